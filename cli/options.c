@@ -102,9 +102,9 @@ epd_status cli_wave_options(const cli_call *call, epd_wave_options *options, epd
     options->defines = cli_values(call, "define", &options->define_count);
     if (chip && epd_chip_parse(chip, &options->chip, err) != EPD_OK)
         return epd_error_prefix(err, "--chip");
-    if (kind && epd_wave_kind_parse(kind, &options->kind, err) != EPD_OK)
+    if (kind && epd_kind_parse(kind, &options->kind, err) != EPD_OK)
         return epd_error_prefix(err, "--kind");
-    if (colours && epd_wave_colours_parse(colours, &options->colours, err) != EPD_OK)
+    if (colours && epd_colours_parse(colours, &options->colours, err) != EPD_OK)
         return epd_error_prefix(err, "--colours");
     return EPD_OK;
 }

@@ -17,7 +17,7 @@ static epd_status open_and_act(cli_call *call, cli_wave_file *file, cli_wave_act
 
     EPD_TRY(cli_wave_options(call, &options, err));
     file->name = call->arguments[0];
-    file->wave = file->profile ? epd_profile_open_wave(file->profile, file->name, &options,
+    file->wave = file->profile ? epd_profile_load_wave(file->profile, file->name, &options,
                                                        call->console, err)
                                : epd_wave_load(file->name, &options, call->console, err);
     if (!file->wave)

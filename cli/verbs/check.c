@@ -5,7 +5,7 @@
 static epd_status report(cli_call *call, const epd_profile *profile, const epd_health *health,
                          epd_error *err)
 {
-    static const char *const columns[] = {"name", "result", "evidence", "detail", NULL};
+    static const char *const columns[] = {"name", "verdict", "evidence", "detail", NULL};
 
     EPD_TRY(cli_set_result(call, epd_health_json(health), err));
     cli_print("%s, %s%s\n", profile->name, epd_chip_name(profile->chip), cli_simulated(call));

@@ -19,9 +19,9 @@ static epd_status read_b_options(const cli_call *call, epd_wave_options *options
     options->arrays = cli_values(call, "array-b", &options->array_count);
     if (chip && epd_chip_parse(chip, &options->chip, err) != EPD_OK)
         return epd_error_prefix(err, "--chip-b");
-    if (kind && epd_wave_kind_parse(kind, &options->kind, err) != EPD_OK)
+    if (kind && epd_kind_parse(kind, &options->kind, err) != EPD_OK)
         return epd_error_prefix(err, "--kind-b");
-    if (colours && epd_wave_colours_parse(colours, &options->colours, err) != EPD_OK)
+    if (colours && epd_colours_parse(colours, &options->colours, err) != EPD_OK)
         return epd_error_prefix(err, "--colours-b");
     return EPD_OK;
 }
@@ -34,7 +34,7 @@ static epd_wave *try_b(const cli_call *call, const cli_wave_file *a, epd_wave_op
     if (take & TAKE_ARRAYS)
         options.arrays = cli_values(call, "array", &options.array_count);
     if (take & TAKE_PANEL)
-        return epd_profile_open_wave(a->profile, call->arguments[1], &options, console, err);
+        return epd_profile_load_wave(a->profile, call->arguments[1], &options, console, err);
     return epd_wave_load(call->arguments[1], &options, console, err);
 }
 

@@ -38,7 +38,7 @@ static epd_wave *open_wave(const cli_call *call, const lint_job *job, const char
 
     if (!profile)
         return epd_wave_load(name, &job->reading, call->console, err);
-    epd_wave *wave = epd_profile_open_wave(profile, name, &job->reading, call->console, err);
+    epd_wave *wave = epd_profile_load_wave(profile, name, &job->reading, call->console, err);
 
     return wave ? wave : epd_wave_load(name, &job->reading, call->console, &alone);
 }

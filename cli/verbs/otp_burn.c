@@ -49,8 +49,9 @@ static epd_status with_image(cli_call *call, action *act, epd_error *err)
     if (call->argument_count == 0)
         return act(call, NULL, &options, err);
 
-    epd_otp_image *image =
-        epd_otp_image_open(call->arguments[0], profile, profile->chip, call->console, err);
+    epd_otp_image *image = epd_otp_image_load(
+        call->arguments[0], &(epd_otp_options){.profile = profile, .chip = profile->chip},
+        call->console, err);
     epd_status status = image ? act(call, image, &options, err) : err->status;
     epd_otp_image_free(image);
     return status;

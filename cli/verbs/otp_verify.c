@@ -29,7 +29,7 @@ static epd_status report(cli_call *call, const epd_otp_verification *verificatio
               cli_json_text(result, "method"),
               json_is_true(json_object_get(result, "read_back")) ? ""
                                                                  : ", which is not a read-back");
-    return epd_otp_verification_verdict(verification, err);
+    return epd_otp_verification_status(verification, err);
 }
 
 /* An unfinished burn becomes a notice. A journal that cannot be read does not stop a verification.
@@ -48,9 +48,10 @@ static epd_status otp_verify(cli_call *call, epd_error *err)
 {
     const epd_bench *bench = cli_bench(call, err);
     const epd_profile *profile = bench ? epd_bench_profile(bench, err) : NULL;
-    epd_otp_image *image = profile ? epd_otp_image_open(call->arguments[0], profile,
-                                                        EPD_CHIP_UNKNOWN, call->console, err)
-                                   : NULL;
+    epd_otp_image *image =
+        profile ? epd_otp_image_load(call->arguments[0], &(epd_otp_options){.profile = profile},
+                                     call->console, err)
+                : NULL;
     epd_panel *panel = image ? cli_panel(call, err) : NULL;
 
     if (panel)

@@ -24,13 +24,13 @@ static void print_controller(const cli_call *call, const json_t *result)
 
 static epd_status report(cli_call *call, const epd_probe *probe, epd_error *err)
 {
-    static const char *const columns[] = {"check", "result", "evidence", NULL};
+    static const char *const columns[] = {"check", "observed", "evidence", NULL};
     json_t *result = epd_probe_json(probe);
 
     EPD_TRY(cli_set_result(call, result, err));
     EPD_TRY(cli_table_print_list(json_object_get(result, "findings"), columns, err));
     print_controller(call, result);
-    return epd_probe_verdict(probe, err);
+    return epd_probe_status(probe, err);
 }
 
 /* FILE.json has FILE.vcd beside it, and any other name gains that ending. */

@@ -54,10 +54,10 @@ static epd_status open_waveform(const cli_call *call, const epd_profile *profile
     bool differential = cli_flag(call, "differential");
     if (differential && options.kind == EPD_KIND_UNKNOWN)
         options.kind = EPD_KIND_DIFFERENTIAL;
-    inputs->waveform = epd_profile_open_wave(profile, name, &options, call->console, err);
+    inputs->waveform = epd_profile_load_wave(profile, name, &options, call->console, err);
     if (!inputs->waveform)
         return err->status;
-    if (differential && epd_wave_get_kind(inputs->waveform) != EPD_KIND_DIFFERENTIAL)
+    if (differential && epd_wave_kind(inputs->waveform) != EPD_KIND_DIFFERENTIAL)
         return EPD_FAIL(err, EPD_ERR_INPUT,
                         "%s is not a differential waveform: drop --differential, or try --lut fast",
                         name);
@@ -106,12 +106,12 @@ static epd_status open_inputs(const cli_call *call, const epd_profile *profile, 
     EPD_TRY(read_window(call, profile, &inputs->window, err));
     EPD_TRY(open_waveform(call, profile, inputs, err));
     epd_image_target target = epd_profile_image_target(profile, inputs->waveform);
-    inputs->image = epd_image_open(call->arguments[0], &target, &options, call->console, err);
+    inputs->image = epd_image_load(call->arguments[0], &target, &options, call->console, err);
     if (!inputs->image)
         return err->status;
     if (!previous)
         return EPD_OK;
-    inputs->previous = epd_image_open(previous, &target, &options, call->console, err);
+    inputs->previous = epd_image_load(previous, &target, &options, call->console, err);
     return inputs->previous ? EPD_OK : epd_error_prefix(err, "--previous");
 }
 

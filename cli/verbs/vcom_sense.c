@@ -30,7 +30,7 @@ static epd_status vcom_sense(cli_call *call, epd_error *err)
     if (!name)
         return sense(call, &options, err);
 
-    epd_wave *waveform = epd_profile_open_wave(profile, name, &reading, call->console, err);
+    epd_wave *waveform = epd_profile_load_wave(profile, name, &reading, call->console, err);
     options.waveform = waveform;
     epd_status status = waveform ? sense(call, &options, err) : err->status;
     epd_wave_free(waveform);

@@ -153,8 +153,8 @@ epd_status epd_bench_close(epd_bench *bench, epd_error *err)
         status = status == EPD_OK ? saved : status;
     }
     if (bench->sim && bench->options.sim_picture) {
-        epd_status drawn = epd_sim_write_picture(bench->sim, bench->options.sim_picture,
-                                                 status == EPD_OK ? err : &later);
+        epd_status drawn = epd_sim_save_picture(bench->sim, bench->options.sim_picture,
+                                                status == EPD_OK ? err : &later);
         status = status == EPD_OK ? drawn : status;
     }
     epd_sim_free(bench->sim);

@@ -147,7 +147,7 @@ static bool uploaded_lut_is_differential(epd_checker *checker)
 
     epd_shadow_lut_writes(&checker->shadow, &writes);
     epd_wave *wave = epd_lut_writes_wave(&writes, &err);
-    bool differential = wave && epd_wave_get_kind(wave) == EPD_KIND_DIFFERENTIAL;
+    bool differential = wave && epd_wave_kind(wave) == EPD_KIND_DIFFERENTIAL;
 
     if (!wave && err.status == EPD_ERR_SYSTEM)
         checker->failure = err;

@@ -74,9 +74,8 @@ static epd_status save_lut(epd_extractor *extractor, const epd_wave *wave, const
     EPD_TRY(next_path(extractor, extractor->options.luts, "lut", "lut", path, err));
     EPD_TRY(epd_wave_save(wave, path, extractor->options.mode, err));
     *entry = json_pack("{so ss sI ss ss sI si ss}", "file", epd_json_string(path), "source", source,
-                       "command", (json_int_t)number, "kind",
-                       epd_wave_kind_name(epd_wave_get_kind(wave)), "colours",
-                       epd_wave_colours_name(epd_wave_get_colours(wave)), "frames",
+                       "command", (json_int_t)number, "kind", epd_kind_name(epd_wave_kind(wave)),
+                       "colours", epd_colours_name(epd_wave_colours(wave)), "frames",
                        (json_int_t)epd_wave_frames(wave), "refreshes", 0, "sha256", hash);
     if (json_array_append_new(extractor->options.luts, *entry) != 0 ||
         json_object_set(extractor->luts_by_hash, hash, *entry) != 0)
@@ -160,11 +159,11 @@ static epd_status save_picture(epd_extractor *extractor, const epd_step *step, j
     EPD_TRY(epd_png_write(path, picture->rgb, picture->width, picture->height,
                           extractor->options.mode, err));
 
-    json_t *entry = json_pack(
-        "{so sI si si ss sI sO?}", "file", epd_json_string(path), "command",
-        (json_int_t)step->number, "width", (int)picture->width, "height", (int)picture->height,
-        "colours", epd_wave_colours_name(picture->colours), "unseen_pixels",
-        (json_int_t)picture->unseen_pixels, "lut", json_object_get(lut, "file"));
+    json_t *entry = json_pack("{so sI si si ss sI sO?}", "file", epd_json_string(path), "command",
+                              (json_int_t)step->number, "width", (int)picture->width, "height",
+                              (int)picture->height, "colours", epd_colours_name(picture->colours),
+                              "unseen_pixels", (json_int_t)picture->unseen_pixels, "lut",
+                              json_object_get(lut, "file"));
     return json_array_append_new(extractor->options.images, entry) ? epd_fail_memory(err) : EPD_OK;
 }
 

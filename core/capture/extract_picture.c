@@ -31,7 +31,7 @@ typedef struct {
 
 typedef struct {
     plane_view first, second; /* black and white or new; red or old */
-    epd_wave_colours colours;
+    epd_colours colours;
     const epd_wave *wave;
     bool flip_x, flip_y;
 } ram_view;
@@ -141,7 +141,7 @@ static void draw(const epd_ram *ram, const ram_view *view, const epd_profile *pr
 bool epd_ram_refresh(epd_ram *ram, const epd_shadow *shadow, const epd_profile *profile,
                      const epd_wave *wave, bool mode_2, epd_ram_picture *picture)
 {
-    ram_view view = {.wave = wave, .colours = wave ? epd_wave_get_colours(wave) : EPD_COLOURS_BW};
+    ram_view view = {.wave = wave, .colours = wave ? epd_wave_colours(wave) : EPD_COLOURS_BW};
     epd_area screen = ram->written, driven = ram->written, area;
 
     if (!ram->any_written)

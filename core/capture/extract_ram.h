@@ -43,7 +43,7 @@ bool epd_ram_ultrachip_area(const epd_shadow *shadow, const epd_profile *profile
 
 typedef struct {
     unsigned width, height;
-    epd_wave_colours colours;
+    epd_colours colours;
     bool red_assumed;
     size_t unseen_pixels;
     uint8_t rgb[EPD_RAM_ROWS * EPD_RAM_COLUMNS * 8 * 3];

@@ -9,11 +9,11 @@
 
 #define LOWEST_DETECTOR_TENTHS 22
 
-epd_status epd_check_report(epd_check *check, epd_check_result result, const char *format, ...)
+epd_status epd_check_report(epd_check *check, epd_verdict verdict, const char *format, ...)
 {
     va_list arguments;
 
-    check->result = result;
+    check->verdict = verdict;
     va_start(arguments, format);
     vsnprintf(check->detail, sizeof check->detail, format, arguments);
     va_end(arguments);
@@ -33,7 +33,7 @@ epd_status epd_check_report_supply(epd_check *check, bool low, int step)
 {
     int tenths = LOWEST_DETECTOR_TENTHS + step;
 
-    return epd_check_report(check, low ? EPD_RESULT_FAIL : EPD_RESULT_PASS,
+    return epd_check_report(check, low ? EPD_VERDICT_FAIL : EPD_VERDICT_PASS,
                             "the supply is %s %d.%d V", low ? "below" : "at least", tenths / 10,
                             tenths % 10);
 }
@@ -41,10 +41,10 @@ epd_status epd_check_report_supply(epd_check *check, bool low, int step)
 epd_status epd_check_report_break(epd_check *check, bool broken)
 {
     if (broken)
-        return epd_check_report(check, EPD_RESULT_FAIL,
+        return epd_check_report(check, EPD_VERDICT_FAIL,
                                 "the loop round the glass is open: it is cracked, or has no loop; "
                                 "compare a good panel");
-    return epd_check_report(check, EPD_RESULT_PASS, "the loop round the glass is whole");
+    return epd_check_report(check, EPD_VERDICT_PASS, "the loop round the glass is whole");
 }
 
 uint8_t *epd_test_plane(const epd_chip *chip, size_t *size, epd_error *err)

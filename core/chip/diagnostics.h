@@ -13,7 +13,7 @@ struct epd_diagnostics {
     int sense_seconds;        /* after a reset */
     unsigned sense_durations; /* a bit for each number of seconds on offer */
     const char *sense_durations_text;
-    /* Needs the high voltage, and leaves the result in the controller until its next reset. */
+    /* Needs the high voltage, and leaves the verdict in the controller until its next reset. */
     epd_status (*sense_vcom)(epd_chip *chip, int seconds, epd_error *err);
     epd_status (*read_vcom)(epd_chip *chip, uint8_t *code, epd_error *err);
     bool reads_vcom_register; /* so read_vcom also gives a value that was set */
@@ -31,7 +31,7 @@ extern const epd_diagnostics epd_ultrachip_diagnostics, epd_solomon_diagnostics;
 epd_status epd_chip_check_sense_seconds(const epd_chip *chip, int seconds, epd_error *err);
 
 /* Returns EPD_OK, so that a step can end with it. */
-epd_status epd_check_report(epd_check *check, epd_check_result result, const char *format, ...)
+epd_status epd_check_report(epd_check *check, epd_verdict verdict, const char *format, ...)
     EPD_PRINTF(3, 4);
 
 /* The supply detectors start at 2.2 V and go up in tenths. This is how many tenths above that, up

@@ -70,7 +70,7 @@ static epd_family family_of(const statuses *got)
 }
 
 static const struct {
-    const char *seen, *result, *advice;
+    const char *seen, *observed, *advice;
 } wire_states[] = {
     [EPD_WIRE_FOLLOWS] = {"follows D1", "silent",
                           "check the wiring of SDA, SCK, CS, D/C and RST, the panel's supply, and "
@@ -92,7 +92,7 @@ static void judge_data_line(epd_probe *probe, epd_wire_state wire, const statuse
     bool silent = is_silent(got->ultrachip) && is_silent(got->solomon);
     epd_wire_state state = silent ? wire : EPD_WIRE_ERRATIC;
 
-    epd_probe_note(probe, EPD_PROBE_DATA_LINE, answered ? "ok" : wire_states[state].result,
+    epd_probe_note(probe, EPD_PROBE_DATA_LINE, answered ? "ok" : wire_states[state].observed,
                    answered ? NULL : wire_states[state].advice,
                    "UltraChip's status (0x71) read %02X %02X, and Solomon's (0x2F) %02X %02X",
                    got->ultrachip[0], got->ultrachip[1], got->solomon[0], got->solomon[1]);
@@ -102,9 +102,9 @@ static void judge_data_line(epd_probe *probe, epd_wire_state wire, const statuse
 static void describe_loop(epd_probe *probe, epd_wire_state wire)
 {
     bool apart = wire != EPD_WIRE_FOLLOWS && epd_probe_chip(probe) == EPD_CHIP_SSD1673;
-    const char *result = wire == EPD_WIRE_FOLLOWS ? "ok" : "no_echo";
+    const char *observed = wire == EPD_WIRE_FOLLOWS ? "ok" : "no_echo";
 
-    epd_probe_note(probe, EPD_PROBE_LOOP, apart ? "separate" : result, NULL, "D2 %s%s",
+    epd_probe_note(probe, EPD_PROBE_LOOP, apart ? "separate" : observed, NULL, "D2 %s%s",
                    wire_states[wire].seen, apart ? ", as it should on an SSD1673's TOUT1" : "");
 }
 

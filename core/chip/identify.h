@@ -38,7 +38,7 @@ typedef enum {
 } epd_probe_check;
 
 typedef struct {
-    const char *result; /* one word; NULL if the check was not reached */
+    const char *observed; /* one word; NULL if the check was not reached */
     char evidence[320];
     const char *advice; /* set for a fault, and only then */
 } epd_probe_finding;
@@ -62,8 +62,8 @@ epd_status epd_identify_chip(epd_bus *bus, epd_probe *probe, epd_error *err);
 epd_status epd_identify_busy(epd_bus *bus, epd_probe *probe, epd_error *err);
 
 /* Records a finding; the format gives its evidence. */
-void epd_probe_note(epd_probe *probe, epd_probe_check check, const char *result, const char *advice,
-                    const char *format, ...) EPD_PRINTF(5, 6);
+void epd_probe_note(epd_probe *probe, epd_probe_check check, const char *observed,
+                    const char *advice, const char *format, ...) EPD_PRINTF(5, 6);
 
 /* Whether a byte is what a line gives that nobody drives, or that is stuck. */
 static inline bool epd_probe_is_silence(uint8_t byte)

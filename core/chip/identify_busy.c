@@ -49,7 +49,7 @@ static epd_status provoke(epd_bus *bus, epd_family family, bool resting_high, bo
 }
 
 typedef struct {
-    const char *result, *advice;
+    const char *observed, *advice;
 } judgement;
 
 /* The adapter pulls an open pin up. */
@@ -80,14 +80,14 @@ epd_status epd_identify_busy(epd_bus *bus, epd_probe *probe, epd_error *err)
     /* Whatever makes an SSD1673 busy is a refresh or a LUT to the other family, or a burn. */
     if (epd_probe_chip(probe) == EPD_CHIP_SSD1673) {
         judgement found = high ? judge(high, idle_high, false) : (judgement){"idle", NULL};
-        epd_probe_note(probe, EPD_PROBE_BUSY, found.result, found.advice,
+        epd_probe_note(probe, EPD_PROBE_BUSY, found.observed, found.advice,
                        "%s rests %s, and the SSD1673 idles low; no safe command would move it", pin,
                        level_name(high));
         return EPD_OK;
     }
     EPD_TRY(provoke(bus, probe->family, high, &moved, &job, err));
     judgement found = judge(high, idle_high, moved);
-    epd_probe_note(probe, EPD_PROBE_BUSY, found.result, found.advice,
+    epd_probe_note(probe, EPD_PROBE_BUSY, found.observed, found.advice,
                    "%s rests %s and %s %s during %s; this family idles %s", pin, level_name(high),
                    moved ? "went" : "never went", level_name(!high), job, level_name(idle_high));
     return EPD_OK;

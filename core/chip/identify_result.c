@@ -18,13 +18,13 @@ static const struct {
     [EPD_PROBE_CONTROLLER] = {"controller", "the controller"},
 };
 
-void epd_probe_note(epd_probe *probe, epd_probe_check check, const char *result, const char *advice,
-                    const char *format, ...)
+void epd_probe_note(epd_probe *probe, epd_probe_check check, const char *observed,
+                    const char *advice, const char *format, ...)
 {
     epd_probe_finding *finding = &probe->findings[check];
     va_list arguments;
 
-    finding->result = result;
+    finding->observed = observed;
     finding->advice = advice;
     va_start(arguments, format);
     epd_locale_vsnprintf(finding->evidence, sizeof finding->evidence, format, arguments);
@@ -50,7 +50,7 @@ static epd_status fail_finding(const epd_probe *probe, size_t check, epd_error *
     const epd_probe_finding *finding = &probe->findings[check];
     char state[32];
 
-    epd_format(state, sizeof state, "%s", finding->result);
+    epd_format(state, sizeof state, "%s", finding->observed);
     for (char *letter = state; *letter; letter++) {
         if (*letter == '_')
             *letter = ' ';
@@ -59,7 +59,7 @@ static epd_status fail_finding(const epd_probe *probe, size_t check, epd_error *
                     finding->advice);
 }
 
-epd_status epd_probe_verdict(const epd_probe *probe, epd_error *err)
+epd_status epd_probe_status(const epd_probe *probe, epd_error *err)
 {
     epd_chip_id chip = epd_probe_chip(probe);
 
@@ -101,10 +101,10 @@ static json_t *findings_json(const epd_probe *probe)
 
     for (size_t i = 0; i < EPD_PROBE_CHECKS; i++) {
         const epd_probe_finding *finding = &probe->findings[i];
-        if (finding->result)
+        if (finding->observed)
             list =
-                append(list, json_pack("{ss ss sb ss ss?}", "check", checks[i].key, "result",
-                                       finding->result, "fault", finding->advice != NULL,
+                append(list, json_pack("{ss ss sb ss ss?}", "check", checks[i].key, "observed",
+                                       finding->observed, "fault", finding->advice != NULL,
                                        "evidence", finding->evidence, "advice", finding->advice));
     }
     return list;
@@ -145,6 +145,6 @@ json_t *epd_probe_json(const epd_probe *probe)
                      "reason", known ? NULL : probe->findings[EPD_PROBE_CONTROLLER].evidence,
                      "panel", epd_json_string(compared ? probe->panel : NULL), "expected_chip",
                      compared ? epd_chip_name(probe->expected) : NULL, "matches",
-                     matches_json(probe), "passed", epd_probe_verdict(probe, &ignored) == EPD_OK,
+                     matches_json(probe), "passed", epd_probe_status(probe, &ignored) == EPD_OK,
                      "findings", findings_json(probe));
 }

@@ -50,9 +50,9 @@ static epd_status check_status(epd_chip *chip, epd_check *check, epd_error *err)
 
     EPD_TRY(chip->driver->read_status(chip, &status, err));
     if ((status & (STATUS_BUSY | STATUS_ID_MASK)) != STATUS_ID)
-        return epd_check_report(check, EPD_RESULT_FAIL,
+        return epd_check_report(check, EPD_VERDICT_FAIL,
                                 "0x%02X: after a reset it should be idle, with chip ID 1", status);
-    return epd_check_report(check, EPD_RESULT_PASS, "0x%02X: idle, chip ID 1", status);
+    return epd_check_report(check, EPD_VERDICT_PASS, "0x%02X: idle, chip ID 1", status);
 }
 
 static epd_status await_status(epd_chip *chip, const char *after, uint8_t *status, epd_error *err)
@@ -81,10 +81,10 @@ static epd_status check_hv_ready(epd_chip *chip, epd_check *check, epd_error *er
     EPD_TRY(epd_spi_write(chip->bus, SSD_CHECK_HV, &tries, count, err));
     EPD_TRY(await_status(chip, "the high-voltage check (0x14)", &status, err));
     if (status & STATUS_HV_NOT_READY)
-        return epd_check_report(check, EPD_RESULT_FAIL,
+        return epd_check_report(check, EPD_VERDICT_FAIL,
                                 "the high voltage is not up: check the booster's parts and the "
                                 "supply");
-    return epd_check_report(check, EPD_RESULT_PASS, "the high voltage is up");
+    return epd_check_report(check, EPD_VERDICT_PASS, "the high voltage is up");
 }
 
 static epd_status check_low_supply(epd_chip *chip, epd_check *check, epd_error *err)
@@ -134,10 +134,10 @@ static epd_status test_ram(epd_chip *chip, ram_test *test, epd_check *check, epd
     EPD_TRY(test_ram_once(chip, test, err));
     EPD_TRY(test_ram_once(chip, test, err));
     if (test->wrong > 0)
-        return epd_check_report(check, EPD_RESULT_FAIL,
+        return epd_check_report(check, EPD_VERDICT_FAIL,
                                 "%zu of %zu bytes read back wrong: try a slower clock", test->wrong,
                                 4 * test->size);
-    return epd_check_report(check, EPD_RESULT_PASS, "%zu bytes read back, in both planes",
+    return epd_check_report(check, EPD_VERDICT_PASS, "%zu bytes read back, in both planes",
                             4 * test->size);
 }
 

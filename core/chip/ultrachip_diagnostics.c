@@ -40,14 +40,14 @@ static epd_status check_status(epd_chip *chip, epd_check *check, epd_error *err)
 
     EPD_TRY(chip->driver->read_status(chip, &flags, err));
     if (flags & (UC_FLAG_POWER_ON | UC_FLAG_PARTIAL) || !(flags & UC_FLAG_POWER_OFF))
-        return epd_check_report(check, EPD_RESULT_FAIL,
+        return epd_check_report(check, EPD_VERDICT_FAIL,
                                 "0x%02X: a reset should leave power and partial mode off", flags);
     if (!(flags & UC_FLAG_IDLE))
-        return epd_check_report(check, EPD_RESULT_INCONCLUSIVE,
+        return epd_check_report(check, EPD_VERDICT_INCONCLUSIVE,
                                 "0x%02X: busy by the flag and idle by the pin, as in some "
                                 "datasheets' reset value",
                                 flags);
-    return epd_check_report(check, EPD_RESULT_PASS, "0x%02X: idle, power off", flags);
+    return epd_check_report(check, EPD_VERDICT_PASS, "0x%02X: idle, power off", flags);
 }
 
 static epd_status check_panel_break(epd_chip *chip, epd_check *check, epd_error *err)
@@ -68,7 +68,7 @@ static epd_status check_hv_ready(epd_chip *chip, epd_check *check, epd_error *er
 
     EPD_TRY(chip->driver->read_status(chip, &flags, err));
     bool ready = (flags & wanted) == wanted;
-    return epd_check_report(check, ready ? EPD_RESULT_PASS : EPD_RESULT_FAIL,
+    return epd_check_report(check, ready ? EPD_VERDICT_PASS : EPD_VERDICT_FAIL,
                             "0x%02X after power-on: %s%s", flags,
                             has_pump_flag ? "the charge pump is " : "power is ",
                             ready ? "up" : "not up; check the booster's parts and the supply");
@@ -142,14 +142,14 @@ static epd_status compare_crcs(epd_chip *chip, const uint8_t *plane, size_t size
     EPD_TRY(send_for_crc(chip, plane, size, &first, err));
     EPD_TRY(send_for_crc(chip, plane, size, &second, err));
     if (first != second)
-        return epd_check_report(check, EPD_RESULT_FAIL,
+        return epd_check_report(check, EPD_VERDICT_FAIL,
                                 "the same data gave the CRCs 0x%04X and 0x%04X: try a slower clock",
                                 first, second);
     if (!is_crc_of(first, plane, size))
-        return epd_check_report(check, EPD_RESULT_INCONCLUSIVE,
+        return epd_check_report(check, EPD_VERDICT_INCONCLUSIVE,
                                 "the CRC 0x%04X repeats, but is no usual form of the datasheet's",
                                 first);
-    return epd_check_report(check, EPD_RESULT_PASS,
+    return epd_check_report(check, EPD_VERDICT_PASS,
                             "%zu bytes arrived with the right CRC; the cells cannot be read",
                             2 * size);
 }

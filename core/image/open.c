@@ -113,7 +113,7 @@ static epd_image *open_file(const request *r, epd_error *err)
     return image;
 }
 
-epd_image *epd_image_open(const char *name, const epd_image_target *target,
+epd_image *epd_image_load(const char *name, const epd_image_target *target,
                           const epd_image_options *options, const epd_console *console,
                           epd_error *err)
 {

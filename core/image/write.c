@@ -1,8 +1,8 @@
 #include "base/png.h"
 #include "image/picture.h"
 
-epd_status epd_image_write_png(const epd_image *image, const char *path, epd_file_mode mode,
-                               epd_error *err)
+epd_status epd_image_save(const epd_image *image, const char *path, epd_file_mode mode,
+                          epd_error *err)
 {
     epd_picture picture;
     EPD_TRY(epd_picture_of_image(&picture, image, err));

@@ -143,6 +143,7 @@ void epd_lua_check_arguments_read(lua_State *L);
 
 /* The loader of the module `epdlab`, and its parts, which find it on top of the stack. */
 int epd_lua_open_module(lua_State *L);
+int epd_lua_open_internal(lua_State *L);
 void epd_lua_open_arguments(lua_State *L);
 void epd_lua_open_bench(lua_State *L);
 void epd_lua_open_chamber(lua_State *L);

@@ -1,4 +1,4 @@
-/* A panel's diagnostics, and epd.evidence. */
+/* A panel's diagnostics, and epd.chip.evidence. */
 #include "epdlab/diagnostics.h"
 
 #include <math.h>
@@ -87,6 +87,6 @@ void epd_lua_open_diagnostics(lua_State *L)
         {"check", panel_check},           {NULL, NULL},
     };
 
-    epd_lua_add_functions(L, functions);
+    epd_lua_add_module(L, "chip", functions);
     epd_lua_add_methods(L, &epd_lua_panel, methods);
 }

@@ -1,4 +1,4 @@
-/* epd.disk: files that outlast a crash, in a folder that several processes share. */
+/* internal.disk: files that outlast a crash, in a folder that several processes share. */
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>

@@ -29,7 +29,7 @@ const epd_image *epd_lua_to_image(lua_State *L, int index, const epd_image_targe
     epd_error err;
 
     if (lua_type(L, index) == LUA_TSTRING)
-        return push_image(L, epd_image_open(epd_lua_text(L, index), target, options, console, &err),
+        return push_image(L, epd_image_load(epd_lua_text(L, index), target, options, console, &err),
                           &err);
     if (!epd_lua_is(L, index, &epd_lua_image))
         epd_lua_fail(L, EPD_ERR_INPUT,
@@ -40,7 +40,7 @@ const epd_image *epd_lua_to_image(lua_State *L, int index, const epd_image_targe
         options->threshold > 0)
         epd_lua_fail(L, EPD_ERR_INPUT,
                      "an image object is shown as it is: give dither, threshold, rotate, fit and "
-                     "invert to epd.image.open");
+                     "invert to epd.image.load");
     return epd_lua_object(L, index, &epd_lua_image);
 }
 
@@ -83,13 +83,13 @@ static int image_new(lua_State *L)
     return 1;
 }
 
-static int image_open(lua_State *L)
+static int image_load(lua_State *L)
 {
     epd_image_options fitting = {0};
     epd_error err;
 
     luaL_checktype(L, 1, LUA_TSTRING);
-    epd_fields options = epd_lua_options(L, 2, "epd.image.open",
+    epd_fields options = epd_lua_options(L, 2, "epd.image.load",
                                          "width height red grey " EPD_IMAGE_OPTION_KEYS, &err);
     epd_image_target target = read_target(L, &options);
     epd_lua_try(L, epd_image_options_from_json(options.value, &fitting, &err), &err);
@@ -174,7 +174,7 @@ static int image_save(lua_State *L)
     epd_error err;
 
     epd_lua_result_path(L, 2, path);
-    epd_lua_try(L, epd_image_write_png(image, path, epd_lua_state_of(L)->options.mode, &err), &err);
+    epd_lua_try(L, epd_image_save(image, path, epd_lua_state_of(L)->options.mode, &err), &err);
     lua_pushstring(L, path);
     return 1;
 }
@@ -182,7 +182,7 @@ static int image_save(lua_State *L)
 void epd_lua_open_image(lua_State *L)
 {
     static const luaL_Reg makers[] = {
-        {"new", image_new}, {"open", image_open}, {"patterns", image_patterns}, {NULL, NULL}};
+        {"new", image_new}, {"load", image_load}, {"patterns", image_patterns}, {NULL, NULL}};
     static const luaL_Reg methods[] = {
         {"copy", image_copy}, {"get", image_get},   {"set", image_set}, {"fill", image_fill},
         {"text", image_text}, {"save", image_save}, {NULL, NULL},

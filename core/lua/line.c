@@ -1,4 +1,4 @@
-/* epd.line: what a production line needs beyond one script on one panel. */
+/* internal.line: what a production line needs beyond one script on one panel. */
 #include <stdlib.h>
 
 #include "base/clock.h"

@@ -1,4 +1,5 @@
-/* epd.line: the processes that serve slots, and waiting for them and for standard input at once. */
+/* internal.line: the processes that serve slots, and waiting for them and for standard input at
+ * once. */
 #include <errno.h>
 #include <poll.h>
 #include <unistd.h>

@@ -1,17 +1,15 @@
-/* The module `epdlab`: its parts, and the way into every binding. */
+/* The modules `epdlab` and `epdlab.internal`: their parts, and the way into every binding. */
 #include "lua/bind.h"
 
 static void (*const parts[])(lua_State *L) = {
-    epd_lua_open_arguments,   epd_lua_open_bench,        epd_lua_open_command,
-    epd_lua_open_console,     epd_lua_open_csv,          epd_lua_open_decode,
-    epd_lua_open_diagnostics, epd_lua_open_image,        epd_lua_open_meter,
-    epd_lua_open_otp,         epd_lua_open_otp_burn,     epd_lua_open_otp_file,
-    epd_lua_open_otp_verify,  epd_lua_open_panel,        epd_lua_open_probe,
-    epd_lua_open_plan,        epd_lua_open_progress,     epd_lua_open_run,
-    epd_lua_open_read,        epd_lua_open_wave,         epd_lua_open_wave_design,
-    epd_lua_open_wave_export, epd_lua_open_wave_inspect, epd_lua_open_wave_lint,
-    epd_lua_open_chamber,     epd_lua_open_line,         epd_lua_open_line_child,
-    epd_lua_open_disk,
+    epd_lua_open_arguments,    epd_lua_open_bench,       epd_lua_open_command,
+    epd_lua_open_console,      epd_lua_open_csv,         epd_lua_open_decode,
+    epd_lua_open_diagnostics,  epd_lua_open_image,       epd_lua_open_meter,
+    epd_lua_open_otp,          epd_lua_open_otp_burn,    epd_lua_open_otp_file,
+    epd_lua_open_otp_verify,   epd_lua_open_panel,       epd_lua_open_probe,
+    epd_lua_open_progress,     epd_lua_open_run,         epd_lua_open_read,
+    epd_lua_open_wave,         epd_lua_open_wave_design, epd_lua_open_wave_export,
+    epd_lua_open_wave_inspect, epd_lua_open_wave_lint,   epd_lua_open_chamber,
 };
 
 static int enter_binding(lua_State *L)
@@ -46,5 +44,15 @@ int epd_lua_open_module(lua_State *L)
     lua_setfield(L, -2, "version");
     for (size_t i = 0; i < EPD_COUNT(parts); i++)
         parts[i](L);
+    return 1;
+}
+
+int epd_lua_open_internal(lua_State *L)
+{
+    lua_newtable(L);
+    epd_lua_open_disk(L);
+    epd_lua_open_line(L);
+    epd_lua_open_line_child(L);
+    epd_lua_open_plan(L);
     return 1;
 }

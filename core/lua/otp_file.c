@@ -1,4 +1,4 @@
-/* OTP images: epd.otp.open, build, decode and save_recipe, and panel:read_otp. */
+/* OTP images: epd.otp.load, build, decode and save_recipe, and panel:read_otp. */
 #include "epdlab/otp_file.h"
 
 #include "lua/bind.h"
@@ -117,9 +117,9 @@ const epd_otp_image *epd_lua_to_otp_image(lua_State *L, int index)
     return push_opened(L, index, &(epd_otp_options){.profile = profile_if_any(L)});
 }
 
-static int otp_open(lua_State *L)
+static int otp_load(lua_State *L)
 {
-    epd_otp_options options = read_options(L, 2, "epd.otp.open", OPTION_KEYS);
+    epd_otp_options options = read_options(L, 2, "epd.otp.load", OPTION_KEYS);
 
     push_opened(L, 1, &options);
     return 1;
@@ -218,7 +218,7 @@ static int panel_read_otp(lua_State *L)
 
 void epd_lua_open_otp_file(lua_State *L)
 {
-    static const luaL_Reg functions[] = {{"open", otp_open},
+    static const luaL_Reg functions[] = {{"load", otp_load},
                                          {"build", otp_build},
                                          {"decode", otp_decode},
                                          {"save_recipe", otp_save_recipe},

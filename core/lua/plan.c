@@ -1,4 +1,4 @@
-/* epd.plan: what the station's test plans need from C. */
+/* internal.plan: what the station's test plans need from C. */
 
 #include "base/shipped.h"
 #include "bench/deadline.h"

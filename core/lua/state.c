@@ -61,6 +61,7 @@ static int set_up(lua_State *L)
     epd_lua_redirect_output(L);
     epd_lua_watch_for_stop(L);
     luaL_requiref(L, "epdlab", epd_lua_open_module, false);
+    luaL_requiref(L, "epdlab.internal", epd_lua_open_internal, false);
 
     lua_getglobal(L, "package");
     search_first(L, epd_lua_state_of(L)->library);

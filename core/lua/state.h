@@ -19,7 +19,7 @@ typedef struct {
     bool arguments_read, waveform_read, showing_progress;
     epd_error stop;     /* why the script must end, if `stopping` */
     bool stopping;      /* after an interrupt or os.exit() */
-    bool stop_is_held;  /* see epd.line.protect() */
+    bool stop_is_held;  /* see internal.line.protect() */
     int64_t stop_by_ns; /* until then it may tidy up */
 } epd_lua_state;
 

@@ -22,8 +22,8 @@ const epd_wave *epd_lua_push_wave(lua_State *L, epd_wave *wave, const epd_error 
     epd_lua_set_fields(L, json_pack("{s:o, s:s, s:s?, s:s?, s:I, s:s, s:b}", "name",
                                     epd_json_string(epd_wave_name(wave)), "chip",
                                     epd_chip_name(epd_wave_chip(wave)), "kind",
-                                    epd_wave_kind_name(epd_wave_get_kind(wave)), "colours",
-                                    epd_wave_colours_name(epd_wave_get_colours(wave)), "frames",
+                                    epd_kind_name(epd_wave_kind(wave)), "colours",
+                                    epd_colours_name(epd_wave_colours(wave)), "frames",
                                     (json_int_t)epd_wave_frames(wave), "sha256", hash, "untried",
                                     epd_wave_is_untried(wave)));
     return wave;
@@ -45,7 +45,7 @@ static const epd_wave *open_wave(lua_State *L, const char *name, const epd_wave_
     epd_error err;
 
     if (profile && (options->chip == EPD_CHIP_UNKNOWN || options->chip == profile->chip))
-        return epd_lua_push_wave(L, epd_profile_open_wave(profile, name, options, console, &err),
+        return epd_lua_push_wave(L, epd_profile_load_wave(profile, name, options, console, &err),
                                  &err);
     return epd_lua_push_wave(L, epd_wave_load(name, options, console, &err), &err);
 }
@@ -115,9 +115,9 @@ static void read_load_options(lua_State *L, const char *function, load_options *
     options->define_count = read_names(&fields, "defines", load->defines);
     options->chip = read_chip(L, &fields);
     if (kind)
-        epd_lua_try(L, epd_wave_kind_parse(kind, &options->kind, &err), &err);
+        epd_lua_try(L, epd_kind_parse(kind, &options->kind, &err), &err);
     if (colours)
-        epd_lua_try(L, epd_wave_colours_parse(colours, &options->colours, &err), &err);
+        epd_lua_try(L, epd_colours_parse(colours, &options->colours, &err), &err);
 }
 
 static int wave_load(lua_State *L)

@@ -1,4 +1,4 @@
-/* wave:lint, epd.wave.lint_set and epd.wave.lint_rules. */
+/* wave:lint, epd.wave.lint_coverage and epd.wave.lint_rules. */
 #include "epdlab/wave_lint.h"
 
 #include "lua/bind.h"
@@ -53,18 +53,18 @@ static int wave_lint(lua_State *L)
     return push_outcome(L, findings);
 }
 
-static int lint_set(lua_State *L)
+static int lint_coverage(lua_State *L)
 {
     const epd_wave *waves[MAX_SET];
     epd_error err;
 
     luaL_checktype(L, 1, LUA_TTABLE);
-    epd_wave_lint_options options = read_options(L, "epd.wave.lint_set");
+    epd_wave_lint_options options = read_options(L, "epd.wave.lint_coverage");
     epd_findings *findings = new_findings(L);
     size_t count = lua_rawlen(L, 1);
 
     if (count == 0 || count > MAX_SET)
-        epd_lua_fail(L, EPD_ERR_INPUT, "epd.wave.lint_set takes a list of 1 to %d waveforms",
+        epd_lua_fail(L, EPD_ERR_INPUT, "epd.wave.lint_coverage takes a list of 1 to %d waveforms",
                      MAX_SET);
     for (size_t i = 0; i < count; i++) {
         epd_wave_lint_options labelled = options;
@@ -88,7 +88,7 @@ static int lint_rules(lua_State *L)
 void epd_lua_open_wave_lint(lua_State *L)
 {
     static const luaL_Reg functions[] = {
-        {"lint_set", lint_set}, {"lint_rules", lint_rules}, {NULL, NULL}};
+        {"lint_coverage", lint_coverage}, {"lint_rules", lint_rules}, {NULL, NULL}};
     static const luaL_Reg methods[] = {{"lint", wave_lint}, {NULL, NULL}};
 
     epd_lua_add_module(L, "wave", functions);

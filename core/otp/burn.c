@@ -206,7 +206,7 @@ static epd_status verify(burn *b)
     json_t *report = epd_otp_verification_json(verification);
     bool saw_nothing = report && json_array_size(json_object_get(report, "checked")) == 0 &&
                        json_array_size(json_object_get(report, "differences")) == 0;
-    epd_status status = epd_otp_verification_verdict(verification, job->err);
+    epd_status status = epd_otp_verification_status(verification, job->err);
 
     epd_otp_verification_free(verification);
     epd_job_set(job, b->result, "verification", report);
@@ -267,7 +267,7 @@ static epd_status run(burn *b)
     EPD_TRY(epd_job_plan(job));
     epd_job_set(job, b->result, "plan", json_incref(job->plan));
     EPD_TRY(show_plan(job));
-    EPD_TRY(epd_job_verdict(job));
+    EPD_TRY(epd_job_status(job));
     if (job->step_count == 0)
         return leave_alone(b);
     EPD_TRY(confirm(job));

@@ -9,7 +9,7 @@
 #include "wave/import.h"
 
 epd_otp_content *epd_otp_content_new(const epd_otp_layout *layout, epd_otp_origin origin,
-                                     epd_wave_colours colours, epd_error *err)
+                                     epd_colours colours, epd_error *err)
 {
     epd_otp_content *content = epd_alloc(1, sizeof *content, err);
 

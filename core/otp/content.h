@@ -22,7 +22,7 @@ typedef struct {
 struct epd_otp_content {
     const epd_otp_layout *layout;
     epd_otp_origin origin;
-    epd_wave_colours colours;
+    epd_colours colours;
     epd_otp_bank banks[EPD_OTP_MAX_BANKS];
     size_t active;         /* the bank that the controller uses; 0 if it can use none */
     epd_otp_field options; /* Solomon's reply to 0x2D; its mode bits go by the chip's records */
@@ -35,7 +35,7 @@ struct epd_otp_content {
 
 /* With nothing in it, and every bank unknown. */
 epd_otp_content *epd_otp_content_new(const epd_otp_layout *layout, epd_otp_origin origin,
-                                     epd_wave_colours colours, epd_error *err);
+                                     epd_colours colours, epd_error *err);
 
 /* Appends `range` under a name of its own, with a copy of its waveform if it has one. The copy gets
  * the name and the temperatures, and a kind and colours unless it has them. */

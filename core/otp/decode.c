@@ -212,8 +212,7 @@ static epd_status decode(const epd_otp_image *image, epd_otp_content *content, e
     return EPD_OK;
 }
 
-epd_otp_content *epd_otp_decode(const epd_otp_image *image, epd_wave_colours colours,
-                                epd_error *err)
+epd_otp_content *epd_otp_decode(const epd_otp_image *image, epd_colours colours, epd_error *err)
 {
     epd_otp_content *content = epd_otp_content_new(image->layout, image->origin, colours, err);
 

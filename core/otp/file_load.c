@@ -251,10 +251,3 @@ epd_otp_image *epd_otp_image_load(const char *name, const epd_otp_options *optio
     }
     return image;
 }
-
-epd_otp_image *epd_otp_image_open(const char *name, const epd_profile *profile, epd_chip_id chip,
-                                  const epd_console *console, epd_error *err)
-{
-    return epd_otp_image_load(name, &(epd_otp_options){.profile = profile, .chip = chip}, console,
-                              err);
-}

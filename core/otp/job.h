@@ -91,7 +91,7 @@ void epd_job_plan_extras(epd_job *job);
 
 /* plan.c. An impossible plan fails only at the verdict. */
 epd_status epd_job_plan(epd_job *job);
-epd_status epd_job_verdict(const epd_job *job);
+epd_status epd_job_status(const epd_job *job);
 epd_vpp_source epd_job_vpp_source(const epd_job *job);
 
 /* status.c: sets the plan's `unfinished`, after the survey. */

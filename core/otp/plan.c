@@ -127,7 +127,7 @@ static const char *first_of(const epd_job *job, const char *list)
     return json_string_value(json_array_get(json_object_get(job->plan, list), 0));
 }
 
-epd_status epd_job_verdict(const epd_job *job)
+epd_status epd_job_status(const epd_job *job)
 {
     const char *obstacle = first_of(job, "obstacles"), *offer = first_of(job, "offers");
 
@@ -144,5 +144,5 @@ epd_status epd_job_run_plan(epd_job *job, const epd_otp_image *image, json_t **r
     EPD_TRY(epd_job_review_journal(job));
     EPD_TRY(epd_job_plan(job));
     *result = json_incref(job->plan);
-    return epd_job_verdict(job);
+    return epd_job_status(job);
 }

@@ -62,7 +62,7 @@ static epd_status compare_waveforms(epd_job *job)
     epd_otp_verification *verification = epd_panel_verify_otp(job->panel, &bare, job->err);
     if (!verification)
         return job->err->status;
-    job->holds_waveforms = epd_otp_verification_verdict(verification, &differs) == EPD_OK;
+    job->holds_waveforms = epd_otp_verification_status(verification, &differs) == EPD_OK;
     epd_otp_verification_free(verification);
     return EPD_OK;
 }

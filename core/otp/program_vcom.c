@@ -42,13 +42,13 @@ static epd_status write_production_values(const epd_solomon_burner *b,
 static epd_status sense(const epd_solomon_burner *b, int seconds)
 {
     epd_chip *chip = b->chip;
-    epd_check rails = {.result = EPD_RESULT_PASS};
+    epd_check rails = {.verdict = EPD_VERDICT_PASS};
 
     chip->powered = true;
     EPD_TRY(epd_solomon_run_stages(chip, SSD_STAGE_ANALOG_ON, "power on (0x20)", b->err));
     if (epd_chip_has(chip, EPD_OP_HV_READY))
         EPD_TRY(chip->driver->diagnostics->hv_ready(chip, &rails, b->err));
-    if (rails.result == EPD_RESULT_FAIL)
+    if (rails.verdict == EPD_VERDICT_FAIL)
         return EPD_FAIL(b->err, EPD_ERR_DEVICE, "no VCOM was sensed or burned: %s", rails.detail);
     EPD_TRY(chip->driver->diagnostics->sense_vcom(chip, seconds, b->err));
     EPD_TRY(epd_solomon_run_stages(chip, SSD_STAGE_ANALOG_OFF, "power off (0x20)", b->err));
@@ -128,7 +128,7 @@ epd_status epd_solomon_burn_vcom(epd_solomon_burner *b, const epd_profile *produ
         EPD_TRY(epd_wave_check_chip(epd_wave_chip(step->waveform), &for_panel, b->err));
     } else {
         /* The datasheets require a whole LUT for sensing. */
-        starter = epd_profile_open_wave(production, "full", NULL, b->chip->bus->console, b->err);
+        starter = epd_profile_load_wave(production, "full", NULL, b->chip->bus->console, b->err);
         if (!starter)
             return b->err->status;
         whole.waveform = starter;

@@ -69,7 +69,7 @@ static epd_status check_controller(epd_panel *panel, epd_error *err)
                         epd_chip_name(chip));
     EPD_TRY(epd_panel_probe(panel, &probe, err));
 
-    epd_status verdict = epd_probe_verdict(&probe, err);
+    epd_status verdict = epd_probe_status(&probe, err);
     if (verdict != EPD_ERR_FAILED || epd_probe_chip(&probe) != EPD_CHIP_UNKNOWN)
         return verdict;
     epd_console_notice(panel->chip.bus->console,
@@ -127,7 +127,7 @@ static epd_status lay_out(const epd_otp_content *content, epd_otp_image *image, 
     return EPD_OK;
 }
 
-static epd_wave_colours colours_of(const epd_panel *panel)
+static epd_colours colours_of(const epd_panel *panel)
 {
     return panel->chip.profile->red ? EPD_COLOURS_BWR : EPD_COLOURS_BW;
 }

@@ -17,10 +17,8 @@ static void read_wave_options(const epd_fields *item, const char *arrays[MAX_ARR
 {
     epd_fields list = epd_fields_child(item, "array");
 
-    options->kind =
-        (epd_wave_kind)(1 + epd_fields_choice(item, "kind", "absolute differential", -1));
-    options->colours =
-        (epd_wave_colours)(1 + epd_fields_choice(item, "colours", "bw bwr grey", -1));
+    options->kind = (epd_kind)(1 + epd_fields_choice(item, "kind", "absolute differential", -1));
+    options->colours = (epd_colours)(1 + epd_fields_choice(item, "colours", "bw bwr grey", -1));
     options->arrays = arrays;
     if (json_is_string(epd_fields_get(item, "array"))) {
         arrays[options->array_count++] = epd_fields_string(item, "array", "");
@@ -60,7 +58,7 @@ static epd_wave *open_named(const epd_recipe *recipe, const char *name,
                    ? epd_wave_load(path, options, recipe->console, err)
                    : NULL;
     if (recipe->profile)
-        return epd_profile_open_wave(recipe->profile, name, options, recipe->console, err);
+        return epd_profile_load_wave(recipe->profile, name, options, recipe->console, err);
     epd_error_set(err, EPD_ERR_INPUT, "each panel has its own '%s': name the panel", name);
     return NULL;
 }

@@ -16,15 +16,15 @@ static epd_status check_health(epd_job *job)
     const epd_check *supply = &health.checks[EPD_CHECK_LOW_SUPPLY];
     epd_status status = epd_panel_check(job->panel, &health, job->err);
 
-    if (supply->result == EPD_RESULT_FAIL ||
-        (status == EPD_OK && supply->result == EPD_RESULT_INCONCLUSIVE))
+    if (supply->verdict == EPD_VERDICT_FAIL ||
+        (status == EPD_OK && supply->verdict == EPD_VERDICT_INCONCLUSIVE))
         return EPD_FAIL(job->err, EPD_ERR_FAILED,
                         "the supply is not fit for a burn (%s): measure VCI at the panel",
                         supply->detail);
     if (status == EPD_ERR_FAILED)
         return epd_error_prefix(job->err, "a burn needs a panel that passes `epdlab check`");
     EPD_TRY(status);
-    if (supply->result == EPD_RESULT_PASS)
+    if (supply->verdict == EPD_VERDICT_PASS)
         epd_job_say(job, "checks", "supply: %s", supply->detail);
     else
         epd_job_say(job, "checks", "supply: NOT checked, as %s; measure VCI yourself",

@@ -170,7 +170,7 @@ static bool passed(const epd_otp_verification *v)
     return v->difference_count == 0 && json_array_size(v->checked) > 0;
 }
 
-epd_status epd_otp_verification_verdict(const epd_otp_verification *verification, epd_error *err)
+epd_status epd_otp_verification_status(const epd_otp_verification *verification, epd_error *err)
 {
     const json_t *first = json_array_get(verification->differences, 0);
     const char *name = epd_otp_verify_method(verification->wanted.layout->chip);

@@ -26,10 +26,10 @@ static void prepare(const epd_chip *chip, epd_health *health)
 
         check->evidence = epd_grounds_of(chip->profile->chip, kinds[i].operation)->evidence;
         if (check->evidence == EPD_EVIDENCE_NONE)
-            epd_check_report(check, EPD_RESULT_UNSUPPORTED, "this controller has no %s",
+            epd_check_report(check, EPD_VERDICT_UNSUPPORTED, "this controller has no %s",
                              kinds[i].function);
         else
-            epd_check_report(check, EPD_RESULT_INCONCLUSIVE, "not run");
+            epd_check_report(check, EPD_VERDICT_INCONCLUSIVE, "not run");
     }
 }
 
@@ -48,8 +48,8 @@ static epd_status check_data_line(epd_chip *chip, epd_check *check, epd_error *e
 
     EPD_TRY(chip->driver->read_status(chip, &status, err));
     if (epd_chip_judge_data_line(chip, status, err) == EPD_OK)
-        return epd_check_report(check, EPD_RESULT_PASS, "it carries both levels");
-    epd_check_report(check, EPD_RESULT_FAIL, "it is %s", status ? "open" : "stuck low");
+        return epd_check_report(check, EPD_VERDICT_PASS, "it carries both levels");
+    epd_check_report(check, EPD_VERDICT_FAIL, "it is %s", status ? "open" : "stuck low");
     return EPD_ERR_DEVICE;
 }
 
@@ -67,7 +67,7 @@ static epd_status power_on(epd_chip *chip, epd_check *hv_ready, epd_error *err)
         epd_busy_resting_level(chip->bus, busy_high, &high, &ignored) != EPD_OK ||
         high != busy_high)
         return status;
-    return epd_check_report(hv_ready, EPD_RESULT_FAIL,
+    return epd_check_report(hv_ready, EPD_VERDICT_FAIL,
                             "power-on never finished: check the booster's parts and the supply");
 }
 
@@ -78,7 +78,7 @@ static epd_status run_powered(epd_panel *panel, epd_health *health, epd_error *e
     epd_check *hv_ready = &health->checks[EPD_CHECK_HV_READY];
 
     EPD_TRY(power_on(chip, hv_ready, err));
-    if (hv_ready->result == EPD_RESULT_FAIL) {
+    if (hv_ready->verdict == EPD_VERDICT_FAIL) {
         /* A busy controller would ignore power-off. */
         epd_error timeout = *err;
         epd_panel_conclude(panel, EPD_ERR_DEVICE, &timeout);
@@ -110,7 +110,7 @@ static epd_status judge(const epd_chip *chip, epd_health *health, epd_error *err
 
     for (size_t i = 0; i < EPD_CHECK_END; i++) {
         size_t used = strlen(failed);
-        if (health->checks[i].result == EPD_RESULT_FAIL)
+        if (health->checks[i].verdict == EPD_VERDICT_FAIL)
             epd_format(failed + used, sizeof failed - used, "%s%s", used ? ", " : "",
                        epd_operation_name(kinds[i].operation));
     }
@@ -131,13 +131,13 @@ epd_status epd_panel_check(epd_panel *panel, epd_health *health, epd_error *err)
 
 json_t *epd_health_json(const epd_health *health)
 {
-    static const char *const results[] = {"inconclusive", "pass", "fail", "unsupported"};
+    static const char *const verdicts[] = {"inconclusive", "pass", "fail", "unsupported"};
     json_t *list = json_array();
 
     for (size_t i = 0; i < EPD_CHECK_END; i++) {
         const epd_check *check = &health->checks[i];
         json_t *row = json_pack("{ss ss ss ss}", "name", epd_operation_name(kinds[i].operation),
-                                "result", results[check->result], "evidence",
+                                "verdict", verdicts[check->verdict], "evidence",
                                 epd_evidence_name(check->evidence), "detail", check->detail);
         if (json_array_append_new(list, row) != 0) {
             json_decref(list);

@@ -12,7 +12,7 @@
 
 epd_image_target epd_profile_image_target(const epd_profile *profile, const epd_wave *waveform)
 {
-    epd_wave_colours colours = waveform ? epd_wave_get_colours(waveform) : EPD_COLOURS_UNKNOWN;
+    epd_colours colours = waveform ? epd_wave_colours(waveform) : EPD_COLOURS_UNKNOWN;
 
     return (epd_image_target){
         .width = profile->width,
@@ -92,7 +92,7 @@ static epd_status check_waveform(const epd_chip *chip, const epd_show_options *o
                         "the waveform is for the %s and the %s has the %s: use one for that",
                         epd_chip_name(epd_wave_chip(waveform)), profile->name,
                         epd_chip_name(profile->chip));
-    if (waveform && options->differential && epd_wave_get_kind(waveform) != EPD_KIND_DIFFERENTIAL)
+    if (waveform && options->differential && epd_wave_kind(waveform) != EPD_KIND_DIFFERENTIAL)
         return EPD_FAIL(err, EPD_ERR_INPUT,
                         "the waveform is absolute, so it cannot refresh differentially: if it is "
                         "a differential one, say so with --kind differential");
@@ -139,8 +139,8 @@ static epd_frame describe_frame(const epd_profile *profile, const epd_show_optio
     if (!waveform)
         return (epd_frame){.red = profile->red, .differential = options->differential};
     return (epd_frame){.waveform = waveform,
-                       .red = epd_wave_get_colours(waveform) == EPD_COLOURS_BWR,
-                       .differential = epd_wave_get_kind(waveform) == EPD_KIND_DIFFERENTIAL};
+                       .red = epd_wave_colours(waveform) == EPD_COLOURS_BWR,
+                       .differential = epd_wave_kind(waveform) == EPD_KIND_DIFFERENTIAL};
 }
 
 static const epd_image *previous_picture(const epd_panel *panel, const epd_show_options *options)
@@ -154,7 +154,7 @@ static epd_status write_frame(epd_panel *panel, epd_frame *frame, const epd_wind
     epd_chip *chip = &panel->chip;
     const epd_wave *waveform = frame->waveform;
     const epd_image *previous = previous_picture(panel, options);
-    bool two_inks = waveform ? epd_wave_get_colours(waveform) == EPD_COLOURS_BW : !frame->red;
+    bool two_inks = waveform ? epd_wave_colours(waveform) == EPD_COLOURS_BW : !frame->red;
     /* Where the old plane can hold nothing but the last picture, a factory may have relied on it.
      */
     bool by_transition =

@@ -21,7 +21,7 @@ static void choose_codes(const epd_frame *frame, unsigned codes[INK_COUNT])
     codes[EPD_INK_WHITE] = NEW_BIT;
     if (frame->red)
         codes[EPD_INK_RED] = waveform ? epd_wave_red_code(waveform) : OTP_RED_CODE;
-    if (waveform && epd_wave_get_colours(waveform) == EPD_COLOURS_GREY) {
+    if (waveform && epd_wave_colours(waveform) == EPD_COLOURS_GREY) {
         for (unsigned level = EPD_INK_BLACK; level <= EPD_INK_WHITE; level++)
             codes[level] = epd_wave_grey_code(waveform, level);
     }

@@ -18,5 +18,5 @@ epd_status epd_panel_confirm_chip(epd_panel *panel, epd_error *err)
     epd_probe probe;
 
     EPD_TRY(epd_panel_probe(panel, &probe, err));
-    return epd_probe_verdict(&probe, err);
+    return epd_probe_status(&probe, err);
 }

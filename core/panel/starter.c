@@ -16,7 +16,7 @@ static const char *starter_named(const char *name)
     return NULL;
 }
 
-epd_wave *epd_profile_open_wave(const epd_profile *profile, const char *name,
+epd_wave *epd_profile_load_wave(const epd_profile *profile, const char *name,
                                 const epd_wave_options *options, const epd_console *console,
                                 epd_error *err)
 {

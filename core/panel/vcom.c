@@ -18,7 +18,7 @@ static epd_status require_high_voltage(epd_chip *chip, epd_error *err)
     if (epd_chip_cite(chip, EPD_OP_HV_READY) == EPD_EVIDENCE_NONE)
         return EPD_OK;
     EPD_TRY(chip->driver->diagnostics->hv_ready(chip, &check, err));
-    if (check.result == EPD_RESULT_FAIL)
+    if (check.verdict == EPD_VERDICT_FAIL)
         return EPD_FAIL(err, EPD_ERR_DEVICE, "VCOM cannot be sensed: %s", check.detail);
     return EPD_OK;
 }

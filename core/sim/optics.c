@@ -63,7 +63,7 @@ void epd_sim_read_meter(epd_sim *sim, double xyz[3])
     epd_sim_peek_meter(sim, xyz);
 }
 
-epd_status epd_sim_write_picture(epd_sim *sim, const char *path, epd_error *err)
+epd_status epd_sim_save_picture(epd_sim *sim, const char *path, epd_error *err)
 {
     const sim_glass *glass = &sim->module.glass;
     uint8_t *rgb = epd_alloc((size_t)glass->width * glass->height, 3, err);

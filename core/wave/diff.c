@@ -201,9 +201,9 @@ json_t *epd_wave_diff_json(const epd_wave *a, const epd_wave *b, unsigned gates)
     choose_unit(&diff, a, b, gates);
     compare_words(&diff, false, "chip", epd_chip_name(epd_wave_chip(a)),
                   epd_chip_name(epd_wave_chip(b)));
-    compare_words(&diff, true, "kind", epd_wave_kind_name(a->kind), epd_wave_kind_name(b->kind));
-    compare_words(&diff, true, "colours", epd_wave_colours_name(a->colours),
-                  epd_wave_colours_name(b->colours));
+    compare_words(&diff, true, "kind", epd_kind_name(a->kind), epd_kind_name(b->kind));
+    compare_words(&diff, true, "colours", epd_colours_name(a->colours),
+                  epd_colours_name(b->colours));
     compare_time(&diff);
     compare_rail(&diff, EPD_SETTING_SOURCE_HIGH, '+');
     compare_rail(&diff, EPD_SETTING_SOURCE_LOW, '-');

@@ -167,7 +167,7 @@ epd_wave *epd_wave_set(const epd_wave *wave, const json_t *values, unsigned gate
     epd_fields_copy(&fields, "notes", edited.notes, sizeof(edited.notes));
     const char *kind = epd_fields_string(&fields, "kind", NULL);
 
-    if (kind && (epd_wave_kind_parse(kind, &edited.kind, &refusal) != EPD_OK ||
+    if (kind && (epd_kind_parse(kind, &edited.kind, &refusal) != EPD_OK ||
                  epd_wave_check_mode(&edited, &refusal) != EPD_OK))
         epd_lut_blame(&fields, "kind", &refusal);
     if (epd_fields_status(&fields) != EPD_OK)

@@ -159,7 +159,7 @@ epd_wave *epd_wave_rebalance(const epd_wave *wave, const epd_console *console, e
 
     if (!epd_edit_compensate(wave, &draft, &ledger, console)) {
         epd_console_notice(console, "it is already balanced as %s, to half a frame",
-                           epd_wave_kind_name(wave->kind));
+                           epd_kind_name(wave->kind));
     } else if (epd_edit_write(&draft, true, &edited, console, &refusal) != EPD_OK) {
         epd_error_set(err, EPD_ERR_INPUT, "cannot rebalance: %s; drop a group first",
                       refusal.message);

@@ -180,7 +180,7 @@ static void note_left_out(const epd_export *export, const epd_console *console)
                        "bin leaves out %s%sany odd lengths, the name, notes and colours, the chip "
                        "and the kind: read it back with --chip %s --kind %s",
                        list, wave->gates ? "gates, " : "", epd_chip_name(wave->codec->chip),
-                       epd_wave_kind_name(wave->kind));
+                       epd_kind_name(wave->kind));
 }
 
 static void write_binary(epd_export *export, const epd_console *console)

@@ -42,8 +42,8 @@ typedef struct {
 
 typedef struct {
     const char *name, *summary;
-    epd_wave_kind kind;
-    epd_wave_colours colours;
+    epd_kind kind;
+    epd_colours colours;
     void (*draw)(epd_design *design); /* may round a knob, or refuse one through the fields */
     const epd_parameter *parameters[EPD_KNOBS]; /* up to the first NULL */
 } epd_wave_family;

@@ -189,10 +189,10 @@ static epd_status settle_mode(const epd_import *import, epd_wave *wave)
     EPD_TRY(epd_wave_check_mode(wave, import->err));
     if (!options->kind)
         epd_import_notice(import, "inferring that it is %s and %s; --kind overrides that",
-                          epd_wave_kind_name(wave->kind), epd_wave_colours_name(wave->colours));
+                          epd_kind_name(wave->kind), epd_colours_name(wave->colours));
     else if (!options->colours && options->kind == EPD_KIND_ABSOLUTE)
         epd_import_notice(import, "inferring that its colours are %s",
-                          epd_wave_colours_name(wave->colours));
+                          epd_colours_name(wave->colours));
     return EPD_OK;
 }
 

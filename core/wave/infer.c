@@ -113,7 +113,7 @@ static bool balances_alone(const epd_wave *wave, unsigned slot)
     return fabs(high - low) < BALANCED_SHARE * (high + low);
 }
 
-static epd_wave_kind infer_kind(const epd_wave *wave)
+static epd_kind infer_kind(const epd_wave *wave)
 {
     unsigned rows = wave->codec->groups[3] ? 4 : 2;
     bool balanced = true;
@@ -130,7 +130,7 @@ static epd_wave_kind infer_kind(const epd_wave *wave)
     return balanced ? EPD_KIND_ABSOLUTE : EPD_KIND_DIFFERENTIAL;
 }
 
-static epd_wave_colours infer_colours(const epd_wave *wave)
+static epd_colours infer_colours(const epd_wave *wave)
 {
     uint8_t codes[EPD_SOURCE_SLOTS];
 

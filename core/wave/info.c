@@ -91,7 +91,7 @@ json_t *epd_wave_info_json(const epd_wave *wave, unsigned gates)
     return json_pack(
         "{s:o, s:s, s:s, s:s, s:b, s:I, s:o, s:s?, s:o, s:o, s:o, s:s, s:o, s:o}", "name",
         epd_json_string(wave->name), "chip", epd_chip_name(epd_wave_chip(wave)), "kind",
-        epd_wave_kind_name(wave->kind), "colours", epd_wave_colours_name(wave->colours), "untried",
+        epd_kind_name(wave->kind), "colours", epd_colours_name(wave->colours), "untried",
         wave->untried, "frames", (json_int_t)epd_wave_frames(wave), "busy_ms",
         epd_json_number(busy_ms, 3), "busy_ms_reason", drive.timed ? NULL : why, "frame_hz",
         epd_json_number(epd_drive_frame_hz(&drive), 2), "gates",

@@ -67,9 +67,9 @@ static void read_mode(const epd_import *import, const epd_fields *top, epd_wave 
 
     wave->kind = options->kind;
     wave->colours = options->colours;
-    if (kind && epd_wave_kind_parse(kind, &wave->kind, &refusal) != EPD_OK)
+    if (kind && epd_kind_parse(kind, &wave->kind, &refusal) != EPD_OK)
         epd_lut_blame(top, "kind", &refusal);
-    if (colours && epd_wave_colours_parse(colours, &wave->colours, &refusal) != EPD_OK)
+    if (colours && epd_colours_parse(colours, &wave->colours, &refusal) != EPD_OK)
         epd_lut_blame(top, "colours", &refusal);
     bool open = !wave->kind || !wave->colours;
 
@@ -81,10 +81,10 @@ static void read_mode(const epd_import *import, const epd_fields *top, epd_wave 
     if ((options->kind && options->kind != wave->kind) ||
         (options->colours && options->colours != wave->colours))
         epd_import_notice(import, "it says that it is %s and %s, which overrides the options",
-                          epd_wave_kind_name(wave->kind), epd_wave_colours_name(wave->colours));
+                          epd_kind_name(wave->kind), epd_colours_name(wave->colours));
     else if (open)
         epd_import_notice(import, "inferring that it is %s and %s, from the names of its rows",
-                          epd_wave_kind_name(wave->kind), epd_wave_colours_name(wave->colours));
+                          epd_kind_name(wave->kind), epd_colours_name(wave->colours));
 }
 
 static void read_pixel_codes(const epd_fields *top, epd_wave *wave)

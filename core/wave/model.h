@@ -75,8 +75,8 @@ struct epd_wave {
     char name[128];
     char notes[2048];
     bool untried;
-    epd_wave_kind kind;
-    epd_wave_colours colours;
+    epd_kind kind;
+    epd_colours colours;
     uint8_t grey_codes[EPD_SOURCE_SLOTS]; /* from black to white */
     uint8_t red_code;
     epd_row rows[EPD_SLOTS];

@@ -50,8 +50,8 @@ static void draw_title(const epd_chart *chart, const epd_cairo *cairo)
     epd_pen_text(cairo, &large, EPD_CHART_LEFT, 28, "%s", chart->title);
     epd_pen_text(cairo, &medium, EPD_CHART_LEFT, 53,
                  "%s" DOT "%s, %s" DOT "%lu frames%s%s" DOT "hash %.8s%s",
-                 epd_chip_name(epd_wave_chip(wave)), epd_wave_kind_name(wave->kind),
-                 epd_wave_colours_name(wave->colours), epd_wave_frames(wave), timing, vcom,
+                 epd_chip_name(epd_wave_chip(wave)), epd_kind_name(wave->kind),
+                 epd_colours_name(wave->colours), epd_wave_frames(wave), timing, vcom,
                  json_string_value(json_object_get(chart->info, "sha256")),
                  wave->untried ? DOT "untried on a real panel" : "");
 }

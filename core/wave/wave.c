@@ -17,23 +17,23 @@ static size_t find_name(const char *const *names, size_t count, const char *name
     return 0;
 }
 
-epd_status epd_wave_kind_parse(const char *name, epd_wave_kind *kind, epd_error *err)
+epd_status epd_kind_parse(const char *name, epd_kind *kind, epd_error *err)
 {
     size_t found = find_name(kind_names, EPD_COUNT(kind_names), name);
 
     if (!found)
         return EPD_FAIL(err, EPD_ERR_INPUT,
                         "\"%s\" is not a kind of waveform: use absolute or differential", name);
-    *kind = (epd_wave_kind)found;
+    *kind = (epd_kind)found;
     return EPD_OK;
 }
 
-const char *epd_wave_kind_name(epd_wave_kind kind)
+const char *epd_kind_name(epd_kind kind)
 {
     return kind_names[(size_t)kind < EPD_COUNT(kind_names) ? kind : 0];
 }
 
-epd_status epd_wave_colours_parse(const char *name, epd_wave_colours *colours, epd_error *err)
+epd_status epd_colours_parse(const char *name, epd_colours *colours, epd_error *err)
 {
     size_t found = find_name(colours_names, EPD_COUNT(colours_names),
                              strcasecmp(name, "gray") == 0 ? "grey" : name);
@@ -41,11 +41,11 @@ epd_status epd_wave_colours_parse(const char *name, epd_wave_colours *colours, e
     if (!found)
         return EPD_FAIL(err, EPD_ERR_INPUT, "\"%s\" is not a set of colours: use bw, bwr or grey",
                         name);
-    *colours = (epd_wave_colours)found;
+    *colours = (epd_colours)found;
     return EPD_OK;
 }
 
-const char *epd_wave_colours_name(epd_wave_colours colours)
+const char *epd_colours_name(epd_colours colours)
 {
     return colours_names[(size_t)colours < EPD_COUNT(colours_names) ? colours : 0];
 }
@@ -101,7 +101,7 @@ double epd_wave_setting(const epd_wave *wave, epd_setting setting)
 epd_status epd_wave_check_mode(const epd_wave *wave, epd_error *err)
 {
     const epd_codec *codec = wave->codec;
-    const char *colours = epd_wave_colours_name(wave->colours);
+    const char *colours = epd_colours_name(wave->colours);
 
     if ((wave->colours == EPD_COLOURS_BWR && !codec->red) ||
         (wave->colours == EPD_COLOURS_GREY && !codec->groups[3]))
@@ -147,12 +147,12 @@ epd_chip_id epd_wave_chip(const epd_wave *wave)
     return wave->codec->chip;
 }
 
-epd_wave_kind epd_wave_get_kind(const epd_wave *wave)
+epd_kind epd_wave_kind(const epd_wave *wave)
 {
     return wave->kind;
 }
 
-epd_wave_colours epd_wave_get_colours(const epd_wave *wave)
+epd_colours epd_wave_colours(const epd_wave *wave)
 {
     return wave->colours;
 }

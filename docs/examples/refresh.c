@@ -10,7 +10,7 @@ static epd_status show(epd_bench *bench, const char *picture, epd_error *err)
         return err->status;
 
     epd_image_target target = epd_profile_image_target(epd_panel_profile(panel), NULL);
-    epd_image *image = epd_image_open(picture, &target, NULL, NULL, err);
+    epd_image *image = epd_image_load(picture, &target, NULL, NULL, err);
     if (!image)
         return err->status;
 

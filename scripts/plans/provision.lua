@@ -9,7 +9,7 @@ local provisioning = require "epdlab.station.provisioning"
 local plan = ... ---@type epdlab.station.Plan
 local args = plan:arguments { recipe = "starter", sense_vcom = true, user_id = true, meter = true,
   patterns = checks.patterns() }
-local burn = { image = epd.otp.open(args.recipe), sense_vcom = args.sense_vcom,
+local burn = { image = epd.otp.load(args.recipe), sense_vcom = args.sense_vcom,
   user_id = args.user_id }
 local options = provisioning.rehearsal(burn, args.meter)
 

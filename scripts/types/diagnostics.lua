@@ -2,14 +2,14 @@
 -- Probing, self-tests, temperature and VCOM.
 
 ---@class epdlab
-local epd = {}
+local epd = { chip = {} }
 
 ---@class epdlab.Panel
 local Panel = {}
 
 ---@class epdlab.ProbeFinding
 ---@field check "adapter"|"loop_back"|"data_line"|"busy"|"controller"
----@field result string
+---@field observed string
 ---@field fault boolean
 ---@field evidence string
 ---@field advice? string what to try, for a fault
@@ -67,7 +67,7 @@ function Panel:set_vcom(volts, options) end
 
 ---@class epdlab.Check
 ---@field name "data_line"|"status"|"panel_break"|"hv_ready"|"low_supply"|"ram"
----@field result "pass"|"fail"|"unsupported"|"inconclusive"
+---@field verdict "pass"|"fail"|"unsupported"|"inconclusive"
 ---@field evidence epdlab.Evidence
 ---@field detail string
 
@@ -78,4 +78,4 @@ function Panel:check() end
 ---What each operation rests on.
 ---@param chip? string by default every controller
 ---@return { chip: string, operation: string, evidence: epdlab.Evidence, unknown?: string }[]
-function epd.evidence(chip) end
+function epd.chip.evidence(chip) end

@@ -26,7 +26,7 @@ function epd.image.new(options) end
 ---@param name string a pattern, or a PNG, BMP, JPEG or PNM file
 ---@param options? epdlab.OpenOptions
 ---@return epdlab.Image
-function epd.image.open(name, options) end
+function epd.image.load(name, options) end
 
 ---@return { name: string, description: string }[]
 function epd.image.patterns() end

@@ -109,7 +109,7 @@ function OtpImage:bytes() end
 ---@param name string
 ---@param options? epdlab.OtpOptions
 ---@return epdlab.OtpImage
-function epd.otp.open(name, options) end
+function epd.otp.load(name, options) end
 
 ---Builds a recipe. In a table, a range's waveform may be an epdlab.Wave.
 ---@param recipe table|string

@@ -1,5 +1,6 @@
 -- epdlab probe --report: every harmless check, with what each says about our assumptions.
 local epd = require "epdlab"
+local internal = require "epdlab.internal"
 local args = epd.args { report = "", trace = "" }
 
 local TOLERANCE_PCT = 5
@@ -62,7 +63,8 @@ local function identity()
   local found = epd.probe()
   for _, finding in ipairs(found.findings) do
     if finding.fault then
-      return found, ("%s is %s: %s"):format(finding.check, finding.result, finding.advice), "device"
+      return found, ("%s is %s: %s"):format(finding.check, finding.observed, finding.advice),
+        "device"
     end
   end
   if found.passed then return found end
@@ -100,7 +102,7 @@ end
 local function checks()
   local result, failed = epd.panel():check(), {}
   for _, check in ipairs(result.checks) do
-    if check.result == "fail" then failed[#failed + 1] = check.name .. ": " .. check.detail end
+    if check.verdict == "fail" then failed[#failed + 1] = check.name .. ": " .. check.detail end
   end
   return result, failed[1] and table.concat(failed, "; ")
 end
@@ -151,7 +153,7 @@ local function unfit_for_power()
   if not results.checks then return "the checks did not finish" end
   for _, check in ipairs(results.checks.checks) do
     local is_supply = check.name == "hv_ready" or check.name == "low_supply"
-    if is_supply and check.result == "fail" then return "the check " .. check.name .. " failed" end
+    if is_supply and check.verdict == "fail" then return "the check " .. check.name .. " failed" end
   end
 end
 
@@ -190,7 +192,7 @@ local STEPS = {
 ---@return table[] entries for the controller that answered
 local function evidence_of(operations)
   local chip, entries = results.identity and results.identity.chip, {}
-  for _, entry in ipairs(chip and epd.evidence(chip) or {}) do
+  for _, entry in ipairs(chip and epd.chip.evidence(chip) or {}) do
     if (" " .. operations .. " "):find(" " .. entry.operation .. " ", 1, true) then
       entries[#entries + 1] = entry
     end
@@ -260,7 +262,7 @@ local report = plain {
   steps = steps,
   timings = timings,
 }
-epd.save(args.report, epd.disk.json(report) .. "\n")
+epd.save(args.report, internal.disk.json(report) .. "\n")
 
 local fault = interrupt or first_fault
 if fault then

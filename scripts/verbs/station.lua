@@ -1,11 +1,12 @@
 -- `epdlab station`: from the command line to a line at work, and from verdicts to an exit status.
 local epd = require "epdlab"
+local internal = require "epdlab.internal"
 local line = require "epdlab.station.line"
 local need = require("epdlab.procedure").need
 local screens = require "epdlab.station.screen"
 local serials = require "epdlab.station.serials"
 
-local request = epd.line.request()
+local request = internal.line.request()
 local options = request.options
 
 local function option(name)
@@ -17,7 +18,7 @@ local function shipped_plans()
   for _, file in ipairs(epd.read_folder(folder)) do
     local name = file:match("^(.*)%.lua$")
     plans[#plans + 1] = name and { name = name,
-      summary = epd.line.read_text(folder .. "/" .. file):match("^%-%- *([^\n]*)") or "" }
+      summary = internal.line.read_text(folder .. "/" .. file):match("^%-%- *([^\n]*)") or "" }
   end
   table.sort(plans, function(a, b) return a.name < b.name end)
   return plans
@@ -106,7 +107,7 @@ local function conclude(shift, record)
   local function finish(status, ...)
     error({ status = status, message = string.format(...), result = result }, 0)
   end
-  if epd.line.is_stopping() then
+  if internal.line.is_stopping() then
     finish("interrupted", "interrupted")
   elseif shift.faults[1] then
     finish("device", "%s%s", table.concat(shift.faults, "; "),
@@ -155,7 +156,7 @@ end
 if #request.words == 0 then
   return shipped_plans()
 end
-local ok, result = epd.line.protect(true, run)
+local ok, result = internal.line.protect(true, run)
 if not ok then
   error(result, 0)
 end

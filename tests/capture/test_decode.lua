@@ -46,7 +46,7 @@ end
 -- The first pixel of each byte, by rows: black, white or red.
 local function picture(image)
   local size = { width = image.width, height = image.height, red = true }
-  local pixels, rows = epd.image.open(image.file, size), {}
+  local pixels, rows = epd.image.load(image.file, size), {}
   for y = 0, image.height - 1 do
     rows[y + 1] = ""
     for x = 0, image.width - 1, 8 do

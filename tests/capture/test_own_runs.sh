@@ -14,7 +14,7 @@ for _, diagnostic in ipairs { "temperature", "sense_vcom", "check" } do
   local ok, problem = pcall(assert(panel[diagnostic]), panel)
   assert(ok or problem.status == "unsupported", problem)
 end
-epd.image.open("card"):save("card.png")
+epd.image.load("card"):save("card.png")
 LUA
 
 # Reading a trace is the slow part, so the panels take turns in the two bus modes.

@@ -118,7 +118,7 @@ static epd_buffer otp_and_ink(test_rig *rig)
 
     assert_ok(epd_sim_save(rig->sim, &err), err);
     add_file(&all, "state", film_header, sizeof film_header);
-    assert_ok(epd_sim_write_picture(rig->sim, test_path("ink.png"), &err), err);
+    assert_ok(epd_sim_save_picture(rig->sim, test_path("ink.png"), &err), err);
     add_file(&all, "ink.png", NULL, 0);
     return all;
 }
@@ -189,12 +189,12 @@ static void assert_findings(const epd_probe *probe, epd_chip_id chip, const char
     } else if (strncmp(fault, "busy-", 5) == 0) {
         busy = solomon || strcmp(fault, "busy-open") == 0 ? "open_or_stuck_high" : "stuck_low";
     }
-    assert_string_equal(probe->findings[EPD_PROBE_ADAPTER].result, "ok");
-    assert_string_equal(probe->findings[EPD_PROBE_DATA_LINE].result, line);
-    assert_string_equal(probe->findings[EPD_PROBE_BUSY].result, busy);
+    assert_string_equal(probe->findings[EPD_PROBE_ADAPTER].observed, "ok");
+    assert_string_equal(probe->findings[EPD_PROBE_DATA_LINE].observed, line);
+    assert_string_equal(probe->findings[EPD_PROBE_BUSY].observed, busy);
     assert_int_equal(epd_probe_chip(probe), chip);
     bool wiring = strncmp(fault, "sda-", 4) == 0 || strncmp(fault, "busy-", 5) == 0;
-    assert_int_equal(epd_probe_verdict(probe, &err), wiring ? EPD_ERR_DEVICE : EPD_OK);
+    assert_int_equal(epd_probe_status(probe, &err), wiring ? EPD_ERR_DEVICE : EPD_OK);
 }
 
 static void every_chip_fault_and_bus_mode(void **state)
@@ -258,7 +258,7 @@ static void a_wrong_bus_mode_is_harmless_too(void **state)
         epd_probe probe = probe_watched(rig);
         epd_error err;
 
-        assert_fails(epd_probe_verdict(&probe, &err), err, EPD_ERR_DEVICE, "--spi");
+        assert_fails(epd_probe_status(&probe, &err), err, EPD_ERR_DEVICE, "--spi");
         assert_unchanged(rig, before);
         for (int floats_high = 0; floats_high < 2; floats_high++) {
             listener heard = listen_to(rig, each % 2, floats_high);
@@ -299,7 +299,7 @@ static void assert_meddled(epd_chip_id chip, epd_status verdict, const char *par
     ops.read = read_and_meddle;
     rig->link.ops = &ops;
     assert_ok(epd_identify(rig->bus, NULL, &probe, &err), err);
-    assert_int_equal(epd_probe_verdict(&probe, &err), verdict);
+    assert_int_equal(epd_probe_status(&probe, &err), verdict);
     json_t *result = epd_probe_json(&probe);
     char *text = json_dumps(result, 0);
     assert_contains(text, part);
@@ -357,7 +357,7 @@ static void busy_of_the_other_polarity(void **state)
         rig->link.ops = &ops;
         assert_ok(epd_identify(rig->bus, NULL, &probe, &err), err);
         assert_int_equal(epd_probe_chip(&probe), chips[i]);
-        assert_fails(epd_probe_verdict(&probe, &err), err, EPD_ERR_DEVICE, "BUSY is inverted");
+        assert_fails(epd_probe_status(&probe, &err), err, EPD_ERR_DEVICE, "BUSY is inverted");
         finish(rig);
     }
 }

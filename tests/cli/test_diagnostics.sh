@@ -22,10 +22,10 @@ has err "does not apply"
 
 for panel in GDEW0213 GDEW0102 GDEH WAA; do
     expect 1 check --sim --panel "$panel" --sim-set vci=2.0 --json
-    json '.passed == false and any(.checks[]; .name == "low_supply" and .result == "fail")'
+    json '.passed == false and any(.checks[]; .name == "low_supply" and .verdict == "fail")'
 done
 expect 3 check --sim --panel SW0213 --sim-set fault=sda-stuck-low --json
-json 'all(.checks[]; .result != "pass")'
+json 'all(.checks[]; .verdict != "pass")'
 
 expect 2 show black --sim --panel GDEH --window 3,4,10,10
 has err "--previous"

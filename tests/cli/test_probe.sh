@@ -14,7 +14,7 @@ has err "name another panel"
 
 expect 3 probe --sim --panel GDEW0213Z16 --sim-set fault=sda-open --json
 json '.chip == null and .reason != null and (.candidates | length) == 7 and .matches == null'
-json '[.findings[] | select(.fault) | .check, .result] == ["data_line", "open"]'
+json '[.findings[] | select(.fault) | .check, .observed] == ["data_line", "open"]'
 has err "wiring"
 expect 2 probe --sim
 has err "--sim-set chip=CHIP"

@@ -36,7 +36,7 @@ expect 0 otp verify "panel.state.journal/$(jq -r .last.image out)" "${bench[@]}"
     --sim-state panel.state
 cat >ink.lua <<'LUA'
 local epd = require "epdlab"
-local ink, checker = epd.image.open("ink.png"), epd.image.open("checker")
+local ink, checker = epd.image.load("ink.png"), epd.image.load("checker")
 for y = 0, 127 do
   for x = 0, 79 do
     assert(ink:get(x, y) == checker:get(x, y), "the ink is not the checker")

@@ -207,7 +207,7 @@ static bool fuzz_image(const fuzz_input *input, epd_error *err)
         epd_error_set(err, EPD_ERR_INPUT, "neither PNM nor BMP");
         return false;
     }
-    epd_image *image = epd_image_open(file_of(input), &target, &options, &console, err);
+    epd_image *image = epd_image_load(file_of(input), &target, &options, &console, err);
     bool taken = image;
     epd_image_free(image);
     return taken;

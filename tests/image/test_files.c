@@ -29,7 +29,7 @@ static void expect(const char *path, epd_image_options options, const char *expe
     epd_image_target target = {width, (unsigned)(strlen(expected) + 1) / (width + 1),
                                strchr(expected, 'r') != NULL, strpbrk(expected, "+-") != NULL};
     epd_error err;
-    epd_image *image = epd_image_open(path, &target, &options, NULL, &err);
+    epd_image *image = epd_image_load(path, &target, &options, NULL, &err);
     assert_made(image, err);
     char spelt[128] = "";
     for (unsigned i = 0; expected[i]; i++) {
@@ -43,7 +43,7 @@ static void expect(const char *path, epd_image_options options, const char *expe
 static void expect_refusal(const char *path, const char *part)
 {
     epd_error err;
-    assert_null(epd_image_open(path, &(epd_image_target){104, 212}, NULL, NULL, &err));
+    assert_null(epd_image_load(path, &(epd_image_target){104, 212}, NULL, NULL, &err));
     assert_int_equal(err.status, EPD_ERR_INPUT);
     assert_contains(err.message, path);
     assert_contains(err.message, part);
@@ -141,7 +141,7 @@ static void dither_keeps_the_mean_and_is_suggested(void **state)
         epd_error err;
         test_console console;
         const epd_image_options options = {.dither = i > 0, .fit = EPD_FIT_STRETCH};
-        epd_image *image = epd_image_open(path, &(epd_image_target){64, 64, .grey = i == 2},
+        epd_image *image = epd_image_load(path, &(epd_image_target){64, 64, .grey = i == 2},
                                           &options, test_console_init(&console), &err);
         assert_made(image, err);
         double sum = 0;
@@ -192,8 +192,8 @@ static void a_written_png_reads_back(void **state)
     epd_image *image = epd_image_new(5, 2, EPD_INK_WHITE, &err);
     for (int x = 0; x < 5; x++)
         epd_image_set(image, x, 0, (epd_ink)x);
-    assert_ok(epd_image_write_png(image, path, EPD_FILE_KEEP, &err), err);
-    assert_int_not_equal(epd_image_write_png(image, path, EPD_FILE_KEEP, &err), EPD_OK);
+    assert_ok(epd_image_save(image, path, EPD_FILE_KEEP, &err), err);
+    assert_int_not_equal(epd_image_save(image, path, EPD_FILE_KEEP, &err), EPD_OK);
     expect(path, (epd_image_options){.dither = true}, "#+-.r .....");
     epd_image_free(image);
 }

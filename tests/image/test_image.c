@@ -10,7 +10,7 @@ static const epd_image_target mono = {104, 212}, rich = {122, 250, true, true};
 static epd_image *pattern(const char *name, const epd_image_target *target)
 {
     epd_error err;
-    epd_image *image = epd_image_open(name, target, NULL, NULL, &err);
+    epd_image *image = epd_image_load(name, target, NULL, NULL, &err);
     assert_made(image, err);
     return image;
 }
@@ -74,7 +74,7 @@ static void every_pattern_fits_any_target_and_keeps_to_its_inks(void **state)
         const json_t *entry = json_array_get(list, i / EPD_COUNT(targets));
         const char *name = json_string_value(json_object_get(entry, "name"));
         epd_error err;
-        epd_image *image = epd_image_open(name, target, NULL, NULL, &err);
+        epd_image *image = epd_image_load(name, target, NULL, NULL, &err);
         if ((strcmp(name, "red") == 0 && !target->red) ||
             (strstr(name, "_grey") && !target->grey)) {
             assert_null(image);
@@ -130,7 +130,7 @@ static void patterns_turn_and_invert(void **state)
 {
     epd_error err;
     const epd_image_options options = {.rotate = EPD_ROTATE_90, .invert = true};
-    epd_image *image = epd_image_open("transitions", &mono, &options, NULL, &err);
+    epd_image *image = epd_image_load("transitions", &mono, &options, NULL, &err);
     assert_made(image, err);
     assert_int_equal(epd_image_get(image, 51, 211), EPD_INK_BLACK);
     assert_int_equal(epd_image_get(image, 52, 0), EPD_INK_WHITE);
@@ -145,7 +145,7 @@ static void an_unknown_name_gets_the_nearest_or_the_list(void **state)
                                            {"missing.png", "missing.png"}};
     for (size_t i = 0; i < EPD_COUNT(cases); i++) {
         epd_error err;
-        assert_null(epd_image_open(cases[i][0], &mono, NULL, NULL, &err));
+        assert_null(epd_image_load(cases[i][0], &mono, NULL, NULL, &err));
         assert_int_equal(err.status, EPD_ERR_INPUT);
         assert_contains(err.message, cases[i][1]);
     }

@@ -25,6 +25,7 @@ local function collect(prefix, members)
 end
 
 collect("epd.", epd)
+collect("internal.", require "epdlab.internal")
 for key, metatable in pairs(debug.getregistry()) do
   local class = type(key) == "string" and key:match("^epdlab%.(.+)")
   if class and metatable.methods then

@@ -31,7 +31,7 @@ do -- images
   check.equal(image:get(5, 7), "black")
   check.equal(image:get(6, 7), "white")
   image:set(-5, 900, "black")
-  check.equal(epd.image.open(image:save("deep/er/a.png")):get(2, 3), "black")
+  check.equal(epd.image.load(image:save("deep/er/a.png")):get(2, 3), "black")
 
   local copy = image:copy()
   for _, ink in ipairs { "black", "dark_grey", "light_grey", "white", "red" } do
@@ -48,7 +48,7 @@ do -- images
   end
   assert(inked > 0 and inked < 40)
 
-  check.equal(epd.image.open("black", { width = 3, height = 2 }).width, 3)
+  check.equal(epd.image.load("black", { width = 3, height = 2 }).width, 3)
   assert(epd.image.patterns()[1].name)
   check.raises("did you mean black?", image.set, image, 0, 0, "blakc")
   check.raises("width", epd.image.new, { width = 0 })

@@ -63,7 +63,7 @@ check.raises("did you mean waveform?", panel.show, panel, "white", { wavefrom = 
 check.raises("keep_power", panel.show, panel, "white", { keep_power = "yes" })
 check.raises("not a waveform", panel.show, panel, "white", { waveform = epd.image.new() })
 check.raises("not a picture", panel.show, panel)
-check.raises("epd.image.open", panel.show, panel, epd.image.new(), { invert = true })
+check.raises("epd.image.load", panel.show, panel, epd.image.new(), { invert = true })
 check.raises("epdlab.panel expected", panel.show, meter, "white")
 check.equal(check.raises("missing.png", panel.show, panel, "missing.png").status, "input")
 

@@ -229,7 +229,7 @@ static int use_every_class(lua_State *L)
 {
     if (luaL_loadstring(L, HEAD "for n in epd.progress(1, 1) do\n"
                                 "  epd.wave.new(epd.wave.pulse { frames = n }:table())\n"
-                                "  epd.image.open('black', { invert = true }):copy()\n"
+                                "  epd.image.load('black', { invert = true }):copy()\n"
                                 "end") != LUA_OK)
         return lua_error(L);
     lua_call(L, 0, 0);

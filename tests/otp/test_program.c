@@ -107,7 +107,7 @@ static void assert_verdict(test_rig *rig, const epd_otp_image *image, epd_status
     assert_made(verification, err);
     json_t *json = epd_otp_verification_json(verification);
     char *text = json_dumps(json, 0);
-    if (epd_otp_verification_verdict(verification, &err) != expected)
+    if (epd_otp_verification_status(verification, &err) != expected)
         test_fail("%s", text);
     assert_contains(text, part);
     free(text);
@@ -144,7 +144,7 @@ static void every_starter_recipe_verifies(void **state)
     for (size_t i = 0; rig_panels[i]; i++) {
         test_rig *rig = rig_new(rig_panels[i], "otp=blank");
         epd_otp_image *image =
-            epd_otp_image_open("starter", rig->profile, EPD_CHIP_UNKNOWN, NULL, &err);
+            epd_otp_image_load("starter", &(epd_otp_options){.profile = rig->profile}, NULL, &err);
 
         assert_made(image, err);
         burn(rig, image);

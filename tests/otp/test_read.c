@@ -14,13 +14,13 @@ static double play(test_rig *rig, const epd_otp_range *range, bool from_otp, dou
     const char *pattern = lround(celsius) % 2 ? "checker" : "card";
     epd_refresh refresh;
     epd_error err;
-    epd_image *image = epd_image_open(pattern, &target, NULL, NULL, &err);
+    epd_image *image = epd_image_load(pattern, &target, NULL, NULL, &err);
 
     assert_made(image, err);
     assert_ok(epd_panel_force_temperature(rig->panel, celsius, &err), err);
     assert_ok(epd_panel_show(rig->panel, image, &options, &refresh, &err), err);
     epd_image_free(image);
-    assert_ok(epd_sim_write_picture(rig->sim, test_path("ink.png"), &err), err);
+    assert_ok(epd_sim_save_picture(rig->sim, test_path("ink.png"), &err), err);
     *ink = epd_file_read(test_path("ink.png"), 1 << 20, size, &err);
     assert_made(*ink, err);
     return refresh.busy_ms;

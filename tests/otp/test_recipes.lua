@@ -57,7 +57,7 @@ image = uc8175 { bank = 1, vcom_v = "sense" }
 check.equal(image:bytes():sub(1, 0x400), ("\xFF"):rep(0x400))
 check.equal(at(image, 0x400, 1) .. at(image, 0x430, 5), "A513 00 2B 2B FF")
 check.equal(image:decode().bank, 1)
-check.equal(epd.otp.open(image:save("spare.hex")).extras.vcom_v, "sense")
+check.equal(epd.otp.load(image:save("spare.hex")).extras.vcom_v, "sense")
 
 local defaults = { { 0x00, 0x0F }, { 0x03, 0 }, { 0x06, 0x3F }, { 0x41, 0 }, { 0x50, 0xD2 } }
 check.raises("lacks register 0x60", uc8175, { defaults = defaults })
@@ -82,14 +82,14 @@ check.equal(at(image, 159 + 153, 6), "22 00 41 A8 32 50")
 check.equal(image.extras.display_register, "00 04 00 00 00 40 01 02 03 04")
 check.equal(image.extras.initial_code, "00 00 00 05")
 
-local reopened = epd.otp.open(image:save("all.hex"), { chip = "ssd1680" })
+local reopened = epd.otp.load(image:save("all.hex"), { chip = "ssd1680" })
 local content = reopened:decode()
 check.equal(reopened:sha256(), image:sha256())
 check.equal(content.version .. "/" .. content.user_id, "01 02 03 04/41 00 00 00 00 00 00 00 00 00")
 assert(content.ranges[3].differential and not content.ranges[2].differential)
 assert(content.vcom_v == -2 and content.ranges[2].frames == 21 and content.ranges[3].frames == 10)
-assert(epd.otp.open(image:save("bytes.bin"), { chip = "ssd1680" }):sha256() ~= image:sha256())
-check.equal(check.raises("is for the ssd1680", epd.otp.open, image:save("b.hex")).status, "failed")
+assert(epd.otp.load(image:save("bytes.bin"), { chip = "ssd1680" }):sha256() ~= image:sha256())
+check.equal(check.raises("is for the ssd1680", epd.otp.load, image:save("b.hex")).status, "failed")
 
 -- IL3897 pages 16 and 17, and IL3895 pages 21 to 23.
 local two = ranges_of("full", { nil, 20 }, { 20, 25 }, {})
@@ -137,7 +137,7 @@ uc8175 {
 local tuned = epd.wave.load("full"):scale_time(2)
 local recipe = { ranges = { { max_c = 10, waveform = tuned }, { waveform = "full" } } }
 recipe.user_id = 'a"\\\n'
-image = epd.otp.open(epd.otp.save_recipe(recipe, "tuned.otp"))
+image = epd.otp.load(epd.otp.save_recipe(recipe, "tuned.otp"))
 check.equal(image:sha256(), epd.otp.build(recipe):sha256())
 check.equal(epd.otp.decode(image).ranges[1].frames, 244)
 check.equal(recipe.ranges[1].waveform, tuned)

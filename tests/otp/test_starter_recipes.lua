@@ -6,7 +6,7 @@ local check = require "check"
 
 local panel, meter, profile = epd.panel(), epd.meter(), epd.profile()
 local limits = profile.temperature_c
-local content = epd.otp.open("starter"):decode()
+local content = epd.otp.load("starter"):decode()
 assert(content.plausible and #content.ranges >= 4)
 
 local function reflectance(colour, waveform)

@@ -283,8 +283,7 @@ static trial *start_trial(const subject *s)
                "return { format = 1, panel = '%s', vcom_v = %s, settings = { %s }, ranges = {"
                "{ max_c = 15, waveform = 'full', scale_time = 1.4 }, { waveform = 'full' } } }",
                s->panel, s->vcom_v, s->settings);
-    t->image =
-        epd_otp_image_open(test_write("small.otp", recipe), NULL, EPD_CHIP_UNKNOWN, NULL, &err);
+    t->image = epd_otp_image_load(test_write("small.otp", recipe), NULL, NULL, &err);
     assert_made(t->image, err);
 
     start_run(&r, t, NULL, NULL);

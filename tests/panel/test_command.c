@@ -88,7 +88,7 @@ static void a_waveform_cannot_burn(void **state)
     test_rig *rig = rig_new(SSD1680, "");
     epd_error err;
     epd_profile *other = epd_profile_load(UC8151, &err);
-    epd_wave *wave = epd_profile_open_wave(other, "full", NULL, &rig->console.console, &err);
+    epd_wave *wave = epd_profile_load_wave(other, "full", NULL, &rig->console.console, &err);
 
     assert_made(wave, err);
     epd_status status = epd_chip_write_waveform(&rig->panel->chip, wave, &err);
@@ -182,7 +182,7 @@ static void a_register_holds_until_the_next_load(void **state)
     test_rig *rig = rig_new(UC8175, "");
     epd_refresh usual = rig_show(rig, "white", "full"), slow;
     epd_error err;
-    epd_wave *wave = epd_profile_open_wave(rig->profile, "full", NULL, &rig->console.console, &err);
+    epd_wave *wave = epd_profile_load_wave(rig->profile, "full", NULL, &rig->console.console, &err);
     epd_image *image =
         epd_image_new(rig->profile->width, rig->profile->height, EPD_INK_BLACK, &err);
 

@@ -57,8 +57,8 @@ static void assert_found(epd_panel *panel, epd_check_id id, bool detectable)
     epd_health health;
 
     assert_int_equal(epd_panel_check(panel, &health, &err), detectable ? EPD_ERR_FAILED : EPD_OK);
-    assert_int_equal(health.checks[id].result,
-                     detectable ? EPD_RESULT_FAIL : EPD_RESULT_UNSUPPORTED);
+    assert_int_equal(health.checks[id].verdict,
+                     detectable ? EPD_VERDICT_FAIL : EPD_VERDICT_UNSUPPORTED);
     assert_false(epd_sim_high_voltage(sim));
     set("fault", "none");
 }
@@ -71,8 +71,8 @@ static void healthy(const controller *chip, epd_panel *panel)
 
     assert_ok(epd_panel_check(panel, &health, &err), err);
     for (size_t i = 0; i < EPD_CHECK_END; i++)
-        assert_int_equal(health.checks[i].result,
-                         has[i] ? EPD_RESULT_PASS : EPD_RESULT_UNSUPPORTED);
+        assert_int_equal(health.checks[i].verdict,
+                         has[i] ? EPD_VERDICT_PASS : EPD_VERDICT_UNSUPPORTED);
 }
 
 static void faulty(const controller *chip, epd_panel *panel)
@@ -87,7 +87,7 @@ static void faulty(const controller *chip, epd_panel *panel)
     assert_found(panel, EPD_CHECK_HV_READY, chip->chip != EPD_CHIP_SSD1673);
     set("fault", "sda-open");
     assert_fails(epd_panel_check(panel, &health, &err), err, EPD_ERR_DEVICE, "wiring");
-    assert_int_not_equal(health.checks[EPD_CHECK_PANEL_BREAK].result, EPD_RESULT_PASS);
+    assert_int_not_equal(health.checks[EPD_CHECK_PANEL_BREAK].verdict, EPD_VERDICT_PASS);
     assert_int_not_equal(epd_panel_sense_vcom(panel, NULL, &vcom, &err), EPD_OK);
     assert_true(isnan(vcom.volts));
 }

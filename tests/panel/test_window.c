@@ -7,7 +7,7 @@ static epd_error err;
 static epd_status show_part(test_rig *rig, epd_ink ink, const char *name, epd_window window,
                             epd_refresh *refresh)
 {
-    epd_wave *wave = name ? epd_profile_open_wave(rig->profile, name, NULL, NULL, &err) : NULL;
+    epd_wave *wave = name ? epd_profile_load_wave(rig->profile, name, NULL, NULL, &err) : NULL;
     epd_image *image = epd_image_new(rig->profile->width, rig->profile->height, ink, &err);
     epd_status status = epd_panel_show(
         rig->panel, image, &(epd_show_options){.waveform = wave, .window = window}, refresh, &err);
@@ -21,7 +21,7 @@ static void assert_ink(test_rig *rig, const epd_image *expected)
 {
     const char *path = test_path("expected.png");
 
-    assert_ok(epd_image_write_png(expected, path, EPD_FILE_REPLACE, &err), err);
+    assert_ok(epd_image_save(expected, path, EPD_FILE_REPLACE, &err), err);
     rig_assert_picture(rig, path, false);
     rig_assert_no_violation(rig);
 }
@@ -37,7 +37,7 @@ static void test_only_the_rectangle_changes(void **state)
         const epd_window windows[] = {
             {3, 5, 27, 30}, {width - 13, height - 1, 13, 1}, {41, 9, 1, 70}};
         epd_image_target target = {width, height};
-        epd_image *expected = epd_image_open("checker", &target, NULL, NULL, &err);
+        epd_image *expected = epd_image_load("checker", &target, NULL, NULL, &err);
 
         rig_show(rig, "checker", "full");
         for (size_t i = 0; i < 3; i++) {
@@ -65,7 +65,7 @@ static void test_unknown_pixels_rest_or_are_refused(void **state)
         test_rig *rig = rig_new(*name, "");
         epd_chip_id chip = rig->profile->chip;
         epd_image_target target = {rig->profile->width, rig->profile->height};
-        epd_image *expected = epd_image_open("checker", &target, NULL, NULL, &err);
+        epd_image *expected = epd_image_load("checker", &target, NULL, NULL, &err);
         epd_refresh refresh;
 
         rig_show(rig, "checker", "full");

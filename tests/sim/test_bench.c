@@ -134,11 +134,11 @@ static void a_refresh_shows_on_the_meter_and_the_picture(void **state)
     assert_true(35 / reflectance(sim) > 10);
     assert_int_equal(epd_sim_violations(sim), 0);
 
-    assert_ok(epd_sim_write_picture(sim, test_path("ink.png"), &err), err);
+    assert_ok(epd_sim_save_picture(sim, test_path("ink.png"), &err), err);
     uint8_t *grey = stbi_load(test_path("ink.png"), &width, &height, &channels, 1);
     assert_true(grey && width == 122 && height == 250 && grey[122 * 250 - 1] < 100);
     stbi_image_free(grey);
-    assert_int_not_equal(epd_sim_write_picture(sim, test_path("no/ink.png"), &err), EPD_OK);
+    assert_int_not_equal(epd_sim_save_picture(sim, test_path("no/ink.png"), &err), EPD_OK);
 
     bench_set(sim, "fault", "low-contrast");
     assert_true(35 / reflectance(sim) < 5);

@@ -54,7 +54,7 @@ void standin_write_results(libusb_device *device)
     complain(epd_sim_save(device->sim, &err), &err);
     const char *path = standin_path(buffer, "EPDLAB_STANDIN_PICTURE", device->number);
     if (path)
-        complain(epd_sim_write_picture(device->sim, path, &err), &err);
+        complain(epd_sim_save_picture(device->sim, path, &err), &err);
     path = standin_path(buffer, "EPDLAB_STANDIN_REPORT", device->number);
     if (path)
         complain(write_report(device, path, &err), &err);

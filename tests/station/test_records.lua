@@ -2,6 +2,7 @@
 local capability = require "epdlab.report.lot.capability"
 local check = require "check"
 local epd = require "epdlab"
+local internal = require "epdlab.internal"
 local records = require "epdlab.station.records"
 local report = require "epdlab.report"
 local source = require "epdlab.report.lot.source"
@@ -90,20 +91,20 @@ check.equal(capability.bins({ 0, 1, 10, 10 })[5][2], 2)
 
 do -- A torn row and a missing XML file are repaired; an edited CSV is kept.
   local whole = check.read("lot/lot.csv")
-  epd.disk.replace("lot/lot.csv", whole:sub(1, -30))
+  internal.disk.replace("lot/lot.csv", whole:sub(1, -30))
   assert(os.remove("lot/junit/" .. ids[1] .. ".xml"))
   check_totals(records.open("lot"):totals())
   check.equal(#check.read("lot/lot.csv"), #whole)
   check.equal(xpath(ids[1], "//testsuite/@hostname"), "one")
   check.equal(#epd.read_folder("lot"), 3)
-  epd.disk.replace("lot/lot.csv", whole .. "my note")
+  internal.disk.replace("lot/lot.csv", whole .. "my note")
   lot:reserve()
-  local hash = epd.disk.sha256(whole .. "my note"):sub(1, 8)
+  local hash = internal.disk.sha256(whole .. "my note"):sub(1, 8)
   check.has(check.read("lot/lot.csv." .. hash .. ".bak"), "my note")
 end
 
 do -- A damaged record is named and left out, and its number is not used again.
-  epd.disk.replace("lot/records/" .. ids[1] .. ".json", "{")
+  internal.disk.replace("lot/records/" .. ids[1] .. ".json", "{")
   check.has(select(2, source.read("lot"))[1], ids[1])
   local result = report.write("lot", "damaged.html")
   check.equal(result.attempts, 6)
@@ -112,9 +113,9 @@ do -- A damaged record is named and left out, and its number is not used again.
 end
 
 do -- The unit in hand gets its record though another station never gives up the lock.
-  local lock = epd.disk.lock
+  local lock = internal.disk.lock
   local stuck <close> = lock("lot/.station/lock")
-  epd.disk.lock = function(path) return lock(path) end
+  internal.disk.lock = function(path) return lock(path) end
   check.equal(epd.read_json(select(2, lot:commit(attempt("late", "PASS", 14)))).serial, "late")
   check.raises("another station has held", function()
     error(select(2, pcall(lot.reserve, lot)).message)

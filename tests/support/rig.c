@@ -102,11 +102,11 @@ epd_status rig_try_show(test_rig *rig, const char *pattern, const char *waveform
                         epd_refresh *refresh, epd_error *err)
 {
     epd_wave *wave =
-        waveform ? epd_profile_open_wave(rig->profile, waveform, NULL, NULL, err) : NULL;
+        waveform ? epd_profile_load_wave(rig->profile, waveform, NULL, NULL, err) : NULL;
 
     assert_made(wave || !waveform, *err);
     epd_image_target target = epd_profile_image_target(rig->profile, wave);
-    epd_image *image = epd_image_open(pattern, &target, NULL, NULL, err);
+    epd_image *image = epd_image_load(pattern, &target, NULL, NULL, err);
     assert_made(image, *err);
     epd_status status =
         epd_panel_show(rig->panel, image, &(epd_show_options){.waveform = wave}, refresh, err);
@@ -130,12 +130,12 @@ void rig_assert_picture(test_rig *rig, const char *pattern, bool red)
     const char *path = test_path("ink.png");
     epd_error err;
 
-    assert_ok(epd_sim_write_picture(rig->sim, path, &err), err);
-    epd_image *wanted = epd_image_open(pattern, &target, NULL, NULL, &err);
+    assert_ok(epd_sim_save_picture(rig->sim, path, &err), err);
+    epd_image *wanted = epd_image_load(pattern, &target, NULL, NULL, &err);
     assert_made(wanted, err);
     target.red = rig->profile->red;
     epd_image *ink =
-        epd_image_open(path, &target, &(epd_image_options){.threshold = 0.65}, NULL, &err);
+        epd_image_load(path, &target, &(epd_image_options){.threshold = 0.65}, NULL, &err);
     assert_made(ink, err);
 
     size_t wrong = 0;

@@ -25,8 +25,8 @@ static inline epd_wave *through_lut(epd_wave *wave)
     assert_made(text, err);
     epd_wave *again = load(test_write("again.lut", text), (epd_wave_options){0});
 
-    assert_int_equal(epd_wave_get_kind(again), epd_wave_get_kind(wave));
-    assert_int_equal(epd_wave_get_colours(again), epd_wave_get_colours(wave));
+    assert_int_equal(epd_wave_kind(again), epd_wave_kind(wave));
+    assert_int_equal(epd_wave_colours(again), epd_wave_colours(wave));
     assert_int_equal(epd_wave_red_code(again), epd_wave_red_code(wave));
     assert_memory_equal(again->grey_codes, wave->grey_codes, sizeof(wave->grey_codes));
     free(text);

@@ -91,8 +91,8 @@ static void the_mode_comes_from_options_before_inference(void **state)
     static const struct {
         const char *text;
         epd_wave_options options;
-        epd_wave_kind kind;
-        epd_wave_colours colours;
+        epd_kind kind;
+        epd_colours colours;
     } cases[] = {
         {UC8175_LISTING, {0}, EPD_KIND_ABSOLUTE, EPD_COLOURS_BW},
         {UC8175_LISTING "50: F2", {0}, EPD_KIND_DIFFERENTIAL, EPD_COLOURS_BW},
@@ -106,8 +106,8 @@ static void the_mode_comes_from_options_before_inference(void **state)
         epd_wave *wave =
             load_noting("a.hex", cases[i].text, cases[i].options, "padding with zeros");
 
-        assert_int_equal(epd_wave_get_kind(wave), cases[i].kind);
-        assert_int_equal(epd_wave_get_colours(wave), cases[i].colours);
+        assert_int_equal(epd_wave_kind(wave), cases[i].kind);
+        assert_int_equal(epd_wave_colours(wave), cases[i].colours);
         epd_wave_free(wave);
     }
 }

@@ -256,7 +256,7 @@ static void pulses_take_physical_units(void **state)
     assert_contains(err.message, "frames or ms");
 }
 
-static void check_starter(const char *panel, const char *name, epd_wave_kind kind)
+static void check_starter(const char *panel, const char *name, epd_kind kind)
 {
     char path[EPD_PATH_SIZE];
     epd_meaning rows[EPD_SLOTS];
@@ -267,7 +267,7 @@ static void check_starter(const char *panel, const char *name, epd_wave_kind kin
     size_t count = epd_wave_meanings(wave, rows);
 
     assert_true(epd_wave_is_untried(wave));
-    assert_int_equal(epd_wave_get_kind(wave), kind);
+    assert_int_equal(epd_wave_kind(wave), kind);
     for (size_t i = 0; i < count; i++) {
         double volt_ms = epd_wave_row_totals(wave, rows[i].slot, 0).volt_ms;
 

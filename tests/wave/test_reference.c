@@ -106,7 +106,7 @@ static bool has_any(const char *file, const char *const *parts)
 }
 
 /* Model-labelled, from the drivers. Two "part" tables repeat rows 0 and 1 in rows 2 and 3. */
-static epd_wave_kind expected_kind(const char *file)
+static epd_kind expected_kind(const char *file)
 {
     static const char *const repeats_rows[] = {"b73-part", "bwr213-part", NULL};
     static const char *const differential[] = {"part", "noflicker", "speed4", "speed6",
@@ -120,11 +120,11 @@ static void kinds_and_colours_are_inferred(void **state)
 {
     for (const entry *e = entries; e < entries + entry_count; e++) {
         epd_wave *wave = load(e->path, (epd_wave_options){0});
-        const char *colours = epd_wave_colours_name(epd_wave_get_colours(wave));
+        const char *colours = epd_colours_name(epd_wave_colours(wave));
 
-        if (epd_wave_get_kind(wave) != expected_kind(e->file) ||
+        if (epd_wave_kind(wave) != expected_kind(e->file) ||
             strcmp(colours, strstr(e->file, "gray4") ? "grey" : e->colours) != 0)
-            test_fail("%s reads as %s %s", e->file, epd_wave_kind_name(wave->kind), colours);
+            test_fail("%s reads as %s %s", e->file, epd_kind_name(wave->kind), colours);
         epd_wave_free(wave);
     }
 }

@@ -64,14 +64,14 @@ typedef enum {
 } epd_check_id;
 
 typedef enum {
-    EPD_RESULT_INCONCLUSIVE, /* it could not run, or the answer's meaning is not documented */
-    EPD_RESULT_PASS,
-    EPD_RESULT_FAIL,
-    EPD_RESULT_UNSUPPORTED,
-} epd_check_result;
+    EPD_VERDICT_INCONCLUSIVE, /* it could not run, or the answer's meaning is not documented */
+    EPD_VERDICT_PASS,
+    EPD_VERDICT_FAIL,
+    EPD_VERDICT_UNSUPPORTED,
+} epd_verdict;
 
 typedef struct {
-    epd_check_result result;
+    epd_verdict verdict;
     epd_evidence_level evidence;
     char detail[200];
 } epd_check;

@@ -46,8 +46,8 @@ epd_status epd_image_text(epd_image *image, int x, int y, const char *text, doub
                           epd_ink ink, epd_error *err);
 
 /* Opening the file for a target with the same inks gives the same image back. */
-epd_status epd_image_write_png(const epd_image *image, const char *path, epd_file_mode mode,
-                               epd_error *err);
+epd_status epd_image_save(const epd_image *image, const char *path, epd_file_mode mode,
+                          epd_error *err);
 
 /* What a panel and its waveform can show, besides black and white. */
 typedef struct {
@@ -92,7 +92,7 @@ epd_status epd_image_options_from_json(const struct json_t *table, epd_image_opt
 
 /* An image of the target's size and inks. `name` is a pattern, in any letter case, or else a PNG,
  * BMP, JPEG or PNM file. `options` may be NULL. */
-epd_image *epd_image_open(const char *name, const epd_image_target *target,
+epd_image *epd_image_load(const char *name, const epd_image_target *target,
                           const epd_image_options *options, const epd_console *console,
                           epd_error *err);
 

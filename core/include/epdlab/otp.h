@@ -41,8 +41,7 @@ bool epd_otp_image_knows(const epd_otp_image *image, size_t address, size_t coun
 
 /* An image that makes no sense still decodes, and its findings say why it is not to be trusted.
  * `colours` are the panel's; EPD_COLOURS_UNKNOWN infers them from each waveform. */
-epd_otp_content *epd_otp_decode(const epd_otp_image *image, epd_wave_colours colours,
-                                epd_error *err);
+epd_otp_content *epd_otp_decode(const epd_otp_image *image, epd_colours colours, epd_error *err);
 void epd_otp_content_free(epd_otp_content *content);
 
 /* As epd_otp_decode(), with the colours and the line count of a panel, which may be NULL. */

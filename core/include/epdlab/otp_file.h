@@ -6,13 +6,6 @@
 
 EPD_BEGIN_DECLS
 
-/* What is to be burned or verified: a raw image of the chip's whole size, Intel HEX, a recipe, or
- * "starter" for the panel's shipped recipe. `profile` may be NULL and `chip` EPD_CHIP_UNKNOWN where
- * the other, or the file, names the controller. A bad file is EPD_ERR_INPUT; a recipe with lint
- * errors, or a file for another controller, is EPD_ERR_FAILED. */
-epd_otp_image *epd_otp_image_open(const char *name, const epd_profile *profile, epd_chip_id chip,
-                                  const epd_console *console, epd_error *err);
-
 typedef enum {
     EPD_OTP_FORMAT_UNKNOWN, /* the extension decides, or else the content */
     EPD_OTP_FORMAT_BIN,
@@ -32,7 +25,10 @@ typedef struct {
     epd_findings *findings; /* gets a recipe's findings; without it, warnings are notices */
 } epd_otp_options;
 
-/* epd_otp_image_open(), with more say. */
+/* What is to be burned or verified: a raw image of the chip's whole size, Intel HEX, a recipe, or
+ * "starter" for the panel's shipped recipe. The profile, the chip or the file must name the
+ * controller. A bad file is EPD_ERR_INPUT; a recipe with lint errors, or a file for another
+ * controller, is EPD_ERR_FAILED. */
 epd_otp_image *epd_otp_image_load(const char *name, const epd_otp_options *options,
                                   const epd_console *console, epd_error *err);
 

@@ -15,7 +15,7 @@ epd_otp_verification *epd_panel_verify_otp(epd_panel *panel, const epd_otp_image
 void epd_otp_verification_free(epd_otp_verification *verification);
 
 /* EPD_ERR_FAILED, with the first difference, unless something was checked and all of it agreed. */
-epd_status epd_otp_verification_verdict(const epd_otp_verification *verification, epd_error *err);
+epd_status epd_otp_verification_status(const epd_otp_verification *verification, epd_error *err);
 
 /* `chip`, `passed`, `method`, `read_back`, and the lists `checked`, `differences` and
  * `not_checked`. */

@@ -32,11 +32,11 @@ void epd_panel_ignore_lint(epd_panel *panel, bool ignore);
 
 /* `name` is a file in any readable form, or "full" or "fast" for the panel's starter waveforms.
  * `options` may be NULL. */
-epd_wave *epd_profile_open_wave(const epd_profile *profile, const char *name,
+epd_wave *epd_profile_load_wave(const epd_profile *profile, const char *name,
                                 const epd_wave_options *options, const epd_console *console,
                                 epd_error *err);
 
-/* The size and inks for epd_image_open() that this waveform (NULL for OTP's) can show. */
+/* The size and inks for epd_image_load() that this waveform (NULL for OTP's) can show. */
 epd_image_target epd_profile_image_target(const epd_profile *profile, const epd_wave *waveform);
 
 /* A rectangle of the picture, from 0,0 at its top left. */

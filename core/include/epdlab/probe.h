@@ -21,7 +21,7 @@ epd_chip_id epd_probe_chip(const epd_probe *probe);
 
 /* EPD_ERR_DEVICE for a fault of the adapter or the wiring; else EPD_ERR_FAILED if it could not tell
  * the controller, or that is not the profile's. */
-epd_status epd_probe_verdict(const epd_probe *probe, epd_error *err);
+epd_status epd_probe_status(const epd_probe *probe, epd_error *err);
 
 /* `chip`, `family`, `candidates`, `reason`, `panel`, `expected_chip`, `matches`, `passed`, and
  * `findings`, each with `check`, `result`, `fault`, `evidence` and `advice`. */

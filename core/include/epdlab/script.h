@@ -14,8 +14,9 @@ typedef struct {
     epd_file_mode mode;   /* whether results may replace earlier ones */
     const char *waveform; /* the user's choice, for scripts that take one; or NULL */
     epd_wave_options wave_options;
-    bool resume;            /* continue the run whose results are in `out` */
-    struct json_t *request; /* what a verb asks of its own script: epd.line.request(); or NULL */
+    bool resume; /* continue the run whose results are in `out` */
+    struct json_t
+        *request; /* what a verb asks of its own script: internal.line.request(); or NULL */
 } epd_script_options;
 
 /* Runs a file, or a shipped script by its name, and leaves the panel's high voltage off however

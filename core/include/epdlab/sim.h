@@ -51,7 +51,7 @@ epd_status epd_sim_set(epd_sim *sim, const char *key, const char *value, epd_err
 epd_status epd_sim_save(epd_sim *sim, epd_error *err);
 
 /* The ink as a PNG, one pixel per pixel, written whole or not at all. Replaces the file. */
-epd_status epd_sim_write_picture(epd_sim *sim, const char *path, epd_error *err);
+epd_status epd_sim_save_picture(epd_sim *sim, const char *path, epd_error *err);
 
 /* A noisy reading of a spot at the centre: CIE XYZ under D50, Y in per cent. Takes virtual time. */
 void epd_sim_read_meter(epd_sim *sim, double xyz[3]);

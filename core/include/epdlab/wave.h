@@ -14,27 +14,27 @@ typedef enum {
     EPD_KIND_UNKNOWN,
     EPD_KIND_ABSOLUTE,     /* the target alone picks a pixel's row */
     EPD_KIND_DIFFERENTIAL, /* the old and the new pixel pick it */
-} epd_wave_kind;
+} epd_kind;
 
 typedef enum {
     EPD_COLOURS_UNKNOWN,
     EPD_COLOURS_BW,
     EPD_COLOURS_BWR,
     EPD_COLOURS_GREY, /* four levels */
-} epd_wave_colours;
+} epd_colours;
 
 /* The names are "absolute" and "differential"; "bw", "bwr" and "grey". Any letter case. */
-epd_status epd_wave_kind_parse(const char *name, epd_wave_kind *kind, epd_error *err);
-const char *epd_wave_kind_name(epd_wave_kind kind);
-epd_status epd_wave_colours_parse(const char *name, epd_wave_colours *colours, epd_error *err);
-const char *epd_wave_colours_name(epd_wave_colours colours);
+epd_status epd_kind_parse(const char *name, epd_kind *kind, epd_error *err);
+const char *epd_kind_name(epd_kind kind);
+epd_status epd_colours_parse(const char *name, epd_colours *colours, epd_error *err);
+const char *epd_colours_name(epd_colours colours);
 
 /* What a file may leave open. Zero is unspecified, and a NULL pointer specifies nothing. */
 typedef struct {
     epd_chip_id chip;       /* the controller that the table was written for */
     epd_chip_id panel_chip; /* the attached panel's: a table for another is refused */
-    epd_wave_kind kind;
-    epd_wave_colours colours;
+    epd_kind kind;
+    epd_colours colours;
     const char *const *arrays; /* names or patterns that pick tables out of source code */
     size_t array_count;
     const char *const *defines; /* "NAME" or "NAME=VALUE", for what source code leaves open */
@@ -78,8 +78,8 @@ epd_status epd_wave_save(const epd_wave *wave, const char *path, epd_file_mode m
                          epd_error *err);
 
 epd_chip_id epd_wave_chip(const epd_wave *wave);
-epd_wave_kind epd_wave_get_kind(const epd_wave *wave);
-epd_wave_colours epd_wave_get_colours(const epd_wave *wave);
+epd_kind epd_wave_kind(const epd_wave *wave);
+epd_colours epd_wave_colours(const epd_wave *wave);
 
 /* The stated name, else the file's, else "". */
 const char *epd_wave_name(const epd_wave *wave);

@@ -59,7 +59,7 @@ end
 ---@param operation string as `epdlab chip evidence` names it
 ---@return boolean known a datasheet or a public driver shows that this panel's controller does it
 function procedure.is_known(operation)
-  for _, entry in ipairs(epd.evidence(epd.profile().chip)) do
+  for _, entry in ipairs(epd.chip.evidence(epd.profile().chip)) do
     if entry.operation == operation then
       return entry.evidence == "datasheet" or entry.evidence == "public drivers"
     end

@@ -3,7 +3,7 @@ local epd = require "epdlab"
 
 local args = epd.args { picture = "", count = 1, sleep = false }
 local panel, waveform, refreshes = epd.panel(), epd.lut(), {}
-local picture = epd.image.open(args.picture, { dither = true })
+local picture = epd.image.load(args.picture, { dither = true })
 for i = 1, args.count do
   refreshes[i] = panel:show(picture, { waveform = waveform })
   if args.sleep then

@@ -32,7 +32,9 @@ local function read_folder(folder)
   local names, entries = assert(require("epdlab").read_folder(folder)), {}
   table.sort(names)
   for _, name in ipairs(names) do
-    read_entries(folder .. "/" .. name, entries)
+    if name ~= "internal.lua" then
+      read_entries(folder .. "/" .. name, entries)
+    end
   end
   return entries
 end

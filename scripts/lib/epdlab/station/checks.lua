@@ -57,9 +57,9 @@ local function self_test(name, verdict)
   return function(unit)
     unit.data.health = unit.data.health or unit.panel:check()
     for _, check in ipairs(unit.data.health.checks) do
-      if check.name == name and check.result == "fail" then
+      if check.name == name and check.verdict == "fail" then
         unit[verdict](unit, check.detail)
-      elseif check.name == name and check.result ~= "pass" then
+      elseif check.name == name and check.verdict ~= "pass" then
         unit:not_applicable(check.detail)
       end
     end
@@ -173,7 +173,7 @@ end
 ---@param options epdlab.station.CheckOptions
 function checks.look(plan, patterns, options)
   for _, pattern in ipairs(patterns) do
-    epd.image.open(pattern)
+    epd.image.load(pattern)
   end
   plan:step { "look", timeout_s = checks.time_for(#patterns), run = function(unit)
     if not unit.attended then

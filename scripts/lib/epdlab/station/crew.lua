@@ -1,5 +1,5 @@
 -- The slots' processes: starting them, hearing them, the watchdog, and ending them.
-local epd = require "epdlab"
+local internal = require "epdlab.internal"
 local protocol = require "epdlab.station.slot"
 local records = require "epdlab.station.records"
 local stream = require "epdlab.station.stream"
@@ -41,9 +41,9 @@ local function start(shift, commands, timeout_s)
   local crew = setmetatable({ shift = shift, timeout_s = timeout_s, slots = {}, free = {},
     returned = {} }, Crew)
   for number, command in ipairs(commands) do
-    local child = epd.line.start(command)
+    local child = internal.line.start(command)
     crew.slots[number] = { number = number, state = "starting", child = child,
-      output = stream.new(child), due = epd.line.clock() + START_S }
+      output = stream.new(child), due = internal.line.clock() + START_S }
   end
   return crew
 end
@@ -63,7 +63,7 @@ end
 local function terminate(crew, slot)
   if slot.state ~= "gone" and not slot.is_terminated then
     set_state(crew, slot, "closing")
-    slot.is_terminated, slot.due = true, epd.line.clock() + GRACE_S
+    slot.is_terminated, slot.due = true, internal.line.clock() + GRACE_S
     slot.child:terminate()
   end
 end
@@ -124,7 +124,7 @@ local function record_loss(crew, slot, why)
   local record, setup = slot.record, crew.shift.setup
   record.outcome, record.cause, record.reason = "ERROR", slot.step, why
   record.finished = os.date("!%Y-%m-%dT%H:%M:%S.000Z")
-  record.duration_s = math.floor((epd.line.clock() - slot.since) * 1000) / 1000
+  record.duration_s = math.floor((internal.line.clock() - slot.since) * 1000) / 1000
   local lot <close> = records.open(setup.out, { station = setup.station })
   record = tester.commit(lot, record)
   crew.shift.screen:verdict(slot.number, record, why)
@@ -170,7 +170,7 @@ local function attend(crew, slot)
   end
   if slot.output.has_ended then
     bury(crew, slot)
-  elseif slot.due and epd.line.clock() > slot.due then
+  elseif slot.due and internal.line.clock() > slot.due then
     watch(crew, slot)
   end
 end
@@ -194,7 +194,7 @@ end
 ---@param job epdlab.station.Job
 function Crew:give(slot, job)
   set_state(self, slot, "busy")
-  slot.job, slot.since = job, epd.line.clock()
+  slot.job, slot.since = job, internal.line.clock()
   slot.due = slot.since + self.timeout_s
   slot.child:send(protocol.pack { job = { serial = job.serial, sim_set = job.sim_set } })
 end
@@ -223,11 +223,11 @@ end
 function Crew:dismiss()
   while self:count("gone") < #self.slots do
     for _, slot in ipairs(self.slots) do
-      if epd.line.is_stopping() then
+      if internal.line.is_stopping() then
         terminate(self, slot)
       elseif slot.state == "free" then
         set_state(self, slot, "closing")
-        slot.due = epd.line.clock() + START_S
+        slot.due = internal.line.clock() + START_S
         slot.child:send(protocol.pack { dismissed = true })
       end
     end

@@ -1,5 +1,6 @@
 -- A line with one slot: serial, test, verdict, swap.
 local epd = require "epdlab"
+local internal = require "epdlab.internal"
 local serials = require "epdlab.station.serials"
 local stream = require "epdlab.station.stream"
 local tester = require "epdlab.station.tester"
@@ -88,9 +89,9 @@ function line.run(shift)
     screen:say(nil, ("%s on %s%s; records go to %s"):format(station.plan.name, epd.profile().name,
       epd.simulated and " (simulated)" or "", shift.setup.out), "strong")
   end
-  while not epd.line.is_stopping() do
+  while not internal.line.is_stopping() do
     local job = (shift.jobs and listed or scanned)(shift, input)
-    if not job or epd.line.is_stopping() then
+    if not job or internal.line.is_stopping() then
       break
     end
     station.records:reserve()

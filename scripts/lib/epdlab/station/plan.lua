@@ -1,5 +1,6 @@
 -- Test plans: what a plan file declares, and loading one.
 local epd = require "epdlab"
+local internal = require "epdlab.internal"
 local limits_file = require "epdlab.station.limits_file"
 local measurement = require "epdlab.station.measurement"
 local procedure = require "epdlab.procedure"
@@ -125,9 +126,9 @@ end
 ---@return epdlab.station.Plan
 local function load(name, options)
   options = options or {}
-  local chunk, path = epd.plan.find(name)
+  local chunk, path = internal.plan.find(name)
   local plan = setmetatable({ name = path:match("[^/]*$"):gsub("%.lua$", ""), path = path,
-    sha256 = epd.disk.file_sha256(path), words = as_words(options.arguments),
+    sha256 = internal.disk.file_sha256(path), words = as_words(options.arguments),
     burns = false, steps = {},
     measures = {} }, Plan)
 
@@ -140,9 +141,9 @@ local function load(name, options)
   end
   if options.limits then
     limits_file.apply(options.limits, plan)
-    plan.limits = { file = options.limits, sha256 = epd.disk.file_sha256(options.limits) }
+    plan.limits = { file = options.limits, sha256 = internal.disk.file_sha256(options.limits) }
   end
-  procedure.need(not plan.burns or epd.plan.may_burn(),
+  procedure.need(not plan.burns or internal.plan.may_burn(),
     ("the plan %s burns OTP, which cannot be undone: pass --allow-otp"):format(plan.name))
   return plan
 end

@@ -1,5 +1,6 @@
 -- What the operator sees: values beside their limits, the verdict, and the running yield.
 local epd = require "epdlab"
+local internal = require "epdlab.internal"
 
 local STYLES = { PASS = "good", FAIL = "bad", ERROR = "fault", ABORTED = "doubtful" }
 local WORDS = { PASS = "ok", NOT_APPLICABLE = "n/a", SKIPPED = "skipped" }
@@ -47,7 +48,7 @@ end
 function Screen.say(_, slot, text, style)
   io.write(slot and ("[%d] "):format(slot) or "")
   if style then
-    epd.line.print(style, inert(text))
+    internal.line.print(style, inert(text))
   end
   io.write(style and "" or inert(text), "\n")
 end
@@ -145,7 +146,7 @@ end
 local function count(self, record)
   local outcome, tally = record.outcome, self.tally
   self.counts[outcome] = self.counts[outcome] + 1
-  table.insert(self.verdicts, epd.line.clock())
+  table.insert(self.verdicts, internal.line.clock())
   if #self.verdicts > RECENT_CYCLES + 1 then
     table.remove(self.verdicts, 1)
   end

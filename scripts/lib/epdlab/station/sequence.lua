@@ -1,5 +1,6 @@
 -- Runs a plan on one unit, and decides whose fault a failure is.
 local epd = require "epdlab"
+local internal = require "epdlab.internal"
 local measurement = require "epdlab.station.measurement"
 local Unit = require "epdlab.station.unit"
 
@@ -41,7 +42,7 @@ local function verdict_of_error(raised)
 end
 
 local function call(unit, step, timeout_s)
-  local how, raised = epd.plan.within(timeout_s, function()
+  local how, raised = internal.plan.within(timeout_s, function()
     if step.burns and unit.options.before_burn then
       unit.options.before_burn()
     end
@@ -168,7 +169,7 @@ end
 
 local function power_off(unit)
   local result, record = unit.result, { name = "teardown", outcome = "PASS" }
-  guard(unit, record, epd.plan.power_off)
+  guard(unit, record, internal.plan.power_off)
   if record.outcome == "ERROR" and result.reason ~= record.reason then
     result.reason = ("%s; then: %s"):format(result.reason, record.reason)
   end

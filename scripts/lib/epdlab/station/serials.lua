@@ -1,5 +1,6 @@
 -- Serials as scanners, people and spreadsheets give them. A serial is always text.
 local epd = require "epdlab"
+local internal = require "epdlab.internal"
 local need = require("epdlab.procedure").need
 
 local serials = { MAX_BYTES = 128, MAX_COUNT = 1000000 }
@@ -110,7 +111,7 @@ end
 ---@param path string
 ---@return epdlab.station.Job[]
 function serials.read(path)
-  local text, jobs = epd.line.read_text(path), {}
+  local text, jobs = internal.line.read_text(path), {}
   if has_header(text) then
     read_table(path, jobs)
   else

@@ -1,6 +1,6 @@
 -- The process of one slot. It takes jobs from standard input, and answers on standard output in
 -- lines of JSON behind a mark. Any other output is shown as it is.
-local epd = require "epdlab"
+local internal = require "epdlab.internal"
 local stream = require "epdlab.station.stream"
 local tester = require "epdlab.station.tester"
 
@@ -11,13 +11,13 @@ local MARK = "@epdlab-slot "
 ---@param message table
 ---@return string line
 function slot.pack(message)
-  return ("\n%s%s\n"):format(MARK, (epd.line.encode(message):gsub("\127", "\\u007f")))
+  return ("\n%s%s\n"):format(MARK, (internal.line.encode(message):gsub("\127", "\\u007f")))
 end
 
 ---@param line string
 ---@return table? message
 function slot.unpack(line)
-  return line:sub(1, #MARK) == MARK and epd.line.decode(line:sub(#MARK + 1)) or nil
+  return line:sub(1, #MARK) == MARK and internal.line.decode(line:sub(#MARK + 1)) or nil
 end
 
 local function tell(kind, message)
@@ -37,8 +37,8 @@ local function watchdog_reason(input)
 end
 
 local function lost_adapter()
-  local ok, raised = pcall(epd.line.check_adapter)
-  return not ok and not epd.line.is_stopping() and tester.reason(raised) or nil
+  local ok, raised = pcall(internal.line.check_adapter)
+  return not ok and not internal.line.is_stopping() and tester.reason(raised) or nil
 end
 
 local function test(station, input, job)
@@ -81,7 +81,7 @@ end
 ---@param setup epdlab.station.Setup
 function slot.run(setup)
   local ok, raised = pcall(serve, setup)
-  if not ok and not epd.line.is_stopping() then
+  if not ok and not internal.line.is_stopping() then
     local fields = type(raised) == "table" and raised or {}
     tell("halt", { status = fields.status or "input",
       message = fields.message or tostring(raised) })

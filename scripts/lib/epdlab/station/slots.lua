@@ -1,5 +1,5 @@
 -- A line with several slots: which serial goes to which.
-local epd = require "epdlab"
+local internal = require "epdlab.internal"
 local crews = require "epdlab.station.crew"
 local line = require "epdlab.station.line"
 local serials = require "epdlab.station.serials"
@@ -145,11 +145,11 @@ local function work(desk)
   local crew, shift = desk.crew, desk.shift
   local deal = shift.jobs and deal_listed or shift.has_keyboard and deal_scanned or deal_piped
   -- No unit begins until every slot has loaded its plan, so a mistake in one stops them all.
-  while crew:count("starting") > 0 and not crew.halted and not epd.line.is_stopping() do
+  while crew:count("starting") > 0 and not crew.halted and not internal.line.is_stopping() do
     serve(desk)
   end
   table.sort(crew.free, function(a, b) return a.number < b.number end)
-  while not (crew.halted or epd.line.is_stopping() or crew:count("gone") == #crew.slots) do
+  while not (crew.halted or internal.line.is_stopping() or crew:count("gone") == #crew.slots) do
     desk.wants_input = false
     deal(desk)
     if desk.is_over then

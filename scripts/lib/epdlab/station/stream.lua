@@ -1,5 +1,5 @@
 -- Lines from standard input and from slots' processes, without blocking on any one of them.
-local epd = require "epdlab"
+local internal = require "epdlab.internal"
 
 local MAX_LINE_BYTES = 16 << 20
 local WAIT_S = 0.2
@@ -34,7 +34,7 @@ function stream.wait(streams, seconds)
       open[#open + 1], sources[#open + 1] = each, each.source
     end
   end
-  for i, bytes in pairs(epd.line.receive(sources, seconds or WAIT_S)) do
+  for i, bytes in pairs(internal.line.receive(sources, seconds or WAIT_S)) do
     open[i].buffer, open[i].has_ended = open[i].buffer .. (bytes or ""), not bytes
   end
 end
@@ -50,7 +50,7 @@ function Stream:take()
   local line = self.buffer:sub(1, ending - 1)
   self.buffer = self.buffer:sub(ending + (self.buffer:sub(ending, ending + 1) == "\r\n" and 2 or 1))
   local before_s = self.taken_s
-  self.taken_s = self.is_keyboard and epd.line.clock() or nil
+  self.taken_s = self.is_keyboard and internal.line.clock() or nil
   if line == "" and before_s and self.taken_s - before_s < SAME_ENDING_S then
     return self:take()
   end
@@ -60,7 +60,7 @@ end
 ---Waits for a line.
 ---@return string? line nil at the end, or after an interrupt
 function Stream:read()
-  while not epd.line.is_stopping() do
+  while not internal.line.is_stopping() do
     local line = self:take()
     if line or self.has_ended then
       return line

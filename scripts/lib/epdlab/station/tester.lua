@@ -1,6 +1,7 @@
 -- One unit from a fresh panel to its record on disk. Callers hold interrupts off, with
--- epd.line.protect, so that only the plan is ever cut short.
+-- internal.line.protect, so that only the plan is ever cut short.
 local epd = require "epdlab"
+local internal = require "epdlab.internal"
 local plans = require "epdlab.station.plan"
 local records = require "epdlab.station.records"
 
@@ -38,13 +39,13 @@ function tester.check_settings(jobs)
   if not epd.simulated or epd.run.info().settings.sim_state or not pcall(epd.profile) then
     return
   end
-  epd.line.swap_panel {}
+  internal.line.swap_panel {}
   local seen = { [""] = true }
   for _, job in ipairs(jobs) do
     local settings = table.concat(job.sim_set or {}, " ")
     if not seen[settings] then
       seen[settings] = true
-      local ok, raised = pcall(epd.line.swap_panel, job.sim_set)
+      local ok, raised = pcall(internal.line.swap_panel, job.sim_set)
       if not ok then
         error({ status = "input", message = job.place .. ": " .. tester.reason(raised) }, 0)
       end
@@ -57,7 +58,7 @@ end
 ---@return epdlab.station.Tester
 function tester.new(setup)
   epd.profile()
-  local ok, plan = epd.line.protect(false, function()
+  local ok, plan = internal.line.protect(false, function()
     return plans.load(setup.test, { limits = setup.limits, arguments = setup.arguments })
   end)
   if not ok then
@@ -99,11 +100,11 @@ function Tester:blank(serial)
 end
 
 local function run_plan(self, job, record, on_event)
-  epd.line.swap_panel(settings_of(job, record.attempt))
+  internal.line.swap_panel(settings_of(job, record.attempt))
   return self.plan:run { serial = job.serial, attended = self.setup.attended,
     accept_unverified = self.setup.accept_unverified, out = self.setup.out, on_event = on_event,
     before_burn = function()
-      local ok, raised = epd.line.protect(true, function() self.records:reserve() end)
+      local ok, raised = internal.line.protect(true, function() self.records:reserve() end)
       if not ok then
         self.halted = raised
         error(raised, 0)
@@ -118,7 +119,7 @@ end
 ---@return string? danger why the high voltage may still be on
 function Tester:test(job, record, on_event)
   local start, step = epd.now(), "station"
-  local ok, result = epd.line.protect(false, function()
+  local ok, result = internal.line.protect(false, function()
     return run_plan(self, job, record, function(event)
       step = event.step or step
       if event.kind == "step_done" then -- kept in case the plan is cut short
@@ -130,14 +131,14 @@ function Tester:test(job, record, on_event)
     end)
   end)
   if not ok then
-    result = { outcome = epd.line.is_stopping() and "ABORTED" or "ERROR", cause = step,
+    result = { outcome = internal.line.is_stopping() and "ABORTED" or "ERROR", cause = step,
       reason = tester.reason(result) }
   end
   for key, value in pairs(result) do
     record[key] = value
   end
 
-  local is_off, raised = pcall(epd.line.release_panel)
+  local is_off, raised = pcall(internal.line.release_panel)
   local danger = not is_off and tester.reason(raised) or nil
   if danger and record.outcome == "PASS" then
     record.outcome, record.cause, record.reason = "ERROR", "teardown", danger

@@ -4,7 +4,7 @@ local files = require "epdlab.station.records.files"
 local yield = require "epdlab.station.records.yield"
 
 local TEXT = {}
-for key in ("time serial id outcome cause row step measurement unit result reason panel plan "
+for key in ("time serial id outcome cause row step measurement unit row_outcome reason panel plan "
   .. "station slot operator bench"):gmatch("%S+") do
   TEXT[key] = true
 end

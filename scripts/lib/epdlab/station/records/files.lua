@@ -1,5 +1,6 @@
 -- The JSON files of a lot, one for each attempt: their names, their text, and reading them back.
 local epd = require "epdlab"
+local internal = require "epdlab.internal"
 local yield = require "epdlab.station.records.yield"
 
 local files = { FORMAT = 1 }
@@ -16,7 +17,7 @@ local MEASUREMENT = { name = "string", min = "number", max = "number" }
 function files.unit(serial)
   local readable = serial:gsub("[^0-9A-Za-z]+", "_"):sub(1, 32):match("^_?(.-)_?$")
   return ("%s-%s"):format(readable == "" and "unit" or readable,
-    epd.disk.sha256(epd.disk.json(serial)):sub(1, 16))
+    internal.disk.sha256(internal.disk.json(serial)):sub(1, 16))
 end
 
 ---A copy that JSON can hold, so that no odd value costs a unit its record.
@@ -45,7 +46,7 @@ end
 ---@param record table
 ---@return string
 function files.text(record)
-  local text = epd.disk.json(record)
+  local text = internal.disk.json(record)
   -- Lua cannot tell an empty list from an empty object.
   for _, list in ipairs { "steps", "measurements", "otp_journal" } do
     text = text:gsub(('"%s": {}'):format(list), ('"%s": []'):format(list))

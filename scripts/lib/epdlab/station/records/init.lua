@@ -3,12 +3,13 @@
 -- records/ID.json is the truth; lot.csv and junit/ID.xml follow from it. The tally says that they
 -- are up to date: a commit removes it first and writes it last, so whoever finds none repairs them.
 local epd = require "epdlab"
+local internal = require "epdlab.internal"
 local files = require "epdlab.station.records.files"
 local junit = require "epdlab.station.records.junit"
 local rows = require "epdlab.station.records.rows"
 local yield = require "epdlab.station.records.yield"
 
-local disk = epd.disk
+local disk = internal.disk
 
 local LOCK_WAIT_S, MAX_WRITERS = 120, 1024
 -- A record takes a few KiB. The headroom is for what a burn writes: its backup and its journal.

@@ -1,9 +1,9 @@
 -- The lot's CSV: a row for each measurement and step, and one for the attempt. The columns are the
 -- same whatever the plan measures.
-local epd = require "epdlab"
+local internal = require "epdlab.internal"
 
 local COLUMNS = { "time", "serial", "attempt", "outcome", "cause", "row", "step", "measurement",
-  "value", "unit", "min", "max", "result", "marginal", "reason", "duration_s", "panel", "plan",
+  "value", "unit", "min", "max", "row_outcome", "marginal", "reason", "duration_s", "panel", "plan",
   "station", "slot", "operator", "bench", "id", "plan_sha256", "limits_sha256", "image_sha256",
   "epdlab_version" }
 local MAX_CELL = 8000
@@ -12,7 +12,7 @@ local rows = {}
 
 local function cell(value)
   if type(value) == "table" then
-    value = epd.disk.json(value):gsub("%s+", " ")
+    value = internal.disk.json(value):gsub("%s+", " ")
   end
   local cut = type(value) == "string" and #value > MAX_CELL and utf8.offset(value, MAX_CELL)
   return cut and value:sub(1, cut - 1) or value
@@ -24,7 +24,7 @@ function rows.header()
   for _, name in ipairs(COLUMNS) do
     names[name] = name
   end
-  return epd.disk.csv(COLUMNS, { names })
+  return internal.disk.csv(COLUMNS, { names })
 end
 
 ---@param record table
@@ -42,20 +42,20 @@ function rows.text(record)
     end
     table.insert(list, row)
   end
-  add { row = "attempt", result = record.outcome, marginal = record.marginal,
+  add { row = "attempt", row_outcome = record.outcome, marginal = record.marginal,
     reason = record.reason, duration_s = record.duration_s, plan_sha256 = plan.sha256,
     limits_sha256 = (record.limits or {}).sha256, image_sha256 = record.image_sha256,
     epdlab_version = record.epdlab_version }
   for _, step in ipairs(record.steps or {}) do
-    add { row = "step", step = step.name, result = step.outcome, reason = step.reason,
+    add { row = "step", step = step.name, row_outcome = step.outcome, reason = step.reason,
       duration_s = step.duration_s }
     for _, each in ipairs(step.measurements or {}) do
       add { row = "measurement", step = step.name, measurement = each.name, value = each.value,
-        unit = each.unit, min = each.min, max = each.max, result = each.outcome,
+        unit = each.unit, min = each.min, max = each.max, row_outcome = each.outcome,
         marginal = each.marginal }
     end
   end
-  return epd.disk.csv(COLUMNS, list)
+  return internal.disk.csv(COLUMNS, list)
 end
 
 return rows
