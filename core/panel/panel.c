@@ -80,8 +80,8 @@ epd_status epd_panel_close(epd_panel *panel, epd_error *err)
     panel->chip.bus->uninterruptible = true;
     epd_status status = epd_panel_sleep(panel, err);
     panel->chip.bus->uninterruptible = false;
-    if (!panel->chip.powered)
-        status = EPD_OK;
+    if (status != EPD_OK && !panel->chip.powered)
+        epd_error_prefix(err, "the high voltage is off, but the panel was not put to sleep");
     epd_image_free(panel->loaded);
     epd_image_free(panel->shown);
     epd_buffer_free(&panel->admitted);

@@ -75,9 +75,8 @@ static void judge(sweep *each, long transfer, sweep_fault fault, const sweep_end
     t->tried++;
     if (t->closing)
         assert_false(ending->high_voltage);
-    else
-        assert_contains(ending->err.message, "unplugged");
-    if (ending->err.status != (t->closing ? EPD_OK : EPD_ERR_DEVICE))
+    assert_contains(ending->err.message, "unplugged");
+    if (ending->err.status != EPD_ERR_DEVICE)
         test_fail("transfer %ld gave status %s: %s", transfer, epd_status_name(ending->err.status),
                   ending->err.message);
     if (!t->before) {

@@ -61,7 +61,7 @@ const epd_profile *epd_bench_profile(const epd_bench *bench, epd_error *err);
 epd_panel *epd_bench_panel(epd_bench *bench, epd_error *err);
 
 /* Turns the high voltage off, puts the panel to sleep, and closes it and its bus, so that it can be
- * taken out. They are closed even on failure, which means that the voltage may still be on. */
+ * taken out. They are closed even on failure, after which the voltage may still be on. */
 epd_status epd_bench_release_panel(epd_bench *bench, epd_error *err);
 
 /* Releases the panel, and makes ready for another. A real bench lets go of an adapter that no

@@ -17,7 +17,8 @@ typedef struct epd_panel epd_panel;
 epd_panel *epd_panel_open(epd_bus *bus, const epd_profile *profile, epd_error *err);
 
 /* Turns the high voltage off, whatever state an error or an interrupt left, puts the controller to
- * sleep and frees the panel. Fails only if the high voltage may still be on. */
+ * sleep and frees the panel. It is freed even on failure, and then the message says whether the
+ * high voltage may still be on. */
 epd_status epd_panel_close(epd_panel *panel, epd_error *err);
 
 const epd_profile *epd_panel_profile(const epd_panel *panel);
