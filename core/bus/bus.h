@@ -29,6 +29,7 @@ struct epd_bus {
     const epd_console *console;
     epd_bystander *bystander; /* or NULL */
     bool uninterruptible;     /* while powering down, which an interrupt must not cut short */
+    unsigned long commands;   /* how many the controller has been sent */
     bool warned_of_clock;
     bool otp_allowed;
 };

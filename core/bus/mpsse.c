@@ -90,8 +90,22 @@ void epd_mpsse_set_clock(epd_mpsse *engine, double most_hz)
     engine->divisor = divisor;
 }
 
+/* From the top bit down. */
+static void shift_out_bits(epd_mpsse *engine, uint8_t bits, uint8_t count)
+{
+    const uint8_t command[] = {WRITE_BITS, (uint8_t)(count - 1), bits};
+
+    epd_buffer_add(&engine->batch, command, sizeof command);
+    count_cycles(engine, count);
+}
+
 void epd_mpsse_shift_out(epd_mpsse *engine, const uint8_t *bytes, size_t count)
 {
+    /* The header for bits is one byte shorter, which adds up over opcodes and 3-wire words. */
+    if (count == 1) {
+        shift_out_bits(engine, bytes[0], 8);
+        return;
+    }
     for (size_t done = 0; done < count; done += MAX_RUN) {
         size_t run = EPD_MIN(count - done, MAX_RUN);
         add_counted(engine, WRITE_BYTES, run);
@@ -102,10 +116,7 @@ void epd_mpsse_shift_out(epd_mpsse *engine, const uint8_t *bytes, size_t count)
 
 void epd_mpsse_shift_out_bit(epd_mpsse *engine, bool bit)
 {
-    const uint8_t command[] = {WRITE_BITS, 0, bit ? 0x80 : 0};
-
-    epd_buffer_add(&engine->batch, command, sizeof command);
-    count_cycles(engine, 1);
+    shift_out_bits(engine, bit ? 0x80 : 0, 1);
 }
 
 void epd_mpsse_shift_in(epd_mpsse *engine, size_t count)

@@ -103,13 +103,13 @@ epd_status epd_spi_write(epd_bus *bus, uint8_t opcode, const uint8_t *bytes, siz
                          epd_error *err)
 {
     EPD_TRY(epd_spi_check_burn(bus, opcode, bytes, count, err));
+    bus->commands++;
     set_clock(bus, bus->dialect.write_hz);
+    /* On four wires CS stays low for the whole command, as in GxEPD2, Adafruit_EPD and Zephyr. */
     send_words(bus, false, &opcode, 1);
-    select_chip(bus, false);
-    if (count > 0) {
+    if (count > 0)
         send_words(bus, true, bytes, count);
-        select_chip(bus, false);
-    }
+    select_chip(bus, false);
     return epd_buffer_check(&bus->engine.batch, err);
 }
 
@@ -168,6 +168,7 @@ epd_status epd_spi_read_reply(epd_bus *bus, uint8_t *bytes, size_t count, epd_er
 epd_status epd_spi_read(epd_bus *bus, uint8_t opcode, uint8_t *bytes, size_t count, epd_error *err)
 {
     EPD_TRY(epd_spi_check_burn(bus, opcode, NULL, 0, err));
+    bus->commands++;
     set_clock(bus, bus->dialect.read_hz);
     deselect_for_read(bus);
     send_words(bus, false, &opcode, 1);

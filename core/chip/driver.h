@@ -32,6 +32,8 @@ typedef struct {
     size_t plane_size;
     /* The old plane matters, and the last refresh has not left it in the controller. */
     bool old_plane_is_news;
+    /* Nothing has been sent since the last update, so its window and modes still stand. */
+    bool follows_update;
     epd_window window; /* in sources and gates, as the controller can take it; zero for none */
 } epd_frame;
 
@@ -82,6 +84,7 @@ struct epd_chip {
     bool powered;                              /* the high voltage is on, or may be */
     bool mode_2;                               /* Solomon: the loaded frame's display mode */
     bool windowed;                             /* UltraChip: in partial mode */
+    uint8_t panel_setting, data_interval;      /* UltraChip: those of the loaded frame */
     epd_temperature_source temperature_source; /* of the loaded frame */
     bool warned_of_temperature;
     epd_raw_state raw;

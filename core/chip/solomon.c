@@ -213,7 +213,8 @@ static epd_status load(epd_chip *chip, const epd_frame *frame, epd_error *err)
     /* For a waveform of the host's, shipping drivers use mode 2 on the SSD1680 alone. */
     chip->mode_2 =
         frame->differential && (!frame->waveform || chip->profile->chip == EPD_CHIP_SSD1680);
-    EPD_TRY(epd_solomon_address_panel(chip, err));
+    if (!frame->follows_update)
+        EPD_TRY(epd_solomon_address_panel(chip, err));
     if (chip->model->keeps_old_plane && frame->old_plane_is_news)
         EPD_TRY(plant_old_plane(chip, frame, err));
 

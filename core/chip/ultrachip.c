@@ -67,6 +67,18 @@ static uint8_t data_interval(const epd_chip *chip, const epd_frame *frame)
     return sparing ? INTERVAL_8151_DIFFERENTIAL : INTERVAL_8151_FULL;
 }
 
+static epd_status set_modes(epd_chip *chip, const epd_frame *frame, epd_error *err)
+{
+    uint8_t setting = panel_setting(chip, frame), interval = data_interval(chip, frame);
+
+    if (frame->follows_update && setting == chip->panel_setting && interval == chip->data_interval)
+        return EPD_OK;
+    chip->panel_setting = setting;
+    chip->data_interval = interval;
+    EPD_TRY(EPD_SPI_WRITE(chip->bus, err, UC_PANEL_SETTING, setting));
+    return EPD_SPI_WRITE(chip->bus, err, UC_DATA_INTERVAL, interval);
+}
+
 static epd_status read_status(epd_chip *chip, uint8_t *status, epd_error *err)
 {
     return epd_spi_read(chip->bus, UC_READ_STATUS, status, 1, err);
@@ -154,8 +166,7 @@ static epd_status load(epd_chip *chip, const epd_frame *frame, epd_error *err)
     if (chip->windowed)
         EPD_TRY(epd_spi_write(chip->bus, UC_LEAVE_WINDOW, NULL, 0, err));
     chip->windowed = false;
-    EPD_TRY(EPD_SPI_WRITE(chip->bus, err, UC_PANEL_SETTING, panel_setting(chip, frame)));
-    EPD_TRY(EPD_SPI_WRITE(chip->bus, err, UC_DATA_INTERVAL, data_interval(chip, frame)));
+    EPD_TRY(set_modes(chip, frame, err));
     if (frame->waveform)
         EPD_TRY(epd_chip_write_waveform(chip, frame->waveform, err));
     else

@@ -180,6 +180,7 @@ static epd_status write_frame(epd_panel *panel, epd_frame *frame, const epd_wind
     }
     EPD_TRY(epd_planes_pack(frame, chip->profile, plan, by_transition, previous, err));
     panel->shown_is_in_ram &= !frame->old_plane_is_news;
+    frame->follows_update = chip->bus->commands == panel->commands_after_update;
     chip->temperature_source = EPD_TEMPERATURE_UNUSED;
     epd_status status = chip->driver->load(chip, frame, err);
     epd_planes_free(frame);

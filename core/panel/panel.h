@@ -34,6 +34,7 @@ struct epd_panel {
     bool keep_interval;
     bool has_refreshed;
     int64_t last_refresh_ns;
+    unsigned long commands_after_update; /* the bus's count */
     bool warned_of_interval, warned_of_previous, warned_of_vcom, warned_of_redraw;
 };
 

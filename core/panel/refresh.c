@@ -101,6 +101,7 @@ epd_status epd_panel_refresh(epd_panel *panel, epd_refresh *refresh, epd_error *
     EPD_TRY(status);
     if (!panel->keep_power)
         EPD_TRY(epd_panel_set_power(panel, false, &off, err));
+    panel->commands_after_update = panel->chip.bus->commands;
 
     double vcom_v = epd_panel_vcom_in_force(panel, panel->from_otp);
     bool stalled = on.stalled || busy.stalled || off.stalled;

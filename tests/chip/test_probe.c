@@ -58,8 +58,8 @@ static size_t hear_command(listener *chip, const uint8_t *at)
     case 0x31:
         return hear_shift(chip, at);
     case 0x13:
-        assert_int_equal(at[1], 0);
-        hear_bit(chip, at[2] & 0x80);
+        for (int bit = 0; bit <= at[1]; bit++)
+            hear_bit(chip, at[2] << bit & 0x80);
         return 3;
     case 0x80:
         chip->pins = at[1];

@@ -325,7 +325,7 @@ static double inspect_window(const uint8_t *bytes, size_t size, bool watches_bus
     for (size_t at = 0, length; at < size; at += length) {
         uint8_t opcode = bytes[at];
 
-        length = opcode == 0x81 || opcode == 0x87 ? 1 : opcode == 0x11 ? 4 : 3;
+        length = opcode == 0x81 || opcode == 0x87 ? 1 : 3;
         if (length == 1) {
             assert_true(was_on && !on);
             continue;
@@ -337,8 +337,8 @@ static double inspect_window(const uint8_t *bytes, size_t size, bool watches_bus
             was_on |= on;
         } else if (opcode == 0x86) {
             cycle_us = count / 30;
-        } else if (opcode == 0x11) {
-            assert_true(on && us >= 10000 && bytes[at + 3] == 0xA1);
+        } else if (opcode == 0x13) {
+            assert_true(on && us >= 10000 && bytes[at + 1] == 7 && bytes[at + 2] == 0xA1);
             commanded = true;
         } else {
             assert_true(opcode == 0x8F || (watches_busy && (opcode == 0x9C || opcode == 0x9D)));

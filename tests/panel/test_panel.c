@@ -1,3 +1,4 @@
+#include "bus/spi.h"
 #include "support/bench.h"
 #include "support/rig.h"
 
@@ -21,6 +22,41 @@ static void every_waveform_draws_its_picture(void **state)
         rig_assert_picture(rig, "white", red);
         assert_false(epd_sim_high_voltage(rig->sim));
         rig_assert_no_violation(rig);
+        rig_free(rig);
+    }
+}
+
+static void a_later_frame_costs_little_beyond_its_planes(void **state)
+{
+    for (const char *const *name = rig_panels; *name; name++) {
+        test_rig *rig = rig_new(*name, "");
+        size_t plane = (size_t)(rig->profile->width + 7) / 8 * rig->profile->height;
+        size_t planes = rig->profile->chip == EPD_CHIP_SSD1673 ? plane : 2 * plane;
+
+        rig_show(rig, "white", NULL);
+        assert_in_range(rig_show(rig, "card", NULL).usb.commands.bytes_out, planes,
+                        planes * 106 / 100);
+        rig_assert_picture(rig, "card", rig->profile->red);
+        rig_free(rig);
+    }
+}
+
+/* An entry mode that runs backwards; a data polarity that inverts. */
+static void modes_are_set_again_after_any_other_command(void **state)
+{
+    static const struct {
+        const char *panel;
+        uint8_t opcode, value;
+    } cases[] = {{"GDEH0213", 0x11, 0x00}, {"GDEW0102", 0x50, 0x47}};
+    epd_error err;
+
+    for (size_t i = 0; i < EPD_COUNT(cases); i++) {
+        test_rig *rig = rig_new(cases[i].panel, "");
+
+        rig_show(rig, "white", NULL);
+        assert_ok(EPD_SPI_WRITE(rig->bus, &err, cases[i].opcode, cases[i].value), err);
+        rig_show(rig, "card", NULL);
+        rig_assert_picture(rig, "card", false);
         rig_free(rig);
     }
 }
@@ -115,7 +151,7 @@ static void any_glitch_or_interrupt_leaves_the_high_voltage_off(void **state)
 static void an_interrupted_refresh_ends_with_a_frame_at_rest(void **state)
 {
     /* 0x32 or 0x23 as a command, in the engine's bytes. */
-    static const uint8_t write_lut[2][4] = {{0x11, 0, 0, 0x23}, {0x11, 0, 0, 0x32}};
+    static const uint8_t write_lut[2][3] = {{0x13, 7, 0x23}, {0x13, 7, 0x32}};
     epd_error err;
 
     for (const char *const *name = rig_panels; *name; name++) {
@@ -126,7 +162,7 @@ static void an_interrupted_refresh_ends_with_a_frame_at_rest(void **state)
         epd_buffer_clear(&rig->written);
         rig->console.interrupt_after = 8;
         assert_int_equal(rig_try_show(rig, "black", NULL, NULL, &err), EPD_ERR_INTERRUPTED);
-        assert_non_null(memmem(rig->written.bytes, rig->written.size, write_lut[is_solomon], 4));
+        assert_non_null(memmem(rig->written.bytes, rig->written.size, write_lut[is_solomon], 3));
         assert_false(epd_sim_high_voltage(rig->sim));
         rig_free(rig);
     }
@@ -157,7 +193,8 @@ static void the_other_family_gets_no_command(void **state)
         assert_null(epd_panel_open(rig->bus, rig->profile, &err));
         assert_int_equal(err.status, EPD_ERR_DEVICE);
         assert_contains(err.message, "BUSY");
-        /* 0x11 is the engine's opcode for writing bytes. */
+        /* The engine's opcodes for writing bytes and bits. */
+        assert_null(memchr(rig->written.bytes, 0x13, rig->written.size));
         assert_null(memchr(rig->written.bytes, 0x11, rig->written.size));
         rig_free(rig);
     }
@@ -261,6 +298,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_waveform_draws_its_picture),
+        cmocka_unit_test(a_later_frame_costs_little_beyond_its_planes),
+        cmocka_unit_test(modes_are_set_again_after_any_other_command),
         cmocka_unit_test(a_differential_refresh_of_an_unknown_picture_says_so),
         cmocka_unit_test(power_is_timed_apart_from_the_refresh),
         cmocka_unit_test(power_stays_on_only_when_asked),

@@ -83,17 +83,17 @@ static void first_command_on_wire(const test_rig *rig, byte_list *wire)
         if (op[0] == 0x80) {
             selected = !(op[1] & PIN_CS);
             is_data = three_wire ? is_data : op[1] & PIN_DC;
-        } else if (op[0] == 0x13) {
+        } else if (op[0] == 0x13 && op[1] != 7) {
             assert_true(three_wire && selected && op[1] == 0);
             is_data = op[2] & 0x80;
-        } else if (op[0] == 0x11) {
-            size_t count = mpsse_length(op) - 3;
+        } else if (op[0] == 0x11 || op[0] == 0x13) {
+            size_t header = op[0] == 0x11 ? 3 : 2, count = mpsse_length(op) - header;
 
             if (!is_data && wire->count > 0)
                 return;
             assert_true(selected && is_data == (wire->count > 0));
             assert_in_range(count, 1, three_wire || !is_data ? 1 : MAX_BYTES - wire->count);
-            memcpy(wire->bytes + wire->count, op + 3, count);
+            memcpy(wire->bytes + wire->count, op + header, count);
             wire->count += count;
         }
     }
