@@ -11,7 +11,7 @@ typedef struct {
     bool busy_high;
     bool select_each_read_byte; /* CS rises after every byte, not after the last */
     double write_hz, read_hz;
-    epd_family confirmed; /* by the level at which BUSY idles; unknown until then */
+    bool is_ultrachip; /* it has been seen to act as one, which no wiring fault imitates */
 } epd_dialect;
 
 /* Brief work to do while BUSY is timed. The engine has 128 ms of samples queued meanwhile. */

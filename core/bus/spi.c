@@ -9,7 +9,8 @@
 /* Half of the smallest reply FIFO: a full one stops the engine, and then the write blocks. */
 #define REPLIES_PER_EXCHANGE ((size_t)512)
 
-/* By family, not by chip: BUSY confirms no more than that, and a profile can be wrong. */
+/* By family, not by chip, since a profile can be wrong. An UltraChip needs some of Solomon's
+ * opcodes for its set-up; no Solomon controller has a use for UltraChip's. */
 static const struct {
     epd_family family;
     uint8_t opcode;
@@ -42,18 +43,15 @@ static bool is_zero(const uint8_t *bytes, size_t count)
 epd_status epd_spi_check_burn(const epd_bus *bus, uint8_t opcode, const uint8_t *bytes,
                               size_t count, epd_error *err)
 {
-    epd_family family = bus->dialect.confirmed;
-
     for (size_t i = 0; i < EPD_COUNT(burns) && !bus->otp_allowed; i++) {
         if (burns[i].opcode != opcode ||
-            (family != EPD_FAMILY_UNKNOWN && family != burns[i].family) ||
+            (bus->dialect.is_ultrachip && burns[i].family != EPD_FAMILY_ULTRACHIP) ||
             (burns[i].zero_is_safe && is_zero(bytes, count)))
             continue;
         return EPD_FAIL(err, EPD_ERR_FAILED,
-                        "0x%02X %s controller%s, so it was not sent: a burn cannot be undone; if "
+                        "0x%02X %s controller, so it was not sent: a burn cannot be undone; if "
                         "you mean it, pass --allow-otp",
-                        opcode, burns[i].deed,
-                        family == EPD_FAMILY_UNKNOWN ? ", which this one may be" : "");
+                        opcode, burns[i].deed);
     }
     return EPD_OK;
 }

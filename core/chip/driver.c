@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "bus/wiring.h"
+#include "chip/identify.h"
 #include "wave/voltage.h"
 
 epd_chip epd_chip_attach(epd_bus *bus, const epd_profile *profile)
@@ -24,13 +25,14 @@ epd_chip epd_chip_attach(epd_bus *bus, const epd_profile *profile)
 }
 
 /* Set-up commands of one family burn OTP on the other, so none is sent on a wrong level. */
-static epd_status check_family(epd_chip *chip, epd_error *err)
+static epd_status check_idle_level(epd_chip *chip, epd_error *err)
 {
     bool idle_high = !chip->driver->busy_high, high;
 
     EPD_TRY(epd_busy_resting_level(chip->bus, idle_high, &high, err));
     if (high == idle_high)
         return EPD_OK;
+    chip->bus->dialect.is_ultrachip = false;
     return EPD_FAIL(err, EPD_ERR_DEVICE,
                     "BUSY stayed %s for 1 s after reset, where the %s idles %s, so nothing was "
                     "sent: check the wire to %s and the panel's supply, and that it is a %s and "
@@ -40,12 +42,30 @@ static epd_status check_family(epd_chip *chip, epd_error *err)
                     chip->profile->name, idle_high ? "a Solomon" : "an UltraChip");
 }
 
+/* An open BUSY wire idles as an UltraChip's does, so that level proves nothing. */
+static epd_status confirm_ultrachip(epd_chip *chip, epd_error *err)
+{
+    epd_bus *bus = chip->bus;
+
+    if (epd_chip_family(chip->profile->chip) != EPD_FAMILY_ULTRACHIP || bus->dialect.is_ultrachip)
+        return EPD_OK;
+    EPD_TRY(epd_identify_is_ultrachip(bus, &bus->dialect.is_ultrachip, err));
+    if (bus->dialect.is_ultrachip)
+        return EPD_OK;
+    return EPD_FAIL(err, EPD_ERR_DEVICE,
+                    "no UltraChip controller answers: its status (0x71) did not read, and BUSY "
+                    "never went low. The %s's set-up would burn a Solomon controller's OTP, so it "
+                    "was not sent: check the wires to %s, SCK, SDA, CS and D/C, the panel's supply "
+                    "and that its BS pin is set for %d-wire SPI, or run `epdlab probe`",
+                    epd_chip_name(chip->profile->chip), epd_pin_name(bus->wiring.busy),
+                    bus->wiring.three_wire ? 3 : 4);
+}
+
 epd_status epd_chip_reset(epd_chip *chip, epd_error *err)
 {
     EPD_TRY(epd_bus_reset_panel(chip->bus, err));
-    chip->bus->dialect.confirmed = EPD_FAMILY_UNKNOWN;
-    EPD_TRY(check_family(chip, err));
-    chip->bus->dialect.confirmed = epd_chip_family(chip->profile->chip);
+    EPD_TRY(check_idle_level(chip, err));
+    EPD_TRY(confirm_ultrachip(chip, err));
     chip->raw = (epd_raw_state){0};
     chip->powered = false;
     chip->windowed = false;

@@ -100,7 +100,8 @@ struct epd_chip {
 /* Sets the bus up for the profile's controller, and sends nothing. */
 epd_chip epd_chip_attach(epd_bus *bus, const epd_profile *profile);
 
-/* A hardware reset, the check that BUSY idles as this family's does, and the initialisation. */
+/* A hardware reset, the check that the controller is of the profile's family, and the
+ * initialisation. */
 epd_status epd_chip_reset(epd_chip *chip, epd_error *err);
 
 /* Fails if a status read comes back all 0 or all 1, as from a wire that is open or stuck. */

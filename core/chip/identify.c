@@ -2,10 +2,12 @@
 #include "chip/identify.h"
 
 #include "base/common.h"
+#include "bus/busy.h"
 
 #define PROBE_HZ 1e6
 /* Nothing says yet which level of BUSY to wait for. The sheets ask for 10 ms at most. */
 #define START_UP_S 0.1
+#define JOB_TIMEOUT_MS 3000
 
 enum {
     UC_STATUS_POWER_ON = 1 << 2,
@@ -58,9 +60,40 @@ static bool is_answer(const uint8_t reply[2])
     return reply[0] == reply[1] && !epd_probe_is_silence(reply[0]);
 }
 
+static bool is_ultrachip_status(const uint8_t reply[2])
+{
+    return is_answer(reply) && !(reply[0] & UC_STATUS_POWER_ON);
+}
+
+static epd_status challenge_ultrachip(epd_bus *bus, bool *answered, epd_error *err)
+{
+    uint8_t reply[2];
+    const char *job;
+
+    for (size_t i = 0; i < sizeof reply; i++)
+        EPD_TRY(epd_spi_read(bus, PROBE_UC_STATUS, &reply[i], 1, err));
+    *answered = is_ultrachip_status(reply);
+    if (*answered)
+        return EPD_OK;
+    EPD_TRY(epd_identify_provoke(bus, EPD_FAMILY_ULTRACHIP, true, answered, &job, err));
+    return epd_busy_wait(bus, job, JOB_TIMEOUT_MS, err);
+}
+
+epd_status epd_identify_is_ultrachip(epd_bus *bus, bool *is_one, epd_error *err)
+{
+    const epd_dialect before = bus->dialect;
+    bool answered = false;
+
+    speak_as(bus, EPD_FAMILY_ULTRACHIP);
+    epd_status status = challenge_ultrachip(bus, &answered, err);
+    bus->dialect = before;
+    *is_one = status == EPD_OK && answered;
+    return status;
+}
+
 static epd_family family_of(const statuses *got)
 {
-    bool ultrachip = is_answer(got->ultrachip) && !(got->ultrachip[0] & UC_STATUS_POWER_ON);
+    bool ultrachip = is_ultrachip_status(got->ultrachip);
     bool solomon =
         is_answer(got->solomon) && (got->solomon[0] & SSD_STATUS_ID_MASK) == SSD_STATUS_ID;
 
@@ -144,6 +177,8 @@ epd_status epd_identify(epd_bus *bus, const epd_profile *profile, epd_probe *pro
 
     epd_status status = examine(bus, probe, err);
     bus->dialect = before;
+    /* A probe is often the first thing that another panel gets. */
+    bus->dialect.is_ultrachip = false;
     /* The filler must not stay in the LUT register. */
     epd_error *next = status == EPD_OK ? err : &later;
     epd_status reset = epd_bus_reset_panel(bus, next);

@@ -29,9 +29,8 @@ static epd_status watch(epd_bus *bus, bool resting_high, bool *moved, epd_error 
     return EPD_OK;
 }
 
-/* Gives the controller a harmless job, and names it. */
-static epd_status provoke(epd_bus *bus, epd_family family, bool resting_high, bool *moved,
-                          const char **job, epd_error *err)
+epd_status epd_identify_provoke(epd_bus *bus, epd_family family, bool resting_high, bool *moved,
+                                const char **job, epd_error *err)
 {
     if (family == EPD_FAMILY_SOLOMON) {
         *job = "a RAM fill (0x47)";
@@ -85,7 +84,7 @@ epd_status epd_identify_busy(epd_bus *bus, epd_probe *probe, epd_error *err)
                        level_name(high));
         return EPD_OK;
     }
-    EPD_TRY(provoke(bus, probe->family, high, &moved, &job, err));
+    EPD_TRY(epd_identify_provoke(bus, probe->family, high, &moved, &job, err));
     judgement found = judge(high, idle_high, moved);
     epd_probe_note(probe, EPD_PROBE_BUSY, found.observed, found.advice,
                    "%s rests %s and %s %s during %s; this family idles %s", pin, level_name(high),

@@ -55,8 +55,8 @@ static void assert_guard(epd_bus *bus, const char *refused)
 
 static void the_guard_follows_the_confirmed_family(void **state)
 {
-    static const char *const cases[][2] = {{UC8151, "\xA1"}, {SSD1680, "\x08\x2A\x30\x36\x39"}};
     static const char both[] = "\xA1\x08\x2A\x30\x36\x39";
+    static const char *const cases[][2] = {{UC8151, "\xA1"}, {SSD1680, both}};
     epd_wiring wiring = epd_wiring_default();
     epd_error err;
 
@@ -82,6 +82,47 @@ static void the_guard_follows_the_confirmed_family(void **state)
     rig_free(wrong);
 }
 
+static void an_open_busy_wire_does_not_pass_for_an_ultrachip(void **state)
+{
+    static const char *const solomons[] = {"ssd1673", "ssd1675", "ssd1675b", "ssd1680"};
+    static const char *const faults[] = {"busy-open", "busy-stuck", "busy-open fault=sda-open",
+                                         "busy-open fault=sda-stuck-low"};
+    epd_wiring wiring = epd_wiring_default();
+    char settings[80];
+    epd_error err;
+
+    for (size_t i = 0; i < 2 * EPD_COUNT(solomons) * EPD_COUNT(faults); i++) {
+        wiring.three_wire = i % 2;
+        epd_format(settings, sizeof settings, "chip=%s fault=%s", solomons[i / 2 % 4],
+                   faults[i / 8]);
+        test_rig *rig = rig_new_bus(UC8175, settings, &wiring);
+
+        /* Lifting the guard does not lift this. */
+        epd_bus_allow_otp(rig->bus, i % 3 == 0);
+        assert_null(epd_panel_open(rig->bus, rig->profile, &err));
+        assert_fails(err.status, err, EPD_ERR_DEVICE, "no UltraChip controller answers");
+        epd_bus_allow_otp(rig->bus, false);
+        assert_guard(rig->bus, "\xA1\x08\x2A\x30\x36\x39");
+        rig_assert_no_violation(rig);
+        rig_free(rig);
+    }
+}
+
+static void an_ultrachip_that_cannot_be_read_is_known_by_busy(void **state)
+{
+    static const char *const cases[][2] = {{UC8151, "fault=sda-open"},
+                                           {UC8175, "fault=sda-stuck-low"}};
+
+    for (size_t i = 0; i < EPD_COUNT(cases); i++) {
+        test_rig *rig = rig_new(cases[i][0], cases[i][1]);
+
+        rig_show(rig, "black", "full");
+        rig_assert_picture(rig, "black", false);
+        rig_assert_no_violation(rig);
+        rig_free(rig);
+    }
+}
+
 /* An UltraChip waveform sets its frame rate with 0x30. */
 static void a_waveform_cannot_burn(void **state)
 {
@@ -103,7 +144,7 @@ static void the_tables_and_the_guard_agree(void **state)
     epd_error err;
 
     for (epd_chip_id chip = EPD_CHIP_UNKNOWN + 1; chip < EPD_CHIP_END; chip++) {
-        const epd_bus bus = {.dialect.confirmed = epd_chip_family(chip)};
+        const epd_bus bus = {.dialect.is_ultrachip = epd_chip_family(chip) == EPD_FAMILY_ULTRACHIP};
 
         for (unsigned opcode = 0; opcode <= UINT8_MAX; opcode++) {
             const epd_command *command = epd_command_at(chip, opcode);
@@ -225,6 +266,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_guard_follows_the_confirmed_family),
+        cmocka_unit_test(an_open_busy_wire_does_not_pass_for_an_ultrachip),
+        cmocka_unit_test(an_ultrachip_that_cannot_be_read_is_known_by_busy),
         cmocka_unit_test(a_waveform_cannot_burn),
         cmocka_unit_test(the_tables_and_the_guard_agree),
         cmocka_unit_test(what_is_decoded_can_be_encoded),

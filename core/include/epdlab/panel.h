@@ -12,7 +12,7 @@ EPD_BEGIN_DECLS
 
 typedef struct epd_panel epd_panel;
 
-/* Resets the panel, checks that BUSY idles as its controller's family does, and initialises it.
+/* Resets the panel, checks that its controller is of the profile's family, and initialises it.
  * The bus and the profile must outlive it. Notices go to the bus's console. */
 epd_panel *epd_panel_open(epd_bus *bus, const epd_profile *profile, epd_error *err);
 
