@@ -125,8 +125,9 @@ static epd_status require_external_sensor(double celsius, epd_error *err)
 }
 
 /* Some SSD1675s have no sensor, and nothing says what their register then holds. */
-static void doubt_reading(epd_chip *chip, double celsius)
+static void doubt_reading(epd_chip *chip, double celsius, uint8_t status)
 {
+    bool line_works = status != 0x00 && status != 0xFF;
     bool may_lack_sensor = chip->profile->chip != EPD_CHIP_SSD1680;
 
     if (chip->warned_of_temperature || !may_lack_sensor ||
@@ -134,14 +135,17 @@ static void doubt_reading(epd_chip *chip, double celsius)
         return;
     chip->warned_of_temperature = true;
     epd_console_notice(chip->bus->console,
-                       "the temperature reads %g C, which an unwired data line or an %s without a "
-                       "sensor can give too; if it is wrong, pass --temperature",
-                       celsius, epd_chip_name(chip->profile->chip));
+                       "the temperature reads %g C, which %san %s without a sensor can give too; "
+                       "if it is wrong, pass --temperature",
+                       celsius, line_works ? "" : "an unwired data line or ",
+                       epd_chip_name(chip->profile->chip));
 }
 
 /* NAN if the register kept its reset value, as on an SSD1675 of the kind without a sensor. */
 static epd_status sense_temperature(epd_chip *chip, double *celsius, epd_error *err)
 {
+    uint8_t status = 0;
+
     EPD_TRY(epd_solomon_write_temperature(chip, TEMPERATURE_AT_RESET_C, err));
     EPD_TRY(EPD_SPI_WRITE(chip->bus, err, SSD_SELECT_SENSOR,
                           chip->external_sensor ? SENSOR_EXTERNAL : SENSOR_INTERNAL));
@@ -152,7 +156,10 @@ static epd_status sense_temperature(epd_chip *chip, double *celsius, epd_error *
         *celsius = (double)NAN;
     if (chip->external_sensor)
         return require_external_sensor(*celsius, err);
-    doubt_reading(chip, *celsius);
+    /* Only a status tells 0 C from a grounded data line. */
+    if (is_all_ones_or_zeros(*celsius))
+        EPD_TRY(epd_spi_read(chip->bus, SSD_READ_STATUS, &status, 1, err));
+    doubt_reading(chip, *celsius, status);
     return EPD_OK;
 }
 

@@ -34,6 +34,14 @@ for panel in $(jq -r '.[].name' out); do
     cmp -s "$run/card.png" "$from_otp" || fail "$run: another picture came back"
 done
 
+# 0 C reads as a grounded data line does.
+for panel in GDEH0213D30LT WAA0213A2BNA6NXXX000 GDEW0102I4FC; do
+    expect 0 show white --sim --panel $panel --sim-set temperature=0 --watch
+    has err "watch: 0 findings"
+done
+expect 0 show white --sim --panel WAA0213 --sim-set fault=sda-stuck-low --watch
+has err "[blank-read]"
+
 run=GDEW0102I4FC
 cp $run.vcd run.vcd
 expect 2 decode run.vcd -o "$run"
