@@ -39,11 +39,10 @@ install(DIRECTORY docs TYPE DOC)
 # udev reads this folder under /usr and /usr/local, whatever the library's folder is called.
 install(FILES fixtures/60-epdlab.rules DESTINATION lib/udev/rules.d)
 
-if(NOT CPACK_DEBIAN_PACKAGE_MAINTAINER AND EXISTS ${PROJECT_SOURCE_DIR}/.git)
-  execute_process(COMMAND git log -1 "--format=%cn <%ce>" WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
-                  OUTPUT_VARIABLE CPACK_DEBIAN_PACKAGE_MAINTAINER OUTPUT_STRIP_TRAILING_WHITESPACE
-                  ERROR_QUIET)
-endif()
+# A package must name a maintainer. As in Debian's own tools, the default is whoever builds it.
+execute_process(COMMAND id -un OUTPUT_VARIABLE user OUTPUT_STRIP_TRAILING_WHITESPACE)
+cmake_host_system_information(RESULT host QUERY HOSTNAME)
+set(CPACK_PACKAGE_CONTACT "${user} <${user}@${host}>")
 set(CPACK_GENERATOR DEB)
 set(CPACK_VERBATIM_VARIABLES ON)
 set(CPACK_STRIP_FILES ON)
