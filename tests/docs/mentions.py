@@ -42,7 +42,7 @@ def wrong_in_command(text):
 
 
 def wrong_in_line(line):
-    for command in re.findall(r"(?:^|[\s/])epdlab ([^#>;&]*?)(?= \| |[#>;&]|$)", line):
+    for command in re.findall(r"(?:^|[\s/])epdlab ([^>;&]*?)(?= \| |[>;&]|$)", line.split(" #")[0]):
         yield from wrong_in_command(command)
 
 
