@@ -1,4 +1,6 @@
-/* A file that is written bit by bit under another name, and appears whole or not at all. */
+/* A file that is written bit by bit, and appears whole or not at all. Until then it has no name, so
+ * a kill leaves nothing; where that cannot be, it is .epdlab-*.tmp and its writer holds its lock.
+ */
 #ifndef EPD_BASE_DRAFT_H
 #define EPD_BASE_DRAFT_H
 
@@ -8,6 +10,7 @@ typedef struct {
     const char *path;
     char target[EPD_PATH_SIZE];
     char temporary[EPD_PATH_SIZE + 32]; /* empty for a pipe or a device */
+    bool is_unnamed;
     epd_file_mode mode;
     int file;
     int fault; /* the first errno value */
@@ -21,5 +24,8 @@ void epd_draft_add(epd_draft *draft, const void *bytes, size_t size);
 
 /* On success the bytes are on disk; on failure the path is as it was. */
 epd_status epd_draft_finish(epd_draft *draft, epd_error *err);
+
+/* Removes from the folder what drafts have left whose writers died. It does what it can. */
+void epd_draft_sweep(const char *folder);
 
 #endif

@@ -1,11 +1,11 @@
 /* internal.disk: files that outlast a crash, in a folder that several processes share. */
 #include <errno.h>
-#include <fcntl.h>
 #include <limits.h>
 #include <sha2.h>
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/append.h"
 #include "base/draft.h"
 #include "base/lock.h"
 #include "lua/bind.h"
@@ -96,17 +96,17 @@ static int disk_replace(lua_State *L)
 static int disk_append(lua_State *L)
 {
     size_t size;
-    const char *path = epd_lua_text(L, 1), *bytes = luaL_checklstring(L, 2, &size);
-    epd_draft draft = {.path = path, .file = open(path, O_WRONLY | O_CLOEXEC)};
-    off_t end = draft.file < 0 ? -1 : lseek(draft.file, 0, SEEK_END);
+    const char *path = epd_lua_text(L, 1), *twin = epd_lua_text(L, 2);
+    const char *bytes = luaL_checklstring(L, 3, &size);
     epd_error err;
 
-    if (end < 0)
-        draft.fault = errno;
-    epd_draft_add(&draft, bytes, size);
-    if (draft.fault && end >= 0 && ftruncate(draft.file, end) != 0)
-        draft.fault = errno;
-    epd_lua_try(L, epd_draft_finish(&draft, &err), &err);
+    epd_lua_try(L, epd_file_append(path, twin, bytes, size, &err), &err);
+    return 0;
+}
+
+static int disk_sweep(lua_State *L)
+{
+    epd_draft_sweep(epd_lua_text(L, 1));
     return 0;
 }
 
@@ -160,6 +160,7 @@ void epd_lua_open_disk(lua_State *L)
         {"host", disk_host},
         {"replace", disk_replace},
         {"append", disk_append},
+        {"sweep", disk_sweep},
         {"lock", disk_lock},
         {"make_folder", disk_make_folder},
         {NULL, NULL},

@@ -1,5 +1,7 @@
 /* internal.line: what a production line needs beyond one script on one panel. */
 #include <stdlib.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
 
 #include "base/clock.h"
 #include "lua/bind.h"
@@ -88,6 +90,22 @@ static int protect(lua_State *L)
     return 2;
 }
 
+static int hold_interrupts(lua_State *L)
+{
+    epd_lua_state_of(L)->stop_is_held = true;
+    return 0;
+}
+
+static int columns(lua_State *L)
+{
+    struct winsize window;
+
+    if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &window) != 0 || window.ws_col == 0)
+        return 0;
+    lua_pushinteger(L, window.ws_col);
+    return 1;
+}
+
 static int is_stopping(lua_State *L)
 {
     const epd_lua_state *state = epd_lua_state_of(L);
@@ -147,12 +165,20 @@ static int decode(lua_State *L)
 void epd_lua_open_line(lua_State *L)
 {
     static const luaL_Reg functions[] = {
-        {"request", request},       {"release_panel", release_panel},
-        {"swap_panel", swap_panel}, {"check_adapter", check_adapter},
-        {"protect", protect},       {"is_stopping", is_stopping},
-        {"clock", host_clock},      {"print", print_styled},
-        {"read_text", read_text},   {"encode", encode},
-        {"decode", decode},         {NULL, NULL},
+        {"request", request},
+        {"release_panel", release_panel},
+        {"swap_panel", swap_panel},
+        {"check_adapter", check_adapter},
+        {"protect", protect},
+        {"is_stopping", is_stopping},
+        {"hold_interrupts", hold_interrupts},
+        {"columns", columns},
+        {"clock", host_clock},
+        {"print", print_styled},
+        {"read_text", read_text},
+        {"encode", encode},
+        {"decode", decode},
+        {NULL, NULL},
     };
 
     epd_lua_add_module(L, "line", functions);

@@ -62,7 +62,7 @@ static epd_status run(epd_lua_state *state, char *path, json_t **result, epd_err
     epd_status status = epd_lua_state_call(state, run_file, path, err);
     epd_error why;
 
-    if (!result || state->stopping || !lua_istable(state->L, -1))
+    if (!result || !lua_istable(state->L, -1))
         return status;
     *result = epd_json_result_from_lua(state->L, -1, &why);
     if (*result || status != EPD_OK)

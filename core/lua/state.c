@@ -84,13 +84,13 @@ epd_status epd_lua_state_call(epd_lua_state *state, lua_CFunction body, void *us
     int outcome = lua_pcall(L, 1, 1, -3);
     lua_remove(L, -2);
 
-    if (state->stopping) {
-        *err = state->stop;
-        return err->status;
-    }
-    if (outcome == LUA_ERRMEM)
-        return epd_fail_memory(err);
-    return outcome == LUA_OK ? EPD_OK : epd_lua_read_error(L, err);
+    epd_status status = outcome == LUA_OK       ? EPD_OK
+                        : outcome == LUA_ERRMEM ? epd_fail_memory(err)
+                                                : epd_lua_read_error(L, err);
+    if (!state->stopping)
+        return status;
+    *err = state->stop;
+    return err->status;
 }
 
 static void free_state(epd_lua_state *state)

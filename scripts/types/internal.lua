@@ -34,10 +34,15 @@ function internal.disk.make_folder(path) end
 ---@param content string
 function internal.disk.replace(path, content) end
 
----Adds to a file that exists, and waits for the disk. Writers must take turns.
+---Adds to a file that exists, whole or not at all, and waits for the disk. Writers must take turns.
 ---@param path string
+---@param twin string a copy that this keeps; remove it whenever `path` is written in another way
 ---@param content string
-function internal.disk.append(path, content) end
+function internal.disk.append(path, twin, content) end
+
+---Removes the half-written files that killed writers have left in a folder.
+---@param folder string
+function internal.disk.sweep(folder) end
 
 ---@class epdlab.Lock
 local Lock = {}
@@ -82,6 +87,12 @@ function internal.line.check_adapter() end
 ---@return boolean ok
 ---@return any result or the error
 function internal.line.protect(hold_interrupts, call) end
+
+---Holds interrupts from now on, except inside `protect(false, ...)`.
+function internal.line.hold_interrupts() end
+
+---@return integer? columns of the terminal on standard output, as it is now; nil if there is none
+function internal.line.columns() end
 
 ---@return boolean interrupted
 function internal.line.is_stopping() end

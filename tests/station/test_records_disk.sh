@@ -15,6 +15,7 @@ agrees() {
     awk -F, '$6 == "attempt" { print $23 }' "$1/lot.csv" | sort | cmp - ids || fail "the CSV lags"
     [[ $(wc -l <"$1/lot.csv") == $((3 * $(wc -l <ids) + 1)) ]] || fail "the CSV has stray rows"
     [[ $(count "$1/junit" '*.xml') == $(wc -l <ids) ]] || fail "the XML lags"
+    [[ $(count "$1" '*.tmp') == 0 ]] || fail "a temporary file stays"
     xmllint --noout "$1"/junit/*.xml || fail "an XML file is cut short"
     [[ -z $(sed -n 's/^saved //p' "$2" | sort | comm -23 - ids) ]] || fail "a record is lost"
     jq -s . "$1"/records/*.json >all
@@ -33,6 +34,8 @@ for _ in {1..8}; do
     } <lines >>said
     wait $! 2>/dev/null && fail "the writer was not killed"
     jq empty killed/records/*.json || fail "a record is half written"
+    [[ $(($(wc -l <killed/lot.csv) % 3)) == 1 && -z $(tail -c 1 killed/lot.csv) ]] ||
+        fail "the CSV holds part of an attempt"
 done
 agrees killed said
 

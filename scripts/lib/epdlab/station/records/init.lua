@@ -16,6 +16,7 @@ local LOCK_WAIT_S, MAX_WRITERS = 120, 1024
 local RESERVE_BYTES, HEADROOM_BYTES = 256 << 10, 256 << 10
 -- So many of a unit's records in a row may have been deleted, and its numbers still go on.
 local MAX_GAP = 8
+local TWIN = ".station/lot.twin"
 
 local records = {}
 
@@ -56,7 +57,7 @@ end
 -- Nil unless the CSV is as the last commit left it.
 function Records:tally()
   local ok, tally = pcall(epd.read_json, self:path(".station/tally.json"))
-  return ok and type(tally.totals) == "table" and tally.totals.timed
+  return ok and type(tally.totals) == "table" and tally.totals.outcomes
     and tally.csv_bytes == size_of(self:path("lot.csv")) and tally or nil
 end
 
@@ -85,6 +86,11 @@ function Records:set_aside_edits(text)
 end
 
 function Records:repair()
+  os.remove(self:path(".station/tally.json"))
+  os.remove(self:path(TWIN))
+  for _, folder in ipairs { ".", "junit", ".station" } do
+    disk.sweep(self:path(folder))
+  end
   local all, faults = files.read_all(self.folder)
   local parts = { rows.header() }
   for _, fault in ipairs(faults) do
@@ -167,7 +173,7 @@ function Records:follow(id, earlier, tally)
     return self:repair()
   end
   disk.replace(self:path("junit/%s.xml", id), junit(record))
-  disk.append(self:path("lot.csv"), rows.text(record))
+  disk.append(self:path("lot.csv"), self:path(TWIN), rows.text(record))
   yield.add(tally.totals, record, earlier)
   tally.files = tally.files + 1
   return self:save_tally(tally)
