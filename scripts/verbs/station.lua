@@ -96,7 +96,7 @@ local function jobs()
 end
 
 local function conclude(shift, record)
-  local counts, result = shift.screen.counts, record
+  local counts, result = shift.screen.totals.outcomes, record
   if not options.serial then
     result = shift.screen:summary()
     result.untested = shift.untested
@@ -111,7 +111,7 @@ local function conclude(shift, record)
     finish("interrupted", "interrupted")
   elseif shift.faults[1] then
     finish("device", "%s%s", table.concat(shift.faults, "; "),
-      shift.untested > 0 and ("; %d serials were not tested"):format(shift.untested) or "")
+      shift.untested > 0 and ("; %d of the serials went untested"):format(shift.untested) or "")
   elseif options.serial and record.outcome ~= "PASS" then
     finish(record.outcome == "ERROR" and "device" or "failed", "%s at %s: %s", record.outcome,
       record.cause, record.reason)
@@ -120,7 +120,7 @@ local function conclude(shift, record)
   elseif shift.refused then
     finish("input", "a line of standard input was not tested: %s", shift.refused)
   elseif shift.untested > 0 then
-    finish("failed", "%d serials of the list were not tested", shift.untested)
+    finish("failed", "%d of the serials went untested", shift.untested)
   elseif counts.FAIL + counts.ABORTED > 0 then
     finish("failed", "%d of the attempts did not pass", counts.FAIL + counts.ABORTED)
   end
@@ -131,7 +131,7 @@ local function run()
   check_options()
   local commands = slot_commands()
   local setup = { test = request.words[1], arguments = { table.unpack(request.words, 2) },
-    out = option("out"), limits = option("limits"),
+    out = option("out"), limits = option("limits"), meter = option("meter"),
     station = option("station-name") or request.host,
     operator = option("operator") or os.getenv("USER") or os.getenv("LOGNAME"),
     accept_unverified = options["accept-unverified"] ~= nil,
@@ -156,8 +156,5 @@ end
 if #request.words == 0 then
   return shipped_plans()
 end
-local ok, result = internal.line.protect(true, run)
-if not ok then
-  error(result, 0)
-end
-return result
+internal.line.hold_interrupts()
+return run()

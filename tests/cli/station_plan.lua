@@ -17,7 +17,7 @@ plan:step { "power", timeout_s = 1e5, run = function(unit)
     print("waiting")
     repeat until false
   elseif unit.serial == "FREEZE" then
-    os.execute("kill -STOP $PPID")
+    os.execute("kill -STOP $PPID && echo frozen")
   elseif unit.serial == "CRASH" then
     os.execute("kill -KILL $PPID")
   end

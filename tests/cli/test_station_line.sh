@@ -37,6 +37,13 @@ grep -qE 'temperature_c +39 +C +10 to 40 +MARGINAL' out || fail "no marginal val
 has out "Yield 3/3, 100.0% (first pass 66.7%)"
 lacks out $'\e'
 
+# A run and the report of its folder give the same figures under the same names.
+expect 3 "${sim[@]}" --out same --serials list.csv --json
+json '.outcomes == { PASS: 3, FAIL: 1, ERROR: 1, ABORTED: 0 } and .error.status == "device"'
+figures=$(jq -c 'del(.bench, .cycle_s, .error, .untested) | .test_s |= round' out)
+expect 0 report same -o same.html --json
+json "del(.bench, .path, .groups) | .test_s |= round | . == $figures"
+
 printf 'serial,sim_set\nA,\nB,falt=broken\n' >bad.csv
 expect 2 "${sim[@]}" --out bad --serials bad.csv
 has err "bad.csv:3"
@@ -77,6 +84,17 @@ has out "ABORTED WAIT"
 has out "safe to swap"
 has out "status -2"
 lot stopped 'map([.outcome, .cause]) == [["ABORTED", "power"]]'
+
+# An interrupt still gives the record, however long the plan takes to stop.
+typing "waiting" $'\003' --out stopped --serial WAIT2 --json
+has out '"serial": "WAIT2"'
+has out '"status": "interrupted"'
+
+# With no adapter the line does not start, so no serial gets a record.
+EPDLAB_STANDIN_COUNT=0 "$TEST_SOURCE_DIR/tests/standin/with-standin" "$EPDLAB" "${station[@]}" \
+    --out absent <two.txt >out 2>err && fail "the line ran without an adapter"
+has err "no FTDI adapter"
+lacks out Testing
 
 # On a real bench a list waits for each swap, and a scan of the wrong panel is no answer.
 export EPDLAB_STANDIN_PANEL=GDEW0102I4FC

@@ -27,21 +27,20 @@ has err "--slot SPEC"
 expect 2 "${sim[@]}" kep=yes --out none --slots 2
 has err "did you mean keep"
 
-# WAIT loops until it is told to stop. FREEZE cannot even do that.
 # shellcheck disable=SC2016 # a serial is never expanded
-printf '%s\n' serial,sim_set WAIT, FREEZE, CRASH, PULLED,unplug_at=8 A, B,temperature=50 \
-    '$(x) é,' >list.csv
-EPDLAB_SLOT_GRACE_S=2 expect 3 "${sim[@]}" --out lot --slots 5 --serials list.csv --unit-timeout 3
+printf '%s\n' serial,sim_set CRASH, PULLED,unplug_at=8 A, B,temperature=50 '$(x) é,' >list.csv
+expect 3 "${sim[@]}" --out lot --slots 3 --serials list.csv
 # shellcheck disable=SC2016
-outcomes lot '{ WAIT: "ERROR", FREEZE: "ERROR", CRASH: "ERROR", PULLED: "ERROR", A: "PASS",
-    B: "FAIL", "$(x) é": "PASS" }'
-json 'map(select(.serial | test("WAIT|FREEZE")) | .cause == "power" and (.reason | test("hung"))
-    and .steps[0].outcome == "PASS") == [true, true]' lot.json
-json 'map(select(.outcome != "ERROR").slot) == [5, 5, 5]' lot.json
-for slot in 1 2 3 4; do has out "[$slot] Taken out of service"; done
-has out "[1] High voltage off"
-has out "[2] NOT SAFE"
-has out "[5] FAIL B"
+outcomes lot '{ CRASH: "ERROR", PULLED: "ERROR", A: "PASS", B: "FAIL", "$(x) é": "PASS" }'
+json 'map(select(.outcome != "ERROR").slot) == [3, 3, 3]' lot.json
+for slot in 1 2; do has out "[$slot] Taken out of service"; done
+has out "[1] NOT SAFE"
+has out "[3] FAIL B"
+
+# WAIT never ends, however fast the host. tests/station/test_watchdog.lua has the rest.
+echo WAIT >wait.txt
+expect 3 "${sim[@]}" --out hung --slots 1 --serials wait.txt --unit-timeout 0.1
+has err "no verdict after 0.1 s"
 
 # A scanner's CR LF is one line end, and does not end the shift.
 /usr/bin/python3 "$TEST_SOURCE_DIR/tests/cli/on_terminal.py" "in slot 1" \

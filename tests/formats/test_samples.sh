@@ -65,7 +65,7 @@ has log.html 5997.5
 # A lot, from its records and from its CSV; then a retest in it, under the limits.
 for source in lot lot/lot.csv; do
     expect 0 report "$source" -o lot.html --force --json
-    json '[.units, .pass, .fail, .groups[0].failures[0].cause] == [2, 1, 1, "hv"]'
+    json '[.units, .outcomes.PASS, .outcomes.FAIL, .groups[0].failures[0].cause] == [2, 1, 1, "hv"]'
     json '.groups[0].measurements[] | select(.name == "white_reflectance_pct").mean == 34.983'
 done
 expect 0 station incoming "${bench[@]}" --out lot --serial SN2 --limits limits.csv

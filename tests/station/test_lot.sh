@@ -89,5 +89,13 @@ expect 1 station incoming --sim --panel GDEW0102I4FC --out blank --serial 1 --si
 has out "the OTP is blank"
 expect 2 station provision --sim --panel GDEW0102I4FC --out refused --serial 1
 has err --allow-otp
-expect 3 station incoming --sim --panel GDEW0102I4FC --out bare --serial 1 --meter none
+expect 2 station incoming --sim --panel GDEW0102I4FC --out bare --serial 1 --meter none
+has err "meter=no"
+lacks out Testing
 expect 0 station incoming meter=no --sim --panel GDEW0102I4FC --out bare --serial 2 --meter none
+
+# A burn that rests on an assumption is refused once, before any unit: with no serials, the others start.
+for panel in GDEW0213Z16:2 WAA:2 GDEW0102I4FC:0 SW0213E:0 GDEH0213:0; do
+    expect "${panel#*:}" station provision --sim --panel "${panel%:*}" --allow-otp --out none </dev/null
+    [[ $panel == *:0 ]] || has err "pass --accept-unverified"
+done

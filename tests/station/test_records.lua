@@ -59,10 +59,10 @@ end
 
 local function check_totals(totals)
   check.equal(("%d %d %d %d %d %d"):format(totals.attempts, totals.units, totals.judged,
-    totals.retests, totals.error, totals.aborted), "7 4 3 3 2 1")
+    totals.retests, totals.outcomes.ERROR, totals.outcomes.ABORTED), "7 4 3 3 2 1")
   check.near(totals.first_pass_yield_pct, 200 / 3, 1e-9)
   check.equal(totals.final_yield_pct, 100)
-  check.equal(totals.cycle_s, 10)
+  check.equal(totals.test_s, 10)
 end
 
 check_totals(lot:totals())
@@ -72,8 +72,8 @@ for i, counts in pairs { [1] = "001", [2] = "012", [4] = "101", [6] = "012" } do
   check.equal(xpath(ids[i], "concat(count(//failure), count(//error), count(//skipped))"), counts)
 end
 
--- The first judged values are 14, 16 and 18. The NIST/SEMATECH e-Handbook, 6.1.6, works this case:
--- limits 8 and 20, mean 16 and s = 2 give Cpk = Cpu = 0.6667 and Cpl = 1.3333.
+-- The first judged values are 14, 16 and 18, so the mean is 16 and s is 2. With limits of 8 and 20,
+-- Cpk = Cpu = (20 - 16) / 3s = 0.6667, and Cpl = (16 - 8) / 3s = 1.3333.
 for i, path in ipairs { "lot", "lot/lot.csv" } do
   local result = report.write(path, "lot" .. i .. ".html")
   local group = result.groups[1]
@@ -101,6 +101,29 @@ do -- A torn row and a missing XML file are repaired; an edited CSV is kept.
   lot:reserve()
   local hash = internal.disk.sha256(whole .. "my note"):sub(1, 8)
   check.has(check.read("lot/lot.csv." .. hash .. ".bak"), "my note")
+end
+
+do -- The file that is lot.csv is never written to, so no kill can tear it.
+  local whole <close> = records.open("whole")
+  for _ = 1, 4 do
+    local before <close> = assert(io.open("whole/lot.csv"))
+    local text = before:read("a")
+    local id = whole:commit(attempt("a", "PASS", 14)).id
+    check.equal(before:seek("end"), #text)
+    check.equal(check.read("whole/lot.csv"):sub(1, #text), text)
+    check.has(check.read("whole/lot.csv"):sub(#text), id)
+  end
+end
+
+do -- A repair removes what a kill left half written, but not what is still being written.
+  local dead = "whole/junit/.epdlab-0123456789abcdef.tmp"
+  local live = "whole/.epdlab-fedcba9876543210.tmp"
+  internal.disk.replace(dead, "<test")
+  local _ <close> = internal.disk.lock(live)
+  assert(os.remove("whole/.station/tally.json"))
+  records.open("whole")
+  check.equal(io.open(dead), nil)
+  check.equal(check.read(live), "")
 end
 
 do -- A damaged record is named and left out, and its number is not used again.

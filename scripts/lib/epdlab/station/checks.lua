@@ -136,6 +136,7 @@ function checks.optical(plan, options)
     measure.profile, measure.marginal_pct = measure[1], MARGINAL_PCT
     measure[1] = prefix .. measure[1]
     plan:step { prefix .. step, measures = { measure }, timeout_s = checks.time_for(2),
+      needs_meter = options.meter ~= false,
       run = function(unit)
         work(unit, measure[1])
       end }

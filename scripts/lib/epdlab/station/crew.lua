@@ -6,7 +6,7 @@ local stream = require "epdlab.station.stream"
 local tester = require "epdlab.station.tester"
 
 -- From SIGTERM to SIGKILL. A refresh that has begun may have to end before the voltage can go off.
-local GRACE_S = tonumber(os.getenv("EPDLAB_SLOT_GRACE_S") or "") or 45
+local GRACE_S = 45
 local START_S = 60
 
 ---@class epdlab.station.Slot

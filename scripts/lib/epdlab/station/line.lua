@@ -23,7 +23,7 @@ local line = {}
 ---@return "end"|epdlab.station.Job|nil meaning nil if it is to be passed over
 function line.interpret(shift, text)
   local trimmed = serials.trim(text or "q")
-  if trimmed:lower() == "q" or trimmed == "" and shift.has_keyboard then
+  if trimmed:lower() == "q" then
     return "end"
   elseif trimmed == "" then
     return nil
@@ -34,6 +34,21 @@ function line.interpret(shift, text)
   end
   shift.screen:say(nil, ("Not tested: %s."):format(why), "bad")
   shift.refused = not shift.has_keyboard and why or nil
+end
+
+---What a line of input means where the operator is to say that a listed panel is fitted.
+---@param shift epdlab.station.Shift
+---@param text? string
+---@param serial string
+---@return "end"|"fitted"|nil meaning nil if the question stands
+function line.confirm(shift, text, serial)
+  local trimmed = serials.trim(text or "q")
+  if trimmed:lower() == "q" then
+    return "end"
+  elseif trimmed == "" or serials.clean(trimmed) == serial then
+    return "fitted"
+  end
+  shift.screen:say(nil, "That is another serial.", "bad")
 end
 
 -- At a terminal, what was typed before the question is dropped: that panel was not swapped safely.
@@ -47,7 +62,7 @@ end
 local function scanned(shift, input)
   while true do
     local meaning = line.interpret(shift,
-      answer(shift, input, "\nFit a panel, then scan its serial (Enter alone ends):"))
+      answer(shift, input, "\nFit a panel, then scan its serial (q ends):"))
     if meaning then
       return meaning ~= "end" and meaning or nil
     end
@@ -58,13 +73,10 @@ local function is_fitted(shift, input, serial)
   while true do
     shift.screen:say(nil, ("Fit %s, then press Enter or scan it (q ends)."):format(serial),
       "strong")
-    local text = answer(shift, input, ">")
-    if not text or serials.trim(text):lower() == "q" then
-      return false
-    elseif serials.trim(text) == "" or serials.clean(text) == serial then
-      return true
+    local meaning = line.confirm(shift, answer(shift, input, ">"), serial)
+    if meaning then
+      return meaning == "fitted"
     end
-    shift.screen:say(nil, "That is another serial.", "bad")
   end
 end
 
@@ -84,6 +96,7 @@ function line.run(shift)
   local _ <close> = station.records
   local record
   tester.check_settings(shift.jobs or {})
+  station:check_bench()
   station.records:reserve()
   if shift.has_keyboard and not shift.jobs then
     screen:say(nil, ("%s on %s%s; records go to %s"):format(station.plan.name, epd.profile().name,

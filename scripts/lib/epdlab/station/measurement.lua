@@ -30,18 +30,28 @@ local function is_finite(value)
   return value > -math.huge and value < math.huge
 end
 
+local function option_names(keys)
+  local names = {}
+  for key in pairs(keys) do
+    names[#names + 1] = key ~= 1 and key or nil
+  end
+  table.sort(names)
+  return table.concat(names, ", ")
+end
+
 ---What is wrong with a declaration whose first item is its name.
 ---@param declared any
 ---@param keys table<any, string> the types that each key may have
 ---@return string? problem
 function measurement.misuse(declared, keys)
-  if type(declared) ~= "table" or type(declared[1]) ~= "string"
-    or not declared[1]:find("^%l[%l%d_]*$") then
+  if type(declared) ~= "table" or type(declared[1]) ~= "string" then
     return 'write { "name", ... }, with a name of lower-case letters, digits and _'
+  elseif not declared[1]:find("^%l[%l%d_]*$") then
+    return ("'%s' will not do as a name: use lower-case letters, digits and _"):format(declared[1])
   end
   for key, value in pairs(declared) do
     if not keys[key] then
-      return ("%s: there is no option %s"):format(declared[1], key)
+      return ("%s: there is no option %s, only %s"):format(declared[1], key, option_names(keys))
     elseif not keys[key]:find(type(value)) or type(value) == "number" and not is_finite(value) then
       return ("%s: %s must be a %s"):format(declared[1], key, (keys[key]:gsub(" ", " or a ")))
     end
@@ -110,8 +120,22 @@ function measurement.entry(spec, outcome, reason)
     outcome = outcome, marginal = false, reason = reason }
 end
 
-local function quantity(value, unit)
-  return ("%.6g"):format(value) .. (unit and " " .. unit or "")
+---A value as people read it. A number is rounded, but never to the other side of a limit.
+---@param value any
+---@param limits? { min?: number, max?: number } without them, as for a limit, it is not rounded
+---@return string
+function measurement.figure(value, limits)
+  if math.type(value) ~= "float" then
+    return value == nil and "-" or tostring(value)
+  end
+  local min, max = limits and limits.min or -math.huge, limits and limits.max or math.huge
+  for digits = limits and math.max(5, #("%.0f"):format(math.abs(value))) or 15, 16 do
+    local shown = tonumber(("%." .. digits .. "g"):format(value))
+    if (shown < min) == (value < min) and (shown > max) == (value > max) then
+      return ("%." .. digits .. "g"):format(value)
+    end
+  end
+  return ("%.17g"):format(value)
 end
 
 local function breach(spec, value)
@@ -119,9 +143,10 @@ local function breach(spec, value)
     return ("%s is %s, not %s"):format(spec.name, value, spec.equals)
   end
   local side = spec.min and value < spec.min and "min" or spec.max and value > spec.max and "max"
-  return side and ("%s is %s, %s of %s"):format(spec.name, quantity(value, spec.unit),
-    side == "min" and "below the minimum" or "above the maximum", quantity(spec[side], spec.unit))
-    or nil
+  local unit = spec.unit and " " .. spec.unit or ""
+  return side and ("%s is %s%s, %s of %s%s"):format(spec.name, measurement.figure(value, spec),
+    unit, side == "min" and "below the minimum" or "above the maximum",
+    measurement.figure(spec[side]), unit) or nil
 end
 
 ---@param spec table

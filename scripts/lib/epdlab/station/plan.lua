@@ -17,9 +17,12 @@ local MAX_RETRIES, MAX_TIMEOUT_S = 100, 1e6
 ---@field on_timeout? "ERROR"|"FAIL" ERROR by default
 ---@field stop_on_fail? boolean true by default
 ---@field burns? boolean it burns OTP, so it runs only if nothing has failed
+---@field unverified? string why its burn needs --accept-unverified
+---@field needs_meter? boolean the station does not start without a meter
 
 local STEP_KEYS = { "string", run = "function", measures = "table", retries = "number",
-  timeout_s = "number", on_timeout = "string", stop_on_fail = "boolean", burns = "boolean" }
+  timeout_s = "number", on_timeout = "string", stop_on_fail = "boolean", burns = "boolean",
+  unverified = "string", needs_meter = "boolean" }
 
 ---A plan file gets this as `...`.
 ---@class epdlab.station.Plan
@@ -29,6 +32,8 @@ local STEP_KEYS = { "string", run = "function", measures = "table", retries = "n
 ---@field limits? { file: string, sha256: string }
 ---@field args? table what `arguments` gave
 ---@field burns boolean
+---@field unverified? string
+---@field needs_meter? boolean
 ---@field steps table[]
 ---@field measures table<string, table> by name
 ---@field last? table the teardown
@@ -96,6 +101,8 @@ function Plan:step(declared)
     error(("step %s: that name is taken"):format(step.name), 2)
   end
   self.burns = self.burns or step.burns == true
+  self.unverified = self.unverified or declared.unverified
+  self.needs_meter = self.needs_meter or declared.needs_meter
   table.insert(self.steps, step)
 end
 

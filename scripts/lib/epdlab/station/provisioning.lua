@@ -141,12 +141,27 @@ local function burn_otp(unit, burn)
   unit:measure("otp_verified_by", outcome.verification.method)
 end
 
+-- What is known to need --accept-unverified before any panel is seen. check_room finds the rest.
+local function unverified(burn)
+  local chip, content, extras = epd.profile().chip, burn.image:decode(), burn.image.extras
+  local is_sensed = burn.sense_vcom or extras.vcom_v == "sense"
+  local used = { burn_waveforms = content.ranges[1], burn_sensed_vcom = is_sensed,
+    burn_vcom = not is_sensed and extras.vcom_v, burn_initial_code = extras.initial_code,
+    burn_options = burn.user_id and USER_ID_BYTES[chip] or extras.user_id }
+  for _, entry in ipairs(epd.chip.evidence(chip)) do
+    if used[entry.operation] and entry.evidence == "assumed" then
+      return ("%s on the %s rests on an assumption (unknown: %s)"):format(entry.operation, chip,
+        entry.unknown)
+    end
+  end
+end
+
 ---Adds `burn`, which also verifies.
 ---@param plan epdlab.station.Plan
 ---@param burn epdlab.station.Burn
 function provisioning.burn(plan, burn)
   plan:step { "burn", burns = true, timeout_s = BURN_TIMEOUT_S + checks.time_for(30),
-    measures = { { "otp_verified_by", type = "string" } },
+    measures = { { "otp_verified_by", type = "string" } }, unverified = unverified(burn),
     run = function(unit)
       burn_otp(unit, burn)
     end }

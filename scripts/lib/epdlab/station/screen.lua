@@ -1,6 +1,9 @@
 -- What the operator sees: values beside their limits, the verdict, and the running yield.
 local epd = require "epdlab"
 local internal = require "epdlab.internal"
+local layout = require "epdlab.station.layout"
+local measurement = require "epdlab.station.measurement"
+local yield = require "epdlab.station.records.yield"
 
 local STYLES = { PASS = "good", FAIL = "bad", ERROR = "fault", ABORTED = "doubtful" }
 local WORDS = { PASS = "ok", NOT_APPLICABLE = "n/a", SKIPPED = "skipped" }
@@ -8,37 +11,32 @@ local NOT_THE_PANEL = {
   ERROR = "A fault of the station: the panel is not at fault. Test it again.",
   ABORTED = "The test was stopped: the panel is not at fault. Test it again.",
 }
-local WIDTH = 78
+local SIMULATED = epd.simulated and " (simulated)" or ""
+local MOST_COLUMNS = 80
 local RECENT_CYCLES = 20
 
--- Five rows of four cells.
-local LETTERS = {
-  A = ".##. #..# #### #..# #..#", B = "###. #..# ###. #..# ###.", D = "###. #..# #..# #..# ###.",
-  E = "#### #... ###. #... ####", F = "#### #... ###. #... #...", I = "###. .#.. .#.. .#.. ###.",
-  L = "#... #... #... #... ####", O = ".##. #..# #..# #..# .##.", P = "###. #..# ###. #... #...",
-  R = "###. #..# ###. #.#. #..#", S = ".### #... .##. ...# ###.", T = "###. .#.. .#.. .#.. .#..",
-}
-
 ---@class epdlab.station.Screen
----@field counts table<string, integer> this run's attempts, by outcome
+---@field totals epdlab.Totals of this run
 ---@field package is_large boolean
----@field package units table<string, integer> 1 for each serial whose last verdict was PASS, else 0
+---@field package earlier table<string, table[]> by serial: its last judged attempt, or its first
 ---@field package verdicts number[] when the recent ones came
----@field package tally { units: integer, first: integer, last: integer }
 ---@field package told table<integer, table<string, boolean>> by slot, the outcomes shown in a step
 local Screen = {}
 Screen.__index = Screen
 
----@param is_large boolean verdicts are drawn in large letters
+---@param is_large boolean it is a terminal, so verdicts are drawn in large letters
 ---@return epdlab.station.Screen
 local function new(is_large)
-  return setmetatable({ is_large = is_large, units = {}, verdicts = {}, told = {},
-    tally = { units = 0, first = 0, last = 0 },
-    counts = { PASS = 0, FAIL = 0, ERROR = 0, ABORTED = 0 } }, Screen)
+  return setmetatable({ is_large = is_large, totals = yield.new(), earlier = {}, verdicts = {},
+    told = {} }, Screen)
 end
 
 local function inert(text)
   return (text:gsub("%c", function(code) return ("\\x%02x"):format(code:byte()) end))
+end
+
+local function prefix(slot)
+  return slot and ("[%d] "):format(slot) or ""
 end
 
 ---One line, in which no control code is obeyed.
@@ -46,36 +44,40 @@ end
 ---@param text string
 ---@param style? string
 function Screen.say(_, slot, text, style)
-  io.write(slot and ("[%d] "):format(slot) or "")
+  io.write(prefix(slot))
   if style then
     internal.line.print(style, inert(text))
   end
   io.write(style and "" or inert(text), "\n")
 end
 
-local function figure(value)
-  if math.type(value) == "float" then
-    return math.abs(value) >= 1e5 and ("%.0f"):format(value) or ("%.5g"):format(value)
+local function say_lines(self, slot, lines, style)
+  for _, line in ipairs(lines) do
+    self:say(slot, line, style)
   end
-  return value == nil and "-" or tostring(value)
+end
+
+-- It is asked for each time, since the window may have been resized.
+local function width(self, slot)
+  return math.min(self.is_large and internal.line.columns() or MOST_COLUMNS, MOST_COLUMNS) - 1
+    - #prefix(slot)
 end
 
 local function limits(entry)
+  local min, max = measurement.figure(entry.min), measurement.figure(entry.max)
   if entry.equals ~= nil then
-    return "must be " .. figure(entry.equals)
-  elseif entry.min and entry.max then
-    return ("%s to %s"):format(figure(entry.min), figure(entry.max))
+    return "must be " .. inert(tostring(entry.equals))
   end
-  return entry.min and "at least " .. figure(entry.min)
-    or entry.max and "at most " .. figure(entry.max) or ""
+  return entry.min and entry.max and ("%s to %s"):format(min, max)
+    or entry.min and "at least " .. min or entry.max and "at most " .. max or nil
 end
 
-local function row(self, slot, name, middle, entry)
+local function row(self, slot, entry, cells)
   local is_marginal = entry.marginal and entry.outcome == "PASS"
-  local text = ("  %-24s %-36s %s"):format(name, middle,
-    is_marginal and "MARGINAL" or WORDS[entry.outcome] or entry.outcome)
-  self:say(slot, text, is_marginal and "doubtful" or entry.outcome ~= "PASS"
-    and STYLES[entry.outcome] or nil)
+  cells.name = entry.name
+  cells.outcome = is_marginal and "MARGINAL" or WORDS[entry.outcome] or entry.outcome
+  say_lines(self, slot, layout.row(width(self, slot), cells),
+    is_marginal and "doubtful" or entry.outcome ~= "PASS" and STYLES[entry.outcome] or nil)
 end
 
 ---Shows an event of a running plan.
@@ -89,13 +91,11 @@ function Screen:event(slot, event)
       self:say(slot, ("  %s again, attempt %d"):format(event.name, event.attempt), "doubtful")
     end
   elseif event.kind == "measurement" then
-    local unit = event.value ~= nil and event.unit or ""
-    local value = ("%10s %s"):format(figure(event.value), unit)
-    value = value .. (" "):rep(15 - (utf8.len(value) or #value))
-    row(self, slot, event.name, ("%s %s"):format(value, limits(event)), event)
+    row(self, slot, event, { value = inert(measurement.figure(event.value, event)),
+      unit = event.value ~= nil and event.unit or nil, limits = limits(event) })
     self.told[key][event.outcome] = true
   elseif event.kind == "step_done" and not self.told[key][event.outcome] then
-    row(self, slot, event.name, "", event)
+    row(self, slot, event, {})
   end
 end
 
@@ -103,8 +103,7 @@ end
 ---@param serial string
 ---@param attempt integer
 function Screen:begin(slot, serial, attempt)
-  self:say(slot, ("Testing %s%s. Do not touch the panel."):format(serial,
-    epd.simulated and " (simulated)" or ""), "strong")
+  self:say(slot, ("Testing %s%s. Do not touch the panel."):format(serial, SIMULATED), "strong")
   if attempt > 1 then
     self:say(slot, ("RETEST: this is attempt %d for that serial."):format(attempt), "doubtful")
   end
@@ -113,73 +112,44 @@ end
 local function ink(outcome)
   local locale = os.getenv("LC_ALL") or os.getenv("LC_CTYPE") or os.getenv("LANG") or ""
   if NOT_THE_PANEL[outcome] then
-    return outcome == "ERROR" and "//" or "::"
+    return outcome == "ERROR" and "/" or ":"
   end
-  return locale:lower():find("utf%-?8") and "\u{2588}\u{2588}" or "##"
+  return locale:lower():find("utf%-?8") and "\u{2588}" or "#"
 end
 
-local function banner(self, slot, outcome)
-  local cells = { ["#"] = ink(outcome), ["."] = "  " }
-  self:say(slot, "")
-  for at = 1, 21, 5 do
-    local text = outcome:gsub(".", function(letter)
-      return LETTERS[letter]:sub(at, at + 3):gsub(".", cells) .. "  "
-    end)
-    self:say(slot, "  " .. text:gsub(" +$", ""), STYLES[outcome])
-  end
-  self:say(slot, "")
-end
-
+-- A log keeps a reason on one line.
 local function paragraph(self, slot, text, style)
-  local line = ""
-  for word in text:gmatch("%S+") do
-    if self.is_large and line ~= "" and #line + #word >= WIDTH - 4 then
-      self:say(slot, " " .. line, style)
-      line = ""
-    end
-    line = line .. " " .. word
-  end
-  self:say(slot, " " .. line, style)
+  say_lines(self, slot, layout.paragraph(self.is_large and width(self, slot) or math.huge, text),
+    style)
 end
 
--- ERROR and ABORTED say nothing about a panel, so they are in no yield.
 local function count(self, record)
-  local outcome, tally = record.outcome, self.tally
-  self.counts[outcome] = self.counts[outcome] + 1
+  local earlier = self.earlier[record.serial]
+  yield.add(self.totals, record, earlier or {})
+  if not earlier or yield.judging { record } then
+    self.earlier[record.serial] = { { outcome = record.outcome } }
+  end
   table.insert(self.verdicts, internal.line.clock())
   if #self.verdicts > RECENT_CYCLES + 1 then
     table.remove(self.verdicts, 1)
   end
-  if NOT_THE_PANEL[outcome] then
-    return
-  end
-  local before, passes = self.units[record.serial], outcome == "PASS" and 1 or 0
-  tally.units = tally.units + (before and 0 or 1)
-  tally.first = tally.first + (before and 0 or passes)
-  tally.last = tally.last + passes - (before or 0)
-  self.units[record.serial] = passes
 end
 
----@return table summary of this run
+---@return table summary of this run, with the keys of a lot's report
 function Screen:summary()
-  local tally, times = self.tally, self.verdicts
-  local function share(passed)
-    return tally.units > 0 and 100 * passed / tally.units or nil
-  end
-  return { attempts = self.counts, units = tally.units, passed = tally.last,
-    first_pass_yield_pct = share(tally.first), yield_pct = share(tally.last),
-    cycle_s = #times > 1 and (times[#times] - times[1]) / (#times - 1) or nil,
-    simulated = epd.simulated }
+  local summary, times = yield.figures(self.totals), self.verdicts
+  summary.cycle_s = #times > 1 and (times[#times] - times[1]) / (#times - 1) or nil
+  summary.simulated = epd.simulated
+  return summary
 end
 
 local function running_figures(self, record)
   local summary = self:summary()
-  local text = summary.yield_pct and ("Yield %d/%d, %.1f%% (first pass %.1f%%)"):format(
-    summary.passed, summary.units, summary.yield_pct, summary.first_pass_yield_pct)
+  local text = summary.judged > 0 and ("Yield %d/%d, %.1f%% (first pass %.1f%%)"):format(
+    summary.final_pass, summary.judged, summary.final_yield_pct, summary.first_pass_yield_pct)
     or "No yield yet"
   return ("%s; test %.1f s%s%s"):format(text, record.duration_s,
-    summary.cycle_s and ("; cycle %.1f s"):format(summary.cycle_s) or "",
-    epd.simulated and " (simulated)" or "")
+    summary.cycle_s and ("; cycle %.1f s"):format(summary.cycle_s) or "", SIMULATED)
 end
 
 ---Shows a record that is on disk.
@@ -190,11 +160,13 @@ function Screen:verdict(slot, record, danger)
   local outcome = record.outcome
   count(self, record)
   if self.is_large then
-    banner(self, slot, outcome)
+    self:say(slot, "")
+    say_lines(self, slot, layout.banner(width(self, slot), outcome, ink(outcome)), STYLES[outcome])
+    self:say(slot, "")
   end
   self:say(slot, ("%s %s%s%s%s"):format(outcome, record.serial,
     record.marginal and outcome == "PASS" and " (marginal)" or "",
-    record.retest and " (retest)" or "", epd.simulated and " (simulated)" or ""), STYLES[outcome])
+    record.retest and " (retest)" or "", SIMULATED), STYLES[outcome])
   if outcome ~= "PASS" then
     paragraph(self, slot, ("%s: %s"):format(record.cause, record.reason), STYLES[outcome])
   end

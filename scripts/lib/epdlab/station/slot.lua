@@ -61,9 +61,11 @@ local function serve(setup)
   local _ <close> = station.records
   tester.check_settings {}
   station.records:reserve()
-  local lost = lost_adapter()
-  if lost then
-    return tell("lost", { lost = lost })
+  local ok, raised = pcall(station.check_bench, station)
+  if not ok and raised.status == "device" then
+    return tell("lost", { lost = tester.reason(raised) })
+  elseif not ok then
+    error(raised, 0)
   end
   tell("ready", {})
   for line in input.read, input do

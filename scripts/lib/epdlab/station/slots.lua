@@ -34,13 +34,11 @@ local function is_fitted(desk, slot, serial)
     slot.number))
   desk.wants_input = true
   for text in desk.input.take, desk.input do
-    if serials.trim(text) == "" or serials.clean(text) == serial then
-      return true
-    elseif serials.trim(text):lower() == "q" then
-      desk.is_over = true
-      return false
+    local meaning = line.confirm(desk.shift, text, serial)
+    if meaning then
+      desk.is_over = meaning == "end"
+      return meaning == "fitted"
     end
-    desk.shift.screen:say(nil, "That is another serial.", "bad")
   end
   desk.is_over = desk.input.has_ended
   return false
@@ -105,7 +103,7 @@ local function deal_scanned(desk)
   desk.is_over = desk.input.has_ended
   local slot = desk.chosen or crew.free[1]
   if slot and slot.number and not desk.is_over then
-    prompt(desk, ("Fit a panel in slot %d, then scan its serial (`slot N` picks; Enter ends).")
+    prompt(desk, ("Fit a panel in slot %d, then scan its serial (`slot N` picks; q ends).")
       :format(slot.number))
   end
 end

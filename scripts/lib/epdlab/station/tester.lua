@@ -2,6 +2,7 @@
 -- internal.line.protect, so that only the plan is ever cut short.
 local epd = require "epdlab"
 local internal = require "epdlab.internal"
+local need = require("epdlab.procedure").need
 local plans = require "epdlab.station.plan"
 local records = require "epdlab.station.records"
 
@@ -14,6 +15,7 @@ local tester = {}
 ---@field station string
 ---@field operator? string
 ---@field limits? string
+---@field meter? string
 ---@field accept_unverified boolean
 ---@field attended boolean
 ---@field slot? integer
@@ -64,8 +66,21 @@ function tester.new(setup)
   if not ok then
     error(plan, 0)
   end
+  need(not plan.unverified or setup.accept_unverified,
+    ("%s: pass --accept-unverified to risk the panels"):format(plan.unverified))
   return setmetatable({ setup = setup, plan = plan,
     records = records.open(setup.out, { station = setup.station }) }, Tester)
+end
+
+---Raises an error for what would make every unit an ERROR: no adapter, or no meter.
+function Tester:check_bench()
+  local has_meter = (self.setup.meter or ""):lower() ~= "none"
+  if not epd.simulated then -- a virtual bench is made anew for each unit
+    internal.line.check_adapter()
+    has_meter = self.plan.needs_meter and epd.meter().present
+  end
+  need(has_meter or not self.plan.needs_meter, ("the plan %s needs a meter: pass --meter%s"):format(
+    self.plan.name, self.plan.args.meter and ", or meter=no to test without one" or ""))
 end
 
 -- Without a seed of the user's, each virtual panel gets noise of its own, by its serial.

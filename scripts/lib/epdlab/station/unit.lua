@@ -108,8 +108,9 @@ function Unit:confirm(question)
   if not self.attended then
     self:not_applicable("the run is unattended, so there is no operator to ask")
   end
+  local prompt = question .. " [y/n]"
   while true do
-    local typed = epd.ask(question .. " [y/n]")
+    local typed = epd.ask(prompt)
     if not typed then
       conclude(self, "ABORTED", "the operator did not answer")
     end
@@ -117,6 +118,7 @@ function Unit:confirm(question)
     if answer ~= nil then
       return answer
     end
+    prompt = ("Type y or n. %s [y/n]"):format(question)
   end
 end
 

@@ -8,8 +8,8 @@ local yield = require "epdlab.station.records.yield"
 local lot = {}
 
 local function figures(group)
-  local result = group.totals
-  for _, key in ipairs { "panel", "plan", "simulated", "pace_s" } do
+  local result = yield.figures(group.totals)
+  for _, key in ipairs { "panel", "plan", "simulated", "cycle_s" } do
     result[key] = group[key]
   end
   for _, each in ipairs(group.measurements) do
@@ -33,7 +33,8 @@ function lot.write(path, output)
   for _, fault in ipairs(faults) do
     epd.notice(path .. ": " .. fault)
   end
-  local result, groups, simulated = yield.of(records), summary.groups(records), false
+  local result = yield.figures((yield.of(records)))
+  local groups, simulated = summary.groups(records), false
   for _, group in ipairs(groups) do
     simulated = simulated or group.simulated
   end

@@ -32,7 +32,7 @@ local function lot_table(headings, rows, class)
   return tag("div", { class = "wide", html.table(headings, rows, "lot " .. class) })
 end
 
-local function tiles(totals, pace_s)
+local function tiles(totals, cycle_s)
   local function tile(name, figure, detail)
     return tag("div", { name, tag("b", { figure }), tag("span", { class = "quiet", detail }) })
   end
@@ -40,11 +40,12 @@ local function tiles(totals, pace_s)
   return tag("div", { class = "tiles",
     tile("First-pass yield", percent(totals.first_pass_yield_pct), share:format(totals.first_pass)),
     tile("Final yield", percent(totals.final_yield_pct), share:format(totals.final_pass)),
-    tile("Cycle time", totals.cycle_s and ("%.1f s"):format(totals.cycle_s) or "–",
-      pace_s and ("mean; a median %.1f s with handling"):format(pace_s)
+    tile("Test time", totals.test_s and ("%.1f s"):format(totals.test_s) or "–",
+      cycle_s and ("mean; the median cycle is %.1f s"):format(cycle_s)
         or "mean, without handling"),
     tile("Attempts", totals.attempts,
-      ("retests %d, ERROR %d, ABORTED %d"):format(totals.retests, totals.error, totals.aborted)),
+      ("retests %d, ERROR %d, ABORTED %d"):format(totals.retests, totals.outcomes.ERROR,
+        totals.outcomes.ABORTED)),
   })
 end
 
@@ -128,7 +129,7 @@ return function(lot, name)
   for i, group in ipairs(lot.groups) do
     body[i] = tag("section", {
       tag("h2", { group.panel, ": ", group.plan, group.simulated and " (simulated)" }),
-      tiles(group.totals, group.pace_s),
+      tiles(group.totals, group.cycle_s),
       pareto("Failures", "Units", group.failures),
       pareto("Station faults, which count against no panel", "Attempts", group.station_faults),
       measurements(group), units(group) })

@@ -29,7 +29,7 @@ local function pareto(records)
 end
 
 -- From one verdict to the next in the same slot. The median passes over breaks and shifts.
-local function pace(records)
+local function cycle_s(records)
   local gaps, last = {}, {}
   for _, record in ipairs(records) do
     local slot, now = ("%s\0%s"):format(record.station, record.slot), seconds(record.finished)
@@ -56,7 +56,7 @@ local function summarise(group)
   group.failures, group.station_faults = pareto(failures), pareto(faults)
   group.measurements = capability.measurements(firsts)
   -- A virtual bench's clock starts afresh with each run.
-  group.pace_s = not group.simulated and pace(group.records) or nil
+  group.cycle_s = not group.simulated and cycle_s(group.records) or nil
 end
 
 ---@param records table[] in order of time

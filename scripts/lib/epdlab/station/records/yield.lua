@@ -1,27 +1,24 @@
 -- Counts a lot. Only PASS and FAIL judge a panel, so ERROR and ABORTED change no yield.
-local yield = { OUTCOMES = { PASS = "pass", FAIL = "fail", ERROR = "error", ABORTED = "aborted" } }
+local yield = { OUTCOMES = { PASS = true, FAIL = true, ERROR = true, ABORTED = true } }
 
 ---@class epdlab.Totals
 ---@field attempts integer
----@field pass integer attempts, as are the next four
----@field fail integer
----@field error integer
----@field aborted integer
----@field retests integer
+---@field outcomes table<string, integer> attempts by outcome
+---@field retests integer attempts
 ---@field units integer serials
 ---@field judged integer units with a PASS or a FAIL
 ---@field first_pass integer units whose first such attempt passed
 ---@field final_pass integer units whose last did
 ---@field timed integer PASS and FAIL attempts that have a duration
----@field test_s number the sum of those durations
+---@field total_test_s number the sum of those durations
 ---@field first_pass_yield_pct? number
 ---@field final_yield_pct? number
----@field cycle_s? number the mean of them
+---@field test_s? number the mean of them
 
 ---@return epdlab.Totals
 function yield.new()
-  return { attempts = 0, pass = 0, fail = 0, error = 0, aborted = 0, retests = 0, units = 0,
-    judged = 0, first_pass = 0, final_pass = 0, timed = 0, test_s = 0 }
+  return { attempts = 0, outcomes = { PASS = 0, FAIL = 0, ERROR = 0, ABORTED = 0 }, retests = 0,
+    units = 0, judged = 0, first_pass = 0, final_pass = 0, timed = 0, total_test_s = 0 }
 end
 
 ---@param attempts table[] one unit's, in order
@@ -49,7 +46,7 @@ function yield.add(totals, record, earlier)
     totals[key] = totals[key] + (amount or 1)
   end
   count("attempts")
-  count(yield.OUTCOMES[record.outcome])
+  totals.outcomes[record.outcome] = totals.outcomes[record.outcome] + 1
   count(earlier[1] and "retests" or "units")
   if not yield.judging { record } then
     return
@@ -64,9 +61,20 @@ function yield.add(totals, record, earlier)
   totals.final_yield_pct = 100 * totals.final_pass / totals.judged
   if record.duration_s then
     count("timed")
-    count("test_s", record.duration_s)
-    totals.cycle_s = totals.test_s / totals.timed
+    count("total_test_s", record.duration_s)
+    totals.test_s = totals.total_test_s / totals.timed
   end
+end
+
+---@param totals epdlab.Totals
+---@return table figures for a result: a copy without the running sums
+function yield.figures(totals)
+  local figures = {}
+  for key, value in pairs(totals) do
+    figures[key] = value
+  end
+  figures.timed, figures.total_test_s = nil, nil
+  return figures
 end
 
 ---@param records table[]
