@@ -1,4 +1,4 @@
-/* The physics of one pixel. docs/film-model.md gives the figures and where they come from. */
+/* The physics of one pixel. docs/virtual-bench.md gives the figures and where they come from. */
 #ifndef EPD_SIM_FILM_INK_H
 #define EPD_SIM_FILM_INK_H
 

@@ -1,4 +1,4 @@
-/* The film against the figures in docs/film-model.md. */
+/* The film against the figures in docs/virtual-bench.md. */
 #include "sim/film_state.h"
 #include "support/film_rig.h"
 #include "support/test.h"
