@@ -49,7 +49,9 @@ typedef struct {
 } cli_verb;
 
 #define CLI_VERB(name) extern const cli_verb cli_verb_##name;
+#define CLI_TOPIC(name, title) CLI_VERB(name)
 #include "verbs.def"
+#undef CLI_TOPIC
 #undef CLI_VERB
 
 /* One run of the program. Verbs read the first three members; the functions below read the rest. */

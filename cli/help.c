@@ -7,7 +7,7 @@
 
 #define LINE_WIDTH 80
 #define OPTION_INDENT 26
-#define VERB_INDENT 18
+#define VERB_INDENT 19
 
 /* Fills lines from column `indent`, where the cursor is. A line end in the text is kept. */
 static void print_wrapped(const char *text, size_t indent)
@@ -75,14 +75,17 @@ void cli_help_overview(const char *word)
 
     cli_print("Usage: epdlab %s%s [ARGUMENT...] [OPTION...]\n\n", word ? word : "VERB",
               word ? " NOUN" : "");
-    if (!word)
-        cli_print("Waveform and OTP engineering for small e-paper panels on an FTDI adapter.\n\n");
-    cli_print("Verbs:\n");
+    cli_print("%s\n",
+              word ? "Verbs:"
+                   : "Waveform and OTP engineering for small e-paper panels on an FTDI adapter.");
     for (size_t i = 0; (verb = cli_verb_at(i)); i++) {
         if (word && !cli_verb_noun(verb, word))
             continue;
+        if (!word && cli_topic_at(i))
+            cli_print("\n%s:\n", cli_topic_at(i));
         print_entry(verb->name, verb->summary, VERB_INDENT);
-        example = example ? example : verb->example;
+        if (!example)
+            example = word ? verb->example : cli_verb_run.example;
     }
     print_options(cli_common_options.title, cli_common_options.options, NULL);
     if (example)

@@ -7,7 +7,17 @@
 
 static const cli_verb *const verbs[] = {
 #define CLI_VERB(name) &cli_verb_##name,
+#define CLI_TOPIC(name, title) CLI_VERB(name)
 #include "verbs.def"
+#undef CLI_TOPIC
+#undef CLI_VERB
+};
+
+static const char *const topics[] = {
+#define CLI_VERB(name) NULL,
+#define CLI_TOPIC(name, title) title,
+#include "verbs.def"
+#undef CLI_TOPIC
 #undef CLI_VERB
 };
 
@@ -17,6 +27,11 @@ static const cli_verb *const verbs[] = {
 const cli_verb *cli_verb_at(size_t index)
 {
     return index < VERB_COUNT ? verbs[index] : NULL;
+}
+
+const char *cli_topic_at(size_t index)
+{
+    return index < VERB_COUNT ? topics[index] : NULL;
 }
 
 /* Counts `index` down past the list if the option is not in it. */

@@ -8,6 +8,9 @@
 const cli_verb *cli_verb_at(size_t index);
 const cli_option *cli_verb_option_at(const cli_verb *verb, size_t index);
 
+/* The title of the topic that starts with that verb, or NULL. */
+const char *cli_topic_at(size_t index);
+
 const cli_option *cli_verb_find_option(const cli_verb *verb, const char *name);
 
 /* The noun of a verb such as "otp read" if its first word is `word`; else NULL. */

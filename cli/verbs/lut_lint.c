@@ -100,7 +100,7 @@ const cli_verb cli_verb_lut_lint = {
     .name = "lut lint",
     .arguments = "FILE...",
     .max_arguments = MAX_FILES,
-    .summary = "check waveforms for DC imbalance and other mistakes",
+    .summary = "Check waveforms for DC imbalance and other mistakes",
     .description = "Exits with 1 if a finding is an error. With --panel the limits are that "
                    "panel's. Several files that state their temperature_c are also checked for "
                    "temperatures that none covers. A .lut file can waive a rule, with a reason.",
