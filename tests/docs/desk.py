@@ -24,15 +24,19 @@ TIMEOUT_S = 120
 DRIVER = "docs/examples/epd_2in13.c"
 TRACE = "epdlab cmd 12 then 18 80 --sim --panel WAA0213 --trace"
 READERS_FILES = {
-    "photo.jpg": "epdlab show card --sim --panel GDEW0213 --sim-picture p.png && mv p.png photo.jpg",
+    "photo.jpg": "epdlab show card --sim --panel GDEW0213 --sim-picture p.png"
+    " && mv p.png photo.jpg",
     "driver.c": f"sed 's/_update//' {DRIVER} >driver.c",
     "EPD_2in13_V3.c": f"cp {DRIVER} EPD_2in13_V3.c",
-    "GxEPD2_290_T5.cpp": "epdlab lut export lut/GDEW0213Z16/fast.lut --format c | sed '\\|^//|d' >t.c"
-    " && sed -E 's/lut_2\\w*/&_partial/' t.c | cat t.c - >GxEPD2_290_T5.cpp",
+    "GxEPD2_290_T5.cpp": "epdlab lut export lut/GDEW0213Z16/fast.lut --format c"
+    " | sed '\\|^//|d' >t.c && sed -E 's/lut_2\\w*/&_partial/' t.c"
+    " | cat t.c - >GxEPD2_290_T5.cpp",
     "full.lut": "cp lut/GDEH0213D30LT/full.lut .",
     "fast.lut": "cp lut/GDEH0213D30LT/fast.lut .",
-    "cold.lut": "sed 's/^return {/& temperature_c = { max = 10 },/' lut/GDEW0213Z16/full.lut >cold.lut",
-    "room.lut": "sed 's/^return {/& temperature_c = { min = 10 },/' lut/GDEW0213Z16/full.lut >room.lut",
+    "cold.lut": "sed 's/^return {/& temperature_c = { max = 10 },/'"
+    " lut/GDEW0213Z16/full.lut >cold.lut",
+    "room.lut": "sed 's/^return {/& temperature_c = { min = 10 },/'"
+    " lut/GDEW0213Z16/full.lut >room.lut",
     "batch7.otp": "cp lut/GDEW0102I4FC/*.lut . && cp lut/GDEW0102I4FC/recipe.otp batch7.otp",
     "dump.bin": "epdlab otp read --sim --panel GDEW0213 -o dump.bin",
     "backup.hex": "epdlab otp read --sim --panel GDEW0102 -o backup.hex",
@@ -93,7 +97,8 @@ class Desk:
         for part in ("docs/examples", "fixtures", "lut"):
             shutil.copytree(SOURCE / part, folder / part)
         self.environment = {
-            "PATH": str(tools), "HOME": str(folder), "LANG": "C.UTF-8", "TEST_SOURCE_DIR": str(SOURCE),
+            "PATH": str(tools), "HOME": str(folder), "LANG": "C.UTF-8",
+            "TEST_SOURCE_DIR": str(SOURCE),
             "EPDLAB_STANDIN_PANEL": "GDEW0213Z16",
             "EPDLAB_SPOTREAD": str(SOURCE / "tests/measure/spotread-stand-in"),
             # Other tests look for leaks and keep stack traces, which would double the time.
@@ -102,7 +107,7 @@ class Desk:
 
     def shell(self, text, typed=(), answer=None):
         """The exit status and all the output. With an answer, the input is a terminal."""
-        keyboard, source = pty.openpty() if answer is not None else reversed(os.pipe())
+        keyboard, source = pty.openpty() if answer else reversed(os.pipe())
         with open(self.folder / ".output", "w+", encoding="utf-8", errors="replace") as output:
             child = subprocess.Popen(
                 ["/bin/bash", "-eo", "pipefail", "-c", self.settings + text], cwd=self.folder,
@@ -112,8 +117,8 @@ class Desk:
                 with open(keyboard, "w", buffering=1, encoding="utf-8") as keys:
                     keys.writelines(line + "\n" for line in typed)
                     deadline = time.monotonic() + TIMEOUT_S
-                    while answer is not None and child.poll() is None and time.monotonic() < deadline:
-                        keys.write(answer + "\n")
+                    while answer and child.poll() is None and time.monotonic() < deadline:
+                        keys.write("\n" if answer == "Enter" else answer + "\n")
                         time.sleep(0.05)
                 child.wait(TIMEOUT_S)
             except subprocess.TimeoutExpired:

@@ -1,4 +1,4 @@
-"""Turns a --trace file into what a logic analyser exports: a CSV of levels, in channels D0 to D5."""
+"""Turns a --trace file into what a logic analyser exports: a CSV of channels D0 to D5."""
 import sys
 
 WIRES = ["sck", "sda", "cs", "dc", "busy", "rst"]

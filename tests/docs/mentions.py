@@ -1,4 +1,4 @@
-"""mentions.py PAGE...: every verb, option, function and source file that these pages name exists."""
+"""mentions.py PAGE...: each verb, option, function and file that these pages name exists."""
 import json
 import re
 import subprocess
@@ -55,7 +55,7 @@ def wrong_in_span(span):
         if name not in C_NAMES:
             yield f"no {name} in the headers"
     for path in re.findall(r"\b(?:epd\.|panel:|wave:|meter:)([\w.]+)", span):
-        yield from (f"no {name} in scripts/types" for name in path.split(".") if name not in LUA_NAMES)
+        yield from (f"no {name} in scripts/types" for name in set(path.split(".")) - LUA_NAMES)
     path = re.sub(r"^epdlab/(\w+\.h)$", r"core/include/\g<0>", first)
     if re.fullmatch(r"(cli|core|fixtures|scripts|tests)/[a-z_0-9/.-]*", path):
         if not (SOURCE / path).exists():

@@ -1,5 +1,6 @@
 """replay.py PAGE...: runs, loads or compiles each block of these pages, a page to a folder.
-replay.py --help-examples: runs the examples in every verb's help. Both work in the current folder."""
+replay.py --help-examples: runs the examples in every verb's help.
+Both work in the current folder."""
 import json
 import re
 import subprocess
@@ -12,6 +13,8 @@ from manual import Command, Mistake
 
 # A piece of a script may take these for granted, as a line in the shell does.
 LUA_PRELUDE = 'local epd = require "epdlab"; local panel, meter = epd.panel(), epd.meter(); '
+# What cannot run must at least be Lua, or the inside of a table.
+LUA_SYNTAX = 'assert(load("return {" .. text .. "}") or assert(load(text)))'
 LUA_OPTIONS = "--sim --panel GDEW0102I4FC"
 
 # For the help's example that holds the key: what comes before it, and what is added to it.
@@ -42,7 +45,7 @@ def compile_c(block):
 def run_lua(block, desk):
     name = f"line-{block.line}"
     if "skip" in block.marks:
-        text = f"local t = [==[{block.text}]==] assert(load('return {{' .. t .. '}}') or assert(load(t)))"
+        text = f"local text = [==[{block.text}]==] {LUA_SYNTAX}"
     else:
         refuse_hardware(block.text)
         if block.text.startswith("return"):
@@ -65,9 +68,8 @@ def replay_block(block, later, desk):
     if block.file and "skip" not in block.marks:
         save(block, later, desk)
     elif block.language in ("sh", "console"):
-        answer = block.marks.get("answer")
         for command in block.commands():
-            desk.run(command, "" if answer == "Enter" else answer)
+            desk.run(command, block.marks.get("answer"))
     elif block.language == "lua":
         run_lua(block, desk)
     elif block.language == "c":

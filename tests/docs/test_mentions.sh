@@ -8,8 +8,9 @@ mentions "${pages[@]}"
 # page NAME LINE...: a tilde stands for a backquote.
 page() { printf '%s\n' "${@:2}" | tr '~' '`' >"$1.md"; }
 
-page names '~epdlab shoe~ ~lut info --dither~ ~--colour~ ~epd_no_such()~ ~epd.nap()~ ~core/none.c~' \
-    '<!-- test: skip: a reason -->' '~~~sh' 'sudo epdlab lut info|burn' '~~~'
+page names '~epdlab shoe~ ~lut info --dither~ ~--colour~ ~epd_no_such()~' \
+    '~epd.nap()~ ~core/none.c~' '<!-- test: skip: a reason -->' '~~~sh' \
+    'sudo epdlab lut info|burn' '~~~'
 mentions names.md >out && fail "wrong names passed"
 for wrong in "verb 'shoe'" "option --dither" "option --colour" epd_no_such nap "such file" \
     "verb 'lut burn'"; do
