@@ -1,15 +1,10 @@
 /* The bench's options, and the bench that they describe. */
 #include <stdio.h>
 
-#include "epdlab/script.h"
-
 #include "cli.h"
 #include "help.h"
 #include "signals.h"
 #include "verb_table.h"
-
-#define MIN_TEMPERATURE_C (-128)
-#define MAX_TEMPERATURE_C 127
 
 static const cli_option bench_options[] = {
     {"panel", "NAME", "a shipped profile, a unique prefix of one, or a profile file"},
@@ -92,7 +87,7 @@ static epd_status read_options(const cli_call *call, epd_bench_options *options,
     EPD_TRY(cli_integer(call, "spi", 3, 4, &options->spi, err));
     if (options->has_vcom)
         EPD_TRY(cli_number(call, "vcom", -10, 10, &options->vcom_v, err));
-    return cli_number(call, "temperature", MIN_TEMPERATURE_C, MAX_TEMPERATURE_C,
+    return cli_number(call, "temperature", EPD_TEMPERATURE_MIN_C, EPD_TEMPERATURE_MAX_C,
                       &options->temperature_c, err);
 }
 
@@ -124,6 +119,23 @@ epd_meter *cli_meter(cli_call *call, epd_error *err)
         return meter;
     epd_error_set(err, EPD_ERR_INPUT, "no meter was named: pass --meter SPEC, or --sim");
     return NULL;
+}
+
+epd_status cli_run_verb_script(cli_call *call, const char *name, const epd_script_options *options,
+                               epd_error *err)
+{
+    char relative[EPD_PATH_SIZE], script[EPD_PATH_SIZE];
+    json_t *result;
+
+    snprintf(relative, sizeof relative, "scripts/verbs/%s.lua", name);
+    EPD_TRY(epd_path_shipped(script, relative, err));
+    if (!cli_bench(call, err))
+        return err->status;
+
+    epd_status status = epd_script_run(call->bench, script, options, &result, call->console, err);
+    if (result)
+        EPD_TRY(cli_set_result(call, result, err));
+    return status;
 }
 
 const char *cli_simulated(const cli_call *call)

@@ -5,7 +5,7 @@
 
 #include <jansson.h>
 
-#include "epdlab/bench.h"
+#include "epdlab/script.h"
 
 #include "output.h"
 #include "table.h"
@@ -83,7 +83,19 @@ epd_status cli_integer(const cli_call *call, const char *name, int min, int max,
                        epd_error *err);
 
 epd_status cli_wave_options(const cli_call *call, epd_wave_options *options, epd_error *err);
+
+/* Likewise from options of other names, for a second file. */
+typedef struct {
+    const char *chip, *array, *kind, *colours;
+} cli_wave_option_names;
+
+epd_status cli_wave_options_named(const cli_call *call, const cli_wave_option_names *names,
+                                  epd_wave_options *options, epd_error *err);
+
 epd_file_mode cli_file_mode(const cli_call *call);
+
+/* Refuses now what writing the file would refuse, for a verb that has slow work to do first. */
+epd_status cli_check_output(const cli_call *call, const char *path, epd_error *err);
 
 /* The bench that the options describe, made on first use. It belongs to the call. */
 epd_bench *cli_bench(cli_call *call, epd_error *err);
@@ -93,6 +105,10 @@ epd_panel *cli_panel(cli_call *call, epd_error *err);
 
 /* Likewise its meter, which must not be "none". */
 epd_meter *cli_meter(cli_call *call, epd_error *err);
+
+/* Runs scripts/verbs/NAME.lua on that bench, and sets the result to what it gave, if anything. */
+epd_status cli_run_verb_script(cli_call *call, const char *name, const epd_script_options *options,
+                               epd_error *err);
 
 /* " (simulated)" on the virtual bench and else "", to follow a figure that people read. */
 const char *cli_simulated(const cli_call *call);

@@ -91,25 +91,41 @@ epd_status cli_integer(const cli_call *call, const char *name, int min, int max,
     return EPD_OK;
 }
 
-epd_status cli_wave_options(const cli_call *call, epd_wave_options *options, epd_error *err)
+epd_status cli_wave_options_named(const cli_call *call, const cli_wave_option_names *names,
+                                  epd_wave_options *options, epd_error *err)
 {
-    const char *chip = cli_value(call, "chip");
-    const char *kind = cli_value(call, "kind");
-    const char *colours = cli_value(call, "colours");
+    const char *chip = cli_value(call, names->chip);
+    const char *kind = cli_value(call, names->kind);
+    const char *colours = cli_value(call, names->colours);
 
     *options = (epd_wave_options){0};
-    options->arrays = cli_values(call, "array", &options->array_count);
+    options->arrays = cli_values(call, names->array, &options->array_count);
     options->defines = cli_values(call, "define", &options->define_count);
     if (chip && epd_chip_parse(chip, &options->chip, err) != EPD_OK)
-        return epd_error_prefix(err, "--chip");
+        return epd_error_prefix(err, "--%s", names->chip);
     if (kind && epd_kind_parse(kind, &options->kind, err) != EPD_OK)
-        return epd_error_prefix(err, "--kind");
+        return epd_error_prefix(err, "--%s", names->kind);
     if (colours && epd_colours_parse(colours, &options->colours, err) != EPD_OK)
-        return epd_error_prefix(err, "--colours");
+        return epd_error_prefix(err, "--%s", names->colours);
     return EPD_OK;
+}
+
+epd_status cli_wave_options(const cli_call *call, epd_wave_options *options, epd_error *err)
+{
+    static const cli_wave_option_names names = {"chip", "array", "kind", "colours"};
+
+    return cli_wave_options_named(call, &names, options, err);
 }
 
 epd_file_mode cli_file_mode(const cli_call *call)
 {
     return cli_flag(call, "force") ? EPD_FILE_REPLACE : EPD_FILE_KEEP;
+}
+
+epd_status cli_check_output(const cli_call *call, const char *path, epd_error *err)
+{
+    if (cli_file_mode(call) == EPD_FILE_KEEP && epd_file_exists(path))
+        return EPD_FAIL(err, EPD_ERR_INPUT,
+                        "%s exists: use another name, or pass --force to replace it", path);
+    return EPD_OK;
 }

@@ -14,19 +14,14 @@ epd_status cli_with_otp_target(cli_call *call, cli_otp_action *act, epd_error *e
 {
     const char *panel = cli_value(call, "panel");
     epd_wave_options named;
-    epd_status status;
 
     EPD_TRY(cli_wave_options(call, &named, err));
 
     epd_profile *profile = panel ? epd_profile_load(panel, err) : NULL;
     if (panel && !profile)
         return err->status;
-    if (profile && named.chip && named.chip == epd_chip_other_revision(profile->chip))
-        profile->chip = named.chip;
-    if (profile && named.chip && named.chip != profile->chip)
-        status = EPD_FAIL(err, EPD_ERR_INPUT, "the %s has the %s: drop --chip or --panel",
-                          profile->name, epd_chip_name(profile->chip));
-    else
+    epd_status status = profile ? epd_profile_set_chip(profile, named.chip, NULL, err) : EPD_OK;
+    if (status == EPD_OK)
         status = act(call, (epd_otp_options){.profile = profile, .chip = named.chip}, err);
     epd_profile_free(profile);
     return status;

@@ -46,7 +46,7 @@ json_t *cli_assignments(const char *const *words, size_t count, epd_error *err)
     json_t *object = json_object();
 
     if (!object)
-        epd_error_set(err, EPD_ERR_SYSTEM, "out of memory");
+        epd_fail_memory(err);
     for (size_t i = 0; object && i < count; i++) {
         if (assign(object, words[i], err) != EPD_OK) {
             json_decref(object);
@@ -56,11 +56,13 @@ json_t *cli_assignments(const char *const *words, size_t count, epd_error *err)
     return object;
 }
 
-static epd_status print_wave(const cli_call *call, const epd_wave *wave, epd_error *err)
+epd_status cli_print_wave(const cli_call *call, const epd_wave *wave, epd_error *err)
 {
     size_t size;
-    char *text = epd_wave_export(wave, EPD_EXPORT_LUT, NULL, &size, call->console, err);
 
+    if (cli_flag(call, "json"))
+        return EPD_OK;
+    char *text = epd_wave_export(wave, EPD_EXPORT_LUT, NULL, &size, call->console, err);
     if (!text)
         return err->status;
     cli_write(text, size);
@@ -72,22 +74,16 @@ epd_status cli_deliver_wave(cli_call *call, const epd_wave *wave, unsigned gates
                             epd_file_mode mode, epd_error *err)
 {
     const char *path = cli_value(call, "output");
-    epd_export_format format = path ? epd_export_format_of_path(path) : EPD_EXPORT_LUT;
     double busy_ms = epd_wave_busy_ms(wave, gates, NULL);
 
-    if (format != EPD_EXPORT_LUT && format != EPD_EXPORT_UNKNOWN)
-        return EPD_FAIL(
-            err, EPD_ERR_INPUT,
-            "%s would hold a .lut file: name it so, and use 'epdlab lut export' for other forms",
-            path);
     if (path) {
         EPD_TRY(epd_wave_save(wave, path, mode, err));
         cli_print("wrote %s: %lu frames", path, epd_wave_frames(wave));
         if (!isnan(busy_ms))
             cli_print(", %.0f ms predicted", busy_ms);
         cli_print("\n");
-    } else if (!cli_flag(call, "json")) {
-        EPD_TRY(print_wave(call, wave, err));
+    } else {
+        EPD_TRY(cli_print_wave(call, wave, err));
     }
     json_t *result = epd_wave_info_json(wave, gates);
 

@@ -1,7 +1,5 @@
 #include "wave_file.h"
 
-#define MAX_GATES 1024
-
 static const cli_option wave_panel_options[] = {
     {"panel", "NAME", "the panel that it is for, which gives the chip, the gates and the limits"},
     {"gates", "N", "the panel's lines, from which SSD1673 and SSD1675 make their frame rate"},
@@ -34,18 +32,21 @@ static epd_status with_panel(cli_call *call, bool open, cli_wave_action *act, ep
     epd_chip_id chip = EPD_CHIP_UNKNOWN;
     int gates = 0;
 
-    EPD_TRY(cli_integer(call, "gates", 1, MAX_GATES, &gates, err));
+    EPD_TRY(cli_integer(call, "gates", 1, EPD_WAVE_MAX_GATES, &gates, err));
     if (chip_name && epd_chip_parse(chip_name, &chip, err) != EPD_OK)
         return epd_error_prefix(err, "--chip");
     epd_profile *profile = panel ? epd_profile_load(panel, err) : NULL;
     if (panel && !profile)
         return err->status;
-    if (profile && chip != EPD_CHIP_UNKNOWN && chip == epd_chip_other_revision(profile->chip))
-        profile->chip = chip;
 
     cli_wave_file file = {.profile = profile,
                           .gates = profile && !gates ? profile->height : (unsigned)gates};
-    epd_status status = open ? open_and_act(call, &file, act, err) : act(call, &file, err);
+    epd_status status = EPD_OK;
+    /* Any other --chip is the file's, which some verbs take although it is not the panel's. */
+    if (profile && epd_profile_ships_with(profile, chip))
+        status = epd_profile_set_chip(profile, chip, NULL, err);
+    if (status == EPD_OK)
+        status = open ? open_and_act(call, &file, act, err) : act(call, &file, err);
     epd_profile_free(profile);
     return status;
 }

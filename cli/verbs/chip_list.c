@@ -12,10 +12,9 @@ static epd_status chip_list(cli_call *call, epd_error *err)
 
         if (!commands)
             return err->status;
-        json_t *row =
-            json_pack("{ss ss sI}", "name", epd_chip_name(chip), "family",
-                      epd_chip_family(chip) == EPD_FAMILY_SOLOMON ? "solomon" : "ultrachip",
-                      "commands", (json_int_t)json_array_size(commands));
+        json_t *row = json_pack("{ss ss sI}", "name", epd_chip_name(chip), "family",
+                                epd_family_name(epd_chip_family(chip)), "commands",
+                                (json_int_t)json_array_size(commands));
         json_decref(commands);
         if (json_array_append_new(call->result, row) != 0)
             return epd_fail_memory(err);

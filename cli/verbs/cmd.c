@@ -46,7 +46,8 @@ static epd_status read_step(const cli_call *call, step *s, epd_error *err)
     if (is_then(words[s->next]) || is_then(words[call->argument_count - 1]))
         return EPD_FAIL(err, EPD_ERR_INPUT, "`then` lacks a command: put one on each side of it");
     json_object_clear(s->fields);
-    s->request = (epd_command_request){words[s->next++], s->fields, s->bytes};
+    s->request =
+        (epd_command_request){.command = words[s->next++], .fields = s->fields, .bytes = s->bytes};
     for (; s->next < call->argument_count && !is_then(words[s->next]); s->next++)
         EPD_TRY(read_parameter(s, words[s->next], err));
     if (s->next++ == call->argument_count)

@@ -11,21 +11,6 @@ enum {
     TAKE_ALL = 7
 };
 
-static epd_status read_b_options(const cli_call *call, epd_wave_options *options, epd_error *err)
-{
-    const char *chip = cli_value(call, "chip-b"), *kind = cli_value(call, "kind-b");
-    const char *colours = cli_value(call, "colours-b");
-
-    options->arrays = cli_values(call, "array-b", &options->array_count);
-    if (chip && epd_chip_parse(chip, &options->chip, err) != EPD_OK)
-        return epd_error_prefix(err, "--chip-b");
-    if (kind && epd_kind_parse(kind, &options->kind, err) != EPD_OK)
-        return epd_error_prefix(err, "--kind-b");
-    if (colours && epd_colours_parse(colours, &options->colours, err) != EPD_OK)
-        return epd_error_prefix(err, "--colours-b");
-    return EPD_OK;
-}
-
 static epd_wave *try_b(const cli_call *call, const cli_wave_file *a, epd_wave_options options,
                        unsigned take, const epd_console *console, epd_error *err)
 {
@@ -41,9 +26,10 @@ static epd_wave *try_b(const cli_call *call, const cli_wave_file *a, epd_wave_op
 /* B is read with as many of A's --array, --chip and --panel as fit it. */
 static epd_wave *open_b(const cli_call *call, const cli_wave_file *a, epd_error *err)
 {
-    epd_wave_options options = {0};
+    static const cli_wave_option_names names = {"chip-b", "array-b", "kind-b", "colours-b"};
+    epd_wave_options options;
 
-    if (read_b_options(call, &options, err) != EPD_OK)
+    if (cli_wave_options_named(call, &names, &options, err) != EPD_OK)
         return NULL;
     unsigned offered = (a->profile ? TAKE_PANEL : 0U) |
                        (cli_value(call, "chip") && !options.chip ? TAKE_CHIP : 0U) |

@@ -52,7 +52,8 @@ static epd_status write_wave(cli_call *call, const epd_wave *wave, json_t *conve
 static epd_status export_file(cli_call *call, const cli_wave_file *file, epd_error *err)
 {
     const char *target = cli_value(call, "to");
-    epd_convert_options options = {file->gates, cli_flag(call, "trade-voltage")};
+    epd_convert_options options = {.gates = file->gates,
+                                   .trade_voltage = cli_flag(call, "trade-voltage")};
     epd_chip_id chip = EPD_CHIP_UNKNOWN;
     json_t *report = NULL;
 
@@ -79,7 +80,7 @@ static epd_status open_source(cli_call *call, const cli_wave_file *panel, epd_er
     if (epd_chip_parse(cli_value(call, "to"), &chip, err) != EPD_OK)
         return epd_error_prefix(err, "--to");
     if (!panel->profile || !epd_file_exists(file.name) ||
-        (chip != panel->profile->chip && chip != epd_chip_other_revision(panel->profile->chip)))
+        !epd_profile_ships_with(panel->profile, chip))
         return cli_with_wave_file(call, export_file, err);
     EPD_TRY(cli_wave_options(call, &options, err));
     file.wave = epd_wave_load(file.name, &options, call->console, err);

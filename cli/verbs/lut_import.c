@@ -1,9 +1,8 @@
-#include <stdlib.h>
-#include <string.h>
 #include <sys/stat.h>
 
 #include "epdlab/wave_import.h"
 
+#include "wave_design.h"
 #include "wave_file.h"
 
 #define MAX_FRAME_HZ 1000
@@ -47,16 +46,9 @@ static epd_status write_lut(cli_call *call, const cli_wave_file *file, epd_error
                            json_pack("{s:s, s:I, s:o}", "chip", chip, "frames", (json_int_t)frames,
                                      "waveform", epd_wave_json(file->wave)),
                            err));
-    if (output)
-        cli_print("wrote %s: %s, %lu frames\n", output, chip, frames);
-    if (output || cli_flag(call, "json"))
-        return EPD_OK;
-    char *text = epd_wave_text(file->wave, err);
-
-    if (!text)
-        return err->status;
-    cli_write(text, strlen(text));
-    free(text);
+    if (!output)
+        return cli_print_wave(call, file->wave, err);
+    cli_print("wrote %s: %s, %lu frames\n", output, chip, frames);
     return EPD_OK;
 }
 

@@ -48,17 +48,13 @@ static epd_status lint_files(cli_call *call, lint_job *job, epd_error *err)
     size_t count = call->argument_count;
 
     for (size_t i = 0; i < count; i++) {
-        epd_wave_lint_options limits = job->limits;
-
         job->waves[i] = open_wave(call, job, call->arguments[i], err);
         if (!job->waves[i])
             return err->status;
-        limits.label = count > 1 ? call->arguments[i] : NULL;
-        EPD_TRY(epd_wave_lint(job->waves[i], &limits, job->findings, err));
     }
-    if (count > 1)
-        EPD_TRY(epd_wave_lint_coverage((const epd_wave *const *)job->waves, count, &job->limits,
-                                       job->findings, err));
+    EPD_TRY(count == 1 ? epd_wave_lint(job->waves[0], &job->limits, job->findings, err)
+                       : epd_wave_lint_set((const epd_wave *const *)job->waves, call->arguments,
+                                           count, &job->limits, job->findings, err));
     EPD_TRY(
         cli_set_result(call, json_pack("{so}", "findings", epd_findings_json(job->findings)), err));
     cli_print_findings(job->findings);

@@ -16,8 +16,11 @@ static epd_status generate(cli_call *call, const cli_wave_file *file, epd_error 
     if (profile && options.chip && options.chip != profile->chip)
         return EPD_FAIL(err, EPD_ERR_INPUT, "the %s has the %s, not the %s: drop --chip or --panel",
                         profile->name, epd_chip_name(profile->chip), epd_chip_name(options.chip));
-    epd_generate_target target = {profile ? profile->chip : options.chip, file->gates,
-                                  profile && !profile->red};
+    epd_generate_target target = epd_profile_generate_target(profile);
+    target.gates = file->gates;
+    if (options.chip)
+        target.chip = options.chip;
+
     json_t *parameters = cli_assignments(call->arguments + 1, call->argument_count - 1, err);
     if (!parameters)
         return err->status;

@@ -4,8 +4,6 @@
 #include <strings.h>
 #include <unistd.h>
 
-#include "epdlab/script.h"
-
 #include "cli.h"
 #include "help.h"
 
@@ -33,21 +31,6 @@ static epd_status place_results(const cli_call *call, tune_words *words, epd_err
     return EPD_OK;
 }
 
-static epd_status run_tuner(cli_call *call, const epd_script_options *options, epd_error *err)
-{
-    char script[EPD_PATH_SIZE];
-    json_t *result = NULL;
-
-    EPD_TRY(epd_path_shipped(script, "scripts/verbs/tune.lua", err));
-    epd_bench *bench = cli_bench(call, err);
-    if (!bench)
-        return err->status;
-    epd_status status = epd_script_run(script, bench, options, call->console, &result, err);
-    if (result)
-        EPD_TRY(cli_set_result(call, result, err));
-    return status;
-}
-
 static epd_status lut_tune(cli_call *call, epd_error *err)
 {
     const char *out = cli_value(call, "out");
@@ -56,7 +39,7 @@ static epd_status lut_tune(cli_call *call, epd_error *err)
     EPD_TRY(place_results(call, &words, err));
     const char **arguments = (const char **)calloc(call->argument_count + 2, sizeof *arguments);
     if (!arguments)
-        return EPD_FAIL(err, EPD_ERR_SYSTEM, "out of memory");
+        return epd_fail_memory(err);
 
     epd_script_options options = {.arguments = arguments,
                                   .argument_count = call->argument_count,
@@ -71,7 +54,7 @@ static epd_status lut_tune(cli_call *call, epd_error *err)
     arguments[options.argument_count++] = words.output;
     if (options.mode == EPD_FILE_REPLACE)
         arguments[options.argument_count++] = "replace=true";
-    epd_status status = run_tuner(call, &options, err);
+    epd_status status = cli_run_verb_script(call, "tune", &options, err);
     free((void *)arguments);
     return status;
 }

@@ -63,7 +63,7 @@ static epd_status calibrate(cli_call *call, epd_error *err)
     epd_meter *meter = cli_meter(call, err);
     if (!meter)
         return err->status;
-    EPD_TRY(epd_meter_calibrate_with(meter, &options, err));
+    EPD_TRY(epd_meter_calibrate(meter, &options, err));
     return report(call, meter, err);
 }
 

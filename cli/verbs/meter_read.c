@@ -1,7 +1,5 @@
 #include <math.h>
 
-#include "epdlab/script.h"
-
 #include "cli.h"
 
 static void print_reading(const cli_call *call, const char *label, const json_t *reading)
@@ -21,17 +19,15 @@ static epd_status read_meter(cli_call *call, epd_error *err)
     const char *const arguments[] = {wants_contrast ? "contrast=true" : "contrast=false"};
     epd_script_options options = {
         .arguments = arguments, .argument_count = 1, .waveform = cli_value(call, "lut")};
-    char script[EPD_PATH_SIZE];
-    json_t *result;
 
     if (options.waveform && !wants_contrast)
         return EPD_FAIL(err, EPD_ERR_INPUT, "--lut is for --contrast: add that, or leave it out");
     EPD_TRY(cli_wave_options(call, &options.wave_options, err));
-    EPD_TRY(epd_path_shipped(script, "scripts/verbs/meter_read.lua", err));
     if (!cli_meter(call, err))
         return err->status;
-    EPD_TRY(epd_script_run(script, call->bench, &options, call->console, &result, err));
-    EPD_TRY(cli_set_result(call, result, err));
+    EPD_TRY(cli_run_verb_script(call, "meter_read", &options, err));
+
+    const json_t *result = call->result;
     if (!wants_contrast) {
         print_reading(call, "", result);
         return EPD_OK;

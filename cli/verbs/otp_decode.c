@@ -17,9 +17,6 @@ static epd_status report(cli_call *call, const epd_otp_image *image, const epd_o
                     file, epd_chip_name(epd_otp_image_chip(image)));
     if (!folder)
         return EPD_OK;
-    if (!plausible || !epd_otp_content_range(content, 0))
-        return EPD_FAIL(err, EPD_ERR_FAILED, "%s holds no waveform%s, so none was written", file,
-                        plausible ? "" : " that can be trusted");
     EPD_TRY(epd_otp_content_save_waveforms(content, folder, cli_file_mode(call), err));
     cli_print("wrote each as NAME.lut in %s\n", folder);
     return EPD_OK;

@@ -27,9 +27,7 @@ static epd_status otp_read(cli_call *call, epd_error *err)
     EPD_TRY(cli_otp_format(call, &format, err));
     if (!file)
         return EPD_FAIL(err, EPD_ERR_INPUT, "say where the image goes: -o FILE.bin or -o FILE.hex");
-    if (cli_file_mode(call) == EPD_FILE_KEEP && epd_file_exists(file))
-        return EPD_FAIL(err, EPD_ERR_INPUT,
-                        "%s exists: use another name, or pass --force to replace it", file);
+    EPD_TRY(cli_check_output(call, file, err));
 
     epd_panel *panel = cli_panel(call, err);
     epd_otp_image *image = panel ? epd_panel_read_otp(panel, err) : NULL;

@@ -4,8 +4,6 @@
 #include <string.h>
 #include <strings.h>
 
-#include "epdlab/script.h"
-
 #include "cli.h"
 
 static void print_controller(const cli_call *call, const json_t *result)
@@ -64,29 +62,22 @@ static epd_status print_report(const cli_call *call, const char *path, epd_error
 
 static epd_status save_report(cli_call *call, const char *path, epd_error *err)
 {
-    char script[EPD_PATH_SIZE], file[EPD_PATH_SIZE + 8], trace_file[EPD_PATH_SIZE + 8];
+    char file[EPD_PATH_SIZE + 8], trace_file[EPD_PATH_SIZE + 8];
     const char *const arguments[] = {file, trace_file};
     const epd_script_options options = {
         .arguments = arguments, .argument_count = 2, .mode = cli_file_mode(call)};
     const char *trace = cli_flag(call, "trace") ? cli_value(call, "trace") : call->default_trace;
-    json_t *result;
 
     EPD_TRY(name_trace(call, path, err));
     if (strcmp(path, trace) == 0)
         return EPD_FAIL(err, EPD_ERR_INPUT, "--report and --trace name one file: rename either");
-    if (options.mode != EPD_FILE_REPLACE && epd_file_exists(path))
-        return EPD_FAIL(err, EPD_ERR_INPUT, "%s exists: name another file, or pass --force", path);
+    EPD_TRY(cli_check_output(call, path, err));
     snprintf(file, sizeof file, "report=%s", path);
     snprintf(trace_file, sizeof trace_file, "trace=%s", trace);
-    EPD_TRY(epd_path_shipped(script, "scripts/verbs/probe_report.lua", err));
-    if (!cli_bench(call, err))
-        return err->status;
 
-    epd_status status = epd_script_run(script, call->bench, &options, call->console, &result, err);
-    if (result) {
-        EPD_TRY(cli_set_result(call, result, err));
+    epd_status status = cli_run_verb_script(call, "probe_report", &options, err);
+    if (call->result)
         EPD_TRY(print_report(call, path, err));
-    }
     return status;
 }
 

@@ -1,31 +1,22 @@
 #include <stdio.h>
 
-#include "epdlab/script.h"
-
 #include "cli.h"
 
 #define ARGUMENT_SIZE (EPD_PATH_SIZE + 16)
 
 static epd_status report(cli_call *call, epd_error *err)
 {
-    char script[EPD_PATH_SIZE], source[ARGUMENT_SIZE], output[ARGUMENT_SIZE];
+    char source[ARGUMENT_SIZE], output[ARGUMENT_SIZE];
     const char *const arguments[] = {source, output};
     const epd_script_options options = {
         .arguments = arguments, .argument_count = 2, .mode = cli_file_mode(call)};
-    json_t *result = NULL;
 
     if (!cli_value(call, "output"))
         return EPD_FAIL(err, EPD_ERR_INPUT, "report needs a file to write: give -o FILE.html");
     snprintf(source, sizeof source, "source=%s", call->arguments[0]);
     snprintf(output, sizeof output, "output=%s", cli_value(call, "output"));
-    EPD_TRY(epd_path_shipped(script, "scripts/verbs/report.lua", err));
-
     /* A bench opens nothing until it is asked to, and this script never asks. */
-    epd_bench *bench = cli_bench(call, err);
-    if (!bench)
-        return err->status;
-    EPD_TRY(epd_script_run(script, bench, &options, call->console, &result, err));
-    return cli_set_result(call, result, err);
+    return cli_run_verb_script(call, "report", &options, err);
 }
 
 static const cli_option report_options[] = {

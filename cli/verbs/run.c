@@ -26,9 +26,6 @@ static epd_status run(cli_call *call, epd_error *err)
         .waveform = cli_value(call, "lut"),
         .resume = cli_flag(call, "resume"),
     };
-    if (options.resume && options.mode == EPD_FILE_REPLACE)
-        return EPD_FAIL(err, EPD_ERR_INPUT,
-                        "--resume continues a run and --force starts it again: keep one");
     EPD_TRY(cli_wave_options(call, &options.wave_options, err));
     epd_bench *bench = cli_bench(call, err);
     if (!bench)
@@ -38,7 +35,7 @@ static epd_status run(cli_call *call, epd_error *err)
 
     json_t *result = NULL;
     epd_status status =
-        epd_script_run(call->arguments[0], bench, &options, call->console, &result, err);
+        epd_script_run(bench, call->arguments[0], &options, &result, call->console, err);
     if (result || status == EPD_OK)
         EPD_TRY(cli_set_result(call, result ? result : json_object(), err));
     return status;

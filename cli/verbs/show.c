@@ -46,9 +46,10 @@ static epd_status open_waveform(const cli_call *call, const epd_profile *profile
     epd_wave_options options;
 
     EPD_TRY(cli_wave_options(call, &options, err));
-    if (!name && (options.kind || options.colours || options.arrays))
-        return EPD_FAIL(err, EPD_ERR_INPUT,
-                        "--kind, --colours and --array describe a waveform file: add --lut FILE");
+    if (!name && (options.kind || options.colours || options.arrays || options.defines))
+        return EPD_FAIL(
+            err, EPD_ERR_INPUT,
+            "--kind, --colours, --array and --define describe a waveform file: add --lut FILE");
     if (!name)
         return EPD_OK;
     bool differential = cli_flag(call, "differential");

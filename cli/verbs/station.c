@@ -2,8 +2,6 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "epdlab/script.h"
-
 #include "cli.h"
 #include "console.h"
 #include "signals.h"
@@ -44,7 +42,7 @@ static json_t *options_json(const cli_call *call, bool *is_text)
 
 static epd_status make_request(const cli_call *call, json_t **request, epd_error *err)
 {
-    char program[EPD_PATH_SIZE] = "", host[256] = "";
+    char program[EPD_PATH_SIZE] = "";
     double unit_timeout_s = DEFAULT_UNIT_TIMEOUT_S;
     bool is_text = true;
     int slots = 0;
@@ -53,16 +51,14 @@ static epd_status make_request(const cli_call *call, json_t **request, epd_error
     EPD_TRY(cli_number(call, "unit-timeout", 0.1, MAX_UNIT_TIMEOUT_S, &unit_timeout_s, err));
     if (readlink("/proc/self/exe", program, sizeof program - 1) < 0)
         snprintf(program, sizeof program, "epdlab");
-    if (gethostname(host, sizeof host - 1) != 0)
-        snprintf(host, sizeof host, "station");
 
     json_t *words = json_array();
     for (size_t i = 0; i < call->argument_count; i++)
         words = add_word(words, call->arguments[i], &is_text);
-    *request = json_pack("{s:o, s:o, s:s, s:s, s:i, s:i, s:f, s:b, s:b}", "words", words, "options",
-                         options_json(call, &is_text), "program", program, "host", host, "slots",
-                         slots, "max_slots", MAX_SLOTS, "unit_timeout_s", unit_timeout_s,
-                         "has_keyboard", isatty(STDIN_FILENO), "has_screen", isatty(STDOUT_FILENO));
+    *request = json_pack("{s:o, s:o, s:s, s:i, s:i, s:f, s:b, s:b}", "words", words, "options",
+                         options_json(call, &is_text), "program", program, "slots", slots,
+                         "max_slots", MAX_SLOTS, "unit_timeout_s", unit_timeout_s, "has_keyboard",
+                         isatty(STDIN_FILENO), "has_screen", isatty(STDOUT_FILENO));
     if (!is_text)
         return EPD_FAIL(err, EPD_ERR_INPUT,
                         "an argument is not UTF-8, so it cannot be recorded: type it as UTF-8");
@@ -73,22 +69,16 @@ static epd_status station(cli_call *call, epd_error *err)
 {
     static const char *const columns[] = {"name", "summary", NULL};
     epd_script_options options = {.out = cli_value(call, "out")};
-    char script[EPD_PATH_SIZE];
-    json_t *result = NULL;
 
-    EPD_TRY(epd_path_shipped(script, "scripts/verbs/station.lua", err));
-    epd_bench *bench = cli_bench(call, err);
-    if (!bench)
+    if (!cli_bench(call, err))
         return err->status;
     EPD_TRY(make_request(call, &options.request, err));
     cli_console_tell_once();
     cli_signals_refuse_suspend(); /* slots would run on with nobody to watch them */
-    epd_status status = epd_script_run(script, bench, &options, call->console, &result, err);
+    epd_status status = cli_run_verb_script(call, "station", &options, err);
     json_decref(options.request);
-    if (result)
-        EPD_TRY(cli_set_result(call, result, err));
     if (status == EPD_OK && call->argument_count == 0)
-        return cli_table_print_list(result, columns, err);
+        return cli_table_print_list(call->result, columns, err);
     return status;
 }
 

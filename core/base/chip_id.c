@@ -53,6 +53,14 @@ epd_family epd_chip_family(epd_chip_id chip)
     return names_of(chip)->family;
 }
 
+const char *epd_family_name(epd_family family)
+{
+    static const char *const names[] = {
+        [EPD_FAMILY_ULTRACHIP] = "ultrachip", [EPD_FAMILY_SOLOMON] = "solomon"};
+
+    return (size_t)family < EPD_COUNT(names) ? names[family] : NULL;
+}
+
 epd_chip_id epd_chip_other_revision(epd_chip_id chip)
 {
     return names_of(chip)->other_revision;

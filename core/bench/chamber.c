@@ -27,7 +27,7 @@ typedef struct {
     double set_c, from_c, start_s;
 } soak;
 
-epd_soak_options epd_soak_defaults(void)
+epd_soak_options epd_soak_options_default(void)
 {
     return (epd_soak_options){
         .tolerance_c = 3, .steady_c = 1, .steady_s = 300, .timeout_s = 7200, .soak_s = 1800};
@@ -195,8 +195,9 @@ static epd_status set_chamber(soak *run, epd_error *err)
 epd_status epd_chamber_go_to(epd_chamber *chamber, double celsius, const epd_soak_options *options,
                              double *measured_c, epd_error *err)
 {
-    soak run = {
-        .chamber = chamber, .options = options ? *options : epd_soak_defaults(), .set_c = celsius};
+    soak run = {.chamber = chamber,
+                .options = options ? *options : epd_soak_options_default(),
+                .set_c = celsius};
 
     *measured_c = (double)NAN;
     EPD_TRY(check_request(&run, err));

@@ -1,4 +1,6 @@
 /* OTP on a bench, which is what knows where the journal belongs. */
+#include "bench/parts.h"
+#include "epdlab/otp_burn.h"
 #include "otp/job.h"
 
 typedef epd_status operation(epd_job *job, const epd_otp_image *image, json_t **result);
@@ -20,7 +22,8 @@ static epd_status run(operation *operate, epd_bench *bench, const epd_otp_image 
                         "a burn cannot be undone, so a script may do one only if epdlab was "
                         "started with --allow-otp");
     EPD_TRY(epd_journal_locate(&journal, options->folder, epd_bench_name(bench),
-                               epd_bench_is_simulated(bench), epd_bench_sim_state(bench), err));
+                               epd_bench_is_simulated(bench), epd_bench_choices(bench)->sim_state,
+                               err));
 
     epd_job *job = epd_job_new(panel, &journal, options, err);
     if (!job)

@@ -7,6 +7,7 @@
 #include "bench/virtual_meter.h"
 #include "measure/calibration.h"
 #include "measure/meter_opt4048.h"
+#include "sim/instruments.h"
 
 #define VIRTUAL_TILE_PCT 90
 

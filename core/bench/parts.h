@@ -4,6 +4,11 @@
 
 #include "epdlab/chamber.h"
 
+struct epd_bench_loader {
+    epd_meter *(*open_meter)(epd_bench *bench, const char *path, epd_error *err);
+    epd_chamber *(*open_chamber)(epd_bench *bench, const char *path, epd_error *err);
+};
+
 const epd_console *epd_bench_console(const epd_bench *bench);
 
 /* With the station's choices filled in. */

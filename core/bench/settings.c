@@ -2,6 +2,35 @@
 
 #include <math.h>
 
+static const char *either(const char *option, const char *from_station)
+{
+    return option || !from_station[0] ? option : from_station;
+}
+
+epd_status epd_bench_options_merge(epd_bench_options *options, epd_station *station, epd_error *err)
+{
+    if (!options->sim && (options->sim_setting_count || options->sim_state || options->sim_picture))
+        return EPD_FAIL(err, EPD_ERR_INPUT,
+                        "--sim-set, --sim-state and --sim-picture are for the virtual bench: add "
+                        "--sim, or leave them out");
+    if (options->sim && options->device)
+        return EPD_FAIL(err, EPD_ERR_INPUT, "--sim and --device name two benches: pass one");
+    if (options->spi != 0 && options->spi != 3 && options->spi != 4)
+        return EPD_FAIL(err, EPD_ERR_INPUT, "there is no %d-wire SPI: use 3 or 4", options->spi);
+
+    EPD_TRY(epd_station_load(station, options->station, err));
+    options->device = either(options->device, station->device);
+    options->panel = either(options->panel, station->panel);
+    options->meter = either(options->meter, options->sim ? "" : station->meter);
+    options->calibration = either(options->calibration, options->sim ? "" : station->calibration);
+    options->chamber = either(options->chamber, options->sim ? "" : station->chamber);
+    if (!options->has_temperature)
+        options->temperature_c = station->temperature_c;
+    if (options->spi != 0)
+        station->wiring.three_wire = options->spi == 3;
+    return epd_wiring_check(&station->wiring, err);
+}
+
 static json_t *given(bool is_given, double value)
 {
     return epd_json_number(is_given ? value : (double)NAN, -1);

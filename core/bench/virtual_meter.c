@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "measure/meter_kind.h"
+#include "sim/instruments.h"
 
 #define SAMPLE_PERIOD_NS (4 * EPD_NS_PER_MS)
 

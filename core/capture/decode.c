@@ -8,6 +8,7 @@
 #include "capture/decode_log.h"
 #include "capture/extract.h"
 #include "capture/read.h"
+#include "epdlab/profile_file.h"
 
 struct epd_decoding {
     epd_findings *findings;
@@ -25,11 +26,6 @@ typedef struct {
     const char *chip_from;
 } decode_job;
 
-static bool panel_can_have(const epd_profile *profile, epd_chip_id chip)
-{
-    return chip == profile->chip || chip == epd_chip_other_revision(profile->chip);
-}
-
 static epd_status open_panel(decode_job *job, epd_error *err)
 {
     job->chip = job->options.chip;
@@ -41,7 +37,7 @@ static epd_status open_panel(decode_job *job, epd_error *err)
         return err->status;
     if (job->chip == EPD_CHIP_UNKNOWN)
         job->chip = job->profile->chip;
-    if (panel_can_have(job->profile, job->chip))
+    if (epd_profile_ships_with(job->profile, job->chip))
         return EPD_OK;
     return EPD_FAIL(err, EPD_ERR_INPUT, "the %s has the %s, not the %s: pass only one of the two",
                     job->profile->name, epd_chip_name(job->profile->chip),
@@ -60,7 +56,7 @@ static void open_traced_panel(decode_job *job)
         epd_path_join(path, folder, name, &ignored) != EPD_OK || !epd_file_exists(path))
         return;
     job->profile = epd_profile_load(path, &ignored);
-    if (job->profile && !panel_can_have(job->profile, job->chip)) {
+    if (job->profile && !epd_profile_ships_with(job->profile, job->chip)) {
         epd_profile_free(job->profile);
         job->profile = NULL;
     }

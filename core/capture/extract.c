@@ -65,7 +65,7 @@ static epd_status next_path(const epd_extractor *extractor, const json_t *list, 
 static epd_status save_lut(epd_extractor *extractor, const epd_wave *wave, const char *source,
                            size_t number, json_t **entry, epd_error *err)
 {
-    char hash[65], path[EPD_PATH_SIZE];
+    char hash[EPD_HASH_SIZE], path[EPD_PATH_SIZE];
 
     epd_wave_sha256(wave, hash);
     *entry = json_object_get(extractor->luts_by_hash, hash);

@@ -5,7 +5,7 @@
 
 #include "base/common.h"
 #include "chip/field.h"
-#include "epdlab/command.h"
+#include "epdlab/chip.h"
 #include "epdlab/text.h"
 
 static const epd_command_table *const tables[EPD_CHIP_END] = {

@@ -2,7 +2,7 @@
 #include "base/common.h"
 #include "base/json.h"
 #include "chip/field.h"
-#include "epdlab/command.h"
+#include "epdlab/chip.h"
 
 static json_t *append(json_t *list, json_t *item)
 {

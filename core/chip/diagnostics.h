@@ -4,7 +4,7 @@
 #define EPD_CHIP_DIAGNOSTICS_H
 
 #include "chip/driver.h"
-#include "epdlab/diagnostics.h"
+#include "epdlab/check.h"
 
 /* Fails only if it cannot ask: the controller's answer goes to `check`. */
 typedef epd_status epd_check_step(epd_chip *chip, epd_check *check, epd_error *err);

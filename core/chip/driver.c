@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "base/common.h"
 #include "bus/wiring.h"
 #include "chip/identify.h"
 #include "wave/voltage.h"
@@ -140,4 +141,11 @@ epd_status epd_chip_write_waveform(epd_chip *chip, const epd_wave *waveform, epd
         EPD_TRY(epd_spi_write(chip->bus, registers[i].opcode, registers[i].bytes,
                               registers[i].count, err));
     return epd_chip_override_vcom(chip, err);
+}
+
+const char *epd_temperature_source_name(epd_temperature_source source)
+{
+    static const char *const names[] = {NULL, "internal", "external", "forced", "assumed"};
+
+    return (size_t)source < EPD_COUNT(names) ? names[source] : NULL;
 }

@@ -5,7 +5,10 @@
 #include "bus/busy.h"
 #include "bus/spi.h"
 #include "chip/evidence.h"
-#include "epdlab/panel.h"
+#include "epdlab/chip.h"
+#include "epdlab/image.h"
+#include "epdlab/profile.h"
+#include "epdlab/wave.h"
 
 /* For commands that the datasheets give tens or hundreds of milliseconds. */
 #define EPD_COMMAND_TIMEOUT_MS 3000

@@ -5,6 +5,7 @@
 #include "bus/loopback.h"
 #include "bus/spi.h"
 #include "epdlab/probe.h"
+#include "epdlab/profile.h"
 
 /* All that a probe may send. Each is an opcode of one family alone, where it reads, measures or
  * fills volatile memory. So a wrong guess at the family, from BUSY or from noise, does no harm. */

@@ -134,14 +134,12 @@ static json_t *matches_json(const epd_probe *probe)
 
 json_t *epd_probe_json(const epd_probe *probe)
 {
-    static const char *const families[] = {
-        [EPD_FAMILY_ULTRACHIP] = "ultrachip", [EPD_FAMILY_SOLOMON] = "solomon"};
     epd_chip_id chip = epd_probe_chip(probe);
     bool known = chip != EPD_CHIP_UNKNOWN, compared = probe->expected != EPD_CHIP_UNKNOWN;
     epd_error ignored;
 
     return json_pack("{ss? ss? so ss? so ss? so sb so}", "chip", known ? epd_chip_name(chip) : NULL,
-                     "family", families[probe->family], "candidates", candidates_json(probe),
+                     "family", epd_family_name(probe->family), "candidates", candidates_json(probe),
                      "reason", known ? NULL : probe->findings[EPD_PROBE_CONTROLLER].evidence,
                      "panel", epd_json_string(compared ? probe->panel : NULL), "expected_chip",
                      compared ? epd_chip_name(probe->expected) : NULL, "matches",

@@ -84,6 +84,9 @@ int epd_lua_push_json(lua_State *L, json_t *value);
 /* NAN becomes nil. Returns 1. */
 int epd_lua_push_number(lua_State *L, double value);
 
+/* Pushes the text and frees it. If it is NULL, raises `err`. Returns 1. */
+int epd_lua_push_text(lua_State *L, char *text, const epd_error *err);
+
 /* The value as JSON, kept alive by an object that this pushes. */
 json_t *epd_lua_to_json(lua_State *L, int index);
 
@@ -107,7 +110,13 @@ const char *epd_lua_text(lua_State *L, int index);
 double epd_lua_number(lua_State *L, int index, double min, double max);
 int epd_lua_integer(lua_State *L, int index, int min, int max);
 
-/* A list of strings, which stay the table's, and a closing NULL. Returns how many (line.c). */
+/* A controller's name; nil gives `otherwise`. */
+epd_chip_id epd_lua_chip(lua_State *L, int index, epd_chip_id otherwise);
+
+/* The option `chip`, or EPD_CHIP_UNKNOWN. It checks the fields, so read the others first. */
+epd_chip_id epd_lua_chip_option(lua_State *L, const epd_fields *fields);
+
+/* A list of strings, which stay the table's, and a closing NULL. Returns how many. */
 size_t epd_lua_words(lua_State *L, int index, const char **words, size_t capacity);
 
 /* What one file of bindings offers to the others. */
@@ -116,13 +125,20 @@ extern const epd_lua_class epd_lua_panel, epd_lua_wave, epd_lua_image, epd_lua_o
 
 /* The panel that a method was called on. */
 epd_panel *epd_lua_self_panel(lua_State *L);
+
+/* The bench's. If no panel was named, the first raises an error and the second gives NULL. */
 const epd_profile *epd_lua_profile(lua_State *L);
+const epd_profile *epd_lua_profile_if_any(lua_State *L);
+
+/* The panel's lines, if it could show this waveform, and else 0. */
+unsigned epd_lua_gates_for(lua_State *L, const epd_wave *wave);
 
 /* epd_lua_adopt() for a waveform, which gets its fields. */
 const epd_wave *epd_lua_push_wave(lua_State *L, epd_wave *wave, const epd_error *err);
 
 /* An object as it is, or else the one that a name opens, which is pushed. */
 const epd_wave *epd_lua_to_wave(lua_State *L, int index);
+const epd_wave *epd_lua_to_wave_as(lua_State *L, int index, const epd_wave_options *options);
 const epd_image *epd_lua_to_image(lua_State *L, int index, const epd_image_target *target,
                                   const epd_image_options *options);
 
@@ -172,5 +188,6 @@ void epd_lua_open_wave_export(lua_State *L);
 void epd_lua_open_wave_design(lua_State *L);
 void epd_lua_open_wave_inspect(lua_State *L);
 void epd_lua_open_wave_lint(lua_State *L);
+void epd_lua_open_wave_load(lua_State *L);
 
 #endif

@@ -1,6 +1,7 @@
 /* epd.chamber, and the loader of lua:FILE. */
 #include "epdlab/chamber.h"
 
+#include "bench/parts.h"
 #include "lua/hook.h"
 
 #define ROLE "epdlab.chosen_chamber"
@@ -59,7 +60,7 @@ static int chamber_go_to(lua_State *L)
 {
     epd_chamber *chamber = epd_lua_object(L, 1, &chamber_class);
     double celsius = epd_lua_number(L, 2, EPD_CHAMBER_MIN_C, EPD_CHAMBER_MAX_C), measured_c;
-    epd_soak_options soak = epd_soak_defaults();
+    epd_soak_options soak = epd_soak_options_default();
     epd_error err;
     epd_fields options =
         epd_lua_options(L, 3, "go_to", "tolerance_c steady_c steady_s timeout_s soak_s", &err);

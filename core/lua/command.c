@@ -63,13 +63,10 @@ static int panel_command(lua_State *L)
 
 static int chip_commands(lua_State *L)
 {
-    epd_chip_id chip;
+    epd_chip_id chip =
+        lua_isnil(L, 1) ? epd_lua_profile(L)->chip : epd_lua_chip(L, 1, EPD_CHIP_UNKNOWN);
     epd_error err;
 
-    if (lua_isnil(L, 1))
-        chip = epd_lua_profile(L)->chip;
-    else
-        epd_lua_try(L, epd_chip_parse(epd_lua_text(L, 1), &chip, &err), &err);
     return epd_lua_push_json(L, epd_lua_need(L, epd_chip_commands_json(chip, NULL, &err), &err));
 }
 

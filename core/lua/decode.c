@@ -10,7 +10,6 @@ static int decode(lua_State *L)
     char folder[EPD_PATH_SIZE];
     epd_error err;
     epd_fields fields = epd_lua_options(L, 2, "epd.decode", "chip panel channels spi out", &err);
-    const char *chip = epd_fields_string(&fields, "chip", NULL);
     const char *out = epd_fields_string(&fields, "out", NULL);
     epd_decode_options options = {
         .panel = epd_fields_string(&fields, "panel", NULL),
@@ -19,9 +18,7 @@ static int decode(lua_State *L)
         .out_mode = state->options.mode,
     };
 
-    epd_lua_check_fields(L, &fields);
-    if (chip)
-        epd_lua_try(L, epd_chip_parse(chip, &options.chip, &err), &err);
+    options.chip = epd_lua_chip_option(L, &fields);
     if (out) {
         lua_pushstring(L, out);
         epd_lua_result_path(L, lua_gettop(L), folder);

@@ -7,12 +7,7 @@
 
 static int evidence_list(lua_State *L)
 {
-    epd_chip_id chip = EPD_CHIP_UNKNOWN;
-    epd_error err;
-
-    if (!lua_isnil(L, 1))
-        epd_lua_try(L, epd_chip_parse(epd_lua_text(L, 1), &chip, &err), &err);
-    return epd_lua_push_json(L, epd_chip_evidence_json(chip));
+    return epd_lua_push_json(L, epd_chip_evidence_json(epd_lua_chip(L, 1, EPD_CHIP_UNKNOWN)));
 }
 
 static int panel_set_sensor(lua_State *L)

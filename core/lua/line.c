@@ -37,24 +37,6 @@ static int release_panel(lua_State *L)
     return 0;
 }
 
-size_t epd_lua_words(lua_State *L, int index, const char **words, size_t capacity)
-{
-    luaL_checktype(L, index, LUA_TTABLE);
-    size_t count = lua_rawlen(L, index);
-
-    if (count >= capacity)
-        epd_lua_fail(L, EPD_ERR_INPUT, "%zu words are too many: give at most %zu", count,
-                     capacity - 1);
-    for (size_t i = 0; i < count; i++) {
-        luaL_argexpected(L, lua_rawgeti(L, index, (lua_Integer)i + 1) == LUA_TSTRING, index,
-                         "list of strings");
-        words[i] = epd_lua_text(L, -1);
-        lua_pop(L, 1);
-    }
-    words[count] = NULL;
-    return count;
-}
-
 static int swap_panel(lua_State *L)
 {
     const char *settings[MAX_SETTINGS + 1];

@@ -43,7 +43,7 @@ static int meter_calibrate(lua_State *L)
         options.tile_xyz[1] = epd_fields_number(&fields, "tile", 1, 120, 0);
     }
     epd_lua_check_fields(L, &fields);
-    epd_lua_try(L, epd_meter_calibrate_with(meter, &options, &err), &err);
+    epd_lua_try(L, epd_meter_calibrate(meter, &options, &err), &err);
     return 0;
 }
 

@@ -20,7 +20,8 @@ static epd_otp_query read_query(lua_State *L)
     epd_otp_query query = {
         .all = epd_fields_boolean(&fields, "all", false),
         .differential = epd_fields_boolean(&fields, "differential", false),
-        .temperature_c = epd_fields_number(&fields, "temperature_c", -128, 127, (double)NAN),
+        .temperature_c = epd_fields_number(&fields, "temperature_c", EPD_TEMPERATURE_MIN_C,
+                                           EPD_TEMPERATURE_MAX_C, (double)NAN),
     };
 
     epd_lua_check_fields(L, &fields);

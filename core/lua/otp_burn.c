@@ -34,9 +34,6 @@ static epd_otp_burn_options read_options(lua_State *L, const char *function)
 
     epd_lua_check_fields(L, &fields);
     options.has_vcom = !isnan(options.vcom_v);
-    /* Options match in any letter case, and an image that was missed would burn only the rest. */
-    if (epd_fields_get(&fields, "image") && !epd_lua_push_option(L, 2, "image"))
-        epd_lua_fail(L, EPD_ERR_INPUT, "%s: write `image` in lower case", function);
     return options;
 }
 

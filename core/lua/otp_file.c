@@ -12,13 +12,6 @@ static void release_image(void *image)
 
 const epd_lua_class epd_lua_otp_image = {"epdlab.otpImage", release_image};
 
-static const epd_profile *profile_if_any(lua_State *L)
-{
-    epd_error ignored;
-
-    return epd_bench_profile(epd_lua_state_of(L)->bench, &ignored);
-}
-
 static const epd_otp_image *push_image(lua_State *L, epd_otp_image *image, const epd_error *err)
 {
     epd_lua_adopt(L, &epd_lua_otp_image, image, err);
@@ -35,17 +28,14 @@ static epd_otp_options read_options(lua_State *L, int index, const char *functio
 {
     epd_error err;
     epd_fields fields = epd_lua_options(L, index, function, keys, &err);
-    const char *chip = epd_fields_string(&fields, "chip", NULL);
     const char *format = epd_fields_string(&fields, "format", NULL);
-    epd_otp_options options = {.profile = profile_if_any(L),
+    epd_otp_options options = {.profile = epd_lua_profile_if_any(L),
                                .ignore_lint = epd_fields_boolean(&fields, "ignore_lint", false)};
 
-    epd_lua_check_fields(L, &fields);
-    if (chip)
-        epd_lua_try(L, epd_chip_parse(chip, &options.chip, &err), &err);
+    options.chip = epd_lua_chip_option(L, &fields);
     if (format)
         epd_lua_try(L, epd_otp_format_parse(format, &options.format, &err), &err);
-    if (chip && options.profile && options.profile->chip != options.chip)
+    if (options.chip && options.profile && options.profile->chip != options.chip)
         options.profile = NULL;
     return options;
 }
@@ -114,7 +104,7 @@ const epd_otp_image *epd_lua_to_otp_image(lua_State *L, int index)
 {
     if (epd_lua_is(L, index, &epd_lua_otp_image))
         return epd_lua_object(L, index, &epd_lua_otp_image);
-    return push_opened(L, index, &(epd_otp_options){.profile = profile_if_any(L)});
+    return push_opened(L, index, &(epd_otp_options){.profile = epd_lua_profile_if_any(L)});
 }
 
 static int otp_load(lua_State *L)
@@ -135,12 +125,10 @@ static int otp_build(lua_State *L)
 
 static int push_decoded(lua_State *L, const epd_otp_image *image)
 {
-    const epd_profile *profile = profile_if_any(L);
     epd_error err;
 
-    if (profile && profile->chip != epd_otp_image_chip(image))
-        profile = NULL;
-    return epd_lua_push_otp_content(L, epd_otp_decode_for(image, profile, &err), &err);
+    return epd_lua_push_otp_content(L, epd_otp_decode_for(image, epd_lua_profile_if_any(L), &err),
+                                    &err);
 }
 
 static int image_decode(lua_State *L)
@@ -168,7 +156,7 @@ static int otp_save_recipe(lua_State *L)
 
     epd_lua_result_path(L, 2, path);
     epd_lua_try(
-        L, epd_otp_recipe_save(recipe, path, state->options.mode, &options, state->console, &err),
+        L, epd_otp_recipe_save(recipe, path, &options, state->options.mode, state->console, &err),
         &err);
     lua_pushstring(L, path);
     return 1;
@@ -192,7 +180,7 @@ static int image_save(lua_State *L)
 
 static int image_sha256(lua_State *L)
 {
-    char hash[65];
+    char hash[EPD_HASH_SIZE];
 
     epd_otp_image_sha256(epd_lua_object(L, 1, &epd_lua_otp_image), hash);
     lua_pushstring(L, hash);

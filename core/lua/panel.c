@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "epdlab/recording.h"
+#include "image/names.h"
 #include "lua/bind.h"
 
 #define LOAD_KEYS                                                                                  \
@@ -23,6 +24,13 @@ const epd_profile *epd_lua_profile(lua_State *L)
     if (!profile)
         epd_lua_raise(L, &err);
     return profile;
+}
+
+const epd_profile *epd_lua_profile_if_any(lua_State *L)
+{
+    epd_error ignored;
+
+    return epd_bench_profile(epd_lua_state_of(L)->bench, &ignored);
 }
 
 static int profile_get(lua_State *L)
@@ -91,8 +99,11 @@ static const epd_image *read_picture(lua_State *L, const char *function, epd_sho
     if (epd_fields_get(&options, "window"))
         show->window = read_window(L, &options);
     epd_lua_try(L, epd_image_options_from_json(options.value, &fitting, &err), &err);
+    /* A file that leaves its kind open is of the kind that is asked for. */
+    const epd_wave_options reading = {.kind = show->differential ? EPD_KIND_DIFFERENTIAL
+                                                                 : EPD_KIND_UNKNOWN};
     if (epd_lua_push_option(L, OPTIONS, "waveform"))
-        show->waveform = epd_lua_to_wave(L, -1);
+        show->waveform = epd_lua_to_wave_as(L, -1, &reading);
 
     epd_image_target target = epd_profile_image_target(epd_lua_profile(L), show->waveform);
     if (epd_lua_push_option(L, OPTIONS, "previous"))

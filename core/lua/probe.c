@@ -1,6 +1,7 @@
 /* epd.probe, and the check of a panel's controller. */
 #include "epdlab/probe.h"
 
+#include "epdlab/diagnostics.h"
 #include "lua/bind.h"
 
 static int probe(lua_State *L)

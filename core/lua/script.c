@@ -70,14 +70,17 @@ static epd_status run(epd_lua_state *state, char *path, json_t **result, epd_err
     return EPD_FAIL(err, why.status, "%s: in the table that it returned, %s", path, why.message);
 }
 
-epd_status epd_script_run(const char *script, epd_bench *bench, const epd_script_options *options,
-                          const epd_console *console, json_t **result, epd_error *err)
+epd_status epd_script_run(epd_bench *bench, const char *script, const epd_script_options *options,
+                          json_t **result, const epd_console *console, epd_error *err)
 {
     char path[EPD_PATH_SIZE], folder[EPD_PATH_SIZE];
     epd_error closing;
 
     if (result)
         *result = NULL;
+    if (options && options->resume && options->mode == EPD_FILE_REPLACE)
+        return EPD_FAIL(err, EPD_ERR_INPUT,
+                        "--resume continues a run and --force starts it again: keep one");
     EPD_TRY(epd_shipped_find(&scripts, script, path, err));
     epd_format(folder, sizeof folder, "%s", path);
     epd_lua_state *state = epd_lua_state_new(bench, options, console, dirname(folder), err);

@@ -1,5 +1,6 @@
 /* Arguments and results of bindings. */
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -73,6 +74,15 @@ int epd_lua_push_number(lua_State *L, double value)
         lua_pushnil(L);
     else
         lua_pushnumber(L, value);
+    return 1;
+}
+
+int epd_lua_push_text(lua_State *L, char *text, const epd_error *err)
+{
+    static const epd_lua_class text_class = {"epdlab.text", free};
+
+    lua_pushstring(L, epd_lua_adopt(L, &text_class, text, err));
+    lua_remove(L, -2);
     return 1;
 }
 
@@ -156,4 +166,43 @@ int epd_lua_integer(lua_State *L, int index, int min, int max)
     if (value < min || value > max)
         luaL_argerror(L, index, lua_pushfstring(L, "must be from %d to %d", min, max));
     return (int)value;
+}
+
+epd_chip_id epd_lua_chip(lua_State *L, int index, epd_chip_id otherwise)
+{
+    epd_chip_id chip = otherwise;
+    epd_error err;
+
+    if (!lua_isnil(L, index))
+        epd_lua_try(L, epd_chip_parse(epd_lua_text(L, index), &chip, &err), &err);
+    return chip;
+}
+
+epd_chip_id epd_lua_chip_option(lua_State *L, const epd_fields *fields)
+{
+    const char *name = epd_fields_string(fields, "chip", NULL);
+    epd_chip_id chip = EPD_CHIP_UNKNOWN;
+
+    epd_lua_check_fields(L, fields);
+    if (name)
+        epd_lua_try(L, epd_chip_parse(name, &chip, fields->err), fields->err);
+    return chip;
+}
+
+size_t epd_lua_words(lua_State *L, int index, const char **words, size_t capacity)
+{
+    luaL_checktype(L, index, LUA_TTABLE);
+    size_t count = lua_rawlen(L, index);
+
+    if (count >= capacity)
+        epd_lua_fail(L, EPD_ERR_INPUT, "%zu words are too many: give at most %zu", count,
+                     capacity - 1);
+    for (size_t i = 0; i < count; i++) {
+        luaL_argexpected(L, lua_rawgeti(L, index, (lua_Integer)i + 1) == LUA_TSTRING, index,
+                         "list of strings");
+        words[i] = epd_lua_text(L, -1);
+        lua_pop(L, 1);
+    }
+    words[count] = NULL;
+    return count;
 }

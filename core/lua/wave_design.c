@@ -1,4 +1,4 @@
-/* epd.wave.generate, and the edits. */
+/* epd.wave.pulse and generate, and the edits. */
 #include <limits.h>
 
 #include "epdlab/wave_edit.h"
@@ -7,12 +7,35 @@
 
 static epd_generate_target bench_target(lua_State *L)
 {
-    epd_error ignored;
-    const epd_profile *profile = epd_bench_profile(epd_lua_state_of(L)->bench, &ignored);
+    return epd_profile_generate_target(epd_lua_profile_if_any(L));
+}
 
-    if (!profile)
-        return (epd_generate_target){0};
-    return (epd_generate_target){profile->chip, profile->height, !profile->red};
+static int wave_pulse(lua_State *L)
+{
+    const epd_profile *profile = epd_lua_profile_if_any(L);
+    epd_error err;
+
+    luaL_checktype(L, 1, LUA_TTABLE);
+    epd_fields fields =
+        epd_lua_options(L, 1, "epd.wave.pulse", "chip frames ms volts frame_hz gates", &err);
+    epd_chip_id chip = epd_lua_chip_option(L, &fields);
+    if (chip == EPD_CHIP_UNKNOWN && !profile)
+        epd_lua_fail(L, EPD_ERR_INPUT, "epd.wave.pulse needs a chip: give `chip`, or pass --panel");
+
+    lua_newtable(L);
+    static const char *const passed_on[] = {"frames", "ms", "volts", "frame_hz", "gates"};
+    for (size_t i = 0; i < EPD_COUNT(passed_on); i++) {
+        epd_lua_push_option(L, 1, passed_on[i]);
+        lua_setfield(L, -2, passed_on[i]);
+    }
+    if (profile && !epd_fields_get(&fields, "gates")) {
+        lua_pushinteger(L, profile->height);
+        lua_setfield(L, -2, "gates");
+    }
+    const json_t *options = epd_lua_to_json(L, -1);
+    epd_lua_push_wave(
+        L, epd_wave_pulse(chip == EPD_CHIP_UNKNOWN ? profile->chip : chip, options, &err), &err);
+    return 1;
 }
 
 static int wave_generate(lua_State *L)
@@ -34,12 +57,7 @@ static int wave_generate(lua_State *L)
 
 static int wave_families(lua_State *L)
 {
-    epd_chip_id chip = bench_target(L).chip;
-    epd_error err;
-
-    if (!lua_isnil(L, 1))
-        epd_lua_try(L, epd_chip_parse(epd_lua_text(L, 1), &chip, &err), &err);
-    return epd_lua_push_json(L, epd_wave_families_json(chip));
+    return epd_lua_push_json(L, epd_wave_families_json(epd_lua_chip(L, 1, bench_target(L).chip)));
 }
 
 static int wave_scale_time(lua_State *L)
@@ -56,8 +74,7 @@ static int wave_scale_time(lua_State *L)
 static int wave_set(lua_State *L)
 {
     const epd_wave *wave = epd_lua_object(L, 1, &epd_lua_wave);
-    epd_generate_target target = bench_target(L);
-    unsigned gates = target.chip == epd_wave_chip(wave) ? target.gates : 0;
+    unsigned gates = epd_lua_gates_for(L, wave);
     epd_error err;
 
     luaL_checktype(L, 2, LUA_TTABLE);
@@ -89,8 +106,10 @@ static int wave_rebalance(lua_State *L)
 
 void epd_lua_open_wave_design(lua_State *L)
 {
-    static const luaL_Reg makers[] = {
-        {"generate", wave_generate}, {"families", wave_families}, {NULL, NULL}};
+    static const luaL_Reg makers[] = {{"pulse", wave_pulse},
+                                      {"generate", wave_generate},
+                                      {"families", wave_families},
+                                      {NULL, NULL}};
     static const luaL_Reg methods[] = {
         {"scale_time", wave_scale_time}, {"set", wave_set}, {"drop_group", wave_drop_group},
         {"rebalance", wave_rebalance},   {NULL, NULL},

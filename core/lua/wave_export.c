@@ -4,8 +4,6 @@
 #include "epdlab/wave_export.h"
 #include "lua/bind.h"
 
-#define MAX_GATES 1024
-
 static const epd_lua_class exported_text = {"epdlab.export", free};
 
 static void release_report(void *report)
@@ -49,14 +47,15 @@ static int wave_convert(lua_State *L)
     const epd_wave *wave = epd_lua_object(L, 1, &epd_lua_wave);
     const epd_lua_state *state = epd_lua_state_of(L);
     epd_chip_id chip = EPD_CHIP_UNKNOWN;
+    const epd_profile *profile = epd_lua_profile_if_any(L);
     epd_error err;
-    const epd_profile *profile = epd_bench_profile(state->bench, &err);
 
     epd_lua_try(L, epd_chip_parse(epd_lua_text(L, 2), &chip, &err), &err);
     epd_fields fields = epd_lua_options(L, 3, "wave:convert", "gates trade_voltage", &err);
-    epd_convert_options options = {
-        (unsigned)epd_fields_integer(&fields, "gates", 1, MAX_GATES, profile ? profile->height : 0),
-        epd_fields_boolean(&fields, "trade_voltage", false)};
+    epd_convert_options options = {(unsigned)epd_fields_integer(&fields, "gates", 1,
+                                                                EPD_WAVE_MAX_GATES,
+                                                                profile ? profile->height : 0),
+                                   epd_fields_boolean(&fields, "trade_voltage", false)};
 
     epd_lua_check_fields(L, &fields);
     json_t **report = epd_lua_adopt(L, &report_holder, epd_alloc(1, sizeof(json_t *), &err), &err);

@@ -1,38 +1,24 @@
 /* The methods that describe, draw and compare waveforms. */
-#include <stdlib.h>
-
 #include "epdlab/wave_diff.h"
 #include "epdlab/wave_info.h"
 #include "epdlab/wave_plot.h"
 #include "lua/bind.h"
 
-#define MAX_GATES 4096
-
+/* For the waveform that the method was called on. */
 static unsigned read_gates(lua_State *L, const epd_fields *fields)
 {
-    epd_error ignored;
-    const epd_profile *profile = epd_bench_profile(epd_lua_state_of(L)->bench, &ignored);
-    unsigned gates =
-        (unsigned)epd_fields_integer(fields, "gates", 1, MAX_GATES, profile ? profile->height : 0);
+    unsigned panels = epd_lua_gates_for(L, epd_lua_object(L, 1, &epd_lua_wave));
+    unsigned gates = (unsigned)epd_fields_integer(fields, "gates", 1, EPD_WAVE_MAX_GATES, panels);
 
     epd_lua_check_fields(L, fields);
     return gates;
-}
-
-/* Frees the text. */
-static int push_text(lua_State *L, char *text, const epd_error *err)
-{
-    json_t *value = json_string(epd_lua_need(L, text, err));
-
-    free(text);
-    return epd_lua_push_json(L, value);
 }
 
 static int wave_info(lua_State *L)
 {
     const epd_wave *wave = epd_lua_object(L, 1, &epd_lua_wave);
     epd_error err;
-    epd_fields fields = epd_lua_options(L, 2, "Wave:info", "gates", &err);
+    epd_fields fields = epd_lua_options(L, 2, "wave:info", "gates", &err);
 
     return epd_lua_push_json(L, epd_wave_info_json(wave, read_gates(L, &fields)));
 }
@@ -41,14 +27,14 @@ static int wave_sketch(lua_State *L)
 {
     const epd_wave *wave = epd_lua_object(L, 1, &epd_lua_wave);
     epd_error err;
-    epd_fields fields = epd_lua_options(L, 2, "Wave:sketch", "gates width unicode", &err);
+    epd_fields fields = epd_lua_options(L, 2, "wave:sketch", "gates width unicode", &err);
     epd_sketch_options options = {0};
 
     options.width = (unsigned)epd_fields_integer(&fields, "width", EPD_SKETCH_MIN_WIDTH,
                                                  EPD_SKETCH_MAX_WIDTH, 0);
     options.unicode = epd_fields_boolean(&fields, "unicode", false);
     options.gates = read_gates(L, &fields);
-    return push_text(L, epd_wave_sketch(wave, &options, &err), &err);
+    return epd_lua_push_text(L, epd_wave_sketch(wave, &options, &err), &err);
 }
 
 static epd_plot_options read_plot_options(lua_State *L, int index, const char *function)
@@ -63,16 +49,16 @@ static epd_plot_options read_plot_options(lua_State *L, int index, const char *f
 static int wave_svg(lua_State *L)
 {
     const epd_wave *wave = epd_lua_object(L, 1, &epd_lua_wave);
-    epd_plot_options options = read_plot_options(L, 2, "Wave:svg");
+    epd_plot_options options = read_plot_options(L, 2, "wave:svg");
     epd_error err;
 
-    return push_text(L, epd_wave_plot_svg(wave, &options, &err), &err);
+    return epd_lua_push_text(L, epd_wave_plot_svg(wave, &options, &err), &err);
 }
 
 static int wave_plot(lua_State *L)
 {
     const epd_wave *wave = epd_lua_object(L, 1, &epd_lua_wave);
-    epd_plot_options options = read_plot_options(L, 3, "Wave:plot");
+    epd_plot_options options = read_plot_options(L, 3, "wave:plot");
     char path[EPD_PATH_SIZE];
     epd_error err;
 
@@ -87,7 +73,7 @@ static int wave_diff(lua_State *L)
 {
     const epd_wave *a = epd_lua_object(L, 1, &epd_lua_wave), *b = epd_lua_to_wave(L, 2);
     epd_error err;
-    epd_fields fields = epd_lua_options(L, 3, "Wave:diff", "gates", &err);
+    epd_fields fields = epd_lua_options(L, 3, "wave:diff", "gates", &err);
 
     return epd_lua_push_json(L, epd_wave_diff_json(a, b, read_gates(L, &fields)));
 }

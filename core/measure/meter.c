@@ -111,8 +111,8 @@ const epd_calibrator *epd_meter_const_calibrator(const epd_meter *meter)
     return &meter->calibrator;
 }
 
-epd_status epd_meter_calibrate_with(epd_meter *meter, const epd_calibration_options *options,
-                                    epd_error *err)
+epd_status epd_meter_calibrate(epd_meter *meter, const epd_calibration_options *options,
+                               epd_error *err)
 {
     const epd_calibration_options defaults = {0};
     bool is_raw;
@@ -127,11 +127,6 @@ epd_status epd_meter_calibrate_with(epd_meter *meter, const epd_calibration_opti
                         "validity do not apply: leave them out",
                         meter->name);
     return meter->ops->calibrate ? meter->ops->calibrate(meter->state, err) : EPD_OK;
-}
-
-epd_status epd_meter_calibrate(epd_meter *meter, epd_error *err)
-{
-    return epd_meter_calibrate_with(meter, NULL, err);
 }
 
 const char *epd_meter_name(const epd_meter *meter)

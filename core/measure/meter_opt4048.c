@@ -172,7 +172,7 @@ static epd_status take_sample(void *state, epd_meter_sample *sample, epd_error *
 static void free_meter(light_meter *meter)
 {
     epd_i2c_release(&meter->sensor.i2c);
-    meter->link->ops->close(meter->link);
+    epd_link_close(meter->link);
     free(meter);
 }
 
@@ -196,7 +196,7 @@ epd_meter *epd_meter_from_opt4048(const char *name, epd_link *link, uint8_t addr
     light_meter *meter = epd_alloc(1, sizeof *meter, err);
 
     if (!meter) {
-        link->ops->close(link);
+        epd_link_close(link);
         return NULL;
     }
     meter->sensor.i2c.engine.link = meter->link = link;

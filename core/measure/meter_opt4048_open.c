@@ -54,7 +54,7 @@ epd_meter *epd_meter_open_opt4048_beside(const char *argument, const char *panel
 
     if (parse(argument, &spec, err) != EPD_OK) {
         if (link)
-            link->ops->close(link);
+            epd_link_close(link);
         return NULL;
     }
     if (!link)

@@ -225,7 +225,7 @@ epd_otp_content *epd_otp_decode(const epd_otp_image *image, epd_colours colours,
 epd_otp_content *epd_otp_decode_for(const epd_otp_image *image, const epd_profile *profile,
                                     epd_error *err)
 {
-    if (!profile)
+    if (!profile || profile->chip != epd_otp_image_chip(image))
         return epd_otp_decode(image, EPD_COLOURS_UNKNOWN, err);
 
     epd_otp_content *content =

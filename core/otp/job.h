@@ -2,7 +2,7 @@
 #ifndef EPD_OTP_JOB_H
 #define EPD_OTP_JOB_H
 
-#include "epdlab/otp_burn.h"
+#include "epdlab/otp_plan.h"
 #include "otp/journal.h"
 #include "otp/program.h"
 #include "panel/panel.h"

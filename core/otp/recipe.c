@@ -178,9 +178,9 @@ epd_otp_image *epd_otp_build(const json_t *recipe, const epd_otp_options *option
     return epd_otp_recipe_build(&top, NULL, options, console);
 }
 
-epd_status epd_otp_recipe_save(const json_t *recipe, const char *path, epd_file_mode mode,
-                               const epd_otp_options *options, const epd_console *console,
-                               epd_error *err)
+epd_status epd_otp_recipe_save(const json_t *recipe, const char *path,
+                               const epd_otp_options *options, epd_file_mode mode,
+                               const epd_console *console, epd_error *err)
 {
     epd_fields top = epd_fields_of(recipe, path, err);
     epd_otp_image *image = epd_otp_recipe_build(&top, path, options, console);

@@ -4,7 +4,6 @@
 #include "base/common.h"
 #include "epdlab/diagnostics.h"
 #include "epdlab/otp_file.h"
-#include "epdlab/probe.h"
 #include "otp/job.h"
 #include "otp/read.h"
 

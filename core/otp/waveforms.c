@@ -144,7 +144,11 @@ epd_status epd_otp_content_save_waveforms(const epd_otp_content *content, const 
 {
     const epd_otp_range *range;
     char path[EPD_PATH_SIZE];
+    bool plausible = epd_findings_count(content->findings, EPD_SEVERITY_ERROR) == 0;
 
+    if (!plausible || !epd_otp_content_range(content, 0))
+        return EPD_FAIL(err, EPD_ERR_FAILED, "the image holds no waveform%s, so none was written",
+                        plausible ? "" : " that can be trusted");
     for (size_t i = 0; (range = epd_otp_content_range(content, i)); i++) {
         if (!range->waveform)
             return EPD_FAIL(err, EPD_ERR_UNSUPPORTED,

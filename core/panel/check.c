@@ -4,6 +4,7 @@
 #include "base/common.h"
 #include "base/json.h"
 #include "chip/diagnostics.h"
+#include "epdlab/diagnostics.h"
 #include "panel/panel.h"
 
 static const struct {

@@ -6,8 +6,6 @@
 #include "chip/driver.h"
 #include "epdlab/panel.h"
 
-#define EPD_HASH_SIZE 65
-
 struct epd_panel {
     epd_chip chip;
     bool awake; /* initialised since the last reset or sleep */

@@ -1,5 +1,6 @@
 #include "panel/probe.h"
 
+#include "epdlab/diagnostics.h"
 #include "panel/panel.h"
 
 epd_status epd_panel_probe(epd_panel *panel, epd_probe *probe, epd_error *err)

@@ -1,4 +1,4 @@
-#include "epdlab/profile.h"
+#include "epdlab/profile_file.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -156,6 +156,26 @@ epd_profile *epd_profile_load(const char *name, epd_error *err)
 void epd_profile_free(epd_profile *profile)
 {
     free(profile);
+}
+
+epd_status epd_profile_set_chip(epd_profile *profile, epd_chip_id chip, const epd_console *console,
+                                epd_error *err)
+{
+    const char *own = epd_chip_name(profile->chip);
+
+    if (chip == EPD_CHIP_UNKNOWN || chip == profile->chip)
+        return EPD_OK;
+    if (!epd_profile_ships_with(profile, chip))
+        return EPD_FAIL(err, EPD_ERR_INPUT,
+                        "the %s has the %s, not the %s: leave --chip out, or name another panel",
+                        profile->name, own, epd_chip_name(chip));
+    if (profile->setup_count > 0)
+        epd_console_notice(console,
+                           "the %s's set-up bytes were written for the %s, and the same codes can "
+                           "mean other voltages on the %s: use waveforms that state their rails",
+                           profile->name, own, epd_chip_name(chip));
+    profile->chip = chip;
+    return EPD_OK;
 }
 
 json_t *epd_profile_json(const epd_profile *profile)

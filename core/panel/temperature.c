@@ -3,11 +3,9 @@
 #include "base/common.h"
 #include "base/json.h"
 #include "chip/diagnostics.h"
+#include "epdlab/diagnostics.h"
 #include "panel/panel.h"
 
-/* What every controller's register holds. */
-#define COLDEST_C (-128)
-#define HOTTEST_C 127
 #define LEAST_OFFSET_C (-8)
 #define MOST_OFFSET_C 7
 
@@ -31,10 +29,10 @@ epd_status epd_panel_read_temperature(epd_panel *panel, double *celsius, epd_err
 
 epd_status epd_panel_force_temperature(epd_panel *panel, double celsius, epd_error *err)
 {
-    if (celsius < COLDEST_C || celsius > HOTTEST_C)
+    if (celsius < EPD_TEMPERATURE_MIN_C || celsius > EPD_TEMPERATURE_MAX_C)
         return EPD_FAIL(err, EPD_ERR_INPUT,
                         "the controller cannot be told %g C: use a temperature from %d to %d",
-                        celsius, COLDEST_C, HOTTEST_C);
+                        celsius, EPD_TEMPERATURE_MIN_C, EPD_TEMPERATURE_MAX_C);
     /* UltraChip's register has whole degrees, and Solomon's sixteenths. */
     double steps = epd_chip_family(panel->chip.profile->chip) == EPD_FAMILY_ULTRACHIP ? 1 : 16;
     panel->chip.forced_temperature_c = round(celsius * steps) / steps;
@@ -120,13 +118,6 @@ epd_status epd_panel_working_temperature(epd_panel *panel, epd_temperature *temp
     if (!temperature->read_back)
         return EPD_OK;
     return epd_panel_conclude(panel, read_back_forced(panel, err), err);
-}
-
-const char *epd_temperature_source_name(epd_temperature_source source)
-{
-    static const char *const names[] = {NULL, "internal", "external", "forced", "assumed"};
-
-    return (size_t)source < EPD_COUNT(names) ? names[source] : NULL;
 }
 
 json_t *epd_temperature_json(const epd_temperature *temperature)

@@ -3,6 +3,7 @@
 
 #include "base/json.h"
 #include "chip/diagnostics.h"
+#include "epdlab/diagnostics.h"
 #include "panel/panel.h"
 #include "wave/model.h"
 #include "wave/voltage.h"

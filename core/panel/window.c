@@ -1,6 +1,7 @@
 #include "panel/window.h"
 
 #include "base/common.h"
+#include "epdlab/panel.h"
 #include "wave/model.h"
 
 enum {

@@ -7,6 +7,7 @@
 #include "base/clock.h"
 #include "base/common.h"
 #include "epdlab/file.h"
+#include "sim/instruments.h"
 #include "sim/state.h"
 
 /* The panel has had power for this long when the host starts. */

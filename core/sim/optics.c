@@ -7,6 +7,7 @@
 #include "base/png.h"
 #include "sim/bench.h"
 #include "sim/chance.h"
+#include "sim/instruments.h"
 
 /* About the Eye-One Pro's 4.5 mm aperture, at these panels' pitch. */
 #define SPOT_PIXELS 20U

@@ -15,7 +15,6 @@
 
 #define DEFAULT_RED_V 4
 #define DEFAULT_GATES 250 /* of the common 2.13 inch panel */
-#define MAX_GATES 4096
 
 /* Default times are this much longer on a chip that cannot make 15 V. */
 #define LOW_RAIL_SLOWNESS 1.5
@@ -104,8 +103,8 @@ static void read_rate(epd_design *design, unsigned gates, const epd_console *con
     const epd_fields *fields = design->fields;
     epd_wave *wave = &design->wave;
     bool counts_lines = wave->codec->clock == EPD_CLOCK_LINES;
-    long lines = epd_fields_integer(fields, "gates", 1,
-                                    counts_lines ? wave->codec->max_gates : MAX_GATES, gates);
+    long lines = epd_fields_integer(
+        fields, "gates", 1, counts_lines ? wave->codec->max_gates : EPD_WAVE_MAX_GATES, gates);
     double frame_hz = epd_fields_number(fields, "frame_hz", 1, 1e6, EPD_DEFAULT_FRAME_HZ);
     epd_error refusal;
 
@@ -246,6 +245,13 @@ static epd_status design_wave(epd_design *design, const epd_wave_family *family,
     }
     write_notes(design, family);
     return EPD_OK;
+}
+
+epd_generate_target epd_profile_generate_target(const epd_profile *profile)
+{
+    if (!profile)
+        return (epd_generate_target){0};
+    return (epd_generate_target){profile->chip, profile->height, !profile->red};
 }
 
 epd_wave *epd_wave_generate(const char *family, const epd_generate_target *target,

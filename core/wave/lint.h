@@ -100,4 +100,9 @@ void epd_lint_registers(epd_lint *lint);
 void epd_lint_panel(epd_lint *lint);
 void epd_lint_time(epd_lint *lint);
 
+/* The gaps and overlaps of epd_wave_lint_set(), alone. */
+epd_status epd_wave_lint_coverage(const epd_wave *const *waves, size_t count,
+                                  const epd_wave_lint_options *options, epd_findings *findings,
+                                  epd_error *err);
+
 #endif

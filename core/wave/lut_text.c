@@ -4,6 +4,7 @@
 
 #include "base/buffer.h"
 #include "epdlab/text.h"
+#include "epdlab/wave_export.h"
 #include "wave/lut.h"
 
 static void add_string(epd_buffer *out, const char *text)
@@ -105,6 +106,13 @@ char *epd_lut_text(const epd_wave *wave, epd_error *err)
 
 epd_status epd_wave_save(const epd_wave *wave, const char *path, epd_file_mode mode, epd_error *err)
 {
+    epd_export_format promised = epd_export_format_of_path(path);
+
+    if (promised != EPD_EXPORT_LUT && promised != EPD_EXPORT_UNKNOWN)
+        return EPD_FAIL(
+            err, EPD_ERR_INPUT,
+            "%s would hold a .lut file: name it so, and use 'epdlab lut export' for other forms",
+            path);
     char *text = epd_lut_text(wave, err);
 
     if (!text)

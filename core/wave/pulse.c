@@ -38,7 +38,8 @@ static void set_rate(const epd_fields *options, epd_wave *wave)
 {
     const epd_codec *codec = wave->codec;
     bool counts_lines = codec->clock == EPD_CLOCK_LINES;
-    long gates = epd_fields_integer(options, "gates", 0, counts_lines ? codec->max_gates : 4096, 0);
+    long gates = epd_fields_integer(options, "gates", 0,
+                                    counts_lines ? codec->max_gates : EPD_WAVE_MAX_GATES, 0);
     double frame_hz = epd_fields_number(options, "frame_hz", 1, 1e6, EPD_DEFAULT_FRAME_HZ);
     bool needed = epd_fields_get(options, "frame_hz") || epd_fields_get(options, "ms");
     epd_error refusal;

@@ -52,8 +52,3 @@ epd_status epd_wave_supply_timing(epd_wave *wave, double frame_hz, unsigned gate
         wave->gates = gates;
     return frame_hz > 0 ? epd_wave_set_frame_hz(wave, frame_hz, err) : EPD_OK;
 }
-
-char *epd_wave_text(const epd_wave *wave, epd_error *err)
-{
-    return epd_lut_text(wave, err);
-}

@@ -190,7 +190,7 @@ function Wave:lint(options) end
 ---@param options? epdlab.LintOptions
 ---@return epdlab.Finding[] findings
 ---@return boolean passed true unless a finding is an error
-function epd.wave.lint_coverage(waveforms, options) end
+function epd.wave.lint_set(waveforms, options) end
 
 ---@return { rule: string, severity: string, summary: string }[] rules each with its worst severity
 function epd.wave.lint_rules() end

@@ -3,6 +3,7 @@
 
 #include "chip/command.h"
 #include "chip/identify.h"
+#include "epdlab/diagnostics.h"
 #include "epdlab/file.h"
 #include "support/bench.h"
 #include "support/rig.h"

@@ -41,7 +41,7 @@ local epd = require "epdlab"
 local bad = epd.wave.load("bad.lut")
 local findings, passed = bad:lint()
 assert(findings[1].rule == "dc-balance" and not passed)
-findings, passed = epd.wave.lint_coverage { "cold.lut", epd.wave.load("warm.lut") }
+findings, passed = epd.wave.lint_set { "cold.lut", epd.wave.load("warm.lut") }
 assert(findings[1].rule == "temperature-gap" and not passed)
 assert(epd.wave.lint_rules()[1].rule == "dc-balance")
 

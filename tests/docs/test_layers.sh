@@ -24,15 +24,47 @@ printf '%s\n' "bus chip" "wave bus" "sim wave" "panel sim" "otp sim" "new base" 
     "bench sim" >sample
 [[ $(violations sample | wc -l) == 6 ]] || fail "the rules let a violation through"
 
+# Each public header belongs to a folder, and is held to that folder's rule.
+cat >homes <<'END'
+base api chip_id console error file finding link profile text
+bus adapter bus
+wave wave wave_diff wave_edit wave_export wave_generate wave_import wave_info wave_lint wave_plot
+image image
+chip check chip evidence probe
+panel command diagnostics panel profile_file
+otp otp otp_file otp_plan otp_verify
+measure calibration csv meter recording
+capture decode
+sim sim
+bench bench chamber otp_burn
+lua script
+END
+cat >folders.awk <<'END'
+function folder(path, parts) {
+    sub("^include/", "", path)
+    split(path, parts, "/")
+    return parts[1] != "epdlab" ? parts[1] : (path in home) ? home[path] : "homeless"
+}
+NR == FNR { for (i = 2; i <= NF; i++) home["epdlab/" $i ".h"] = $1; next }
+{ print folder($1), folder($2), $1, $2 }
+END
+folders() { awk -f "$scratch/folders.awk" "$scratch/homes" -; }
+
+printf '%s\n' "chip/a.c epdlab/panel.h" "include/epdlab/wave.h epdlab/chip.h" "lua/a.c epdlab/new.h" \
+    "sim/a.c epdlab/wave.h" "panel/a.c epdlab/chip.h" | folders >sample
+[[ $(violations sample | wc -l) == 4 ]] || fail "the rules let a public header through"
+
 cd "$TEST_SOURCE_DIR/core" || exit
-grep -r --include='*.[ch]' --exclude-dir=include '^#include "' . | grep -v '"epdlab/' |
-    sed -E 's|^\./(([^/]*)/[^:]*):#include "(([^/"]*)[^"]*)".*|\2 \4 \1 \3|' >"$scratch/uses"
+grep -r --include='*.[ch]' '^#include "' . | sed -E 's|^\./([^:]*):#include "([^"]*)".*|\1 \2|' |
+    folders >"$scratch/uses"
+# What a header declares: a line that starts with a type, and names a function.
+grep -E '^[a-z].*[ *]epd_[a-z0-9_]+\(' include/epdlab/*.h | grep -vE ':(typedef|static) ' |
+    sed -E 's|^([^:]*):[^(]*[ *](epd_[a-z0-9_]+)\(.*|\1 \2|' | folders >"$scratch/declared"
 find . -name '*.c' -printf '%P.o\n' >"$scratch/objects"
-grep -rh '^#include "epdlab/' sim | cut -d'"' -f2 | sort -u >"$scratch/sim_headers"
 grep -rh '^#include "' include | grep -v '"epdlab/' >"$scratch/out" &&
     fail "a public header includes an internal one"
 
-# Public headers go by topic, across layers, so calls through them are read from the objects.
+# The objects show where each function really is: for its callers, and for its header.
 cd "$TEST_BUILD_DIR/core/CMakeFiles/epdlab_objects.dir" || exit
 xargs nm -APg <"$scratch/objects" >"$scratch/symbols"
 cd "$scratch" || exit
@@ -40,13 +72,13 @@ awk '$2 !~ /^epd_/ { next }
      { folder = $1; sub("/.*", "", folder) }
      NR == FNR { if ($3 != "U") home[$2] = folder; next }
      $3 == "U" { print folder, home[$2], $1, $2 }' symbols symbols >>uses
+awk 'NR == FNR { if ($3 != "U") { sub("/.*", "", $1); home[$2] = $1 }; next }
+     { print $1, ($4 in home) ? home[$4] : "nowhere", $3, $4 }' symbols declared >>uses
+has uses "chip chip include/epdlab/probe.h epd_probe_json"
 has uses "panel bus panel/"
 has uses " epd_sim_new"
 violations uses >out
 [[ ! -s out ]] || fail "a dependency points the wrong way"
-
-grep -vxE 'epdlab/(api|chip_id|error|file|link|profile|sim|text)\.h' sim_headers >out &&
-    fail "the virtual bench includes a header of the driver"
 
 cd "$TEST_SOURCE_DIR/cli" || exit
 grep -rhE '^#include ("|<epdlab|<\.\.)' . | sed 's/[<>]/"/g' | cut -d'"' -f2 | sort -u >"$scratch/headers"

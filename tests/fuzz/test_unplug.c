@@ -113,7 +113,7 @@ static void every_unplug_is_a_bench_fault_that_leaves_whole_rows(void **state)
     assert_made(sim, err);
 
     sweep_begin(&t.each, sim);
-    err.status = epd_script_run("characterize", bench, &options, NULL, &result, &err);
+    err.status = epd_script_run(bench, "characterize", &options, &result, NULL, &err);
     t.closing = true;
     if (epd_bench_release_panel(bench, &closing) != EPD_OK && err.status == EPD_OK)
         err = closing;

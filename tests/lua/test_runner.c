@@ -64,7 +64,7 @@ static epd_status run_file(rig *r, const char *path)
     json_decref(r->result);
     r->printed[0] = '\0';
     r->console.interrupt_after = -1;
-    return epd_script_run(path, r->bench, &r->options, &r->console.console, &r->result, &r->err);
+    return epd_script_run(r->bench, path, &r->options, &r->result, &r->console.console, &r->err);
 }
 
 static epd_status run(rig *r, const char *source)

@@ -2,6 +2,7 @@
 
 #include <jansson.h>
 
+#include "epdlab/calibration.h"
 #include "epdlab/meter.h"
 
 static epd_error err;
@@ -71,7 +72,7 @@ static void a_callback_may_leave_out_colour_but_not_y(void **state)
 
     assert_made(meter, err);
     assert_true(epd_meter_is_present(meter));
-    assert_ok(epd_meter_calibrate(meter, &err), err);
+    assert_ok(epd_meter_calibrate(meter, NULL, &err), err);
     assert_ok(epd_meter_read(meter, &reading, &err), err);
     json_t *json = epd_reading_json(&reading);
     assert_near(json_number_value(json_object_get(json, "l_star")), 50, 0);

@@ -4,6 +4,7 @@
 #include "measure/meter_kind.h"
 #include "measure/meter_opt4048.h"
 #include "measure/opt4048.h"
+#include "sim/instruments.h"
 #include "support/bench.h"
 #include "support/rig.h"
 

@@ -4,6 +4,7 @@
 #include <signal.h>
 #include <unistd.h>
 
+#include "epdlab/calibration.h"
 #include "epdlab/file.h"
 #include "measure/meter_kind.h"
 
@@ -85,7 +86,7 @@ static void calibrates_at_the_start_and_on_request(void **state)
     epd_meter *meter = open_staged("uncalibrated", "count");
 
     assert_string_equal(person.notices, TILE PANEL);
-    assert_ok(epd_meter_calibrate(meter, &err), err);
+    assert_ok(epd_meter_calibrate(meter, NULL, &err), err);
     assert_string_equal(person.notices, TILE PANEL TILE PANEL);
     assert_near(read_y(meter), 1, 0);
     finish(meter, "key 'k'\nkey ' '\ncalibrated\n");

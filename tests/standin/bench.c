@@ -5,6 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "epdlab/profile_file.h"
 #include "epdlab/text.h"
 #include "standin.h"
 

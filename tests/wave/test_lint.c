@@ -1,6 +1,7 @@
 /* Each rule, with a waveform that trips it and a near neighbour that does not. */
 #include "wave/support.h"
 
+#include "epdlab/profile_file.h"
 #include "epdlab/wave_export.h"
 #include "wave/lint.h"
 

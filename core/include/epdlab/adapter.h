@@ -10,7 +10,7 @@ EPD_BEGIN_DECLS
  * `adapter`, `channel`, `serial`, `description`, and `problem` if it cannot be opened. */
 struct json_t *epd_adapter_list(epd_error *err);
 
-/* Opens a channel. `device` is NULL for the only adapter, or a spec:
+/* Opens a channel, for epd_link_close() to end. `device` is NULL for the only adapter, or:
  *
  *     ftdi://ftdi:232h:FT1ABC/1     pyftdi's URL, whose last number is the channel
  *     s:0x0403:0x6010:FT1ABC/B      libftdi's s:, i: or d: string, with an optional /A or /B

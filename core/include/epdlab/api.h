@@ -1,4 +1,20 @@
-/* What every public header needs. */
+/* What every public header needs, and the rules that hold in all of them.
+ *
+ * Arguments. The object comes first, then inputs and options, then outputs, the console and the
+ * error. No pointer may be NULL unless its header says so, but a console always may. The library
+ * keeps no pointer to an argument unless the header says that it must outlive something.
+ *
+ * Ownership. An object from a function that makes, loads, opens, reads or edits one is the
+ * caller's, and ends with its *_free() or *_close(), which take NULL. What a bench or the virtual
+ * bench gives out is theirs. So is any const pointer its object's, and a *_name() of an enumeration
+ * lasts for ever. Text and bytes that the caller frees go to free().
+ *
+ * Growth. Later versions add members at the end of structs, and values to enumerations. So start a
+ * struct from {0}, designated initialisers or its *_default() function, never from members in
+ * order, and give a switch a default. Zero in a new member will mean what happens today.
+ *
+ * Threads. There is no global state. An object, with all that it owns, serves one thread at a time.
+ */
 #ifndef EPDLAB_API_H
 #define EPDLAB_API_H
 
@@ -21,8 +37,12 @@
 
 #define EPD_PRINTF(format_at, arguments_at) __attribute__((format(printf, format_at, arguments_at)))
 
-/* Jansson's value. Functions named *_json return a new reference, or NULL without memory; their
- * keys are the ones that the command line and Lua show. A value that is unknown is null. */
+/* A SHA-256 digest in hex, and its closing NUL. */
+#define EPD_HASH_SIZE 65
+
+/* Jansson's value. One that the library gives out is a new reference, for json_decref(), and is
+ * NULL without memory. One that it is given stays the caller's. The keys are those that the command
+ * line and Lua show, later versions add more, and a value that is unknown is null. */
 struct json_t;
 
 EPD_BEGIN_DECLS

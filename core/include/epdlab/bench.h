@@ -6,6 +6,7 @@
 #include "epdlab/file.h"
 #include "epdlab/meter.h"
 #include "epdlab/panel.h"
+#include "epdlab/probe.h"
 #include "epdlab/sim.h"
 
 EPD_BEGIN_DECLS
@@ -13,14 +14,11 @@ EPD_BEGIN_DECLS
 typedef struct epd_bench epd_bench;
 typedef struct epd_chamber epd_chamber;
 
-/* Opens the parts whose spec is lua:FILE. */
-typedef struct {
-    epd_meter *(*open_meter)(epd_bench *bench, const char *path, epd_error *err);
-    epd_chamber *(*open_chamber)(epd_bench *bench, const char *path, epd_error *err);
-} epd_bench_loader;
+/* Opens the parts whose spec is lua:FILE; from epd_script_loader(). */
+typedef struct epd_bench_loader epd_bench_loader;
 
-/* Zero and NULL leave a choice to the station file, and then to the default. The strings must
- * outlive the bench. */
+/* Zero and NULL leave a choice to the station file, and then to the default. The struct is
+ * copied, but what it points to must outlive the bench. */
 typedef struct {
     const char *station; /* a station file, or the name of a shipped one */
     const char *device;  /* see epd_adapter_open() */
@@ -73,12 +71,13 @@ epd_status epd_bench_swap_panel(epd_bench *bench, const char *const *sim_setting
 epd_bus *epd_bench_bus(epd_bench *bench, epd_error *err);
 epd_meter *epd_bench_meter(epd_bench *bench, epd_error *err);
 
+/* Needs no profile, and compares with the bench's if it has one. What it finds wrong is part of the
+ * result: this fails only if the adapter cannot be used. The caller frees the probe. */
+epd_probe *epd_bench_probe(epd_bench *bench, epd_error *err);
+
 /* The virtual bench, to change its settings; EPD_ERR_UNSUPPORTED on a real one. */
 epd_sim *epd_bench_sim(epd_bench *bench, epd_error *err);
 bool epd_bench_is_simulated(const epd_bench *bench);
-
-/* The file that keeps the virtual panel between runs, or NULL. */
-const char *epd_bench_sim_state(const epd_bench *bench);
 
 /* The options that were given and that it takes to repeat a run, as an object. */
 struct json_t *epd_bench_settings_json(const epd_bench *bench);

@@ -17,10 +17,11 @@ typedef struct {
 /* Reads a tile's certificate as people type it: a reflectance in per cent, or X, Y and Z. */
 epd_status epd_calibration_parse_tile(const char *text, double tile_xyz[3], epd_error *err);
 
-/* epd_meter_calibrate() with options, which may be NULL. Asks through the console for the tile and
- * the dark, and saves the result. On failure the earlier calibration stays. */
-epd_status epd_meter_calibrate_with(epd_meter *meter, const epd_calibration_options *options,
-                                    epd_error *err);
+/* Calibrates now, due or not: asks through the console for the tile and the dark, and saves the
+ * result. On failure the earlier calibration stays. An instrument with absolute readings calibrates
+ * itself, if it can, and takes no options. `options` may be NULL. */
+epd_status epd_meter_calibrate(epd_meter *meter, const epd_calibration_options *options,
+                               epd_error *err);
 
 /* The calibration in use: meter, date, expires, file, tile, white and dark. JSON null if none. */
 struct json_t *epd_meter_calibration_json(const epd_meter *meter);

@@ -17,7 +17,7 @@ typedef struct {
     double soak_s; /* the fixed wait, for a controller with no sensor */
 } epd_soak_options;
 
-epd_soak_options epd_soak_defaults(void);
+epd_soak_options epd_soak_options_default(void);
 
 /* The bench's own, by its `chamber` option:
  *

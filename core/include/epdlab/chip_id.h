@@ -29,6 +29,9 @@ epd_status epd_chip_parse(const char *name, epd_chip_id *chip, epd_error *err);
 const char *epd_chip_name(epd_chip_id chip);
 epd_family epd_chip_family(epd_chip_id chip);
 
+/* "ultrachip" or "solomon"; NULL if unknown. */
+const char *epd_family_name(epd_family family);
+
 /* The other revision that ships in the same panels (uc8151 and uc8151d), or EPD_CHIP_UNKNOWN. */
 epd_chip_id epd_chip_other_revision(epd_chip_id chip);
 

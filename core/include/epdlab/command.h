@@ -1,21 +1,10 @@
-/* Single commands: what each controller has, and sending one. */
+/* Sending single commands. epdlab/chip.h lists what each controller has. */
 #ifndef EPDLAB_COMMAND_H
 #define EPDLAB_COMMAND_H
 
 #include "epdlab/panel.h"
 
 EPD_BEGIN_DECLS
-
-/* The most that one command sends or reads. */
-#define EPD_COMMAND_MAX_BYTES 65536
-
-/* A list of the chip's commands, by opcode; docs/sending-commands.md describes the members. With a
- * `command` (see epd_command_request) the list holds that one alone. */
-struct json_t *epd_chip_commands_json(epd_chip_id chip, const char *command, epd_error *err);
-
-/* Adds bytes written in hex, as "A5", "0xA5", "03, 27" or "0327", to the `*count` in `bytes`. */
-epd_status epd_command_parse_bytes(const char *text, uint8_t *bytes, size_t capacity, size_t *count,
-                                   epd_error *err);
 
 typedef struct {
     const char *command; /* a name or a mnemonic in any case, or an opcode in hex */

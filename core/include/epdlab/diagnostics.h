@@ -5,6 +5,7 @@
 #ifndef EPDLAB_DIAGNOSTICS_H
 #define EPDLAB_DIAGNOSTICS_H
 
+#include "epdlab/check.h"
 #include "epdlab/panel.h"
 
 EPD_BEGIN_DECLS
@@ -63,19 +64,6 @@ typedef enum {
     EPD_CHECK_END,
 } epd_check_id;
 
-typedef enum {
-    EPD_VERDICT_INCONCLUSIVE, /* it could not run, or the answer's meaning is not documented */
-    EPD_VERDICT_PASS,
-    EPD_VERDICT_FAIL,
-    EPD_VERDICT_UNSUPPORTED,
-} epd_verdict;
-
-typedef struct {
-    epd_verdict verdict;
-    epd_evidence_level evidence;
-    char detail[200];
-} epd_check;
-
 typedef struct {
     epd_check checks[EPD_CHECK_END];
     bool passed; /* every check had its turn, and none failed */
@@ -86,6 +74,10 @@ typedef struct {
  * afterwards, and the picture on the glass stays. */
 epd_status epd_panel_check(epd_panel *panel, epd_health *health, epd_error *err);
 struct json_t *epd_health_json(const epd_health *health);
+
+/* Probes an open panel, and gives the verdict: EPD_OK only if the controller is the profile's, in
+ * that very revision. It turns the high voltage off; the panel's next use initialises it again. */
+epd_status epd_panel_confirm_chip(epd_panel *panel, epd_error *err);
 
 EPD_END_DECLS
 #endif

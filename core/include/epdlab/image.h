@@ -16,9 +16,6 @@ typedef enum {
     EPD_INK_RED,
 } epd_ink;
 
-/* The inks' names in that order, as scripts spell them. */
-#define EPD_INK_NAMES "black dark_grey light_grey white red"
-
 #define EPD_IMAGE_MAX_SIDE 4096
 
 typedef struct epd_image epd_image;
@@ -48,6 +45,11 @@ epd_status epd_image_text(epd_image *image, int x, int y, const char *text, doub
 /* Opening the file for a target with the same inks gives the same image back. */
 epd_status epd_image_save(const epd_image *image, const char *path, epd_file_mode mode,
                           epd_error *err);
+
+/* A rectangle of a picture, from 0,0 at its top left. */
+typedef struct {
+    unsigned x, y, width, height;
+} epd_window;
 
 /* What a panel and its waveform can show, besides black and white. */
 typedef struct {
@@ -82,11 +84,9 @@ typedef struct {
     bool invert; /* swaps black with white and the greys with each other; red stays */
 } epd_image_options;
 
-/* The keys that epd_image_options_from_json() reads. */
-#define EPD_IMAGE_OPTION_KEYS "dither threshold rotate fit invert"
-
-/* `table` may be NULL. It may hold other keys too, so refusing unknown ones is up to the caller.
- * `rotate` is "auto" or degrees; `fit` is "none", "contain", "cover", "stretch" or "centre". */
+/* Reads the keys that are named as the members are. `table` may be NULL. It may hold other keys
+ * too, so refusing unknown ones is up to the caller. `rotate` is "auto" or degrees; `fit` is
+ * "none", "contain", "cover", "stretch" or "centre". */
 epd_status epd_image_options_from_json(const struct json_t *table, epd_image_options *options,
                                        epd_error *err);
 

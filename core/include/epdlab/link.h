@@ -9,9 +9,9 @@ EPD_BEGIN_DECLS
 
 typedef struct epd_link epd_link;
 
+/* Every member is required, and any that a later version adds will be optional. */
 typedef struct {
-    /* Queues every byte for the engine. Blocks while its FIFO is full, for a few seconds at most.
-     */
+    /* Queues every byte. Blocks while the engine's FIFO is full, for a few seconds at most. */
     epd_status (*write)(epd_link *link, const uint8_t *bytes, size_t count, epd_error *err);
     /* Takes up to `capacity` reply bytes. A short or empty read is normal, and takes some time. */
     epd_status (*read)(epd_link *link, uint8_t *bytes, size_t capacity, size_t *count,
@@ -32,6 +32,13 @@ struct epd_link {
     bool has_high_pins;
     bool has_open_drain; /* the engine knows opcode 0x9E */
 };
+
+/* Closes and frees the link. */
+static inline void epd_link_close(epd_link *link)
+{
+    if (link)
+        link->ops->close(link);
+}
 
 EPD_END_DECLS
 #endif

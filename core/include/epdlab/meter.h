@@ -37,7 +37,8 @@ typedef struct epd_meter epd_meter;
  *     manual[:LABEL]  readings typed at the console
  *     lua:FILE        through epd_bench_meter() only
  *
- * An instrument that needs calibrating asks through the console, now and whenever that expires. */
+ * An instrument that needs calibrating asks through the console, now and whenever that expires;
+ * see epdlab/calibration.h. */
 epd_meter *epd_meter_open(const char *spec, const epd_console *console, epd_error *err);
 
 /* Measures once. Y is in per cent and required; X and Z start as NAN and may stay so. */
@@ -49,9 +50,6 @@ epd_meter *epd_meter_from_callback(const char *name, epd_meter_read_fn read_xyz,
 
 /* On failure every field is NAN, and the meter can be tried again. */
 epd_status epd_meter_read(epd_meter *meter, epd_reading *reading, epd_error *err);
-
-/* Calibrates now, due or not. Does nothing on a meter that has no calibration. */
-epd_status epd_meter_calibrate(epd_meter *meter, epd_error *err);
 
 /* For logs: "none", "spotread", "spotread:2", or the callback's name. */
 const char *epd_meter_name(const epd_meter *meter);

@@ -44,7 +44,8 @@ bool epd_otp_image_knows(const epd_otp_image *image, size_t address, size_t coun
 epd_otp_content *epd_otp_decode(const epd_otp_image *image, epd_colours colours, epd_error *err);
 void epd_otp_content_free(epd_otp_content *content);
 
-/* As epd_otp_decode(), with the colours and the line count of a panel, which may be NULL. */
+/* As epd_otp_decode(), with the colours and the line count of a panel. A profile that is NULL, or
+ * for another controller, gives neither. */
 epd_otp_content *epd_otp_decode_for(const epd_otp_image *image, const epd_profile *profile,
                                     epd_error *err);
 
@@ -52,7 +53,8 @@ epd_otp_content *epd_otp_decode_for(const epd_otp_image *image, const epd_profil
 const epd_findings *epd_otp_content_findings(const epd_otp_content *content);
 bool epd_otp_content_is_blank(const epd_otp_content *content);
 
-/* The controller uses the waveform where min_c < T <= max_c. Later versions add members. */
+/* The controller uses the waveform where min_c < T <= max_c. A range lives as long as its content.
+ */
 typedef struct {
     double min_c, max_c;
     bool differential;  /* Solomon's display mode 2 */
@@ -72,15 +74,15 @@ const epd_otp_range *epd_otp_content_find(const epd_otp_content *content, double
 struct json_t *epd_otp_content_json(const epd_otp_content *content);
 
 /* Writes each range's waveform as NAME.lut in the folder, which is made if missing. Under
- * EPD_FILE_KEEP it writes none if one of them exists. */
+ * EPD_FILE_KEEP it writes none if one of them exists. EPD_ERR_FAILED if the content is implausible
+ * or has no range. */
 epd_status epd_otp_content_save_waveforms(const epd_otp_content *content, const char *folder,
                                           epd_file_mode mode, epd_error *err);
 
-/* Both probe the wiring and the controller first, and read until they have seen everything at
+/* Probes the wiring and the controller first, and reads until it has seen everything at
  * least twice. A blank or implausible OTP is a result, not a failure. The image is raw on UltraChip
  * controllers and recovered on Solomon's; the SSD1673 gives EPD_ERR_UNSUPPORTED. */
 epd_otp_image *epd_panel_read_otp(epd_panel *panel, epd_error *err);
-epd_otp_content *epd_panel_read_otp_content(epd_panel *panel, epd_error *err);
 
 /* Zero asks for the full update at the panel's working temperature: the forced one, or else the
  * sensor's. */

@@ -6,35 +6,15 @@
 #define EPDLAB_OTP_BURN_H
 
 #include "epdlab/bench.h"
-#include "epdlab/otp.h"
+#include "epdlab/otp_plan.h"
 
 EPD_BEGIN_DECLS
-
-/* Zero and NULL ask for nothing. What is given here takes the place of the image's own. */
-typedef struct {
-    bool has_vcom, sense_vcom;
-    double vcom_v;
-    const char *user_id, *display_register, *initial_code; /* hex bytes, as "CA FE 01" */
-    bool has_bank;
-    int bank;
-    bool spare_vcom; /* Solomon's second and last place for a VCOM */
-    bool internal_vpp;
-    bool new_panel; /* this is not the panel of the journal's unfinished burn */
-    bool accept_unverified;
-    bool yes;           /* do not ask */
-    bool show_plan;     /* print the plan through the console, even with `yes` */
-    const char *folder; /* for the journal and the backups */
-    const char *label;  /* the panel's, such as its serial number */
-} epd_otp_burn_options;
 
 /* Never raises VPP, and writes no file. EPD_ERR_FAILED if the burn is impossible. `image` may be
  * NULL, if the options ask for something. */
 epd_status epd_bench_plan_otp(epd_bench *bench, const epd_otp_image *image,
                               const epd_otp_burn_options *options, struct json_t **result,
                               epd_error *err);
-
-/* A plan as people read it. The caller frees the text. */
-char *epd_otp_plan_text(const struct json_t *plan, epd_error *err);
 
 /* Checks, saves a backup, plans, asks, journals, burns, verifies and journals again. EPD_OK only if
  * the verification passed. Refused without epd_bus_allow_otp(). */

@@ -39,16 +39,16 @@ epd_otp_image *epd_otp_build(const struct json_t *recipe, const epd_otp_options 
                              const epd_console *console, epd_error *err);
 
 /* Writes the table as a recipe file, if it builds. Its paths count from that file's folder. */
-epd_status epd_otp_recipe_save(const struct json_t *recipe, const char *path, epd_file_mode mode,
-                               const epd_otp_options *options, const epd_console *console,
-                               epd_error *err);
+epd_status epd_otp_recipe_save(const struct json_t *recipe, const char *path,
+                               const epd_otp_options *options, epd_file_mode mode,
+                               const epd_console *console, epd_error *err);
 
 /* What a raw file has to leave out is a notice. A recovered image gets a mark in either format. */
 epd_status epd_otp_image_save(const epd_otp_image *image, const char *path, epd_otp_format format,
                               epd_file_mode mode, const epd_console *console, epd_error *err);
 
 /* SHA-256 of the raw file, followed by the block of extras if the image has any. */
-void epd_otp_image_sha256(const epd_otp_image *image, char hex[65]);
+void epd_otp_image_sha256(const epd_otp_image *image, char hex[EPD_HASH_SIZE]);
 
 /* `chip`, `origin`, `size`, `sha256` and `extras`. */
 struct json_t *epd_otp_image_json(const epd_otp_image *image);

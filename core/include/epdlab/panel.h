@@ -3,9 +3,10 @@
 #define EPDLAB_PANEL_H
 
 #include "epdlab/bus.h"
+#include "epdlab/chip.h"
 #include "epdlab/evidence.h"
 #include "epdlab/image.h"
-#include "epdlab/profile.h"
+#include "epdlab/profile_file.h"
 #include "epdlab/wave.h"
 
 EPD_BEGIN_DECLS
@@ -40,19 +41,13 @@ epd_wave *epd_profile_load_wave(const epd_profile *profile, const char *name,
 /* The size and inks for epd_image_load() that this waveform (NULL for OTP's) can show. */
 epd_image_target epd_profile_image_target(const epd_profile *profile, const epd_wave *waveform);
 
-/* A rectangle of the picture, from 0,0 at its top left. */
-typedef struct {
-    unsigned x, y, width, height;
-} epd_window;
-
 /* Fails unless the window has an area and lies on the panel. */
 epd_status epd_profile_check_window(const epd_profile *profile, const epd_window *window,
                                     epd_error *err);
 
 /* Zero gives a full refresh from OTP. */
 typedef struct {
-    const epd_wave
-        *waveform;     /* written to the LUT registers; its kind picks full or differential */
+    const epd_wave *waveform; /* for the LUT registers; its kind picks full or differential */
     bool differential; /* without a waveform: OTP's differential update, where there is one */
     /* What the glass shows now, if not the last picture that this object showed. A differential
      * refresh that knows neither drives every pixel, and says so. */
@@ -63,18 +58,6 @@ typedef struct {
     epd_window window;
     bool ignore_lint; /* do not check this waveform */
 } epd_show_options;
-
-/* Where the temperature that picks an OTP waveform comes from. */
-typedef enum {
-    EPD_TEMPERATURE_UNUSED, /* the waveform is not OTP's */
-    EPD_TEMPERATURE_INTERNAL,
-    EPD_TEMPERATURE_EXTERNAL,
-    EPD_TEMPERATURE_FORCED,
-    EPD_TEMPERATURE_ASSUMED, /* there is no sensor, and none was forced */
-} epd_temperature_source;
-
-/* "internal", "external", "forced" or "assumed"; NULL if unused. */
-const char *epd_temperature_source_name(epd_temperature_source source);
 
 /* A time is NAN if that step was not part of this refresh. */
 typedef struct {

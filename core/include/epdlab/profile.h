@@ -1,4 +1,4 @@
-/* A panel's profile: what its specification says. docs/panels.md describes the file. */
+/* A panel's profile: what its specification says. epdlab/profile_file.h loads one. */
 #ifndef EPDLAB_PROFILE_H
 #define EPDLAB_PROFILE_H
 
@@ -21,7 +21,7 @@ typedef struct {
     uint8_t bytes[EPD_SETUP_MAX_BYTES];
 } epd_setup_command;
 
-/* The library allocates profiles; later versions add members at the end. */
+/* Only the library allocates profiles. */
 typedef struct {
     char name[64];
     char description[160];
@@ -46,13 +46,8 @@ typedef struct {
     epd_setup_command setup[EPD_PROFILE_MAX_SETUP];
 } epd_profile;
 
-/* `name` is a file, or a shipped profile in any letter case, or a unique prefix of one. */
-epd_profile *epd_profile_load(const char *name, epd_error *err);
-void epd_profile_free(epd_profile *profile);
-struct json_t *epd_profile_json(const epd_profile *profile);
-
-/* Every shipped profile, as an array of epd_profile_json() in order of name. */
-struct json_t *epd_profile_list(epd_error *err);
+/* Whether the panel is sold with this controller: the profile's, or its other revision. */
+bool epd_profile_ships_with(const epd_profile *profile, epd_chip_id chip);
 
 EPD_END_DECLS
 #endif

@@ -23,7 +23,7 @@ epd_recording *epd_panel_record(epd_panel *panel, epd_meter *meter, const epd_im
                                 const epd_show_options *options, epd_refresh *refresh,
                                 epd_error *err);
 
-/* The points in order of time; NULL past the last. */
+/* The points in order of time, which live as long as the recording; NULL past the last. */
 const epd_recording_point *epd_recording_at(const epd_recording *recording, size_t index);
 
 /* A list of {ms, reflectance_pct, l_star}. */

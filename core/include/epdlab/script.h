@@ -15,16 +15,17 @@ typedef struct {
     const char *waveform; /* the user's choice, for scripts that take one; or NULL */
     epd_wave_options wave_options;
     bool resume; /* continue the run whose results are in `out` */
-    struct json_t
-        *request; /* what a verb asks of its own script: internal.line.request(); or NULL */
+    /* For the program's own scripts, and no part of the API: leave it NULL. */
+    struct json_t *request;
 } epd_script_options;
 
 /* Runs a file, or a shipped script by its name, and leaves the panel's high voltage off however
  * the script ends. An error of the library keeps its status and gains the script's file and line;
  * a Lua error is EPD_ERR_INPUT; a script that judges its panel a failure gives EPD_ERR_FAILED.
- * `result` gets the table that the script returned, or NULL; a failed verdict has one too. */
-epd_status epd_script_run(const char *script, epd_bench *bench, const epd_script_options *options,
-                          const epd_console *console, struct json_t **result, epd_error *err);
+ * `result` gets the table that the script returned, or NULL; a failed verdict has one too.
+ * `options` and `result` may be NULL. */
+epd_status epd_script_run(epd_bench *bench, const char *script, const epd_script_options *options,
+                          struct json_t **result, const epd_console *console, epd_error *err);
 
 /* For a bench's options: runs a meter's or a chamber's Lua file, each in a state of its own. */
 const epd_bench_loader *epd_script_loader(void);
@@ -37,7 +38,7 @@ struct json_t *epd_script_list(epd_error *err);
  */
 typedef struct epd_session epd_session;
 
-/* `options` may be NULL. The bench must outlive the session. */
+/* `options` may be NULL. The bench, and what the options point to, must outlive the session. */
 epd_session *epd_session_new(epd_bench *bench, const epd_script_options *options,
                              const epd_console *console, epd_error *err);
 

@@ -38,10 +38,6 @@ void epd_sim_free(epd_sim *sim);
 /* Belongs to the bench, so its close does nothing. Its name is "sim". */
 epd_link *epd_sim_link(epd_sim *sim);
 
-/* A second engine on the same clock, with an OPT4048 on its I2C bus: SCL is D0, and SDA is D1 and
- * D2 joined. It belongs to the bench too. */
-epd_link *epd_sim_sensor_link(epd_sim *sim);
-
 /* Changes a setting during a run. One that says how the bench is built, such as `chip`, is
  * refused. After an error the bench is as it was. */
 epd_status epd_sim_set(epd_sim *sim, const char *key, const char *value, epd_error *err);
@@ -56,12 +52,10 @@ epd_status epd_sim_save_picture(epd_sim *sim, const char *path, epd_error *err);
 /* A noisy reading of a spot at the centre: CIE XYZ under D50, Y in per cent. Takes virtual time. */
 void epd_sim_read_meter(epd_sim *sim, double xyz[3]);
 
-/* The same reading, in no time at all. */
-void epd_sim_peek_meter(epd_sim *sim, double xyz[3]);
-
 /* The `temperature` setting. */
 double epd_sim_temperature_c(const epd_sim *sim);
 
+/* Whether the controller has its high voltage on now, and whether VPP reaches it. */
 bool epd_sim_high_voltage(epd_sim *sim);
 bool epd_sim_vpp_on(epd_sim *sim);
 
@@ -76,6 +70,8 @@ epd_sim_history epd_sim_history_of(epd_sim *sim);
 /* What a real bench would have suffered in silence: an array of {kind, count, message}, where
  * `kind` is "violation" (a datasheet's rule was broken) or "undocumented" (the model chose). */
 struct json_t *epd_sim_remarks_json(epd_sim *sim);
+
+/* How often a rule was broken. */
 unsigned long epd_sim_violations(epd_sim *sim);
 
 typedef struct {

@@ -41,6 +41,9 @@ typedef struct {
     size_t define_count;
 } epd_wave_options;
 
+/* The most lines that a panel can be said to have; a controller may take fewer. */
+#define EPD_WAVE_MAX_GATES 4096
+
 #define EPD_REGISTER_MAX_BYTES 160
 #define EPD_WAVE_MAX_REGISTERS 12
 
@@ -73,7 +76,8 @@ epd_wave *epd_wave_pulse(epd_chip_id chip, const struct json_t *options, epd_err
 epd_wave *epd_wave_copy(const epd_wave *wave, epd_error *err);
 void epd_wave_free(epd_wave *wave);
 
-/* Writes a .lut file. */
+/* Writes a .lut file. A name that promises another format, such as FILE.h, is refused: that is for
+ * epd_wave_export(). */
 epd_status epd_wave_save(const epd_wave *wave, const char *path, epd_file_mode mode,
                          epd_error *err);
 
@@ -101,7 +105,7 @@ double epd_wave_busy_ms(const epd_wave *wave, unsigned gates, const char **why_u
 size_t epd_wave_registers(const epd_wave *wave, epd_register out[EPD_WAVE_MAX_REGISTERS]);
 
 /* SHA-256 over those writes, each as its opcode, its length in one byte and its parameters. */
-void epd_wave_sha256(const epd_wave *wave, char hex[65]);
+void epd_wave_sha256(const epd_wave *wave, char hex[EPD_HASH_SIZE]);
 
 /* A pixel's code is 2 * its bit in the old (or red) plane + its bit in the new (or black/white)
  * plane, where 1 is white. An absolute waveform has black at code 0 and white at code 1.

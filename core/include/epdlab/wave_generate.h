@@ -2,6 +2,7 @@
 #ifndef EPDLAB_WAVE_GENERATE_H
 #define EPDLAB_WAVE_GENERATE_H
 
+#include "epdlab/profile.h"
 #include "epdlab/wave.h"
 
 EPD_BEGIN_DECLS
@@ -12,6 +13,9 @@ typedef struct {
     unsigned gates; /* the panel's lines */
     bool lacks_red; /* the glass is known to be black and white */
 } epd_generate_target;
+
+/* That of a panel. With NULL, nothing is specified. */
+epd_generate_target epd_profile_generate_target(const epd_profile *profile);
 
 /* `family` is full, fast, differential, grey, red or pulse. `parameters` is an object, or NULL for
  * the defaults; its `chip` and `gates` override the target's. Reports what it had to round. */

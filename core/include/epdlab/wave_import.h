@@ -20,8 +20,5 @@ epd_status epd_wave_supply_register(epd_wave *wave, const char *setting, const e
 /* `gates` may be 0, and so may `frame_hz`, to leave either as it is. */
 epd_status epd_wave_supply_timing(epd_wave *wave, double frame_hz, unsigned gates, epd_error *err);
 
-/* The text that epd_wave_save() writes. The caller frees it. */
-char *epd_wave_text(const epd_wave *wave, epd_error *err);
-
 EPD_END_DECLS
 #endif

@@ -21,11 +21,12 @@ typedef struct {
 epd_status epd_wave_lint(const epd_wave *wave, const epd_wave_lint_options *options,
                          epd_findings *findings, epd_error *err);
 
-/* Likewise for waveforms that share out a panel's temperatures: adds the gaps and overlaps among
- * their ranges, and none of what epd_wave_lint() finds. A waiver in any of them counts. */
-epd_status epd_wave_lint_coverage(const epd_wave *const *waves, size_t count,
-                                  const epd_wave_lint_options *options, epd_findings *findings,
-                                  epd_error *err);
+/* Likewise for each of a set that shares out a panel's temperatures, and then for the gaps and
+ * overlaps among their ranges, where a waiver in any of them counts. `labels` lead the places of
+ * each one's findings; with NULL, their names do. */
+epd_status epd_wave_lint_set(const epd_wave *const *waves, const char *const *labels, size_t count,
+                             const epd_wave_lint_options *options, epd_findings *findings,
+                             epd_error *err);
 
 /* Every rule, as an array of objects with `rule`, `severity` (its worst) and `summary`. */
 struct json_t *epd_wave_lint_rules_json(void);
