@@ -33,7 +33,8 @@ enum {
 #define FULL_SCALE 0xFFFFF
 #define LUX_PER_CODE 2.15e-3
 
-/* Assumed, for leaving standby and again for a forced choice of range. */
+/* TI gives this for the OPT4001's forced choice of range. It is assumed for the OPT4048, and
+ * again for leaving standby. */
 #define PREPARATION_NS (500 * EPD_NS_PER_US)
 
 void sim_opt4048_init(sim_opt4048 *sensor, sim_record *record)
