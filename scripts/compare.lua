@@ -34,8 +34,6 @@ for number in epd.progress(1, args.repeats, "repeats") do
   end)
 end
 
-recorder:note("a is %s and b is %s; low to high is the %g%% interval of b - a over %d pairs.",
-  sides.a and sides.a.name or "otp", sides.b and sides.b.name or "otp", args.confidence_pct,
-  args.repeats)
-local record = { arguments = args, notes = recorder.notes }
-return recorder:finish(judges.compare(panel.profile, recorder:rows(), record))
+recorder:note("a is %s and b is %s, over %d pairs.", sides.a and sides.a.name or "otp",
+  sides.b and sides.b.name or "otp", args.repeats)
+return recorder:finish(judges.compare(panel.profile, recorder:rows(), { arguments = args }))

@@ -37,10 +37,10 @@ for to in epd.progress(colours, "prior images") do
   end)
 end
 
--- One step, because each update builds on the last. The reference is a refresh from OTP.
+-- One step, because each update builds on the last. The reference is a clearing refresh.
 local function grow()
   local clean = {}
-  clean.white, clean.black = recorder:round_trip("reference")
+  clean.white, clean.black = recorder:round_trip("reference", recorder:clean("white"))
   for update in epd.progress(1, args.updates, "fast updates") do
     local to = update % 2 == 1 and "black" or "white"
     local row = recorder:measure("growth", to, fast, { update = update })

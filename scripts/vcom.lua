@@ -12,7 +12,7 @@ procedure.need(math.max(args.from, args.to) <= 0, "VCOM is negative: write it as
 
 local waveform = epd.lut()
 local use_starter = not waveform and not procedure.is_known("set_vcom_over_otp")
-waveform = use_starter and epd.wave.load("full") or waveform
+waveform = use_starter and procedure.full_waveform() or waveform
 local panel, meter = epd.panel(), epd.meter()
 local recorder <close> = Recorder.new("vcom.csv", panel, meter, {
   columns = { "vcom_v" },

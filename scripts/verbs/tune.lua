@@ -2,7 +2,7 @@
 local epd = require "epdlab"
 local options = require "epdlab.tune.options"
 local recipe = require "epdlab.tune.recipe"
-local refuse = require("epdlab.record").refuse
+local refuse = require("epdlab.errors").refuse
 local summary = require "epdlab.tune.summary"
 local Tuner = require "epdlab.tune"
 

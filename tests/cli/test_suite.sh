@@ -21,6 +21,7 @@ json '.verdict == "pass" and (.table.rows | map(.temperature_c) == [0, 25] and
 
 expect 0 run vcom step=0.2 "${small[@]}" --sim-set vcom=-1.73 --out all
 json "($(value optimum_vcom_v) + 1.73 | fabs) < 0.08 and ($(value sensed_vcom_v) + 1.73 | fabs) < 0.1"
+json '.verdict == "no limit"'
 has err "starter waveform"
 expect 0 run vcom from=-1 step=0.2 "${small[@]}" --sim-set vcom=-2 --out narrow
 json '.verdict == "incomplete"'
@@ -46,3 +47,16 @@ json '.table.rows[] | select(.figure == "update_ms") | .significant and .high < 
 expect 0 run compare b=full repeats=3 confidence_pct=99 "${small[@]}" --out same
 json '.table.rows[0].significant == false'
 expect 2 run compare repeats=1 "${small[@]}" --out none
+
+# With a blank OTP the starter clears the panel. One controller never starts such a refresh, and
+# the other ends it at once.
+for panel in GDEW0102I4FC SW0213E; do
+    blank=(--sim --panel "$panel" --sim-set otp=blank --json)
+    expect 0 run ghosting updates=2 "${blank[@]}" --lut fast --out "$panel"
+    json "$(value fast_first_l_star) < 5 and any(.notes[]; test(\"OTP is blank\"))"
+    lacks "$panel/ghosting.csv" ,otp,
+    expect 2 run characterize "${blank[@]}" --out "$panel"
+    has err "the panel's OTP is blank"
+done
+expect 2 run bistability "${blank[@]}" --out none
+has err "the panel's OTP is blank"

@@ -1,6 +1,7 @@
 -- A picture that is left alone and read at set times. Time counts from the first row that was
 -- logged, so it runs on while the program does not.
 local epd = require "epdlab"
+local errors = require "epdlab.errors"
 local record = require "epdlab.record"
 
 -- Far beyond any sheet's drift: a reading this far from the last is of another picture.
@@ -25,6 +26,7 @@ function Hold.new(recorder, waveform, settle_s)
 end
 
 ---@private
+---@param colour string
 function Hold:draw(colour)
   self.recorder:clean("white")
   self.recorder:prepare("black", self.waveform)
@@ -43,6 +45,7 @@ function Hold:start(colour)
 end
 
 ---@private
+---@param colour string
 function Hold:take_over(colour)
   local rows, info = self.recorder:rows { to = colour }, epd.run.info()
   local elapsed_s = record.seconds(info.time) - record.seconds(rows[1].time)
@@ -81,7 +84,7 @@ function Hold:read_at(colour, due_s)
   local elapsed_s = math.ceil(self:elapsed_s(colour) * 10) / 10
   local row = self.recorder:read("hold", { elapsed_s = elapsed_s }, self.waveform)
   if self.unchecked and math.abs(row.l_star - rows[#rows].l_star) > OTHER_PICTURE_L_STAR then
-    record.refuse("the panel no longer shows %s: L* was %.1f and is now %.1f. If the meter has "
+    errors.refuse("the panel no longer shows %s: L* was %.1f and is now %.1f. If the meter has "
       .. "moved, put it back; if the panel was refreshed, start again with --force", colour,
       rows[#rows].l_star, row.l_star)
   end

@@ -1,6 +1,7 @@
 -- A run on disk: its CSV log in whole steps, its record and its waveforms. It is what --resume
 -- reads back; epdlab.recorder adds the panel and the meter.
 local epd = require "epdlab"
+local errors = require "epdlab.errors"
 local record = require "epdlab.record"
 
 local TEXT = {
@@ -41,12 +42,14 @@ local function restore_types(row)
 end
 
 ---@private
+---@param why string
 function Journal:refuse(why)
-  record.refuse("%s cannot be continued: %s", self.path, why)
+  errors.refuse("%s cannot be continued: %s", self.path, why)
 end
 
 ---Sorts earlier rows into their steps, and drops a last step that was only partly written.
 ---@private
+---@param rows table[]
 function Journal:take(rows)
   local open = {}
   for i, row in ipairs(rows) do
@@ -74,6 +77,8 @@ function Journal:take(rows)
 end
 
 ---@private
+---@param earlier table its record
+---@param rows table[] its log
 function Journal:resume(earlier, rows)
   local now = self.record
   self.record, self.finished = earlier, earlier.complete
@@ -102,7 +107,7 @@ function Journal.open(name, columns, run)
   if earlier then
     record.check(earlier, run, under_out(self.name))
     if not exists(name) then
-      record.refuse("%s is missing: put it back, or start again with --force", under_out(name))
+      errors.refuse("%s is missing: put it back, or start again with --force", under_out(name))
     end
   end
   local log, rows = epd.csv(name, columns, { append = resume })
@@ -119,10 +124,12 @@ function Journal.open(name, columns, run)
   return self
 end
 
+---Lets go of the log.
 function Journal:close()
   self.log:close()
 end
 
+---Writes the record as it is now.
 function Journal:save()
   self.record.rows = #self.rows
   epd.run.save_record(self.name, self.record, true)

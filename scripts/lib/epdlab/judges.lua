@@ -11,7 +11,6 @@ local column = stats.column
 
 ---@alias epdlab.Judge fun(profile: table, rows: epdlab.Row[], record: table): epdlab.Summary
 
----@type table<string, epdlab.Judge>
 local judges = {}
 
 ---@return table<any, epdlab.Row[]> groups by the column's value
@@ -50,6 +49,9 @@ local function figures_table(key, groups, values)
     columns = { key, "white_reflectance_pct", "black_reflectance_pct", "contrast", "update_ms" } }
 end
 
+---@param profile epdlab.Profile
+---@param rows epdlab.Row[]
+---@return epdlab.Summary
 function judges.temperature(profile, rows)
   local groups, points = group(rows, "set_c")
   local summary = limits.summarise(profile, groups[SHEET_C] or {})
@@ -59,15 +61,19 @@ function judges.temperature(profile, rows)
   for _, row in ipairs(summary.table.rows) do
     local verdict = limits.summarise(profile, groups[row.set_c]).verdict
     row.temperature_c = stats.mean(column(groups[row.set_c], "temperature_c"))
-    row.within_limits = profile.name and ({ pass = "yes", fail = "no" })[verdict]
+    row.within_limits = profile.name and ({ pass = true, fail = false })[verdict]
   end
   note(summary, "The sheet promises its limits at %d C only, so no other temperature can fail%s.",
     SHEET_C, groups[SHEET_C] and "" or ": add it to set_c")
   return summary
 end
 
--- An error in VCOM weakens the drive towards one colour, so white minus black peaks at no error.
--- Also gives that peak, and whether it is at an end of the sweep.
+---An error in VCOM weakens the drive towards one colour, so white minus black peaks at no error.
+---@param profile epdlab.Profile
+---@param rows epdlab.Row[]
+---@return epdlab.Summary
+---@return number? optimum_v
+---@return boolean? at_edge of the sweep
 function judges.vcom(profile, rows)
   local groups, points = group(having(rows, "test", "sweep"), "vcom_v")
   local volts, spans = {}, {}
@@ -86,6 +92,9 @@ function judges.vcom(profile, rows)
   return summary, optimum, at_edge
 end
 
+---@param profile epdlab.Profile
+---@param rows epdlab.Row[]
+---@return epdlab.Summary
 function judges.ghosting(profile, rows)
   local priors = having(rows, "test", "prior")
   local summary = limits.new(profile, priors)
@@ -102,7 +111,10 @@ function judges.ghosting(profile, rows)
   return summary
 end
 
--- Drift over the limit fails if it came within 24 hours. A pass takes the whole 24.
+---Drift over the limit fails if it came within 24 hours. A pass takes the whole 24.
+---@param profile epdlab.Profile
+---@param rows epdlab.Row[]
+---@return epdlab.Summary
 function judges.bistability(profile, rows)
   local summary, limit = limits.new(profile, rows), profile.drift_l_star
   for _, colour in ipairs { "white", "black" } do
@@ -123,6 +135,9 @@ function judges.bistability(profile, rows)
   return summary
 end
 
+---@param profile epdlab.Profile
+---@param rows epdlab.Row[]
+---@return epdlab.Summary
 function judges.endurance(profile, rows)
   local cycles, groups = column(rows, "cycle"), {}
   local last = stats.max(cycles) or 0
@@ -141,6 +156,10 @@ function judges.endurance(profile, rows)
   return summary
 end
 
+---@param profile epdlab.Profile
+---@param rows epdlab.Row[]
+---@param record { arguments?: table } the run's
+---@return epdlab.Summary
 function judges.compare(profile, rows, record)
   local given = (record.arguments or {}).confidence_pct
   local confidence = math.type(given) and given > 0 and given < 100 and given or 95
@@ -164,8 +183,7 @@ function judges.compare(profile, rows, record)
       difference = found.mean, low = found.low, high = found.high, significant = found.significant }
     limits.add(summary, "difference_" .. name, "b - a: " .. name, found.mean)
   end
-  summary.table.caption = not record.notes -- which say the same
-    and ("Low to high is the %g%% confidence interval of b − a."):format(confidence) or nil
+  note(summary, "Low to high is the %g%% confidence interval of b - a.", confidence)
   return summary
 end
 
@@ -187,6 +205,9 @@ local function judge_winner(summary, profile, rows, at)
   end
 end
 
+---@param profile epdlab.Profile
+---@param rows epdlab.Row[]
+---@return epdlab.Summary
 function judges.tune(profile, rows)
   local summary, groups, points = limits.new(profile, rows), group(rows, "set_c")
   if points[1] then

@@ -27,7 +27,9 @@ local limits = {}
 ---@field notes string[]
 ---@field table? { columns: string[], rows: table[] } figures to print above the checks
 ---@field csv? string
----@field verdict "pass"|"fail"|"incomplete"
+---@field verdict epdlab.Overall
+
+---@alias epdlab.Overall "pass"|"fail"|"incomplete"|"no limit"
 
 ---Only `min` and `max` are limits: a typical figure promises nothing.
 ---@param value? number
@@ -40,6 +42,17 @@ function limits.judge(value, limit)
     return "no limit"
   end
   return value >= (limit.min or value) and value <= (limit.max or value) and "pass" or "fail"
+end
+
+local GRAVITY = { ["no limit"] = 1, pass = 2, incomplete = 3, fail = 4 }
+
+---The verdict of a whole, once one more part is known. That of nothing is "no limit".
+---@param whole epdlab.Overall
+---@param part epdlab.Overall|epdlab.Verdict
+---@return epdlab.Overall
+function limits.combine(whole, part)
+  part = part == "not measured" and "incomplete" or part
+  return GRAVITY[part] > GRAVITY[whole] and part or whole
 end
 
 local column, mean = stats.column, stats.mean
@@ -83,12 +96,9 @@ function limits.add(summary, name, label, value, limit, verdict)
     typical = limit.typical, max = limit.max, verdict = verdict })
   if verdict == "no limit" and far_apart(value, limit.typical) then
     local text = "The %s is far from typical, though the sheet sets no limit to fail it."
-    table.insert(summary.notes, text:format(label))
-  elseif verdict == "fail" then
-    summary.verdict = "fail"
-  elseif verdict == "not measured" and summary.verdict == "pass" then
-    summary.verdict = "incomplete"
+    table.insert(summary.notes, text:format((label:gsub(" %b()$", ""))))
   end
+  summary.verdict = limits.combine(summary.verdict, verdict)
 end
 
 ---A summary with no checks yet.
@@ -98,7 +108,7 @@ end
 function limits.new(profile, rows)
   local celsius = mean(column(rows, "temperature_c"))
   return { panel = profile.name, simulated = epd.simulated, temperature_c = celsius,
-    notes = temperature_notes(profile, celsius), checks = {}, verdict = "pass" }
+    notes = temperature_notes(profile, celsius), checks = {}, verdict = "no limit" }
 end
 
 local function unstalled(row)
@@ -138,7 +148,9 @@ function limits.summarise(profile, rows)
 end
 
 local function figure(value)
-  if type(value) ~= "number" then
+  if type(value) == "boolean" then
+    return value and "yes" or "no"
+  elseif type(value) ~= "number" then
     return value == nil and "-" or tostring(value)
   end
   return ("%.10g"):format(tonumber(("%.2f"):format(value)) + 0)

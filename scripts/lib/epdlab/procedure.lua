@@ -1,5 +1,9 @@
 -- What the shipped scripts share besides the recorder.
 local epd = require "epdlab"
+local errors = require "epdlab.errors"
+
+-- Shorter than any waveform that could move the ink from end to end.
+local BLANK_REFRESH_MS = 50
 
 local procedure = {}
 
@@ -8,7 +12,7 @@ local procedure = {}
 ---@param message string
 function procedure.need(condition, message)
   if not condition then
-    error({ status = "input", message = message }, 0)
+    errors.refuse("%s", message)
   end
 end
 
@@ -33,6 +37,27 @@ end
 function procedure.colours(waveform)
   local red = epd.profile().red and (not waveform or waveform.colours == "bwr")
   return { "white", "black", red and "red" or nil }
+end
+
+---The panel's starter `full`, or one that is made for it if it has none.
+---@return epdlab.Wave
+function procedure.full_waveform()
+  local wave = procedure.try(epd.wave.load, "full")
+  return wave and wave.chip == epd.profile().chip and wave or epd.wave.generate("full")
+end
+
+---Whether a refresh from OTP found it blank. Then it ends at once, or BUSY never moves. A loose
+---wire or a temperature outside every range can look the same, so the OTP is read if it can be.
+---@param panel epdlab.Panel
+---@param refresh epdlab.Refresh|table what the refresh returned or raised
+---@return boolean
+function procedure.was_blank(panel, refresh)
+  local is_short = (refresh.busy_ms or math.huge) < BLANK_REFRESH_MS
+  if not is_short and refresh.status ~= "device" then
+    return false
+  end
+  local ok, image = errors.protect(panel.read_otp, panel)
+  return ok and image:decode().blank or not ok and is_short
 end
 
 ---The values in rising order, each once.

@@ -1,5 +1,6 @@
 -- The run record, NAME.json: what it takes to repeat a run, and whether one may be continued.
 local epd = require "epdlab"
+local errors = require "epdlab.errors"
 
 local FORMAT = 1
 
@@ -11,13 +12,6 @@ local record = {}
 -- In JSON this stays {} while it is empty.
 local function object()
   return setmetatable({}, {})
-end
-
----Ends the run with exit status 2.
----@param text string a format
----@param ... any
-function record.refuse(text, ...)
-  error({ status = "input", message = text:format(...) }, 0)
 end
 
 ---@param meter epdlab.Meter
@@ -99,7 +93,7 @@ end
 function record.check(earlier, now, path)
   local readable, was = pcall(essentials, earlier)
   if earlier.format ~= FORMAT or not (readable and earlier.resumes and earlier.rows) then
-    record.refuse("%s is not a run record of format %d: use another --out", path, FORMAT)
+    errors.refuse("%s is not a run record of format %d: use another --out", path, FORMAT)
   end
   local is, changed = essentials(now), {}
   for _, side in ipairs { was, is } do
@@ -111,7 +105,7 @@ function record.check(earlier, now, path)
   end
   table.sort(changed)
   if changed[1] then
-    record.refuse("cannot resume %s: %s was %s and is now %s. Repeat the first command with "
+    errors.refuse("cannot resume %s: %s was %s and is now %s. Repeat the first command with "
       .. "--resume, or use another --out", path, changed[1], as_text(was[changed[1]]),
       as_text(is[changed[1]]))
   end

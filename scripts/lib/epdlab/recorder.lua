@@ -1,5 +1,6 @@
 -- Shows pictures, measures the panel, and logs rows with what it takes to repeat and resume that.
 local epd = require "epdlab"
+local Glass = require "epdlab.glass"
 local Journal = require "epdlab.journal"
 local limits = require "epdlab.limits"
 local procedure = require "epdlab.procedure"
@@ -13,15 +14,12 @@ local LAST = { "waveform", "waveform_sha256", "meter", "epdlab_version", "step",
 ---@class epdlab.Recorder
 ---@field path string where the log is
 ---@field resumes { time: string, rows: integer }[] each time that the run was continued
----@field private panel epdlab.Panel
+---@field private profile epdlab.Profile
+---@field private glass epdlab.Glass
 ---@field private meter epdlab.Meter
 ---@field journal epdlab.Journal
 ---@field private notes string[]
 ---@field private pending? table[] the rows of the step that is under way
----@field private showing? string
----@field private assumed? string on the glass, though the controller has not been told
----@field private had_sensor? boolean
----@field private no_sensor? boolean
 local Recorder = {}
 Recorder.__index = Recorder
 
@@ -57,14 +55,14 @@ function Recorder.new(name, panel, meter, options)
   for _, waveform in pairs(waveforms) do
     Journal.keep(waveform)
   end
-  return setmetatable({ panel = panel, meter = meter, journal = journal, path = journal.path,
-    resumes = journal.record.resumes, notes = {},
-    had_sensor = journal.rows[1] and journal.rows[1].temperature_c ~= nil }, Recorder)
+  return setmetatable({ profile = panel.profile, meter = meter, journal = journal,
+    path = journal.path, resumes = journal.record.resumes, notes = {},
+    glass = Glass.new(panel, journal.rows[1] and journal.rows[1].temperature_c ~= nil) }, Recorder)
 end
 
 function Recorder:__close()
   self.journal:close()
-  if self.pending then
+  if self.pending and self.journal.rows[1] then
     epd.notice(("%d rows are in %s: the same command with --resume continues from there"):format(
       #self.journal.rows, self.path))
   end
@@ -115,61 +113,36 @@ end
 ---Nil, after one notice, if the controller has no sensor or its data line is not wired.
 ---@return number? celsius
 function Recorder:temperature()
-  if self.no_sensor then
-    return nil
-  end
-  local ok, result = pcall(self.panel.temperature, self.panel)
-  if ok then
-    self.had_sensor = true
-    return result
-  elseif self.had_sensor or result.status ~= "unsupported" and result.status ~= "device" then
-    error(result, 0) -- a sensor that stops answering is a fault
-  end
-  self.no_sensor = true
-  local why = result.status == "device" and result.reason or "this controller has no sensor"
-  epd.notice("temperature_c stays empty: " .. why)
-  return nil
+  return self.glass:temperature()
 end
 
 ---Shows the picture without logging it, unless it is there already.
 ---@param picture string
----@param waveform? epdlab.Wave nil for the one in OTP
+---@param waveform? epdlab.Wave nil for the one that clears the panel
 function Recorder:prepare(picture, waveform)
-  if not self.showing and waveform and waveform.kind == "differential" then
-    self:prepare("white") -- it moves only the pixels that change, so it needs a known start
-  end
-  if self.showing ~= picture and not self.journal.finished then
-    self:show(picture, waveform)
+  if not self.journal.finished then
+    self.glass:prepare(picture, waveform)
   end
 end
 
 ---Makes the next prepare() drive the panel, as it must after a waveform that stops part way.
 function Recorder:forget()
-  self.showing = nil
+  self.glass.showing = nil
 end
 
 ---Takes it that the glass still has this picture, from before an interruption.
 ---@param picture string
 function Recorder:assume(picture)
-  if not self.showing then
-    self.showing, self.assumed = picture, picture
-  end
+  self.glass:assume(picture)
 end
 
----@private
-function Recorder:show(picture, waveform, record_it)
-  local previous = waveform and waveform.kind == "differential" and self.assumed or nil
-  local refresh =
-    self.panel:show(picture, { waveform = waveform, previous = previous, record = record_it })
-  self.showing, self.assumed = picture, nil
-  return refresh
-end
-
----Shows the picture with the waveform in OTP, even if it is there, to clear what came before.
+---Shows the picture even if it is there, to clear what came before.
 ---@param picture string
+---@return epdlab.Wave? waveform that did it: nil for the one in OTP, or `full` if that is blank
 function Recorder:clean(picture)
   self:forget()
   self:prepare(picture)
+  return self.glass.clearing
 end
 
 ---Logs a row as it is, with the columns that every row has.
@@ -199,6 +172,11 @@ function Recorder:log(test, values, waveform)
 end
 
 ---@private
+---@param test string
+---@param row table
+---@param values? table
+---@param waveform? epdlab.Wave
+---@return table row
 function Recorder:log_reading(test, row, values, waveform)
   copy(row, self.meter:read(), READING)
   for column, value in pairs(values or {}) do
@@ -213,7 +191,8 @@ end
 ---@param waveform? epdlab.Wave the one that drew the picture
 ---@return table row
 function Recorder:read(test, values, waveform)
-  local row = { to = self.showing, temperature_c = self:temperature() }
+  self.glass:check_waveform(waveform)
+  local row = { to = self.glass.showing, temperature_c = self:temperature() }
   return self:log_reading(test, row, values, waveform)
 end
 
@@ -224,8 +203,8 @@ end
 ---@param values? table for the script's own columns
 ---@return table row
 function Recorder:measure(test, picture, waveform, values)
-  local row = { from = self.showing, to = picture, temperature_c = self:temperature() }
-  copy(row, self:show(picture, waveform), REFRESH)
+  local row = { from = self.glass.showing, to = picture, temperature_c = self:temperature() }
+  copy(row, self.glass:show(picture, waveform), REFRESH)
   return self:log_reading(test, row, values, waveform)
 end
 
@@ -235,11 +214,11 @@ end
 ---@param picture string
 ---@param waveform? epdlab.Wave nil for the one in OTP
 function Recorder:trace(test, picture, waveform)
-  local from = self.showing
-  local refresh, why = procedure.try(self.show, self, picture, waveform, true)
+  local from = self.glass.showing
+  local refresh, why = procedure.try(self.glass.show, self.glass, picture, waveform, true)
   if not refresh then
     epd.notice("no trace: " .. why)
-    self:show(picture, waveform)
+    self.glass:show(picture, waveform)
   end
   for _, sample in ipairs(refresh and refresh.trace or {}) do
     self:log(test, { from = from, to = picture, ms = sample.ms, l_star = sample.l_star,
@@ -264,16 +243,22 @@ end
 ---@param summary? epdlab.Summary
 ---@return epdlab.Summary summary for the script to return
 function Recorder:finish(summary)
-  summary = summary or limits.summarise(self.panel.profile, self:rows())
+  summary = summary or limits.summarise(self.profile, self:rows())
   summary.notes, summary.csv = joined { summary.notes, self.notes }, self.path
   if self.resumes[1] then
     table.insert(summary.notes, ("The run was interrupted and resumed %s."):format(
       self.resumes[2] and #self.resumes .. " times" or "once"))
   end
+  self:prepare("white")
+  local run = self.journal.record
+  run.cleared_with = self.glass.clearing and self.glass.clearing.name or run.cleared_with
+  if run.cleared_with then
+    table.insert(summary.notes, ("The OTP is blank, so %s cleared the panel."):format(
+      run.cleared_with))
+  end
   if not self.journal.finished then
-    self:prepare("white")
-    copy(self.journal.record, summary, { "checks", "notes", "verdict", "table", "temperature_c" })
-    self.journal.record.complete = true
+    copy(run, summary, { "checks", "notes", "verdict", "table", "temperature_c" })
+    run.complete = true
     self.journal:save()
   end
   print(limits.format(summary))

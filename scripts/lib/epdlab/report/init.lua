@@ -2,8 +2,10 @@
 local Run = require "epdlab.report.run"
 local epd = require "epdlab"
 local html = require "epdlab.report.html"
+local limits = require "epdlab.limits"
 local lot = require "epdlab.report.lot"
 local provenance = require "epdlab.report.provenance"
+local refuse = require("epdlab.errors").refuse
 local sections = require "epdlab.report.sections"
 
 local tag = html.tag
@@ -11,10 +13,6 @@ local tag = html.tag
 local MAX_LOGS = 100
 
 local report = {}
-
-local function refuse(format, ...)
-  error { status = "input", message = format:format(...) }
-end
 
 local function find_logs(source)
   local names, paths = epd.read_folder(source), {}
@@ -38,9 +36,9 @@ local function find_logs(source)
 end
 
 local function overview(runs)
-  local seen, panels, simulated = {}, {}, {}
+  local verdict, panels, simulated = "no limit", {}, {}
   for _, run in ipairs(runs) do
-    seen[run.verdict] = true
+    verdict = limits.combine(verdict, run.verdict)
     local name = run.profile and run.profile.name or run.origin.panel[1]
     if name and not panels[name] then
       panels[name], panels[#panels + 1] = true, tostring(name)
@@ -48,8 +46,7 @@ local function overview(runs)
     simulated[#simulated + 1] = run.simulated and run.name or nil
   end
   return {
-    verdict = seen.fail and "fail" or seen.incomplete and "incomplete" or seen.pass and "pass"
-      or "no limit",
+    verdict = verdict,
     title = panels[1] and table.concat(panels, ", ") or runs[1].name,
     description = not panels[2] and runs[1].profile and runs[1].profile.description,
     simulated = simulated,
@@ -66,6 +63,15 @@ local function header(runs, whole)
     tag("p", { class = "quiet", runs[2] and #runs .. " logs" or runs[1].kind.title,
       whole.description and " · " .. tostring(whole.description) or false }),
   })
+end
+
+-- The run that judges the panel against its sheet comes first.
+local function in_page_order(runs)
+  local ordered = {}
+  for _, run in ipairs(runs) do
+    table.insert(ordered, run.kind.name == "characterize" and 1 or #ordered + 1, run)
+  end
+  return ordered
 end
 
 local function page(runs, whole)
@@ -115,7 +121,7 @@ function report.write(source, output)
   end
   local whole = overview(runs)
   local simulated = whole.simulated[1] ~= nil
-  local path = epd.save(output, page(runs, whole)):gsub("^%./", "")
+  local path = epd.save(output, page(in_page_order(runs), whole)):gsub("^%./", "")
   print("Verdict: " .. whole.verdict .. (simulated and " (simulated)" or ""))
   print("Report: " .. path)
   return { path = path, verdict = whole.verdict, simulated = simulated, runs = results,

@@ -138,7 +138,7 @@ return {
         limits = { ghosting_l_star = "sheet" },
         caption = "Each colour against how it looks after itself." },
       { title = "Growth over fast updates", where = { test = "growth" }, x = "update", by = towards,
-        y = "delta_l_star", caption = "Against a refresh from OTP." },
+        y = "delta_l_star", caption = "Against the refresh that clears the panel." },
     },
   },
   {

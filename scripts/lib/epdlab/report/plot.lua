@@ -56,6 +56,10 @@ function Plot.new(spec)
     Plot)
 end
 
+---@private
+---@param getter string|function a column, or a function of the row
+---@param row epdlab.Row
+---@return any
 function Plot:get(getter, row)
   if type(getter) == "function" then
     return getter(row, self.memory)
@@ -100,6 +104,9 @@ function Plot:add(row)
   group[place]:add(category and place or x, y)
 end
 
+---@private
+---@param group table
+---@return table[]
 function Plot:points(group)
   if not self.spec.category then
     local points = group[1]:points()

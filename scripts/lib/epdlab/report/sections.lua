@@ -1,6 +1,7 @@
 -- The parts of the page that every kind of run has.
 local Plot = require "epdlab.report.plot"
 local epd = require "epdlab"
+local errors = require "epdlab.errors"
 local html = require "epdlab.report.html"
 
 local tag = html.tag
@@ -40,7 +41,7 @@ local function figures_table(figures)
       rows[i][place] = cell(figures.rows[i][key])
     end
   end
-  return { html.table(headings, rows, "details"), figures.caption ~= nil and quiet(figures.caption),
+  return { html.table(headings, rows, "details"),
     #rows < #figures.rows and quiet(("The first %d of %d rows."):format(#rows, #figures.rows)) }
 end
 
@@ -87,10 +88,8 @@ local function load_waveform(run, hash)
   if not file then
     return nil
   end
-  local ok, wave = pcall(epd.wave.load, path)
-  if not ok and wave.status == "interrupted" then
-    error(wave, 0)
-  elseif not ok or wave.sha256 ~= hash then
+  local ok, wave = errors.protect(epd.wave.load, path)
+  if not ok or wave.sha256 ~= hash then
     return nil, name .. " is no longer the waveform that the run used, so it is not drawn."
   end
   return wave, name

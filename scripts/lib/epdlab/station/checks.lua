@@ -1,5 +1,6 @@
 -- The steps of the shipped plans, for other plans to use too.
 local epd = require "epdlab"
+local procedure = require "epdlab.procedure"
 
 -- No ink is this dark, and no e-paper this bright.
 local LEAST_PCT, MOST_PCT = 0.5, 80
@@ -108,15 +109,9 @@ local function reflectance_of(unit, picture, options)
   return pct
 end
 
-local function is_blank(unit)
-  local ok, image = pcall(unit.panel.read_otp, unit.panel)
-  return ok and image:decode().blank
-end
-
 local function time_update(unit, name, limit, options)
   local ok, refresh = pcall(checks.show, unit, "white", options)
-  -- A refresh from a blank OTP never starts, which looks like a loose BUSY wire.
-  if not ok and refresh.status == "device" and not options.waveform and is_blank(unit) then
+  if not options.waveform and procedure.was_blank(unit.panel, refresh) then
     unit.data.shown = nil
     unit:fail("the OTP is blank, so the panel cannot refresh")
   elseif not ok then

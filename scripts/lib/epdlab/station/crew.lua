@@ -77,6 +77,7 @@ local function take_out(crew, slot, why)
   terminate(crew, slot)
 end
 
+---@type table<string, fun(crew: epdlab.station.Crew, slot: epdlab.station.Slot, message: table)>
 local hear = {}
 
 function hear.ready(crew, slot)

@@ -5,7 +5,6 @@ local procedure = require "epdlab.procedure"
 
 local USER_ID_BYTES = { uc8175 = 16, ssd1675 = 10, ssd1675b = 10, ssd1680 = 10 }
 local ASSUMED_C = 25
-local BLANK_REFRESH_MS = 50
 local MOST_WEAK_CELLS = 16
 local BURN_TIMEOUT_S = 1800
 
@@ -106,7 +105,7 @@ end
 -- Something that differs once any cell has taken. The SSD1673 only shows whether it is blank.
 local function fingerprint(panel)
   local image = procedure.try(panel.read_otp, panel)
-  return image and image:sha256() or panel:show("white").busy_ms < BLANK_REFRESH_MS
+  return image and image:sha256() or procedure.was_blank(panel, panel:show("white"))
 end
 
 -- Cells that will not burn are the panel's fault only if the station has shown that it can burn.

@@ -1,5 +1,6 @@
 -- The process of one slot. It takes jobs from standard input, and answers on standard output in
 -- lines of JSON behind a mark. Any other output is shown as it is.
+local errors = require "epdlab.errors"
 local internal = require "epdlab.internal"
 local stream = require "epdlab.station.stream"
 local tester = require "epdlab.station.tester"
@@ -38,7 +39,7 @@ end
 
 local function lost_adapter()
   local ok, raised = pcall(internal.line.check_adapter)
-  return not ok and not internal.line.is_stopping() and tester.reason(raised) or nil
+  return not ok and not internal.line.is_stopping() and errors.reason(raised) or nil
 end
 
 local function test(station, input, job)
@@ -63,7 +64,7 @@ local function serve(setup)
   station.records:reserve()
   local ok, raised = pcall(station.check_bench, station)
   if not ok and raised.status == "device" then
-    return tell("lost", { lost = tester.reason(raised) })
+    return tell("lost", { lost = errors.reason(raised) })
   elseif not ok then
     error(raised, 0)
   end

@@ -1,6 +1,7 @@
 -- One unit from a fresh panel to its record on disk. Callers hold interrupts off, with
 -- internal.line.protect, so that only the plan is ever cut short.
 local epd = require "epdlab"
+local errors = require "epdlab.errors"
 local internal = require "epdlab.internal"
 local need = require("epdlab.procedure").need
 local plans = require "epdlab.station.plan"
@@ -28,12 +29,6 @@ local tester = {}
 local Tester = {}
 Tester.__index = Tester
 
----@param raised any
----@return string
-function tester.reason(raised)
-  return type(raised) == "table" and (raised.reason or raised.message) or tostring(raised)
-end
-
 ---Raises an error for a setting that the virtual bench does not take, before any unit is tested.
 ---@param jobs epdlab.station.Job[]
 function tester.check_settings(jobs)
@@ -49,7 +44,7 @@ function tester.check_settings(jobs)
       seen[settings] = true
       local ok, raised = pcall(internal.line.swap_panel, job.sim_set)
       if not ok then
-        error({ status = "input", message = job.place .. ": " .. tester.reason(raised) }, 0)
+        errors.refuse("%s: %s", job.place, errors.reason(raised))
       end
     end
   end
@@ -147,14 +142,14 @@ function Tester:test(job, record, on_event)
   end)
   if not ok then
     result = { outcome = internal.line.is_stopping() and "ABORTED" or "ERROR", cause = step,
-      reason = tester.reason(result) }
+      reason = errors.reason(result) }
   end
   for key, value in pairs(result) do
     record[key] = value
   end
 
   local is_off, raised = pcall(internal.line.release_panel)
-  local danger = not is_off and tester.reason(raised) or nil
+  local danger = not is_off and errors.reason(raised) or nil
   if danger and record.outcome == "PASS" then
     record.outcome, record.cause, record.reason = "ERROR", "teardown", danger
   end
@@ -172,7 +167,7 @@ function tester.commit(lot, record)
   local ok, result = pcall(lot.commit, lot, record)
   if not ok then
     error({ status = "system", message = ("the line is stopped, and %s must be tested again: %s")
-      :format(record.serial, tester.reason(result)) }, 0)
+      :format(record.serial, errors.reason(result)) }, 0)
   end
   return result
 end

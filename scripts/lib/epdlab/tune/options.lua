@@ -1,6 +1,6 @@
 -- The tuner's options: their defaults, and the check that comes before any refresh.
 local procedure = require "epdlab.procedure"
-local refuse = require("epdlab.record").refuse
+local refuse = require("epdlab.errors").refuse
 
 local options = {}
 

@@ -1,5 +1,6 @@
 -- Finds a lot's attempts: in its JSON records, or in its CSV alone, even after a spreadsheet.
 local epd = require "epdlab"
+local errors = require "epdlab.errors"
 local files = require "epdlab.station.records.files"
 local yield = require "epdlab.station.records.yield"
 
@@ -58,8 +59,8 @@ local function from_csv(path)
     end
     local key, wanted = row_fault(row)
     if key then
-      error { status = "input", message = ("%s:%d: %s is '%.80s': write %s")
-        :format(path, line, key, tostring(row[key] or ""), wanted) }
+      errors.refuse("%s:%d: %s is '%.80s': write %s", path, line, key, tostring(row[key] or ""),
+        wanted)
     end
     local id, kind = row.id:lower(), (row.row or ""):lower()
     if not by_id[id] then

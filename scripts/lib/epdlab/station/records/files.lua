@@ -1,5 +1,6 @@
 -- The JSON files of a lot, one for each attempt: their names, their text, and reading them back.
 local epd = require "epdlab"
+local errors = require "epdlab.errors"
 local internal = require "epdlab.internal"
 local yield = require "epdlab.station.records.yield"
 
@@ -10,6 +11,13 @@ local RECORD = { id = "string", serial = "string", attempt = "number", outcome =
   cause = "string", reason = "string", panel = "string", plan = "table", limits = "table" }
 local STEP = { name = "string", outcome = "string", measurements = "table", duration_s = "number" }
 local MEASUREMENT = { name = "string", min = "number", max = "number" }
+
+---@param path string
+---@return integer? bytes nil if there is no such file
+function files.size(path)
+  local file <close> = io.open(path, "rb")
+  return file and file:seek("end")
+end
 
 ---The start of a unit's file names. The hash keeps serials apart, whatever the file system folds.
 ---@param serial string
@@ -83,10 +91,7 @@ end
 ---@return table? record
 ---@return string? fault a sentence that names the file
 function files.read(folder, id)
-  local ok, record = pcall(epd.read_json, ("%s/records/%s.json"):format(folder, id))
-  if not ok and record.status == "interrupted" then
-    error(record, 0)
-  end
+  local ok, record = errors.protect(epd.read_json, ("%s/records/%s.json"):format(folder, id))
   local key = ok and damaged_key(record)
   local fault = not ok and "cannot be read as JSON"
     or record.format ~= files.FORMAT and "is not a record of format 1"

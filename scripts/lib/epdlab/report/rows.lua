@@ -1,0 +1,194 @@
+-- Streams a log's rows into a run: what kind it is, where it came from, and its plots.
+local Plot = require "epdlab.report.plot"
+local epd = require "epdlab"
+local errors = require "epdlab.errors"
+local generic = require "epdlab.report.generic"
+local kinds = require "epdlab.report.kinds"
+
+local number_type = math.type -- called for every cell
+
+local MAX_DISTINCT, MAX_WAVEFORMS = 12, 1000
+
+-- Columns that say where a row came from, and are listed in place of being plotted.
+local ORIGIN = { bench = true, panel = true, meter = true, epdlab_version = true, waveform = true,
+  waveform_sha256 = true }
+local TEXT = { time = true }
+for key in pairs(ORIGIN) do
+  TEXT[key] = true
+end
+-- FALSE, as spreadsheets in other languages save it. Anything else in `stalled` counts as a stall.
+local UNTRUE = {}
+for word in ("nil false 0 no falsch faux falso onwaar falskt usann falsk"):gmatch("%S+") do
+  UNTRUE[word] = true
+end
+-- Words of epdlab's own, which a spreadsheet or its user may have put in capitals.
+local WORDS = { "test", "from", "to", "side", "verdict", "bench", "waveform_sha256" }
+local JUDGED = { "test", "to", "reflectance_pct", "busy_ms", "stalled", "temperature_c" }
+local MEASURED = { "reflectance_pct", "l_star", "a_star", "busy_ms", "temperature_c", "contrast",
+  "delta_l_star", "ghosting_l_star", "white_reflectance_pct", "frames", "pulse_ms", "volts", "ms",
+  "set_c", "vcom_v", "update", "elapsed_s", "cycle", "repeat", "candidate",
+  "grey_error_l_star", "red_a_star" }
+
+local function kind_of(columns)
+  local has = {}
+  for _, name in ipairs(columns) do
+    has[name:lower():gsub(" ", "_")] = true
+  end
+  for _, kind in ipairs(kinds) do
+    local matches = has.test and has.panel
+    for _, column in ipairs(kind.columns) do
+      matches = matches and has[column]
+    end
+    if matches then
+      return kind
+    end
+  end
+  return generic
+end
+
+local function begin(run, specs)
+  run.plots = {}
+  for i, spec in ipairs(specs) do
+    run.plots[i] = Plot.new(spec)
+  end
+end
+
+-- A heading that was tidied to "Busy ms" still means busy_ms.
+local function spaced_columns(columns)
+  local renamed = {}
+  for _, name in ipairs(columns) do
+    renamed[name:lower()] = name:find(" ") and name:lower():gsub(" ", "_") or nil
+  end
+  return renamed
+end
+
+-- The plots get each row for which `on_row` gives true.
+local function each_row(run, on_row)
+  local renamed
+  epd.read_csv(run.path, function(row, line, columns)
+    renamed = renamed or spaced_columns(columns)
+    for from, to in pairs(renamed) do
+      row[to] = row[to] or row[from] and (TEXT[to] and tostring(row[from]) or row[from])
+    end
+    for i = 1, #WORDS do
+      local word = row[WORDS[i]]
+      if word and type(word) == "string" then
+        row[WORDS[i]] = word:lower()
+      end
+    end
+    for _, plot in ipairs(on_row(row, line, columns) and run.plots or {}) do
+      plot:add(row)
+    end
+  end, TEXT)
+end
+
+local function survey(run, row)
+  run.rows = run.rows + 1
+  run.first_time, run.last_time = run.first_time or row.time, row.time or run.last_time
+  run.simulated = run.simulated or row.bench == "sim" or row.meter == "sim"
+  for key, value in pairs(row) do
+    local seen = run.origin[key]
+    if not seen then
+      local counts = number_type(value) and run.numbers or run.words
+      counts[key] = (counts[key] or 0) + 1
+    elseif not seen[value] and #seen < MAX_DISTINCT then
+      seen[value], seen[#seen + 1] = true, value
+    end
+  end
+  local id, waveforms = row.waveform_sha256 or row.waveform, run.waveforms
+  local shown = not run.kind.shown or row.test == run.kind.shown
+  if id and shown and not waveforms[id] and #waveforms < MAX_WAVEFORMS then
+    waveforms[id] = true
+    table.insert(waveforms, { name = row.waveform, sha256 = row.waveform_sha256 })
+  end
+end
+
+-- A verdict must not pass over a value that it could not read.
+local function refuse_words(run, row, line)
+  for i = 1, #MEASURED do
+    local key = MEASURED[i]
+    if row[key] ~= nil and not number_type(row[key]) then
+      errors.refuse("%s:%d: %s is '%.80s': write a number without its unit, or leave it empty",
+        run.path, line, key, tostring(row[key]))
+    end
+  end
+end
+
+-- The rows that are judged stay in memory, so they keep only the columns that are needed.
+local function slim(row, ...)
+  local kept = {}
+  for _, keys in ipairs { ... } do
+    for _, key in ipairs(keys) do
+      kept[key] = row[key] or nil
+    end
+  end
+  return kept
+end
+
+-- Keeps the rows at both ends of a column's range, in whatever order they come.
+local function keep_ends(ends, value, row)
+  if not ends.least or value < ends.least then
+    ends.least, ends.first = value, {}
+  end
+  if not ends.most or value > ends.most then
+    ends.most, ends.last = value, {}
+  end
+  ends.first[#ends.first + 1] = value == ends.least and row or nil
+  ends.last[#ends.last + 1] = value == ends.most and row or nil
+end
+
+local function read_rows(run)
+  local judged, ends = {}, {}
+  each_row(run, function(row, line, columns)
+    if not run.columns then
+      run.columns, run.kind = columns, kind_of(columns)
+      begin(run, run.kind == generic and {} or run.kind.plots)
+    end
+    if run.kind ~= generic and not row.test then
+      return false -- a total or a line of units that someone added
+    end
+    survey(run, row)
+    if run.kind ~= generic then
+      refuse_words(run, row, line)
+      row.stalled = not UNTRUE[tostring(row.stalled):lower()]
+    end
+    if run.kind.judged and run.kind.judged[row.test] then
+      if row[run.kind.ends_of] then
+        keep_ends(ends, row[run.kind.ends_of], row)
+      else
+        table.insert(judged, slim(row, JUDGED, run.kind.columns, run.kind.needs))
+      end
+    end
+    return true
+  end)
+  for _, rows in ipairs { ends.first, ends.most ~= ends.least and ends.last or nil } do
+    for _, row in ipairs(rows) do
+      table.insert(judged, slim(row, JUDGED, run.kind.columns, run.kind.needs))
+    end
+  end
+  return judged
+end
+
+---@param run epdlab.Run with only its path and record so far
+---@return epdlab.Row[] rows that are to be judged
+return function(run)
+  for key in pairs(ORIGIN) do
+    run.origin[key] = {}
+  end
+  run.kind = generic
+  local judged = read_rows(run)
+
+  -- A script of the user's may log the same columns as a shipped one, with tests of its own.
+  local plotted = judged[1]
+  for _, plot in ipairs(run.plots) do
+    plotted = plotted or plot.groups[1]
+  end
+  if run.rows == 0 then
+    run:note("The log has no rows.")
+  elseif not plotted then
+    run.kind = generic
+    begin(run, generic.plots(run))
+    each_row(run, function() return true end)
+  end
+  return judged
+end
