@@ -7,6 +7,7 @@
 #include "base/json.h"
 #include "epdlab/otp_file.h"
 #include "otp/content.h"
+#include "otp/opcodes.h"
 #include "wave/voltage.h"
 
 #define MAGIC "EPDOTP1"
@@ -35,7 +36,9 @@ size_t epd_otp_display_size(const epd_otp_layout *layout)
 
 size_t epd_otp_initial_code_size(const epd_otp_layout *layout)
 {
-    return layout->chip == EPD_CHIP_SSD1680 || layout->chip == EPD_CHIP_SSD1675B ? 4 : 0;
+    return layout->chip == EPD_CHIP_SSD1680 || layout->chip == EPD_CHIP_SSD1675B
+               ? SSD_INITIAL_CODE_BYTES
+               : 0;
 }
 
 bool epd_otp_image_is_for_spare_bank(const epd_otp_image *image)

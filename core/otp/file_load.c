@@ -212,11 +212,7 @@ static epd_status find_starter(const epd_profile *profile, char path[EPD_PATH_SI
 /* A raw file keeps the blank that was left for a sensed VCOM, but not the wish to sense it. */
 static void warn_of_blank_vcom(const source *from, const epd_otp_image *image)
 {
-    epd_otp_image filled = *image;
-
-    epd_otp_image_fill_vcom(&filled, (uint8_t)~image->layout->blank);
-    if (image->origin == EPD_OTP_GIVEN && image->extras.vcom != EPD_OTP_VCOM_SENSE &&
-        memcmp(filled.bytes, image->bytes, image->layout->size) != 0)
+    if (image->origin == EPD_OTP_GIVEN && epd_otp_image_lacks_vcom(image))
         epd_console_notice(from->console,
                            "%s has waveforms whose VCOM is blank: if it was to be sensed, use the "
                            "recipe or a .hex image instead",

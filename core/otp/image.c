@@ -54,6 +54,15 @@ epd_otp_origin epd_otp_image_origin(const epd_otp_image *image)
     return image->origin;
 }
 
+epd_status epd_otp_image_check_chip(const epd_otp_image *image, epd_chip_id chip, epd_error *err)
+{
+    if (image->layout->chip == chip)
+        return EPD_OK;
+    return EPD_FAIL(err, EPD_ERR_FAILED,
+                    "the image is for the %s, and this panel has the %s: build it again",
+                    epd_chip_name(image->layout->chip), epd_chip_name(chip));
+}
+
 const uint8_t *epd_otp_image_bytes(const epd_otp_image *image, size_t *size)
 {
     *size = image->layout->size;
@@ -128,6 +137,15 @@ void epd_otp_image_fill_vcom(epd_otp_image *image, uint8_t code)
             image->bytes[at + offset] == layout->blank)
             epd_otp_image_put(image, at + offset, &code, 1);
     }
+}
+
+bool epd_otp_image_lacks_vcom(const epd_otp_image *image)
+{
+    epd_otp_image filled = *image;
+
+    epd_otp_image_fill_vcom(&filled, (uint8_t)~image->layout->blank);
+    return image->extras.vcom != EPD_OTP_VCOM_SENSE &&
+           memcmp(filled.bytes, image->bytes, image->layout->size) != 0;
 }
 
 epd_otp_field epd_otp_field_of(const uint8_t *bytes, epd_otp_span span)

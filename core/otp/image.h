@@ -63,4 +63,10 @@ void epd_otp_image_fill_vcom(epd_otp_image *image, uint8_t code);
 
 epd_otp_field epd_otp_field_of(const uint8_t *bytes, epd_otp_span span);
 
+/* Whether a record's VCOM is blank, with no wish to sense it. */
+bool epd_otp_image_lacks_vcom(const epd_otp_image *image);
+
+/* EPD_ERR_FAILED if the image is for another controller than the panel's. */
+epd_status epd_otp_image_check_chip(const epd_otp_image *image, epd_chip_id chip, epd_error *err);
+
 #endif

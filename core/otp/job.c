@@ -129,16 +129,17 @@ epd_otp_content *epd_job_decode(const epd_job *job, const epd_otp_image *image)
                           job->err);
 }
 
+bool epd_job_may_own(const epd_job *job, const json_t *intent)
+{
+    return !job->options->new_panel && !epd_journal_is_for_another(intent, job->options->label);
+}
+
 const json_t *epd_job_unfinished(const epd_job *job, size_t index)
 {
-    const char *label = job->options->label;
-
-    for (size_t i = json_array_size(job->recent); i-- > 0 && !job->options->new_panel;) {
+    for (size_t i = json_array_size(job->recent); i-- > 0;) {
         const json_t *intent = json_array_get(job->recent, i);
-        const char *theirs = epd_journal_text(intent, "label");
-        bool another_panel = label && label[0] && theirs[0] && strcmp(label, theirs) != 0;
 
-        if (!epd_journal_is_closed(intent) && !another_panel && index-- == 0)
+        if (!epd_journal_is_closed(intent) && epd_job_may_own(job, intent) && index-- == 0)
             return intent;
     }
     return NULL;

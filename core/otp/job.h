@@ -4,12 +4,9 @@
 
 #include "epdlab/otp_plan.h"
 #include "otp/journal.h"
+#include "otp/opcodes.h"
 #include "otp/program.h"
 #include "panel/panel.h"
-
-#define EPD_JOB_MAX_STEPS 4
-#define EPD_INITIAL_CODE_BYTES 4
-#define EPD_SPARE_VCOM_BIT 0x80
 
 typedef struct {
     epd_panel *panel;
@@ -33,7 +30,7 @@ typedef struct {
     epd_otp_field initial_code;
     json_t *recent; /* see epd_journal_recent() */
 
-    epd_otp_step steps[EPD_JOB_MAX_STEPS];
+    epd_otp_step steps[EPD_STEP_KINDS];
     size_t step_count;
     json_t *plan;
     bool out_of_memory;
@@ -70,6 +67,9 @@ epd_otp_content *epd_job_decode(const epd_job *job, const epd_otp_image *image);
 /* The unfinished intents that may be this panel's, newest first; NULL past the last. */
 const json_t *epd_job_unfinished(const epd_job *job, size_t index);
 
+/* Whether that intent may have been for this panel. */
+bool epd_job_may_own(const epd_job *job, const json_t *intent);
+
 /* Whether VPP may have risen for that step of the intent. */
 bool epd_job_began(const json_t *intent, epd_otp_step_kind kind);
 
@@ -82,6 +82,9 @@ epd_status epd_job_survey(epd_job *job, bool health);
 
 /* plan_inferred.c: sets `looks_blank`. `busy_ms` is the refresh that showed otherwise, or NAN. */
 epd_status epd_job_look(epd_job *job, double *busy_ms);
+
+/* plan_inferred.c: after the SSD1673's spare bank is selected, fails unless it shows as blank. */
+epd_status epd_job_confirm_spare(epd_job *job);
 
 /* The parts of a plan, in plan_raw.c, plan_inferred.c and plan_extras.c. */
 epd_status epd_job_plan_raw(epd_job *job);

@@ -115,34 +115,50 @@ static bool is_set(const json_t *entry, const char *key)
     return json_is_true(json_object_get(entry, key));
 }
 
-/* A finished burn settles those before it, but one of extras alone says nothing of waveforms. */
-static void drop_settled(json_t *recent, size_t finished)
+bool epd_journal_is_for_another(const json_t *entry, const char *label)
 {
-    bool settles_all = is_set(json_array_get(recent, finished), "has_waveforms");
+    return label && label[0] && !says(entry, "label", "") && !says(entry, "label", label);
+}
 
-    for (size_t i = finished; i-- > 0;) {
-        if (settles_all || !is_set(json_array_get(recent, i), "has_waveforms"))
-            json_array_remove(recent, i);
+/* Whose entries are wanted, and those that are still of interest. */
+typedef struct {
+    const char *chip, *label;
+    json_t *recent;
+} search;
+
+/* The intent at `later` settles those before it, unless they are this panel's and it is not. */
+static void drop_settled(const search *s, size_t later, bool with_waveforms)
+{
+    bool by_another = epd_journal_is_for_another(json_array_get(s->recent, later), s->label);
+
+    for (size_t i = later; i-- > 0;) {
+        const json_t *intent = json_array_get(s->recent, i);
+
+        if (!(by_another && says(intent, "label", s->label)) &&
+            (with_waveforms || !is_set(intent, "has_waveforms")))
+            json_array_remove(s->recent, i);
     }
 }
 
 /* These give false without memory. */
-static bool take_intent(json_t *recent, json_t *intent)
+static bool take_intent(const search *s, json_t *intent)
 {
-    size_t last = json_array_size(recent) - 1;
+    size_t last = json_array_size(s->recent) - 1;
 
+    if (epd_journal_is_closed(json_array_get(s->recent, last)))
+        json_array_remove(s->recent, last);
+    if (json_object_set_new(intent, "began", json_object()) != 0 ||
+        json_array_append(s->recent, intent) != 0)
+        return false;
     if (is_set(intent, "new_panel"))
-        json_array_clear(recent);
-    else if (epd_journal_is_closed(json_array_get(recent, last)))
-        json_array_remove(recent, last);
-    return json_object_set_new(intent, "began", json_object()) == 0 &&
-           json_array_append(recent, intent) == 0;
+        drop_settled(s, json_array_size(s->recent) - 1, true);
+    return true;
 }
 
-static bool take_sequel(json_t *recent, json_t *entry)
+static bool take_sequel(const search *s, json_t *entry)
 {
-    for (size_t i = json_array_size(recent); i-- > 0;) {
-        json_t *intent = json_array_get(recent, i);
+    for (size_t i = json_array_size(s->recent); i-- > 0;) {
+        json_t *intent = json_array_get(s->recent, i);
 
         if (!says(intent, "attempt", epd_journal_text(entry, "attempt")))
             continue;
@@ -151,15 +167,15 @@ static bool take_sequel(json_t *recent, json_t *entry)
                                        epd_journal_text(entry, "step"), json_true()) == 0;
         if (says(entry, "event", "result") && json_object_set(intent, "result", entry) != 0)
             return false;
+        /* A finished burn of extras alone says nothing of waveforms. */
         if (epd_journal_is_closed(intent))
-            drop_settled(recent, i);
+            drop_settled(s, i, is_set(intent, "has_waveforms"));
         break;
     }
     return true;
 }
 
-static epd_status take(const epd_journal *journal, const char *chip, json_t *entry, json_t *recent,
-                       epd_error *err)
+static epd_status take(const epd_journal *journal, const search *s, json_t *entry, epd_error *err)
 {
     json_int_t format = json_integer_value(json_object_get(entry, "format"));
 
@@ -168,16 +184,16 @@ static epd_status take(const epd_journal *journal, const char *chip, json_t *ent
                         "%s has entries of format %lld, and this version reads %d: update epdlab, "
                         "or name another folder with --out",
                         journal->path, (long long)format, EPD_JOURNAL_FORMAT);
-    if (!says(entry, "bench", journal->bench) || !says(entry, "chip", chip) ||
+    if (!says(entry, "bench", journal->bench) || !says(entry, "chip", s->chip) ||
         is_set(entry, "simulated") != journal->simulated)
         return EPD_OK;
-    if (says(entry, "event", "intent") ? take_intent(recent, entry) : take_sequel(recent, entry))
+    if (says(entry, "event", "intent") ? take_intent(s, entry) : take_sequel(s, entry))
         return EPD_OK;
     return epd_fail_memory(err);
 }
 
-static epd_status scan(const epd_journal *journal, FILE *file, const char *chip, json_t *recent,
-                       size_t *damaged, epd_error *err)
+static epd_status scan(const epd_journal *journal, FILE *file, const search *s, size_t *damaged,
+                       epd_error *err)
 {
     epd_status status = EPD_OK;
     size_t capacity = 0;
@@ -191,7 +207,7 @@ static epd_status scan(const epd_journal *journal, FILE *file, const char *chip,
         json_t *entry = json_loadb(line + start, (size_t)length - start, 0, NULL);
 
         if (json_is_object(entry))
-            status = take(journal, chip, entry, recent, err);
+            status = take(journal, s, entry, err);
         else if (start < (size_t)length)
             (*damaged)++;
         json_decref(entry);
@@ -202,7 +218,7 @@ static epd_status scan(const epd_journal *journal, FILE *file, const char *chip,
     return status;
 }
 
-static epd_status read_recent(const epd_journal *journal, const char *chip, json_t *recent,
+static epd_status read_recent(const epd_journal *journal, const search *s,
                               const epd_console *console, epd_error *err)
 {
     FILE *file = journal->folder[0] ? fopen(journal->path, "re") : NULL;
@@ -213,7 +229,7 @@ static epd_status read_recent(const epd_journal *journal, const char *chip, json
     if (!file)
         return epd_fail_errno(err, errno, "open", journal->path);
 
-    epd_status status = scan(journal, file, chip, recent, &damaged, err);
+    epd_status status = scan(journal, file, s, &damaged, err);
     fclose(file);
     if (damaged > 0)
         epd_console_notice(console, "%s has %zu torn or damaged line%s, skipped", journal->path,
@@ -221,13 +237,13 @@ static epd_status read_recent(const epd_journal *journal, const char *chip, json
     return status;
 }
 
-json_t *epd_journal_recent(const epd_journal *journal, const char *chip, const epd_console *console,
-                           epd_error *err)
+json_t *epd_journal_recent(const epd_journal *journal, const char *chip, const char *label,
+                           const epd_console *console, epd_error *err)
 {
     json_t *recent = json_array();
 
-    if ((recent ? read_recent(journal, chip, recent, console, err) : epd_fail_memory(err)) ==
-        EPD_OK)
+    if ((recent ? read_recent(journal, &(search){chip, label, recent}, console, err)
+                : epd_fail_memory(err)) == EPD_OK)
         return recent;
     json_decref(recent);
     return NULL;

@@ -25,12 +25,16 @@ epd_status epd_journal_locate(epd_journal *journal, const char *folder, const ch
 epd_status epd_journal_append(const epd_journal *journal, json_t *entry, epd_error *err);
 
 /* The unfinished intents of this bench and controller, oldest first, and the last one in any case.
- * Each has the steps that `began`, and its last `result` if it got one. */
-json_t *epd_journal_recent(const epd_journal *journal, const char *chip, const epd_console *console,
-                           epd_error *err);
+ * Each has the steps that `began`, and its last `result` if it got one. Those with `label`,
+ * which may be NULL, outlast the burns of panels with other labels. */
+json_t *epd_journal_recent(const epd_journal *journal, const char *chip, const char *label,
+                           const epd_console *console, epd_error *err);
 
 /* Whether such an intent ended with a verified burn. */
 bool epd_journal_is_closed(const json_t *intent);
+
+/* Whether the entry has a label, and `label` is another. */
+bool epd_journal_is_for_another(const json_t *entry, const char *label);
 
 /* A member as text, or "". */
 const char *epd_journal_text(const json_t *entry, const char *key);

@@ -61,7 +61,13 @@ static void describe_steps(epd_job *job)
                               "unknown", grounds->unknown));
         epd_format(what, sizeof what, "sequence for the %s step", epd_otp_step_name(step->kind));
         weigh(job, what, grounds->evidence, grounds->unknown);
-        if (step->kind == EPD_STEP_WAVEFORMS && step->spare && job->has_waveforms)
+        if (step->kind != EPD_STEP_WAVEFORMS || !job->has_waveforms)
+            continue;
+        if (epd_otp_image_lacks_vcom(&job->wanted))
+            epd_job_say(
+                job, "obstacles",
+                "the image has waveforms whose VCOM is blank: pass --vcom, with volts or sense");
+        if (step->spare)
             epd_job_say(job, "irreversible",
                         "bank 1 takes over from bank 0, and there is no third");
     }

@@ -67,17 +67,20 @@ epd_status epd_job_sense(epd_job *job)
  * with its waveforms, unless the journal has that burn unfinished. */
 static bool plan_unseen(epd_job *job, const char *name, const char *wanted, bool from_option)
 {
-    bool fresh = job->looks_blank || epd_job_unfinished(job, 0);
+    bool burn = from_option || !job->holds_waveforms || epd_job_unfinished(job, 0);
 
-    if (job->holds_waveforms && !fresh && !from_option) {
-        epd_job_field(job, name, "unknown", wanted, "none");
+    epd_job_field(job, name, "unknown", wanted, burn ? "burn" : "none");
+    if (!burn)
         epd_job_say(job, "notes",
-                    "the %s cannot be read, and is taken to have been burned with "
-                    "the waveforms",
+                    "the %s cannot be read, and is taken to have been burned with the waveforms",
                     name);
+    return burn;
+}
+
+static bool plan_unseen_bytes(epd_job *job, const char *name, const char *wanted, bool from_option)
+{
+    if (!plan_unseen(job, name, wanted, from_option))
         return false;
-    }
-    epd_job_field(job, name, "unknown", wanted, "burn");
     if (job->looks_blank)
         epd_job_say(job, "notes", "the %s cannot be read, and is taken to be blank too", name);
     else
@@ -96,7 +99,7 @@ static bool plan_bytes(epd_job *job, const char *name, const uint8_t *now, const
         return false;
     epd_job_hex(text, wanted, count);
     if (!now)
-        return plan_unseen(job, name, text, from_option);
+        return plan_unseen_bytes(job, name, text, from_option);
     epd_job_hex(was, now, count);
     for (size_t i = 0; i < count; i++) {
         if (!(now[i] & ~wanted[i]))
@@ -130,6 +133,24 @@ static void check_modes(epd_job *job)
     }
 }
 
+/* A waveform that goes to display mode 2 leaves its temperatures without a full refresh. */
+static void doubt_new_modes(epd_job *job, const uint8_t *now, const uint8_t *wanted)
+{
+    const epd_otp_layout *layout = job->layout;
+    bool known = layout->options.display_has_modes;
+    size_t bits = known ? layout->records : 8U * layout->options.display.size;
+
+    for (size_t i = 0; i < bits && !(known && job->has_waveforms); i++) {
+        if (!((wanted[i / 8] & ~now[i / 8]) >> i % 8 & 1))
+            continue;
+        epd_job_say(job, "unverified",
+                    "the display options %s waveform %zu to display mode 2, and then its "
+                    "temperatures have no full refresh",
+                    known ? "give" : "are reserved in the datasheet, but may give", i);
+        return;
+    }
+}
+
 /* Register 0x37 is the reply to 0x2D without its VCOM byte. */
 static void plan_options(epd_job *job)
 {
@@ -146,6 +167,7 @@ static void plan_options(epd_job *job)
                           display.size, given);
         burn |= plan_bytes(job, "version", now + version.at, wanted + version.at - 1, version.size,
                            given);
+        doubt_new_modes(job, now + display.at, wanted + display.at - 1);
     } else {
         check_modes(job);
     }
@@ -192,15 +214,25 @@ static bool plan_unseen_vcom(epd_job *job, const epd_otp_step *step)
         offer_spare_vcom(job);
         return false;
     }
-    return plan_unseen(job, "VCOM",
-                       step->sense ? "as sensed" : vcom_text(job, text, step->vcom_code),
-                       options->has_vcom || options->sense_vcom || options->spare_vcom);
+    if (!plan_unseen(job, "VCOM", step->sense ? "as sensed" : vcom_text(job, text, step->vcom_code),
+                     options->has_vcom || options->sense_vcom || options->spare_vcom))
+        return false;
+    /* Panels are sold without waveforms, but that says nothing of their VCOM. */
+    epd_job_say(job, "unverified", "%s",
+                step->spare
+                    ? "nothing can show that the spare VCOM is blank, or that its selection "
+                      "took; if not, this VCOM's bits mix with another's"
+                    : "the VCOM cannot be read, and if one is burned already, its bits "
+                      "mix with this one's");
+    if (!step->spare && !job->looks_blank)
+        offer_spare_vcom(job);
+    return true;
 }
 
 static bool plan_seen_vcom(epd_job *job, epd_otp_step *step)
 {
     char was[EPD_JOB_TEXT_SIZE], text[EPD_JOB_TEXT_SIZE];
-    bool on_spare = job->present.options.bytes[0] & EPD_SPARE_VCOM_BIT;
+    bool on_spare = job->present.options.bytes[0] & SSD_SPARE_VCOM;
     uint8_t now = present_vcom(job), code = step->vcom_code;
     bool possible = !(now & ~code) || (step->spare && !on_spare);
 

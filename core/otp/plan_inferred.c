@@ -7,6 +7,7 @@
 #include "epdlab/otp_verify.h"
 #include "otp/content.h"
 #include "otp/job.h"
+#include "otp/read.h"
 #include "otp/record.h"
 
 /* Less than any waveform that could move ink. */
@@ -19,26 +20,11 @@
 /* Stops at the first refresh that plays something. */
 static epd_status time_refreshes(epd_job *job, double *busy_ms)
 {
-    epd_panel *panel = job->panel;
-    const epd_profile *profile = panel->chip.profile;
-    epd_image *white = epd_image_new(profile->width, profile->height, EPD_INK_WHITE, job->err);
-    double forced_c = panel->chip.forced_temperature_c;
-    epd_status status = white ? EPD_OK : job->err->status;
-    epd_refresh refresh = {0};
-
-    for (int celsius = COLDEST_TRIED_C;
-         status == EPD_OK && celsius <= HOTTEST_TRIED_C && !(refresh.busy_ms >= EMPTY_REFRESH_MS);
-         celsius += TRIED_EVERY_C) {
-        status = epd_panel_force_temperature(panel, celsius, job->err);
-        if (status == EPD_OK)
-            status = epd_panel_show(panel, white, NULL, &refresh, job->err);
-    }
-    epd_image_free(white);
-    *busy_ms = refresh.busy_ms;
-    if (status == EPD_OK)
-        return epd_panel_force_temperature(panel, forced_c, job->err);
-    panel->chip.forced_temperature_c = forced_c;
-    return status;
+    *busy_ms = 0;
+    for (int celsius = COLDEST_TRIED_C; celsius <= HOTTEST_TRIED_C && *busy_ms < EMPTY_REFRESH_MS;
+         celsius += TRIED_EVERY_C)
+        EPD_TRY(epd_otp_time_refresh(job->panel, celsius, busy_ms, job->err));
+    return EPD_OK;
 }
 
 epd_status epd_job_look(epd_job *job, double *busy_ms)
@@ -50,6 +36,21 @@ epd_status epd_job_look(epd_job *job, double *busy_ms)
                            ? *busy_ms < EMPTY_REFRESH_MS
                            : epd_otp_image_is_blank(&job->present, 0, job->layout->size);
     return EPD_OK;
+}
+
+/* Register 0x37 cannot be read, but once the selection has taken, bank 0 stops playing. */
+epd_status epd_job_confirm_spare(epd_job *job)
+{
+    double busy_ms;
+
+    EPD_TRY(time_refreshes(job, &busy_ms));
+    if (busy_ms < EMPTY_REFRESH_MS)
+        return EPD_OK;
+    return EPD_FAIL(job->err, EPD_ERR_FAILED,
+                    "the image was not burned, because the OTP still plays a waveform (%.0f ms) "
+                    "after the spare bank was selected: either the spare is used up, or its "
+                    "selection did not take; check that VPP reaches the panel",
+                    busy_ms);
 }
 
 static epd_status compare_waveforms(epd_job *job)
@@ -102,35 +103,86 @@ static bool could_be_partial(const epd_job *job, double busy_ms)
     return true;
 }
 
+static size_t bank_of(const json_t *intent)
+{
+    return (size_t)json_integer_value(json_object_get(intent, "bank"));
+}
+
+static bool burned_here(const epd_job *job, const json_t *intent, bool same)
+{
+    return epd_job_began(intent, EPD_STEP_WAVEFORMS) && bank_of(intent) == job->bank &&
+           same == !strcmp(epd_journal_text(intent, "waveforms_sha256"), job->waveforms_sha256);
+}
+
 /* The newest unfinished burn in this bank of these waveforms, or else of others. */
 static const json_t *find_attempt(const epd_job *job, bool same)
 {
     const json_t *intent;
 
     for (size_t i = 0; (intent = epd_job_unfinished(job, i)); i++) {
-        if (epd_job_began(intent, EPD_STEP_WAVEFORMS) &&
-            json_integer_value(json_object_get(intent, "bank")) == (json_int_t)job->bank &&
-            same == !strcmp(epd_journal_text(intent, "waveforms_sha256"), job->waveforms_sha256))
+        if (burned_here(job, intent, same))
             break;
     }
     return intent;
 }
 
+static const json_t *find_selection(const epd_job *job)
+{
+    const json_t *intent;
+
+    for (size_t i = 0; (intent = epd_job_unfinished(job, i)); i++) {
+        if (bank_of(intent) > 0 && (epd_job_began(intent, EPD_STEP_SPARE_BANK) ||
+                                    epd_job_began(intent, EPD_STEP_WAVEFORMS)))
+            break;
+    }
+    return intent;
+}
+
+/* A second chance often mends levels alone, so refreshes of the right length may be bank 0's. */
+static bool may_be_there(const epd_job *job)
+{
+    for (size_t i = 0; i < json_array_size(job->recent); i++) {
+        const json_t *intent = json_array_get(job->recent, i);
+
+        if (epd_job_may_own(job, intent) && burned_here(job, intent, true))
+            return true;
+    }
+    return job->bank == 0;
+}
+
+static void select_spare(epd_job *job)
+{
+    job->steps[job->step_count++] = (epd_otp_step){EPD_STEP_SPARE_BANK, .spare = true};
+    epd_job_say(job, "unverified", "%s",
+                job->looks_blank
+                    ? "the OTP looks blank, so nothing can show that the spare bank's selection "
+                      "took; if it does not, the image lands on bank 0"
+                    : "the spare bank cannot be seen until it is selected; the image is burned "
+                      "only if refreshes then play nothing");
+    epd_job_say(job, "irreversible",
+                "bank 0 is lost once the spare is selected, even if the rest fails");
+}
+
 static void admit(epd_job *job, double busy_ms)
 {
-    const json_t *other = find_attempt(job, false);
+    const json_t *other = find_attempt(job, false), *selection = find_selection(job);
+    bool resumes = find_attempt(job, true) && could_be_partial(job, busy_ms);
 
     if (other) {
         epd_job_say(job, "obstacles",
                     "the burn of %s left other waveforms unfinished, and their bits need not show: "
                     "finish that burn, or pass --new-panel if this is another panel",
                     epd_journal_text(other, "time"));
-    } else if (job->bank > 0) {
-        epd_job_say(job, "unverified",
-                    "the spare bank cannot be seen until it is selected, and is taken to be blank");
+    } else if (job->bank == 0 && selection) {
+        epd_job_say(job, "obstacles",
+                    "the unfinished burn of %s may have selected the spare bank: go on with "
+                    "--bank 1, or pass --new-panel if this is another panel",
+                    epd_journal_text(selection, "time"));
+    } else if (job->bank > 0 && (job->looks_blank || !resumes)) {
+        select_spare(job);
     } else if (job->looks_blank) {
         epd_job_say(job, "notes", "the OTP looks blank; bits that no range loads would not show");
-    } else if (find_attempt(job, true) && could_be_partial(job, busy_ms)) {
+    } else if (resumes) {
         epd_job_say(job, epd_job_is_blind(job) ? "unverified" : "notes",
                     "the OTP is taken to hold part of these waveforms, from the journal's "
                     "unfinished burn; make sure that this is the same panel");
@@ -160,8 +212,9 @@ static epd_status add_fields(epd_job *job, const char *change)
 
         if (job->looks_blank || epd_job_is_blind(job))
             now = job->looks_blank ? "looks blank" : job->holds_waveforms ? "as long" : "unknown";
-        epd_job_field(job, epd_job_range_name(name, range), now, epd_job_waveform(wanted, range),
-                      change);
+        bool falls_back = job->layout->falls_back && range->record == 0;
+        epd_job_field(job, falls_back ? "outside every range" : epd_job_range_name(name, range),
+                      now, epd_job_waveform(wanted, range), change);
     }
     epd_otp_content_free(present);
     return EPD_OK;
@@ -179,8 +232,12 @@ epd_status epd_job_plan_inferred(epd_job *job)
     if (!job->has_waveforms)
         return EPD_OK;
     EPD_TRY(epd_job_look(job, &busy_ms));
-    if (!job->looks_blank)
+    if (!job->looks_blank && may_be_there(job))
         EPD_TRY(compare_waveforms(job));
+    if (job->holds_waveforms && job->bank > 0)
+        epd_job_say(job, "notes",
+                    "only the journal says that bank 1 is what plays: pass --new-panel if this is "
+                    "another panel");
     if (job->holds_waveforms)
         return add_fields(job, "none");
     admit(job, busy_ms);

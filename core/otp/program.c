@@ -5,7 +5,8 @@
 
 const char *epd_otp_step_name(epd_otp_step_kind kind)
 {
-    static const char *const names[] = {"waveforms", "options", "vcom", "initial_code"};
+    static const char *const names[] = {"waveforms", "options", "vcom", "initial_code",
+                                        "spare_bank"};
 
     return names[kind];
 }
@@ -25,6 +26,8 @@ const epd_grounds *epd_otp_step_grounds(epd_chip_id chip, const epd_otp_step *st
     case EPD_STEP_WAVEFORMS:
         return epd_grounds_of(chip, uses_spare_bank(step) ? EPD_OP_BURN_SPARE_BANK
                                                           : EPD_OP_BURN_WAVEFORMS);
+    case EPD_STEP_SPARE_BANK:
+        return epd_grounds_of(chip, EPD_OP_BURN_SPARE_BANK);
     case EPD_STEP_OPTIONS:
         return epd_grounds_of(chip, EPD_OP_BURN_OPTIONS);
     case EPD_STEP_VCOM:
@@ -39,10 +42,8 @@ static epd_status check_step(epd_chip_id chip, const epd_otp_step *step, epd_err
     if (epd_otp_step_grounds(chip, step)->evidence == EPD_EVIDENCE_NONE)
         return EPD_FAIL(err, EPD_ERR_FAILED, "the %s has no way to burn %s%s", epd_chip_name(chip),
                         step->spare ? "spare " : "", epd_otp_step_name(step->kind));
-    if (step->kind == EPD_STEP_WAVEFORMS && step->image->layout->chip != chip)
-        return EPD_FAIL(err, EPD_ERR_FAILED, "the image is for the %s, and this panel has the %s",
-                        epd_chip_name(step->image->layout->chip), epd_chip_name(chip));
-    return EPD_OK;
+    return step->kind == EPD_STEP_WAVEFORMS ? epd_otp_image_check_chip(step->image, chip, err)
+                                            : EPD_OK;
 }
 
 epd_status epd_otp_program(epd_panel *panel, const epd_otp_step *step, epd_vpp *vpp, int *vcom_code,

@@ -11,6 +11,8 @@ typedef enum {
     EPD_STEP_OPTIONS, /* the display options and the user ID, which one command burns */
     EPD_STEP_VCOM,
     EPD_STEP_INITIAL_CODE,
+    EPD_STEP_SPARE_BANK, /* SSD1673: only its selection, so that it can be checked */
+    EPD_STEP_KINDS,
 } epd_otp_step_kind;
 
 typedef struct {
@@ -40,7 +42,7 @@ typedef struct {
     epd_otp_field initial_code; /* the parameters of 0x09 */
 } epd_otp_step;
 
-/* "waveforms", "options", "vcom" or "initial_code". */
+/* "waveforms", "options", "vcom", "initial_code" or "spare_bank". */
 const char *epd_otp_step_name(epd_otp_step_kind kind);
 
 /* The evidence for its sequence; EPD_EVIDENCE_NONE if the chip has no such step. The layout's and

@@ -7,19 +7,6 @@
 #include "base/common.h"
 #include "otp/read.h"
 
-enum {
-    PROGRAM_INITIAL_CODE = 0x08,
-    WRITE_INITIAL_CODE = 0x09,
-    READ_INITIAL_CODE = 0x0A,
-    READ_USER_ID = 0x2E,
-    PROGRAM_WAVEFORMS = 0x30,
-    PROGRAM_OPTIONS = 0x36,
-    WRITE_OPTIONS = 0x37,
-    WRITE_USER_ID = 0x38,
-};
-
-#define INITIAL_CODE_BYTES 4
-
 static const epd_otp_layout *layout_of(const epd_solomon_burner *b)
 {
     return epd_otp_layout_of(b->chip->profile->chip);
@@ -51,7 +38,7 @@ static epd_status read_registers(epd_solomon_burner *b)
     if (!epd_solomon_is_readable(b))
         return EPD_OK;
     EPD_TRY(epd_otp_read_field(b->chip, SSD_READ_OPTIONS, layout->options.size, &reply, b->err));
-    EPD_TRY(epd_otp_read_field(b->chip, READ_USER_ID, layout->options.user_id_size, &b->user_id,
+    EPD_TRY(epd_otp_read_field(b->chip, SSD_READ_USER_ID, layout->options.user_id_size, &b->user_id,
                                b->err));
     b->options = epd_solomon_options_of(&reply);
     b->vcom_code = reply.bytes[1];
@@ -99,10 +86,10 @@ static epd_status burn_options(epd_solomon_burner *b, const epd_otp_field *optio
 
     EPD_TRY(add_bits(b, "display options", options, &b->options));
     EPD_TRY(add_bits(b, "user ID", user_id, &b->user_id));
-    EPD_TRY(epd_spi_write(bus, WRITE_OPTIONS, b->options.bytes, b->options.size, b->err));
+    EPD_TRY(epd_spi_write(bus, SSD_WRITE_OPTIONS, b->options.bytes, b->options.size, b->err));
     if (b->user_id.size > 0)
-        EPD_TRY(epd_spi_write(bus, WRITE_USER_ID, b->user_id.bytes, b->user_id.size, b->err));
-    return epd_solomon_burn(b, PROGRAM_OPTIONS, "burning the options");
+        EPD_TRY(epd_spi_write(bus, SSD_WRITE_USER_ID, b->user_id.bytes, b->user_id.size, b->err));
+    return epd_solomon_burn(b, SSD_PROGRAM_OPTIONS, "burning the options");
 }
 
 epd_status epd_solomon_select(epd_solomon_burner *b, uint8_t bits)
@@ -134,12 +121,12 @@ static epd_status stage_and_burn(epd_solomon_burner *b, bool spare, uint8_t *ram
     EPD_TRY(epd_solomon_address_panel(b->chip, b->err));
     EPD_TRY(epd_solomon_rewind(b->chip, b->err));
     if (layout_of(b)->banks > 1)
-        EPD_TRY(epd_solomon_select(b, spare ? SSD_SPARE_BANK : 0));
+        EPD_TRY(epd_solomon_select(b, spare ? SSD1673_SPARE_BANK : 0));
     EPD_TRY(epd_spi_write(b->chip->bus, SSD_WRITE_NEW_PLANE, ram, size, b->err));
     if (epd_chip_has(b->chip, EPD_OP_RAM))
         EPD_TRY(check_ram(b, ram, ram + size, size));
     EPD_TRY(epd_solomon_rewind(b->chip, b->err));
-    return epd_solomon_burn(b, PROGRAM_WAVEFORMS, "burning the waveforms");
+    return epd_solomon_burn(b, SSD_PROGRAM_WAVEFORMS, "burning the waveforms");
 }
 
 /* The window is the controller's whole RAM, whatever the glass. All of it is written, so that
@@ -177,18 +164,18 @@ static epd_status burn_initial_code(epd_solomon_burner *b, const epd_otp_field *
 {
     epd_otp_field echo;
 
-    if (code->size != INITIAL_CODE_BYTES)
+    if (code->size != SSD_INITIAL_CODE_BYTES)
         return EPD_FAIL(b->err, EPD_ERR_INPUT, "an initial code has %d bytes, not %u",
-                        INITIAL_CODE_BYTES, code->size);
+                        SSD_INITIAL_CODE_BYTES, code->size);
     EPD_TRY(epd_solomon_begin(b));
-    EPD_TRY(epd_spi_write(b->chip->bus, WRITE_INITIAL_CODE, code->bytes, code->size, b->err));
-    EPD_TRY(epd_otp_read_field(b->chip, READ_INITIAL_CODE, code->size, &echo, b->err));
+    EPD_TRY(epd_spi_write(b->chip->bus, SSD_WRITE_INITIAL_CODE, code->bytes, code->size, b->err));
+    EPD_TRY(epd_otp_read_field(b->chip, SSD_READ_INITIAL_CODE, code->size, &echo, b->err));
     if (memcmp(echo.bytes, code->bytes, code->size) != 0)
         return EPD_FAIL(
             b->err, EPD_ERR_DEVICE,
             "the initial code does not read back (0x0A) as it was written (0x09), so it "
             "was not burned: run `epdlab probe`");
-    return epd_solomon_burn(b, PROGRAM_INITIAL_CODE, "burning the initial code");
+    return epd_solomon_burn(b, SSD_PROGRAM_INITIAL_CODE, "burning the initial code");
 }
 
 epd_status epd_otp_program_solomon(epd_chip *chip, const epd_profile *production,
@@ -203,6 +190,9 @@ epd_status epd_otp_program_solomon(epd_chip *chip, const epd_profile *production
         EPD_TRY(epd_solomon_burn_vcom(&b, production, step, vcom_code));
     } else if (step->kind == EPD_STEP_INITIAL_CODE) {
         EPD_TRY(burn_initial_code(&b, &step->initial_code));
+    } else if (step->kind == EPD_STEP_SPARE_BANK) {
+        EPD_TRY(epd_solomon_begin(&b));
+        EPD_TRY(epd_solomon_select(&b, SSD1673_SPARE_BANK));
     } else {
         EPD_TRY(epd_solomon_begin(&b));
         EPD_TRY(burn_options(&b, &step->options, &step->user_id));

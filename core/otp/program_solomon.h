@@ -3,13 +3,8 @@
 #define EPD_OTP_PROGRAM_SOLOMON_H
 
 #include "chip/solomon.h"
+#include "otp/opcodes.h"
 #include "otp/program.h"
-
-/* The first parameter of 0x37. */
-enum {
-    SSD_SPARE_VCOM = 0x80,
-    SSD_SPARE_BANK = 0x20, /* SSD1673 */
-};
 
 typedef struct {
     epd_chip *chip;

@@ -4,14 +4,9 @@
 
 #include "base/common.h"
 #include "chip/ultrachip.h"
+#include "otp/opcodes.h"
 #include "otp/program.h"
 #include "otp/read.h"
-
-enum {
-    PROGRAM_MODE = 0xA0,
-    PROGRAM = 0xA1,
-    UC8175_WHOLE_OTP = 0x00,
-};
 
 /* The flow chart sets no limit. */
 #define ATTEMPTS 2
@@ -69,8 +64,8 @@ static size_t bytes_missing(const burner *b)
 static epd_status enter_program_mode(epd_chip *chip, epd_error *err)
 {
     if (chip->profile->chip == EPD_CHIP_UC8151D)
-        return epd_spi_write(chip->bus, PROGRAM_MODE, NULL, 0, err);
-    return EPD_SPI_WRITE(chip->bus, err, PROGRAM_MODE,
+        return epd_spi_write(chip->bus, UC_PROGRAM_MODE, NULL, 0, err);
+    return EPD_SPI_WRITE(chip->bus, err, UC_PROGRAM_MODE,
                          chip->profile->chip == EPD_CHIP_UC8175 ? UC8175_WHOLE_OTP
                                                                 : EPD_OTP_CHECK_CODE);
 }
@@ -80,7 +75,7 @@ static epd_status attempt(burner *b, epd_error *err)
 {
     EPD_TRY(enter_program_mode(b->chip, err));
     EPD_TRY(epd_spi_write(b->chip->bus, UC_WRITE_PLANE_1, b->staged, b->held.layout->size, err));
-    EPD_TRY(epd_vpp_burn(b->chip, b->vpp, PROGRAM, "burning the image", err));
+    EPD_TRY(epd_vpp_burn(b->chip, b->vpp, UC_PROGRAM, "burning the image", err));
     return epd_otp_read_raw(b->chip, &b->held, err);
 }
 

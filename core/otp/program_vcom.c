@@ -5,11 +5,6 @@
 #include "otp/program_solomon.h"
 #include "wave/voltage.h"
 
-enum {
-    PROGRAM_VCOM = 0x2A,
-    WRITE_OPTIONS = 0x37,
-};
-
 /* If the spare had not taken, the burn would land on the VCOM that is in use. */
 static epd_status select_cell(epd_solomon_burner *b, bool spare)
 {
@@ -32,7 +27,7 @@ static epd_status write_production_values(const epd_solomon_burner *b,
     for (size_t i = 0; i < production->setup_count; i++) {
         const epd_setup_command *command = &production->setup[i];
 
-        if (command->opcode != WRITE_OPTIONS)
+        if (command->opcode != SSD_WRITE_OPTIONS)
             EPD_TRY(epd_spi_write(b->chip->bus, command->opcode, command->bytes, command->count,
                                   b->err));
     }
@@ -109,7 +104,7 @@ static epd_status run(epd_solomon_burner *b, const epd_profile *production,
     if (readable)
         EPD_TRY(check_register(b, step, &code));
     *burned = readable || !step->sense ? code : -1;
-    return epd_solomon_burn(b, PROGRAM_VCOM, "burning VCOM");
+    return epd_solomon_burn(b, SSD_PROGRAM_VCOM, "burning VCOM");
 }
 
 epd_status epd_solomon_burn_vcom(epd_solomon_burner *b, const epd_profile *production,

@@ -2,16 +2,12 @@
 #include "otp/read.h"
 
 #include "base/common.h"
+#include "otp/opcodes.h"
 #include "otp/record.h"
 #include "panel/panel.h"
 #include "panel/probe.h"
 
-enum {
-    UC_PROGRAM_MODE = 0xA0,
-    UC_READ_OTP = 0xA2,
-    UC8175_WHOLE_OTP = 0x00,
-    DUMMY_BYTES = 1,
-};
+#define DUMMY_BYTES 1
 
 epd_status epd_otp_fail_unsteady(const char *what, epd_error *err)
 {
@@ -91,6 +87,23 @@ static epd_status read_bare(epd_panel *panel, epd_otp_image *image, epd_otp_cont
     epd_status status =
         image ? epd_otp_read_raw(&chip, image, err) : epd_otp_recover(&chip, content, err);
     EPD_TRY(epd_panel_conclude(panel, status, err));
+    return epd_panel_reset(panel, err);
+}
+
+static epd_status read_initial_code(epd_chip *chip, epd_otp_field *code, epd_error *err)
+{
+    EPD_TRY(epd_chip_reset(chip, err));
+    EPD_TRY(epd_otp_read_field(chip, SSD_READ_INITIAL_CODE, SSD_INITIAL_CODE_BYTES, code, err));
+    return epd_chip_check_data_line(chip, err);
+}
+
+epd_status epd_otp_read_initial_code(epd_panel *panel, epd_otp_field *code, epd_error *err)
+{
+    epd_profile bare = *panel->chip.profile;
+
+    bare.setup_count = 0;
+    epd_chip chip = epd_chip_attach(panel->chip.bus, &bare);
+    EPD_TRY(epd_panel_conclude(panel, read_initial_code(&chip, code, err), err));
     return epd_panel_reset(panel, err);
 }
 

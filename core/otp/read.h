@@ -16,6 +16,12 @@ epd_status epd_otp_recover(epd_chip *chip, epd_otp_content *content, epd_error *
 epd_status epd_otp_read_field(epd_chip *chip, uint8_t opcode, uint8_t size, epd_otp_field *field,
                               epd_error *err);
 
+/* Solomon: the initial code as a reset loads it, on a panel whose high voltage is off. */
+epd_status epd_otp_read_initial_code(epd_panel *panel, epd_otp_field *code, epd_error *err);
+
+/* SSD1673: how long a refresh to white takes from OTP at that temperature; 0 if there is none. */
+epd_status epd_otp_time_refresh(epd_panel *panel, double celsius, double *busy_ms, epd_error *err);
+
 /* The error for two reads of `what` that disagree. */
 epd_status epd_otp_fail_unsteady(const char *what, epd_error *err);
 

@@ -4,11 +4,11 @@
 
 #include "base/common.h"
 #include "otp/extras.h"
+#include "otp/opcodes.h"
 #include "otp/recipe.h"
 #include "wave/lut.h"
 #include "wave/voltage.h"
 
-#define SSD1673_MAX_VERSION 15
 #define PING_PONG_BIT 0x40
 
 static bool is_solomon(const epd_recipe *recipe)
@@ -142,7 +142,7 @@ static void encode_display(const epd_recipe *recipe)
     display->size = (uint8_t)epd_otp_display_size(layout);
     if (layout->chip == EPD_CHIP_SSD1673) {
         display->bytes[0] =
-            (uint8_t)epd_fields_integer(recipe->top, "version", 0, SSD1673_MAX_VERSION, 0);
+            (uint8_t)epd_fields_integer(recipe->top, "version", 0, SSD1673_VERSION_BITS, 0);
         return;
     }
 

@@ -4,11 +4,11 @@
 
 #include "base/common.h"
 #include "chip/solomon.h"
+#include "otp/opcodes.h"
 #include "otp/read.h"
 #include "otp/record.h"
 
 enum {
-    READ_USER_ID = 0x2E,
     READ_LUT = 0x33,
     SWEEP_STEP = 16,
     SWEEP_STEPS = (EPD_OTP_HOTTEST - EPD_OTP_COLDEST + 1) / SWEEP_STEP,
@@ -56,8 +56,8 @@ static epd_status read_options(const sweep *s)
     epd_otp_field options = {0}, user_id = {0};
 
     EPD_TRY(epd_otp_read_field(s->chip, SSD_READ_OPTIONS, layout->options.size, &options, s->err));
-    EPD_TRY(
-        epd_otp_read_field(s->chip, READ_USER_ID, layout->options.user_id_size, &user_id, s->err));
+    EPD_TRY(epd_otp_read_field(s->chip, SSD_READ_USER_ID, layout->options.user_id_size, &user_id,
+                               s->err));
     epd_otp_content_take_options(s->content, &options, &user_id);
     return EPD_OK;
 }

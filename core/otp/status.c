@@ -33,7 +33,7 @@ static bool any_began(const epd_job *job)
     const json_t *intent;
 
     for (size_t i = 0; (intent = epd_job_unfinished(job, i)); i++) {
-        for (int kind = 0; kind < EPD_JOB_MAX_STEPS; kind++) {
+        for (int kind = 0; kind < EPD_STEP_KINDS; kind++) {
             if (epd_job_began(intent, (epd_otp_step_kind)kind))
                 return true;
         }
@@ -126,7 +126,7 @@ epd_status epd_job_run_status(epd_job *job, const epd_otp_image *image, json_t *
     const char *chip = epd_chip_name(job->layout->chip);
 
     (void)image;
-    job->recent = epd_journal_recent(job->journal, chip, job->console, job->err);
+    job->recent = epd_journal_recent(job->journal, chip, NULL, job->console, job->err);
     if (!job->recent)
         return job->err->status;
     if (epd_job_unfinished(job, 0)) {

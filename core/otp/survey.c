@@ -1,13 +1,9 @@
 /* What is on the bench, before anything is planned. */
-#include <string.h>
-
 #include "base/common.h"
 #include "epdlab/diagnostics.h"
 #include "epdlab/otp_file.h"
 #include "otp/job.h"
 #include "otp/read.h"
-
-#define READ_INITIAL_CODE 0x0A
 
 static epd_status check_health(epd_job *job)
 {
@@ -31,25 +27,13 @@ static epd_status check_health(epd_job *job)
     return EPD_OK;
 }
 
-static epd_status read_initial_code(epd_job *job)
-{
-    epd_otp_field *code = &job->initial_code, again = {0};
-    epd_bus *bus = job->panel->chip.bus;
-
-    code->size = EPD_INITIAL_CODE_BYTES;
-    EPD_TRY(epd_spi_read(bus, READ_INITIAL_CODE, code->bytes, code->size, job->err));
-    EPD_TRY(epd_spi_read(bus, READ_INITIAL_CODE, again.bytes, code->size, job->err));
-    if (memcmp(code->bytes, again.bytes, code->size) != 0)
-        return epd_otp_fail_unsteady("the initial code", job->err);
-    return EPD_OK;
-}
-
 epd_status epd_job_survey(epd_job *job, bool health)
 {
     const char *chip = epd_chip_name(job->layout->chip);
 
     if (!job->recent)
-        job->recent = epd_journal_recent(job->journal, chip, job->console, job->err);
+        job->recent =
+            epd_journal_recent(job->journal, chip, job->options->label, job->console, job->err);
     if (!job->recent)
         return job->err->status;
     EPD_TRY(epd_panel_confirm_chip(job->panel, job->err));
@@ -67,5 +51,5 @@ epd_status epd_job_survey(epd_job *job, bool health)
     epd_otp_image_free(present);
     if (!epd_chip_has(&job->panel->chip, EPD_OP_BURN_INITIAL_CODE))
         return EPD_OK;
-    return epd_panel_conclude(job->panel, read_initial_code(job), job->err);
+    return epd_otp_read_initial_code(job->panel, &job->initial_code, job->err);
 }

@@ -129,9 +129,7 @@ static epd_status verify(epd_panel *panel, const epd_otp_image *image, epd_otp_v
 {
     epd_chip_id chip = panel->chip.profile->chip;
 
-    if (image->layout->chip != chip)
-        return EPD_FAIL(err, EPD_ERR_FAILED, "the image is for the %s, and this panel has the %s",
-                        epd_chip_name(image->layout->chip), epd_chip_name(chip));
+    EPD_TRY(epd_otp_image_check_chip(image, chip, err));
     v->wanted = *image;
     v->checked = json_array();
     v->differences = json_array();

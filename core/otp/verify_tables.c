@@ -8,10 +8,6 @@
 #include "otp/verify.h"
 #include "panel/panel.h"
 
-enum {
-    READ_INITIAL_CODE = 0x0A
-};
-
 static bool has_finding(const epd_otp_content *held, const char *rule)
 {
     const epd_finding *finding;
@@ -139,19 +135,6 @@ static void compare_registers(epd_otp_verification *v, const epd_otp_content *he
                   &held->banks[0].user_id);
 }
 
-static epd_status read_initial_code(epd_panel *panel, uint8_t size, epd_otp_field *code,
-                                    epd_error *err)
-{
-    epd_profile bare = *panel->chip.profile;
-
-    bare.setup_count = 0;
-    epd_chip chip = epd_chip_attach(panel->chip.bus, &bare);
-    EPD_TRY(epd_chip_reset(&chip, err));
-    EPD_TRY(epd_otp_read_field(&chip, READ_INITIAL_CODE, size, code, err));
-    EPD_TRY(epd_chip_check_data_line(&chip, err));
-    return epd_panel_reset(panel, err);
-}
-
 epd_status epd_verify_tables(epd_panel *panel, epd_otp_verification *v, epd_error *err)
 {
     const epd_otp_field *wanted_code = &v->wanted.extras.initial_code;
@@ -166,8 +149,7 @@ epd_status epd_verify_tables(epd_panel *panel, epd_otp_verification *v, epd_erro
     if (!epd_chip_has(&panel->chip, EPD_OP_BURN_INITIAL_CODE))
         return EPD_OK;
     if (wanted_code->size > 0)
-        EPD_TRY(epd_panel_conclude(panel, read_initial_code(panel, wanted_code->size, &code, err),
-                                   err));
+        EPD_TRY(epd_otp_read_initial_code(panel, &code, err));
     compare_field(v, "the initial code", wanted_code, &code);
     return EPD_OK;
 }

@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "base/common.h"
-#include "chip/solomon.h"
+#include "otp/read.h"
 #include "otp/record.h"
 #include "otp/verify.h"
 #include "panel/panel.h"
@@ -16,19 +16,9 @@
 typedef struct {
     epd_panel *panel;
     epd_otp_verification *v;
-    const epd_image *white;
     size_t bank;
     epd_error *err;
 } timer;
-
-/* A blank OTP may give no BUSY at all, which here is a result and not a fault. */
-static epd_status refresh_leniently(epd_chip *chip, double timeout_ms, epd_busy_time *time,
-                                    epd_error *err)
-{
-    EPD_TRY(EPD_SPI_WRITE(chip->bus, err, SSD_UPDATE_STAGES, SSD_STAGE_DISPLAY));
-    EPD_TRY(epd_spi_write(chip->bus, SSD_ACTIVATE, NULL, 0, err));
-    return epd_busy_observe(chip->bus, "refresh (0x20)", timeout_ms, time, err);
-}
 
 /* 0 for a record that is blank. */
 static double expected_ms(const timer *t, int record)
@@ -50,19 +40,9 @@ static bool agrees(double ms, double expected)
 
 static epd_status time_at(const timer *t, int temperature, int record)
 {
-    double celsius = temperature / 16.0, expected = expected_ms(t, record);
-    epd_refresh refresh;
+    double celsius = temperature / 16.0, expected = expected_ms(t, record), ms;
 
-    t->panel->chip.forced_temperature_c = celsius;
-    EPD_TRY(epd_panel_show(t->panel, t->white, NULL, &refresh, t->err));
-    if (refresh.stalled)
-        EPD_TRY(epd_panel_show(t->panel, t->white, NULL, &refresh, t->err));
-    if (refresh.stalled)
-        return EPD_FAIL(
-            t->err, EPD_ERR_DEVICE,
-            "the host stalled twice while a refresh was timed: unload it, and verify again");
-
-    double ms = isnan(refresh.busy_ms) ? 0 : refresh.busy_ms;
+    EPD_TRY(epd_otp_time_refresh(t->panel, celsius, &ms, t->err));
     /* The slack must not let a blank OTP pass for a very short waveform. */
     if (!agrees(ms, expected) || ms < expected / 2)
         epd_verify_differ(t->v,
@@ -113,11 +93,8 @@ static epd_status time_ranges(const timer *t)
 epd_status epd_verify_timed(epd_panel *panel, epd_otp_verification *v, epd_error *err)
 {
     const epd_otp_layout *layout = v->wanted.layout;
-    const epd_driver *driver = panel->chip.driver;
-    double forced_c = panel->chip.forced_temperature_c;
     bool spare = !epd_otp_image_is_blank(&v->wanted, layout->bank_stride,
                                          (size_t)layout->size - layout->bank_stride);
-    epd_driver lenient = *driver;
 
     epd_verify_note(
         v, v->not_checked,
@@ -126,16 +103,5 @@ epd_status epd_verify_timed(epd_panel *panel, epd_otp_verification *v, epd_error
     epd_verify_note(v, v->not_checked,
                     "VCOM, the version and which bank is in use, none of which can be read");
     EPD_TRY(epd_panel_reset(panel, err));
-
-    epd_image *white =
-        epd_image_new(panel->chip.profile->width, panel->chip.profile->height, EPD_INK_WHITE, err);
-    if (!white)
-        return err->status;
-    lenient.refresh = refresh_leniently;
-    panel->chip.driver = &lenient;
-    epd_status status = time_ranges(&(timer){panel, v, white, spare, err});
-    panel->chip.driver = driver;
-    panel->chip.forced_temperature_c = forced_c;
-    epd_image_free(white);
-    return status;
+    return time_ranges(&(timer){panel, v, spare, err});
 }

@@ -50,6 +50,7 @@ static bool operator_types(const epd_chip *chip, const char *question, const cha
         typed[strcspn(typed, " \t\r")] = '\0';
         if (strcasecmp(typed, word) == 0)
             return true;
+        epd_console_notice(chip->bus->console, "the answer was not '%s'", word);
     }
     return false;
 }
@@ -73,6 +74,7 @@ epd_status epd_vpp_check(const epd_chip *chip, epd_vpp_source source, epd_error 
         operator_types(chip,
                        "You will switch VPP by hand. Check that it is off, then type off: ", "off"))
         return EPD_OK;
+    EPD_TRY(epd_bus_check_interrupt(chip->bus, err));
     return EPD_FAIL(
         err, EPD_ERR_FAILED,
         "nobody confirmed that they will switch VPP, so nothing was burned: run this on "

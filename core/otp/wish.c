@@ -6,11 +6,10 @@
 #include "base/common.h"
 #include "epdlab/otp_file.h"
 #include "otp/content.h"
+#include "otp/extras.h"
 #include "otp/job.h"
 #include "otp/record.h"
 #include "wave/voltage.h"
-
-#define SSD1673_VERSION_BITS 0x0F
 
 /* A short value is filled out with blank bytes, unless it must be `whole`. */
 static epd_status parse_bytes(const epd_job *job, const char *what, const char *text, size_t size,
@@ -44,14 +43,9 @@ static epd_status take_display_register(epd_job *job, const char *text)
 {
     const epd_otp_layout *layout = job->layout;
     epd_otp_field *display = &job->wanted.extras.display;
-    bool blind = epd_job_is_blind(job);
-    size_t size = layout->options.size ? layout->options.size - 1U : blind;
 
-    EPD_TRY(parse_bytes(job, "display register", text, size, true, display));
-    if (display->bytes[0] & ~(blind ? SSD1673_VERSION_BITS : 0))
-        return EPD_FAIL(job->err, EPD_ERR_INPUT,
-                        "the first byte of the display register has bits that select a spare for "
-                        "good: clear them, and use --bank or --spare-vcom");
+    EPD_TRY(
+        parse_bytes(job, "a display register", text, epd_otp_display_size(layout), true, display));
     for (size_t i = 0; layout->options.display_has_modes && i < layout->records; i++) {
         if (job->has_waveforms &&
             (uint64_t)(display->bytes[1 + i / 8] >> i % 8 & 1) != (job->wanted.mode_2 >> i & 1))
@@ -166,10 +160,7 @@ static bool has_records(const epd_otp_image *image)
 
 static epd_status take_image(epd_job *job, const epd_otp_image *image)
 {
-    if (image->layout != job->layout)
-        return EPD_FAIL(job->err, EPD_ERR_FAILED,
-                        "the image is for the %s, and this panel has the %s: build it again",
-                        epd_chip_name(image->layout->chip), epd_chip_name(job->layout->chip));
+    EPD_TRY(epd_otp_image_check_chip(image, job->layout->chip, job->err));
     if (image->origin == EPD_OTP_RECOVERED)
         return EPD_FAIL(job->err, EPD_ERR_FAILED,
                         "the image was recovered from how a panel behaves, and is not its bytes, "
@@ -197,6 +188,15 @@ static epd_status check_wish(const epd_job *job)
 {
     const epd_otp_extras *extras = &job->wanted.extras;
 
+    if (extras->display.bytes[0] & ~(epd_job_is_blind(job) ? SSD1673_VERSION_BITS : 0))
+        return EPD_FAIL(job->err, EPD_ERR_INPUT,
+                        "the first byte of the display register has bits that select a spare for "
+                        "good, or are reserved: clear them, and use --bank or --spare-vcom");
+    if (extras->bank > 0 && !epd_job_reads_raw(job) && !job->has_waveforms)
+        return EPD_FAIL(job->err, EPD_ERR_INPUT,
+                        "the %s's bank 1 holds only waveforms, and there are none to burn: leave "
+                        "the bank out; the spare VCOM is --spare-vcom",
+                        epd_chip_name(job->layout->chip));
     if (job->options->spare_vcom && (epd_job_reads_raw(job) || !extras->vcom))
         return EPD_FAIL(job->err, EPD_ERR_INPUT,
                         "--spare-vcom needs a Solomon controller and a VCOM to burn: see --vcom");
@@ -211,7 +211,6 @@ static epd_status check_wish(const epd_job *job)
 epd_status epd_job_wish(epd_job *job, const epd_otp_image *image)
 {
     const epd_otp_burn_options *options = job->options;
-    bool has_code = epd_chip_has(&job->panel->chip, EPD_OP_BURN_INITIAL_CODE);
 
     if (image)
         EPD_TRY(take_image(job, image));
@@ -225,7 +224,7 @@ epd_status epd_job_wish(epd_job *job, const epd_otp_image *image)
         EPD_TRY(take_display_register(job, options->display_register));
     if (options->initial_code)
         EPD_TRY(parse_bytes(job, "an initial code", options->initial_code,
-                            has_code ? EPD_INITIAL_CODE_BYTES : 0, true,
+                            epd_otp_initial_code_size(job->layout), true,
                             &job->wanted.extras.initial_code));
     epd_otp_image_sha256(image ? image : &job->wanted, job->image_sha256);
     return check_wish(job);

@@ -1,7 +1,8 @@
 /* A fault at each USB transfer of a burn, and what the next runs make of the panel that it leaves.
  *
  * By default every transfer near a VPP window or a journal entry gets every fault, and the rest
- * are sampled. EPDLAB_SWEEP=all tries every fault at every transfer. */
+ * are sampled; the rarer burns get only a sample of the former. EPDLAB_SWEEP=all tries every fault
+ * at every transfer. */
 #include <jansson.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -13,13 +14,17 @@
 
 #define NEAR_TRANSFERS 2
 #define SAMPLES 12
+#define RARE_SAMPLES 4
 #define MAX_MARKS 64
 #define MAX_SEEN 64
 
 typedef struct {
-    const char *panel, *settings;
-    const char *vcom_v;
-    bool blind; /* nothing of its OTP can be read */
+    const char *name, *panel, *settings;
+    bool blind;         /* nothing of its OTP can be read */
+    const char *vcom_v; /* as in a recipe */
+    bool rare;
+    bool factory; /* the burn is a second chance */
+    epd_otp_burn_options options;
 } subject;
 
 /* What the next run can depend on. Each is followed up once; by default, once for each OTP. */
@@ -52,7 +57,7 @@ typedef struct {
 #define require(t, condition, detail)                                                              \
     do {                                                                                           \
         if (!(condition))                                                                          \
-            test_fail("%s, %s: not %s: %s", (t)->subject->panel, (t)->what, #condition, detail);   \
+            test_fail("%s, %s: not %s: %s", (t)->subject->name, (t)->what, #condition, detail);    \
     } while (0)
 
 typedef struct {
@@ -64,7 +69,7 @@ typedef struct {
 /* `cells` and `setting` may be NULL. */
 static void start_run(run *r, const trial *t, const sweep_cells *cells, const char *setting)
 {
-    const char *settings[] = {"otp=blank", setting};
+    const char *settings[] = {t->subject->factory ? "otp=factory" : "otp=blank", setting};
     const epd_bench_options options = {.panel = t->subject->panel,
                                        .allow_otp = true,
                                        .sim = true,
@@ -90,12 +95,13 @@ static void end_run(run *r)
 /* Only its own clean-up stands between the burn and the ending: closing the bench comes later. */
 static sweep_ending burn(trial *t, const sweep_cells *cells, const char *setting, bool swept)
 {
-    const epd_otp_burn_options options = {
-        .accept_unverified = true, .yes = true, .folder = t->folder};
+    epd_otp_burn_options options = t->subject->options;
     json_t *result = NULL;
     epd_error err = {0};
     run r;
 
+    options.accept_unverified = options.yes = true;
+    options.folder = t->folder;
     start_run(&r, t, cells, setting);
     if (swept) {
         t->sweep.console = &r.console;
@@ -127,7 +133,7 @@ static void rewind_journal(const trial *t, off_t size)
         assert_int_equal(truncate(t->journal, size), 0);
 }
 
-/* Such as "intent step result:aborted+vpp ". */
+/* Such as "intent: step:vcom result:aborted+vpp ". */
 static void outline_journal(const trial *t, char *text, size_t capacity)
 {
     FILE *file = fopen(t->journal, "re");
@@ -137,6 +143,8 @@ static void outline_journal(const trial *t, char *text, size_t capacity)
         const char *outcome = json_string_value(json_object_get(entry, "outcome"));
         size_t used = strlen(text);
 
+        if (!outcome)
+            outcome = json_string_value(json_object_get(entry, "step"));
         epd_format(text + used, capacity - used, "%s:%s%s ",
                    json_string_value(json_object_get(entry, "event")), outcome ? outcome : "",
                    json_is_true(json_object_get(entry, "vpp_raised")) ? "+vpp" : "");
@@ -144,6 +152,13 @@ static void outline_journal(const trial *t, char *text, size_t capacity)
     }
     if (file)
         fclose(file);
+}
+
+/* A second sensing could give another code, and the first cannot be read. */
+static bool may_hold_unseen_vcom(const trial *t, const aftermath *left)
+{
+    return t->subject->blind && strstr(t->subject->vcom_v, "sense") &&
+           strstr(left->journal, "step:vcom") && !strstr(left->journal, "verified");
 }
 
 /* A Solomon controller hides cells, so once a step has begun it may say partial and be blank. */
@@ -176,7 +191,7 @@ static void check_status(trial *t, const aftermath *left)
     else if (strcmp(state, "partial") == 0)
         require(t, begun && (!(blank || whole) || strstr(message, "may be")), message);
     else
-        require(t, !"a known state", message);
+        require(t, may_hold_unseen_vcom(t, left), message);
     require(t, epd_sim_history_of(r.sim).vpp_windows == 0, "status raised VPP");
     json_decref(result);
     end_run(&r);
@@ -186,6 +201,11 @@ static void check_second_burn(trial *t, const aftermath *left)
 {
     sweep_ending second = burn(t, &left->cells, NULL, false);
 
+    if (may_hold_unseen_vcom(t, left)) {
+        require(t, strstr(second.err.message, "--spare-vcom"), second.err.message);
+        require(t, second.history.vpp_windows == 0, "a second VCOM was burned");
+        return;
+    }
     require(t, second.err.status == EPD_OK, second.err.message);
     require(t, sweep_cells_equal(&second.cells, &t->clean.cells), "after the second burn");
 }
@@ -240,11 +260,16 @@ static void judge(sweep *each, long transfer, sweep_fault fault, const sweep_end
 static bool chooses(sweep *each, long transfer, sweep_fault fault)
 {
     trial *t = (trial *)each;
-    bool chosen = t->exhaustive ||
-                  test_random(&t->seed) % (SWEEP_FAULTS * t->clean.history.transfers) < SAMPLES;
+    size_t near_cases = SWEEP_FAULTS * (2 * NEAR_TRANSFERS + 1) * t->mark_count;
+    uint64_t luck = test_random(&t->seed);
+    bool near = false, chosen = t->exhaustive;
 
     for (size_t i = 0; i < t->mark_count; i++)
-        chosen |= labs(transfer - t->marks[i]) <= NEAR_TRANSFERS;
+        near |= labs(transfer - t->marks[i]) <= NEAR_TRANSFERS;
+    if (t->subject->rare)
+        chosen |= near && luck % near_cases < RARE_SAMPLES;
+    else
+        chosen |= near || luck % (SWEEP_FAULTS * t->clean.history.transfers) < SAMPLES;
     if (chosen)
         t->journal_size = journal_size(t);
     return chosen;
@@ -277,12 +302,14 @@ static trial *start_trial(const subject *s)
     t->seed = 5;
     t->exhaustive = extent && strcmp(extent, "all") == 0;
     epd_format(t->what, sizeof t->what, "no fault");
-    epd_format(t->folder, sizeof t->folder, "%s", test_path(s->panel));
+    epd_format(t->folder, sizeof t->folder, "%s", test_path(s->name));
     assert_ok(epd_path_join(t->journal, t->folder, "journal-sim.jsonl", &err), err);
     epd_format(recipe, sizeof recipe,
-               "return { format = 1, panel = '%s', vcom_v = %s, settings = { %s }, ranges = {"
-               "{ max_c = 15, waveform = 'full', scale_time = 1.4 }, { waveform = 'full' } } }",
-               s->panel, s->vcom_v, s->settings);
+               "return { format = 1, panel = '%s', vcom_v = %s, settings = { %s }, ranges = {%s} }",
+               s->panel, s->vcom_v, s->settings,
+               s->options.spare_vcom
+                   ? ""
+                   : "{ max_c = 15, waveform = 'full', scale_time = 1.4 }, { waveform = 'full' }");
     t->image = epd_otp_image_load(test_write("small.otp", recipe), NULL, NULL, &err);
     assert_made(t->image, err);
 
@@ -306,9 +333,10 @@ static void try_bad_burns(trial *t)
                                          "burn_cut_at=0.9",  "burn_cut_at=0.99"};
 
     t->journal_size = 0;
-    for (size_t i = 0; i < (t->exhaustive ? EPD_COUNT(faults) : 3); i++) {
-        /* That bit is a level, which no timed refresh can see, as its verification says. */
-        if (t->subject->blind && strstr(faults[i], "weak-bit"))
+    for (size_t i = 0; i < (t->exhaustive ? EPD_COUNT(faults) : t->subject->rare ? 0 : 3); i++) {
+        /* That bit is a level, which no timed refresh can see, as its verification says. A spare's
+         * selection comes first. */
+        if (t->subject->blind && !t->subject->factory && strstr(faults[i], "weak-bit"))
             continue;
 
         sweep_ending ending = burn(t, NULL, faults[i], false);
@@ -330,26 +358,42 @@ static void no_fault_passes_for_success_or_wastes_the_panel(void **state)
     try_bad_burns(t);
     print_message(
         "%s: %ld transfers, %ld VPP windows of %.0f ms in all, %ld cases, %zu aftermaths\n",
-        t->subject->panel, t->clean.history.transfers, t->clean.history.vpp_windows,
+        t->subject->name, t->clean.history.transfers, t->clean.history.vpp_windows,
         t->clean.history.vpp_ms, t->cases, t->seen_count);
     epd_otp_image_free(t->image);
     free(t);
 }
 
+#define UC8151 "GDEW0213Z16", "", false
+#define UC8175 "GDEW0102I4FC", "lut_option = 0", false
+#define SSD1673 "SW0213E-SV01", "", true
+#define SSD1675 "GDEH0213D30LT", "source_red_v = 5", false
+#define SSD1680 "WAA0213A2BNA6NXXX000", "gate_v = 20", false
+#define SECOND_CHANCE(...) .rare = true, .factory = true, .options = {__VA_ARGS__}
+
 int main(int argc, char **argv)
 {
     static subject subjects[] = {
-        {"GDEW0213Z16", "", "-1.2"},
-        {"GDEW0102I4FC", "lut_option = 0", "-1.2"},
-        {"SW0213E-SV01", "", "-1.2", .blind = true},
-        {"GDEH0213D30LT", "source_red_v = 5", "-1.2"},
-        {"WAA0213A2BNA6NXXX000", "gate_v = 20", "-1.2"},
+        {"uc8151", UC8151, "-1.2"},
+        {"uc8175", UC8175, "-1.2"},
+        {"ssd1673", SSD1673, "-1.2"},
+        {"ssd1675", SSD1675, "-1.2"},
+        {"ssd1680", SSD1680, "-1.2"},
+        {"uc8151-sensed", UC8151, "'sense'", .rare = true},
+        {"uc8175-sensed", UC8175, "'sense'", .rare = true},
+        {"ssd1673-sensed", SSD1673, "'sense'", .rare = true},
+        {"ssd1675-sensed", SSD1675, "'sense'", .rare = true},
+        {"ssd1680-sensed", SSD1680, "'sense'", .rare = true},
+        {"uc8175-spare-bank", UC8175, "-1.2", SECOND_CHANCE(.has_bank = true, .bank = 1)},
+        {"ssd1673-spare-bank", SSD1673, "nil", SECOND_CHANCE(.has_bank = true, .bank = 1)},
+        {"ssd1675-spare-vcom", SSD1675, "-1.5", SECOND_CHANCE(.spare_vcom = true)},
+        {"ssd1680-spare-vcom", SSD1680, "-1.5", SECOND_CHANCE(.spare_vcom = true)},
     };
     struct CMUnitTest tests[EPD_COUNT(subjects)];
 
     for (size_t i = 0; i < EPD_COUNT(subjects); i++)
         tests[i] =
-            (struct CMUnitTest){subjects[i].panel, no_fault_passes_for_success_or_wastes_the_panel,
+            (struct CMUnitTest){subjects[i].name, no_fault_passes_for_success_or_wastes_the_panel,
                                 .initial_state = &subjects[i]};
     if (argc > 1)
         cmocka_set_test_filter(argv[1]);
