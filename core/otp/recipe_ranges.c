@@ -6,11 +6,11 @@
 #include "base/common.h"
 #include "epdlab/wave_edit.h"
 #include "otp/recipe.h"
+#include "wave/coverage.h"
 #include "wave/lint.h"
 #include "wave/lut.h"
 
 #define MAX_ARRAYS 16
-#define OPEN ((double)INFINITY)
 
 static void read_wave_options(const epd_fields *item, const char *arrays[MAX_ARRAYS],
                               epd_wave_options *options)
@@ -181,86 +181,60 @@ void epd_recipe_read_ranges(epd_recipe *recipe)
     qsort(recipe->ranges, recipe->range_count, sizeof *recipe->ranges, compare_ranges);
 }
 
-/* The temperatures that must each have one waveform, both ends included. */
-typedef struct {
-    double min_c, max_c;
-} interval;
-
-/* Of a fault in from < T <= to. Boundaries can express neither a gap nor an overlap anywhere. */
-static epd_severity severity_of(const epd_recipe *recipe, interval needed, double from, double to)
+/* Boundaries can express neither a gap nor an overlap anywhere. */
+static void report_fault(void *user, const epd_coverage_fault *fault)
 {
-    bool matters = recipe->layout->range_rule == EPD_RANGES_BOUNDARIES ||
-                   (to >= needed.min_c && from < needed.max_c);
+    static const char *const remedies[] = {[EPD_COVERAGE_GAP] = "widen a neighbour",
+                                           [EPD_COVERAGE_COLD_END] = "leave this min_c out",
+                                           [EPD_COVERAGE_HOT_END] = "leave this max_c out"};
+    epd_recipe *recipe = user;
+    bool matters = fault->operating || recipe->layout->range_rule == EPD_RANGES_BOUNDARIES;
+    epd_severity severity = matters ? EPD_SEVERITY_ERROR : EPD_SEVERITY_WARNING;
+    const char *place = recipe->ranges[fault->wave].place;
 
-    return matters ? EPD_SEVERITY_ERROR : EPD_SEVERITY_WARNING;
+    if (fault->kind == EPD_COVERAGE_OVERLAP)
+        epd_recipe_report(recipe, severity, "temperature-overlap", place,
+                          "%s also covers %g to %g C: end one where the other starts",
+                          recipe->ranges[fault->other].place, fmax(fault->from_c, INT8_MIN),
+                          fmin(fault->to_c, INT8_MAX));
+    else
+        epd_recipe_report(recipe, severity, "temperature-gap", place,
+                          "no waveform covers %g to %g C: add one, or %s", fault->from_c,
+                          fault->to_c, remedies[fault->kind]);
 }
 
-static void check_ends(epd_recipe *recipe, interval needed, const epd_recipe_range *coldest,
-                       const epd_recipe_range *hottest)
+static void check_lowest_edges(epd_recipe *recipe, double min_c)
 {
-    double min_c = coldest->wave->min_c, max_c = hottest->wave->max_c;
+    for (size_t i = 0; i < recipe->range_count; i++) {
+        const epd_recipe_range *range = &recipe->ranges[i];
+        bool coldest = i == 0 || range->wave->kind != range[-1].wave->kind;
 
-    if (isfinite(needed.min_c) && min_c > needed.min_c)
-        epd_recipe_report(recipe, EPD_SEVERITY_ERROR, "temperature-gap", coldest->place,
-                          "no waveform covers %g to %g C: add one, or leave this min_c out",
-                          needed.min_c, min_c);
-    else if (isfinite(min_c) && min_c == needed.min_c &&
-             recipe->layout->range_rule == EPD_RANGES_ENTRIES)
-        epd_recipe_report(recipe, EPD_SEVERITY_ERROR, "temperature-gap", coldest->place,
-                          "no waveform covers %g C itself, because a range excludes its min_c: "
-                          "lower it, or leave it out",
-                          min_c);
-    if (isfinite(needed.max_c) && max_c < needed.max_c)
-        epd_recipe_report(recipe, EPD_SEVERITY_ERROR, "temperature-gap", hottest->place,
-                          "no waveform covers %g to %g C: add one, or leave this max_c out", max_c,
-                          needed.max_c);
-}
-
-static void check_mode(epd_recipe *recipe, interval needed, const epd_recipe_range *ranges,
-                       size_t count)
-{
-    const epd_recipe_range *hottest = ranges;
-
-    for (const epd_recipe_range *range = ranges + 1; range < ranges + count; range++) {
-        double covered = hottest->wave->max_c, from = range->wave->min_c;
-        double to = fmin(covered, range->wave->max_c);
-
-        if (from > covered)
-            epd_recipe_report(
-                recipe, severity_of(recipe, needed, covered, from), "temperature-gap", range->place,
-                "no waveform covers %g to %g C: add one, or widen a neighbour", covered, from);
-        else if (from < covered)
-            epd_recipe_report(recipe, severity_of(recipe, needed, from, to), "temperature-overlap",
-                              range->place,
-                              "%s also covers %g to %g C: end one where the other starts",
-                              hottest->place, fmax(from, INT8_MIN), fmin(to, INT8_MAX));
-        if (range->wave->max_c > covered)
-            hottest = range;
+        if (coldest && range->wave->min_c == min_c)
+            epd_recipe_report(recipe, EPD_SEVERITY_ERROR, "temperature-gap", range->place,
+                              "no waveform covers %g C itself, because a range excludes its min_c: "
+                              "lower it, or leave it out",
+                              min_c);
     }
-    if (count > 0)
-        check_ends(recipe, needed, ranges, hottest);
 }
 
 void epd_recipe_check_coverage(epd_recipe *recipe)
 {
     const epd_profile *profile = recipe->profile;
-    interval needed = {-OPEN, OPEN};
-    size_t full = 0;
+    const epd_wave *waves[EPD_RECIPE_MAX_RANGES];
 
     if (recipe->range_count == 0)
         return;
-    if (profile)
-        needed = (interval){fmax(profile->temperature_c.min, -OPEN),
-                            fmin(profile->temperature_c.max, OPEN)};
-    if (isinf(needed.min_c) || isinf(needed.max_c))
+    if (!profile || !isfinite(profile->temperature_c.min + profile->temperature_c.max))
         epd_recipe_report(recipe, EPD_SEVERITY_WARNING, "operating-range", NULL,
                           "the operating range is not known, so the outer ends are not checked: "
                           "name a panel that has a temperature_c");
-    while (full < recipe->range_count && !epd_recipe_is_differential(&recipe->ranges[full]))
-        full++;
-    if (full == 0)
+    if (epd_recipe_is_differential(&recipe->ranges[0]))
         epd_recipe_report(recipe, EPD_SEVERITY_ERROR, "temperature-gap", NULL,
                           "no temperature has a full refresh: add an absolute waveform");
-    check_mode(recipe, needed, recipe->ranges, full);
-    check_mode(recipe, needed, recipe->ranges + full, recipe->range_count - full);
+    for (size_t i = 0; i < recipe->range_count; i++)
+        waves[i] = recipe->ranges[i].wave;
+    epd_coverage_check(&(epd_coverage){waves, recipe->range_count, profile, .report = report_fault,
+                                       .user = recipe});
+    if (profile && recipe->layout->range_rule == EPD_RANGES_ENTRIES)
+        check_lowest_edges(recipe, profile->temperature_c.min);
 }

@@ -1,10 +1,8 @@
 /* The rules about a set of waveforms that share out the temperatures. */
 #include <math.h>
 
+#include "wave/coverage.h"
 #include "wave/lint.h"
-
-/* As between ranges that end at 9 and start at 10, which only a finer sensor falls into. */
-#define NARROW_GAP_C 1
 
 static bool has_range(const epd_wave *wave)
 {
@@ -16,59 +14,26 @@ static const char *bound_text(char text[EPD_NUMBER_SIZE], double celsius)
     return isinf(celsius) ? "any" : epd_number_format(text, celsius, 4);
 }
 
-/* Of the ranges that go on above `celsius`, the one that starts lowest. */
-static const epd_wave *next_above(const epd_lint *lint, double celsius)
+/* Files may be alternatives for one range, which a recipe's ranges cannot be: so only a warning. */
+static void report(void *user, const epd_coverage_fault *fault)
 {
-    const epd_wave *next = NULL;
+    epd_lint *lint = user;
+    const epd_wave *wave = lint->given[fault->wave];
+    char from[EPD_NUMBER_SIZE], to[EPD_NUMBER_SIZE];
 
-    for (size_t i = 0; i < lint->given_count; i++) {
-        const epd_wave *wave = lint->given[i];
-
-        if (has_range(wave) && wave->max_c > celsius && (!next || wave->min_c < next->min_c))
-            next = wave;
-    }
-    return next;
-}
-
-static void report_gap(epd_lint *lint, double from, double to)
-{
-    epd_lint_report(lint, EPD_LINT_TEMPERATURE_GAP,
-                    to - from > NARROW_GAP_C ? EPD_SEVERITY_ERROR : EPD_SEVERITY_WARNING, NULL,
-                    "no waveform covers %s to %s C: add one, or widen a neighbour's temperature_c",
-                    EPD_LINT_NUMBER(from, 4), EPD_LINT_NUMBER(to, 4));
-}
-
-/* Where the profile gives no limit, the set's own ends are taken. */
-static void check_gaps(epd_lint *lint)
-{
-    const epd_profile *profile = lint->options.profile;
-    const epd_wave *next = next_above(lint, -INFINITY);
-    double covered = profile ? profile->temperature_c.min : NAN;
-    double end = profile ? profile->temperature_c.max : NAN;
-
-    if (isnan(covered) && next)
-        covered = next->min_c;
-    while (!(covered >= end) && (next = next_above(lint, covered))) {
-        if (next->min_c > covered)
-            report_gap(lint, covered, fmin(next->min_c, end));
-        covered = next->max_c;
-    }
-    if (covered < end)
-        report_gap(lint, covered, end);
-}
-
-static void check_overlap(epd_lint *lint, size_t first, size_t second)
-{
-    const epd_wave *a = lint->given[first], *b = lint->given[second];
-    double from = fmax(a->min_c, b->min_c), to = fmin(a->max_c, b->max_c);
-    char from_text[EPD_NUMBER_SIZE], to_text[EPD_NUMBER_SIZE];
-
-    if (has_range(a) && has_range(b) && from < to)
+    if (fault->kind == EPD_COVERAGE_OVERLAP)
         epd_lint_report(lint, EPD_LINT_TEMPERATURE_OVERLAP, EPD_SEVERITY_WARNING, NULL,
                         "waveforms %zu (%s) and %zu (%s) both cover %s to %s C: end one where the "
                         "other starts",
-                        first + 1, a->name, second + 1, b->name, bound_text(from_text, from),
-                        bound_text(to_text, to));
+                        fault->other + 1, lint->given[fault->other]->name, fault->wave + 1,
+                        wave->name, bound_text(from, fault->from_c), bound_text(to, fault->to_c));
+    else
+        epd_lint_report(lint, EPD_LINT_TEMPERATURE_GAP,
+                        fault->operating ? EPD_SEVERITY_ERROR : EPD_SEVERITY_WARNING, NULL,
+                        "no %swaveform covers %s to %s C: add one, or widen a neighbour's "
+                        "temperature_c",
+                        wave->kind == EPD_KIND_DIFFERENTIAL ? "differential " : "",
+                        bound_text(from, fault->from_c), bound_text(to, fault->to_c));
 }
 
 epd_status epd_wave_lint_coverage(const epd_wave *const *waves, size_t count,
@@ -76,20 +41,18 @@ epd_status epd_wave_lint_coverage(const epd_wave *const *waves, size_t count,
                                   epd_error *err)
 {
     epd_lint lint = {.given = waves, .given_count = count, .findings = findings, .err = err};
+    size_t ranged = 0;
 
     if (options)
         lint.options = *options;
-    /* Waveforms without any range each serve every temperature. */
-    if (count > 0 && !next_above(&lint, -INFINITY))
-        return EPD_OK;
-    check_gaps(&lint);
-    for (size_t i = 0; i < count; i++) {
+    epd_coverage_check(&(epd_coverage){waves, count, lint.options.profile, true, report, &lint});
+    for (size_t i = 0; i < count; i++)
+        ranged += has_range(waves[i]);
+    /* Where none has a range, each serves every temperature. */
+    for (size_t i = 0; i < count && ranged; i++)
         if (!has_range(waves[i]))
             epd_lint_report(&lint, EPD_LINT_TEMPERATURE_GAP, EPD_SEVERITY_NOTE, NULL,
                             "waveform %zu (%s) states no temperature_c, so it is not counted",
                             i + 1, waves[i]->name);
-        for (size_t other = i + 1; other < count; other++)
-            check_overlap(&lint, i, other);
-    }
     return lint.status;
 }
