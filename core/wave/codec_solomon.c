@@ -1,9 +1,7 @@
 /* SSD1673, SSD1675, SSD1675B and SSD1680: one register, with one timing for every row. */
-#include <math.h>
-#include <string.h>
-
 #include "base/common.h"
 #include "wave/codec.h"
+#include "wave/scale_solomon.h"
 #include "wave/timeline.h"
 
 #define SSD1673_TIMING_AT 16
@@ -90,117 +88,6 @@ static void pack(const epd_wave *wave, const epd_layout *layout, uint8_t *bytes)
     }
 }
 
-static bool within(unsigned code, unsigned first, unsigned last)
-{
-    return code >= first && code <= last;
-}
-
-/* Of the SSD1673's rails and line times, its datasheet explains the reset values alone. */
-static double ssd1673_gate(unsigned code)
-{
-    return code == 0x10 ? 22 : NAN;
-}
-
-static double ssd1673_gate_low(unsigned code)
-{
-    return code == 0x0A ? -20 : NAN;
-}
-
-static double ssd1673_source(unsigned code)
-{
-    return code == 0x19 ? 15 : NAN;
-}
-
-static double ssd1673_line_us(unsigned code)
-{
-    return code == 0x0B ? 78 : NAN;
-}
-
-static double ssd1673_vcom(unsigned code)
-{
-    return within(code, 0x0F, 0x9B) && code % 5 == 0 ? (5.0 - code) / 50 : NAN;
-}
-
-static double ssd1675_gate(unsigned code)
-{
-    return within(code, 0x03, 0x19) ? 10 + (code - 3) / 2.0 : NAN;
-}
-
-static double ssd1680_gate(unsigned code)
-{
-    return code > 0x17 ? NAN : ssd1675_gate(code ? code : 0x17);
-}
-
-static double ssd1675b_gate(unsigned code)
-{
-    return within(code, 0x01, 0x06) ? NAN : ssd1680_gate(code);
-}
-
-static double ssd1675_high(unsigned code)
-{
-    if (within(code, 0x8E, 0xCE))
-        return 2.4 + (code - 0x8E) / 10.0;
-    return within(code, 0x23, 0x50) ? 9 + (code - 0x23) / 5.0 : NAN;
-}
-
-static double ssd1680_high(unsigned code)
-{
-    return within(code, 0x4C, 0x50) ? NAN : ssd1675_high(code);
-}
-
-static double low(unsigned code, unsigned first, unsigned last)
-{
-    return within(code, first, last) && code % 2 == 0 ? -2.5 - code / 4.0 : NAN;
-}
-
-static double ssd1675_low(unsigned code)
-{
-    return low(code, 0x1A, 0x3E);
-}
-
-static double ssd1675b_low(unsigned code)
-{
-    return low(code, 0x1A, 0x3A);
-}
-
-static double ssd1680_low(unsigned code)
-{
-    return low(code, 0x0A, 0x3A);
-}
-
-static double ssd1680_vcom(unsigned code)
-{
-    return within(code, 0x08, 0x78) && code % 4 == 0 ? code / -40.0 : NAN;
-}
-
-/* The SSD1680's table, but for ten codes that are listed one lower. */
-static double ssd1675_vcom(unsigned code)
-{
-    static const uint8_t lower[] = {0x0B, 0x17, 0x1B, 0x2F, 0x37, 0x4B, 0x5B, 0x5F, 0x6F, 0x73};
-
-    if (memchr(lower, (int)code, sizeof(lower)))
-        return ssd1680_vcom(code + 1);
-    return memchr(lower, (int)code - 1, sizeof(lower)) ? NAN : ssd1680_vcom(code);
-}
-
-/* Derived from the frame-rate tables of the IL3897, SSD1675B and SSD1619A datasheets. */
-static double ssd1675_line_us(unsigned code)
-{
-    static const double times[] = {16, 19, 22, 26, 30, 36, 42, 50, 58, 68, 88, 118, 158};
-
-    return within(code, 0x2, 0xE) ? times[code - 2] : NAN;
-}
-
-static double dummy_lines(unsigned code)
-{
-    return code > 0x7F ? NAN : (double)code;
-}
-
-static double ssd1680_rate(unsigned code)
-{
-    return within(code, 1, 5) ? 25.0 * code : NAN;
-}
-
 static const char *ssd1680_doubt(const epd_wave *wave, bool *unknown)
 {
     const epd_codec *codec = wave->codec;
@@ -285,12 +172,12 @@ const epd_codec epd_codec_ssd1673 = {
     .max_gates = 256,
     .third_source = '?',
     .clock = EPD_CLOCK_LINES,
-    .scales[EPD_SETTING_LINE_TIME] = {ssd1673_line_us, 0x0B},
-    .scales[EPD_SETTING_DUMMY_LINES] = {dummy_lines, 0x06},
-    .scales[EPD_SETTING_GATE] = {ssd1673_gate, 0x10},
-    .scales[EPD_SETTING_GATE_LOW] = {ssd1673_gate_low, 0x0A},
-    .scales[EPD_SETTING_SOURCE_HIGH] = {ssd1673_source, 0x19},
-    .scales[EPD_SETTING_VCOM] = {ssd1673_vcom, 0x00},
+    .scales[EPD_SETTING_LINE_TIME] = {epd_scale_ssd1673_line_us, 0x0B},
+    .scales[EPD_SETTING_DUMMY_LINES] = {epd_scale_dummy_lines, 0x06},
+    .scales[EPD_SETTING_GATE] = {epd_scale_ssd1673_gate, 0x10},
+    .scales[EPD_SETTING_GATE_LOW] = {epd_scale_ssd1673_gate_low, 0x0A},
+    .scales[EPD_SETTING_SOURCE_HIGH] = {epd_scale_ssd1673_source, 0x19},
+    .scales[EPD_SETTING_VCOM] = {epd_scale_ssd1673_vcom, 0x00},
     .unpack = ssd1673_unpack,
     .pack = ssd1673_pack,
 };
@@ -301,13 +188,13 @@ const epd_codec epd_codec_ssd1675 = {
     FOUR_PHASES(7),
     .max_pair_times = 1,
     .clock = EPD_CLOCK_LINES,
-    .scales[EPD_SETTING_LINE_TIME] = {ssd1675_line_us, 0x0A},
-    .scales[EPD_SETTING_DUMMY_LINES] = {dummy_lines, 0x30},
-    .scales[EPD_SETTING_GATE] = {ssd1675_gate, 0x19},
-    .scales[EPD_SETTING_SOURCE_HIGH] = {ssd1675_high, 0x41},
-    .scales[EPD_SETTING_SOURCE_RED] = {ssd1675_high, 0xA8},
-    .scales[EPD_SETTING_SOURCE_LOW] = {ssd1675_low, 0x32},
-    .scales[EPD_SETTING_VCOM] = {ssd1675_vcom, 0x00},
+    .scales[EPD_SETTING_LINE_TIME] = {epd_scale_ssd1675_line_us, 0x0A},
+    .scales[EPD_SETTING_DUMMY_LINES] = {epd_scale_dummy_lines, 0x30},
+    .scales[EPD_SETTING_GATE] = {epd_scale_ssd1675_gate, 0x19},
+    .scales[EPD_SETTING_SOURCE_HIGH] = {epd_scale_ssd1675_high, 0x41},
+    .scales[EPD_SETTING_SOURCE_RED] = {epd_scale_ssd1675_high, 0xA8},
+    .scales[EPD_SETTING_SOURCE_LOW] = {epd_scale_ssd1675_low, 0x32},
+    .scales[EPD_SETTING_VCOM] = {epd_scale_ssd1675_vcom, 0x00},
 };
 
 const epd_codec epd_codec_ssd1675b = {
@@ -316,13 +203,13 @@ const epd_codec epd_codec_ssd1675b = {
     FOUR_PHASES(10),
     .max_pair_times = 1,
     .clock = EPD_CLOCK_LINES,
-    .scales[EPD_SETTING_LINE_TIME] = {ssd1675_line_us, 0x0A},
-    .scales[EPD_SETTING_DUMMY_LINES] = {dummy_lines, 0x30},
-    .scales[EPD_SETTING_GATE] = {ssd1675b_gate, 0x00, 0x03},
-    .scales[EPD_SETTING_SOURCE_HIGH] = {ssd1680_high, 0x41},
-    .scales[EPD_SETTING_SOURCE_RED] = {ssd1680_high, 0xA8},
-    .scales[EPD_SETTING_SOURCE_LOW] = {ssd1675b_low, 0x32},
-    .scales[EPD_SETTING_VCOM] = {ssd1680_vcom, 0x00},
+    .scales[EPD_SETTING_LINE_TIME] = {epd_scale_ssd1675_line_us, 0x0A},
+    .scales[EPD_SETTING_DUMMY_LINES] = {epd_scale_dummy_lines, 0x30},
+    .scales[EPD_SETTING_GATE] = {epd_scale_ssd1675b_gate, 0x00, 0x03},
+    .scales[EPD_SETTING_SOURCE_HIGH] = {epd_scale_ssd1680_high, 0x41},
+    .scales[EPD_SETTING_SOURCE_RED] = {epd_scale_ssd1680_high, 0xA8},
+    .scales[EPD_SETTING_SOURCE_LOW] = {epd_scale_ssd1675b_low, 0x32},
+    .scales[EPD_SETTING_VCOM] = {epd_scale_ssd1680_vcom, 0x00},
 };
 
 const epd_codec epd_codec_ssd1680 = {
@@ -331,12 +218,12 @@ const epd_codec epd_codec_ssd1680 = {
     FOUR_PHASES(12),
     .max_pair_times = 256,
     .clock = EPD_CLOCK_PER_GROUP,
-    .scales[EPD_SETTING_FRAME_RATE] = {ssd1680_rate, SSD1680_50_HZ},
+    .scales[EPD_SETTING_FRAME_RATE] = {epd_scale_ssd1680_rate, SSD1680_50_HZ},
     .scales[EPD_SETTING_END_OPTION] = {epd_scale_plain, 0x02},
-    .scales[EPD_SETTING_GATE] = {ssd1680_gate, 0x00, 0x03},
-    .scales[EPD_SETTING_SOURCE_HIGH] = {ssd1680_high, 0x41},
-    .scales[EPD_SETTING_SOURCE_RED] = {ssd1680_high, 0xA8},
-    .scales[EPD_SETTING_SOURCE_LOW] = {ssd1680_low, 0x32},
-    .scales[EPD_SETTING_VCOM] = {ssd1680_vcom, 0x00},
+    .scales[EPD_SETTING_GATE] = {epd_scale_ssd1680_gate, 0x00, 0x03},
+    .scales[EPD_SETTING_SOURCE_HIGH] = {epd_scale_ssd1680_high, 0x41},
+    .scales[EPD_SETTING_SOURCE_RED] = {epd_scale_ssd1680_high, 0xA8},
+    .scales[EPD_SETTING_SOURCE_LOW] = {epd_scale_ssd1680_low, 0x32},
+    .scales[EPD_SETTING_VCOM] = {epd_scale_ssd1680_vcom, 0x00},
     .timing_doubt = ssd1680_doubt,
 };
