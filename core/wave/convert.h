@@ -6,10 +6,7 @@
 #include <jansson.h>
 
 #include "epdlab/wave_export.h"
-#include "wave/codec.h"
-
-/* Real waveforms have a few hundred. */
-#define EPD_MAX_STEPS 8192
+#include "wave/pack.h"
 
 /* A stretch of time in which no row changes its level. */
 typedef struct {
@@ -44,9 +41,5 @@ void epd_conversion_note(epd_conversion *conversion, const char *what, const cha
 epd_status epd_convert_settings(epd_conversion *conversion, bool trade_voltage);
 epd_status epd_convert_unroll(epd_conversion *conversion);
 epd_status epd_convert_timing(epd_conversion *conversion);
-
-/* Fills the waveform's rows if the steps fit. `needed` gets the groups that they take, or
- * SIZE_MAX if that is very many. */
-epd_status epd_convert_pack(const epd_steps *steps, epd_wave *wave, size_t *needed, epd_error *err);
 
 #endif

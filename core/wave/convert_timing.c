@@ -1,207 +1,16 @@
-/* The target's frame rate, and each step's length in its frames. */
+/* Takes the best clock at which the steps, with their net drive restored, fit the target. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/common.h"
 #include "epdlab/text.h"
-#include "wave/convert.h"
+#include "wave/convert_clock.h"
+#include "wave/rows.h"
 #include "wave/timeline.h"
 
-#define MAX_CLOCKS (16 * 128)
 #define MAX_TRIES 24
-#define RATE_CODES 0x40
-#define LINE_CODES 0x10
-#define DUMMY_CODES 0x80
-
-/* The fastest that any of the datasheets gives. */
-#define MIN_FRAME_MS 4.99
-
-/* Of the whole length: a clock that moves more time than this makes another waveform. */
-#define MAX_TIME_ERROR 0.2
 #define SAME_MS 0.005
-
-/* In that unit, the cost of a frame or a line that is e times off, and of mixing frame rates. */
-#define RATE_COST 0.01
-#define SHORT_LINE_COST 0.004
-#define MIXED_COST 0.002
-
-typedef struct {
-    uint8_t code, dummy_lines; /* the code of the frame rate, or of the line time */
-    bool mixed;                /* each of the source's groups takes the rate that suits it */
-    double frame_ms, cost;
-} frame_clock;
-
-typedef struct {
-    epd_conversion *conversion;
-    frame_clock clocks[MAX_CLOCKS];
-    size_t count;
-    epd_steps steps;
-    double worst_wanted_ms, worst_ms;
-    unsigned trimmed_frames;
-} timer;
-
-static unsigned nearest_frames(double ms, double frame_ms)
-{
-    return (unsigned)fmax(1, round(ms / frame_ms + 1e-9));
-}
-
-/* How far rounding moves some steps. */
-typedef struct {
-    double moved_ms, total_ms, shares;
-    size_t count;
-} distortion;
-
-static void add_distortion(distortion *sum, double wanted_ms, double frame_ms)
-{
-    double moved_ms = fabs(nearest_frames(wanted_ms, frame_ms) * frame_ms - wanted_ms);
-
-    sum->moved_ms += moved_ms;
-    sum->total_ms += wanted_ms;
-    sum->shares += moved_ms / wanted_ms;
-    sum->count++;
-}
-
-/* Each step's own share counts too, or long phases would hide what happens to short ones. */
-static double distortion_cost(distortion sum)
-{
-    return sum.count ? (sum.moved_ms / sum.total_ms + sum.shares / (double)sum.count) / 2 : 0;
-}
-
-/* Over the steps of one of the source's groups, or with SIZE_MAX of all. */
-static distortion distortion_at(const epd_steps *steps, size_t group, double frame_ms)
-{
-    distortion sum = {0};
-
-    for (size_t i = 0; i < steps->count; i++)
-        if (group == SIZE_MAX || steps->at[i].group == group)
-            add_distortion(&sum, steps->at[i].wanted_ms, frame_ms);
-    return sum;
-}
-
-static double clock_cost(const epd_conversion *conversion, size_t group, double frame_ms)
-{
-    const epd_steps *steps = &conversion->steps;
-    size_t first = steps->count ? steps->at[0].group : 0;
-    double source_ms = epd_wave_frame_ms(&conversion->from, group == SIZE_MAX ? first : group, 0);
-
-    return distortion_cost(distortion_at(steps, group, frame_ms)) +
-           (isnan(source_ms) ? 0 : RATE_COST * fabs(log(frame_ms / source_ms)));
-}
-
-static void add_clock(timer *work, frame_clock clock)
-{
-    if (!(clock.frame_ms >= MIN_FRAME_MS))
-        return;
-    distortion sum = distortion_at(&work->conversion->steps, SIZE_MAX, clock.frame_ms);
-
-    if (sum.moved_ms > MAX_TIME_ERROR * sum.total_ms)
-        return;
-    clock.cost += clock_cost(work->conversion, SIZE_MAX, clock.frame_ms);
-    work->clocks[work->count++] = clock;
-}
-
-static void list_line_clocks(timer *work)
-{
-    const epd_wave *to = &work->conversion->to;
-
-    for (uint8_t line = 0; line < LINE_CODES; line++) {
-        double line_us = to->codec->scales[EPD_SETTING_LINE_TIME].value(line);
-
-        for (uint8_t dummy = 0; dummy < DUMMY_CODES && !isnan(line_us); dummy++)
-            add_clock(work, (frame_clock){line, dummy, false, line_us * (to->gates + dummy) / 1000,
-                                          -SHORT_LINE_COST * log(line_us)});
-    }
-}
-
-static void list_rate_clocks(timer *work)
-{
-    epd_wave trial = work->conversion->to;
-
-    for (uint8_t code = 0; code < RATE_CODES; code++) {
-        bool unknown = false;
-
-        epd_wave_state(&trial, EPD_SETTING_FRAME_RATE, code);
-        /* The UC8175's doubt is about its closing frames, at every rate. */
-        if (trial.codec->chip == EPD_CHIP_UC8175 || !trial.codec->timing_doubt(&trial, &unknown))
-            add_clock(work, (frame_clock){code, .frame_ms = epd_wave_frame_ms(&trial, 0, 0)});
-    }
-}
-
-static const frame_clock *clock_for_group(const timer *work, size_t group)
-{
-    const frame_clock *best = NULL;
-    double least = INFINITY;
-
-    for (const frame_clock *clock = work->clocks; clock < work->clocks + work->count; clock++) {
-        double cost = clock_cost(work->conversion, group, clock->frame_ms);
-
-        if (!clock->mixed && cost < least) {
-            least = cost;
-            best = clock;
-        }
-    }
-    return best;
-}
-
-/* Returns the cost of the distortion. */
-static double round_steps(timer *work, const frame_clock *clock)
-{
-    const frame_clock *by_group[EPD_MAX_GROUPS];
-    distortion sum = {0};
-
-    for (size_t group = 0; group < EPD_MAX_GROUPS; group++)
-        by_group[group] = clock->mixed ? clock_for_group(work, group) : clock;
-    work->steps.count = work->conversion->steps.count;
-    work->worst_ms = work->worst_wanted_ms = 0;
-    for (size_t i = 0; i < work->steps.count; i++) {
-        epd_step *step = &work->steps.at[i];
-
-        *step = work->conversion->steps.at[i];
-        const frame_clock *own = by_group[step->group] ? by_group[step->group] : clock;
-
-        step->rate = own->code;
-        step->frame_ms = own->frame_ms;
-        step->frames = nearest_frames(step->wanted_ms, step->frame_ms);
-        double ms = step->frames * step->frame_ms;
-
-        add_distortion(&sum, step->wanted_ms, step->frame_ms);
-        if (fabs(ms - step->wanted_ms) > fabs(work->worst_ms - work->worst_wanted_ms)) {
-            work->worst_ms = ms;
-            work->worst_wanted_ms = step->wanted_ms;
-        }
-    }
-    return distortion_cost(sum);
-}
-
-static int by_cost(const void *a, const void *b)
-{
-    const frame_clock *first = a, *second = b;
-
-    if (fabs(first->cost - second->cost) > 1e-12)
-        return first->cost < second->cost ? -1 : 1;
-    return first->code - second->code;
-}
-
-static void list_clocks(timer *work)
-{
-    epd_frame_clock kind = work->conversion->to.codec->clock;
-
-    if (kind == EPD_CLOCK_LINES)
-        list_line_clocks(work);
-    else
-        list_rate_clocks(work);
-    qsort(work->clocks, work->count, sizeof(*work->clocks), by_cost);
-    if (kind != EPD_CLOCK_PER_GROUP || !work->count)
-        return;
-    frame_clock mixed = work->clocks[0];
-
-    mixed.cost += MIXED_COST - round_steps(work, &mixed);
-    mixed.mixed = true;
-    mixed.cost += round_steps(work, &mixed);
-    work->clocks[work->count++] = mixed;
-    qsort(work->clocks, work->count, sizeof(*work->clocks), by_cost);
-}
 
 static double step_volts(const epd_wave *wave, const epd_step *step, unsigned slot)
 {
@@ -211,7 +20,7 @@ static double step_volts(const epd_wave *wave, const epd_step *step, unsigned sl
 }
 
 /* What each row drives beyond what the source did. */
-static void find_excess(const timer *work, double volt_ms[EPD_SLOTS])
+static void find_excess(const epd_timer *work, double volt_ms[EPD_SLOTS])
 {
     for (unsigned slot = 0; slot < EPD_SLOTS; slot++) {
         volt_ms[slot] = -work->conversion->volt_ms[slot];
@@ -223,7 +32,7 @@ static void find_excess(const timer *work, double volt_ms[EPD_SLOTS])
 }
 
 /* Cancels the excess ahead of the first step, where it has the least effect on the picture. */
-static bool trim(timer *work)
+static bool trim(epd_timer *work)
 {
     const epd_wave *to = &work->conversion->to;
     epd_steps *steps = &work->steps;
@@ -259,7 +68,7 @@ static bool trim(timer *work)
     return true;
 }
 
-static void note_rounding(const timer *work, const frame_clock *clock)
+static void note_rounding(const epd_timer *work, const epd_clock_choice *clock)
 {
     epd_conversion *conversion = work->conversion;
     char first[EPD_NUMBER_SIZE], second[EPD_NUMBER_SIZE];
@@ -292,7 +101,7 @@ static void note_rounding(const timer *work, const frame_clock *clock)
                             worst);
 }
 
-static void set_clock(epd_wave *wave, const frame_clock *clock)
+static void set_clock(epd_wave *wave, const epd_clock_choice *clock)
 {
     if (wave->codec->clock == EPD_CLOCK_LINES) {
         epd_wave_state(wave, EPD_SETTING_LINE_TIME, clock->code);
@@ -302,7 +111,36 @@ static void set_clock(epd_wave *wave, const frame_clock *clock)
     }
 }
 
-static epd_status try_clocks(timer *work)
+/* Fills the target's rows if the steps fit, and returns 0. Else the groups that they need. */
+static size_t pack(epd_packer *packer, const epd_steps *steps, epd_wave *wave)
+{
+    epd_meaning rows[EPD_SLOTS];
+    size_t count = epd_wave_meanings(wave, rows), most = 0;
+    unsigned slots = 0;
+
+    epd_packer_clear(packer);
+    for (const epd_step *step = steps->at; step < steps->at + steps->count; step++)
+        (void)epd_packer_add(packer, step->levels, step->rate, step->frames);
+    for (size_t i = 0; i < count; i++) {
+        epd_row_clear(&wave->rows[rows[i].slot], wave->codec);
+        slots |= (unsigned)(rows[i].omitted != EPD_OMITTED_EMPTY) << rows[i].slot;
+    }
+    size_t together = epd_packer_write(packer, wave, slots, 0);
+
+    if (together <= epd_packer_room(wave->codec, slots))
+        return 0;
+    if (wave->codec->shared_timing)
+        return together;
+    for (unsigned slot = 0; slot < EPD_SLOTS; slot++) {
+        size_t own = slots >> slot & 1 ? epd_packer_write(packer, wave, 1U << slot, 0) : 0;
+
+        if (own > wave->codec->groups[slot])
+            most = EPD_MAX(most, own);
+    }
+    return most;
+}
+
+static epd_status try_clocks(epd_timer *work, epd_packer *packer)
 {
     epd_conversion *conversion = work->conversion;
     const epd_codec *codec = conversion->to.codec;
@@ -313,15 +151,13 @@ static epd_status try_clocks(timer *work)
         return EPD_FAIL(conversion->err, EPD_ERR_FAILED,
                         "none of its frame rates keeps the phases within %.0f%% of their times: "
                         "lengthen the short ones",
-                        100 * MAX_TIME_ERROR);
+                        100 * EPD_MAX_TIME_ERROR);
     for (size_t i = 0; i < EPD_MIN(work->count, MAX_TRIES); i++) {
-        size_t needed = SIZE_MAX;
-
         set_clock(&conversion->to, &work->clocks[i]);
-        (void)round_steps(work, &work->clocks[i]);
-        if (trim(work))
-            EPD_TRY(epd_convert_pack(&work->steps, &conversion->to, &needed, conversion->err));
-        if (needed <= codec->groups[0]) {
+        (void)epd_timer_round(work, &work->clocks[i]);
+        size_t needed = trim(work) ? pack(packer, &work->steps, &conversion->to) : SIZE_MAX;
+
+        if (!needed) {
             note_rounding(work, &work->clocks[i]);
             return EPD_OK;
         }
@@ -337,14 +173,18 @@ static epd_status try_clocks(timer *work)
 
 epd_status epd_convert_timing(epd_conversion *conversion)
 {
-    timer *work = epd_alloc(1, sizeof(*work), conversion->err);
+    epd_timer *work = epd_alloc(1, sizeof(*work), conversion->err);
+    epd_packer *packer = work ? epd_packer_new(conversion->to.codec, conversion->err) : NULL;
 
-    if (!work)
+    if (!packer) {
+        free(work);
         return conversion->err->status;
+    }
     work->conversion = conversion;
-    list_clocks(work);
-    epd_status status = try_clocks(work);
+    epd_timer_list_clocks(work);
+    epd_status status = try_clocks(work, packer);
 
+    free(packer);
     free(work);
     return status;
 }

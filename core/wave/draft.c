@@ -79,3 +79,23 @@ unsigned long epd_draft_frames(const epd_draft_row *row)
             frames += row->groups[g].frames[phase] * epd_draft_plays(&row->groups[g], phase);
     return frames;
 }
+
+static bool same_timing(const epd_draft_row *a, const epd_draft_row *b)
+{
+    if (a->count != b->count)
+        return false;
+    for (size_t g = 0; g < a->count; g++)
+        if (a->groups[g].times != b->groups[g].times ||
+            memcmp(a->groups[g].frames, b->groups[g].frames, sizeof(a->groups[g].frames)) != 0)
+            return false;
+    return true;
+}
+
+unsigned epd_draft_timed_alike(const epd_draft *draft, unsigned slot)
+{
+    unsigned slots = 0;
+
+    for (unsigned other = 0; other < EPD_SLOTS; other++)
+        slots |= (unsigned)same_timing(&draft->rows[slot], &draft->rows[other]) << other;
+    return slots;
+}

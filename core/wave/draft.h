@@ -36,8 +36,12 @@ void epd_draft_insert(epd_draft_row *row, size_t at, const epd_draft_group *grou
 unsigned long epd_draft_plays(const epd_draft_group *group, size_t phase);
 unsigned long epd_draft_frames(const epd_draft_row *row);
 
+/* A bit for each slot whose row has the timing of this one. */
+unsigned epd_draft_timed_alike(const epd_draft *draft, unsigned slot);
+
 /* Replaces the waveform's rows. Groups stay as they are where they fit, and else are split and,
- * if need be, joined, which sets `regrouped`. That may be NULL. Rows of one timing keep one. */
+ * if need be, joined, which sets `regrouped`. That may be NULL. Rows of one timing keep one,
+ * unless the chip lets them part and only that makes room. */
 epd_status epd_draft_write(const epd_draft *draft, epd_wave *wave, bool *regrouped, epd_error *err);
 
 #endif

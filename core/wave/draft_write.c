@@ -1,159 +1,114 @@
-/* Lays a draft out in a chip's groups. No choice here looks at levels, so that rows which share
- * their timing still do afterwards. */
+/* Puts a draft into a waveform. Its groups keep their places for as long as they can, since people
+ * and raw bits know them by number. */
+#include <stdlib.h>
+
 #include "base/common.h"
 #include "wave/draft.h"
-#include "wave/timeline.h"
+#include "wave/pack.h"
 
 typedef struct {
-    const epd_codec *codec;
-    epd_group *groups;
-    uint8_t *rates;
-    size_t capacity, count;
-    size_t phase; /* the next free one in the last group */
-    bool join, regrouped, full;
+    const epd_draft *draft;
+    epd_wave *wave;
+    epd_packer *packer; /* NULL while every group is tried as it is */
+    bool join;          /* pack neighbours together, and not each group by itself */
 } writer;
 
-static void close_group(writer *out)
+static bool stays_as_it_is(const writer *out, const epd_draft_group *group)
 {
-    out->phase = out->codec->phases;
-}
-
-static void open_group(writer *out, unsigned times, uint8_t rate)
-{
-    out->full |= out->count == out->capacity;
-    if (out->full)
-        return;
-    out->groups[out->count].times = (uint16_t)times;
-    out->rates[out->count++] = rate;
-    out->phase = 0;
-}
-
-static void add_phases(writer *out, unsigned frames, uint8_t level, uint8_t rate)
-{
-    while (frames > 0) {
-        if (out->phase == out->codec->phases || out->rates[out->count - 1] != rate)
-            open_group(out, 1, rate);
-        if (out->full)
-            return;
-        epd_group *group = &out->groups[out->count - 1];
-
-        group->levels[out->phase] = level;
-        group->frames[out->phase] = (uint8_t)EPD_MIN(frames, out->codec->max_frames);
-        frames -= group->frames[out->phase++];
-    }
-}
-
-/* A drive longer than a whole group becomes a repeated one, if it can be with nothing left over. */
-static void add_drive(writer *out, unsigned frames, uint8_t level, uint8_t rate)
-{
-    const epd_codec *codec = out->codec;
-    unsigned most = EPD_MAX((unsigned)codec->phases * codec->max_frames, 1U);
-
-    while (frames > most && !out->full) {
-        unsigned times = (frames + most - 1) / most, length = most;
-
-        while (times <= codec->max_times && frames % times)
-            times++;
-        if (times <= codec->max_times)
-            length = frames / times;
-        else
-            times = EPD_MIN(frames / most, codec->max_times);
-
-        open_group(out, times, rate);
-        add_phases(out, length, level, rate);
-        close_group(out);
-        frames -= length * times;
-    }
-    add_phases(out, frames, level, rate);
-}
-
-static void add_pass(writer *out, const epd_draft_group *group)
-{
-    for (size_t pair = 0; pair < 2; pair++)
-        for (unsigned pass = 0; pass < group->pair_times[pair] && !out->full; pass++)
-            for (size_t phase = 2 * pair; phase < 2 * pair + 2; phase++)
-                add_drive(out, group->frames[phase], group->levels[phase], group->rate);
-}
-
-static unsigned long phases_in_pass(const epd_codec *codec, const epd_draft_group *group)
-{
-    unsigned long count = 0;
-
-    for (size_t phase = 0; phase < EPD_MAX_PHASES; phase++)
-        count += (group->frames[phase] + codec->max_frames - 1UL) / codec->max_frames *
-                 group->pair_times[phase / 2];
-    return count;
-}
-
-static bool fits(const epd_codec *codec, const epd_draft_group *group)
-{
-    for (size_t phase = 0; phase < EPD_MAX_PHASES; phase++)
-        if (group->frames[phase] > (phase < codec->phases ? codec->max_frames : 0U))
-            return false;
-    return group->times <= codec->max_times;
-}
-
-static void add_as_it_is(writer *out, const epd_draft_group *wide)
-{
-    open_group(out, wide->times, wide->rate);
-    if (out->full)
-        return;
-    epd_group *group = &out->groups[out->count - 1];
+    const epd_codec *codec = out->wave->codec;
+    bool plays = false, repeats_pairs = false;
 
     for (size_t phase = 0; phase < EPD_MAX_PHASES; phase++) {
-        group->frames[phase] = (uint8_t)wide->frames[phase];
-        group->levels[phase] = wide->levels[phase];
-        group->pair_times[phase / 2] = (uint16_t)wide->pair_times[phase / 2];
-    }
-    close_group(out);
-}
-
-static void add_group(writer *out, const epd_draft_group *group)
-{
-    unsigned long phases = phases_in_pass(out->codec, group);
-    bool loose = out->join && (!phases || (group->times == 1 && phases <= EPD_MAX_PHASES));
-
-    if (!loose && fits(out->codec, group)) {
-        add_as_it_is(out, group);
-        return;
-    }
-    out->regrouped = true;
-    for (unsigned left = phases ? group->times : 0; left > 0 && !out->full;) {
-        unsigned times = phases <= out->codec->phases ? EPD_MIN(left, out->codec->max_times) : 1;
-
-        if (times > 1)
-            open_group(out, times, group->rate);
-        add_pass(out, group);
-        if (times > 1)
-            close_group(out);
-        left -= times;
-    }
-    if (!out->join)
-        close_group(out);
-}
-
-static bool write_rows(const epd_draft *draft, epd_wave *wave, bool join, bool *regrouped)
-{
-    const epd_codec *codec = wave->codec;
-
-    for (unsigned slot = 0; slot < EPD_SLOTS; slot++) {
-        const epd_draft_row *row = &draft->rows[slot];
-        writer out = {codec,
-                      wave->rows[slot].groups,
-                      wave->group_rates,
-                      codec->groups[slot],
-                      .phase = codec->phases,
-                      .join = join};
-
-        if (!out.capacity)
-            continue;
-        epd_row_clear(&wave->rows[slot], codec);
-        for (size_t g = 0; g < row->count; g++)
-            add_group(&out, &row->groups[g]);
-        /* On the UC8175, four floating phases in one group would end the row early. */
-        if (out.full || epd_wave_row_totals(wave, slot, 0).frames != epd_draft_frames(row))
+        if (group->frames[phase] > (phase < codec->phases ? codec->max_frames : 0U))
             return false;
-        *regrouped |= out.regrouped;
+        plays |= group->frames[phase] && group->times;
+        repeats_pairs |= group->frames[phase] && group->pair_times[phase / 2] > 1;
+    }
+    /* The packer would not find a pair's repeats again. */
+    return group->times <= codec->max_times && (plays || !codec->gap_ends_row) &&
+           (!out->join || repeats_pairs);
+}
+
+static void copy_group(writer *out, unsigned slots, size_t from, size_t to)
+{
+    for (unsigned slot = 0; slot < EPD_SLOTS; slot++) {
+        const epd_draft_group *wide = &out->draft->rows[slot].groups[from];
+        epd_group *group = &out->wave->rows[slot].groups[to];
+
+        if (!(slots >> slot & 1))
+            continue;
+        group->times = (uint16_t)wide->times;
+        for (size_t phase = 0; phase < EPD_MAX_PHASES; phase++) {
+            group->frames[phase] = (uint8_t)wide->frames[phase];
+            group->levels[phase] = wide->levels[phase];
+            group->pair_times[phase / 2] = (uint16_t)wide->pair_times[phase / 2];
+        }
+        out->wave->group_rates[to] = wide->rate;
+    }
+}
+
+static bool add_phase(writer *out, unsigned slots, const epd_draft_row *timing, size_t g,
+                      size_t phase)
+{
+    uint8_t levels[EPD_SLOTS] = {0};
+
+    for (unsigned slot = 0; slot < EPD_SLOTS; slot++)
+        if (slots >> slot & 1)
+            levels[slot] = out->draft->rows[slot].groups[g].levels[phase];
+    return epd_packer_add(out->packer, levels, timing->groups[g].rate,
+                          timing->groups[g].frames[phase]);
+}
+
+static void unroll(writer *out, unsigned slots, const epd_draft_row *timing, size_t g)
+{
+    const epd_draft_group *group = &timing->groups[g];
+
+    for (unsigned pass = 0; pass < group->times; pass++)
+        for (size_t pair = 0; pair < 2; pair++)
+            for (size_t i = 0; i < (size_t)2 * group->pair_times[pair]; i++)
+                if (!add_phase(out, slots, timing, g, 2 * pair + i % 2))
+                    return;
+}
+
+/* Of rows that all have the timing of `timing`. */
+static bool write_rows(writer *out, unsigned slots, const epd_draft_row *timing)
+{
+    size_t room = epd_packer_room(out->wave->codec, slots), count = 0;
+
+    for (unsigned slot = 0; slot < EPD_SLOTS; slot++)
+        if (slots >> slot & 1)
+            epd_row_clear(&out->wave->rows[slot], out->wave->codec);
+    for (size_t g = 0; g < timing->count && count <= room;) {
+        if (stays_as_it_is(out, &timing->groups[g])) {
+            if (count == room)
+                return false;
+            copy_group(out, slots, g++, count++);
+            continue;
+        }
+        if (!out->packer)
+            return false;
+        epd_packer_clear(out->packer);
+        do
+            unroll(out, slots, timing, g++);
+        while (out->join && g < timing->count && !stays_as_it_is(out, &timing->groups[g]));
+        count = epd_packer_write(out->packer, out->wave, slots, count);
+    }
+    return count <= room;
+}
+
+/* With `apart`, rows that shared their timing need not keep it. */
+static bool write_all(writer out, bool apart)
+{
+    unsigned left = 0;
+
+    for (unsigned slot = 0; slot < EPD_SLOTS; slot++)
+        left |= (unsigned)(out.wave->codec->groups[slot] > 0) << slot;
+    for (unsigned slot = 0; slot < EPD_SLOTS; slot++) {
+        unsigned slots = left & (apart ? 1U << slot : epd_draft_timed_alike(out.draft, slot));
+
+        if (left >> slot & 1 && !write_rows(&out, slots, &out.draft->rows[slot]))
+            return false;
+        left &= ~slots;
     }
     return true;
 }
@@ -161,14 +116,25 @@ static bool write_rows(const epd_draft *draft, epd_wave *wave, bool join, bool *
 epd_status epd_draft_write(const epd_draft *draft, epd_wave *wave, bool *regrouped, epd_error *err)
 {
     const epd_codec *codec = wave->codec;
-    bool changed = false;
+    bool as_it_is = write_all((writer){draft, wave}, true);
 
-    if (!write_rows(draft, wave, false, &changed) && !write_rows(draft, wave, true, &changed))
+    if (regrouped)
+        *regrouped = !as_it_is;
+    if (as_it_is)
+        return EPD_OK;
+    epd_packer *packer = epd_packer_new(codec, err);
+
+    if (!packer)
+        return err->status;
+    writer splitting = {draft, wave, packer}, joining = {draft, wave, packer, true};
+    bool written = write_all(splitting, false) || write_all(joining, false) ||
+                   (!codec->shared_timing && write_all(joining, true));
+
+    free(packer);
+    if (!written)
         return EPD_FAIL(err, EPD_ERR_INPUT,
                         "there is no room in the %s's %u groups of %u phases of up to %u frames",
                         epd_chip_name(codec->chip), codec->groups[0], codec->phases,
                         codec->max_frames);
-    if (regrouped)
-        *regrouped = changed;
     return EPD_OK;
 }

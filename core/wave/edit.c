@@ -73,14 +73,11 @@ epd_wave *epd_edit_finish(const epd_wave *original, epd_wave *edited, epd_error 
 
 static double imbalance(const epd_wave *wave)
 {
-    epd_draft draft;
+    epd_ledger ledger = epd_ledger_of(wave, NULL);
     double worst = 0;
 
-    epd_draft_read(&draft, wave);
-    epd_ledger ledger = epd_ledger_of(wave, &draft);
-
     for (size_t i = 0; i < EPD_SOURCE_SLOTS; i++)
-        worst = fmax(worst, fabs(ledger.sums[i]));
+        worst = fmax(worst, fabs(ledger.sums[i].frames));
     return worst;
 }
 

@@ -1,7 +1,6 @@
 /* Scaling time. Phases go to the nearest frame; then some are rounded the other way where that
  * restores the balance, and what is still left over is cancelled in front. */
 #include <math.h>
-#include <string.h>
 
 #include "base/common.h"
 #include "epdlab/text.h"
@@ -24,17 +23,6 @@ typedef struct {
     size_t count, rounded;
     epd_ledger allowed;
 } rounding;
-
-static bool same_timing(const epd_draft_row *a, const epd_draft_row *b)
-{
-    if (a->count != b->count)
-        return false;
-    for (size_t g = 0; g < a->count; g++)
-        if (a->groups[g].times != b->groups[g].times ||
-            memcmp(a->groups[g].frames, b->groups[g].frames, sizeof(a->groups[g].frames)) != 0)
-            return false;
-    return true;
-}
 
 static void scale_phase(const epd_wave *wave, epd_draft *draft, choice other, double exact,
                         rounding *plan)
@@ -65,12 +53,10 @@ static void scale_rows(const epd_wave *wave, const epd_draft *before, double fac
 
     for (unsigned slot = 0; slot < EPD_SLOTS; slot++) {
         const epd_draft_row *row = &before->rows[slot];
-        unsigned slots = 0;
+        unsigned slots = epd_draft_timed_alike(before, slot);
 
         if (done >> slot & 1)
             continue;
-        for (unsigned other = slot; other < EPD_SLOTS; other++)
-            slots |= (unsigned)same_timing(row, &before->rows[other]) << other;
         done |= slots;
         for (size_t g = 0; g < row->count; g++)
             for (size_t phase = 0; phase < EPD_MAX_PHASES; phase++)
@@ -90,8 +76,9 @@ static double cost(const rounding *plan, const epd_ledger *now, const choice *a,
     double total = 0;
 
     for (size_t i = 0; i < EPD_SOURCE_SLOTS; i++)
-        total += fabs(
-            beyond(now->sums[i] + a->effect.sums[i] + b->effect.sums[i], plan->allowed.sums[i]));
+        total +=
+            fabs(beyond(now->sums[i].frames + a->effect.sums[i].frames + b->effect.sums[i].frames,
+                        plan->allowed.sums[i].frames));
     /* Of equally balanced choices, the nearest in time. */
     return total + 1e-3 * (a->distance + b->distance);
 }
@@ -163,14 +150,14 @@ static bool scale_draft(const epd_wave *wave, double factor, epd_draft *draft,
                         const epd_console *console)
 {
     const epd_draft before = *draft;
-    const char *doubt = epd_ledger_doubt(wave, draft);
     rounding plan = {.count = 1, .allowed = epd_ledger_of(wave, draft)};
+    const char *doubt = epd_ledger_doubt(wave, &plan.allowed);
     char ratio[EPD_NUMBER_SIZE];
 
     for (size_t i = 0; i < EPD_SOURCE_SLOTS; i++) {
-        double was = fabs(plan.allowed.sums[i]);
+        double was = fabs(plan.allowed.sums[i].frames);
 
-        plan.allowed.sums[i] = was <= EPD_HALF_FRAME ? 0 : was * factor + 0.5;
+        plan.allowed.sums[i].frames = was <= EPD_HALF_FRAME ? 0 : was * factor + 0.5;
     }
     scale_rows(wave, &before, factor, draft, &plan);
     while (improve(wave, draft, &plan))
@@ -179,7 +166,7 @@ static bool scale_draft(const epd_wave *wave, double factor, epd_draft *draft,
     epd_ledger excess = epd_ledger_of(wave, draft);
 
     for (size_t i = 0; i < EPD_SOURCE_SLOTS; i++)
-        excess.sums[i] = beyond(excess.sums[i], plan.allowed.sums[i]);
+        excess.sums[i].frames = beyond(excess.sums[i].frames, plan.allowed.sums[i].frames);
     bool added = epd_edit_compensate(wave, draft, &excess, console) > 0;
 
     if (doubt)
@@ -211,7 +198,7 @@ epd_wave *epd_wave_scale_time(const epd_wave *wave, double factor, const epd_con
     bool moved = scale_draft(wave, factor, &draft, console);
 
     if (epd_edit_write(&draft, moved, &edited, console, &refusal) != EPD_OK) {
-        epd_error_set(err, EPD_ERR_INPUT,
+        epd_error_set(err, refusal.status,
                       "cannot scale time: %s; drop a group first, or set frame_hz instead",
                       refusal.message);
         return NULL;

@@ -233,7 +233,7 @@ static epd_status design_wave(epd_design *design, const epd_wave_family *family,
     family->draw(design);
     EPD_TRY(epd_fields_status(design->fields));
     if (epd_draft_write(&design->draft, wave, NULL, &refusal) != EPD_OK)
-        return EPD_FAIL(err, EPD_ERR_INPUT,
+        return EPD_FAIL(err, refusal.status,
                         "this %s waveform is too long: %s; shorten its times, "
                         "or lower frame_hz",
                         family->name, refusal.message);

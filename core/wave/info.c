@@ -68,9 +68,10 @@ static json_t *assumptions_json(const epd_drive *drive, const char *about_time)
         {epd_drive_uses(drive, 'z'), "a floating output counts as 0 V in the net charge"},
         {epd_drive_uses(drive, '?'), "a row uses a level that the datasheet does not define"},
         {mixed && drive->timed, "the groups differ in frame rate: the rate given is the mean, and "
-                                "net charge is in frames of that length"},
+                                "net charge is in frames of the first group"},
         {mixed && !drive->timed,
-         "the groups differ in frame rate, but net charge counts all frames as equally long"},
+         "the groups differ in frame rate: net charge is in frames of the first group, and takes "
+         "those of an undocumented rate to be as long"},
     };
     json_t *list = json_array();
 

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "wave/codec.h"
+#include "wave/charge.h"
 
 static epd_drive make_drive(const epd_wave *wave, unsigned gates, bool timed)
 {
@@ -107,43 +107,17 @@ double epd_drive_full_rail_v(const epd_drive *drive)
                 -epd_wave_level_volts(drive->wave, 0, EPD_LEVEL_LOW));
 }
 
-/* Where one code sets both rails they are equal and opposite, even if its voltage is unknown. */
-static double share_of_rail(const epd_drive *drive, unsigned slot, epd_level level)
-{
-    bool mirrored = !drive->wave->codec->scales[EPD_SETTING_SOURCE_LOW].value;
-
-    if (level == EPD_LEVEL_REST)
-        return 0;
-    if (mirrored && level != EPD_LEVEL_THIRD)
-        return level == EPD_LEVEL_HIGH ? 1 : -1;
-    return epd_wave_level_volts(drive->wave, slot, level) / epd_drive_full_rail_v(drive);
-}
-
-static double row_rail_frames(const epd_drive *drive, unsigned slot)
-{
-    epd_row_totals totals = epd_wave_row_totals(drive->wave, slot, drive->gates);
-    char symbols[EPD_LEVELS + 1];
-    double frames = 0;
-
-    if (drive->timed && !epd_drive_has_one_rate(drive))
-        return totals.volt_ms / epd_drive_full_rail_v(drive) * epd_drive_frame_hz(drive) / 1000;
-    epd_level_symbols(drive->wave->codec, slot, symbols);
-    for (epd_level level = EPD_LEVEL_REST; level < EPD_LEVELS; level++)
-        if (totals.level_frames[level] && symbols[level] != 'z')
-            frames += (double)totals.level_frames[level] * share_of_rail(drive, slot, level);
-    return frames;
-}
-
 epd_net_charge epd_drive_net(const epd_drive *drive, unsigned slot)
 {
-    double frames = row_rail_frames(drive, slot);
+    const epd_wave *wave = drive->wave;
+    epd_charge net = epd_charge_of_row(wave, slot);
+    bool in_volts = net.frames == 0 || !isnan(epd_wave_setting(wave, EPD_SETTING_SOURCE_HIGH));
 
-    if (slot != EPD_SLOT_VCOM)
-        frames -= row_rail_frames(drive, EPD_SLOT_VCOM);
-    if (fabs(frames) < 1e-6)
-        return (epd_net_charge){drive->timed ? 0 : NAN, 0};
-    return (epd_net_charge){frames * epd_drive_full_rail_v(drive) / epd_drive_frame_hz(drive),
-                            frames};
+    if (net.nominal_level)
+        return (epd_net_charge){NAN, NAN};
+    return (epd_net_charge){
+        drive->timed && in_volts ? epd_charge_volt_seconds(wave, drive->gates, net) : NAN,
+        net.frames};
 }
 
 /* Counts whole frames within a group, so that rounding does not build up over its spans. */

@@ -40,10 +40,9 @@ double epd_drive_symbol_volts(const epd_drive *drive, char symbol);
 /* The larger of the two source rails. */
 double epd_drive_full_rail_v(const epd_drive *drive);
 
-/* A source row's integral minus the VCOM row's; for the VCOM row, its own. NAN where unknown. */
+/* A row's epd_charge, with NAN for what would only be nominal. */
 typedef struct {
-    double volt_seconds;
-    double frames; /* of the mean length, at the full rail */
+    double volt_seconds, frames;
 } epd_net_charge;
 
 epd_net_charge epd_drive_net(const epd_drive *drive, unsigned slot);

@@ -128,8 +128,6 @@ epd_row_totals epd_wave_row_totals(const epd_wave *wave, unsigned slot, unsigned
             totals.frames += frames;
             totals.level_frames[level] += frames;
             totals.ms += ms;
-            if (level_symbol(wave, slot, level) != 'z')
-                totals.volt_ms += ms * epd_wave_level_volts(wave, slot, level);
         }
     }
     return totals;

@@ -30,7 +30,6 @@ typedef struct {
     unsigned long frames;
     unsigned long level_frames[EPD_LEVELS];
     double ms;
-    double volt_ms; /* the integral; the film sees a source row's minus the VCOM row's */
 } epd_row_totals;
 
 epd_row_totals epd_wave_row_totals(const epd_wave *wave, unsigned slot, unsigned gates);

@@ -4,8 +4,10 @@
 
 #include "support/test.h"
 
+#include "wave/codec.h"
 #include "wave/lut.h"
 #include "wave/registers.h"
+#include "wave/timeline.h"
 
 static inline epd_wave *load(const char *path, epd_wave_options options)
 {
@@ -32,6 +34,19 @@ static inline epd_wave *through_lut(epd_wave *wave)
     free(text);
     epd_wave_free(wave);
     return again;
+}
+
+/* A row's integral, added up span by span: apart from the product's count. */
+static inline double row_volt_ms(const epd_wave *wave, unsigned slot, unsigned gates)
+{
+    epd_timeline timeline = {wave, slot, gates};
+    char symbols[EPD_LEVELS + 1];
+    double sum = 0;
+
+    epd_level_symbols(wave->codec, slot, symbols);
+    for (epd_span span; epd_timeline_next(&timeline, &span);)
+        sum += symbols[span.level] == 'z' ? 0 : span.volts * span.ms;
+    return sum;
 }
 
 static inline void assert_same_registers(const epd_register *got, size_t got_count,

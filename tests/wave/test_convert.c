@@ -53,7 +53,7 @@ static double film_volts(const epd_wave *wave, const char *row, double ms)
 
 static double net(const epd_wave *wave, const char *row)
 {
-    return epd_wave_row_totals(wave, slot_of(wave, row), GATES).volt_ms;
+    return row_volt_ms(wave, slot_of(wave, row), GATES);
 }
 
 /* In the middle of every 10 ms. */

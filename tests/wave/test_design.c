@@ -1,10 +1,11 @@
 /* Generated and edited waveforms. Charge is checked through the timeline, and by lint. */
+#include "wave/agreement.h"
+
 #include <jansson.h>
 
 #include "epdlab/wave_edit.h"
 #include "epdlab/wave_generate.h"
 #include "epdlab/wave_lint.h"
-#include "support/test.h"
 #include "wave/codec.h"
 #include "wave/rows.h"
 #include "wave/timeline.h"
@@ -21,10 +22,10 @@ static double imbalance(const epd_wave *wave)
 {
     epd_meaning rows[EPD_SLOTS];
     size_t count = epd_wave_meanings(wave, rows);
-    double vcom = epd_wave_row_totals(wave, EPD_SLOT_VCOM, 0).volt_ms, worst = 0, net = 0;
+    double vcom = row_volt_ms(wave, EPD_SLOT_VCOM, 0), worst = 0, net = 0;
 
     for (size_t i = 0; i < count && rows[i].slot != EPD_SLOT_VCOM; i++) {
-        net += epd_wave_row_totals(wave, rows[i].slot, 0).volt_ms - vcom;
+        net += row_volt_ms(wave, rows[i].slot, 0) - vcom;
         if (i == 0 && wave->kind == EPD_KIND_DIFFERENTIAL)
             continue;
         assert_false(isnan(net));
@@ -206,11 +207,49 @@ static void any_table_rebalances_and_stays_balanced(void **state)
     assert_true(balanced_count > 320 && scaled_count > 300);
 }
 
+/* Unequal rails, the third level, and on the SSD1680 a rate for each group, some undocumented. */
+static void unsettle(epd_wave *wave, uint64_t *seed)
+{
+    const epd_codec *codec = wave->codec;
+
+    for (epd_setting rail = EPD_SETTING_SOURCE_HIGH; rail <= EPD_SETTING_SOURCE_RED; rail++) {
+        for (int tries = 0; codec->scales[rail].value && tries < 32; tries++) {
+            epd_wave_state(wave, rail, (uint8_t)between(seed, 0, 255));
+            if (!isnan(epd_wave_setting(wave, rail)))
+                break;
+        }
+    }
+    if (codec->chip == EPD_CHIP_SSD1673)
+        epd_wave_state(wave, EPD_SETTING_SOURCE_HIGH, (uint8_t)between(seed, 0x18, 0x19));
+    for (size_t g = 0; g < 3 && codec->clock == EPD_CLOCK_PER_GROUP; g++)
+        wave->group_rates[g] = (uint8_t)between(seed, 1, between(seed, 0, 3) ? 5 : 7);
+    wave->rows[between(seed, 0, 1)].groups[1].levels[between(seed, 0, codec->phases - 1)] =
+        (uint8_t)between(seed, 1, 3);
+    if (codec->red && wave->kind == EPD_KIND_ABSOLUTE && between(seed, 0, 1))
+        wave->colours = EPD_COLOURS_BWR;
+}
+
+static void info_lint_and_rebalancing_agree(void **state)
+{
+    uint64_t seed = 3;
+    int outcomes[3] = {0};
+
+    for (int round = 0; round < 420; round++) {
+        epd_wave wave =
+            random_table(epd_codec_of((epd_chip_id)(EPD_CHIP_UC8151 + round % 7)), &seed);
+
+        unsettle(&wave, &seed);
+        outcomes[assert_balance_agrees(&wave)]++;
+    }
+    assert_true(outcomes[REBALANCED] > 320 && outcomes[CANNOT_REBALANCE] > 5);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(generated_waveforms_balance_and_scale),
         cmocka_unit_test(any_table_rebalances_and_stays_balanced),
+        cmocka_unit_test(info_lint_and_rebalancing_agree),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -246,7 +246,7 @@ static void pulses_take_physical_units(void **state)
         pulse(EPD_CHIP_UC8151, json_pack("{sisisi}", "ms", 120, "frame_hz", 100, "volts", 8), &err);
 
     assert_made(wave, err);
-    assert_near(epd_wave_row_totals(wave, 1, 0).volt_ms, -8 * 120, 1e-6);
+    assert_near(row_volt_ms(wave, 1, 0), -8 * 120, 1e-6);
     epd_wave_free(wave);
     assert_null(pulse(EPD_CHIP_UC8151, json_pack("{sisi}", "frames", 1, "volts", 15), &err));
     assert_contains(err.message, "the nearest is 11 V");
@@ -269,7 +269,7 @@ static void check_starter(const char *panel, const char *name, epd_kind kind)
     assert_true(epd_wave_is_untried(wave));
     assert_int_equal(epd_wave_kind(wave), kind);
     for (size_t i = 0; i < count; i++) {
-        double volt_ms = epd_wave_row_totals(wave, rows[i].slot, 0).volt_ms;
+        double volt_ms = row_volt_ms(wave, rows[i].slot, 0);
 
         if (kind == EPD_KIND_DIFFERENTIAL && i < 2)
             transitions += volt_ms;

@@ -1,5 +1,5 @@
 /* Tables from public drivers, with their frame counts and the BUSY times of real panels. */
-#include "wave/support.h"
+#include "wave/agreement.h"
 
 #include "wave/timeline.h"
 
@@ -159,9 +159,21 @@ static void a_partial_table_nets_its_known_charge(void **state)
     epd_wave *wave = load(FOLDER "ssd1680-waveshare-2in13v3-part.hex", (epd_wave_options){0});
 
     for (unsigned slot = 0; slot < EPD_SOURCE_SLOTS; slot++)
-        assert_near(epd_wave_row_totals(wave, slot, 0).volt_ms, frames_at_15_v[slot] * 15 * 20,
-                    1e-6);
+        assert_near(row_volt_ms(wave, slot, 0), frames_at_15_v[slot] * 15 * 20, 1e-6);
     epd_wave_free(wave);
+}
+
+static void info_lint_and_rebalancing_agree(void **state)
+{
+    int outcomes[3] = {0};
+
+    for (const entry *e = entries; e < entries + entry_count; e++) {
+        epd_wave *wave = load(e->path, (epd_wave_options){0});
+
+        outcomes[assert_balance_agrees(wave)]++;
+        epd_wave_free(wave);
+    }
+    assert_true(outcomes[WAS_BALANCED] >= 30 && outcomes[REBALANCED] >= 15);
 }
 
 int main(void)
@@ -172,6 +184,7 @@ int main(void)
         cmocka_unit_test(kinds_and_colours_are_inferred),
         cmocka_unit_test(greys_and_red_find_their_rows),
         cmocka_unit_test(a_partial_table_nets_its_known_charge),
+        cmocka_unit_test(info_lint_and_rebalancing_agree),
     };
 
     test_require_shared();
