@@ -1,7 +1,5 @@
 #include "base/shipped.h"
 
-#include <dirent.h>
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -9,6 +7,7 @@
 
 #include "base/buffer.h"
 #include "base/common.h"
+#include "base/folder.h"
 #include "epdlab/text.h"
 
 static size_t stem_length(const char *name, const char *extension)
@@ -21,24 +20,21 @@ static size_t stem_length(const char *name, const char *extension)
 json_t *epd_shipped_names(const epd_shipped_kind *kind, epd_error *err)
 {
     char folder[EPD_PATH_SIZE];
-    struct dirent **entries;
 
     if (epd_path_shipped(folder, kind->folder, err) != EPD_OK)
         return NULL;
-    int count = scandir(folder, &entries, NULL, versionsort);
-    if (count < 0) {
-        epd_fail_errno(err, errno, "list", folder);
+    json_t *files = epd_folder_names(folder, true, err);
+    if (!files)
         return NULL;
-    }
 
     json_t *names = json_array();
-    for (int i = 0; i < count; i++) {
-        size_t length = stem_length(entries[i]->d_name, kind->extension);
+    for (size_t i = 0; i < json_array_size(files); i++) {
+        const char *file = json_string_value(json_array_get(files, i));
+        size_t length = stem_length(file, kind->extension);
         if (length > 0)
-            json_array_append_new(names, json_stringn(entries[i]->d_name, length));
-        free(entries[i]);
+            json_array_append_new(names, json_stringn(file, length));
     }
-    free(entries);
+    json_decref(files);
     if (!names)
         epd_fail_memory(err);
     return names;

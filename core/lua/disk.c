@@ -2,14 +2,15 @@
 #include <errno.h>
 #include <limits.h>
 #include <sha2.h>
-#include <stdlib.h>
-#include <unistd.h>
 
 #include "base/append.h"
+#include "base/clock.h"
 #include "base/draft.h"
+#include "base/host.h"
+#include "base/json_file.h"
 #include "base/lock.h"
 #include "lua/bind.h"
-#include "measure/csv_text.h"
+#include "measure/csv_format.h"
 
 #define LOCK_POLL_MS 2
 
@@ -19,22 +20,13 @@ static void release_lock(void *lock)
 }
 
 static const epd_lua_class lock_class = {"epdlab.lock", release_lock};
-static const epd_lua_class text_class = {"epdlab.text", free};
-
-static int push_text(lua_State *L, char *text, const epd_error *err)
-{
-    lua_pushstring(L, epd_lua_adopt(L, &text_class, text, err));
-    return 1;
-}
 
 static int disk_json(lua_State *L)
 {
     const json_t *value = epd_lua_to_result(L, 1);
     epd_error err;
 
-    epd_fail_memory(&err);
-    return push_text(
-        L, json_dumps(value, JSON_ENCODE_ANY | JSON_INDENT(2) | JSON_REAL_PRECISION(15)), &err);
+    return epd_lua_push_text(L, epd_json_text(value, &err), &err);
 }
 
 static int disk_csv(lua_State *L)
@@ -42,7 +34,7 @@ static int disk_csv(lua_State *L)
     const json_t *columns = epd_lua_to_json(L, 1), *rows = epd_lua_to_json(L, 2);
     epd_error err;
 
-    return push_text(L, epd_csv_text(columns, rows, &err), &err);
+    return epd_lua_push_text(L, epd_csv_text(columns, rows, &err), &err);
 }
 
 static int disk_sha256(lua_State *L)
@@ -69,9 +61,9 @@ static int disk_file_sha256(lua_State *L)
 
 static int disk_host(lua_State *L)
 {
-    char name[HOST_NAME_MAX + 1] = "";
+    struct utsname host = epd_host_names();
 
-    lua_pushstring(L, gethostname(name, sizeof name - 1) == 0 ? name : "unknown");
+    lua_pushstring(L, host.nodename);
     return 1;
 }
 
@@ -122,7 +114,7 @@ static int disk_lock(lua_State *L)
         epd_lua_try(L, epd_lock_try(lock, &held, &err), &err);
         if (held || waited_ms >= wait_ms)
             return held;
-        usleep(LOCK_POLL_MS * 1000);
+        epd_clock_sleep_ns(LOCK_POLL_MS * EPD_NS_PER_MS);
         epd_lua_check_stop(L);
     }
 }

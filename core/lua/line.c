@@ -1,15 +1,10 @@
 /* internal.line: what a production line needs beyond one script on one panel. */
-#include <stdlib.h>
-#include <sys/ioctl.h>
-#include <unistd.h>
-
 #include "base/clock.h"
+#include "base/host.h"
 #include "lua/bind.h"
 
 #define MAX_SETTINGS 64
 #define MAX_LIST_BYTES ((size_t)64 << 20)
-
-static const epd_lua_class text_class = {"epdlab.line_text", free};
 
 static int request(lua_State *L)
 {
@@ -80,11 +75,11 @@ static int hold_interrupts(lua_State *L)
 
 static int columns(lua_State *L)
 {
-    struct winsize window;
+    unsigned count = epd_host_columns();
 
-    if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &window) != 0 || window.ws_col == 0)
+    if (count == 0)
         return 0;
-    lua_pushinteger(L, window.ws_col);
+    lua_pushinteger(L, count);
     return 1;
 }
 
@@ -122,8 +117,7 @@ static int read_text(lua_State *L)
     epd_error err;
     char *text = epd_file_read_text(epd_lua_text(L, 1), MAX_LIST_BYTES, &err);
 
-    lua_pushstring(L, epd_lua_adopt(L, &text_class, text, &err));
-    return 1;
+    return epd_lua_push_text(L, text, &err);
 }
 
 static int encode(lua_State *L)
@@ -132,9 +126,7 @@ static int encode(lua_State *L)
     epd_error err;
 
     epd_fail_memory(&err);
-    lua_pushstring(L, epd_lua_adopt(L, &text_class,
-                                    json_dumps(value, JSON_COMPACT | JSON_ENSURE_ASCII), &err));
-    return 1;
+    return epd_lua_push_text(L, json_dumps(value, JSON_COMPACT | JSON_ENSURE_ASCII), &err);
 }
 
 static int decode(lua_State *L)

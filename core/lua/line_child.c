@@ -1,14 +1,9 @@
 /* internal.line: the processes that serve slots, and waiting for them and for standard input at
  * once. */
-#include <errno.h>
-#include <poll.h>
-#include <unistd.h>
-
 #include "lua/bind.h"
-#include "measure/child.h"
+#include "measure/listen.h"
 
 #define MAX_WORDS 1024
-#define MAX_SOURCES 32
 #define MAX_WAIT_S 60
 #define GRACE_MS 5000
 
@@ -48,34 +43,31 @@ static int child_terminate(lua_State *L)
  * end. The source "input" is standard input. */
 static int receive(lua_State *L)
 {
-    struct pollfd sources[MAX_SOURCES];
+    const epd_child *sources[EPD_LISTEN_MAX_SOURCES] = {0};
+    bool is_ready[EPD_LISTEN_MAX_SOURCES];
     int wait_ms = (int)(1000 * epd_lua_number(L, 2, 0, MAX_WAIT_S));
     char bytes[4096];
 
     luaL_checktype(L, 1, LUA_TTABLE);
     size_t count = lua_rawlen(L, 1);
-    luaL_argcheck(L, count <= MAX_SOURCES, 1, "too many sources");
+    luaL_argcheck(L, count <= EPD_LISTEN_MAX_SOURCES, 1, "too many sources");
     for (size_t i = 0; i < count; i++) {
-        bool is_input = lua_rawgeti(L, 1, (lua_Integer)i + 1) == LUA_TSTRING;
-
-        sources[i] = (struct pollfd){
-            .fd = is_input ? STDIN_FILENO : epd_child_output(epd_lua_object(L, -1, &child_class)),
-            .events = POLLIN};
+        if (lua_rawgeti(L, 1, (lua_Integer)i + 1) != LUA_TSTRING)
+            sources[i] = epd_lua_object(L, -1, &child_class);
         lua_pop(L, 1);
     }
     lua_newtable(L);
-    if (poll(sources, count, wait_ms) <= 0)
-        return 1;
+    epd_listen(sources, count, wait_ms, is_ready);
     for (size_t i = 0; i < count; i++) {
-        if (!sources[i].revents)
+        long length =
+            is_ready[i] ? epd_listen_take(sources[i], bytes, sizeof bytes) : EPD_CHILD_SILENT;
+
+        if (length == EPD_CHILD_SILENT)
             continue;
-        ssize_t length = read(sources[i].fd, bytes, sizeof bytes);
-        if (length > 0)
-            lua_pushlstring(L, bytes, (size_t)length);
-        else if (length == 0 || (errno != EINTR && errno != EAGAIN))
+        if (length == EPD_CHILD_ENDED)
             lua_pushboolean(L, false);
         else
-            continue;
+            lua_pushlstring(L, bytes, (size_t)length);
         lua_rawseti(L, -2, (lua_Integer)i + 1);
     }
     return 1;

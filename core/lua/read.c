@@ -1,15 +1,12 @@
 /* Reading results back: CSV logs, JSON records, folders, and the profiles that logs name. */
-#include <dirent.h>
-#include <errno.h>
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
+#include "base/folder.h"
+#include "base/json_file.h"
 #include "lua/bind.h"
 #include "measure/csv_cell.h"
-
-#define MAX_JSON_BYTES ((size_t)16 << 20)
 
 /* The stack of read_csv(), which pass_row() is given a copy of. */
 enum {
@@ -143,46 +140,18 @@ static int read_csv(lua_State *L)
 
 static int read_json(lua_State *L)
 {
-    const char *path = epd_lua_text(L, 1);
-    json_error_t fault;
     epd_error err;
-    char *text = epd_lua_need(L, epd_file_read_text(path, MAX_JSON_BYTES, &err), &err);
-    json_t *value = json_loads(text, 0, &fault);
+    json_t *value = epd_json_load(epd_lua_text(L, 1), "check that it is the right file", &err);
 
-    free(text);
-    if (!value)
-        epd_lua_fail(L, EPD_ERR_INPUT, "%s:%d: this is not JSON: %s", path, fault.line, fault.text);
-    return epd_lua_push_json(L, value);
+    return epd_lua_push_json(L, epd_lua_need(L, value, &err));
 }
-
-static void release_folder(void *folder)
-{
-    closedir(folder);
-}
-
-static const epd_lua_class folder_class = {"epdlab.folder", release_folder};
 
 static int read_folder(lua_State *L)
 {
-    const char *path = epd_lua_text(L, 1);
-    DIR *folder = opendir(path);
-    const struct dirent *entry;
     epd_error err;
+    json_t *names = epd_folder_names(epd_lua_text(L, 1), false, &err);
 
-    if (!folder && (errno == ENOTDIR || errno == ENOENT))
-        return 0;
-    if (!folder)
-        epd_fail_errno(&err, errno, "read", path);
-    epd_lua_adopt(L, &folder_class, folder, &err);
-    lua_newtable(L);
-    /* cppcheck-suppress readdirCalled ; no other thread has this folder */
-    for (lua_Integer count = 0; folder && (entry = readdir(folder));) {
-        if (entry->d_name[0] != '.') {
-            lua_pushstring(L, entry->d_name);
-            lua_rawseti(L, -2, ++count);
-        }
-    }
-    return 1;
+    return epd_lua_push_json(L, epd_lua_need(L, names, &err));
 }
 
 static int profiles(lua_State *L)

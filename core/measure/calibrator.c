@@ -1,6 +1,5 @@
 #include "measure/calibrator.h"
 
-#include <math.h>
 #include <sha2.h>
 #include <string.h>
 
@@ -67,8 +66,13 @@ static epd_status read_target(epd_meter *meter, const target *at, double mean[3]
     return EPD_OK;
 }
 
-/* The virtual meter goes back even after a failure, whose error is the one to keep. */
-static epd_status return_to_panel(const epd_calibrator *self, epd_status status, epd_error *err)
+epd_status epd_calibrator_read_tile(epd_meter *meter, double mean[3], epd_error *err)
+{
+    return read_target(meter, &white_tile, mean, err);
+}
+
+epd_status epd_calibrator_return_to_panel(const epd_calibrator *self, epd_status status,
+                                          epd_error *err)
 {
     epd_error ignored;
 
@@ -92,8 +96,7 @@ static epd_status locate(epd_calibrator *self, const char *meter, epd_error *err
     return epd_path_state(self->path, name, err);
 }
 
-/* Loads the meter's file, if it has one. Another meter's is never used, and never replaced. */
-static epd_status load(epd_calibrator *self, const char *meter, epd_error *err)
+epd_status epd_calibrator_load(epd_calibrator *self, const char *meter, epd_error *err)
 {
     if (self->has_calibration || self->setup.aim)
         return EPD_OK;
@@ -111,7 +114,7 @@ static epd_status load(epd_calibrator *self, const char *meter, epd_error *err)
     return EPD_OK;
 }
 
-static bool is_usable(const epd_calibrator *self, char *why, size_t capacity)
+bool epd_calibrator_is_usable(const epd_calibrator *self, char *why, size_t capacity)
 {
     const epd_calibration *calibration = &self->calibration;
     int64_t age_s = now_s() - calibration->utc_s;
@@ -176,7 +179,7 @@ epd_status epd_calibrator_calibrate(epd_meter *meter, const epd_calibration_opti
     if (!(made.valid_h >= 0 && made.valid_h <= EPD_CALIBRATION_MAX_H))
         return EPD_FAIL(err, EPD_ERR_INPUT, "a calibration cannot last %g h: use at most %g",
                         made.valid_h, EPD_CALIBRATION_MAX_H);
-    EPD_TRY(load(self, epd_meter_name(meter), err));
+    EPD_TRY(epd_calibrator_load(self, epd_meter_name(meter), err));
     EPD_TRY(choose_tile(self, options->tile_xyz, made.tile, err));
     if (made.valid_h == 0)
         made.valid_h = self->has_calibration ? self->calibration.valid_h : DEFAULT_VALID_H;
@@ -190,7 +193,7 @@ epd_status epd_calibrator_calibrate(epd_meter *meter, const epd_calibration_opti
         self->calibration = made;
         self->has_calibration = true;
     }
-    return return_to_panel(self, status, err);
+    return epd_calibrator_return_to_panel(self, status, err);
 }
 
 epd_status epd_calibrator_prepare(epd_meter *meter, bool *is_new, epd_error *err)
@@ -198,8 +201,8 @@ epd_status epd_calibrator_prepare(epd_meter *meter, bool *is_new, epd_error *err
     epd_calibrator *self = epd_meter_calibrator(meter);
     char why[512];
 
-    EPD_TRY(load(self, epd_meter_name(meter), err));
-    *is_new = !is_usable(self, why, sizeof why);
+    EPD_TRY(epd_calibrator_load(self, epd_meter_name(meter), err));
+    *is_new = !epd_calibrator_is_usable(self, why, sizeof why);
     if (!*is_new)
         return EPD_OK;
     if (!self->setup.aim)
@@ -234,62 +237,4 @@ json_t *epd_meter_calibration_json(const epd_meter *meter)
     if (!self->has_calibration)
         return json_null();
     return epd_calibration_json(&self->calibration, self->setup.aim ? NULL : self->path);
-}
-
-static epd_status measure_drift(epd_meter *meter, epd_drift *drift, epd_error *err)
-{
-    epd_calibrator *self = epd_meter_calibrator(meter);
-    epd_calibration *calibration = &self->calibration;
-    double xyz[3];
-
-    EPD_TRY(read_target(meter, &white_tile, xyz, err));
-    epd_calibration_apply(calibration, xyz);
-    drift->tile_pct = calibration->tile[1];
-    drift->reflectance_pct = xyz[1];
-    for (int i = 0; i < 3; i++) {
-        double moved_pct = 100 * (xyz[i] / calibration->tile[i] - 1);
-        if (fabs(moved_pct) > fabs(drift->drift_pct))
-            drift->drift_pct = moved_pct;
-    }
-    drift->passed = fabs(drift->drift_pct) <= drift->limit_pct;
-    if (drift->passed)
-        return EPD_OK;
-    epd_console_notice(self->setup.console,
-                       "meter %s has drifted by %+.2f %% on its tile, beyond %g %%: readings since "
-                       "the last check are in doubt, and it must be calibrated again",
-                       epd_meter_name(meter), drift->drift_pct, drift->limit_pct);
-    calibration->has_drifted = true;
-    return self->setup.aim ? EPD_OK : epd_calibration_save(calibration, self->path, err);
-}
-
-epd_status epd_meter_check_drift(epd_meter *meter, double limit_pct, epd_drift *drift,
-                                 epd_error *err)
-{
-    epd_calibrator *self = epd_meter_calibrator(meter);
-    const char *name = epd_meter_name(meter);
-    char why[512];
-    bool is_raw;
-
-    *drift = (epd_drift){.limit_pct = limit_pct};
-    EPD_TRY(epd_meter_gives_raw(meter, &is_raw, err));
-    if (!is_raw)
-        return EPD_FAIL(err, EPD_ERR_UNSUPPORTED,
-                        "meter %s gives no raw readings, so epdlab keeps no calibration to check: "
-                        "put it on a tile and use `epdlab meter read`",
-                        name);
-    EPD_TRY(load(self, name, err));
-    if (self->setup.aim && !self->has_calibration)
-        EPD_TRY(epd_meter_need_calibration(meter, err));
-    if (!is_usable(self, why, sizeof why))
-        return EPD_FAIL(err, EPD_ERR_FAILED, "meter %s %s: run `epdlab meter calibrate`", name,
-                        why);
-    return return_to_panel(self, measure_drift(meter, drift, err), err);
-}
-
-json_t *epd_drift_json(const epd_drift *drift)
-{
-    return json_pack("{so so so so sb}", "tile_pct", epd_json_number(drift->tile_pct, 3),
-                     "reflectance_pct", epd_json_number(drift->reflectance_pct, 3), "drift_pct",
-                     epd_json_number(drift->drift_pct, 3), "limit_pct",
-                     epd_json_number(drift->limit_pct, 3), "passed", drift->passed);
 }

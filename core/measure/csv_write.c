@@ -1,110 +1,31 @@
+/* A log's file, which holds whole rows whatever happens. */
 #include "epdlab/csv.h"
 
-#include <csv.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <float.h>
 #include <stdlib.h>
-#include <strings.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "base/buffer.h"
 #include "base/common.h"
-#include "base/encoding.h"
-#include "base/json.h"
-#include "epdlab/text.h"
-#include "measure/csv_escape.h"
 #include "measure/csv_extent.h"
-#include "measure/csv_text.h"
+#include "measure/csv_format.h"
 
 struct epd_csv {
     int file;
-    json_t *header; /* a row in which each column holds its own name */
-    epd_buffer line, cell;
+    epd_csv_format format;
     char path[EPD_PATH_SIZE];
 };
-
-/* Other separators count too, because a spreadsheet may be set to split at them. */
-static bool needs_quotes(const epd_buffer *cell)
-{
-    const char *text = epd_buffer_text(cell);
-
-    return strpbrk(text, ",;|\t\"\r\n") || *text == ' ' || (*text && text[cell->size - 1] == ' ');
-}
-
-static epd_status add_quoted(epd_buffer *line, const epd_buffer *cell, epd_error *err)
-{
-    size_t size = csv_write(NULL, 0, cell->bytes, cell->size);
-    char *quoted = epd_alloc(size, 1, err);
-
-    if (!quoted)
-        return err->status;
-    epd_buffer_add(line, quoted, csv_write(quoted, size, cell->bytes, cell->size));
-    free(quoted);
-    return EPD_OK;
-}
-
-static epd_status add_text(epd_csv *csv, const char *text, epd_error *err)
-{
-    epd_buffer_clear(&csv->cell);
-    if (epd_csv_needs_escape(text))
-        epd_buffer_add_byte(&csv->cell, EPD_CSV_ESCAPE);
-    epd_buffer_add_text(&csv->cell, text);
-    EPD_TRY(epd_buffer_check(&csv->cell, err));
-    if (needs_quotes(&csv->cell))
-        return add_quoted(&csv->line, &csv->cell, err);
-    epd_buffer_add_text(&csv->line, epd_buffer_text(&csv->cell));
-    return EPD_OK;
-}
-
-static epd_status add_value(epd_csv *csv, const char *column, const json_t *value, epd_error *err)
-{
-    const char *text = json_string_value(value);
-
-    if (text && strlen(text) == json_string_length(value))
-        return add_text(csv, text, err);
-    if (json_is_integer(value))
-        epd_buffer_printf(&csv->line, "%" JSON_INTEGER_FORMAT, json_integer_value(value));
-    else if (json_is_real(value)) /* DBL_DIG hides binary rounding; adding 0 turns -0 into 0. */
-        epd_buffer_printf(&csv->line, "%.*g", DBL_DIG, json_real_value(value) + 0.0);
-    else if (json_is_boolean(value))
-        epd_buffer_add_text(&csv->line, json_is_true(value) ? "true" : "false");
-    else if (value && !json_is_null(value))
-        return EPD_FAIL(err, EPD_ERR_INPUT,
-                        "%s: column %s was given %s: give it text, a number or a boolean",
-                        csv->path, column, text ? "binary data" : "a table");
-    return EPD_OK;
-}
-
-static epd_status format_row(epd_csv *csv, const json_t *row, epd_error *err)
-{
-    const char *column, *separator = "";
-    json_t *unused;
-
-    epd_buffer_clear(&csv->line);
-    json_object_foreach(csv->header, column, unused) {
-        epd_buffer_add_text(&csv->line, separator);
-        EPD_TRY(add_value(csv, column, json_object_get(row, column), err));
-        separator = ",";
-    }
-    /* A lone empty cell would otherwise be a blank line, which other readers drop. */
-    epd_buffer_add_text(&csv->line, csv->line.size ? "\n" : "\"\"\n");
-    if (csv->line.size > EPD_CSV_MAX_ROW_BYTES)
-        return EPD_FAIL(err, EPD_ERR_INPUT,
-                        "%s: a row is over the limit of 1 MiB: keep long text in a file of its own",
-                        csv->path);
-    return epd_buffer_check(&csv->line, err);
-}
 
 /* One write, unless that falls short: a second then finishes the row or learns why it cannot. */
 static epd_status append_line(const epd_csv *csv, epd_error *err)
 {
     size_t done = 0;
 
-    while (done < csv->line.size) {
-        ssize_t count = write(csv->file, csv->line.bytes + done, csv->line.size - done);
+    while (done < csv->format.line.size) {
+        ssize_t count =
+            write(csv->file, csv->format.line.bytes + done, csv->format.line.size - done);
         if (count >= 0) {
             done += (size_t)count;
         } else if (errno != EINTR) {
@@ -116,40 +37,6 @@ static epd_status append_line(const epd_csv *csv, epd_error *err)
         }
     }
     return EPD_OK;
-}
-
-static epd_status add_column(epd_csv *csv, const char *name, epd_error *err)
-{
-    size_t length = strlen(name);
-    const char *earlier;
-    json_t *unused;
-
-    if (length == 0 || name[0] == ' ' || name[length - 1] == ' ' ||
-        !epd_text_is_utf8((const uint8_t *)name, length))
-        return EPD_FAIL(err, EPD_ERR_INPUT,
-                        "%s: '%s' cannot name a column: use UTF-8 text with no blanks around it",
-                        csv->path, name);
-    json_object_foreach(csv->header, earlier, unused) {
-        if (strcasecmp(earlier, name) == 0)
-            return EPD_FAIL(err, EPD_ERR_INPUT, "%s: column %s is listed twice: rename one",
-                            csv->path, name);
-    }
-    return json_object_set_new(csv->header, name, json_string(name)) ? epd_fail_memory(err)
-                                                                     : EPD_OK;
-}
-
-static epd_status format_header(epd_csv *csv, const char *const *columns, size_t count,
-                                epd_error *err)
-{
-    if (count == 0 || count > EPD_CSV_MAX_COLUMNS)
-        return EPD_FAIL(err, EPD_ERR_INPUT, "%s cannot have %zu columns: name from 1 to %d",
-                        csv->path, count, EPD_CSV_MAX_COLUMNS);
-    csv->header = json_object();
-    if (!csv->header)
-        return epd_fail_memory(err);
-    for (size_t i = 0; i < count; i++)
-        EPD_TRY(add_column(csv, columns[i], err));
-    return format_row(csv, csv->header, err);
 }
 
 /* The lock keeps a second run out. A file system that has no locks still takes the log. */
@@ -175,7 +62,7 @@ static epd_status start_file(epd_csv *csv, const char *path, epd_file_mode mode,
         return EPD_FAIL(err, EPD_ERR_INPUT,
                         "%s exists already: pass --force to replace it, or another --out", path);
     if (!is_stream)
-        EPD_TRY(epd_file_write(path, csv->line.bytes, csv->line.size, mode, err));
+        EPD_TRY(epd_file_write(path, csv->format.line.bytes, csv->format.line.size, mode, err));
     EPD_TRY(open_file(csv, !is_stream, err));
     return is_stream ? append_line(csv, err) : EPD_OK;
 }
@@ -189,7 +76,7 @@ static epd_csv *new_csv(const char *path, const char *const *columns, size_t cou
         return NULL;
     csv->file = -1;
     epd_format(csv->path, sizeof csv->path, "%s", path);
-    if (format_header(csv, columns, count, err) == EPD_OK)
+    if (epd_csv_format_start(&csv->format, csv->path, columns, count, err) == EPD_OK)
         return csv;
     epd_csv_close(csv);
     return NULL;
@@ -209,8 +96,8 @@ epd_csv *epd_csv_create(const char *path, const char *const *columns, size_t cou
 /* Keeps at most `rows` whole rows. */
 static epd_status cut(epd_csv *csv, size_t rows, epd_csv_extent *extent, epd_error *err)
 {
-    EPD_TRY(format_row(csv, csv->header, err));
-    EPD_TRY(epd_csv_find_extent(csv->path, epd_buffer_text(&csv->line), rows, extent, err));
+    EPD_TRY(epd_csv_format_row(&csv->format, csv->format.header, err));
+    EPD_TRY(epd_csv_find_extent(csv->path, epd_buffer_text(&csv->format.line), rows, extent, err));
     if (extent->has_more && ftruncate(csv->file, extent->size) != 0)
         return epd_fail_errno(err, errno, "shorten", csv->path);
     return EPD_OK;
@@ -240,70 +127,11 @@ epd_status epd_csv_truncate(epd_csv *csv, size_t rows, epd_error *err)
     return cut(csv, rows, &extent, err);
 }
 
-static epd_status refuse_key(const epd_csv *csv, const char *key, epd_error *err)
-{
-    epd_nearest nearest = {.wanted = key};
-    const char *column;
-    json_t *unused;
-
-    json_object_foreach(csv->header, column, unused)
-        epd_nearest_offer(&nearest, column);
-    if (nearest.best)
-        return EPD_FAIL(err, EPD_ERR_INPUT, "%s has no column '%s': did you mean %s?", csv->path,
-                        key, nearest.best);
-    return EPD_FAIL(err, EPD_ERR_INPUT, "%s has no column '%s': add it to the list of columns",
-                    csv->path, key);
-}
-
 epd_status epd_csv_write(epd_csv *csv, const json_t *row, epd_error *err)
 {
-    /* Jansson's iterators take no const, though they change nothing. */
-    union {
-        const json_t *constant;
-        json_t *object;
-    } keys = {.constant = row};
-    const char *key;
-    json_t *unused;
-
-    if (!json_is_object(row))
-        return EPD_FAIL(err, EPD_ERR_INPUT,
-                        "%s: a row is a table keyed by column: write it as { name = value }",
-                        csv->path);
-    json_object_foreach(keys.object, key, unused) {
-        if (!json_object_get(csv->header, key))
-            return refuse_key(csv, key, err);
-    }
-    EPD_TRY(format_row(csv, row, err));
+    EPD_TRY(epd_csv_format_check(&csv->format, row, err));
+    EPD_TRY(epd_csv_format_row(&csv->format, row, err));
     return append_line(csv, err);
-}
-
-static epd_status format_rows(epd_csv *csv, const json_t *columns, const json_t *rows,
-                              epd_buffer *text, epd_error *err)
-{
-    for (size_t i = 1; i < json_array_size(columns); i++) {
-        const char *name = json_string_value(json_array_get(columns, i));
-
-        EPD_TRY(add_column(csv, name ? name : "", err));
-    }
-    for (size_t i = 0; i < json_array_size(rows); i++) {
-        EPD_TRY(format_row(csv, json_array_get(rows, i), err));
-        epd_buffer_add(text, csv->line.bytes, csv->line.size);
-    }
-    return EPD_OK;
-}
-
-char *epd_csv_text(const json_t *columns, const json_t *rows, epd_error *err)
-{
-    const char *first = json_string_value(json_array_get(columns, 0));
-    epd_csv *csv = new_csv("the CSV text", &first, first ? 1 : 0, err);
-    epd_buffer text = {0};
-    bool is_done = csv && format_rows(csv, columns, rows, &text, err) == EPD_OK;
-
-    epd_csv_close(csv);
-    if (is_done)
-        return epd_buffer_take(&text, err);
-    epd_buffer_free(&text);
-    return NULL;
 }
 
 epd_status epd_csv_sync(epd_csv *csv, epd_error *err)
@@ -320,8 +148,6 @@ void epd_csv_close(epd_csv *csv)
         return;
     if (csv->file >= 0)
         close(csv->file);
-    json_decref(csv->header);
-    epd_buffer_free(&csv->line);
-    epd_buffer_free(&csv->cell);
+    epd_csv_format_free(&csv->format);
     free(csv);
 }

@@ -19,7 +19,7 @@ function epd.read_csv(path, on_row, text, required) end
 function epd.read_json(path) end
 
 ---@param path string
----@return string[]? names in no order and without hidden files; nil if `path` is no folder
+---@return string[]? names in natural order and without hidden files; nil if `path` is no folder
 function epd.read_folder(path) end
 
 ---The shipped profiles, in order of name.

@@ -148,3 +148,8 @@ assert(#found == 2 and found[2].line == 6)
 assert(epd.wave.load("set.c", { arrays = { found[2].name } }).frames == 9)
 END
 expect 0 run script.lua --sim
+
+# A .lut file is not written under the name of another format.
+expect 2 lut import full --panel GDEH0213D30LT -o table.h
+has err "table.h would hold a .lut file"
+[[ ! -e table.h ]] || fail "the refused file was written"
