@@ -32,6 +32,10 @@ end)[1]
 local skipped = 0
 local low, high = math.min(args.from, args.to), math.max(args.from, args.to)
 for wanted in epd.progress(low, high, args.step, "VCOM") do
+  if not meter.present then
+    recorder:note("The sweep is skipped: it has nothing to measure without a meter.")
+    break
+  end
   local rows = recorder:step(("at %.3f V"):format(wanted), function()
     recorder:prepare("white")
     local set = procedure.try(panel.set_vcom, panel, math.floor(wanted * 1000 + 0.5) / 1000)

@@ -7,17 +7,13 @@
 
 #define MAX_LEVELS 100
 
-/* The verbs' procedures lie beside the modules, and are no more the user's than those are. */
+/* Shipped scripts and verbs lie beside the modules, and are no more the user's than those are. */
 static bool is_ours(const char *file, const char *library)
 {
-    size_t scripts = strlen(library) - strlen("lib");
-
-    return strncmp(file, library, strlen(library)) == 0 ||
-           (strncmp(file, library, scripts) == 0 &&
-            strncmp(file + scripts, "verbs/", strlen("verbs/")) == 0);
+    return strncmp(file, library, strlen(library) - strlen("lib")) == 0;
 }
 
-/* Pushes "FILE:LINE: " for the innermost call that is not inside a shipped module or verb. */
+/* Pushes "FILE:LINE: " for the innermost call that is in a file of the user's. */
 static void push_place(lua_State *L)
 {
     const char *library = epd_lua_state_of(L)->library;

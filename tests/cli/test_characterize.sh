@@ -55,7 +55,7 @@ expect 2 run characterize repeat=2 "${small[@]}" --out typo
 has err "did you mean repeats?"
 [[ ! -e typo ]] || fail "a refused run left a folder"
 expect 3 run characterize "${small[@]}" --sim-set fault=busy-stuck --out stuck
-has err "characterize.lua:"
+lacks err "characterize.lua:"
 
 # The manual's first example runs as it is printed.
 awk '/^```lua/ { on = 1; next } /^```/ && on { exit } on' "$TEST_SOURCE_DIR/docs/scripting.md" >swing.lua

@@ -103,6 +103,9 @@ has out "For 30 h, white was not read"
 awk '/^```lua/ { on = 1; next } /^```/ && on { exit } on' \
     "$TEST_SOURCE_DIR/docs/characterization.md" >mine.lua
 expect 0 run mine.lua "${bench[@]}" --out whole
+sed 's/epd.lut()/"fast"/' mine.lua >named.lua
+expect 2 run named.lua "${bench[@]}" --out named
+has err 'pass epd.wave.load("fast")'
 # shellcheck disable=SC2016 # for the child's shell
 sed -i 's/^    recorder:round_trip.*/& if number == 3 and not epd.run.info().resume then os.execute("kill -9 $PPID") end/' mine.lua
 expect 137 run mine.lua "${bench[@]}" --out killed

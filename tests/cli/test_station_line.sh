@@ -96,6 +96,12 @@ EPDLAB_STANDIN_COUNT=0 "$TEST_SOURCE_DIR/tests/standin/with-standin" "$EPDLAB" "
 has err "no FTDI adapter"
 lacks out Testing
 
+# Nor does it start without a meter that the plan needs.
+EPDLAB_STANDIN_PANEL=GDEW0102I4FC "$TEST_SOURCE_DIR/tests/standin/with-standin" "$EPDLAB" station \
+    incoming --panel GDEW0102I4FC --out absent <two.txt >out 2>err && fail "it ran without a meter"
+has err "needs a meter"
+lacks out Testing
+
 # On a real bench a list waits for each swap, and a scan of the wrong panel is no answer.
 export EPDLAB_STANDIN_PANEL=GDEW0102I4FC
 status=0

@@ -26,6 +26,9 @@ has err "starter waveform"
 expect 0 run vcom from=-1 step=0.2 "${small[@]}" --sim-set vcom=-2 --out narrow
 json '.verdict == "incomplete"'
 
+expect 0 run vcom "${small[@]}" --meter none --out dark
+json '.verdict == "incomplete" and .rows == 1' dark/vcom.json
+
 expect 0 run ghosting updates=8 "${small[@]}" --out all
 json "$(value fast_last_l_star) > 5 * $(value ghosting_l_star)"
 

@@ -47,6 +47,10 @@ for body, want in pairs {
   ['pcall(unit.fail, unit, "cracked") unit:measure("x", 15)'] = { "FAIL", "cracked" },
   ['unit:error("no lamp")'] = { "ERROR", "no lamp" },
   ["local _ = nil + 1"] = { "ERROR", "mine.lua:1: attempt" },
+  ['unit:measure("x", 15) return 2 < 1'] = { "ERROR", "returned false" },
+  ['return unit:measure("x", 1)'] = { "FAIL", "below the minimum" },
+  ['unit.measure("x", 15)'] = { "ERROR", "mine.lua:1: call a unit's functions with a colon" },
+  ['unit.fail("cracked")'] = { "ERROR", "mine.lua:1: call a unit's functions with a colon" },
   ["error()"] = { "ERROR" },
   ['error { status = "device", message = "no oven" }'] = { "ERROR", "no oven" },
   ['error { status = "interrupted" }'] = { "ABORTED", "interrupted" },
@@ -62,6 +66,8 @@ do -- What the controller cannot do; and a plan of nothing else has not passed.
   check.equal(result.steps[1].measurements[1].outcome, "NOT_APPLICABLE")
   expect(run(unable), "ERROR", "nothing was tested")
 end
+
+refuses("mine.lua:1: call a plan's functions with a colon", load, 'plan.step { "a" }')
 
 do -- Retries.
   local body = 'unit.data.n = (unit.data.n or 0) + 4 unit:measure("x", unit.data.n)'
@@ -118,8 +124,8 @@ for source, message in pairs {
   [step("", 'measures = { { "x", min = 2, max = 1 } },')] = "min (2) is above max (1)",
   [step("", 'measures = { { "x", min = "2" } },')] = "min must be a number",
   [step("", 'measures = { { "x", profile = true } },')] = "no figure x",
-  [step("", 'measures = { "x" },')] = 'write { "name"',
-  [step("", 'measures = { x = { min = 1 } },')] = 'write { "name"',
+  [step("", 'measures = { "x" },')] = 'write measures = { { "name"',
+  [step("", 'measures = { x = { min = 1 } },')] = 'write measures = { { "name"',
 } do
   refuses(message, load, source)
 end

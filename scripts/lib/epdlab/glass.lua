@@ -39,6 +39,14 @@ function Glass:temperature()
   return nil
 end
 
+---A waveform's name will not do, since each row has its hash.
+---@param waveform any
+function Glass.check_type(waveform)
+  procedure.need(type(waveform) ~= "string",
+    ("the recorder takes a waveform, not its name: pass epd.wave.load(%q)"):format(
+      tostring(waveform)))
+end
+
 ---Until the OTP has worked once, a refresh from it is also the test of whether it is blank.
 ---@private
 ---@param picture string
@@ -46,6 +54,7 @@ end
 ---@param record? boolean
 ---@return epdlab.Refresh? refresh nil if it is
 function Glass:drive(picture, waveform, record)
+  Glass.check_type(waveform)
   local previous = waveform and waveform.kind == "differential" and self.assumed or nil
   local ok, result = pcall(self.panel.show, self.panel, picture,
     { waveform = waveform, previous = previous, record = record })

@@ -104,10 +104,10 @@ function Recorder:rows(match)
 end
 
 ---Adds a line to the summary.
----@param text string a format
+---@param text string a format, if there are more arguments
 ---@param ... any
 function Recorder:note(text, ...)
-  table.insert(self.notes, text:format(...))
+  table.insert(self.notes, select("#", ...) > 0 and text:format(...) or text)
 end
 
 ---Nil, after one notice, if the controller has no sensor or its data line is not wired.
@@ -151,6 +151,7 @@ end
 ---@param waveform? epdlab.Wave nil for the one in OTP
 ---@return table row
 function Recorder:log(test, values, waveform)
+  Glass.check_type(waveform)
   local row = {
     time = epd.run.info().time,
     test = test,

@@ -24,9 +24,10 @@ end
 ---Shows a picture, and remembers it for checks.end_on_white.
 ---@param unit epdlab.station.Unit
 ---@param picture string|epdlab.Image
----@param options epdlab.station.CheckOptions
+---@param options? epdlab.station.CheckOptions
 ---@return epdlab.Refresh
 function checks.show(unit, picture, options)
+  options = options or {}
   local waveform = options.waveform and options.waveform(unit)
   unit.data.shown = "unknown"
   unit.panel:load(picture, { waveform = waveform })
@@ -124,8 +125,9 @@ end
 
 ---Adds update_time, white, contrast and ghosting: four refreshes, of which the last is white.
 ---@param plan epdlab.station.Plan
----@param options epdlab.station.CheckOptions
+---@param options? epdlab.station.CheckOptions
 function checks.optical(plan, options)
+  options = options or {}
   local prefix = options.prefix or ""
   local function add(step, measure, work)
     measure.profile, measure.marginal_pct = measure[1], MARGINAL_PCT
@@ -166,7 +168,7 @@ end
 ---Adds `look`: the operator judges each pattern.
 ---@param plan epdlab.station.Plan
 ---@param patterns string[]
----@param options epdlab.station.CheckOptions
+---@param options? epdlab.station.CheckOptions
 function checks.look(plan, patterns, options)
   for _, pattern in ipairs(patterns) do
     epd.image.load(pattern)
@@ -190,7 +192,7 @@ end
 
 ---Sets the teardown: white, for storage. A panel that was never driven is left alone.
 ---@param plan epdlab.station.Plan
----@param options epdlab.station.CheckOptions
+---@param options? epdlab.station.CheckOptions
 function checks.end_on_white(plan, options)
   plan:teardown(function(unit)
     if not unit.data.shown then

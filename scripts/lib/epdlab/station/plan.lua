@@ -66,6 +66,9 @@ end
 
 -- Errors name the line that called Plan:step or Plan:teardown.
 local function declare_step(plan, declared)
+  if getmetatable(plan) ~= Plan then
+    error("call a plan's functions with a colon, as in plan:step { ... }", 3)
+  end
   local problem = measurement.misuse(declared, STEP_KEYS)
   if problem then
     error("step: " .. problem, 3)
@@ -78,6 +81,8 @@ local function declare_step(plan, declared)
   for _ in pairs(declared.measures or {}) do
     count = count + 1
     local spec, why = measurement.declare(declared.measures[count])
+    why = why and type(declared.measures[count]) ~= "table"
+      and 'write measures = { { "name", ... }, ... }' or why
     problem = problem or why or plan.measures[spec.name] and spec.name .. " is declared twice"
     if not problem then
       step.measures[count], plan.measures[spec.name] = spec, spec
@@ -110,10 +115,11 @@ end
 ---@param run fun(unit: epdlab.station.Unit)
 ---@param timeout_s? number
 function Plan:teardown(run, timeout_s)
+  local step = declare_step(self, { "teardown", run = run, timeout_s = timeout_s })
   if self.last then
     error("the plan has a teardown already: call the one from the other", 2)
   end
-  self.last = declare_step(self, { "teardown", run = run, timeout_s = timeout_s })
+  self.last = step
 end
 
 local function as_words(arguments)

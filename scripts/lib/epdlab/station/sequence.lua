@@ -41,12 +41,24 @@ local function verdict_of_error(raised)
     reason = tostring(not is_mistake and fields.reason or fields.message or raised) }
 end
 
+-- `return value < limit` must not pass. `return unit:measure(...)` has been judged already.
+local function check_returned(unit, returned)
+  for _, entry in pairs(unit.attempt.entries) do
+    if IS_BAD[entry.outcome] then
+      return
+    end
+  end
+  if returned == false then
+    unit:error("the step returned false, which judges nothing: call unit:fail(reason)")
+  end
+end
+
 local function call(unit, step, timeout_s)
   local how, raised = internal.plan.within(timeout_s, function()
     if step.burns and unit.options.before_burn then
       unit.options.before_burn()
     end
-    step.run(unit)
+    check_returned(unit, (step.run(unit)))
   end)
   if how == "late" then
     return { outcome = step.on_timeout, reason = ("timed out after %g s"):format(timeout_s) }

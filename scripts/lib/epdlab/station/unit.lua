@@ -40,7 +40,14 @@ function Unit:announce(kind, fields)
   end
 end
 
+local function check_colon(unit, level)
+  if type(unit) ~= "table" or not unit.attempt then
+    error("call a unit's functions with a colon, as in unit:measure(...)", level + 1)
+  end
+end
+
 local function declared(unit, name)
+  check_colon(unit, 3)
   local attempt = unit.attempt
   if attempt.entries[name] then
     error(("%s was measured already in this attempt"):format(name), 3)
@@ -76,6 +83,7 @@ end
 
 -- The verdict is kept aside, so that a pcall in the step cannot lose it.
 local function conclude(unit, outcome, reason)
+  check_colon(unit, 3)
   local verdict = { outcome = outcome, reason = tostring(reason or "no reason was given") }
   unit.attempt.verdict = unit.attempt.verdict or verdict
   error(verdict, 0)
@@ -105,6 +113,7 @@ local ANSWERS = { y = true, yes = true, n = false, no = false }
 ---@param question string
 ---@return boolean yes
 function Unit:confirm(question)
+  check_colon(self, 2)
   if not self.attended then
     self:not_applicable("the run is unattended, so there is no operator to ask")
   end
