@@ -74,8 +74,10 @@ function Tester:check_bench()
     internal.line.check_adapter()
     has_meter = self.plan.needs_meter and epd.meter().present
   end
-  need(has_meter or not self.plan.needs_meter, ("the plan %s needs a meter: pass --meter%s"):format(
-    self.plan.name, self.plan.args.meter and ", or meter=no to test without one" or ""))
+  local slot = self.setup.slot
+  need(has_meter or not self.plan.needs_meter, ("the plan %s needs a meter: %s%s"):format(
+    self.plan.name, slot and ("name one in slot %d's station file"):format(slot) or "pass --meter",
+    self.plan.args.meter and ", or pass meter=no to test without one" or ""))
 end
 
 -- Without a seed of the user's, each virtual panel gets noise of its own, by its serial.
