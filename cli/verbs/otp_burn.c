@@ -99,7 +99,8 @@ static void print_burn(const cli_call *call, const json_t *result)
         cli_print("Not verified: %s\n", cli_json_value(json_array_get(unchecked, i), "", text));
     }
     if (burned && cli_json_text(result, "journal_path")[0])
-        cli_print("Journal: %s\n", cli_json_text(result, "journal_path"));
+        cli_print("Image, with the options: %s\nJournal: %s\n", cli_json_text(result, "image"),
+                  cli_json_text(result, "journal_path"));
 }
 
 static epd_status burn(cli_call *call, const epd_otp_image *image,
@@ -152,10 +153,12 @@ static epd_status otp_status(cli_call *call, epd_error *err)
 
 static const cli_option wishes[] = {
     {"vcom", "VOLTS|sense", "burn this VCOM, or the one that the controller senses"},
-    {"user-id", "HEX", "burn this user ID"},
-    {"display-register", "HEX", "Solomon: burn these bytes of register 0x37"},
+    {"user-id", "HEX", "burn this user ID, as hex bytes"},
+    {"display-register", "HEX",
+     "Solomon: burn all of register 0x37: 00, the display options, the version (SSD1673: the "
+     "version alone)"},
     {"initial-code", "HEX", "SSD1680: burn these 4 bytes of register 0x09"},
-    {"bank", "0|1", "burn into this bank; 1 is the spare, and the last chance"},
+    {"bank", "0|1", "the bank for the waveforms; 1 is the spare, and the last chance"},
     {"spare-vcom", NULL, "Solomon: select the spare VCOM for good, and burn that"},
     {"internal-vpp", NULL, "have the controller make VPP, which is unverified"},
     {"accept-unverified", NULL, "burn although a step rests on an assumption"},

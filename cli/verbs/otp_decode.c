@@ -41,7 +41,7 @@ static epd_status otp_decode(cli_call *call, epd_error *err)
 }
 
 static const cli_option decode_options[] = {
-    {"out", "DIR", "the folder for a .lut file for each range, made if missing"},
+    {"out", "DIR", "the folder for a .lut file for each range, made if missing", 'o'},
     {"format", "bin|hex", "raw or Intel HEX, instead of telling by the content"},
     {0},
 };

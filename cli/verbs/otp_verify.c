@@ -74,7 +74,8 @@ const cli_verb cli_verb_otp_verify = {
     .description =
         "Compares the OTP with an image (.bin, .hex), a recipe (.otp) or `starter`, by "
         "read-back where the controller allows. The SSD1673 does not: its refresh is timed "
-        "at the ends of each range. It never raises VPP, and exits with 1 if they differ.",
+        "at the ends of each range. It never raises VPP, and exits with 1 if they differ. After a "
+        "burn with options such as --bank or --vcom, give it the image that the burn saved.",
     .example = "epdlab otp verify starter --panel GDEW0102I4FC",
     .groups = {&cli_journal_options, &cli_bench_options},
     .run = otp_verify,

@@ -176,8 +176,8 @@ epd_status epd_job_run_burn(epd_job *job, const epd_otp_image *image, json_t **r
 
     EPD_TRY(epd_job_wish(job, image));
     b.result = *result = json_pack(
-        "{ss ss sn sn sn s[] so}", "chip", epd_chip_name(job->layout->chip), "image_sha256",
-        job->image_sha256, "backup", "plan", "verification", "journal", "journal_path",
+        "{ss ss sn sn sn sn s[] so}", "chip", epd_chip_name(job->layout->chip), "image_sha256",
+        job->image_sha256, "backup", "image", "plan", "verification", "journal", "journal_path",
         epd_json_string(job->journal->folder[0] ? job->journal->path : NULL));
     if (!b.result)
         return epd_fail_memory(job->err);

@@ -26,6 +26,14 @@ static epd_status keep_image(const epd_job *job, const char *kind, const epd_otp
     return EPD_OK;
 }
 
+static epd_status name_file(epd_burn *b, const char *key, const char *name,
+                            char path[EPD_PATH_SIZE])
+{
+    EPD_TRY(epd_path_join(path, b->job->journal->folder, name, b->job->err));
+    epd_job_set(b->job, b->result, key, epd_json_string(path));
+    return EPD_OK;
+}
+
 epd_status epd_burn_back_up(epd_burn *b)
 {
     epd_job *job = b->job;
@@ -38,10 +46,9 @@ epd_status epd_burn_back_up(epd_burn *b)
         return EPD_OK;
     }
     EPD_TRY(keep_image(job, "backup", &job->present, b->backup));
-    EPD_TRY(epd_path_join(path, job->journal->folder, b->backup, job->err));
+    EPD_TRY(name_file(b, "backup", b->backup, path));
     epd_job_say(job, "checks", "backup: %s%s", path,
                 epd_job_reads_raw(job) ? "" : " (recovered, not raw)");
-    epd_job_set(job, b->result, "backup", epd_json_string(path));
     return EPD_OK;
 }
 
@@ -66,10 +73,12 @@ static epd_status record(epd_burn *b, const char *event, json_t *details, epd_er
 epd_status epd_burn_record_intent(epd_burn *b)
 {
     epd_job *job = b->job;
-    char image[EPD_JOB_TEXT_SIZE] = "";
+    char image[EPD_JOB_TEXT_SIZE] = "", path[EPD_PATH_SIZE];
 
-    EPD_TRY(epd_job_check(job));
     EPD_TRY(keep_image(job, "image", &job->wanted, image));
+    if (image[0])
+        EPD_TRY(name_file(b, "image", image, path));
+    EPD_TRY(epd_job_check(job));
     epd_format(b->attempt, sizeof b->attempt, "%llx-%lx", (unsigned long long)epd_clock_utc_ns(),
                (unsigned long)getpid());
 

@@ -193,8 +193,9 @@ void epd_recipe_settle_waveforms(epd_recipe *recipe)
                           "`epdlab show --lut` before a burn",
                           untried, recipe->range_count);
     if (recipe->range_count > 0 && !recipe->vcom && !is_held(recipe, EPD_SETTING_VCOM))
-        epd_recipe_report(recipe, EPD_SEVERITY_WARNING, "vcom-left", NULL,
-                          "the %s keeps VCOM apart from its waveforms, and this recipe leaves it "
-                          "as it is: give vcom_v to burn one",
-                          epd_chip_name(recipe->layout->chip));
+        epd_recipe_report(
+            recipe, EPD_SEVERITY_WARNING, "vcom-left", NULL,
+            "the %s keeps VCOM apart from its waveforms, and this recipe has none: it "
+            "stays as it is unless you give vcom_v, or --vcom to the burn",
+            epd_chip_name(recipe->layout->chip));
 }

@@ -103,14 +103,17 @@ epd_status epd_job_review_journal(epd_job *job)
 
     if (!intent)
         return EPD_OK;
+
+    const char *label = epd_journal_text(intent, "label");
     EPD_TRY(epd_path_join(path, job->journal->folder, epd_journal_text(intent, "image"), job->err));
 
     epd_otp_image *image = epd_otp_image_load(path, &reading, NULL, &unusable);
     epd_status status = image ? plan_again(job, intent, image, &found) : EPD_OK;
     epd_otp_image_free(image);
     EPD_TRY(status);
-    epd_format(message, sizeof message, "the %sburn of %s (image %.12s) is unfinished: %s",
+    epd_format(message, sizeof message, "the %sburn of %s (%s%.64s%simage %.12s) is unfinished: %s",
                job->journal->simulated ? "simulated " : "", epd_journal_text(intent, "time"),
+               label[0] ? "label " : "", label, label[0] ? ", " : "",
                epd_journal_text(intent, "image_sha256"), found.meaning);
     epd_console_notice(job->console, "%s", message);
     if (!json_is_false(json_object_get(json_object_get(intent, "result"), "vpp_may_be_on")))

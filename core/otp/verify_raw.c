@@ -58,13 +58,13 @@ epd_status epd_verify_raw(epd_panel *panel, epd_otp_verification *v, epd_error *
         return err->status;
     if (epd_otp_image_is_blank(held, 0, layout->size))
         epd_verify_differ(v, "the OTP is blank");
-    for (size_t bank = 0; bank < layout->banks; bank++)
-        compare_bank(v, held, bank);
 
     int wanted = bank_in_use(&v->wanted), used = bank_in_use(held);
     if (wanted >= 0 && used >= 0 && wanted != used)
         epd_verify_differ(v, "the controller uses bank %d, and the image is for bank %d", used,
                           wanted);
+    for (size_t bank = 0; bank < layout->banks; bank++)
+        compare_bank(v, held, bank);
     epd_otp_image_free(held);
     return EPD_OK;
 }

@@ -82,6 +82,9 @@ expect 1 otp plan starter --vcom -1.5 "${bench[@]}" --json
 json '.impossible_bits[0].address == 52' # the first record's VCOM
 expect 0 otp burn starter --vcom sense --bank 1 --user-id CAFE --yes "${bench[@]}" --json
 json '.plan.bank == 1 and .outcome == "verified"'
+expect 0 otp verify "$(jq -r .image out)" "${bench[@]}"
+expect 1 otp verify starter "${bench[@]}"
+has err "the controller uses bank 1"
 
 use GDEH0213 b
 rm before.hex

@@ -62,7 +62,7 @@ has err "byte 1 of the version"
 recipe one.otp GDEH0213D30LT "settings = { source_red_v = 5 }, ranges = { { waveform = 'full' } }"
 expect 1 otp burn starter --yes "${bench[@]}" -o records --label A --sim-set burn_cut_at=0.1
 expect 1 otp verify starter "${bench[@]}" -o records
-has err unfinished
+has err "(label A, image"
 expect 0 otp status "${bench[@]}" --json
 json '.state == "none"'
 expect 0 otp status "${bench[@]}" -o records --json
@@ -73,6 +73,8 @@ has err "left other waveforms unfinished"
 expect 0 otp burn starter --yes "${bench[@]}" -o records --label A
 [[ ! -e d.journal/journal-sim.jsonl ]] || fail "a journal outside the folder"
 expect 2 otp burn starter --yes --sim --panel GDEH0213 --sim-set otp=blank -o d.hex
+
+expect 0 otp decode one.otp -o luts
 
 use WAA0213 e --sim-set otp=blank
 expect 0 otp plan --display-register "00 0002000040 00000000" "${bench[@]}"

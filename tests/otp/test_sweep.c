@@ -2,11 +2,12 @@
  *
  * By default every transfer near a VPP window or a journal entry gets every fault, and the rest
  * are sampled; the rarer burns get only a sample of the former. EPDLAB_SWEEP=all tries every fault
- * at every transfer. */
+ * at every transfer, and =commands leaves out most of those that only sample BUSY. */
 #include <jansson.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "bus/bus.h"
 #include "epdlab/otp_burn.h"
 #include "epdlab/otp_file.h"
 #include "sim/bench.h"
@@ -15,6 +16,7 @@
 #define NEAR_TRANSFERS 2
 #define SAMPLES 12
 #define RARE_SAMPLES 4
+#define BUSY_SAMPLE_ONE_IN 50
 #define MAX_MARKS 64
 #define MAX_SEEN 64
 
@@ -46,7 +48,8 @@ typedef struct {
     size_t mark_count;
     long progress;
 
-    bool exhaustive;
+    bool exhaustive, samples_busy;
+    const epd_bus *bus;
     uint64_t seed;
     off_t journal_size; /* before the case at hand */
     aftermath seen[MAX_SEEN];
@@ -104,6 +107,8 @@ static sweep_ending burn(trial *t, const sweep_cells *cells, const char *setting
     options.folder = t->folder;
     start_run(&r, t, cells, setting);
     if (swept) {
+        t->bus = epd_bench_bus(r.bench, &err);
+        assert_made(t->bus, err);
         t->sweep.console = &r.console;
         sweep_begin(&t->sweep, r.sim);
     }
@@ -266,7 +271,9 @@ static bool chooses(sweep *each, long transfer, sweep_fault fault)
 
     for (size_t i = 0; i < t->mark_count; i++)
         near |= labs(transfer - t->marks[i]) <= NEAR_TRANSFERS;
-    if (t->subject->rare)
+    if (t->samples_busy && t->bus->engine.timing_busy)
+        chosen = near || luck % BUSY_SAMPLE_ONE_IN == 0;
+    else if (t->subject->rare)
         chosen |= near && luck % near_cases < RARE_SAMPLES;
     else
         chosen |= near || luck % (SWEEP_FAULTS * t->clean.history.transfers) < SAMPLES;
@@ -300,7 +307,8 @@ static trial *start_trial(const subject *s)
     assert_non_null(t);
     t->subject = s;
     t->seed = 5;
-    t->exhaustive = extent && strcmp(extent, "all") == 0;
+    t->samples_busy = extent && strcmp(extent, "commands") == 0;
+    t->exhaustive = t->samples_busy || (extent && strcmp(extent, "all") == 0);
     epd_format(t->what, sizeof t->what, "no fault");
     epd_format(t->folder, sizeof t->folder, "%s", test_path(s->name));
     assert_ok(epd_path_join(t->journal, t->folder, "journal-sim.jsonl", &err), err);
