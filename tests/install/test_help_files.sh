@@ -26,7 +26,7 @@ offers() {
 mkdir -p files/folder
 cd files
 touch "my wave.lut"
-offers "shell show" sh
+offers "show shell" sh
 offers "build burn" otp bu
 offers "sense set" help vcom ""
 offers "--accept-unverified" otp burn --acc
