@@ -27,7 +27,7 @@ return times
 LUA
     expect 0 otp decode "$panel.hex" --panel "$panel" --json
     jq '[.ranges[] | select(.differential | not)]' out >ranges
-    jq '[.[].max_c | select(. < 100) | ., . + 1] | unique[]' ranges >edges
+    jq '[.[].max_c | select(. < 100) | floor | ., . + 1] | unique[]' ranges >edges
     "$EPDLAB" run edges.lua "${bench[@]}" --out results <edges >out 2>err || fail "no refresh"
     jq -e --slurpfile ranges ranges '
         [.. | objects | to_entries[] | select(.key | test("^-?[0-9]+$"))

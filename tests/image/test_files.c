@@ -92,9 +92,9 @@ static void bad_files_are_refused_by_name(void **state)
     };
     for (size_t i = 0; i < EPD_COUNT(cases); i++)
         expect_refusal(save_text(cases[i][0]), cases[i][1]);
-    expect_refusal(
-        save(BYTES("\x89PNG\r\n\x1A\n\0\0\0\rIHDR\0\0\x27\x10\0\0\x27\x10\1\0\0\0\0....")),
-        "10000x10000 is over the limit");
+    expect_refusal(save(BYTES("\x89PNG\r\n\x1A\n\0\0\0\rIHDR\0\0\x27\x10\0\0\x27\x10\1\0\0\0\0...."
+                              "\0\0\0\1IDAT.")),
+                   "10000x10000 is over the limit");
 }
 
 static void pictures_turn_clockwise(void **state)
