@@ -48,9 +48,49 @@ printf '#include "counts.h"\n#include "panels/bare.h"\n' >driver/all.h
 tail -n +2 driver/panel.cpp >driver/panels/bare.h
 same driver/panels/bare.h
 has err "all.h, which includes it"
+printf '#include "counts.h"\n#include "tables.inl"\n#define LONG 1\n' >driver/main.cpp
+cp driver/panels/bare.h driver/tables.inl
+same driver/tables.inl
+has err "main.cpp, which includes it"
 cp driver/panel.cpp alone.txt
 refused '"LONG" is not defined' alone.txt
 same alone.txt --define LONG=16 --define AGAIN=2
+
+# Set-up commands that happen to be as long as a table are not one.
+echo "uint8_t panel_init[] = {$(zeros 23 2,0x50,0x37,) 0};" >setup.h
+refused "load no table" setup.h --array panel_init
+
+# The compiler says what designators mean.
+cat >designated.h <<END
+enum { SLOW, QUICK, TIMING = 35 };
+unsigned char sparse[70] = {[TIMING] = 16, 10, [7] = 0x11, [TIMING + 4] = 2, [0] = 0x90, [7] = 0x60};
+unsigned char open[] = {[1 ... 69] = 7, [0] = 0x90, [1 ... 34] = 0, 16, 10, [7] = 0x60};
+unsigned char grid[2][35] = {[1] = {16, 10, [4] = 2}, [0][7] = 0x60, 0x40, [0][0] = 0x90};
+unsigned char many[][70] = {[QUICK] = {0x90, [TIMING] = 3}, [SLOW] = {0x60, [TIMING] = 9}};
+struct wave { unsigned char lut[70], vgh, vsh1, vsh2, vsl; int tag; };
+struct wave waves[] = {
+    [SLOW] = {.lut = {0x60, [TIMING] = 9}},
+    [QUICK] = {.tag = 900, .vsl = 0x2A, .lut = {0x90, [TIMING] = 3}, .vsh1 = 0x37, .vsh2 = 0xA8},
+};
+struct { unsigned char levels[35], timing[35]; } pieces = {.levels = {0x90}, .timing = {16, 10}};
+END
+for pair in sparse open grid 'many[1]' 'SLOW/lut=waves[0].lut' pieces; do
+    printf '#include <stdio.h>\n#include "designated.h"\nint main(void) { %s }\n' \
+        "fwrite(&${pair#*=}, 1, 70, stdout);" | cc -w -x c -o main - || fail "designated.h is not C"
+    expect 0 lut export designated.h --array "${pair%=*}" -o got.bin --force
+    ./main | cmp - got.bin || fail "${pair%=*} has other bytes than the compiler's"
+done
+expect 0 lut import designated.h --array QUICK/lut --json
+json '.waveform | .source_high_v == 13 and .source_low_v == -13'
+has err "leaving out these fields: tag"
+for pair in '[70] = 1|71 bytes where 70' '[-1] = 1|not a place' '[9 ... 3] = 1|before the start' \
+    '[3] = {1, 2}|size is not declared' '[0][3] = 1|beyond the declared size'; do
+    echo "uint8_t lut[70] = {${pair%|*}};" >wrong.h
+    refused "${pair#*|}" wrong.h --array lut
+done
+echo "struct W { lut: [u8; 70], vcom: u8 } const A: W = W { lut: [0x90, $(zeros 68 1,) 0], vcom: 0x50 };" >struct.rs
+expect 0 lut import struct.rs --json
+json '.waveform.vcom_v == -2'
 
 cat >forms.h <<END
 constexpr std::array<uint8_t, 70> modern{{0x90, $(zeros 6 0,) 0x60, $(zeros 27 0,) 16, 10, 0, 0, 2}};

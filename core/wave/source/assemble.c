@@ -20,6 +20,9 @@ static void report(const epd_import *import, const epd_table *table)
     if (table->padding)
         epd_import_notice(import, "padding %s to its declared size with %zu zeros", table->name,
                           table->padding);
+    if (table->joins_fields)
+        epd_import_notice(import, "joining the fields of %s in the order that they are written",
+                          table->name);
     if (table->order)
         epd_import_notice(import, "reading %s as a command list: %s", table->name, table->order);
 }
@@ -148,6 +151,8 @@ epd_status epd_tables_assemble(epd_tables *tables, const epd_import *import,
         if (all.main->form == EPD_FORM_ROW)
             EPD_TRY(check_complete(import, &all, wave->codec));
     }
+    if (all.main->definition->field)
+        epd_table_read_fields(tables, import, all.main, wave);
     if (gates && gates <= wave->codec->max_gates) {
         epd_import_notice(import, "taking the display's width, %u, as its gates", gates);
         wave->gates = gates;

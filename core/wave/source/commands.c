@@ -1,4 +1,6 @@
 /* Arrays that hold a driver's commands, one after another. */
+#include <strings.h>
+
 #include "base/common.h"
 #include "wave/source/table.h"
 
@@ -86,6 +88,13 @@ static bool read_all(command_reader *reader, size_t dialect, const epd_table *ta
     return reader->at == reader->end && reader->count;
 }
 
+static bool is_called_init(const char *name)
+{
+    while (*name && strncasecmp(name, "init", 4) != 0)
+        name++;
+    return *name;
+}
+
 void epd_table_read_commands(epd_tables *tables, epd_table *table)
 {
     bool fits = epd_import_block_fits(table->bytes, table->count);
@@ -98,8 +107,10 @@ void epd_table_read_commands(epd_tables *tables, epd_table *table)
         if (!read_all(&reader, i, table))
             continue;
         /* A plain table may parse by chance, so one of a table's length needs every sign. */
-        if (reader.has_table ? fits && !reader.ended
-                             : !reader.ended || table->order || (fits && (i || reader.count < 4)))
+        if (reader.has_table
+                ? fits && !reader.ended
+                : !reader.ended || table->order ||
+                      (fits && ((i && !is_called_init(table->name)) || reader.count < 4)))
             continue;
         table->form = reader.has_table ? EPD_FORM_COMMANDS : EPD_FORM_SETTINGS;
         table->order = dialects[i].order;

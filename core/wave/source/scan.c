@@ -56,6 +56,36 @@ static void take_template_size(epd_definition *found, const epd_token *close)
     }
 }
 
+static void note_member(epd_program *source, const epd_definition *found)
+{
+    epd_definition *member = epd_program_alloc(source, sizeof(*member));
+
+    if (!member)
+        return;
+    *member = *found;
+    member->next = source->members;
+    source->members = member;
+}
+
+/* A field has the size of the member with its name, if only one is declared. */
+static void scan_field(epd_program *source, epd_definition *found)
+{
+    const epd_token *start = found->name + 2;
+    size_t declared = 0;
+
+    if (!epd_token_is(found->name + 1, "="))
+        return;
+    for (const epd_definition *member = epd_token_is(start, "{") ? source->members : NULL;
+         member && source->steps++ < EPD_PROGRAM_MAX_STEPS; member = member->next) {
+        if (!epd_token_equal(member->name, found->name))
+            continue;
+        memcpy(found->sizes, member->sizes, sizeof(found->sizes));
+        found->size_count = declared++ ? 0 : member->size_count;
+    }
+    found->field = found->hidden = true;
+    finish(source, found, start);
+}
+
 static void scan_c(epd_program *source, epd_definition *found, bool constant)
 {
     const epd_token *at = found->name + 1, *before = found->name - 1;
@@ -81,12 +111,29 @@ static void scan_c(epd_program *source, epd_definition *found, bool constant)
         finish(source, found, at);
     else if (assigned && found->size_count)
         epd_program_note_change(source, found->name);
+    else if (found->size_count && found->scope && epd_token_among(at, "; ,") &&
+             (before->kind == EPD_TOKEN_NAME || epd_token_is(before, ",")))
+        note_member(source, found);
+}
+
+/* `name: VALUE` in a struct's literal, as opposed to `name: TYPE` in its declaration. */
+static bool is_rust_field(const epd_token *name)
+{
+    const epd_token *start = name + 2 + epd_token_is(name + 2, "&");
+
+    return epd_token_among(name - 1, "{ ,") && epd_token_is(name + 1, ":") &&
+           (start->kind == EPD_TOKEN_NUMBER ||
+            (epd_token_is(start, "[") && start[1].kind == EPD_TOKEN_NUMBER));
 }
 
 static void scan_rust(epd_program *source, epd_definition *found)
 {
     const epd_token *at = found->name + 1;
 
+    if (is_rust_field(found->name)) {
+        found->field = found->hidden = true;
+        finish(source, found, at + 1);
+    }
     if (!epd_token_among(found->name - 1, "const static let mut"))
         return;
     for (int i = 0; i < 16 && at->kind && !epd_token_among(at, "= ; ) , {"); i++) {
@@ -145,11 +192,16 @@ void epd_program_scan_braces(epd_program *source, const epd_token *code)
         constant |= epd_token_among(at, "const constexpr");
         enumeration =
             (enumeration || epd_token_is(at, "enum")) && !epd_token_among(at + 1, "( [ =");
+        /* In an initialiser, each designator names the brace that follows it. */
+        titled &=
+            !(at - code >= 2 && epd_token_among(at - 1, ". [") && epd_token_among(at - 2, "{ ,"));
         if (!titled)
             title = at;
         titled |= epd_token_among(at + 1, "( : [ =");
         found.hidden = source->language == EPD_LANGUAGE_DEVICETREE;
-        if (source->language == EPD_LANGUAGE_C)
+        if (source->language == EPD_LANGUAGE_C && at - code >= 2 && epd_token_is_designator(at))
+            scan_field(source, &found);
+        else if (source->language == EPD_LANGUAGE_C)
             scan_c(source, &found, constant);
         else if (source->language == EPD_LANGUAGE_RUST)
             scan_rust(source, &found);

@@ -2,14 +2,15 @@
 
 #include <glob.h>
 #include <stdlib.h>
+#include <strings.h>
 #include <sys/stat.h>
 
 #include "base/common.h"
 #include "base/data.h"
 
 #define SPARE_ENDS 3
-#define MAX_UMBRELLAS 64
-#define MAX_UMBRELLA_BYTES 65536
+#define MAX_INCLUDERS 64
+#define MAX_INCLUDER_BYTES 65536
 
 void *epd_program_own(epd_program *source, void *memory)
 {
@@ -191,38 +192,59 @@ epd_status epd_program_include(epd_program *source, const char *from, const epd_
     return status;
 }
 
-/* A header that includes nothing may rely on one in the folder above that includes it. */
-static epd_status include_umbrella(epd_program *source, const char *path)
+/* Reads what precedes the `mention` in the first file of the pattern that has it. */
+static epd_status read_includer(epd_program *source, const char *pattern, const char *mention,
+                                bool *found)
 {
-    const char *slash = strrchr(path, '/'), *base = slash ? slash + 1 : path;
-    char text[EPD_PATH_SIZE];
     epd_status status = EPD_OK;
     epd_error unreadable;
-    glob_t headers;
+    glob_t files;
 
-    epd_format(text, sizeof(text), "%.*s../*.h", (int)(base - path), path);
-    if (glob(text, 0, NULL, &headers) != 0)
+    if (*found || glob(pattern, 0, NULL, &files) != 0)
         return EPD_OK;
-    epd_format(text, sizeof(text), "/%s\"", base);
-    for (size_t i = 0; i < EPD_MIN(headers.gl_pathc, MAX_UMBRELLAS); i++) {
-        const char *header = headers.gl_pathv[i];
-        char *content = is_ordinary(header)
-                            ? epd_file_read_text(header, MAX_UMBRELLA_BYTES, &unreadable)
-                            : NULL;
+    for (size_t i = 0; i < EPD_MIN(files.gl_pathc, MAX_INCLUDERS) && !*found; i++) {
+        const char *path = files.gl_pathv[i];
+        char *content =
+            is_ordinary(path) ? epd_file_read_text(path, MAX_INCLUDER_BYTES, &unreadable) : NULL;
+        char *end = content ? strstr(content, mention) : NULL;
 
-        if (content && strstr(content, text)) {
-            epd_import_notice(source->import, "taking constants from %s, which includes it",
-                              header);
-            source->include_depth++;
-            if (epd_program_own(source, content) && first_visit(source, header))
-                status = read_text(source, header, content);
-            source->include_depth--;
-            break;
+        *found = end && first_visit(source, path);
+        if (!*found) {
+            free(content);
+            continue;
         }
-        free(content);
+        while (end > content && end[-1] != '\n')
+            end--;
+        *end = '\0';
+        epd_import_notice(source->import, "taking constants from %s, which includes it", path);
+        source->include_depth++;
+        if (epd_program_own(source, content))
+            status = read_text(source, path, content);
+        source->include_depth--;
     }
-    globfree(&headers);
+    globfree(&files);
     return status;
+}
+
+/* A file that includes nothing may rely on the one that includes it: a header in the folder above,
+ * or for a fragment such as an .inl, a source file beside it. */
+static epd_status include_includer(epd_program *source, const char *path)
+{
+    static const char *const beside[] = {"*.c", "*.cpp", "*.h"};
+    const char *slash = strrchr(path, '/'), *base = slash ? slash + 1 : path;
+    const char *ending = strrchr(base, '.');
+    bool fragment = ending && (strcasecmp(ending, ".inl") == 0 || strcasecmp(ending, ".inc") == 0);
+    char pattern[EPD_PATH_SIZE], mention[EPD_PATH_SIZE];
+    bool found = false;
+
+    epd_format(mention, sizeof(mention), "include \"%s\"", base);
+    for (size_t i = 0; fragment && i < EPD_COUNT(beside); i++) {
+        epd_format(pattern, sizeof(pattern), "%.*s%s", (int)(base - path), path, beside[i]);
+        EPD_TRY(read_includer(source, pattern, mention, &found));
+    }
+    epd_format(mention, sizeof(mention), "/%s\"", base);
+    epd_format(pattern, sizeof(pattern), "%.*s../*.h", (int)(base - path), path);
+    return read_includer(source, pattern, mention, &found);
 }
 
 static epd_status take_define(epd_program *source, const char *text)
@@ -256,7 +278,7 @@ epd_status epd_program_open(epd_program *source, const epd_import *import, const
         EPD_TRY(take_define(source, import->options.defines[i]));
     first_visit(source, import->path);
     if (source->language == EPD_LANGUAGE_C && !strstr(text, "#include \""))
-        EPD_TRY(include_umbrella(source, import->path));
+        EPD_TRY(include_includer(source, import->path));
     return read_text(source, import->path, text);
 }
 

@@ -40,6 +40,7 @@ typedef struct epd_definition {
     const epd_scope *scope;
     bool macro, given, included, undefined;
     bool hidden;           /* a key, an argument or a property, which no expression can name */
+    bool field;            /* of a struct's initialiser; hidden too */
     uint32_t changed_line; /* where code assigns to it */
     struct epd_definition *namesake, *next;
 } epd_definition;
@@ -48,11 +49,12 @@ typedef struct {
     const epd_import *import;
     epd_language language;
     epd_definition *first, *last;
-    json_t *names;       /* to indexes into `newest` */
-    epd_buffer newest;   /* epd_definition *: the last of each name */
-    epd_buffer branches; /* epd_branch, from branch 1 */
-    epd_buffer owned;    /* void *: memory that lasts as long as the source */
-    json_t *files;       /* those read so far */
+    epd_definition *members; /* arrays that structs declare, linked by `next` */
+    json_t *names;           /* to indexes into `newest` */
+    epd_buffer newest;       /* epd_definition *: the last of each name */
+    epd_buffer branches;     /* epd_branch, from branch 1 */
+    epd_buffer owned;        /* void *: memory that lasts as long as the source */
+    json_t *files;           /* those read so far */
     size_t included_bytes, include_depth, steps;
     bool out_of_memory;
 } epd_program;

@@ -122,6 +122,42 @@ static bool add_rows(epd_tables *tables, const epd_definition *definition, const
     return true;
 }
 
+static bool has_fields(const epd_definition *definition)
+{
+    const epd_token *start = definition->value.start;
+
+    for (const epd_token *at = start;
+         epd_token_is(start, "{") && at < definition->value.end && at - start < 8; at++)
+        if (at - start >= 2 && epd_token_is_designator(at))
+            return true;
+    return false;
+}
+
+static void add_struct(epd_tables *tables, const epd_definition *definition, const char *name)
+{
+    epd_array array;
+
+    if (!epd_program_join_fields(&tables->source, definition, &array))
+        return;
+    epd_table *table = add_bytes(tables, definition, name, array.bytes, array.count);
+
+    if (table)
+        table->joins_fields = true;
+}
+
+/* Five rows in a struct have the length of one table too, but their names say more. */
+static void prefer_named_rows(const epd_tables *tables)
+{
+    for (epd_table *whole = tables->first; whole; whole = whole->next) {
+        epd_span span = whole->definition->value;
+
+        for (const epd_table *part = whole->next; whole->joins_fields && part; part = part->next)
+            if (part->set && part->definition->name > span.start &&
+                part->definition->name < span.end)
+                whole->listed = false;
+    }
+}
+
 static void add_definition(epd_tables *tables, const epd_definition *definition)
 {
     const epd_token *start = definition->value.start;
@@ -137,7 +173,12 @@ static void add_definition(epd_tables *tables, const epd_definition *definition)
     if (tables->source.language == EPD_LANGUAGE_DEVICETREE &&
         (!is_called_lut(name) || epd_token_is(start, "<")))
         return;
-    if (epd_program_array(&tables->source, definition, &array, &problem) == EPD_OK) {
+    /* Any other field is a setting, or points to an array that is listed by its own name. */
+    if (definition->field && !epd_token_among(start + epd_token_is(start, "&"), "{ ["))
+        return;
+    if (has_fields(definition)) {
+        add_struct(tables, definition, name);
+    } else if (epd_program_array(&tables->source, definition, &array, &problem) == EPD_OK) {
         if (array.count && !add_rows(tables, definition, name, &array))
             table = add_bytes(tables, definition, name, array.bytes, array.count);
         if (table)
@@ -162,6 +203,7 @@ epd_status epd_tables_open(epd_tables *tables, const epd_import *import, const c
          at = at->next)
         add_definition(tables, at);
     epd_tables_gather_sets(tables);
+    prefer_named_rows(tables);
     if (source->out_of_memory)
         return epd_fail_memory(import->err);
     if (tables->count > EPD_PROGRAM_MAX_TABLES || source->steps > EPD_PROGRAM_MAX_STEPS)

@@ -32,7 +32,7 @@ typedef struct epd_table {
     size_t write_count;
     const char *order;   /* of a command list */
     const char *problem; /* why it cannot be read, or NULL */
-    bool listed;
+    bool listed, joins_fields;
     struct epd_table *set, *next;
 } epd_table;
 
@@ -60,6 +60,13 @@ void epd_table_read_commands(epd_tables *tables, epd_table *table);
 /* What a devicetree property has beside it. `writes` has room for EPD_TABLE_MAX_WRITES. */
 epd_status epd_table_add_properties(epd_tables *tables, const epd_table *table,
                                     epd_register *writes, size_t *count, unsigned *gates);
+
+/* True if the struct's fields are the pieces of one table, and none is a table by itself. */
+bool epd_program_join_fields(epd_program *source, const epd_definition *whole, epd_array *joined);
+
+/* The settings that a struct has beside the field that holds its table, going by their names. */
+void epd_table_read_fields(epd_tables *tables, const epd_import *import, const epd_table *table,
+                           epd_wave *wave);
 
 /* The shortest text that picks this table alone. */
 #define EPD_SELECTOR_SIZE (2 * EPD_TABLE_NAME_SIZE + 16)

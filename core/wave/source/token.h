@@ -67,6 +67,12 @@ static inline const epd_token *epd_token_skip(const epd_token *token)
     return (token->partner ? token->partner : token) + 1;
 }
 
+/* Whether the token, which is not the first, is the `name` of `{ .name = ... }`. */
+static inline bool epd_token_is_designator(const epd_token *token)
+{
+    return epd_token_is(token - 1, ".") && epd_token_among(token - 2, "{ ,");
+}
+
 /* The arguments of "%.*s". */
 #define EPD_TOKEN_TEXT(token) (int)((token)->length < 96 ? (token)->length : 96), (token)->text
 
