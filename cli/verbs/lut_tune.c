@@ -36,6 +36,9 @@ static epd_status lut_tune(cli_call *call, epd_error *err)
     const char *out = cli_value(call, "out");
     tune_words words;
 
+    if (cli_flag(call, "resume") && cli_file_mode(call) == EPD_FILE_REPLACE)
+        return EPD_FAIL(err, EPD_ERR_INPUT,
+                        "--resume continues a run and --force starts it again: keep one");
     EPD_TRY(place_results(call, &words, err));
     const char **arguments = (const char **)calloc(call->argument_count + 2, sizeof *arguments);
     if (!arguments)
@@ -44,7 +47,8 @@ static epd_status lut_tune(cli_call *call, epd_error *err)
     epd_script_options options = {.arguments = arguments,
                                   .argument_count = call->argument_count,
                                   .out = out ? out : words.folder,
-                                  .mode = cli_file_mode(call)};
+                                  .mode = cli_file_mode(call),
+                                  .resume = cli_flag(call, "resume")};
     for (size_t i = 0; i < call->argument_count; i++)
         arguments[i] = call->arguments[i];
     if (call->argument_count > 0 && !strchr(arguments[0], '=')) {
@@ -84,6 +88,7 @@ static void print_keys(void)
 static const cli_option options[] = {
     {"output", "FILE", "the .lut file to write, or with temperatures= the .otp recipe", 'o'},
     {"out", "DIR", "the folder for the log of trials (NAME-tune, beside -o)"},
+    {"resume", NULL, "after an interruption, keep the temperatures that were finished"},
     {0},
 };
 

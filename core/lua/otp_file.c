@@ -90,9 +90,9 @@ static const json_t *to_recipe(lua_State *L, int index)
     return epd_lua_to_json(L, recipe);
 }
 
-static const epd_otp_image *push_opened(lua_State *L, int index, const epd_otp_options *options)
+static const epd_otp_image *push_opened(lua_State *L, int index, const epd_otp_options *options,
+                                        const epd_console *console)
 {
-    const epd_console *console = epd_lua_state_of(L)->console;
     epd_error err;
 
     if (lua_istable(L, index))
@@ -104,22 +104,28 @@ const epd_otp_image *epd_lua_to_otp_image(lua_State *L, int index)
 {
     if (epd_lua_is(L, index, &epd_lua_otp_image))
         return epd_lua_object(L, index, &epd_lua_otp_image);
-    return push_opened(L, index, &(epd_otp_options){.profile = epd_lua_profile_if_any(L)});
+    return push_opened(L, index, &(epd_otp_options){.profile = epd_lua_profile_if_any(L)},
+                       epd_lua_state_of(L)->console);
 }
 
 static int otp_load(lua_State *L)
 {
     epd_otp_options options = read_options(L, 2, "epd.otp.load", OPTION_KEYS);
 
-    push_opened(L, 1, &options);
+    push_opened(L, 1, &options, epd_lua_state_of(L)->console);
     return 1;
 }
 
 static int otp_build(lua_State *L)
 {
-    epd_otp_options options = read_options(L, 2, "epd.otp.build", "chip ignore_lint");
+    static const char keys[] = "chip ignore_lint quiet";
+    epd_otp_options options = read_options(L, 2, "epd.otp.build", keys);
+    epd_error err;
+    epd_fields fields = epd_lua_options(L, 2, "epd.otp.build", keys, &err);
+    bool quiet = epd_fields_boolean(&fields, "quiet", false);
 
-    push_opened(L, 1, &options);
+    epd_lua_check_fields(L, &fields);
+    push_opened(L, 1, &options, quiet ? NULL : epd_lua_state_of(L)->console);
     return 1;
 }
 
@@ -143,7 +149,7 @@ static int otp_decode(lua_State *L)
 
     epd_otp_options options = read_options(L, 2, "epd.otp.decode", OPTION_KEYS);
     options.dump = true;
-    return push_decoded(L, push_opened(L, 1, &options));
+    return push_decoded(L, push_opened(L, 1, &options, epd_lua_state_of(L)->console));
 }
 
 static int otp_save_recipe(lua_State *L)

@@ -39,6 +39,7 @@ epd_status epd_recipe_path(const epd_recipe *recipe, const char *name, char path
 static epd_profile *load_own_profile(const epd_recipe *recipe)
 {
     const char *name = epd_fields_string(recipe->top, "panel", NULL);
+    const epd_profile *given = recipe->options->profile;
     char path[EPD_PATH_SIZE];
     epd_profile *profile = NULL;
     epd_error refusal;
@@ -47,7 +48,8 @@ static epd_profile *load_own_profile(const epd_recipe *recipe)
         return NULL;
     if (epd_recipe_path(recipe, name, path, &refusal) == EPD_OK)
         profile = epd_profile_load(strchr(name, '.') ? path : name, &refusal);
-    if (!profile)
+    /* A profile of the user's own is known by its name only while it is the panel in use. */
+    if (!profile && !(given && strcmp(given->name, name) == 0))
         epd_lut_blame(recipe->top, "panel", &refusal);
     return profile;
 }

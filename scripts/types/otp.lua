@@ -113,7 +113,7 @@ function epd.otp.load(name, options) end
 
 ---Builds a recipe. In a table, a range's waveform may be an epdlab.Wave.
 ---@param recipe table|string
----@param options? { chip: string?, ignore_lint: boolean? }
+---@param options? { chip: string?, ignore_lint: boolean?, quiet: boolean? } `quiet`: no notices
 ---@return epdlab.OtpImage
 function epd.otp.build(recipe, options) end
 

@@ -15,6 +15,8 @@ for key, value in pairs(args) do
   given[key] = value ~= "" and value or nil
 end
 given.output, given.replace = nil, nil
+local replace, resume = args.replace, epd.run.info().resume
+args.replace = nil -- no part of the experiment, which --resume compares
 given.temperatures = (args.temperatures[1] or "") ~= "" and args.temperatures or nil
 
 local stem, ending = args.output:match("^(.*)%.(.-)$")
@@ -31,12 +33,28 @@ local function path_at(celsius)
     or args.output
 end
 
-local function refuse_existing(path)
+local function exists(path)
   local file <close> = io.open(path)
-  if file and not args.replace then
-    refuse("%s exists: choose another name, or replace it with --force", path)
-  elseif file and select(2, file:read(0)) then
+  if file and select(2, file:read(0)) then
     refuse("%s is a folder: choose another name", path)
+  end
+  return file ~= nil
+end
+
+-- A resumed run finds its own results in place.
+local earlier, own = resume and epd.run.load_record("tune.json") or {}, {}
+for _, result in ipairs(earlier.results or {}) do
+  local path = path_at(result.set_c)
+  own[path] = exists(path) and epd.wave.load(path).sha256 == result.waveform_sha256
+end
+if for_otp then
+  own[args.output] = earlier.complete and exists(args.output)
+end
+
+local function refuse_existing(path)
+  if exists(path) and not replace and not own[path] then
+    refuse("%s exists: %s", path, resume and "move it away, since this run did not write it"
+      or "choose another name, or replace it with --force")
   end
 end
 
@@ -51,16 +69,26 @@ for _, note in ipairs(tuner.notes) do
   print(note)
 end
 
+function tuner.on_trial(row)
+  print(summary.trial(row))
+end
+
+local function tune_at(celsius)
+  local wave, result = tuner:tune(celsius)
+  local path = path_at(celsius)
+  print(summary.format(result))
+  result.file = wave and (own[path] and path or wave:save(path))
+  return result.file and result.file:match("[^/]*$")
+end
+
 -- From cold to warm: each winner then also works at the next temperature, and is its first try.
 local names = {}
-for i = 1, temperatures and #temperatures or 1 do
-  local celsius = temperatures and temperatures[i] or nil
-  local wave, result = tuner:tune(celsius)
-  print(summary.format(result))
-  if wave then
-    result.file = wave:save(path_at(celsius))
-    names[i] = result.file:match("[^/]*$")
+if temperatures then
+  for celsius, i in epd.progress(temperatures, "temperatures") do
+    names[i] = tune_at(celsius)
   end
+else
+  tune_at(nil)
 end
 
 local whole = tuner.log.summary
@@ -68,7 +96,7 @@ print("Trials: " .. whole.csv)
 if whole.verdict ~= "pass" then
   epd.fail("no waveform met the targets" .. (for_otp and " at some temperatures" or ""), whole)
 end
-if for_otp then
+if for_otp and not own[args.output] then
   epd.otp.save_recipe(recipe.new(temperatures, names, tuner.options.vcom_v), args.output)
 end
 whole.file = args.output

@@ -24,9 +24,30 @@ cmp full.lut before.lut
 expect 1 lut tune fast "${small[@]}" --sim-set fault=low-contrast -o none.lut
 has err "no waveform met the targets"
 has out "Best attempt"
+grep -qE '^  trial +1: drive [0-9]+ frames, [0-9]+ ms: fail' out || fail "the trials are not shown"
 grep -qE 'contrast ratio +(3\.9|4\.0).* fail' out || fail "the best contrast is not the film's 4"
 expect 1 lut tune differential budget=1 "${small[@]}" --sim-set swing_ms=400 -o none.lut --force
 has out "budget of 1 candidates ran out"
+
+# A sweep on a profile of the user's own, unplugged at its second temperature and resumed.
+sed 's/name = "[^"]*"/name = "MINE"/' "$TEST_SOURCE_DIR/fixtures/panels/GDEH0213D30LT.panel" >my.panel
+sweep=(lut tune fast "temperatures=-25,10" --sim --panel my.panel -o mine.otp)
+expect 3 "${sweep[@]}" --sim-set unplug_at=70000 --force
+has err "--resume"
+[[ -e mine-minus25c.lut && ! -e mine-10c.lut ]] || fail "it was not cut at the second temperature"
+cp mine-tune/tune.csv cut.csv
+expect 2 "${sweep[@]}" contrast=9 --resume
+has err "the argument contrast"
+expect 0 "${sweep[@]}" --resume --json
+json '[.results[] | .set_c, .verdict] == [-25, "pass", 10, "pass"]'
+[[ $(grep -c 'vcom-left' err) == 1 ]] || fail "the recipe's warning must come once"
+cmp -n "$(wc -c <cut.csv)" cut.csv mine-tune/tune.csv || fail "rows were lost"
+[[ $(grep -c ',confirm,,,-25,' mine-tune/tune.csv) == 1 ]] || fail "-25 C was tuned again"
+cp mine-tune/tune.csv whole.csv
+expect 0 "${sweep[@]}" --resume
+cmp whole.csv mine-tune/tune.csv || fail "a finished run went on"
+expect 0 otp build mine.otp --panel my.panel -o mine.bin
+expect 2 otp build mine.otp --panel GDEH0213D30LT -o other.bin
 
 refused() {
     local message=$1

@@ -20,6 +20,7 @@ local targets = require "epdlab.tune.targets"
 ---@field temperatures? integer[] those asked for, and the cold end of the operating range
 ---@field log epdlab.TuneLog
 ---@field bench epdlab.TuneBench
+---@field on_trial? fun(row: table) called with each row of the log
 ---@field private chamber? epdlab.Chamber
 ---@field private hint? table<string, integer>
 local Tuner = {}
@@ -36,12 +37,11 @@ end
 
 -- Hours in the chamber must not end in a recipe that this controller cannot hold.
 local function rehearse_recipe(temperatures, sample)
-  local waveforms, description = {}, sample:table()
-  description.untried = nil -- too early to warn of
+  local waveforms = {}
   for i in ipairs(temperatures) do
-    waveforms[i] = epd.wave.new(description)
+    waveforms[i] = sample
   end
-  local built, why = pcall(epd.otp.build, recipe.new(temperatures, waveforms))
+  local built, why = pcall(epd.otp.build, recipe.new(temperatures, waveforms), { quiet = true })
   if not built then
     refuse("such waveforms would not make an OTP recipe: %s", why.reason)
   end
@@ -88,11 +88,8 @@ local function annotated(wave, result)
   return epd.wave.new(description)
 end
 
----Tunes at the temperature that the panel is at, or else at `set_c`, and leaves it white.
----@param set_c? integer one of `temperatures`
----@return epdlab.Wave? wave nil if none met the targets
----@return epdlab.TuneResult result
-function Tuner:tune(set_c)
+---@private
+function Tuner:search(set_c)
   local run, before = self:new_run(), self.bench.refreshes
   if set_c then
     self.chamber:go_to(set_c)
@@ -101,6 +98,9 @@ function Tuner:tune(set_c)
   run.log = function(row, wave)
     row.set_c, row.temperature_c = set_c, temperature_c
     self.log:row(row, wave)
+    if self.on_trial then
+      self.on_trial(row)
+    end
   end
   local attempt = run:tune()
   if attempt and not (attempt.passed and self.bench.showing == "white") then
@@ -109,13 +109,27 @@ function Tuner:tune(set_c)
   local result = summary.of(run, attempt)
   result.set_c, result.temperature_c = set_c, temperature_c
   result.refreshes = self.bench.refreshes - before
-  local last = not set_c or set_c == self.temperatures[#self.temperatures]
-  self.log:add(result, attempt and attempt.wave or nil, last)
-  if result.verdict ~= "pass" then
+  return result, attempt and attempt.wave or nil
+end
+
+---Tunes at the temperature that the panel is at, or else at `set_c`, and leaves it white.
+---In a resumed run, a search that was finished before is recalled instead.
+---@param set_c? integer one of `temperatures`
+---@return epdlab.Wave? wave nil if none met the targets
+---@return epdlab.TuneResult result
+function Tuner:tune(set_c)
+  local result, wave = self.log:recall(set_c)
+  if result then
+    epd.run.skip_step()
+  else
+    result, wave = self:search(set_c)
+  end
+  self.log:add(result, wave, not set_c or set_c == self.temperatures[#self.temperatures])
+  if not wave or result.verdict ~= "pass" then
     return nil, result
   end
-  self.hint = attempt.knobs
-  return annotated(attempt.wave, result), result
+  self.hint = result.parameters
+  return annotated(wave, result), result
 end
 
 return Tuner

@@ -15,6 +15,7 @@ local COLUMNS = {
 ---@field path string
 ---@field summary epdlab.TuneSummary of every search so far
 ---@field private recorder epdlab.Recorder
+---@field private earlier epdlab.TuneResult[] from before an interruption
 local Log = {}
 Log.__index = Log
 
@@ -24,15 +25,39 @@ Log.__index = Log
 ---@field refreshes integer
 ---@field csv string
 
+-- What the run that is being resumed had found, by its name in the record.
+local function earlier_waveforms()
+  local earlier, waveforms = epd.run.info().resume and epd.run.load_record("tune.json"), {}
+  for part, described in pairs(earlier and earlier.waveforms or {}) do
+    waveforms[part] = Journal.kept(described.sha256)
+  end
+  return waveforms
+end
+
 ---@param notes string[] what was assumed
 ---@return epdlab.TuneLog
 function Log.new(notes)
-  local recorder = Recorder.new("tune.csv", epd.panel(), epd.meter(), { columns = COLUMNS })
+  local recorder = Recorder.new("tune.csv", epd.panel(), epd.meter(),
+    { columns = COLUMNS, waveforms = earlier_waveforms() })
   local summary = {
     panel = epd.profile().name, simulated = epd.simulated, csv = recorder.path, verdict = "pass",
     results = {}, checks = {}, notes = { table.unpack(notes) }, candidates = 0, refreshes = 0,
   }
-  return setmetatable({ recorder = recorder, path = recorder.path, summary = summary }, Log)
+  local earlier = recorder.journal.record.results or {}
+  return setmetatable(
+    { recorder = recorder, path = recorder.path, summary = summary, earlier = earlier }, Log)
+end
+
+---What a search found before an interruption.
+---@param set_c? integer
+---@return epdlab.TuneResult? result nil unless it was finished
+---@return epdlab.Wave? wave its winner or best attempt
+function Log:recall(set_c)
+  for _, result in ipairs(self.earlier) do
+    if result.set_c == set_c then
+      return result, result.waveform_sha256 and Journal.kept(result.waveform_sha256)
+    end
+  end
 end
 
 ---@return number? celsius
@@ -40,11 +65,14 @@ function Log:temperature()
   return self.recorder:temperature()
 end
 
+---Each trial is a step, and is on disk at once. A search that was cut short keeps its rows.
 ---@param row table by column
 ---@param wave epdlab.Wave
 function Log:row(row, wave)
   Journal.keep(wave)
-  self.recorder:log(row.test, row, wave)
+  self.recorder:step("trial " .. #self.recorder.journal.rows + 1, function()
+    self.recorder:log(row.test, row, wave)
+  end)
 end
 
 ---Adds one search to the summary and the run record.
@@ -64,6 +92,9 @@ function Log:add(result, wave, last)
   summary.refreshes = summary.refreshes + result.refreshes
   summary.verdict = result.verdict == "pass" and summary.verdict or "fail"
 
+  if #summary.results <= #self.earlier then
+    return -- it is in the record, and perhaps later ones are
+  end
   local record = journal.record
   for _, key in ipairs { "checks", "notes", "verdict", "results", "candidates", "refreshes" } do
     record[key] = summary[key]
@@ -75,6 +106,9 @@ function Log:add(result, wave, last)
 end
 
 function Log:close()
+  if self.summary.results[1] and not self.recorder.journal.record.complete then
+    epd.notice("the same command with --resume keeps the temperatures that are finished")
+  end
   self.recorder.journal:close()
 end
 

@@ -81,6 +81,23 @@ function summary.command(result)
   return result.family .. " " .. table.concat(words, " ")
 end
 
+local KNOBS = { "drive", "shake", "light_grey", "dark_grey", "red" }
+
+---@param row table of the log
+---@return string line for someone who watches the search
+function summary.trial(row)
+  local frames = {}
+  for _, knob in ipairs(KNOBS) do
+    local count = row[knob .. "_frames"]
+    frames[#frames + 1] = count and ("%s %d"):format(knob:gsub("_", " "), count)
+  end
+  local verdict = row.verdict or "measured"
+  return ("  %-7s %2d: %s frames, %.0f ms: %s%s"):format(row.test, row.candidate,
+    table.concat(frames, ", "), row.busy_ms, verdict,
+    (verdict == "fail" or verdict == "doubtful") and row.limited_by
+      and (" (%s)"):format(row.limited_by) or "")
+end
+
 ---@param result epdlab.TuneResult
 ---@return string text for a terminal, without a last line end
 function summary.format(result)
