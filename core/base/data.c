@@ -8,8 +8,8 @@
 #include "base/clock.h"
 #include "base/common.h"
 #include "base/data_line.h"
+#include "base/encoding.h"
 #include "base/json.h"
-#include "epdlab/file.h"
 
 #define MAX_MEMORY ((size_t)64 << 20)
 #define MAX_STEPS 4000000
@@ -58,8 +58,11 @@ static void count_steps(lua_State *L, lua_Debug *place)
     box->steps += STEPS_PER_CHECK;
     if (box->steps > MAX_STEPS || epd_clock_cpu_ns() > box->deadline_ns) {
         lua_getinfo(L, "l", place);
-        lua_pushfstring(L, CHUNK ":%d: this takes too many steps for a data file: remove the loop",
-                        place->currentline);
+        lua_pushfstring(
+            L,
+            CHUNK
+            ":%d: this takes too many steps for a data file, which has %d and 1 s: remove the loop",
+            place->currentline, MAX_STEPS);
         lua_error(L);
     }
 }
@@ -92,6 +95,13 @@ static int run_source(lua_State *L)
     return 1;
 }
 
+static const char *cure_of(const char *message)
+{
+    if (strstr(message, " near '<\\"))
+        return ": retype any curly quote or typeset minus, and keep other text in straight quotes";
+    return strstr(message, " near ") ? ": check the commas, quotes and braces" : "";
+}
+
 static void explain(lua_State *L, int outcome, const char *name, epd_error *err)
 {
     const char *message = lua_type(L, -1) == LUA_TSTRING ? lua_tostring(L, -1) : "";
@@ -101,7 +111,7 @@ static void explain(lua_State *L, int outcome, const char *name, epd_error *err)
                       MAX_MEMORY >> 20);
     else if (strncmp(message, CHUNK ":", sizeof CHUNK) == 0)
         epd_error_set(err, EPD_ERR_INPUT, "%s:%s%s", name, message + sizeof CHUNK,
-                      strstr(message, " near ") ? ": check the commas, quotes and braces" : "");
+                      cure_of(message));
     else
         epd_error_set(err, EPD_ERR_INPUT, "%s: %s: check that it is a Lua table", name, message);
 }
@@ -137,10 +147,12 @@ epd_status epd_data_parse(epd_data *data, const char *text, const char *name, ep
 
     epd_buffer_printf(&source, "%s%s", *epd_data_skip_blanks(text) == '{' ? "return " : "", text);
     *data = (epd_data){.text = epd_buffer_take(&source, err), .name = strdup(name)};
-    if (data->text && data->name)
+    if (data->text && data->name) {
+        epd_data_unify_blanks(data->text);
         data->root = evaluate(data->text, name, err);
-    else
+    } else {
         epd_fail_memory(err);
+    }
     if (data->root)
         return EPD_OK;
     epd_data_free(data);
@@ -149,12 +161,14 @@ epd_status epd_data_parse(epd_data *data, const char *text, const char *name, ep
 
 epd_status epd_data_load(epd_data *data, const char *path, epd_error *err)
 {
-    char *text = epd_file_read_text(path, EPD_DATA_MAX_BYTES, err);
+    bool is_code_page = false;
+    char *text = epd_text_load(path, EPD_DATA_MAX_BYTES, &is_code_page, err);
 
     *data = (epd_data){0};
     if (!text)
         return err->status;
     epd_status status = epd_data_parse(data, text, path, err);
+    data->is_code_page = is_code_page;
     free(text);
     return status;
 }

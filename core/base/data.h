@@ -11,8 +11,9 @@
 
 typedef struct {
     json_t *root;
-    char *name; /* the file, for messages */
-    char *text; /* its source, to find the line of a key */
+    char *name;        /* the file, for messages */
+    char *text;        /* its source, to find the line of a key */
+    bool is_code_page; /* the file was not Unicode, so its text beyond ASCII is a guess */
 } epd_data;
 
 /* The text is `return { ... }`, or the table alone. */

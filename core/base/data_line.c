@@ -5,6 +5,8 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/encoding.h"
+
 /* Past the long bracket, as [==[ ... ]==], that starts here; NULL if none does. */
 static const char *skip_long_bracket(const char *at)
 {
@@ -19,15 +21,22 @@ static const char *skip_long_bracket(const char *at)
     return at;
 }
 
+/* Past the one blank or comment that starts here; `at` if none does. */
+static const char *skip_blank(const char *at)
+{
+    if (*at == ' ' || (*at >= '\t' && *at <= '\r'))
+        return at + 1;
+    if (at[0] != '-' || at[1] != '-')
+        return at + epd_text_blank_length(at);
+    const char *end = skip_long_bracket(at + 2);
+    return end ? end : at + strcspn(at, "\n");
+}
+
 const char *epd_data_skip_blanks(const char *at)
 {
-    for (;;) {
-        at += strspn(at, " \t\n\v\f\r");
-        if (strncmp(at, "--", 2) != 0)
-            return at;
-        const char *end = skip_long_bracket(at + 2);
-        at = end ? end : at + strcspn(at, "\n");
-    }
+    for (const char *next; (next = skip_blank(at)) != at;)
+        at = next;
+    return at;
 }
 
 static size_t word_length(const char *at)
@@ -39,7 +48,7 @@ static size_t word_length(const char *at)
     return length;
 }
 
-static const char *next_token(const char *at)
+static const char *skip_token(const char *at)
 {
     const char *end = skip_long_bracket(at);
 
@@ -51,7 +60,22 @@ static const char *next_token(const char *at)
         end = at + word_length(at);
         end += end == at && *at;
     }
-    return epd_data_skip_blanks(end);
+    return end;
+}
+
+static const char *next_token(const char *at)
+{
+    return epd_data_skip_blanks(skip_token(at));
+}
+
+void epd_data_unify_blanks(char *source)
+{
+    while (*source) {
+        const char *end = skip_blank(source);
+
+        memset(source, ' ', epd_text_blank_length(source));
+        source += (end == source ? skip_token(source) : end) - source;
+    }
 }
 
 /* From the start of a table's entry to the next one, or to the closing brace. */

@@ -1,4 +1,4 @@
-/* Finds where a value stands in a data file's source. */
+/* Walks Lua source, to find where a value stands in a data file. */
 #ifndef EPD_BASE_DATA_LINE_H
 #define EPD_BASE_DATA_LINE_H
 
@@ -7,5 +7,8 @@ int epd_data_line(const char *source, const char *path);
 
 /* Past white space and comments. */
 const char *epd_data_skip_blanks(const char *at);
+
+/* Overwrites the Unicode blanks between Lua's tokens with spaces. Strings stay as they are. */
+void epd_data_unify_blanks(char *source);
 
 #endif

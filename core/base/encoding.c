@@ -29,14 +29,59 @@ static size_t sequence_length(const uint8_t *bytes, size_t size)
     return code >= smallest[length] && code <= 0x10FFFF && !is_surrogate ? length : 0;
 }
 
+/* The length of a whole word of ASCII at `bytes`, or 0. */
+static size_t ascii_length(const uint8_t *bytes, size_t size)
+{
+    uint64_t word;
+
+    if (size < sizeof word)
+        return 0;
+    memcpy(&word, bytes, sizeof word);
+    return word & 0x8080808080808080U ? 0 : sizeof word;
+}
+
 bool epd_text_is_utf8(const uint8_t *bytes, size_t size)
 {
     for (size_t at = 0, length; at < size; at += length) {
-        length = sequence_length(bytes + at, size - at);
+        length = ascii_length(bytes + at, size - at);
+        if (length == 0)
+            length = sequence_length(bytes + at, size - at);
         if (length == 0)
             return false;
     }
     return true;
+}
+
+size_t epd_text_blank_length(const char *at)
+{
+    static const char *const blanks[] = {"\xC2\xA0", "\xE2\x80\xAF", "\xE2\x81\xA0", "\xE3\x80\x80",
+                                         "\xEF\xBB\xBF"};
+
+    if ((uint8_t)*at < 0xC2)
+        return 0;
+    if (strncmp(at, "\xE2\x80", 2) == 0 && (uint8_t)at[2] >= 0x80 && (uint8_t)at[2] <= 0x8B)
+        return 3; /* U+2000 to U+200B */
+    for (size_t i = 0; i < EPD_COUNT(blanks); i++) {
+        if (strncmp(at, blanks[i], strlen(blanks[i])) == 0)
+            return strlen(blanks[i]);
+    }
+    return 0;
+}
+
+void epd_text_unify_blanks(char *text)
+{
+    size_t size = strlen(text), length;
+
+    while ((length = ascii_length((const uint8_t *)text, size))) {
+        text += length;
+        size -= length;
+    }
+    char *out = text;
+    for (; *text; text += length ? length : 1) {
+        length = epd_text_blank_length(text);
+        *out++ = (char)(length ? ' ' : *text);
+    }
+    *out = '\0';
 }
 
 /* Without a mark, UTF-16 shows in the NULs beside its ASCII characters. */
@@ -44,6 +89,8 @@ static const char *unmarked_utf16(const uint8_t *bytes, size_t size)
 {
     size_t nuls[2] = {0, 0};
 
+    if (size == 0 || !memchr(bytes, 0, size))
+        return NULL;
     for (size_t i = 0; i < size; i++)
         nuls[i % 2] += bytes[i] == 0;
     if (size % 2 == 0 && nuls[1] > size / 4 && nuls[0] <= size / 32)
@@ -64,7 +111,7 @@ const char *epd_text_encoding(const uint8_t *bytes, size_t size, size_t *mark_si
         {"\xFF\xFE", 2, "UTF-16LE"},     {"\xFE\xFF", 2, "UTF-16BE"},
         {"\xEF\xBB\xBF", 3, NULL},
     };
-    const char *encoding = unmarked_utf16(bytes, size);
+    const char *encoding = NULL;
 
     *mark_size = 0;
     for (size_t i = 0; i < EPD_COUNT(marks) && *mark_size == 0; i++) {
@@ -73,7 +120,9 @@ const char *epd_text_encoding(const uint8_t *bytes, size_t size, size_t *mark_si
             encoding = marks[i].encoding;
         }
     }
-    return encoding || epd_text_is_utf8(bytes, size) ? encoding : "CP1252";
+    if (*mark_size == 0)
+        encoding = unmarked_utf16(bytes, size);
+    return encoding || epd_text_is_utf8(bytes, size) ? encoding : EPD_CODE_PAGE;
 }
 
 /* No byte grows to more than three, which is the room that `text` has. */
@@ -93,7 +142,7 @@ static bool convert(const char *encoding, const uint8_t *bytes, size_t size, cha
         return false;
     /* Windows-1252 leaves five codes unassigned, which other code pages use in comments. */
     while (iconv(converter, &in.for_iconv, &size, &out, &room) == (size_t)-1 &&
-           strcmp(encoding, "CP1252") == 0) {
+           strcmp(encoding, EPD_CODE_PAGE) == 0) {
         memcpy(out, replacement, sizeof replacement);
         out += sizeof replacement;
         room -= sizeof replacement;
@@ -107,11 +156,11 @@ static bool convert(const char *encoding, const uint8_t *bytes, size_t size, cha
 
 static void unify_line_ends(char *text, size_t length)
 {
-    char *out = text;
-
     if (length > 0 && text[length - 1] == DOS_END_OF_FILE)
         length--;
-    for (size_t i = 0; i < length; i++) {
+    char *first = memchr(text, '\r', length), *out = first ? first : text + length;
+
+    for (size_t i = (size_t)(out - text); i < length; i++) {
         if (text[i] != '\r') {
             *out++ = text[i];
             continue;

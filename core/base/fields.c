@@ -25,6 +25,7 @@ epd_fields epd_fields_of_file(const epd_data *data, epd_error *err)
     epd_fields fields = epd_fields_of(data->root, data->name, err);
 
     fields.text = data->text;
+    fields.is_code_page = data->is_code_page;
     return fields;
 }
 

@@ -21,6 +21,7 @@ typedef struct {
     const char *text;    /* the file's source, or NULL */
     char path[96];       /* as groups[2].frames */
     epd_error *err;
+    bool is_code_page; /* of the file's top table: see epd_data */
 } epd_fields;
 
 /* Both clear the error, which then holds the first fault. `table` may be NULL. */

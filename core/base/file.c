@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -55,18 +56,28 @@ uint8_t *epd_file_read(const char *path, size_t limit, size_t *size, epd_error *
     return (uint8_t *)epd_buffer_take(&content, err);
 }
 
-char *epd_file_read_text(const char *path, size_t limit, epd_error *err)
+char *epd_text_load(const char *path, size_t limit, bool *is_code_page, epd_error *err)
 {
-    size_t size;
+    size_t size, mark_size;
     uint8_t *bytes = epd_file_read(path, limit, &size, err);
 
     if (!bytes)
         return NULL;
+    const char *encoding = epd_text_encoding(bytes, size, &mark_size);
+    *is_code_page = encoding && strcmp(encoding, EPD_CODE_PAGE) == 0;
+
     char *text = epd_text_decode(bytes, size, err);
     free(bytes);
     if (!text)
         epd_error_prefix(err, "%s", path);
     return text;
+}
+
+char *epd_file_read_text(const char *path, size_t limit, epd_error *err)
+{
+    bool is_code_page;
+
+    return epd_text_load(path, limit, &is_code_page, err);
 }
 
 bool epd_file_exists(const char *path)

@@ -10,8 +10,32 @@
 
 #define LONGEST_NAME 63
 
+/* Digits with at most one point, few enough that one division rounds as strtod() does. */
+static bool parse_plain(const char *text, double *value)
+{
+    int64_t whole = 0, scale = 0;
+    int digits = 0;
+
+    for (; *text; text++) {
+        if (*text == '.' && scale == 0) {
+            scale = 1;
+            continue;
+        }
+        if (*text < '0' || *text > '9' || ++digits > DBL_DIG)
+            return false;
+        whole = whole * 10 + (*text - '0');
+        scale *= 10;
+    }
+    if (digits > 0)
+        *value = (double)whole / (double)EPD_MAX(scale, 1);
+    return digits > 0;
+}
+
 bool epd_number_parse(const char *text, double *value)
 {
+    if (parse_plain(text, value))
+        return true;
+
     char *end;
     double parsed = epd_locale_strtod(text, &end);
 

@@ -1,10 +1,11 @@
 /* internal.line: what a production line needs beyond one script on one panel. */
 #include "base/clock.h"
+#include "base/encoding.h"
 #include "base/host.h"
 #include "lua/bind.h"
 
 #define MAX_SETTINGS 64
-#define MAX_LIST_BYTES ((size_t)64 << 20)
+#define MAX_TEXT_MIB 64
 
 static int request(lua_State *L)
 {
@@ -114,10 +115,14 @@ static int print_styled(lua_State *L)
 
 static int read_text(lua_State *L)
 {
+    size_t limit = (size_t)luaL_optinteger(L, 2, MAX_TEXT_MIB) << 20;
+    bool is_code_page = false;
     epd_error err;
-    char *text = epd_file_read_text(epd_lua_text(L, 1), MAX_LIST_BYTES, &err);
+    char *text = epd_text_load(epd_lua_text(L, 1), limit, &is_code_page, &err);
 
-    return epd_lua_push_text(L, text, &err);
+    epd_lua_push_text(L, text, &err);
+    lua_pushboolean(L, is_code_page);
+    return 2;
 }
 
 static int encode(lua_State *L)

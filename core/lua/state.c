@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/data_line.h"
 #include "lua/bind.h"
 
 #define MAX_SOURCE_BYTES ((size_t)64 << 20)
@@ -19,11 +20,12 @@ void epd_lua_load_file(lua_State *L, const char *path)
 {
     epd_error err;
     const char *name = lua_pushfstring(L, "@%s", path);
-    const char *text =
+    char *text =
         epd_lua_adopt(L, &source_class, epd_file_read_text(path, MAX_SOURCE_BYTES, &err), &err);
 
     if (text[0] == '#')
         text += strcspn(text, "\n"); /* the line end stays, so that lines keep their numbers */
+    epd_data_unify_blanks(text);
     if (luaL_loadbufferx(L, text, strlen(text), name, "t") != LUA_OK)
         lua_error(L);
     lua_replace(L, -3);

@@ -182,6 +182,8 @@ static epd_otp_image *read_content(const source *from, const uint8_t *bytes, siz
     char *text = asked == EPD_OTP_FORMAT_BIN ? NULL : epd_text_decode(bytes, size, from->err);
     epd_otp_image *image;
 
+    if (text)
+        epd_text_unify_blanks(text);
     if (!text && (hex || (!asked && from->err->status == EPD_ERR_SYSTEM)))
         image = blame(from, NULL);
     else if (text && (hex || epd_intel_hex_detect(text)))

@@ -74,6 +74,13 @@ static void read_list(const epd_fields *list, size_t first, uint8_t *bytes, size
 }
 
 /* Text or a list of bytes, padded with blanks, or a number with its high byte first. */
+static bool is_ascii(const char *text)
+{
+    while (*text && !(*text & 0x80))
+        text++;
+    return !*text;
+}
+
 static epd_otp_field read_field(const epd_recipe *recipe, const char *key, size_t size)
 {
     const json_t *value = epd_fields_get(recipe->top, key);
@@ -83,7 +90,11 @@ static epd_otp_field read_field(const epd_recipe *recipe, const char *key, size_
     if (!wants(recipe, key, size))
         return (epd_otp_field){0};
     memset(field.bytes, recipe->layout->blank, size);
-    if (json_is_string(value) && json_string_length(value) > size) {
+    if (json_is_string(value) && recipe->top->is_code_page && !is_ascii(json_string_value(value))) {
+        epd_fields_fail(recipe->top, key,
+                        "goes beyond ASCII, and the file is not Unicode, so the bytes to burn are "
+                        "unknown: save it as UTF-8");
+    } else if (json_is_string(value) && json_string_length(value) > size) {
         epd_fields_fail(recipe->top, key, "has %zu bytes, and the %s has room for %zu",
                         json_string_length(value), epd_chip_name(recipe->layout->chip), size);
     } else if (json_is_string(value)) {

@@ -9,7 +9,6 @@
 
 #define MAX_WRITES 256
 #define SEPARATORS " \t\r\f\v,;"
-#define NO_BREAK_SPACE "\xC2\xA0"
 
 typedef struct {
     const char *at;
@@ -28,12 +27,7 @@ static bool starts_with(const char *text, const char *start)
 
 static void skip_blanks(hex_reader *reader)
 {
-    for (;;) {
-        reader->at += strspn(reader->at, SEPARATORS);
-        if (!starts_with(reader->at, NO_BREAK_SPACE))
-            break;
-        reader->at += strlen(NO_BREAK_SPACE);
-    }
+    reader->at += strspn(reader->at, SEPARATORS);
     if (*reader->at == '#' || starts_with(reader->at, "//") || starts_with(reader->at, "--"))
         reader->at += strcspn(reader->at, "\n");
 }

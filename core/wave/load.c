@@ -109,6 +109,8 @@ static epd_status read_content(const char *path, file_content *file, epd_error *
     }
     if (!file->text)
         return epd_error_prefix(err, "%s", path);
+    if (!is_lut(path, file->text))
+        epd_text_unify_blanks(file->text);
     while (file->form->matches && !file->form->matches(path, file->text))
         file->form++;
     return EPD_OK;

@@ -105,9 +105,11 @@ function internal.line.clock() end
 ---@param text string
 function internal.line.print(style, text) end
 
----@param path string a file of up to 64 MiB, in any encoding
+---@param path string a file in any encoding
+---@param max_mib? integer its size limit, 64 by default
 ---@return string text UTF-8, with \n line ends
-function internal.line.read_text(path) end
+---@return boolean is_code_page Windows-1252 had to be assumed
+function internal.line.read_text(path, max_mib) end
 
 ---@param value table
 ---@return string json on one line, in ASCII

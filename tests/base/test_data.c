@@ -28,6 +28,7 @@ static void ordinary_spellings_agree(void **state)
         "return { format = 1, width = 104 }",
         "-- a comment\n--[[ and { another ]]\n{ format = 1; Width = 0x68, groups = {} }",
         "local bytes = 13\nreturn { format = 1, width = bytes * 8.0, kind = 'Absolute' }",
+        "\u00A0-- it's pasted\n{\u00A0format\u202F= 1,\uFEFF\n\u3000width =\u2009104\u200B}",
     };
     epd_error err;
     long width;
@@ -56,6 +57,9 @@ static void mistakes_are_named_with_their_place(void **state)
         {"{ format = 1, groups = { {}, nil, {} } }", "gap"},
         {"{ format = 1, width = 1,5 }", "decimal mark"},
         {"{ format = 1\n width = 1 }", "sample:2:"},
+        {"{ format = 1,\u00A0\n\u00A0kind = 'a\u00A0b' }", "sample:2: kind"},
+        {"{ format = 1, kind = 'a\u00A0b' }", "a\u00A0b"},
+        {"{ format = 1, kind = \u201Cabsolute\u201D }", "curly quote"},
         {"{ format = 2 }", "upgrade epdlab"},
         {"{ width = 2 }", "add `format = 1`"},
         {"{ 1, 2 }", "named keys"},

@@ -3,9 +3,7 @@
 #include <ctype.h>
 
 #include "base/common.h"
-
-#define NO_BREAK_SPACE "\xC2\xA0"
-#define BYTE_ORDER_MARK "\xEF\xBB\xBF"
+#include "base/encoding.h"
 
 typedef struct {
     const char *line_comment;
@@ -48,10 +46,8 @@ static const char *skip_blank(const language_rules *rules, const char *at)
 {
     if (isspace((unsigned char)*at) || *at == '\x1A')
         return at + 1;
-    if (starts(at, NO_BREAK_SPACE))
-        return at + strlen(NO_BREAK_SPACE);
-    if (starts(at, BYTE_ORDER_MARK))
-        return at + strlen(BYTE_ORDER_MARK);
+    if (epd_text_blank_length(at))
+        return at + epd_text_blank_length(at);
     if (*at == '\\' && at[1 + strspn(at + 1, " \t")] == '\n')
         return at + 2 + strspn(at + 1, " \t");
     if (starts(at, rules->line_comment))

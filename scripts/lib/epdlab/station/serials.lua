@@ -3,7 +3,10 @@ local epd = require "epdlab"
 local internal = require "epdlab.internal"
 local need = require("epdlab.procedure").need
 
-local serials = { MAX_BYTES = 128, MAX_COUNT = 1000000 }
+local serials = { MAX_BYTES = 128, MAX_LINES = 1 << 20 }
+-- More is no serial with blanks around it, and would take long to trim.
+local MAX_UNTRIMMED_BYTES = 4096
+local MAX_LINE_BYTES = 1 << 20
 
 -- No-break space, zero-width space and the byte-order mark.
 local UNSEEN = { "\u{A0}", "\u{200B}", "\u{FEFF}" }
@@ -15,14 +18,14 @@ local HEADINGS = { serials = true, serialnumber = true, serialnumbers = true, se
 ---@return string
 function serials.trim(text)
   local before
-  repeat
+  while text ~= before and #text <= MAX_UNTRIMMED_BYTES do
     before = text
     text = text:match("[^%c ].*") or ""
     text = text:match(".*[^%c ]") or ""
     for _, mark in ipairs(UNSEEN) do
       text = text:gsub("^" .. mark, ""):gsub(mark .. "$", "")
     end
-  until text == before
+  end
   return text
 end
 
@@ -31,7 +34,8 @@ end
 ---@return string? why
 function serials.clean(text)
   -- Inside a GS1 code, the group separator ends a field. It is kept, as Unicode's picture of it.
-  local serial = serials.trim(text):gsub("\29", "\u{241D}")
+  local serial = serials.trim(text)
+  serial = #serial > MAX_UNTRIMMED_BYTES and serial or serial:gsub("\29", "\u{241D}")
   if serial == "" then
     return nil, "the serial is empty"
   elseif #serial > serials.MAX_BYTES then
@@ -56,8 +60,6 @@ local function add(jobs, place, text, sim_set)
   need(not serial:find("^%d[.,]%d+[Ee]%+%d+$"), ("%s: %s is a number that a spreadsheet has "
     .. "rounded: format the column as text, and enter the serials again"):format(place, serial))
   need(not serial:find("^```"), place .. ": this is a Markdown fence: delete the line")
-  need(#jobs < serials.MAX_COUNT,
-    ("%s: a list holds at most %d serials: split it"):format(place, serials.MAX_COUNT))
   local job = { serial = serial, place = place }
   for setting in (sim_set or ""):gsub("\u{A0}", " "):gmatch("%S+") do
     need(epd.simulated, place .. ": sim_set is for the virtual bench: add --sim, or empty it")
@@ -65,6 +67,29 @@ local function add(jobs, place, text, sim_set)
     table.insert(job.sim_set, setting)
   end
   jobs[#jobs + 1] = job
+end
+
+-- This comes first, so that a list that is too long is refused before it fills the memory.
+local function check_length(path, text)
+  local start, number = 1, 0
+  while start <= #text do
+    local ending = text:find("\n", start, true) or #text + 1
+    number = number + 1
+    if number > serials.MAX_LINES then
+      need(false, ("%s has over %d lines: split the list"):format(path, serials.MAX_LINES))
+    elseif ending - start > MAX_LINE_BYTES then
+      need(false, ("%s:%d: the line is over 1 MiB: check the file"):format(path, number))
+    end
+    start = ending + 1
+  end
+end
+
+-- The same bytes are other letters in each code page, and a wrong serial names another unit.
+local function refuse_guesses(jobs)
+  for _, job in ipairs(jobs) do
+    need(not job.serial:find("[\x80-\xFF]"), job.place .. ": the serial goes beyond ASCII, and "
+      .. "the file is not Unicode, so its letters are unknown: save it as UTF-8")
+  end
 end
 
 local function has_header(text)
@@ -111,12 +136,15 @@ end
 ---@param path string
 ---@return epdlab.station.Job[]
 function serials.read(path)
-  local text, jobs = internal.line.read_text(path), {}
+  local text, is_code_page = internal.line.read_text(path)
+  local jobs = {}
+  check_length(path, text)
   if has_header(text) then
     read_table(path, jobs)
   else
     read_lines(path, text, jobs)
   end
+  refuse_guesses(is_code_page and jobs or {})
   need(#jobs > 0, path .. " holds no serials: write one on each line")
   return jobs
 end
