@@ -7,6 +7,9 @@
 #include "capture/check_rules.h"
 #include "epdlab/text.h"
 
+/* Far beyond any controller's RAM. The rest of a command that never ends is not kept. */
+#define MAX_STEP_BYTES 10000000
+
 static const char *const rule_names[RULE_END] = {
     [RULE_PARAMETER_MISSING] = "parameter-missing",
     [RULE_PARAMETER_EXTRA] = "parameter-extra",
@@ -155,8 +158,10 @@ static epd_status status_of(const epd_checker *checker, epd_error *err)
     return checker->failure.status;
 }
 
-epd_status epd_checker_take(epd_checker *checker, const epd_event *event, epd_error *err)
+epd_status epd_checker_take(void *user, const epd_event *event, epd_error *err)
 {
+    epd_checker *checker = user;
+
     if (event->kind == EPD_EVENT_COMMAND || (event->kind == EPD_EVENT_RESET && !event->value)) {
         end_step(checker, false);
         epd_rules_power_pause(checker, event->time_ns);
@@ -166,7 +171,7 @@ epd_status epd_checker_take(epd_checker *checker, const epd_event *event, epd_er
         begin_step(checker, event);
         break;
     case EPD_EVENT_DATA:
-        if (checker->step_open)
+        if (checker->step_open && checker->bytes.size < MAX_STEP_BYTES)
             epd_buffer_add_byte(&checker->bytes, event->value);
         break;
     case EPD_EVENT_RESET:

@@ -21,7 +21,8 @@ epd_checker *epd_checker_new(const epd_checker_options *options, epd_findings *f
                              epd_error *err);
 void epd_checker_free(epd_checker *checker);
 
-epd_status epd_checker_take(epd_checker *checker, const epd_event *event, epd_error *err);
+/* An epd_event_sink's `take`, with the checker as its user. */
+epd_status epd_checker_take(void *user, const epd_event *event, epd_error *err);
 
 /* Judges what the end of the stream leaves open. */
 epd_status epd_checker_finish(epd_checker *checker, epd_error *err);

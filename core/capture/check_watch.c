@@ -11,6 +11,7 @@ struct epd_watch {
     size_t told;
     epd_checker *checker; /* NULL while the chip is unknown */
     epd_event_log log;
+    bool has_given_up; /* the log did not tell the chip */
 };
 
 static epd_status start_checker(epd_watch *watch, epd_chip_id chip, epd_error *err)
@@ -53,12 +54,32 @@ static void tell(epd_watch *watch)
                            epd_severity_name(finding->severity), finding->message, finding->rule);
 }
 
+static epd_status catch_up(epd_watch *watch, epd_error *err)
+{
+    epd_chip_id chip;
+    epd_error unknown;
+
+    if (epd_event_log_infer_chip(&watch->log, watch->console, &chip, &unknown) != EPD_OK) {
+        epd_console_notice(watch->console, "watch: the run was not checked, since %s",
+                           unknown.message);
+        watch->has_given_up = true;
+        return EPD_OK;
+    }
+    EPD_TRY(start_checker(watch, chip, err));
+    return epd_event_log_replay(&watch->log, (epd_event_sink){epd_checker_take, watch->checker},
+                                NULL, err);
+}
+
 static epd_status take(void *user, const epd_event *event, epd_error *err)
 {
     epd_watch *watch = user;
 
-    if (!watch->checker)
-        return epd_event_log_take(&watch->log, event, err);
+    if (watch->has_given_up)
+        return EPD_OK;
+    if (!watch->checker) {
+        EPD_TRY(epd_event_log_add(&watch->log, event, err));
+        return epd_event_log_is_full(&watch->log) ? catch_up(watch, err) : EPD_OK;
+    }
     EPD_TRY(epd_checker_take(watch->checker, event, err));
     tell(watch);
     return EPD_OK;
@@ -71,18 +92,11 @@ epd_event_sink epd_watch_sink(epd_watch *watch)
 
 static epd_status finish(epd_watch *watch, epd_error *err)
 {
-    epd_chip_id chip;
-    epd_error unknown;
-
-    if (!watch->checker) {
-        if (epd_event_log_infer_chip(&watch->log, watch->console, &chip, &unknown) != EPD_OK) {
-            epd_console_notice(watch->console, "watch: the run was not checked, since %s",
-                               unknown.message);
-            return EPD_OK;
-        }
-        EPD_TRY(start_checker(watch, chip, err));
-    }
-    EPD_TRY(epd_event_log_check(&watch->log, watch->checker, NULL, err));
+    if (!watch->checker && !watch->has_given_up)
+        EPD_TRY(catch_up(watch, err));
+    if (!watch->checker)
+        return EPD_OK;
+    EPD_TRY(epd_checker_finish(watch->checker, err));
     tell(watch);
     epd_console_notice(watch->console, "watch: %zu finding%s", watch->told,
                        watch->told == 1 ? "" : "s");

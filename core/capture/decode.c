@@ -5,6 +5,7 @@
 
 #include "base/common.h"
 #include "base/json.h"
+#include "capture/decode_list.h"
 #include "capture/decode_log.h"
 #include "capture/extract.h"
 #include "capture/read.h"
@@ -24,6 +25,10 @@ typedef struct {
     epd_profile *profile;
     epd_chip_id chip;
     const char *chip_from;
+    epd_decoding *decoding;
+    epd_extractor *extractor;
+    epd_checker *checker;
+    epd_lister *lister; /* once there is one, events no longer wait in the log */
 } decode_job;
 
 static epd_status open_panel(decode_job *job, epd_error *err)
@@ -78,24 +83,19 @@ static epd_status settle_chip(decode_job *job, epd_error *err)
     return EPD_OK;
 }
 
-static epd_status read_capture(decode_job *job, epd_error *err)
+static epd_status count_orphans(const decode_job *job, epd_error *err)
 {
-    const epd_capture_options options = {job->options.channels, job->options.spi, &job->info};
-    const epd_event_sink sink = {epd_event_log_take, &job->log};
+    epd_event event = {EPD_EVENT_DATA};
     size_t orphans = 0;
-    epd_event event;
 
-    EPD_TRY(epd_capture_read(job->path, &options, &sink, job->console, err));
-    for (size_t i = 0; epd_event_log_at(&job->log, i, &event); i++) {
-        if (event.kind == EPD_EVENT_COMMAND)
-            break;
+    for (size_t i = 0; event.kind != EPD_EVENT_COMMAND && epd_event_log_at(&job->log, i, &event);
+         i++)
         orphans += event.kind == EPD_EVENT_DATA;
-    }
-    if (orphans && orphans == job->info.words)
+    if (orphans && event.kind != EPD_EVENT_COMMAND)
         return EPD_FAIL(err, EPD_ERR_INPUT,
-                        "%s: none of its %zu words is a command: check --channels for D/C, and "
+                        "%s: none of its %s%zu words is a command: check --channels for D/C, and "
                         "--spi",
-                        job->path, orphans);
+                        job->path, epd_event_log_is_full(&job->log) ? "first " : "", orphans);
     if (orphans)
         epd_console_notice(job->console,
                            "the capture starts inside a command: leaving out %zu data words",
@@ -115,56 +115,91 @@ static json_t *describe(const decode_job *job)
                      info->has_busy, "has_reset", info->has_reset, "luts", "images");
 }
 
-static epd_status analyse(decode_job *job, epd_decoding *decoding, epd_extractor *extractor,
-                          epd_error *err)
+static epd_status open_extractor(decode_job *job, epd_error *err)
 {
-    const epd_checker_options options = {
-        .chip = job->chip,
-        .whole_run = job->info.bench[0] != '\0',
-        .observe = extractor ? epd_extractor_observe : NULL,
-        .user = extractor,
-    };
-    epd_checker *checker = epd_checker_new(&options, decoding->findings, err);
-
-    if (!checker)
-        return err->status;
-
-    epd_status status = epd_event_log_check(&job->log, checker, job->console, err);
-    bool busy_high = epd_checker_busy_high(checker);
-    epd_checker_free(checker);
-    EPD_TRY(status);
-    if (extractor)
-        EPD_TRY(epd_extractor_finish(extractor, err));
-    EPD_TRY(epd_event_log_list(&job->log, job->chip, busy_high, decoding->result, err));
-    if (json_object_set_new(decoding->result, "findings", epd_findings_json(decoding->findings)))
-        return epd_fail_memory(err);
-    return EPD_OK;
-}
-
-static epd_status run(decode_job *job, epd_decoding *decoding, epd_error *err)
-{
-    EPD_TRY(open_panel(job, err));
-    EPD_TRY(read_capture(job, err));
-    EPD_TRY(settle_chip(job, err));
-    decoding->findings = epd_findings_new(err);
-    decoding->result = describe(job);
-    if (!decoding->findings || !decoding->result)
-        return epd_fail_memory(err);
-    if (!job->options.out)
-        return analyse(job, decoding, NULL, err);
-
     const epd_extractor_options options = {
         .folder = job->options.out,
         .mode = job->options.out_mode,
         .profile = job->profile,
         .console = job->console,
-        .luts = json_object_get(decoding->result, "luts"),
-        .images = json_object_get(decoding->result, "images"),
+        .luts = json_object_get(job->decoding->result, "luts"),
+        .images = json_object_get(job->decoding->result, "images"),
     };
-    epd_extractor *extractor = epd_extractor_new(&options, err);
-    epd_status status = extractor ? analyse(job, decoding, extractor, err) : err->status;
-    epd_extractor_free(extractor);
-    return status;
+
+    job->extractor = epd_extractor_new(&options, err);
+    return job->extractor ? EPD_OK : err->status;
+}
+
+static epd_status check_log(decode_job *job, epd_error *err)
+{
+    EPD_TRY(count_orphans(job, err));
+    EPD_TRY(settle_chip(job, err));
+    job->decoding->findings = epd_findings_new(err);
+    job->decoding->result = describe(job);
+    if (!job->decoding->findings || !job->decoding->result)
+        return epd_fail_memory(err);
+    if (job->options.out)
+        EPD_TRY(open_extractor(job, err));
+
+    const epd_checker_options options = {
+        .chip = job->chip,
+        .whole_run = job->info.bench[0] != '\0',
+        .observe = job->extractor ? epd_extractor_observe : NULL,
+        .user = job->extractor,
+    };
+    job->checker = epd_checker_new(&options, job->decoding->findings, err);
+    if (!job->checker)
+        return err->status;
+    return epd_event_log_replay(&job->log, (epd_event_sink){epd_checker_take, job->checker},
+                                job->console, err);
+}
+
+/* This follows the checker, which finds BUSY's polarity. */
+static epd_status list_log(decode_job *job, epd_error *err)
+{
+    job->lister =
+        epd_lister_new(job->chip, epd_checker_busy_high(job->checker), job->decoding->result, err);
+    if (!job->lister)
+        return err->status;
+    EPD_TRY(epd_event_log_replay(&job->log, (epd_event_sink){epd_lister_take, job->lister},
+                                 job->console, err));
+    epd_event_log_free(&job->log);
+    return EPD_OK;
+}
+
+static epd_status take(void *user, const epd_event *event, epd_error *err)
+{
+    decode_job *job = user;
+
+    if (job->lister) {
+        EPD_TRY(epd_checker_take(job->checker, event, err));
+        return epd_lister_take(job->lister, event, err);
+    }
+    EPD_TRY(epd_event_log_add(&job->log, event, err));
+    if (!epd_event_log_is_full(&job->log))
+        return EPD_OK;
+    EPD_TRY(check_log(job, err));
+    return list_log(job, err);
+}
+
+static epd_status run(decode_job *job, epd_error *err)
+{
+    const epd_capture_options options = {job->options.channels, job->options.spi, &job->info};
+    epd_decoding *decoding = job->decoding;
+
+    EPD_TRY(open_panel(job, err));
+    EPD_TRY(epd_capture_read(job->path, &options, &(epd_event_sink){take, job}, job->console, err));
+    if (!job->checker)
+        EPD_TRY(check_log(job, err));
+    EPD_TRY(epd_checker_finish(job->checker, err));
+    if (job->extractor)
+        EPD_TRY(epd_extractor_finish(job->extractor, err));
+    if (!job->lister)
+        EPD_TRY(list_log(job, err));
+    EPD_TRY(epd_lister_finish(job->lister, job->console, err));
+    if (json_object_set_new(decoding->result, "findings", epd_findings_json(decoding->findings)))
+        return epd_fail_memory(err);
+    return EPD_OK;
 }
 
 epd_decoding *epd_decode(const char *path, const epd_decode_options *options,
@@ -173,10 +208,14 @@ epd_decoding *epd_decode(const char *path, const epd_decode_options *options,
     decode_job job = {path, options ? *options : (epd_decode_options){0}, console};
     epd_decoding *decoding = epd_alloc(1, sizeof *decoding, err);
 
-    if (decoding && run(&job, decoding, err) != EPD_OK) {
+    job.decoding = decoding;
+    if (decoding && run(&job, err) != EPD_OK) {
         epd_decoding_free(decoding);
         decoding = NULL;
     }
+    epd_lister_free(job.lister);
+    epd_checker_free(job.checker);
+    epd_extractor_free(job.extractor);
     epd_event_log_free(&job.log);
     epd_profile_free(job.profile);
     return decoding;

@@ -1,17 +1,18 @@
-/* The list of commands: named, with their fields, replies and BUSY times, and polls folded. */
+#include "capture/decode_list.h"
+
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
+#include "base/buffer.h"
 #include "base/common.h"
 #include "base/json.h"
-#include "capture/decode_log.h"
 
-#define MAX_LISTED 500000
-
-typedef struct {
+struct epd_lister {
     epd_chip_id chip;
     bool busy_high;
-    json_t *commands, *resets;
+    json_t *result, *commands, *resets;
+    size_t byte_count, unlisted;
     json_t *numbers[UINT8_MAX + 1]; /* shared, so that a byte of RAM costs one pointer */
     bool out_of_memory;
 
@@ -25,19 +26,19 @@ typedef struct {
     json_t *entry;
     int64_t busy_since_ns;
     bool busy_seen, busy;
-} lister;
+};
 
 static json_t *time_json(int64_t time_ns)
 {
     return epd_json_number(time_ns == EPD_TIME_UNKNOWN ? (double)NAN : (double)time_ns / 1e6, 6);
 }
 
-static void set(lister *list, json_t *object, const char *key, json_t *value)
+static void set(epd_lister *list, json_t *object, const char *key, json_t *value)
 {
     list->out_of_memory |= json_object_set_new(object, key, value) != 0;
 }
 
-static json_t *bytes_json(lister *list, size_t first, size_t end)
+static json_t *bytes_json(epd_lister *list, size_t first, size_t end)
 {
     json_t *array = json_array();
 
@@ -51,12 +52,13 @@ static json_t *bytes_json(lister *list, size_t first, size_t end)
     return array;
 }
 
-static void describe(lister *list)
+static void describe(epd_lister *list)
 {
     const epd_step *step = &list->step;
     const epd_command *command = step->command;
     size_t sent = epd_step_sent(step), reply = epd_step_reply_start(step);
 
+    list->byte_count += step->count;
     set(list, list->entry, "bytes", bytes_json(list, 0, sent));
     set(list, list->entry, "fields",
         command ? epd_command_decode(list->chip, command, step->bytes, sent) : json_object());
@@ -67,7 +69,7 @@ static void describe(lister *list)
         epd_command_decode_reply(list->chip, command, step->bytes + reply, step->count - reply));
 }
 
-static json_t *new_entry(lister *list)
+static json_t *new_entry(epd_lister *list)
 {
     const epd_step *step = &list->step;
     json_t *entry =
@@ -82,7 +84,7 @@ static json_t *new_entry(lister *list)
     return NULL;
 }
 
-static void end_step(lister *list)
+static void end_step(epd_lister *list)
 {
     epd_step *step = &list->step;
 
@@ -108,9 +110,8 @@ static void end_step(lister *list)
     }
 }
 
-static void begin_step(lister *list, const epd_event *event)
+static void begin_step(epd_lister *list, const epd_event *event)
 {
-    end_step(list);
     epd_buffer_clear(&list->bytes);
     list->step = (epd_step){list->step.number + 1, event->time_ns, event->value,
                             epd_command_at(list->chip, event->value)};
@@ -119,16 +120,15 @@ static void begin_step(lister *list, const epd_event *event)
         list->cause = list->entry = new_entry(list);
 }
 
-static void take_reset(lister *list, const epd_event *event)
+static void take_reset(epd_lister *list, const epd_event *event)
 {
-    end_step(list);
     list->poll = list->busy_owner = NULL;
     list->cause = json_pack("{so sI sn}", "time_ms", time_json(event->time_ns), "after",
                             (json_int_t)list->step.number, "busy_ms");
     list->out_of_memory |= json_array_append_new(list->resets, list->cause) != 0;
 }
 
-static void take_busy(lister *list, const epd_event *event)
+static void take_busy(epd_lister *list, const epd_event *event)
 {
     bool busy = (event->value != 0) == list->busy_high;
 
@@ -145,60 +145,87 @@ static void take_busy(lister *list, const epd_event *event)
     list->busy = busy;
 }
 
-static epd_status check_count(size_t entries, epd_error *err)
+/* Nothing follows the first entry that does not fit. */
+static void leave_out(epd_lister *list)
 {
-    if (entries <= MAX_LISTED)
-        return EPD_OK;
-    return EPD_FAIL(err, EPD_ERR_INPUT,
-                    "there are more than %d commands and resets: check the channels of D/C and "
-                    "RST, or decode a shorter capture",
-                    MAX_LISTED);
+    list->unlisted++;
+    list->cause = NULL;
+    list->step_open = false;
 }
 
-/* The entries other than polls, which are known before any memory is spent on them. */
-static size_t count_certain_entries(const epd_event_log *log, epd_chip_id chip)
+static void take_entry(epd_lister *list, const epd_event *event)
 {
-    epd_event event;
-    size_t count = 0;
-
-    for (size_t i = 0; epd_event_log_at(log, i, &event); i++)
-        count += (event.kind == EPD_EVENT_COMMAND && !epd_opcode_polls(chip, event.value)) ||
-                 (event.kind == EPD_EVENT_RESET && !event.value);
-    return count;
-}
-
-static epd_status list_events(lister *list, const epd_event_log *log, epd_error *err)
-{
-    epd_event event;
-
-    EPD_TRY(check_count(count_certain_entries(log, list->chip), err));
-    for (size_t i = 0; !list->out_of_memory && epd_event_log_at(log, i, &event); i++) {
-        if (event.kind == EPD_EVENT_COMMAND)
-            begin_step(list, &event);
-        else if (event.kind == EPD_EVENT_DATA)
-            epd_buffer_add_byte(&list->bytes, event.value);
-        else if (event.kind == EPD_EVENT_BUSY)
-            take_busy(list, &event);
-        else if (!event.value)
-            take_reset(list, &event);
-        EPD_TRY(check_count(json_array_size(list->commands) + json_array_size(list->resets), err));
-    }
     end_step(list);
+    if (list->unlisted ||
+        json_array_size(list->commands) + json_array_size(list->resets) >= EPD_LIST_MAX_ENTRIES)
+        leave_out(list);
+    else if (event->kind == EPD_EVENT_COMMAND)
+        begin_step(list, event);
+    else
+        take_reset(list, event);
+}
+
+static void take_byte(epd_lister *list, uint8_t byte)
+{
+    if (list->byte_count + list->bytes.size < EPD_LIST_MAX_BYTES) {
+        epd_buffer_add_byte(&list->bytes, byte);
+        return;
+    }
+    if (!epd_opcode_polls(list->chip, list->step.opcode))
+        json_array_remove(list->commands, json_array_size(list->commands) - 1);
+    list->busy_owner = NULL;
+    leave_out(list);
+}
+
+epd_status epd_lister_take(void *user, const epd_event *event, epd_error *err)
+{
+    epd_lister *list = user;
+
+    if (event->kind == EPD_EVENT_COMMAND || (event->kind == EPD_EVENT_RESET && !event->value))
+        take_entry(list, event);
+    else if (event->kind == EPD_EVENT_DATA && list->step_open)
+        take_byte(list, event->value);
+    else if (event->kind == EPD_EVENT_BUSY)
+        take_busy(list, event);
     return list->out_of_memory ? epd_fail_memory(err) : EPD_OK;
 }
 
-epd_status epd_event_log_list(const epd_event_log *log, epd_chip_id chip, bool busy_high,
-                              json_t *result, epd_error *err)
+epd_status epd_lister_finish(epd_lister *list, const epd_console *console, epd_error *err)
 {
-    lister list = {chip, busy_high, json_array(), json_array()};
+    end_step(list);
+    set(list, list->result, "unlisted", json_integer((json_int_t)list->unlisted));
+    if (list->unlisted)
+        epd_console_notice(console,
+                           "the last %zu commands and resets are checked but not listed, since the "
+                           "list holds %d, with %d bytes: if so many are a surprise, check the "
+                           "channels of D/C and RST",
+                           list->unlisted, EPD_LIST_MAX_ENTRIES, EPD_LIST_MAX_BYTES);
+    return list->out_of_memory ? epd_fail_memory(err) : EPD_OK;
+}
 
-    set(&list, result, "commands", list.commands);
-    set(&list, result, "resets", list.resets);
-    epd_status status = list.out_of_memory ? epd_fail_memory(err) : list_events(&list, log, err);
+epd_lister *epd_lister_new(epd_chip_id chip, bool busy_high, json_t *result, epd_error *err)
+{
+    epd_lister *list = epd_alloc(1, sizeof *list, err);
 
-    for (size_t i = 0; i < EPD_COUNT(list.numbers); i++)
-        json_decref(list.numbers[i]);
-    epd_buffer_free(&list.bytes);
-    epd_buffer_free(&list.listed_bytes);
-    return status;
+    if (!list)
+        return NULL;
+    *list = (epd_lister){chip, busy_high, result, json_array(), json_array()};
+    set(list, result, "commands", list->commands);
+    set(list, result, "resets", list->resets);
+    if (!list->out_of_memory)
+        return list;
+    epd_fail_memory(err);
+    free(list);
+    return NULL;
+}
+
+void epd_lister_free(epd_lister *list)
+{
+    if (!list)
+        return;
+    for (size_t i = 0; i < EPD_COUNT(list->numbers); i++)
+        json_decref(list->numbers[i]);
+    epd_buffer_free(&list->bytes);
+    epd_buffer_free(&list->listed_bytes);
+    free(list);
 }

@@ -2,24 +2,24 @@
 
 #include <string.h>
 
-#define MAX_EVENTS 20000000
+#define MAX_EVENTS 2000000
 #define EVENTS_BETWEEN_POLLS 4096
 
-/* An event without its padding, so that a full log takes 200 MB. */
+/* An event without its padding, so that a full log takes 20 MB. */
 typedef struct {
     uint8_t kind, value, time_ns[sizeof(int64_t)];
 } packed_event;
 
-epd_status epd_event_log_take(void *log, const epd_event *event, epd_error *err)
+bool epd_event_log_is_full(const epd_event_log *log)
 {
-    epd_buffer *events = &((epd_event_log *)log)->events;
+    return log->events.size >= MAX_EVENTS * sizeof(packed_event);
+}
+
+epd_status epd_event_log_add(epd_event_log *log, const epd_event *event, epd_error *err)
+{
+    epd_buffer *events = &log->events;
     packed_event packed = {(uint8_t)event->kind, event->value};
 
-    if (events->size / sizeof packed >= MAX_EVENTS)
-        return EPD_FAIL(err, EPD_ERR_INPUT,
-                        "there are more than %d words and edges of BUSY or RST: decode a shorter "
-                        "capture",
-                        MAX_EVENTS);
     memcpy(packed.time_ns, &event->time_ns, sizeof packed.time_ns);
     epd_buffer_add(events, &packed, sizeof packed);
     return epd_buffer_check(events, err);
@@ -42,15 +42,15 @@ bool epd_event_log_at(const epd_event_log *log, size_t index, epd_event *event)
     return true;
 }
 
-epd_status epd_event_log_check(const epd_event_log *log, epd_checker *checker,
-                               const epd_console *console, epd_error *err)
+epd_status epd_event_log_replay(const epd_event_log *log, epd_event_sink sink,
+                                const epd_console *console, epd_error *err)
 {
     epd_event event;
 
     for (size_t i = 0; epd_event_log_at(log, i, &event); i++) {
         if (i % EVENTS_BETWEEN_POLLS == 0)
             EPD_TRY(epd_console_check(console, err));
-        EPD_TRY(epd_checker_take(checker, &event, err));
+        EPD_TRY(sink.take(sink.user, &event, err));
     }
-    return epd_checker_finish(checker, err);
+    return EPD_OK;
 }

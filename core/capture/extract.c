@@ -10,7 +10,6 @@
 #include "chip/solomon.h"
 #include "wave/codec.h"
 
-#define MAX_FILES 9999
 #define READ_LUT 0x33
 
 struct epd_extractor {
@@ -53,10 +52,6 @@ static epd_status next_path(const epd_extractor *extractor, const json_t *list, 
 {
     char name[48];
 
-    if (json_array_size(list) >= MAX_FILES)
-        return EPD_FAIL(err, EPD_ERR_INPUT,
-                        "there are more than %d .%s files to extract: decode a shorter capture",
-                        MAX_FILES, suffix);
     epd_format(name, sizeof name, "%s-%04zu.%s", stem, json_array_size(list) + 1, suffix);
     return epd_path_join(path, extractor->options.folder, name, err);
 }

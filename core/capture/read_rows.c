@@ -14,11 +14,12 @@ static void keep_cell(void *cell, size_t size, void *user)
 {
     epd_rows *rows = user;
 
-    if (rows->count == EPD_MAX_CHANNELS)
+    if (rows->count == EPD_MAX_CHANNELS) {
+        rows->is_too_wide |= size > 0;
         return;
+    }
     rows->starts[rows->count++] = rows->text.size;
-    epd_buffer_add(&rows->text, cell, size);
-    epd_buffer_add_byte(&rows->text, 0);
+    epd_buffer_add(&rows->text, cell, size + 1);
 }
 
 static epd_status split(epd_rows *rows, const char *line, char separator, epd_error *err)
@@ -31,6 +32,9 @@ static epd_status split(epd_rows *rows, const char *line, char separator, epd_er
     if (csv_parse(&rows->parser, line, length, keep_cell, NULL, rows) != length ||
         csv_fini(&rows->parser, keep_cell, NULL, rows) != 0)
         return epd_fail_memory(err);
+    if (rows->is_too_wide)
+        return EPD_FAIL(err, EPD_ERR_INPUT, "%s:%zu: there are more than %d columns: export fewer",
+                        rows->source->path, rows->source->line, EPD_MAX_CHANNELS);
     return epd_buffer_check(&rows->text, err);
 }
 
@@ -55,6 +59,9 @@ static char separator_of(const char *line)
 static bool is_comment(const epd_rows *rows, const char *line)
 {
     const char *start = line + (line[0] == '"');
+
+    if (*start >= '0' && *start <= '9')
+        return false;
     bool is_marked = start[0] == ';' || start[0] == '#';
 
     if (is_marked && (start[1] == ' ' || !rows->separator || !strchr(line, rows->separator)))
@@ -173,7 +180,7 @@ static epd_status read_heading(epd_rows *rows, epd_error *err)
 epd_status epd_rows_open(epd_rows *rows, epd_source *source, epd_error *err)
 {
     *rows = (epd_rows){.source = source, .time_column = EPD_NO_CHANNEL};
-    csv_init(&rows->parser, 0);
+    csv_init(&rows->parser, CSV_APPEND_NULL);
     EPD_TRY(epd_source_rewind(source, err));
     EPD_TRY(read_heading(rows, err));
     epd_rows_find_time(rows);
@@ -211,11 +218,12 @@ static epd_status take_levels(epd_rows *rows, epd_levels *levels, epd_error *err
             continue;
         const char *cell = epd_rows_cell(rows, column);
         bool is_single = cell[0] && (!cell[1] || strcmp(cell + 1, ".0") == 0);
-        if (!is_single || !strchr("01xXzZ", cell[0]))
+        char level = (char)(cell[0] | ('a' - 'A'));
+        if (!is_single || (!epd_level_is_known(cell[0]) && level != 'x' && level != 'z'))
             return epd_source_fault(source, err,
                                     "%s is '%.40s', not 0 or 1: export digital channels",
                                     source->channels[column].name, cell);
-        levels->of[signal] = (char)(cell[0] | ('a' - 'A'));
+        levels->of[signal] = level;
     }
     return EPD_OK;
 }

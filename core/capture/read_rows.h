@@ -12,6 +12,7 @@ typedef struct {
     char separator;
     epd_buffer text; /* the cells, each with its NUL */
     size_t starts[EPD_MAX_CHANNELS], count;
+    bool is_too_wide;
     char *line;          /* the current row as it stands in the file; NULL after the last */
     epd_buffer previous; /* the row before, which a sampled capture mostly repeats */
     size_t index;

@@ -6,6 +6,7 @@
 
 #include "base/c_locale.h"
 #include "base/common.h"
+#include "base/encoding.h"
 
 void epd_source_close(epd_source *source)
 {
@@ -33,8 +34,10 @@ static epd_status next_block(epd_source *source, epd_error *err)
     free(source->block);
     source->block = epd_text_stream_next(&source->stream, err);
     source->rest = source->block;
-    if (source->block)
+    if (source->block) {
+        epd_text_unify_blanks(source->block);
         return EPD_OK;
+    }
     if (err->status == EPD_ERR_INPUT && source->line == 0) {
         const epd_error cause = *err;
         epd_error_set(err, EPD_ERR_INPUT, "%s; export a .sr or .sal session as VCD or CSV first",

@@ -9,6 +9,20 @@
 
 #define CELL_SIZE 64
 #define LARGEST_WORD 0x1FF
+#define WORDS_KEPT 1024
+
+typedef enum {
+    BINARY,
+    DECIMAL,
+    HEXADECIMAL,
+    BASE_END
+} number_base;
+
+typedef struct {
+    char text[21];
+    bool is_bare, is_long, is_padded; /* no 0x or 0b; 8 digits or more; a leading zero */
+    long value[BASE_END]; /* by the base of bare numbers; negative if the cell is then none */
+} word_reading;
 
 typedef struct {
     epd_source *source;
@@ -16,11 +30,13 @@ typedef struct {
     epd_rows rows;
     int name_column, type_column, dc_column;
     char analyser[CELL_SIZE];
-    int base; /* of numbers without 0x or 0b */
+    word_reading seen[WORDS_KEPT];
+    bool is_surveyed;
+    number_base base; /* of bare numbers */
     /* What the survey finds. */
     size_t words, shortest, uneven_dc;
     bool is_hex, is_binary, has_dc[2];
-    long largest[17]; /* by base */
+    long largest[BASE_END];
 } table_reader;
 
 bool epd_table_is_in(const epd_source *source)
@@ -29,34 +45,56 @@ bool epd_table_is_in(const epd_source *source)
            epd_source_channel_named(source, "starttime") != EPD_NO_CHANNEL;
 }
 
-/* Leaves the digits of "0x1B", "0b 0001 1011" or "'27' (0x1B)", and returns their base or 0. */
+/* Finds the digits of "0x1B", "0b 0001 1011" or "'27' (0x1B)", and returns their base or 0. */
 static int strip(const char *cell, char digits[CELL_SIZE])
 {
-    const char *both = strstr(cell, "(0x");
+    const char *both = strchr(cell, '(') ? strstr(cell, "(0x") : NULL;
     size_t length = 0;
 
     for (cell = both ? both + 1 : cell; *cell && length < CELL_SIZE - 1; cell++) {
         if (*cell != ' ' && !(both && *cell == ')'))
             digits[length++] = *cell;
     }
+    if (length > 2 && digits[length - 2] == '.' && digits[length - 1] == '0')
+        length -= 2; /* as pandas writes a column that has gaps */
     digits[length] = '\0';
 
-    int base = strncasecmp(digits, "0x", 2) == 0 ? 16 : 0;
-    if (length > 4 && strncasecmp(digits, "0b", 2) == 0)
-        base = 2;
+    int letter = digits[0] == '0' ? digits[1] | ('a' - 'A') : 0;
+    int base = letter == 'x' ? 16 : letter == 'b' && length > 4 ? 2 : 0;
     if (base)
         memmove(digits, digits + 2, length - 1);
     return base;
 }
 
-/* Negative if the cell is not a number. */
-static long parse_word(const char *cell, int bare_base)
+static void parse_word(const char *cell, word_reading *word)
 {
+    static const int bases[BASE_END] = {2, 10, 16};
     char digits[CELL_SIZE], *end;
     int base = strip(cell, digits);
-    long value = strtol(digits, &end, base ? base : bare_base);
 
-    return digits[0] && !*end ? value : -1;
+    for (size_t i = 0; i < BASE_END; i++) {
+        long value = strtol(digits, &end, base ? base : bases[i]);
+        word->value[i] = digits[0] && !*end ? value : -1;
+    }
+    word->is_bare = base == 0;
+    word->is_long = strlen(digits) >= 8;
+    word->is_padded = digits[0] == '0' && digits[1];
+}
+
+/* A table has few different words, so each is parsed about once. */
+static word_reading read_word(table_reader *table, const char *cell)
+{
+    size_t hash = 0, length = 0;
+
+    for (; cell[length]; length++)
+        hash = hash * 31 + (uint8_t)cell[length];
+
+    word_reading *kept = &table->seen[hash % WORDS_KEPT];
+    if (!kept->text[0] || strcmp(kept->text, cell) != 0) {
+        parse_word(cell, kept);
+        epd_format(kept->text, sizeof kept->text, "%s", length < sizeof kept->text ? cell : "");
+    }
+    return *kept;
 }
 
 static epd_status fail_word(const table_reader *table, const char *cell, epd_error *err)
@@ -68,21 +106,20 @@ static epd_status fail_word(const table_reader *table, const char *cell, epd_err
 }
 
 /* Zeros, or ones, all through the word. */
-static bool is_even(const char *dc)
+static bool is_even(const word_reading *dc)
 {
-    long value = parse_word(dc, 10);
+    long value = dc->value[DECIMAL];
 
-    return value == 0 || value == 255 || value == 511 || parse_word(dc, 16) == 0xFF ||
-           parse_word(dc, 2) == 0xFF;
+    return value == 0 || value == 255 || value == 511 || dc->value[HEXADECIMAL] == 0xFF ||
+           dc->value[BINARY] == 0xFF;
 }
 
 static epd_status survey_row(table_reader *table, const char *cell, const char *dc, epd_error *err)
 {
-    static const int bases[] = {2, 10, 16};
     const char *analyser = epd_rows_cell(&table->rows, table->name_column);
-    char digits[CELL_SIZE];
+    const word_reading word = read_word(table, cell), mark = read_word(table, dc);
 
-    if (parse_word(cell, 16) < 0)
+    if (word.value[HEXADECIMAL] < 0)
         return fail_word(table, cell, err);
     if (table->words == 0)
         epd_format(table->analyser, CELL_SIZE, "%s", analyser);
@@ -92,23 +129,25 @@ static epd_status survey_row(table_reader *table, const char *cell, const char *
                                 table->analyser, analyser);
     if (table->source->is_unended && table->words > 0 && strlen(cell) < table->shortest)
         return EPD_OK;
-    if (strip(cell, digits) == 0) {
-        table->is_binary = (table->is_binary || table->words == 0) && strlen(digits) >= 8;
-        table->is_hex |= parse_word(cell, 10) < 0 || (digits[0] == '0' && digits[1]);
+    if (word.is_bare) {
+        table->is_binary = (table->is_binary || table->words == 0) && word.is_long;
+        table->is_hex |= word.value[DECIMAL] < 0 || word.is_padded;
     }
-    for (size_t i = 0; i < EPD_COUNT(bases); i++)
-        table->largest[bases[i]] = EPD_MAX(table->largest[bases[i]], parse_word(cell, bases[i]));
+    for (size_t i = 0; i < BASE_END; i++)
+        table->largest[i] = EPD_MAX(table->largest[i], word.value[i]);
     table->shortest = table->words++ ? EPD_MIN(table->shortest, strlen(cell)) : strlen(cell);
-    table->uneven_dc += dc[0] && !is_even(dc);
-    table->has_dc[parse_word(dc, 16) != 0] |= dc[0] != '\0';
+    table->uneven_dc += dc[0] && !is_even(&mark);
+    table->has_dc[mark.value[HEXADECIMAL] != 0] |= dc[0] != '\0';
     return EPD_OK;
 }
 
 static epd_status tell_pin(table_reader *table, int signal, long *last, epd_error *err)
 {
     int column = table->source->channel_of[signal];
-    long level = parse_word(epd_rows_cell(&table->rows, column), table->base);
 
+    if (column == EPD_NO_CHANNEL)
+        return EPD_OK;
+    long level = read_word(table, epd_rows_cell(&table->rows, column)).value[table->base];
     if (level < 0 || level == *last)
         return EPD_OK;
     *last = level;
@@ -121,10 +160,11 @@ static epd_status tell_row(table_reader *table, const char *cell, const char *dc
 {
     epd_source *source = table->source;
     bool three_wire = source->info->spi == 3;
-    long word = parse_word(cell, table->base);
-    long mark = three_wire ? word >> 8 : parse_word(dc, table->base);
-    bool may_be_cut =
-        strlen(cell) < table->shortest || (!three_wire && !is_even(dc) && strcmp(dc, "1") != 0);
+    const word_reading dc_word = read_word(table, dc);
+    long word = read_word(table, cell).value[table->base];
+    long mark = three_wire ? word >> 8 : dc_word.value[table->base];
+    bool may_be_cut = strlen(cell) < table->shortest ||
+                      (!three_wire && !is_even(&dc_word) && strcmp(dc, "1") != 0);
 
     if (word < 0 || word > (three_wire ? LARGEST_WORD : UINT8_MAX) ||
         (source->is_unended && may_be_cut))
@@ -153,7 +193,7 @@ static epd_status walk_rows(table_reader *table, epd_error *err)
 
         errors += strcasecmp(type, "error") == 0;
         EPD_TRY(epd_rows_read_time(rows, err));
-        if (is_word && table->base == 0) {
+        if (is_word && !table->is_surveyed) {
             EPD_TRY(survey_row(table, cell, dc, err));
         } else if (is_word && !source->is_done) {
             EPD_TRY(tell_pin(table, EPD_RST, &reset, err));
@@ -194,11 +234,12 @@ static epd_status conclude(table_reader *table, epd_error *err)
     bool has_dc = source->channel_of[EPD_DC] != EPD_NO_CHANNEL;
     bool miso_is_dc = table->has_dc[0] && table->has_dc[1] && table->uneven_dc * 4 <= table->words;
 
-    table->base = table->is_binary ? 2 : table->is_hex ? 16 : 10;
+    table->base = table->is_binary ? BINARY : table->is_hex ? HEXADECIMAL : DECIMAL;
+    table->is_surveyed = true;
     long largest = table->largest[table->base];
     if (largest <= 1 && !epd_table_is_in(source))
         return epd_source_require(source, EPD_SCK, err);
-    if (table->base == 10 && table->largest[16] != largest)
+    if (table->base == DECIMAL && table->largest[HEXADECIMAL] != largest)
         epd_console_notice(source->console, "%s: its words are read as decimal numbers",
                            source->path);
     if (info->spi == 0 && largest > UINT8_MAX)

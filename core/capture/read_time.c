@@ -68,6 +68,8 @@ static bool parse_time(const char *cell, double *time)
     char text[64], *comma;
     struct tm date = {0};
 
+    if (epd_number_parse(cell, time))
+        return true;
     epd_format(text, sizeof text, "%s", cell);
     if ((comma = strchr(text, ',')))
         *comma = '.';

@@ -8,7 +8,6 @@
 #include "base/common.h"
 #include "capture/read_source.h"
 
-#define BLANKS " \t"
 #define SECTION_SIZE 1024
 #define WIDEST_VECTOR 64
 #define LONGEST_NS 9e18
@@ -23,13 +22,27 @@ typedef struct {
     epd_levels levels;
 } vcd_reader;
 
+/* As strsep(), which is slow for words of two letters. */
+static char *split_word(char **rest)
+{
+    char *word = *rest, *end = word;
+
+    if (!word)
+        return NULL;
+    while (*end && *end != ' ' && *end != '\t')
+        end++;
+    *rest = *end ? end + 1 : NULL;
+    *end = '\0';
+    return word;
+}
+
 /* NULL at the end of the file. */
 static epd_status next_token(vcd_reader *vcd, char **token, epd_error *err)
 {
     for (*token = NULL; !vcd->source->is_done && (!*token || !**token);) {
         if (!vcd->rest)
             EPD_TRY(epd_source_line(vcd->source, &vcd->rest, err));
-        *token = strsep(&vcd->rest, BLANKS);
+        *token = split_word(&vcd->rest);
         if (!*token)
             break;
     }
@@ -169,11 +182,12 @@ static epd_status tell_levels(const vcd_reader *vcd, epd_error *err)
 
 static epd_status take_time(vcd_reader *vcd, const char *digits, epd_error *err)
 {
-    char *end;
-    uint64_t tick = strtoull(digits, &end, 10);
+    const char *end = digits;
+    uint64_t tick = 0;
 
-    if (*digits < '0' || *digits > '9' || *end || tick == UINT64_MAX ||
-        (double)tick * vcd->tick_ns > LONGEST_NS)
+    while (*end >= '0' && *end <= '9' && tick < UINT64_MAX / 10)
+        tick = tick * 10 + (uint64_t)(*end++ - '0');
+    if (end == digits || *end || (double)tick * vcd->tick_ns > LONGEST_NS)
         return epd_source_fault(vcd->source, err, "'#%.40s' is not a time: check the file", digits);
     if (tick < vcd->tick)
         return epd_source_fault(vcd->source, err, "time goes backwards: check the file");
@@ -190,8 +204,10 @@ static epd_status take_time(vcd_reader *vcd, const char *digits, epd_error *err)
 static char level_of(char digit)
 {
     static const char digits[] = "01xXzZlLhHuUwW-", levels[] = "01xxzz0011xxxxx";
-    const char *found = strchr(digits, digit);
 
+    if (epd_level_is_known(digit))
+        return digit;
+    const char *found = strchr(digits, digit);
     if (!found)
         return '\0';
     return levels[found - digits];

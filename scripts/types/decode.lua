@@ -22,6 +22,7 @@ local epd = {}
 ---@field chip_from "option"|"trace"|"inferred"
 ---@field commands epdlab.DecodedCommand[]
 ---@field resets { time_ms?: number, after: integer, busy_ms?: number }[]
+---@field unlisted integer commands and resets past the end of the longest list
 ---@field findings epdlab.Finding[]
 ---@field luts { file: string, source: "upload"|"read", command: integer, frames: integer }[]
 ---@field images { file: string, command: integer, width: integer, height: integer, lut?: string }[]

@@ -200,6 +200,8 @@ static void saleae_tables_in_each_base(void **state)
     static const char *const tables[] = {
         LOGIC_1 "1,0,0x11,0x00\n1.5,,0xF9,0xFF\n",
         LOGIC_1 "1,0,17,0\n1.5,1,249,255",
+        LOGIC_1 "1.0,0.0,17.0,0.0\n1.5,1.0,249.0,255.0\n",
+        LOGIC_1 "1,\u00A00,\u00A017,\u202F0\n\uFEFF1.5,1,249,255\u00A0\n",
         LOGIC_1 "1,0,11,00\n1.5,1,F9,FF\n",
         LOGIC_1 "1,0,0b  0001  0001,0b  0000  0000\n1.5,1,0b  1111  1001,0b  1111  1111\n",
         LOGIC_1 "1,0,'17' (0x11),'0' (0x00)\n1.5e+000,1,'249' (0xF9),'255' (0xFF)\n",
