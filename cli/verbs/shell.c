@@ -7,7 +7,7 @@
 #include "editor.h"
 #include "signals.h"
 
-#define MAX_LINE_BYTES ((size_t)1 << 20)
+#define MAX_LINE_BYTES (((size_t)64 << 10) + 1) /* with its ending */
 #define BYTE_ORDER_MARK "\xEF\xBB\xBF"
 
 typedef struct {
@@ -73,9 +73,10 @@ static epd_status read_piped_line(char *line, epd_error *err)
     while (letter != '\n' && letter != '\r' && cli_signals_wait_for_input() &&
            read(STDIN_FILENO, &letter, 1) == 1) {
         if (letter == '\0' || used == MAX_LINE_BYTES)
-            return EPD_FAIL(err, EPD_ERR_INPUT,
-                            "the input is not UTF-8 text in lines under 1 MiB: put it in a file, "
-                            "and use `epdlab run`");
+            return EPD_FAIL(
+                err, EPD_ERR_INPUT,
+                "the input is not UTF-8 text in lines of up to 64 KiB: put it in a file, "
+                "and use `epdlab run`");
         line[used++] = letter;
     }
     line[used] = '\0';

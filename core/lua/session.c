@@ -3,10 +3,13 @@
 #include <string.h>
 
 #include "base/buffer.h"
+#include "base/data_line.h"
 #include "chip/command.h"
 #include "lua/bind.h"
 
-#define MAX_STATEMENT_BYTES ((size_t)1 << 20)
+/* Each line compiles the statement again, so these bound the time too. */
+#define MAX_STATEMENT_BYTES ((size_t)64 << 10)
+#define MAX_STATEMENT_LINES 500
 
 struct epd_session {
     epd_lua_state *state;
@@ -104,11 +107,17 @@ epd_status epd_session_feed(epd_session *session, const char *line, epd_error *e
         session->first_line = session->lines;
     }
     session->waiting = false;
-    if (session->statement.size + strlen(line) > MAX_STATEMENT_BYTES)
+    /* The rest of such a statement must not run as statements of its own. */
+    session->ended = session->statement.size + strlen(line) > MAX_STATEMENT_BYTES ||
+                     session->lines - session->first_line >= MAX_STATEMENT_LINES;
+    if (session->ended)
         return EPD_FAIL(err, EPD_ERR_INPUT,
-                        "the statement is over 1 MiB: put it in a file, and use `epdlab run`");
+                        "the statement is over %zu KiB or %d lines: put it in a file, and use "
+                        "`epdlab run`",
+                        MAX_STATEMENT_BYTES >> 10, MAX_STATEMENT_LINES);
     epd_buffer_add_text(&session->statement, line);
     EPD_TRY(epd_buffer_check(&session->statement, err));
+    epd_data_unify_blanks((char *)session->statement.bytes);
     return call(session, run_statement, err);
 }
 

@@ -5,12 +5,14 @@
 #include <string.h>
 
 #include "base/common.h"
+#include "base/encoding.h"
 #include "measure/calibration_record.h"
 #include "measure/program.h"
 #include "measure/reading_text.h"
 
 #define TIMEOUT_S 60
 #define MAX_TYPOS 10
+#define MAX_TYPED_BYTES 250
 
 typedef struct {
     const epd_console *console;
@@ -76,10 +78,20 @@ epd_meter *epd_meter_open_command(const char *line, const epd_console *console, 
     return epd_meter_new(name, &ops, meter, err);
 }
 
+/* The console cuts an answer short, and what is left might pass for another reading. */
+static epd_status take_typed(text_meter *meter, char *answer, double xyz[3], epd_error *err)
+{
+    if (strlen(answer) > MAX_TYPED_BYTES)
+        return EPD_FAIL(err, EPD_ERR_INPUT, "that is over %d bytes: type the reading alone",
+                        MAX_TYPED_BYTES);
+    epd_text_unify_blanks(answer);
+    return take(meter, answer, xyz, err);
+}
+
 static epd_status read_typed(void *state, double xyz[3], epd_error *err)
 {
     text_meter *meter = state;
-    char answer[256];
+    char answer[MAX_TYPED_BYTES + 2];
 
     for (int typos = 1;; typos++) {
         bool is_answered = epd_console_ask(
@@ -90,7 +102,7 @@ static epd_status read_typed(void *state, double xyz[3], epd_error *err)
             return EPD_FAIL(err, EPD_ERR_DEVICE,
                             "meter manual needs a person to type each reading, and nobody can "
                             "answer: run this in a terminal, or use --meter command:PROGRAM");
-        epd_status status = take(meter, answer, xyz, err);
+        epd_status status = take_typed(meter, answer, xyz, err);
         if (status != EPD_ERR_INPUT || typos == MAX_TYPOS)
             return status;
         epd_console_notice(meter->console, "%s", err->message);

@@ -14,6 +14,8 @@
 #include "base/common.h"
 #include "base/json.h"
 
+#define MAX_LINE_BYTES ((size_t)1 << 20)
+
 epd_status epd_journal_locate(epd_journal *journal, const char *folder, const char *bench,
                               bool simulated, const char *sim_state, epd_error *err)
 {
@@ -78,6 +80,17 @@ static epd_status store(const epd_journal *journal, const char *line, epd_error 
         append_line(file, line) ? EPD_OK : epd_fail_errno(err, errno, "write", journal->path);
     close(file);
     return status == EPD_OK ? sync_folder(journal->folder, err) : status;
+}
+
+/* As getline(), up to MAX_LINE_BYTES. A crash can leave NULs in a line, which rules out fgets(). */
+static size_t read_line(FILE *file, char *line)
+{
+    size_t length = 0;
+
+    for (int byte = 0; byte != '\n' && length < MAX_LINE_BYTES && (byte = getc(file)) != EOF;)
+        line[length++] = (char)byte;
+    line[length] = '\0';
+    return length;
 }
 
 epd_status epd_journal_append(const epd_journal *journal, json_t *entry, epd_error *err)
@@ -196,22 +209,27 @@ static epd_status scan(const epd_journal *journal, FILE *file, const search *s, 
                        epd_error *err)
 {
     epd_status status = EPD_OK;
-    size_t capacity = 0;
-    char *line = NULL;
-    ssize_t length;
+    size_t length;
 
     if (flock(fileno(file), LOCK_SH) != 0)
         return epd_fail_errno(err, errno, "lock", journal->path);
-    while (status == EPD_OK && (length = getline(&line, &capacity, file)) > 0) {
+    char *line = epd_alloc(MAX_LINE_BYTES + 1, 1, err);
+    if (!line)
+        return err->status;
+    while (status == EPD_OK && (length = read_line(file, line)) > 0 && length < MAX_LINE_BYTES) {
         size_t start = strspn(line, "\xEF\xBB\xBF \t\r\n");
-        json_t *entry = json_loadb(line + start, (size_t)length - start, 0, NULL);
+        json_t *entry = json_loadb(line + start, length - start, 0, NULL);
 
         if (json_is_object(entry))
             status = take(journal, s, entry, err);
-        else if (start < (size_t)length)
+        else if (start < length)
             (*damaged)++;
         json_decref(entry);
     }
+    if (status == EPD_OK && length == MAX_LINE_BYTES)
+        status = EPD_FAIL(err, EPD_ERR_INPUT,
+                          "%s has a line of 1 MiB or more, which is no entry: delete that line",
+                          journal->path);
     if (status == EPD_OK && !feof(file))
         status = epd_fail_errno(err, errno, "read", journal->path);
     free(line);

@@ -46,9 +46,11 @@ expect 130 meter read --meter command:./stuck
 
 expect 3 meter read --meter manual
 has err "nobody can answer"
-talk 0 meter read --meter manual <<'STEPS'
+talk 0 meter read --meter manual <<STEPS
 Reading => 3O\n
 is not a number => 
+Reading => $(printf '3%300s5' '')\n
+over 250 bytes => 
 Reading => 35,5\n
 STEPS
 has out "reflectance 35.50 %"

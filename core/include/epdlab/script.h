@@ -46,14 +46,15 @@ epd_session *epd_session_new(epd_bench *bench, const epd_script_options *options
 epd_status epd_session_close(epd_session *session, epd_error *err);
 
 /* Adds a line without its line end, and runs the statement if that completes it. The session can go
- * on after any error. An interrupt turns the high voltage off. */
+ * on after any error but a statement that is too long. An interrupt turns the high voltage off. */
 epd_status epd_session_feed(epd_session *session, const char *line, epd_error *err);
 
 /* Whether a statement waits for more lines, and the way to drop it. */
 bool epd_session_is_waiting(const epd_session *session);
 void epd_session_discard(epd_session *session);
 
-/* Whether a statement has called os.exit(), with the status that feeding it returned. */
+/* Whether a statement has called os.exit() or was too long, with the status that feeding it
+ * returned. */
 bool epd_session_has_ended(const epd_session *session);
 
 /* How the text before the cursor may go on: `typed`, the part of a name that it ends with, and

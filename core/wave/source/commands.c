@@ -13,13 +13,15 @@ typedef struct {
     const uint8_t *at, *end;
     epd_register writes[EPD_TABLE_MAX_WRITES];
     size_t count;
-    bool ended, has_table, has_long_table;
+    bool ended, has_table, has_long_table, has_too_many;
 } command_reader;
 
 static bool take(command_reader *reader, uint8_t opcode, size_t count)
 {
-    if (count > (size_t)(reader->end - reader->at) || reader->count == EPD_COUNT(reader->writes))
+    if (count > (size_t)(reader->end - reader->at))
         return false;
+    reader->has_too_many |= reader->count == EPD_COUNT(reader->writes);
+    reader->count -= reader->has_too_many;
     epd_register *write = &reader->writes[reader->count++];
     bool row = opcode >= EPD_FIRST_ROW && opcode < EPD_BORDER_ROW && count >= 6;
 
@@ -106,6 +108,8 @@ void epd_table_read_commands(epd_tables *tables, epd_table *table)
     for (size_t i = 0; table->count && i < EPD_COUNT(dialects); i++) {
         if (!read_all(&reader, i, table))
             continue;
+        if (reader.has_too_many && (fits || !reader.has_table || !reader.ended))
+            continue;
         /* A plain table may parse by chance, so one of a table's length needs every sign. */
         if (reader.has_table
                 ? fits && !reader.ended
@@ -119,6 +123,8 @@ void epd_table_read_commands(epd_tables *tables, epd_table *table)
         if (reader.has_long_table)
             table->problem =
                 "it writes more than 160 bytes to one register, so it is for another controller";
+        if (reader.has_too_many)
+            table->problem = "it lists more than 64 commands: keep those of one waveform";
         if (reader.has_table)
             return;
     }

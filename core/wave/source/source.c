@@ -11,6 +11,7 @@
 #define SPARE_ENDS 3
 #define MAX_INCLUDERS 64
 #define MAX_INCLUDER_BYTES 65536
+#define MAX_INCLUDE_DEPTH 8
 
 void *epd_program_own(epd_program *source, void *memory)
 {
@@ -162,14 +163,31 @@ static bool first_visit(epd_program *source, const char *path)
            !json_object_set(source->files, key, json_true());
 }
 
+/* Only the first header that does not fit is told of. */
+static bool header_fits(epd_program *source, const char *path, size_t room)
+{
+    struct stat file;
+
+    if (stat(path, &file) != 0)
+        return false;
+    if (source->include_depth < MAX_INCLUDE_DEPTH && (uintmax_t)file.st_size <= room &&
+        json_object_size(source->files) <= EPD_PROGRAM_MAX_FILES)
+        return true;
+    if (!source->has_unread_header)
+        epd_import_notice(source->import,
+                          "leaving %s unread: headers are limited to %d files, %d deep and 4 MiB",
+                          path, EPD_PROGRAM_MAX_FILES, MAX_INCLUDE_DEPTH);
+    source->has_unread_header = true;
+    return false;
+}
+
 epd_status epd_program_include(epd_program *source, const char *from, const epd_token *name)
 {
     const char *slash = strrchr(from, '/');
     char path[EPD_PATH_SIZE];
     epd_error unreadable;
 
-    if (name->length < 3 || name->text[1] == '/' || source->include_depth >= 8 ||
-        json_object_size(source->files) > EPD_PROGRAM_MAX_FILES)
+    if (name->length < 3 || name->text[1] == '/')
         return EPD_OK;
     for (int up = 0; up < 2; up++) {
         epd_format(path, sizeof(path), "%.*s%s%.*s", slash ? (int)(slash + 1 - from) : 0, from,
@@ -177,11 +195,10 @@ epd_status epd_program_include(epd_program *source, const char *from, const epd_
         if (epd_file_exists(path))
             break;
     }
-    if (!first_visit(source, path))
+    size_t room = EPD_DATA_MAX_BYTES - EPD_MIN(source->included_bytes, EPD_DATA_MAX_BYTES);
+    if (!header_fits(source, path, room) || !first_visit(source, path))
         return EPD_OK;
-    char *text = epd_file_read_text(
-        path, EPD_DATA_MAX_BYTES - EPD_MIN(source->included_bytes, EPD_DATA_MAX_BYTES),
-        &unreadable);
+    char *text = epd_file_read_text(path, room, &unreadable);
 
     if (!text || !epd_program_own(source, text))
         return EPD_OK;

@@ -56,6 +56,7 @@ typedef struct {
     epd_buffer owned;        /* void *: memory that lasts as long as the source */
     json_t *files;           /* those read so far */
     size_t included_bytes, include_depth, steps;
+    bool has_unread_header;
     bool out_of_memory;
 } epd_program;
 

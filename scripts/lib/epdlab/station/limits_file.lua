@@ -1,9 +1,12 @@
 -- The CSV file that replaces a plan's limits by name.
 local epd = require "epdlab"
+local internal = require "epdlab.internal"
 local measurement = require "epdlab.station.measurement"
 local procedure = require "epdlab.procedure"
 
 local limits_file = {}
+
+local MAX_MIB = 4
 
 -- Any other column is refused, because it may be a misspelt limit.
 local TEXT = { name = true, panel = true, unit = true, note = true, notes = true, remark = true,
@@ -76,6 +79,7 @@ end
 -- Gives { row, line } by panel, which is "" for all, and then by name.
 local function read(path, plan)
   local panels, found = known_panels(), {}
+  internal.line.read_text(path, MAX_MIB) -- only to refuse a larger file
   epd.read_csv(path, function(cells, line, columns)
     local row = {}
     for column, cell in pairs(cells) do

@@ -1,7 +1,7 @@
 -- Lines from standard input and from slots' processes, without blocking on any one of them.
 local internal = require "epdlab.internal"
 
-local MAX_LINE_BYTES = 16 << 20
+local MAX_LINE_BYTES, MAX_INPUT_BYTES = 16 << 20, 64 << 10
 local WAIT_S = 0.2
 -- At a terminal, the CR LF that ends a scan reads as two lines. No person is this quick.
 local SAME_ENDING_S = 0.25
@@ -11,6 +11,7 @@ local SAME_ENDING_S = 0.25
 ---@field has_ended? boolean
 ---@field package buffer string
 ---@field package is_keyboard? boolean
+---@field package is_cut? boolean the start of an overlong line was taken, and its rest is dropped
 ---@field package taken_s? number when a line was last taken from a keyboard
 local Stream = {}
 Stream.__index = Stream
@@ -42,16 +43,19 @@ end
 ---@return string? line the next one that has come whole
 function Stream:take()
   local ending = self.buffer:find("[\r\n]")
-  if not ending and (self.has_ended and self.buffer ~= "" or #self.buffer > MAX_LINE_BYTES) then
+  local is_cut = not ending
+    and #self.buffer > (self.source == "input" and MAX_INPUT_BYTES or MAX_LINE_BYTES)
+  if is_cut or not ending and self.has_ended and self.buffer ~= "" then
     ending = #self.buffer + 1
   elseif not ending then
     return nil
   end
   local line = self.buffer:sub(1, ending - 1)
   self.buffer = self.buffer:sub(ending + (self.buffer:sub(ending, ending + 1) == "\r\n" and 2 or 1))
-  local before_s = self.taken_s
+  local before_s, was_cut = self.taken_s, self.is_cut
+  self.is_cut = is_cut
   self.taken_s = self.is_keyboard and internal.line.clock() or nil
-  if line == "" and before_s and self.taken_s - before_s < SAME_ENDING_S then
+  if was_cut or line == "" and before_s and self.taken_s - before_s < SAME_ENDING_S then
     return self:take()
   end
   return line

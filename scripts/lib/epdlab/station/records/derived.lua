@@ -12,6 +12,8 @@ local yield = require "epdlab.station.records.yield"
 local disk = internal.disk
 
 local CSV, TWIN, TALLY = "/lot.csv", "/.station/lot.twin", "/.station/tally.json"
+-- A CSV that is this much longer than its records is set aside unread.
+local MAX_EXCESS_BYTES = 16 << 20
 
 local derived = {}
 
@@ -43,8 +45,19 @@ local function xml_path(folder, record)
   return ("%s/junit/%s.xml"):format(folder, record.id)
 end
 
+local function tell_of_edits(path, kept)
+  epd.notice(("%s differs from the records: it is kept as %s, and written afresh")
+    :format(path, kept))
+end
+
 -- A CSV with lines that no record accounts for holds somebody's work, or the last trace of a unit.
 local function set_aside_edits(path, text)
+  local size = files.size(path) or 0
+  if size > #text + MAX_EXCESS_BYTES then
+    local kept = ("%s.%d-%d.bak"):format(path, os.time(), size)
+    assert(os.rename(path, kept))
+    return tell_of_edits(path, kept)
+  end
   local file <close> = io.open(path, "rb")
   local old, known = file and file:read("a") or "", {}
   for line in text:gmatch("[^\n]+") do
@@ -54,8 +67,7 @@ local function set_aside_edits(path, text)
     if not known[line] and (ending ~= "" or not text:find(line, 1, true)) then
       local kept = ("%s.%s.bak"):format(path, disk.sha256(old):sub(1, 8))
       disk.replace(kept, old)
-      return epd.notice(("%s differs from the records: it is kept as %s, and written afresh")
-        :format(path, kept))
+      return tell_of_edits(path, kept)
     end
   end
 end
