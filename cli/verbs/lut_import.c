@@ -5,8 +5,6 @@
 #include "wave_design.h"
 #include "wave_file.h"
 
-#define MAX_FRAME_HZ 1000
-
 static const cli_option options[] = {
     {"output", "FILE", "the .lut file to write; by default, standard output", 'o'},
     {"frame-hz", "HZ", "the frame rate, where the driver sets it outside the table"},
@@ -24,7 +22,7 @@ static epd_status supply(cli_call *call, const cli_wave_file *file, epd_error *e
     for (size_t i = 0; i < count; i++)
         if (epd_wave_supply_register(file->wave, settings[i], call->console, err) != EPD_OK)
             return epd_error_prefix(err, "--register %s", settings[i]);
-    EPD_TRY(cli_number(call, "frame-hz", 1, MAX_FRAME_HZ, &frame_hz, err));
+    EPD_TRY(cli_number(call, "frame-hz", 1, EPD_WAVE_MAX_FRAME_HZ, &frame_hz, err));
     EPD_TRY(epd_wave_supply_timing(file->wave, frame_hz, file->gates, err));
     epd_wave_busy_ms(file->wave, file->gates, &doubt);
     if (doubt)

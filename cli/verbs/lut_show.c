@@ -1,55 +1,32 @@
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
-#include <sys/ioctl.h>
 #include <unistd.h>
 
 #include "epdlab/text.h"
 #include "epdlab/wave_info.h"
 
 #include "cli.h"
+#include "terminal.h"
 #include "wave_file.h"
 
-/* NULL if it is unset or empty. */
-static const char *variable(const char *name)
+static epd_sketch_options suit_output(bool is_for_people)
 {
-    const char *value = getenv(name);
-
-    return value && value[0] ? value : NULL;
-}
-
-static bool locale_is_utf8(void)
-{
-    static const char *const names[] = {"LC_ALL", "LC_CTYPE", "LANG"};
-
-    for (size_t i = 0; i < sizeof names / sizeof names[0]; i++) {
-        const char *locale = variable(names[i]);
-        if (locale)
-            return strcasestr(locale, "utf-8") || strcasestr(locale, "utf8");
-    }
-    return false;
-}
-
-static epd_sketch_options suit_output(bool terminal)
-{
-    const char *columns = variable("COLUMNS"), *type = variable("TERM");
-    epd_sketch_options options = {
-        .unicode = terminal && locale_is_utf8(),
-        .colour = terminal && !variable("NO_COLOR") && !(type && strcmp(type, "dumb") == 0),
-    };
-    struct winsize size;
+    const char *columns = getenv("COLUMNS");
+    epd_sketch_options options = {0};
     double width;
 
+    if (is_for_people)
+        options = (epd_sketch_options){.width = cli_terminal_columns(STDOUT_FILENO),
+                                       .unicode = cli_terminal_has_unicode(STDOUT_FILENO),
+                                       .colour = cli_terminal_has_colour(STDOUT_FILENO)};
     if (columns && epd_number_parse(columns, &width) && width >= 1)
         options.width = (unsigned)fmin(width, EPD_SKETCH_MAX_WIDTH);
-    else if (terminal && ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0)
-        options.width = size.ws_col;
     return options;
 }
 
 static epd_status show(cli_call *call, const cli_wave_file *file, epd_error *err)
 {
-    epd_sketch_options options = suit_output(!cli_flag(call, "json") && isatty(STDOUT_FILENO));
+    epd_sketch_options options = suit_output(!cli_flag(call, "json"));
     json_t *info = epd_wave_info_json(file->wave, file->gates);
     int width = (int)options.width;
 

@@ -1,4 +1,3 @@
-#include "epdlab/otp_verify.h"
 #include "epdlab/otp_burn.h"
 #include "epdlab/otp_file.h"
 
@@ -32,18 +31,6 @@ static epd_status report(cli_call *call, const epd_otp_verification *verificatio
     return epd_otp_verification_status(verification, err);
 }
 
-/* An unfinished burn becomes a notice. A journal that cannot be read does not stop a verification.
- */
-static void recall_journal(cli_call *call)
-{
-    json_t *status;
-    epd_error err;
-
-    if (epd_bench_otp_status(call->bench, cli_value(call, "out"), &status, &err) != EPD_OK)
-        cli_message("note: the journal was not consulted: %s", err.message);
-    json_decref(status);
-}
-
 static epd_status otp_verify(cli_call *call, epd_error *err)
 {
     const epd_bench *bench = cli_bench(call, err);
@@ -52,12 +39,8 @@ static epd_status otp_verify(cli_call *call, epd_error *err)
         profile ? epd_otp_image_load(call->arguments[0], &(epd_otp_options){.profile = profile},
                                      call->console, err)
                 : NULL;
-    epd_panel *panel = image ? cli_panel(call, err) : NULL;
-
-    if (panel)
-        recall_journal(call);
-
-    epd_otp_verification *verification = panel ? epd_panel_verify_otp(panel, image, err) : NULL;
+    epd_otp_verification *verification =
+        image ? epd_bench_verify_otp(call->bench, image, cli_value(call, "out"), err) : NULL;
     epd_status status = verification ? report(call, verification, err) : err->status;
 
     epd_otp_verification_free(verification);

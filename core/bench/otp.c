@@ -58,3 +58,19 @@ epd_status epd_bench_otp_status(epd_bench *bench, const char *folder, json_t **r
     return run(epd_job_run_status, bench, NULL, &(epd_otp_burn_options){.folder = folder}, result,
                err);
 }
+
+epd_otp_verification *epd_bench_verify_otp(epd_bench *bench, const epd_otp_image *image,
+                                           const char *folder, epd_error *err)
+{
+    epd_panel *panel = epd_bench_panel(bench, err);
+    json_t *last_burn;
+    epd_error why;
+
+    if (!panel)
+        return NULL;
+    if (epd_bench_otp_status(bench, folder, &last_burn, &why) != EPD_OK)
+        epd_console_notice(epd_bench_console(bench), "the journal was not consulted: %s",
+                           why.message);
+    json_decref(last_burn);
+    return epd_panel_verify_otp(panel, image, err);
+}

@@ -174,7 +174,6 @@ void epd_lua_open_line(lua_State *L);
 void epd_lua_open_line_child(lua_State *L);
 void epd_lua_open_meter(lua_State *L);
 void epd_lua_open_otp(lua_State *L);
-void epd_lua_open_otp_verify(lua_State *L);
 void epd_lua_open_otp_file(lua_State *L);
 void epd_lua_open_otp_burn(lua_State *L);
 void epd_lua_open_panel(lua_State *L);

@@ -1,4 +1,4 @@
-/* Planning and burning OTP. */
+/* Planning, burning and verifying OTP. */
 #include "epdlab/otp_burn.h"
 
 #include <math.h>
@@ -84,6 +84,16 @@ static int burn_otp(lua_State *L)
     return conclude(L, status, result, &err);
 }
 
+static const char *read_folder(lua_State *L, int index, const char *function)
+{
+    epd_error err;
+    epd_fields fields = epd_lua_options(L, index, function, "out", &err);
+    const char *folder = epd_fields_string(&fields, "out", NULL);
+
+    epd_lua_check_fields(L, &fields);
+    return folder;
+}
+
 static int otp_status(lua_State *L)
 {
     epd_error err;
@@ -91,18 +101,32 @@ static int otp_status(lua_State *L)
 
     epd_lua_self_panel(L);
 
-    epd_fields fields = epd_lua_options(L, 2, "panel:otp_status", "out", &err);
-    const char *folder = epd_fields_string(&fields, "out", NULL);
-    epd_lua_check_fields(L, &fields);
-
+    const char *folder = read_folder(L, 2, "panel:otp_status");
     epd_status status = epd_bench_otp_status(epd_lua_state_of(L)->bench, folder, &result, &err);
     return conclude(L, status, result, &err);
 }
 
+static int verify_otp(lua_State *L)
+{
+    epd_error err;
+
+    epd_lua_self_panel(L);
+
+    const char *folder = read_folder(L, 3, "panel:verify_otp");
+    epd_otp_verification *verification =
+        epd_bench_verify_otp(epd_lua_state_of(L)->bench, epd_lua_to_otp_image(L, 2), folder, &err);
+    json_t *result = epd_otp_verification_json(epd_lua_need(L, verification, &err));
+    epd_otp_verification_free(verification);
+    return epd_lua_push_json(L, result);
+}
+
 void epd_lua_open_otp_burn(lua_State *L)
 {
-    static const luaL_Reg methods[] = {
-        {"plan_otp", plan_otp}, {"burn_otp", burn_otp}, {"otp_status", otp_status}, {NULL, NULL}};
+    static const luaL_Reg methods[] = {{"plan_otp", plan_otp},
+                                       {"burn_otp", burn_otp},
+                                       {"otp_status", otp_status},
+                                       {"verify_otp", verify_otp},
+                                       {NULL, NULL}};
 
     epd_lua_add_methods(L, &epd_lua_panel, methods);
 }

@@ -3,6 +3,7 @@
 #include "lua/bind.h"
 
 #define MAX_ARRAYS 32
+#define READING_KEYS "chip kind colours arrays defines"
 
 /* A table that is said to be for another chip opens too; the panel refuses it when shown. */
 static const epd_wave *open_wave(lua_State *L, const char *name, const epd_wave_options *options)
@@ -63,31 +64,56 @@ static size_t read_names(const epd_fields *fields, const char *key, const char *
     return count;
 }
 
-static void read_load_options(lua_State *L, const char *function, load_options *load)
+static void read_load_options(lua_State *L, const epd_fields *fields, load_options *load)
 {
     epd_error err;
-    epd_fields fields = epd_lua_options(L, 2, function, "chip kind colours arrays defines", &err);
-    const char *kind = epd_fields_string(&fields, "kind", NULL);
-    const char *colours = epd_fields_string(&fields, "colours", NULL);
+    const char *kind = epd_fields_string(fields, "kind", NULL);
+    const char *colours = epd_fields_string(fields, "colours", NULL);
     epd_wave_options *options = &load->options;
 
     *options = (epd_wave_options){.arrays = load->arrays, .defines = load->defines};
-    options->array_count = read_names(&fields, "arrays", load->arrays);
-    options->define_count = read_names(&fields, "defines", load->defines);
-    options->chip = epd_lua_chip_option(L, &fields);
+    options->array_count = read_names(fields, "arrays", load->arrays);
+    options->define_count = read_names(fields, "defines", load->defines);
+    options->chip = epd_lua_chip_option(L, fields);
     if (kind)
         epd_lua_try(L, epd_kind_parse(kind, &options->kind, &err), &err);
     if (colours)
         epd_lua_try(L, epd_colours_parse(colours, &options->colours, &err), &err);
 }
 
+/* Pushes the waveform that is on top of the stack again, with what its driver sets outside it. */
+static void supply(lua_State *L, const epd_fields *fields)
+{
+    epd_wave *wave = epd_lua_object(L, lua_gettop(L), &epd_lua_wave);
+    const char *registers[MAX_ARRAYS];
+    size_t count = read_names(fields, "registers", registers);
+    double frame_hz = epd_fields_number(fields, "frame_hz", 1, EPD_WAVE_MAX_FRAME_HZ, 0);
+    long gates =
+        epd_fields_integer(fields, "gates", 1, EPD_WAVE_MAX_GATES, epd_lua_gates_for(L, wave));
+    epd_error err;
+
+    epd_lua_check_fields(L, fields);
+    for (size_t i = 0; i < count; i++)
+        epd_lua_try(
+            L, epd_wave_supply_register(wave, registers[i], epd_lua_state_of(L)->console, &err),
+            &err);
+    epd_lua_try(L, epd_wave_supply_timing(wave, frame_hz, (unsigned)gates, &err), &err);
+    epd_lua_push_wave(L, epd_wave_copy(wave, &err), &err);
+}
+
 static int wave_load(lua_State *L)
 {
     const char *name = epd_lua_text(L, 1);
     load_options load;
+    epd_error err;
+    epd_fields fields =
+        epd_lua_options(L, 2, "epd.wave.load", READING_KEYS " registers frame_hz gates", &err);
 
-    read_load_options(L, "epd.wave.load", &load);
+    read_load_options(L, &fields, &load);
     open_wave(L, name, &load.options);
+    if (epd_fields_get(&fields, "registers") || epd_fields_get(&fields, "frame_hz") ||
+        epd_fields_get(&fields, "gates"))
+        supply(L, &fields);
     return 1;
 }
 
@@ -96,8 +122,9 @@ static int wave_candidates(lua_State *L)
     const char *name = epd_lua_text(L, 1);
     load_options load;
     epd_error err;
+    epd_fields fields = epd_lua_options(L, 2, "epd.wave.candidates", READING_KEYS, &err);
 
-    read_load_options(L, "epd.wave.candidates", &load);
+    read_load_options(L, &fields, &load);
     return epd_lua_push_json(L,
                              epd_lua_need(L, epd_wave_candidates(name, &load.options, &err), &err));
 }

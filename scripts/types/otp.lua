@@ -62,8 +62,9 @@ function Panel:read_waveforms(options) end
 
 ---Compares the OTP with an image. A mismatch is a result, not an error.
 ---@param image epdlab.OtpImage|string an image, its file, a recipe or "starter"
+---@param options? { out?: string } the journal's folder; an unfinished burn there is a notice
 ---@return epdlab.OtpVerification
-function Panel:verify_otp(image) end
+function Panel:verify_otp(image, options) end
 
 ---@class epdlab.OtpExtras
 ---@field vcom_v? number|"sense"

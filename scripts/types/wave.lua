@@ -21,6 +21,12 @@ local Wave = {}
 ---@field arrays? string[] names or patterns that pick tables out of source code
 ---@field defines? string[] "NAME" or "NAME=VALUE", for what source code leaves open
 
+---What a driver sets outside its table, besides.
+---@class epdlab.WaveLoadOptions: epdlab.WaveOptions
+---@field registers? string[] each a register and its bytes in hex, as "30=3A"
+---@field frame_hz? number
+---@field gates? integer the panel's by default
+
 ---@class epdlab.Candidate
 ---@field name string what picks it in `arrays`
 ---@field line integer
@@ -43,7 +49,7 @@ local Wave = {}
 function epd.lut() end
 
 ---@param name string a file in any readable form, or "full" or "fast"
----@param options? epdlab.WaveOptions what the file leaves open
+---@param options? epdlab.WaveLoadOptions what the file leaves open
 ---@return epdlab.Wave
 function epd.wave.load(name, options) end
 

@@ -71,6 +71,11 @@ has out "Cannot be undone"
 has out "status 0"
 # As if the process had been killed before its last entry.
 sed -i '$d' a.journal/journal-sim.jsonl
+expect 0 otp verify starter "${bench[@]}"
+has err "is unfinished"
+echo 'assert(require("epdlab").panel():verify_otp("starter", { out = "a.journal" }).passed)' >verify.lua
+expect 0 run verify.lua "${bench[@]}"
+has err "is unfinished"
 expect 0 otp burn starter "${bench[@]}" --json
 json '.plan.unfinished.state == "complete" and .outcome == "unchanged"'
 expect 0 otp status "${bench[@]}" --json

@@ -5,9 +5,9 @@
  * keeps no pointer to an argument unless the header says that it must outlive something.
  *
  * Ownership. An object from a function that makes, loads, opens, reads or edits one is the
- * caller's, and ends with its *_free() or *_close(), which take NULL. What a bench or the virtual
- * bench gives out is theirs. So is any const pointer its object's, and a *_name() of an enumeration
- * lasts for ever. Text and bytes that the caller frees go to free().
+ * caller's, and ends with its *_free() or *_close(), which take NULL. The parts of a bench stay the
+ * bench's. A const pointer lives as long as the object that gave it, and the name of an
+ * enumeration's value for ever. Text and bytes that the caller frees go to free().
  *
  * Growth. Later versions add members at the end of structs, and values to enumerations. So start a
  * struct from {0}, designated initialisers or its *_default() function, never from members in

@@ -7,6 +7,7 @@
 
 #include "epdlab/bench.h"
 #include "epdlab/otp_plan.h"
+#include "epdlab/otp_verify.h"
 
 EPD_BEGIN_DECLS
 
@@ -26,6 +27,11 @@ epd_status epd_bench_burn_otp(epd_bench *bench, const epd_otp_image *image,
  * then the state is also a notice. `folder` may be NULL. */
 epd_status epd_bench_otp_status(epd_bench *bench, const char *folder, struct json_t **result,
                                 epd_error *err);
+
+/* epd_panel_verify_otp() on the bench's panel, after a notice if its last burn is unfinished. A
+ * journal that cannot be read is a notice too. `folder` may be NULL. */
+epd_otp_verification *epd_bench_verify_otp(epd_bench *bench, const epd_otp_image *image,
+                                           const char *folder, epd_error *err);
 
 EPD_END_DECLS
 #endif

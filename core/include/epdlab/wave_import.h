@@ -17,6 +17,8 @@ struct json_t *epd_wave_candidates(const char *path, const epd_wave_options *opt
 epd_status epd_wave_supply_register(epd_wave *wave, const char *setting, const epd_console *console,
                                     epd_error *err);
 
+#define EPD_WAVE_MAX_FRAME_HZ 1000
+
 /* `gates` may be 0, and so may `frame_hz`, to leave either as it is. */
 epd_status epd_wave_supply_timing(epd_wave *wave, double frame_hz, unsigned gates, epd_error *err);
 
