@@ -21,7 +21,8 @@ check.near(other:info().busy_ms, 1000, 20)
 check.near(other:busy_ms(212), 1000 * 212 / 250, 40)
 
 -- As `lut import --register` and `--frame-hz`. The UC8151's PLL code 0x3A is 100 Hz, and 0x3C 50.
-local _, tables = epd.wave.pulse { chip = "uc8151", frames = 50 }:export("bin", { output = "t.bin" })
+local pulse = epd.wave.pulse { chip = "uc8151", frames = 50 }
+local _, tables = pulse:export("bin", { output = "t.bin" })
 local quick = epd.wave.load(tables, { chip = "uc8151", registers = { "30=3A" } })
 check.near(quick:busy_ms(), 500, 25)
 check.equal(epd.wave.load(tables, { chip = "uc8151", frame_hz = 100 }).sha256, quick.sha256)
