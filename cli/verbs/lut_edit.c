@@ -1,5 +1,7 @@
+#include <math.h>
 #include <sys/stat.h>
 
+#include "epdlab/text.h"
 #include "epdlab/wave_edit.h"
 #include "epdlab/wave_export.h"
 
@@ -31,24 +33,39 @@ static epd_status set_values(const cli_call *call, unsigned gates, epd_wave **wa
     return status;
 }
 
+/* From the last, so that each number means the group that `lut show` lists for the input. */
+static epd_status drop_groups(const cli_call *call, epd_wave **wave, epd_error *err)
+{
+    bool dropped[MAX_GROUP_NUMBER + 1] = {false};
+    size_t count;
+    const char *const *words = cli_values(call, "drop-group", &count);
+
+    for (size_t i = 0; i < count; i++) {
+        double number = 0;
+
+        if (!epd_number_parse(words[i], &number) || !(number >= 1 && number <= MAX_GROUP_NUMBER) ||
+            number != floor(number))
+            return EPD_FAIL(
+                err, EPD_ERR_INPUT,
+                "--drop-group is '%.80s': give a group's number, as `lut show` lists it", words[i]);
+        dropped[(size_t)number] = true;
+    }
+    for (unsigned group = MAX_GROUP_NUMBER; group > 0; group--)
+        if (dropped[group])
+            EPD_TRY(replace(wave, epd_wave_drop_group(*wave, group, call->console, err), err));
+    return EPD_OK;
+}
+
 static epd_status check_edits(const cli_call *call, epd_error *err)
 {
-    static const char *const once[] = {"scale-time", "drop-group"};
-    int edits = cli_flag(call, "set") + cli_flag(call, "rebalance");
+    size_t scalings = 0;
 
-    for (size_t i = 0; i < sizeof once / sizeof once[0]; i++) {
-        size_t count;
-
-        edits += cli_values(call, once[i], &count) != NULL;
-        if (count > 1)
-            return EPD_FAIL(err, EPD_ERR_INPUT,
-                            "--%s is given twice: edit the result again instead", once[i]);
-    }
-    if (!edits)
+    if (!cli_values(call, "scale-time", &scalings) && !cli_flag(call, "drop-group") &&
+        !cli_flag(call, "set") && !cli_flag(call, "rebalance"))
         return EPD_FAIL(err, EPD_ERR_INPUT,
-                        "nothing to change: give --scale-time, --set, --drop-group or --rebalance");
-    if (edits > 1)
-        cli_message("edits apply in this order: --scale-time, --set, --drop-group, --rebalance");
+                        "nothing to change: give --drop-group, --scale-time, --set or --rebalance");
+    if (scalings > 1)
+        return EPD_FAIL(err, EPD_ERR_INPUT, "--scale-time is given twice: give their product");
     return EPD_OK;
 }
 
@@ -56,15 +73,12 @@ static epd_status apply(const cli_call *call, unsigned gates, epd_wave **wave, e
 {
     const epd_console *console = call->console;
     double factor = 1;
-    int group = 0;
 
     EPD_TRY(cli_number(call, "scale-time", EPD_SCALE_TIME_MIN, EPD_SCALE_TIME_MAX, &factor, err));
-    EPD_TRY(cli_integer(call, "drop-group", 1, MAX_GROUP_NUMBER, &group, err));
     EPD_TRY(check_edits(call, err));
+    EPD_TRY(drop_groups(call, wave, err));
     EPD_TRY(replace(wave, epd_wave_scale_time(*wave, factor, console, err), err));
     EPD_TRY(set_values(call, gates, wave, err));
-    if (group)
-        EPD_TRY(replace(wave, epd_wave_drop_group(*wave, (unsigned)group, console, err), err));
     if (cli_flag(call, "rebalance"))
         EPD_TRY(replace(wave, epd_wave_rebalance(*wave, console, err), err));
     return EPD_OK;
@@ -99,11 +113,11 @@ static epd_status lut_edit(cli_call *call, epd_error *err)
 }
 
 static const cli_option options[] = {
+    {"drop-group", "N", "take out a group, by its number in `lut show`; repeatable"},
     {"scale-time", "FACTOR", "multiply every phase's length, keeping the DC balance"},
     {"set", "KEY=VALUE",
      "source_high_v, source_low_v, source_red_v, gate_v, vcom_v, frame_hz, name, notes, kind, or "
      "another setting of a .lut file; repeatable"},
-    {"drop-group", "N", "take out a group, counted from 1, and close the gap"},
     {"rebalance", NULL, "put the least drive in front that balances it"},
     {"output", "FILE", "the .lut file to write; by default, standard output", 'o'},
     {0},
@@ -114,7 +128,7 @@ const cli_verb cli_verb_lut_edit = {
     .arguments = "FILE",
     .min_arguments = 1,
     .max_arguments = 1,
-    .summary = "Scale a waveform's time, set voltages, drop a group, rebalance",
+    .summary = "Drop groups, scale time, set voltages, or rebalance a waveform",
     .description = "The edits apply in the order listed here, whatever the order typed. The input "
                    "may be in any form, and changes only if it is a .lut file that -o names.",
     .example =

@@ -13,7 +13,7 @@ static epd_status read_format(const cli_call *call, epd_export_format *format, e
     *format = path ? epd_export_format_of_path(path) : EPD_EXPORT_UNKNOWN;
     if (*format == EPD_EXPORT_UNKNOWN)
         return EPD_FAIL(err, EPD_ERR_INPUT,
-                        "the format is open: pass --format c, python, rust, devicetree, hex, bin "
+                        "no format was given: pass --format c, python, rust, devicetree, hex, bin "
                         "or lut, or -o with an extension such as .h");
     return EPD_OK;
 }

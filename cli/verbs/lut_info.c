@@ -90,7 +90,7 @@ const cli_verb cli_verb_lut_info = {
     .max_arguments = 1,
     .summary = "Give a waveform's length, BUSY time, rails and net charge",
     .description = "Net charge is a row's source voltage minus VCOM, summed over time: in "
-                   "volt-seconds, and in frames at the full rail. Positive is towards black.",
+                   "volt-seconds, and in frames at the high rail. Positive is towards black.",
     .example = "epdlab lut info full --panel GDEH0213D30LT\n"
                "epdlab lut info table.hex --chip ssd1675 --gates 250 --json",
     .groups = {&cli_waveform_options, &cli_wave_panel_options},

@@ -212,7 +212,8 @@ static void write_text(epd_export *export)
     epd_buffer_printf(&text, "%s A waveform for the %s: %lu frames", export->comment,
                       epd_chip_name(wave->codec->chip), epd_wave_frames(wave));
     if (!isnan(busy_ms))
-        epd_buffer_printf(&text, ", about %.0f ms", busy_ms);
+        epd_buffer_printf(&text, ", about %.0f ms%s", busy_ms,
+                          epd_wave_states_rate(wave) ? "" : " at the chip's reset frame rate");
     /* Python would obey a "coding:" of the user's in the first two lines. */
     epd_buffer_printf(&text, ".\n%s Keep the next comment, and epdlab can read all of it back.\n",
                       export->comment);

@@ -65,6 +65,9 @@ static json_t *assumptions_json(const epd_drive *drive, const char *about_time)
         {!drive->wave->stated[EPD_SETTING_SOURCE_HIGH],
          "the waveform states no source rails, so the chip's reset values are assumed"},
         {uses_unknown_rail(drive), "the datasheet gives no voltage for the code of a rail in use"},
+        {drive->wave->stated[EPD_SETTING_VCOM] &&
+             isnan(epd_wave_setting(drive->wave, EPD_SETTING_VCOM)),
+         "the waveform sets VCOM, to a code for which the datasheet gives no voltage"},
         {epd_drive_uses(drive, 'z'), "a floating output counts as 0 V in the net charge"},
         {epd_drive_uses(drive, '?'), "a row uses a level that the datasheet does not define"},
         {mixed && drive->timed, "the groups differ in frame rate: the rate given is the mean, and "

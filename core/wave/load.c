@@ -55,18 +55,19 @@ static const file_form forms[] = {
     {NULL, read_hex},
 };
 
-static void name_after_file(epd_wave *wave, const char *path)
+/* The array, which may be NULL, tells a driver's waveforms apart. */
+static void name_after_source(epd_wave *wave, const char *path, const char *array)
 {
     const char *slash = strrchr(path, '/');
     const char *name = slash ? slash + 1 : path;
     const char *dot = strrchr(name, '.');
     size_t length = dot && dot != name ? (size_t)(dot - name) : strlen(name);
 
+    epd_format(wave->name, sizeof(wave->name), "%.*s%s%s", (int)EPD_MIN(length, sizeof(wave->name)),
+               name, array ? " " : "", array ? array : "");
     /* Cut between characters; a name in a legacy code page keeps what comes before its accents. */
-    length = EPD_MIN(length, sizeof(wave->name) - 1);
-    while (!epd_text_is_utf8((const uint8_t *)name, length))
-        length--;
-    epd_format(wave->name, sizeof(wave->name), "%.*s", (int)length, name);
+    for (length = strlen(wave->name); !epd_text_is_utf8((const uint8_t *)wave->name, length);)
+        wave->name[--length] = '\0';
 }
 
 static bool has_control_codes(const char *text)
@@ -147,14 +148,18 @@ epd_wave *epd_wave_load(const char *path, const epd_wave_options *options,
 
     if (status == EPD_OK)
         status = read_wave(&import, &file, &wave);
-    if (status == EPD_OK && import.options.array_count && !holds_source(&file))
+    bool from_source = status == EPD_OK && holds_source(&file);
+
+    if (status == EPD_OK && import.options.array_count && !from_source)
         epd_import_notice(&import, "it holds one waveform, so --array has no effect");
     free(file.text);
     free(file.bytes);
     if (status != EPD_OK)
         return NULL;
     if (!*wave.name)
-        name_after_file(&wave, path);
+        name_after_source(&wave, path,
+                          from_source && import.options.array_count ? import.options.arrays[0]
+                                                                    : NULL);
     return epd_wave_copy(&wave, err);
 }
 

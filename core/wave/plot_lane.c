@@ -66,7 +66,7 @@ void epd_chart_fill_level(const epd_chart *chart, const epd_cairo *cairo, char s
 }
 
 static void draw_level(const epd_chart *chart, const epd_cairo *cairo, const epd_trace *trace,
-                       size_t level)
+                       size_t level, bool vcom)
 {
     char symbol = symbols[level];
     double from = 0, to = volts_y(chart, symbol);
@@ -85,6 +85,9 @@ static void draw_level(const epd_chart *chart, const epd_cairo *cairo, const epd
         double width = epd_chart_x(chart, trace->pieces[i].end) - left;
         cairo->rectangle(cairo->cr, left, from, fmax(width, LEAST_PULSE_WIDTH), to - from);
     }
+    /* The colours say where the film is driven, and VCOM is on its other side. */
+    if (vcom && (symbol == '+' || symbol == '-'))
+        symbol = symbol == '+' ? '-' : '+';
     if (cairo->has_current_point(cairo->cr))
         epd_chart_fill_level(chart, cairo, symbol);
 }
@@ -195,7 +198,8 @@ static void draw_heading(const epd_chart *chart, const epd_cairo *cairo, const e
 
     epd_pen_text(cairo, &detail_font, EPD_CHART_LEFT + width + 10, y, "%lu frames%s",
                  epd_wave_row_totals(chart->drive.wave, row->slot, 0).frames,
-                 row->slot == EPD_SLOT_VCOM ? ", from its DC level" : "");
+                 row->slot == EPD_SLOT_VCOM ? ", from its DC level; raising it drives to white"
+                                            : "");
     epd_label_signed(charge, net.volt_seconds);
     epd_label_signed(frames, net.frames);
     if (isnan(net.frames))
@@ -216,7 +220,7 @@ void epd_chart_draw_lane(const epd_chart *chart, const epd_cairo *cairo, size_t 
     draw_heading(chart, cairo, &chart->drive.rows[index]);
     draw_scales(chart, cairo);
     for (size_t level = 1; symbols[level]; level++)
-        draw_level(chart, cairo, trace, level);
+        draw_level(chart, cairo, trace, level, chart->drive.rows[index].slot == EPD_SLOT_VCOM);
     draw_groups(chart, cairo, chart->drive.rows[index].slot);
     draw_outline(chart, cairo, trace);
     draw_charge(chart, cairo, trace);

@@ -85,7 +85,8 @@ static epd_status set_line_timing(epd_wave *wave, double frame_hz, epd_error *er
 
     if (!wave->gates)
         return EPD_FAIL(err, EPD_ERR_INPUT,
-                        "the %s makes its frame rate from the panel's gate count: give `gates` too",
+                        "the %s makes its frame rate from the panel's gate count: give `gates` "
+                        "too, or pass --panel",
                         epd_chip_name(codec->chip));
     for (uint8_t line = 0x0F; line > 0; line--) {
         double line_us = codec->scales[EPD_SETTING_LINE_TIME].value(line);

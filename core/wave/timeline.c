@@ -157,10 +157,10 @@ static const char *why_no_rate(const epd_wave *wave)
         return "the datasheet gives no rate for the waveform's frame-rate code";
     if (isnan(epd_wave_frame_ms(wave, 0, 1)))
         return "the datasheet gives no time for the waveform's line timing (0x3A and 0x3B)";
-    return "the frame time depends on the panel's gate count: pass --panel, or state `gates`";
+    return "the frame time depends on the panel's gate count: pass --gates or --panel";
 }
 
-static bool states_rate(const epd_wave *wave)
+bool epd_wave_states_rate(const epd_wave *wave)
 {
     if (wave->codec->clock == EPD_CLOCK_LINES)
         return wave->stated[EPD_SETTING_LINE_TIME] && wave->stated[EPD_SETTING_DUMMY_LINES];
@@ -178,7 +178,7 @@ double epd_wave_busy_ms(const epd_wave *wave, unsigned gates, const char **why_u
         ms += codec->tail_frames * epd_wave_frame_ms(wave, 0, gates);
     if (isnan(ms))
         why = why_no_rate(wave);
-    else if (!states_rate(wave))
+    else if (!epd_wave_states_rate(wave))
         why = "the waveform states no frame rate, so the chip's reset value is assumed";
     if (why_unknown)
         *why_unknown = why;

@@ -28,8 +28,15 @@ has err "name the chip"
 
 cp fast.lut before.lut
 expect 0 lut edit fast.lut --rebalance --drop-group 1 --set name=42 --scale-time 2 --json
-has err "in this order"
 json '.frames == 42 and .name == "42" and all(.rows[]; .net_vs == 0)'
+# Groups go by the input's numbers, though scaling then splits the first.
+echo 'return { format = 1, chip = "uc8151", groups = {
+  { frames = { 200, 200, 200, 200 }, black = "-+-+", white = "+-+-" },
+  { frames = { 5, 5 }, black = "-+", white = "+-" }, { frames = { 7, 7 }, black = "-+", white = "+-" },
+  { frames = { 1 }, black = "0", white = "0" } } }' >four.lut
+expect 0 lut edit four.lut --scale-time 2 --drop-group 2 --drop-group 3 --json
+json '.frames == 1602'
+expect 2 lut edit four.lut --drop-group 1.5
 expect 0 lut edit fast.lut --set source_low_v=-10
 has err "out of DC balance"
 has out "source_low_v = -10"

@@ -29,7 +29,8 @@ local plain = wave(push)
 local black = find(plain:info().rows, "name", "black")
 check.near(black.net_vs, 20 * 0.02 * 10, 1e-6)
 check.equal(black.net_frames, 20)
-check.equal(wave(push, { source_low_v = -15 }):info().rows[1].net_frames, 10)
+check.equal(wave(push, { source_low_v = -15 }):info().rows[1].net_frames,
+  (30 * 10 - 10 * 15) / 10) -- at the high rail
 check.near(wave({ { frames = { 5 }, black = "+", vcom = "-" } }):info().rows[1].net_vs, 2, 1e-6)
 local two_rates = wave {
   { frames = { 10 }, black = "+" },

@@ -27,6 +27,16 @@ epd_status epd_import_source(const epd_import *import, const char *text, epd_wav
     return status == EPD_OK ? EPD_OK : epd_error_prefix(import->err, "%s", import->path);
 }
 
+/* In a list, the table's name stands beside the message already. */
+static const char *without_name(const char *message, const char *name)
+{
+    size_t length = strlen(name);
+
+    return strncmp(message, name, length) == 0 && strncmp(message + length, ": ", 2) == 0
+               ? message + length + 2
+               : message;
+}
+
 /* Tries the table, so that the list promises what an import would do. */
 static json_t *candidate_json(epd_tables *tables, const epd_table *table, const epd_table *only)
 {
@@ -54,7 +64,8 @@ static json_t *candidate_json(epd_tables *tables, const epd_table *table, const 
                      table->count ? json_integer((json_int_t)table->count) : json_null(), "form",
                      forms[table->form], "chip", read ? epd_chip_name(wave.codec->chip) : NULL,
                      "arrays", arrays, "problem",
-                     epd_json_string(whole && !read ? quiet.err->message : table->problem),
+                     epd_json_string(whole && !read ? without_name(quiet.err->message, table->name)
+                                                    : table->problem),
                      "default", table == only);
 }
 
