@@ -28,10 +28,10 @@ left() {
     json ".state == \"$1\" and (.last.result | $2)"
 }
 
-use GDEW0102 starter
+echo "return { format = 1, panel = 'GDEW0102I4FC', ranges = { { waveform = 'full' } } }" >one.otp
+use GDEW0102 one.otp
 expect 1 otp burn "${what[@]}" "${bench[@]}"
 has err "run this on a terminal"
-talk 1 "${ready}no\n" "${ready}no\n" "${ready}no\n"
 talk 1 "$ready\x04"
 talk -2 "$ready\x03"
 lacks out "nobody confirmed"
@@ -50,7 +50,7 @@ has err "did not record VPP as off"
 
 # VPP left on is no success, although the cells took.
 for ending in "1 \x04" "-2 \x03"; do
-    use GDEW0102 starter
+    use GDEW0102 one.otp
     talk "${ending% *}" "${ready}off\n" "${apply}on\n" "$remove${ending#* }"
     has out "VPP may still be on"
     left complete '.vpp_may_be_on and .vpp_raised and .outcome == "aborted"'
@@ -60,14 +60,14 @@ has out "Nothing to burn"
 
 # The operator says on, and nothing is connected.
 use GDEW0102
-what=(starter --yes)
+what=(one.otp --yes)
 talk 1 "${ready}off\n" "${apply}on\n" "${remove}off\n"
 has out "check that 7.75 V reaches VPP"
 left untouched '.outcome == "failed"'
 
-# With the typed confirmation, a slip of the fingers, and three windows, stopped once between two.
+# With the typed confirmation, a slip of the fingers, and two windows, stopped once between them.
 use GDEH0213
-what=(starter --vcom sense --sim-set vpp_by_hand=1)
+what=(--vcom sense --sim-set vpp_by_hand=1)
 start=("type 'burn GDEH0213D30LT':  => burn GDEH0213D30LT\n" "$ready OFF \n")
 window=("${apply}on\n" "${remove}off\n")
 talk -2 "${start[@]}" "${apply}no\n" "${window[@]}" "$apply\x03"

@@ -24,7 +24,7 @@ typedef struct {
     const char *name, *panel, *settings;
     bool blind;         /* nothing of its OTP can be read */
     const char *vcom_v; /* as in a recipe */
-    bool rare;
+    bool rare, on_request;
     bool factory; /* the burn is a second chance */
     epd_otp_burn_options options;
 } subject;
@@ -387,22 +387,25 @@ int main(int argc, char **argv)
         {"ssd1673", SSD1673, "-1.2"},
         {"ssd1675", SSD1675, "-1.2"},
         {"ssd1680", SSD1680, "-1.2"},
-        {"uc8151-sensed", UC8151, "'sense'", .rare = true},
-        {"uc8175-sensed", UC8175, "'sense'", .rare = true},
+        {"uc8151-sensed", UC8151, "'sense'", .rare = true, .on_request = true},
+        {"uc8175-sensed", UC8175, "'sense'", .rare = true, .on_request = true},
         {"ssd1673-sensed", SSD1673, "'sense'", .rare = true},
-        {"ssd1675-sensed", SSD1675, "'sense'", .rare = true},
-        {"ssd1680-sensed", SSD1680, "'sense'", .rare = true},
+        {"ssd1675-sensed", SSD1675, "'sense'", .rare = true, .on_request = true},
+        {"ssd1680-sensed", SSD1680, "'sense'", .rare = true, .on_request = true},
         {"uc8175-spare-bank", UC8175, "-1.2", SECOND_CHANCE(.has_bank = true, .bank = 1)},
         {"ssd1673-spare-bank", SSD1673, "nil", SECOND_CHANCE(.has_bank = true, .bank = 1)},
         {"ssd1675-spare-vcom", SSD1675, "-1.5", SECOND_CHANCE(.spare_vcom = true)},
-        {"ssd1680-spare-vcom", SSD1680, "-1.5", SECOND_CHANCE(.spare_vcom = true)},
+        {"ssd1680-spare-vcom", SSD1680, "-1.5", SECOND_CHANCE(.spare_vcom = true),
+         .on_request = true},
     };
-    struct CMUnitTest tests[EPD_COUNT(subjects)];
+    struct CMUnitTest tests[EPD_COUNT(subjects)] = {0};
 
+    /* cmocka passes over an entry with no function. */
     for (size_t i = 0; i < EPD_COUNT(subjects); i++)
-        tests[i] =
-            (struct CMUnitTest){subjects[i].name, no_fault_passes_for_success_or_wastes_the_panel,
-                                .initial_state = &subjects[i]};
+        if (!subjects[i].on_request || argc > 1 || getenv("EPDLAB_SWEEP"))
+            tests[i] = (struct CMUnitTest){subjects[i].name,
+                                           no_fault_passes_for_success_or_wastes_the_panel,
+                                           .initial_state = &subjects[i]};
     if (argc > 1)
         cmocka_set_test_filter(argv[1]);
     return cmocka_run_group_tests(tests, NULL, NULL);
