@@ -45,6 +45,8 @@ typedef struct {
     const cli_option *options;
     const cli_option_group *groups[CLI_MAX_GROUPS];
     void (*print_more_help)(void); /* may be NULL */
+    /* What the script in its first argument says of itself, for --help; may be NULL. */
+    char *(*argument_help)(const char *name, epd_error *err);
     epd_status (*run)(cli_call *call, epd_error *err);
 } cli_verb;
 
@@ -105,6 +107,9 @@ epd_panel *cli_panel(cli_call *call, epd_error *err);
 
 /* Likewise its meter, which must not be "none". */
 epd_meter *cli_meter(cli_call *call, epd_error *err);
+
+/* Prints a list of scripts, which becomes the result. NULL is a failure that `err` holds. */
+epd_status cli_list_scripts(cli_call *call, json_t *scripts, epd_error *err);
 
 /* Runs scripts/verbs/NAME.lua on that bench, and sets the result to what it gave, if anything. */
 epd_status cli_run_verb_script(cli_call *call, const char *name, const epd_script_options *options,

@@ -17,6 +17,16 @@ epd_status cli_set_result(cli_call *call, json_t *result, epd_error *err)
     return EPD_OK;
 }
 
+epd_status cli_list_scripts(cli_call *call, json_t *scripts, epd_error *err)
+{
+    static const char *const columns[] = {"name", "summary", NULL};
+
+    if (!scripts)
+        return err->status;
+    EPD_TRY(cli_set_result(call, scripts, err));
+    return cli_table_print_list(scripts, columns, err);
+}
+
 const char *cli_json_text(const json_t *object, const char *key)
 {
     const char *text = json_string_value(json_object_get(object, key));

@@ -1,6 +1,10 @@
 -- Follows white and black for 24 hours each, and checks the sheet's limit on drift
 --
---   epdlab run bistability --panel NAME --out DIR [--lut FILE] [hours=24] [readings=48]
+--   epdlab run bistability --panel NAME --out DIR [--lut FILE] [KEY=VALUE...]
+--
+--   hours=24     for each colour
+--   readings=48  in that time
+--   settle_s=30  from the refresh to the first reading
 local epd = require "epdlab"
 local Hold = require "epdlab.hold"
 local judges = require "epdlab.judges"

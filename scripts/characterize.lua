@@ -1,14 +1,17 @@
 -- Times and measures every transition, sweeps pulse length, and checks the sheet's limits
 --
---   epdlab run characterize --panel NAME --out DIR [--lut FILE] [repeats=1] [frames=1,2,4]
+--   epdlab run characterize --panel NAME --out DIR [--lut FILE] [KEY=VALUE...]
+--
+--   repeats=1          of each transition
+--   frames=1,2,...,32  the pulse lengths; "frames=" skips the sweep
 local epd = require "epdlab"
 local limits = require "epdlab.limits"
 local procedure = require "epdlab.procedure"
 local Recorder = require "epdlab.recorder"
 
 local args = epd.args {
-  repeats = 1, -- of each transition
-  frames = { 1, 2, 3, 4, 6, 8, 12, 16, 24, 32 }, -- the pulse lengths; "frames=" skips the sweep
+  repeats = 1,
+  frames = { 1, 2, 3, 4, 6, 8, 12, 16, 24, 32 },
 }
 procedure.need(args.repeats >= 1, "repeats must be 1 or more")
 

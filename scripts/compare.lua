@@ -1,12 +1,16 @@
 -- Compares two waveforms, with repeats and a confidence interval for each difference
 --
---   epdlab run compare --panel NAME --out DIR [a=full] [b=fast] [repeats=8]
+--   epdlab run compare --panel NAME --out DIR [KEY=VALUE...]
+--
+--   a=full b=fast      the waveforms: files, starters, or otp
+--   repeats=8          of each
+--   confidence_pct=95  of the intervals
 local epd = require "epdlab"
 local judges = require "epdlab.judges"
 local procedure = require "epdlab.procedure"
 local Recorder = require "epdlab.recorder"
 
-local args = epd.args { a = "", b = "", repeats = 8, confidence_pct = 95.0 } -- "otp" is one too
+local args = epd.args { a = "", b = "", repeats = 8, confidence_pct = 95.0 }
 procedure.need(args.repeats >= 2, "repeats must be 2 or more, to show the scatter")
 procedure.need(args.confidence_pct >= 50 and args.confidence_pct < 100,
   "confidence_pct must be from 50 to under 100")

@@ -1,12 +1,15 @@
 -- Cycles between black and white many times, and measures as it goes
 --
---   epdlab run endurance --panel NAME --out DIR [--lut FILE] [cycles=200] [every=20]
+--   epdlab run endurance --panel NAME --out DIR [--lut FILE] [KEY=VALUE...]
+--
+--   cycles=200  each is black, then white
+--   every=20    cycles between measurements
 local epd = require "epdlab"
 local judges = require "epdlab.judges"
 local procedure = require "epdlab.procedure"
 local Recorder = require "epdlab.recorder"
 
-local args = epd.args { cycles = 200, every = 20 } -- a cycle is black, then white
+local args = epd.args { cycles = 200, every = 20 }
 procedure.need(args.cycles >= 1 and args.every >= 1, "cycles and every must be 1 or more")
 
 local waveform, panel, meter = epd.lut(), epd.panel(), epd.meter()

@@ -1,6 +1,9 @@
 -- Measures the ghost of each prior image, and its growth over repeated fast updates
 --
---   epdlab run ghosting --panel NAME --out DIR [--lut FILE] [fast=FILE] [updates=20]
+--   epdlab run ghosting --panel NAME --out DIR [--lut FILE] [KEY=VALUE...]
+--
+--   fast=FILE   the waveform to repeat; else --lut, or the starter fast
+--   updates=20  how often; an even number
 local epd = require "epdlab"
 local judges = require "epdlab.judges"
 local procedure = require "epdlab.procedure"

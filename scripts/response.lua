@@ -1,6 +1,9 @@
 -- Measures L* against pulse length and voltage, and during one refresh
 --
---   epdlab run response --panel NAME --out DIR [--lut FILE] [pulse_ms=20,40] [volts=15,10]
+--   epdlab run response --panel NAME --out DIR [--lut FILE] [KEY=VALUE...]
+--
+--   pulse_ms=20,40,...,960  the pulse lengths
+--   volts=15,10,7,5         the first is the controller's most, if that is less
 local epd = require "epdlab"
 local limits = require "epdlab.limits"
 local procedure = require "epdlab.procedure"

@@ -1,6 +1,9 @@
 -- Measures update time, white, black and contrast across the panel's temperatures
 --
---   epdlab run temperature --panel NAME --out DIR [--lut FILE] [set_c=0,25,40] [repeats=1]
+--   epdlab run temperature --panel NAME --out DIR [--lut FILE] [KEY=VALUE...]
+--
+--   set_c=0,25,40  by default the panel's range in tens, and 25
+--   repeats=1      at each temperature
 local epd = require "epdlab"
 local judges = require "epdlab.judges"
 local procedure = require "epdlab.procedure"

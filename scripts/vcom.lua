@@ -1,6 +1,8 @@
 -- Sweeps VCOM, and gives the optimum beside the value that the controller senses
 --
---   epdlab run vcom --panel NAME --out DIR [--lut FILE] [from=-3] [to=-0.2] [step=0.1]
+--   epdlab run vcom --panel NAME --out DIR [--lut FILE] [KEY=VALUE...]
+--
+--   from=-3 to=-0.2 step=0.1  the sweep, in volts
 local epd = require "epdlab"
 local judges = require "epdlab.judges"
 local procedure = require "epdlab.procedure"

@@ -1,5 +1,7 @@
 #include "help.h"
 
+#include <stdlib.h>
+
 #include "cli.h"
 #include "verb_table.h"
 
@@ -54,6 +56,23 @@ static epd_status list_verbs(cli_call *call, const char *word, epd_error *err)
     return EPD_OK;
 }
 
+static epd_status help_with_script(cli_call *call, const cli_verb *verb, epd_error *err)
+{
+    const char *name = call->arguments[1];
+    char *text = verb->argument_help(name, err);
+
+    if (!text)
+        return err->status;
+    if (text[0])
+        cli_print("%s\n", text);
+    else
+        cli_print("%s does not start with a comment, so it has no help.\n", name);
+    cli_print("\n'epdlab help %s' lists the options.\n", verb->name);
+    json_t *result = json_pack("{s:s, s:s}", "name", verb->name, "description", text);
+    free(text);
+    return cli_set_result(call, result, err);
+}
+
 static epd_status help(cli_call *call, epd_error *err)
 {
     if (cli_flag(call, "version")) {
@@ -68,6 +87,8 @@ static epd_status help(cli_call *call, epd_error *err)
         return list_verbs(call, call->arguments[0], err);
     if (!verb)
         return err->status;
+    if (verb->argument_help && call->argument_count > 1)
+        return help_with_script(call, verb, err);
     cli_help_verb(verb);
     return cli_set_result(call, verb_json(verb), err);
 }

@@ -2,21 +2,10 @@
 
 #include "cli.h"
 
-static epd_status list_scripts(cli_call *call, epd_error *err)
-{
-    static const char *const columns[] = {"name", "summary", NULL};
-    json_t *scripts = epd_script_list(err);
-
-    if (!scripts)
-        return err->status;
-    EPD_TRY(cli_set_result(call, scripts, err));
-    return cli_table_print_list(scripts, columns, err);
-}
-
 static epd_status run(cli_call *call, epd_error *err)
 {
     if (call->argument_count == 0)
-        return list_scripts(call, err);
+        return cli_list_scripts(call, epd_script_list(err), err);
 
     epd_script_options options = {
         .arguments = call->arguments + 1,
@@ -54,9 +43,11 @@ const cli_verb cli_verb_run = {
     .max_arguments = CLI_UNLIMITED,
     .summary = "Run a Lua script, or list the shipped ones",
     .description = "Runs a Lua script, given as a file or by the name of a shipped one. Each "
-                   "KEY=VALUE goes to the script. With no script, lists the shipped ones.",
+                   "KEY=VALUE goes to the script, and 'epdlab run SCRIPT --help' lists them. With "
+                   "no script, lists the shipped ones.",
     .example = "epdlab run characterize --sim --panel GDEW0213Z16 --out results/first",
     .options = run_options,
     .groups = {&cli_bench_options, &cli_waveform_options, &cli_file_options},
+    .argument_help = epd_script_help,
     .run = run,
 };

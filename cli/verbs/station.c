@@ -67,9 +67,10 @@ static epd_status make_request(const cli_call *call, json_t **request, epd_error
 
 static epd_status station(cli_call *call, epd_error *err)
 {
-    static const char *const columns[] = {"name", "summary", NULL};
     epd_script_options options = {.out = cli_value(call, "out")};
 
+    if (call->argument_count == 0)
+        return cli_list_scripts(call, epd_test_plan_list(err), err);
     if (!cli_bench(call, err))
         return err->status;
     EPD_TRY(make_request(call, &options.request, err));
@@ -77,8 +78,6 @@ static epd_status station(cli_call *call, epd_error *err)
     cli_signals_refuse_suspend(); /* slots would run on with nobody to watch them */
     epd_status status = cli_run_verb_script(call, "station", &options, err);
     json_decref(options.request);
-    if (status == EPD_OK && call->argument_count == 0)
-        return cli_table_print_list(call->result, columns, err);
     return status;
 }
 
@@ -106,11 +105,13 @@ const cli_verb cli_verb_station = {
     .description = "Runs a test plan, given as a file or by the name of a shipped one, on each "
                    "panel whose serial is scanned, typed, listed or piped in, and records every "
                    "attempt. The exit status is 0 if all passed, 1 if any failed, and 3 after a "
-                   "fault of the station. With no TEST, lists the shipped plans.",
+                   "fault of the station. With no TEST, lists the shipped plans; 'epdlab station "
+                   "TEST --help' gives one's arguments.",
     .example = "epdlab station incoming --sim --panel GDEW0213Z16 --out lot\n"
                "epdlab station incoming --sim --panel GDEW0213Z16 --out lot --serial A001\n"
                "epdlab station incoming --sim --panel GDEW0213Z16 --out lot --slots 4",
     .options = station_options,
     .groups = {&cli_bench_options},
+    .argument_help = epd_test_plan_help,
     .run = station,
 };

@@ -1,19 +1,18 @@
 /* internal.plan: what the station's test plans need from C. */
 
-#include "base/shipped.h"
 #include "bench/deadline.h"
 #include "bench/parts.h"
 #include "lua/bind.h"
+#include "lua/script_help.h"
 
 #define MAX_TIME_LIMIT_S 1e7
 
 static int find(lua_State *L)
 {
-    static const epd_shipped_kind plans = {"scripts/plans", ".lua", "test plan"};
     char path[EPD_PATH_SIZE];
     epd_error err;
 
-    epd_lua_try(L, epd_shipped_find(&plans, epd_lua_text(L, 1), path, &err), &err);
+    epd_lua_try(L, epd_shipped_find(&epd_shipped_plans, epd_lua_text(L, 1), path, &err), &err);
     epd_lua_load_file(L, path);
     lua_pushstring(L, path);
     return 2;

@@ -2,46 +2,9 @@
 #include "epdlab/script.h"
 
 #include <libgen.h>
-#include <stdlib.h>
-#include <string.h>
 
-#include "base/shipped.h"
 #include "lua/bind.h"
-
-#define MAX_SHIPPED_BYTES ((size_t)1 << 20)
-
-static const epd_shipped_kind scripts = {"scripts", ".lua", "script"};
-
-/* Replaces a name in the list by its entry. The summary is the comment on the first line. */
-static epd_status describe(json_t *list, size_t index, epd_error *err)
-{
-    const char *name = json_string_value(json_array_get(list, index));
-    char relative[EPD_PATH_SIZE], path[EPD_PATH_SIZE];
-
-    epd_format(relative, sizeof relative, "%s/%s%s", scripts.folder, name, scripts.extension);
-    EPD_TRY(epd_path_shipped(path, relative, err));
-    char *text = epd_file_read_text(path, MAX_SHIPPED_BYTES, err);
-    if (!text)
-        return err->status;
-    text[strcspn(text, "\n")] = '\0';
-    json_t *entry = json_pack("{s:s, s:s}", "name", name, "summary",
-                              text[0] == '-' ? text + strspn(text, "- ") : "");
-    free(text);
-    return json_array_set_new(list, index, entry) == 0 ? EPD_OK : epd_fail_memory(err);
-}
-
-json_t *epd_script_list(epd_error *err)
-{
-    json_t *list = epd_shipped_names(&scripts, err);
-
-    for (size_t i = 0; i < json_array_size(list); i++) {
-        if (describe(list, i, err) != EPD_OK) {
-            json_decref(list);
-            return NULL;
-        }
-    }
-    return list;
-}
+#include "lua/script_help.h"
 
 static int run_file(lua_State *L)
 {
@@ -81,7 +44,7 @@ epd_status epd_script_run(epd_bench *bench, const char *script, const epd_script
     if (options && options->resume && options->mode == EPD_FILE_REPLACE)
         return EPD_FAIL(err, EPD_ERR_INPUT,
                         "--resume continues a run and --force starts it again: keep one");
-    EPD_TRY(epd_shipped_find(&scripts, script, path, err));
+    EPD_TRY(epd_shipped_find(&epd_shipped_scripts, script, path, err));
     epd_format(folder, sizeof folder, "%s", path);
     epd_lua_state *state = epd_lua_state_new(bench, options, console, dirname(folder), err);
     if (!state)

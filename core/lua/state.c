@@ -6,8 +6,7 @@
 
 #include "base/data_line.h"
 #include "lua/bind.h"
-
-#define MAX_SOURCE_BYTES ((size_t)64 << 20)
+#include "lua/script_help.h"
 
 static const epd_lua_class source_class = {"epdlab.source", free};
 
@@ -20,8 +19,8 @@ void epd_lua_load_file(lua_State *L, const char *path)
 {
     epd_error err;
     const char *name = lua_pushfstring(L, "@%s", path);
-    char *text =
-        epd_lua_adopt(L, &source_class, epd_file_read_text(path, MAX_SOURCE_BYTES, &err), &err);
+    char *text = epd_lua_adopt(L, &source_class,
+                               epd_file_read_text(path, EPD_LUA_MAX_SCRIPT_BYTES, &err), &err);
 
     if (text[0] == '#')
         text += strcspn(text, "\n"); /* the line end stays, so that lines keep their numbers */

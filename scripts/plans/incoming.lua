@@ -1,6 +1,9 @@
 -- Incoming inspection of a panel with its factory OTP
 --
---   epdlab station incoming --panel NAME --out DIR [meter=no] [patterns=black,checker]
+--   epdlab station incoming --panel NAME --out DIR [KEY=VALUE...]
+--
+--   meter=yes                     no leaves out the optical steps
+--   patterns=white,black,checker  what the operator looks at; red too on red glass
 local checks = require "epdlab.station.checks"
 
 local plan = ... ---@type epdlab.station.Plan

@@ -1,7 +1,11 @@
 -- Tests a blank panel, burns its VCOM, waveforms and serial, and tests it again from OTP
 --
---   epdlab station provision --panel NAME --out DIR --allow-otp [recipe=FILE] [meter=no]
---                            [sense_vcom=no] [user_id=no] [patterns=black,checker]
+--   epdlab station provision --panel NAME --out DIR --allow-otp [KEY=VALUE...]
+--
+--   recipe=starter   a recipe or an image to burn
+--   sense_vcom=yes   no burns the recipe's own VCOM
+--   user_id=yes      no leaves the serial out of the OTP
+--   meter, patterns  as in the plan incoming
 local checks = require "epdlab.station.checks"
 local epd = require "epdlab"
 local provisioning = require "epdlab.station.provisioning"

@@ -63,7 +63,8 @@ function epd.wave.candidates(path, options) end
 ---@return epdlab.Wave
 function epd.wave.new(description) end
 
----One pulse that drives each pixel towards black or white. It is not DC-balanced.
+---One pulse that drives each pixel towards black or white. It is not DC-balanced, unlike the
+---family "pulse" of epd.wave.generate, which first pays for it with the opposite pulse.
 ---@param options epdlab.PulseOptions
 ---@return epdlab.Wave
 function epd.wave.pulse(options) end

@@ -13,17 +13,6 @@ local function option(name)
   return options[name] and options[name][#options[name]]
 end
 
-local function shipped_plans()
-  local folder, plans = epd.run.info().path:gsub("verbs/station%.lua$", "plans"), {}
-  for _, file in ipairs(epd.read_folder(folder)) do
-    local name = file:match("^(.*)%.lua$")
-    plans[#plans + 1] = name and { name = name,
-      summary = internal.line.read_text(folder .. "/" .. file):match("^%-%- *([^\n]*)") or "" }
-  end
-  table.sort(plans, function(a, b) return a.name < b.name end)
-  return plans
-end
-
 local function refuse_with(name, others, why)
   for _, other in ipairs(options[name] and others or {}) do
     need(not options[other], ("--%s does not go with --%s: %s"):format(name, other, why))
@@ -153,8 +142,5 @@ local function run()
   return conclude(shift, line.run(shift))
 end
 
-if #request.words == 0 then
-  return shipped_plans()
-end
 internal.line.hold_interrupts()
 return run()

@@ -29,6 +29,18 @@ for verb in "${verbs[@]}"; do
     has out "Usage: epdlab $verb"
     has out "  epdlab $verb"
 done
+# A script's help is its first comment, and names each of its arguments. The script is not run.
+for script in "$TEST_SOURCE_DIR"/scripts/{.,plans}/*.lua; do
+    [[ $script == */plans/* ]] && verb=station || verb=run
+    expect 0 "$verb" "$(basename "$script" .lua)" --help
+    keys=$(tr -d '\n' <"$script" | grep -oP 'local args = \S+ \{.*?\}(?!,)' | grep -oP '[{,] +\K\w+(?= =)')
+    [[ $keys ]] || fail "$script has no arguments"
+    for key in $keys; do has out " $key"; done
+done
+printf '#!/usr/bin/env epdlab\r\n-- Mine\r\n--\r\n--   n=1\r\nio.open("ran", "w")\r\n-- later' >mine.lua
+expect 0 run mine.lua --help --json
+json '.description == "Mine\n\n  n=1"'
+[[ ! -e ran ]] || fail "--help ran the script"
 expect 0 show -h
 has out "--sim-set KEY=VALUE"
 has out "busy-stuck"

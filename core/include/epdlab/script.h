@@ -30,8 +30,14 @@ epd_status epd_script_run(epd_bench *bench, const char *script, const epd_script
 /* For a bench's options: runs a meter's or a chamber's Lua file, each in a state of its own. */
 const epd_bench_loader *epd_script_loader(void);
 
-/* The shipped scripts: an array of `name` and `summary`. */
+/* The shipped scripts, and the station's shipped plans: an array of `name` and `summary`. */
 struct json_t *epd_script_list(epd_error *err);
+struct json_t *epd_test_plan_list(epd_error *err);
+
+/* The comment that a file or a shipped one starts with, or "", for the caller to free. Its first
+ * line is the summary. Nothing is run. */
+char *epd_script_help(const char *script, epd_error *err);
+char *epd_test_plan_help(const char *plan, epd_error *err);
 
 /* A prompt's Lua state, which takes a line at a time. `epd` and `help` are in reach, and `panel`
  * and `meter` open when they are first used. An expression prints its values through the console.
