@@ -1,4 +1,6 @@
 /* The plan as a whole: its parts, its steps with their evidence, and the verdict. */
+#include <math.h>
+
 #include "base/common.h"
 #include "base/json.h"
 #include "epdlab/otp_file.h"
@@ -33,6 +35,35 @@ static void judge_wanted(epd_job *job)
                         finding->place ? finding->place : "no one place", finding->message);
             return;
         }
+    }
+}
+
+static bool ever_plays(const epd_otp_content *content, const epd_otp_range *range)
+{
+    for (long sixteenths = lround(range->max_c * 16); sixteenths > lround(range->min_c * 16);
+         sixteenths--) {
+        if (epd_otp_content_find(content, (double)sixteenths / 16, range->differential) == range)
+            return true;
+    }
+    return false;
+}
+
+/* A raw file has no mode bits, so its differential waveforms would win over its full ones. */
+static void judge_modes(epd_job *job)
+{
+    char name[EPD_JOB_TEXT_SIZE];
+    const epd_otp_range *range;
+
+    if (!job->content || !job->layout->options.display_has_modes)
+        return;
+    for (size_t i = 0; (range = epd_otp_content_range(job->content, i)); i++) {
+        if (ever_plays(job->content, range))
+            continue;
+        epd_job_say(job, "obstacles",
+                    "waveform %d (%s) would never play, as when a raw file has lost which "
+                    "waveforms are differential: burn the recipe, or an image saved as .hex",
+                    range->record, epd_job_range_name(name, range));
+        return;
     }
 }
 
@@ -121,6 +152,7 @@ epd_status epd_job_plan(epd_job *job)
 {
     EPD_TRY(decode_wanted(job));
     judge_wanted(job);
+    judge_modes(job);
     if (epd_job_count(job, "obstacles") == 0)
         EPD_TRY(plan_parts(job));
     describe_steps(job);

@@ -192,6 +192,12 @@ static epd_status check_wish(const epd_job *job)
         return EPD_FAIL(job->err, EPD_ERR_INPUT,
                         "the first byte of the display register has bits that select a spare for "
                         "good, or are reserved: clear them, and use --bank or --spare-vcom");
+    if (epd_job_is_blind(job) && !epd_otp_image_is_for_spare_bank(&job->wanted) &&
+        !epd_otp_image_is_blank(&job->wanted, job->layout->bank_stride, job->layout->bank_stride))
+        return EPD_FAIL(
+            job->err, EPD_ERR_INPUT,
+            "the image fills both banks, and the %s burns one at a time: build one for each",
+            epd_chip_name(job->layout->chip));
     if (extras->bank > 0 && !epd_job_reads_raw(job) && !job->has_waveforms)
         return EPD_FAIL(job->err, EPD_ERR_INPUT,
                         "the %s's bank 1 holds only waveforms, and there are none to burn: leave "

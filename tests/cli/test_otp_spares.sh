@@ -37,6 +37,10 @@ expect 0 otp plan quick.otp --bank 1 "${bench[@]}" --json
 json '[.steps[].name] == ["spare_bank", "waveforms"]'
 
 use SW0213 c --sim-set otp=blank
+expect 0 otp build quick.otp -o quick.bin
+{ head -c 256 quick.bin && head -c 242 quick.bin; } >both.bin
+expect 2 otp burn both.bin "${go[@]}" "${bench[@]}"
+has err "fills both banks"
 expect 2 otp burn --vcom -1.5 --bank 1 "${go[@]}" "${bench[@]}"
 has err --spare-vcom
 expect 1 otp burn quick.otp --vcom sense --yes "${bench[@]}"
@@ -82,7 +86,12 @@ has out "give waveform 9 to display mode 2"
 expect 2 otp plan starter --display-register "00 0100000000 00000000" "${bench[@]}"
 has err "another display mode"
 
-# A raw image cannot hold the wish to sense VCOM, only the blank that was left for it.
+recipe modes.otp WAA0213A2BNA6NXXX000 "ranges = { { waveform = 'full' }, { waveform = 'fast' } }"
+expect 0 otp build modes.otp -o modes.bin
+expect 1 otp burn modes.bin "${go[@]}" "${bench[@]}"
+has err "waveform 0 (range -128 to 127.9375 C) would never play"
+
+# Nor can a raw image hold the wish to sense VCOM, only the blank that was left for it.
 recipe sense.otp WAA0213A2BNA6NXXX000 "vcom_v = 'sense', ranges = { { waveform = 'full' } }"
 expect 0 otp build sense.otp -o sense.bin
 expect 1 otp burn sense.bin "${go[@]}" "${bench[@]}"
