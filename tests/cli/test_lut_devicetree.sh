@@ -10,7 +10,7 @@ solomon="32:lut:bx 03:gdv:bx 04:sdv:bx 2C:vcom:x 3A:dummy-line:x 3B:gate-line-wi
 ultrachip="20:lutc:bx 21:lutww:bx 22:lutkw:bx 23:lutwk:bx 24:lutkk:bx 01:pwr:bx 30:pll:x 82:vdcs:x"
 
 for chip in uc8151 uc8175 ssd1673 ssd1675 ssd1680; do
-    expect 0 lut new differential vcom_v=-2 'name=*/ }; \' --chip "$chip" -o x.lut --force
+    expect 0 lut new differential vcom_v=-2 "name=*/ }; \\" --chip "$chip" -o x.lut --force
     expect 0 lut export x.lut -o x.hex --force
     expect 0 lut export x.lut -o x.dtsi --force
     echo '/dts-v1/; / { display { /include/ "x.dtsi" }; };' | dtc -o x.dtb 2>err ||

@@ -151,8 +151,6 @@ epd_status epd_tables_assemble(epd_tables *tables, const epd_import *import,
         if (all.main->form == EPD_FORM_ROW)
             EPD_TRY(check_complete(import, &all, wave->codec));
     }
-    if (all.main->definition->field)
-        epd_table_read_fields(tables, import, all.main, wave);
     if (gates && gates <= wave->codec->max_gates) {
         epd_import_notice(import, "taking the display's width, %u, as its gates", gates);
         wave->gates = gates;

@@ -55,8 +55,11 @@ static epd_status go_to_index(epd_parser *p, open_list *list, size_t *levels, in
             return epd_parse_refuse(p, p->at - 1,
                                     "is beyond the declared size: mend one or the other");
         last = first;
-        if (epd_parse_accept(p, ".") && epd_parse_accept(p, ".") && epd_parse_accept(p, "."))
+        if (epd_token_is(p->at, ".")) {
+            for (int dot = 0; dot < 3; dot++)
+                EPD_TRY(epd_parse_expect(p, "."));
             EPD_TRY(read_index(p, &last));
+        }
         if (last < first)
             return epd_parse_refuse(p, p->at - 1,
                                     "is before the start of its range: mend the index");

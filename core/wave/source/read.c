@@ -23,6 +23,13 @@ epd_status epd_import_source(const epd_import *import, const char *text, epd_wav
         status = epd_tables_choose(&tables, chosen, &count);
     if (status == EPD_OK)
         status = epd_tables_assemble(&tables, &informed, chosen, count, wave);
+    /* These cannot refuse a table, so a list of thousands need not try them for each. */
+    for (size_t i = 0; status == EPD_OK && i < count; i++) {
+        if (chosen[i]->definition->field) {
+            epd_table_read_fields(&tables, &informed, chosen[i], wave);
+            break;
+        }
+    }
     epd_program_close(&tables.source);
     return status == EPD_OK ? EPD_OK : epd_error_prefix(import->err, "%s", import->path);
 }
