@@ -1,4 +1,4 @@
-/* Whether a panel's OTP holds an image. docs/otp-sequences.md says what each method can see. */
+/* Whether a panel's OTP holds an image. docs/otp.md says what each method can see. */
 #ifndef EPDLAB_OTP_VERIFY_H
 #define EPDLAB_OTP_VERIFY_H
 
