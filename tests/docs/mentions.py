@@ -1,4 +1,4 @@
-"""mentions.py PAGE...: each verb, option, function and file that these pages name exists."""
+"""mentions.py PAGE...: each verb, option, function, file and heading that they name exists."""
 import json
 import re
 import subprocess
@@ -62,11 +62,24 @@ def wrong_in_span(span):
             yield "no such file"
 
 
+def wrong_in_link(page, link):
+    file, _, anchor = link.partition("#")
+    target = page.parent / file if file else page
+    if not target.exists():
+        yield "no such file"
+    elif anchor:
+        headings = re.findall(r"^#+ (.*)", manual.read(target)[1], re.M)
+        if anchor not in [re.sub(r"[^\w-]", "", h.lower().replace(" ", "-")) for h in headings]:
+            yield "no such heading"
+
+
 def wrong_in_page(page):
     blocks, prose = manual.read(page)
     for block in blocks:
         for command in block.commands():
             yield from ((command.text, wrong) for wrong in wrong_in_line(command.text))
+    for link in re.findall(r"\]\(([^):]+)\)", prose):
+        yield from ((link, wrong) for wrong in wrong_in_link(page, link))
     for span in re.findall(r"`([^`]*[^`\s][^`]*)`", prose):
         yield from ((span, wrong) for wrong in wrong_in_span(" ".join(span.split())))
 
