@@ -101,7 +101,7 @@ class Desk:
             "TEST_SOURCE_DIR": str(SOURCE),
             "EPDLAB_STANDIN_PANEL": "GDEW0213Z16",
             "EPDLAB_SPOTREAD": str(SOURCE / "tests/measure/spotread-stand-in"),
-            # Other tests look for leaks and keep stack traces, which would double the time.
+            # Other tests look for leaks and keep stack traces, which takes time.
             "ASAN_OPTIONS": "detect_leaks=0:malloc_context_size=0:quarantine_size_mb=4",
         }
 

@@ -1,4 +1,4 @@
-"""Reads a page of the manual into blocks and marks. docs/development.md lists the marks."""
+"""Reads a page of the manual into blocks and marks. README.md, beside this, lists the marks."""
 import re
 from dataclasses import dataclass, field
 
