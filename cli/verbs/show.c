@@ -200,7 +200,7 @@ static const cli_option show_options[] = {
      "what the panel shows now, for a differential refresh or a window"},
     {"window", "X,Y,W,H", "refresh only this rectangle of the picture"},
     {"dither", NULL, "dither to the panel's colours"},
-    {"threshold", "LEVEL", "the grey, from 0 to 1, at which black turns to white (0.5)"},
+    {"threshold", "LEVEL", "the grey, above 0 and up to 1, at which black turns to white (0.5)"},
     {"rotate", "auto|0|90|180|270", "turn the picture clockwise (auto)"},
     {"fit", "contain|cover|stretch|centre", "what to do with a picture of another size"},
     {"invert", NULL, "swap black and white"},

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #define MAX_BYTES ((size_t)16 << 20)
+#define MAX_MARKS 2000000
 
 char *epd_json_text(const json_t *value, epd_error *err)
 {
@@ -29,6 +30,16 @@ epd_status epd_json_save(const json_t *value, const char *path, epd_file_mode mo
     return status;
 }
 
+/* An empty object takes 3 bytes of a file and over 200 of memory. */
+static bool has_too_many_values(const char *text)
+{
+    size_t marks = 0;
+
+    for (; *text; text++)
+        marks += *text == '{' || *text == '[' || *text == ',';
+    return marks > MAX_MARKS;
+}
+
 json_t *epd_json_load(const char *path, const char *advice, epd_error *err)
 {
     char *text = epd_file_read_text(path, MAX_BYTES, err);
@@ -36,6 +47,13 @@ json_t *epd_json_load(const char *path, const char *advice, epd_error *err)
 
     if (!text)
         return NULL;
+    if (has_too_many_values(text)) {
+        free(text);
+        epd_error_set(err, EPD_ERR_INPUT,
+                      "%s is over the limit of 2 million commas and opening brackets: %s", path,
+                      advice);
+        return NULL;
+    }
     json_t *value = json_loads(text, 0, &fault);
 
     free(text);

@@ -36,6 +36,8 @@ epd_status epd_image_options_from_json(const json_t *table, epd_image_options *o
     epd_fields fields = epd_fields_of(table, "image options", err);
     options->dither = epd_fields_boolean(&fields, "dither", false);
     options->threshold = epd_fields_number(&fields, "threshold", 0, 1, 0);
+    if (options->threshold == 0 && epd_fields_get(&fields, "threshold"))
+        epd_fields_fail(&fields, "threshold", "must be above 0, or nothing would be black");
     options->rotate = read_rotation(&fields);
     options->fit = read_fit(&fields);
     options->invert = epd_fields_boolean(&fields, "invert", false);

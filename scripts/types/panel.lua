@@ -30,7 +30,7 @@ local epd = {}
 
 ---@class epdlab.FitOptions
 ---@field dither? boolean
----@field threshold? number from 0 to 1
+---@field threshold? number above 0 and up to 1
 ---@field rotate? "auto"|0|90|180|270
 ---@field fit? "none"|"contain"|"cover"|"stretch"|"centre"
 ---@field invert? boolean

@@ -77,6 +77,7 @@ refused "--chip" show white "${sim[@]}" --chip ssd9999
 refused "--kind" show white "${sim[@]}" --lut full --kind sideways
 refused "add --lut" show white "${sim[@]}" --colours grey
 refused "threshold" show white "${sim[@]}" --threshold 128
+refused "must be above 0" show white "${sim[@]}" --threshold 0
 refused "rotate" show white "${sim[@]}" --rotate 45
 refused "contain" show white "${sim[@]}" --fit contian
 refused "temperature" show white "${sim[@]}" --sim-set temprature=5

@@ -114,6 +114,8 @@ refused "1 MiB" report row -o page.html
 
 mkdir record && sized 16 record/characterize.json
 refused "limit of 16 MiB" run characterize "${bench[@]}" --out record --resume
+{ echo "[" && repeat 1000000 "{}," && echo "{}]"; } >record/characterize.json
+refused "2 million" run characterize "${bench[@]}" --out record --resume
 
 letters 65537 >typed && input=typed refused "64 KiB" shell "${bench[@]}"
 { echo "if false then" && repeat 500 "print 'ran'" && echo end; } >typed
