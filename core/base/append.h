@@ -5,8 +5,9 @@
 #include "epdlab/file.h"
 
 /* A kill can cut a write() short, so the bytes go to the file's twin, and the two then change
- * places. The twin is on the same file system, and is either absent or as the last call left it:
- * remove it whenever `path` is written in another way. Writers must take turns. */
+ * places. Without a twin that is as the last call left it, the file is copied. That goes by the
+ * files' times, which are coarse: remove the twin after writing `path` in another way. Writers must
+ * take turns. */
 epd_status epd_file_append(const char *path, const char *twin, const void *bytes, size_t size,
                            epd_error *err);
 

@@ -1,6 +1,8 @@
+#include <stdio.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/append.h"
 #include "base/clock.h"
 #include "base/encoding.h"
 #include "epdlab/file.h"
@@ -73,6 +75,79 @@ static void a_file_is_replaced_only_when_asked(void **state)
     assert_int_equal(info.st_mode & 0777, 0600);
 }
 
+static void append(const char *path, const char *twin, const char *text)
+{
+    epd_error err;
+
+    assert_ok(epd_file_append(path, twin, text, strlen(text), &err), err);
+}
+
+static void appending_goes_through_a_symbolic_link(void **state)
+{
+    const char *path = test_write("far", "a"), *alias = test_path("near");
+    const char *twin = test_path("far.twin");
+
+    assert_int_equal(symlink(path, alias), 0);
+    append(alias, twin, "b");
+    append(alias, twin, "c");
+    append(alias, twin, "d");
+    assert_holds(path, "abcd");
+    assert_holds(alias, "abcd");
+}
+
+static void appending_spares_a_hard_linked_backup(void **state)
+{
+    const char *path = test_write("live", "a"), *backup = test_path("backup");
+    const char *twin = test_path("live.twin");
+
+    assert_int_equal(link(path, backup), 0);
+    append(path, twin, "b");
+    append(path, twin, "c");
+    assert_holds(path, "abc");
+    assert_holds(backup, "a");
+}
+
+/* It is dated in another second, since the file system's clock is coarse. */
+static void save_in_place(FILE *file, const char *text)
+{
+    const struct timespec times[2] = {{1}, {1}};
+
+    rewind(file);
+    assert_true(fputs(text, file) >= 0 && fflush(file) == 0);
+    assert_int_equal(futimens(fileno(file), times), 0);
+    fclose(file);
+}
+
+static void appending_outlasts_an_editor(void **state)
+{
+    const char *path = test_write("edited", "a"), *twin = test_path("edited.twin");
+    FILE *opened_before = fopen(path, "r+");
+
+    append(path, twin, "b");
+    save_in_place(opened_before, "mine");
+    append(path, twin, "c");
+    assert_holds(path, "abc");
+
+    save_in_place(fopen(path, "r+"), "A");
+    append(path, twin, "d");
+    assert_holds(path, "Abcd");
+    append(path, twin, "e");
+    assert_holds(path, "Abcde");
+}
+
+static void appending_copies_only_what_is_new(void **state)
+{
+    const char *path = test_write("long", "a"), *twin = test_path("long.twin");
+    struct stat before, after;
+
+    append(path, twin, "b");
+    assert_int_equal(stat(twin, &before), 0);
+    append(path, twin, "c");
+    assert_int_equal(stat(path, &after), 0);
+    assert_int_equal(before.st_ino, after.st_ino);
+    assert_holds(path, "abc");
+}
+
 static void faults_name_the_file_and_the_cure(void **state)
 {
     size_t size;
@@ -116,6 +191,10 @@ int main(void)
         cmocka_unit_test(every_encoding_gives_utf8),
         cmocka_unit_test(binary_is_not_text),
         cmocka_unit_test(a_file_is_replaced_only_when_asked),
+        cmocka_unit_test(appending_goes_through_a_symbolic_link),
+        cmocka_unit_test(appending_spares_a_hard_linked_backup),
+        cmocka_unit_test(appending_outlasts_an_editor),
+        cmocka_unit_test(appending_copies_only_what_is_new),
         cmocka_unit_test(faults_name_the_file_and_the_cure),
         cmocka_unit_test(numbers_and_times_have_one_spelling),
     };
