@@ -50,7 +50,10 @@ static epd_status confirm_ultrachip(epd_chip *chip, epd_error *err)
 
     if (epd_chip_family(chip->profile->chip) != EPD_FAMILY_ULTRACHIP || bus->dialect.is_ultrachip)
         return EPD_OK;
-    EPD_TRY(epd_identify_is_ultrachip(bus, &bus->dialect.is_ultrachip, err));
+    /* The UC8151's datasheet, unlike the others, does not say that measuring lowers BUSY. */
+    bool *powered = chip->profile->chip == EPD_CHIP_UC8151 ? &chip->powered : NULL;
+
+    EPD_TRY(epd_identify_is_ultrachip(bus, powered, &bus->dialect.is_ultrachip, err));
     if (bus->dialect.is_ultrachip)
         return EPD_OK;
     return EPD_FAIL(err, EPD_ERR_DEVICE,

@@ -3,6 +3,7 @@
 
 #include "base/common.h"
 #include "bus/busy.h"
+#include "chip/ultrachip.h"
 
 #define PROBE_HZ 1e6
 /* Nothing says yet which level of BUSY to wait for. The sheets ask for 10 ms at most. */
@@ -79,13 +80,28 @@ static epd_status challenge_ultrachip(epd_bus *bus, bool *answered, epd_error *e
     return epd_busy_wait(bus, job, JOB_TIMEOUT_MS, err);
 }
 
-epd_status epd_identify_is_ultrachip(epd_bus *bus, bool *is_one, epd_error *err)
+/* GxEPD2 timed this pulse at 37 ms and more. To a Solomon controller, 0x04 is a register that gets
+ * no value, and 0x02 is nothing. */
+static epd_status challenge_with_power(epd_bus *bus, bool *answered, epd_error *err)
+{
+    EPD_TRY(epd_spi_write(bus, UC_POWER_ON, NULL, 0, err));
+    EPD_TRY(epd_identify_watch(bus, true, answered, err));
+    EPD_TRY(epd_busy_wait(bus, "power on (0x04)", JOB_TIMEOUT_MS, err));
+    EPD_TRY(epd_spi_write(bus, UC_POWER_OFF, NULL, 0, err));
+    return epd_busy_wait(bus, "power off (0x02)", JOB_TIMEOUT_MS, err);
+}
+
+epd_status epd_identify_is_ultrachip(epd_bus *bus, bool *powered, bool *is_one, epd_error *err)
 {
     const epd_dialect before = bus->dialect;
     bool answered = false;
 
     speak_as(bus, EPD_FAMILY_ULTRACHIP);
     epd_status status = challenge_ultrachip(bus, &answered, err);
+    if (status == EPD_OK && !answered && powered) {
+        *powered = true;
+        status = challenge_with_power(bus, &answered, err);
+    }
     bus->dialect = before;
     *is_one = status == EPD_OK && answered;
     return status;

@@ -62,14 +62,18 @@ epd_status epd_identify(epd_bus *bus, const epd_profile *profile, epd_probe *pro
 epd_status epd_identify_chip(epd_bus *bus, epd_probe *probe, epd_error *err);
 epd_status epd_identify_busy(epd_bus *bus, epd_probe *probe, epd_error *err);
 
+/* Sets `moved` if BUSY leaves its resting level after the command that was just queued. */
+epd_status epd_identify_watch(epd_bus *bus, bool resting_high, bool *moved, epd_error *err);
+
 /* Gives the controller a harmless job of that family, named in `job`, and sets `moved` if BUSY
  * leaves its resting level. */
 epd_status epd_identify_provoke(epd_bus *bus, epd_family family, bool resting_high, bool *moved,
                                 const char **job, epd_error *err);
 
 /* After a reset, with BUSY high: whether the status reads as an UltraChip's or, where nothing can
- * be read, BUSY moves as one's does. */
-epd_status epd_identify_is_ultrachip(epd_bus *bus, bool *is_one, epd_error *err);
+ * be read, BUSY moves as one's does. With `powered`, the last try is to switch the high voltage on
+ * and off, which sets it: unless the answer is yes, reset the panel then. */
+epd_status epd_identify_is_ultrachip(epd_bus *bus, bool *powered, bool *is_one, epd_error *err);
 
 /* Records a finding; the format gives its evidence. */
 void epd_probe_note(epd_probe *probe, epd_probe_check check, const char *observed,

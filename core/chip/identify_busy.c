@@ -15,7 +15,7 @@ static const char *level_name(bool high)
     return high ? "high" : "low";
 }
 
-static epd_status watch(epd_bus *bus, bool resting_high, bool *moved, epd_error *err)
+epd_status epd_identify_watch(epd_bus *bus, bool resting_high, bool *moved, epd_error *err)
 {
     uint8_t samples[SAMPLES];
 
@@ -35,16 +35,16 @@ epd_status epd_identify_provoke(epd_bus *bus, epd_family family, bool resting_hi
     if (family == EPD_FAMILY_SOLOMON) {
         *job = "a RAM fill (0x47)";
         EPD_TRY(EPD_SPI_WRITE(bus, err, PROBE_SSD_FILL_RAM, FILL_PATTERN));
-        return watch(bus, resting_high, moved, err);
+        return epd_identify_watch(bus, resting_high, moved, err);
     }
     *job = "a temperature reading (0x40)";
     EPD_TRY(epd_spi_write(bus, PROBE_UC_TEMPERATURE, NULL, 0, err));
-    EPD_TRY(watch(bus, resting_high, moved, err));
+    EPD_TRY(epd_identify_watch(bus, resting_high, moved, err));
     if (*moved)
         return EPD_OK;
     *job = "readings of temperature and supply (0x40, 0x51)";
     EPD_TRY(epd_spi_write(bus, PROBE_UC_LOW_SUPPLY, NULL, 0, err));
-    return watch(bus, resting_high, moved, err);
+    return epd_identify_watch(bus, resting_high, moved, err);
 }
 
 typedef struct {

@@ -82,6 +82,15 @@ static void the_guard_follows_the_confirmed_family(void **state)
     rig_free(wrong);
 }
 
+static char *dump_remarks(const test_rig *rig)
+{
+    json_t *remarks = epd_sim_remarks_json(rig->sim);
+    char *text = json_dumps(remarks, 0);
+
+    json_decref(remarks);
+    return text;
+}
+
 static void an_open_busy_wire_does_not_pass_for_an_ultrachip(void **state)
 {
     static const char *const solomons[] = {"ssd1673", "ssd1675", "ssd1675b", "ssd1680"};
@@ -91,11 +100,11 @@ static void an_open_busy_wire_does_not_pass_for_an_ultrachip(void **state)
     char settings[80];
     epd_error err;
 
-    for (size_t i = 0; i < 2 * EPD_COUNT(solomons) * EPD_COUNT(faults); i++) {
+    for (size_t i = 0; i < 4 * EPD_COUNT(solomons) * EPD_COUNT(faults); i++) {
         wiring.three_wire = i % 2;
         epd_format(settings, sizeof settings, "chip=%s fault=%s", solomons[i / 2 % 4],
-                   faults[i / 8]);
-        test_rig *rig = rig_new_bus(UC8175, settings, &wiring);
+                   faults[i / 8 % 4]);
+        test_rig *rig = rig_new_bus(i < 32 ? UC8175 : UC8151, settings, &wiring);
 
         /* Lifting the guard does not lift this. */
         epd_bus_allow_otp(rig->bus, i % 3 == 0);
@@ -103,7 +112,11 @@ static void an_open_busy_wire_does_not_pass_for_an_ultrachip(void **state)
         assert_fails(err.status, err, EPD_ERR_DEVICE, "no UltraChip controller answers");
         epd_bus_allow_otp(rig->bus, false);
         assert_guard(rig->bus, "\xA1\x08\x2A\x30\x36\x39");
-        rig_assert_no_violation(rig);
+        /* The UC8151's power-on is a register without its value, and no more. */
+        char *remarks = dump_remarks(rig);
+        assert_int_equal(epd_sim_violations(rig->sim), i >= 32);
+        assert_int_equal(strstr(remarks, "command 0x04 got 0 of") != NULL, i >= 32);
+        free(remarks);
         rig_free(rig);
     }
 }
@@ -121,6 +134,48 @@ static void an_ultrachip_that_cannot_be_read_is_known_by_busy(void **state)
         rig_assert_no_violation(rig);
         rig_free(rig);
     }
+}
+
+static const epd_link_ops *plain_ops;
+
+/* Turns the two measurements into a command that has no effect on BUSY. */
+static epd_status write_without_measuring(epd_link *link, const uint8_t *bytes, size_t count,
+                                          epd_error *err)
+{
+    uint8_t *copy = epd_alloc(count + 1, 1, err);
+
+    assert_made(copy, *err);
+    memcpy(copy, bytes, count);
+    for (size_t i = 2; i < count; i++) {
+        if (copy[i - 2] == 0x13 && copy[i - 1] == 7 && (copy[i] == 0x40 || copy[i] == 0x51))
+            copy[i] = 0x71;
+    }
+    epd_status status = plain_ops->write(link, copy, count, err);
+    free(copy);
+    return status;
+}
+
+/* Its datasheet does not say that 0x40 or 0x51 lowers BUSY. */
+static void a_uc8151_that_cannot_be_read_need_not_be_busy_measuring(void **state)
+{
+    test_rig *rig = rig_new_bus(UC8151, "fault=sda-open", NULL);
+    epd_link_ops ops = *(plain_ops = rig->link.ops);
+    epd_error err;
+
+    ops.write = write_without_measuring;
+    rig->link.ops = &ops;
+    rig->panel = epd_panel_open(rig->bus, rig->profile, &err);
+    assert_made(rig->panel, err);
+    assert_false(epd_sim_high_voltage(rig->sim));
+    rig_show(rig, "black", "full");
+    rig_assert_picture(rig, "black", false);
+    rig_assert_no_violation(rig);
+    rig_free(rig);
+
+    rig = rig_new_bus(UC8151, "fault=sda-open fault=busy-open", NULL);
+    assert_null(epd_panel_open(rig->bus, rig->profile, &err));
+    assert_false(epd_sim_high_voltage(rig->sim));
+    rig_free(rig);
 }
 
 /* An UltraChip waveform sets its frame rate with 0x30. */
@@ -268,6 +323,7 @@ int main(void)
         cmocka_unit_test(the_guard_follows_the_confirmed_family),
         cmocka_unit_test(an_open_busy_wire_does_not_pass_for_an_ultrachip),
         cmocka_unit_test(an_ultrachip_that_cannot_be_read_is_known_by_busy),
+        cmocka_unit_test(a_uc8151_that_cannot_be_read_need_not_be_busy_measuring),
         cmocka_unit_test(a_waveform_cannot_burn),
         cmocka_unit_test(the_tables_and_the_guard_agree),
         cmocka_unit_test(what_is_decoded_can_be_encoded),
