@@ -88,6 +88,24 @@ for pair in '[70] = 1|71 bytes where 70' '[-1] = 1|not a place' '[9 ... 3] = 1|b
     echo "uint8_t lut[70] = {${pair%|*}};" >wrong.h
     refused "${pair#*|}" wrong.h --array lut
 done
+cat >either.h <<END
+struct wave one = {.lut = {0x90, $(zeros 68 1,) 0},
+#ifdef NEW
+    .vcom = 0x28,
+#else
+    .vcom = 0x50,
+#endif
+};
+END
+expect 0 lut import either.h --json
+json '.waveform.vcom_v == null'
+has err "vcom depends on the #ifdef at line 2: pass --define"
+expect 0 lut import either.h --define NEW --json
+json '.waveform.vcom_v == -1'
+printf 'struct wave one = {.levels = {%s},\n#ifdef NEW\n.timing = {%s},\n#endif\n};\n' \
+    "$(zeros 35 1,)" "$(zeros 35 1,)" >half.h
+expect 2 lut import half.h --array one
+expect 0 lut import half.h --array one --define NEW
 echo "struct W { lut: [u8; 70], vcom: u8 } const A: W = W { lut: [0x90, $(zeros 68 1,) 0], vcom: 0x50 };" >struct.rs
 expect 0 lut import struct.rs --json
 json '.waveform.vcom_v == -2'

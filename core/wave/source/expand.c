@@ -30,14 +30,14 @@ static void emit(expander *state, const epd_token *at, const char *text, epd_tok
     epd_buffer_add(state->out, &token, sizeof(token));
 }
 
-static bool is_within(const epd_program *source, uint32_t inner, uint32_t outer)
+bool epd_branch_is_within(const epd_program *source, uint32_t inner, uint32_t outer)
 {
     while (inner > outer)
         inner = epd_program_branch(source, inner)->parent;
     return inner == outer;
 }
 
-static bool exclude_each_other(const epd_program *source, uint32_t a, uint32_t b)
+bool epd_branches_exclude(const epd_program *source, uint32_t a, uint32_t b)
 {
     while (a && b && a != b) {
         const epd_branch *first = epd_program_branch(source, a),
@@ -73,7 +73,7 @@ static int nearness(const epd_program *source, const epd_definition *found,
 
     if (found->given)
         return rank + 2;
-    if (found == user || exclude_each_other(source, found->name->branch, user->name->branch))
+    if (found == user || epd_branches_exclude(source, found->name->branch, user->name->branch))
         return 0;
     if (owner && found->scope && found->scope->name && epd_token_equal(found->scope->name, owner))
         return rank + 1;
@@ -111,8 +111,8 @@ static epd_status look_up(expander *state, const epd_definition *user, const epd
         } else if (!say_the_same(source, best, found)) {
             rival = found;
         }
-        settled =
-            in_order && rank > 1 && is_within(source, user->name->branch, found->name->branch);
+        settled = in_order && rank > 1 &&
+                  epd_branch_is_within(source, user->name->branch, found->name->branch);
     }
     *result = best;
     if (rival ||
@@ -231,7 +231,7 @@ static epd_status check(const expander *state, const context *within, const epd_
     if (state->source->steps++ > EPD_PROGRAM_MAX_STEPS ||
         state->out->size > MAX_TOKENS * sizeof(*at))
         return EPD_FAIL(state->err, EPD_ERR_INPUT, "it is too long for a waveform");
-    if (is_within(state->source, within->user->name->branch, at->branch))
+    if (epd_branch_is_within(state->source, within->user->name->branch, at->branch))
         return EPD_OK;
     const epd_token *opening = epd_program_branch(state->source, at->branch)->opening;
 

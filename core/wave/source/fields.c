@@ -73,7 +73,8 @@ bool epd_program_join_fields(epd_program *source, const epd_definition *whole, e
     joined->count = 0;
     for (const epd_definition *at = whole->next; at && at->field && at->name == next;
          at = at->next) {
-        if (!read_bytes(source, at, &piece) || epd_import_block_fits(piece.bytes, piece.count) ||
+        if (!epd_branch_is_within(source, whole->name->branch, at->name->branch) ||
+            !read_bytes(source, at, &piece) || epd_import_block_fits(piece.bytes, piece.count) ||
             joined->count + piece.count > EPD_BLOCK_MAX_BYTES)
             return false;
         memcpy(joined->bytes + joined->count, piece.bytes, piece.count);
@@ -101,15 +102,24 @@ void epd_table_read_fields(epd_tables *tables, const epd_import *import, const e
                            epd_wave *wave)
 {
     epd_program *source = &tables->source;
+    uint32_t branch = table->definition->name->branch;
     char taken[LIST_SIZE] = "", left[LIST_SIZE] = "";
     epd_array codes;
 
     for (const epd_definition *at = source->first; at; at = at->next) {
-        if (!at->field || at->scope != table->definition->scope || at == table->definition)
+        if (!at->field || at->scope != table->definition->scope || at == table->definition ||
+            epd_branches_exclude(source, branch, at->name->branch))
             continue;
         const known_field *known = known_as(at->name, wave->codec);
 
-        if (known && read_bytes(source, at, &codes) && codes.count == known->count) {
+        if (known && !epd_branch_is_within(source, branch, at->name->branch)) {
+            const epd_token *opening = epd_program_branch(source, at->name->branch)->opening;
+
+            epd_import_notice(
+                import,
+                "leaving out line %u, since %.*s depends on the #%.*s at line %u: pass --define",
+                at->name->line, EPD_TOKEN_TEXT(at->name), EPD_TOKEN_TEXT(opening), opening->line);
+        } else if (known && read_bytes(source, at, &codes) && codes.count == known->count) {
             for (size_t i = 0; i < known->count; i++)
                 epd_wave_state(wave, known->settings[i], codes.bytes[i]);
             add_name(taken, at->name);

@@ -71,6 +71,8 @@ void epd_program_define(epd_program *source, const epd_definition *definition);
 uint32_t epd_program_add_branch(epd_program *source, uint32_t parent, const epd_token *opening);
 
 const epd_branch *epd_program_branch(const epd_program *source, uint32_t branch);
+bool epd_branch_is_within(const epd_program *source, uint32_t inner, uint32_t outer);
+bool epd_branches_exclude(const epd_program *source, uint32_t a, uint32_t b);
 epd_definition *epd_program_newest(const epd_program *source, const epd_token *name);
 
 /* Reads the constants of a header that is near `from`, if there is one. */
