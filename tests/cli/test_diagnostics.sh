@@ -27,6 +27,8 @@ done
 expect 3 check --sim --panel SW0213 --sim-set fault=sda-stuck-low --json
 json 'all(.checks[]; .verdict != "pass")'
 
+expect 2 show black --sim --panel GDEH --define FRAMES=3
+has err "add --lut FILE"
 expect 2 show black --sim --panel GDEH --window 3,4,10,10
 has err "--previous"
 for window in 1,2,3 0,0,0,0 100,0,5,5 -1,0,5,5 1,2,3,4,5 1.5,2,3,4; do

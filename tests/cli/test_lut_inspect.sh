@@ -51,3 +51,6 @@ for name, frames in ("lut_long", 20), ("lut_short", 15):
 PY
 expect 1 lut diff driver.c driver.c --chip ssd1675 --array lut_long --array-b lut_short
 has out "frames: 20 -> 15"
+sed 's/0xf,/FRAMES,/' driver.c >open.c
+expect 1 lut diff driver.c open.c --array lut_short --chip ssd1675 --define FRAMES=12
+has out "frames: 15 -> 12"

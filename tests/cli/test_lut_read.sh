@@ -8,7 +8,9 @@ expect 0 "${read_small[@]}" --sim-set temperature=-12 -o cold.lut
 has out "for -12 C, by the panel's internal sensor"
 has cold.lut "temperature_c = {"
 cp cold.lut first.lut
-expect 2 "${read_small[@]}" --temperature 30 -o cold.lut
+# The refusal comes first, or this dead data line would give status 3.
+expect 2 "${read_small[@]}" --sim-set fault=sda-open -o cold.lut
+has err "cold.lut exists"
 cmp cold.lut first.lut
 expect 0 "${read_small[@]}" --temperature 30 -o cold.lut --force --json
 json '.origin == "raw" and .temperature_source == "forced" and (.ranges | length) == 1'

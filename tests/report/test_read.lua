@@ -26,5 +26,9 @@ check.equal(epd.read_json(epd.save("a.json", '{"list": [1, {"b": true}]}')).list
 check.raises("b.json:2: this is not JSON", epd.read_json, epd.save("b.json", "{\n]"))
 
 epd.save("folder/.hidden", "")
-check.equal(epd.read_folder((epd.save("folder/one", ""):gsub("/one$", "")))[1], "one")
+for _, name in ipairs { "unit10", "b", "unit9", "unit100" } do
+  epd.save("folder/" .. name, "")
+end
+check.equal(table.concat(epd.read_folder((epd.save("folder/a", ""):gsub("/a$", ""))), " "),
+  "a b unit9 unit10 unit100")
 check.equal(epd.read_folder(path), nil)
