@@ -73,7 +73,6 @@ static void read_list(const epd_fields *list, size_t first, uint8_t *bytes, size
     }
 }
 
-/* Text or a list of bytes, padded with blanks, or a number with its high byte first. */
 static bool is_ascii(const char *text)
 {
     while (*text && !(*text & 0x80))
@@ -81,6 +80,7 @@ static bool is_ascii(const char *text)
     return !*text;
 }
 
+/* Text or a list of bytes, padded with blanks, or a number with its high byte first. */
 static epd_otp_field read_field(const epd_recipe *recipe, const char *key, size_t size)
 {
     const json_t *value = epd_fields_get(recipe->top, key);
