@@ -48,6 +48,9 @@ expect 0 "${sweep[@]}" --resume
 cmp whole.csv mine-tune/tune.csv || fail "a finished run went on"
 expect 0 otp build mine.otp --panel my.panel -o mine.bin
 expect 2 otp build mine.otp --panel GDEH0213D30LT -o other.bin
+for kept in mine-tune/waveforms/*.lut; do cp "$TEST_SOURCE_DIR/lut/GDEH0213D30LT/full.lut" "$kept"; done
+expect 2 "${sweep[@]}" --resume
+has err "has been changed: put it back"
 
 refused() {
     local message=$1

@@ -152,7 +152,7 @@ function Journal.kept(sha256)
   local path = under_out(kept_name(sha256))
   local waveform = epd.wave.load(path)
   if waveform.sha256 ~= sha256 then
-    record.refuse("%s has been changed: put it back, or start again with --force", path)
+    errors.refuse("%s has been changed: put it back, or start again with --force", path)
   end
   return waveform
 end
