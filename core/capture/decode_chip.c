@@ -12,6 +12,8 @@ enum {
     COST_UNUSUAL = 1,
     COST_MISFIT = 4,
     COST_POLARITY = 6,
+    COST_ODD_LUT = 8,
+    COST_OTHERS_LUT = 16, /* drivers borrow set-up code from siblings, but a table must fit */
 };
 
 /* Of chips that fit alike, the commonest is assumed. */
@@ -51,6 +53,23 @@ static void take_survey(const epd_event_log *log, survey *found)
     }
 }
 
+/* A Solomon table may be followed by its trailer of settings. */
+static bool lut_fits(const epd_command *command, size_t count)
+{
+    return count >= command->sent.most && count <= command->sent.most + 7U;
+}
+
+static size_t cost_of_solomon_lut(const epd_command *command, size_t count)
+{
+    if (lut_fits(command, count))
+        return count > command->sent.most ? COST_UNUSUAL : 0;
+    for (size_t i = 0; i < EPD_COUNT(candidates); i++)
+        if (epd_chip_family(candidates[i]) == EPD_FAMILY_SOLOMON &&
+            lut_fits(epd_command_at(candidates[i], SSD_WRITE_LUT), count))
+            return COST_OTHERS_LUT;
+    return COST_ODD_LUT;
+}
+
 static size_t cost_of_command(const epd_command *command, size_t count, bool solomon)
 {
     if (!command)
@@ -59,8 +78,8 @@ static size_t cost_of_command(const epd_command *command, size_t count, bool sol
     const epd_extent *sent = &command->sent;
     if (epd_command_reads(command))
         return command->reply.stream || count <= command->reply.most + 1U ? 0 : COST_UNUSUAL;
-    if (sent->stream == EPD_STREAM_LUT && solomon && count != sent->most)
-        return count > sent->most && count <= sent->most + 7U ? COST_UNUSUAL : 2 * COST_MISFIT;
+    if (sent->stream == EPD_STREAM_LUT && solomon)
+        return cost_of_solomon_lut(command, count);
     if (sent->stream == EPD_STREAM_LUT)
         return count > sent->most ? COST_UNUSUAL : 0;
     if (sent->stream)

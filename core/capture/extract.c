@@ -173,7 +173,9 @@ static epd_status save_refresh(epd_extractor *extractor, const epd_shadow *shado
         json_t *refreshes = json_object_get(lut, "refreshes");
         json_integer_set(refreshes, json_integer_value(refreshes) + 1);
     }
-    if (epd_ram_refresh(&extractor->ram, shadow, extractor->options.profile, wave, outcome->mode_2,
+    /* 0x22's reset value has mode 2 set, and Waveshare's drivers show red without changing it. */
+    bool mode_2 = outcome->mode_2 && shadow->written[SSD_UPDATE_STAGES];
+    if (epd_ram_refresh(&extractor->ram, shadow, extractor->options.profile, wave, mode_2,
                         &extractor->picture))
         return save_picture(extractor, step, lut, err);
     if (!extractor->warned_of_no_picture)

@@ -32,6 +32,13 @@ for chip, steps in pairs {
     check.equal(decoded.chip_from, "inferred")
   end
 end
+-- Waveshare's SSD1673 driver has the set-up of a larger sibling; a table of another controller
+-- does not outweigh set-up that only the SSD1675 has.
+local borrowed = "reset; 01 F9 00 00; 2C A8; 3A 1A; 3B 08; 3C 03; 11 03; 32 11*30; 44 00 0F;"
+  .. "45 00 00 FA 00; 4E 00; 4F 00 00; 24 FF*16; 22 C4; 20; FF;"
+for chip, more in pairs { ssd1673 = "0C D7 D6 9D", ssd1675 = "74 54; 7E 3B" } do
+  check.equal(capture.decode(chip, borrowed .. more, { infer = true }).chip, chip)
+end
 check.raises("--chip", capture.decode, "uc8151", "12", { infer = true })
 check.raises("--chip", capture.decode, "uc8151", "C1 01; C2 02; C3; C4 00", { infer = true })
 check.raises("not the uc8151", capture.decode, "uc8151", "12", { panel = "WAA0213" })
@@ -70,6 +77,7 @@ expect("ww ww bb", "ssd1680", upwards .. "; 01 27 01 01" .. data .. show)
 expect("ww bb bb", "ssd1680", upwards .. "; 21 08 00" .. data .. show)
 expect("bb wr ww", "ssd1680", upwards .. data .. "; 26 00 00 00 FF 00 00" .. show)
 expect("bb ww ww", "ssd1680", upwards .. data .. "; 26 00 00 00 FF 00 00; 22 FF; 20")
+expect("bb wr ww", "ssd1680", upwards .. data .. "; 21 80 80; 26 FF FF FF 00 FF FF; 20")
 expect("bb ww wb", "ssd1680", upwards .. data .. show .. "; 4E 02; 4F 02 00; 24 00" .. show)
 expect("ww ww wb", "ssd1675", "reset; 11 00; 44 01 00; 45 02 00 00 00; 4E 01; 4F 02 00; 24 00 FF*5"
   .. show)
