@@ -116,30 +116,37 @@ static void compare_rail(epd_diff *diff, epd_setting setting, char symbol)
         report_numbers(diff, used, epd_setting_describe(setting)->key, a, b);
 }
 
-/* A waveform that states no VCOM runs at the panel's own, which may be anything. */
-static json_t *describe_vcom(const epd_wave *wave, char text[EPD_NUMBER_SIZE])
+/* A waveform that states no VCOM or gate rail runs at the panel's own, which may be anything. */
+static json_t *describe_setting(const epd_wave *wave, epd_setting setting,
+                                char text[EPD_NUMBER_SIZE])
 {
-    double volts = wave->stated[EPD_SETTING_VCOM] ? epd_wave_setting(wave, EPD_SETTING_VCOM) : NAN;
+    double volts = wave->stated[setting] ? epd_wave_setting(wave, setting) : NAN;
 
     if (!isnan(volts))
         epd_number_format(text, volts, 3);
-    else if (wave->stated[EPD_SETTING_VCOM])
-        epd_format(text, EPD_NUMBER_SIZE, "undocumented code 0x%02X",
-                   wave->codes[EPD_SETTING_VCOM]);
+    else if (wave->stated[setting])
+        epd_format(text, EPD_NUMBER_SIZE, "undocumented code 0x%02X", wave->codes[setting]);
     else
         epd_format(text, EPD_NUMBER_SIZE, "the panel's own");
     return epd_json_number(volts, 3);
+}
+
+static void report_setting(epd_diff *diff, bool matters, epd_setting setting)
+{
+    char text_a[EPD_NUMBER_SIZE], text_b[EPD_NUMBER_SIZE];
+
+    report(diff, matters, epd_setting_describe(setting)->key,
+           describe_setting(diff->a.wave, setting, text_a),
+           describe_setting(diff->b.wave, setting, text_b), text_a, text_b);
 }
 
 static void compare_vcom(epd_diff *diff)
 {
     const epd_wave *a = diff->a.wave, *b = diff->b.wave;
     bool in_a = a->stated[EPD_SETTING_VCOM], in_b = b->stated[EPD_SETTING_VCOM];
-    char text_a[EPD_NUMBER_SIZE], text_b[EPD_NUMBER_SIZE];
 
     if (in_a != in_b || (in_a && !epd_diff_same_setting(diff, EPD_SETTING_VCOM)))
-        report(diff, true, "vcom_v", describe_vcom(a, text_a), describe_vcom(b, text_b), text_a,
-               text_b);
+        report_setting(diff, true, EPD_SETTING_VCOM);
 }
 
 /* These suit the controller and its panel, so between chips they are bound to differ. */
@@ -152,9 +159,11 @@ static void compare_chip_settings(epd_diff *diff)
     for (size_t i = 0; i < EPD_COUNT(settings); i++) {
         double a = epd_wave_setting(diff->a.wave, settings[i]);
         double b = epd_wave_setting(diff->b.wave, settings[i]);
+        bool stated = diff->a.wave->stated[settings[i]] || diff->b.wave->stated[settings[i]];
 
-        if (!epd_diff_same_setting(diff, settings[i]) && (same_chip(diff) || !isnan(a - b)))
-            report_numbers(diff, same_chip(diff), epd_setting_describe(settings[i])->key, a, b);
+        if (stated && !epd_diff_same_setting(diff, settings[i]) &&
+            (same_chip(diff) || !isnan(a - b)))
+            report_setting(diff, same_chip(diff), settings[i]);
     }
 }
 

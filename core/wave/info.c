@@ -33,17 +33,20 @@ static json_t *rows_json(const epd_drive *drive)
     return rows;
 }
 
+/* What a waveform leaves open is for the panel's set-up to choose. */
+static json_t *stated_json(const epd_wave *wave, epd_setting setting)
+{
+    return epd_json_number(wave->stated[setting] ? epd_wave_setting(wave, setting) : NAN, 2);
+}
+
 static json_t *rails_json(const epd_wave *wave)
 {
-    double vcom_v = wave->stated[EPD_SETTING_VCOM] ? epd_wave_setting(wave, EPD_SETTING_VCOM) : NAN;
-
     return json_pack(
         "{s:o, s:o, s:o, s:o, s:o}", "source_high_v",
         epd_json_number(epd_wave_level_volts(wave, 0, EPD_LEVEL_HIGH), 2), "source_low_v",
         epd_json_number(epd_wave_level_volts(wave, 0, EPD_LEVEL_LOW), 2), "source_red_v",
         epd_json_number(epd_wave_setting(wave, EPD_SETTING_SOURCE_RED), 2), "gate_v",
-        epd_json_number(epd_wave_setting(wave, EPD_SETTING_GATE), 2), "vcom_v",
-        epd_json_number(vcom_v, 2));
+        stated_json(wave, EPD_SETTING_GATE), "vcom_v", stated_json(wave, EPD_SETTING_VCOM));
 }
 
 static bool uses_unknown_rail(const epd_drive *drive)

@@ -41,6 +41,16 @@ has out "the same drive"
 expect 1 lut diff a.lut b.lut --json
 json '.same == false and (.differences[0] | .row == "black" and .first_ms == 200 and .for_ms == 40)'
 expect 2 lut diff a.lut missing.lut
+
+# This panel's set-up has the gates at 19 V, so the controller's reset value would be untrue.
+expect 0 lut info full --panel GDEH0213 --json
+json '.rails.gate_v == null'
+expect 0 lut edit full --panel GDEH0213 --set gate_v=18 -o gate.lut
+expect 0 lut info gate.lut --json
+json '.rails.gate_v == 18'
+expect 1 lut diff full gate.lut --panel GDEH0213
+has out "gate_v: the panel's own -> 18"
+
 expect 1 lut diff a.lut "$TEST_SOURCE_DIR/lut/GDEH0213D30LT/fast.lut" --chip uc8151
 has out "kind: absolute -> differential"
 
