@@ -123,7 +123,7 @@ epd_status epd_wave_check_chip(epd_chip_id chip, const epd_wave_options *options
     if (options->panel_chip && options->panel_chip != chip)
         return EPD_FAIL(err, EPD_ERR_INPUT,
                         "the waveform is for the %s, but the panel's controller is the %s: use a "
-                        "waveform made for that one",
+                        "waveform made for that one, or convert this with `lut export --to`",
                         epd_chip_name(chip), epd_chip_name(options->panel_chip));
     return EPD_OK;
 }

@@ -51,6 +51,7 @@ refused() {
     has err "$1"
 }
 refused "did you mean 'show'?" shwo white
+refused "did you mean 'temperature'?" show white --sim --panel WAA --sim-set temp=3
 refused "did you mean 'show'?" help shwo
 refused "lists the verbs" xyzzy
 refused "unknown option --panle: did you mean --panel?" show white --panle GDEW0213Z16
