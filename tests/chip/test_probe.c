@@ -196,6 +196,8 @@ static void assert_findings(const epd_probe *probe, epd_chip_id chip, const char
     assert_int_equal(epd_probe_chip(probe), chip);
     bool wiring = strncmp(fault, "sda-", 4) == 0 || strncmp(fault, "busy-", 5) == 0;
     assert_int_equal(epd_probe_status(probe, &err), wiring ? EPD_ERR_DEVICE : EPD_OK);
+    if (strcmp(fault, "busy-open") == 0)
+        assert_true((strstr(err.message, "is assumed") != NULL) == (chip == EPD_CHIP_UC8151));
 }
 
 static void every_chip_fault_and_bus_mode(void **state)
