@@ -209,11 +209,12 @@ void sim_ssd_program_factory(sim_ssd *chip)
         design_full(&full, glass->red && !ssd1673, swing_ms,
                     glass->factory_update_ms * slowness / room_slowness - chip->model->overhead_ms);
         write_setting(chip, i, &full, edges[i], high_16);
-        if (glass->red || ssd1673)
+        if (ssd1673)
             continue;
         size_t slot = ranges + i;
         design_differential(&differential, swing_ms);
-        write_setting(chip, slot, &differential, edges[i], high_16);
+        /* Waveshare's driver for red glass leaves 0x22 at its reset value, which is mode 2. */
+        write_setting(chip, slot, glass->red ? &full : &differential, edges[i], high_16);
         chip->cells[SSD_CELL_OPTIONS + 1 + slot / 8] |= (uint8_t)(1U << slot % 8);
     }
 }
