@@ -20,6 +20,19 @@ void epd_lua_new_record(lua_State *L)
     lua_setmetatable(L, -2);
 }
 
+/* A null is left out of a Lua table. */
+static bool becomes_empty(json_t *object)
+{
+    const char *key;
+    json_t *member;
+
+    json_object_foreach(object, key, member) {
+        if (!json_is_null(member))
+            return false;
+    }
+    return true;
+}
+
 static void push_value(lua_State *L, json_t *value)
 {
     json_t *member;
@@ -28,7 +41,7 @@ static void push_value(lua_State *L, json_t *value)
     if (json_is_object(value)) {
         const char *key;
 
-        if (json_object_size(value) == 0)
+        if (becomes_empty(value))
             epd_lua_new_record(L);
         else
             lua_newtable(L);

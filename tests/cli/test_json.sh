@@ -21,5 +21,6 @@ return recorder:finish(require("epdlab.limits").new(epd.profile(), {}))
 END
 expect 0 run recorded.lua --sim --panel GDEW0102I4FC --out results --json
 json '.checks == []'
+json '.profile.red_a_star == {}' results/recorded.json
 json '.checks == [] and .resumes == [] and .arguments == {} and .waveforms == {}' \
     results/recorded.json
