@@ -104,9 +104,9 @@ static bool interrupted(void *user)
 
 const epd_console *cli_console(void)
 {
-    static cli_progress_bar bar;
+    static cli_progress_bars bars;
     static const epd_console console = {
-        .user = &bar,
+        .user = &bars,
         .print = print,
         .notice = notice,
         .progress = cli_progress,

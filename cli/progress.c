@@ -65,16 +65,29 @@ static void redraw(cli_progress_bar *bar, double interval_s)
         draw(bar);
 }
 
+static void end_shown(cli_progress_bars *bars)
+{
+    bars->shown = bars->outer;
+    bars->outer.total = 0;
+    cli_status_line("");
+}
+
 void cli_progress(void *user, const char *label, size_t done, size_t total)
 {
-    cli_progress_bar *bar = user;
+    cli_progress_bars *bars = user;
+    cli_progress_bar *bar = &bars->shown;
     double now = now_s();
 
+    if (bars->outer.total > 0 && (total == bars->outer.total || total == 0))
+        end_shown(bars); /* the inner work stopped short */
     if (done >= total) {
-        bar->total = 0;
-        cli_status_line("");
+        if (total == bar->total || total == 0)
+            end_shown(bars);
+        redraw(bar, 0);
         return;
     }
+    if (total != bar->total && bars->outer.total == 0)
+        bars->outer = *bar;
     if (total != bar->total || done < bar->done)
         *bar = (cli_progress_bar){.started_s = now, .first_done = done, .total = total};
     bar->done = done;
@@ -87,14 +100,14 @@ void cli_progress(void *user, const char *label, size_t done, size_t total)
 
 void cli_progress_time_left(void *user, double seconds)
 {
-    cli_progress_bar *bar = user;
+    cli_progress_bar *bar = &((cli_progress_bars *)user)->shown;
 
     bar->ends_s = now_s() + seconds;
     bar->end_is_known = true;
     redraw(bar, REDRAW_INTERVAL_S);
 }
 
-void cli_progress_count_down(cli_progress_bar *bar)
+void cli_progress_count_down(cli_progress_bars *bars)
 {
-    redraw(bar, COUNTDOWN_INTERVAL_S);
+    redraw(&bars->shown, COUNTDOWN_INTERVAL_S);
 }

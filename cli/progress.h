@@ -13,11 +13,16 @@ typedef struct {
     size_t first_done, done, total; /* total is 0 between bars */
 } cli_progress_bar;
 
-/* A console's `progress` and `time_left`, whose `user` is the bar. */
+typedef struct {
+    cli_progress_bar shown;
+    cli_progress_bar outer; /* waits, with its estimate, while work within its step is shown */
+} cli_progress_bars;
+
+/* A console's `progress` and `time_left`, whose `user` is the bars. */
 void cli_progress(void *user, const char *label, size_t done, size_t total);
 void cli_progress_time_left(void *user, double seconds);
 
 /* Keeps the time that is left up to date during a wait. */
-void cli_progress_count_down(cli_progress_bar *bar);
+void cli_progress_count_down(cli_progress_bars *bars);
 
 #endif

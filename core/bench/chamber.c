@@ -214,6 +214,7 @@ epd_status epd_chamber_go_to(epd_chamber *chamber, double celsius, const epd_soa
     EPD_TRY(set_chamber(&run, err));
     epd_status status =
         has_sensor ? soak_until_steady(&run, measured_c, err) : soak_blind(&run, err);
-    show_progress(&run, *measured_c, 1, 1);
+    double total_s = has_sensor ? run.options.steady_s : run.options.soak_s;
+    show_progress(&run, *measured_c, total_s, total_s);
     return status;
 }

@@ -3,10 +3,10 @@
 # shellcheck source=tests/support/cli.sh
 source "$TEST_SOURCE_DIR/tests/support/cli.sh"
 
-# typing PROMPT KEYS SCRIPT
+# typing PROMPT KEYS SCRIPT [OPTION...]
 typing() {
     TERM=xterm /usr/bin/python3 "$TEST_SOURCE_DIR/tests/cli/on_terminal.py" "$1" "$2" \
-        "$EPDLAB" run "$3" >out
+        "$EPDLAB" run "${@:3}" >out
 }
 
 echo 'print("got " .. tostring(require("epdlab").ask("Serial?")))' >ask.lua
@@ -36,3 +36,14 @@ has out $'\r\e[K\\x1b[2Jdone'
 expect 0 run slow.lua
 [[ ! -s err ]] || fail "progress showed without a terminal"
 has out $'\e[2Jdone'
+
+# A soak within a step has a bar of its own, after which the loop's is back with its estimate.
+cat >soaks.lua <<'LUA'
+local epd = require "epdlab"
+for celsius in epd.progress({ 10, 20 }, "temperatures") do
+  epd.chamber():go_to(celsius)
+  os.execute("sleep 0.2")
+end
+LUA
+typing "" "" soaks.lua --sim --panel GDEW0102I4FC
+grep -qE '1/2, [0-9]+ s left  temperatures' out || fail "a soak lost the time that is left"

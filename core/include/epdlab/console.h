@@ -21,7 +21,8 @@ typedef struct {
     void (*print)(void *user, const char *text, size_t length);
     /* An assumption or a warning: one line, without its line end. */
     void (*notice)(void *user, const char *message);
-    /* `done` of `total` steps are over; done == total ends the display. */
+    /* `done` of `total` steps are over; done == total ends the display. Work within a step, such
+     * as a soak, may report too, with a total of its own. A total of 0 ends both. */
     void (*progress)(void *user, const char *label, size_t done, size_t total);
     /* Asks, and stores one line without its line end. False if there is nobody to answer. */
     bool (*ask)(void *user, const char *question, char *answer, size_t capacity);
