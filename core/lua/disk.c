@@ -1,7 +1,9 @@
 /* internal.disk: files that outlast a crash, in a folder that several processes share. */
 #include <errno.h>
 #include <limits.h>
+#include <pwd.h>
 #include <sha2.h>
+#include <unistd.h>
 
 #include "base/append.h"
 #include "base/clock.h"
@@ -64,6 +66,17 @@ static int disk_host(lua_State *L)
     struct utsname host = epd_host_names();
 
     lua_pushstring(L, host.nodename);
+    return 1;
+}
+
+static int disk_user(lua_State *L)
+{
+    struct passwd entry, *found = NULL;
+    char texts[4096];
+
+    if (getpwuid_r(getuid(), &entry, texts, sizeof texts, &found) != 0 || !found)
+        return 0;
+    lua_pushstring(L, found->pw_name);
     return 1;
 }
 
@@ -150,6 +163,7 @@ void epd_lua_open_disk(lua_State *L)
         {"sha256", disk_sha256},
         {"file_sha256", disk_file_sha256},
         {"host", disk_host},
+        {"user", disk_user},
         {"replace", disk_replace},
         {"append", disk_append},
         {"sweep", disk_sweep},

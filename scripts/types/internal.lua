@@ -25,6 +25,9 @@ function internal.disk.file_sha256(path) end
 ---@return string name of this computer
 function internal.disk.host() end
 
+---@return string? name of the account that this runs as
+function internal.disk.user() end
+
 ---Makes a folder and any missing parents.
 ---@param path string
 function internal.disk.make_folder(path) end

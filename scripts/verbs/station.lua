@@ -122,7 +122,7 @@ local function run()
   local setup = { test = request.words[1], arguments = { table.unpack(request.words, 2) },
     out = option("out"), limits = option("limits"), meter = option("meter"),
     station = option("station-name") or internal.disk.host(),
-    operator = option("operator") or os.getenv("USER") or os.getenv("LOGNAME"),
+    operator = option("operator") or os.getenv("USER") or internal.disk.user(),
     accept_unverified = options["accept-unverified"] ~= nil,
     attended = request.has_keyboard and not options.serial and not options["as-slot"]
       and not (options.serials and epd.simulated),

@@ -28,6 +28,21 @@ expect 3 "${sim[@]}" --out one --serial 007 --sim-set unplug_at=1
 has out "the panel is not at fault"
 has out "No yield yet"
 
+# A service has no USER.
+(unset USER && expect 0 "${sim[@]}" --out service --serial A --json)
+json "(.operator // \"\") == \"$(id -un 2>/dev/null | grep -v '^[0-9]*$')\""
+
+# A panel that was not swapped keeps its serial, though 2 (0x32) needs only one more bit than 3.
+burn=(station provision meter=no --sim --panel GDEW0102I4FC --sim-set otp=blank --allow-otp
+    --sim-state left.state --out burned)
+expect 0 "${burn[@]}" --serial SN3
+expect 3 "${burn[@]}" --serial SN2
+has err "ERROR at otp: this panel has the serial SN3"
+expect 0 "${burn[@]}" --serial SN3
+# Another panel's recipe is no verdict on this one.
+expect 2 "${burn[@]}" --serial SN3 "recipe=$TEST_SOURCE_DIR/lut/GDEW0213Z16/recipe.otp"
+has err "check the file and --panel"
+
 # Each unit is a new panel, and one that cannot be opened does not end the line.
 printf '%s\n' 'Lot 12' 'Serial;Sim_Set' '01;temperature=50' '02;' '03;unplug_at=1' \
     '04;temperature=39 vci=3' '01;' >list.csv

@@ -71,10 +71,27 @@ local function request(unit, burn)
     out = unit.options.out and unit.options.out .. "/otp" }
 end
 
+-- The text in the panel's user ID, if it has any.
+local function serial_held(intent)
+  for _, field in ipairs(intent.fields) do
+    if field.name == "user ID" and field.now:find("^%x+$") then
+      local text = field.now:gsub("..", function(digits)
+        return string.char(tonumber(digits, 16))
+      end):gsub("[\0\255]+$", "")
+      return text ~= "" and utf8.len(text) and not text:find("%c") and text or nil
+    end
+  end
+end
+
 local function check_room(unit, burn)
   local intent = unit.panel:plan_otp(request(unit, burn))
   unit.result.image_sha256 = intent.image_sha256
-  if not intent.possible then
+  -- The next serial often needs only more bits, so a panel left in the fixture would take it.
+  local held = unit.data.user_id and not intent.unfinished and serial_held(intent)
+  if held and held ~= unit.serial then
+    unit:error(("this panel has the serial %s burned already: swap it, or test it under that "
+      .. "serial"):format(held))
+  elseif not intent.possible then
     unit:fail("the OTP cannot take the image: " .. table.concat(intent.obstacles, "; "))
   elseif intent.needs_accept_unverified and not unit.options.accept_unverified then
     unit:error(intent.unverified[1] .. ": pass --accept-unverified to risk a panel")

@@ -59,6 +59,10 @@ function tester.new(setup)
     return plans.load(setup.test, { limits = setup.limits, arguments = setup.arguments })
   end)
   if not ok then
+    -- Exit status 1 is a verdict on a panel, which a refused recipe must not look like.
+    if type(plan) == "table" and plan.status == "failed" then
+      errors.refuse("%s", errors.reason(plan))
+    end
     error(plan, 0)
   end
   need(not plan.unverified or setup.accept_unverified,
