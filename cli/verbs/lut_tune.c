@@ -34,7 +34,7 @@ static epd_status place_results(const cli_call *call, tune_words *words, epd_err
 static epd_status lut_tune(cli_call *call, epd_error *err)
 {
     const char *out = cli_value(call, "out");
-    tune_words words;
+    tune_words words = {0};
 
     if (cli_flag(call, "resume") && cli_file_mode(call) == EPD_FILE_REPLACE)
         return EPD_FAIL(err, EPD_ERR_INPUT,
@@ -49,11 +49,12 @@ static epd_status lut_tune(cli_call *call, epd_error *err)
                                   .out = out ? out : words.folder,
                                   .mode = cli_file_mode(call),
                                   .resume = cli_flag(call, "resume")};
-    for (size_t i = 0; i < call->argument_count; i++)
+    for (size_t i = 0; i < call->argument_count; i++) {
         arguments[i] = call->arguments[i];
-    if (call->argument_count > 0 && !strchr(arguments[0], '=')) {
-        snprintf(words.family, sizeof words.family, "family=%s", arguments[0]);
-        arguments[0] = words.family;
+        if (!words.family[0] && !strchr(arguments[i], '=')) {
+            snprintf(words.family, sizeof words.family, "family=%s", arguments[i]);
+            arguments[i] = words.family;
+        }
     }
     arguments[options.argument_count++] = words.output;
     if (options.mode == EPD_FILE_REPLACE)

@@ -2,6 +2,7 @@
 local epd = require "epdlab"
 local options = require "epdlab.tune.options"
 local recipe = require "epdlab.tune.recipe"
+local record = require "epdlab.record"
 local refuse = require("epdlab.errors").refuse
 local summary = require "epdlab.tune.summary"
 local Tuner = require "epdlab.tune"
@@ -53,6 +54,9 @@ end
 
 local function refuse_existing(path)
   if exists(path) and not replace and not own[path] then
+    if not resume then
+      record.refuse_unfinished(epd.run.info().out .. "/tune.json")
+    end
     refuse("%s exists: %s", path, resume and "move it away, since this run did not write it"
       or "choose another name, or replace it with --force")
   end

@@ -36,8 +36,10 @@ expect 3 "${sweep[@]}" --sim-set unplug_at=70000 --force
 has err "--resume"
 [[ -e mine-minus25c.lut && ! -e mine-10c.lut ]] || fail "it was not cut at the second temperature"
 cp mine-tune/tune.csv cut.csv
+expect 2 "${sweep[@]}"
+has err "continue it with --resume"
 expect 2 "${sweep[@]}" contrast=9 --resume
-has err "the argument contrast"
+has err "the argument contrast was not given and is now 9"
 expect 0 "${sweep[@]}" --resume --json
 json '[.results[] | .set_c, .verdict] == [-25, "pass", 10, "pass"]'
 [[ $(grep -c 'vcom-left' err) == 1 ]] || fail "the recipe's warning must come once"
@@ -46,11 +48,20 @@ cmp -n "$(wc -c <cut.csv)" cut.csv mine-tune/tune.csv || fail "rows were lost"
 cp mine-tune/tune.csv whole.csv
 expect 0 "${sweep[@]}" --resume
 cmp whole.csv mine-tune/tune.csv || fail "a finished run went on"
+for kept in mine-tune/waveforms/*.lut; do cp "$TEST_SOURCE_DIR/lut/GDEH0213D30LT/full.lut" "$kept"; done
+expect 2 "${sweep[@]}" --resume
+has err "has been changed: put it back"
 expect 0 otp build mine.otp --panel my.panel -o mine.bin
 expect 2 otp build mine.otp --panel GDEH0213D30LT -o other.bin
 for kept in mine-tune/waveforms/*.lut; do cp "$TEST_SOURCE_DIR/lut/GDEH0213D30LT/full.lut" "$kept"; done
 expect 2 "${sweep[@]}" --resume
 has err "has been changed: put it back"
+
+# What is burned has the VCOM that was tuned with. The sheet's range ends at 50 C.
+expect 0 lut tune temperatures=0,55 fast "${small[@]}" --vcom -1.1 -o hot.otp
+has out "55 C is outside"
+expect 0 otp build hot.otp --json
+json '[.ranges[].vcom_v] == [-1.1, -1.1]'
 
 refused() {
     local message=$1

@@ -78,6 +78,7 @@ cut_run endurance 3
 refused "cycles was 4 and is now 6" run endurance cycles=6 every=2 "${bench[@]}" --out cut --resume
 refused "the waveform (lut) was not given" "${resume[@]}" --lut full
 refused "--panel was GDEW0102I4FC" run endurance cycles=4 every=2 --sim --panel WAA --out cut --resume
+refused "continue it with --resume" run endurance cycles=4 every=2 "${bench[@]}" --out cut
 refused "keep one" "${resume[@]}" --force
 exec 9<cut/endurance.csv && flock 9
 refused "another run" "${resume[@]}"

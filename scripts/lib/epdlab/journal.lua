@@ -110,7 +110,13 @@ function Journal.open(name, columns, run)
       errors.refuse("%s is missing: put it back, or start again with --force", under_out(name))
     end
   end
-  local log, rows = epd.csv(name, columns, { append = resume })
+  local opened, log, rows = pcall(epd.csv, name, columns, { append = resume })
+  if not opened then
+    if errors.reason(log):find("exists already", 1, true) then
+      record.refuse_unfinished(under_out(self.name))
+    end
+    error(log, 0)
+  end
   self.log, self.path = log, log.path
   if earlier then
     self:resume(earlier, rows)

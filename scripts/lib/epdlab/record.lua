@@ -44,7 +44,7 @@ local function as_text(value)
   if type(value) == "number" then
     return ("%.15g"):format(value)
   elseif type(value) ~= "table" then
-    return value == nil and "not given" or tostring(value)
+    return (value == nil or value == "") and "not given" or tostring(value)
   end
   local parts = {}
   for i, item in ipairs(value) do
@@ -108,6 +108,16 @@ function record.check(earlier, now, path)
     errors.refuse("cannot resume %s: %s was %s and is now %s. Repeat the first command with "
       .. "--resume, or use another --out", path, changed[1], as_text(was[changed[1]]),
       as_text(is[changed[1]]))
+  end
+end
+
+---Where a run's files are in the way, --force alone is bad advice if they can still be completed.
+---@param path string of the record
+function record.refuse_unfinished(path)
+  local readable, earlier = errors.protect(epd.read_json, path)
+  if readable and type(earlier) == "table" and earlier.complete == false then
+    errors.refuse("%s holds an unfinished run: continue it with --resume, start again with "
+      .. "--force, or use another --out", epd.run.info().out)
   end
 end
 

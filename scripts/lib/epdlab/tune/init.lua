@@ -53,6 +53,8 @@ end
 function Tuner.new(given)
   local tuner = setmetatable({ options = options.check(given or {}) }, Tuner)
   local profile = epd.profile()
+  -- --vcom drives every trial, so the result must carry it.
+  tuner.options.vcom_v = epd.run.info().settings.vcom_v or tuner.options.vcom_v
   local defaults = families[tuner.options.family].defaults
   tuner.wanted, tuner.notes = targets.choose(tuner.options, profile, defaults)
   local playable, run = pcall(tuner.new_run, tuner)
@@ -63,6 +65,7 @@ function Tuner.new(given)
     local note
     tuner.temperatures, note = recipe.cover(tuner.options.temperatures, profile)
     tuner.notes[#tuner.notes + 1] = note
+    tuner.notes[#tuner.notes + 1] = recipe.beyond(tuner.temperatures, profile)
     rehearse_recipe(tuner.temperatures, run:generate {})
     tuner.chamber = epd.chamber()
   end

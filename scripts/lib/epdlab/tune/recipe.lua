@@ -19,6 +19,19 @@ function recipe.cover(temperatures, profile)
     ("The %s works from %d C, so that was added to the temperatures."):format(profile.name, coldest)
 end
 
+---@param temperatures integer[] rising
+---@param profile epdlab.Profile
+---@return string? note if one is outside the operating range
+function recipe.beyond(temperatures, profile)
+  local range = profile.temperature_c or {}
+  for _, celsius in ipairs(temperatures) do
+    if celsius < math.floor(range.min or celsius) or celsius > (range.max or celsius) then
+      return ("%d C is outside the %s's operating range, and may harm it."):format(celsius,
+        profile.name)
+    end
+  end
+end
+
 ---Each range plays the waveform that was tuned at its cold end. The outer ends are open.
 ---@param temperatures integer[] rising
 ---@param waveforms (epdlab.Wave|string)[] one for each
