@@ -96,9 +96,6 @@ epd_status cli_wave_options_named(const cli_call *call, const cli_wave_option_na
 
 epd_file_mode cli_file_mode(const cli_call *call);
 
-/* Refuses now what writing the file would refuse, for a verb that has slow work to do first. */
-epd_status cli_check_output(const cli_call *call, const char *path, epd_error *err);
-
 /* The bench that the options describe, made on first use. It belongs to the call. */
 epd_bench *cli_bench(cli_call *call, epd_error *err);
 

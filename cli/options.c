@@ -121,11 +121,3 @@ epd_file_mode cli_file_mode(const cli_call *call)
 {
     return cli_flag(call, "force") ? EPD_FILE_REPLACE : EPD_FILE_KEEP;
 }
-
-epd_status cli_check_output(const cli_call *call, const char *path, epd_error *err)
-{
-    if (cli_file_mode(call) == EPD_FILE_KEEP && epd_file_exists(path))
-        return EPD_FAIL(err, EPD_ERR_INPUT,
-                        "%s exists: use another name, or pass --force to replace it", path);
-    return EPD_OK;
-}

@@ -16,7 +16,8 @@ static epd_status check_usage(const cli_call *call, epd_error *err)
         return EPD_FAIL(err, EPD_ERR_INPUT, "--all reads every temperature: drop --temperature");
     if (all && to_file)
         return EPD_FAIL(err, EPD_ERR_INPUT, "--all writes a file for each range: use --out DIR");
-    return to_file ? cli_check_output(call, cli_value(call, "output"), err) : EPD_OK;
+    return to_file ? epd_file_check_writable(cli_value(call, "output"), cli_file_mode(call), err)
+                   : EPD_OK;
 }
 
 static void print_summary(const cli_call *call, const json_t *result)

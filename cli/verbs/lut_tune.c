@@ -26,6 +26,8 @@ static epd_status place_results(const cli_call *call, tune_words *words, epd_err
     if (!getcwd(here, sizeof here))
         return EPD_FAIL(err, EPD_ERR_SYSTEM, "the current folder is gone: change to another");
     EPD_TRY(epd_path_join(path, here, output, err));
+    /* The script judges a file that exists, which --resume may have left. */
+    EPD_TRY(epd_file_check_writable(output, EPD_FILE_REPLACE, err));
     snprintf(words->output, sizeof words->output, "output=%s", path);
     snprintf(words->folder, sizeof words->folder, "%.*s-tune", (int)(ending - output), output);
     return EPD_OK;

@@ -27,7 +27,7 @@ static epd_status otp_read(cli_call *call, epd_error *err)
     EPD_TRY(cli_otp_format(call, &format, err));
     if (!file)
         return EPD_FAIL(err, EPD_ERR_INPUT, "say where the image goes: -o FILE.bin or -o FILE.hex");
-    EPD_TRY(cli_check_output(call, file, err));
+    EPD_TRY(epd_file_check_writable(file, cli_file_mode(call), err));
 
     epd_panel *panel = cli_panel(call, err);
     epd_otp_image *image = panel ? epd_panel_read_otp(panel, err) : NULL;

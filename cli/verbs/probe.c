@@ -71,7 +71,7 @@ static epd_status save_report(cli_call *call, const char *path, epd_error *err)
     EPD_TRY(name_trace(call, path, err));
     if (strcmp(path, trace) == 0)
         return EPD_FAIL(err, EPD_ERR_INPUT, "--report and --trace name one file: rename either");
-    EPD_TRY(cli_check_output(call, path, err));
+    EPD_TRY(epd_file_check_writable(path, cli_file_mode(call), err));
     snprintf(file, sizeof file, "report=%s", path);
     snprintf(trace_file, sizeof trace_file, "trace=%s", trace);
 

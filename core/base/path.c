@@ -1,8 +1,10 @@
 #include <dlfcn.h>
 #include <errno.h>
+#include <libgen.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "base/common.h"
 #include "epdlab/file.h"
@@ -47,6 +49,25 @@ epd_status epd_folder_make(const char *path, epd_error *err)
         return EPD_OK;
     int fault = errno == EEXIST ? ENOTDIR : errno;
     return is_folder(path) ? EPD_OK : epd_fail_errno(err, fault, "make the folder", path);
+}
+
+epd_status epd_file_check_writable(const char *path, epd_file_mode mode, epd_error *err)
+{
+    char copy[EPD_PATH_SIZE];
+
+    if (mode == EPD_FILE_KEEP && epd_file_exists(path))
+        return EPD_FAIL(err, EPD_ERR_INPUT,
+                        "%s exists: use another name, or pass --force to replace it", path);
+    if (epd_file_exists(path))
+        return is_folder(path) ? epd_fail_errno(err, EISDIR, "write", path) : EPD_OK;
+    EPD_TRY(epd_path_join(copy, "", path, err));
+
+    char *folder = dirname(copy);
+    while (!epd_file_exists(folder) && strcmp(folder, ".") != 0)
+        folder = dirname(folder);
+    if (!is_folder(folder))
+        return epd_fail_errno(err, ENOTDIR, "write", path);
+    return access(folder, W_OK | X_OK) == 0 ? EPD_OK : epd_fail_errno(err, errno, "write", path);
 }
 
 static bool find_data_above(const char *file, char folder[EPD_PATH_SIZE])

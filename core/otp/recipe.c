@@ -151,6 +151,9 @@ epd_otp_image *epd_otp_recipe_build(const epd_fields *top, const char *path,
     const epd_otp_options none = {0};
     epd_recipe recipe = {top, path, options ? options : &none, console, top->err};
 
+    if (epd_fields_get(top, "groups") || epd_fields_get(top, "rows"))
+        epd_fields_fail(top, epd_fields_get(top, "groups") ? "groups" : "rows",
+                        "makes this a waveform, and not a recipe: name it in a recipe's ranges");
     epd_fields_allow(top, "format name notes panel chip ranges settings vcom_v version user_id "
                           "display_options ping_pong initial_code defaults bank");
     epd_fields_format(top, EPD_OTP_RECIPE_FORMAT);

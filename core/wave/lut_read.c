@@ -22,6 +22,10 @@ static void allow_keys(const epd_fields *top)
     char keys[512] = "format chip name notes untried kind colours grey_codes red_code gates groups "
                      "rows raw temperature_c waivers";
 
+    if (epd_fields_get(top, "ranges"))
+        epd_fields_fail(top, "ranges",
+                        "makes this an OTP recipe, and not a waveform: `epdlab otp decode` lists "
+                        "its waveforms");
     for (int setting = 0; setting < EPD_SETTINGS; setting++)
         epd_format(keys + strlen(keys), sizeof(keys) - strlen(keys), " %s",
                    epd_setting_describe((epd_setting)setting)->key);

@@ -72,6 +72,7 @@ refused() {
 }
 refused "needs a meter" --meter none -o none.lut
 refused "-o FILE.lut"
+touch plain && refused "cannot write plain/in/x.lut" -o plain/in/x.lut
 refused "not a family" slow -o none.lut
 refused "cannot show red" red -o none.lut
 refused "whole number from 1" budget=0 -o none.lut

@@ -56,6 +56,10 @@ expect 0 otp decode GDEW0102.bin --panel GDEW0102 --out set/luts
 } >set/again.otp
 expect 0 otp build set/again.otp -o again.bin
 same again.bin GDEW0102.bin
+expect 2 otp build "$TEST_SOURCE_DIR/lut/GDEW0102I4FC/full.lut" -o never.bin
+has err "a waveform, and not a recipe"
+expect 2 lut info set/again.otp
+has err "an OTP recipe, and not a waveform"
 expect 2 otp build set/again.otp -o again.bin
 expect 2 otp build set/again.otp -o set/again.otp --force
 sed -i 3d set/again.otp

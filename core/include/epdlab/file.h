@@ -26,6 +26,9 @@ epd_status epd_file_write(const char *path, const void *bytes, size_t size, epd_
 
 bool epd_file_exists(const char *path);
 
+/* Refuses now what is plainly in the way of writing the file after slow work. Makes nothing. */
+epd_status epd_file_check_writable(const char *path, epd_file_mode mode, epd_error *err);
+
 /* Makes the folder and any missing parents. */
 epd_status epd_folder_make(const char *path, epd_error *err);
 
