@@ -11,6 +11,9 @@ target_link_options(epdlab_program PRIVATE LINKER:--as-needed)
 
 # A relative path to the library lets an installed tree be moved.
 file(RELATIVE_PATH to_library ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
-set_target_properties(epdlab_program PROPERTIES OUTPUT_NAME epdlab
-                                                INSTALL_RPATH "$ORIGIN/${to_library}")
+set(library_folders "$ORIGIN/${to_library}" "$ORIGIN/../lib") # installed, and in the build tree
+list(REMOVE_DUPLICATES library_folders)
+# CMake's own path for the build tree ends in an empty entry, which searches the current folder.
+set_target_properties(epdlab_program PROPERTIES OUTPUT_NAME epdlab BUILD_WITH_INSTALL_RPATH ON
+                                                INSTALL_RPATH "${library_folders}")
 install(TARGETS epdlab_program)

@@ -41,6 +41,7 @@ printf '#!/usr/bin/env epdlab\r\n-- Mine\r\n--\r\n--   n=1\r\nio.open("ran", "w"
 expect 0 run mine.lua --help --json
 json '.description == "Mine\n\n  n=1"'
 [[ ! -e ran ]] || fail "--help ran the script"
+touch libjansson.so.4 && expect 0 --version && rm libjansson.so.4 # no library is loaded from here
 expect 0 show -h
 has out "--sim-set KEY=VALUE"
 has out "busy-stuck"
