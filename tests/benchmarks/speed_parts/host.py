@@ -74,7 +74,7 @@ def growth(harness):
         before = None
         for size in sizes:
             path, command = prepare(harness, size)
-            runs = [harness.with_memory(*command) for _ in range(3 if size < 1000000 else 1)]
+            runs = [harness.with_memory(*command) for _ in range(3)]
             cpu_ms = min(run.cpu_ms for run, _ in runs)
             ratio = before and harness.judge(f"{cpu_ms / before:.1f}", cpu_ms / before <= LINEAR)
             harness.row(f"`{command[0]}`", f"{size:,} {unit}, {path.stat().st_size / 1e6:.1f} MB",

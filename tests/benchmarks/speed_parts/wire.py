@@ -6,7 +6,7 @@ from pathlib import Path
 
 from .harness import HERE, ROOT, run, stop
 
-MORE = 10  # an update costs what a run with this many more adds, divided by this
+MORE = 40  # an update costs what a run with this many more adds, divided by this
 PLANES = ("write_old_plane", "write_new_plane")
 
 Cost = namedtuple("Cost", "transfers cpu_ms own_cpu_ms")
@@ -28,9 +28,8 @@ def updates(harness, panel, *arguments):
             *arguments, "--panel", panel, "--json", "--force")
 
 
-def cost(harness, panel, command, times):
+def cost(runs):
     """The least of several runs. epdlab says which of its transfers only timed BUSY."""
-    runs = [on_standin(harness, panel, *command) for _ in range(times)]
     result, report = runs[0]
     timing = [refresh["usb"]["busy_timing"]
               for refresh in json.loads(result.output or "{}").get("refreshes", [])]
@@ -39,10 +38,14 @@ def cost(harness, panel, command, times):
                 min(result.cpu_ms - report["cpu_ms"] for result, report in runs))
 
 
-def costs(harness, panel, command, more, times):
-    """A whole program that makes one update, and each further update."""
-    one, many = (cost(harness, panel, command(count), times) for count in (1, 1 + more))
-    return one, Cost(*((total - first) / more for first, total in zip(one, many)))
+def costs(harness, panel, times, *sides):
+    """For each (command, more): a whole program that makes one update, and each further update.
+    The runs take turns, so that a slow spell of the machine falls on all alike."""
+    commands = [command(count) for command, more in sides for count in (1, 1 + more)]
+    rounds = [[on_standin(harness, panel, *command) for command in commands] for _ in range(times)]
+    least = [cost(runs) for runs in zip(*rounds)]
+    return [(one, Cost(*((total - first) / more for first, total in zip(one, many))))
+            for one, many, (_, more) in zip(least[::2], least[1::2], sides)]
 
 
 def compare(harness, panel):
@@ -58,9 +61,8 @@ def compare(harness, panel):
     on_standin(harness, panel, *theirs("sleep")(1), EPDLAB_STANDIN_PICTURE="theirs.png")
     if Path("ours.png").read_bytes() != Path("theirs.png").read_bytes():
         stop(f"pyftdi left another picture on the {panel} than epdlab")
-    return (costs(harness, panel, ours, 10 * MORE, 3),
-            costs(harness, panel, theirs("poll"), MORE, 3),
-            costs(harness, panel, theirs("sleep"), MORE, 1))
+    return (*costs(harness, panel, 7, (ours, 5 * MORE), (theirs("poll"), MORE)),
+            *costs(harness, panel, 1, (theirs("sleep"), MORE)))
 
 
 def beside_pyftdi(harness):
