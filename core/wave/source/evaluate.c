@@ -33,6 +33,24 @@ epd_status epd_program_number(epd_program *source, const epd_definition *user, e
     return result.list ? EPD_FAIL(err, EPD_ERR_INPUT, "a list stands for a number") : EPD_OK;
 }
 
+epd_status epd_program_bytes(epd_program *source, const epd_definition *user, epd_span span,
+                             epd_array *array, epd_error *err)
+{
+    epd_parser p = {source->language, .array = array, .err = err};
+    epd_operand result = {0};
+
+    EPD_TRY(evaluate(source, user, span, false, &p, &result));
+    if (result.list)
+        return EPD_OK;
+    if (result.number < 0 || result.number > UINT8_MAX)
+        return EPD_FAIL(err, EPD_ERR_INPUT, "line %u: %lld is not a byte: give 0 to 255",
+                        span.start->line, (long long)result.number);
+    array->count = 1;
+    array->bytes[0] = (uint8_t)result.number;
+    array->origins[0] = result.origin;
+    return EPD_OK;
+}
+
 epd_status epd_program_array(epd_program *source, const epd_definition *definition,
                              epd_array *array, epd_error *err)
 {

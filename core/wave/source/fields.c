@@ -54,15 +54,10 @@ static const known_field *known_as(const epd_token *name, const epd_codec *codec
 static bool read_bytes(epd_program *source, const epd_definition *field, epd_array *array)
 {
     epd_error unknown;
-    int64_t number = 0;
 
-    if (epd_program_array(source, field, array, &unknown) == EPD_OK)
-        return true;
-    if (epd_program_number(source, field, field->value, &number, &unknown) != EPD_OK)
-        return false;
-    array->count = 1;
-    array->bytes[0] = (uint8_t)number;
-    return number == array->bytes[0];
+    return epd_program_array(source, field, array, &unknown) == EPD_OK ||
+           (epd_program_bytes(source, field, field->value, array, &unknown) == EPD_OK &&
+            array->count == 1);
 }
 
 bool epd_program_join_fields(epd_program *source, const epd_definition *whole, epd_array *joined)
@@ -78,6 +73,7 @@ bool epd_program_join_fields(epd_program *source, const epd_definition *whole, e
             joined->count + piece.count > EPD_BLOCK_MAX_BYTES)
             return false;
         memcpy(joined->bytes + joined->count, piece.bytes, piece.count);
+        memcpy(joined->origins + joined->count, piece.origins, piece.count * sizeof(epd_origin));
         joined->count += piece.count;
         next = at->value.end + 2;
     }

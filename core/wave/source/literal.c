@@ -56,7 +56,8 @@ static int read_escape(const char **at, const char *end, epd_language language)
     return digits > hex - (language == EPD_LANGUAGE_C && hex) && value <= UINT8_MAX ? value : -1;
 }
 
-bool epd_token_unquote(const epd_token *token, epd_language language, epd_buffer *bytes)
+bool epd_token_unquote(const epd_token *token, epd_language language, epd_buffer *bytes,
+                       epd_buffer *origins)
 {
     const char *at = token->text + strcspn(token->text, "'\""), *end = token->text + token->length;
     bool raw = token->text + strcspn(token->text, "rR'\"") < at;
@@ -65,6 +66,7 @@ bool epd_token_unquote(const epd_token *token, epd_language language, epd_buffer
     if (end - at < 2 || end[-1] != *at)
         return false;
     for (at += quotes, end -= quotes; at < end;) {
+        epd_origin origin = {at, .written = EPD_WRITTEN_CHARACTER};
         int byte = (unsigned char)*at++;
 
         if (byte == '\\' && *at == '\n') {
@@ -76,6 +78,8 @@ bool epd_token_unquote(const epd_token *token, epd_language language, epd_buffer
         if (byte < 0)
             return false;
         epd_buffer_add_byte(bytes, (uint8_t)byte);
+        origin.length = (uint32_t)(at - origin.text);
+        epd_buffer_add(origins, &origin, sizeof(origin));
     }
     return true;
 }

@@ -9,6 +9,7 @@ typedef struct {
     bool list;
     int64_t number;
     size_t start;
+    epd_origin origin; /* of a number */
 } epd_operand;
 
 typedef struct {
@@ -30,7 +31,7 @@ epd_status epd_parse_expression(epd_parser *p, int tightness, epd_operand *out);
 epd_status epd_parse_operand(epd_parser *p, epd_operand *out);
 
 /* These add to the array. */
-epd_status epd_parse_push(epd_parser *p, int64_t byte);
+epd_status epd_parse_push(epd_parser *p, int64_t byte, epd_origin origin);
 epd_status epd_parse_repeat(epd_parser *p, size_t start, int64_t times);
 epd_status epd_parse_strings(epd_parser *p, bool hex, epd_operand *out);
 epd_status epd_parse_property(epd_parser *p, epd_operand *out);

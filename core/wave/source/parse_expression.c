@@ -94,7 +94,7 @@ static epd_status read_name(epd_parser *p, epd_operand *out)
     EPD_TRY(epd_parse_expression(p, 0, out));
     if (!out->list && epd_token_among(name, "bytes bytearray")) {
         out->list = true;
-        EPD_TRY(epd_parse_push(p, 0));
+        EPD_TRY(epd_parse_push(p, 0, (epd_origin){0}));
         EPD_TRY(epd_parse_repeat(p, out->start, out->number));
     }
     epd_parse_accept(p, ",");
@@ -105,6 +105,8 @@ static epd_status read_primary(epd_parser *p, epd_operand *out)
 {
     const epd_token *token = p->at;
 
+    out->origin = epd_token_origin(token, token->kind == EPD_TOKEN_NUMBER ? EPD_WRITTEN_NUMBER
+                                                                          : EPD_WRITTEN_EXPRESSION);
     if (token->kind == EPD_TOKEN_NUMBER)
         return epd_token_integer(p->at++, p->language, &out->number)
                    ? EPD_OK
@@ -120,6 +122,7 @@ static epd_status read_primary(epd_parser *p, epd_operand *out)
     if (!epd_parse_accept(p, "- + ~ ! & *"))
         return epd_parse_unexpected(p);
     EPD_TRY(epd_parse_operand(p, out));
+    out->origin = epd_token_origin(token, EPD_WRITTEN_EXPRESSION);
     if (*token->text == '!' && p->language == EPD_LANGUAGE_RUST)
         out->number ^= UINT8_MAX;
     else if (strchr("-~!", *token->text))
@@ -144,6 +147,7 @@ epd_status epd_parse_operand(epd_parser *p, epd_operand *out)
 static epd_status combine(epd_parser *p, const epd_token *sign, epd_operand *left,
                           const epd_operand *right)
 {
+    left->origin = epd_token_origin(sign, EPD_WRITTEN_EXPRESSION);
     if (left->list && right->list && epd_token_is(sign, "+"))
         return EPD_OK;
     if (left->list != right->list && epd_token_is(sign, "*")) {
@@ -163,6 +167,7 @@ static epd_status read_choice(epd_parser *p, epd_operand *out)
 {
     epd_operand yes, no;
 
+    out->origin = epd_token_origin(p->at - 1, EPD_WRITTEN_EXPRESSION);
     p->depth++;
     EPD_TRY(epd_parse_expression(p, 0, &yes));
     EPD_TRY(epd_parse_expect(p, ":"));

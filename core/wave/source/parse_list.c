@@ -25,7 +25,7 @@ epd_status epd_parse_fill(epd_parser *p, size_t start)
                         "line %u: it has %zu bytes where %zu are declared: mend one or the other",
                         p->at[-1].line, count, size);
     for (; count < size; count++, p->array->padding++)
-        EPD_TRY(epd_parse_push(p, 0));
+        EPD_TRY(epd_parse_push(p, 0, (epd_origin){0}));
     return EPD_OK;
 }
 
@@ -68,7 +68,7 @@ static epd_status go_to_index(epd_parser *p, open_list *list, size_t *levels, in
         *times = last - first + 1;
     }
     for (p->array->count = list->end; p->array->count < place;)
-        EPD_TRY(epd_parse_push(p, 0));
+        EPD_TRY(epd_parse_push(p, 0, (epd_origin){0}));
     p->array->count = place;
     list->indexed = true;
     return epd_parse_expect(p, "=");
@@ -91,7 +91,7 @@ static epd_status read_indexed(epd_parser *p, open_list *list)
                                 "places something whose size is not declared: write the bytes out");
     p->list_depth -= levels - 1;
     if (!item.list)
-        EPD_TRY(epd_parse_push(p, item.number));
+        EPD_TRY(epd_parse_push(p, item.number, item.origin));
     return epd_parse_repeat(p, item.start, times);
 }
 
@@ -101,7 +101,7 @@ static epd_status read_item(epd_parser *p, open_list *list)
 
     EPD_TRY(epd_parse_expression(p, 0, &item));
     if (!item.list)
-        EPD_TRY(epd_parse_push(p, item.number));
+        EPD_TRY(epd_parse_push(p, item.number, item.origin));
     else if (p->list_depth == 1 && list->rows < EPD_ARRAY_MAX_ROWS)
         p->array->row_ends[list->rows++] = p->array->count;
     if (p->language == EPD_LANGUAGE_RUST && epd_parse_accept(p, ";")) {

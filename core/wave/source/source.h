@@ -98,12 +98,16 @@ epd_status epd_program_expand(epd_program *source, const epd_definition *user, e
 
 typedef struct {
     uint8_t bytes[EPD_ARRAY_MAX_BYTES];
+    epd_origin origins[EPD_ARRAY_MAX_BYTES];
     size_t count, padding;
     size_t row_ends[EPD_ARRAY_MAX_ROWS], row_count; /* where it is a list of lists */
 } epd_array;
 
 epd_status epd_program_number(epd_program *source, const epd_definition *user, epd_span span,
                               int64_t *number, epd_error *err);
+/* A list of bytes, or one number as a list of one. */
+epd_status epd_program_bytes(epd_program *source, const epd_definition *user, epd_span span,
+                             epd_array *array, epd_error *err);
 epd_status epd_program_array(epd_program *source, const epd_definition *definition,
                              epd_array *array, epd_error *err);
 

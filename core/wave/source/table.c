@@ -77,14 +77,16 @@ static bool is_blank(const uint8_t *bytes, size_t count)
 }
 
 static epd_table *add_bytes(epd_tables *tables, const epd_definition *definition, const char *name,
-                            const uint8_t *bytes, size_t count)
+                            const epd_array *array, size_t start, size_t count)
 {
+    const uint8_t *bytes = array->bytes + start;
     epd_table *table = epd_tables_add(tables, definition, name);
 
     if (!table)
         return NULL;
     table->bytes = keep(tables, bytes, count);
-    table->count = table->bytes ? count : 0;
+    table->origins = keep(tables, array->origins + start, count * sizeof(epd_origin));
+    table->count = table->bytes && table->origins ? count : 0;
     table->listed = is_called_lut(name)
                         ? count >= 6
                         : !is_blank(bytes, count) && epd_import_block_fits(bytes, count);
@@ -111,8 +113,8 @@ static bool add_rows(epd_tables *tables, const epd_definition *definition, const
         char indexed[EPD_TABLE_NAME_SIZE];
 
         epd_format(indexed, sizeof(indexed), "%s[%zu]", name, i);
-        epd_table *row = add_bytes(tables, definition, indexed, array->bytes + start,
-                                   array->row_ends[i] - start);
+        epd_table *row =
+            add_bytes(tables, definition, indexed, array, start, array->row_ends[i] - start);
 
         if (row) {
             row->opcode = set ? (uint8_t)(EPD_FIRST_ROW + i) : 0;
@@ -139,7 +141,7 @@ static void add_struct(epd_tables *tables, const epd_definition *definition, con
 
     if (!epd_program_join_fields(&tables->source, definition, &array))
         return;
-    epd_table *table = add_bytes(tables, definition, name, array.bytes, array.count);
+    epd_table *table = add_bytes(tables, definition, name, &array, 0, array.count);
 
     if (table)
         table->joins_fields = true;
@@ -180,7 +182,7 @@ static void add_definition(epd_tables *tables, const epd_definition *definition)
         add_struct(tables, definition, name);
     } else if (epd_program_array(&tables->source, definition, &array, &problem) == EPD_OK) {
         if (array.count && !add_rows(tables, definition, name, &array))
-            table = add_bytes(tables, definition, name, array.bytes, array.count);
+            table = add_bytes(tables, definition, name, &array, 0, array.count);
         if (table)
             table->padding = array.padding;
     } else if (looks_like_table(definition, is_called_lut(name)) || definition->size_count) {

@@ -27,6 +27,7 @@ typedef struct epd_table {
     epd_table_form form;
     uint8_t opcode; /* of the row that the name suggests, or 0 */
     const uint8_t *bytes;
+    const epd_origin *origins; /* one for each of `bytes`, for `lut export --into` */
     size_t count, padding;
     const epd_register *writes; /* for every form but an array */
     size_t write_count;

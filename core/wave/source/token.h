@@ -33,6 +33,21 @@ typedef struct epd_token {
     bool starts_line;
 } epd_token;
 
+typedef enum {
+    EPD_WRITTEN_NOWHERE,    /* a zero that the compiler adds */
+    EPD_WRITTEN_NUMBER,     /* one number token */
+    EPD_WRITTEN_CHARACTER,  /* a character or an escape, within quotes */
+    EPD_WRITTEN_HEX_DIGITS, /* two, with no prefix */
+    EPD_WRITTEN_EXPRESSION, /* worked out; the text is its operator */
+} epd_written;
+
+/* Where a byte stands in the source, so that `lut export --into` can replace it. */
+typedef struct {
+    const char *text;
+    uint32_t length;
+    epd_written written;
+} epd_origin;
+
 /* From the file's extension, else from its content. */
 epd_language epd_language_of(const char *path, const char *text);
 
@@ -41,8 +56,10 @@ void epd_tokenise(const char *text, epd_language language, epd_buffer *tokens);
 
 bool epd_token_integer(const epd_token *token, epd_language language, int64_t *value);
 
-/* Appends the bytes that a string or character stands for. False if it has a bad escape. */
-bool epd_token_unquote(const epd_token *token, epd_language language, epd_buffer *bytes);
+/* Appends the bytes that a string or character stands for, and an epd_origin for each. False if it
+ * has a bad escape. */
+bool epd_token_unquote(const epd_token *token, epd_language language, epd_buffer *bytes,
+                       epd_buffer *origins);
 
 /* Its text without quotes, cut to fit. */
 void epd_token_name(const epd_token *token, char *name, size_t capacity);
@@ -59,6 +76,11 @@ static inline bool epd_token_is(const epd_token *token, const char *text)
 static inline bool epd_token_equal(const epd_token *a, const epd_token *b)
 {
     return a->length == b->length && memcmp(a->text, b->text, a->length) == 0;
+}
+
+static inline epd_origin epd_token_origin(const epd_token *token, epd_written written)
+{
+    return (epd_origin){token->text, token->length, written};
 }
 
 /* The token after this one, or after the bracket that closes it. */
