@@ -1,6 +1,8 @@
 -- The steps of the shipped plans, for other plans to use too.
 local epd = require "epdlab"
+local figures = require "epdlab.figures"
 local procedure = require "epdlab.procedure"
+local tour = require "epdlab.tour"
 
 -- No ink is this dark, and no e-paper this bright.
 local LEAST_PCT, MOST_PCT = 0.5, 80
@@ -94,8 +96,7 @@ local function need_meter(unit, options)
   end
 end
 
-local function reflectance_of(unit, picture, options)
-  checks.show(unit, picture, options)
+local function read_meter(unit)
   local ok, reading = pcall(unit.meter.read, unit.meter)
   if not ok then -- even one that says "failed" or "unsupported" is no fact about the panel
     unit:error(tostring(reading.reason or reading))
@@ -107,7 +108,19 @@ local function reflectance_of(unit, picture, options)
     unit:error(("the meter reads %.1f%%, which no panel gives: check its lamp, its aim and its "
       .. "calibration"):format(pct))
   end
-  return pct
+  return reading
+end
+
+-- The step before has cleared the panel to white.
+local function measure_tour(unit, limits, options)
+  local colours = procedure.colours(options.waveform and options.waveform(unit))
+  return figures.of((tour.measure({
+    red = colours[3] ~= nil,
+    meter = unit.meter,
+    clean = function() checks.show(unit, "white", options) end,
+    show = function(picture) return checks.show(unit, picture, options) end,
+    read = function() return read_meter(unit) end,
+  }, limits))), colours
 end
 
 local function time_update(unit, name, limit, options)
@@ -123,41 +136,50 @@ local function time_update(unit, name, limit, options)
   unit:measure(name, refresh.busy_ms)
 end
 
----Adds update_time, white, contrast and ghosting: four refreshes, of which the last is white.
+---Adds update_time, white, contrast and ghosting, and a step for each other figure that the
+---profile limits. The first clears the panel, and the second measures every transition.
 ---@param plan epdlab.station.Plan
 ---@param options? epdlab.station.CheckOptions
 function checks.optical(plan, options)
   options = options or {}
-  local prefix = options.prefix or ""
-  local function add(step, measure, work)
-    measure.profile, measure.marginal_pct = measure[1], MARGINAL_PCT
-    measure[1] = prefix .. measure[1]
-    plan:step { prefix .. step, measures = { measure }, timeout_s = checks.time_for(2),
-      needs_meter = options.meter ~= false,
+  local prefix, limits = options.prefix or "", {}
+  local function add(step, figure, max, work)
+    local name = prefix .. figure.key
+    plan:step { prefix .. step, needs_meter = options.meter ~= false,
+      measures = { { name, unit = figure.unit, max = max, profile = figure.key,
+        marginal_pct = MARGINAL_PCT } },
+      timeout_s = checks.time_for(step == "white" and 2 * #tour.pictures(true) + 1 or 2),
       run = function(unit)
-        work(unit, measure[1])
+        work(unit, name, figure)
       end }
+    limits[figure.key] = plan.measures[name]
+  end
+  local function take_figure(unit, name, figure)
+    need_meter(unit, options)
+    local kept = prefix .. "figures"
+    unit.data[kept] = unit.data[kept] or { measure_tour(unit, limits, options) }
+    local found, colours = table.unpack(unit.data[kept])
+    unit.data.white_pct = found.white_reflectance_pct
+    if figure.red and not colours[3] then
+      unit:not_applicable("the waveform shows no red")
+    elseif not found[figure.key] then
+      unit:error(("the meter cannot measure %s: use one that gives colour"):format(figure.label))
+    end
+    unit:measure(name, found[figure.key])
   end
 
-  add("update_time", { "update_ms", unit = "ms" }, function(unit, name)
+  local white, contrast, update, ghosting = table.unpack(figures.ALL)
+  add("update_time", update, nil, function(unit, name)
     time_update(unit, name, plan.measures[name], options)
   end)
-  add("white", { "white_reflectance_pct", unit = "%" }, function(unit, name)
-    need_meter(unit, options)
-    unit.data.white_pct = reflectance_of(unit, "white", options)
-    unit:measure(name, unit.data.white_pct)
-  end)
-  add("contrast", { "contrast" }, function(unit, name)
-    need_meter(unit, options)
-    local black_pct = reflectance_of(unit, "black", options)
-    unit:measure(name, epd.colour.contrast(unit.data.white_pct, black_pct))
-  end)
-  -- White after black, against white after white.
-  add("ghosting", { "ghosting_l_star", unit = "L*", max = GHOST_L_STAR }, function(unit, name)
-    need_meter(unit, options)
-    local l_star = epd.colour.l_star(reflectance_of(unit, "white", options))
-    unit:measure(name, math.abs(l_star - epd.colour.l_star(unit.data.white_pct)))
-  end)
+  add("white", white, nil, take_figure)
+  add("contrast", contrast, nil, take_figure)
+  add("ghosting", ghosting, GHOST_L_STAR, take_figure)
+  for _, figure in ipairs(figures.ALL) do
+    if not limits[figure.key] and figures.is_limit(epd.profile()[figure.key]) then
+      add(figure.key, figure, nil, take_figure)
+    end
+  end
 end
 
 ---@return string[] patterns that show a dead source or gate, and a spot in each ink
