@@ -92,6 +92,38 @@ static void read_geometry(const epd_fields *top, epd_profile *profile)
         epd_fields_fail(top, "red", "is beyond the %s: remove it", epd_chip_name(profile->chip));
 }
 
+static void read_module(const epd_fields *top, epd_profile *profile)
+{
+    const epd_chip_model *model = epd_chip_model_of(profile->chip);
+    bool solomon = epd_chip_family(profile->chip) == EPD_FAMILY_SOLOMON;
+
+    if (epd_fields_get(top, "break_loop"))
+        profile->break_loop = epd_fields_boolean(top, "break_loop", false) ? EPD_BREAK_LOOP_PRESENT
+                                                                           : EPD_BREAK_LOOP_ABSENT;
+    if (epd_fields_get(top, "ping_pong"))
+        profile->ping_pong =
+            epd_fields_boolean(top, "ping_pong", false) ? EPD_PING_PONG_ON : EPD_PING_PONG_OFF;
+    if (profile->ping_pong == EPD_PING_PONG_ON && !solomon)
+        epd_fields_fail(top, "ping_pong", "is for Solomon controllers: remove it");
+
+    profile->default_width =
+        (unsigned)epd_fields_integer(top, "default_width", 8, model->sources, 0);
+    profile->default_height =
+        (unsigned)epd_fields_integer(top, "default_height", 1, model->gates, 0);
+    if (profile->default_width % 8 != 0)
+        epd_fields_fail(top, "default_width", "must be a multiple of 8");
+    if (solomon && (profile->default_width || profile->default_height))
+        epd_fields_fail(top, profile->default_width ? "default_width" : "default_height",
+                        "is for UltraChip controllers: remove it");
+
+    profile->default_first_source =
+        (unsigned)epd_fields_integer(top, "default_first_source", 0, 8, 0);
+    if (profile->default_first_source % 8 != 0 ||
+        profile->default_first_source > profile->first_source)
+        epd_fields_fail(top, "default_first_source",
+                        "must be 0 or 8, and no more than first_source");
+}
+
 static void read_electrical(const epd_fields *top, epd_profile *profile)
 {
     const epd_chip_model *model = epd_chip_model_of(profile->chip);
@@ -113,10 +145,12 @@ static epd_status read_profile(const epd_data *data, epd_profile *profile, epd_e
     epd_error why;
 
     epd_fields_format(&top, FORMAT);
-    epd_fields_allow(&top, "format name description chip width height red first_source mirror_x "
-                           "mirror_y write_hz read_hz vcom_v update_interval_s temperature_c "
-                           "supply_v white_reflectance_pct contrast update_ms white_l_star "
-                           "black_l_star red_l_star red_a_star drift_l_star ghosting_l_star setup");
+    epd_fields_allow(&top,
+                     "format name description chip width height red first_source mirror_x "
+                     "mirror_y write_hz read_hz vcom_v update_interval_s temperature_c "
+                     "supply_v white_reflectance_pct contrast update_ms white_l_star "
+                     "black_l_star red_l_star red_a_star drift_l_star ghosting_l_star setup "
+                     "break_loop ping_pong default_width default_height default_first_source");
     epd_fields_require(&top, "name chip width height");
     epd_fields_copy(&top, "name", profile->name, sizeof profile->name);
     epd_fields_copy(&top, "description", profile->description, sizeof profile->description);
@@ -125,6 +159,7 @@ static epd_status read_profile(const epd_data *data, epd_profile *profile, epd_e
     EPD_TRY(epd_fields_status(&top));
 
     read_geometry(&top, profile);
+    read_module(&top, profile);
     read_electrical(&top, profile);
     read_limits(&top, profile);
     read_setup(&top, profile);
@@ -178,6 +213,24 @@ epd_status epd_profile_set_chip(epd_profile *profile, epd_chip_id chip, const ep
     return EPD_OK;
 }
 
+/* Only those that the profile states. Returns 0, or -1 if there is no memory. */
+static int add_module_keys(json_t *result, const epd_profile *profile)
+{
+    bool has_loop = profile->break_loop == EPD_BREAK_LOOP_PRESENT;
+    bool swaps = profile->ping_pong == EPD_PING_PONG_ON;
+
+    return json_object_update_new(
+        result,
+        json_pack(
+            "{so* so* so* so* so*}", "break_loop",
+            profile->break_loop ? json_boolean(has_loop) : NULL, "ping_pong",
+            profile->ping_pong ? json_boolean(swaps) : NULL, "default_width",
+            profile->default_width ? json_integer(profile->default_width) : NULL, "default_height",
+            profile->default_height ? json_integer(profile->default_height) : NULL,
+            "default_first_source",
+            profile->default_first_source ? json_integer(profile->default_first_source) : NULL));
+}
+
 json_t *epd_profile_json(const epd_profile *profile)
 {
     json_t *result = json_pack(
@@ -189,6 +242,10 @@ json_t *epd_profile_json(const epd_profile *profile)
         epd_json_number(profile->read_hz, 0), "vcom_v", epd_json_number(profile->vcom_v, -1),
         "update_interval_s", epd_json_number(profile->update_interval_s, -1));
 
+    if (result && add_module_keys(result, profile) != 0) {
+        json_decref(result);
+        return NULL;
+    }
     for (size_t i = 0; result && i < EPD_COUNT(limits); i++) {
         const epd_limit *limit = (const epd_limit *)((const char *)profile + limits[i].offset);
         json_t *figures =

@@ -133,6 +133,8 @@ epd_status epd_sim_set(epd_sim *sim, const char *key, const char *value, epd_err
     sim->settings = settings;
     if (strcasecmp(key, "seed") == 0)
         seed(sim);
+    if (strcasecmp(key, "stray_clock") == 0)
+        sim->wires.port.long_writes = sim->wires.port.long_reads = 0;
     return EPD_OK;
 }
 

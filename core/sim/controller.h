@@ -6,6 +6,7 @@
 
 #include "sim/film.h"
 #include "sim/record.h"
+#include "sim/unknowns.h"
 
 /* The panel's surroundings. The bench owns them, and may change them between any two calls. */
 typedef struct {
@@ -13,11 +14,12 @@ typedef struct {
     double vci_v;
     double vpp_v;             /* at the VPP pin; 0 when it is open */
     bool has_external_sensor; /* an LM75 on the controller's I2C pins */
-    bool broken;              /* the loop around the glass is cut */
+    bool broken;              /* the loop around the glass is cut, or there is none */
     bool no_high_voltage;     /* the booster never comes up */
     long weak_bit;            /* 8 x address + bit of an OTP cell that will not burn, or -1 */
     bool weak_first_bit;      /* the first cell that each burn should change will not */
     double burn_cut_at;       /* the supply fails after this fraction of a burn; 1 for never */
+    sim_answers answers;
 } sim_surroundings;
 
 typedef struct {
@@ -54,6 +56,7 @@ struct sim_controller {
     const sim_controller_ops *ops;
     double write_hz, read_hz; /* the fastest serial clocks that its datasheet allows */
     bool answers_on_tout;     /* read data comes on a pin of its own, not on SDA */
+    bool answers_unasked; /* it lacks the last command, so the host may be writing, not reading */
     /* Every one-time cell, for the state file. A reset must follow a change from outside. */
     uint8_t *otp;
     size_t otp_size;

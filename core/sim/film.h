@@ -10,6 +10,7 @@ typedef struct {
     unsigned first_source;  /* the controller's source under column 0, or the last if mirrored */
     bool mirror_x, mirror_y;
     bool red;
+    bool lacks_break_loop;
     double white_pct, black_pct; /* reflectance at the two ends of the swing */
     double swing_ms;             /* black to white at 15 V and 25 C */
     double vcom_v;               /* the DC VCOM that leaves no field on an undriven pixel */

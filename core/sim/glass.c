@@ -74,6 +74,7 @@ sim_glass sim_glass_nominal(const epd_profile *profile, epd_chip_id chip)
     if (profile) {
         take_geometry(&glass, profile, chip);
         take_optics(&glass, profile);
+        glass.lacks_break_loop = profile->break_loop == EPD_BREAK_LOOP_ABSENT;
         glass.vcom_v = or_else(profile->vcom_v, glass.vcom_v);
         glass.factory_update_ms =
             or_else(typical(profile->update_ms), glass.red ? 15000 : glass.factory_update_ms);

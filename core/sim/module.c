@@ -3,10 +3,26 @@
 #include <math.h>
 
 #include "base/common.h"
+#include "epdlab/sim.h"
 
 static bool is_ultrachip(const sim_module *module)
 {
     return epd_chip_family(module->chip_id) == EPD_FAMILY_ULTRACHIP;
+}
+
+static sim_answers answers_for(epd_chip_id chip, sim_answers answers)
+{
+    for (size_t i = 0; i < SIM_UNKNOWNS; i++)
+        if (!(epd_sim_unknown_at(i)->chips >> chip & 1))
+            answers.places[i] = 0;
+    return answers;
+}
+
+static bool lacks_break_loop(const sim_module *module, const sim_answers *answers)
+{
+    if (sim_answer_is(answers, SIM_BREAK_LOOP, "profile"))
+        return module->nominal.lacks_break_loop;
+    return sim_answer_is(answers, SIM_BREAK_LOOP, "absent");
 }
 
 static sim_surroundings surroundings_of(const sim_module *module, const sim_settings *settings,
@@ -21,11 +37,13 @@ static sim_surroundings surroundings_of(const sim_module *module, const sim_sett
         .vci_v = settings->vci_v,
         .vpp_v = connected && !(settings->faults & SIM_FAULT_NO_VPP) ? vpp_v : 0,
         .has_external_sensor = settings->external_sensor,
-        .broken = (settings->faults & SIM_FAULT_BROKEN) != 0,
+        .broken =
+            (settings->faults & SIM_FAULT_BROKEN) || lacks_break_loop(module, &settings->answers),
         .no_high_voltage = (settings->faults & SIM_FAULT_NO_HV) != 0,
         .weak_bit = (long)settings->weak_bit,
         .weak_first_bit = (settings->faults & SIM_FAULT_WEAK_BIT) != 0,
         .burn_cut_at = settings->burn_cut_at,
+        .answers = answers_for(module->chip_id, settings->answers),
     };
 }
 

@@ -17,6 +17,11 @@ typedef struct {
     sim_level dc;
     bool has_answered;          /* since CS fell */
     int64_t shortest_period_ns; /* of the clock so far, or 0 */
+    /* For the stray clock edge. */
+    size_t data_bytes; /* since the last command */
+    unsigned long_writes, long_reads;
+    bool counted; /* this transfer is one of those */
+    bool slipped; /* the port is one clock ahead of the host, until CS rises */
     /* The word in progress. */
     unsigned clocks;
     uint8_t received, answer;

@@ -179,12 +179,16 @@ static epd_status fail_unknown(const char *key, epd_error *err)
         epd_format(keys + used, sizeof keys - used, "%s%s", i ? ", " : "", table[i].about.key);
         epd_nearest_offer(&nearest, table[i].about.key);
     }
+    for (size_t i = 0; i < SIM_UNKNOWNS; i++)
+        epd_nearest_offer(&nearest, epd_sim_unknown_at(i)->key);
     if (nearest.best)
         return EPD_FAIL(err, EPD_ERR_INPUT,
                         "the virtual bench has no setting '%s': did you mean '%s'?", key,
                         nearest.best);
-    return EPD_FAIL(err, EPD_ERR_INPUT, "the virtual bench has no setting '%s': it has %s", key,
-                    keys);
+    return EPD_FAIL(
+        err, EPD_ERR_INPUT,
+        "the virtual bench has no setting '%s': it has %s, and the unknowns in its manual", key,
+        keys);
 }
 
 /* Copies the text without the blanks around it. False if it does not fit. */
@@ -198,19 +202,54 @@ static bool copy_word(char word[WORD_SIZE], const char *text, size_t length)
     return length < WORD_SIZE;
 }
 
+static epd_status store_answer(sim_settings *settings, size_t index, const char *value,
+                               epd_error *err)
+{
+    const epd_sim_unknown *unknown = epd_sim_unknown_at(index);
+    char choices[200] = "";
+
+    for (uint8_t place = 0; unknown->answers[place]; place++) {
+        if (strcasecmp(unknown->answers[place], value) == 0) {
+            settings->answers.places[index] = place;
+            return EPD_OK;
+        }
+        size_t used = strlen(choices);
+        epd_format(choices + used, sizeof choices - used, "%s%s", place ? "|" : "",
+                   unknown->answers[place]);
+    }
+    return EPD_FAIL(err, EPD_ERR_INPUT, "virtual bench setting %s cannot be '%s': give one of %s",
+                    unknown->key, value, choices);
+}
+
+static epd_status fail_running(const char *key, epd_error *err)
+{
+    return EPD_FAIL(
+        err, EPD_ERR_INPUT,
+        "virtual bench setting %s cannot change during a run: give it at the start, with --sim-set",
+        key);
+}
+
 epd_status sim_settings_set(sim_settings *settings, const char *key, const char *value,
                             bool running, epd_error *err)
 {
+    char word[WORD_SIZE];
+
+    if (copy_word(word, value, strlen(value)))
+        value = word;
+    for (size_t i = 0; i < SIM_UNKNOWNS; i++) {
+        const epd_sim_unknown *unknown = epd_sim_unknown_at(i);
+        if (strcasecmp(unknown->key, key) != 0)
+            continue;
+        if (running && !unknown->live)
+            return fail_running(unknown->key, err);
+        return store_answer(settings, i, value, err);
+    }
     for (const setting *row = table; row < table + EPD_COUNT(table); row++) {
         if (strcasecmp(row->about.key, key) != 0)
             continue;
         if (running && !row->about.live)
-            return EPD_FAIL(err, EPD_ERR_INPUT,
-                            "virtual bench setting %s cannot change during a run: give it at the "
-                            "start, with --sim-set",
-                            row->about.key);
-        char word[WORD_SIZE];
-        return store(settings, row, copy_word(word, value, strlen(value)) ? word : value, err);
+            return fail_running(row->about.key, err);
+        return store(settings, row, value, err);
     }
     return fail_unknown(key, err);
 }

@@ -4,6 +4,7 @@
 
 #include "epdlab/chip_id.h"
 #include "sim/engine.h"
+#include "sim/unknowns.h"
 
 typedef enum {
     SIM_FAULT_BROKEN = 1 << 0,
@@ -38,6 +39,7 @@ typedef struct {
     double glitch_at; /* counts down with each transfer, to 0 */
     double unplug_at; /* counts down with each transfer, and stays at 1 */
     bool blank_otp, external_sensor, vpp_by_hand, short_reads, realtime;
+    sim_answers answers;
 } sim_settings;
 
 sim_settings sim_settings_default(void);

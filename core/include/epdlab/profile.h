@@ -21,6 +21,20 @@ typedef struct {
     uint8_t bytes[EPD_SETUP_MAX_BYTES];
 } epd_setup_command;
 
+/* Whether the glass has the loop that a controller's break check tests. */
+typedef enum {
+    EPD_BREAK_LOOP_UNKNOWN,
+    EPD_BREAK_LOOP_PRESENT,
+    EPD_BREAK_LOOP_ABSENT
+} epd_break_loop;
+
+/* Whether the module's OTP makes a Solomon controller swap its RAM planes after mode 2. */
+typedef enum {
+    EPD_PING_PONG_UNKNOWN,
+    EPD_PING_PONG_ON,
+    EPD_PING_PONG_OFF
+} epd_ping_pong;
+
 /* Only the library allocates profiles. */
 typedef struct {
     char name[64];
@@ -44,6 +58,11 @@ typedef struct {
     epd_limit ghosting_l_star;
     size_t setup_count;
     epd_setup_command setup[EPD_PROFILE_MAX_SETUP];
+    epd_break_loop break_loop;
+    /* What the module does after a reset, until a driver says otherwise. */
+    epd_ping_pong ping_pong;
+    unsigned default_width, default_height; /* UltraChip; 0 for the panel's own */
+    unsigned default_first_source;          /* the source that shows the start of a RAM row */
 } epd_profile;
 
 /* Whether the panel is sold with this controller: the profile's, or its other revision. */

@@ -84,5 +84,17 @@ typedef struct {
 /* The settings in turn, for help texts; NULL past the last. */
 const epd_sim_setting *epd_sim_setting_at(size_t index);
 
+/* A setting that chooses the answer to a question that no datasheet settles. */
+typedef struct {
+    const char *key;
+    const char *const *answers; /* the default first; NULL after the last */
+    uint32_t chips;             /* bit n is set if it bears on the epd_chip_id n */
+    const char *summary;        /* one line */
+    bool live;                  /* epd_sim_set() takes it */
+} epd_sim_unknown;
+
+/* These settings in turn; NULL past the last. epd_sim_setting_at() does not list them. */
+const epd_sim_unknown *epd_sim_unknown_at(size_t index);
+
 EPD_END_DECLS
 #endif

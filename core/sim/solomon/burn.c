@@ -1,4 +1,5 @@
-/* Programming the OTP. Cells go from 0 to 1, one after another, for as long as BUSY is high. */
+/* Programming the OTP. Cells leave their blank value one after another, for as long as BUSY is
+ * high. */
 #include <math.h>
 #include <string.h>
 
@@ -12,6 +13,7 @@
 #define MAX_VPP_V 7.75
 #define MAX_VCI_V 3.7
 #define INTERNAL_VPP 0x03
+#define NARROW_ROW 20
 
 static bool supplies_can_burn(sim_ssd *chip)
 {
@@ -25,7 +27,13 @@ static bool supplies_can_burn(sim_ssd *chip)
     if ((chip->registers[SSD_PROGRAM_MODE][0] & INTERNAL_VPP) == INTERNAL_VPP) {
         SSD_UNDOCUMENTED(chip, "the sequence for internal VPP (0x39) is not published: taken to "
                                "need only the clock and a working booster");
-        return !around->no_high_voltage;
+        if (sim_ssd_plays(chip, SIM_INTERNAL_VPP, "needs-analog"))
+            return sim_ssd_high_voltage(chip);
+        return !around->no_high_voltage && sim_ssd_plays(chip, SIM_INTERNAL_VPP, "works");
+    }
+    if (!chip->vpp_at_reset && sim_ssd_plays(chip, SIM_VPP_ORDER, "before-reset")) {
+        SSD_VIOLATION(chip, "a burn changes nothing: VPP was not on from before the reset");
+        return false;
     }
     if (around->vpp_v < MIN_VPP_V || around->vpp_v > MAX_VPP_V) {
         SSD_VIOLATION(chip, "a burn with VPP at %.2f V changes nothing: it needs %.2f to %.2f V",
@@ -35,10 +43,17 @@ static bool supplies_can_burn(sim_ssd *chip)
     return true;
 }
 
+static uint8_t blank_at(const sim_ssd *chip, size_t address)
+{
+    return chip->otp + address < chip->cells ? chip->blank : 0;
+}
+
 static bool should_change(const sim_ssd *chip, size_t bit)
 {
     const sim_ssd_burn *burn = &chip->burn;
-    unsigned missing = burn->wanted[bit / 8] & ~(unsigned)chip->otp[burn->address + bit / 8];
+    size_t address = burn->address + bit / 8;
+    unsigned blank = blank_at(chip, address);
+    unsigned missing = (burn->wanted[bit / 8] ^ blank) & ~(chip->otp[address] ^ blank);
 
     return missing >> bit % 8 & 1;
 }
@@ -58,7 +73,7 @@ void sim_ssd_burn_advance(sim_ssd *chip)
         size_t cell = 8 * burn->address + burn->next_bit;
         bool weak = (long)cell == around->weak_bit || (around->weak_first_bit && !burn->passed);
         if (powered && !weak)
-            chip->otp[cell / 8] |= (uint8_t)(1U << cell % 8);
+            chip->otp[cell / 8] ^= (uint8_t)(1U << cell % 8);
         burn->passed++;
     }
 }
@@ -72,8 +87,9 @@ static void finish(sim_ssd *chip)
 static void start(sim_ssd *chip, const uint8_t *target, size_t size)
 {
     sim_ssd_burn *burn = &chip->burn;
-    double ms = SET_UP_MS + BYTE_MS * (double)size;
+    double ms = (SET_UP_MS + BYTE_MS * (double)size) * sim_burn_slowness(sim_ssd_answers(chip));
     double cut_at = chip->parts.surroundings->burn_cut_at;
+    bool overlaps = false;
 
     if (!sim_ssd_blocks_set(chip)) {
         SSD_VIOLATION(chip, "a burn without 0x74 = 0x54 and 0x7E = 0x3B changes nothing");
@@ -86,14 +102,17 @@ static void start(sim_ssd *chip, const uint8_t *target, size_t size)
     burn->address = (size_t)(target - chip->otp);
     burn->size = size;
     burn->cells = burn->passed = burn->next_bit = 0;
+    for (size_t i = 0; i < size; i++) {
+        if (target[i] == blank_at(chip, burn->address + i) || target[i] == burn->wanted[i])
+            continue;
+        overlaps = true;
+        if (sim_ssd_plays(chip, SIM_SECOND_BURN, "ignored"))
+            burn->wanted[i] = target[i];
+    }
+    if (overlaps)
+        SSD_UNDOCUMENTED(chip, "a burn over programmed cells: none of them goes back to blank");
     for (size_t bit = 0; bit < 8 * size; bit++)
         burn->cells += should_change(chip, bit);
-    for (size_t i = 0; i < size; i++) {
-        if (target[i] && target[i] != burn->wanted[i]) {
-            SSD_UNDOCUMENTED(chip, "a burn over programmed cells: taken to set bits, never clear");
-            break;
-        }
-    }
     if (cut_at < 1) /* the supply comes straight back */
         sim_ssd_busy(chip, ms * fmax(cut_at, 0), sim_ssd_power_up);
     else
@@ -122,14 +141,21 @@ void sim_ssd_burn_image(sim_ssd *chip)
     if (!staged_as_required(chip))
         SSD_VIOLATION(chip, "0x30 needs entry mode 0x03, the whole RAM as its window and the "
                             "counters at 0: it burned what the address counter found");
-    for (size_t i = 0; i < size; i++)
-        chip->burn.wanted[i] = sim_ssd_take_ram(chip);
+    size_t row_bytes = chip->model->row_bytes;
+    size_t used = sim_ssd_plays(chip, SIM_BURN_ROWS, "narrow") ? NARROW_ROW : row_bytes;
+    for (size_t taken = 0, i = 0; i < size; taken++) {
+        uint8_t byte = sim_ssd_take_ram(chip);
+        if (taken % row_bytes < used)
+            chip->burn.wanted[i++] = byte;
+    }
     start(chip, sim_ssd_waveform_bank(chip), size);
 }
 
 void sim_ssd_burn_vcom(sim_ssd *chip)
 {
-    chip->burn.wanted[0] = chip->registers[SSD_VCOM][0];
+    chip->burn.wanted[0] = sim_ssd_plays(chip, SIM_VCOM_BURN, "sensed")
+                               ? chip->sensed_vcom
+                               : chip->registers[SSD_VCOM][0];
     start(chip, sim_ssd_vcom_cell(chip), 1);
 }
 
@@ -137,7 +163,8 @@ void sim_ssd_burn_options(sim_ssd *chip)
 {
     memcpy(chip->burn.wanted, chip->registers[SSD_OPTIONS], 10);
     memcpy(chip->burn.wanted + 10, chip->registers[SSD_USER_ID], 10);
-    start(chip, chip->cells + SSD_CELL_OPTIONS, 20);
+    start(chip, chip->cells + SSD_CELL_OPTIONS,
+          sim_ssd_plays(chip, SIM_USER_ID_BURN, "works") ? 20 : 10);
 }
 
 void sim_ssd_burn_initial_code(sim_ssd *chip)

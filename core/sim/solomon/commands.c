@@ -42,13 +42,18 @@ static int read_user_id(const sim_ssd *chip)
     return answer(chip, chip->cells + SSD_CELL_USER_ID, 10);
 }
 
-static int read_status(const sim_ssd *chip)
+uint8_t sim_ssd_status(const sim_ssd *chip)
 {
     uint8_t status = chip->registers[SSD_STATUS][0];
 
     if (chip->when_done && !sim_ssd_is(chip, SIM_SSD1673))
         status |= 0x04;
-    return answer(chip, &status, 1);
+    return status;
+}
+
+static int read_status(const sim_ssd *chip)
+{
+    return chip->count == 0 ? sim_ssd_status(chip) : -1;
 }
 
 static int read_crc(const sim_ssd *chip)
@@ -108,7 +113,7 @@ static const sim_ssd_command commands[] = {
     {0x32, SIM_SSD1675, 70, .write = sim_ssd_write_lut},
     {0x32, SIM_SSD1675B, 100, .write = sim_ssd_write_lut},
     {0x32, SIM_SSD1680, 153, .write = sim_ssd_write_lut},
-    {0x33, NEW, .read = sim_ssd_read_lut},
+    {0x33, ALL, .read = sim_ssd_read_lut},
     {0x34, LATE, .run = sim_ssd_crc},
     {0x35, LATE, .read = read_crc},
     {0x36, ALL, .needs = CLOCK, .run = sim_ssd_burn_options},
@@ -137,6 +142,11 @@ static const sim_ssd_command commands[] = {
 
 const sim_ssd_command *sim_ssd_command_find(const sim_ssd *chip, uint8_t opcode)
 {
+    bool reads_lut = sim_ssd_is(chip, OLD) ? sim_ssd_plays(chip, SIM_UNLISTED_LUT_READ, "present")
+                                           : !sim_ssd_plays(chip, SIM_LUT_READ, "absent");
+
+    if (opcode == 0x33 && !reads_lut)
+        return NULL;
     for (size_t i = 0; i < EPD_COUNT(commands); i++)
         if (commands[i].opcode == opcode && sim_ssd_is(chip, commands[i].chips))
             return &commands[i];

@@ -1,6 +1,7 @@
 /* The pins of a Solomon controller: opcodes, parameters, answers, BUSY and reset. */
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/common.h"
 #include "sim/solomon/solomon.h"
@@ -61,6 +62,7 @@ static void end_command(sim_ssd *chip)
         SSD_VIOLATION(chip, "command 0x%02X got %zu of its %u parameter bytes", last->opcode,
                       chip->count, last->least);
     chip->command = NULL;
+    chip->base.answers_unasked = false;
     chip->count = 0;
 }
 
@@ -77,6 +79,7 @@ static void set_reset_pin(sim_controller *base, bool high)
         SSD_UNDOCUMENTED(chip, "reset during a display: the waveform stops where it is");
     end_command(chip);
     chip->had_command = false;
+    chip->vpp_at_reset = chip->parts.surroundings->vpp_v > 0;
     sim_ssd_reset(chip);
 }
 
@@ -103,10 +106,16 @@ static void command(sim_controller *base, uint8_t opcode)
     chip->had_command = true;
     if (!listening(chip, opcode))
         return;
+    if (chip->now < chip->settled_at && opcode != SSD_STATUS)
+        SSD_UNDOCUMENTED(chip,
+                         "a command came within %g ms of 0x12, before the wait in the datasheet's "
+                         "flow chart ended: it was taken",
+                         chip->model->settle_ms);
     const sim_ssd_command *found = sim_ssd_command_find(chip, opcode);
     if (!found) {
         SSD_UNDOCUMENTED(chip, "the %s has no known command 0x%02X: ignored", chip->model->name,
                          opcode);
+        chip->base.answers_unasked = !sim_ssd_plays(chip, SIM_UNDEFINED_READ, "silence");
         return;
     }
     if (found->needs) {
@@ -146,10 +155,15 @@ static bool peek(sim_controller *base, uint8_t *byte)
 {
     const sim_ssd *chip = (const sim_ssd *)base;
 
+    if (base->answers_unasked) {
+        *byte = sim_ssd_plays(chip, SIM_UNDEFINED_READ, "status") ? sim_ssd_status(chip) : 0;
+        return true;
+    }
     if (!chip->command || !chip->command->read)
         return false;
     int answer = chip->command->read(chip);
-    *byte = answer < 0 ? 0 : (uint8_t)answer;
+    *byte = answer < 0 ? sim_over_read_byte(sim_ssd_answers(chip), sim_ssd_status(chip))
+                       : (uint8_t)answer;
     return true;
 }
 
@@ -161,7 +175,7 @@ static void consume(sim_controller *base)
     if (!current || !current->read)
         return;
     if (current->read(chip) < 0)
-        SSD_UNDOCUMENTED(chip, "read past the end of command 0x%02X: zeros", current->opcode);
+        SSD_UNDOCUMENTED(chip, "read past the end of command 0x%02X", current->opcode);
     if (current->after_read)
         current->after_read(chip);
     chip->count++;
@@ -240,6 +254,8 @@ sim_controller *sim_solomon_new(const sim_controller_parts *parts, epd_error *er
     chip->model = model;
     chip->parts = *parts;
     chip->cells = chip->otp + banks;
+    chip->blank = sim_ssd_plays(chip, SIM_BLANK_CELLS, "inverted") ? 0xFF : 0;
+    memset(chip->otp, chip->blank, banks);
     if (!parts->blank_otp)
         sim_ssd_program_factory(chip);
     sim_ssd_power_up(chip);

@@ -199,6 +199,7 @@ void sim_ssd_program_factory(sim_ssd *chip)
     /* Each waveform suits the cold end of its range; this is the one that 25 C gets. */
     double room_slowness = sim_film_slowness(ssd1673 ? 22 : 20);
 
+    memset(chip->otp, 0, sim_ssd_image_size(chip->model));
     chip->cells[SSD_CELL_VCOM] = sim_ssd_vcom_code(chip->model, glass->factory_vcom_v);
     for (size_t i = 0; i < ranges; i++) {
         int high_16 = i + 1 < ranges ? 16 * edges[i + 1] : 0x7FF;

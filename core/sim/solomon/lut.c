@@ -39,8 +39,11 @@ int sim_ssd_read_lut(const sim_ssd *chip)
 
     if (chip->count < model->lut_size)
         return chip->lut[chip->count];
-    if (chip->count >= model->setting_size)
-        return sim_ssd_is(chip, SIM_SSD1675) ? 0x21 : -1; /* as read from a real one */
+    if (chip->count >= model->setting_size || sim_ssd_plays(chip, SIM_LUT_READ, "table")) {
+        /* A real SSD1675 repeats 0x21 here. */
+        bool as_seen = sim_ssd_is(chip, SIM_SSD1675) && sim_ssd_plays(chip, SIM_OVER_READ, "zeros");
+        return as_seen ? 0x21 : -1;
+    }
     sim_ssd_place place = model->trailer[chip->count - model->lut_size];
     return chip->registers[place.opcode][place.index];
 }

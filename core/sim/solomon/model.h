@@ -71,6 +71,7 @@ typedef struct {
     unsigned ping_pong_byte;
     double analog_on_ms, analog_off_ms;
     double overhead_ms; /* BUSY per display, beyond its frames */
+    double settle_ms;   /* the wait that its flow chart has after 0x12 */
     double min_vci_v, write_hz;
 } sim_ssd_model;
 

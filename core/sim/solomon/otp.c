@@ -1,6 +1,7 @@
 /* What the controller loads from its OTP. */
 #include <string.h>
 
+#include "base/common.h"
 #include "sim/solomon/solomon.h"
 
 /* No datasheet gives this time. */
@@ -10,17 +11,22 @@
 #define SPARE_WAVEFORMS 0x20
 
 /* The burned selection chooses a bank, not register 37: the datasheets burn it first. */
+static uint8_t selection(const sim_ssd *chip)
+{
+    return sim_ssd_plays(chip, SIM_BANK_SELECT, "register") ? chip->registers[SSD_OPTIONS][0]
+                                                            : chip->cells[SSD_CELL_OPTIONS];
+}
 
 uint8_t *sim_ssd_waveform_bank(sim_ssd *chip)
 {
-    bool spare = sim_ssd_is(chip, SIM_SSD1673) && (chip->cells[SSD_CELL_OPTIONS] & SPARE_WAVEFORMS);
+    bool spare = sim_ssd_is(chip, SIM_SSD1673) && (selection(chip) & SPARE_WAVEFORMS);
 
     return chip->otp + (spare ? SSD_SPARE_BANK : 0);
 }
 
 uint8_t *sim_ssd_vcom_cell(sim_ssd *chip)
 {
-    bool spare = chip->cells[SSD_CELL_OPTIONS] & SPARE_VCOM;
+    bool spare = selection(chip) & SPARE_VCOM;
 
     return chip->cells + (spare ? SSD_CELL_SPARE_VCOM : SSD_CELL_VCOM);
 }
@@ -34,8 +40,8 @@ bool sim_ssd_blocks_set(const sim_ssd *chip)
 
 void sim_ssd_load_defaults(sim_ssd *chip)
 {
-    chip->registers[SSD_VCOM][0] = *sim_ssd_vcom_cell(chip);
     memcpy(chip->registers[SSD_OPTIONS], chip->cells + SSD_CELL_OPTIONS, chip->model->option_bytes);
+    chip->registers[SSD_VCOM][0] = *sim_ssd_vcom_cell(chip);
     memcpy(chip->registers[SSD_USER_ID], chip->cells + SSD_CELL_USER_ID, 10);
     memcpy(chip->registers[SSD_INITIAL_CODE], chip->cells + SSD_CELL_INITIAL_CODE, 4);
 }
@@ -82,6 +88,11 @@ void sim_ssd_load_lut(sim_ssd *chip)
     if (!sim_ssd_blocks_set(chip))
         SSD_UNDOCUMENTED(chip, "a LUT load without 0x74 = 0x54 and 0x7E = 0x3B works here, but is "
                                "reported to fail on real chips");
+    /* The SSD1680's datasheet says that the display is not updated, whatever the load does. */
+    bool blocks_display = !setting && sim_ssd_is(chip, SIM_SSD1680);
+    static const uint8_t zeros[SSD_MAX_LUT + EPD_COUNT(model->trailer)];
+    if (!setting && !sim_ssd_plays(chip, SIM_NO_RANGE, "kept"))
+        setting = sim_ssd_plays(chip, SIM_NO_RANGE, "first") ? chip->otp : zeros;
     if (!setting) {
         SSD_UNDOCUMENTED(chip, "no temperature range in OTP matched: the LUT register is kept");
         chip->lut_state = SSD_LUT_NO_MATCH;
@@ -92,7 +103,7 @@ void sim_ssd_load_lut(sim_ssd *chip)
         sim_ssd_place place = model->trailer[i - model->lut_size];
         chip->registers[place.opcode][place.index] = setting[i];
     }
-    chip->lut_state = SSD_LUT_READY;
+    chip->lut_state = blocks_display ? SSD_LUT_NO_MATCH : SSD_LUT_READY;
 }
 
 void sim_ssd_load_image(sim_ssd *chip)

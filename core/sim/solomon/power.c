@@ -41,6 +41,8 @@ void sim_ssd_reset(sim_ssd *chip)
     sim_ssd_stop_drive(chip);
     chip->asleep = chip->clock_on = chip->analog_on = chip->burn.active = false;
     chip->when_done = NULL;
+    chip->settled_at = 0;
+    chip->sensed_vcom = 0;
     memset(chip->lut, 0, sizeof chip->lut);
     chip->lut_state = SSD_LUT_EMPTY;
 
@@ -65,6 +67,7 @@ void sim_ssd_power_up(sim_ssd *chip)
 void sim_ssd_soft_reset(sim_ssd *chip)
 {
     sim_ssd_reset(chip);
+    chip->settled_at = chip->now + (int64_t)(chip->model->settle_ms * 1e6);
     sim_ssd_busy(chip, SOFT_RESET_MS, NULL);
 }
 
@@ -115,7 +118,10 @@ static double load_temperature(sim_ssd *chip)
 
 static double load_lut(sim_ssd *chip)
 {
-    sim_ssd_load_lut(chip);
+    bool displays = chip->stages & 0x0C;
+
+    if (displays || !sim_ssd_plays(chip, SIM_BARE_LOAD, "nothing"))
+        sim_ssd_load_lut(chip);
     return LOAD_LUT_MS;
 }
 

@@ -192,15 +192,13 @@ void sim_ssd_lose_ram(sim_ssd *chip)
 void sim_ssd_crc(sim_ssd *chip)
 {
     const uint8_t *plane = chip->ram[read_plane(chip)];
-    unsigned crc = 0xFFFF;
+    uint16_t crc = 0xFFFF;
 
-    SSD_UNDOCUMENTED(chip, "the CRC (0x34) is not specified: taken as CRC-16/CCITT-FALSE of the "
+    SSD_UNDOCUMENTED(chip, "the CRC (0x34) is not specified: taken as a CRC-16 of the "
                            "whole RAM plane that 0x41 selects");
-    for (unsigned i = 0; i < chip->model->row_bytes * chip->model->gates; i++) {
-        crc ^= (unsigned)plane[i] << 8;
-        for (unsigned bit = 0; bit < 8; bit++)
-            crc = (crc << 1 ^ (crc & 0x8000 ? 0x1021 : 0)) & 0xFFFF;
-    }
+    for (unsigned i = 0; i < chip->model->row_bytes * chip->model->gates; i++)
+        crc = sim_crc_add(sim_ssd_answers(chip), crc, plane[i]);
+    crc = sim_crc_result(sim_ssd_answers(chip), crc);
     chip->registers[SSD_CRC][0] = (uint8_t)(crc >> 8);
     chip->registers[SSD_CRC][1] = (uint8_t)crc;
     sim_ssd_busy(chip, CRC_MS, NULL);

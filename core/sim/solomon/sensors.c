@@ -25,12 +25,21 @@ static long measure(const sim_ssd *chip, long step)
     return step * lround(celsius * 16 / (double)step);
 }
 
+static long read_missing_sensor(const sim_ssd *chip)
+{
+    if (sim_ssd_plays(chip, SIM_MISSING_SENSOR, "hottest"))
+        return HOTTEST;
+    return sim_ssd_plays(chip, SIM_MISSING_SENSOR, "ones") ? -1 : 0;
+}
+
 static long read_external_sensor(sim_ssd *chip)
 {
     if (!chip->parts.surroundings->has_external_sensor) {
-        SSD_UNDOCUMENTED(chip, "no external temperature sensor answers: taken as 127.9 C (0x18 = "
-                               "0x80 selects the internal one)");
-        return HOTTEST;
+        SSD_UNDOCUMENTED(chip,
+                         "no external temperature sensor answers: taken as %.1f C (0x18 = "
+                         "0x80 selects the internal one)",
+                         (double)read_missing_sensor(chip) / 16);
+        return read_missing_sensor(chip);
     }
     if (!chip->sensor_shut_down)
         chip->sensor_reading = measure(chip, 2);
@@ -43,7 +52,9 @@ void sim_ssd_load_temperature(sim_ssd *chip)
 
     if (sensor != INTERNAL_SENSOR && sensor != EXTERNAL_SENSOR)
         SSD_UNDOCUMENTED(chip, "sensor 0x%02X (0x18) is not listed: bit 7 decides", sensor);
-    long reading = sensor & INTERNAL_SENSOR ? measure(chip, 1) : read_external_sensor(chip);
+    bool internal =
+        (sensor & INTERNAL_SENSOR) && sim_ssd_plays(chip, SIM_INTERNAL_SENSOR, "present");
+    long reading = internal ? measure(chip, 1) : read_external_sensor(chip);
     chip->registers[SSD_TEMPERATURE][0] = (uint8_t)((unsigned long)reading >> 4);
     chip->registers[SSD_TEMPERATURE][1] = (uint8_t)((unsigned long)reading << 4);
 }
@@ -67,9 +78,12 @@ static void store_vcom(sim_ssd *chip)
 {
     /* Without the gates' swing there is no kick-back to measure. */
     bool scanned = sim_ssd_high_voltage(chip);
+    double volts = chip->parts.glass->vcom_v;
 
-    chip->registers[SSD_VCOM][0] =
-        scanned ? sim_ssd_vcom_code(chip->model, chip->parts.glass->vcom_v) : 0;
+    if (chip->cells[SSD_CELL_VCOM])
+        volts += sim_vcom_shift_v(sim_ssd_answers(chip));
+    chip->sensed_vcom = scanned ? sim_ssd_vcom_code(chip->model, volts) : 0;
+    chip->registers[SSD_VCOM][0] = chip->sensed_vcom;
 }
 
 void sim_ssd_sense_vcom(sim_ssd *chip)

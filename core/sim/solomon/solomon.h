@@ -61,7 +61,10 @@ struct sim_ssd {
     int64_t now;
 
     bool in_reset, asleep, clock_on, analog_on;
-    bool driving; /* the film is under one of our drives */
+    bool vpp_at_reset;
+    int64_t settled_at;  /* after 0x12 */
+    uint8_t sensed_vcom; /* or 0 if none was sensed since the reset */
+    bool driving;        /* the film is under one of our drives */
     int64_t busy_until;
     sim_ssd_action *when_done; /* NULL unless BUSY */
     uint8_t stages;            /* those of register 22 that are still to run */
@@ -80,6 +83,7 @@ struct sim_ssd {
     long sensor_reading;
 
     sim_ssd_burn burn;
+    uint8_t blank; /* a byte of the waveform banks before any burn */
     uint8_t *cells;
     uint8_t otp[SSD_MAX_IMAGE + SSD_CELLS];
 };
@@ -91,6 +95,16 @@ struct sim_ssd {
 static inline bool sim_ssd_is(const sim_ssd *chip, unsigned ids)
 {
     return (chip->model->id & ids) != 0;
+}
+
+static inline const sim_answers *sim_ssd_answers(const sim_ssd *chip)
+{
+    return &chip->parts.surroundings->answers;
+}
+
+static inline bool sim_ssd_plays(const sim_ssd *chip, sim_unknown unknown, const char *answer)
+{
+    return sim_answer_is(sim_ssd_answers(chip), unknown, answer);
 }
 
 static inline bool sim_ssd_high_voltage(const sim_ssd *chip)
@@ -112,6 +126,7 @@ void sim_ssd_busy(sim_ssd *chip, double ms, sim_ssd_action *then);
 bool sim_ssd_require(sim_ssd *chip, unsigned needs, const char *what);
 
 /* commands.c */
+uint8_t sim_ssd_status(const sim_ssd *chip);
 const sim_ssd_command *sim_ssd_command_find(const sim_ssd *chip, uint8_t opcode);
 
 /* power.c */

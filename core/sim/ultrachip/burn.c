@@ -1,6 +1,7 @@
 /* Programs the OTP, one byte after another, so that a burn can stop part-way. */
 #include <math.h>
 
+#include "sim/chance.h"
 #include "sim/ultrachip/chip.h"
 
 /* The datasheets give 7.75 V and the absolute maximum. The lower limit and the times, apart from
@@ -38,6 +39,10 @@ void sim_uc_burn_write(sim_uc *chip, uint8_t byte)
                         "the OTP image is longer than the range to be burned: the rest is dropped");
         return;
     }
+    chip->programmer.sent = chip->position + 1;
+    if (chip->position >= sim_uc_plane_size(chip) &&
+        sim_uc_plays(chip, SIM_PROGRAM_RAM, "resolution"))
+        return;
     chip->programmer.image[chip->position] = byte;
     chip->programmer.image_size = chip->position + 1;
 }
@@ -56,22 +61,30 @@ static bool can_burn_at(sim_uc *chip, int64_t time)
     return false;
 }
 
+/* The cells of a byte that are still blank, and that this value wants burned. */
+static unsigned cells_to_burn(const sim_uc *chip, size_t address, uint8_t value)
+{
+    return (unsigned)(value ^ chip->blank) & ~(unsigned)(chip->otp[address] ^ chip->blank);
+}
+
 static void burn_byte(sim_uc *chip, size_t address, uint8_t value)
 {
     long weak_bit = chip->parts.surroundings->weak_bit;
-    unsigned cells = chip->otp[address] & ~(unsigned)value;
+    unsigned cells = cells_to_burn(chip, address, value);
 
     if (chip->programmer.spare_next_cell)
         cells &= cells - 1;
     chip->programmer.spare_next_cell = false;
     if (weak_bit >= 0 && (size_t)weak_bit / 8 == address)
         cells &= ~(1U << weak_bit % 8);
-    chip->otp[address] &= (uint8_t)~cells;
+    chip->otp[address] ^= (uint8_t)cells;
 }
 
-static int64_t time_for(size_t changes)
+static int64_t time_for(const sim_uc *chip, size_t changes)
 {
-    return SET_UP_TIME + (int64_t)changes * BYTE_TIME;
+    int64_t usual = SET_UP_TIME + (int64_t)changes * BYTE_TIME;
+
+    return llround((double)usual * sim_burn_slowness(sim_uc_answers(chip)));
 }
 
 void sim_uc_burn_advance(sim_uc *chip, int64_t until)
@@ -92,15 +105,28 @@ void sim_uc_burn_advance(sim_uc *chip, int64_t until)
     size_t first;
     sim_uc_otp_range(chip, &first);
     for (; burn->next < burn->image_size && burn->changes_done < burn->changes; burn->next++) {
-        int64_t due = chip->busy_since + time_for(burn->changes_done + 1);
+        int64_t due = chip->busy_since + time_for(chip, burn->changes_done + 1);
         if (due > until)
             return;
-        if (!(chip->otp[first + burn->next] & ~burn->image[burn->next]))
+        if (!cells_to_burn(chip, first + burn->next, burn->image[burn->next]))
             continue;
         if (can_burn_at(chip, due))
             burn_byte(chip, first + burn->next, burn->image[burn->next]);
         burn->changes_done++;
     }
+}
+
+static void fill_short_image(sim_uc *chip)
+{
+    sim_uc_programmer *burn = &chip->programmer;
+    size_t first;
+    size_t size = sim_uc_otp_range(chip, &first);
+    uint64_t state = 1;
+
+    if (burn->sent >= size || !sim_uc_plays(chip, SIM_SHORT_IMAGE, "noise"))
+        return;
+    while (burn->image_size < size)
+        burn->image[burn->image_size++] = (uint8_t)(256 * sim_chance(&state));
 }
 
 /* Returns how many bytes it changes. */
@@ -113,7 +139,7 @@ static size_t check_image(sim_uc *chip)
     if (burn->image_size < sim_uc_otp_range(chip, &first))
         UC_UNDOCUMENTED(chip, "the OTP image is shorter than its range: the rest is left alone");
     for (size_t i = 0; i < burn->image_size; i++) {
-        if (!(chip->otp[first + i] & ~burn->image[i]))
+        if (!cells_to_burn(chip, first + i, burn->image[i]))
             continue;
         changes++;
         if (chip->model->variant == UC8175 &&
@@ -148,10 +174,11 @@ void sim_uc_burn_start(sim_uc *chip)
                      "APG (0xA1) came less than 10 ms after VPP: cells do not burn until then");
 
     bool supply_fails = around->burn_cut_at < 1;
+    fill_short_image(chip);
     burn->changes = check_image(chip);
     if (supply_fails)
         burn->changes = (size_t)((double)burn->changes * fmax(around->burn_cut_at, 0));
     burn->next = burn->changes_done = 0;
     burn->spare_next_cell = around->weak_first_bit;
-    sim_uc_go_busy(chip, UC_APG, time_for(burn->changes), supply_fails ? lose_supply : NULL);
+    sim_uc_go_busy(chip, UC_APG, time_for(chip, burn->changes), supply_fails ? lose_supply : NULL);
 }

@@ -57,6 +57,7 @@ typedef struct {
     bool enabled; /* program mode */
     uint8_t image[UC_MAX_OTP];
     size_t image_size;
+    size_t sent; /* which is more than image_size if the RAM was too small */
     bool vpp_present;
     int64_t vpp_since;
     /* The burn in progress. */
@@ -77,6 +78,7 @@ struct sim_uc {
 
     int64_t now, reset_edge_at;
     bool in_reset, asleep, powered, partial;
+    bool reference_on, was_busy, vcom_written; /* since the reset */
 
     bool busy;
     uint8_t busy_with; /* an opcode */
@@ -95,9 +97,20 @@ struct sim_uc {
     int sensed_c;
     sim_uc_lm75 lm75;
     sim_uc_programmer programmer;
+    uint8_t blank; /* a byte of the OTP before any burn */
     uint8_t otp[UC_MAX_OTP];
     uint8_t pixel_rows[]; /* one for each pixel of the glass */
 };
+
+static inline const sim_answers *sim_uc_answers(const sim_uc *chip)
+{
+    return &chip->parts.surroundings->answers;
+}
+
+static inline bool sim_uc_plays(const sim_uc *chip, sim_unknown unknown, const char *answer)
+{
+    return sim_answer_is(sim_uc_answers(chip), unknown, answer);
+}
 
 /* controller.c */
 void sim_uc_go_busy(sim_uc *chip, uint8_t opcode, int64_t duration, sim_uc_action *when_done);
@@ -113,6 +126,7 @@ sim_uc_action sim_uc_hard_reset, sim_uc_panel_setting, sim_uc_power_on, sim_uc_p
 
 /* ram.c */
 bool sim_uc_three_colour(const sim_uc *chip);
+size_t sim_uc_plane_size(const sim_uc *chip);
 void sim_uc_ram_write(sim_uc *chip, uint8_t byte);
 sim_uc_action sim_uc_ram_lose, sim_uc_ram_end, sim_uc_ram_check_resolution, sim_uc_ram_check_window,
     sim_uc_ram_choose_rows, sim_uc_ram_age;
@@ -131,6 +145,7 @@ double sim_uc_frame_s(sim_uc *chip);
 sim_uc_action sim_uc_refresh, sim_uc_data_stop;
 
 /* sense.c */
+uint8_t sim_uc_flags(const sim_uc *chip);
 /* The temperature that chooses a waveform. */
 int sim_uc_temperature_c(const sim_uc *chip);
 sim_uc_action sim_uc_sense_temperature, sim_uc_read_temperature, sim_uc_lm75_write,
@@ -140,6 +155,8 @@ sim_uc_action sim_uc_sense_temperature, sim_uc_read_temperature, sim_uc_lm75_wri
 /* otp.c */
 /* The bank whose check code counts, or NULL. */
 const uint8_t *sim_uc_otp_bank(const sim_uc *chip);
+/* Where the record of a temperature range starts in its bank. */
+size_t sim_uc_otp_record_at(const sim_uc *chip, size_t range);
 /* Fills the registers and tables for the temperature. False if no bank is valid. */
 bool sim_uc_otp_load_waveform(sim_uc *chip);
 /* The addresses that a read or a burn covers. Returns how many. */

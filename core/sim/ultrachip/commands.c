@@ -15,6 +15,11 @@ static void partial_out(sim_uc *chip)
     chip->partial = false;
 }
 
+static void note_vcom(sim_uc *chip)
+{
+    chip->vcom_written = true;
+}
+
 /* A command with no function only sets registers. Those for the border, gate timing and power
  * saving (VBD, CDI, TCON, PWS) change nothing that the film can see. */
 static const sim_uc_command commands[] = {
@@ -60,7 +65,7 @@ static const sim_uc_command commands[] = {
     {UC_CRC, "CRC", UC8175, .run = sim_uc_read_crc},
     {UC_AMV, "AMV", ALL, 1, 1, sim_uc_measure_vcom},
     {UC_VV, "VV", ALL, .run = sim_uc_read_vcom},
-    {UC_VDCS, "VDCS", ALL, 1, 1},
+    {UC_VDCS, "VDCS", ALL, 1, 1, note_vcom},
     {UC_PTL, "PTL", UC8151, 7, 7, sim_uc_ram_check_window},
     {UC_PTL, "PTL", UC8175, 5, 5, sim_uc_ram_check_window},
     {UC_PTIN, "PTIN", ALL, .run = partial_in},

@@ -9,7 +9,7 @@
 
 void sim_uc_go_busy(sim_uc *chip, uint8_t opcode, int64_t duration, sim_uc_action *when_done)
 {
-    chip->busy = true;
+    chip->busy = chip->was_busy = true;
     chip->busy_with = opcode;
     chip->busy_since = chip->now;
     chip->busy_until = chip->now + duration;
@@ -49,7 +49,7 @@ static void end_command(sim_uc *chip)
         last->end(chip);
     chip->command = NULL;
     chip->position = 0;
-    chip->reply.active = false;
+    chip->reply.active = chip->base.answers_unasked = false;
 }
 
 static void set_reset_pin(sim_controller *base, bool high)
@@ -106,6 +106,8 @@ static void command(sim_controller *base, uint8_t opcode)
         UC_VIOLATION(chip, "command 0x%02X came with VPP on, which is for the burn alone", opcode);
 
     chip->command = sim_uc_command_find(chip, opcode);
+    chip->base.answers_unasked =
+        !chip->command && !sim_uc_plays(chip, SIM_UNDEFINED_READ, "silence");
     if (!chip->command)
         UC_UNDOCUMENTED(chip, "the %s's datasheet has no command 0x%02X: ignored",
                         chip->model->name, opcode);
@@ -136,13 +138,19 @@ static bool peek(sim_controller *base, uint8_t *byte)
     sim_uc *chip = (sim_uc *)base;
     sim_uc_reply *reply = &chip->reply;
 
+    if (base->answers_unasked) {
+        *byte = sim_uc_plays(chip, SIM_UNDEFINED_READ, "status") ? sim_uc_flags(chip) : 0;
+        return true;
+    }
     if (!reply->active)
         return false;
     reply->early = chip->now < reply->ready_at;
-    if (chip->command->opcode == UC_ROTP)
+    if (chip->position >= reply->size)
+        *byte = sim_over_read_byte(sim_uc_answers(chip), sim_uc_flags(chip));
+    else if (chip->command->opcode == UC_ROTP)
         *byte = sim_uc_otp_byte(chip, chip->position);
     else
-        *byte = chip->position < reply->size && !reply->early ? reply->bytes[chip->position] : 0;
+        *byte = reply->early ? 0 : reply->bytes[chip->position];
     return true;
 }
 
@@ -220,7 +228,8 @@ sim_controller *sim_ultrachip_new(const sim_controller_parts *parts, epd_error *
     chip->reset_edge_at = -DEAF_AFTER_RESET;
     /* An LM75 wakes with its limits at 75 and 80 C. */
     chip->lm75 = (sim_uc_lm75){.registers = {[2] = {75}, [3] = {80}}};
-    memset(chip->otp, 0xFF, sizeof chip->otp);
+    chip->blank = sim_uc_plays(chip, SIM_BLANK_CELLS, "inverted") ? 0 : 0xFF;
+    memset(chip->otp, chip->blank, sizeof chip->otp);
     if (!parts->blank_otp)
         sim_uc_factory_program(chip);
     sim_uc_ram_lose(chip);

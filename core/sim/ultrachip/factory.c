@@ -162,8 +162,7 @@ void sim_uc_factory_program(sim_uc *chip)
     memset(&chip->otp[1], LUT_VERSION, layout->boundaries_at - 1);
     for (size_t i = 0; i < EPD_COUNT(ranges); i++) {
         chip->otp[layout->boundaries_at + i] = (uint8_t)ranges[i].up_to_c;
-        put_record(chip, &chip->otp[layout->records_at + i * layout->record_size],
-                   ranges[i].tuned_c);
+        put_record(chip, &chip->otp[sim_uc_otp_record_at(chip, i)], ranges[i].tuned_c);
     }
 }
 

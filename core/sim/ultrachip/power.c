@@ -7,6 +7,7 @@
 #define SOFT_RESET_TIME (50 * UC_US)
 /* For steps that lower BUSY for a time that no datasheet gives. */
 #define SHORT_STEP (100 * UC_US)
+#define RAIL_CHECK (100 * UC_MS)
 #define AUTO_THEN_SLEEP 0xA7
 
 static const struct {
@@ -51,6 +52,7 @@ static void reset_registers(sim_uc *chip)
     sim_uc_otp_load_defaults(chip);
     chip->powered = chip->partial = chip->lm75.failed = false;
     chip->planes[0].complete = chip->planes[1].complete = false;
+    chip->reference_on = chip->was_busy = chip->vcom_written = false;
     chip->crc = 0xFFFF;
 }
 
@@ -90,7 +92,9 @@ static int64_t power_on_time(const sim_uc *chip)
 
 static void finish_power_on(sim_uc *chip)
 {
-    if (chip->auto_code)
+    if (chip->powered && !sim_uc_high_voltage(chip) && sim_uc_plays(chip, SIM_POWER_ON, "waits"))
+        sim_uc_go_busy(chip, UC_PON, RAIL_CHECK, finish_power_on);
+    else if (chip->auto_code)
         sim_uc_refresh(chip);
 }
 
@@ -136,6 +140,7 @@ void sim_uc_power_off(sim_uc *chip)
 
 void sim_uc_power_bandgap(sim_uc *chip)
 {
+    chip->reference_on = true;
     sim_uc_go_busy(chip, UC_PMES, SHORT_STEP, NULL);
 }
 

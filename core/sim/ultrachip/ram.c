@@ -96,6 +96,11 @@ void sim_uc_ram_check_window(sim_uc *chip)
 
     if (part.width == 0)
         UC_VIOLATION(chip, "PTL (0x90) sets a window that ends before it starts");
+    else if (part.width == 8 || part.height == 1)
+        UC_UNDOCUMENTED(chip,
+                        "PTL (0x90) sets a window one %s, but the datasheet wants each end greater "
+                        "than its start: it was taken",
+                        part.width == 8 ? "byte wide" : "line high");
     check_fits(chip, part.x + part.width, part.y + part.height);
 }
 
@@ -115,13 +120,11 @@ void sim_uc_ram_lose(sim_uc *chip)
     }
 }
 
-static uint16_t crc_add(uint16_t crc, uint8_t byte)
+size_t sim_uc_plane_size(const sim_uc *chip)
 {
-    unsigned value = crc ^ (unsigned)byte << 8;
+    area frame = whole_frame(chip);
 
-    for (int bit = 0; bit < 8; bit++)
-        value = value & 0x8000 ? value << 1 ^ 0x1021 : value << 1;
-    return (uint16_t)value;
+    return (size_t)frame.width / 8 * frame.height;
 }
 
 static sim_uc_plane *addressed_plane(sim_uc *chip)
@@ -131,9 +134,12 @@ static sim_uc_plane *addressed_plane(sim_uc *chip)
 
 void sim_uc_ram_write(sim_uc *chip, uint8_t byte)
 {
-    if (chip->model->variant == UC8175)
-        chip->crc = crc_add(chip->crc, byte);
-    if (chip->programmer.enabled && chip->command->opcode == UC_DTM1) {
+    bool staging = chip->programmer.enabled && chip->command->opcode == UC_DTM1;
+
+    if (chip->model->variant == UC8175 &&
+        !(staging && sim_uc_plays(chip, SIM_PROGRAM_CRC, "skipped")))
+        chip->crc = sim_crc_add(sim_uc_answers(chip), chip->crc, byte);
+    if (staging) {
         sim_uc_burn_write(chip, byte);
         return;
     }

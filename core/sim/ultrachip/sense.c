@@ -5,8 +5,8 @@
 #include "sim/ultrachip/chip.h"
 
 /* No datasheet gives these two. */
-#define TEMPERATURE_TIME UC_MS
-#define SUPPLY_CHECK_TIME UC_MS
+#define SENSE_TIME UC_MS
+#define LONG_SENSE_TIME (100 * UC_MS)
 #define GLASS_CHECK_TIME (20 * UC_US)
 
 enum {
@@ -106,18 +106,33 @@ int sim_uc_temperature_c(const sim_uc *chip)
     return temperature_is_forced(chip) ? signed_byte(chip->registers[UC_TSSET][0]) : chip->sensed_c;
 }
 
+/* Lowers BUSY for a measurement, and returns for how long. */
+static int64_t start_measuring(sim_uc *chip, uint8_t opcode)
+{
+    if (sim_uc_plays(chip, SIM_SENSE_BUSY, "none"))
+        return 0;
+    int64_t time = sim_uc_plays(chip, SIM_SENSE_BUSY, "long") ? LONG_SENSE_TIME : SENSE_TIME;
+    sim_uc_go_busy(chip, opcode, time, NULL);
+    return time;
+}
+
 /* The result is there at once, because some drivers read it without waiting for BUSY. */
 void sim_uc_read_temperature(sim_uc *chip)
 {
     uint8_t fraction = sense(chip);
+    int celsius = chip->sensed_c;
 
-    if (temperature_is_forced(chip)) {
+    if (temperature_is_forced(chip) && sim_uc_plays(chip, SIM_FORCED_READ, "forced")) {
         UC_UNDOCUMENTED(chip, "TSC (0x40) gives the forced temperature while TSFIX is set");
+        celsius = sim_uc_temperature_c(chip);
         fraction = 0;
+    } else if (!chip->powered && !sensor_is_external(chip) &&
+               sim_uc_plays(chip, SIM_SENSOR_POWER, "on")) {
+        celsius = 0;
     }
-    const uint8_t bytes[] = {(uint8_t)sim_uc_temperature_c(chip), fraction};
+    const uint8_t bytes[] = {(uint8_t)celsius, fraction};
     sim_uc_reply_with(chip, bytes, chip->model->variant == UC8175 ? 1 : 2, 0);
-    sim_uc_go_busy(chip, UC_TSC, TEMPERATURE_TIME, NULL);
+    (void)start_measuring(chip, UC_TSC);
 }
 
 void sim_uc_check_glass(sim_uc *chip)
@@ -133,8 +148,10 @@ void sim_uc_check_supply(sim_uc *chip)
     uint8_t normal =
         chip->parts.surroundings->vci_v >= thresholds_v[chip->registers[UC_LVSEL][0] & 3];
 
-    sim_uc_reply_with(chip, &normal, 1, SUPPLY_CHECK_TIME);
-    sim_uc_go_busy(chip, UC_LPD, SUPPLY_CHECK_TIME, NULL);
+    if (!chip->reference_on && !chip->powered &&
+        sim_uc_plays(chip, SIM_SUPPLY_CHECK, "needs-reference"))
+        normal = 0;
+    sim_uc_reply_with(chip, &normal, 1, start_measuring(chip, UC_LPD));
 }
 
 void sim_uc_read_revision(sim_uc *chip)
@@ -151,39 +168,53 @@ void sim_uc_read_revision(sim_uc *chip)
         sim_uc_reply_with(chip, &bank[1], 1, 0);
 }
 
-void sim_uc_read_flags(sim_uc *chip)
+uint8_t sim_uc_flags(const sim_uc *chip)
 {
     bool started = chip->powered && !(chip->busy && chip->busy_with == UC_PON);
-    bool rails_up = started && sim_uc_high_voltage(chip);
-    uint8_t flags = chip->busy ? 0 : FLAG_IDLE;
+    bool rails_up =
+        started && (sim_uc_high_voltage(chip) || sim_uc_plays(chip, SIM_POWER_ON, "blind"));
+    bool says_busy =
+        chip->busy || (!chip->was_busy && sim_uc_plays(chip, SIM_RESET_STATUS, "busy"));
+    uint8_t flags = says_busy ? 0 : FLAG_IDLE;
 
     if (chip->model->variant == UC8175) {
         flags |= started ? FLAG_ON : FLAG_OFF;
-        flags |= rails_up ? FLAG_PUMP_OK : 0;
+        flags |= rails_up == sim_uc_plays(chip, SIM_CPOK, "high") ? FLAG_PUMP_OK : 0;
     } else {
-        if (started && !rails_up)
-            UC_UNDOCUMENTED(chip,
-                            "FLG (0x71) shows the power as off when the booster has not come up");
         flags |= rails_up ? FLAG_ON : FLAG_OFF;
         flags |= chip->lm75.failed ? FLAG_I2C_IDLE | FLAG_I2C_ERROR : FLAG_I2C_IDLE;
     }
     flags |= chip->planes[0].complete && chip->planes[1].complete ? FLAG_DATA : 0;
     flags |= chip->partial ? FLAG_PARTIAL : 0;
+    return flags;
+}
+
+void sim_uc_read_flags(sim_uc *chip)
+{
+    uint8_t flags = sim_uc_flags(chip);
+
+    if (chip->powered && !chip->busy && !(flags & FLAG_ON))
+        UC_UNDOCUMENTED(chip, "FLG (0x71) shows the power as off when the booster has not come up");
     sim_uc_reply_with(chip, &flags, 1, 0);
 }
 
 void sim_uc_read_crc(sim_uc *chip)
 {
-    UC_UNDOCUMENTED(chip, "CRC (0x72) takes each byte from its high bit, and has no final XOR");
-    sim_uc_reply_with(chip, (const uint8_t[]){(uint8_t)(chip->crc >> 8), (uint8_t)chip->crc}, 2, 0);
+    uint16_t crc = sim_crc_result(sim_uc_answers(chip), chip->crc);
+
+    UC_UNDOCUMENTED(chip, "CRC (0x72) has the bit order and final XOR that crc_form chooses");
+    sim_uc_reply_with(chip, (const uint8_t[]){(uint8_t)(crc >> 8), (uint8_t)crc}, 2, 0);
     chip->crc = 0xFFFF;
 }
 
 static void finish_vcom(sim_uc *chip)
 {
+    double volts = chip->parts.glass->vcom_v;
+
+    if (sim_uc_otp_bank(chip))
+        volts += sim_vcom_shift_v(sim_uc_answers(chip));
     if (!(chip->registers[UC_AMV][0] & AMV_ANALOGUE))
-        chip->registers[UC_VV][0] =
-            sim_uc_vcom_code(sim_uc_high_voltage(chip) ? chip->parts.glass->vcom_v : 0);
+        chip->registers[UC_VV][0] = sim_uc_vcom_code(sim_uc_high_voltage(chip) ? volts : 0);
 }
 
 void sim_uc_measure_vcom(sim_uc *chip)
