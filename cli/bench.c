@@ -20,6 +20,10 @@ static const cli_option bench_options[] = {
     {"keep-interval", NULL, "wait between updates for as long as the panel's sheet asks"},
     {"ignore-lint", NULL, "drive a real panel with a waveform that has lint errors"},
     {"allow-otp", NULL, "let commands through that burn OTP, which cannot be undone"},
+    {"waive", "CHECK", "go on if this check fails, where it rests on an assumption; repeatable",
+     .since = 2},
+    {"vpp-late", NULL, "Solomon: apply VPP only around each burn command, which is unverified",
+     .since = 2},
     {"trace", "FILE", "record the pins as a VCD file, for PulseView or 'epdlab decode'"},
     {"watch", NULL, "report mistakes in the commands as they are sent"},
     {"sim", NULL, "use the virtual bench"},
@@ -72,6 +76,7 @@ static epd_status read_options(const cli_call *call, epd_bench_options *options,
         .keep_interval = cli_flag(call, "keep-interval"),
         .ignore_lint = cli_flag(call, "ignore-lint"),
         .allow_otp = cli_flag(call, "allow-otp"),
+        .vpp_late = cli_flag(call, "vpp-late"),
         .has_temperature = cli_flag(call, "temperature"),
         .trace = cli_value(call, "trace"),
         .trace_mode = cli_file_mode(call),
@@ -84,6 +89,7 @@ static epd_status read_options(const cli_call *call, epd_bench_options *options,
     if (!options->trace && call->default_trace[0])
         options->trace = call->default_trace;
     options->sim_settings = cli_values(call, "sim-set", &options->sim_setting_count);
+    options->waive = cli_values(call, "waive", &options->waive_count);
     EPD_TRY(cli_integer(call, "spi", 3, 4, &options->spi, err));
     if (options->has_vcom)
         EPD_TRY(cli_number(call, "vcom", -10, 10, &options->vcom_v, err));

@@ -16,6 +16,9 @@ typedef struct {
     const char *value; /* "FILE", "N", "a|b" and so on; NULL for a flag */
     const char *help;
     char letter; /* the short form, or 0 */
+    /* The minor version that added it to this verb; 0 for the first release. An abbreviation means
+     * the oldest option that it fits, so that a new option cannot break a script. */
+    int since;
 } cli_option;
 
 typedef struct {

@@ -4,6 +4,7 @@
 
 #include <ctype.h>
 #include <getopt.h>
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -18,6 +19,7 @@
 typedef struct {
     const cli_verb *verb; /* NULL for the options of all verbs */
     struct option longs[MAX_OPTIONS + 1];
+    int since[MAX_OPTIONS];
     size_t count;
     char letters[2 * MAX_OPTIONS + 3];
 } grammar;
@@ -46,14 +48,19 @@ static void add_options(grammar *rules, const cli_verb *verb)
 
     for (size_t i = 0; rules->count < MAX_OPTIONS && (option = cli_verb_option_at(verb, i)); i++) {
         int code = FIRST_LONG_CODE + (int)rules->count;
-        if (find_long(rules, option->name))
+        const struct option *known = find_long(rules, option->name);
+        if (known) {
+            if (option->since < rules->since[known - rules->longs])
+                rules->since[known - rules->longs] = option->since;
             continue;
+        }
         if (option->letter && !strchr(rules->letters, option->letter)) {
             size_t used = strlen(rules->letters);
             code = (unsigned char)option->letter;
             snprintf(rules->letters + used, sizeof rules->letters - used, "%c%s", option->letter,
                      option->value ? ":" : "");
         }
+        rules->since[rules->count] = option->since;
         rules->longs[rules->count++] = (struct option){
             option->name, option->value ? required_argument : no_argument, NULL, code};
     }
@@ -68,13 +75,35 @@ static void make_grammar(grammar *rules, const cli_verb *verb)
     }
 }
 
-static bool some_verb_takes(const char *name)
+/* Whether any verb had an option of this name in that minor version. */
+static bool some_verb_takes(const char *name, int version)
 {
     for (size_t i = 0; cli_verb_at(i); i++) {
-        if (cli_verb_find_option(cli_verb_at(i), name))
+        const cli_option *option = cli_verb_find_option(cli_verb_at(i), name);
+        if (option && option->since <= version)
             return true;
     }
     return false;
+}
+
+/* Copies the options that `name` may stand for: itself, or else the oldest that start with it. */
+static void find_meanings(const grammar *rules, const char *name, struct option *meanings)
+{
+    bool whole = find_long(rules, name);
+    int oldest = INT_MAX;
+    size_t count = 0;
+
+    for (size_t i = 0; i < rules->count; i++) {
+        if (strncmp(rules->longs[i].name, name, strlen(name) + whole) != 0)
+            continue;
+        if (rules->since[i] < oldest) {
+            oldest = rules->since[i];
+            count = 0;
+        }
+        if (rules->since[i] == oldest)
+            meanings[count++] = rules->longs[i];
+    }
+    meanings[count] = (struct option){0};
 }
 
 static epd_status refuse_unknown(const grammar *rules, const char *name, epd_error *err)
@@ -95,7 +124,7 @@ static epd_status refuse_unknown(const grammar *rules, const char *name, epd_err
         snprintf(cure, sizeof cure, "did you mean --%s?", nearest.best);
     else
         snprintf(cure, sizeof cure, "'epdlab help %s' lists the options", verb);
-    if (some_verb_takes(name))
+    if (some_verb_takes(name, INT_MAX))
         return EPD_FAIL(err, EPD_ERR_INPUT, "'%s' does not take --%s: %s", verb, name, cure);
     return EPD_FAIL(err, EPD_ERR_INPUT, "unknown option --%s: %s", name, cure);
 }
@@ -127,16 +156,20 @@ static epd_status take_option(cli_call *call, const grammar *rules, int argc, ch
                               epd_error *err)
 {
     const char *typed = argv[optind];
-    int code = getopt_long(argc, argv, rules->letters, rules->longs, NULL);
-    const struct option *option = find_code(rules, code == '?' || code == ':' ? optopt : code);
+    struct option meanings[MAX_OPTIONS + 1];
     char name[80] = "";
 
     if (typed[1] == '-')
         snprintf(name, sizeof name, "%.*s", (int)strcspn(typed + 2, "="), typed + 2);
-    else if (!option)
+    find_meanings(rules, name, meanings);
+
+    int code = getopt_long(argc, argv, rules->letters, meanings, NULL);
+    const struct option *option = find_code(rules, code == '?' || code == ':' ? optopt : code);
+    if (typed[1] != '-' && !option)
         return refuse_letter(rules, typed, err);
     /* Another verb's option must not pass for an abbreviation of this one's. */
-    if (!option || (strcmp(name, option->name) != 0 && some_verb_takes(name)))
+    if (!option || (strcmp(name, option->name) != 0 &&
+                    some_verb_takes(name, rules->since[option - rules->longs])))
         return refuse_unknown(rules, name, err);
     if (code == '?')
         return EPD_FAIL(err, EPD_ERR_INPUT, "--%s takes no value: give it alone", option->name);

@@ -26,12 +26,19 @@ static epd_status print_section(const json_t *operations, epd_chip_id chip, epd_
 
     if (!commands)
         return err->status;
-    cli_print("\n## %s\n\n| operation | evidence | still unknown |\n|---|---|---|\n",
+    cli_print("\n## %s\n\n| operation | evidence | still unknown | if we guessed wrong |\n"
+              "|---|---|---|---|\n",
               epd_chip_name(chip));
     json_array_foreach(operations, i, row) {
-        if (strcmp(cli_json_text(row, "chip"), epd_chip_name(chip)) == 0)
-            cli_print("| `%s` | %s | %s |\n", cli_json_text(row, "operation"),
-                      cli_json_text(row, "evidence"), cli_json_text(row, "unknown"));
+        const char *name = cli_json_text(row, "operation");
+
+        if (strcmp(cli_json_text(row, "chip"), epd_chip_name(chip)) != 0)
+            continue;
+        cli_print("| `%s` | %s | %s | %s", name, cli_json_text(row, "evidence"),
+                  cli_json_text(row, "unknown"), cli_json_text(row, "if_wrong"));
+        if (json_is_true(json_object_get(row, "waivable")))
+            cli_print(" (`--waive %s`)", name);
+        cli_print(" |\n");
     }
     cli_print("\n| command | evidence | note |\n|---|---|---|\n");
     json_array_foreach(commands, i, row) {

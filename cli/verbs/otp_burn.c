@@ -91,7 +91,8 @@ static void print_burn(const cli_call *call, const json_t *result)
     bool burned = json_is_true(json_object_get(result, "vpp_raised"));
 
     if (json_is_true(json_object_get(result, "passed")))
-        cli_print("\n%s by %s%s.\n", burned ? "Burned, and verified" : "Nothing to burn; verified",
+        cli_print("\n%s %sverified by %s%s.\n", burned ? "Burned, and" : "Nothing to burn;",
+                  json_is_true(json_object_get(verification, "complete")) ? "" : "only partly ",
                   cli_json_text(verification, "method"), cli_simulated(call));
     for (size_t i = 0; i < json_array_size(unchecked); i++) {
         char text[CLI_VALUE_SIZE];

@@ -24,7 +24,9 @@ static epd_status report(cli_call *call, const epd_otp_verification *verificatio
     print_list(result, "not_checked", "not checked");
     print_list(result, "differences", "DIFFERS");
     cli_print("%s%s: %s, by %s%s\n", cli_json_text(result, "chip"), cli_simulated(call),
-              json_is_true(json_object_get(result, "passed")) ? "passed" : "FAILED",
+              !json_is_true(json_object_get(result, "passed"))    ? "FAILED"
+              : json_is_true(json_object_get(result, "complete")) ? "passed"
+                                                                  : "passed in part",
               cli_json_text(result, "method"),
               json_is_true(json_object_get(result, "read_back")) ? ""
                                                                  : ", which is not a read-back");

@@ -8,6 +8,7 @@
 #include "bench/settings.h"
 #include "bench/state.h"
 #include "epdlab/diagnostics.h"
+#include "panel/panel.h"
 #include "panel/probe.h"
 
 static epd_status load_profile(epd_bench *bench, epd_error *err)
@@ -17,7 +18,9 @@ static epd_status load_profile(epd_bench *bench, epd_error *err)
     bench->profile = epd_profile_load(bench->options.panel, err);
     if (!bench->profile)
         return err->status;
-    return epd_profile_set_chip(bench->profile, bench->options.chip, bench->console, err);
+    EPD_TRY(epd_profile_set_chip(bench->profile, bench->options.chip, bench->console, err));
+    return epd_waivers_parse(bench->profile, bench->options.waive, bench->options.waive_count,
+                             &bench->waived, err);
 }
 
 epd_bench *epd_bench_new(const epd_bench_options *options, const epd_console *console,
@@ -112,6 +115,7 @@ epd_panel *epd_bench_panel(epd_bench *bench, epd_error *err)
         epd_panel_close(panel, &ignored);
         return NULL;
     }
+    panel->chip.waived = bench->waived;
     epd_panel_keep_interval(panel, bench->options.keep_interval);
     epd_panel_ignore_lint(panel, bench->options.ignore_lint || bench->options.sim);
     bench->panel = panel;

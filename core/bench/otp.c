@@ -31,8 +31,11 @@ static epd_status run(operation *operate, epd_bench *bench, const epd_otp_image 
     /* Only the burn commands themselves get past the guard, and no VCOM but the plan's is used. */
     epd_bus_allow_otp(bus, false);
     panel->chip.overrides_vcom = false;
+    job->vpp_late = epd_bench_choices(bench)->vpp_late;
+    bus->careful = true;
 
     epd_status status = operate(job, image, result);
+    bus->careful = false;
     panel->chip.overrides_vcom = overridden;
     panel->awake &= !overridden;
     epd_bus_allow_otp(bus, allowed);

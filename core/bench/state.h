@@ -14,6 +14,7 @@ struct epd_bench {
     const epd_console *console; /* the deadline's */
     epd_deadline deadline;
     epd_profile *profile;
+    uint64_t waived; /* see epd_waivers_parse() */
     epd_sim *sim;
     epd_link *link;
     epd_watch *watch;

@@ -32,6 +32,9 @@ struct epd_bus {
     unsigned long commands;   /* how many the controller has been sent */
     bool warned_of_clock;
     bool otp_allowed;
+    /* For OTP work: a slow clock, and CS around each written byte (UC8175c page 31), so that a
+     * stray clock edge cannot shift the bytes after it. */
+    bool careful;
 };
 
 /* EPD_ERR_INTERRUPTED if the console asks to stop, and the bus may. */

@@ -8,6 +8,7 @@
 #define READ_ACCESS_NS 200
 /* Half of the smallest reply FIFO: a full one stops the engine, and then the write blocks. */
 #define REPLIES_PER_EXCHANGE ((size_t)512)
+#define CAREFUL_HZ 1e6
 
 /* By family, not by chip, since a profile can be wrong. An UltraChip needs some of Solomon's
  * opcodes for its set-up; no Solomon controller has a use for UltraChip's. */
@@ -60,6 +61,8 @@ static void set_clock(epd_bus *bus, double chip_hz)
 {
     double cable_hz = bus->wiring.max_clock_hz;
 
+    if (bus->careful)
+        chip_hz = EPD_MIN(chip_hz, CAREFUL_HZ);
     epd_mpsse_set_clock(&bus->engine, cable_hz > 0 ? EPD_MIN(cable_hz, chip_hz) : chip_hz);
 }
 
@@ -105,8 +108,11 @@ epd_status epd_spi_write(epd_bus *bus, uint8_t opcode, const uint8_t *bytes, siz
     set_clock(bus, bus->dialect.write_hz);
     /* On four wires CS stays low for the whole command, as in GxEPD2, Adafruit_EPD and Zephyr. */
     send_words(bus, false, &opcode, 1);
-    if (count > 0)
-        send_words(bus, true, bytes, count);
+    for (size_t i = 0, part = bus->careful ? 1 : count; i < count; i += part) {
+        if (bus->careful)
+            select_chip(bus, false);
+        send_words(bus, true, bytes + i, part);
+    }
     select_chip(bus, false);
     return epd_buffer_check(&bus->engine.batch, err);
 }

@@ -65,7 +65,7 @@ static epd_status confirm_ultrachip(epd_chip *chip, epd_error *err)
                     bus->wiring.three_wire ? 3 : 4);
 }
 
-epd_status epd_chip_reset(epd_chip *chip, epd_error *err)
+epd_status epd_chip_restart(epd_chip *chip, epd_error *err)
 {
     EPD_TRY(epd_bus_reset_panel(chip->bus, err));
     EPD_TRY(check_idle_level(chip, err));
@@ -73,7 +73,13 @@ epd_status epd_chip_reset(epd_chip *chip, epd_error *err)
     chip->raw = (epd_raw_state){0};
     chip->powered = false;
     chip->windowed = false;
-    EPD_TRY(chip->driver->initialise(chip, err));
+    return chip->driver->start ? chip->driver->start(chip, err) : EPD_OK;
+}
+
+epd_status epd_chip_reset(epd_chip *chip, epd_error *err)
+{
+    EPD_TRY(epd_chip_restart(chip, err));
+    EPD_TRY(chip->driver->set_size(chip, err));
     for (size_t i = 0; i < chip->profile->setup_count; i++) {
         const epd_setup_command *command = &chip->profile->setup[i];
         EPD_TRY(epd_spi_write(chip->bus, command->opcode, command->bytes, command->count, err));
@@ -103,6 +109,11 @@ epd_status epd_chip_judge_data_line(const epd_chip *chip, uint8_t status, epd_er
 bool epd_chip_has(const epd_chip *chip, epd_operation operation)
 {
     return epd_grounds_of(chip->profile->chip, operation)->evidence != EPD_EVIDENCE_NONE;
+}
+
+bool epd_chip_waives(const epd_chip *chip, epd_operation operation)
+{
+    return chip->waived >> operation & 1;
 }
 
 epd_evidence_level epd_chip_cite(epd_chip *chip, epd_operation operation)

@@ -45,8 +45,9 @@ typedef struct {
     bool select_each_read_byte;
     uint8_t vcom_opcode;
     const epd_diagnostics *diagnostics;
-    /* Follows a hardware reset. */
-    epd_status (*initialise)(epd_chip *chip, epd_error *err);
+    /* What the datasheet's flow charts send after a hardware reset; NULL if nothing. */
+    epd_status (*start)(epd_chip *chip, epd_error *err);
+    epd_status (*set_size)(epd_chip *chip, epd_error *err);
     epd_status (*load)(epd_chip *chip, const epd_frame *frame, epd_error *err);
     epd_status (*power_on)(epd_chip *chip, epd_busy_time *time, epd_error *err);
     epd_status (*refresh)(epd_chip *chip, double timeout_ms, epd_busy_time *time, epd_error *err);
@@ -65,6 +66,8 @@ typedef struct {
     bool has_otp_differential;
     bool rests_unchanged; /* it can hold pixels whose two bits agree at 0 V, with any waveform */
     bool keeps_old_plane; /* the old plane cannot be written: it is whatever was shown last */
+    bool otp_waveforms_lack_vcom; /* they play at the VCOM that a reset loads */
+    unsigned soft_reset_ms;       /* to wait after a soft reset, whatever BUSY does */
 } epd_chip_model;
 
 const epd_chip_model *epd_chip_model_of(epd_chip_id id);
@@ -98,13 +101,17 @@ struct epd_chip {
     int sensor_offset_c;
     bool overrides_vcom;
     uint8_t vcom_code;
+    uint64_t waived; /* a bit for each epd_operation whose check must not refuse the panel */
 };
 
 /* Sets the bus up for the profile's controller, and sends nothing. */
 epd_chip epd_chip_attach(epd_bus *bus, const epd_profile *profile);
 
-/* A hardware reset, the check that the controller is of the profile's family, and the
- * initialisation. */
+/* A hardware reset, the check that the controller is of the profile's family, and the driver's
+ * `start`. The datasheets' OTP sequences begin so. */
+epd_status epd_chip_restart(epd_chip *chip, epd_error *err);
+
+/* A restart, then the panel's size, the profile's set-up and the user's VCOM. */
 epd_status epd_chip_reset(epd_chip *chip, epd_error *err);
 
 /* Fails if a status read comes back all 0 or all 1, as from a wire that is open or stuck. */
@@ -114,6 +121,8 @@ epd_status epd_chip_check_data_line(epd_chip *chip, epd_error *err);
 epd_status epd_chip_judge_data_line(const epd_chip *chip, uint8_t status, epd_error *err);
 
 bool epd_chip_has(const epd_chip *chip, epd_operation operation);
+
+bool epd_chip_waives(const epd_chip *chip, epd_operation operation);
 
 /* The operation's evidence, with a notice the first time if it is assumed. */
 epd_evidence_level epd_chip_cite(epd_chip *chip, epd_operation operation);

@@ -3,6 +3,7 @@
 #define EPD_CHIP_EVIDENCE_H
 
 #include "epdlab/evidence.h"
+#include "epdlab/profile.h"
 
 typedef enum {
     EPD_OP_RESET,
@@ -33,6 +34,9 @@ typedef enum {
     EPD_OP_BURN_SENSED_VCOM,
     EPD_OP_BURN_INITIAL_CODE,
     EPD_OP_INTERNAL_VPP,
+    EPD_OP_VPP_LATE,
+    EPD_OP_BLANK_CHECK,
+    EPD_OP_CONTROLLER,
     EPD_OP_END,
 } epd_operation;
 
@@ -40,11 +44,25 @@ typedef struct {
     epd_operation operation;
     unsigned chips; /* a bit for each epd_chip_id */
     epd_evidence_level evidence;
-    const char *unknown; /* what no source says; may be NULL */
+    const char *unknown;  /* what no source says; may be NULL */
+    const char *if_wrong; /* what follows if the guess is wrong; set with `unknown` */
+    bool waivable;        /* a check that a good panel may fail because of the unknown */
 } epd_grounds;
 
 /* Never NULL. */
 const epd_grounds *epd_grounds_of(epd_chip_id chip, epd_operation operation);
 const char *epd_operation_name(epd_operation operation);
+
+/* Reads the names that --waive takes, separated by commas, into a bit for each epd_operation. */
+epd_status epd_waivers_parse(const epd_profile *profile, const char *const *lists, size_t count,
+                             uint64_t *waived, epd_error *err);
+
+/* Their names, as a list. */
+struct json_t *epd_waivers_json(uint64_t waived);
+
+/* The end of a message about a failed check: how to waive it, or "" if it cannot be waived. */
+#define EPD_WAIVER_HINT_SIZE 192
+const char *epd_waiver_hint(char text[EPD_WAIVER_HINT_SIZE], const epd_profile *profile,
+                            epd_operation operation);
 
 #endif

@@ -11,7 +11,6 @@
 #define JOB_TIMEOUT_MS 3000
 
 enum {
-    UC_STATUS_POWER_ON = 1 << 2,
     SSD_STATUS_ID_MASK = 0x03,
     SSD_STATUS_ID = 0x01,
 };
@@ -61,9 +60,12 @@ static bool is_answer(const uint8_t reply[2])
     return reply[0] == reply[1] && !epd_probe_is_silence(reply[0]);
 }
 
+/* After a reset the power-off flag is set. That bit is clear in every Solomon status, which a
+ * Solomon controller may give for any read. */
 static bool is_ultrachip_status(const uint8_t reply[2])
 {
-    return is_answer(reply) && !(reply[0] & UC_STATUS_POWER_ON);
+    return is_answer(reply) &&
+           (reply[0] & (UC_FLAG_POWER_ON | UC_FLAG_POWER_OFF)) == UC_FLAG_POWER_OFF;
 }
 
 static epd_status challenge_ultrachip(epd_bus *bus, bool *answered, epd_error *err)
@@ -82,7 +84,7 @@ static epd_status challenge_ultrachip(epd_bus *bus, bool *answered, epd_error *e
 
 /* GxEPD2 timed this pulse at 37 ms and more. To a Solomon controller, 0x04 is a register that gets
  * no value, and 0x02 is nothing. */
-static epd_status challenge_with_power(epd_bus *bus, bool *answered, epd_error *err)
+epd_status epd_identify_with_power(epd_bus *bus, bool *answered, epd_error *err)
 {
     EPD_TRY(epd_spi_write(bus, UC_POWER_ON, NULL, 0, err));
     EPD_TRY(epd_identify_watch(bus, true, answered, err));
@@ -100,7 +102,7 @@ epd_status epd_identify_is_ultrachip(epd_bus *bus, bool *powered, bool *is_one, 
     epd_status status = challenge_ultrachip(bus, &answered, err);
     if (status == EPD_OK && !answered && powered) {
         *powered = true;
-        status = challenge_with_power(bus, &answered, err);
+        status = epd_identify_with_power(bus, &answered, err);
     }
     bus->dialect = before;
     *is_one = status == EPD_OK && answered;
@@ -171,6 +173,7 @@ static epd_status examine(epd_bus *bus, epd_probe *probe, epd_error *err)
     EPD_TRY(epd_loopback_wire(bus, &wire, err));
     EPD_TRY(read_statuses(bus, &got, err));
     probe->family = family_of(&got);
+    probe->status = probe->family == EPD_FAMILY_SOLOMON ? got.solomon[0] : got.ultrachip[0];
     judge_data_line(probe, wire, &got);
     speak_as(bus, probe->family);
     if (probe->family != EPD_FAMILY_UNKNOWN)

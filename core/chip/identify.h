@@ -7,8 +7,9 @@
 #include "epdlab/probe.h"
 #include "epdlab/profile.h"
 
-/* All that a probe may send. Each is an opcode of one family alone, where it reads, measures or
- * fills volatile memory. So a wrong guess at the family, from BUSY or from noise, does no harm. */
+/* All that a probe may send before it knows the controller. Each is an opcode of one family alone,
+ * where it reads, measures or fills volatile memory. So a wrong guess at the family, from BUSY or
+ * from noise, does no harm. */
 enum {
     PROBE_UC_NEW_PLANE = 0x13,
     PROBE_UC_TEMPERATURE = 0x40,
@@ -49,6 +50,7 @@ typedef struct {
 struct epd_probe {
     epd_probe_finding findings[EPD_PROBE_CHECKS];
     epd_family family;
+    uint8_t status;      /* of that family */
     unsigned candidates; /* of EPD_CHIP_BIT */
     epd_chip_id expected;
     char panel[128];
@@ -69,6 +71,9 @@ epd_status epd_identify_watch(epd_bus *bus, bool resting_high, bool *moved, epd_
  * leaves its resting level. */
 epd_status epd_identify_provoke(epd_bus *bus, epd_family family, bool resting_high, bool *moved,
                                 const char **job, epd_error *err);
+
+/* Switches an UltraChip's high voltage on and off, and sets `answered` if BUSY moves. */
+epd_status epd_identify_with_power(epd_bus *bus, bool *answered, epd_error *err);
 
 /* After a reset, with BUSY high: whether the status reads as an UltraChip's or, where nothing can
  * be read, BUSY moves as one's does. With `powered`, the last try is to switch the high voltage on

@@ -85,12 +85,12 @@ epd_status epd_identify_busy(epd_bus *bus, epd_probe *probe, epd_error *err)
         return EPD_OK;
     }
     EPD_TRY(epd_identify_provoke(bus, probe->family, high, &moved, &job, err));
+    /* The UC8151's datasheet does not say that measuring lowers BUSY. */
+    if (high && !moved && epd_probe_chip(probe) == EPD_CHIP_UC8151) {
+        job = "measurements and power-on (0x40, 0x51, 0x04)";
+        EPD_TRY(epd_identify_with_power(bus, &moved, err));
+    }
     judgement found = judge(high, idle_high, moved);
-    /* Still a fault, since a burn must be able to trust BUSY. */
-    if (high && !moved && epd_probe_chip(probe) == EPD_CHIP_UC8151)
-        found.advice =
-            "check the wiring of BUSY for a missing wire. That a UC8151 lowers it here is "
-            "assumed from the UC8151D: if `epdlab show` works, send us `probe --report`";
     epd_probe_note(probe, EPD_PROBE_BUSY, found.observed, found.advice,
                    "%s rests %s and %s %s during %s; this family idles %s", pin, level_name(high),
                    moved ? "went" : "never went", level_name(!high), job, level_name(idle_high));

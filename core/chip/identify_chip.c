@@ -10,6 +10,12 @@ enum {
     LUT_TRIAL_BYTES = 160,   /* more than any of them holds */
 };
 
+/* No sheet says what a read gives that the controller lacks: nothing, or perhaps its status. */
+static bool is_no_reply(const epd_probe *probe, uint8_t byte)
+{
+    return epd_probe_is_silence(byte) || byte == probe->status;
+}
+
 static void conclude(epd_probe *probe, unsigned candidates, const char *evidence, const char *why)
 {
     probe->candidates = candidates;
@@ -33,13 +39,13 @@ static epd_status has_crc(epd_bus *bus, bool *found, epd_error *err)
 }
 
 /* The first byte is a version from OTP, and so can be anything. No sheet says what follows the last
- * byte, so both silence and a repeat are allowed for. */
+ * byte, so a repeat is allowed for too. */
 static void judge_revision(epd_probe *probe, const uint8_t bytes[3], const char *evidence)
 {
     const unsigned c = EPD_CHIP_BIT(EPD_CHIP_UC8151), d = EPD_CHIP_BIT(EPD_CHIP_UC8151D);
     unsigned found = 0;
 
-    if (bytes[1] == bytes[2] && (epd_probe_is_silence(bytes[1]) || bytes[1] == bytes[0]))
+    if (bytes[1] == bytes[2] && (is_no_reply(probe, bytes[1]) || bytes[1] == bytes[0]))
         found |= c;
     if ((bytes[1] & 0x0F) == UC8151D_REVISION)
         found |= d;
@@ -98,7 +104,7 @@ static epd_status identify_without_lut(epd_bus *bus, epd_probe *probe, epd_error
     epd_format(evidence, sizeof evidence,
                "the LUT does not read back (0x33), and the temperature (0x1B) read %02X %02X",
                bytes[0], bytes[1]);
-    if (bytes[0] == bytes[1] && epd_probe_is_silence(bytes[0]))
+    if (bytes[0] == bytes[1] && is_no_reply(probe, bytes[0]))
         conclude(probe, EPD_CHIP_BIT(EPD_CHIP_SSD1673), evidence,
                  "only the SSD1673 answers nothing but its status");
     else

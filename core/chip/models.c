@@ -15,11 +15,12 @@ static const epd_chip_model models[EPD_CHIP_END] = {
     [EPD_CHIP_SSD1673] = {&epd_solomon_driver, 150, 250, 4e6, SOLOMON_READ_HZ,
                           .keeps_old_plane = true},
     [EPD_CHIP_SSD1675] = {&epd_solomon_driver, 160, 296, SOLOMON_WRITE_HZ, SOLOMON_READ_HZ,
-                          .has_red = true, .has_otp_differential = true},
+                          .has_red = true, .has_otp_differential = true,
+                          .otp_waveforms_lack_vcom = true},
     [EPD_CHIP_SSD1675B] = {&epd_solomon_driver, 160, 296, SOLOMON_WRITE_HZ, SOLOMON_READ_HZ,
                            .has_red = true, .has_otp_differential = true},
     [EPD_CHIP_SSD1680] = {&epd_solomon_driver, 176, 296, SOLOMON_WRITE_HZ, SOLOMON_READ_HZ,
-                          .has_red = true, .has_otp_differential = true},
+                          .has_red = true, .has_otp_differential = true, .soft_reset_ms = 10},
 };
 
 const epd_chip_model *epd_chip_model_of(epd_chip_id id)

@@ -44,17 +44,26 @@ static epd_status run_stages(epd_chip *chip, int stages, const char *name, epd_e
         chip, SSD_STAGE_CLOCK_ON | stages | (chip->powered ? 0 : SSD_STAGE_CLOCK_OFF), name, err);
 }
 
-static epd_status initialise(epd_chip *chip, epd_error *err)
+static epd_status start(epd_chip *chip, epd_error *err)
 {
     const epd_profile *profile = chip->profile;
-    uint8_t low = (uint8_t)(profile->height - 1), high = (uint8_t)((profile->height - 1) >> 8);
 
     EPD_TRY(epd_spi_write(chip->bus, SSD_SOFT_RESET, NULL, 0, err));
+    if (chip->model->soft_reset_ms)
+        epd_mpsse_delay_us(&chip->bus->engine, 1000UL * chip->model->soft_reset_ms);
     EPD_TRY(epd_busy_wait(chip->bus, "soft reset (0x12)", EPD_COMMAND_TIMEOUT_MS, err));
     if (profile->chip == EPD_CHIP_SSD1675 || profile->chip == EPD_CHIP_SSD1675B) {
         EPD_TRY(EPD_SPI_WRITE(chip->bus, err, SSD_ANALOG_BLOCK, ANALOG_BLOCK_SETTING));
         EPD_TRY(EPD_SPI_WRITE(chip->bus, err, SSD_DIGITAL_BLOCK, DIGITAL_BLOCK_SETTING));
     }
+    return EPD_OK;
+}
+
+static epd_status set_size(epd_chip *chip, epd_error *err)
+{
+    const epd_profile *profile = chip->profile;
+    uint8_t low = (uint8_t)(profile->height - 1), high = (uint8_t)((profile->height - 1) >> 8);
+
     if (is_ssd1673(chip))
         return EPD_SPI_WRITE(chip->bus, err, SSD_GATES, low, 0);
     return EPD_SPI_WRITE(chip->bus, err, SSD_GATES, low, high, 0);
@@ -274,7 +283,8 @@ const epd_driver epd_solomon_driver = {
     .select_each_read_byte = false,
     .vcom_opcode = SSD_VCOM,
     .diagnostics = &epd_solomon_diagnostics,
-    .initialise = initialise,
+    .start = start,
+    .set_size = set_size,
     .load = load,
     .power_on = power_on,
     .refresh = refresh,

@@ -34,7 +34,7 @@ static bool is_uc8175(const epd_chip *chip)
     return chip->profile->chip == EPD_CHIP_UC8175;
 }
 
-static epd_status initialise(epd_chip *chip, epd_error *err)
+static epd_status set_size(epd_chip *chip, epd_error *err)
 {
     uint8_t sources = (uint8_t)(epd_profile_stride(chip->profile) * 8);
     unsigned gates = chip->profile->height;
@@ -207,7 +207,7 @@ const epd_driver epd_ultrachip_driver = {
     .select_each_read_byte = true,
     .vcom_opcode = UC_VCOM,
     .diagnostics = &epd_ultrachip_diagnostics,
-    .initialise = initialise,
+    .set_size = set_size,
     .load = load,
     .power_on = power_on,
     .refresh = refresh,

@@ -43,4 +43,10 @@ enum {
 
 extern const epd_driver epd_ultrachip_driver;
 
+/* The CRC of the plane bytes sent since the last reset or read of it. */
+epd_status epd_ultrachip_read_crc(epd_chip *chip, unsigned *crc, epd_error *err);
+
+/* Whether `crc` fits `plane`, sent `times` times. */
+bool epd_ultrachip_is_crc_of(unsigned crc, const uint8_t *plane, size_t size, size_t times);
+
 #endif

@@ -98,12 +98,11 @@ static unsigned reversed(unsigned value, unsigned bits)
     return result;
 }
 
-/* Over the plane twice, as it is sent. */
-static unsigned crc_of(const uint8_t *plane, size_t size, bool low_bit_first)
+static unsigned crc_of(const uint8_t *plane, size_t size, size_t times, bool low_bit_first)
 {
     unsigned crc = 0xFFFF;
 
-    for (size_t i = 0; i < 2 * size; i++) {
+    for (size_t i = 0; i < times * size; i++) {
         crc ^= (low_bit_first ? reversed(plane[i % size], 8) : plane[i % size]) << 8;
         for (int bit = 0; bit < 8; bit++)
             crc = (crc << 1 ^ (crc & 0x8000 ? CRC_POLYNOMIAL : 0)) & 0xFFFF;
@@ -112,26 +111,30 @@ static unsigned crc_of(const uint8_t *plane, size_t size, bool low_bit_first)
 }
 
 /* The datasheet gives the polynomial and the start value, but no bit order or final XOR. */
-static bool is_crc_of(unsigned crc, const uint8_t *plane, size_t size)
+bool epd_ultrachip_is_crc_of(unsigned crc, const uint8_t *plane, size_t size, size_t times)
 {
-    unsigned high_first = crc ^ crc_of(plane, size, false);
-    unsigned low_first = crc ^ crc_of(plane, size, true);
+    unsigned high_first = crc ^ crc_of(plane, size, times, false);
+    unsigned low_first = crc ^ crc_of(plane, size, times, true);
 
     return high_first == 0 || high_first == 0xFFFF || low_first == 0 || low_first == 0xFFFF;
+}
+
+epd_status epd_ultrachip_read_crc(epd_chip *chip, unsigned *crc, epd_error *err)
+{
+    uint8_t bytes[2];
+
+    EPD_TRY(epd_spi_read(chip->bus, UC_READ_CRC, bytes, sizeof bytes, err));
+    *crc = (unsigned)(bytes[0] << 8 | bytes[1]);
+    return EPD_OK;
 }
 
 static epd_status send_for_crc(epd_chip *chip, const uint8_t *plane, size_t size, unsigned *crc,
                                epd_error *err)
 {
-    uint8_t bytes[2];
-
-    /* A read starts the sum afresh. */
-    EPD_TRY(epd_spi_read(chip->bus, UC_READ_CRC, bytes, sizeof bytes, err));
+    EPD_TRY(epd_ultrachip_read_crc(chip, crc, err));
     EPD_TRY(epd_spi_write(chip->bus, UC_WRITE_PLANE_1, plane, size, err));
     EPD_TRY(epd_spi_write(chip->bus, UC_WRITE_PLANE_2, plane, size, err));
-    EPD_TRY(epd_spi_read(chip->bus, UC_READ_CRC, bytes, sizeof bytes, err));
-    *crc = (unsigned)(bytes[0] << 8 | bytes[1]);
-    return EPD_OK;
+    return epd_ultrachip_read_crc(chip, crc, err);
 }
 
 static epd_status compare_crcs(epd_chip *chip, const uint8_t *plane, size_t size, epd_check *check,
@@ -145,7 +148,7 @@ static epd_status compare_crcs(epd_chip *chip, const uint8_t *plane, size_t size
         return epd_check_report(check, EPD_VERDICT_FAIL,
                                 "the same data gave the CRCs 0x%04X and 0x%04X: try a slower clock",
                                 first, second);
-    if (!is_crc_of(first, plane, size))
+    if (!epd_ultrachip_is_crc_of(first, plane, size, 2))
         return epd_check_report(check, EPD_VERDICT_INCONCLUSIVE,
                                 "the CRC 0x%04X repeats, but is no usual form of the datasheet's",
                                 first);

@@ -116,11 +116,15 @@ static epd_status verify(epd_burn *b)
     json_t *report = epd_otp_verification_json(verification);
     bool saw_nothing = report && json_array_size(json_object_get(report, "checked")) == 0 &&
                        json_array_size(json_object_get(report, "differences")) == 0;
+    bool complete = json_is_true(json_object_get(report, "complete"));
     epd_status status = epd_otp_verification_status(verification, job->err);
 
     epd_otp_verification_free(verification);
     epd_job_set(job, b->result, "verification", report);
-    b->outcome = status == EPD_OK ? "verified" : saw_nothing ? "unverifiable" : "failed";
+    if (status == EPD_OK)
+        b->outcome = complete ? "verified" : "partly-verified";
+    else
+        b->outcome = saw_nothing ? "unverifiable" : "failed";
     if (status == EPD_OK || b->vpp.windows == 0)
         return status;
     if (saw_nothing)
@@ -172,7 +176,7 @@ static epd_status run(epd_burn *b)
 
 epd_status epd_job_run_burn(epd_job *job, const epd_otp_image *image, json_t **result)
 {
-    epd_burn b = {job, .vpp = {epd_job_vpp_source(job)}, .outcome = "refused"};
+    epd_burn b = {job, .vpp = {epd_job_vpp_source(job), job->vpp_late}, .outcome = "refused"};
 
     EPD_TRY(epd_job_wish(job, image));
     b.result = *result = json_pack(
@@ -184,6 +188,7 @@ epd_status epd_job_run_burn(epd_job *job, const epd_otp_image *image, json_t **r
 
     epd_status status = run(&b);
     epd_job_set(job, b.result, "outcome", json_string(b.outcome));
+    epd_job_set(job, b.result, "waived", epd_waivers_json(job->panel->chip.waived));
     epd_job_set(job, b.result, "vpp_raised", json_boolean(b.vpp.windows > 0));
     epd_job_set(job, b.result, "passed", json_boolean(status == EPD_OK && !job->out_of_memory));
     return status == EPD_OK ? epd_job_check(job) : status;

@@ -83,7 +83,7 @@ epd_status epd_burn_record_intent(epd_burn *b)
                (unsigned long)getpid());
 
     json_t *details = json_pack(
-        "{sb ss? ss? si sb sb ss ss ss so ss sO sO sO}", "has_waveforms", job->has_waveforms,
+        "{sb ss? ss? si sb sb ss ss ss so ss sO sO sO sO sb}", "has_waveforms", job->has_waveforms,
         "image", image[0] ? image : NULL, "backup", b->backup[0] ? b->backup : NULL, "bank",
         (int)job->bank, "spare_vcom", job->options->spare_vcom, "new_panel",
         job->options->new_panel, "waveforms_sha256", job->waveforms_sha256, "before_sha256",
@@ -91,7 +91,8 @@ epd_status epd_burn_record_intent(epd_burn *b)
         job->sensed_code < 0 ? json_null() : json_integer(job->sensed_code), "vpp",
         epd_vpp_source_name(b->vpp.source), "steps", json_object_get(job->plan, "steps"), "fields",
         json_object_get(job->plan, "fields"), "unverified",
-        json_object_get(job->plan, "unverified"));
+        json_object_get(job->plan, "unverified"), "waived", json_object_get(job->plan, "waived"),
+        "vpp_late", b->vpp.late);
     if (record(b, "intent", details, job->err) != EPD_OK)
         return epd_error_prefix(job->err, "nothing is burned without a journal");
     return EPD_OK;
@@ -112,11 +113,11 @@ epd_status epd_burn_record_result(epd_burn *b, epd_status status)
 {
     epd_job *job = b->job;
     epd_error err;
-    json_t *details =
-        json_pack("{ss ss so sb sb sO}", "outcome", b->outcome, "status", epd_status_name(status),
-                  "message", epd_json_string(status == EPD_OK ? NULL : job->err->message),
-                  "vpp_raised", b->vpp.windows > 0, "vpp_may_be_on", b->vpp.may_be_on,
-                  "verification", json_object_get(b->result, "verification"));
+    json_t *details = json_pack(
+        "{ss ss so sb sb sO sO}", "outcome", b->outcome, "status", epd_status_name(status),
+        "message", epd_json_string(status == EPD_OK ? NULL : job->err->message), "vpp_raised",
+        b->vpp.windows > 0, "vpp_may_be_on", b->vpp.may_be_on, "verification",
+        json_object_get(b->result, "verification"), "waived", json_object_get(job->plan, "waived"));
 
     if (record(b, "result", details, &err) == EPD_OK)
         return status;
@@ -125,5 +126,6 @@ epd_status epd_burn_record_result(epd_burn *b, epd_status status)
         return status;
     }
     *job->err = err;
-    return epd_error_prefix(job->err, "the OTP is verified, but that is not in the journal");
+    return epd_error_prefix(job->err,
+                            "the burn passed its verification, but that is not in the journal");
 }

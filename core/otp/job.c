@@ -27,11 +27,11 @@ epd_job *epd_job_new(epd_panel *panel, const epd_journal *journal,
     job->present.layout = job->layout;
     memset(job->present.bytes, job->layout->blank, job->layout->size);
     job->wanted = job->present;
-    job->plan =
-        json_pack("{ss so sb s[] s[] s[] s[] s[] s[] s[] s[] s[] sn}", "chip",
-                  epd_chip_name(profile->chip), "panel", epd_json_string(profile->name),
-                  "simulated", journal->simulated, "checks", "fields", "steps", "impossible_bits",
-                  "obstacles", "offers", "unverified", "irreversible", "notes", "unfinished");
+    job->plan = json_pack("{ss so sb s[] s[] s[] s[] s[] s[] s[] s[] s[] sn so}", "chip",
+                          epd_chip_name(profile->chip), "panel", epd_json_string(profile->name),
+                          "simulated", journal->simulated, "checks", "fields", "steps",
+                          "impossible_bits", "obstacles", "offers", "unverified", "irreversible",
+                          "notes", "unfinished", "waived", epd_waivers_json(panel->chip.waived));
     if (job->plan)
         return job;
     free(job);

@@ -15,6 +15,7 @@ typedef struct {
     const epd_otp_burn_options *options;
     const epd_journal *journal;
     epd_error *err;
+    bool vpp_late;
 
     epd_otp_image wanted;
     bool has_waveforms;

@@ -120,7 +120,8 @@ bool epd_journal_is_closed(const json_t *intent)
 {
     const json_t *result = json_object_get(intent, "result");
 
-    return says(result, "outcome", "verified") || says(result, "outcome", "unverifiable");
+    return says(result, "outcome", "verified") || says(result, "outcome", "partly-verified") ||
+           says(result, "outcome", "unverifiable");
 }
 
 static bool is_set(const json_t *entry, const char *key)

@@ -80,6 +80,7 @@ static void describe_steps(epd_job *job)
 {
     const epd_otp_layout *layout = job->layout;
     const epd_grounds *internal = epd_grounds_of(layout->chip, EPD_OP_INTERNAL_VPP);
+    const epd_grounds *late = epd_grounds_of(layout->chip, EPD_OP_VPP_LATE);
 
     for (size_t i = 0; i < job->step_count; i++) {
         const epd_otp_step *step = &job->steps[i];
@@ -107,6 +108,8 @@ static void describe_steps(epd_job *job)
     weigh(job, "OTP layout", layout->evidence, layout->unknown);
     if (job->options->internal_vpp)
         weigh(job, "internal VPP", internal->evidence, internal->unknown);
+    else if (job->vpp_late && late->evidence != EPD_EVIDENCE_NONE)
+        weigh(job, "late VPP", late->evidence, late->unknown);
     if (job->has_waveforms && layout->record_stride == 0)
         epd_job_say(job, "unverified", "the image's waveforms cannot be decoded or checked");
 }

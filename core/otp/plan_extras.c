@@ -20,15 +20,27 @@ static const epd_wave *sensing_waveform(const epd_job *job)
     return range ? range->waveform : NULL;
 }
 
-static uint8_t present_vcom(const epd_job *job)
+static uint8_t present_record_vcom(const epd_job *job)
 {
     size_t offset;
 
-    if (!epd_job_reads_raw(job))
-        return job->present.options.bytes[job->layout->options.vcom.at];
     if (!epd_otp_record_holds(job->layout, EPD_SETTING_VCOM, &offset))
         return job->layout->blank;
     return job->present.bytes[epd_otp_record_address(job->layout, job->bank, 0) + offset];
+}
+
+static uint8_t present_vcom(const epd_job *job)
+{
+    return epd_job_reads_raw(job) ? present_record_vcom(job)
+                                  : job->present.options.bytes[job->layout->options.vcom.at];
+}
+
+/* A panel that comes back with its waveforms and a VCOM was sensed when it was burned. */
+static bool is_retest(const epd_job *job)
+{
+    return job->has_waveforms && !job->options->spare_vcom && !epd_job_unfinished(job, 0) &&
+           present_vcom(job) != job->layout->blank &&
+           !epd_otp_image_is_blank(&job->present, 0, job->layout->size);
 }
 
 static void prefer(epd_job *job, json_int_t code, double volts)
@@ -57,7 +69,18 @@ epd_status epd_job_sense(epd_job *job)
     prefer(job, present_vcom(job), vcom.volts);
     if (json_is_integer(earlier))
         prefer(job, json_integer_value(earlier) & UINT8_MAX, vcom.volts);
-    epd_otp_image_fill_vcom(&job->wanted, (uint8_t)job->sensed_code);
+    if (is_retest(job) && job->sensed_code != present_vcom(job)) {
+        job->sensed_code = present_vcom(job);
+        epd_job_say(job, "notes",
+                    "the VCOM that is burned (%.3f V) stays, though it senses as %.3f V now",
+                    epd_vcom_decode(job->layout->chip, present_vcom(job)), vcom.volts);
+    }
+
+    /* The records' VCOM and the register's come from two sensings, and may differ. */
+    bool keeps_records =
+        !epd_job_reads_raw(job) && present_record_vcom(job) != job->layout->blank && is_retest(job);
+    epd_otp_image_fill_vcom(&job->wanted,
+                            keeps_records ? present_record_vcom(job) : (uint8_t)job->sensed_code);
     if (epd_job_reads_raw(job))
         job->wanted.extras.vcom = EPD_OTP_VCOM_LEAVE;
     return EPD_OK;

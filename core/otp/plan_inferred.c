@@ -10,20 +10,21 @@
 #include "otp/read.h"
 #include "otp/record.h"
 
-/* Less than any waveform that could move ink. */
-#define EMPTY_REFRESH_MS 50
 #define COLDEST_TRIED_C (-20)
 #define HOTTEST_TRIED_C 70
 #define TRIED_EVERY_C 10
 #define CLOCK_TOLERANCE 1.1
 
-/* Stops at the first refresh that plays something. */
+/* Stops at the first refresh that plays something, or that shows nothing of the OTP (NAN). */
 static epd_status time_refreshes(epd_job *job, double *busy_ms)
 {
     *busy_ms = 0;
-    for (int celsius = COLDEST_TRIED_C; celsius <= HOTTEST_TRIED_C && *busy_ms < EMPTY_REFRESH_MS;
+    for (int celsius = COLDEST_TRIED_C;
+         celsius <= HOTTEST_TRIED_C && *busy_ms < EPD_OTP_EMPTY_REFRESH_MS;
          celsius += TRIED_EVERY_C)
         EPD_TRY(epd_otp_time_refresh(job->panel, celsius, busy_ms, job->err));
+    if (isnan(*busy_ms) && epd_chip_waives(&job->panel->chip, EPD_OP_BLANK_CHECK))
+        *busy_ms = 0;
     return EPD_OK;
 }
 
@@ -33,7 +34,7 @@ epd_status epd_job_look(epd_job *job, double *busy_ms)
     if (epd_job_is_blind(job))
         EPD_TRY(time_refreshes(job, busy_ms));
     job->looks_blank = epd_job_is_blind(job)
-                           ? *busy_ms < EMPTY_REFRESH_MS
+                           ? *busy_ms < EPD_OTP_EMPTY_REFRESH_MS
                            : epd_otp_image_is_blank(&job->present, 0, job->layout->size);
     return EPD_OK;
 }
@@ -44,8 +45,12 @@ epd_status epd_job_confirm_spare(epd_job *job)
     double busy_ms;
 
     EPD_TRY(time_refreshes(job, &busy_ms));
-    if (busy_ms < EMPTY_REFRESH_MS)
+    if (busy_ms < EPD_OTP_EMPTY_REFRESH_MS)
         return EPD_OK;
+    if (isnan(busy_ms))
+        return EPD_FAIL(job->err, EPD_ERR_FAILED,
+                        "the image was not burned, because nothing loads from the spare bank, so "
+                        "it cannot be shown to be blank: if it is, pass --waive blank_check");
     return EPD_FAIL(job->err, EPD_ERR_FAILED,
                     "the image was not burned, because the OTP still plays a waveform (%.0f ms) "
                     "after the spare bank was selected: either the spare is used up, or its "
@@ -178,6 +183,11 @@ static void admit(epd_job *job, double busy_ms)
                     "the unfinished burn of %s may have selected the spare bank: go on with "
                     "--bank 1, or pass --new-panel if this is another panel",
                     epd_journal_text(selection, "time"));
+    } else if (epd_job_is_blind(job) && isnan(busy_ms)) {
+        epd_job_say(
+            job, "obstacles",
+            "the controller loads nothing from its OTP, so a blank panel cannot be told "
+            "from a programmed one: if you know that it is blank, pass --waive blank_check");
     } else if (job->bank > 0 && (job->looks_blank || !resumes)) {
         select_spare(job);
     } else if (job->looks_blank) {

@@ -79,6 +79,7 @@ char *epd_otp_plan_text(const json_t *plan, epd_error *err)
                       (int)json_integer_value(json_object_get(plan, "bank")),
                       epd_journal_text(plan, "image_sha256"));
     add_list(&text, plan, "checks", "Checks");
+    add_list(&text, plan, "waived", "Waived");
     add_fields(&text, json_object_get(plan, "fields"));
     add_list(&text, plan, "notes", "Notes");
     add_list(&text, plan, "obstacles", "Impossible");

@@ -49,20 +49,23 @@ static epd_status check_step(epd_chip_id chip, const epd_otp_step *step, epd_err
 epd_status epd_otp_program(epd_panel *panel, const epd_otp_step *step, epd_vpp *vpp, int *vcom_code,
                            epd_error *err)
 {
-    epd_profile bare = *panel->chip.profile;
+    const epd_profile *profile = panel->chip.profile;
     int ignored = -1, *code = vcom_code ? vcom_code : &ignored;
 
     *code = -1;
-    EPD_TRY(check_step(bare.chip, step, err));
+    EPD_TRY(check_step(profile->chip, step, err));
     EPD_TRY(epd_panel_power_off(panel, NULL, err));
 
-    /* Neither the profile's set-up nor the user's VCOM may reach a register that is burned. */
-    bare.setup_count = 0;
-    epd_chip chip = epd_chip_attach(panel->chip.bus, &bare);
-    epd_status status =
-        epd_chip_family(bare.chip) == EPD_FAMILY_ULTRACHIP
-            ? epd_otp_program_ultrachip(&chip, step, vpp, err)
-            : epd_otp_program_solomon(&chip, panel->chip.profile, step, vpp, code, err);
+    /* The user's VCOM must not reach a register that is burned. */
+    epd_chip chip = epd_chip_attach(panel->chip.bus, profile);
+    bool was_careful = chip.bus->careful;
+    chip.waived = panel->chip.waived;
+    chip.bus->careful = true;
+    epd_status status = epd_chip_family(profile->chip) == EPD_FAMILY_ULTRACHIP
+                            ? epd_otp_program_ultrachip(&chip, step, vpp, err)
+                            : epd_otp_program_solomon(&chip, step, vpp, code, err);
+    status = epd_vpp_finish(&chip, vpp, status, err);
+    chip.bus->careful = was_careful;
     panel->chip.powered = chip.powered;
     EPD_TRY(epd_panel_conclude(panel, status, err));
     return epd_panel_reset(panel, err);

@@ -56,11 +56,14 @@ const epd_grounds *epd_otp_step_grounds(epd_chip_id chip, const epd_otp_step *st
 epd_status epd_otp_program(epd_panel *panel, const epd_otp_step *step, epd_vpp *vpp, int *vcom_code,
                            epd_error *err);
 
-/* Each family's part, on a controller without the set-up that `production` has. */
+/* How often an image is sent before a fault on the way is taken to be lasting. */
+#define EPD_OTP_STAGINGS 3
+
+/* Each family's part. Between a reset and a burn command, each sends the commands of its
+ * datasheet's flow chart, and reads that check what was sent. */
 epd_status epd_otp_program_ultrachip(epd_chip *chip, const epd_otp_step *step, epd_vpp *vpp,
                                      epd_error *err);
-epd_status epd_otp_program_solomon(epd_chip *chip, const epd_profile *production,
-                                   const epd_otp_step *step, epd_vpp *vpp, int *vcom_code,
-                                   epd_error *err);
+epd_status epd_otp_program_solomon(epd_chip *chip, const epd_otp_step *step, epd_vpp *vpp,
+                                   int *vcom_code, epd_error *err);
 
 #endif

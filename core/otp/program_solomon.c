@@ -42,25 +42,33 @@ static epd_status read_registers(epd_solomon_burner *b)
                                b->err));
     b->options = epd_solomon_options_of(&reply);
     b->vcom_code = reply.bytes[1];
-    /* An open line reads as all ones, which would then be burned. */
-    return epd_chip_check_data_line(b->chip, b->err);
+    return EPD_OK;
 }
 
-epd_status epd_solomon_begin(epd_solomon_burner *b)
+epd_status epd_solomon_read_registers(epd_solomon_burner *b)
 {
-    EPD_TRY(epd_chip_reset(b->chip, b->err));
+    EPD_TRY(epd_chip_restart(b->chip, b->err));
     EPD_TRY(read_registers(b));
+    /* An open line reads as all ones, which would then be burned. */
+    return epd_solomon_is_readable(b) ? epd_chip_check_data_line(b->chip, b->err) : EPD_OK;
+}
+
+epd_status epd_solomon_begin(epd_solomon_burner *b, const char *name)
+{
+    EPD_TRY(epd_vpp_raise(b->chip, b->vpp, name, b->err));
+    EPD_TRY(epd_chip_restart(b->chip, b->err));
     return epd_solomon_run_stages(b->chip, SSD_STAGE_CLOCK_ON, "starting the clock (0x20)", b->err);
 }
 
-epd_status epd_solomon_burn(epd_solomon_burner *b, uint8_t opcode, const char *name)
+epd_status epd_solomon_burn(epd_solomon_burner *b, uint8_t opcode, const char *name,
+                            bool more_follows)
 {
     if (b->vpp->source != EPD_VPP_INTERNAL)
-        return epd_vpp_burn(b->chip, b->vpp, opcode, name, b->err);
+        return epd_vpp_burn(b->chip, b->vpp, opcode, name, more_follows, b->err);
 
     b->chip->powered = true;
     EPD_TRY(epd_solomon_run_stages(b->chip, SSD_STAGE_ANALOG_ON, "power on (0x20)", b->err));
-    EPD_TRY(epd_vpp_burn(b->chip, b->vpp, opcode, name, b->err));
+    EPD_TRY(epd_vpp_burn(b->chip, b->vpp, opcode, name, false, b->err));
     EPD_TRY(epd_solomon_run_stages(b->chip, SSD_STAGE_ANALOG_OFF, "power off (0x20)", b->err));
     b->chip->powered = false;
     return EPD_OK;
@@ -77,56 +85,84 @@ static epd_status add_bits(const epd_solomon_burner *b, const char *what, const 
     return EPD_OK;
 }
 
-/* 0x36 burns both registers, so both are written in full. Their reads are named as reads of OTP,
- * and may not show a register that was written, so they cannot check this. */
-static epd_status burn_options(epd_solomon_burner *b, const epd_otp_field *options,
-                               const epd_otp_field *user_id)
+static bool is_either(const epd_otp_field *read, const epd_otp_field *a, const epd_otp_field *b)
 {
+    return memcmp(read->bytes, a->bytes, read->size) == 0 ||
+           memcmp(read->bytes, b->bytes, read->size) == 0;
+}
+
+/* The reads are named as reads of OTP, so they may show the old values or the written ones. */
+static epd_status check_options(const epd_solomon_burner *written, const epd_solomon_burner *old)
+{
+    epd_solomon_burner read = *old;
+
+    EPD_TRY(read_registers(&read));
+    if (is_either(&read.options, &written->options, &old->options) &&
+        is_either(&read.user_id, &written->user_id, &old->user_id))
+        return EPD_OK;
+    return EPD_FAIL(old->err, EPD_ERR_DEVICE,
+                    "the options (0x37, 0x38) do not read back as they were written, so they were "
+                    "not burned: shorten the wires, or lower the station's max_clock_hz");
+}
+
+/* The flow charts lack 0x38, so it is sent only for a user ID that is asked for. */
+static epd_status burn_options(epd_solomon_burner *b, const epd_otp_field *options,
+                               const epd_otp_field *user_id, bool more_follows)
+{
+    const epd_solomon_burner old = *b;
     epd_bus *bus = b->chip->bus;
 
     EPD_TRY(add_bits(b, "display options", options, &b->options));
     EPD_TRY(add_bits(b, "user ID", user_id, &b->user_id));
     EPD_TRY(epd_spi_write(bus, SSD_WRITE_OPTIONS, b->options.bytes, b->options.size, b->err));
-    if (b->user_id.size > 0)
+    if (user_id->size > 0)
         EPD_TRY(epd_spi_write(bus, SSD_WRITE_USER_ID, b->user_id.bytes, b->user_id.size, b->err));
-    return epd_solomon_burn(b, SSD_PROGRAM_OPTIONS, "burning the options");
+    if (epd_solomon_is_readable(b))
+        EPD_TRY(check_options(b, &old));
+    return epd_solomon_burn(b, SSD_PROGRAM_OPTIONS, "burning the options", more_follows);
 }
 
-epd_status epd_solomon_select(epd_solomon_burner *b, uint8_t bits)
+epd_status epd_solomon_select(epd_solomon_burner *b, uint8_t bits, bool more_follows)
 {
-    return burn_options(b, &(epd_otp_field){1, {bits}}, &(epd_otp_field){0});
+    return burn_options(b, &(epd_otp_field){1, {bits}}, &(epd_otp_field){0}, more_follows);
 }
 
-static epd_status check_ram(const epd_solomon_burner *b, const uint8_t *ram, uint8_t *echo,
-                            size_t size)
+/* `ram` has room for a plane, and then for its echo. After a reset, 0x27 reads the plane that 0x24
+ * writes. */
+static epd_status stage(const epd_solomon_burner *b, uint8_t *ram, size_t size)
 {
-    EPD_TRY(EPD_SPI_WRITE(b->chip->bus, b->err, SSD_CHOOSE_READ_PLANE, 0));
-    EPD_TRY(epd_solomon_rewind(b->chip, b->err));
-    EPD_TRY(epd_spi_read(b->chip->bus, SSD_READ_PLANE, echo, 1 + size, b->err));
-    for (size_t i = 0; i < size; i++) {
-        if (echo[1 + i] != ram[i])
-            return EPD_FAIL(
-                b->err, EPD_ERR_DEVICE,
-                "byte 0x%03zX of the staged image reads back from RAM as 0x%02X, not 0x%02X, "
-                "so it was not burned: shorten the wires, or lower the station's max_clock_hz",
-                i, echo[1 + i], ram[i]);
+    uint8_t *echo = ram + size;
+    size_t at = 0;
+
+    for (int i = 0; i < EPD_OTP_STAGINGS; i++) {
+        EPD_TRY(epd_spi_write(b->chip->bus, SSD_WRITE_NEW_PLANE, ram, size, b->err));
+        EPD_TRY(epd_solomon_rewind(b->chip, b->err));
+        if (!epd_chip_has(b->chip, EPD_OP_RAM))
+            return EPD_OK;
+        EPD_TRY(epd_spi_read(b->chip->bus, SSD_READ_PLANE, echo, 1 + size, b->err));
+        EPD_TRY(epd_solomon_rewind(b->chip, b->err));
+        for (at = 0; at < size && echo[1 + at] == ram[at];)
+            at++;
+        if (at == size)
+            return EPD_OK;
     }
-    return EPD_OK;
+    return EPD_FAIL(b->err, EPD_ERR_DEVICE,
+                    "byte 0x%03zX of the staged image reads back from RAM as 0x%02X, not 0x%02X, "
+                    "so it was not burned: shorten the wires, or lower the station's max_clock_hz",
+                    at, echo[1 + at], ram[at]);
 }
 
-/* `ram` has room for a plane, and then for its echo. */
 static epd_status stage_and_burn(epd_solomon_burner *b, bool spare, uint8_t *ram, size_t size)
 {
-    EPD_TRY(epd_solomon_begin(b));
+    static const char name[] = "burning the waveforms";
+
+    EPD_TRY(epd_solomon_begin(b, name));
     EPD_TRY(epd_solomon_address_panel(b->chip, b->err));
     EPD_TRY(epd_solomon_rewind(b->chip, b->err));
     if (layout_of(b)->banks > 1)
-        EPD_TRY(epd_solomon_select(b, spare ? SSD1673_SPARE_BANK : 0));
-    EPD_TRY(epd_spi_write(b->chip->bus, SSD_WRITE_NEW_PLANE, ram, size, b->err));
-    if (epd_chip_has(b->chip, EPD_OP_RAM))
-        EPD_TRY(check_ram(b, ram, ram + size, size));
-    EPD_TRY(epd_solomon_rewind(b->chip, b->err));
-    return epd_solomon_burn(b, SSD_PROGRAM_WAVEFORMS, "burning the waveforms");
+        EPD_TRY(epd_solomon_select(b, spare ? SSD1673_SPARE_BANK : 0, true));
+    EPD_TRY(stage(b, ram, size));
+    return epd_solomon_burn(b, SSD_PROGRAM_WAVEFORMS, name, false);
 }
 
 /* The window is the controller's whole RAM, whatever the glass. All of it is written, so that
@@ -167,7 +203,7 @@ static epd_status burn_initial_code(epd_solomon_burner *b, const epd_otp_field *
     if (code->size != SSD_INITIAL_CODE_BYTES)
         return EPD_FAIL(b->err, EPD_ERR_INPUT, "an initial code has %d bytes, not %u",
                         SSD_INITIAL_CODE_BYTES, code->size);
-    EPD_TRY(epd_solomon_begin(b));
+    EPD_TRY(epd_solomon_begin(b, "burning the initial code"));
     EPD_TRY(epd_spi_write(b->chip->bus, SSD_WRITE_INITIAL_CODE, code->bytes, code->size, b->err));
     EPD_TRY(epd_otp_read_field(b->chip, SSD_READ_INITIAL_CODE, code->size, &echo, b->err));
     if (memcmp(echo.bytes, code->bytes, code->size) != 0)
@@ -175,27 +211,27 @@ static epd_status burn_initial_code(epd_solomon_burner *b, const epd_otp_field *
             b->err, EPD_ERR_DEVICE,
             "the initial code does not read back (0x0A) as it was written (0x09), so it "
             "was not burned: run `epdlab probe`");
-    return epd_solomon_burn(b, SSD_PROGRAM_INITIAL_CODE, "burning the initial code");
+    return epd_solomon_burn(b, SSD_PROGRAM_INITIAL_CODE, "burning the initial code", false);
 }
 
-epd_status epd_otp_program_solomon(epd_chip *chip, const epd_profile *production,
-                                   const epd_otp_step *step, epd_vpp *vpp, int *vcom_code,
-                                   epd_error *err)
+epd_status epd_otp_program_solomon(epd_chip *chip, const epd_otp_step *step, epd_vpp *vpp,
+                                   int *vcom_code, epd_error *err)
 {
     epd_solomon_burner b = {chip, vpp, err};
 
+    EPD_TRY(epd_solomon_read_registers(&b));
     if (step->kind == EPD_STEP_WAVEFORMS) {
         EPD_TRY(burn_waveforms(&b, step));
     } else if (step->kind == EPD_STEP_VCOM) {
-        EPD_TRY(epd_solomon_burn_vcom(&b, production, step, vcom_code));
+        EPD_TRY(epd_solomon_burn_vcom(&b, step, vcom_code));
     } else if (step->kind == EPD_STEP_INITIAL_CODE) {
         EPD_TRY(burn_initial_code(&b, &step->initial_code));
     } else if (step->kind == EPD_STEP_SPARE_BANK) {
-        EPD_TRY(epd_solomon_begin(&b));
-        EPD_TRY(epd_solomon_select(&b, SSD1673_SPARE_BANK));
+        EPD_TRY(epd_solomon_begin(&b, "selecting the spare bank"));
+        EPD_TRY(epd_solomon_select(&b, SSD1673_SPARE_BANK, false));
     } else {
-        EPD_TRY(epd_solomon_begin(&b));
-        EPD_TRY(burn_options(&b, &step->options, &step->user_id));
+        EPD_TRY(epd_solomon_begin(&b, "burning the options"));
+        EPD_TRY(burn_options(&b, &step->options, &step->user_id, false));
     }
     return epd_solomon_run_stages(chip, SSD_STAGE_CLOCK_OFF, "stopping the clock (0x20)", err);
 }

@@ -20,17 +20,20 @@ epd_otp_field epd_solomon_options_of(const epd_otp_field *reply);
 
 bool epd_solomon_is_readable(const epd_solomon_burner *b);
 
-/* Resets the controller, notes what it holds, and starts its clock. */
-epd_status epd_solomon_begin(epd_solomon_burner *b);
+/* Resets the controller with VPP off, and notes what it holds. */
+epd_status epd_solomon_read_registers(epd_solomon_burner *b);
 
-/* One burn command in its VPP window. */
-epd_status epd_solomon_burn(epd_solomon_burner *b, uint8_t opcode, const char *name);
+/* The start of each flow chart: VPP on, a reset, and the clock on. `name` is for messages. */
+epd_status epd_solomon_begin(epd_solomon_burner *b, const char *name);
+
+/* One burn command, after which VPP is off unless `more_follows`. */
+epd_status epd_solomon_burn(epd_solomon_burner *b, uint8_t opcode, const char *name,
+                            bool more_follows);
 
 /* Burns what the OTP holds, with these bits added to the first parameter of 0x37. */
-epd_status epd_solomon_select(epd_solomon_burner *b, uint8_t bits);
+epd_status epd_solomon_select(epd_solomon_burner *b, uint8_t bits, bool more_follows);
 
-/* From the reset to the burn of VCOM. `production` is the panel's profile with its set-up. */
-epd_status epd_solomon_burn_vcom(epd_solomon_burner *b, const epd_profile *production,
-                                 const epd_otp_step *step, int *code);
+/* From the reset to the burn of VCOM. */
+epd_status epd_solomon_burn_vcom(epd_solomon_burner *b, const epd_otp_step *step, int *code);
 
 #endif

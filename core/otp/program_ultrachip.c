@@ -70,12 +70,44 @@ static epd_status enter_program_mode(epd_chip *chip, epd_error *err)
                                                                 : EPD_OTP_CHECK_CODE);
 }
 
-/* The read ends with a reset, from which the next attempt starts. */
+static epd_status send_image(burner *b, epd_error *err)
+{
+    EPD_TRY(epd_chip_restart(b->chip, err));
+    EPD_TRY(enter_program_mode(b->chip, err));
+    return epd_spi_write(b->chip->bus, UC_WRITE_PLANE_1, b->staged, b->held.layout->size, err);
+}
+
+/* Where the CRC's form is waived, the same CRC twice still rules out a fault by chance. */
+static epd_status send_checked_image(burner *b, epd_error *err)
+{
+    char waiver[EPD_WAIVER_HINT_SIZE] = "";
+    unsigned crc = 0;
+
+    for (int i = 0; i < EPD_OTP_STAGINGS; i++) {
+        unsigned before = crc;
+
+        EPD_TRY(send_image(b, err));
+        if (!epd_chip_has(b->chip, EPD_OP_RAM))
+            return EPD_OK;
+        EPD_TRY(epd_ultrachip_read_crc(b->chip, &crc, err));
+        if (epd_ultrachip_is_crc_of(crc, b->staged, b->held.layout->size, 1))
+            return EPD_OK;
+        if (i == 0 || crc != before)
+            continue;
+        if (epd_chip_waives(b->chip, EPD_OP_RAM))
+            return EPD_OK;
+        epd_waiver_hint(waiver, b->chip->profile, EPD_OP_RAM);
+    }
+    return EPD_FAIL(err, EPD_ERR_DEVICE,
+                    "the controller's CRC (0x%04X) is not that of the staged image, so it was not "
+                    "burned: shorten the wires, or lower the station's max_clock_hz%s",
+                    crc, waiver);
+}
+
 static epd_status attempt(burner *b, epd_error *err)
 {
-    EPD_TRY(enter_program_mode(b->chip, err));
-    EPD_TRY(epd_spi_write(b->chip->bus, UC_WRITE_PLANE_1, b->staged, b->held.layout->size, err));
-    EPD_TRY(epd_vpp_burn(b->chip, b->vpp, UC_PROGRAM, "burning the image", err));
+    EPD_TRY(send_checked_image(b, err));
+    EPD_TRY(epd_vpp_burn(b->chip, b->vpp, UC_PROGRAM, "burning the image", false, err));
     return epd_otp_read_raw(b->chip, &b->held, err);
 }
 

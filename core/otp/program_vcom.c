@@ -5,15 +5,17 @@
 #include "otp/program_solomon.h"
 #include "wave/voltage.h"
 
-/* If the spare had not taken, the burn would land on the VCOM that is in use. */
 static epd_status select_cell(epd_solomon_burner *b, bool spare)
 {
-    bool was_spare = b->options.bytes[0] & SSD_SPARE_VCOM;
+    EPD_TRY(epd_solomon_begin(b, "selecting the VCOM cell"));
+    return epd_solomon_select(b, spare ? SSD_SPARE_VCOM : 0, false);
+}
 
-    EPD_TRY(epd_solomon_select(b, spare ? SSD_SPARE_VCOM : 0));
-    if (!spare || was_spare || !epd_solomon_is_readable(b))
-        return EPD_OK;
-    EPD_TRY(epd_solomon_begin(b));
+/* If the spare had not taken, the burn would land on the VCOM that is in use. */
+static epd_status switch_to_spare(epd_solomon_burner *b)
+{
+    EPD_TRY(select_cell(b, true));
+    EPD_TRY(epd_solomon_read_registers(b));
     if (b->options.bytes[0] & SSD_SPARE_VCOM)
         return EPD_OK;
     return EPD_FAIL(b->err, EPD_ERR_FAILED,
@@ -21,9 +23,12 @@ static epd_status select_cell(epd_solomon_burner *b, bool spare)
                     "that VPP reaches the panel");
 }
 
-static epd_status write_production_values(const epd_solomon_burner *b,
-                                          const epd_profile *production, const epd_wave *waveform)
+/* The flow chart wants sensing to run with the settings of the application. */
+static epd_status write_production_values(const epd_solomon_burner *b, const epd_wave *waveform)
 {
+    const epd_profile *production = b->chip->profile;
+
+    EPD_TRY(b->chip->driver->set_size(b->chip, b->err));
     for (size_t i = 0; i < production->setup_count; i++) {
         const epd_setup_command *command = &production->setup[i];
 
@@ -37,14 +42,9 @@ static epd_status write_production_values(const epd_solomon_burner *b,
 static epd_status sense(const epd_solomon_burner *b, int seconds)
 {
     epd_chip *chip = b->chip;
-    epd_check rails = {.verdict = EPD_VERDICT_PASS};
 
     chip->powered = true;
     EPD_TRY(epd_solomon_run_stages(chip, SSD_STAGE_ANALOG_ON, "power on (0x20)", b->err));
-    if (epd_chip_has(chip, EPD_OP_HV_READY))
-        EPD_TRY(chip->driver->diagnostics->hv_ready(chip, &rails, b->err));
-    if (rails.verdict == EPD_VERDICT_FAIL)
-        return EPD_FAIL(b->err, EPD_ERR_DEVICE, "no VCOM was sensed or burned: %s", rails.detail);
     EPD_TRY(chip->driver->diagnostics->sense_vcom(chip, seconds, b->err));
     EPD_TRY(epd_solomon_run_stages(chip, SSD_STAGE_ANALOG_OFF, "power off (0x20)", b->err));
     chip->powered = false;
@@ -85,18 +85,18 @@ static epd_status check_register(const epd_solomon_burner *b, const epd_otp_step
     return check_bits(b, *code);
 }
 
-static epd_status run(epd_solomon_burner *b, const epd_profile *production,
-                      const epd_otp_step *step, int *burned)
+static epd_status run(epd_solomon_burner *b, const epd_otp_step *step, int *burned)
 {
     bool readable = epd_solomon_is_readable(b);
     uint8_t code = step->vcom_code;
 
-    EPD_TRY(epd_solomon_begin(b));
-    if (!step->sense && (!step->spare || b->options.bytes[0] & SSD_SPARE_VCOM))
+    if (readable && step->spare && !(b->options.bytes[0] & SSD_SPARE_VCOM))
+        EPD_TRY(switch_to_spare(b));
+    if (!step->sense)
         EPD_TRY(check_bits(b, code));
     EPD_TRY(select_cell(b, step->spare));
     if (step->sense) {
-        EPD_TRY(write_production_values(b, production, step->waveform));
+        EPD_TRY(write_production_values(b, step->waveform));
         EPD_TRY(sense(b, step->seconds));
     } else {
         EPD_TRY(EPD_SPI_WRITE(b->chip->bus, b->err, SSD_VCOM, code));
@@ -104,18 +104,18 @@ static epd_status run(epd_solomon_burner *b, const epd_profile *production,
     if (readable)
         EPD_TRY(check_register(b, step, &code));
     *burned = readable || !step->sense ? code : -1;
-    return epd_solomon_burn(b, SSD_PROGRAM_VCOM, "burning VCOM");
+    return epd_solomon_burn(b, SSD_PROGRAM_VCOM, "burning VCOM", false);
 }
 
-epd_status epd_solomon_burn_vcom(epd_solomon_burner *b, const epd_profile *production,
-                                 const epd_otp_step *step, int *code)
+epd_status epd_solomon_burn_vcom(epd_solomon_burner *b, const epd_otp_step *step, int *code)
 {
+    const epd_profile *production = b->chip->profile;
     const epd_wave_options for_panel = {.panel_chip = production->chip};
     epd_otp_step whole = *step;
     epd_wave *starter = NULL;
 
     if (!step->sense)
-        return run(b, production, step, code);
+        return run(b, step, code);
     if (step->seconds == 0)
         whole.seconds = b->chip->driver->diagnostics->sense_seconds;
     EPD_TRY(epd_chip_check_sense_seconds(b->chip, whole.seconds, b->err));
@@ -129,7 +129,7 @@ epd_status epd_solomon_burn_vcom(epd_solomon_burner *b, const epd_profile *produ
         whole.waveform = starter;
     }
 
-    epd_status status = run(b, production, &whole, code);
+    epd_status status = run(b, &whole, code);
     epd_wave_free(starter);
     return status;
 }

@@ -19,7 +19,7 @@ epd_status epd_otp_fail_unsteady(const char *what, epd_error *err)
 
 static epd_status read_once(epd_chip *chip, uint8_t *reply, size_t size, epd_error *err)
 {
-    EPD_TRY(epd_chip_reset(chip, err));
+    EPD_TRY(epd_chip_restart(chip, err));
     EPD_TRY(epd_chip_check_data_line(chip, err));
     /* The parameter sets the range of a read too, and by default that is 20 bytes. */
     if (chip->profile->chip == EPD_CHIP_UC8175)
@@ -35,7 +35,7 @@ epd_status epd_otp_read_raw(epd_chip *chip, epd_otp_image *image, epd_error *err
     EPD_TRY(read_once(chip, first, size, err));
     EPD_TRY(read_once(chip, second, size, err));
     /* An open line reads as a blank chip does, so it is checked on both sides of the reads. */
-    EPD_TRY(epd_chip_reset(chip, err));
+    EPD_TRY(epd_chip_restart(chip, err));
     EPD_TRY(epd_chip_check_data_line(chip, err));
     for (size_t i = 0; i < size; i++) {
         char what[32];
@@ -84,26 +84,26 @@ static epd_status read_bare(epd_panel *panel, epd_otp_image *image, epd_otp_cont
     profile.setup_count = 0;
 
     epd_chip chip = epd_chip_attach(panel->chip.bus, &profile);
+    bool was_careful = chip.bus->careful;
+    chip.bus->careful = true;
     epd_status status =
         image ? epd_otp_read_raw(&chip, image, err) : epd_otp_recover(&chip, content, err);
+    chip.bus->careful = was_careful;
     EPD_TRY(epd_panel_conclude(panel, status, err));
     return epd_panel_reset(panel, err);
 }
 
 static epd_status read_initial_code(epd_chip *chip, epd_otp_field *code, epd_error *err)
 {
-    EPD_TRY(epd_chip_reset(chip, err));
+    EPD_TRY(epd_chip_restart(chip, err));
     EPD_TRY(epd_otp_read_field(chip, SSD_READ_INITIAL_CODE, SSD_INITIAL_CODE_BYTES, code, err));
     return epd_chip_check_data_line(chip, err);
 }
 
 epd_status epd_otp_read_initial_code(epd_panel *panel, epd_otp_field *code, epd_error *err)
 {
-    epd_profile bare = *panel->chip.profile;
-
-    bare.setup_count = 0;
-    epd_chip chip = epd_chip_attach(panel->chip.bus, &bare);
-    EPD_TRY(epd_panel_conclude(panel, read_initial_code(&chip, code, err), err));
+    EPD_TRY(epd_panel_power_off(panel, NULL, err));
+    EPD_TRY(epd_panel_conclude(panel, read_initial_code(&panel->chip, code, err), err));
     return epd_panel_reset(panel, err);
 }
 

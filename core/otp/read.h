@@ -19,7 +19,11 @@ epd_status epd_otp_read_field(epd_chip *chip, uint8_t opcode, uint8_t size, epd_
 /* Solomon: the initial code as a reset loads it, on a panel whose high voltage is off. */
 epd_status epd_otp_read_initial_code(epd_panel *panel, epd_otp_field *code, epd_error *err);
 
-/* SSD1673: how long a refresh to white takes from OTP at that temperature; 0 if there is none. */
+/* Less than any waveform that could move ink. */
+#define EPD_OTP_EMPTY_REFRESH_MS 50
+
+/* SSD1673: how long a refresh to white takes from OTP at that temperature: 0 if there is none,
+ * and NAN if the OTP was not loaded, so that nothing is known of it. */
 epd_status epd_otp_time_refresh(epd_panel *panel, double celsius, double *busy_ms, epd_error *err);
 
 /* The error for two reads of `what` that disagree. */

@@ -121,6 +121,7 @@ static void forget_sensed_vcom(epd_otp_verification *v, const epd_otp_image *ima
     epd_otp_image_fill_vcom(&v->wanted, (uint8_t)~image->layout->blank);
     for (size_t i = 0; i < image->layout->size; i++)
         v->wanted.known[i] = image->known[i] && v->wanted.bytes[i] == image->bytes[i];
+    v->is_partial = true;
     epd_verify_note(v, v->not_checked, "the value of VCOM, which the image leaves to sensing");
 }
 
@@ -191,10 +192,12 @@ json_t *epd_otp_verification_json(const epd_otp_verification *verification)
 {
     epd_chip_id chip = verification->wanted.layout->chip;
 
-    return json_pack("{ss sb ss sb so so sI so}", "chip", epd_chip_name(chip), "passed",
-                     passed(verification), "method", method_of(chip)->name, "read_back",
-                     method_of(chip)->reads_back, "checked", json_deep_copy(verification->checked),
-                     "differences", json_deep_copy(verification->differences), "difference_count",
+    return json_pack("{ss sb sb ss sb so so sI so}", "chip", epd_chip_name(chip), "passed",
+                     passed(verification), "complete",
+                     passed(verification) && !verification->is_partial, "method",
+                     method_of(chip)->name, "read_back", method_of(chip)->reads_back, "checked",
+                     json_deep_copy(verification->checked), "differences",
+                     json_deep_copy(verification->differences), "difference_count",
                      (json_int_t)verification->difference_count, "not_checked",
                      json_deep_copy(verification->not_checked));
 }

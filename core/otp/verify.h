@@ -18,6 +18,7 @@ struct epd_otp_verification {
     epd_otp_image wanted;
     json_t *checked, *differences, *not_checked;
     size_t difference_count; /* which may be more than are listed */
+    bool is_partial;         /* the image has bits that were not read back or otherwise shown */
     bool out_of_memory;
 };
 

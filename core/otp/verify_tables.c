@@ -67,6 +67,31 @@ static void compare_mode(epd_otp_verification *v, const epd_otp_content *held, b
     }
 }
 
+static bool ever_loads(const epd_otp_verification *v, int record)
+{
+    bool mode_2 = v->wanted.mode_2 >> record & 1;
+
+    for (int temperature = EPD_OTP_COLDEST + 1; temperature <= EPD_OTP_HOTTEST; temperature++) {
+        if (epd_verify_record_at(v, 0, temperature, mode_2) == record)
+            return true;
+    }
+    return false;
+}
+
+static void note_hidden_records(epd_otp_verification *v)
+{
+    const epd_otp_layout *layout = v->wanted.layout;
+
+    for (int record = 0; record < layout->records; record++) {
+        if (epd_otp_image_is_blank(&v->wanted, epd_otp_record_address(layout, 0, (size_t)record),
+                                   epd_otp_record_size(layout)) ||
+            ever_loads(v, record))
+            continue;
+        v->is_partial = true;
+        epd_verify_note(v, v->not_checked, "record %d, which no temperature loads", record);
+    }
+}
+
 static void compare_waveforms(epd_otp_verification *v, const epd_otp_content *held)
 {
     if (epd_otp_image_is_blank(&v->wanted, 0, held->layout->size)) {
@@ -77,9 +102,12 @@ static void compare_waveforms(epd_otp_verification *v, const epd_otp_content *he
         epd_verify_differ(v, "no waveform loads at any temperature, as from a blank OTP");
     compare_mode(v, held, false);
     compare_mode(v, held, true);
-    epd_verify_note(
-        v, v->not_checked,
-        "cells that no temperature loads: unused records, and edges between equal waveforms");
+    epd_verify_note(v, v->not_checked,
+                    "the records that the image leaves blank, and bits of a range that change "
+                    "nothing at any temperature");
+    if (v->wanted.origin != EPD_OTP_RECOVERED)
+        note_hidden_records(v);
+    v->is_partial |= has_finding(held, "settings-unread");
     if (has_finding(held, "settings-unread"))
         epd_verify_note(
             v, v->not_checked,

@@ -43,6 +43,11 @@ static epd_status time_at(const timer *t, int temperature, int record)
     double celsius = temperature / 16.0, expected = expected_ms(t, record), ms;
 
     EPD_TRY(epd_otp_time_refresh(t->panel, celsius, &ms, t->err));
+    if (isnan(ms)) {
+        epd_verify_note(t->v, t->v->not_checked,
+                        "the refresh at %.8g C, for which nothing loads from the OTP", celsius);
+        return EPD_OK;
+    }
     /* The slack must not let a blank OTP pass for a very short waveform. */
     if (!agrees(ms, expected) || ms < expected / 2)
         epd_verify_differ(t->v,
@@ -102,6 +107,7 @@ epd_status epd_verify_timed(epd_panel *panel, epd_otp_verification *v, epd_error
         100 * CLOCK_TOLERANCE);
     epd_verify_note(v, v->not_checked,
                     "VCOM, the version and which bank is in use, none of which can be read");
+    v->is_partial = true;
     EPD_TRY(epd_panel_reset(panel, err));
     return time_ranges(&(timer){panel, v, spare, err});
 }

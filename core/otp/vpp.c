@@ -106,13 +106,17 @@ static void queue_wait(epd_bus *bus)
 }
 
 /* A reply could stall the engine if the host were dead, so the only one follows VPP-off. */
-static epd_status queue_window(epd_bus *bus, epd_vpp_source source, uint8_t opcode, epd_error *err)
+static epd_status queue_window(epd_bus *bus, const epd_vpp *vpp, uint8_t opcode, bool stays_on,
+                               epd_error *err)
 {
-    EPD_TRY(queue_switch(bus, source, true, err));
-    epd_mpsse_delay_us(&bus->engine, SETTLE_US);
+    if (!vpp->on) {
+        EPD_TRY(queue_switch(bus, vpp->source, true, err));
+        epd_mpsse_delay_us(&bus->engine, SETTLE_US);
+    }
     EPD_TRY(epd_spi_write(bus, opcode, NULL, 0, err));
     queue_wait(bus);
-    EPD_TRY(queue_switch(bus, source, false, err));
+    if (!stays_on)
+        EPD_TRY(queue_switch(bus, vpp->source, false, err));
     epd_mpsse_sample(&bus->engine, bus->wiring.busy);
     epd_mpsse_delay_us(&bus->engine, SETTLE_US);
     epd_mpsse_push_replies(&bus->engine);
@@ -123,13 +127,13 @@ static epd_status queue_window(epd_bus *bus, epd_vpp_source source, uint8_t opco
 }
 
 static epd_status run_window(epd_bus *bus, epd_vpp *vpp, uint8_t opcode, const char *name,
-                             epd_error *err)
+                             bool stays_on, epd_error *err)
 {
     bool was_allowed = bus->otp_allowed;
     uint8_t pins;
 
     epd_bus_allow_otp(bus, true);
-    epd_status status = queue_window(bus, vpp->source, opcode, err);
+    epd_status status = queue_window(bus, vpp, opcode, stays_on, err);
     epd_bus_allow_otp(bus, was_allowed);
     if (status != EPD_OK) {
         /* The restart that this forces drops the batch unsent. */
@@ -139,7 +143,8 @@ static epd_status run_window(epd_bus *bus, epd_vpp *vpp, uint8_t opcode, const c
 
     int64_t longest_ns = (BURN_BOUND_S + 1) * EPD_NS_PER_S;
     int64_t end_ns = epd_bus_now_ns(bus) + longest_ns;
-    vpp->windows++;
+    vpp->windows += !vpp->on;
+    vpp->on = true;
     EPD_TRY(epd_mpsse_send(&bus->engine, err));
     status = epd_mpsse_receive(&bus->engine, &pins, 1, longest_ns, err);
     if (status != EPD_OK) {
@@ -165,6 +170,7 @@ static bool force_off(epd_bus *bus)
     epd_error ignored;
 
     for (int i = 0; i < TRIES; i++) {
+        bus->engine.out_of_step = true;
         if (epd_bus_reset_panel(bus, &ignored) == EPD_OK && epd_bus_finish(bus, &ignored) == EPD_OK)
             return true;
     }
@@ -198,20 +204,53 @@ static epd_status fail_left_on(const epd_chip *chip, epd_vpp *vpp, epd_status st
     return EPD_FAIL(err, status, "%s; VPP may still be on: switch it off", err->message);
 }
 
-epd_status epd_vpp_burn(epd_chip *chip, epd_vpp *vpp, uint8_t opcode, const char *name,
-                        epd_error *err)
+static epd_status get_ready(epd_chip *chip, epd_vpp *vpp, const char *name, epd_error *err)
 {
-    bool by_hand = vpp->source == EPD_VPP_OPERATOR;
-
     EPD_TRY(check_source(chip, vpp->source, err));
     EPD_TRY(epd_bus_finish(chip->bus, err));
     EPD_TRY(epd_bus_check_interrupt(chip->bus, err));
+    if (vpp->source != EPD_VPP_OPERATOR || vpp->on)
+        return EPD_OK;
+    /* Whatever they answer, the operator may have switched it on. */
+    vpp->on = true;
+    EPD_TRY(ask_for_vpp(chip, name, err));
+    vpp->windows++;
+    return EPD_OK;
+}
 
-    epd_status status = by_hand ? ask_for_vpp(chip, name, err) : EPD_OK;
-    if (status == EPD_OK)
-        status = run_window(chip->bus, vpp, opcode, name, err);
+epd_status epd_vpp_raise(epd_chip *chip, epd_vpp *vpp, const char *name, epd_error *err)
+{
+    if (vpp->late || vpp->source == EPD_VPP_INTERNAL)
+        return EPD_OK;
+    EPD_TRY(get_ready(chip, vpp, name, err));
+    vpp->windows += !vpp->on;
+    vpp->on = true;
+    EPD_TRY(queue_switch(chip->bus, vpp->source, true, err));
+    epd_mpsse_delay_us(&chip->bus->engine, SETTLE_US);
+    return EPD_OK;
+}
 
-    bool off = by_hand ? operator_types(chip, "Switch VPP off, then type off: ", "off")
-                       : status == EPD_OK || force_off(chip->bus);
+epd_status epd_vpp_burn(epd_chip *chip, epd_vpp *vpp, uint8_t opcode, const char *name,
+                        bool more_follows, epd_error *err)
+{
+    bool stays_on = more_follows && vpp->on;
+
+    EPD_TRY(get_ready(chip, vpp, name, err));
+    EPD_TRY(run_window(chip->bus, vpp, opcode, name, stays_on, err));
+    if (vpp->source == EPD_VPP_OPERATOR && !stays_on)
+        return epd_vpp_finish(chip, vpp, EPD_OK, err);
+    vpp->on = stays_on;
+    return EPD_OK;
+}
+
+epd_status epd_vpp_finish(epd_chip *chip, epd_vpp *vpp, epd_status status, epd_error *err)
+{
+    if (!vpp->on)
+        return status;
+    vpp->on = false;
+
+    bool off = vpp->source == EPD_VPP_OPERATOR
+                   ? operator_types(chip, "Switch VPP off, then type off: ", "off")
+                   : force_off(chip->bus);
     return off ? status : fail_left_on(chip, vpp, status, err);
 }

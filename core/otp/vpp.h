@@ -1,4 +1,4 @@
-/* The programming voltage, which is on only around one burn command. */
+/* The programming voltage. The USB packet that holds a burn command also switches it off. */
 #ifndef EPD_OTP_VPP_H
 #define EPD_OTP_VPP_H
 
@@ -28,13 +28,22 @@ epd_status epd_vpp_check(const epd_chip *chip, epd_vpp_source source, epd_error 
 
 typedef struct {
     epd_vpp_source source;
+    bool late;        /* epd_vpp_raise() does nothing; its evidence is EPD_OP_VPP_LATE */
+    bool on;          /* raised, and not yet lowered */
     unsigned windows; /* how often VPP may have been on; while 0, the OTP is unchanged */
     bool may_be_on;   /* a fault kept it from being turned off, and the error says so */
 } epd_vpp;
 
-/* VPP on, the burn command, its wait, VPP off. After a fault VPP is driven off again, and the
- * caller resets the controller. `name` is for messages. */
+/* Switches an outside VPP on ahead of a sequence. `name` is for messages. */
+epd_status epd_vpp_raise(epd_chip *chip, epd_vpp *vpp, const char *name, epd_error *err);
+
+/* VPP on unless it is, the burn command, its wait, and VPP off. With `more_follows`, a VPP that
+ * was raised ahead stays on for the sequence's next burn command. */
 epd_status epd_vpp_burn(epd_chip *chip, epd_vpp *vpp, uint8_t opcode, const char *name,
-                        epd_error *err);
+                        bool more_follows, epd_error *err);
+
+/* Ends every sequence. If a fault has left VPP on, drives it off; the caller then resets the
+ * controller. Returns `status`, or an error if VPP may still be on. */
+epd_status epd_vpp_finish(epd_chip *chip, epd_vpp *vpp, epd_status status, epd_error *err);
 
 #endif

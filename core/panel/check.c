@@ -19,6 +19,11 @@ static const struct {
     [EPD_CHECK_RAM] = {EPD_OP_RAM, "RAM read-back or CRC"},
 };
 
+static bool lacks_loop(const epd_chip *chip, size_t id)
+{
+    return id == EPD_CHECK_PANEL_BREAK && chip->profile->break_loop == EPD_BREAK_LOOP_ABSENT;
+}
+
 static void prepare(const epd_chip *chip, epd_health *health)
 {
     health->passed = false;
@@ -29,6 +34,9 @@ static void prepare(const epd_chip *chip, epd_health *health)
         if (check->evidence == EPD_EVIDENCE_NONE)
             epd_check_report(check, EPD_VERDICT_UNSUPPORTED, "this controller has no %s",
                              kinds[i].function);
+        else if (lacks_loop(chip, i))
+            epd_check_report(check, EPD_VERDICT_UNSUPPORTED,
+                             "the profile says that this glass has no loop");
         else
             epd_check_report(check, EPD_VERDICT_INCONCLUSIVE, "not run");
     }
@@ -37,10 +45,17 @@ static void prepare(const epd_chip *chip, epd_health *health)
 static epd_status run(epd_chip *chip, epd_health *health, epd_check_id id, epd_check_step *step,
                       epd_error *err)
 {
-    if (epd_chip_cite(chip, kinds[id].operation) == EPD_EVIDENCE_NONE)
+    epd_check *check = &health->checks[id];
+
+    if (lacks_loop(chip, id) || epd_chip_cite(chip, kinds[id].operation) == EPD_EVIDENCE_NONE)
         return EPD_OK;
     EPD_TRY(epd_bus_check_interrupt(chip->bus, err));
-    return step(chip, &health->checks[id], err);
+    EPD_TRY(step(chip, check, err));
+    if (check->verdict != EPD_VERDICT_FAIL || !epd_chip_waives(chip, kinds[id].operation))
+        return EPD_OK;
+
+    epd_check failed = *check;
+    return epd_check_report(check, EPD_VERDICT_INCONCLUSIVE, "waived: %s", failed.detail);
 }
 
 static epd_status check_data_line(epd_chip *chip, epd_check *check, epd_error *err)
@@ -107,18 +122,23 @@ static epd_status run_all(epd_panel *panel, epd_health *health, epd_error *err)
 
 static epd_status judge(const epd_chip *chip, epd_health *health, epd_error *err)
 {
-    char failed[128] = "";
+    char failed[128] = "", waiver[EPD_WAIVER_HINT_SIZE] = "";
 
     for (size_t i = 0; i < EPD_CHECK_END; i++) {
         size_t used = strlen(failed);
-        if (health->checks[i].verdict == EPD_VERDICT_FAIL)
-            epd_format(failed + used, sizeof failed - used, "%s%s", used ? ", " : "",
-                       epd_operation_name(kinds[i].operation));
+
+        if (health->checks[i].verdict != EPD_VERDICT_FAIL)
+            continue;
+        epd_format(failed + used, sizeof failed - used, "%s%s", used ? ", " : "",
+                   epd_operation_name(kinds[i].operation));
+        if (!waiver[0] && !epd_chip_waives(chip, kinds[i].operation))
+            epd_waiver_hint(waiver, chip->profile, kinds[i].operation);
     }
     health->passed = !failed[0];
     if (health->passed)
         return EPD_OK;
-    return EPD_FAIL(err, EPD_ERR_FAILED, "the %s failed: %s", chip->profile->name, failed);
+    return EPD_FAIL(err, EPD_ERR_FAILED, "the %s failed: %s%s", chip->profile->name, failed,
+                    waiver);
 }
 
 epd_status epd_panel_check(epd_panel *panel, epd_health *health, epd_error *err)

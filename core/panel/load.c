@@ -184,6 +184,8 @@ static epd_status write_frame(epd_panel *panel, epd_frame *frame, const epd_wind
     chip->temperature_source = EPD_TEMPERATURE_UNUSED;
     epd_status status = chip->driver->load(chip, frame, err);
     epd_planes_free(frame);
+    if (status == EPD_OK)
+        status = epd_panel_check_vcom_is_set(panel, waveform, err);
     return epd_panel_conclude(panel, status, err);
 }
 

@@ -34,6 +34,7 @@ struct epd_panel {
     int64_t last_refresh_ns;
     unsigned long commands_after_update; /* the bus's count */
     bool warned_of_interval, warned_of_previous, warned_of_vcom, warned_of_redraw;
+    bool checked_vcom_is_set;
 };
 
 /* Resets and initialises the controller, unless it is awake. */
@@ -54,6 +55,9 @@ epd_status epd_panel_set_power(epd_panel *panel, bool on, epd_busy_time *time, e
  * next reset, even on one that cannot be read. `waveform` may be NULL. */
 epd_status epd_panel_sense_into_register(epd_panel *panel, const epd_wave *waveform, int seconds,
                                          epd_error *err);
+
+/* After a load: a notice, once, if nothing has given the controller a VCOM for that frame. */
+epd_status epd_panel_check_vcom_is_set(epd_panel *panel, const epd_wave *waveform, epd_error *err);
 
 /* The override in volts, if it is known to apply to such a refresh; else NAN, with a notice if
  * there is one. */

@@ -15,12 +15,15 @@
 static epd_status require_high_voltage(epd_chip *chip, epd_error *err)
 {
     epd_check check;
+    char waiver[EPD_WAIVER_HINT_SIZE];
 
-    if (epd_chip_cite(chip, EPD_OP_HV_READY) == EPD_EVIDENCE_NONE)
+    if (epd_chip_waives(chip, EPD_OP_HV_READY) ||
+        epd_chip_cite(chip, EPD_OP_HV_READY) == EPD_EVIDENCE_NONE)
         return EPD_OK;
     EPD_TRY(chip->driver->diagnostics->hv_ready(chip, &check, err));
     if (check.verdict == EPD_VERDICT_FAIL)
-        return EPD_FAIL(err, EPD_ERR_DEVICE, "VCOM cannot be sensed: %s", check.detail);
+        return EPD_FAIL(err, EPD_ERR_DEVICE, "VCOM cannot be sensed: %s%s", check.detail,
+                        epd_waiver_hint(waiver, chip->profile, EPD_OP_HV_READY));
     return EPD_OK;
 }
 
@@ -152,6 +155,44 @@ epd_status epd_panel_set_vcom(epd_panel *panel, double volts, bool read_back, ep
     }
     if (vcom)
         *vcom = set;
+    return EPD_OK;
+}
+
+static bool host_sets_vcom(const epd_chip *chip, const epd_wave *waveform)
+{
+    const epd_profile *profile = chip->profile;
+
+    for (size_t i = 0; i < profile->setup_count; i++) {
+        if (profile->setup[i].opcode == chip->driver->vcom_opcode)
+            return true;
+    }
+    return chip->overrides_vcom ||
+           (waveform && (waveform->stated[EPD_SETTING_VCOM] || !isnan(profile->vcom_v)));
+}
+
+epd_status epd_panel_check_vcom_is_set(epd_panel *panel, const epd_wave *waveform, epd_error *err)
+{
+    epd_chip *chip = &panel->chip;
+    const epd_diagnostics *steps = chip->driver->diagnostics;
+    bool can_read = steps->reads_vcom_register && epd_chip_has(chip, EPD_OP_READ_VCOM);
+    uint8_t code = 0;
+    epd_error unwired;
+
+    if (panel->checked_vcom_is_set || host_sets_vcom(chip, waveform) ||
+        (!waveform && !chip->model->otp_waveforms_lack_vcom))
+        return EPD_OK;
+    panel->checked_vcom_is_set = true;
+    if (can_read)
+        EPD_TRY(steps->read_vcom(chip, &code, err));
+    if (code != 0)
+        return EPD_OK;
+    can_read = can_read && epd_chip_check_data_line(chip, &unwired) == EPD_OK;
+    epd_console_notice(chip->bus->console,
+                       "neither the waveform nor the profile states a VCOM%s, which gives weak "
+                       "contrast and ghosts: pass --vcom VOLTS, from the panel's label%s",
+                       can_read ? ", and the OTP has none. The panel is driven without one"
+                                : ". Unless the OTP holds one, the panel is driven without it",
+                       epd_chip_has(chip, EPD_OP_READ_VCOM) ? " or `epdlab vcom`" : "");
     return EPD_OK;
 }
 

@@ -43,12 +43,17 @@ static epd_window mirrored(const epd_profile *profile, epd_window window)
     return window;
 }
 
-/* UltraChip's window is of whole bytes, and its last gate must lie after its first. */
+/* UltraChip's window is of whole bytes, and both its last byte and its last gate must lie after
+ * the first (UC8175c page 26). */
 static epd_window widened(const epd_profile *profile, epd_window window)
 {
     unsigned end = EPD_MIN((window.x + window.width + 7) / 8 * 8, profile->width);
 
     window.x -= window.x % 8;
+    if (end - window.x <= 8 && end < profile->width)
+        end = EPD_MIN(end + 8, profile->width);
+    else if (end - window.x <= 8 && window.x > 0)
+        window.x -= 8;
     window.width = end - window.x;
     if (window.height == 1 && profile->height > 1) {
         window.y = EPD_MIN(window.y, profile->height - 2);

@@ -124,7 +124,7 @@ static void a_burn_window_keeps_the_tap_in_step(void **state)
     open_tapped(&t, &wiring);
 
     epd_chip chip = epd_chip_attach(t.bus, t.rig->profile);
-    assert_ok(epd_vpp_burn(&chip, &vpp, 0x36, "the burn", &t.err), t.err);
+    assert_ok(epd_vpp_burn(&chip, &vpp, 0x36, "the burn", false, &t.err), t.err);
     assert_ok(epd_spi_write(t.bus, 0x1A, (const uint8_t[]){0xC9, 0x20}, 2, &t.err), t.err);
     assert_ok(epd_spi_read(t.bus, 0x1B, reply, 2, &t.err), t.err);
     close_and_compare(&t, "C36 B0 C1a Dc9 D20 C1b Dc9 D20");

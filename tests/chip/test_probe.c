@@ -163,7 +163,7 @@ static void finish(test_rig *rig)
     rig_free(rig);
 }
 
-static epd_probe probe_watched(test_rig *rig)
+static epd_probe probe_watched(test_rig *rig, bool may_power)
 {
     const epd_link_ops *usual = rig->link.ops;
     epd_link_ops watching = *usual;
@@ -171,9 +171,11 @@ static epd_probe probe_watched(test_rig *rig)
     epd_error err;
 
     watching.read = read_and_watch;
-    rig->link.ops = &watching;
+    if (!may_power)
+        rig->link.ops = &watching;
     assert_ok(epd_identify(rig->bus, NULL, &probe, &err), err);
     rig->link.ops = usual;
+    assert_false(epd_sim_high_voltage(rig->sim));
     return probe;
 }
 
@@ -196,8 +198,6 @@ static void assert_findings(const epd_probe *probe, epd_chip_id chip, const char
     assert_int_equal(epd_probe_chip(probe), chip);
     bool wiring = strncmp(fault, "sda-", 4) == 0 || strncmp(fault, "busy-", 5) == 0;
     assert_int_equal(epd_probe_status(probe, &err), wiring ? EPD_ERR_DEVICE : EPD_OK);
-    if (strcmp(fault, "busy-open") == 0)
-        assert_true((strstr(err.message, "is assumed") != NULL) == (chip == EPD_CHIP_UC8151));
 }
 
 static void every_chip_fault_and_bus_mode(void **state)
@@ -213,20 +213,24 @@ static void every_chip_fault_and_bus_mode(void **state)
         epd_buffer before = otp_and_ink(rig);
 
         bench_set(rig->sim, "vpp_by_hand", "0");
-        probe_watched(rig);
+        probe_watched(rig, false);
         rig_assert_no_violation(rig);
         bench_set(rig->sim, "vpp_by_hand", "1");
         for (size_t i = 0; i < EPD_COUNT(faults); i++) {
             bench_set(rig->sim, "fault", "none");
             bench_set(rig->sim, "fault", faults[i]);
-            epd_probe probe = probe_watched(rig);
+            epd_probe probe =
+                probe_watched(rig, chip == EPD_CHIP_UC8151 && strcmp(faults[i], "busy-open") == 0);
             assert_findings(&probe, chip, faults[i]);
         }
         assert_unchanged(rig, before);
         listener heard = listen_to(rig, each % 2, true);
         assert_true(heard.commands[0x71] && heard.commands[0x2F] && heard.parameters[0xFF]);
         for (int byte = 0; byte < 256; byte++) {
-            assert_true(!heard.commands[byte] || memchr(harmless, byte, sizeof harmless));
+            /* The last try at a UC8151 whose BUSY stays still is to power on and off. */
+            bool power = chip == EPD_CHIP_UC8151 && (byte == 0x04 || byte == 0x02);
+
+            assert_true(!heard.commands[byte] || power || memchr(harmless, byte, sizeof harmless));
             assert_true(!heard.parameters[byte] || byte == 0xFF || (byte >= 0xB0 && byte <= 0xCE));
         }
         finish(rig);
@@ -258,7 +262,7 @@ static void a_wrong_bus_mode_is_harmless_too(void **state)
         epd_chip_id chip = (epd_chip_id)(each / 2);
         test_rig *rig = rig_with(chip, each % 2, each % 2 == 0);
         epd_buffer before = otp_and_ink(rig);
-        epd_probe probe = probe_watched(rig);
+        epd_probe probe = probe_watched(rig, false);
         epd_error err;
 
         assert_fails(epd_probe_status(&probe, &err), err, EPD_ERR_DEVICE, "--spi");

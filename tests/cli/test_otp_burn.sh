@@ -11,8 +11,10 @@ for panel in GDEW0213Z16 GDEW0102I4FC SW0213E-SV01 GDEH0213D30LT WAA0213A2BNA6NX
     sha256=$(jq -r .sha256 out)
     expect 0 otp burn "$panel.hex" "${bench[@]}" --sim-set otp=blank --yes --accept-unverified \
         --label SN1
-    json '.passed and .outcome == "verified" and .verification.passed and .vpp_raised'
-    json "(.journal | first.event == \"intent\" and last.outcome == \"verified\") and
+    # Nothing of an SSD1673's OTP can be read.
+    outcome=$([[ $panel == SW0213E* ]] && echo partly-verified || echo verified)
+    json ".passed and .outcome == \"$outcome\" and .verification.passed and .vpp_raised"
+    json "(.journal | first.event == \"intent\" and last.outcome == \"$outcome\") and
           all(.journal[]; .simulated and .label == \"SN1\" and .image_sha256 == \"$sha256\")"
     json ".journal == $(jq -s . "$panel.state.journal/journal-sim.jsonl")"
 

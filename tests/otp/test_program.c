@@ -368,7 +368,7 @@ static void the_window_is_one_write(void **state)
         rig->bus->engine.divisor = 0;
 
         unsigned long writes = epd_bus_traffic(rig->bus).commands.writes;
-        assert_ok(epd_vpp_burn(&rig->panel->chip, &vpp, 0xA1, "the burn", &err), err);
+        assert_ok(epd_vpp_burn(&rig->panel->chip, &vpp, 0xA1, "the burn", false, &err), err);
         /* The first write only drains the engine. */
         assert_int_equal(epd_bus_traffic(rig->bus).commands.writes, writes + 2);
         assert_memory_equal(rig->written.bytes, "\x81\x87", 2);
@@ -390,8 +390,9 @@ static void a_fault_in_the_window_leaves_vpp_off(void **state)
             assert_ok(epd_sim_set(rig->sim, "fault", "busy-stuck", &err), err);
         else
             rig->fail_at = rig->transfers + transfer;
-        assert_fails(epd_vpp_burn(&rig->panel->chip, &vpp, 0x36, "the burn", &err), err,
-                     EPD_ERR_DEVICE, transfer == 5 ? "still active" : "USB glitch");
+        epd_status status = epd_vpp_burn(&rig->panel->chip, &vpp, 0x36, "the burn", false, &err);
+        assert_fails(epd_vpp_finish(&rig->panel->chip, &vpp, status, &err), err, EPD_ERR_DEVICE,
+                     transfer == 5 ? "still active" : "USB glitch");
         assert_false(epd_sim_vpp_on(rig->sim) || vpp.may_be_on);
         assert_int_equal(vpp.windows, 1);
         rig_free(rig);

@@ -26,6 +26,7 @@ typedef struct {
     const char *vcom_v; /* as in a recipe */
     bool rare, on_request;
     bool factory; /* the burn is a second chance */
+    bool vpp_late;
     epd_otp_burn_options options;
 } subject;
 
@@ -75,6 +76,7 @@ static void start_run(run *r, const trial *t, const sweep_cells *cells, const ch
     const char *settings[] = {t->subject->factory ? "otp=factory" : "otp=blank", setting};
     const epd_bench_options options = {.panel = t->subject->panel,
                                        .allow_otp = true,
+                                       .vpp_late = t->subject->vpp_late,
                                        .sim = true,
                                        .sim_settings = settings,
                                        .sim_setting_count = setting ? 2 : 1};
@@ -241,9 +243,18 @@ static void check_ending(trial *t, const sweep_ending *ending, bool host_could_a
     t->cases++;
     require(t, ending->err.status != EPD_OK || sweep_cells_equal(&ending->cells, &t->clean.cells),
             "false success");
-    require(t, !ending->vpp, ending->err.message);
+    /* Solomon's flow chart has VPP on while the host stages. Once the last burn command is out, the
+     * adapter switches it off by itself. */
+    bool staging = strncmp(t->subject->name, "ssd", 3) == 0 && !t->subject->vpp_late &&
+                   !sweep_cells_equal(&ending->cells, &t->clean.cells);
+    require(t, !ending->vpp || (staging && !host_could_act), ending->err.message);
+    require(t,
+            !ending->vpp || strstr(ending->err.message, "VPP may still be on") ||
+                strstr(ending->err.message, "killed"),
+            ending->err.message);
     require(t, !(host_could_act && ending->high_voltage), ending->err.message);
-    require(t, ending->history.vpp_ms <= t->clean.history.vpp_ms * 2, "VPP stayed on");
+    require(t, ending->vpp || ending->history.vpp_ms <= t->clean.history.vpp_ms * 2,
+            "VPP stayed on");
     for (size_t i = 0; i < sizeof t->blank.bytes; i++) {
         unsigned burned = ending->cells.bytes[i] ^ t->blank.bytes[i];
         unsigned wanted = t->clean.cells.bytes[i] ^ t->blank.bytes[i];
@@ -387,6 +398,7 @@ int main(int argc, char **argv)
         {"ssd1673", SSD1673, "-1.2"},
         {"ssd1675", SSD1675, "-1.2"},
         {"ssd1680", SSD1680, "-1.2"},
+        {"ssd1675-vpp-late", SSD1675, "-1.2", .vpp_late = true},
         {"uc8151-sensed", UC8151, "'sense'", .rare = true, .on_request = true},
         {"uc8175-sensed", UC8175, "'sense'", .rare = true, .on_request = true},
         {"ssd1673-sensed", SSD1673, "'sense'", .rare = true},

@@ -44,6 +44,11 @@ typedef struct {
     const char *calibration;        /* the meter's; by default its own file in the state folder */
     const char *chamber;            /* see epd_bench_chamber() */
     const epd_bench_loader *loader; /* epd_script_loader(), to allow lua:FILE */
+    /* Checks that may fail without refusing the panel, as "hv_ready" or "hv_ready,ram". Only those
+     * that epd_chip_evidence_json() calls waivable; a burn's journal records them. */
+    const char *const *waive;
+    size_t waive_count;
+    bool vpp_late; /* Solomon: VPP is on only around each burn command, not from before the reset */
 } epd_bench_options;
 
 /* Reads the station and the profile, and touches no hardware. */

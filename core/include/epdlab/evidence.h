@@ -16,8 +16,8 @@ typedef enum {
 /* "datasheet", "public drivers", "assumed" or "none". */
 const char *epd_evidence_name(epd_evidence_level evidence);
 
-/* A list of `chip`, `operation`, `evidence` and `unknown`, which says what no source does.
- * EPD_CHIP_UNKNOWN lists every controller. */
+/* A list of `chip`, `operation`, `evidence`, `unknown` (what no source says), `if_wrong` (what
+ * follows from a wrong guess) and `waivable`. EPD_CHIP_UNKNOWN lists every controller. */
 struct json_t *epd_chip_evidence_json(epd_chip_id chip);
 
 EPD_END_DECLS

@@ -17,8 +17,8 @@ void epd_otp_verification_free(epd_otp_verification *verification);
 /* EPD_ERR_FAILED, with the first difference, unless something was checked and all of it agreed. */
 epd_status epd_otp_verification_status(const epd_otp_verification *verification, epd_error *err);
 
-/* `chip`, `passed`, `method`, `read_back`, and the lists `checked`, `differences` and
- * `not_checked`. */
+/* `chip`, `passed`, `complete` (it passed, and all of the image was shown), `method`, `read_back`,
+ * and the lists `checked`, `differences` and `not_checked`. */
 struct json_t *epd_otp_verification_json(const epd_otp_verification *verification);
 
 EPD_END_DECLS
