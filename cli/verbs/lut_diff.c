@@ -70,6 +70,7 @@ static epd_status compare(cli_call *call, const cli_wave_file *a, epd_error *err
     if (same)
         cli_print("the same drive\n");
     print_messages("", json_object_get(result, "differences"));
+    print_messages("", json_object_get(result, "rails"));
     print_messages("note: ", json_object_get(result, "notes"));
     return same ? EPD_OK : EPD_FAIL(err, EPD_ERR_FAILED, "the waveforms differ");
 }

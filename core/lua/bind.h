@@ -136,6 +136,16 @@ unsigned epd_lua_gates_for(lua_State *L, const epd_wave *wave);
 /* epd_lua_adopt() for a waveform, which gets its fields. */
 const epd_wave *epd_lua_push_wave(lua_State *L, epd_wave *wave, const epd_error *err);
 
+#define EPD_LUA_MAX_NAMES 32
+
+/* How to read a waveform's file. The options point into the lists. */
+typedef struct {
+    epd_wave_options options;
+    const char *arrays[EPD_LUA_MAX_NAMES], *defines[EPD_LUA_MAX_NAMES];
+} epd_lua_load_options;
+
+void epd_lua_read_load_options(lua_State *L, const epd_fields *fields, epd_lua_load_options *load);
+
 /* An object as it is, or else the one that a name opens, which is pushed. */
 const epd_wave *epd_lua_to_wave(lua_State *L, int index);
 const epd_wave *epd_lua_to_wave_as(lua_State *L, int index, const epd_wave_options *options);

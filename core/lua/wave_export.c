@@ -1,4 +1,4 @@
-/* wave:export and wave:convert. */
+/* wave:export, wave:export_into and wave:convert. */
 #include <stdlib.h>
 
 #include "epdlab/wave_export.h"
@@ -14,12 +14,28 @@ static void release_report(void *report)
 
 static const epd_lua_class report_holder = {"epdlab.conversion", release_report};
 
+/* Returns the content, and its path if it is written. */
+static int deliver(lua_State *L, const char *bytes, size_t size, const char *output)
+{
+    char path[EPD_PATH_SIZE];
+    epd_error err;
+
+    if (output) {
+        lua_pushstring(L, output);
+        epd_lua_result_path(L, lua_gettop(L), path);
+        epd_lua_try(L, epd_file_write(path, bytes, size, epd_lua_state_of(L)->options.mode, &err),
+                    &err);
+    }
+    lua_pushlstring(L, bytes, size);
+    lua_pushstring(L, output ? path : NULL);
+    return 2;
+}
+
 static int wave_export(lua_State *L)
 {
     const epd_wave *wave = epd_lua_object(L, 1, &epd_lua_wave);
     const epd_lua_state *state = epd_lua_state_of(L);
     epd_export_format format = EPD_EXPORT_UNKNOWN;
-    char path[EPD_PATH_SIZE];
     size_t size = 0;
     epd_error err;
 
@@ -32,14 +48,28 @@ static int wave_export(lua_State *L)
     const char *bytes = epd_lua_adopt(
         L, &exported_text, epd_wave_export(wave, format, name, &size, state->console, &err), &err);
 
-    if (output) {
-        lua_pushstring(L, output);
-        epd_lua_result_path(L, lua_gettop(L), path);
-        epd_lua_try(L, epd_file_write(path, bytes, size, state->options.mode, &err), &err);
-    }
-    lua_pushlstring(L, bytes, size);
-    lua_pushstring(L, output ? path : NULL);
-    return 2;
+    return deliver(L, bytes, size, output);
+}
+
+static int wave_export_into(lua_State *L)
+{
+    const epd_wave *wave = epd_lua_object(L, 1, &epd_lua_wave);
+    const char *source = epd_lua_text(L, 2);
+    epd_lua_load_options load;
+    size_t size = 0;
+    epd_error err;
+    epd_fields fields =
+        epd_lua_options(L, 3, "wave:export_into", "arrays defines chip output", &err);
+    const char *output = epd_fields_string(&fields, "output", NULL);
+
+    epd_lua_read_load_options(L, &fields, &load);
+    epd_lua_check_fields(L, &fields);
+    const char *bytes = epd_lua_adopt(L, &exported_text,
+                                      epd_wave_export_into(wave, source, &load.options, &size,
+                                                           epd_lua_state_of(L)->console, &err),
+                                      &err);
+
+    return deliver(L, bytes, size, output);
 }
 
 static int wave_convert(lua_State *L)
@@ -68,8 +98,10 @@ static int wave_convert(lua_State *L)
 
 void epd_lua_open_wave_export(lua_State *L)
 {
-    static const luaL_Reg methods[] = {
-        {"export", wave_export}, {"convert", wave_convert}, {NULL, NULL}};
+    static const luaL_Reg methods[] = {{"export", wave_export},
+                                       {"export_into", wave_export_into},
+                                       {"convert", wave_convert},
+                                       {NULL, NULL}};
 
     epd_lua_add_methods(L, &epd_lua_wave, methods);
 }

@@ -2,7 +2,6 @@
 #include "epdlab/wave_import.h"
 #include "lua/bind.h"
 
-#define MAX_ARRAYS 32
 #define READING_KEYS "chip kind colours arrays defines"
 
 /* A table that is said to be for another chip opens too; the panel refuses it when shown. */
@@ -47,15 +46,11 @@ static int given_lut(lua_State *L)
     return 1;
 }
 
-typedef struct {
-    epd_wave_options options;
-    const char *arrays[MAX_ARRAYS], *defines[MAX_ARRAYS];
-} load_options;
-
-static size_t read_names(const epd_fields *fields, const char *key, const char *names[MAX_ARRAYS])
+static size_t read_names(const epd_fields *fields, const char *key,
+                         const char *names[EPD_LUA_MAX_NAMES])
 {
     epd_fields list = epd_fields_child(fields, key);
-    size_t count = epd_fields_length(&list, MAX_ARRAYS);
+    size_t count = epd_fields_length(&list, EPD_LUA_MAX_NAMES);
 
     for (size_t i = 0; i < count; i++) {
         epd_fields item = epd_fields_item(&list, i);
@@ -64,7 +59,7 @@ static size_t read_names(const epd_fields *fields, const char *key, const char *
     return count;
 }
 
-static void read_load_options(lua_State *L, const epd_fields *fields, load_options *load)
+void epd_lua_read_load_options(lua_State *L, const epd_fields *fields, epd_lua_load_options *load)
 {
     epd_error err;
     const char *kind = epd_fields_string(fields, "kind", NULL);
@@ -85,7 +80,7 @@ static void read_load_options(lua_State *L, const epd_fields *fields, load_optio
 static void supply(lua_State *L, const epd_fields *fields)
 {
     epd_wave *wave = epd_lua_object(L, lua_gettop(L), &epd_lua_wave);
-    const char *registers[MAX_ARRAYS];
+    const char *registers[EPD_LUA_MAX_NAMES];
     size_t count = read_names(fields, "registers", registers);
     double frame_hz = epd_fields_number(fields, "frame_hz", 1, EPD_WAVE_MAX_FRAME_HZ, 0);
     long gates =
@@ -104,12 +99,12 @@ static void supply(lua_State *L, const epd_fields *fields)
 static int wave_load(lua_State *L)
 {
     const char *name = epd_lua_text(L, 1);
-    load_options load;
+    epd_lua_load_options load;
     epd_error err;
     epd_fields fields =
         epd_lua_options(L, 2, "epd.wave.load", READING_KEYS " registers frame_hz gates", &err);
 
-    read_load_options(L, &fields, &load);
+    epd_lua_read_load_options(L, &fields, &load);
     open_wave(L, name, &load.options);
     if (epd_fields_get(&fields, "registers") || epd_fields_get(&fields, "frame_hz") ||
         epd_fields_get(&fields, "gates"))
@@ -120,11 +115,11 @@ static int wave_load(lua_State *L)
 static int wave_candidates(lua_State *L)
 {
     const char *name = epd_lua_text(L, 1);
-    load_options load;
+    epd_lua_load_options load;
     epd_error err;
     epd_fields fields = epd_lua_options(L, 2, "epd.wave.candidates", READING_KEYS, &err);
 
-    read_load_options(L, &fields, &load);
+    epd_lua_read_load_options(L, &fields, &load);
     return epd_lua_push_json(L,
                              epd_lua_need(L, epd_wave_candidates(name, &load.options, &err), &err));
 }

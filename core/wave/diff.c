@@ -205,7 +205,7 @@ static void choose_unit(epd_diff *diff, const epd_wave *a, const epd_wave *b, un
 
 json_t *epd_wave_diff_json(const epd_wave *a, const epd_wave *b, unsigned gates)
 {
-    epd_diff diff = {.differences = json_array(), .notes = json_array()};
+    epd_diff diff = {.differences = json_array(), .rails = json_array(), .notes = json_array()};
 
     choose_unit(&diff, a, b, gates);
     compare_words(&diff, false, "chip", epd_chip_name(epd_wave_chip(a)),
@@ -223,8 +223,9 @@ json_t *epd_wave_diff_json(const epd_wave *a, const epd_wave *b, unsigned gates)
     compare_bytes(&diff);
 
     json_t *result =
-        json_pack("{s:b, s:s, s:o, s:o}", "same", !json_array_size(diff.differences), "unit",
-                  epd_drive_unit(&diff.a), "differences", diff.differences, "notes", diff.notes);
+        json_pack("{s:b, s:s, s:o, s:o, s:o}", "same", !json_array_size(diff.differences), "unit",
+                  epd_drive_unit(&diff.a), "differences", diff.differences, "rails", diff.rails,
+                  "notes", diff.notes);
     if (!diff.out_of_memory)
         return result;
     json_decref(result);

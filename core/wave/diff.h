@@ -10,7 +10,7 @@
 typedef struct {
     epd_drive a, b;   /* in one unit, to compare timelines */
     epd_drive own[2]; /* each in the best unit that it has */
-    json_t *differences, *notes;
+    json_t *differences, *rails, *notes;
     bool out_of_memory;
 } epd_diff;
 

@@ -136,6 +136,41 @@ static void describe(char *text, size_t capacity, const char *name, const mismat
                in_seconds ? "V.s" : "frames");
 }
 
+static const struct {
+    const char *name;
+    char symbol;
+} rails[] = {{"high", '+'}, {"low", '-'}, {"red", 'r'}};
+
+static void add_rail_times(const epd_drive *drive, unsigned slot, double times[EPD_COUNT(rails)])
+{
+    for (epd_run run = first_run(drive, slot); isfinite(run.end); epd_run_next(&run))
+        for (size_t i = 0; i < EPD_COUNT(rails); i++)
+            times[i] += run.symbol == rails[i].symbol ? run.end - run.start : 0;
+}
+
+static void compare_rails(epd_diff *diff, const char *name, unsigned slot_a, unsigned slot_b)
+{
+    double a[EPD_COUNT(rails)] = {0}, b[EPD_COUNT(rails)] = {0};
+    char message[256], numbers[2][EPD_NUMBER_SIZE];
+    json_t *times_a = json_object(), *times_b = json_object();
+
+    add_rail_times(&diff->a, slot_a, a);
+    add_rail_times(&diff->b, slot_b, b);
+    epd_format(message, sizeof(message), "%s: %s on each rail:", name, epd_drive_unit(&diff->a));
+    for (size_t i = 0; i < EPD_COUNT(rails); i++) {
+        diff->out_of_memory |=
+            json_object_set_new(times_a, rails[i].name, epd_json_number(a[i], 3)) != 0 ||
+            json_object_set_new(times_b, rails[i].name, epd_json_number(b[i], 3)) != 0;
+        if (rails[i].symbol != 'r' || a[i] + b[i] > 0)
+            epd_format(message + strlen(message), sizeof(message) - strlen(message),
+                       "%s %s %s -> %s", i ? "," : "", rails[i].name,
+                       epd_label_number(numbers[0], a[i]), epd_label_number(numbers[1], b[i]));
+    }
+    epd_diff_add(diff, diff->rails,
+                 json_pack("{s:s, s:o, s:o, s:s}", "row", name, "a", times_a, "b", times_b,
+                           "message", message));
+}
+
 static void compare_timelines(epd_diff *diff, const char *name, unsigned slot_a, unsigned slot_b)
 {
     mismatch found = find_mismatch(diff, slot_a, slot_b);
@@ -145,6 +180,7 @@ static void compare_timelines(epd_diff *diff, const char *name, unsigned slot_a,
 
     if (found.total <= 0)
         return;
+    compare_rails(diff, name, slot_a, slot_b);
     describe(message, sizeof(message), name, &found, epd_drive_unit(&diff->a), nets);
     epd_diff_add(
         diff, diff->differences,

@@ -119,15 +119,15 @@ void epd_export_carry(epd_export *export, const epd_setting *settings, size_t co
         export->rest.stated[settings[i]] = false;
 }
 
-static void describe_setting(epd_export *export, epd_setting setting)
+void epd_export_describe_setting(epd_buffer *out, const epd_wave *wave, epd_setting setting)
 {
     const epd_setting_info *info = epd_setting_describe(setting);
-    double value = epd_wave_setting(export->wave, setting);
+    double value = epd_wave_setting(wave, setting);
     char number[EPD_NUMBER_SIZE];
 
-    epd_buffer_add_text(&export->out, info->key);
+    epd_buffer_add_text(out, info->key);
     if (info->unit)
-        epd_buffer_printf(&export->out, " %s",
+        epd_buffer_printf(out, " %s",
                           isnan(value) ? "undocumented"
                                        : epd_number_format(number, value, info->decimals));
 }
@@ -146,7 +146,7 @@ void epd_export_describe(epd_export *export, const epd_layout *layout)
                                                   : meanings[i].name);
     for (size_t i = 0; layout->role == EPD_ROLE_SETTINGS && i < layout->size; i++) {
         epd_buffer_add_text(&export->out, i ? ", " : "");
-        describe_setting(export, layout->settings[i]);
+        epd_export_describe_setting(&export->out, export->wave, layout->settings[i]);
     }
 }
 
@@ -199,6 +199,25 @@ static void write_binary(epd_export *export, const epd_console *console)
     if (trailer)
         epd_export_carry(export, codec->trailer, codec->trailer_size);
     note_left_out(export, console);
+}
+
+/* Drivers read the trailer by its index, whatever the length of the array. */
+static void note_longer_form(const epd_export *export, const epd_console *console)
+{
+    const epd_codec *codec = export->wave->codec;
+    size_t size = epd_codec_table_size(codec);
+    char list[256] = "";
+
+    for (size_t i = 0; i < codec->trailer_size; i++)
+        if (!export->wave->stated[codec->trailer[i]])
+            epd_format(list + strlen(list), sizeof(list) - strlen(list), "%s%s", *list ? ", " : "",
+                       epd_setting_describe(codec->trailer[i])->key);
+    if (*list)
+        epd_console_notice(console,
+                           "many drivers expect more than the table's %zu bytes, and would read "
+                           "past its end: the form of %zu bytes ends in settings, of which the "
+                           "waveform lacks %s. --into DRIVER keeps the driver's length and values",
+                           size, size + codec->trailer_size, list);
 }
 
 /* The caption leads, but only the writer knows what is left for it. */
@@ -279,6 +298,8 @@ char *epd_wave_export(const epd_wave *wave, epd_export_format format, const char
         write_binary(&export, console);
     else
         write_text(&export);
+    if (formats[format].write == epd_export_source)
+        note_longer_form(&export, console);
     *size = export.out.size;
     return epd_buffer_take(&export.out, err);
 }

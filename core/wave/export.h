@@ -31,6 +31,9 @@ bool epd_export_has_trailer(const epd_wave *wave);
 /* Takes settings that are written as bytes out of the caption. */
 void epd_export_carry(epd_export *export, const epd_setting *settings, size_t count);
 
+/* Its key, and its value if it has a unit. */
+void epd_export_describe_setting(epd_buffer *out, const epd_wave *wave, epd_setting setting);
+
 /* A register's settings in physical units, or the name of its row. */
 void epd_export_describe(epd_export *export, const epd_layout *layout);
 

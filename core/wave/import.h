@@ -4,12 +4,18 @@
 
 #include "wave/codec.h"
 
+/* Sees the tables that a source's waveform was read from, while they last. */
+typedef struct epd_source_reading epd_source_reading;
+typedef epd_status epd_source_visitor(void *context, const epd_source_reading *reading);
+
 /* The circumstances of one reading. Errors leave it to the caller to name the file. */
 typedef struct {
     const char *path; /* NULL without a file */
     epd_wave_options options;
     const epd_console *console;
     epd_error *err;
+    epd_source_visitor *visit; /* may be NULL */
+    void *visit_context;
     unsigned named_chips; /* a bit for each epd_chip_id that the text speaks of */
     char other_chip[16];  /* a controller that it speaks of and we do not know, or "" */
 } epd_import;
@@ -33,6 +39,10 @@ void epd_import_settings(const epd_import *import, const epd_register *writes, s
 
 /* Looks for the names of controllers in source code and its comments. */
 void epd_import_note_chips(epd_import *import, const char *text);
+
+/* A driver's source as it is stored, in any encoding. Errors name the file. */
+epd_status epd_import_source_bytes(epd_import *import, const uint8_t *bytes, size_t size,
+                                   epd_wave *wave);
 
 /* One line of a listing. */
 bool epd_hex_read_write(const char *text, epd_register *write);

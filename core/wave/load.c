@@ -96,13 +96,10 @@ typedef struct {
     const file_form *form;
 } file_content;
 
-static epd_status read_content(const char *path, file_content *file, epd_error *err)
+static epd_status decode_content(const char *path, const uint8_t *bytes, file_content *file,
+                                 epd_error *err)
 {
-    *file = (file_content){.form = forms};
-    file->bytes = epd_file_read(path, EPD_DATA_MAX_BYTES, &file->size, err);
-    if (!file->bytes)
-        return err->status;
-    file->text = epd_text_decode(file->bytes, file->size, err);
+    file->text = epd_text_decode(bytes, file->size, err);
     if (is_binary(path, file->text, file->size)) {
         free(file->text);
         file->text = NULL;
@@ -115,6 +112,13 @@ static epd_status read_content(const char *path, file_content *file, epd_error *
     while (file->form->matches && !file->form->matches(path, file->text))
         file->form++;
     return EPD_OK;
+}
+
+static epd_status read_content(const char *path, file_content *file, epd_error *err)
+{
+    *file = (file_content){.form = forms};
+    file->bytes = epd_file_read(path, EPD_DATA_MAX_BYTES, &file->size, err);
+    return file->bytes ? decode_content(path, file->bytes, file, err) : err->status;
 }
 
 static bool holds_source(const file_content *file)
@@ -136,6 +140,22 @@ static epd_status read_wave(epd_import *import, const file_content *file, epd_wa
     EPD_TRY(file->form->read(import, file->text, wave));
     epd_caption_apply(&caption, wave);
     return EPD_OK;
+}
+
+epd_status epd_import_source_bytes(epd_import *import, const uint8_t *bytes, size_t size,
+                                   epd_wave *wave)
+{
+    file_content file = {.size = size, .form = forms};
+    epd_status status = decode_content(import->path, bytes, &file, import->err);
+
+    if (status == EPD_OK && !holds_source(&file))
+        status = EPD_FAIL(import->err, EPD_ERR_INPUT,
+                          "%s is not source code: give a driver's file, or export without --into",
+                          import->path);
+    if (status == EPD_OK)
+        status = read_wave(import, &file, wave);
+    free(file.text);
+    return status;
 }
 
 epd_wave *epd_wave_load(const char *path, const epd_wave_options *options,

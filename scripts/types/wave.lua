@@ -147,6 +147,13 @@ function Wave:save(name) end
 ---@return string? path
 function Wave:export(format, options) end
 
+---A copy of a driver's source with the waveform in place of one table, in its form and length.
+---@param source string
+---@param options? { arrays?: string[], defines?: string[], chip?: string, output?: string }
+---@return string content
+---@return string? path
+function Wave:export_into(source, options) end
+
 ---@class epdlab.Conversion
 ---@field from { chip: string, frames: integer, busy_ms: number? }
 ---@field to { chip: string, frames: integer, busy_ms: number? }
@@ -177,9 +184,16 @@ function Wave:plot(name, options) end
 ---@return string svg that chart, as an element for an HTML page
 function Wave:svg(options) end
 
+---@class epdlab.Diff
+---@field same boolean
+---@field unit "ms"|"frames"
+---@field differences table[]
+---@field rails table[] the time on each rail, for each row that differs
+---@field notes table[]
+
 ---@param other epdlab.Wave|string
 ---@param options? { gates?: integer }
----@return { same: boolean, unit: "ms"|"frames", differences: table[], notes: table[] }
+---@return epdlab.Diff
 function Wave:diff(other, options) end
 
 ---@class epdlab.LintOptions

@@ -40,6 +40,9 @@ expect 0 lut diff a.lut a.lut
 has out "the same drive"
 expect 1 lut diff a.lut b.lut --json
 json '.same == false and (.differences[0] | .row == "black" and .first_ms == 200 and .for_ms == 40)'
+json '.rails[0] | .row == "black" and .a == {high: 600, low: 200, red: 0} and .b.low == 240'
+expect 1 lut diff a.lut b.lut
+has out "white: ms on each rail: high 200 -> 240, low 600 -> 560"
 expect 2 lut diff a.lut missing.lut
 
 # This panel's set-up has the gates at 19 V, so the controller's reset value would be untrue.

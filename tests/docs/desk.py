@@ -17,7 +17,7 @@ from manual import Mistake
 
 SOURCE = Path(os.environ["TEST_SOURCE_DIR"])
 PROGRAM = os.environ["EPDLAB"]
-TOOLS = ["bash", "cat", "chmod", "cp", "echo", "jq", "mv", "sed", "sleep"]
+TOOLS = ["bash", "cat", "chmod", "cp", "diff", "echo", "jq", "mv", "sed", "sleep"]
 TIMEOUT_S = 120
 
 # Files that examples name without making them, because readers have their own.

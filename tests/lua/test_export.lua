@@ -1,4 +1,4 @@
--- wave:export and wave:convert.
+-- wave:export, wave:export_into and wave:convert.
 local epd = require "epdlab"
 local check = require "check"
 
@@ -9,6 +9,13 @@ local text, path = pulse:export("hex", { output = "pulse.hex" })
 check.equal(check.read(path), text)
 check.equal(epd.wave.load(path).sha256, pulse.sha256)
 check.raises("is not a format", pulse.export, pulse, "cobol")
+
+local _, driver = pulse:export("c", { output = "driver.c" })
+local longer = epd.wave.pulse { frames = 9 }
+text, path = longer:export_into(driver, { arrays = { "lut_*" }, output = "tuned.c" })
+check.equal(check.read(path), text)
+check.equal(text, (check.read(driver):gsub("0x07", "0x09")))
+check.raises("has no table 'other'", longer.export_into, longer, driver, { arrays = { "other" } })
 
 local converted, report = pulse:convert "ssd1680"
 check.equal(converted.chip, "ssd1680")

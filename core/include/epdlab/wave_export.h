@@ -30,6 +30,12 @@ epd_export_format epd_export_format_of_path(const char *path);
 char *epd_wave_export(const epd_wave *wave, epd_export_format format, const char *identifier,
                       size_t *size, const epd_console *console, epd_error *err);
 
+/* A copy of the driver's source at `path`, in which the waveform replaces the table that `options`
+ * pick, in that table's form and length. Returned as by epd_wave_export(). A setting that the table
+ * has no place for is a notice; a byte that cannot be written is EPD_ERR_FAILED. */
+char *epd_wave_export_into(const epd_wave *wave, const char *path, const epd_wave_options *options,
+                           size_t *size, const epd_console *console, epd_error *err);
+
 /* Zero is unspecified, and a NULL pointer specifies nothing. */
 typedef struct {
     unsigned gates;     /* the panel's lines, which time the SSD1673 and SSD1675 */

@@ -50,6 +50,15 @@ static const known_field *known_as(const epd_token *name, const epd_codec *codec
     return NULL;
 }
 
+size_t epd_field_settings(const epd_token *name, const epd_codec *codec,
+                          const epd_setting **settings)
+{
+    const known_field *known = known_as(name, codec);
+
+    *settings = known ? known->settings : NULL;
+    return known ? known->count : 0;
+}
+
 /* A list of bytes, or one. */
 static bool read_bytes(epd_program *source, const epd_definition *field, epd_array *array)
 {

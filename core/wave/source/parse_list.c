@@ -74,6 +74,15 @@ static epd_status go_to_index(epd_parser *p, open_list *list, size_t *levels, in
     return epd_parse_expect(p, "=");
 }
 
+static epd_status read_value(epd_parser *p, epd_operand *item)
+{
+    const char *separator = p->at[-1].text;
+
+    EPD_TRY(epd_parse_expression(p, 0, item));
+    item->origin.separator = separator;
+    return EPD_OK;
+}
+
 static epd_status read_indexed(epd_parser *p, open_list *list)
 {
     const epd_token *first = p->at;
@@ -83,7 +92,7 @@ static epd_status read_indexed(epd_parser *p, open_list *list)
 
     EPD_TRY(go_to_index(p, list, &levels, &times));
     p->list_depth += levels - 1;
-    EPD_TRY(epd_parse_expression(p, 0, &item));
+    EPD_TRY(read_value(p, &item));
     /* As in an array of structs, or of pointers. */
     if (item.list ? p->array->count - item.start != size_within(p, 0)
                   : times > 1 && size_within(p, 0))
@@ -99,7 +108,7 @@ static epd_status read_item(epd_parser *p, open_list *list)
 {
     epd_operand item, times;
 
-    EPD_TRY(epd_parse_expression(p, 0, &item));
+    EPD_TRY(read_value(p, &item));
     if (!item.list)
         EPD_TRY(epd_parse_push(p, item.number, item.origin));
     else if (p->list_depth == 1 && list->rows < EPD_ARRAY_MAX_ROWS)
@@ -140,5 +149,8 @@ epd_status epd_parse_list(epd_parser *p, const char *close, epd_operand *out)
     p->array->count = list.end;
     if (--p->list_depth == 0)
         count_rows(p, &list);
-    return epd_parse_fill(p, out->start);
+    EPD_TRY(epd_parse_fill(p, out->start));
+    for (size_t i = list.end; !list.indexed && i < p->array->count; i++)
+        p->array->origins[i] = epd_token_origin(p->at - 1, EPD_WRITTEN_NOWHERE);
+    return EPD_OK;
 }

@@ -28,6 +28,20 @@ static const epd_definition *find(const epd_program *source, const epd_scope *no
     return last;
 }
 
+size_t epd_property_settings(const epd_token *name, const epd_codec *codec,
+                             const epd_setting **settings)
+{
+    for (size_t i = 0; i < EPD_COUNT(companions); i++) {
+        const epd_layout *layout = epd_codec_layout(codec, companions[i].opcode);
+
+        if (layout && layout->role == EPD_ROLE_SETTINGS && epd_token_is(name, companions[i].name)) {
+            *settings = layout->settings;
+            return layout->size;
+        }
+    }
+    return 0;
+}
+
 /* The ssd16xx driver scans the display's width with its gates. */
 static unsigned gates_of(epd_program *source, const epd_scope *node)
 {

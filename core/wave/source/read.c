@@ -30,6 +30,9 @@ epd_status epd_import_source(const epd_import *import, const char *text, epd_wav
             break;
         }
     }
+    if (status == EPD_OK && import->visit)
+        status = import->visit(import->visit_context,
+                               &(epd_source_reading){text, &tables, chosen, count, wave});
     epd_program_close(&tables.source);
     return status == EPD_OK ? EPD_OK : epd_error_prefix(import->err, "%s", import->path);
 }

@@ -69,6 +69,12 @@ bool epd_program_join_fields(epd_program *source, const epd_definition *whole, e
 void epd_table_read_fields(epd_tables *tables, const epd_import *import, const epd_table *table,
                            epd_wave *wave);
 
+/* The settings that a field or a devicetree property of this name holds; they return how many. */
+size_t epd_field_settings(const epd_token *name, const epd_codec *codec,
+                          const epd_setting **settings);
+size_t epd_property_settings(const epd_token *name, const epd_codec *codec,
+                             const epd_setting **settings);
+
 /* The shortest text that picks this table alone. */
 #define EPD_SELECTOR_SIZE (2 * EPD_TABLE_NAME_SIZE + 16)
 void epd_table_selector(const epd_tables *tables, const epd_table *table,
@@ -83,5 +89,13 @@ const epd_table *epd_tables_only(const epd_tables *tables);
 
 epd_status epd_tables_assemble(epd_tables *tables, const epd_import *import,
                                const epd_table *const *chosen, size_t count, epd_wave *wave);
+
+struct epd_source_reading {
+    const char *text;
+    epd_tables *tables;
+    const epd_table *const *chosen;
+    size_t count;
+    const epd_wave *wave;
+};
 
 #endif

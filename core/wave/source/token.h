@@ -34,7 +34,7 @@ typedef struct epd_token {
 } epd_token;
 
 typedef enum {
-    EPD_WRITTEN_NOWHERE,    /* a zero that the compiler adds */
+    EPD_WRITTEN_NOWHERE,    /* a zero that the compiler adds; the text is its list's "}", or NULL */
     EPD_WRITTEN_NUMBER,     /* one number token */
     EPD_WRITTEN_CHARACTER,  /* a character or an escape, within quotes */
     EPD_WRITTEN_HEX_DIGITS, /* two, with no prefix */
@@ -46,6 +46,7 @@ typedef struct {
     const char *text;
     uint32_t length;
     epd_written written;
+    const char *separator; /* the bracket, comma or "=" before its item in a list, or NULL */
 } epd_origin;
 
 /* From the file's extension, else from its content. */
