@@ -57,7 +57,7 @@ static epd_status run_terminal(shell *self, epd_error *err)
     if (!editor)
         return err->status;
     cli_signals_refuse_suspend();
-    cli_prompt("Lua, with epd, panel and meter. Type help; Tab completes; Ctrl-D leaves.\n");
+    cli_prompt("Lua, with epd, panel and meter. Type help; Tab completes; exit leaves.\n");
     epd_status status = converse(self, editor, err);
     cli_editor_free(editor);
     return status;
@@ -147,7 +147,8 @@ const cli_verb cli_verb_shell = {
     .name = "shell",
     .summary = "Type Lua at the bench",
     .description = "A Lua prompt with `epd`, `panel` and `meter` ready, history and completion. "
-                   "Ctrl-C stops a statement, and Ctrl-D leaves; both turn the high voltage off. "
+                   "Ctrl-C stops a statement, and exit or Ctrl-D leaves; all turn the high voltage "
+                   "off. "
                    "Piped statements all run, and the exit status is that of the first to fail.",
     .example = "epdlab shell --sim --panel GDEW0213Z16",
     .options = shell_options,

@@ -1,12 +1,20 @@
 #include "bench/log.h"
 
+#include <errno.h>
+#include <fcntl.h>
 #include <stdlib.h>
+#include <string.h>
 #include <strings.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include "base/clock.h"
 #include "base/common.h"
 #include "base/json.h"
 #include "bench/parts.h"
+
+#define MAX_HEADER_BYTES 16384
 
 enum {
     BENCH,
@@ -68,6 +76,39 @@ void epd_log_close(epd_log *log)
     if (log)
         epd_csv_close(log->csv);
     free(log);
+}
+
+static bool has_bench_column(char *header)
+{
+    char *rest;
+
+    for (char *name = strtok_r(header, ",\r\n", &rest); name;
+         name = strtok_r(NULL, ",\r\n", &rest)) {
+        if (strcasecmp(name, automatic_names[BENCH]) == 0)
+            return true;
+    }
+    return false;
+}
+
+bool epd_log_is_unused(const char *path)
+{
+    char text[MAX_HEADER_BYTES + 1];
+    struct stat info;
+    bool is_short =
+        stat(path, &info) == 0 && S_ISREG(info.st_mode) && info.st_size < MAX_HEADER_BYTES;
+    int file = is_short ? open(path, O_RDONLY | O_CLOEXEC) : -1;
+
+    if (file < 0)
+        return false;
+    bool in_use = flock(file, LOCK_SH | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+    ssize_t size = in_use ? 0 : read(file, text, MAX_HEADER_BYTES);
+    close(file);
+    if (size <= 0)
+        return false;
+    text[size] = '\0';
+    const char *end = text + strcspn(text, "\r\n");
+    return *end && end + (*end == '\r') + 1 == text + size && text[size - 1] == '\n' &&
+           has_bench_column(text);
 }
 
 epd_csv *epd_log_csv(const epd_log *log)

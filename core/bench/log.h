@@ -15,6 +15,10 @@ epd_log *epd_log_open(const epd_bench *bench, const char *path, const char *cons
                       size_t count, bool append, epd_file_mode mode, epd_error *err);
 void epd_log_close(epd_log *log);
 
+/* Whether the file is a log's header alone, and no run has it open: what a crash before the first
+ * row leaves. Replacing it loses nothing. */
+bool epd_log_is_unused(const char *path);
+
 /* The log's own, to sync or truncate. */
 epd_csv *epd_log_csv(const epd_log *log);
 

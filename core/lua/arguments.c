@@ -143,7 +143,7 @@ static int args(lua_State *L)
     json_t *defaults = epd_lua_to_json(L, DEFAULTS);
     luaL_argcheck(L, json_is_object(defaults), DEFAULTS, "write { name = default, ... }");
 
-    epd_lua_new_record(L);
+    lua_newtable(L);
     for (size_t i = 0; is_users && i < state->options.argument_count; i++)
         read_argument(L, defaults, state->options.arguments[i]);
     if (!is_users)
@@ -155,6 +155,8 @@ static int args(lua_State *L)
         }
         lua_pop(L, 1);
     }
+    lua_newtable(L);
+    epd_lua_watch_fields(L);
     if (!is_users)
         return 1;
     state->arguments_read = true;

@@ -53,6 +53,23 @@ void epd_lua_push_error(lua_State *L, const epd_error *err);
 int epd_lua_handle_error(lua_State *L);
 epd_status epd_lua_read_error(lua_State *L, epd_error *err);
 
+/* Takes the method's name three times. */
+#define EPD_LUA_COLON_HINT "%s is a method: call it with a colon, as in x:%s(...), not x.%s(...)"
+
+/* Whether the function at this level of the stack is Lua code of the user's. Fills `call` with the
+ * options "Sln" of lua_getinfo(). */
+bool epd_lua_users_call(lua_State *L, int level, lua_Debug *call);
+const char *epd_lua_file_of(const lua_Debug *call);
+
+/* Misspelt fields (spelling.c). */
+
+/* Pops a table whose keys are fields that may be absent. The table below it then warns when the
+ * user's code reads a name that is near one of those, or near a field that it has. */
+void epd_lua_watch_fields(lua_State *L);
+
+/* For an __index whose key is in neither table. `methods` may hold nil. */
+void epd_lua_check_spelling(lua_State *L, int fields, int methods);
+
 /* Objects (object.c). */
 
 typedef struct {
@@ -80,6 +97,9 @@ int epd_lua_close_object(lua_State *L);
 
 /* Pushes the value and frees it. Null becomes nil; NULL raises "out of memory". Returns 1. */
 int epd_lua_push_json(lua_State *L, json_t *value);
+
+/* Likewise for the content of a file, where any key may be missing: no field is watched. */
+int epd_lua_push_data(lua_State *L, json_t *value);
 
 /* NAN becomes nil. Returns 1. */
 int epd_lua_push_number(lua_State *L, double value);
@@ -174,6 +194,7 @@ void epd_lua_open_arguments(lua_State *L);
 void epd_lua_open_bench(lua_State *L);
 void epd_lua_open_chamber(lua_State *L);
 void epd_lua_open_command(lua_State *L);
+void epd_lua_open_command_line(lua_State *L);
 void epd_lua_open_console(lua_State *L);
 void epd_lua_open_csv(lua_State *L);
 void epd_lua_open_diagnostics(lua_State *L);
@@ -192,6 +213,7 @@ void epd_lua_open_probe(lua_State *L);
 void epd_lua_open_progress(lua_State *L);
 void epd_lua_open_read(lua_State *L);
 void epd_lua_open_run(lua_State *L);
+void epd_lua_open_spelling(lua_State *L);
 void epd_lua_open_wave(lua_State *L);
 void epd_lua_open_wave_export(lua_State *L);
 void epd_lua_open_wave_design(lua_State *L);

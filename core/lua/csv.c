@@ -42,19 +42,20 @@ static int csv_new(lua_State *L)
     const char **columns = read_columns(L, 2, &count);
 
     epd_lua_result_path(L, 1, path);
-    if (state->options.resume && !append && epd_file_exists(path))
+    bool is_unused = !append && epd_log_is_unused(path);
+    if (state->options.resume && !append && !is_unused && epd_file_exists(path))
         epd_lua_fail(L, EPD_ERR_INPUT,
                      "this script cannot continue %s: log through the steps of epdlab.recorder, or "
                      "start again with --force",
                      path);
 
-    epd_log *log =
-        epd_log_open(state->bench, path, columns, count, append, state->options.mode, &err);
+    epd_log *log = epd_log_open(state->bench, path, columns, count, append,
+                                is_unused ? EPD_FILE_REPLACE : state->options.mode, &err);
     epd_lua_adopt(L, &log_class, log, &err);
     epd_lua_set_fields(L, json_pack("{s:o}", "path", epd_json_string(path)));
     if (!append)
         return 1;
-    epd_lua_push_json(L, epd_lua_need(L, epd_log_rows(log, &err), &err));
+    epd_lua_push_data(L, epd_lua_need(L, epd_log_rows(log, &err), &err));
     return 2;
 }
 

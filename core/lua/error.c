@@ -6,6 +6,7 @@
 #include "lua/bind.h"
 
 #define MAX_LEVELS 100
+#define MAX_TRACED 8
 
 /* Shipped scripts and verbs lie beside the modules, and are no more the user's than those are. */
 static bool is_ours(const char *file, const char *library)
@@ -13,19 +14,125 @@ static bool is_ours(const char *file, const char *library)
     return strncmp(file, library, strlen(library) - strlen("lib")) == 0;
 }
 
+const char *epd_lua_file_of(const lua_Debug *call)
+{
+    return call->source[0] == '@' ? call->source + 1 : call->short_src;
+}
+
+bool epd_lua_users_call(lua_State *L, int level, lua_Debug *call)
+{
+    return lua_getstack(L, level, call) && lua_getinfo(L, "Sln", call) && call->currentline > 0 &&
+           !is_ours(epd_lua_file_of(call), epd_lua_state_of(L)->library);
+}
+
 /* Pushes "FILE:LINE: " for the innermost call that is in a file of the user's. */
 static void push_place(lua_State *L)
 {
-    const char *library = epd_lua_state_of(L)->library;
     lua_Debug call;
 
     for (int level = 0; level < MAX_LEVELS && lua_getstack(L, level, &call); level++) {
-        lua_getinfo(L, "Sl", &call);
-        const char *file = call.source[0] == '@' ? call.source + 1 : call.short_src;
-        if (call.currentline > 0 && !is_ours(file, library)) {
-            lua_pushfstring(L, "%s:%d: ", file, call.currentline);
+        if (epd_lua_users_call(L, level, &call)) {
+            lua_pushfstring(L, "%s:%d: ", epd_lua_file_of(&call), call.currentline);
             return;
         }
+    }
+    lua_pushliteral(L, "");
+}
+
+static void push_traced_call(lua_State *L, const lua_Debug *call)
+{
+    lua_pushfstring(L, "\n  %s:%d: in ", epd_lua_file_of(call), call->currentline);
+    if (call->name)
+        lua_pushfstring(L, "function '%s'", call->name);
+    else if (strcmp(call->what, "main") == 0)
+        lua_pushliteral(L, "main chunk");
+    else
+        lua_pushfstring(L, "the function that starts at line %d", call->linedefined);
+}
+
+/* Pushes the user's calls, innermost first, or "" if the message's own place is all there is. */
+static void push_traceback(lua_State *L, const char *message)
+{
+    int count = 0;
+    bool is_news = false;
+    lua_Debug call;
+
+    lua_pushliteral(L, "\nstack traceback:");
+    for (int level = 0; level < MAX_LEVELS && lua_getstack(L, level, &call); level++) {
+        if (!epd_lua_users_call(L, level, &call))
+            continue;
+        if (++count > MAX_TRACED) {
+            lua_pushliteral(L, "\n  ...");
+            lua_concat(L, 2);
+            break;
+        }
+        is_news = count > 1 || !strstr(message, call.short_src + strspn(call.short_src, "."));
+        push_traced_call(L, &call);
+        lua_concat(L, 3);
+    }
+    if (!is_news) {
+        lua_pop(L, 1);
+        lua_pushliteral(L, "");
+    }
+}
+
+/* Whether the value on top of the stack has this function under that name, itself or by its class.
+ * It runs none of the script's code. */
+static bool has_method(lua_State *L, const char *name, int function)
+{
+    for (int depth = 0; depth < MAX_TRACED && lua_istable(L, -1); depth++) {
+        lua_pushstring(L, name);
+        lua_rawget(L, -2);
+        if (lua_rawequal(L, -1, function))
+            return true;
+        lua_pop(L, 1);
+        if (luaL_getmetafield(L, -1, "__index") == LUA_TNIL)
+            return false;
+        lua_remove(L, -2);
+    }
+    return lua_isfunction(L, -1); /* an __index that only a call could ask */
+}
+
+/* '.' or ':' if the call at this level had that mark and needs the other; else 0. */
+static char wrong_mark(lua_State *L, int level, lua_Debug *call)
+{
+    int top = lua_gettop(L);
+    lua_Debug caller;
+    char mark = 0;
+
+    if (!epd_lua_users_call(L, level + 1, &caller) || !lua_getstack(L, level, call))
+        return 0;
+    lua_getinfo(L, "Snf", call);
+    const char *first = lua_getlocal(L, call, 1);
+    bool takes_self = first && strcmp(first, "self") == 0;
+    bool is_library = call->source[0] != '@'
+                          ? strcmp(call->what, "C") == 0
+                          : is_ours(call->source + 1, epd_lua_state_of(L)->library);
+
+    if (takes_self && strcmp(call->namewhat, "field") == 0 && !has_method(L, call->name, top + 1))
+        mark = '.';
+    else if (first && !takes_self && is_library && strcmp(call->namewhat, "method") == 0 &&
+             lua_istable(L, top + 2) && !lua_getmetatable(L, top + 2))
+        mark = ':';
+    lua_settop(L, top);
+    return mark;
+}
+
+/* Pushes advice if a call on the stack has a dot for a colon or the reverse, and else "". */
+static void push_call_hint(lua_State *L)
+{
+    lua_Debug call;
+
+    for (int level = 1; level < MAX_LEVELS && lua_getstack(L, level, &call); level++) {
+        char mark = wrong_mark(L, level, &call);
+
+        if (mark == '.')
+            lua_pushfstring(L, "; " EPD_LUA_COLON_HINT, call.name, call.name, call.name);
+        else if (mark == ':')
+            lua_pushfstring(L, "; %s is no method: call it with a dot, as in x.%s(...)", call.name,
+                            call.name);
+        if (mark)
+            return;
     }
     lua_pushliteral(L, "");
 }
@@ -150,6 +257,15 @@ int epd_lua_handle_error(lua_State *L)
         push_place(L);
     lua_pushstring(L, message);
     lua_concat(L, 2);
+    /* A verdict or an interrupt is no fault in the script. */
+    lua_Integer status = lua_tointeger(L, STATUS);
+    if (status != EPD_ERR_FAILED && status != EPD_ERR_INTERRUPTED) {
+        const char *placed = lua_tostring(L, -1);
+
+        push_call_hint(L);
+        push_traceback(L, placed);
+        lua_concat(L, 3);
+    }
     lua_rawseti(L, -2, 2);
     lua_pushvalue(L, RESULT);
     lua_rawseti(L, -2, 3);

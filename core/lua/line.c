@@ -138,7 +138,7 @@ static int decode(lua_State *L)
 {
     json_t *value = json_loads(luaL_checkstring(L, 1), 0, NULL);
 
-    return value ? epd_lua_push_json(L, value) : 0;
+    return value ? epd_lua_push_data(L, value) : 0;
 }
 
 void epd_lua_open_line(lua_State *L)

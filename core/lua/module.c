@@ -50,9 +50,11 @@ int epd_lua_open_module(lua_State *L)
 int epd_lua_open_internal(lua_State *L)
 {
     lua_newtable(L);
+    epd_lua_open_command_line(L);
     epd_lua_open_disk(L);
     epd_lua_open_line(L);
     epd_lua_open_line_child(L);
     epd_lua_open_plan(L);
+    epd_lua_open_spelling(L);
     return 1;
 }

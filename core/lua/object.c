@@ -1,4 +1,6 @@
 /* C objects as type-checked userdata. */
+#include <string.h>
+
 #include "bench/parts.h"
 #include "lua/bind.h"
 
@@ -11,11 +13,23 @@ typedef struct {
 /* Marks our metatables, which differ by class. */
 static const char box_mark;
 
+/* Raises an error if the running method lacks its object because it was called with a dot. */
+static void check_colon(lua_State *L)
+{
+    lua_Debug call;
+
+    if (lua_getstack(L, 0, &call) && lua_getinfo(L, "n", &call) &&
+        strcmp(call.namewhat, "field") == 0)
+        epd_lua_fail(L, EPD_ERR_INPUT, EPD_LUA_COLON_HINT, call.name, call.name, call.name);
+}
+
 static box *to_box(lua_State *L)
 {
     bool ours = lua_type(L, 1) == LUA_TUSERDATA && lua_getmetatable(L, 1) &&
                 lua_rawgetp(L, -1, &box_mark) != LUA_TNIL;
 
+    if (!ours)
+        check_colon(L);
     luaL_argexpected(L, ours, 1, "epdlab object");
     lua_pop(L, 2);
     return lua_touserdata(L, 1);
@@ -37,12 +51,20 @@ int epd_lua_close_object(lua_State *L)
 /* A method, from the upvalue, or else a field. */
 static int index_object(lua_State *L)
 {
+    const int fields = 4;
+
     to_box(L);
+    lua_settop(L, 2);
     lua_pushvalue(L, 2);
-    if (lua_rawget(L, lua_upvalueindex(1)) != LUA_TNIL || lua_getiuservalue(L, 1, 1) != LUA_TTABLE)
+    if (lua_rawget(L, lua_upvalueindex(1)) != LUA_TNIL)
         return 1;
+    if (lua_getiuservalue(L, 1, 1) != LUA_TTABLE) {
+        lua_newtable(L);
+        lua_replace(L, fields);
+    }
     lua_pushvalue(L, 2);
-    lua_rawget(L, -2);
+    if (lua_rawget(L, fields) == LUA_TNIL)
+        epd_lua_check_spelling(L, fields, lua_upvalueindex(1));
     return 1;
 }
 
@@ -113,10 +135,26 @@ bool epd_lua_is(lua_State *L, int index, const epd_lua_class *type)
     return luaL_testudata(L, index, type->name) != NULL;
 }
 
+/* Whether the running function is a method of the class. */
+static bool is_method(lua_State *L, const epd_lua_class *type)
+{
+    int top = lua_gettop(L);
+    lua_Debug call;
+    bool found = lua_getstack(L, 0, &call) && lua_getinfo(L, "nf", &call) && call.name &&
+                 luaL_getmetatable(L, type->name) == LUA_TTABLE &&
+                 lua_getfield(L, -1, "methods") == LUA_TTABLE &&
+                 lua_getfield(L, -1, call.name) == LUA_TFUNCTION && lua_rawequal(L, -1, top + 1);
+
+    lua_settop(L, top);
+    return found;
+}
+
 void *epd_lua_object(lua_State *L, int index, const epd_lua_class *type)
 {
-    const box *held = luaL_checkudata(L, index, type->name);
+    if (index == 1 && !epd_lua_is(L, index, type) && is_method(L, type))
+        check_colon(L);
 
+    const box *held = luaL_checkudata(L, index, type->name);
     if (!held->object)
         epd_lua_fail(L, EPD_ERR_INPUT, "this %s is closed: use it before closing it", type->name);
     if (!type->release && held->releases != epd_bench_releases(epd_lua_state_of(L)->bench))

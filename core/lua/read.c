@@ -15,6 +15,7 @@ enum {
     TEXT_COLUMNS,
     COLUMNS,
     KEYS,
+    ROW_METATABLE, /* if the user's code asked; else nil, which is quicker */
     ROW = PATH,
     REQUIRED = COLUMNS /* as an argument */
 };
@@ -37,6 +38,11 @@ static void read_header(lua_State *L, const epd_csv_row *row)
         lua_pushstring(L, name);
         lua_rawseti(L, COLUMNS, (lua_Integer)i + 1);
         push_key(L, name);
+        if (lua_istable(L, ROW_METATABLE) && strncmp(name, "__", 2) != 0) {
+            lua_pushvalue(L, -1);
+            lua_pushboolean(L, true);
+            lua_rawset(L, ROW_METATABLE);
+        }
         lua_rawseti(L, KEYS, (lua_Integer)i + 1);
     }
 }
@@ -96,6 +102,10 @@ static int pass_row(lua_State *L)
         push_cell(L, row, i, text);
         lua_rawset(L, -3);
     }
+    if (lua_istable(L, ROW_METATABLE)) {
+        lua_pushvalue(L, ROW_METATABLE);
+        epd_lua_watch_fields(L);
+    }
     lua_pushinteger(L, (lua_Integer)epd_csv_row_line(row));
     lua_pushvalue(L, COLUMNS);
     lua_call(L, 3, 0);
@@ -109,9 +119,9 @@ static epd_status on_row(void *user, const epd_csv_row *row, epd_error *err)
 
     lua_pushcfunction(L, pass_row);
     lua_pushlightuserdata(L, (void *)&row);
-    for (int i = ON_ROW; i <= KEYS; i++)
+    for (int i = ON_ROW; i <= ROW_METATABLE; i++)
         lua_pushvalue(L, i);
-    if (lua_pcall(L, KEYS, 0, 0) == LUA_OK)
+    if (lua_pcall(L, ROW_METATABLE, 0, 0) == LUA_OK)
         return EPD_OK;
     return EPD_FAIL(err, EPD_ERR_INPUT, "the script stopped reading");
 }
@@ -121,6 +131,7 @@ static int read_csv(lua_State *L)
     const char *path = epd_lua_text(L, PATH);
     char column[64];
     const char *const required[] = {column};
+    lua_Debug caller;
     epd_error err;
 
     luaL_checktype(L, ON_ROW, LUA_TFUNCTION);
@@ -129,10 +140,14 @@ static int read_csv(lua_State *L)
     while (lua_gettop(L) < KEYS)
         lua_newtable(L);
     luaL_checktype(L, TEXT_COLUMNS, LUA_TTABLE);
+    if (epd_lua_users_call(L, 1, &caller))
+        lua_newtable(L);
+    else
+        lua_pushnil(L);
 
     epd_status status = epd_csv_read(path, required, column[0] ? 1 : 0, on_row, L,
                                      epd_lua_state_of(L)->console, &err);
-    if (lua_gettop(L) > KEYS)
+    if (lua_gettop(L) > ROW_METATABLE)
         return lua_error(L);
     epd_lua_try(L, status, &err);
     return 0;
@@ -143,7 +158,7 @@ static int read_json(lua_State *L)
     epd_error err;
     json_t *value = epd_json_load(epd_lua_text(L, 1), "check that it is the right file", &err);
 
-    return epd_lua_push_json(L, epd_lua_need(L, value, &err));
+    return epd_lua_push_data(L, epd_lua_need(L, value, &err));
 }
 
 static int read_folder(lua_State *L)

@@ -1,7 +1,10 @@
 /* epd.run: how this run was started, and its record on disk. */
+#include <unistd.h>
+
 #include "base/clock.h"
 #include "base/host.h"
 #include "base/json_file.h"
+#include "bench/parts.h"
 #include "bus/adapter_link.h"
 #include "lua/bind.h"
 
@@ -12,6 +15,45 @@ static json_t *versions_json(void)
     return json_pack("{s:s, s:s, s:o, s:o}", "libftdi", epd_adapter_library_version(), "lua",
                      LUA_VERSION_MAJOR "." LUA_VERSION_MINOR "." LUA_VERSION_RELEASE, "kernel",
                      epd_json_string(host.release), "machine", epd_json_string(host.machine));
+}
+
+static json_t *words_json(const char *const *words, size_t count)
+{
+    json_t *list = json_array();
+
+    for (size_t i = 0; i < count; i++)
+        json_array_append_new(list, epd_json_string(words[i]));
+    return list;
+}
+
+/* What the command line said, beyond the bench's settings. Keys are the options' names. */
+static int command_line(lua_State *L)
+{
+    const epd_lua_state *state = epd_lua_state_of(L);
+    const epd_bench_options *bench = epd_bench_choices(state->bench);
+    const epd_wave_options *wave = &state->options.wave_options;
+    char folder[EPD_PATH_SIZE];
+
+    return epd_lua_push_json(
+        L, json_pack("{so so so so so so so sb ss? ss? ss? so so}", "folder",
+                     epd_json_string(getcwd(folder, sizeof folder)), "library",
+                     epd_json_string(state->library), "words",
+                     words_json(state->options.arguments, state->options.argument_count), "panel",
+                     epd_json_string(bench->panel), "meter", epd_json_string(bench->meter),
+                     "calibration", epd_json_string(bench->calibration), "chamber",
+                     epd_json_string(bench->chamber), "allow_otp", bench->allow_otp, "chip",
+                     wave->chip ? epd_chip_name(wave->chip) : NULL, "kind",
+                     wave->kind ? epd_kind_name(wave->kind) : NULL, "colours",
+                     wave->colours ? epd_colours_name(wave->colours) : NULL, "array",
+                     words_json(wave->arrays, wave->array_count), "define",
+                     words_json(wave->defines, wave->define_count)));
+}
+
+void epd_lua_open_command_line(lua_State *L)
+{
+    static const luaL_Reg functions[] = {{"command_line", command_line}, {NULL, NULL}};
+
+    epd_lua_add_functions(L, functions);
 }
 
 static int run_info(lua_State *L)
@@ -45,7 +87,7 @@ static int load_record(lua_State *L)
 
     json_t *record =
         epd_json_load(path, "the run record is damaged, so start again with another --out", &err);
-    return epd_lua_push_json(L, epd_lua_need(L, record, &err));
+    return epd_lua_push_data(L, epd_lua_need(L, record, &err));
 }
 
 static int save_record(lua_State *L)

@@ -33,7 +33,22 @@ static bool becomes_empty(json_t *object)
     return true;
 }
 
-static void push_value(lua_State *L, json_t *value)
+static void watch_fields(lua_State *L, json_t *object)
+{
+    const char *key;
+    json_t *member;
+
+    lua_newtable(L);
+    json_object_foreach(object, key, member) {
+        if (json_is_null(member) && strncmp(key, "__", 2) != 0) {
+            lua_pushboolean(L, true);
+            lua_setfield(L, -2, key);
+        }
+    }
+    epd_lua_watch_fields(L);
+}
+
+static void push_value(lua_State *L, json_t *value, bool watch)
 {
     json_t *member;
 
@@ -46,15 +61,17 @@ static void push_value(lua_State *L, json_t *value)
         else
             lua_newtable(L);
         json_object_foreach(value, key, member) {
-            push_value(L, member);
+            push_value(L, member, watch);
             lua_setfield(L, -2, key);
         }
+        if (watch)
+            watch_fields(L, value);
     } else if (json_is_array(value)) {
         size_t index;
 
         lua_newtable(L);
         json_array_foreach(value, index, member) {
-            push_value(L, member);
+            push_value(L, member, watch);
             lua_rawseti(L, -2, (lua_Integer)index + 1);
         }
     } else if (json_is_string(value)) {
@@ -70,15 +87,25 @@ static void push_value(lua_State *L, json_t *value)
     }
 }
 
-int epd_lua_push_json(lua_State *L, json_t *value)
+static int push_json(lua_State *L, json_t *value, bool watch)
 {
     epd_error err;
 
     if (!value)
         epd_fail_memory(&err);
-    push_value(L, epd_lua_adopt(L, &json_class, value, &err));
+    push_value(L, epd_lua_adopt(L, &json_class, value, &err), watch);
     lua_remove(L, -2);
     return 1;
+}
+
+int epd_lua_push_json(lua_State *L, json_t *value)
+{
+    return push_json(L, value, true);
+}
+
+int epd_lua_push_data(lua_State *L, json_t *value)
+{
+    return push_json(L, value, false);
 }
 
 int epd_lua_push_number(lua_State *L, double value)

@@ -46,7 +46,7 @@ static int wave_busy_ms(lua_State *L)
 
 static int wave_table(lua_State *L)
 {
-    return epd_lua_push_json(L, epd_wave_json(epd_lua_object(L, 1, &epd_lua_wave)));
+    return epd_lua_push_data(L, epd_wave_json(epd_lua_object(L, 1, &epd_lua_wave)));
 }
 
 static int wave_registers(lua_State *L)

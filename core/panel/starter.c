@@ -33,7 +33,9 @@ epd_wave *epd_profile_load_wave(const epd_profile *profile, const char *name,
         return NULL;
     if (strchr(profile->name, '/') || !epd_file_exists(path)) {
         epd_error_set(err, EPD_ERR_INPUT,
-                      "no starter waveforms ship for the %s: give a waveform file", profile->name);
+                      "no starter waveforms ship for the %s: give a waveform file, such as one "
+                      "from `epdlab lut new`",
+                      profile->name);
         return NULL;
     }
     return epd_wave_load(path, &for_panel, console, err);

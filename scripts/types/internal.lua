@@ -149,6 +149,20 @@ function Child:kill() end
 ---Sends it SIGTERM, waits up to 5 s, and then kills it.
 function Child:close() end
 
+-- Results and records
+
+---Makes the table warn when the user's code reads a misspelt field of it.
+---@generic T: table
+---@param result T
+---@param names? string[] fields that may be absent, besides those that are annotated
+---@return T result
+function internal.watch_fields(result, names) end
+
+---What the command line said beyond epd.run.info().settings, by the options' names. `words` are the
+---script's arguments, `folder` is the current one, and `library` holds the shipped modules.
+---@return table
+function internal.command_line() end
+
 -- Test plans
 
 ---Compiles a test plan.

@@ -38,6 +38,13 @@ echo 'if true then' | piped 2
 has err "ended inside a statement"
 printf 'os.exit(3)\n"too late"\n' | piped 3
 lacks out "too late"
+for word in exit quit 'exit()' ' exit '; do
+    printf '%s\n"too late"\n' "$word" | piped 0
+    lacks out "too late"
+done
+printf 'error "first"\nexit\n' | piped 2
+printf 'exit = 41\nexit\n' | piped 0
+has out 41
 
 converse() { /usr/bin/python3 "$TEST_SOURCE_DIR/tests/cli/converse.py" "$@" >out || fail "the shell hung"; }
 

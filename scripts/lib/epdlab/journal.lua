@@ -2,6 +2,7 @@
 -- reads back; epdlab.recorder adds the panel and the meter.
 local epd = require "epdlab"
 local errors = require "epdlab.errors"
+local internal = require "epdlab.internal"
 local record = require "epdlab.record"
 
 local TEXT = {
@@ -13,6 +14,7 @@ local BOOLEANS = { ["true"] = true, ["false"] = false }
 ---@class epdlab.Journal
 ---@field path string where the log is
 ---@field record table
+---@field columns string[]
 ---@field rows table[] of the whole run
 ---@field finished boolean the run was over before this command
 ---@field private name string the record's
@@ -54,7 +56,7 @@ function Journal:take(rows)
   local open = {}
   for i, row in ipairs(rows) do
     local intact = record.seconds(row.time) and (not row.stalled or BOOLEANS[row.stalled] ~= nil)
-    restore_types(row)
+    restore_types(internal.watch_fields(row, self.columns))
     if intact and not row.step then
       self:refuse("the script logs rows outside recorder:step. Start again with --force")
     elseif not intact or self.done[row.step] or open[1] and open[1].step ~= row.step then
@@ -101,7 +103,7 @@ end
 ---@return epdlab.Journal
 function Journal.open(name, columns, run)
   local self = setmetatable({ name = name:gsub("%.[Cc][Ss][Vv]$", "") .. ".json", record = run,
-    rows = {}, done = {}, seen = {}, finished = false }, Journal)
+    columns = columns, rows = {}, done = {}, seen = {}, finished = false }, Journal)
   local resume = epd.run.info().resume
   local earlier = resume and epd.run.load_record(self.name)
   if earlier then
@@ -110,9 +112,10 @@ function Journal.open(name, columns, run)
       errors.refuse("%s is missing: put it back, or start again with --force", under_out(name))
     end
   end
+  local had_log = exists(name)
   local opened, log, rows = pcall(epd.csv, name, columns, { append = resume })
   if not opened then
-    if errors.reason(log):find("exists already", 1, true) then
+    if had_log and not resume and log.status == "input" then
       record.refuse_unfinished(under_out(self.name))
     end
     error(log, 0)
@@ -126,7 +129,8 @@ function Journal.open(name, columns, run)
   elseif resume then
     epd.notice("there is no run to resume in " .. self.path .. ", so it starts now")
   end
-  epd.run.save_record(self.name, run)
+  -- A log that could be replaced had no rows, so its record is that of a run that did nothing.
+  epd.run.save_record(self.name, run, had_log and record.is_unfinished(under_out(self.name)))
   return self
 end
 

@@ -1,4 +1,5 @@
 -- The run record, NAME.json: what it takes to repeat a run, and whether one may be continued.
+local command = require "epdlab.command"
 local epd = require "epdlab"
 local errors = require "epdlab.errors"
 
@@ -22,11 +23,14 @@ function record.new(meter, waveforms)
   for part, waveform in pairs(waveforms) do
     described[part] = { name = waveform.name, sha256 = waveform.sha256 }
   end
+  local words, folder = command.of_this_run()
   info.settings.lut, info.settings.meter = info.lut, meter.name
   return {
     format = FORMAT,
     script = (info.path or "shell"):match("[^/]*$"):gsub("%.lua$", ""),
     arguments = info.arguments or object(),
+    command = words,
+    folder = folder,
     settings = info.settings,
     waveforms = described,
     profile = epd.profile(),
@@ -111,11 +115,17 @@ function record.check(earlier, now, path)
   end
 end
 
+---@param path string of the record
+---@return boolean
+function record.is_unfinished(path)
+  local readable, earlier = errors.protect(epd.read_json, path)
+  return readable and type(earlier) == "table" and earlier.complete == false
+end
+
 ---Where a run's files are in the way, --force alone is bad advice if they can still be completed.
 ---@param path string of the record
 function record.refuse_unfinished(path)
-  local readable, earlier = errors.protect(epd.read_json, path)
-  if readable and type(earlier) == "table" and earlier.complete == false then
+  if record.is_unfinished(path) then
     errors.refuse("%s holds an unfinished run: continue it with --resume, start again with "
       .. "--force, or use another --out", epd.run.info().out)
   end

@@ -1,4 +1,6 @@
 -- Statistics on lists of numbers. Too few values give nil.
+local watch = require("epdlab.internal").watch_fields
+
 local stats = {}
 
 ---@param rows table[]
@@ -109,7 +111,8 @@ function stats.interval(values, confidence)
   local mean = stats.mean(values)
   local half = stats.t_critical(confidence or 0.95, #values - 1) * stats.deviation(values)
     / math.sqrt(#values)
-  return { mean = mean, low = mean - half, high = mean + half, significant = math.abs(mean) > half }
+  return watch { mean = mean, low = mean - half, high = mean + half,
+    significant = math.abs(mean) > half }
 end
 
 ---The least-squares line. `residual` is the sum of the squares that it leaves.
@@ -123,7 +126,8 @@ function stats.line(xs, ys)
   end
   local slope = sum_of_products(xs, ys) / spread
   local residual = math.max(0, sum_of_products(ys, ys) - slope * slope * spread)
-  return { slope = slope, intercept = stats.mean(ys) - slope * stats.mean(xs), residual = residual,
+  return watch { slope = slope, intercept = stats.mean(ys) - slope * stats.mean(xs),
+    residual = residual,
     slope_error = math.sqrt(residual / (#xs - 2) / spread) }
 end
 

@@ -8,7 +8,7 @@ Type Lua. An expression prints its value, and an unfinished statement goes on in
   epd.probe()                help panel:show    explains one
 
 Tab completes names, and Up and Ctrl-R recall lines. Ctrl-C stops a statement and turns the high
-voltage off. Ctrl-D leaves.]]
+voltage off. exit or Ctrl-D leaves.]]
 
 ---@param path string
 ---@param entries { name: string, call: string, notes: string[] }[] gains the file's

@@ -9,7 +9,7 @@ local opened_on_use = { panel = epd.panel, meter = epd.meter }
 
 -- A statement may replace any global, and the next must still run.
 local globals, load, print, error, rawset = _G, load, print, error, rawset
-local pack = table.pack
+local pack, rawget, tonumber, exit = table.pack, rawget, tonumber, os.exit
 
 ---Sets the globals up.
 ---@param library string the folder of the shipped modules
@@ -60,6 +60,10 @@ end
 ---@return boolean complete
 function shell.run(text, first_line)
   local topic = text:match("^%s*help%s+([%w_.:]+)%s*$") or text:match("^%s*help%s*$") and ""
+  local word, status = text:match("^%s*(%a+)%s*%(?%s*(%d*)%s*%)?%s*;?%s*$")
+  if (word == "exit" or word == "quit") and rawget(globals, word) == nil then
+    exit(tonumber(status))
+  end
   local chunk = compile(topic and ("help(%q)"):format(topic) or text, first_line)
   if not chunk then
     return false
