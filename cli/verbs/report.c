@@ -6,21 +6,31 @@
 
 static epd_status report(cli_call *call, epd_error *err)
 {
-    char source[ARGUMENT_SIZE], output[ARGUMENT_SIZE];
-    const char *const arguments[] = {source, output};
-    const epd_script_options options = {
-        .arguments = arguments, .argument_count = 2, .mode = cli_file_mode(call)};
+    static const char *const keys[] = {"output", "x", "y", "by"};
+    char words[1 + sizeof keys / sizeof *keys][ARGUMENT_SIZE];
+    const char *arguments[sizeof words / sizeof *words] = {words[0]};
+    const epd_script_options options = {.arguments = arguments,
+                                        .argument_count = sizeof words / sizeof *words,
+                                        .mode = cli_file_mode(call)};
 
     if (!cli_value(call, "output"))
         return EPD_FAIL(err, EPD_ERR_INPUT, "report needs a file to write: give -o FILE.html");
-    snprintf(source, sizeof source, "source=%s", call->arguments[0]);
-    snprintf(output, sizeof output, "output=%s", cli_value(call, "output"));
+    snprintf(words[0], sizeof *words, "source=%s", call->arguments[0]);
+    for (size_t i = 1; i < options.argument_count; i++) {
+        const char *value = cli_value(call, keys[i - 1]);
+
+        snprintf(words[i], sizeof *words, "%s=%s", keys[i - 1], value ? value : "");
+        arguments[i] = words[i];
+    }
     /* A bench opens nothing until it is asked to, and this script never asks. */
     return cli_run_verb_script(call, "report", &options, err);
 }
 
 static const cli_option report_options[] = {
     {"output", "FILE", "the page to write, ending in .html", 'o'},
+    {"x", "COLUMN", "plot against this column"},
+    {"y", "COLUMN,...", "plot these columns"},
+    {"by", "COLUMN,...", "draw a line for each value of these columns, or none"},
     {0},
 };
 

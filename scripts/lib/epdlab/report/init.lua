@@ -1,6 +1,7 @@
 -- One HTML page from the logs of a run: verdicts, plots, waveforms, and how to repeat it.
 local Run = require "epdlab.report.run"
 local epd = require "epdlab"
+local generic = require "epdlab.report.generic"
 local html = require "epdlab.report.html"
 local limits = require "epdlab.limits"
 local lot = require "epdlab.report.lot"
@@ -102,23 +103,26 @@ end
 ---Writes the page, and prints its verdict and path.
 ---@param source string a CSV file, or a folder of them
 ---@param output string
+---@param choice? epdlab.PlotChoice in place of the plots that the logs would get
 ---@return table result `path`, `verdict`, `simulated`, `bench` and `runs`
-function report.write(source, output)
+function report.write(source, output, choice)
   if not output:lower():match("%.html?$") then
     refuse("%s does not end in .html: a report is an HTML page, so give -o FILE.html", output)
   end
-  local of_lot = lot.write(source, output)
+  choice = generic.check_choice(choice)
+  local of_lot = not choice and lot.write(source, output)
   if of_lot then
     return of_lot
   end
   local runs, results = {}, {}
   for i, path in ipairs(find_logs(source)) do
-    local run = Run.read(path)
+    local run = Run.read(path, choice)
     runs[i] = run
     results[i] = { csv = path, kind = run.kind.name, rows = run.rows, verdict = run.verdict,
       simulated = run.simulated, complete = run.record.complete,
       checks = run.checks[1] and run.checks, notes = run.notes[1] and run.notes }
   end
+  generic.check_used(choice, runs)
   local whole = overview(runs)
   local simulated = whole.simulated[1] ~= nil
   local path = epd.save(output, page(in_page_order(runs), whole)):gsub("^%./", "")

@@ -102,7 +102,7 @@ return {
     name = "tune", title = "Waveform tuning", columns = { "candidate", "verdict" },
     judged = { confirm = true, trial = true }, summarise = judges.tune, shown = "confirm",
     needs = { "set_c", "white_reflectance_pct", "contrast", "ghosting_l_star", "grey_error_l_star",
-      "red_a_star" },
+      "red_a_star", "white_l_star", "black_l_star", "red_l_star" },
     plots = {
       { title = "The search", x = "candidate", y = "busy_ms", by = outcome, scatter = true },
       tune_plot("White of each candidate", "white_reflectance_pct", WHITE),
@@ -142,7 +142,7 @@ return {
     },
   },
   {
-    name = "vcom", title = "VCOM sweep", columns = { "vcom_v" }, needs = { "l_star" },
+    name = "vcom", title = "VCOM sweep", columns = { "vcom_v" },
     judged = { sweep = true, sense = true }, summarise = judges.vcom,
     plots = {
       { title = "White minus black", where = SWEEP, x = "vcom_v", y_label = "ΔL*",

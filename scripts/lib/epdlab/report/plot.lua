@@ -14,7 +14,7 @@ local LABELS = {
   set_c = "Set temperature (°C)", temperature_c = "Temperature (°C)", update = "Update",
   vcom_v = "VCOM (V)", white_reflectance_pct = "White reflectance (%)", ["repeat"] = "Repeat",
   black_reflectance_pct = "Black reflectance (%)", update_ms = "Update time (ms)",
-  white_l_star = "White L*", black_l_star = "Black L*",
+  white_l_star = "White L*", black_l_star = "Black L*", volts = "Voltage (V)",
 }
 local LEAST_SPANS = { l_star = 5, delta_l_star = 1, reflectance_pct = 5, contrast = 2,
   busy_ms = 10 }

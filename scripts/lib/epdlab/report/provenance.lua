@@ -1,46 +1,63 @@
 -- What is needed to repeat a run.
+local command = require "epdlab.command"
 local epd = require "epdlab"
 local html = require "epdlab.report.html"
+local internal = require "epdlab.internal"
 
-local FLAGS = { "station", "device", "spi", "lut", "temperature_c", "vcom_v", "keep_interval",
-  "ignore_lint", "sim_state", "sim_set" }
+local tag = html.tag
 
-local function typed(value)
-  if type(value) ~= "table" then
-    return math.type(value) and ("%.15g"):format(value) or tostring(value)
-  end
-  local parts = {}
-  for i, item in ipairs(value) do
-    parts[i] = typed(item)
-  end
-  return table.concat(parts, ",")
+local function exists(path)
+  local file <close> = io.open(path)
+  return file ~= nil
 end
 
-local function quoted(word)
-  return word:match("^[%w_.,:/=+-]+$") or "'" .. word:gsub("'", [['\'']]) .. "'"
+-- No run overwrites another, so the results go to a name beside the log that is not in use.
+local function add_results(words, run)
+  local folder = command.absolute(run.path, internal.command_line().folder):match("^.*/") or ""
+  local is_tune = words[1] == "lut"
+  local ending = is_tune and tostring((run.record.arguments or {}).output):match("%.[Oo][Tt][Pp]$")
+    or ".lut"
+  local path, number = folder .. "again", 1
+  while exists(path .. (is_tune and "-tune" or "/" .. run.name)) or exists(path .. ending) do
+    number = number + 1
+    path = folder .. "again" .. number
+  end
+  table.insert(words, is_tune and "-o" or "--out")
+  table.insert(words, is_tune and path .. ending or path)
 end
 
-local function add_flags(words, settings)
-  for _, key in ipairs(FLAGS) do
-    local flag, given = "--" .. key:gsub("_[cv]$", ""):gsub("_", "-"), settings[key]
-    for _, value in ipairs(type(given) == "table" and given or { given or nil }) do
-      table.insert(words, value == true and flag or flag .. " " .. quoted(typed(value)))
+local function is_shipped_panel(name)
+  for _, profile in ipairs(epd.profiles()) do
+    if profile.name == name then
+      return true
     end
   end
+  return false
 end
 
-local function command(run)
-  local record, words = run.record, {}
-  for key, value in pairs(record.arguments or {}) do
-    table.insert(words, quoted(key .. "=" .. typed(value)))
+local function how_to_repeat(run)
+  local record, words, remarks = run.record, {}, {}
+  for i, word in ipairs(record.command or {}) do
+    words[i] = tostring(word)
   end
-  table.sort(words)
-  table.insert(words, "--panel " .. quoted(typed((record.profile or {}).name or "NAME")))
-  words[#words + 1] = record.simulated and "--sim" or nil
-  add_flags(words, record.settings or {})
-  local script = record.script .. (record.script == run.kind.name and "" or ".lua")
-  local verb = script == "tune" and "lut tune" or "run " .. quoted(script)
-  return ("epdlab %s %s"):format(verb, table.concat(words, " "))
+  if not words[1] and record.script and record.script ~= "shell" then
+    local name = (record.profile or {}).name
+    words = command.of_old_record(record, is_shipped_panel(name) and name or "PROFILE",
+      record.script == run.kind.name)
+    remarks[1] = "This record names no folder, so run the command where the first was started."
+    remarks[2] = not is_shipped_panel(name) and " Put the profile's path in place of PROFILE."
+      or nil
+  elseif not words[1] then
+    return tag("p", { "The command is not known: only a script that logs through ",
+      tag("code", { "epdlab.recorder" }), " keeps it, in its run record." })
+  end
+  for _, word in ipairs(words) do
+    remarks[#remarks + 1] = word == "--allow-otp" and "It may burn OTP, which cannot be undone."
+      or nil
+  end
+  add_results(words, run)
+  return { tag("pre", command.for_shell(words, record.folder)),
+    remarks[1] ~= nil and tag("p", remarks) }
 end
 
 ---@param run epdlab.Run
@@ -64,7 +81,7 @@ return function(run)
   add("Meter", seen("meter"))
   add("epdlab version", seen("epdlab_version"))
   return {
-    record.script ~= nil and html.tag("pre", { command(run) }),
+    how_to_repeat(run),
     html.table({}, rows, "facts"),
   }
 end

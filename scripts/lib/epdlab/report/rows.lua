@@ -23,11 +23,12 @@ for word in ("nil false 0 no falsch faux falso onwaar falskt usann falsk"):gmatc
 end
 -- Words of epdlab's own, which a spreadsheet or its user may have put in capitals.
 local WORDS = { "test", "from", "to", "side", "verdict", "bench", "waveform_sha256" }
-local JUDGED = { "test", "to", "reflectance_pct", "busy_ms", "stalled", "temperature_c" }
+local JUDGED = { "test", "from", "to", "reflectance_pct", "l_star", "a_star", "busy_ms", "stalled",
+  "temperature_c" }
 local MEASURED = { "reflectance_pct", "l_star", "a_star", "busy_ms", "temperature_c", "contrast",
   "delta_l_star", "ghosting_l_star", "white_reflectance_pct", "frames", "pulse_ms", "volts", "ms",
   "set_c", "vcom_v", "update", "elapsed_s", "cycle", "repeat", "candidate",
-  "grey_error_l_star", "red_a_star" }
+  "grey_error_l_star", "red_a_star", "white_l_star", "black_l_star", "red_l_star" }
 
 local function kind_of(columns)
   local has = {}
@@ -84,6 +85,9 @@ end
 
 local function survey(run, row)
   run.rows = run.rows + 1
+  if run.rows <= generic.SAMPLE_ROWS then
+    run.sample[run.rows] = row
+  end
   run.first_time, run.last_time = run.first_time or row.time, row.time or run.last_time
   run.simulated = run.simulated or row.bench == "sim" or row.meter == "sim"
   for key, value in pairs(row) do
@@ -170,8 +174,9 @@ local function read_rows(run)
 end
 
 ---@param run epdlab.Run with only its path and record so far
+---@param choice? epdlab.PlotChoice
 ---@return epdlab.Row[] rows that are to be judged
-return function(run)
+return function(run, choice)
   for key in pairs(ORIGIN) do
     run.origin[key] = {}
   end
@@ -185,10 +190,15 @@ return function(run)
   end
   if run.rows == 0 then
     run:note("The log has no rows.")
-  elseif not plotted then
-    run.kind = generic
-    begin(run, generic.plots(run))
+    return judged
+  end
+  run.kind = plotted and run.kind or generic
+  run.lacks = choice and generic.lacks(run, choice)
+  choice = not run.lacks and choice or nil
+  if choice or not plotted then
+    begin(run, generic.plots(run, choice or {}))
     each_row(run, function() return true end)
   end
+  run.sample = {}
   return judged
 end

@@ -21,6 +21,8 @@ local read_rows = require "epdlab.report.rows"
 ---@field simulated boolean
 ---@field profile? epdlab.Profile
 ---@field limits table<string, epdlab.Limit>
+---@field sample epdlab.Row[] the first rows
+---@field lacks? string a column that was chosen for the plots, and that this log does not have
 ---@field plots epdlab.Plot[]
 ---@field temperature_c? number
 ---@field table? table as in epdlab.Summary
@@ -109,8 +111,9 @@ local function judge(run, rows)
 end
 
 ---@param path string a CSV file
+---@param choice? epdlab.PlotChoice
 ---@return epdlab.Run
-function Run.read(path)
+function Run.read(path, choice)
   -- A record that cannot be used costs the report its settings, and not its rows.
   local record, fault = read_record(path)
   if fault then
@@ -118,8 +121,8 @@ function Run.read(path)
   end
   local run = setmetatable({ path = path, name = path:match("[^/]*$"), record = record,
     damaged = fault ~= nil, simulated = record.simulated == true, notes = { fault }, rows = 0,
-    numbers = {}, words = {}, origin = {}, waveforms = {}, plots = {} }, Run)
-  local judged = read_rows(run)
+    numbers = {}, words = {}, origin = {}, waveforms = {}, plots = {}, sample = {} }, Run)
+  local judged = read_rows(run, choice)
   run.profile = find_profile(run)
   run.limits = run.profile or {}
   judge(run, judged)

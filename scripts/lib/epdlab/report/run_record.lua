@@ -16,7 +16,8 @@ local function record_fault(record)
     return "is not a run record of format 1"
   end
   for key, wanted in pairs { script = "string", arguments = "table", settings = "table",
-    profile = "table", checks = "table", notes = "table", complete = "boolean" } do
+    profile = "table", checks = "table", notes = "table", complete = "boolean",
+    command = "table", folder = "string" } do
     if record[key] ~= nil and type(record[key]) ~= wanted then
       return ("has a damaged `%s`"):format(key)
     end
