@@ -25,25 +25,9 @@ end
 local panel, meter = epd.panel(), epd.meter()
 local recorder <close> = Recorder.new("characterize.csv", panel, meter)
 
-local colours, transitions = procedure.colours(waveform), {}
-for _ = 1, args.repeats do
-  for _, from in ipairs(colours) do
-    for _, to in ipairs(colours) do
-      table.insert(transitions, { from = from, to = to })
-    end
-  end
-end
-
-for step, number in epd.progress(transitions, "transitions") do
-  recorder:step("transition " .. number, function()
-    if number == 1 then
-      recorder:prepare("white")
-    end
-    recorder:prepare(step.from, waveform)
-    recorder:measure("transition", step.to, waveform)
-    if number == #transitions then
-      recorder:prepare("white", waveform) -- a differential waveform must come back as it went
-    end
+for number in epd.progress(1, args.repeats, "transitions") do
+  recorder:step("transitions " .. number, function()
+    recorder:transitions("transition", waveform)
   end)
 end
 

@@ -15,13 +15,14 @@ procedure.need(args.repeats >= 2, "repeats must be 2 or more, to show the scatte
 procedure.need(args.confidence_pct >= 50 and args.confidence_pct < 100,
   "confidence_pct must be from 50 to under 100")
 
-local function open(name)
-  return name:lower() ~= "otp" and epd.wave.load(name) or nil
+local function open(side, otherwise)
+  local name = args[side] ~= "" and args[side] or otherwise
+  return name:lower() ~= "otp" and procedure.waveform(name, side) or nil
 end
 local lut = epd.lut()
 procedure.need(not lut or args.b == "", "--lut and b= both name the second waveform: keep one")
-local sides = { a = open(args.a ~= "" and args.a or "full") }
-sides.b = lut or open(args.b ~= "" and args.b or "fast")
+local sides = { a = open("a", "full") }
+sides.b = lut or open("b", "fast")
 local panel, meter = epd.panel(), epd.meter()
 local recorder <close> = Recorder.new("compare.csv", panel, meter, {
   columns = { "side", "repeat" },

@@ -15,8 +15,8 @@ procedure.need(args.updates >= 0 and args.updates % 2 == 0,
   "updates must be even, so that the panel comes back to white with no charge")
 
 local waveform = epd.lut()
-local fast = args.updates > 0
-  and (args.fast ~= "" and epd.wave.load(args.fast) or waveform or epd.wave.load("fast")) or nil
+local fast = args.updates > 0 and (args.fast == "" and waveform
+  or procedure.waveform(args.fast ~= "" and args.fast or "fast", "fast")) or nil
 local panel, meter = epd.panel(), epd.meter()
 local recorder <close> = Recorder.new("ghosting.csv", panel, meter, {
   columns = { "update", "delta_l_star" },
@@ -24,21 +24,17 @@ local recorder <close> = Recorder.new("ghosting.csv", panel, meter, {
 })
 
 -- A ghost is how a colour differs after another colour from how it looks after itself.
-local colours = procedure.colours(waveform)
-for to in epd.progress(colours, "prior images") do
-  recorder:step("to " .. to, function()
-    local rows = {}
-    for _, from in ipairs(colours) do
-      recorder:clean("white")
-      recorder:prepare(from, waveform)
-      rows[from] = recorder:measure("prior", to, waveform)
-      recorder:prepare("white", waveform)
+recorder:step("prior images", function()
+  local rows, after_itself = recorder:transitions("prior", waveform), {}
+  for _, row in ipairs(rows) do
+    if row.from == row.to then
+      after_itself[row.to] = row.l_star
     end
-    for _, row in pairs(rows) do
-      row.delta_l_star = stats.minus(row.l_star, rows[to].l_star)
-    end
-  end)
-end
+  end
+  for _, row in ipairs(rows) do
+    row.delta_l_star = stats.minus(row.l_star, after_itself[row.to])
+  end
+end)
 
 -- One step, because each update builds on the last. The reference is a clearing refresh.
 local function grow()

@@ -74,6 +74,7 @@ static void print_keys(void)
         {"ghosting=L", "the most ghosting in L*; the sheet's, or 1, or 2 for differential"},
         {"grey=L", "how far a grey may be from even spacing, in L* (3)"},
         {"red=A", "the least a* of red; the sheet's, or 30"},
+        {"update_ms=MS", "the longest update; the sheet's, if it has one"},
         {"budget=40", "the most candidates, at each temperature"},
         {"temperatures=C,C...", "tune at each, in the chamber, for a recipe"},
         {"max_drive_ms=4000", "the longest drive to try"},

@@ -101,7 +101,7 @@ if whole.verdict ~= "pass" then
   epd.fail("no waveform met the targets" .. (for_otp and " at some temperatures" or ""), whole)
 end
 if for_otp and not own[args.output] then
-  epd.otp.save_recipe(recipe.new(temperatures, names, tuner.options.vcom_v), args.output)
+  epd.otp.save_recipe(recipe.new(temperatures, names, tuner.recipe_vcom_v), args.output)
 end
 whole.file = args.output
 print(("Wrote %s after %d refreshes."):format(whole.file:match("[^/]*$"), whole.refreshes))

@@ -48,21 +48,14 @@ end
 
 local function passes(keys)
   local wave, reflectance = epd.wave.generate(args.family, keys), epd.colour.reflectance_pct
-  local background = clean(keys.drive_frames)
-  local whites, blacks, ghosting
+  clean(keys.drive_frames)
+  local whites = { l_star("white", wave) }
+  local blacks = { l_star("black", wave), l_star("black", wave) }
+  whites[2] = l_star("white", wave)
+  local ghosting = math.max(math.abs(whites[1] - whites[2]), math.abs(blacks[1] - blacks[2]))
   if args.family == "differential" then
-    whites, blacks = { background }, {}
-    for trip = 1, 2 do
-      blacks[trip], whites[trip + 1] = l_star("black", wave), l_star("white", wave)
-    end
-    ghosting = math.max(table.unpack(whites)) - math.min(table.unpack(whites))
-  else
-    blacks = { l_star("black", wave), l_star("black", wave) }
-    if math.abs(blacks[1] - blacks[2]) > wanted.ghosting then
-      return false
-    end
-    whites = { l_star("white", wave), l_star("white", wave) }
-    ghosting = math.abs(whites[1] - whites[2])
+    l_star("black", wave)
+    ghosting = math.max(ghosting, math.abs(l_star("white", wave) - whites[1]))
   end
   local white = reflectance(math.min(table.unpack(whites)))
   local black = reflectance(math.max(table.unpack(blacks)))

@@ -19,7 +19,7 @@ for panel in GDEW0213Z16 GDEW0102I4FC SW0213E-SV01 GDEH0213D30LT WAA0213A2BNA6NX
     cells "$csv" l_star pulse | sort -cgu || fail "a longer pulse is no lighter on $panel"
 done
 same "$(cells GDEW0213Z16/characterize.csv to transition | xargs)" \
-    "white black red white black red white black red"
+    "white black black white red red black red white"
 
 small=(--sim --panel GDEW0102I4FC)
 

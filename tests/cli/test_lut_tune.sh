@@ -6,7 +6,7 @@ small=(--sim --panel GDEW0102I4FC)
 
 # The limits are the sheet's, and hold when another procedure measures the file.
 expect 0 lut tune "${small[@]}" -o full.lut --json
-json '.verdict == "pass" and .candidates <= 40 and ([.checks[].min] == [30, 8, null])'
+json '.verdict == "pass" and .candidates <= 40 and ([.checks[].min] == [30, 8, null, null])'
 json '.notes[0] | contains("no limit for ghosting")'
 refreshes=$(jq .refreshes out)
 logged=$(awk -F, 'NR == 1 { for (i = 1; i <= NF; i++) if ($i == "refreshes") column = i }

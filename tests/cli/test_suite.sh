@@ -55,7 +55,7 @@ expect 2 run compare repeats=1 "${small[@]}" --out none
 # the other ends it at once.
 for panel in GDEW0102I4FC SW0213E; do
     blank=(--sim --panel "$panel" --sim-set otp=blank --json)
-    expect 0 run ghosting updates=2 "${blank[@]}" --lut fast --out "$panel"
+    expect 0 run ghosting updates=2 fast=fast "${blank[@]}" --lut full --out "$panel"
     json "$(value fast_first_l_star) < 5 and any(.notes[]; test(\"OTP is blank\"))"
     lacks "$panel/ghosting.csv" ,otp,
     expect 2 run characterize "${blank[@]}" --out "$panel"

@@ -2,8 +2,9 @@
 -- and the report all work their figures out here, from the rows of epdlab.tour.
 local epd = require "epdlab"
 local stats = require "epdlab.stats"
+local watch = require("epdlab.internal").watch_fields
 
-local figures = {}
+local figures = { SHEET_C = 25 } -- where the limits hold
 
 ---@class epdlab.Figure
 ---@field key string its name in profiles, logs and results
@@ -23,6 +24,14 @@ figures.ALL = {
   { key = "red_l_star", label = "red (L*)", unit = "L*", red = true },
   { key = "red_a_star", label = "red (a*)", unit = "a*", red = true },
 }
+
+---@type table<string, epdlab.Figure>
+figures.BY_KEY = {}
+local KEYS = { "black_reflectance_pct" }
+for _, figure in ipairs(figures.ALL) do
+  figures.BY_KEY[figure.key] = figure
+  table.insert(KEYS, figure.key)
+end
 
 ---@param limit? epdlab.Limit
 ---@return boolean can_fail a typical figure promises nothing
@@ -85,7 +94,7 @@ end
 function figures.of(rows)
   local white = extreme(math.min, rows, "white", "reflectance_pct")
   local black = extreme(math.max, rows, "black", "reflectance_pct")
-  return {
+  return watch({
     white_reflectance_pct = white,
     black_reflectance_pct = black,
     white_l_star = epd.colour.l_star(white),
@@ -97,7 +106,7 @@ function figures.of(rows)
     update_ms = stats.max(stats.column(rows, "busy_ms", function(row)
       return not row.stalled
     end)),
-  }
+  }, KEYS)
 end
 
 ---How far a figure is above a value. Reflectance and contrast are put in L*, where the meter's

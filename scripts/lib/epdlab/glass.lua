@@ -73,7 +73,7 @@ end
 ---@param waveform? epdlab.Wave nil for the one in OTP
 function Glass:check_waveform(waveform)
   procedure.need(waveform or not self.clearing, "the panel's OTP is blank, so it has no waveform "
-    .. "to measure: name one, as with --lut full, and start again with --force")
+    .. "to measure: name one, as with --lut full or --lut FILE")
 end
 
 ---Shows the picture with the waveform under test.

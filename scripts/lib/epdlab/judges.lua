@@ -1,11 +1,12 @@
 -- Each kind of run's summary, for its script and for its report. The rows may be in any order, and
 -- some may be missing.
+local figures = require "epdlab.figures"
 local limits = require "epdlab.limits"
 local procedure = require "epdlab.procedure"
+local recipe = require "epdlab.tune.recipe"
 local stats = require "epdlab.stats"
-local targets = require "epdlab.tune.targets"
 
-local SHEET_C, SHEET_S, SLACK_S = 25, 24 * 3600, 1800
+local SHEET_C, SHEET_S, SLACK_S = figures.SHEET_C, 24 * 3600, 1800
 
 local column = stats.column
 
@@ -99,7 +100,7 @@ function judges.ghosting(profile, rows)
   local priors = having(rows, "test", "prior")
   local summary = limits.new(profile, priors)
   limits.add(summary, "ghosting_l_star", "worst ghost (L*)",
-    stats.max_abs(column(priors, "delta_l_star")), profile.ghosting_l_star)
+    figures.ghost(priors) or stats.max_abs(column(priors, "delta_l_star")), profile.ghosting_l_star)
   local groups, updates = group(having(rows, "test", "growth"), "update")
   for _, pair in ipairs(updates[2] and { { "first", 1 }, { "last", #updates - 1 } } or {}) do
     local name, place = table.unpack(pair)
@@ -108,6 +109,7 @@ function judges.ghosting(profile, rows)
     limits.add(summary, ("fast_%s_l_star"):format(name), ("fast, %s pair (L*)"):format(name),
       stats.max_abs(deltas))
   end
+  limits.apply(summary, profile, priors)
   return summary
 end
 
@@ -188,16 +190,21 @@ function judges.compare(profile, rows, record)
 end
 
 -- The result at a temperature is the last candidate that passed when measured afresh.
-local function judge_winner(summary, profile, rows, at)
+local function judge_winner(summary, profile, rows, at, is_timed)
   local confirmed = having(rows, "test", "confirm")
   local passed = having(confirmed, "verdict", "pass")
   local winner = passed[#passed] or confirmed[#confirmed] or {}
-  for place, kind in ipairs(targets.KINDS) do
-    if winner[kind.key] or place <= 2 and not winner.verdict then
-      limits.add(summary, kind.key, kind.label .. at, winner[kind.key], profile[kind.key])
+  for place, figure in ipairs(figures.ALL) do
+    local key = figure.key
+    if winner[key] or place <= 2 and not winner.verdict then
+      limits.add(summary, key, figure.label .. at, winner[key], profile[key])
     end
   end
-  limits.add(summary, "busy_ms", "update time (ms)" .. at, winner.busy_ms)
+  if winner.grey_error_l_star then
+    limits.add(summary, "grey_error_l_star", "grey error (L*)" .. at, winner.grey_error_l_star)
+  end
+  limits.add(summary, "busy_ms", "update time (ms)" .. at, winner.busy_ms,
+    is_timed and profile.update_ms or nil)
   limits.add(summary, "candidate", "candidate, against the tuner's targets" .. at, winner.candidate,
     nil, passed[1] and "pass" or confirmed[1] and "fail" or "not measured")
   if confirmed[1] and not passed[1] then
@@ -207,16 +214,19 @@ end
 
 ---@param profile epdlab.Profile
 ---@param rows epdlab.Row[]
+---@param record { complete?: boolean } the run's
 ---@return epdlab.Summary
-function judges.tune(profile, rows)
+function judges.tune(profile, rows, record)
   local summary, groups, points = limits.new(profile, rows), group(rows, "set_c")
   if points[1] then
     summary.notes, summary.temperature_c = {}, nil
   else
-    judge_winner(summary, profile, rows, "")
+    judge_winner(summary, profile, rows, "", true)
   end
   for _, celsius in ipairs(points) do
-    judge_winner(summary, profile, groups[celsius], (" at %g C"):format(celsius))
+    local may_be_followed = record.complete == false and celsius == points[#points]
+    judge_winner(summary, profile, groups[celsius], (" at %g C"):format(celsius),
+      recipe.is_timed(points, celsius) and not (may_be_followed and celsius < SHEET_C))
   end
   return summary
 end

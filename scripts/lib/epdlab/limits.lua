@@ -1,19 +1,20 @@
 -- Judges measurements against the limits in a panel's sheet.
 local epd = require "epdlab"
+local figures = require "epdlab.figures"
 local stats = require "epdlab.stats"
+local watch = require("epdlab.internal").watch_fields
 
-local SHEET_C, NEAR_C = 25, 3
-local LABELS = {
-  white_reflectance_pct = "white reflectance (%)",
-  contrast = "contrast ratio",
-  update_ms = "update time (ms)",
-}
+local SHEET_C, NEAR_C = figures.SHEET_C, 3
+local ALWAYS_SHOWN = { white_reflectance_pct = true, contrast = true, update_ms = true }
 
 local limits = {}
 
 ---@alias epdlab.Verdict "pass"|"fail"|"no limit"|"not measured"
 
----@class epdlab.Check : epdlab.Limit
+---@class epdlab.Check
+---@field min? number
+---@field typical? number
+---@field max? number
 ---@field name string the limit's key in the profile
 ---@field label string
 ---@field value? number
@@ -38,7 +39,7 @@ local limits = {}
 function limits.judge(value, limit)
   if not value then
     return "not measured"
-  elseif not (limit and (limit.min or limit.max)) then
+  elseif not figures.is_limit(limit) then
     return "no limit"
   end
   return value >= (limit.min or value) and value <= (limit.max or value) and "pass" or "fail"
@@ -57,17 +58,14 @@ end
 
 local column, mean = stats.column, stats.mean
 
-local function reflectance(rows, colour)
-  return mean(column(rows, "reflectance_pct", function(row)
-    return row.to == colour
-  end))
-end
-
 local function far_apart(value, typical)
   return typical and (value < typical / 2 or value > typical * 2)
 end
 
-local function temperature_notes(profile, celsius)
+---@param profile epdlab.Profile
+---@param celsius? number of the run
+---@return string[] notes if the limits may not hold there
+function limits.temperature_notes(profile, celsius)
   local notes = {}
   if not celsius then
     notes[1] = ("The limits hold at %d C; the temperature was not measured."):format(SHEET_C)
@@ -92,7 +90,7 @@ end
 function limits.add(summary, name, label, value, limit, verdict)
   limit = limit or {}
   verdict = verdict or limits.judge(value, limit)
-  table.insert(summary.checks, { name = name, label = label, value = value, min = limit.min,
+  table.insert(summary.checks, watch { name = name, label = label, value = value, min = limit.min,
     typical = limit.typical, max = limit.max, verdict = verdict })
   if verdict == "no limit" and far_apart(value, limit.typical) then
     local text = "The %s is far from typical, though the sheet sets no limit to fail it."
@@ -107,47 +105,75 @@ end
 ---@return epdlab.Summary
 function limits.new(profile, rows)
   local celsius = mean(column(rows, "temperature_c"))
-  return { panel = profile.name, simulated = epd.simulated, temperature_c = celsius,
-    notes = temperature_notes(profile, celsius), checks = {}, verdict = "no limit" }
+  return watch { panel = profile.name, simulated = epd.simulated, temperature_c = celsius,
+    notes = limits.temperature_notes(profile, celsius), checks = {}, verdict = "no limit" }
 end
 
-local function unstalled(row)
-  return not row.stalled
+limits.figures = figures.of
+
+---@param profile epdlab.Profile
+---@return string? note if it limits the one figure that takes a day to measure
+function limits.drift_note(profile)
+  return figures.is_limit(profile.drift_l_star)
+    and "The limit on drift is left to the script bistability." or nil
 end
 
----White and black are means over the rows that end there; the update time is the longest.
+-- Whether the rows have the pictures that a figure needs, with or without a meter.
+local function can_show(rows, figure)
+  for _, row in ipairs(figure.key == "ghosting_l_star" and rows or {}) do
+    if row.from == row.to then
+      return true
+    end
+  end
+  for _, row in ipairs(figure.red and rows or {}) do
+    if row.to == "red" then
+      return true
+    end
+  end
+  return not figure.red and figure.key ~= "ghosting_l_star"
+end
+
+---Judges each figure that the profile limits and that the summary lacks.
+---@param summary epdlab.Summary
+---@param profile epdlab.Profile
 ---@param rows table[] from epdlab.recorder
----@return table<string, number?> figures by their names in a profile
-function limits.figures(rows)
-  local white, black = reflectance(rows, "white"), reflectance(rows, "black")
-  return {
-    white_reflectance_pct = white,
-    black_reflectance_pct = black,
-    white_l_star = epd.colour.l_star(white),
-    black_l_star = epd.colour.l_star(black),
-    contrast = epd.colour.contrast(white, black),
-    update_ms = stats.max(column(rows, "busy_ms", unstalled)),
-  }
+---@param shown? table<string, true> figures to give even without a limit
+function limits.apply(summary, profile, rows, shown)
+  local found, has = figures.of(rows), {}
+  for _, check in ipairs(summary.checks) do
+    has[check.name] = true
+  end
+  local timed, stalls = #column(rows, "busy_ms"), #column(rows, "busy_ms", function(row)
+    return row.stalled
+  end)
+  if stalls > 0 then
+    local text = "The host stalled in %d of %d refreshes, which the update time leaves out."
+    table.insert(summary.notes, text:format(stalls, timed))
+  end
+  for _, figure in ipairs(figures.ALL) do
+    local key = figure.key
+    local wanted = not has[key] and (figures.is_limit(profile[key]) or (shown or {})[key])
+    if wanted and can_show(rows, figure) then
+      limits.add(summary, key, figure.label, found[key], profile[key])
+    elseif wanted then
+      table.insert(summary.notes, ("The limit on %s is not applied: %s."):format(figure.label,
+        figure.red and "no red was shown" or "the scripts characterize and ghosting measure it"))
+    end
+  end
+  summary.notes[#summary.notes + 1] = limits.drift_note(profile)
 end
 
----Judges white, contrast and update time.
+---Judges white, contrast and update time, and each other figure that the profile limits.
 ---@param profile epdlab.Profile
 ---@param rows table[] from epdlab.recorder
 ---@return epdlab.Summary
 function limits.summarise(profile, rows)
-  local summary, figures = limits.new(profile, rows), limits.figures(rows)
-  local stalls = #column(rows, "busy_ms") - #column(rows, "busy_ms", unstalled)
-  if stalls > 0 then
-    local text = "The host stalled in %d of %d refreshes, which the update time leaves out."
-    table.insert(summary.notes, text:format(stalls, #column(rows, "busy_ms")))
-  end
-  for _, name in ipairs { "white_reflectance_pct", "contrast", "update_ms" } do
-    limits.add(summary, name, LABELS[name], figures[name], profile[name])
-  end
+  local summary = limits.new(profile, rows)
+  limits.apply(summary, profile, rows, ALWAYS_SHOWN)
   return summary
 end
 
-local function figure(value)
+local function shown_as(value)
   if type(value) == "boolean" then
     return value and "yes" or "no"
   elseif type(value) ~= "number" then
@@ -156,12 +182,12 @@ local function figure(value)
   return ("%.10g"):format(tonumber(("%.2f"):format(value)) + 0)
 end
 
-local function add_table(lines, figures)
+local function add_table(lines, grid)
   local cells = {}
-  for _, name in ipairs(figures.columns) do
+  for _, name in ipairs(grid.columns) do
     local texts, width = { name }, #name
-    for i, row in ipairs(figures.rows) do
-      texts[i + 1] = figure(row[name])
+    for i, row in ipairs(grid.rows) do
+      texts[i + 1] = shown_as(row[name])
       width = math.max(width, #texts[i + 1])
     end
     for i, text in ipairs(texts) do
@@ -185,8 +211,8 @@ function limits.format(summary)
   end
   table.insert(lines, layout:format("", source, "min", "typical", "max", "verdict"))
   for _, check in ipairs(summary.checks) do
-    table.insert(lines, layout:format(check.label, figure(check.value), figure(check.min),
-      figure(check.typical), figure(check.max), check.verdict))
+    table.insert(lines, layout:format(check.label, shown_as(check.value), shown_as(check.min),
+      shown_as(check.typical), shown_as(check.max), check.verdict))
   end
   table.move(summary.notes, 1, #summary.notes, #lines + 1, lines)
   return table.concat(lines, "\n")

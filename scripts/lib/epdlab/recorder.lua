@@ -1,10 +1,12 @@
 -- Shows pictures, measures the panel, and logs rows with what it takes to repeat and resume that.
 local epd = require "epdlab"
 local Glass = require "epdlab.glass"
+local internal = require "epdlab.internal"
 local Journal = require "epdlab.journal"
 local limits = require "epdlab.limits"
 local procedure = require "epdlab.procedure"
 local record = require "epdlab.record"
+local tour = require "epdlab.tour"
 
 local FIRST = { "time", "bench", "panel", "test", "from", "to" }
 local REFRESH = { "forced_temperature_c", "busy_ms", "power_on_ms", "power_off_ms", "stalled" }
@@ -169,7 +171,7 @@ function Recorder:log(test, values, waveform)
   else
     self.journal:write { row }
   end
-  return row
+  return internal.watch_fields(row, self.journal.columns)
 end
 
 ---@private
@@ -237,6 +239,33 @@ function Recorder:round_trip(test, waveform, values)
   self:prepare("white")
   local black = self:measure(test, "black", waveform, values)
   return self:measure(test, "white", waveform, values), black
+end
+
+---Clears the panel and measures each transition once, as the tuner and the station do.
+---@param test string
+---@param waveform? epdlab.Wave nil for the one in OTP
+---@param values? table for the script's own columns
+---@return table[] rows for limits.summarise
+function Recorder:transitions(test, waveform, values)
+  local bench = { red = procedure.colours(waveform)[3] ~= nil, meter = self.meter }
+  function bench.clean()
+    self:clean("white")
+  end
+  function bench.show(picture)
+    local row = { temperature_c = self:temperature() }
+    copy(row, self.glass:show(picture, waveform), REFRESH)
+    row.time = epd.run.info().time
+    return row
+  end
+  bench.clean()
+  local rows = tour.measure(bench, self.profile)
+  for i, row in ipairs(rows) do
+    for column, value in pairs(values or {}) do
+      row[column] = value
+    end
+    rows[i] = self:log(test, row, waveform)
+  end
+  return rows
 end
 
 ---Leaves the panel white, as the sheets ask for storage, completes the record and prints the

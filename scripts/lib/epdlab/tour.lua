@@ -78,14 +78,13 @@ end
 ---@param bench epdlab.TourBench
 ---@param limits table<string, epdlab.Limit> by figure, as in a profile
 ---@return table[] rows for figures.of
----@return boolean averaged
 function tour.measure(bench, limits)
   local rows = go_round(bench, false)
   if bench.meter.name:find("^manual") or not is_near(rows, limits) then
-    return rows, false
+    return rows
   end
   bench.clean()
-  return go_round(bench, true), true
+  return go_round(bench, true)
 end
 
 return tour

@@ -114,13 +114,13 @@ end
 -- The step before has cleared the panel to white.
 local function measure_tour(unit, limits, options)
   local colours = procedure.colours(options.waveform and options.waveform(unit))
-  return figures.of((tour.measure({
+  return figures.of(tour.measure({
     red = colours[3] ~= nil,
     meter = unit.meter,
     clean = function() checks.show(unit, "white", options) end,
     show = function(picture) return checks.show(unit, picture, options) end,
     read = function() return read_meter(unit) end,
-  }, limits))), colours
+  }, limits)), colours
 end
 
 local function time_update(unit, name, limit, options)

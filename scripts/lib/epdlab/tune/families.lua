@@ -1,11 +1,11 @@
 -- For each family of waveforms: what is varied, in which order, and what a trial shows.
 local search = require "epdlab.tune.search"
 local targets = require "epdlab.tune.targets"
+local tour = require "epdlab.tour"
 
 -- The shaking of `full`, as shares of the drive. With less than the first, use `fast`.
 local SHAKE_SHARES = { 0.25, 1, 0.6 }
 local FIRST_DRIVE_MS, FIRST_RED_MS, MAX_RED_MS = 320, 1500, 10000
-local BOTH_WAYS = { "black", "black", "white", "white" }
 
 ---@class epdlab.TuneFamily
 ---@field defaults epdlab.TuneTargets
@@ -86,7 +86,7 @@ end
 local function find_grey(run)
   local knobs = along(run, drive_range(run, 3), function(x)
     return grey_knobs(x, x // 4, x // 2)
-  end, { inks = BOTH_WAYS })
+  end, { inks = tour.pictures() })
   if not knobs then
     return nil
   end
@@ -128,16 +128,22 @@ local function find_red(run)
   local first = math.ceil((run.hint and run.hint.red_frames or run:frames(FIRST_RED_MS)) / step)
   local knobs = along(run, drive_range(run, 1), function(x)
     return { drive_frames = x, red_frames = first * step }
-  end, { ignore = "red" })
+  end, { red = false })
   local range = { first = first, min = 1, max = math.ceil(run:frames(MAX_RED_MS) / step) }
   return knobs and along(run, range, function(x)
     return with(knobs, { red_frames = x * step })
-  end, { inks = { "red" } })
+  end, { inks = { "red", "black", "red" }, red = true })
 end
 
 local function longer_red(run, knobs, failed)
-  return failed == "red" and with(knobs, { red_frames = knobs.red_frames + red_step(run) })
+  return (failed == "red" or failed == "red_l_star_min")
+    and with(knobs, { red_frames = knobs.red_frames + red_step(run) })
     or longer_drive(run, knobs)
+end
+
+local function tour_then(...)
+  local inks = tour.pictures()
+  return table.move({ ... }, 1, select("#", ...), #inks + 1, inks)
 end
 
 local function always(inks)
@@ -147,9 +153,9 @@ local function always(inks)
 end
 
 local function round_trips(options)
-  local inks = {}
-  for i = 1, 2 * options.round_trips do
-    inks[i] = i % 2 == 1 and "black" or "white"
+  local inks = tour.pictures()
+  for i = 1, 2 * (options.round_trips - 1) do
+    table.insert(inks, i % 2 == 1 and "black" or "white")
   end
   return inks
 end
@@ -161,14 +167,14 @@ return {
   full = {
     defaults = COMMON,
     fixed = { shake_cycles = 1 },
-    inks = always(BOTH_WAYS),
+    inks = always(tour.pictures()),
     find = find_full,
     lengthen = longer_full,
   },
   fast = {
     defaults = COMMON,
     fixed = {},
-    inks = always(BOTH_WAYS),
+    inks = always(tour.pictures()),
     find = find_drive,
     lengthen = longer_drive,
   },
@@ -183,7 +189,7 @@ return {
     defaults = with(COMMON, { grey = 3 }),
     fixed = { shake_cycles = 1 },
     finer_hz = 100,
-    inks = always { "black", "black", "white", "white", "dark_grey", "light_grey" },
+    inks = always(tour_then("dark_grey", "light_grey")),
     find = find_grey,
     lengthen = function(run, knobs, failed)
       return failed ~= "grey" and longer_drive(run, knobs) or nil
@@ -192,7 +198,7 @@ return {
   red = {
     defaults = with(COMMON, { red = 30 }),
     fixed = { shake_cycles = 1, red_cycles = 3 },
-    inks = always { "black", "red", "black", "white", "red", "white" },
+    inks = always(tour.pictures(true)),
     find = find_red,
     lengthen = longer_red,
   },

@@ -5,6 +5,8 @@
 local epd = require "epdlab"
 local Bench = require "epdlab.tune.trial"
 local families = require "epdlab.tune.families"
+local figures = require "epdlab.figures"
+local limits = require "epdlab.limits"
 local Log = require "epdlab.tune.log"
 local options = require "epdlab.tune.options"
 local recipe = require "epdlab.tune.recipe"
@@ -18,6 +20,7 @@ local targets = require "epdlab.tune.targets"
 ---@field wanted epdlab.TuneTargets
 ---@field notes string[] what was assumed
 ---@field temperatures? integer[] those asked for, and the cold end of the operating range
+---@field recipe_vcom_v? number|"sense"
 ---@field log epdlab.TuneLog
 ---@field bench epdlab.TuneBench
 ---@field on_trial? fun(row: table) called with each row of the log
@@ -27,24 +30,15 @@ local Tuner = {}
 Tuner.__index = Tuner
 
 ---@private
-function Tuner:new_run()
+function Tuner:new_run(set_c)
   local name = self.options.family
+  local wanted = targets.only(self.wanted, function(kind)
+    return kind.key ~= "update_ms" or not set_c or recipe.is_timed(self.temperatures, set_c)
+  end)
   return Run.new {
-    name = name, family = families[name], options = self.options, wanted = self.wanted,
-    bench = self.bench, hint = self.hint,
+    name = name, family = families[name], options = self.options, wanted = wanted,
+    bench = self.bench, hint = self.hint, is_below_sheet = set_c and set_c < figures.SHEET_C,
   }
-end
-
--- Hours in the chamber must not end in a recipe that this controller cannot hold.
-local function rehearse_recipe(temperatures, sample)
-  local waveforms = {}
-  for i in ipairs(temperatures) do
-    waveforms[i] = sample
-  end
-  local built, why = pcall(epd.otp.build, recipe.new(temperatures, waveforms), { quiet = true })
-  if not built then
-    refuse("such waveforms would not make an OTP recipe: %s", why.reason)
-  end
 end
 
 ---Refuses whatever it can before the first refresh.
@@ -57,6 +51,7 @@ function Tuner.new(given)
   tuner.options.vcom_v = epd.run.info().settings.vcom_v or tuner.options.vcom_v
   local defaults = families[tuner.options.family].defaults
   tuner.wanted, tuner.notes = targets.choose(tuner.options, profile, defaults)
+  tuner.notes[#tuner.notes + 1] = limits.drift_note(profile)
   local playable, run = pcall(tuner.new_run, tuner)
   if not playable then
     error({ status = run.status, message = run.reason }, 0)
@@ -66,7 +61,9 @@ function Tuner.new(given)
     tuner.temperatures, note = recipe.cover(tuner.options.temperatures, profile)
     tuner.notes[#tuner.notes + 1] = note
     tuner.notes[#tuner.notes + 1] = recipe.beyond(tuner.temperatures, profile)
-    rehearse_recipe(tuner.temperatures, run:generate {})
+    tuner.recipe_vcom_v = recipe.rehearse(tuner.temperatures, run:generate {}, tuner.options.vcom_v)
+    tuner.notes[#tuner.notes + 1] = tuner.recipe_vcom_v == "sense"
+      and "No VCOM is known, so the recipe leaves it to the burn to sense; vcom_v= sets one." or nil
     tuner.chamber = epd.chamber()
   end
   local meter = epd.meter()
@@ -93,7 +90,7 @@ end
 
 ---@private
 function Tuner:search(set_c)
-  local run, before = self:new_run(), self.bench.refreshes
+  local run, before = self:new_run(set_c), self.bench.refreshes
   if set_c then
     self.chamber:go_to(set_c)
   end
@@ -111,6 +108,10 @@ function Tuner:search(set_c)
   end
   local result = summary.of(run, attempt)
   result.set_c, result.temperature_c = set_c, temperature_c
+  if not set_c and temperature_c then
+    local notes = limits.temperature_notes(epd.profile(), temperature_c)
+    table.move(notes, 1, #notes, #result.notes + 1, result.notes)
+  end
   result.refreshes = self.bench.refreshes - before
   return result, attempt and attempt.wave or nil
 end

@@ -10,11 +10,15 @@ local COLUMNS = {
   "drive_frames", "shake_frames", "light_grey_frames", "dark_grey_frames", "red_frames",
   "refreshes", "readings", "noise_l_star",
 }
+-- A log of release 0.1.0 lacks these, and is continued without them.
+local MORE_COLUMNS = { "white_l_star", "black_l_star", "red_l_star", "growth_l_star",
+  "red_ghost_a_star" }
 
 ---@class epdlab.TuneLog
 ---@field path string
 ---@field summary epdlab.TuneSummary of every search so far
 ---@field private recorder epdlab.Recorder
+---@field private columns string[]
 ---@field private earlier epdlab.TuneResult[] from before an interruption
 local Log = {}
 Log.__index = Log
@@ -26,9 +30,9 @@ Log.__index = Log
 ---@field csv string
 
 -- What the run that is being resumed had found, by its name in the record.
-local function earlier_waveforms()
-  local earlier, waveforms = epd.run.info().resume and epd.run.load_record("tune.json"), {}
-  for part, described in pairs(earlier and earlier.waveforms or {}) do
+local function earlier_waveforms(resumed)
+  local waveforms = {}
+  for part, described in pairs(resumed and resumed.waveforms or {}) do
     waveforms[part] = Journal.kept(described.sha256)
   end
   return waveforms
@@ -37,15 +41,20 @@ end
 ---@param notes string[] what was assumed
 ---@return epdlab.TuneLog
 function Log.new(notes)
+  local resumed = epd.run.info().resume and epd.run.load_record("tune.json")
+  local columns = { table.unpack(COLUMNS) }
+  if not resumed or resumed.folder then
+    table.move(MORE_COLUMNS, 1, #MORE_COLUMNS, #columns + 1, columns)
+  end
   local recorder = Recorder.new("tune.csv", epd.panel(), epd.meter(),
-    { columns = COLUMNS, waveforms = earlier_waveforms() })
+    { columns = columns, waveforms = earlier_waveforms(resumed) })
   local summary = {
     panel = epd.profile().name, simulated = epd.simulated, csv = recorder.path, verdict = "pass",
     results = {}, checks = {}, notes = { table.unpack(notes) }, candidates = 0, refreshes = 0,
   }
   local earlier = recorder.journal.record.results or {}
-  return setmetatable(
-    { recorder = recorder, path = recorder.path, summary = summary, earlier = earlier }, Log)
+  return setmetatable({ recorder = recorder, path = recorder.path, summary = summary,
+    earlier = earlier, columns = columns }, Log)
 end
 
 ---What a search found before an interruption.
@@ -70,8 +79,12 @@ end
 ---@param wave epdlab.Wave
 function Log:row(row, wave)
   Journal.keep(wave)
+  local values = { busy_ms = row.busy_ms, temperature_c = row.temperature_c }
+  for _, column in ipairs(self.columns) do
+    values[column] = row[column]
+  end
   self.recorder:step("trial " .. #self.recorder.journal.rows + 1, function()
-    self.recorder:log(row.test, row, wave)
+    self.recorder:log(row.test, values, wave)
   end)
 end
 

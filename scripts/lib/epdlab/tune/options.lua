@@ -1,16 +1,18 @@
 -- The tuner's options: their defaults, and the check that comes before any refresh.
 local procedure = require "epdlab.procedure"
 local refuse = require("epdlab.errors").refuse
+local tour = require "epdlab.tour"
 
 local options = {}
 
 ---@class epdlab.TuneOptions
 ---@field family? "full"|"fast"|"differential"|"grey"|"red" full by default
----@field white? number the least reflectance in per cent; this and the next four are the targets
+---@field white? number the least reflectance in per cent; this and the next five are the targets
 ---@field contrast? number
 ---@field ghosting? number in L*
 ---@field grey? number in L*
 ---@field red? number the least a*
+---@field update_ms? number the longest update
 ---@field budget? integer the most candidates, at each temperature
 ---@field max_drive_ms? number
 ---@field readings? integer the most to average near a limit
@@ -30,10 +32,11 @@ options.NUMBERS = {
   ghosting = { min = 0.01, max = 100 },
   grey = { min = 0.01, max = 100, family = "grey" },
   red = { min = 1, max = 128, family = "red" },
+  update_ms = { min = 1, max = 600000 },
   budget = { min = 1, max = 10000, whole = true, default = 40 },
   max_drive_ms = { min = 20, max = 60000, default = 4000 },
   readings = { min = 2, max = 1000, whole = true, default = 64 },
-  settle_s = { min = 0, max = 3600, default = 1 },
+  settle_s = { min = 0, max = 3600, default = tour.SETTLE_S },
   round_trips = { min = 1, max = 100, whole = true, default = 2, family = "differential" },
   volts = { min = 1, max = 20 },
   frame_hz = { min = 1, max = 1000 },

@@ -1,5 +1,7 @@
 -- From waveforms tuned at several temperatures to an OTP recipe.
 local epd = require "epdlab"
+local errors = require "epdlab.errors"
+local figures = require "epdlab.figures"
 
 local recipe = {}
 
@@ -32,10 +34,23 @@ function recipe.beyond(temperatures, profile)
   end
 end
 
+---The sheet's update time holds at 25 C, so it binds only a waveform whose range reaches that.
+---@param temperatures integer[] rising
+---@param celsius integer one of them
+---@return boolean
+function recipe.is_timed(temperatures, celsius)
+  for _, other in ipairs(temperatures) do
+    if other > celsius and other < figures.SHEET_C then
+      return false
+    end
+  end
+  return celsius <= figures.SHEET_C or celsius == temperatures[1]
+end
+
 ---Each range plays the waveform that was tuned at its cold end. The outer ends are open.
 ---@param temperatures integer[] rising
 ---@param waveforms (epdlab.Wave|string)[] one for each
----@param vcom_v? number the VCOM that they were tuned with, if it was given
+---@param vcom_v? number|"sense" from recipe.rehearse
 ---@return table recipe for epd.otp
 function recipe.new(temperatures, waveforms, vcom_v)
   local profile, ranges = epd.profile(), {}
@@ -50,6 +65,31 @@ function recipe.new(temperatures, waveforms, vcom_v)
     vcom_v = vcom_v,
     ranges = ranges,
   }
+end
+
+---Hours in the chamber must not end in a recipe that this controller cannot hold.
+---@param temperatures integer[] rising
+---@param sample epdlab.Wave of the family
+---@param vcom_v? number the VCOM of the trials, if it was given
+---@return number|"sense"|nil vcom_v for the recipe: "sense" if it needs one and none is known
+function recipe.rehearse(temperatures, sample, vcom_v)
+  local waveforms = {}
+  for i in ipairs(temperatures) do
+    waveforms[i] = sample
+  end
+  local function build(vcom)
+    return errors.protect(epd.otp.build, recipe.new(temperatures, waveforms, vcom),
+      { quiet = true })
+  end
+  local built, why = build(vcom_v)
+  if not built and not vcom_v then
+    vcom_v = "sense"
+    built, why = build(vcom_v)
+  end
+  if not built then
+    errors.refuse("such waveforms would not make an OTP recipe: %s", errors.reason(why))
+  end
+  return vcom_v
 end
 
 return recipe

@@ -16,6 +16,7 @@ local CHEAP_FRAME = 20
 ---@field bench epdlab.TuneBench
 ---@field log fun(row: table, wave: epdlab.Wave)
 ---@field hint? table<string, integer> knobs to start from
+---@field is_below_sheet? boolean the chamber is colder than where the limits hold
 ---@field fixed table<string, number>
 ---@field candidates integer
 ---@field stopped? string why the search could not go on
@@ -119,7 +120,7 @@ function Run:record(test, attempt, verdict)
     row[key] = value
   end
   for _, kind in ipairs(targets.KINDS) do
-    row[kind.key] = (attempt.margins[kind.name] or {}).value
+    row[kind.key] = attempt.figures[kind.key]
   end
   for ink in pairs(targets.GREYS) do
     row[ink .. "_l_star"] = (attempt.seen[ink][1] or {}).l_star
@@ -139,7 +140,8 @@ end
 
 ---Tries a candidate, or recalls the same trial of it.
 ---@param knobs table<string, integer>
----@param trial table as epdlab.TuneTrial; a `probe` is not judged, and `confirm` is never recalled
+---@param trial table as epdlab.TuneTrial; a `probe` is not judged, and `confirm` is never recalled.
+---With `red` true only the figures of the red ink are judged, and with false only the others.
 ---@return epdlab.TuneAttempt|false|nil attempt false if it is refused; nil past the budget
 function Run:try(knobs, trial)
   local wave, why = checked(self.generate, self, knobs)
@@ -150,11 +152,14 @@ function Run:try(knobs, trial)
     self.refused = "A candidate was left out: " .. why
     return false
   end
-  trial.wave, trial.wanted, trial.care = wave, self.wanted, trial.care or 0
+  trial.wave, trial.care = wave, trial.care or 0
+  trial.wanted = targets.only(self.wanted, function(kind)
+    return trial.confirm or not kind.ceiling and trial.red ~= not kind.red
+  end)
   trial.most_care = knobs.drive_frames < CHEAP_FRAME and 2 or 1
   trial.care = math.min(trial.care, trial.most_care)
   trial.inks = trial.inks or self.family.inks(self.options)
-  local key = table.concat(trial.inks, " ") .. (trial.ignore or "")
+  local key = table.concat(trial.inks, " ") .. tostring(trial.red)
   local earlier = self.tried[wave.sha256]
   if earlier and earlier.key == key and not trial.confirm then
     return earlier
@@ -202,6 +207,9 @@ function Run:tune()
       return fresh or attempt
     end
     attempt = fresh
+    if targets.missed_ceiling(fresh.margins) then
+      break
+    end
     local _, failed = targets.least(fresh.margins, -targets.GUARD)
     knobs = self.family.lengthen(self, knobs, failed)
   end

@@ -1,6 +1,8 @@
 -- The least whole number that passes, in few trials: measured margins say where to try next.
 local GROW, SHRINK = 1.6, 0.6
 local FLAT = 0.05 -- a much longer drive that wins less than this share of the shortfall is no use
+local LEVELS = { "white", "contrast", "red", "white_l_star_min", "black_l_star_max",
+  "red_l_star_min" }
 
 local search = {}
 
@@ -16,7 +18,7 @@ end
 
 -- Ghosting dies away and does not cross zero, so it is nearer to straight as a logarithm.
 local function straightened(name, entry)
-  if name ~= "ghosting" then
+  if name ~= "ghosting" and name ~= "growth" then
     return entry.margin
   end
   local limit = entry.value + entry.margin
@@ -38,7 +40,7 @@ local function crossing(a, b)
   return last and math.ceil(clamp(last, 0, 1e6))
 end
 
--- Whether white or contrast has reached what the film can give, short of its target.
+-- Whether an ink has reached what the film can give, short of its target.
 local function levelled_off(fails)
   local function flat(name, a, b)
     local before, after = a.margins[name], b.margins[name]
@@ -46,7 +48,7 @@ local function levelled_off(fails)
       and math.abs(after.margin - before.margin) < -FLAT * after.margin + after.error
   end
   local count = #fails
-  for _, name in ipairs(count >= 3 and { "white", "contrast", "red" } or {}) do
+  for _, name in ipairs(count >= 3 and LEVELS or {}) do
     if flat(name, fails[count - 2], fails[count - 1])
       and flat(name, fails[count - 1], fails[count]) then
       return true

@@ -1,6 +1,7 @@
 -- What a tuning run found, as a table and as text.
 local epd = require "epdlab"
 local targets = require "epdlab.tune.targets"
+local watch = require("epdlab.internal").watch_fields
 
 local summary = {}
 
@@ -23,13 +24,16 @@ local function checks_of(run, attempt)
   for _, kind in ipairs(targets.KINDS) do
     local entry = attempt and attempt.margins[kind.name]
     if run.wanted[kind.name] then
-      local check = { name = kind.key, label = kind.label, verdict = "not measured" }
+      if (checks[#checks] or {}).name ~= kind.key then -- else it is the figure's other bound
+        table.insert(checks,
+          watch { name = kind.key, label = kind.label, verdict = "not measured" })
+      end
+      local check = checks[#checks]
       check[kind.bound] = run.wanted[kind.name]
-      if entry then
+      if entry and check.verdict ~= "fail" then
         check.value = entry.value
         check.verdict = targets.met { [kind.name] = entry } and "pass" or "fail"
       end
-      table.insert(checks, check)
     end
   end
   return checks
@@ -39,11 +43,19 @@ local function notes_of(run, attempt)
   local notes = { run.stopped }
   local margin, limited_by = targets.least(attempt and attempt.margins or {}, 0)
   local failed = attempt and not attempt.passed
+  local ceiling = failed and targets.missed_ceiling(attempt.margins)
   notes[#notes + 1] = not (attempt and attempt.passed) and run.refused or nil
   if attempt and attempt.passed and run.stopped then
     table.insert(notes, "A shorter waveform may meet the targets too.")
   elseif failed and margin >= 0 then
     table.insert(notes, "It is inside a limit by less than the meter's noise: raise readings=.")
+  elseif ceiling and ceiling.name == "update_ms" and run.is_below_sheet then
+    table.insert(notes, "This waveform would also play at 25 C, where the limit on update time "
+      .. "holds: add a temperature just under 25 C, or set update_ms=.")
+  elseif ceiling then
+    table.insert(notes, ("The shortest waveform that meets the other targets misses the limit "
+      .. "on %s%s."):format(ceiling.label,
+      ceiling.name == "update_ms" and ": try another family, or set update_ms=" or ""))
   elseif failed and limited_by == "grey" then
     table.insert(notes, "One frame may be too coarse a step for these greys: raise frame_hz=.")
   end
@@ -57,7 +69,7 @@ end
 ---@param attempt? epdlab.TuneAttempt
 ---@return epdlab.TuneResult
 function summary.of(run, attempt)
-  return {
+  return watch {
     family = run.name,
     verdict = attempt and attempt.passed and "pass" or "fail",
     checks = checks_of(run, attempt),
@@ -109,8 +121,10 @@ function summary.format(result)
       celsius and (" at %.0f C"):format(celsius) or "", found or "none"),
   }
   for _, check in ipairs(found and result.checks or {}) do
-    table.insert(lines, ("  %-22s %7.2f  %-13s %s"):format(check.label, check.value,
-      (check.min and "at least %g" or "at most %g"):format(check.min or check.max), check.verdict))
+    local limit = check.min and check.max and ("%g to %g"):format(check.min, check.max)
+      or (check.min and "at least %g" or "at most %g"):format(check.min or check.max)
+    table.insert(lines, ("  %-22s %7.2f  %-13s %s"):format(check.label, check.value, limit,
+      check.verdict))
   end
   table.insert(lines, ("  %d candidates, %d refreshes; meter noise %.2f L*%s"):format(
     result.candidates, result.refreshes, result.noise_l_star,

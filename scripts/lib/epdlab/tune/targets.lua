@@ -1,31 +1,55 @@
 -- What a waveform has to meet, and how far a set of readings is from it.
-local epd = require "epdlab"
+local figures = require "epdlab.figures"
 
 local targets = { GUARD = 2 } -- standard errors by which a pass must be inside each limit
 
----@class epdlab.TuneTargets
----@field white number the least reflectance, in per cent
----@field contrast number the least ratio
----@field ghosting number the most, in L*
----@field grey? number how far a grey may be from its place, in L*
----@field red? number the least a*
+---@alias epdlab.TuneTargets table<string, number> by the name of a kind
 
 ---@class epdlab.TuneMargin
 ---@field value number the figure, in its own unit
----@field margin number how far it is inside its limit, in L* (a* for red)
+---@field margin number how far it is inside its limit, as figures.above has it
 ---@field error number the standard error of that
 
----In the order of a summary. `key` is the name in profiles, logs and results.
-targets.KINDS = {
-  { name = "white", key = "white_reflectance_pct", label = "white reflectance (%)", bound = "min" },
-  { name = "contrast", key = "contrast", label = "contrast ratio", bound = "min" },
-  { name = "ghosting", key = "ghosting_l_star", label = "ghosting (L*)", bound = "max" },
+---@class epdlab.TuneKind
+---@field name string
+---@field key string the name in profiles, logs and results
+---@field label string
+---@field bound "min"|"max"
+---@field red? boolean it is a figure of the red ink
+---@field ceiling? boolean a longer waveform is further from it, so it cannot guide the search
+
+-- The options that stand for a profile's limit.
+local OPTIONS = { white_reflectance_pct_min = "white", contrast_min = "contrast",
+  ghosting_l_star_max = "ghosting", red_a_star_min = "red", update_ms_max = "update_ms" }
+local FALLS_WITH_LENGTH = { ghosting_l_star = true, black_l_star = true }
+
+---Both bounds of each figure of a profile, and the tuner's own, in the order of a summary.
+---@type epdlab.TuneKind[]
+targets.KINDS = {}
+local function add_bounds(figure)
+  for _, bound in ipairs { "min", "max" } do
+    local name = figure.key .. "_" .. bound
+    table.insert(targets.KINDS, { name = OPTIONS[name] or name, key = figure.key, bound = bound,
+      label = figure.label, red = figure.red,
+      ceiling = bound == (FALLS_WITH_LENGTH[figure.key] and "min" or "max") })
+  end
+end
+for _, figure in ipairs(figures.ALL) do
+  if figure ~= figures.BY_KEY.update_ms then
+    add_bounds(figure)
+  end
+end
+for _, kind in ipairs {
   { name = "grey", key = "grey_error_l_star", label = "grey error (L*)", bound = "max" },
-  { name = "red", key = "red_a_star", label = "red (a*)", bound = "min" },
-}
+  { name = "growth", key = "growth_l_star", label = "later ghosting (L*)", bound = "max" },
+  { name = "red_ghost", key = "red_ghost_a_star", label = "ghost of red (a*)", bound = "max" },
+} do
+  table.insert(targets.KINDS, kind)
+end
+add_bounds(figures.BY_KEY.update_ms)
 
 ---The user's figure, or else the sheet's limit, or else the family's default, with a note.
----@param given table<string, any>
+---@param given epdlab.TuneOptions
 ---@param profile epdlab.Profile
 ---@param defaults epdlab.TuneTargets
 ---@return epdlab.TuneTargets
@@ -33,46 +57,23 @@ targets.KINDS = {
 function targets.choose(given, profile, defaults)
   local chosen, notes = {}, {}
   for _, kind in ipairs(targets.KINDS) do
-    local name = kind.name
-    if defaults[name] then
-      chosen[name] = given[name] or (profile[kind.key] or {})[kind.bound]
-      if not chosen[name] then
-        chosen[name] = defaults[name]
-        local text = "The sheet sets no limit for %s, so the target is %g; %s= changes it."
-        table.insert(notes, text:format(kind.label, chosen[name], name))
-      end
+    local name, sheet = kind.name, (profile[kind.key] or {})[kind.bound]
+    chosen[name] = (not kind.red or given.family == "red") and (given[name] or sheet) or nil
+    if defaults[name] and not chosen[name] then
+      chosen[name] = defaults[name]
+      local text = "The sheet sets no limit for %s, so the target is %g; %s= changes it."
+      table.insert(notes, text:format(kind.label, chosen[name], name))
+    elseif sheet and not chosen[name] then
+      table.insert(notes, ("The limit on %s is for the family red."):format(kind.label))
+    elseif sheet and (kind.bound == "min" and 1 or -1) * (chosen[name] - sheet) < 0 then
+      local text = "%s=%g is looser than the sheet's %g, so other tests may fail the result."
+      table.insert(notes, text:format(name, chosen[name], sheet))
     end
   end
+  chosen.growth = (given.family == "differential" and given.round_trips > 1) and chosen.ghosting
+    or nil
+  chosen.red_ghost = given.family == "red" and chosen.ghosting or nil
   return chosen, notes
-end
-
-local function extreme(readings, sign, axis)
-  local found = readings[1]
-  for _, reading in ipairs(readings) do
-    found = sign * reading[axis] > sign * found[axis] and reading or found
-  end
-  return found
-end
-
-local function difference(a, b, limit, axis)
-  local value = math.abs(a[axis] - b[axis])
-  return { value = value, margin = limit - value, error = math.sqrt(a.error ^ 2 + b.error ^ 2) }
-end
-
-local function worse(a, b)
-  return a and a.margin < b.margin and a or b
-end
-
--- How much one ink depends on what was there before. Red that stays behind shows in a*.
-local function ghosting(wanted, seen)
-  local worst
-  for _, readings in ipairs { seen.white, seen.black } do
-    for _, axis in ipairs(readings[2] and { "l_star", wanted.red and "a_star" } or {}) do
-      local high, low = extreme(readings, 1, axis), extreme(readings, -1, axis)
-      worst = worse(worst, difference(high, low, wanted.ghosting, axis))
-    end
-  end
-  return worst
 end
 
 ---The L* that is `share` of the way from black to white, among the readings.
@@ -86,37 +87,70 @@ end
 
 targets.GREYS = { dark_grey = 1 / 3, light_grey = 2 / 3 }
 
----The worst case of each figure that the readings so far allow.
----@param wanted epdlab.TuneTargets
----@param seen table<string, epdlab.TuneReading[]> by ink; `clean` is the white they started from
----@return table<string, epdlab.TuneMargin>
-function targets.margins(wanted, seen)
-  local l_star, reflectance = epd.colour.l_star, epd.colour.reflectance_pct
-  local white, black = extreme(seen.white, -1, "l_star"), extreme(seen.black, 1, "l_star")
-  local margins = {}
-  if white then
-    local margin = white.l_star - l_star(wanted.white)
-    margins.white = { value = reflectance(white.l_star), margin = margin, error = white.error }
-  end
-  if black then
-    white = white or seen.clean[1] -- a candidate's own white will be no better
-    local white_pct = reflectance(white.l_star)
-    margins.contrast = {
-      value = epd.colour.contrast(white_pct, reflectance(black.l_star)),
-      margin = l_star(white_pct / wanted.contrast) - black.l_star,
-      error = math.sqrt(black.error ^ 2 + white.error ^ 2 / wanted.contrast ^ (2 / 3)),
-    }
-  end
-  margins.ghosting = ghosting(wanted, seen)
+local function add_own_figures(found, rows, seen)
   for ink, share in pairs(targets.GREYS) do
-    if seen[ink][1] and seen.white[1] and black then
-      local place = { l_star = targets.grey_l_star(seen, share), error = black.error }
-      margins.grey = worse(margins.grey, difference(seen[ink][1], place, wanted.grey, "l_star"))
+    if seen[ink][1] and seen.white[1] and seen.black[1] then
+      local off = math.abs(seen[ink][1].l_star - targets.grey_l_star(seen, share))
+      found.grey_error_l_star = math.max(found.grey_error_l_star or 0, off)
     end
   end
-  local red = seen.red[1]
-  margins.red = red and { value = red.a_star, margin = red.a_star - wanted.red, error = red.error }
+  for i = 3, #seen.white do -- the tour has two
+    local off = math.abs(seen.white[i].l_star - seen.white[1].l_star)
+    found.growth_l_star = math.max(found.growth_l_star or 0, off)
+  end
+  found.red_ghost_a_star = seen.red[1] and figures.ghost(rows, "a_star", { "white", "black" })
+end
+
+---The figures that the readings so far allow.
+---@param rows epdlab.TuneReading[] of the tour
+---@param seen table<string, epdlab.TuneReading[]> all of the trial, by ink
+---@return table<string, number?> figures by key
+function targets.figures(rows, seen)
+  local found = figures.of(rows)
+  add_own_figures(found, rows, seen)
+  return found
+end
+
+-- In standard errors of one reading. A figure that is not listed is the difference of two.
+local ERRORS = { white_reflectance_pct = 1, white_l_star = 1, black_l_star = 1, red_l_star = 1,
+  red_a_star = 1, contrast = 1.12, update_ms = 0 }
+
+---@param wanted epdlab.TuneTargets
+---@param found table<string, number?> from targets.figures
+---@param reading_error number the standard error of a reading
+---@return table<string, epdlab.TuneMargin>
+function targets.margins(wanted, found, reading_error)
+  local margins = {}
+  for _, kind in ipairs(targets.KINDS) do
+    if wanted[kind.name] and found[kind.key] then
+      local above = figures.above(found, kind.key, wanted[kind.name])
+      margins[kind.name] = { value = found[kind.key],
+        margin = kind.bound == "min" and above or -above,
+        error = reading_error * (ERRORS[kind.key] or math.sqrt(2)) }
+    end
+  end
   return margins
+end
+
+---@param wanted epdlab.TuneTargets
+---@param keep fun(kind: epdlab.TuneKind): any
+---@return epdlab.TuneTargets some of them
+function targets.only(wanted, keep)
+  local kept = {}
+  for _, kind in ipairs(targets.KINDS) do
+    kept[kind.name] = keep(kind) and wanted[kind.name] or nil
+  end
+  return kept
+end
+
+---@param margins table<string, epdlab.TuneMargin>
+---@return epdlab.TuneKind? kind that was missed, and that no longer waveform can meet
+function targets.missed_ceiling(margins)
+  for _, kind in ipairs(targets.KINDS) do
+    if kind.ceiling and not targets.met { [kind.name] = margins[kind.name] } then
+      return kind
+    end
+  end
 end
 
 ---The least margin, once each has been moved by `errors` times its standard error.

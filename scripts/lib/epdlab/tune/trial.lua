@@ -1,6 +1,7 @@
 -- One candidate on the panel: clean it, show each ink, read the meter, stop at a clear failure.
 local epd = require "epdlab"
 local targets = require "epdlab.tune.targets"
+local tour = require "epdlab.tour"
 
 local NOISE_READINGS = 8
 -- The standard error that repeated readings aim for, at each level of care.
@@ -12,10 +13,13 @@ local CLEAR = 3 -- standard errors, beyond which noise does not explain a margin
 ---@field l_star number
 ---@field a_star? number
 ---@field error number
+---@field from string
+---@field to string
 
 ---@class epdlab.TuneOutcome
 ---@field margins table<string, epdlab.TuneMargin>
 ---@field seen table<string, epdlab.TuneReading[]>
+---@field figures table<string, number?>
 ---@field passed boolean
 ---@field doubtful boolean not a pass, but noise could explain that
 ---@field busy_ms number
@@ -114,12 +118,11 @@ end
 ---@class epdlab.TuneTrial
 ---@field wave epdlab.Wave
 ---@field cleaner epdlab.Wave gives the white that the trial starts from
----@field inks string[] shown in turn
+---@field inks string[] shown in turn: the tour, or a part of it, and then any others
 ---@field wanted epdlab.TuneTargets
 ---@field care integer 0 for single readings, and more near a limit
 ---@field most_care integer
 ---@field whole? boolean go on after a failure
----@field ignore? string a target that is not judged
 
 ---@param trial epdlab.TuneTrial
 ---@return epdlab.TuneOutcome
@@ -127,23 +130,23 @@ function Bench:try(trial)
   local refreshes, readings = self.refreshes, self.readings
   local seen = { white = {}, black = {}, red = {}, light_grey = {}, dark_grey = {} }
   local outcome = { seen = seen, busy_ms = 0 }
-  local differential = trial.wave.kind == "differential"
+  local rows, from, toured = {}, "white", #tour.pictures(self.options.family == "red")
+  local worst_error = 0
 
   self:show("white", trial.cleaner)
-  seen.clean = { self:read(differential and trial.care or 0, trial.most_care) }
-  if differential then -- it leaves the background alone, so that is what a ghost is seen against
-    seen.white[1] = seen.clean[1]
-  end
-  for _, ink in ipairs(trial.inks) do
-    outcome.busy_ms = math.max(outcome.busy_ms, self:show(ink, trial.wave).busy_ms)
+  for place, ink in ipairs(trial.inks) do
+    local refresh = self:show(ink, trial.wave)
     local reading = self:read(trial.care, trial.most_care)
-    if not (differential and ink == "black" and seen.black[1]) then
-      table.insert(seen[ink], reading)
-    elseif reading.l_star > seen.black[1].l_star then -- every black here came from white
-      seen.black[1] = reading
-    end
-    outcome.margins = targets.margins(trial.wanted, seen)
-    outcome.margins[trial.ignore or ""] = nil
+    reading.from, reading.to, from = from, ink, ink
+    reading.busy_ms, reading.stalled = refresh.busy_ms, refresh.stalled
+    table.insert(seen[ink], reading)
+    rows[#rows + 1] = place <= toured and reading or nil
+    worst_error = math.max(worst_error, reading.error)
+    outcome.figures = targets.figures(rows, seen)
+    -- If the host stalled in every refresh, an upper bound is all that is known.
+    outcome.busy_ms = outcome.figures.update_ms or refresh.busy_ms
+    outcome.figures.update_ms = outcome.busy_ms
+    outcome.margins = targets.margins(trial.wanted, outcome.figures, worst_error)
     if not trial.whole and targets.least(outcome.margins, CLEAR) < 0 then
       break
     end
