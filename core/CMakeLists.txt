@@ -1,5 +1,5 @@
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(DEPENDENCIES REQUIRED IMPORTED_TARGET libftdi1>=1.5 lua5.4 jansson stb libmd)
+pkg_check_modules(DEPENDENCIES REQUIRED IMPORTED_TARGET libftdi1>=1.5 lua5.4 jansson stb libmd libzip)
 pkg_check_modules(CAIRO REQUIRED cairo>=1.16) # headers only: base/cairo_loader.c loads the library
 find_library(CSV_LIBRARY csv REQUIRED)
 

@@ -1,5 +1,8 @@
 /* Turns levels into words as a controller does: most significant bit first, on SCK's rising edge,
- * with D/C read at the eighth bit (4-wire) or sent as the first of nine (3-wire). */
+ * with D/C read at the eighth bit (4-wire) or sent as the first of nine (3-wire).
+ *
+ * Edges in one sample have no order of their own, so they get the order that a working bus has:
+ * what prepares a word comes before its clock, and what ends or answers it comes after. */
 #ifndef EPD_CAPTURE_FRAMER_H
 #define EPD_CAPTURE_FRAMER_H
 
@@ -20,6 +23,7 @@ typedef struct {
     bool is_spoilt;
     int64_t word_ns;
     size_t words, dropped_bits, drops;
+    size_t close_bits; /* whose SDA changed in the sample of their clock */
 } epd_framer;
 
 /* The `take` of an epd_level_sink whose `user` is the framer. */

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "base/common.h"
 #include "capture/read_rows.h"
@@ -12,16 +13,27 @@
 typedef enum {
     FORMAT_VCD,
     FORMAT_LEVELS,
-    FORMAT_TABLE
+    FORMAT_TABLE,
+    FORMAT_SESSION
 } capture_format;
+
+static bool is_zip(const epd_source *source)
+{
+    char start[4];
+
+    return pread(source->stream.file, start, sizeof start, 0) == sizeof start &&
+           memcmp(start, "PK\3\4", sizeof start) == 0;
+}
 
 static epd_status find_format(epd_source *source, capture_format *format, epd_error *err)
 {
     epd_rows rows;
     char *line;
 
-    *format = FORMAT_VCD;
     EPD_TRY(epd_source_rewind(source, err));
+    *format = is_zip(source) ? FORMAT_SESSION : FORMAT_VCD;
+    if (*format == FORMAT_SESSION)
+        return EPD_OK;
     for (size_t i = 0; i < LINES_TO_TELL; i++) {
         EPD_TRY(epd_source_line(source, &line, err));
         if (line && line[strspn(line, " \t")] == '$')
@@ -42,6 +54,8 @@ static epd_status send_levels(epd_source *source, capture_format format, epd_lev
     epd_rows rows;
 
     source->levels = sink;
+    if (format == FORMAT_SESSION)
+        return epd_session_read(source, err);
     if (format == FORMAT_VCD) {
         EPD_TRY(epd_source_rewind(source, err));
         return epd_vcd_read(source, err);
@@ -79,7 +93,7 @@ static epd_status read_levels(epd_source *source, capture_format format, const e
 
 static epd_status read_source(epd_source *source, const epd_event_sink *sink, epd_error *err)
 {
-    static const char *const names[] = {"vcd", "csv", "spi-table"};
+    static const char *const names[] = {"vcd", "csv", "spi-table", "sr"};
     capture_format format;
 
     EPD_TRY(find_format(source, &format, err));

@@ -9,7 +9,7 @@
 typedef struct {
     /* From the comment of our own traces. These are set before the first event. */
     char bench[96], panel[96], chip[32];
-    const char *format; /* "vcd", "csv" (levels) or "spi-table" (an analyser's words) */
+    const char *format; /* "vcd", "sr", "dsl", "csv" (levels), "spi-table" (words) or "log" */
     char channels[512]; /* as used: "sck=D0,sda=D1,..." */
     int spi;            /* 3 or 4 wires */
     bool has_reset, has_busy;
@@ -24,7 +24,7 @@ typedef struct {
     epd_capture_info *info; /* filled in as the file is read, if not NULL */
 } epd_capture_options;
 
-/* Streams a VCD file, a CSV file of levels or an SPI analyser's table to the sink. Inferences and
+/* Streams a capture in any of those formats to the sink. Inferences and
  * losses go to the console, which can also end the reading. */
 epd_status epd_capture_read(const char *path, const epd_capture_options *options,
                             const epd_event_sink *sink, const epd_console *console, epd_error *err);

@@ -4,11 +4,11 @@
 #include <string.h>
 #include <strings.h>
 
-#include "base/c_locale.h"
 #include "base/common.h"
 
 #define SEPARATORS ";\t|,"
 #define MOST_HEADING_LINES 1000
+#define PACKED_BITS 16
 
 static void keep_cell(void *cell, size_t size, void *user)
 {
@@ -99,14 +99,14 @@ static void name_columns(epd_rows *rows)
 static epd_status take_comment(epd_rows *rows, const char *line, epd_error *err)
 {
     const char *rate = strcasestr(line, "samplerate:"), *names = strcasestr(line, "Channels (");
-    char *unit;
 
-    rows->is_sigrok |= strstr(line, "libsigrok") || line[0] == 'M';
+    /* DSView names its library libsigrok4DSL, and has none of sigrok's habits. */
+    rows->is_sigrok |=
+        (strcasestr(line, "libsigrok") && !strcasestr(line, "4DSL")) || line[0] == 'M';
+    rate = rate ? rate : strcasestr(line, "sample rate:");
     if (rate) {
         rows->states_rate |= line[0] != 'M';
-        rows->rate_hz = epd_locale_strtod(rate + strlen("samplerate:"), &unit);
-        unit += strspn(unit, " ");
-        rows->rate_hz *= *unit == 'k' ? 1e3 : *unit == 'M' ? 1e6 : *unit == 'G' ? 1e9 : 1;
+        rows->rate_hz = epd_sample_rate_hz(strchr(rate, ':') + 1);
     }
     names = names ? strchr(names, ':') : NULL;
     if (!names)
@@ -128,6 +128,8 @@ static bool holds_values(const epd_rows *rows)
             cell[0] && (strchr("0123456789+-.'", cell[0]) || (strchr("xXzZ", cell[0]) && !cell[1]));
         counted += cell[0] == (char)('0' + counted) && !cell[1];
     }
+    if (strncasecmp(epd_rows_cell(rows, 0), "time", 4) == 0)
+        return false;
     bool is_numbered_header = rows->source->channel_count == 0 || rows->is_sigrok;
     if (counted >= 3 && counted + 1 >= EPD_MIN(filled, 10) && is_numbered_header)
         return false;
@@ -173,8 +175,31 @@ static epd_status read_heading(epd_rows *rows, epd_error *err)
     }
     return EPD_FAIL(err, EPD_ERR_INPUT,
                     "%s holds no levels or SPI words: give a VCD file, a CSV file with a column "
-                    "for each channel, or an SPI analyser's table",
+                    "for each channel, a .sr or .dsl session, or an SPI analyser's table",
                     source->path);
+}
+
+/* Saleae Logic 1 can put all channels into one number. Its bits become D0, D1 and so on. */
+static epd_status add_packed_channels(epd_rows *rows, epd_error *err)
+{
+    static const struct {
+        const char *name;
+        int base;
+    } columns[] = {{"datahex", 16}, {"datadec", 10}, {"databin", 2}};
+    epd_source *source = rows->source;
+
+    for (size_t i = 0; i < EPD_COUNT(columns) && source->channel_count == 2; i++) {
+        if (epd_source_channel_named(source, columns[i].name) == 1)
+            rows->packed_base = columns[i].base;
+    }
+    if (rows->packed_base)
+        source->channel_count = 1;
+    for (unsigned bit = 0; rows->packed_base && bit < PACKED_BITS; bit++) {
+        epd_channel channel = {.bit = bit};
+        epd_format(channel.name, sizeof channel.name, "D%u", bit);
+        EPD_TRY(epd_source_add_channel(source, &channel, err));
+    }
+    return EPD_OK;
 }
 
 epd_status epd_rows_open(epd_rows *rows, epd_source *source, epd_error *err)
@@ -183,8 +208,11 @@ epd_status epd_rows_open(epd_rows *rows, epd_source *source, epd_error *err)
     csv_init(&rows->parser, CSV_APPEND_NULL);
     EPD_TRY(epd_source_rewind(source, err));
     EPD_TRY(read_heading(rows, err));
+    EPD_TRY(add_packed_channels(rows, err));
     epd_rows_find_time(rows);
-    return epd_source_find_channels(source, err);
+    EPD_TRY(epd_source_find_channels(source, err));
+    epd_table_find_words(source);
+    return EPD_OK;
 }
 
 void epd_rows_close(epd_rows *rows)
@@ -208,10 +236,31 @@ epd_status epd_rows_next(epd_rows *rows, epd_error *err)
     return split(rows, rows->line, rows->separator, err);
 }
 
+static epd_status take_packed_levels(epd_rows *rows, epd_levels *levels, epd_error *err)
+{
+    epd_source *source = rows->source;
+    const char *cell = epd_rows_cell(rows, 1);
+    char digits[128], *end;
+
+    epd_plain_name(digits, cell);
+    size_t prefix = rows->packed_base == 2 && strncmp(digits, "0b", 2) == 0 ? 2 : 0;
+    unsigned long long bits = strtoull(digits + prefix, &end, rows->packed_base);
+    if (*end || end == digits + prefix || strchr(cell, '.'))
+        return epd_source_fault(source, err, "'%.40s' is not a number: check the file", cell);
+    for (int signal = 0; signal < EPD_SIGNAL_COUNT; signal++) {
+        int index = source->channel_of[signal];
+        if (index != EPD_NO_CHANNEL)
+            levels->of[signal] = "01"[bits >> source->channels[index].bit & 1];
+    }
+    return EPD_OK;
+}
+
 static epd_status take_levels(epd_rows *rows, epd_levels *levels, epd_error *err)
 {
     epd_source *source = rows->source;
 
+    if (rows->packed_base)
+        return take_packed_levels(rows, levels, err);
     for (int signal = 0; signal < EPD_SIGNAL_COUNT; signal++) {
         int column = source->channel_of[signal];
         if (column == EPD_NO_CHANNEL)

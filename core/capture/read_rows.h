@@ -19,7 +19,8 @@ typedef struct {
 
     bool is_sigrok, states_rate;
     double rate_hz;
-    int time_column;
+    int packed_base; /* of a number that holds all levels, or 0 */
+    int time_column, second_time_column;
     double unit_ns, first_time;
     int64_t time_ns; /* of the current row */
 } epd_rows;
@@ -44,6 +45,8 @@ epd_status epd_rows_read_levels(epd_rows *rows, epd_error *err);
 
 /* An SPI analyser's table has a word in each row. */
 bool epd_table_is_in(const epd_source *source);
+/* Takes a column of words for SDA, where no channel has one of its usual names. */
+void epd_table_find_words(epd_source *source);
 epd_status epd_table_read(epd_source *source, const epd_event_sink *sink, epd_error *err);
 
 #endif

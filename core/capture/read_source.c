@@ -1,5 +1,6 @@
 #include "capture/read_source.h"
 
+#include <math.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
@@ -40,7 +41,8 @@ static epd_status next_block(epd_source *source, epd_error *err)
     }
     if (err->status == EPD_ERR_INPUT && source->line == 0) {
         const epd_error cause = *err;
-        epd_error_set(err, EPD_ERR_INPUT, "%s; export a .sr or .sal session as VCD or CSV first",
+        epd_error_set(err, EPD_ERR_INPUT,
+                      "%s; export a .logicdata or other binary capture as VCD or CSV first",
                       cause.message);
     }
     return err->status;
@@ -98,6 +100,16 @@ const char *epd_plain_name(char plain[128], const char *name)
     }
     plain[length] = '\0';
     return plain;
+}
+
+double epd_sample_rate_hz(const char *text)
+{
+    char *unit;
+    double rate = epd_locale_strtod(text, &unit);
+
+    unit += strspn(unit, " ");
+    rate *= *unit == 'k' || *unit == 'K' ? 1e3 : *unit == 'M' ? 1e6 : *unit == 'G' ? 1e9 : 1;
+    return isfinite(rate) && rate > 0 ? rate : 0;
 }
 
 double epd_time_unit_ns(const char *unit)

@@ -14,7 +14,7 @@ typedef struct {
     char name[64];
     char scope[32]; /* of a VCD variable */
     char code[16];  /* likewise; channels with one code and bit are one wire */
-    unsigned bit;   /* of a vector, from its right end */
+    unsigned bit;   /* of a vector, from its right end, or of a session's sample */
 } epd_channel;
 
 typedef struct {
@@ -67,6 +67,12 @@ const char *epd_plain_name(char plain[128], const char *name);
 
 /* Nanoseconds in "s", "ms", "microseconds" and so on; 0 if that is no unit. */
 double epd_time_unit_ns(const char *unit);
+
+/* Hertz in "12.5 MHz" and the like; 0 if that is no rate. */
+double epd_sample_rate_hz(const char *text);
+
+/* Sends the levels of a sigrok or DSView session to `levels`. */
+epd_status epd_session_read(epd_source *source, epd_error *err);
 
 /* Sends a VCD file's levels to `levels`. */
 epd_status epd_vcd_read(epd_source *source, epd_error *err);

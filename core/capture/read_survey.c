@@ -37,16 +37,24 @@ epd_status epd_survey_take(void *user, int64_t time_ns, const epd_levels *levels
     epd_survey *survey = user;
     const char *before = survey->last.of, *now = levels->of;
     bool selected = !has(survey, EPD_CS) || now[EPD_CS] == '0';
+    bool is_bit = before[EPD_SCK] == '0' && now[EPD_SCK] == '1' && (selected || survey->bits > 0);
+    bool reset_moves = epd_level_flipped(before[EPD_RST], now[EPD_RST]);
 
     (void)err;
-    if (epd_level_flipped(before[EPD_RST], now[EPD_RST]))
+    /* In one sample, a clock comes after the end of a reset and before the start of one. */
+    if (reset_moves && now[EPD_RST] == '1')
         end_select(survey);
     if (epd_level_flipped(before[EPD_DC], now[EPD_DC])) {
         survey->dc_moves = true;
         survey->dc_changes[survey->lead_bits % EPD_SURVEY_PLACES] += !survey->is_past_lead;
+        /* A clock in the same sample may be the last of its word, or the first of the next. */
+        survey->dc_changes[(survey->lead_bits + 1) % EPD_SURVEY_PLACES] +=
+            is_bit && !survey->is_past_lead;
     }
-    if (before[EPD_SCK] == '0' && now[EPD_SCK] == '1' && (selected || survey->bits > 0))
+    if (is_bit)
         count_bit(survey, time_ns);
+    if (reset_moves && now[EPD_RST] == '0')
+        end_select(survey);
     if (!selected && now[EPD_CS] == '1') {
         survey->lead_ends_word |= !survey->is_past_lead;
         end_select(survey);
@@ -76,18 +84,23 @@ static int infer_wires(const epd_survey *survey)
     return 4;
 }
 
-/* The place in a word that has the most marks, or -1 if there are none. */
-static int commonest_place(const size_t marks[EPD_SURVEY_PLACES], unsigned word_bits)
+/* The place in a word that has the most marks, and of those the most pauses; or -1 without marks.
+ */
+static int commonest_place(const epd_survey *survey, const size_t marks[EPD_SURVEY_PLACES],
+                           unsigned word_bits)
 {
-    size_t most = 0;
+    size_t most = 0, most_pauses = 0;
     int best = -1;
 
     for (unsigned place = 0; place < word_bits; place++) {
-        size_t count = 0;
-        for (unsigned i = place; i < EPD_SURVEY_PLACES; i += word_bits)
+        size_t count = 0, pauses = 0;
+        for (unsigned i = place; i < EPD_SURVEY_PLACES; i += word_bits) {
             count += marks[i];
-        if (count > most) {
+            pauses += survey->pauses[i];
+        }
+        if (count > most || (count > 0 && count == most && pauses > most_pauses)) {
             most = count;
+            most_pauses = pauses;
             best = (int)place;
         }
     }
@@ -100,8 +113,8 @@ static unsigned bits_to_skip(const epd_survey *survey, unsigned word_bits)
     if (survey->lead_ends_word || survey->lead_bits == 0)
         return (unsigned)(survey->lead_bits % word_bits);
 
-    int by_dc = word_bits == 8 ? commonest_place(survey->dc_changes, word_bits) : -1;
-    int place = by_dc >= 0 ? by_dc : commonest_place(survey->pauses, word_bits);
+    int by_dc = word_bits == 8 ? commonest_place(survey, survey->dc_changes, word_bits) : -1;
+    int place = by_dc >= 0 ? by_dc : commonest_place(survey, survey->pauses, word_bits);
     epd_console_notice(survey->source->console, "%s: %s, so words are taken to begin %s",
                        survey->source->path,
                        has(survey, EPD_CS) ? "CS is low from the start" : "no channel is CS",

@@ -1,4 +1,5 @@
-/* The tables of Saleae's SPI analyser: "Time [s],Packet ID,MOSI,MISO", and Logic 2's
+/* The tables of Saleae's SPI analyser: "Time [s],Packet ID,MOSI,MISO", Logic 1's
+ * "Time [s], Analyzer Name, Decoded Protocol Result", and Logic 2's
  * "name,type,start_time,duration,mosi,miso". It knows no D/C, so people wire that to MISO. */
 #include <stdlib.h>
 #include <string.h>
@@ -10,6 +11,7 @@
 #define CELL_SIZE 64
 #define LARGEST_WORD 0x1FF
 #define WORDS_KEPT 1024
+#define RESULT_COLUMN "decodedprotocolresult"
 
 typedef enum {
     BINARY,
@@ -28,7 +30,7 @@ typedef struct {
     epd_source *source;
     const epd_event_sink *sink;
     epd_rows rows;
-    int name_column, type_column, dc_column;
+    int name_column, type_column, dc_column, result_column;
     char analyser[CELL_SIZE];
     word_reading seen[WORDS_KEPT];
     bool is_surveyed;
@@ -39,10 +41,33 @@ typedef struct {
     long largest[BASE_END];
 } table_reader;
 
+/* A row's word and its D/C as text. A row can also be an error, or hold nothing of SPI. */
+typedef struct {
+    const char *word, *dc; /* `word` is NULL in a row without one */
+    bool is_error, is_foreign;
+    char mosi[CELL_SIZE], miso[CELL_SIZE];
+} table_row;
+
 bool epd_table_is_in(const epd_source *source)
 {
     return epd_source_channel_named(source, "packetid") != EPD_NO_CHANNEL ||
-           epd_source_channel_named(source, "starttime") != EPD_NO_CHANNEL;
+           epd_source_channel_named(source, "starttime") != EPD_NO_CHANNEL ||
+           epd_source_channel_named(source, RESULT_COLUMN) != EPD_NO_CHANNEL;
+}
+
+void epd_table_find_words(epd_source *source)
+{
+    static const char *const names[] = {"byte", "word", "value", "data"};
+    int *channel_of = source->channel_of;
+
+    if (channel_of[EPD_SCK] != EPD_NO_CHANNEL || channel_of[EPD_SDA] != EPD_NO_CHANNEL ||
+        source->is_named[EPD_SDA])
+        return;
+    channel_of[EPD_SDA] = epd_source_channel_named(source, RESULT_COLUMN);
+    for (size_t i = 0; i < EPD_COUNT(names) && channel_of[EPD_DC] != EPD_NO_CHANNEL; i++) {
+        if (channel_of[EPD_SDA] == EPD_NO_CHANNEL)
+            channel_of[EPD_SDA] = epd_source_channel_named(source, names[i]);
+    }
 }
 
 /* Finds the digits of "0x1B", "0b 0001 1011" or "'27' (0x1B)", and returns their base or 0. */
@@ -178,30 +203,68 @@ static epd_status tell_row(table_reader *table, const char *cell, const char *dc
     return table->sink->take(table->sink->user, &event, err);
 }
 
+/* Splits "MOSI: 0x12;  MISO: 0x00". The rows of all analysers are in this one table. */
+static void split_result(const table_reader *table, table_row *row)
+{
+    const char *result = epd_rows_cell(&table->rows, table->result_column);
+    const char *mosi = strcasestr(result, "MOSI:"), *miso = strcasestr(result, "MISO:");
+
+    row->is_error = !mosi && strcasestr(result, "CLK line");
+    row->is_foreign = !mosi && !row->is_error;
+    row->word = mosi ? row->mosi : NULL;
+    if (!mosi)
+        return;
+    size_t length = miso && miso > mosi ? (size_t)(miso - mosi) : strlen(mosi);
+    while (strchr("; ", mosi[length - 1]))
+        length--;
+    epd_format(row->mosi, CELL_SIZE, "%.*s", (int)(length - strlen("MOSI:")),
+               mosi + strlen("MOSI:"));
+    if (miso && table->dc_column == EPD_NO_CHANNEL) {
+        epd_format(row->miso, CELL_SIZE, "%s", miso + strlen("MISO:"));
+        row->dc = row->miso;
+    }
+}
+
+static void split_row(const table_reader *table, table_row *row)
+{
+    const epd_rows *rows = &table->rows;
+    const char *type = epd_rows_cell(rows, table->type_column);
+    bool is_word = !type[0] || strcasecmp(type, "result") == 0;
+
+    row->word = is_word ? epd_rows_cell(rows, table->source->channel_of[EPD_SDA]) : NULL;
+    row->dc = epd_rows_cell(rows, table->dc_column);
+    row->is_error = strcasecmp(type, "error") == 0;
+    row->is_foreign = false;
+    if (table->result_column != EPD_NO_CHANNEL)
+        split_result(table, row);
+}
+
 static epd_status walk_rows(table_reader *table, epd_error *err)
 {
     epd_source *source = table->source;
     epd_rows *rows = &table->rows;
     long reset = -1, busy = -1;
-    size_t errors = 0;
+    size_t errors = 0, foreign = 0, first_foreign = 0;
+    table_row row;
 
     while (rows->line) {
-        const char *type = epd_rows_cell(rows, table->type_column);
-        const char *cell = epd_rows_cell(rows, source->channel_of[EPD_SDA]);
-        const char *dc = epd_rows_cell(rows, table->dc_column);
-        bool is_word = !type[0] || strcasecmp(type, "result") == 0;
-
-        errors += strcasecmp(type, "error") == 0;
+        split_row(table, &row);
+        errors += row.is_error;
+        if (row.is_foreign && foreign++ == 0)
+            first_foreign = source->line;
         EPD_TRY(epd_rows_read_time(rows, err));
-        if (is_word && !table->is_surveyed) {
-            EPD_TRY(survey_row(table, cell, dc, err));
-        } else if (is_word && !source->is_done) {
+        if (row.word && !table->is_surveyed) {
+            EPD_TRY(survey_row(table, row.word, row.dc, err));
+        } else if (row.word && !source->is_done) {
             EPD_TRY(tell_pin(table, EPD_RST, &reset, err));
             EPD_TRY(tell_pin(table, EPD_BUSY, &busy, err));
-            EPD_TRY(tell_row(table, cell, dc, err));
+            EPD_TRY(tell_row(table, row.word, row.dc, err));
         }
         EPD_TRY(epd_rows_next(rows, err));
     }
+    if (foreign > 0)
+        epd_console_notice(source->notices, "%s: left out %zu row%s without MOSI, from line %zu",
+                           source->path, foreign, foreign == 1 ? "" : "s", first_foreign);
     if (errors > 0)
         epd_console_notice(source->notices,
                            "%s: the analyser gave up on %zu transfers: check its clock polarity",
@@ -215,6 +278,9 @@ static epd_status read_rows(table_reader *table, epd_error *err)
     epd_status status = epd_rows_open(&table->rows, source, err);
 
     table->name_column = epd_source_channel_named(source, "name");
+    if (table->name_column == EPD_NO_CHANNEL)
+        table->name_column = epd_source_channel_named(source, "analyzername");
+    table->result_column = epd_source_channel_named(source, RESULT_COLUMN);
     table->type_column = epd_source_channel_named(source, "type");
     table->dc_column = source->channel_of[EPD_DC];
     if (table->dc_column == EPD_NO_CHANNEL && !source->is_named[EPD_DC])

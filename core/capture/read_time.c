@@ -30,9 +30,9 @@ static double column_unit_ns(const epd_rows *rows, const char *name)
         return rows->rate_hz > 0 && !rows->is_sigrok ? 1e9 / rows->rate_hz : 0;
     if (!time)
         return strstr(plain, "seconds") ? epd_time_unit_ns(plain) : -1;
-    if (rows->is_sigrok)
-        return rows->states_rate ? sigrok_unit_ns(rows->rate_hz) : 0;
     time += strlen(strncmp(time, "timestamp", 9) == 0 ? "timestamp" : "time");
+    if (rows->is_sigrok && epd_time_unit_ns(time) == 0)
+        return rows->states_rate ? sigrok_unit_ns(rows->rate_hz) : 0;
     if (*time)
         return epd_time_unit_ns(time) > 0 ? epd_time_unit_ns(time) : -1;
     if (strcmp(plain, "starttime") != 0)
@@ -55,6 +55,11 @@ void epd_rows_find_time(epd_rows *rows)
             rows->time_column = (int)i;
             rows->unit_ns = unit_ns;
         }
+    }
+    rows->second_time_column = EPD_NO_CHANNEL;
+    for (int i = rows->time_column + 1; i > 0 && i < (int)source->channel_count; i++) {
+        if (strcmp(source->channels[i].name, source->channels[rows->time_column].name) == 0)
+            rows->second_time_column = i;
     }
     if (rows->unit_ns == 0)
         epd_console_notice(source->notices, "%s gives no usable times: only the order is known",
@@ -89,6 +94,11 @@ epd_status epd_rows_read_time(epd_rows *rows, epd_error *err)
     const char *cell = epd_rows_cell(rows, rows->time_column);
     double time = (double)rows->index;
 
+    if (rows->second_time_column != EPD_NO_CHANNEL &&
+        strcmp(cell, epd_rows_cell(rows, rows->second_time_column)) != 0)
+        return epd_source_fault(
+            rows->source, err,
+            "each channel has its own times: export with one time column, or as VCD");
     if (rows->unit_ns == 0) {
         rows->time_ns = EPD_TIME_UNKNOWN;
         return EPD_OK;
