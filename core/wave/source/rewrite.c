@@ -1,10 +1,9 @@
 #include "wave/source/rewrite.h"
 
-#include <ctype.h>
 #include <stdlib.h>
 
 #include "base/common.h"
-#include "base/encoding.h"
+#include "wave/source/spell.h"
 
 #define NUMBERS_IN_A_LINE 8
 #define LIST_SIZE 240
@@ -280,65 +279,19 @@ static epd_status plan(rewriter *state)
     return EPD_OK;
 }
 
-/* Positive for capital hex digits, negative for small ones. */
-static int letter_case(epd_origin origin)
-{
-    int balance = 0;
-
-    if (origin.written == EPD_WRITTEN_NOWHERE || origin.written == EPD_WRITTEN_EXPRESSION ||
-        (origin.written != EPD_WRITTEN_HEX_DIGITS &&
-         (origin.length < 3 || tolower((unsigned char)origin.text[1]) != 'x')))
-        return 0;
-    for (uint32_t i = 0; i < origin.length; i++)
-        if (isxdigit((unsigned char)origin.text[i]))
-            balance +=
-                !!isupper((unsigned char)origin.text[i]) - !!islower((unsigned char)origin.text[i]);
-    return balance;
-}
-
-/* As the number itself has it; else as the chosen tables do; else as the file does. */
-static const char *hex_digits(const rewriter *state, epd_origin origin)
+/* The letter case is that of the model; else of the chosen tables; else of the file. */
+static void spell(const rewriter *state, epd_origin origin, uint8_t value, epd_buffer *out)
 {
     const epd_token *token = (const epd_token *)(const void *)state->tokens.bytes;
-    int balance = letter_case(origin);
+    int balance = epd_letter_case(origin);
 
     for (size_t k = 0; !balance && k < state->change_count; k++)
         for (size_t i = 0; i < state->changes[k].table->count; i++)
-            balance += letter_case(state->changes[k].table->origins[i]);
+            balance += epd_letter_case(state->changes[k].table->origins[i]);
     for (bool open = !balance; open && token->kind; token++)
         if (token->kind == EPD_TOKEN_NUMBER)
-            balance += letter_case(epd_token_origin(token, EPD_WRITTEN_NUMBER));
-    return balance < 0 ? "0123456789abcdef" : "0123456789ABCDEF";
-}
-
-/* With the model's prefix, width, digit separators and suffix. */
-static void spell_number(const rewriter *state, epd_origin model, unsigned value, epd_buffer *out)
-{
-    const char *digits = hex_digits(state, model), *end = model.text + model.length;
-    int mark = model.length > 2 && *model.text == '0' ? tolower((unsigned char)model.text[1]) : 0;
-    bool bare_octal =
-        isdigit(mark) && mark != '0' && state->tables->source.language != EPD_LANGUAGE_RUST;
-    unsigned base = mark == 'x' ? 16 : mark == 'b' ? 2 : mark == 'o' || bare_octal ? 8 : 10;
-    const char *first = model.text + (bare_octal ? 1 : base == 10 ? 0 : 2), *suffix = first;
-    char spelt[64], *start = spelt + sizeof(spelt) - 1;
-
-    while (suffix < end && (isxdigit((unsigned char)*suffix) || strchr("_'", *suffix)))
-        suffix++;
-    while (suffix > first && suffix[-1] == '_')
-        suffix--;
-    const char *at = base == 10 ? first : suffix;
-
-    *start = '\0';
-    do {
-        if (at > first && strchr("_'", *--at)) {
-            *--start = *at;
-        } else {
-            *--start = digits[value % base];
-            value /= base;
-        }
-    } while ((value || at > first) && start > spelt);
-    epd_buffer_printf(out, "%.*s%s%.*s", (int)(first - model.text), model.text, start,
-                      (int)(end - suffix), suffix);
+            balance += epd_letter_case(epd_token_origin(token, EPD_WRITTEN_NUMBER));
+    epd_spell_like(origin, value, balance < 0, state->tables->source.language, out);
 }
 
 /* A byte that had no number of its own is spelt like the nearest one before it. */
@@ -351,26 +304,7 @@ static void spell_new_number(const rewriter *state, const edit *each, size_t ind
         if (table->origins[i].written == EPD_WRITTEN_NUMBER &&
             holds(table->definition, table->origins[i].text))
             model = table->origins[i];
-    spell_number(state, model, each->change->bytes[index], out);
-}
-
-static void spell_literal(const rewriter *state, const edit *each, epd_buffer *out)
-{
-    epd_origin origin = each->change->table->origins[each->index];
-    unsigned value = each->change->bytes[each->index];
-    const char *digits = hex_digits(state, origin);
-    bool octal = origin.length > 2 && isdigit((unsigned char)origin.text[1]);
-
-    /* In C a hex escape swallows the digits that follow it. */
-    octal |=
-        state->tables->source.language == EPD_LANGUAGE_C && isxdigit((unsigned char)*each->end);
-    if (origin.written == EPD_WRITTEN_NUMBER)
-        spell_number(state, origin, value, out);
-    else if (origin.written == EPD_WRITTEN_CHARACTER && octal)
-        epd_buffer_printf(out, "\\%03o", value);
-    else
-        epd_buffer_printf(out, "%s%c%c", origin.written == EPD_WRITTEN_CHARACTER ? "\\x" : "",
-                          digits[value / 16], digits[value % 16]);
+    spell(state, model, each->change->bytes[index], out);
 }
 
 static const char *line_start(const rewriter *state, const char *at)
@@ -405,83 +339,6 @@ static void spell_added_numbers(const rewriter *state, const edit *each, epd_buf
         epd_buffer_printf(out, ",\n%.*s", brace_width, brace_line);
 }
 
-/* Walks the stored file beside its text. Decoding keeps every visible ASCII character, so those
- * keep the two in step, whatever becomes of line ends, blanks and other characters. */
-typedef struct {
-    const epd_source_file *file;
-    size_t unit_size, low_byte; /* of one ASCII character */
-    const char *text;
-    size_t offset;
-} file_cursor;
-
-static file_cursor cursor_at_start(const epd_source_file *file)
-{
-    file_cursor cursor = {file, 1, 0, file->text};
-    const char *encoding = epd_text_encoding(file->bytes, file->size, &cursor.offset);
-
-    if (encoding && strncmp(encoding, "UTF-", 4) == 0) {
-        cursor.unit_size = strstr(encoding, "16") ? 2 : 4;
-        cursor.low_byte = strstr(encoding, "BE") ? cursor.unit_size - 1 : 0;
-    }
-    return cursor;
-}
-
-/* 0 for what is not ASCII, and at the end. */
-static char ascii_at(const file_cursor *cursor, size_t offset)
-{
-    const uint8_t *unit = cursor->file->bytes + offset;
-
-    if (offset + cursor->unit_size > cursor->file->size)
-        return 0;
-    for (size_t i = 0; i < cursor->unit_size; i++)
-        if (unit[i] > (i == cursor->low_byte ? 0x7F : 0))
-            return 0;
-    return (char)unit[cursor->low_byte];
-}
-
-static bool is_visible(char letter)
-{
-    return letter > ' ' && letter <= '~';
-}
-
-static void find_letter(file_cursor *cursor)
-{
-    while (is_visible(*cursor->text) && cursor->offset < cursor->file->size &&
-           ascii_at(cursor, cursor->offset) != *cursor->text)
-        cursor->offset += cursor->unit_size;
-}
-
-static void move_to(file_cursor *cursor, const char *target)
-{
-    for (; cursor->text < target; cursor->text++) {
-        find_letter(cursor);
-        if (ascii_at(cursor, cursor->offset) == *cursor->text)
-            cursor->offset += cursor->unit_size;
-    }
-}
-
-static const char *line_end_of(const file_cursor *cursor)
-{
-    for (size_t at = 0; at < cursor->file->size; at += cursor->unit_size) {
-        if (ascii_at(cursor, at) == '\n')
-            break;
-        if (ascii_at(cursor, at) == '\r')
-            return ascii_at(cursor, at + cursor->unit_size) == '\n' ? "\r\n" : "\r";
-    }
-    return "\n";
-}
-
-static void add_encoded(const file_cursor *cursor, const char *text, epd_buffer *copy)
-{
-    for (; *text; text++) {
-        const char letter[] = {*text, '\0'};
-
-        for (const char *at = *text == '\n' ? line_end_of(cursor) : letter; *at; at++)
-            for (size_t i = 0; i < cursor->unit_size; i++)
-                epd_buffer_add_byte(copy, i == cursor->low_byte ? (uint8_t)*at : 0);
-    }
-}
-
 static int by_place(const void *a, const void *b)
 {
     const char *first = ((const edit *)a)->start, *second = ((const edit *)b)->start;
@@ -507,9 +364,9 @@ static void note_replaced_items(const rewriter *state)
 
 static epd_status write_copy(rewriter *state, epd_buffer *copy)
 {
-    file_cursor cursor = cursor_at_start(state->file);
+    epd_splicer splicer = epd_splice_start(state->file, copy);
     epd_buffer spelt = {0};
-    size_t count, copied = 0;
+    size_t count;
     edit *edits = edits_of(state, &count);
 
     if (count)
@@ -517,20 +374,16 @@ static epd_status write_copy(rewriter *state, epd_buffer *copy)
     for (size_t i = 0; i < count; i++) {
         epd_buffer_clear(&spelt);
         if (edits[i].kind == REPLACE_LITERAL)
-            spell_literal(state, &edits[i], &spelt);
+            spell(state, edits[i].change->table->origins[edits[i].index],
+                  edits[i].change->bytes[edits[i].index], &spelt);
         else if (edits[i].kind == REPLACE_ITEM)
             spell_new_number(state, &edits[i], edits[i].index, &spelt);
         else
             spell_added_numbers(state, &edits[i], &spelt);
-        move_to(&cursor, edits[i].start);
-        find_letter(&cursor);
-        epd_buffer_add(copy, state->file->bytes + copied, cursor.offset - copied);
-        add_encoded(&cursor, epd_buffer_text(&spelt), copy);
+        epd_splice(&splicer, edits[i].start, edits[i].end, epd_buffer_text(&spelt));
         copy->failed |= spelt.failed;
-        move_to(&cursor, edits[i].end);
-        copied = cursor.offset;
     }
-    epd_buffer_add(copy, state->file->bytes + copied, state->file->size - copied);
+    epd_splice_finish(&splicer);
     epd_buffer_free(&spelt);
     if (count)
         note_replaced_items(state);

@@ -2,13 +2,8 @@
 #ifndef EPD_WAVE_SOURCE_REWRITE_H
 #define EPD_WAVE_SOURCE_REWRITE_H
 
+#include "wave/source/splice.h"
 #include "wave/source/table.h"
-
-typedef struct {
-    const uint8_t *bytes; /* as stored, in any encoding and with any line ends */
-    size_t size;
-    const char *text; /* what they decode to, which the tables were read from */
-} epd_source_file;
 
 typedef struct {
     const epd_table *table;
