@@ -111,8 +111,10 @@ static epd_status print_result(const cli_call *call, const epd_findings *finding
                                            "colours", "frames", "refreshes", NULL};
     static const char *const image_keys[] = {"file", "command", "width", "height", "colours", NULL};
     const json_t *result = call->result;
+    bool foreign = strcmp(cli_json_text(result, "chip_from"), "foreign") == 0;
 
-    cli_print("%s: %s, %.0f-wire SPI%s%s%s\n\n", call->arguments[0], cli_json_text(result, "chip"),
+    cli_print("%s: %s, %.0f-wire SPI%s%s%s\n\n", call->arguments[0],
+              foreign ? "a foreign controller" : cli_json_text(result, "chip"),
               cli_json_number(result, "spi"),
               json_is_true(json_object_get(result, "has_busy")) ? "" : ", no BUSY",
               json_is_true(json_object_get(result, "has_reset")) ? "" : ", no RST",

@@ -45,8 +45,8 @@ static epd_link *tapped_link(epd_bench *bench, epd_error *err)
     if (!options.trace && !bench->options.watch)
         return bench->link;
     if (bench->options.watch && !bench->watch) {
-        bench->watch =
-            epd_watch_open(profile ? profile->chip : bench->options.chip, bench->console, err);
+        bench->watch = epd_watch_open(profile ? profile->chip : bench->options.chip, profile,
+                                      bench->console, err);
         if (!bench->watch)
             return NULL;
     }

@@ -3,12 +3,16 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "base/clock.h"
 #include "base/common.h"
 #include "capture/check_rules.h"
 #include "epdlab/text.h"
 
 /* Far beyond any controller's RAM. The rest of a command that never ends is not kept. */
 #define MAX_STEP_BYTES 10000000
+
+/* Drivers pulse RST for 1 to 5 ms before a partial refresh, and for 10 ms or more at start-up. */
+#define LONGEST_SHORT_RESET_NS (8 * EPD_NS_PER_MS)
 
 static const char *const rule_names[RULE_END] = {
     [RULE_PARAMETER_MISSING] = "parameter-missing",
@@ -28,6 +32,10 @@ static const char *const rule_names[RULE_END] = {
     [RULE_BLANK_READ] = "blank-read",
     [RULE_UNKNOWN_OPCODE] = "unknown-opcode",
     [RULE_OTP_BURN] = "otp-burn",
+    [RULE_OLD_PLANE_STALE] = "old-plane-stale",
+    [RULE_RAM_LOST] = "ram-lost-in-sleep",
+    [RULE_WINDOW_BEYOND] = "window-beyond-panel",
+    [RULE_SLEEP_IGNORED] = "sleep-ignored",
 };
 
 void epd_rules_report(epd_checker *checker, epd_rule rule, epd_severity severity,
@@ -37,9 +45,9 @@ void epd_rules_report(epd_checker *checker, epd_rule rule, epd_severity severity
     epd_finding finding = {rule_names[rule], severity, text};
     va_list arguments;
 
-    if (checker->failure.status != EPD_OK || checker->reported[rule][step->opcode])
+    if (checker->failure.status != EPD_OK || checker->reported[rule][step->opcode] > severity)
         return;
-    checker->reported[rule][step->opcode] = true;
+    checker->reported[rule][step->opcode] = (uint8_t)(severity + 1);
     va_start(arguments, format);
     (void)vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
@@ -68,6 +76,7 @@ epd_checker *epd_checker_new(const epd_checker_options *options, epd_findings *f
     checker->options = *options;
     checker->findings = findings;
     checker->last_event_ns = EPD_TIME_UNKNOWN;
+    checker->shadow.profile = options->profile;
     epd_shadow_start(&checker->shadow, options->chip, false);
     checker->busy.active_high = checker->shadow.solomon;
     return checker;
@@ -89,12 +98,15 @@ static void conclude(epd_checker *checker, const epd_step *step, const epd_outco
 {
     const epd_checker_options *options = &checker->options;
 
+    if (outcome->reset || outcome->refreshed)
+        epd_rules_busy_settle(checker, outcome->refreshed);
     if (outcome->reset) {
         checker->refresh = (epd_refresh_watch){0};
         checker->saw_reset = true;
     }
     if (options->observe && checker->failure.status == EPD_OK)
-        options->observe(options->user, &checker->shadow, step, outcome, &checker->failure);
+        options->observe(options->user, &checker->shadow, &checker->ram, step, outcome,
+                         &checker->failure);
 }
 
 static void act(epd_checker *checker)
@@ -107,7 +119,11 @@ static void act(epd_checker *checker)
     epd_rules_frame_rate(checker, step);
 
     epd_outcome outcome = epd_shadow_apply(&checker->shadow, step);
+    epd_ram_take(&checker->ram, &checker->shadow, step, &outcome);
+    if (checker->busy.cause.number == step->number)
+        checker->busy.powering_off = outcome.powered_off;
     epd_rules_outcome(checker, step, &outcome);
+    epd_rules_ram(checker, step, &outcome);
     epd_rules_power_outcome(checker, step, &outcome);
     conclude(checker, step, &outcome);
 }
@@ -124,12 +140,41 @@ static void end_step(epd_checker *checker, bool cut)
         act(checker);
 }
 
-static void reset(epd_checker *checker)
+/* Drivers rely on a Solomon controller's registers after a pulse on RST, and send 0x12 when they
+ * want the reset values. A long pulse before any command is taken for the start-up. */
+static bool keeps_registers(const epd_checker *checker, int64_t now_ns)
 {
-    epd_shadow_start(&checker->shadow, checker->options.chip, true);
+    if (!checker->shadow.solomon || checker->shadow.asleep)
+        return false;
+    if (checker->step.number)
+        return true;
+    return now_ns != EPD_TIME_UNKNOWN && checker->reset_since_ns != EPD_TIME_UNKNOWN &&
+           (double)now_ns - (double)checker->reset_since_ns <= (double)LONGEST_SHORT_RESET_NS;
+}
+
+static void begin_reset(epd_checker *checker, int64_t now_ns)
+{
+    epd_rules_busy_settle(checker, false);
+    checker->in_reset = true;
+    checker->reset_since_ns = now_ns;
+    checker->shadow.power = EPD_POWER_OFF;
+    checker->refresh.powered_by = checker->refresh.refreshed_by = (epd_step){0};
+    checker->refresh.powered_refreshes = 0;
     checker->busy.cause = (epd_step){0};
-    checker->busy.dropped = false;
-    conclude(checker, NULL, &(epd_outcome){.reset = true});
+    checker->busy.dropped = checker->busy.powering_off = false;
+}
+
+/* What a reset did is known only once its length is. */
+static void end_reset(epd_checker *checker, bool keep)
+{
+    const epd_outcome outcome = {.reset = true};
+
+    if (checker->in_reset && !keep) {
+        epd_shadow_start(&checker->shadow, checker->options.chip, true);
+        epd_ram_take(&checker->ram, &checker->shadow, NULL, &outcome);
+        conclude(checker, NULL, &outcome);
+    }
+    checker->in_reset = false;
 }
 
 static void begin_step(epd_checker *checker, const epd_event *event)
@@ -145,6 +190,8 @@ static void begin_step(epd_checker *checker, const epd_event *event)
     if (checker->shadow.asleep && !checker->has_reset_pin) {
         epd_shadow_start(&checker->shadow, checker->options.chip, false);
         checker->refresh = (epd_refresh_watch){0};
+        checker->ram.x = checker->ram.y = 0;
+        epd_rules_busy_settle(checker, false);
     }
     epd_rules_busy_command(checker, &checker->step);
     if (command && !command->sent.most && !command->sent.stream && !epd_command_reads(command))
@@ -164,6 +211,8 @@ epd_status epd_checker_take(void *user, const epd_event *event, epd_error *err)
 
     if (event->kind == EPD_EVENT_COMMAND || (event->kind == EPD_EVENT_RESET && !event->value)) {
         end_step(checker, false);
+        end_reset(checker, false);
+        epd_rules_sleep_next(checker, event);
         epd_rules_power_pause(checker, event->time_ns);
     }
     switch (event->kind) {
@@ -176,8 +225,10 @@ epd_status epd_checker_take(void *user, const epd_event *event, epd_error *err)
         break;
     case EPD_EVENT_RESET:
         checker->has_reset_pin = true;
-        if (!event->value)
-            reset(checker);
+        if (event->value)
+            end_reset(checker, keeps_registers(checker, event->time_ns));
+        else
+            begin_reset(checker, event->time_ns);
         break;
     case EPD_EVENT_BUSY:
         epd_rules_busy_level(checker, event->value);
@@ -190,6 +241,8 @@ epd_status epd_checker_take(void *user, const epd_event *event, epd_error *err)
 epd_status epd_checker_finish(epd_checker *checker, epd_error *err)
 {
     end_step(checker, !checker->options.whole_run);
+    end_reset(checker, false);
+    epd_rules_sleep_next(checker, NULL);
     epd_rules_busy_at_end(checker);
     epd_rules_reads_at_end(checker);
     epd_rules_power_at_end(checker);

@@ -2,15 +2,16 @@
 #ifndef EPD_CAPTURE_CHECK_H
 #define EPD_CAPTURE_CHECK_H
 
-#include "capture/decode_shadow.h"
+#include "capture/decode_ram.h"
 #include "epdlab/finding.h"
 
 typedef struct {
     epd_chip_id chip;
+    const epd_profile *profile; /* or NULL; must outlive the checker */
     bool whole_run; /* the events end where the host stopped, not where an analyser did */
     /* May be NULL. Hears of each command once it has acted; a hardware reset has a NULL step. */
-    epd_status (*observe)(void *user, const epd_shadow *shadow, const epd_step *step,
-                          const epd_outcome *outcome, epd_error *err);
+    epd_status (*observe)(void *user, const epd_shadow *shadow, const epd_ram *ram,
+                          const epd_step *step, const epd_outcome *outcome, epd_error *err);
     void *user;
 } epd_checker_options;
 

@@ -8,7 +8,6 @@
 
 enum {
     SOLOMON_NOP = 0x7F,
-    SOLOMON_OLDER_NOP = 0xFF,
     ULTRACHIP_REVISION = 0x70,
     ULTRACHIP_VCOM_VALUE = 0x81,
 };
@@ -18,13 +17,19 @@ bool epd_rules_is_busy(const epd_checker *checker)
     return checker->busy.seen && checker->busy.level == checker->busy.active_high;
 }
 
-static bool allowed_while_busy(const epd_checker *checker, unsigned opcode)
+/* The controller takes these at any time, or has nothing to lose in them. */
+static bool allowed_while_busy(const epd_checker *checker, const epd_step *step)
 {
-    if (epd_opcode_polls(checker->options.chip, opcode))
+    if (!step->command || epd_opcode_polls(checker->options.chip, step->opcode))
         return true;
     if (checker->shadow.solomon)
-        return opcode == SOLOMON_NOP || opcode == SOLOMON_OLDER_NOP;
-    return opcode == ULTRACHIP_REVISION || opcode == ULTRACHIP_VCOM_VALUE;
+        return step->opcode == SOLOMON_NOP;
+    return step->opcode == ULTRACHIP_REVISION || step->opcode == ULTRACHIP_VCOM_VALUE;
+}
+
+static bool is_sleep(const epd_step *step)
+{
+    return step->command && (step->command->effects & EPD_EFFECT_SLEEP);
 }
 
 static void report_polarity(epd_checker *checker)
@@ -40,18 +45,53 @@ static void report_polarity(epd_checker *checker)
     checker->busy.trusted = true;
 }
 
-static void report_early(epd_checker *checker, const epd_step *step)
+static void report_lost(epd_checker *checker, const epd_step *step, const epd_step *cause,
+                        epd_severity severity)
 {
-    const epd_step *cause = &checker->busy.cause;
     char after[96] = "";
 
     if (cause->number && cause->command)
         epd_format(after, sizeof after, " after %s (command %zu)", cause->command->name,
                    cause->number);
-    epd_rules_report(checker, RULE_WHILE_BUSY, EPD_SEVERITY_ERROR, step,
+    epd_rules_report(checker, RULE_WHILE_BUSY, severity, step,
                      "was sent while BUSY was active%s, and may be lost: wait until BUSY is %s; a "
                      "driver for the other family waits for the opposite level",
                      after, checker->busy.active_high ? "low" : "high");
+}
+
+/* False if the step does no harm, so that the commands after it still count. */
+static bool report_early(epd_checker *checker, const epd_step *step)
+{
+    epd_busy_watch *busy = &checker->busy;
+
+    if (epd_command_reads(step->command)) {
+        report_lost(checker, step, &busy->cause, EPD_SEVERITY_WARNING);
+        return false;
+    }
+    if (!busy->powering_off) {
+        report_lost(checker, step, &busy->cause, EPD_SEVERITY_ERROR);
+        return true;
+    }
+    if (is_sleep(step)) {
+        epd_rules_report(checker, RULE_SLEEP_IGNORED, EPD_SEVERITY_WARNING, step,
+                         "was sent during the power-off of command %zu, so the controller may stay "
+                         "awake and draw current: wait for BUSY first",
+                         busy->cause.number);
+    } else if (!busy->lost.number) {
+        busy->lost = *step;
+        busy->lost_cause = busy->cause;
+    }
+    return false;
+}
+
+void epd_rules_busy_settle(epd_checker *checker, bool refreshed)
+{
+    epd_busy_watch *busy = &checker->busy;
+
+    if (busy->lost.number)
+        report_lost(checker, &busy->lost, &busy->lost_cause,
+                    refreshed ? EPD_SEVERITY_ERROR : EPD_SEVERITY_WARNING);
+    busy->lost = (epd_step){0};
 }
 
 void epd_rules_busy_level(epd_checker *checker, bool level)
@@ -75,11 +115,13 @@ void epd_rules_busy_command(epd_checker *checker, const epd_step *step)
     epd_busy_watch *busy = &checker->busy;
 
     if (checker->shadow.asleep) {
+        if (is_sleep(step))
+            return;
         if (!busy->reported)
             epd_rules_report(checker, RULE_WHILE_ASLEEP, EPD_SEVERITY_WARNING, step,
                              "was sent in deep sleep, and is ignored: pulse RST first");
         busy->reported = true;
-    } else if (allowed_while_busy(checker, step->opcode)) {
+    } else if (allowed_while_busy(checker, step)) {
         return;
     } else if (!epd_rules_is_busy(checker)) {
         if (!busy->trusted && busy->doubted.number)
@@ -87,12 +129,12 @@ void epd_rules_busy_command(epd_checker *checker, const epd_step *step)
         busy->trusted = busy->seen;
         busy->reported = false;
         busy->cause = *step;
+        busy->powering_off = false;
     } else if (!busy->trusted) {
         if (busy->doubted_count++ == 0)
             busy->doubted = *step;
     } else if (!busy->reported) {
-        busy->reported = true;
-        report_early(checker, step);
+        busy->reported = report_early(checker, step);
     }
 }
 
@@ -101,6 +143,7 @@ void epd_rules_busy_at_end(epd_checker *checker)
     const epd_busy_watch *busy = &checker->busy;
     bool waited_in_vain = checker->saw_reset && !busy->was_idle;
 
+    epd_rules_busy_settle(checker, false);
     if (busy->trusted)
         return;
     if (epd_rules_is_busy(checker) && (waited_in_vain || busy->doubted_count >= LEAST_DOUBTED))

@@ -1,8 +1,32 @@
 /* Rules about one command's bytes: how many were sent, and what came back. */
+#include <string.h>
+
 #include "base/common.h"
 #include "capture/check_rules.h"
 #include "chip/solomon.h"
 #include "chip/ultrachip.h"
+
+/* A register keeps the bytes that were not sent, which is harmless unless that splits the numbers
+ * that place the picture. */
+static bool misplaces_picture(const epd_step *step)
+{
+    static const char *const placing[] = {"gates",    "resolution", "partial_window",
+                                          "x_window", "y_window",   "y_address"};
+    const epd_command *command = step->command;
+    bool places = false;
+    uint32_t code;
+
+    for (size_t i = 0; i < EPD_COUNT(placing); i++)
+        places |= strcmp(command->name, placing[i]) == 0;
+    for (size_t i = 0; places && step->count && i < command->field_count; i++) {
+        const epd_command_field *field = &command->fields[i];
+
+        if (field->kind != EPD_FIELD_FLAG && field->kind != EPD_FIELD_CHOICE &&
+            !epd_field_code(field, step->bytes, step->count, &code))
+            return true;
+    }
+    return false;
+}
 
 static void check_count(epd_checker *checker, const epd_step *step, bool cut)
 {
@@ -12,8 +36,9 @@ static void check_count(epd_checker *checker, const epd_step *step, bool cut)
 
     if (count < sent->least)
         epd_rules_report(checker, RULE_PARAMETER_MISSING,
-                         cut ? EPD_SEVERITY_WARNING : EPD_SEVERITY_ERROR, step,
-                         "has %zu of the %u parameter bytes that the %s needs%s", count,
+                         !cut && misplaces_picture(step) ? EPD_SEVERITY_ERROR
+                                                         : EPD_SEVERITY_WARNING,
+                         step, "has %zu of the %u parameter bytes that the %s needs%s", count,
                          sent->least, chip, cut ? ", unless the capture ends inside it" : "");
     else if (count > EPD_MAX(sent->most, sent->tolerated))
         epd_rules_report(checker, RULE_PARAMETER_EXTRA, EPD_SEVERITY_WARNING, step,
@@ -54,7 +79,7 @@ static void check_reply(epd_checker *checker, const epd_step *step)
     uint8_t value = step->bytes[start];
     if (epd_opcode_polls(checker->options.chip, step->opcode) &&
         (checker->shadow.solomon || value == 0xFF)) {
-        report_blank(checker, step, value, EPD_SEVERITY_ERROR, "which is no possible status");
+        report_blank(checker, step, value, EPD_SEVERITY_WARNING, "which is no possible status");
     } else if (!checker->blank_read.number) {
         checker->blank_read = *step;
         checker->blank_value = value;
@@ -102,10 +127,7 @@ void epd_rules_bytes(epd_checker *checker, const epd_step *step, bool cut)
     if (effects & EPD_EFFECT_BURN)
         epd_rules_report(checker, RULE_OTP_BURN, EPD_SEVERITY_NOTE, step,
                          "programs OTP, which cannot be undone, if the programming voltage is on");
-    if (!checker->shadow.solomon && step->opcode == UC_DEEP_SLEEP && !(effects & EPD_EFFECT_SLEEP))
-        epd_rules_report(checker, RULE_SLEEP_CHECK_CODE, EPD_SEVERITY_ERROR, step,
-                         "lacks its check code, so the controller stays awake: send 0xA5 after it");
-    else if (!step->command->sent.stream)
+    if (!epd_rules_sleep(checker, step, cut) && !step->command->sent.stream)
         check_count(checker, step, cut);
     if (!checker->shadow.asleep)
         check_reply(checker, step);

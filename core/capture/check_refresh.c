@@ -3,16 +3,11 @@
 #include "base/common.h"
 #include "capture/check_rules.h"
 #include "chip/solomon.h"
-#include "chip/ultrachip.h"
 #include "wave/codec.h"
 
-enum {
-    UPDATE_OPTIONS = 0x21,
-    BYPASS_OLD_PLANE = 0x40,
-    SSD1673_BYPASS_OLD_PLANE = 0x80,
-    FILL_OLD_PLANE = 0x46,
-    INTERVAL_DDX1 = 0x20,
-};
+/* The last bytes of a Solomon table are reserved, options or the end of a group that is hardly ever
+ * used, and shipping drivers leave them out. */
+#define MOST_BYTES_SPARED 3
 
 static const epd_layout *layout_of(const epd_checker *checker, const epd_step *step)
 {
@@ -59,7 +54,7 @@ static void note_upload(epd_checker *checker, const epd_step *step)
     watch->upload = *step;
     watch->upload_run_start = watch->run_start;
     watch->in_run = true;
-    watch->was_selected = false;
+    watch->lut_read = false;
     watch->replaced_by = watch->rate_lost = watch->hot_load = (epd_step){0};
     watch->surplus = 0;
     for (size_t i = size + codec->trailer_size; i < step->count; i++)
@@ -96,7 +91,9 @@ static void check_table_size(epd_checker *checker)
 
     if (upload->number && checker->shadow.solomon && (is_short || checker->refresh.surplus))
         epd_rules_report(checker, is_short ? RULE_PARAMETER_MISSING : RULE_PARAMETER_EXTRA,
-                         is_short ? EPD_SEVERITY_ERROR : EPD_SEVERITY_WARNING, upload,
+                         upload->count + MOST_BYTES_SPARED < size ? EPD_SEVERITY_ERROR
+                                                                  : EPD_SEVERITY_WARNING,
+                         upload,
                          "has %zu bytes where the %s takes %zu: check that the table is for this "
                          "controller and revision",
                          upload->count, epd_chip_name(checker->options.chip), size);
@@ -120,77 +117,27 @@ static void check_otp_lut(epd_checker *checker, const epd_step *step)
     const epd_refresh_watch *watch = &checker->refresh;
 
     if (watch->replaced_by.number)
-        epd_rules_report(checker, RULE_LUT_REPLACED, EPD_SEVERITY_ERROR, &watch->replaced_by,
+        epd_rules_report(checker, RULE_LUT_REPLACED, EPD_SEVERITY_WARNING, &watch->replaced_by,
                          "loads the waveform in OTP over the LUT of command %zu, which never "
                          "plays: clear bit 4 of 0x22, as in 0xC7",
                          watch->upload.number);
     else if (watch->upload.number)
         epd_rules_report(checker, RULE_LUT_NOT_SELECTED,
-                         watch->was_selected ? EPD_SEVERITY_NOTE : EPD_SEVERITY_ERROR, step,
+                         watch->ever_selected ? EPD_SEVERITY_NOTE : EPD_SEVERITY_WARNING, step,
                          "plays the stored waveform, not the LUT of command %zu, which %s: bit 5 "
                          "of 0x00 selects it",
                          watch->upload.number,
-                         watch->was_selected ? "was deselected again" : "was never selected");
+                         watch->ever_selected ? "is not selected" : "was never selected");
     if (watch->hot_load.number)
         epd_rules_report(checker, RULE_TEMPERATURE_UNSET, EPD_SEVERITY_WARNING, &watch->hot_load,
                          "picks the waveform in OTP with the temperature at its reset value of "
                          "127.9 C: first write 0x1A%s",
-                         checker->options.chip == EPD_CHIP_SSD1673
+                         epd_chip_traits_of(checker->options.chip)->no_sensor_stage
                              ? ""
                              : ", or read the sensor with bit 5 of 0x22");
 }
 
-static bool uploaded_lut_is_differential(epd_checker *checker)
-{
-    epd_lut_writes writes;
-    epd_error err;
-
-    epd_shadow_lut_writes(&checker->shadow, &writes);
-    epd_wave *wave = epd_lut_writes_wave(&writes, &err);
-    bool differential = wave && epd_wave_kind(wave) == EPD_KIND_DIFFERENTIAL;
-
-    if (!wave && err.status == EPD_ERR_SYSTEM)
-        checker->failure = err;
-    epd_wave_free(wave);
-    return differential;
-}
-
-static bool reads_old_plane(epd_checker *checker, const epd_outcome *outcome)
-{
-    const epd_shadow *shadow = &checker->shadow;
-    unsigned bypass =
-        shadow->chip == EPD_CHIP_SSD1673 ? SSD1673_BYPASS_OLD_PLANE : BYPASS_OLD_PLANE;
-    bool ddx1 = epd_shadow_byte(shadow, UC_DATA_INTERVAL, 0, 0) & INTERVAL_DDX1;
-
-    if (shadow->chip == EPD_CHIP_UC8175)
-        return ddx1;
-    if (shadow->solomon ? epd_shadow_byte(shadow, UPDATE_OPTIONS, 0, 0) & bypass
-                        : ddx1 && shadow->chip == EPD_CHIP_UC8151D)
-        return false;
-    if (epd_shadow_selected_lut(shadow) != EPD_LUT_HOST)
-        return outcome->mode_2;
-    return checker->refresh.upload.number && !epd_shadow_red_mode(shadow) &&
-           uploaded_lut_is_differential(checker);
-}
-
-static void check_old_plane(epd_checker *checker, const epd_step *step, const epd_outcome *outcome)
-{
-    const epd_shadow *shadow = &checker->shadow;
-    const char *cure = shadow->solomon ? "write the picture that the panel shows with 0x26"
-                                       : "write the picture that the panel shows with 0x10";
-
-    if (shadow->chip == EPD_CHIP_SSD1673)
-        cure = "begin with a full refresh";
-    if (!checker->old_plane_filled && reads_old_plane(checker, outcome))
-        epd_rules_report(checker, RULE_OLD_PLANE_UNWRITTEN, EPD_SEVERITY_WARNING, step,
-                         "is differential, but nothing has filled the old plane, unless it kept "
-                         "its content from before the reset: %s",
-                         cure);
-    /* These make the new plane the old one by themselves. */
-    checker->old_plane_filled |= !shadow->solomon || shadow->chip == EPD_CHIP_SSD1673;
-}
-
-static void check_refresh(epd_checker *checker, const epd_step *step, const epd_outcome *outcome)
+static void check_refresh(epd_checker *checker, const epd_step *step)
 {
     epd_refresh_watch *watch = &checker->refresh;
     epd_lut_source source = epd_shadow_selected_lut(&checker->shadow);
@@ -204,9 +151,6 @@ static void check_refresh(epd_checker *checker, const epd_step *step, const epd_
                          "refreshes with no waveform loaded since the reset: upload one, or %s",
                          checker->shadow.solomon ? "set bit 4 of 0x22 for the one in OTP"
                                                  : "clear bit 5 of 0x00 for the stored one");
-    /* A capture that refreshes before any reset began in mid-run, with RAM already filled. */
-    checker->old_plane_filled |= !checker->saw_reset;
-    check_old_plane(checker, step, outcome);
     watch->last_refresh = step->number;
     watch->upload = watch->replaced_by = watch->rate_lost = (epd_step){0};
 }
@@ -215,14 +159,9 @@ void epd_rules_outcome(epd_checker *checker, const epd_step *step, const epd_out
 {
     if (outcome->uploaded)
         note_upload(checker, step);
-    checker->refresh.was_selected |= epd_shadow_selected_lut(&checker->shadow) == EPD_LUT_HOST;
-    if (checker->shadow.solomon) {
+    checker->refresh.ever_selected |= epd_shadow_selected_lut(&checker->shadow) == EPD_LUT_HOST;
+    if (checker->shadow.solomon)
         note_temperature(checker, step, outcome);
-        checker->old_plane_filled |=
-            step->count && (step->opcode == SSD_WRITE_OLD_PLANE || step->opcode == FILL_OLD_PLANE);
-    } else {
-        checker->old_plane_filled |= step->count && step->opcode == UC_WRITE_PLANE_1;
-    }
     if (outcome->refreshed)
-        check_refresh(checker, step, outcome);
+        check_refresh(checker, step);
 }

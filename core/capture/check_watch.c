@@ -7,6 +7,7 @@
 
 struct epd_watch {
     const epd_console *console;
+    epd_profile profile; /* a copy; its width is 0 if there is none */
     epd_findings *findings;
     size_t told;
     epd_checker *checker; /* NULL while the chip is unknown */
@@ -16,7 +17,8 @@ struct epd_watch {
 
 static epd_status start_checker(epd_watch *watch, epd_chip_id chip, epd_error *err)
 {
-    const epd_checker_options options = {.chip = chip, .whole_run = true};
+    const epd_checker_options options = {
+        .chip = chip, .profile = watch->profile.width ? &watch->profile : NULL, .whole_run = true};
 
     watch->checker = epd_checker_new(&options, watch->findings, err);
     return watch->checker ? EPD_OK : err->status;
@@ -30,13 +32,16 @@ static void free_watch(epd_watch *watch)
     free(watch);
 }
 
-epd_watch *epd_watch_open(epd_chip_id chip, const epd_console *console, epd_error *err)
+epd_watch *epd_watch_open(epd_chip_id chip, const epd_profile *profile, const epd_console *console,
+                          epd_error *err)
 {
     epd_watch *watch = epd_alloc(1, sizeof *watch, err);
 
     if (!watch)
         return NULL;
     watch->console = console;
+    if (profile)
+        watch->profile = *profile;
     watch->findings = epd_findings_new(err);
     if (watch->findings && (chip == EPD_CHIP_UNKNOWN || start_checker(watch, chip, err) == EPD_OK))
         return watch;
@@ -56,16 +61,24 @@ static void tell(epd_watch *watch)
 
 static epd_status catch_up(epd_watch *watch, epd_error *err)
 {
-    epd_chip_id chip;
+    epd_chip_fit fit;
     epd_error unknown;
 
-    if (epd_event_log_infer_chip(&watch->log, watch->console, &chip, &unknown) != EPD_OK) {
+    if (epd_event_log_infer_chip(&watch->log, watch->console, &fit, &unknown) != EPD_OK) {
         epd_console_notice(watch->console, "watch: the run was not checked, since %s",
                            unknown.message);
         watch->has_given_up = true;
         return EPD_OK;
     }
-    EPD_TRY(start_checker(watch, chip, err));
+    if (*fit.signs) {
+        epd_console_notice(watch->console,
+                           "watch: the run was not checked, since it is foreign to every known "
+                           "controller: it has %s",
+                           fit.signs);
+        watch->has_given_up = true;
+        return EPD_OK;
+    }
+    EPD_TRY(start_checker(watch, fit.chip, err));
     return epd_event_log_replay(&watch->log, (epd_event_sink){epd_checker_take, watch->checker},
                                 NULL, err);
 }

@@ -3,13 +3,14 @@
 #define EPD_CAPTURE_CHECK_WATCH_H
 
 #include "capture/event.h"
-#include "epdlab/chip_id.h"
 #include "epdlab/console.h"
+#include "epdlab/profile.h"
 
 typedef struct epd_watch epd_watch;
 
-/* Without a chip it keeps the events, and infers one when it closes. */
-epd_watch *epd_watch_open(epd_chip_id chip, const epd_console *console, epd_error *err);
+/* Without a chip it keeps the events, and infers one when it closes. `profile` may be NULL. */
+epd_watch *epd_watch_open(epd_chip_id chip, const epd_profile *profile, const epd_console *console,
+                          epd_error *err);
 epd_event_sink epd_watch_sink(epd_watch *watch);
 
 /* Reports what the end of the run shows, then the totals, and frees the watch. Findings are no

@@ -9,6 +9,7 @@
 #include "capture/decode_log.h"
 #include "capture/extract.h"
 #include "capture/read.h"
+#include "chip/driver.h"
 #include "epdlab/profile_file.h"
 
 struct epd_decoding {
@@ -25,10 +26,11 @@ typedef struct {
     epd_profile *profile;
     epd_chip_id chip;
     const char *chip_from;
+    epd_chip_fit fit;
     epd_decoding *decoding;
     epd_extractor *extractor;
-    epd_checker *checker;
-    epd_lister *lister; /* once there is one, events no longer wait in the log */
+    epd_checker *checker; /* NULL for foreign traffic */
+    epd_lister *lister;   /* once there is one, events no longer wait in the log */
 } decode_job;
 
 static epd_status open_panel(decode_job *job, epd_error *err)
@@ -71,16 +73,41 @@ static epd_status settle_chip(decode_job *job, epd_error *err)
 {
     epd_error ignored;
 
-    if (job->chip == EPD_CHIP_UNKNOWN) {
+    if (job->chip != EPD_CHIP_UNKNOWN) {
+        epd_event_log_is_foreign(&job->log, job->chip, job->fit.signs);
+    } else if (epd_chip_parse(job->info.chip, &job->chip, &ignored) == EPD_OK) {
         job->chip_from = "trace";
-        if (epd_chip_parse(job->info.chip, &job->chip, &ignored) != EPD_OK) {
-            job->chip_from = "inferred";
-            if (epd_event_log_infer_chip(&job->log, job->console, &job->chip, err) != EPD_OK)
-                return epd_error_prefix(err, "%s", job->path);
-        }
+    } else {
+        if (epd_event_log_infer_chip(&job->log, job->console, &job->fit, err) != EPD_OK)
+            return epd_error_prefix(err, "%s", job->path);
+        job->chip_from = *job->fit.signs ? "foreign" : "inferred";
+        if (*job->fit.signs)
+            return EPD_OK;
+        job->chip = job->fit.chip;
     }
     open_traced_panel(job);
     return EPD_OK;
+}
+
+static epd_status report_foreign(const decode_job *job, epd_error *err)
+{
+    char message[EPD_FOREIGN_TEXT_SIZE + 300];
+
+    if (job->chip == EPD_CHIP_UNKNOWN)
+        epd_format(message, sizeof message,
+                   "this traffic is for another controller than those that epdlab knows: it has "
+                   "%s. It is listed, but not checked or extracted. The nearest is the %s, and "
+                   "--chip applies its rules to this foreign traffic anyway",
+                   job->fit.signs, epd_chip_name(job->fit.chip));
+    else
+        epd_format(message, sizeof message,
+                   "this traffic is foreign to the %s, since it has %s. If the panel has another "
+                   "controller, the names, findings and files may be wrong: leave out --chip and "
+                   "--panel",
+                   epd_chip_name(job->chip), job->fit.signs);
+    return epd_findings_add(job->decoding->findings,
+                            &(epd_finding){"foreign-controller", EPD_SEVERITY_WARNING, message},
+                            err);
 }
 
 static epd_status count_orphans(const decode_job *job, epd_error *err)
@@ -103,12 +130,25 @@ static epd_status count_orphans(const decode_job *job, epd_error *err)
     return EPD_OK;
 }
 
+static json_t *describe_others(const epd_chip_fit *fit)
+{
+    json_t *names = json_array();
+
+    for (size_t i = 0; names && i < fit->other_count; i++) {
+        if (json_array_append_new(names, json_string(epd_chip_name(fit->others[i]))) != 0) {
+            json_decref(names);
+            return NULL;
+        }
+    }
+    return names;
+}
+
 static json_t *describe(const decode_job *job)
 {
     const epd_capture_info *info = &job->info;
 
-    return json_pack("{ss ss so so ss? so si sb sb s[] s[]}", "chip", epd_chip_name(job->chip),
-                     "chip_from", job->chip_from, "panel",
+    return json_pack("{ss ss so so so ss? so si sb sb s[] s[]}", "chip", epd_chip_name(job->chip),
+                     "chip_from", job->chip_from, "also_fits", describe_others(&job->fit), "panel",
                      epd_json_string(job->profile ? job->profile->name : NULL), "bench",
                      epd_json_string(info->bench[0] ? info->bench : NULL), "format", info->format,
                      "channels", epd_json_string(info->channels), "spi", info->spi, "has_busy",
@@ -120,7 +160,6 @@ static epd_status open_extractor(decode_job *job, epd_error *err)
     const epd_extractor_options options = {
         .folder = job->options.out,
         .mode = job->options.out_mode,
-        .profile = job->profile,
         .console = job->console,
         .luts = json_object_get(job->decoding->result, "luts"),
         .images = json_object_get(job->decoding->result, "images"),
@@ -138,11 +177,16 @@ static epd_status check_log(decode_job *job, epd_error *err)
     job->decoding->result = describe(job);
     if (!job->decoding->findings || !job->decoding->result)
         return epd_fail_memory(err);
+    if (*job->fit.signs)
+        EPD_TRY(report_foreign(job, err));
+    if (job->chip == EPD_CHIP_UNKNOWN)
+        return EPD_OK;
     if (job->options.out)
         EPD_TRY(open_extractor(job, err));
 
     const epd_checker_options options = {
         .chip = job->chip,
+        .profile = job->profile,
         .whole_run = job->info.bench[0] != '\0',
         .observe = job->extractor ? epd_extractor_observe : NULL,
         .user = job->extractor,
@@ -157,8 +201,10 @@ static epd_status check_log(decode_job *job, epd_error *err)
 /* This follows the checker, which finds BUSY's polarity. */
 static epd_status list_log(decode_job *job, epd_error *err)
 {
-    job->lister =
-        epd_lister_new(job->chip, epd_checker_busy_high(job->checker), job->decoding->result, err);
+    bool busy_high = job->checker ? epd_checker_busy_high(job->checker)
+                                  : epd_chip_model_of(job->fit.chip)->driver->busy_high;
+
+    job->lister = epd_lister_new(job->chip, busy_high, job->decoding->result, err);
     if (!job->lister)
         return err->status;
     EPD_TRY(epd_event_log_replay(&job->log, (epd_event_sink){epd_lister_take, job->lister},
@@ -172,7 +218,8 @@ static epd_status take(void *user, const epd_event *event, epd_error *err)
     decode_job *job = user;
 
     if (job->lister) {
-        EPD_TRY(epd_checker_take(job->checker, event, err));
+        if (job->checker)
+            EPD_TRY(epd_checker_take(job->checker, event, err));
         return epd_lister_take(job->lister, event, err);
     }
     EPD_TRY(epd_event_log_add(&job->log, event, err));
@@ -189,9 +236,10 @@ static epd_status run(decode_job *job, epd_error *err)
 
     EPD_TRY(open_panel(job, err));
     EPD_TRY(epd_capture_read(job->path, &options, &(epd_event_sink){take, job}, job->console, err));
-    if (!job->checker)
+    if (!job->lister)
         EPD_TRY(check_log(job, err));
-    EPD_TRY(epd_checker_finish(job->checker, err));
+    if (job->checker)
+        EPD_TRY(epd_checker_finish(job->checker, err));
     if (job->extractor)
         EPD_TRY(epd_extractor_finish(job->extractor, err));
     if (!job->lister)

@@ -14,7 +14,31 @@ enum {
     PARTIAL_OUT = 0x92,
     PANEL_LUT_FROM_REGISTERS = 0x20,
     PANEL_BLACK_WHITE = 0x10,
+    SLEEP_ENTERED = 0x01,
+    SLEEP_LOSING_RAM = 0x03,
 };
+
+#define SOLOMON_PLANES .new_plane = {0x04, 0, 0x08}, .old_plane = {0x40, 0, 0x80}
+#define UC8151_SIZES .sizes = {{96, 230}, {96, 252}, {128, 296}, {160, 296}}
+
+static const epd_chip_traits traits[EPD_CHIP_END] = {
+    [EPD_CHIP_UC8151] = {UC8151_SIZES},
+    [EPD_CHIP_UC8151D] = {UC8151_SIZES, .ddx1_ignores_old = true},
+    [EPD_CHIP_UC8175] = {.short_gates = true, .sizes = {{80, 160}, {80, 128}, {64, 128}, {64, 96}}},
+    [EPD_CHIP_SSD1673] = {.short_gates = true,
+                          .no_sensor_stage = true,
+                          .no_mode_2 = true,
+                          .new_plane = {0x40, 0x10, 0x04},
+                          .old_plane = {0x80, 0x20, 0x08}},
+    [EPD_CHIP_SSD1675] = {SOLOMON_PLANES, .ping_pong_at = 4, .reads_trailer = true},
+    [EPD_CHIP_SSD1675B] = {SOLOMON_PLANES, .ping_pong_at = 5, .reads_trailer = true},
+    [EPD_CHIP_SSD1680] = {SOLOMON_PLANES, .ping_pong_at = 5, .otp_ping_pong = true},
+};
+
+const epd_chip_traits *epd_chip_traits_of(epd_chip_id chip)
+{
+    return &traits[chip];
+}
 
 size_t epd_step_sent(const epd_step *step)
 {
@@ -28,6 +52,17 @@ size_t epd_step_reply_start(const epd_step *step)
     size_t start = epd_step_sent(step) + (step->command && step->command->dummy_byte);
 
     return EPD_MIN(start, step->count);
+}
+
+unsigned epd_step_effects(epd_chip_id chip, const epd_step *step)
+{
+    unsigned effects = epd_command_effects(step->command, step->bytes, step->count);
+
+    /* The table allows for a sleep in Solomon's mode 0x02, which no datasheet lists. */
+    if ((effects & EPD_EFFECT_SLEEP) && epd_chip_family(chip) == EPD_FAMILY_SOLOMON &&
+        !(step->bytes[0] & SLEEP_ENTERED))
+        return 0;
+    return effects;
 }
 
 bool epd_opcode_polls(epd_chip_id chip, unsigned opcode)
@@ -91,10 +126,9 @@ static unsigned run_stages(epd_shadow *shadow, epd_outcome *outcome)
     }
 
     unsigned stages = epd_shadow_byte(shadow, SSD_UPDATE_STAGES, 0, STAGES_AT_RESET);
-    if (shadow->chip != EPD_CHIP_SSD1673) {
-        outcome->sensed_temperature = stages & SSD_STAGE_LOAD_TEMPERATURE;
-        outcome->mode_2 = stages & SSD_STAGE_MODE_2;
-    }
+    outcome->sensed_temperature =
+        !traits[shadow->chip].no_sensor_stage && (stages & SSD_STAGE_LOAD_TEMPERATURE);
+    outcome->mode_2 = !traits[shadow->chip].no_mode_2 && (stages & SSD_STAGE_MODE_2);
     outcome->loaded_otp = stages & SSD_STAGE_LOAD_LUT;
     if (outcome->loaded_otp)
         load_otp(shadow);
@@ -110,7 +144,7 @@ epd_outcome epd_shadow_apply(epd_shadow *shadow, const epd_step *step)
     if (!step->command || epd_command_reads(step->command))
         return outcome;
 
-    unsigned effects = epd_command_effects(step->command, step->bytes, step->count);
+    unsigned effects = epd_step_effects(shadow->chip, step);
     outcome.reset = effects & EPD_EFFECT_RESET;
     if (outcome.reset) {
         epd_shadow_start(shadow, shadow->chip, true);
@@ -135,7 +169,12 @@ epd_outcome epd_shadow_apply(epd_shadow *shadow, const epd_step *step)
     outcome.unpowered = outcome.refreshed && shadow->power == EPD_POWER_OFF;
     if (effects & (EPD_EFFECT_POWER_OFF | EPD_EFFECT_SLEEP))
         shadow->power = EPD_POWER_OFF;
+    outcome.powered_off = (effects & EPD_EFFECT_POWER_OFF) && !outcome.refreshed;
     shadow->asleep = effects & EPD_EFFECT_SLEEP;
+    if (shadow->asleep)
+        outcome.lost_ram =
+            !shadow->solomon || (!epd_chip_model_of(shadow->chip)->keeps_old_plane &&
+                                 (step->bytes[0] & SLEEP_LOSING_RAM) == SLEEP_LOSING_RAM);
     return outcome;
 }
 
@@ -154,7 +193,7 @@ bool epd_shadow_red_mode(const epd_shadow *shadow)
 {
     unsigned unwritten = shadow->from_reset ? 0 : PANEL_BLACK_WHITE;
 
-    return !shadow->solomon && shadow->chip != EPD_CHIP_UC8175 &&
+    return !shadow->solomon && epd_chip_model_of(shadow->chip)->has_red &&
            !(epd_shadow_byte(shadow, UC_PANEL_SETTING, 0, unwritten) & PANEL_BLACK_WHITE);
 }
 

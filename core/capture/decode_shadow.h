@@ -4,6 +4,7 @@
 
 #include "capture/event.h"
 #include "chip/command.h"
+#include "epdlab/profile.h"
 #include "epdlab/wave.h"
 
 #define EPD_OPCODES 256
@@ -22,6 +23,9 @@ typedef struct {
 size_t epd_step_sent(const epd_step *step);
 size_t epd_step_reply_start(const epd_step *step);
 
+/* The EPD_EFFECT_ bits of a step whose command is known. */
+unsigned epd_step_effects(epd_chip_id chip, const epd_step *step);
+
 /* Whether it reads the status register, which hosts do over and over. */
 bool epd_opcode_polls(epd_chip_id chip, unsigned opcode);
 
@@ -38,7 +42,28 @@ typedef enum {
     EPD_LUT_OTP,
 } epd_lut_source;
 
+/* The bits of Solomon's 0x21 that act on one plane. */
 typedef struct {
+    uint8_t bypass, bypass_value, invert;
+} epd_plane_bits;
+
+/* What following a capture needs to know of a controller, beyond its commands and its model. */
+typedef struct {
+    bool short_gates; /* a gate's number is one byte long, not two */
+    epd_plane_bits new_plane, old_plane;
+    unsigned sizes[4][2]; /* UltraChip: sources and gates, by bits 7:6 of the panel setting */
+    bool ddx1_ignores_old;
+    bool no_sensor_stage; /* bit 5 of 0x22 reads no sensor */
+    bool no_mode_2;       /* bit 3 of 0x22 is a stage, not a display mode */
+    uint8_t ping_pong_at; /* the byte of 0x37 that has this bit */
+    bool otp_ping_pong;   /* modules are known whose OTP turns ping-pong on */
+    bool reads_trailer;   /* 0x33 is known to send the settings after the table */
+} epd_chip_traits;
+
+const epd_chip_traits *epd_chip_traits_of(epd_chip_id chip);
+
+typedef struct {
+    const epd_profile *profile; /* or NULL; it outlasts a reset */
     epd_chip_id chip;
     bool solomon;
     bool from_reset;             /* a register that was not written has its reset value */
@@ -53,8 +78,10 @@ typedef struct {
 /* What a command did. */
 typedef struct {
     bool reset, uploaded, sensed_temperature, loaded_otp, refreshed;
-    bool mode_2;    /* Solomon's differential display mode */
-    bool unpowered; /* it refreshed with the high voltage off */
+    bool mode_2;      /* Solomon's differential display mode */
+    bool lost_ram;    /* it went into a sleep that does not keep RAM */
+    bool powered_off; /* it did that, and no refresh */
+    bool unpowered;   /* it refreshed with the high voltage off */
 } epd_outcome;
 
 /* Drops the registers: to their reset values, or to unknown ones. */

@@ -6,7 +6,6 @@
 #include "base/common.h"
 #include "base/json.h"
 #include "base/png.h"
-#include "capture/extract_ram.h"
 #include "chip/solomon.h"
 #include "wave/codec.h"
 
@@ -17,9 +16,9 @@ struct epd_extractor {
     json_t *luts_by_hash;
     epd_lut_writes unplayed; /* an upload that no refresh has played yet */
     bool unplayed_tables[EPD_OPCODES];
+    bool follows_upload; /* nothing but settings has come since it */
     size_t upload_number;
     bool warned_of_red, warned_of_no_picture;
-    epd_ram ram;
     epd_ram_picture picture;
 };
 
@@ -119,13 +118,12 @@ epd_status epd_extractor_finish(epd_extractor *extractor, epd_error *err)
     return EPD_OK;
 }
 
-/* The SSD1675 is known to send its settings after the table; the others are not. */
 static epd_status save_read_back(epd_extractor *extractor, const epd_shadow *shadow,
                                  const epd_step *step, epd_error *err)
 {
     const epd_codec *codec = epd_codec_of(shadow->chip);
     size_t size = epd_codec_table_size(codec), start = epd_step_reply_start(step);
-    bool has_trailer = (shadow->chip == EPD_CHIP_SSD1675 || shadow->chip == EPD_CHIP_SSD1675B) &&
+    bool has_trailer = epd_chip_traits_of(shadow->chip)->reads_trailer &&
                        step->count - start >= size + codec->trailer_size;
     epd_lut_writes writes;
 
@@ -163,7 +161,7 @@ static epd_status save_picture(epd_extractor *extractor, const epd_step *step, j
 }
 
 static epd_status save_refresh(epd_extractor *extractor, const epd_shadow *shadow,
-                               const epd_step *step, const epd_outcome *outcome,
+                               const epd_ram *ram, const epd_step *step, const epd_outcome *outcome,
                                const epd_wave *wave, epd_error *err)
 {
     json_t *lut = NULL;
@@ -175,8 +173,7 @@ static epd_status save_refresh(epd_extractor *extractor, const epd_shadow *shado
     }
     /* 0x22's reset value has mode 2 set, and Waveshare's drivers show red without changing it. */
     bool mode_2 = outcome->mode_2 && shadow->written[SSD_UPDATE_STAGES];
-    if (epd_ram_refresh(&extractor->ram, shadow, extractor->options.profile, wave, mode_2,
-                        &extractor->picture))
+    if (epd_ram_refresh(ram, shadow, wave, mode_2, &extractor->picture))
         return save_picture(extractor, step, lut, err);
     if (!extractor->warned_of_no_picture)
         epd_console_notice(extractor->options.console,
@@ -187,8 +184,8 @@ static epd_status save_refresh(epd_extractor *extractor, const epd_shadow *shado
     return EPD_OK;
 }
 
-static epd_status refresh(epd_extractor *extractor, const epd_shadow *shadow, const epd_step *step,
-                          const epd_outcome *outcome, epd_error *err)
+static epd_status refresh(epd_extractor *extractor, const epd_shadow *shadow, const epd_ram *ram,
+                          const epd_step *step, const epd_outcome *outcome, epd_error *err)
 {
     epd_wave *wave = NULL;
     epd_lut_writes writes;
@@ -199,32 +196,51 @@ static epd_status refresh(epd_extractor *extractor, const epd_shadow *shadow, co
         EPD_TRY(make_wave(extractor, &writes, extractor->upload_number, &wave, err));
     }
 
-    epd_status status = save_refresh(extractor, shadow, step, outcome, wave, err);
+    epd_status status = save_refresh(extractor, shadow, ram, step, outcome, wave, err);
     epd_wave_free(wave);
     return status;
 }
 
-epd_status epd_extractor_observe(void *user, const epd_shadow *shadow, const epd_step *step,
-                                 const epd_outcome *outcome, epd_error *err)
+/* A table that has not played keeps the settings that were in force when it was sent. It gains
+ * only those that it lacked: the ones that follow it directly, and the modes. */
+static void complete_unplayed(epd_extractor *extractor, const epd_shadow *shadow,
+                              const epd_step *step)
+{
+    epd_lut_writes *unplayed = &extractor->unplayed, now;
+    const epd_layout *layout = epd_codec_layout(epd_codec_of(shadow->chip), step->opcode);
+
+    extractor->follows_upload &= layout != NULL;
+    if (layout && layout->role != EPD_ROLE_GATES && !extractor->follows_upload)
+        return;
+    for (size_t i = 0; i < unplayed->count; i++)
+        if (unplayed->registers[i].opcode == step->opcode)
+            return;
+    epd_shadow_lut_writes(shadow, &now);
+    for (size_t i = 0; i < now.count; i++)
+        if (now.registers[i].opcode == step->opcode)
+            unplayed->registers[unplayed->count++] = now.registers[i];
+}
+
+epd_status epd_extractor_observe(void *user, const epd_shadow *shadow, const epd_ram *ram,
+                                 const epd_step *step, const epd_outcome *outcome, epd_error *err)
 {
     epd_extractor *extractor = user;
 
     if (outcome->reset || shadow->lut != EPD_LUT_HOST ||
         (outcome->uploaded && extractor->unplayed_tables[step->opcode]))
         EPD_TRY(epd_extractor_finish(extractor, err));
-    if (outcome->reset) {
-        extractor->ram.x = extractor->ram.y = 0;
+    if (outcome->reset)
         return EPD_OK;
-    }
     if (outcome->uploaded) {
         if (!extractor->unplayed.count)
             extractor->upload_number = step->number;
         extractor->unplayed_tables[step->opcode] = true;
-    }
-    if (outcome->uploaded || extractor->unplayed.count)
+        extractor->follows_upload = true;
         epd_shadow_lut_writes(shadow, &extractor->unplayed);
+    } else if (extractor->unplayed.count) {
+        complete_unplayed(extractor, shadow, step);
+    }
     if (shadow->solomon && step->opcode == READ_LUT)
         return save_read_back(extractor, shadow, step, err);
-    epd_ram_take(&extractor->ram, shadow, extractor->options.profile, step);
-    return outcome->refreshed ? refresh(extractor, shadow, step, outcome, err) : EPD_OK;
+    return outcome->refreshed ? refresh(extractor, shadow, ram, step, outcome, err) : EPD_OK;
 }

@@ -2,15 +2,12 @@
 #include <string.h>
 
 #include "base/common.h"
-#include "capture/extract_ram.h"
+#include "capture/extract.h"
 #include "chip/solomon.h"
 #include "chip/ultrachip.h"
 #include "epdlab/image.h"
 
 enum {
-    UPDATE_OPTIONS = 0x21,
-    INTERVAL_ONE_IS_WHITE = 0x10,
-    INTERVAL_ZERO_IS_RED = 0x20,
     PANEL_GATES_UP = 0x08,
     PANEL_SOURCES_RIGHT = 0x04,
     GATES_DOWN = 0x01,
@@ -22,27 +19,20 @@ static const uint8_t shades[][3] = {
     {128, 160, 255}, {0, 0, 0}, {85, 85, 85}, {170, 170, 170}, {255, 255, 255}, {255, 0, 0},
 };
 
-/* How a plane's bits are read: 1 is white, or red. */
 typedef struct {
-    const epd_plane *plane;
-    bool forced; /* to 0, before any inversion */
-    bool inverted;
-} plane_view;
-
-typedef struct {
-    plane_view first, second; /* black and white or new; red or old */
+    epd_plane_view first, second; /* black and white or new; red or old */
     epd_colours colours;
     const epd_wave *wave;
     bool flip_x, flip_y;
 } ram_view;
 
-static int bit_at(const plane_view *view, unsigned x, unsigned y)
+static int bit_at(const epd_plane_view *view, unsigned x, unsigned y)
 {
-    if (view->forced)
-        return view->inverted;
-    if (!view->plane->known[y][x / 8])
+    uint8_t byte;
+
+    if (epd_plane_read(view, x / 8, y, &byte) != EPD_BYTE_KNOWN)
         return UNSEEN;
-    return (view->plane->bytes[y][x / 8] >> (7 - x % 8) & 1) != view->inverted;
+    return byte >> (7 - x % 8) & 1;
 }
 
 static int ink_at(const ram_view *view, unsigned x, unsigned y)
@@ -62,61 +52,48 @@ static int ink_at(const ram_view *view, unsigned x, unsigned y)
 }
 
 /* Drivers for black and white write nothing to the second plane, or zeros, or the picture. */
-static bool looks_like_red(const epd_ram *ram)
+static bool looks_like_red(const ram_view *view)
 {
+    const epd_plane *first = view->first.plane, *second = view->second.plane;
     bool any = false, differs = false;
+    uint8_t red;
 
-    for (unsigned y = 0; y < EPD_RAM_ROWS; y++) {
+    for (unsigned y = 0; y < EPD_RAM_ROWS && !view->second.forced; y++) {
         for (unsigned x = 0; x < EPD_RAM_COLUMNS; x++) {
-            any |= ram->planes[1].bytes[y][x] != 0;
-            differs |= ram->planes[1].bytes[y][x] != ram->planes[0].bytes[y][x];
+            if (epd_plane_read(&view->second, x, y, &red) != EPD_BYTE_KNOWN)
+                continue;
+            any |= red != 0;
+            differs |= second->bytes[y][x] != first->bytes[y][x];
         }
     }
     return any && differs;
 }
 
-static void solomon_view(const epd_ram *ram, const epd_shadow *shadow, ram_view *view)
+static void ultrachip_view(const epd_shadow *shadow, ram_view *view)
 {
-    unsigned options = epd_shadow_byte(shadow, UPDATE_OPTIONS, 0, 0);
-    bool ssd1673 = shadow->chip == EPD_CHIP_SSD1673;
-
-    if (ssd1673)
-        view->first =
-            (plane_view){&ram->planes[0], options & 0x40, options & (options & 0x40 ? 0x10 : 0x04)};
-    else
-        view->first = (plane_view){&ram->planes[0], options & 0x04, options & 0x08};
-    view->second =
-        (plane_view){&ram->planes[1], !ssd1673 && options & 0x40, !ssd1673 && options & 0x80};
-    view->flip_y = epd_shadow_byte(shadow, SSD_GATES, ssd1673 ? 1 : 2, 0) & GATES_DOWN;
-}
-
-static void ultrachip_view(const epd_ram *ram, const epd_shadow *shadow, ram_view *view)
-{
-    unsigned interval = epd_shadow_byte(shadow, UC_DATA_INTERVAL, 0, INTERVAL_ONE_IS_WHITE);
     unsigned panel =
         epd_shadow_byte(shadow, UC_PANEL_SETTING, 0, PANEL_GATES_UP | PANEL_SOURCES_RIGHT);
-    bool red = epd_shadow_red_mode(shadow), inverted = !(interval & INTERVAL_ONE_IS_WHITE);
+    bool red = epd_shadow_red_mode(shadow);
 
-    view->first = (plane_view){&ram->planes[!red], false, inverted};
-    view->second =
-        (plane_view){&ram->planes[red], false, red ? interval & INTERVAL_ZERO_IS_RED : inverted};
     view->flip_x = !(panel & PANEL_SOURCES_RIGHT);
     view->flip_y = !(panel & PANEL_GATES_UP);
     if (red || view->colours == EPD_COLOURS_BWR)
         view->colours = red ? EPD_COLOURS_BWR : EPD_COLOURS_BW;
 }
 
-static void move_ink(epd_ram *ram, const ram_view *view, const epd_area *area)
+static void move_ink(epd_ram_picture *picture, const ram_view *view, const epd_area *area)
 {
     for (unsigned y = area->top; y <= area->bottom && y < EPD_RAM_ROWS; y++)
         for (unsigned x = area->left * 8; x / 8 <= area->right && x / 8 < EPD_RAM_COLUMNS; x++)
-            ram->inks[y][x] = (uint8_t)(ink_at(view, x, y) + 1);
+            picture->inks[y][x] = (uint8_t)(ink_at(view, x, y) + 1);
 }
 
-/* A panel's profile says which part of RAM has glass, and which way up that is. */
-static void draw(const epd_ram *ram, const ram_view *view, const epd_profile *profile,
-                 const epd_area *screen, epd_ram_picture *picture)
+/* A panel's profile says which sources have glass, and which way up that is. */
+static void draw(const epd_shadow *shadow, const ram_view *view, const epd_area *screen,
+                 epd_ram_picture *picture)
 {
+    const epd_profile *profile = shadow->profile;
+    unsigned shift = profile ? epd_ram_first_source(shadow) : 0;
     unsigned left = profile ? profile->first_source : screen->left * 8;
     unsigned top = profile ? 0 : screen->top;
     unsigned width = profile ? profile->width : (screen->right + 1) * 8 - left;
@@ -129,36 +106,43 @@ static void draw(const epd_ram *ram, const ram_view *view, const epd_profile *pr
     picture->colours = view->colours;
     picture->unseen_pixels = 0;
     for (size_t y = 0; y < height; y++) {
+        const uint8_t *row = picture->inks[top + (flip_y ? height - 1 - y : y)];
+
         for (size_t x = 0; x < width; x++) {
-            uint8_t ink =
-                ram->inks[top + (flip_y ? height - 1 - y : y)][left + (flip_x ? width - 1 - x : x)];
+            size_t source = left + (flip_x ? width - 1 - x : x);
+            uint8_t ink = source < shift ? 0 : row[source - shift];
+
             memcpy(&picture->rgb[(y * width + x) * 3], shades[ink], 3);
             picture->unseen_pixels += ink == 0;
         }
     }
 }
 
-bool epd_ram_refresh(epd_ram *ram, const epd_shadow *shadow, const epd_profile *profile,
-                     const epd_wave *wave, bool mode_2, epd_ram_picture *picture)
+bool epd_ram_refresh(const epd_ram *ram, const epd_shadow *shadow, const epd_wave *wave,
+                     bool mode_2, epd_ram_picture *picture)
 {
+    const epd_profile *profile = shadow->profile;
     ram_view view = {.wave = wave, .colours = wave ? epd_wave_colours(wave) : EPD_COLOURS_BW};
     epd_area screen = ram->written, driven = ram->written, area;
 
     if (!ram->any_written)
         return false;
-    picture->red_assumed = shadow->solomon && !wave && !mode_2 && !profile && looks_like_red(ram);
+    epd_ram_views(ram, shadow, &view.first, &view.second);
+    picture->red_assumed = shadow->solomon && !wave && !mode_2 && !profile && looks_like_red(&view);
     if (shadow->solomon) {
+        size_t order_at = epd_chip_traits_of(shadow->chip)->short_gates ? 1 : 2;
+
         if (picture->red_assumed || (!wave && !mode_2 && profile && profile->red))
             view.colours = EPD_COLOURS_BWR;
-        solomon_view(ram, shadow, &view);
+        view.flip_y = epd_shadow_byte(shadow, SSD_GATES, order_at, 0) & GATES_DOWN;
     } else {
-        ultrachip_view(ram, shadow, &view);
-        if (epd_ram_ultrachip_area(shadow, profile, false, &area))
+        ultrachip_view(shadow, &view);
+        if (epd_ram_ultrachip_area(ram, shadow, false, &area))
             screen = area;
-        if (epd_ram_ultrachip_area(shadow, profile, true, &area))
+        if (epd_ram_ultrachip_area(ram, shadow, true, &area))
             driven = area;
     }
-    move_ink(ram, &view, &driven);
-    draw(ram, &view, profile, &screen, picture);
+    move_ink(picture, &view, &driven);
+    draw(shadow, &view, &screen, picture);
     return true;
 }

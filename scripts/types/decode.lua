@@ -18,8 +18,9 @@ local epd = {}
 ---@field times integer
 
 ---@class epdlab.Decoding
----@field chip string
----@field chip_from "option"|"trace"|"inferred"
+---@field chip string "unknown" for foreign traffic
+---@field chip_from "option"|"trace"|"inferred"|"foreign"
+---@field also_fits string[] the controllers that fit as well as an inferred one
 ---@field commands epdlab.DecodedCommand[]
 ---@field resets { time_ms?: number, after: integer, busy_ms?: number }[]
 ---@field unlisted integer commands and resets past the end of the longest list

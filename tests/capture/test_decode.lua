@@ -44,6 +44,24 @@ check.raises("--chip", capture.decode, "uc8151", "C1 01; C2 02; C3; C4 00", { in
 check.raises("not the uc8151", capture.decode, "uc8151", "12", { panel = "WAA0213" })
 check.raises("panel", epd.decode, "capture.vcd", { pannel = "x" })
 
+-- Controllers that share most opcodes with a known one. Each would break one of its rules.
+for _, foreign in ipairs {
+  { "uc8151", "61 with 4 parameters", "reset; 00 3F; 06 17 17 17; 61 01 90 01 2C; 13 FF*9; 12" },
+  { "uc8151", "240 x 416", "reset; 00 1F; 50 97; 61 F0 01 A0; 13 FF*9; 12" },
+  { "uc8151", "plane of 12480 bytes", "reset; 00 1F; 50 97; 13 FF*12480; 12" },
+  { "ssd1680", "200 x 200", "reset; 12; 44 00 18; 45 00 00 C7 00; 24 FF*9; 22 C7; 20" },
+  { "ssd1680", "44 with 4 parameters", "reset; 12; 11 03; 44 00 00 1F 03; 24 FF*9; 22 C7; 20" },
+  { "ssd1680", "128 x 296", "reset; 44 00 0F; 45 00 00 27 01; 32 11*30; 24 FF*9; 22 C4; 20" },
+} do
+  local chip, sign, steps = table.unpack(foreign)
+  local decoded = capture.decode(chip, steps, { infer = true })
+  check.equal(decoded.chip, "unknown")
+  check.equal(decoded.chip_from, "foreign")
+  check.equal(#decoded.findings, 1)
+  check.equal(decoded.findings[1].rule, "foreign-controller")
+  check.has(decoded.findings[1].message, sign)
+end
+
 local folders = 0
 local function extract(chip, steps)
   folders = folders + 1
@@ -90,6 +108,16 @@ expect("ww ww wb", "uc8151", uc .. "00 13; 10 FF*6; 13 00 FF*5; 12")
 expect("ww wb ww", "uc8151", uc .. "00 1F; 13 FF*6; 12; 91; 90 08 0F 00 01 00 01 01; 13 00; 12")
 expect("ww ww bw", "uc8175", "reset; 61 10 03; 13 FF*6; 12; 91; 90 00 07 02 02 00; 13 00; 12")
 
+-- Without 0x61 the size is the panel's, or else one that the data fills.
+local no_size = "reset; 00 1F; 04; 13 00*4736; 12; 02"
+local sized = extract("uc8151d", no_size).images[1]
+check.equal(sized.width .. " x " .. sized.height, "128 x 296")
+check.equal(sized.unseen_pixels, 0)
+
+-- The window outlasts a pulse on RST.
+expect("bb ww ww", "ssd1680", upwards .. "; reset 2" .. data .. show)
+expect("bb bb bb", "ssd1680", upwards .. "; 21 04 00" .. data .. show)
+
 -- One table at two frame rates, the first of them twice; then one that is never played.
 local rows = "23 60 05 05 00 00 02; 24 90 05 05 00 00 02;"
 local luts = extract("uc8175", "reset; 00 6F; 04;" .. rows .. "30 13; 12; 12; 30 27; 12;"
@@ -100,6 +128,10 @@ for i, wanted in ipairs { { 20, 2, 50 }, { 20, 1, 100 }, { 2, 0, 100 } } do
   check.equal(luts[i].refreshes, wanted[2])
   check.has(check.read(luts[i].file), "frame_hz = " .. wanted[3])
 end
+
+-- A table that never plays keeps the VCOM that it was sent with.
+luts = extract("uc8175", "reset; 00 6F; 82 12;" .. rows .. "04; 82 1C; 02").luts
+check.has(check.read(luts[1].file), "vcom_v = -1,")
 
 -- A factory waveform, read back with the settings that follow it.
 luts = extract("ssd1675", "reset; 04 4B A8 32; 22 B1; 20; busy 5;"

@@ -80,7 +80,7 @@ static void a_long_watch_infers_the_chip_and_goes_on(void **state)
 {
     test_console console;
     epd_error err;
-    epd_watch *watch = epd_watch_open(EPD_CHIP_UNKNOWN, test_console_init(&console), &err);
+    epd_watch *watch = epd_watch_open(EPD_CHIP_UNKNOWN, NULL, test_console_init(&console), &err);
     const epd_event_sink sink = epd_watch_sink(watch);
 
     send(sink, EPD_EVENT_COMMAND, 0x12, 1);

@@ -56,17 +56,17 @@ expect 2 decode missing.vcd
 
 cat >mistakes.lua <<'LUA'
 local panel = require("epdlab").panel()
-panel:command(0x07, { 0x00 })
+panel:command(0x12)
 panel:command(0x71)
 io.stderr:write("still running\n")
 LUA
 expect 0 run mistakes.lua --sim --panel GDEW0213Z16 --watch --trace bad.vcd
-grep -B9 "still running" err | grep -q "sleep-without-check-code" || fail "no finding in mid-run"
+grep -B9 "still running" err | grep -q "refresh-without-power" || fail "no finding in mid-run"
 has err "watch: 1 finding"
 expect 1 decode bad.vcd
-has out "error: deep_sleep (0x07) lacks its check code"
+has out "error: refresh (0x12) refreshes with the high voltage off"
 expect 1 decode bad.vcd --json
-json '.findings[0] | .rule == "sleep-without-check-code" and .severity == "error"'
+json '.findings[0] | .rule == "refresh-without-power" and .severity == "error"'
 
 expect 3 show white --sim --panel GDEW0213Z16 --sim-set chip=ssd1680 --watch
 has err "[busy-polarity]"

@@ -12,7 +12,7 @@ local function expect(wanted, chip, steps, options)
   end
 end
 
--- Picture data is cut to a few bytes throughout: no rule counts it.
+-- Picture data is cut to a few bytes throughout.
 local ssd = "reset; 12; busy 2; 01 F9 00 00; 11 03;"
 local planes = "24 FF*4; 26 FF*4;"
 local function run(stages)
@@ -33,13 +33,13 @@ expect("parameter-missing:warning", "ssd1680", ssd .. "44 00")
 expect("parameter-missing:error", "ssd1680", ssd .. ssd1675_lut .. planes .. run "C7")
 expect("parameter-extra:warning", "ssd1680", ssd .. "11 03 44 00 0F;" .. planes .. run "F7")
 expect("parameter-extra:warning", "ssd1675", ssd .. differential .. planes .. run "C7")
-expect("sleep-without-check-code:error", "uc8151", uc .. uc_show .. "07")
-expect("sleep-without-check-code:error", "uc8175", "reset; 07 5A")
+expect("sleep-without-check-code:warning", "uc8151", uc .. uc_show .. "07")
+expect("sleep-without-check-code:warning", "uc8175", "reset; 07 5A")
 
-expect("lut-not-selected:error", "uc8151", uc .. "00 9F;" .. uc_lut .. uc_planes .. uc_show)
+expect("lut-not-selected:warning", "uc8151", uc .. "00 9F;" .. uc_lut .. uc_planes .. uc_show)
 expect("lut-not-selected:note", "uc8151", uc .. "00 BF;" .. uc_lut .. "00 9F;" .. uc_show)
-expect("lut-replaced:error", "ssd1680", ssd .. differential .. planes .. run "F7")
-expect("lut-replaced:error", "ssd1680", ssd .. differential .. run "B1" .. planes .. run "C7")
+expect("lut-replaced:warning", "ssd1680", ssd .. differential .. planes .. run "F7")
+expect("lut-replaced:warning", "ssd1680", ssd .. differential .. run "B1" .. planes .. run "C7")
 expect("no-lut:error", "ssd1680", ssd .. planes .. run "C7")
 expect("no-lut:error", "ssd1680", ssd .. differential .. "12; busy 2;" .. planes .. run "C7")
 expect("no-lut:error", "uc8151", uc .. "00 BF;" .. uc_planes .. uc_show)
@@ -62,6 +62,73 @@ expect(unwritten, "uc8151", uc_host .. uc_lut .. "13 FF*4;" .. uc_show)
 expect(unwritten, "uc8175", "reset; 00 5F; 50 F2; 04; busy 40; 13 FF*4;" .. uc_show)
 expect("", "ssd1680", ssd .. planes .. run "F7" .. "reset; 24 00*4;" .. run "FF")
 
+-- A panel of 8 x 2 pixels: white, black and white again, with the new plane alone.
+local tiny = "44 00 00; 45 00 00 01 00; 18 80;"
+local base = ssd .. tiny .. "24 FF FF; 26 FF FF;" .. run "F7"
+local blink = "24 00 00;" .. run "FF" .. "24 FF FF;" .. run "FF"
+local function panel(chip, keys)
+  local file <close> = assert(io.open("own.panel", "w"))
+  file:write(('return { format = 1, name = "P", chip = "%s", %s }'):format(chip, keys))
+  return { panel = "own.panel" }
+end
+local size = "width = 122, height = 250, "
+local stale = "old-plane-stale:warning"
+expect("", "ssd1680", base .. blink)
+expect("", "ssd1680", base .. blink, panel("ssd1680", size .. "ping_pong = true"))
+expect(stale, "ssd1680", base .. blink, panel("ssd1680", size .. "ping_pong = false"))
+expect(stale, "ssd1680", base .. "37 00*10;" .. blink)
+expect(stale, "ssd1675", base .. blink)
+expect("", "ssd1675", base .. "37 00*4 40 00 00;" .. blink)
+expect("", "ssd1675", base .. "24 00 00;" .. run "FF" .. "26 00 00; 24 FF FF;" .. run "FF")
+expect("", "ssd1675", base .. "24 0F 0F; 26 F0 F0;" .. run "FF") -- drives every pixel on purpose
+expect(stale, "ssd1680", base .. "24 00 00;" .. run "F7" .. "24 FF FF;" .. run "FF")
+expect("old-plane-stale:note", "ssd1680", base .. "24 00 00;" .. run "F7" .. run "FF")
+local uc_tiny = uc_host .. uc_lut .. "61 08 00 02; 10 FF FF; 13 00 00; 12; busy 500;"
+expect(stale, "uc8151", uc_tiny .. "10 FF FF; 13 FF FF;" .. uc_show)
+expect("", "uc8151", uc_tiny .. "13 FF FF;" .. uc_show)
+expect("", "uc8175", "reset; 00 5F; 50 F2; 61 08 02; 04; 10 FF FF; 13 00 00; 12; 13 FF FF; 12; 02")
+
+local woken = "reset; 12; busy 2;" .. tiny
+expect("ram-lost-in-sleep:error", "ssd1680", base .. "10 03;" .. woken .. "24 00 00;" .. run "FF")
+expect("ram-lost-in-sleep:error", "ssd1680", base .. "10 03;" .. woken .. "24 00;" .. run "F7")
+expect("", "ssd1680", base .. "10 01;" .. woken .. "24 00 00;" .. run "FF")
+expect("", "ssd1680", base .. "10 03;" .. woken .. "24 00 00;" .. run "F7")
+expect("", "ssd1680", base .. "10 03;" .. woken .. "26 FF FF; 24 00 00;" .. run "FF")
+local uc_woken = uc_tiny .. "02; busy 20; 07 A5;" .. uc_host .. uc_lut .. "61 08 00 02;"
+expect("ram-lost-in-sleep:warning", "uc8151", uc_woken .. "13 FF FF;" .. uc_show)
+expect("", "uc8151", uc_woken .. "10 00 00; 13 FF FF;" .. uc_show)
+
+local awake = "sleep-ignored:warning"
+expect(awake, "ssd1680", base .. "10 00")
+expect(awake, "ssd1680", base .. "10; reset")
+expect(awake, "ssd1680", base .. "10 00; pause 5000; 11 03")
+expect(awake, "uc8151", uc .. "02; busy; 07 A5; idle")
+expect("", "ssd1680", "reset; 10 00; 12; busy 2; 11 03")
+
+local beyond = "window-beyond-panel:"
+local on_glass = panel("ssd1680", size)
+expect(beyond .. "warning", "ssd1680", ssd .. "44 00 12; 24 FF*4", on_glass)
+expect(beyond .. "warning", "ssd1680", ssd .. "45 00 00 08 01; 24 FF*4", on_glass)
+expect(beyond .. "note", "ssd1680", ssd .. "45 00 00 FA 00; 24 FF*4", on_glass)
+expect("", "ssd1680", ssd .. "44 00 15; 45 00 00 27 01; 24 FF*4", on_glass)
+expect("", "ssd1680", ssd .. "44 00 12; 24 FF*4")
+expect(beyond .. "error", "ssd1680", ssd .. "44 00 18; 24 FF*50")
+expect(beyond .. "warning", "uc8151", uc .. "61 68 00 D4; 91; 90 60 7F 00 00 00 0F 01; 12; 02")
+
+-- What a module does by itself, and registers that outlast a pulse on RST.
+local from_0, s8 = ssd .. "44 00 0F; 24 FF*4", size .. "first_source = 8, "
+expect(beyond .. "warning", "ssd1680", from_0, panel("ssd1680", s8))
+expect("", "ssd1680", from_0, panel("ssd1680", s8 .. "default_first_source = 8"))
+expect("", "ssd1680", ssd .. differential .. planes .. "reset 2;" .. run "C7")
+expect("", "ssd1680", ssd .. differential .. planes .. "reset;" .. run "C7")
+expect("", "ssd1680", "reset 5; 24 FF*4;" .. run "C7")
+expect("no-lut:error", "ssd1680", "reset; 24 FF*4;" .. run "C7")
+expect("no-lut:error", "ssd1680", ssd .. differential .. "10 01; reset 2;" .. planes .. run "C7")
+
+expect("command-while-busy:warning", "uc8151", uc .. "12; busy; 40 19; idle; 02")
+expect("command-while-busy:warning", "uc8151", uc .. "02; busy; 50 17; idle;" .. uc .. uc_show)
+expect("command-while-busy:error", "uc8151", uc .. "02; busy; 50 17; idle; 04;" .. uc_show)
+expect("", "ssd1680", ssd .. planes .. "22 F7; 20; busy; 2F 05; idle")
 expect("command-while-busy:error", "uc8151", uc .. "12; busy; 02; 50 F7; idle")
 expect("command-while-busy:error", "ssd1680", "reset; busy; 12; idle; 11 03")
 expect("command-while-asleep:warning", "ssd1680", ssd .. "10 01; busy; 11 03; 3C 05")
@@ -76,8 +143,8 @@ expect("busy-polarity:error", "uc8151", uc .. uc_planes .. uc_show, inverted)
 expect("busy-polarity:error", "ssd1680", ssd .. planes .. run "F7", inverted)
 expect("busy-polarity:error", "ssd1680", "reset; 12", inverted)
 
-expect("blank-read:error", "ssd1680", ssd .. "2F FF")
-expect("blank-read:error", "uc8175", "reset; 71 FF")
+expect("blank-read:warning", "ssd1680", ssd .. "2F FF")
+expect("blank-read:warning", "uc8175", "reset; 71 FF")
 expect("blank-read:warning", "uc8151", "reset; 40; busy 5; A2 FF*20")
 expect("blank-read:warning", "ssd1680", ssd .. "2E 00*10")
 expect("blank-read:note", "ssd1680", ssd .. "1B 00 00")
@@ -95,6 +162,7 @@ expect("", "ssd1680", "24 FF*4;" .. run "D7")
 expect("", "uc8151", "busy; 71 12; idle; 00 BF; 13 FF*4;" .. uc_show)
 expect("", "uc8151", uc .. uc_planes .. "12; busy")
 expect("", "uc8151", uc .. uc_show .. "07 A5;" .. uc .. uc_show, { without = "rst busy" })
+expect("high-voltage-left-on:warning", "uc8151", uc .. uc_show .. uc .. "12; busy 500")
 expect("high-voltage-left-on:warning", "uc8151", uc .. "12", { without = "busy" })
 
 -- The order and the lengths of Waveshare's, GxEPD2's and Adafruit's drivers.
@@ -112,7 +180,8 @@ expect("", "ssd1680", ssd .. "3C 05; 21 00 80; 18 80;" .. run "B1" .. "1A 64 00;
 expect("", "ssd1680", ssd .. "18 80; 1A 64; 21 00;" .. planes .. run "D7")
 expect("", "ssd1675", ssd .. "74 54; 7E 3B; 2C 55; 03 15; 04 41 A8 32; 3A 30; 3B 0A;"
   .. ssd1675_lut:gsub(";", " 15 41 A8 32 30 0A;") .. "37 00*4 40 00 00;" .. planes .. run "C7")
-expect("unknown-opcode:note", "ssd1673", [[reset; 01 F9 00; 2C A8; 3A 1A; 3B 08; 3C 63; 11 03
+expect("unknown-opcode:note", "ssd1673", [[reset; 01 F9 00 00; 45 00 00 F9 00; 4F 00 00; 2C A8
+  3A 1A; 3B 08; 3C 63; 11 03
   32 66 99 00*14 0A 0A 00*12; 24 FF*4; 22 C4; 20; busy; FF; idle; 10 01]])
 
 local finding = capture.decode("uc8151", uc .. "12; busy; 02; idle").findings[1]

@@ -1,7 +1,7 @@
 -- Writes the VCD file that a logic analyser would, from steps separated by semicolons or line ends:
 --
 --   32 80 60 00*68   a command and its data words, in hex
---   reset            a pulse on RST
+--   reset            a pulse of 10 ms on RST; "reset 2" lasts 2 ms
 --   busy 40          BUSY is active for 40 ms
 --   busy, idle       BUSY becomes active, or idle
 --   pause 100        100 ms pass
@@ -52,7 +52,7 @@ function capture.write(path, steps, options)
     local verb, ms = step:match("^%s*(%S*)%s*(%d*)")
     if verb == "reset" then
       set("rst", 0)
-      now_us = now_us + 10000
+      now_us = now_us + 1000 * (tonumber(ms) or 10)
       set("rst", 1)
       now_us = now_us + 10000
     elseif verb == "busy" or verb == "idle" then

@@ -11,7 +11,7 @@
         .reset = 1
 
 static const epd_command commands[] = {
-    {SOLOMON_GATES, CMD_WRITES(2),
+    {SOLOMON_GATES, CMD_WRITES_RANGE(2, 2, 3),
      CMD_FIELDS(
          {"gates", CMD_BYTE(0), CMD_LINEAR(NULL, 1, 1), CMD_CODES(15, LAST_ROW), .reset = LAST_ROW},
          SOLOMON_SCAN_ORDER(1))},
@@ -81,11 +81,12 @@ static const epd_command commands[] = {
                  .summary = "For drive=level"},
                 {"transition", CMD_BITS(0, 1, 0), TRANSITION, .summary = "For drive=lut"})},
     {SOLOMON_X_WINDOW(4, 0x12)},
-    {SOLOMON_Y_WINDOW, CMD_WRITES(2),
+    {SOLOMON_Y_WINDOW, CMD_WRITES_RANGE(2, 2, 4),
      CMD_FIELDS({"start_row", CMD_BYTE(0), CMD_CODES(0, LAST_ROW)},
                 {"end_row", CMD_BYTE(1), CMD_CODES(0, LAST_ROW), .reset = LAST_ROW})},
     {SOLOMON_X_ADDRESS(4, 0x12)},
-    {SOLOMON_Y_ADDRESS, CMD_WRITES(1), CMD_FIELDS({"row", CMD_BYTE(0), CMD_CODES(0, LAST_ROW)})},
+    {SOLOMON_Y_ADDRESS, CMD_WRITES_RANGE(1, 1, 2),
+     CMD_FIELDS({"row", CMD_BYTE(0), CMD_CODES(0, LAST_ROW)})},
 };
 
 static const epd_command absent[] = {
