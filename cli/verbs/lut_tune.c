@@ -80,6 +80,7 @@ static void print_keys(void)
         {"max_drive_ms=4000", "the longest drive to try"},
         {"readings=64", "the most readings to average near a limit"},
         {"settle_s=1", "the wait between a refresh and its reading"},
+        {"rest_s=300", "the rest before a result is confirmed"},
         {"round_trips=2", "of a differential trial"},
         {"volts, frame_hz, vcom_v", "as for lut new; so are shake_cycles, red_v and red_cycles"},
     };

@@ -40,7 +40,9 @@ local function clean(drive)
     local keys = { drive_frames = long, shake_frames = shake, shake_cycles = cycles }
     local fits, wave = pcall(epd.wave.generate, "full", keys)
     if fits then
-      return l_star("white", wave)
+      l_star("white", wave)
+      epd.sleep(300)
+      return panel:show("white")
     end
   end
   error("the chip holds no waveform that cleans up for a drive of " .. drive)

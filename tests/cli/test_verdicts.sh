@@ -41,7 +41,24 @@ ssd1680 grey update_ms = { max = 4000 }
 ssd1675 full white_l_star = { min = 63.5 }
 ssd1673 differential black_l_star = { max = 21 }
 uc8175 fast update_ms = { min = 900 }
+uc8151 red red = true, red_a_star = { min = 34 }, red_l_star = { min = 28 }
 CASES
+
+# A user's own profile, with limits of 1 L* of ghosting and 4000 ms.
+own=(--sim --panel "$TEST_SOURCE_DIR/tests/cli/p29.panel" --json)
+ghost='.checks[] | select(.name == "ghosting_l_star")'
+expect 0 lut tune grey "${own[@]}" -o g.lut
+tuned=$(jq "$ghost | .value" out)
+expect 0 run ghosting "${own[@]}" --lut g.lut --out g
+json "$ghost | .verdict == \"pass\" and (.value - $tuned | fabs) < 0.15"
+expect 1 lut tune full "${own[@]}" --sim-set swing_ms=3000 -o s.lut
+json '[.checks[] | select(.verdict == "fail") | [.name, .max]] == [["update_ms", 4000]]'
+[[ ! -e s.lut ]] || fail "a waveform that is too slow was written"
+expect 0 lut tune temperatures=0,25 "${own[@]}" -o q.otp
+has q.otp 'vcom_v = "sense"'
+expect 0 otp burn q.otp --yes --accept-unverified "${own[@]}" --sim-set otp=blank \
+    --sim-state burned
+expect 0 run characterize frames= "${own[@]}" --sim-state burned --out q
 
 # No limit is left out: each of these is beyond the film, whose white is 35% and whose black is 3%.
 film=(--sim-set white_pct=35 --sim-set black_pct=3)

@@ -54,3 +54,17 @@ end
 check.near(measure("sensor", 59.95), 60, 0.01)
 check.equal(select(2, measure("sensor", 50)), 4)
 check.equal(select(2, measure("manual", 59.95)), 4)
+
+-- A panel that reads 0.5 lighter in the second tour has changed, and that must not make it pass.
+local count = 0
+local warming = { name = "sensor", read = function()
+  count = count + 1
+  return { l_star = count <= 4 and 59.8 or 60.3 + count % 2 * 0.02 }
+end }
+local bench = { meter = warming, clean = function() end, show = function() return {} end }
+found = figures.of(tour.measure(bench, { white_l_star = { min = 60 } }))
+check.near(found.white_l_star, 59.8, 0.05)
+
+summary = limits.new({ name = "P" }, {})
+limits.add(summary, "contrast", "contrast", 7.996, { min = 8 })
+check.has(limits.format(summary), "7.996")

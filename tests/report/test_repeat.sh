@@ -18,7 +18,7 @@ command_in() {
 
 # repeats FOLDER AGAIN: runs the report's command, which must leave the same record in AGAIN.
 repeats() {
-    local same='[.script, .profile, .waveforms, .checks, .rows, .settings.meter, .settings.sim_set]'
+    local same='[.script, .profile, .waveforms, .checks, .rows, (.settings | del(.lut))]'
     expect 0 report "$1" -o page.html --force
     (cd "$scratch/elsewhere" && sh -c "$(command_in "$home/page.html")") >out 2>err </dev/null ||
         fail "this does not run: $(command_in page.html)"
@@ -43,7 +43,7 @@ temperature|set_c=10,25|--spi|3
 vcom|from=-2|to=-0.6|step=0.2
 ghosting|updates=2|fast=a grey.lut
 bistability|readings=1|hours=1|--temperature|-5
-endurance|cycles=2|--keep-interval
+endurance|cycles=2|--keep-interval|--waive|controller|--vpp-late
 compare|repeats=2|a=./a grey.lut|b=otp
 RUNS
 repeats "run 1" again2

@@ -7,7 +7,7 @@ local command = {}
 -- By their names in a record's settings and in internal.command_line().
 local OPTIONS = { "panel", "sim", "station", "device", "spi", "meter", "calibration", "chamber",
   "lut", "chip", "array", "define", "kind", "colours", "temperature_c", "vcom_v", "keep_interval",
-  "ignore_lint", "allow_otp", "sim_state", "sim_set" }
+  "ignore_lint", "allow_otp", "waive", "vpp_late", "sim_state", "sim_set" }
 local WAVEFORM_ARGUMENTS = { a = true, b = true, fast = true } -- of the shipped scripts
 local NO_FILES = { full = true, fast = true, otp = true }
 

@@ -173,13 +173,24 @@ function limits.summarise(profile, rows)
   return summary
 end
 
-local function shown_as(value)
+local function shown_as(value, decimals)
   if type(value) == "boolean" then
     return value and "yes" or "no"
   elseif type(value) ~= "number" then
     return value == nil and "-" or tostring(value)
   end
-  return ("%.10g"):format(tonumber(("%.2f"):format(value)) + 0)
+  return ("%.10g"):format(tonumber(("%." .. (decimals or 2) .. "f"):format(value)) + 0)
+end
+
+---@param check epdlab.Check
+---@return integer decimals enough that a value which failed does not look like its limit
+function limits.decimals(check)
+  local decimals = 2
+  while check.verdict == "fail" and decimals < 6
+    and limits.judge(tonumber(shown_as(check.value, decimals)), check) == "pass" do
+    decimals = decimals + 1
+  end
+  return decimals
 end
 
 local function add_table(lines, grid)
@@ -211,8 +222,8 @@ function limits.format(summary)
   end
   table.insert(lines, layout:format("", source, "min", "typical", "max", "verdict"))
   for _, check in ipairs(summary.checks) do
-    table.insert(lines, layout:format(check.label, shown_as(check.value), shown_as(check.min),
-      shown_as(check.typical), shown_as(check.max), check.verdict))
+    table.insert(lines, layout:format(check.label, shown_as(check.value, limits.decimals(check)),
+      shown_as(check.min), shown_as(check.typical), shown_as(check.max), check.verdict))
   end
   table.move(summary.notes, 1, #summary.notes, #lines + 1, lines)
   return table.concat(lines, "\n")

@@ -6,6 +6,7 @@ local stats = require "epdlab.stats"
 
 local NEAR_L_STAR = 0.75 -- a single reading cannot decide a figure that is this near its limit
 local LEAST_READINGS, MOST_READINGS, CAREFUL_L_STAR = 8, 64, 0.015
+local NOISE_LIMIT = 3 -- standard deviations of one reading
 local AXES = { "reflectance_pct", "l_star", "a_star", "b_star" }
 
 local tour = { SETTLE_S = 1 }
@@ -18,33 +19,49 @@ function tour.pictures(red)
     or { "white", "black", "black", "white" }
 end
 
-local function is_enough(readings)
-  local scatter = stats.deviation(stats.column(readings, "l_star")) or 0
-  return #readings >= MOST_READINGS
-    or #readings >= LEAST_READINGS and scatter / math.sqrt(#readings) <= CAREFUL_L_STAR
+local function scatter_of(readings)
+  return stats.deviation(stats.column(readings, "l_star")) or 0
 end
 
-local function read(bench, careful)
+local function is_enough(readings)
+  return #readings >= MOST_READINGS
+    or #readings >= LEAST_READINGS and scatter_of(readings) / math.sqrt(#readings) <= CAREFUL_L_STAR
+end
+
+-- The first tour leaves a voltage in the film, which can flatter the second. So the mean may differ
+-- from the first tour's reading only by as much as the meter's noise explains.
+local function corrected(first, readings)
+  local function change_in(axis)
+    return stats.minus(stats.mean(stats.column(readings, axis)), first[axis])
+  end
+  local moved, most = math.abs(change_in("l_star") or 0), NOISE_LIMIT * scatter_of(readings)
+  local share, reading = moved > most and most / moved or 1, {}
+  for _, axis in ipairs(AXES) do
+    local change = change_in(axis)
+    reading[axis] = change and math.floor((first[axis] + share * change) * 1000 + 0.5) / 1000
+  end
+  return reading
+end
+
+-- One reading, or enough of them to correct the first tour's.
+local function read(bench, first)
   if bench.meter.present then
     epd.sleep(tour.SETTLE_S)
   end
-  local readings, mean = {}, {}
+  local readings = {}
   repeat
     table.insert(readings, bench.read and bench.read() or bench.meter:read())
-  until not careful or is_enough(readings)
-  for _, axis in ipairs(AXES) do
-    local value = stats.mean(stats.column(readings, axis))
-    mean[axis] = careful and value and math.floor(value * 1000 + 0.5) / 1000 or readings[1][axis]
-  end
-  return mean
+  until not first or is_enough(readings)
+  return first and corrected(first, readings) or readings[1]
 end
 
-local function go_round(bench, careful)
+local function go_round(bench, first_rows)
   local rows, from = {}, "white"
   for i, to in ipairs(tour.pictures(bench.red)) do
     local row = bench.show(to)
-    for axis, value in pairs(read(bench, careful)) do
-      row[axis] = value
+    local reading = read(bench, first_rows[i])
+    for _, axis in ipairs(AXES) do
+      row[axis] = reading[axis]
     end
     row.from, row.to = from, to
     rows[i], from = row, to
@@ -79,12 +96,12 @@ end
 ---@param limits table<string, epdlab.Limit> by figure, as in a profile
 ---@return table[] rows for figures.of
 function tour.measure(bench, limits)
-  local rows = go_round(bench, false)
+  local rows = go_round(bench, {})
   if bench.meter.name:find("^manual") or not is_near(rows, limits) then
     return rows
   end
   bench.clean()
-  return go_round(bench, true)
+  return go_round(bench, rows)
 end
 
 return tour

@@ -61,14 +61,15 @@ function html.tag(name, body)
 end
 
 ---@param value? number
+---@param decimals? integer in place of two
 ---@return string text to two decimal places, or two digits if it is small; a dash for nil
-function html.number(value)
+function html.number(value, decimals)
   if not value then
     return "–"
   end
   local size = math.abs(value)
-  local text = (size < 0.1 or size >= 1e12) and ("%.2g"):format(value)
-    or ("%.2f"):format(value):gsub("%.?0+$", "")
+  local text = (size < 0.1 or size >= 1e12) and ("%." .. (decimals or 2) .. "g"):format(value)
+    or ("%." .. (decimals or 2) .. "f"):format(value):gsub("%.?0+$", "")
   return value == 0 and "0" or (text:gsub("^%-", "−"))
 end
 

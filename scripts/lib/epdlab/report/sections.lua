@@ -3,6 +3,7 @@ local Plot = require "epdlab.report.plot"
 local epd = require "epdlab"
 local errors = require "epdlab.errors"
 local html = require "epdlab.report.html"
+local limits = require "epdlab.limits"
 
 local tag = html.tag
 
@@ -50,8 +51,9 @@ end
 function sections.verdicts(run)
   local rows = {}
   for i, check in ipairs(run.checks) do
-    rows[i] = { check.label, html.number(check.value), html.number(check.min),
-      html.number(check.typical), html.number(check.max), html.badge(check.verdict) }
+    rows[i] = { check.label, html.number(check.value, limits.decimals(check)),
+      html.number(check.min), html.number(check.typical), html.number(check.max),
+      html.badge(check.verdict) }
   end
   local value = run.simulated and "simulated" or "measured"
   local at = run.temperature_c and ("at %.1f °C"):format(run.temperature_c) or ""

@@ -17,6 +17,7 @@ local options = {}
 ---@field max_drive_ms? number
 ---@field readings? integer the most to average near a limit
 ---@field settle_s? number between a refresh and its reading
+---@field rest_s? number the pause before a result is confirmed
 ---@field round_trips? integer of a differential trial
 ---@field volts? number this and the next five go to epd.wave.generate
 ---@field frame_hz? number
@@ -37,6 +38,7 @@ options.NUMBERS = {
   max_drive_ms = { min = 20, max = 60000, default = 4000 },
   readings = { min = 2, max = 1000, whole = true, default = 64 },
   settle_s = { min = 0, max = 3600, default = tour.SETTLE_S },
+  rest_s = { min = 0, max = 86400, default = 300 },
   round_trips = { min = 1, max = 100, whole = true, default = 2, family = "differential" },
   volts = { min = 1, max = 20 },
   frame_hz = { min = 1, max = 1000 },

@@ -1,5 +1,6 @@
 -- One candidate on the panel: clean it, show each ink, read the meter, stop at a clear failure.
 local epd = require "epdlab"
+local Glass = require "epdlab.glass"
 local targets = require "epdlab.tune.targets"
 local tour = require "epdlab.tour"
 
@@ -31,6 +32,7 @@ local CLEAR = 3 -- standard errors, beyond which noise does not explain a margin
 ---@field readings integer
 ---@field showing? string
 ---@field private panel epdlab.Panel
+---@field private glass epdlab.Glass
 ---@field private meter epdlab.Meter
 ---@field private options epdlab.TuneOptions
 ---@field private squares number
@@ -43,7 +45,7 @@ Bench.__index = Bench
 ---@param options epdlab.TuneOptions
 ---@return epdlab.TuneBench
 function Bench.new(panel, meter, options)
-  local bench = { panel = panel, meter = meter, options = options }
+  local bench = { panel = panel, glass = Glass.new(panel), meter = meter, options = options }
   bench.refreshes, bench.readings, bench.squares, bench.freedom = 0, 0, 0, 0
   return setmetatable(bench, Bench)
 end
@@ -61,6 +63,20 @@ function Bench:show(ink, wave)
   self.refreshes, self.showing = self.refreshes + 1, ink
   epd.sleep(self.options.settle_s)
   return refresh
+end
+
+---Refreshes leave a voltage in the film, which takes minutes to fade and can flatter a waveform.
+---So a result is confirmed on a panel that has rested, and is then cleared as the scripts clear it.
+---@private
+function Bench:rest()
+  if not epd.simulated and self.options.rest_s > 0 then
+    epd.notice(("the panel rests for %g s before the result is confirmed; rest_s= changes that")
+      :format(self.options.rest_s))
+  end
+  epd.sleep(self.options.rest_s)
+  self.glass.showing = nil
+  self.glass:prepare("white")
+  self.refreshes = self.refreshes + 1
 end
 
 ---@private
@@ -123,6 +139,7 @@ end
 ---@field care integer 0 for single readings, and more near a limit
 ---@field most_care integer
 ---@field whole? boolean go on after a failure
+---@field confirm? boolean start as a later test of the panel would
 
 ---@param trial epdlab.TuneTrial
 ---@return epdlab.TuneOutcome
@@ -134,6 +151,9 @@ function Bench:try(trial)
   local worst_error = 0
 
   self:show("white", trial.cleaner)
+  if trial.confirm then
+    self:rest()
+  end
   for place, ink in ipairs(trial.inks) do
     local refresh = self:show(ink, trial.wave)
     local reading = self:read(trial.care, trial.most_care)
