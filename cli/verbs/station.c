@@ -5,6 +5,7 @@
 #include "cli.h"
 #include "console.h"
 #include "signals.h"
+#include "terminal.h"
 
 #define MAX_SLOTS 8
 #define DEFAULT_UNIT_TIMEOUT_S 600
@@ -55,28 +56,64 @@ static epd_status make_request(const cli_call *call, json_t **request, epd_error
     json_t *words = json_array();
     for (size_t i = 0; i < call->argument_count; i++)
         words = add_word(words, call->arguments[i], &is_text);
-    *request = json_pack("{s:o, s:o, s:s, s:i, s:i, s:f, s:b, s:b}", "words", words, "options",
+    *request = json_pack("{s:o, s:o, s:s, s:i, s:i, s:f, s:b, s:b, s:b}", "words", words, "options",
                          options_json(call, &is_text), "program", program, "slots", slots,
                          "max_slots", MAX_SLOTS, "unit_timeout_s", unit_timeout_s, "has_keyboard",
-                         isatty(STDIN_FILENO), "has_screen", isatty(STDOUT_FILENO));
+                         isatty(STDIN_FILENO), "has_screen", isatty(STDOUT_FILENO), "can_draw",
+                         cli_terminal_can_draw(STDOUT_FILENO) && isatty(STDERR_FILENO));
     if (!is_text)
         return EPD_FAIL(err, EPD_ERR_INPUT,
                         "an argument is not UTF-8, so it cannot be recorded: type it as UTF-8");
     return *request ? EPD_OK : epd_fail_memory(err);
 }
 
+/* The script keeps notes out of its table of results by giving the request a list for them. */
+static json_t *running_request;
+
+static void hold_notice(void *user, const char *message)
+{
+    json_t *held = json_object_get(running_request, "notes");
+
+    if (!held || json_array_append_new(held, json_string(message)) != 0)
+        cli_console()->notice(user, message);
+}
+
+static void show_held_notices(void *user)
+{
+    json_t *held = json_object_get(running_request, "notes");
+
+    for (size_t i = 0; i < json_array_size(held); i++)
+        cli_console()->notice(user, json_string_value(json_array_get(held, i)));
+    json_array_clear(held);
+}
+
+/* The last notes may say why the question is asked. */
+static bool ask_after_notices(void *user, const char *question, char *answer, size_t capacity)
+{
+    show_held_notices(user);
+    return cli_console()->ask(user, question, answer, capacity);
+}
+
 static epd_status station(cli_call *call, epd_error *err)
 {
+    static epd_console console;
     epd_script_options options = {.out = cli_value(call, "out")};
 
     if (call->argument_count == 0)
         return cli_list_scripts(call, epd_test_plan_list(err), err);
+    console = *cli_console();
+    console.notice = hold_notice;
+    console.ask = ask_after_notices;
+    call->console = &console;
     if (!cli_bench(call, err))
         return err->status;
     EPD_TRY(make_request(call, &options.request, err));
+    running_request = options.request;
     cli_console_tell_once();
     cli_signals_refuse_suspend(); /* slots would run on with nobody to watch them */
     epd_status status = cli_run_verb_script(call, "station", &options, err);
+    show_held_notices(console.user);
+    running_request = NULL;
     json_decref(options.request);
     return status;
 }
@@ -84,7 +121,9 @@ static epd_status station(cli_call *call, epd_error *err)
 static const cli_option station_options[] = {
     {"out", "DIR", "the lot's folder of records, which stations may share", 'o'},
     {"serial", "S", "test this one unit unattended; the exit status is the verdict"},
-    {"serials", "FILE", "test a list: one serial a line, or a CSV with a 'serial' column"},
+    {"serials", "FILE", "test a list: one serial a line, or a CSV with a column of them"},
+    {"serial-pattern", "REGEX", "what every serial must match, such as 'EP24-[0-9]{4}'",
+     .since = 2},
     {"operator", "NAME", "who is testing, for the records (the login name)"},
     {"station-name", "NAME", "this station, for the records (the host's name)"},
     {"limits", "CSV", "limits that replace the plan's and the profile's"},

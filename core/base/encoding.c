@@ -174,8 +174,22 @@ static void unify_line_ends(char *text, size_t length)
     *out = '\0';
 }
 
+/* Workbooks are ZIP archives, or Microsoft's compound files if they are .xls or have a password. */
+static bool may_be_workbook(const uint8_t *bytes, size_t size)
+{
+    return size >= 4 &&
+           (memcmp(bytes, "PK\3\4", 4) == 0 || memcmp(bytes, "\xD0\xCF\x11\xE0", 4) == 0);
+}
+
 char *epd_text_decode(const uint8_t *bytes, size_t size, epd_error *err)
 {
+    if (may_be_workbook(bytes, size)) {
+        epd_error_set(err, EPD_ERR_INPUT,
+                      "a workbook (.xlsx, .xls, .ods) or another packed file, where text was "
+                      "expected: save a sheet as CSV, or unpack an archive");
+        return NULL;
+    }
+
     size_t mark_size;
     const char *encoding = epd_text_encoding(bytes, size, &mark_size);
     size_t length = size - mark_size;

@@ -1,6 +1,5 @@
 #include "base/host.h"
 
-#include <sys/ioctl.h>
 #include <unistd.h>
 
 struct utsname epd_host_names(void)
@@ -12,9 +11,9 @@ struct utsname epd_host_names(void)
     return (struct utsname){.nodename = "unknown", .release = "unknown", .machine = "unknown"};
 }
 
-unsigned epd_host_columns(void)
+struct winsize epd_host_window(void)
 {
     struct winsize window;
 
-    return ioctl(STDOUT_FILENO, TIOCGWINSZ, &window) == 0 ? window.ws_col : 0;
+    return ioctl(STDOUT_FILENO, TIOCGWINSZ, &window) == 0 ? window : (struct winsize){0};
 }

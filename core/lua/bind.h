@@ -203,6 +203,7 @@ void epd_lua_open_disk(lua_State *L);
 void epd_lua_open_image(lua_State *L);
 void epd_lua_open_line(lua_State *L);
 void epd_lua_open_line_child(lua_State *L);
+void epd_lua_open_line_list(lua_State *L);
 void epd_lua_open_meter(lua_State *L);
 void epd_lua_open_otp(lua_State *L);
 void epd_lua_open_otp_file(lua_State *L);

@@ -76,11 +76,36 @@ static int hold_interrupts(lua_State *L)
 
 static int columns(lua_State *L)
 {
-    unsigned count = epd_host_columns();
+    struct winsize window = epd_host_window();
 
-    if (count == 0)
+    if (window.ws_col == 0)
         return 0;
-    lua_pushinteger(L, count);
+    lua_pushinteger(L, window.ws_col);
+    lua_pushinteger(L, window.ws_row);
+    return 2;
+}
+
+/* While the request has a list of notes, the station's console adds to it and shows none. */
+static int hold_notes(lua_State *L)
+{
+    json_t *asked = epd_lua_state_of(L)->options.request;
+    json_t *held = json_incref(json_object_get(asked, "notes"));
+
+    if (lua_toboolean(L, 1))
+        json_object_set_new(asked, "notes", json_array());
+    else
+        json_object_del(asked, "notes");
+    return epd_lua_push_json(L, held ? held : json_array());
+}
+
+static int state_folder(lua_State *L)
+{
+    char path[EPD_PATH_SIZE];
+    epd_error err;
+
+    if (epd_path_state(path, epd_lua_text(L, 1), &err) != EPD_OK)
+        return 0;
+    lua_pushstring(L, path);
     return 1;
 }
 
@@ -152,6 +177,8 @@ void epd_lua_open_line(lua_State *L)
         {"is_stopping", is_stopping},
         {"hold_interrupts", hold_interrupts},
         {"columns", columns},
+        {"hold_notes", hold_notes},
+        {"state_folder", state_folder},
         {"clock", host_clock},
         {"print", print_styled},
         {"read_text", read_text},

@@ -54,6 +54,7 @@ int epd_lua_open_internal(lua_State *L)
     epd_lua_open_disk(L);
     epd_lua_open_line(L);
     epd_lua_open_line_child(L);
+    epd_lua_open_line_list(L);
     epd_lua_open_plan(L);
     epd_lua_open_spelling(L);
     return 1;

@@ -95,7 +95,17 @@ function internal.line.protect(hold_interrupts, call) end
 function internal.line.hold_interrupts() end
 
 ---@return integer? columns of the terminal on standard output, as it is now; nil if there is none
+---@return integer? rows
 function internal.line.columns() end
+
+---Keeps notes from the screen from now on, or lets them through again.
+---@param hold boolean
+---@return string[] notes that were held since the last call
+function internal.line.hold_notes(hold) end
+
+---@param name string
+---@return string? path in the user's state folder, if there is one
+function internal.line.state_folder(name) end
 
 ---@return boolean interrupted
 function internal.line.is_stopping() end
@@ -113,6 +123,25 @@ function internal.line.print(style, text) end
 ---@return string text UTF-8, with \n line ends
 ---@return boolean is_code_page Windows-1252 had to be assumed
 function internal.line.read_text(path, max_mib) end
+
+---Splits a CSV file, and passes each row that is not blank.
+---@param path string
+---@param separator string
+---@param on_row fun(cells: string[], line: integer)
+---@param first_line? integer
+---@param last_line? integer with it, a quote that is never closed is no error
+function internal.line.read_rows(path, separator, on_row, first_line, last_line) end
+
+---@param text string a number as a spreadsheet saves it
+---@return number? with_point its value if the decimal mark is a point
+---@return number? with_comma
+function internal.line.number(text) end
+
+---@param pattern string a POSIX extended regular expression
+---@param texts string[]
+---@return integer? place of the first text that does not match as a whole
+---@return string? problem with the pattern
+function internal.line.first_mismatch(pattern, texts) end
 
 ---@param value table
 ---@return string json on one line, in ASCII

@@ -4,7 +4,9 @@ local internal = require "epdlab.internal"
 local line = require "epdlab.station.line"
 local need = require("epdlab.procedure").need
 local screens = require "epdlab.station.screen"
+local serial_list = require "epdlab.station.serial_list"
 local serials = require "epdlab.station.serials"
+local waivers = require "epdlab.station.waivers"
 
 local request = internal.line.request()
 local options = request.options
@@ -31,6 +33,8 @@ local function check_options()
     "--slots N is for the virtual bench: add --sim, or name each adapter with --slot SPEC")
   need(not options["unit-timeout"] or options.slot or options.slots,
     "--unit-timeout watches slots: add --slot SPEC or --slots N")
+  local problem = option("serial-pattern") and serials.pattern_problem(option("serial-pattern"))
+  need(not problem, problem)
   local specs, seen = options.slot or {}, {}
   need(#specs <= request.max_slots,
     ("%d slots are too many: a station has at most %d"):format(#specs, request.max_slots))
@@ -77,21 +81,25 @@ end
 
 local function jobs()
   if options.serial then
-    local serial, why = serials.clean(option("serial"))
+    local serial, why = serials.clean(option("serial"), true)
     need(serial, ("--serial: %s"):format(why))
-    return { { serial = serial } }
+    return { { serial = serial, place = "--serial" } }
   end
-  return options.serials and serials.read(option("serials"))
+  return options.serials and serial_list.read(option("serials"))
 end
 
 local function conclude(shift, record)
   local counts, result = shift.screen.totals.outcomes, record
   if not options.serial then
     result = shift.screen:summary()
-    result.untested = shift.untested
+    result.untested, result.waived = shift.untested, waivers.given()
     shift.screen:say(nil, ("%d PASS, %d FAIL, %d ERROR, %d ABORTED%s; records are in %s"):format(
       counts.PASS, counts.FAIL, counts.ERROR, counts.ABORTED,
       epd.simulated and " (simulated)" or "", shift.setup.out))
+    if result.partly_verified then
+      shift.screen:say(nil, ("%d of the burns could be verified only in part."):format(
+        result.partly_verified))
+    end
   end
   local function finish(status, ...)
     error({ status = status, message = string.format(...), result = result }, 0)
@@ -121,6 +129,7 @@ local function run()
   local commands = slot_commands()
   local setup = { test = request.words[1], arguments = { table.unpack(request.words, 2) },
     out = option("out"), limits = option("limits"), meter = option("meter"),
+    serial_pattern = option("serial-pattern"),
     station = option("station-name") or internal.disk.host(),
     operator = option("operator") or os.getenv("USER") or internal.disk.user(),
     accept_unverified = options["accept-unverified"] ~= nil,
@@ -132,6 +141,7 @@ local function run()
   end
 
   local shift = { setup = setup, jobs = jobs(), has_keyboard = request.has_keyboard, faults = {},
+    can_draw = request.can_draw and not options.json,
     asks_for_swaps = options.serials ~= nil and not epd.simulated,
     screen = screens.new(request.has_screen and not options.json) }
   shift.untested = #(shift.jobs or {})

@@ -36,6 +36,8 @@ json 'map(select(.outcome != "ERROR").slot) == [3, 3, 3]' lot.json
 for slot in 1 2; do has out "[$slot] Taken out of service"; done
 has out "[1] NOT SAFE"
 has out "[3] FAIL B"
+grep -qE '^1 +NOT SAFE +CRASH +cut the panel' out || fail "the board lacks slot 1"
+grep -qE '^3 +PASS .* safe to swap' out || fail "the board lacks slot 3"
 
 # WAIT never ends, however fast the host. tests/station/test_watchdog.lua has the rest.
 echo WAIT >wait.txt

@@ -145,15 +145,35 @@ do -- The sheet's limits, under those for all panels, under those for this one.
   expect(limited("name,min\ncontrast,11\n"):run { serial = "1" }, "FAIL", "minimum of 11")
 end
 
+-- The same three limits, as specifications and spreadsheets have them.
+for _, csv in ipairs {
+  "Optical limits, rev B\n\nParameter,Symbol,Min.,Typ.,Max.,Unit\nReflectance,R,31%,35%,-,%\n"
+    .. "Contrast Ratio,CR,8.5:1,10:1,-,\nTiming,,,,,\nImage update time,T,-,3,7,sec\n",
+  "Name;LSL;Nominal;USL\r\nwhite (%);31;35;–\r\ncontrast;≥ 8,5;10;n/a\r\nupdate_ms;–;6 s;7 s\r\n",
+  "name\tminimum\tmaximum\nwhite_reflectance_pct\t31 %\t\ncontrast\t8.5\t\nupdate_ms\t\t7000 ms\n",
+} do
+  local measures = limited(csv).measures
+  check.equal(measures.white_reflectance_pct.min, 31)
+  check.equal(measures.contrast.min, 8.5)
+  check.equal(measures.update_ms.max, 7000)
+  check.equal(measures.contrast.max or measures.update_ms.min, nil)
+end
+check.equal(limited("name,min,max\ncontrast,-,30\n").measures.contrast.min, 8)
+
 for csv, message in pairs {
   ["name,min\ncontrast,8\ncontrst,8\n"] = "limits.csv:3: the plan has no measurement 'contrst'",
   ["name,min\ncontrast,8x\n"] = "limits.csv:2: min '8x' is not a number",
-  ["name,max,unit\nupdate_ms,8,s\n"] = "limits.csv:2: update_ms is measured in ms, not in s",
+  ["name,max,unit\nupdate_ms,8,V\n"] = "limits.csv:2: update_ms is measured in ms, not in V",
+  ["name,min\nwhite_reflectance_pct,0.31\n"] = "limits.csv:2: min 0.31 may be a fraction",
+  ['name,max\nupdate_ms,"7,500"\n'] = "could be 7500 or 7.5",
+  ["name,min\ncontrast,≤9\n"] = "is not a number",
+  ["name,min,typical\ncontrast,-,10\n"] = "there are no limits",
+  ["PK\3\4"] = "save a sheet as CSV",
   ["name,min,max\ncontrast,9,8\n"] = "limits.csv:2: contrast: min (9) is above max (8)",
   ["name,max\ncontrast,7\n"] = "limits.csv:2: contrast: min (8) is above max (7)",
   ["name,min\ncontrast,8\ncontrast,9\n"] = "limits.csv:3: contrast is also on line 2",
   ["name,panel,min\ncontrast,GDEX,8\n"] = "limits.csv:2: there is no panel 'GDEX'",
-  ["name,minimum\ncontrast,8\n"] = "no column 'minimum'",
+  ["name,mni\ncontrast,8\n"] = "no column 'mni'",
   ["name,min\nchip,8\n"] = "chip is no number",
   ["name,min\n"] = "there are no limits",
 } do

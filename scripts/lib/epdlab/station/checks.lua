@@ -3,10 +3,24 @@ local epd = require "epdlab"
 local figures = require "epdlab.figures"
 local procedure = require "epdlab.procedure"
 local tour = require "epdlab.tour"
+local waivers = require "epdlab.station.waivers"
 
 -- No ink is this dark, and no e-paper this bright.
 local LEAST_PCT, MOST_PCT = 0.5, 80
 local GHOST_L_STAR, MARGINAL_PCT = 2, 5
+
+local PROBE_FAULTS = {
+  adapter = "the adapter does not work: check its USB cable",
+  controller = "the panel cannot be recognised: check that it is the right type, and is seated",
+}
+local NO_CONTACT = "the panel does not answer: seat its cable again, and check the fixture's wiring"
+local SELF_TESTS = {
+  low_supply = "the panel's supply voltage is too low: check the fixture's power supply",
+  panel_break = "the glass is cracked",
+  hv_ready = "the panel cannot make the high voltage that drives it",
+  status = "the panel's controller reports a fault",
+  ram = "the panel's picture memory is faulty",
+}
 
 local checks = {}
 
@@ -45,12 +59,16 @@ local function identify(unit)
   local probe = epd.probe()
   for _, finding in ipairs(probe.findings) do
     if finding.fault then
-      unit:error(("%s: %s; %s"):format(finding.check, finding.evidence, finding.advice))
+      unit:error(PROBE_FAULTS[finding.check] or NO_CONTACT,
+        ("%s: %s; %s"):format(finding.check, finding.evidence, finding.advice))
     end
   end
   for _, candidate in ipairs(probe.candidates) do
     if not probe.chip and candidate == probe.expected_chip then
-      unit:error(probe.reason)
+      if waivers.has("controller") then
+        unit:not_applicable("waived: " .. probe.reason)
+      end
+      unit:error(PROBE_FAULTS.controller, probe.reason .. waivers.hint("controller"))
     end
   end
   unit:measure("chip", probe.chip or "another")
@@ -62,7 +80,7 @@ local function self_test(name, verdict)
     unit.data.health = unit.data.health or unit.panel:check()
     for _, check in ipairs(unit.data.health.checks) do
       if check.name == name and check.verdict == "fail" then
-        unit[verdict](unit, check.detail)
+        unit[verdict](unit, SELF_TESTS[name], check.detail .. waivers.hint(name))
       elseif check.name == name and check.verdict ~= "pass" then
         unit:not_applicable(check.detail)
       end
@@ -74,14 +92,16 @@ end
 ---low one, which is the station's fault, could fail the others.
 ---@param plan epdlab.station.Plan
 function checks.electrical(plan)
-  plan:step { "identity", measures = { { "chip", equals = epd.profile().chip } }, run = identify }
+  plan:step { "identity", run = identify,
+    measures = { { "chip", label = "the panel's controller", equals = epd.profile().chip } } }
   plan:step { "supply", run = self_test("low_supply", "error") }
   plan:step { "break", run = self_test("panel_break", "fail") }
   plan:step { "hv", run = self_test("hv_ready", "fail") }
   plan:step { "status", run = self_test("status", "fail") }
   plan:step { "ram", run = self_test("ram", "fail") }
   plan:step { "temperature",
-    measures = { { "temperature_c", unit = "C", profile = true, blame = "station" } },
+    measures = { { "temperature_c", label = "the temperature", unit = "C", profile = true,
+      blame = "station" } },
     run = function(unit)
       unit.data.temperature_c = unit.panel:temperature()
       unit:measure("temperature_c", unit.data.temperature_c)
@@ -99,11 +119,12 @@ end
 local function read_meter(unit)
   local ok, reading = pcall(unit.meter.read, unit.meter)
   if not ok then -- even one that says "failed" or "unsupported" is no fact about the panel
-    unit:error(tostring(reading.reason or reading))
+    unit:error("the meter gave no reading: check its cable, and that it sits on the panel",
+      reading.reason or reading)
   end
   local pct = reading.reflectance_pct
   if not pct then
-    unit:error("the meter gave no reflectance")
+    unit:error("the meter gave no reflectance: check that it is calibrated")
   elseif pct < LEAST_PCT or pct > MOST_PCT then
     unit:error(("the meter reads %.1f%%, which no panel gives: check its lamp, its aim and its "
       .. "calibration"):format(pct))
@@ -127,11 +148,15 @@ local function time_update(unit, name, limit, options)
   local ok, refresh = pcall(checks.show, unit, "white", options)
   if not options.waveform and procedure.was_blank(unit.panel, refresh) then
     unit.data.shown = nil
-    unit:fail("the OTP is blank, so the panel cannot refresh")
+    if unit.data.is_burned then
+      unit:error("the burn passed its check, but the panel shows no picture from it: stop the "
+        .. "line, and call an engineer", "a refresh from OTP plays nothing")
+    end
+    unit:fail("the panel was never programmed (the OTP is blank), so it cannot show a picture")
   elseif not ok then
     error(refresh, 0)
   elseif refresh.stalled and refresh.busy_ms > (limit.max or math.huge) then
-    unit:error("the host stalled during the refresh, so its time is not known")
+    unit:error("the computer was too busy to time the update: close other programs")
   end
   unit:measure(name, refresh.busy_ms)
 end
@@ -147,6 +172,7 @@ function checks.optical(plan, options)
     local name = prefix .. figure.key
     plan:step { prefix .. step, needs_meter = options.meter ~= false,
       measures = { { name, unit = figure.unit, max = max, profile = figure.key,
+        label = figure.label:gsub(" %b()$", "") .. (prefix == "otp_" and " after the burn" or ""),
         marginal_pct = MARGINAL_PCT } },
       timeout_s = checks.time_for(step == "white" and 2 * #tour.pictures(true) + 1 or 2),
       run = function(unit)

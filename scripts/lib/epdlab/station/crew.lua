@@ -13,21 +13,24 @@ local START_S = 60
 ---@field number integer
 ---@field state "starting"|"free"|"busy"|"closing"|"gone"
 ---@field job? epdlab.station.Job the one in hand
+---@field step? string the one in hand
+---@field last? table the record of its last unit
+---@field danger? string why that unit's high voltage may still be on
+---@field out? string why it is out of service
 ---@field package child epdlab.Child
 ---@field package output epdlab.station.Stream
 ---@field package record? table of the unit under test
----@field package step? string
 ---@field package since number
 ---@field package due? number when the watchdog acts next
 ---@field package overdue? string
 ---@field package is_terminated? boolean
----@field package is_out? boolean
 
 ---@class epdlab.station.Crew
 ---@field slots epdlab.station.Slot[]
 ---@field free epdlab.station.Slot[] the longest idle first
 ---@field halted? table the error that stops the whole line
 ---@field returned epdlab.station.Job[] jobs that a slot took and never began
+---@field on_served? function is called whenever the slots have been heard
 ---@field package shift epdlab.station.Shift
 ---@field package timeout_s number
 local Crew = {}
@@ -69,8 +72,8 @@ local function terminate(crew, slot)
 end
 
 local function take_out(crew, slot, why)
-  if not slot.is_out then
-    slot.is_out = true
+  if not slot.out then
+    slot.out = why
     table.insert(crew.shift.faults, ("slot %d was taken out: %s"):format(slot.number, why))
     crew.shift.screen:say(slot.number, "Taken out of service: " .. why, "fault")
   end
@@ -80,7 +83,8 @@ end
 ---@type table<string, fun(crew: epdlab.station.Crew, slot: epdlab.station.Slot, message: table)>
 local hear = {}
 
-function hear.ready(crew, slot)
+function hear.ready(crew, slot, message)
+  crew.shift.rules = crew.shift.rules or message.rules
   if slot.state ~= "closing" then
     slot.due = nil
     set_state(crew, slot, "free")
@@ -89,7 +93,7 @@ end
 
 function hear.begin(crew, slot, message)
   slot.record, slot.step = message.record, "station"
-  crew.shift.screen:begin(slot.number, slot.record.serial, slot.record.attempt)
+  crew.shift.screen:begin(slot.number, slot.record)
 end
 
 function hear.event(crew, slot, message)
@@ -108,7 +112,8 @@ end
 
 function hear.done(crew, slot, message)
   slot.job, slot.record = nil, nil
-  crew.shift.screen:verdict(slot.number, message.record, message.danger)
+  slot.last, slot.danger = message.record, message.danger
+  crew.shift.screen:verdict(slot.number, message.record, message.danger, message.notes)
   if message.lost or slot.overdue then
     take_out(crew, slot, message.lost or slot.overdue)
   end
@@ -128,11 +133,12 @@ local function record_loss(crew, slot, why)
   record.duration_s = math.floor((internal.line.clock() - slot.since) * 1000) / 1000
   local lot <close> = records.open(setup.out, { station = setup.station })
   record = tester.commit(lot, record)
+  slot.last, slot.danger = record, why
   crew.shift.screen:verdict(slot.number, record, why)
 end
 
 local function bury(crew, slot)
-  local why = slot.overdue or "the slot's process ended unexpectedly"
+  local why = slot.overdue or "the slot's program ended unexpectedly: start the station again"
   local is_expected = slot.state == "closing" and not slot.record and not slot.overdue
   slot.child:close()
   set_state(crew, slot, "gone")
@@ -166,7 +172,12 @@ local function attend(crew, slot)
     if message then
       hear[message.kind](crew, slot, message)
     elseif line ~= "" and not (slot.is_terminated and line == "epdlab: interrupted") then
-      crew.shift.screen:say(slot.number, line)
+      local note = line:match("^epdlab: note: (.*)")
+      if note then
+        crew.shift.screen:note(note)
+      else
+        crew.shift.screen:say(slot.number, line)
+      end
     end
   end
   if slot.output.has_ended then
@@ -189,13 +200,16 @@ function Crew:serve(input)
       attend(self, slot)
     end
   end
+  if self.on_served then
+    self.on_served()
+  end
 end
 
 ---@param slot epdlab.station.Slot a free one
 ---@param job epdlab.station.Job
 function Crew:give(slot, job)
   set_state(self, slot, "busy")
-  slot.job, slot.since = job, internal.line.clock()
+  slot.job, slot.step, slot.since = job, nil, internal.line.clock()
   slot.due = slot.since + self.timeout_s
   slot.child:send(protocol.pack { job = { serial = job.serial, sim_set = job.sim_set } })
 end

@@ -1,4 +1,6 @@
 -- The shapes on the operator's screen, as lines of text for a given width.
+local waivers = require "epdlab.station.waivers"
+
 local layout = {}
 
 -- Five rows of four cells.
@@ -55,6 +57,27 @@ function layout.banner(width, word, ink)
     lines[#lines + 1] = (" "):rep(INDENT) .. text:gsub(" +$", "")
   end
   return lines
+end
+
+---@param record table
+---@return string[] remarks what qualifies its outcome
+function layout.remarks(record)
+  local remarks = { record.marginal and record.outcome == "PASS" and "marginal" or nil }
+  remarks[#remarks + 1] = record.retest and "retest" or nil
+  remarks[#remarks + 1] = (record.otp or {}).outcome == "partly-verified" and "burn partly verified"
+    or nil
+  for _, name in ipairs(record.waived or {}) do
+    remarks[#remarks + 1] = "waived: " .. waivers.words(name)
+  end
+  return remarks
+end
+
+---@param width number
+---@param text string UTF-8
+---@return string text with dots for what does not fit
+function layout.cut(width, text)
+  return length(text) <= width and text
+    or text:sub(1, utf8.offset(text, math.max(1, width - 2)) - 1) .. "..."
 end
 
 ---@param width number

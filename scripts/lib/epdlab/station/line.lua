@@ -1,7 +1,9 @@
 -- A line with one slot: serial, test, verdict, swap.
 local epd = require "epdlab"
 local internal = require "epdlab.internal"
+local serial_list = require "epdlab.station.serial_list"
 local serials = require "epdlab.station.serials"
+local sheet = require "epdlab.station.sheet"
 local stream = require "epdlab.station.stream"
 local tester = require "epdlab.station.tester"
 
@@ -11,6 +13,8 @@ local line = {}
 ---@field setup epdlab.station.Setup
 ---@field screen epdlab.station.Screen
 ---@field jobs? epdlab.station.Job[] nil if serials are scanned or piped in
+---@field rules? epdlab.station.SerialRules known once the plan is loaded
+---@field can_draw boolean the terminal can move its cursor
 ---@field asks_for_swaps boolean
 ---@field has_keyboard boolean
 ---@field untested? integer listed serials that were left
@@ -22,14 +26,15 @@ local line = {}
 ---@param text? string
 ---@return "end"|epdlab.station.Job|nil meaning nil if it is to be passed over
 function line.interpret(shift, text)
-  local trimmed = serials.trim(text or "q")
+  local trimmed = sheet.trim(text or "q")
   if trimmed:lower() == "q" then
     return "end"
   elseif trimmed == "" then
     return nil
   end
   local serial, why = serials.clean(trimmed)
-  if serial then
+  why = why or select(2, serials.first_refused({ serial }, shift.rules))
+  if not why then
     return { serial = serial }
   end
   shift.screen:say(nil, ("Not tested: %s."):format(why), "bad")
@@ -42,13 +47,14 @@ end
 ---@param serial string
 ---@return "end"|"fitted"|nil meaning nil if the question stands
 function line.confirm(shift, text, serial)
-  local trimmed = serials.trim(text or "q")
+  local trimmed = sheet.trim(text or "q")
   if trimmed:lower() == "q" then
     return "end"
   elseif trimmed == "" or serials.clean(trimmed) == serial then
     return "fitted"
   end
-  shift.screen:say(nil, "That is another serial.", "bad")
+  shift.screen:say(nil, serials.clean(trimmed) and "That is another serial."
+    or "Press Enter alone, or scan the serial.", "bad")
 end
 
 -- At a terminal, what was typed before the question is dropped: that panel was not swapped safely.
@@ -95,6 +101,8 @@ function line.run(shift)
   local station, screen, input = tester.new(shift.setup), shift.screen, stream.new("input")
   local _ <close> = station.records
   local record
+  shift.rules = station.rules
+  serial_list.check(shift.jobs or {}, shift.rules)
   tester.check_settings(shift.jobs or {})
   station:check_bench()
   station.records:reserve()
@@ -109,10 +117,10 @@ function line.run(shift)
     end
     station.records:reserve()
     record = station:blank(job.serial)
-    screen:begin(nil, job.serial, record.attempt)
-    local danger = station:test(job, record, function(event) screen:event(nil, event) end)
-    record = tester.commit(station.records, record)
-    screen:verdict(nil, record, danger)
+    screen:begin(nil, record)
+    local danger, notes = station:test(job, record, function(event) screen:event(nil, event) end)
+    record = station:save(record)
+    screen:verdict(nil, record, danger, notes)
     station:check_halted()
   end
   return record

@@ -5,6 +5,7 @@ local measurement = {}
 
 ---@class epdlab.station.Measure
 ---@field [1] string its name, which is unique in the plan
+---@field label? string what an operator calls it
 ---@field unit? string
 ---@field min? number
 ---@field max? number
@@ -18,9 +19,9 @@ local measurement = {}
 
 measurement.BOUNDS = { "min", "marginal_min", "marginal_max", "max" }
 
-local KEYS = { "string", unit = "string", min = "number", max = "number", marginal_min = "number",
-  marginal_max = "number", marginal_pct = "number", profile = "string boolean",
-  equals = "string boolean", type = "string", blame = "string" }
+local KEYS = { "string", label = "string", unit = "string", min = "number", max = "number",
+  marginal_min = "number", marginal_max = "number", marginal_pct = "number",
+  profile = "string boolean", equals = "string boolean", type = "string", blame = "string" }
 local TYPES = { number = true, boolean = true, string = true }
 local SHEET_FIGURES = { temperature_c = true, supply_v = true, white_reflectance_pct = true,
   contrast = true, update_ms = true, white_l_star = true, black_l_star = true, red_l_star = true,
@@ -99,12 +100,25 @@ function measurement.declare(declared)
   end
   local sheet = figure and epd.profile()[figure] or {}
   spec.min, spec.max = sheet.min or spec.min, sheet.max or spec.max
+  spec.sources = { min = sheet.min and "profile", max = sheet.max and "profile" }
   problem = measurement.disorder(spec)
   return not problem and spec or nil, problem
 end
 
 local function inside(limit, pct)
   return limit and tonumber(("%.12g"):format(limit + math.abs(limit) * pct / 100))
+end
+
+-- Where the limits come from, such as "file" or "profile, file".
+local function source_of(spec)
+  local list = {}
+  for _, key in ipairs(measurement.BOUNDS) do
+    local source = spec.sources[key] or spec[key] and "plan"
+    if source and not list[source] then
+      list[#list + 1], list[source] = source, true
+    end
+  end
+  return list[1] and table.concat(list, ", ")
 end
 
 ---The entry of a record, as yet without a value.
@@ -117,7 +131,7 @@ function measurement.entry(spec, outcome, reason)
   return { name = spec.name, unit = spec.unit, min = spec.min, max = spec.max, equals = spec.equals,
     marginal_min = spec.marginal_min or pct and inside(spec.min, pct),
     marginal_max = spec.marginal_max or pct and inside(spec.max, -pct),
-    outcome = outcome, marginal = false, reason = reason }
+    limits_from = source_of(spec), outcome = outcome, marginal = false, reason = reason }
 end
 
 ---A value as people read it. A number is rounded, but never to the other side of a limit.
@@ -138,15 +152,27 @@ function measurement.figure(value, limits)
   return ("%.17g"):format(value)
 end
 
+---@param entry table
+---@return string? limits in words, such as "at least 8"
+function measurement.limits(entry)
+  local min, max = measurement.figure(entry.min), measurement.figure(entry.max)
+  if entry.equals ~= nil then
+    return "must be " .. tostring(entry.equals)
+  end
+  return entry.min and entry.max and ("%s to %s"):format(min, max)
+    or entry.min and "at least " .. min or entry.max and "at most " .. max or nil
+end
+
 local function breach(spec, value)
   if spec.equals ~= nil and value ~= spec.equals then
-    return ("%s is %s, not %s"):format(spec.name, value, spec.equals)
+    return ("%s is %s, not %s"):format(spec.label or spec.name, value, spec.equals)
   end
   local side = spec.min and value < spec.min and "min" or spec.max and value > spec.max and "max"
   local unit = spec.unit and " " .. spec.unit or ""
-  return side and ("%s is %s%s, %s of %s%s"):format(spec.name, measurement.figure(value, spec),
-    unit, side == "min" and "below the minimum" or "above the maximum",
-    measurement.figure(spec[side]), unit) or nil
+  return side and ("%s is %s%s, %s of %s%s"):format(spec.label or spec.name,
+    measurement.figure(value, spec), unit,
+    side == "min" and "below the minimum" or "above the maximum", measurement.figure(spec[side]),
+    unit) or nil
 end
 
 ---@param spec table

@@ -5,6 +5,7 @@ local limits_file = require "epdlab.station.limits_file"
 local measurement = require "epdlab.station.measurement"
 local procedure = require "epdlab.procedure"
 local sequence = require "epdlab.station.sequence"
+local serials = require "epdlab.station.serials"
 
 local MAX_RETRIES, MAX_TIMEOUT_S = 100, 1e6
 
@@ -32,6 +33,7 @@ local STEP_KEYS = { "string", run = "function", measures = "table", retries = "n
 ---@field limits? { file: string, sha256: string }
 ---@field args? table what `arguments` gave
 ---@field burns boolean
+---@field pattern? string of the serials
 ---@field unverified? string
 ---@field needs_meter? boolean
 ---@field steps table[]
@@ -48,6 +50,18 @@ Plan.__index = Plan
 function Plan:arguments(defaults)
   self.args = epd.args(defaults, self.words)
   return self.args
+end
+
+---States what every serial must match. The option --serial-pattern replaces it.
+---@param pattern string a POSIX extended regular expression, such as "EP24-[0-9]{4}"
+function Plan:serial_pattern(pattern)
+  local problem = getmetatable(self) ~= Plan
+    and "call a plan's functions with a colon, as in plan:serial_pattern(...)"
+    or serials.pattern_problem(pattern)
+  if problem then
+    error(problem, 2)
+  end
+  self.pattern = pattern
 end
 
 local function step_problem(step)

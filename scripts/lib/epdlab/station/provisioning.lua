@@ -1,7 +1,8 @@
 -- The steps that prepare, burn and verify a panel's OTP.
+local burns = require "epdlab.station.burns"
 local checks = require "epdlab.station.checks"
 local epd = require "epdlab"
-local procedure = require "epdlab.procedure"
+local errors = require "epdlab.errors"
 
 local USER_ID_BYTES = { uc8175 = 16, ssd1675 = 10, ssd1675b = 10, ssd1680 = 10 }
 local ASSUMED_C = 25
@@ -55,47 +56,97 @@ local function user_id(unit, burn)
   elseif not burn.user_id then
     unit:not_applicable("the serial is not to be burned")
   elseif #unit.serial > room then
-    unit:error(("the serial has %d bytes, and the user ID holds %d: use shorter serials, or "
-      .. "user_id=no"):format(#unit.serial, room))
+    unit:error(("the serial is too long: it has %d bytes, and the user ID holds %d")
+      :format(#unit.serial, room), "use shorter serials, or user_id=no")
   end
-  unit.data.user_id = unit.serial:gsub(".", function(byte)
-    return ("%02X"):format(byte:byte())
-  end)
+  unit.data.user_id = burns.hex(unit.serial)
   unit:measure("user_id", unit.data.user_id)
 end
 
 local function request(unit, burn)
-  return { image = burn.image, vcom_v = burn.sense_vcom and "sense" or nil,
+  return { image = burn.image,
+    vcom_v = burn.sense_vcom and not unit.data.keeps_vcom and "sense" or nil,
     user_id = unit.data.user_id, label = unit.serial, yes = true,
     accept_unverified = unit.options.accept_unverified,
     out = unit.options.out and unit.options.out .. "/otp" }
 end
 
--- The text in the panel's user ID, if it has any.
-local function serial_held(intent)
+local function is_done(intent)
+  return intent.possible and not intent.steps[1]
+end
+
+-- What the OTP holds, if it can be read and has all of this burn already.
+local function finished_content(unit, burn)
+  local ok, content = errors.protect(function()
+    local held = unit.panel:read_otp():decode()
+    return not held.blank and is_done(unit.panel:plan_otp(request(unit, burn))) and held
+  end)
+  return ok and content
+end
+
+-- A panel senses differently with time and use, so a retest judges the VCOM that was burned.
+local function vcom(unit, burn, options)
+  local content, given = finished_content(unit, burn), burn.image.extras.vcom_v
+  if content then
+    local burned = burn.sense_vcom and (content.vcom_v or (content.ranges[1] or {}).vcom_v)
+    if not burned then
+      unit:not_applicable("the panel is burned already")
+    end
+    return unit:measure("vcom_v", burned)
+  end
+  unit.panel:set_vcom(not burn.sense_vcom and type(given) == "number" and given or nil)
+  local volts = unit.panel:sense_vcom { waveform = options.waveform(unit) }.volts
+  if unit:measure("vcom_v", volts) and burn.sense_vcom then
+    unit.panel:set_vcom(volts)
+  end
+end
+
+-- The next serial often needs only more bits, so a panel left in the fixture would take it. Only a
+-- burn that was cut short leaves a part of a serial, which may read as another.
+local function holds_another(unit, intent)
+  local held = burns.user_id(intent.fields, "now")
+  unit.data.serial_held = held
+  if not (held and unit.data.user_id) or held == unit.serial then
+    return false
+  end
+  local is_burned = unit.options.is_burned
+  return not intent.unfinished or intent.unfinished.state ~= "partial"
+    or is_burned and is_burned(held)
+end
+
+-- Where VCOM cannot be read, a retest would burn a second sensing over the first.
+local function would_burn_vcom_again(intent, burn)
+  if intent.unfinished or #intent.steps ~= 1 or not burn.image:decode().ranges[1] then
+    return false
+  end
   for _, field in ipairs(intent.fields) do
-    if field.name == "user ID" and field.now:find("^%x+$") then
-      local text = field.now:gsub("..", function(digits)
-        return string.char(tonumber(digits, 16))
-      end):gsub("[\0\255]+$", "")
-      return text ~= "" and utf8.len(text) and not text:find("%c") and text or nil
+    if field.name == "VCOM" then
+      return field.now == "unknown" and field.change == "burn"
     end
   end
 end
 
 local function check_room(unit, burn)
   local intent = unit.panel:plan_otp(request(unit, burn))
-  unit.result.image_sha256 = intent.image_sha256
-  -- The next serial often needs only more bits, so a panel left in the fixture would take it.
-  local held = unit.data.user_id and not intent.unfinished and serial_held(intent)
-  if held and held ~= unit.serial then
-    unit:error(("this panel has the serial %s burned already: swap it, or test it under that "
-      .. "serial"):format(held))
-  elseif not intent.possible then
-    unit:fail("the OTP cannot take the image: " .. table.concat(intent.obstacles, "; "))
-  elseif intent.needs_accept_unverified and not unit.options.accept_unverified then
-    unit:error(intent.unverified[1] .. ": pass --accept-unverified to risk a panel")
+  if would_burn_vcom_again(intent, burn) then
+    unit.data.keeps_vcom = true
+    intent = unit.panel:plan_otp(request(unit, burn))
   end
+  unit.result.image_sha256 = intent.image_sha256
+  if holds_another(unit, intent) then
+    unit:error(("this panel has the serial %s burned already: swap it, or test it under that "
+      .. "serial"):format(unit.data.serial_held))
+  elseif unit.options.check_serial then
+    unit.options.check_serial(unit)
+  end
+  if not intent.possible then
+    unit:fail("the panel cannot be programmed with this recipe, as when it holds another already",
+      table.concat(intent.obstacles, "; "))
+  elseif intent.needs_accept_unverified and not unit.options.accept_unverified then
+    unit:error("this burn needs an engineer's consent, which --accept-unverified gives",
+      intent.unverified[1])
+  end
+  unit.data.is_burned = is_done(intent) -- the checks of a retest then run from OTP
 end
 
 ---Adds user_id, vcom and otp, which find out whether the burn can be done.
@@ -106,55 +157,61 @@ function provisioning.prepare(plan, burn, options)
   plan:step { "user_id", measures = { { "user_id", type = "string" } }, run = function(unit)
     user_id(unit, burn)
   end }
-  plan:step { "vcom", measures = { { "vcom_v", unit = "V" } }, run = function(unit)
-    local given = burn.image.extras.vcom_v
-    unit.panel:set_vcom(not burn.sense_vcom and type(given) == "number" and given or nil)
-    local volts = unit.panel:sense_vcom { waveform = options.waveform(unit) }.volts
-    if unit:measure("vcom_v", volts) and burn.sense_vcom then
-      unit.panel:set_vcom(volts)
-    end
+  plan:step { "vcom", measures = { { "vcom_v", label = "VCOM", unit = "V" } }, run = function(unit)
+    vcom(unit, burn, options)
   end }
   plan:step { "otp", timeout_s = checks.time_for(10), run = function(unit)
     check_room(unit, burn)
   end }
 end
 
--- Something that differs once any cell has taken. The SSD1673 only shows whether it is blank.
-local function fingerprint(panel)
-  local image = procedure.try(panel.read_otp, panel)
-  return image and image:sha256() or procedure.was_blank(panel, panel:show("white"))
-end
-
 -- Cells that will not burn are the panel's fault only if the station has shown that it can burn.
-local function blame(unit, raised, before)
-  local outcome = raised.result
+local function blame(unit, raised)
+  local outcome, otp = raised.result, unit.result.otp
   local count = outcome.verification and outcome.verification.difference_count or 0
-  if raised.status ~= "failed" or not outcome.vpp_raised or count == 0 then
-    unit:error(raised.reason)
-  elseif fingerprint(unit.panel) == before then
-    unit:error("no cell took, so VPP is probably missing: " .. raised.reason)
-  elseif outcome.verification.method == "read-back" and count > MOST_WEAK_CELLS then
-    unit:error("the burn stopped part of the way, as when a supply fails: " .. raised.reason)
+  local last = outcome.journal[#outcome.journal] or {}
+  if last.vpp_may_be_on then
+    unit:error("the burn was cut short, and its voltage (VPP) may still be on: switch that off, "
+      .. "and call an engineer", raised.reason)
+  elseif not outcome.vpp_raised then
+    unit:error("the burn could not start, and the panel is unchanged: call an engineer",
+      raised.reason)
+  elseif raised.status ~= "failed" or count == 0 then
+    unit:error("the burn did not finish: keep this serial with this panel, and check the cables",
+      raised.reason)
   end
-  unit:fail(raised.reason)
+  otp.after = burns.state(unit.panel).id
+  if otp.after == otp.before then
+    unit:error("nothing was burned, so the burn voltage (VPP) is probably missing: check its "
+      .. "supply and its lead", "no cell took: " .. raised.reason)
+  elseif outcome.verification.method == "read-back" and count > MOST_WEAK_CELLS then
+    unit:error("the burn stopped part of the way: keep this serial with this panel, and check the "
+      .. "power supplies", raised.reason)
+  end
+  unit:fail("the panel's memory did not take all of the burn", raised.reason)
 end
 
 local function burn_otp(unit, burn)
-  local panel = unit.panel
+  local panel, result = unit.panel, unit.result
   panel:set_vcom(nil)
-  local before = fingerprint(panel)
+  result.otp = result.otp or { before = burns.state(panel).id }
   local ok, answer = pcall(panel.burn_otp, panel, request(unit, burn))
   local outcome = ok and answer or answer.result
   if not outcome then
-    unit:error(answer.reason or answer)
+    unit:error("the burn could not start: call an engineer", answer.reason or answer)
   end
-  unit.result.image_sha256 = outcome.image_sha256
-  unit.result.otp_journal = outcome.journal[1] and outcome.journal
+  result.image_sha256, result.otp.outcome = outcome.image_sha256, outcome.outcome
+  result.otp_journal = outcome.journal[1] and outcome.journal
+  local waived = { table.unpack(outcome.waived) }
+  waived[#waived + 1] = (outcome.journal[1] or {}).vpp_late and "vpp_late" or nil
+  table.sort(waived)
+  result.waived = waived[1] and waived
   if not ok then
-    blame(unit, answer, before)
+    blame(unit, answer)
   end
   unit.data.is_burned = true
   unit:measure("otp_verified_by", outcome.verification.method)
+  unit:measure("otp_outcome", outcome.outcome)
 end
 
 -- What is known to need --accept-unverified before any panel is seen. check_room finds the rest.
@@ -177,7 +234,8 @@ end
 ---@param burn epdlab.station.Burn
 function provisioning.burn(plan, burn)
   plan:step { "burn", burns = true, timeout_s = BURN_TIMEOUT_S + checks.time_for(30),
-    measures = { { "otp_verified_by", type = "string" } }, unverified = unverified(burn),
+    measures = { { "otp_verified_by", type = "string" }, { "otp_outcome", type = "string" } },
+    unverified = unverified(burn),
     run = function(unit)
       burn_otp(unit, burn)
     end }

@@ -8,7 +8,7 @@ local yield = require "epdlab.station.records.yield"
 local STYLES = { PASS = "good", FAIL = "bad", ERROR = "fault", ABORTED = "doubtful" }
 local WORDS = { PASS = "ok", NOT_APPLICABLE = "n/a", SKIPPED = "skipped" }
 local NOT_THE_PANEL = {
-  ERROR = "A fault of the station: the panel is not at fault. Test it again.",
+  ERROR = "Not a reject: the panel is not at fault. Put this right, and test it again.",
   ABORTED = "The test was stopped: the panel is not at fault. Test it again.",
 }
 local SIMULATED = epd.simulated and " (simulated)" or ""
@@ -17,7 +17,11 @@ local RECENT_CYCLES = 20
 
 ---@class epdlab.station.Screen
 ---@field totals epdlab.Totals of this run
----@field package is_large boolean
+---@field partly_verified integer burns of this run that could not be read back whole
+---@field is_large boolean
+---@field has_board? boolean a status board is kept on the screen, so verdicts are brief
+---@field package tables table<integer, table[]> by slot, the rows that wait for its verdict
+---@field package notes table<string, boolean> those that were shown
 ---@field package earlier table<string, table[]> by serial: its last judged attempt, or its first
 ---@field package verdicts number[] when the recent ones came
 ---@field package told table<integer, table<string, boolean>> by slot, the outcomes shown in a step
@@ -28,7 +32,7 @@ Screen.__index = Screen
 ---@return epdlab.station.Screen
 local function new(is_large)
   return setmetatable({ is_large = is_large, totals = yield.new(), earlier = {}, verdicts = {},
-    told = {} }, Screen)
+    told = {}, tables = {}, notes = {}, partly_verified = 0 }, Screen)
 end
 
 local function inert(text)
@@ -39,16 +43,34 @@ local function prefix(slot)
   return slot and ("[%d] "):format(slot) or ""
 end
 
----One line, in which no control code is obeyed.
+---Text in which no control code is obeyed.
+---@param text string
+---@param style? string
+function Screen.write(_, text, style)
+  if style then
+    internal.line.print(style, inert(text))
+  else
+    io.write(inert(text))
+  end
+end
+
+---One such line.
 ---@param slot? integer
 ---@param text string
 ---@param style? string
-function Screen.say(_, slot, text, style)
+function Screen:say(slot, text, style)
   io.write(prefix(slot))
-  if style then
-    internal.line.print(style, inert(text))
+  self:write(text, style)
+  io.write("\n")
+end
+
+---Shows a note once, however many units and slots have it.
+---@param text string
+function Screen:note(text)
+  if not self.notes[text] then
+    self.notes[text] = true
+    epd.notice(text)
   end
-  io.write(style and "" or inert(text), "\n")
 end
 
 local function say_lines(self, slot, lines, style)
@@ -63,21 +85,22 @@ local function width(self, slot)
     - #prefix(slot)
 end
 
-local function limits(entry)
-  local min, max = measurement.figure(entry.min), measurement.figure(entry.max)
-  if entry.equals ~= nil then
-    return "must be " .. inert(tostring(entry.equals))
+-- A slot's table is shown whole with its verdict, so that the rows of several do not mix.
+local function show_row(self, slot, lines, style)
+  if slot then
+    table.insert(self.tables[slot], { lines = lines, style = style })
+  else
+    say_lines(self, slot, lines, style)
   end
-  return entry.min and entry.max and ("%s to %s"):format(min, max)
-    or entry.min and "at least " .. min or entry.max and "at most " .. max or nil
 end
 
 local function row(self, slot, entry, cells)
   local is_marginal = entry.marginal and entry.outcome == "PASS"
   cells.name = entry.name
   cells.outcome = is_marginal and "MARGINAL" or WORDS[entry.outcome] or entry.outcome
-  say_lines(self, slot, layout.row(width(self, slot), cells),
-    is_marginal and "doubtful" or entry.outcome ~= "PASS" and STYLES[entry.outcome] or nil)
+  local lines = layout.row(width(self, slot), cells)
+  local style = is_marginal and "doubtful" or entry.outcome ~= "PASS" and STYLES[entry.outcome]
+  show_row(self, slot, lines, style or nil)
 end
 
 ---Shows an event of a running plan.
@@ -88,24 +111,35 @@ function Screen:event(slot, event)
   if event.kind == "step" then
     self.told[key] = {}
     if (event.attempt or 1) > 1 then
-      self:say(slot, ("  %s again, attempt %d"):format(event.name, event.attempt), "doubtful")
+      show_row(self, slot, { ("  %s again, attempt %d"):format(event.name, event.attempt) },
+        "doubtful")
     end
   elseif event.kind == "measurement" then
+    local limits = measurement.limits(event)
     row(self, slot, event, { value = inert(measurement.figure(event.value, event)),
-      unit = event.value ~= nil and event.unit or nil, limits = limits(event) })
+      unit = event.value ~= nil and event.unit or nil, limits = limits and inert(limits) })
     self.told[key][event.outcome] = true
   elseif event.kind == "step_done" and not self.told[key][event.outcome] then
     row(self, slot, event, {})
   end
 end
 
+-- A log keeps a reason on one line.
+local function paragraph(self, slot, text, style)
+  say_lines(self, slot, layout.paragraph(self.is_large and width(self, slot) or math.huge, text),
+    style)
+end
+
 ---@param slot? integer
----@param serial string
----@param attempt integer
-function Screen:begin(slot, serial, attempt)
-  self:say(slot, ("Testing %s%s. Do not touch the panel."):format(serial, SIMULATED), "strong")
-  if attempt > 1 then
-    self:say(slot, ("RETEST: this is attempt %d for that serial."):format(attempt), "doubtful")
+---@param record table of a unit that is about to be tested
+function Screen:begin(slot, record)
+  self.tables[slot or 0] = {}
+  self:say(slot, ("Testing %s%s. Do not touch the panel."):format(record.serial, SIMULATED),
+    "strong")
+  if record.retest then
+    self:say(slot, ("RETEST: this is attempt %d for that serial."):format(record.attempt),
+      "doubtful")
+    paragraph(self, slot, record.retest_reason and "Last time: " .. record.retest_reason or "")
   end
 end
 
@@ -117,18 +151,14 @@ local function ink(outcome)
   return locale:lower():find("utf%-?8") and "\u{2588}" or "#"
 end
 
--- A log keeps a reason on one line.
-local function paragraph(self, slot, text, style)
-  say_lines(self, slot, layout.paragraph(self.is_large and width(self, slot) or math.huge, text),
-    style)
-end
-
 local function count(self, record)
   local earlier = self.earlier[record.serial]
   yield.add(self.totals, record, earlier or {})
   if not earlier or yield.judging { record } then
     self.earlier[record.serial] = { { outcome = record.outcome } }
   end
+  self.partly_verified = self.partly_verified
+    + ((record.otp or {}).outcome == "partly-verified" and 1 or 0)
   table.insert(self.verdicts, internal.line.clock())
   if #self.verdicts > RECENT_CYCLES + 1 then
     table.remove(self.verdicts, 1)
@@ -140,40 +170,64 @@ function Screen:summary()
   local summary, times = yield.figures(self.totals), self.verdicts
   summary.cycle_s = #times > 1 and (times[#times] - times[1]) / (#times - 1) or nil
   summary.simulated = epd.simulated
+  summary.partly_verified = self.partly_verified > 0 and self.partly_verified or nil
   return summary
+end
+
+local function yield_text(summary)
+  return summary.judged > 0 and ("Yield %d/%d, %.1f%% (first pass %.1f%%)"):format(
+    summary.final_pass, summary.judged, summary.final_yield_pct, summary.first_pass_yield_pct)
+    or "No yield yet"
+end
+
+---@return string text of this run's yield
+function Screen:yield()
+  return yield_text(self:summary()) .. SIMULATED
 end
 
 local function running_figures(self, record)
   local summary = self:summary()
-  local text = summary.judged > 0 and ("Yield %d/%d, %.1f%% (first pass %.1f%%)"):format(
-    summary.final_pass, summary.judged, summary.final_yield_pct, summary.first_pass_yield_pct)
-    or "No yield yet"
-  return ("%s; test %.1f s%s%s"):format(text, record.duration_s,
+  return ("%s; test %.1f s%s%s"):format(yield_text(summary), record.duration_s,
     summary.cycle_s and ("; cycle %.1f s"):format(summary.cycle_s) or "", SIMULATED)
+end
+
+local function explain(self, slot, record)
+  if record.outcome ~= "PASS" then
+    paragraph(self, slot, tostring(record.reason), STYLES[record.outcome])
+  end
+  paragraph(self, slot, NOT_THE_PANEL[record.outcome] or "")
+  if record.detail and not self.has_board then
+    paragraph(self, slot, ("For an engineer, step %s: %s"):format(record.cause, record.detail))
+  end
 end
 
 ---Shows a record that is on disk.
 ---@param slot? integer
 ---@param record table
 ---@param danger? string why the high voltage may still be on
-function Screen:verdict(slot, record, danger)
-  local outcome = record.outcome
+---@param notes? string[] that came during the test
+function Screen:verdict(slot, record, danger, notes)
+  local outcome, remarks = record.outcome, ""
   count(self, record)
-  if self.is_large then
+  for _, each in ipairs(self.tables[slot or 0] or {}) do
+    say_lines(self, slot, (each.style or not self.has_board) and each.lines or {}, each.style)
+  end
+  for _, note in ipairs(notes or {}) do
+    self:note(note)
+  end
+  if self.is_large and not self.has_board then
     self:say(slot, "")
     say_lines(self, slot, layout.banner(width(self, slot), outcome, ink(outcome)), STYLES[outcome])
     self:say(slot, "")
   end
-  self:say(slot, ("%s %s%s%s%s"):format(outcome, record.serial,
-    record.marginal and outcome == "PASS" and " (marginal)" or "",
-    record.retest and " (retest)" or "", SIMULATED), STYLES[outcome])
-  if outcome ~= "PASS" then
-    paragraph(self, slot, ("%s: %s"):format(record.cause, record.reason), STYLES[outcome])
+  for _, remark in ipairs(layout.remarks(record)) do
+    remarks = ("%s (%s)"):format(remarks, remark)
   end
-  if NOT_THE_PANEL[outcome] then
-    paragraph(self, slot, NOT_THE_PANEL[outcome])
+  self:say(slot, ("%s %s%s%s"):format(outcome, record.serial, remarks, SIMULATED), STYLES[outcome])
+  explain(self, slot, record)
+  if not self.has_board then
+    self:say(slot, running_figures(self, record))
   end
-  self:say(slot, running_figures(self, record))
   if danger then
     self:say(slot, "NOT SAFE: the high voltage may be on. Cut the panel's supply first.", "bad")
   else

@@ -15,20 +15,34 @@ local sequence = {}
 ---@field accept_unverified? boolean
 ---@field out? string the folder of the OTP journal and backups
 ---@field on_event? fun(event: table) `kind`, `step`, and the fields of the step or measurement
----@field before_burn? function raises an error to stop the burn
+---@field before_burn? fun(unit: epdlab.station.Unit) raises an error to stop the burn
+---@field after_burn? fun(unit: epdlab.station.Unit) unless the step raised an error
+---@field is_burned? fun(serial: string): boolean some panel was burned under it
+---@field check_serial? fun(unit: epdlab.station.Unit) ends the step if another panel has the serial
 
 ---@class epdlab.station.Result
 ---@field outcome "PASS"|"FAIL"|"ERROR"|"ABORTED"
 ---@field cause? string the first step that did not pass
----@field reason? string
+---@field reason? string in an operator's words
+---@field detail? string for an engineer
 ---@field marginal boolean it passed, with a measurement in a marginal band
 ---@field steps table[]
 ---@field plan { name: string, sha256: string, arguments: table? }
 ---@field limits? { file: string, sha256: string }
 ---@field image_sha256? string
 ---@field otp_journal? table[]
+---@field otp? { before: string, after: string?, outcome: string? } what a burn found and left
+---@field waived? string[] checks that were not made
 
 local IS_BAD = { FAIL = true, ERROR = true, ABORTED = true }
+
+-- The library's own words are for an engineer.
+local PLAIN_REASONS = {
+  device = "the adapter, the panel or the meter does not answer as it should: check the cables, "
+    .. "and that the panel is seated",
+  failed = "a safety check has stopped the test: call an engineer",
+  system = "the station's computer has a fault, such as a full disk: call an engineer",
+}
 
 -- `failed` is ERROR too: the library also says it of a refusal, which is not the panel's fault.
 local function verdict_of_error(raised)
@@ -36,10 +50,16 @@ local function verdict_of_error(raised)
   if fields.status == "interrupted" then
     return { outcome = "ABORTED", reason = "interrupted", is_interrupt = true }
   end
-  local is_mistake = fields.status == nil or fields.status == "input"
+  if fields.status == nil or fields.status == "input" then
+    return { outcome = "ERROR", reason = "the test is set up wrongly, so call an engineer: "
+      .. tostring(fields.message or raised) }
+  end
+  local text = tostring(fields.reason or fields.message or raised)
+  local plain = fields.reason and PLAIN_REASONS[fields.status]
   return { outcome = fields.status == "unsupported" and "NOT_APPLICABLE" or "ERROR",
-    reason = tostring(not is_mistake and fields.reason or fields.message or raised) }
+    reason = plain or text, detail = plain and text }
 end
+sequence.verdict_of_error = verdict_of_error
 
 -- `return value < limit` must not pass. `return unit:measure(...)` has been judged already.
 local function check_returned(unit, returned)
@@ -56,12 +76,17 @@ end
 local function call(unit, step, timeout_s)
   local how, raised = internal.plan.within(timeout_s, function()
     if step.burns and unit.options.before_burn then
-      unit.options.before_burn()
+      unit.options.before_burn(unit)
     end
-    check_returned(unit, (step.run(unit)))
+    local returned = step.run(unit)
+    if step.burns and unit.options.after_burn then
+      unit.options.after_burn(unit)
+    end
+    check_returned(unit, returned)
   end)
   if how == "late" then
-    return { outcome = step.on_timeout, reason = ("timed out after %g s"):format(timeout_s) }
+    return { outcome = step.on_timeout,
+      reason = ("the step took too long: it timed out after %g s"):format(timeout_s) }
   elseif how == "raised" then
     local verdict = verdict_of_error(raised)
     return verdict.is_interrupt and verdict or unit.attempt.verdict or verdict
@@ -107,6 +132,7 @@ local function attempt(unit, step, record, timeout_s)
   end
   verdict = weigh(verdict, entries)
   record.outcome, record.reason, record.measurements = verdict.outcome, verdict.reason, entries
+  record.detail = verdict.detail
 end
 
 local function run_step(unit, step, record, timeout_s)
@@ -127,6 +153,7 @@ local function charge(result, name, verdict)
   if IS_BAD[verdict.outcome] and result.outcome ~= "ABORTED"
     and (result.outcome == "PASS" or verdict.outcome == "ABORTED") then
     result.outcome, result.cause, result.reason = verdict.outcome, name, verdict.reason
+    result.detail = verdict.detail
   end
 end
 
@@ -138,6 +165,7 @@ local function guard(unit, record, work, ...)
     unit.interrupted = unit.interrupted or verdict.is_interrupt
     if verdict.is_interrupt or not IS_BAD[record.outcome] then
       record.outcome, record.reason = verdict.is_interrupt and "ABORTED" or "ERROR", verdict.reason
+      record.detail = verdict.detail
     end
   end
   charge(unit.result, record.name, record)
@@ -183,7 +211,8 @@ local function power_off(unit)
   local result, record = unit.result, { name = "teardown", outcome = "PASS" }
   guard(unit, record, internal.plan.power_off)
   if record.outcome == "ERROR" and result.reason ~= record.reason then
-    result.reason = ("%s; then: %s"):format(result.reason, record.reason)
+    result.detail = ("%sthen: %s"):format(result.detail and result.detail .. "; " or "",
+      record.detail or record.reason)
   end
 end
 

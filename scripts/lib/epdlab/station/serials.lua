@@ -1,152 +1,159 @@
--- Serials as scanners, people and spreadsheets give them. A serial is always text.
-local epd = require "epdlab"
+-- What is a serial, and what only stands where one was expected. A serial is always text.
 local internal = require "epdlab.internal"
-local need = require("epdlab.procedure").need
+local sheet = require "epdlab.station.sheet"
 
-local serials = { MAX_BYTES = 128, MAX_LINES = 1 << 20 }
--- More is no serial with blanks around it, and would take long to trim.
-local MAX_UNTRIMMED_BYTES = 4096
-local MAX_LINE_BYTES = 1 << 20
+local serials = { MAX_BYTES = 128 }
 
--- No-break space, zero-width space and the byte-order mark.
-local UNSEEN = { "\u{A0}", "\u{200B}", "\u{FEFF}" }
-local HEADINGS = { serials = true, serialnumber = true, serialnumbers = true, serialno = true,
-  sn = true }
+local MAX_PATTERN_BYTES = 256
 
----Drops the blanks and control codes, such as a scanner's STX and ETX, around the text.
+local ANSWERS = sheet.set [[y n yy nn yes no yeah yep nope ok okay pass passed fail failed
+  quit exit stop end done next skip retry retest again cancel abort help enter continue true
+  false j ja nein nee oui non si sí sì sim não 是 否 はい いいえ да нет Да Нет]]
+local PLACEHOLDERS = sheet.set "na tbd tba none null nil nan empty missing void"
+local TITLES = sheet.set [[lot batch charge los column col spalte colonne field sheet table tabelle
+  page tray box carton pallet slot order po date rev list total subtotal sum count serial serials
+  unnamed]]
+-- As sheet.key gives them.
+local SERIAL_HEADINGS = sheet.set [[serial serials serialnumber serialnumbers serialno serialnos
+  serialnr serialnum serialn serialid serialcode sn sns serno sernr sernum snr seriennummer
+  seriennummern seriennr serienummer serienummers serienr numérodesérie numerodeserie ndesérie
+  nodesérie ndeserie nodeserie nsérie nserie númerodeserie númerodesérie numerodiserie
+  numeroseriale matricola numerseryjny nrseryjny sarjanumero sériovéčíslo serinumarası serino
+  序列号 序列號 产品序列号 シリアル シリアル番号 シリアルno 製造番号 일련번호 시리얼번호 Серийныйномер
+  серийныйномер]]
+local OWNERS = { "panel", "unit", "module", "display", "device", "product", "dut", "uut", "epd" }
+local OTHER_HEADINGS = sheet.set [[id ids panel panels panelid unit units unitid barcode barcodes
+  code label labels number numbers nr name item items lot batch list]]
+local TOTALS = sheet.set [[total totals subtotal grandtotal totalcount totalqty totalquantity
+  totalunits totalpanels sum count qty quantity summe gesamt gesamtsumme gesamtergebnis ergebnis
+  zwischensumme insgesamt anzahl totale totaal totalt totaux totalgénéral somme suma razem 合计 总计
+  小计 合計 總計 小計 総計 합계 총계 Итого итого Всего всего]]
+local COUNTED = sheet.set [[pcs pieces panels units serials items rows records total intotal stück
+  stk]]
+
+---@class epdlab.station.SerialRules
+---@field pattern? string
+---@field burns? boolean a wrong serial would stay for good
+
 ---@param text string
----@return string
-function serials.trim(text)
-  local before
-  while text ~= before and #text <= MAX_UNTRIMMED_BYTES do
-    before = text
-    text = text:match("[^%c ].*") or ""
-    text = text:match(".*[^%c ]") or ""
-    for _, mark in ipairs(UNSEEN) do
-      text = text:gsub("^" .. mark, ""):gsub(mark .. "$", "")
-    end
+---@return boolean is_heading of a column of serials, such as `S/N` or `Panel serial no.`
+function serials.is_heading(text)
+  local key = #text <= serials.MAX_BYTES and sheet.key((text:gsub("(.)%b()$", "%1"))) or ""
+  for _, owner in ipairs(OWNERS) do
+    key = key:sub(1, #owner) == owner and key:sub(#owner + 1) or key
   end
-  return text
+  return SERIAL_HEADINGS[key] == true
 end
 
 ---@param text string
+---@return boolean is_total such as `Total`, `Total: 32` or `32 pcs`
+function serials.is_total(text)
+  if #text > serials.MAX_BYTES then
+    return false
+  end
+  local label = text:match("^(%D-)[%s:=(,;]+%d[%d.,]*%)?$") or text:match("^(%D-)[%s:=]+%d+%s%D+$")
+    or text:match("^(%D-)：%d+$") or text:match("^%D+$")
+  local counted = text:match("^%d+%s+(%D+)$")
+  return (label and TOTALS[sheet.key(label)] or counted and COUNTED[sheet.key(counted)]) == true
+end
+
+---@param text string
+---@return string? word that it starts with, if titles do: `lot` for `Lot 12`
+function serials.title(text)
+  local word = text:match("^%a*"):lower()
+  return TITLES[word] and word
+end
+
+---No pattern makes such a text a serial.
+---@param text string
+---@return string? why it is none
+function serials.other_meaning(text)
+  if text:find("^[%w_-]*%d[%w_-]*$") then
+    return nil
+  end
+  local key = sheet.key(text)
+  local meaning = ANSWERS[key] and "an answer"
+    or (serials.is_heading(text) or OTHER_HEADINGS[key]) and "a heading"
+    or serials.is_total(text) and "a total"
+    or (text:find("^#[%u/%d]+[!?]$") or text:find("^Err:%d+$") or text:find("^=%a+%(.*%)$"))
+      and "a spreadsheet's formula or error"
+    or (key == "" or PLACEHOLDERS[key]) and "a placeholder"
+  return meaning and ("'%s' is %s, not a serial"):format(text, meaning) or nil
+end
+
+---@param text string
+---@param is_meant? boolean it was given as a serial, so it may be any word
 ---@return string? serial trimmed; nil if the text is none
 ---@return string? why
-function serials.clean(text)
-  -- Inside a GS1 code, the group separator ends a field. It is kept, as Unicode's picture of it.
-  local serial = serials.trim(text)
-  serial = #serial > MAX_UNTRIMMED_BYTES and serial or serial:gsub("\29", "\u{241D}")
+function serials.clean(text, is_meant)
+  local serial = sheet.trim(text)
   if serial == "" then
     return nil, "the serial is empty"
-  elseif #serial > serials.MAX_BYTES then
+  elseif #serial <= serials.MAX_BYTES then
+    -- Inside a GS1 code, the group separator ends a field. It is kept, as Unicode's picture of it.
+    serial = serial:gsub("\29", "\u{241D}")
+  end
+  if #serial > serials.MAX_BYTES then
     return nil, ("the serial has %d bytes, and the limit is %d"):format(#serial, serials.MAX_BYTES)
   elseif not utf8.len(serial) then
     return nil, "the serial is not UTF-8: check the scanner's and the terminal's encoding"
   elseif serial:find("%c") or serial:find("\xC2[\x80-\x9F]") then
     return nil, "the serial holds a control code, such as an arrow key's"
   end
-  return serial
+  local why = not is_meant and serials.other_meaning(serial) or nil
+  return not why and serial or nil, why
 end
 
----@class epdlab.station.Job
----@field serial string
----@field sim_set? string[] settings of this unit's virtual panel
----@field place? string FILE:LINE
+-- POSIX has no \d, and would take it for the letter.
+local function as_posix(pattern)
+  return (pattern:gsub("%b[]", function(set)
+    return (set:gsub("\\[dw%-]", { ["\\d"] = "0-9", ["\\w"] = "0-9A-Za-z_", ["\\-"] = "[.-.]" }))
+  end):gsub("\\.", { ["\\d"] = "[0-9]" }))
+end
 
-local function add(jobs, place, text, sim_set)
-  text = text:match('^="(.*)"$') or text -- how spreadsheets are told to keep leading zeros
-  local serial, why = serials.clean(text)
-  need(serial, ("%s: %s"):format(place, why))
-  need(not serial:find("^%d[.,]%d+[Ee]%+%d+$"), ("%s: %s is a number that a spreadsheet has "
-    .. "rounded: format the column as text, and enter the serials again"):format(place, serial))
-  need(not serial:find("^```"), place .. ": this is a Markdown fence: delete the line")
-  local job = { serial = serial, place = place }
-  for setting in (sim_set or ""):gsub("\u{A0}", " "):gmatch("%S+") do
-    need(epd.simulated, place .. ": sim_set is for the virtual bench: add --sim, or empty it")
-    job.sim_set = job.sim_set or {}
-    table.insert(job.sim_set, setting)
+---@param pattern any
+---@return string? problem unless it is a regular expression
+function serials.pattern_problem(pattern)
+  local problem = (type(pattern) ~= "string" or pattern == "") and "it is empty"
+    or #pattern > MAX_PATTERN_BYTES and ("it has over %d bytes"):format(MAX_PATTERN_BYTES)
+    or select(2, internal.line.first_mismatch(as_posix(pattern), {}))
+  return problem and ("the serials' pattern cannot be used (%s): write a regular expression, such "
+    .. "as EP24-[0-9]{4}"):format(problem)
+end
+
+-- What spreadsheets and shorthand make of serials.
+local function damage(serial)
+  return serial:find("^'") and "starts with a spreadsheet's apostrophe"
+    or serial:find("^%d+[.,]0+$") and "looks like a number that a spreadsheet has formatted"
+    or (serial:find("%d%s*%.%.+%s*%w") or serial:find("%d%s*~%s*%w")) and "looks like a range"
+end
+
+-- In a list, the other lines show whether such a one is a serial.
+local function doubt_alone(serial)
+  return not serial:find("%d") and "has no digit"
+    or serial:find("[,;]") and "looks like a row of a table"
+    or serials.title(serial) and serial:find("^%a+[:.]?%s") and "looks like a title"
+end
+
+---The first of these serials that the rules do not allow.
+---@param list string[] from `clean`
+---@param rules epdlab.station.SerialRules
+---@param is_listed? boolean they stand under a heading, or among others
+---@return integer? place
+---@return string? why
+function serials.first_refused(list, rules, is_listed)
+  if rules.pattern then
+    local place = internal.line.first_mismatch(as_posix(rules.pattern), list)
+    return place, place and ("'%s' does not match the serials' pattern, the regular expression %s")
+      :format(list[place], rules.pattern)
   end
-  jobs[#jobs + 1] = job
-end
-
--- This comes first, so that a list that is too long is refused before it fills the memory.
-local function check_length(path, text)
-  local start, number = 1, 0
-  while start <= #text do
-    local ending = text:find("\n", start, true) or #text + 1
-    number = number + 1
-    if number > serials.MAX_LINES then
-      need(false, ("%s has over %d lines: split the list"):format(path, serials.MAX_LINES))
-    elseif ending - start > MAX_LINE_BYTES then
-      need(false, ("%s:%d: the line is over 1 MiB: check the file"):format(path, number))
-    end
-    start = ending + 1
-  end
-end
-
--- The same bytes are other letters in each code page, and a wrong serial names another unit.
-local function refuse_guesses(jobs)
-  for _, job in ipairs(jobs) do
-    need(not job.serial:find("[\x80-\xFF]"), job.place .. ": the serial goes beyond ASCII, and "
-      .. "the file is not Unicode, so its letters are unknown: save it as UTF-8")
-  end
-end
-
-local function has_header(text)
-  for cell in text:sub(1, 16384):gmatch("[^,;|\t\n]+") do
-    if serials.trim(cell:gsub('"', "")):lower() == "serial" then
-      return true
-    end
-  end
-  return false
-end
-
-local function read_table(path, jobs)
-  epd.read_csv(path, function(row, line, columns)
-    for _, column in ipairs(#jobs == 0 and columns or {}) do
-      local name = serials.trim(column):lower()
-      need(name == "sim_set" or name:gsub("%A", "") ~= "simset",
-        ("%s: the column '%s' is not sim_set: rename it"):format(path, column))
-    end
-    local cells = {}
-    for name, value in pairs(row) do
-      cells[serials.trim(name)] = value
-    end
-    if tostring(cells.serial):lower() ~= "serial" then -- the header again, where lists were joined
-      add(jobs, ("%s:%d"):format(path, line), cells.serial or "", cells.sim_set)
-    end
-  end, { serial = true, sim_set = true }, "serial")
-end
-
-local function read_lines(path, text, jobs)
-  local number = 0
-  for line in text:gmatch("([^\n]*)\n?") do
-    number = number + 1
-    local place, serial = ("%s:%d"):format(path, number), serials.trim(line)
-    need(not serial:find("[,;\t]") and (#jobs > 0 or not HEADINGS[serial:lower():gsub("%W", "")]),
-      place .. ": this looks like a table, but no column is headed `serial`: name one so")
-    if serial ~= "" then
-      local quoted = serial:match('^"(.*)"$')
-      add(jobs, place, quoted and quoted:gsub('""', '"') or serial)
+  for place, serial in ipairs(rules.burns and list or {}) do
+    local doubt = damage(serial) or not is_listed and doubt_alone(serial)
+    if doubt then
+      return place, ("'%s' %s, so it is not burned as a serial unless --serial-pattern allows it")
+        :format(serial, doubt)
     end
   end
-end
-
----Reads a whole list: one serial a line, or a CSV with a `serial` column.
----@param path string
----@return epdlab.station.Job[]
-function serials.read(path)
-  local text, is_code_page = internal.line.read_text(path)
-  local jobs = {}
-  check_length(path, text)
-  if has_header(text) then
-    read_table(path, jobs)
-  else
-    read_lines(path, text, jobs)
-  end
-  refuse_guesses(is_code_page and jobs or {})
-  need(#jobs > 0, path .. " holds no serials: write one on each line")
-  return jobs
 end
 
 return serials

@@ -46,14 +46,17 @@ local function test(station, input, job)
   station.records:reserve()
   local record = station:blank(job.serial)
   tell("begin", { record = record })
-  local danger = station:test(job, record, function(event) tell("event", { event = event }) end)
+  local danger, notes = station:test(job, record, function(event)
+    tell("event", { event = event })
+  end)
   local overdue = record.outcome == "ABORTED" and watchdog_reason(input)
   if overdue then
     record.outcome, record.reason = "ERROR", overdue
+    record.detail = nil
   end
   local lost = record.outcome ~= "PASS" and not overdue and lost_adapter() or nil
-  record = tester.commit(station.records, record)
-  tell("done", { record = record, danger = danger, lost = lost })
+  record = station:save(record)
+  tell("done", { record = record, danger = danger, lost = lost, notes = notes })
   station:check_halted()
 end
 
@@ -68,7 +71,7 @@ local function serve(setup)
   elseif not ok then
     error(raised, 0)
   end
-  tell("ready", {})
+  tell("ready", { rules = station.rules })
   for line in input.read, input do
     local message = slot.unpack(line)
     if message and message.job then

@@ -1,8 +1,10 @@
 -- A line with several slots: which serial goes to which.
-local internal = require "epdlab.internal"
+local boards = require "epdlab.station.board"
 local crews = require "epdlab.station.crew"
+local internal = require "epdlab.internal"
 local line = require "epdlab.station.line"
-local serials = require "epdlab.station.serials"
+local serial_list = require "epdlab.station.serial_list"
+local sheet = require "epdlab.station.sheet"
 local stream = require "epdlab.station.stream"
 local tester = require "epdlab.station.tester"
 
@@ -89,7 +91,7 @@ local function deal_scanned(desk)
   end
   crew.returned, desk.wants_input = {}, true
   for text in desk.input.take, desk.input do
-    local number = serials.trim(text):lower():match("^slot (%d+)$")
+    local number = sheet.trim(text):lower():match("^slot (%d+)$")
     local meaning = not number and line.interpret(desk.shift, text)
     if meaning == "end" then
       desk.is_over = true
@@ -146,6 +148,9 @@ local function work(desk)
   while crew:count("starting") > 0 and not crew.halted and not internal.line.is_stopping() do
     serve(desk)
   end
+  if shift.rules then
+    serial_list.check(shift.jobs or {}, shift.rules)
+  end
   table.sort(crew.free, function(a, b) return a.number < b.number end)
   while not (crew.halted or internal.line.is_stopping() or crew:count("gone") == #crew.slots) do
     desk.wants_input = false
@@ -166,8 +171,12 @@ function slots.run(shift, commands, timeout_s)
   local crew = crews.start(shift, commands, timeout_s)
   local desk = { shift = shift, crew = crew, taken = 0, free = 0,
     input = stream.new("input", shift.has_keyboard) }
+  local board <close> = boards.new(shift.screen, shift.can_draw)
+  crew.on_served = function() board:update(crew.slots) end
   local ok, raised = pcall(work, desk)
   crew:dismiss()
+  board:close()
+  board:print(crew.slots)
   shift.untested = #(shift.jobs or {}) - desk.taken + #crew.returned
   if not ok or crew.halted then
     error(crew.halted or raised, 0)

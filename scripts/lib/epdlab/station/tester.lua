@@ -1,11 +1,15 @@
 -- One unit from a fresh panel to its record on disk. Callers hold interrupts off, with
 -- internal.line.protect, so that only the plan is ever cut short.
+local burns = require "epdlab.station.burns"
 local epd = require "epdlab"
 local errors = require "epdlab.errors"
 local internal = require "epdlab.internal"
 local need = require("epdlab.procedure").need
 local plans = require "epdlab.station.plan"
 local records = require "epdlab.station.records"
+local sequence = require "epdlab.station.sequence"
+local waivers = require "epdlab.station.waivers"
+local yield = require "epdlab.station.records.yield"
 
 local tester = {}
 
@@ -17,6 +21,7 @@ local tester = {}
 ---@field operator? string
 ---@field limits? string
 ---@field meter? string
+---@field serial_pattern? string
 ---@field accept_unverified boolean
 ---@field attended boolean
 ---@field slot? integer
@@ -25,6 +30,8 @@ local tester = {}
 ---@field setup epdlab.station.Setup
 ---@field plan epdlab.station.Plan
 ---@field records epdlab.Records
+---@field rules epdlab.station.SerialRules
+---@field package claim? epdlab.Lock on the serial in hand, from its burn until its record is saved
 ---@field package halted? any the error that stops the line
 local Tester = {}
 Tester.__index = Tester
@@ -68,6 +75,7 @@ function tester.new(setup)
   need(not plan.unverified or setup.accept_unverified,
     ("%s: pass --accept-unverified to risk the panels"):format(plan.unverified))
   return setmetatable({ setup = setup, plan = plan,
+    rules = { pattern = setup.serial_pattern or plan.pattern, burns = plan.burns },
     records = records.open(setup.out, { station = setup.station }) }, Tester)
 end
 
@@ -107,25 +115,47 @@ end
 ---@return table record
 function Tester:blank(serial)
   local setup, plan, info = self.setup, self.plan, epd.run.info()
-  local _, attempt = self.records:attempts(serial)
+  local earlier, attempt = self.records:attempts(serial)
   return { format = 1, serial = serial, attempt = attempt, retest = attempt > 1,
+    retest_reason = yield.retest_reason(earlier[#earlier]), waived = waivers.given(),
     station = setup.station, slot = setup.slot, operator = setup.operator, bench = info.bench,
     simulated = epd.simulated, panel = epd.profile().name, started = info.time,
     epdlab_version = epd.version, marginal = false, steps = {}, limits = plan.limits,
     plan = { name = plan.name, sha256 = plan.sha256 } }
 end
 
+local function before_burn(self, unit)
+  local ok, raised = internal.line.protect(true, function() self.records:reserve() end)
+  if not ok then
+    self.halted = raised
+    error(raised, 0)
+  elseif self.claim then -- a plan may burn in several steps
+    return
+  end
+  self.claim = self.records:claim(unit.serial)
+  if not self.claim then
+    unit:error(("another station is burning the serial %s now: check this panel's label")
+      :format(unit.serial))
+  end
+  burns.check(unit, self.records)
+  unit.result.otp = { before = burns.state(unit.panel).id }
+end
+
 local function run_plan(self, job, record, on_event)
   internal.line.swap_panel(settings_of(job, record.attempt))
   return self.plan:run { serial = job.serial, attended = self.setup.attended,
     accept_unverified = self.setup.accept_unverified, out = self.setup.out, on_event = on_event,
-    before_burn = function()
-      local ok, raised = internal.line.protect(true, function() self.records:reserve() end)
-      if not ok then
-        self.halted = raised
-        error(raised, 0)
-      end
-    end }
+    is_burned = function(serial) return burns.earlier(self.records, serial)[1] ~= nil end,
+    check_serial = function(unit) burns.check(unit, self.records) end,
+    before_burn = function(unit) before_burn(self, unit) end,
+    after_burn = function(unit) unit.result.otp.after = burns.state(unit.panel).id end }
+end
+
+-- Notes wait for the end of the table of results.
+local function hold_notes(notes, hold)
+  for _, note in ipairs(internal.line.hold_notes(hold)) do
+    notes[#notes + 1] = note
+  end
 end
 
 ---Tests a unit, and leaves the panel released.
@@ -133,11 +163,14 @@ end
 ---@param record table from `blank`; it is filled in
 ---@param on_event fun(event: table)
 ---@return string? danger why the high voltage may still be on
+---@return string[] notes
 function Tester:test(job, record, on_event)
-  local start, step = epd.now(), "station"
+  local start, step, notes = epd.now(), "station", {}
+  hold_notes(notes, true)
   local ok, result = internal.line.protect(false, function()
     return run_plan(self, job, record, function(event)
       step = event.step or step
+      hold_notes(notes, true)
       if event.kind == "step_done" then -- kept in case the plan is cut short
         table.insert(record.steps, { name = event.name, outcome = event.outcome,
           attempts = event.attempts, duration_s = event.duration_s, reason = event.reason,
@@ -147,8 +180,9 @@ function Tester:test(job, record, on_event)
     end)
   end)
   if not ok then
+    local verdict = sequence.verdict_of_error(result)
     result = { outcome = internal.line.is_stopping() and "ABORTED" or "ERROR", cause = step,
-      reason = errors.reason(result) }
+      reason = verdict.reason, detail = verdict.detail }
   end
   for key, value in pairs(result) do
     record[key] = value
@@ -157,12 +191,14 @@ function Tester:test(job, record, on_event)
   local is_off, raised = pcall(internal.line.release_panel)
   local danger = not is_off and errors.reason(raised) or nil
   if danger and record.outcome == "PASS" then
-    record.outcome, record.cause, record.reason = "ERROR", "teardown", danger
+    record.outcome, record.cause, record.detail = "ERROR", "teardown", danger
+    record.reason = "the panel could not be switched off: check the adapter's USB cable"
   end
+  hold_notes(notes, false)
   local info = epd.run.info()
   record.bench, record.finished = info.bench, info.time
   record.duration_s = math.floor((epd.now() - start) * 1000 + 0.5) / 1000
-  return danger
+  return danger, notes
 end
 
 ---Puts a record on disk, or raises the error that stops the line.
@@ -176,6 +212,15 @@ function tester.commit(lot, record)
       :format(record.serial, errors.reason(result)) }, 0)
   end
   return result
+end
+
+---Puts the record of the unit in hand on disk, and lets other stations have its serial.
+---@param record table
+---@return table record as it was written
+function Tester:save(record)
+  local _ <close> = self.claim
+  self.claim = nil
+  return tester.commit(self.records, record)
 end
 
 ---Raises the error that stops the line, if the last unit found no room for its record.

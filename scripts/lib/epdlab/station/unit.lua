@@ -82,23 +82,26 @@ function Unit:omit(name, reason)
 end
 
 -- The verdict is kept aside, so that a pcall in the step cannot lose it.
-local function conclude(unit, outcome, reason)
+local function conclude(unit, outcome, reason, detail)
   check_colon(unit, 3)
-  local verdict = { outcome = outcome, reason = tostring(reason or "no reason was given") }
+  local verdict = { outcome = outcome, reason = tostring(reason or "no reason was given"),
+    detail = detail and tostring(detail) }
   unit.attempt.verdict = unit.attempt.verdict or verdict
   error(verdict, 0)
 end
 
 ---Ends the step with FAIL: the panel is at fault.
----@param reason string
-function Unit:fail(reason)
-  conclude(self, "FAIL", reason)
+---@param reason string for the operator
+---@param detail? string for an engineer
+function Unit:fail(reason, detail)
+  conclude(self, "FAIL", reason, detail)
 end
 
 ---Ends the step with ERROR: the station is at fault.
----@param reason string
-function Unit:error(reason)
-  conclude(self, "ERROR", reason)
+---@param reason string for the operator
+---@param detail? string for an engineer
+function Unit:error(reason, detail)
+  conclude(self, "ERROR", reason, detail)
 end
 
 ---Ends the step as NOT_APPLICABLE.

@@ -30,12 +30,15 @@ local function add(groups, step, each)
   local key = ("%s\0%s\0%s"):format(step.name, each.name, each.unit)
   local group = groups[key]
   if not group then
-    group = { step = step.name, name = each.name, unit = each.unit, values = {}, outside = 0 }
+    group = { step = step.name, name = each.name, unit = each.unit, values = {}, outside = 0,
+      marginal = 0 }
     groups[key], groups[#groups + 1] = group, group
   elseif group.min ~= each.min or group.max ~= each.max then
     group.changed = true
   end
   group.min, group.max = each.min, each.max
+  group.marginal_min, group.marginal_max = each.marginal_min, each.marginal_max
+  group.marginal = group.marginal + (each.marginal == true and 1 or 0)
   table.insert(group.values, each.value)
   if each.value < (each.min or -math.huge) or each.value > (each.max or math.huge) then
     group.outside = group.outside + 1
@@ -43,8 +46,8 @@ local function add(groups, step, each)
 end
 
 ---@param records table[] one for each unit, in order of time
----@return table[] measurements each with `step`, `name`, `unit`, `values`, `outside`, the latest
----`min` and `max`, and what capability.of gives
+---@return table[] measurements each with `step`, `name`, `unit`, `values`, `outside`, `marginal`,
+---the latest limits, and what capability.of gives
 function capability.measurements(records)
   local groups = {}
   for _, record in ipairs(records) do

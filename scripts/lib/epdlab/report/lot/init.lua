@@ -15,7 +15,8 @@ local function figures(group)
   for _, each in ipairs(group.measurements) do
     each.values, each.changed = nil, nil
   end
-  for _, key in ipairs { "failures", "station_faults", "measurements" } do
+  for _, key in ipairs { "failures", "station_faults", "measurements", "needs_test", "marginal",
+    "retested", "limits", "limits_files", "burns", "waivers" } do
     result[key] = group[key][1] and group[key]
   end
   return result
@@ -49,6 +50,9 @@ function lot.write(path, output)
   print(result.judged == 0 and "Yield: no unit has a PASS or a FAIL yet"
     or ("Yield: %d of %d first time, %d in the end%s"):format(result.first_pass, result.judged,
       result.final_pass, simulated and " (simulated)" or ""))
+  if result.units > result.judged then
+    print(("Units that still need a test: %d"):format(result.units - result.judged))
+  end
   print("Report: " .. result.path)
   return result
 end

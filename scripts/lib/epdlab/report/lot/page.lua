@@ -1,13 +1,26 @@
 -- The page of a lot.
+local attention = require "epdlab.report.lot.attention"
 local capability = require "epdlab.report.lot.capability"
 local chart = require "epdlab.report.chart"
 local epd = require "epdlab"
 local html = require "epdlab.report.html"
+local layout = require "epdlab.station.layout"
+local measurement = require "epdlab.station.measurement"
+local waivers = require "epdlab.station.waivers"
 local yield = require "epdlab.station.records.yield"
 
 local tag = html.tag
 
 local MAX_UNITS = 5000
+local BURNS = {
+  verified = "burned, and read back",
+  ["partly-verified"] = "burned, but not all of it could be read back",
+  unchanged = "the panel held it already, so nothing was burned",
+  unverifiable = "burned, but none of it could be read back",
+  failed = "burned, and it read back wrong",
+  aborted = "the burn was cut short",
+  refused = "nothing was burned",
+}
 local STYLE = html.raw [[<style>
 .tiles { display: flex; flex-wrap: wrap; gap: 12px; margin: 14px 0; }
 .tiles div { flex: 1 1 150px; background: #f3f5f8; border-radius: 4px; padding: 10px 14px; }
@@ -15,10 +28,12 @@ local STYLE = html.raw [[<style>
 .lot { table-layout: auto; overflow-wrap: normal; }
 .lot th:first-child { width: auto; }
 .lot th:last-child, .lot td:last-child, .units th, .units td { text-align: left; }
+.limits td:nth-child(n+6), .limits th:nth-child(n+6) { white-space: nowrap; }
 .lot td:last-child, bdi { overflow-wrap: anywhere; }
 .pareto td:nth-child(2) { width: 26%; }
 .bar { height: 14px; background: #0072b2; }
-.error, .aborted { background: #ffe6b3; color: #6b4500; }
+.error, .aborted, .marginal, .needs-a-test { background: #ffe6b3; color: #6b4500; }
+.open { background: #fff3d6; border-left: 4px solid #d9a227; padding: 8px 12px; }
 .wide { overflow-x: auto; }
 bdi { white-space: pre-wrap; display: inline-block; min-width: 7em; }
 </style>]]
@@ -75,6 +90,10 @@ local function histogram(each, simulated)
     rules[#rules + 1] = each[bound] and math.abs(each[bound]) < 1e100
       and { x = each[bound], limit = true, label = bound .. " " .. html.number(each[bound]) } or nil
   end
+  for _, bound in ipairs { "marginal_min", "marginal_max" } do
+    rules[#rules + 1] = each[bound] and math.abs(each[bound]) < 1e100
+      and { x = each[bound], label = "marginal " .. html.number(each[bound]) } or nil
+  end
   table.insert(rules, { x = each.mean, label = "mean " .. html.number(each.mean) })
   return tag("figure", {
     chart.draw { title = each.step .. ": " .. each.name, x_label = label(each), y_label = "Units",
@@ -89,12 +108,91 @@ local function measurements(group)
   local rows, figures = {}, { class = "figures" }
   for i, each in ipairs(group.measurements) do
     rows[i] = { label(each), each.n, each.mean, each.deviation or "–", each.min or "–",
-      each.max or "–", each.outside, each.cpk or "–", each.note or "" }
+      each.max or "–", each.outside, each.marginal, each.cpk or "–", each.note or "" }
     figures[i] = histogram(each, group.simulated)
   end
   return rows[1] ~= nil and { tag("h3", { "Measurements" }),
-    lot_table({ "Measurement", "n", "Mean", "Std dev", "Min limit", "Max limit", "Outside", "Cpk",
-      "Note" }, rows, ""), tag("div", figures) }
+    lot_table({ "Measurement", "n", "Mean", "Std dev", "Min limit", "Max limit", "Outside",
+      "Marginal", "Cpk", "Note" }, rows, ""), tag("div", figures) }
+end
+
+local function serial(text)
+  return tag("bdi", { text })
+end
+
+local function badge(word)
+  return html.tag("span", { class = "badge " .. word:lower():gsub(" ", "-"), word })
+end
+
+-- A titled table with a row for each item; nothing if there are none.
+local function section(title, headings, class, items, cells_of)
+  local rows = {}
+  for i = 1, math.min(#items, MAX_UNITS) do
+    rows[i] = cells_of(items[i])
+  end
+  return rows[1] ~= nil and { tag("h3", { title }), lot_table(headings, rows, class),
+    #items > #rows and tag("p", { class = "quiet", #items - #rows, " more are in the CSV." }) }
+end
+
+local function open_notice(group)
+  local count = #group.needs_test
+  return count > 0 and tag("p", { class = "open",
+    tag("strong", { count, count == 1 and " unit still needs" or " units still need", " a test." }),
+    " No attempt has judged ", count == 1 and "it" or "them", ", so the yields leave ",
+    count == 1 and "it" or "them", " out." })
+end
+
+local function with_unit(value, each)
+  return measurement.figure(value, each) .. (each.unit and " " .. each.unit or "")
+end
+
+local function limit(value)
+  return value and measurement.figure(value) or "–"
+end
+
+local function lists(group)
+  return {
+    section("Units that still need a test", { "Serial", "Last attempt", "Why" }, "units",
+      group.needs_test, function(each)
+        return { serial(each.serial), badge(each.outcome), html.shorten(each.reason or "", 200) }
+      end),
+    section("Marginal values of units that passed",
+      { "Serial", "Measurement", "Value", "Marginal", "Limit" }, "units", group.marginal,
+      function(each)
+        local is_low = each.marginal_min and each.value < each.marginal_min
+        local band = is_low and "below " .. limit(each.marginal_min)
+          or each.marginal_max and "above " .. limit(each.marginal_max) or "yes"
+        return { serial(each.serial), each.name, with_unit(each.value, each), band,
+          measurement.limits(each) or "–" }
+      end),
+    section("Retests", { "Serial", "Attempt", "Outcome", "Why it was tested again" }, "units",
+      group.retested, function(each)
+        return { serial(each.serial), each.attempt, badge(each.outcome),
+          html.shorten(each.reason, 200) }
+      end),
+    section("Burns", { "Outcome", "Attempts", "Meaning" }, "units", group.burns, function(each)
+      return { each.outcome, each.count, BURNS[each.outcome] or "" }
+    end),
+    section("Checks that were waived", { "Check", "Attempts", "Meaning" }, "units", group.waivers,
+      function(each)
+        return { each.name, each.count, "units could pass without " .. waivers.words(each.name) }
+      end),
+  }
+end
+
+local function limits(group)
+  local files = {}
+  for i, each in ipairs(group.limits_files) do
+    files[i] = tag("li", { each.sha256 and { "Limits file ", tag("code", { each.file or "" }),
+      " with SHA-256 ", tag("code", { tostring(each.sha256):sub(1, 16) }), "…" }
+      or "No limits file, so the plan's and the profile's limits",
+      (": %d of the %d attempts."):format(each.count, #group.records) })
+  end
+  return { section("Limits that applied", { "Measurement", "Min", "Marginal below",
+    "Marginal above", "Max", "Attempts", "From" }, "limits", group.limits, function(each)
+      return { label(each), limit(each.min), limit(each.marginal_min), limit(each.marginal_max),
+        limit(each.max), each.count, tostring(each.limits_from or "–") }
+    end), tag("ul", files) }
 end
 
 -- Those that need a look come first, so that a lot too long to list still shows them.
@@ -106,18 +204,24 @@ local function units(group)
     for i, record in ipairs(attempts) do
       history[i] = record.outcome
     end
-    table.insert(shown.outcome == "PASS" and not attempts[2] and clean or rows, {
-      tag("bdi", { shown.serial }), tag("span", { class = "badge " .. shown.outcome:lower(),
-        shown.outcome }), table.concat(history, ", "),
+    local remarks = layout.remarks { outcome = shown.outcome, marginal = shown.marginal,
+      retest = attempts[2] ~= nil, otp = { outcome = attention.last_burn(attempts) },
+      waived = shown.waived }
+    remarks[#remarks + 1] = shown.reason or shown.cause
+    -- A remark that a whole lot may share makes no unit stand out.
+    local is_clean = shown.outcome == "PASS" and not attempts[2] and not shown.marginal
+    table.insert(is_clean and clean or rows, {
+      serial(shown.serial), badge(last and last.outcome or "needs a test"),
+      table.concat(history, ", "),
       (shown.finished or ""):gsub("%.%d+Z", "Z"):gsub("%-", "\u{2011}") .. "",
       tostring(shown.station or ""), tostring(shown.operator or ""),
-      html.shorten(shown.reason or shown.cause or "", 200) })
+      html.shorten(table.concat(remarks, "; "), 200) })
   end
   table.move(clean, 1, math.min(#clean, MAX_UNITS - #rows), #rows + 1, rows)
   return { tag("h3", { "Units" }),
     #rows < #group.units and tag("p", { class = "quiet", #group.units - #rows,
       " more passed first time, and are in the CSV." }),
-    lot_table({ "Serial", "Final", "Attempts", "Finished", "Station", "Operator", "Reason" }, rows,
+    lot_table({ "Serial", "Final", "Attempts", "Finished", "Station", "Operator", "Remarks" }, rows,
       "units") }
 end
 
@@ -129,10 +233,10 @@ return function(lot, name)
   for i, group in ipairs(lot.groups) do
     body[i] = tag("section", {
       tag("h2", { group.panel, ": ", group.plan, group.simulated and " (simulated)" }),
-      tiles(group.totals, group.cycle_s),
+      tiles(group.totals, group.cycle_s), open_notice(group),
       pareto("Failures", "Units", group.failures),
       pareto("Station faults, which count against no panel", "Attempts", group.station_faults),
-      measurements(group), units(group) })
+      lists(group), limits(group), measurements(group), units(group) })
   end
   for i, fault in ipairs(lot.faults) do
     faults[i] = tag("li", { fault, "." })

@@ -6,7 +6,7 @@ local yield = require "epdlab.station.records.yield"
 
 local TEXT = {}
 for key in ("time serial id outcome cause row step measurement unit row_outcome reason panel plan "
-  .. "station slot operator bench"):gmatch("%S+") do
+  .. "station slot operator bench plan_sha256 limits_sha256"):gmatch("%S+") do
   TEXT[key] = true
 end
 
@@ -73,9 +73,18 @@ local function from_csv(path)
     local record = by_id[id]
     if kind == "attempt" then
       record.reason, record.duration_s = row.reason, row.duration_s
+      record.marginal, record.plan.sha256 = row.marginal == true, row.plan_sha256
+      record.limits = row.limits_sha256 and { sha256 = row.limits_sha256 }
+    elseif kind == "waiver" and row.step then
+      record.waived = record.waived or {}
+      table.insert(record.waived, row.step)
     elseif kind == "measurement" and row.measurement then
       table.insert(record.steps, { name = row.step or "", measurements = { { name = row.measurement,
-        value = row.value, unit = row.unit, min = row.min, max = row.max } } })
+        value = row.value, unit = row.unit, min = row.min, max = row.max,
+        marginal = row.marginal == true } } })
+      if row.measurement == "otp_outcome" and row.value then
+        record.otp = { outcome = tostring(row.value) }
+      end
     end
   end, TEXT)
   files.sort(records)

@@ -1,4 +1,5 @@
 -- A lot's figures, apart for each kind of panel, each plan, and what was simulated.
+local attention = require "epdlab.report.lot.attention"
 local capability = require "epdlab.report.lot.capability"
 local files = require "epdlab.station.records.files"
 local seconds = require("epdlab.record").seconds
@@ -55,6 +56,7 @@ local function summarise(group)
   files.sort(firsts)
   group.failures, group.station_faults = pareto(failures), pareto(faults)
   group.measurements = capability.measurements(firsts)
+  attention.add(group)
   -- A virtual bench's clock starts afresh with each run.
   group.cycle_s = not group.simulated and cycle_s(group.records) or nil
 end

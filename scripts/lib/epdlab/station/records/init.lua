@@ -63,6 +63,14 @@ function Records:attempts(serial)
   return found, last + 1
 end
 
+---Keeps every other slot and station from burning this serial, until the lock is closed.
+---@param serial string
+---@return epdlab.Lock? lock nil if another has it
+function Records:claim(serial)
+  disk.make_folder(self:path(".station/serials"))
+  return disk.lock(self:path(".station/serials/%s", files.unit(files.plain(serial))))
+end
+
 ---The first spare file that no living process holds.
 ---@package
 ---@return epdlab.Lock

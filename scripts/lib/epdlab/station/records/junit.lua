@@ -54,13 +54,16 @@ return function(record)
     end
     cases[i] = fill('    <testcase classname="%s" name="%s" time="%s">', name, step.name,
       ("%.3f"):format(step.duration_s or 0))
-      .. (element and fill('<%s message="%s"/>', element, step.reason or step.outcome) or "")
+      .. (element and fill('<%s message="%s">%s</%s>', element, step.reason or step.outcome,
+        step.detail, element) or "")
       .. readings(step) .. "</testcase>\n"
   end
   for _, key in ipairs(PROPERTIES) do
     properties[#properties + 1] = record[key] ~= nil
       and fill('      <property name="%s" value="%s"/>\n', key, record[key]) or nil
   end
+  properties[#properties + 1] = record.waived
+    and fill('      <property name="waived" value="%s"/>\n', table.concat(record.waived, ","))
   return table.concat {
     '<?xml version="1.0" encoding="UTF-8"?>\n<testsuites>\n',
     fill('  <testsuite name="%s" tests="%s" failures="%s" errors="%s" skipped="%s" time="%s" '

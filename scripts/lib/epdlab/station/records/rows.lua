@@ -1,6 +1,7 @@
 -- The lot's CSV: a row for each measurement and step, and one for the attempt. The columns are the
 -- same whatever the plan measures.
 local internal = require "epdlab.internal"
+local waivers = require "epdlab.station.waivers"
 
 local COLUMNS = { "time", "serial", "attempt", "outcome", "cause", "row", "step", "measurement",
   "value", "unit", "min", "max", "row_outcome", "marginal", "reason", "duration_s", "panel", "plan",
@@ -46,6 +47,9 @@ function rows.text(record)
     reason = record.reason, duration_s = record.duration_s, plan_sha256 = plan.sha256,
     limits_sha256 = (record.limits or {}).sha256, image_sha256 = record.image_sha256,
     epdlab_version = record.epdlab_version }
+  for _, name in ipairs(record.waived or {}) do
+    add { row = "waiver", step = name, reason = "waived: " .. waivers.words(name) }
+  end
   for _, step in ipairs(record.steps or {}) do
     add { row = "step", step = step.name, row_outcome = step.outcome, reason = step.reason,
       duration_s = step.duration_s }

@@ -34,6 +34,14 @@ function yield.judging(attempts)
   return first, last
 end
 
+---@param earlier? table the attempt before
+---@return string? reason why the unit was tested again
+function yield.retest_reason(earlier)
+  local why = earlier and (earlier.reason or earlier.cause)
+  return earlier and (earlier.outcome == "PASS" and "it had passed, and was tested again"
+    or earlier.outcome .. (why and ": " .. why or ""))
+end
+
 local function passes(record)
   return record and record.outcome == "PASS" and 1 or 0
 end
