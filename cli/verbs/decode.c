@@ -169,8 +169,9 @@ const cli_verb cli_verb_decode = {
     .min_arguments = 1,
     .max_arguments = 1,
     .summary = "Name the commands in a capture, find mistakes, and extract LUTs and pictures",
-    .description = "Reads a --trace file, a sigrok or PulseView VCD or CSV file, or a Saleae "
-                   "export. Lists its commands with their fields, replies and BUSY times, and "
+    .description = "Reads a --trace file, a sigrok or DSView session, an analyser's VCD or CSV "
+                   "export, or a driver's text log. Lists its commands with their fields, replies "
+                   "and BUSY times, and "
                    "reports mistakes; the exit status is 1 if one of them is an error.",
     .example = "epdlab decode run.vcd\n"
                "epdlab decode tag.csv --chip ssd1680 --channels sck=D0,sda=D1,cs=D2,dc=D3 -o found",

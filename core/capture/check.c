@@ -198,6 +198,22 @@ static void begin_step(epd_checker *checker, const epd_event *event)
         act(checker);
 }
 
+/* Only a picture or a reply may be left out: without other bytes, findings and files are wrong. */
+static void take_gap(epd_checker *checker)
+{
+    const epd_command *command = checker->step.command;
+
+    if (command && command->sent.stream == EPD_STREAM_RAM)
+        checker->planes.old_plane_filled |=
+            epd_ram_forget(&checker->ram, &checker->shadow, command->opcode);
+    else if (command && !epd_command_reads(command))
+        epd_error_set(&checker->failure, EPD_ERR_INPUT,
+                      "the log leaves out bytes of command %zu, the %s's %s (0x%02X): print all "
+                      "bytes but those of pictures",
+                      checker->step.number, epd_chip_name(checker->options.chip), command->name,
+                      checker->step.opcode);
+}
+
 static epd_status status_of(const epd_checker *checker, epd_error *err)
 {
     if (checker->failure.status != EPD_OK)
@@ -232,6 +248,9 @@ epd_status epd_checker_take(void *user, const epd_event *event, epd_error *err)
         break;
     case EPD_EVENT_BUSY:
         epd_rules_busy_level(checker, event->value);
+        break;
+    case EPD_EVENT_GAP:
+        take_gap(checker);
         break;
     }
     checker->last_event_ns = event->time_ns;

@@ -109,6 +109,11 @@ static void take_survey(const epd_event_log *log, survey *found)
             found->uses[opcode].seen = true;
             if (level >= 0 && event.value != UC_READ_STATUS && event.value != SSD_READ_STATUS)
                 found->sent_at_level[level]++;
+        } else if (event.kind == EPD_EVENT_GAP && opcode >= 0) {
+            /* A command of unknown length is no evidence. */
+            found->uses[opcode].seen = found->uses[opcode].longest > 0;
+            found->opcodes -= !found->uses[opcode].seen;
+            opcode = -1;
         } else if (event.kind == EPD_EVENT_DATA && opcode >= 0) {
             if (count < HEAD_BYTES)
                 head[count] = event.value;

@@ -206,6 +206,16 @@ bool epd_ram_ultrachip_area(const epd_ram *ram, const epd_shadow *shadow, bool w
     return width >= 8 && height > 0;
 }
 
+bool epd_ram_forget(epd_ram *ram, const epd_shadow *shadow, unsigned opcode)
+{
+    bool is_old = opcode == (shadow->solomon ? SSD_WRITE_OLD_PLANE : UC_WRITE_PLANE_1);
+
+    memset(ram->planes[is_old == shadow->solomon].states, EPD_BYTE_UNSEEN, sizeof ram->old.states);
+    if (is_old)
+        memset(ram->old.states, EPD_BYTE_UNSEEN, sizeof ram->old.states);
+    return is_old;
+}
+
 static void ultrachip_take(epd_ram *ram, const epd_shadow *shadow, const epd_step *step)
 {
     epd_area area;
@@ -216,10 +226,7 @@ static void ultrachip_take(epd_ram *ram, const epd_shadow *shadow, const epd_ste
         ram->plane_size = step->count;
     if (!epd_ram_ultrachip_area(ram, shadow, true, &area)) {
         /* These bytes went somewhere, so nothing that the plane held is certain. */
-        memset(ram->planes[step->opcode == UC_WRITE_PLANE_2].states, EPD_BYTE_UNSEEN,
-               sizeof ram->old.states);
-        if (step->opcode == UC_WRITE_PLANE_1)
-            memset(ram->old.states, EPD_BYTE_UNSEEN, sizeof ram->old.states);
+        epd_ram_forget(ram, shadow, step->opcode);
         return;
     }
 

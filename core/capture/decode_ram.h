@@ -38,6 +38,9 @@ typedef struct {
 void epd_ram_take(epd_ram *ram, const epd_shadow *shadow, const epd_step *step,
                   const epd_outcome *outcome);
 
+/* After a write of unknown bytes, or to an unknown place. Returns whether that is the old plane. */
+bool epd_ram_forget(epd_ram *ram, const epd_shadow *shadow, unsigned opcode);
+
 /* From its start to its end, which lies below the start when the counter runs down. */
 epd_area epd_ram_solomon_window(const epd_shadow *shadow);
 

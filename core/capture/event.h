@@ -13,6 +13,7 @@ typedef enum {
      * that pin has none of its events. */
     EPD_EVENT_RESET,
     EPD_EVENT_BUSY,
+    EPD_EVENT_GAP, /* a log leaves out the rest of this command's bytes */
 } epd_event_kind;
 
 typedef struct {

@@ -4,6 +4,7 @@
 #include "epdlab/text.h"
 
 #define DROPS_TO_NAME 3
+#define MANY_CLOCKS 64
 
 static unsigned word_bits(const epd_framer *framer)
 {
@@ -104,6 +105,7 @@ epd_status epd_framer_take(void *user, int64_t time_ns, const epd_levels *levels
     const epd_levels seen = is_bit ? levels_at_clock(framer, before, levels) : *levels;
 
     framer->last = *levels;
+    framer->other_clocks += !is_bit && before[EPD_SCK] == '0' && now[EPD_SCK] == '1';
     if (ends_word)
         EPD_TRY(take_bit(framer, time_ns, &seen, err));
     EPD_TRY(tell_pin(framer, EPD_EVENT_RESET, before[EPD_RST], now[EPD_RST], time_ns, err));
@@ -122,6 +124,12 @@ epd_status epd_framer_take(void *user, int64_t time_ns, const epd_levels *levels
 void epd_framer_finish(epd_framer *framer)
 {
     drop_word(framer, "the capture ends inside a word");
+    /* A few come from the bus as it starts up. */
+    if (framer->other_clocks >= MANY_CLOCKS)
+        epd_console_notice(framer->console,
+                           "%s: left out %zu clocks while CS is high: they are for another chip, "
+                           "or the CS channel is wrong",
+                           framer->source, framer->other_clocks);
     if (framer->close_bits > 0)
         epd_console_notice(
             framer->console,

@@ -23,7 +23,8 @@ typedef struct {
     bool is_spoilt;
     int64_t word_ns;
     size_t words, dropped_bits, drops;
-    size_t close_bits; /* whose SDA changed in the sample of their clock */
+    size_t other_clocks; /* while CS was high */
+    size_t close_bits;   /* whose SDA changed in the sample of their clock */
 } epd_framer;
 
 /* The `take` of an epd_level_sink whose `user` is the framer. */

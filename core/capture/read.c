@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "base/common.h"
+#include "capture/read_log.h"
 #include "capture/read_rows.h"
 #include "capture/read_survey.h"
 
@@ -25,27 +26,51 @@ static bool is_zip(const epd_source *source)
            memcmp(start, "PK\3\4", sizeof start) == 0;
 }
 
-static epd_status find_format(epd_source *source, capture_format *format, epd_error *err)
+/* A log's lines can pass for a header and a row, but seldom with these channels. */
+static bool has_wires(const epd_rows *rows)
+{
+    const int *channel_of = rows->source->channel_of;
+
+    if (epd_table_is_in(rows->source) || rows->packed_base)
+        return true;
+    if (channel_of[EPD_SDA] == EPD_NO_CHANNEL ||
+        strchr(rows->source->channels[channel_of[EPD_SDA]].name, '='))
+        return false;
+    return channel_of[EPD_SCK] != EPD_NO_CHANNEL || channel_of[EPD_DC] != EPD_NO_CHANNEL;
+}
+
+static epd_status find_csv_format(epd_source *source, capture_format *format, bool *is_sure,
+                                  epd_error *err)
 {
     epd_rows rows;
+    epd_status status = epd_rows_open(&rows, source, err);
+    bool lacks_clock = source->channel_of[EPD_SCK] == EPD_NO_CHANNEL &&
+                       source->channel_of[EPD_SDA] != EPD_NO_CHANNEL;
+
+    *format = epd_table_is_in(source) || lacks_clock ? FORMAT_TABLE : FORMAT_LEVELS;
+    *is_sure = status == EPD_OK && has_wires(&rows);
+    epd_rows_close(&rows);
+    return status;
+}
+
+/* Text that is not surely VCD or CSV may be a log. */
+static epd_status find_format(epd_source *source, capture_format *format, bool *is_sure,
+                              epd_error *err)
+{
     char *line;
 
+    *is_sure = true;
     EPD_TRY(epd_source_rewind(source, err));
     *format = is_zip(source) ? FORMAT_SESSION : FORMAT_VCD;
     if (*format == FORMAT_SESSION)
         return EPD_OK;
     for (size_t i = 0; i < LINES_TO_TELL; i++) {
         EPD_TRY(epd_source_line(source, &line, err));
-        if (line && line[strspn(line, " \t")] == '$')
+        line = line ? line + strspn(line, " \t") : NULL;
+        if (line && line[0] == '$' && line[1] != ' ') /* "$ " is a pasted prompt */
             return EPD_OK;
     }
-
-    epd_status status = epd_rows_open(&rows, source, err);
-    bool lacks_clock = source->channel_of[EPD_SCK] == EPD_NO_CHANNEL &&
-                       source->channel_of[EPD_SDA] != EPD_NO_CHANNEL;
-    *format = epd_table_is_in(source) || lacks_clock ? FORMAT_TABLE : FORMAT_LEVELS;
-    epd_rows_close(&rows);
-    return status;
+    return find_csv_format(source, format, is_sure, err);
 }
 
 static epd_status send_levels(epd_source *source, capture_format format, epd_level_sink sink,
@@ -94,9 +119,19 @@ static epd_status read_levels(epd_source *source, capture_format format, const e
 static epd_status read_source(epd_source *source, const epd_event_sink *sink, epd_error *err)
 {
     static const char *const names[] = {"vcd", "csv", "spi-table", "sr"};
-    capture_format format;
+    capture_format format = FORMAT_LEVELS;
+    epd_error as_csv = {0};
+    bool is_sure, is_log = false;
+    epd_status status = find_format(source, &format, &is_sure, &as_csv);
 
-    EPD_TRY(find_format(source, &format, err));
+    if (!is_sure && (status == EPD_OK || status == EPD_ERR_INPUT))
+        EPD_TRY(epd_log_read(source, sink, &is_log, err));
+    if (is_log)
+        return EPD_OK;
+    if (status != EPD_OK) {
+        *err = as_csv;
+        return status;
+    }
     source->info->format = names[format];
     return format == FORMAT_TABLE ? epd_table_read(source, sink, err)
                                   : read_levels(source, format, sink, err);

@@ -175,7 +175,8 @@ static epd_status read_heading(epd_rows *rows, epd_error *err)
     }
     return EPD_FAIL(err, EPD_ERR_INPUT,
                     "%s holds no levels or SPI words: give a VCD file, a CSV file with a column "
-                    "for each channel, a .sr or .dsl session, or an SPI analyser's table",
+                    "for each channel, a .sr or .dsl session, an SPI analyser's table, or a log "
+                    "with lines such as 'CMD 0x22 DATA 0xC7'",
                     source->path);
 }
 

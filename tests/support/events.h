@@ -15,7 +15,7 @@ static inline epd_status test_events_take(void *user, const epd_event *event, ep
 {
     test_events *events = user;
 
-    epd_buffer_printf(&events->text, "%s%c%0*x", events->count ? " " : "", "CDRB"[event->kind],
+    epd_buffer_printf(&events->text, "%s%c%0*x", events->count ? " " : "", "CDRBG"[event->kind],
                       event -> kind <= EPD_EVENT_DATA ? 2 : 1, event -> value);
     if (events->count < 64)
         events->times_ns[events->count] = event->time_ns;

@@ -22,8 +22,8 @@ typedef struct {
 
 typedef struct epd_decoding epd_decoding;
 
-/* Reads a VCD file, a CSV file of levels or an SPI analyser's table. Mistakes in the commands are
- * findings, not failures. `options` may be NULL. */
+/* Reads a VCD or CSV capture, a .sr or .dsl session, or a driver's text log. Mistakes in the
+ * commands are findings, not failures. `options` may be NULL. */
 epd_decoding *epd_decode(const char *path, const epd_decode_options *options,
                          const epd_console *console, epd_error *err);
 void epd_decoding_free(epd_decoding *decoding);
