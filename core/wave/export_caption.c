@@ -176,6 +176,7 @@ static epd_status take(epd_import *import, json_t *table, size_t line, epd_capti
     EPD_TRY(epd_lut_read(import, &top, &caption->wave));
     caption->found = true;
     import->options.chip = caption->wave.codec->chip;
+    import->as_stated = true;
     import->options.kind = caption->wave.kind;
     import->options.colours = caption->wave.colours;
     return EPD_OK;

@@ -5,34 +5,34 @@
 #include <string.h>
 
 #include "base/common.h"
+#include "wave/reading.h"
 #include "wave/registers.h"
 
-#define SOLOMON_LUT 0x32
-#define ULTRACHIP_FIRST_LUT 0x20
-#define ULTRACHIP_LAST_LUT 0x24
-#define ULTRACHIP_POWER 0x01
 #define ULTRACHIP_PANEL_SETTING 0x00
 #define ULTRACHIP_NO_RED_BIT 0x10
 #define UC8175_DATA_INTERVAL 0x50
 #define UC8175_DIFFERENTIAL_BIT 0x20
 
-/* Drivers send the SSD1673 one byte too many; the SSD1608 takes as many, in another layout. */
-#define PADDED_SSD1673_SIZE 30
-
 typedef struct {
     const epd_register *last[UINT8_MAX + 1];
-    bool chip_stated;
 } write_set;
-
-typedef struct {
-    const uint8_t *bytes;
-    size_t count;
-} byte_block;
 
 epd_import epd_import_start(const char *path, const epd_wave_options *options,
                             const epd_console *console, epd_error *err)
 {
-    return (epd_import){path, options ? *options : (epd_wave_options){0}, console, err};
+    epd_import import = {path, options ? *options : (epd_wave_options){0}, console, err};
+
+    if (path)
+        epd_clues_note_path(&import.clues, path);
+    return import;
+}
+
+epd_sent epd_sent_of(const epd_register *write, uint32_t line)
+{
+    epd_sent sent = {write->opcode, (uint8_t)write->count, true, .line = line};
+
+    memcpy(sent.bytes, write->bytes, EPD_MIN(write->count, sizeof(sent.bytes)));
+    return sent;
 }
 
 void epd_import_notice(const epd_import *import, const char *format, ...)
@@ -47,67 +47,21 @@ void epd_import_notice(const epd_import *import, const char *format, ...)
                        message);
 }
 
-static bool length_fits(const epd_codec *codec, size_t count)
-{
-    size_t size = epd_codec_table_size(codec);
-
-    return count == size || count == size + codec->trailer_size ||
-           (codec->chip == EPD_CHIP_SSD1673 && count == PADDED_SSD1673_SIZE);
-}
-
-/* As an SSD1673's first byte, 0x32 would select a level that the chip does not have. */
-static bool starts_with_opcode(const epd_codec *codec, const byte_block *block)
-{
-    return codec->trailer_size && block->count > 0 && block->bytes[0] == SOLOMON_LUT &&
-           length_fits(codec, block->count - 1);
-}
-
-static bool block_fits(const epd_codec *codec, const void *bytes)
-{
-    const byte_block *block = bytes;
-
-    return length_fits(codec, block->count) || starts_with_opcode(codec, block);
-}
-
 bool epd_import_block_fits(const uint8_t *bytes, size_t count)
 {
-    for (int chip = EPD_CHIP_UNKNOWN + 1; chip < EPD_CHIP_END; chip++)
-        if (block_fits(epd_codec_of((epd_chip_id)chip), &(byte_block){bytes, count}))
+    epd_readings readings;
+
+    epd_readings_of_block(&readings, &(epd_import){0}, bytes, count);
+    for (size_t i = 0; i < readings.count; i++)
+        if (epd_table_format_codec(readings.list[i].format))
             return true;
     return false;
 }
 
-/* Drivers cut UltraChip tables short, or pad them, so only a stated chip excuses more than that. */
-static bool ultrachip_fits(const epd_codec *codec, const write_set *writes)
+/* No driver sets every voltage and time to code 0. */
+static bool is_padding(const uint8_t *trailer, size_t count)
 {
-    bool any = false;
-
-    for (unsigned opcode = ULTRACHIP_FIRST_LUT; opcode <= ULTRACHIP_LAST_LUT; opcode++) {
-        const epd_register *write = writes->last[opcode];
-        const epd_layout *layout = epd_codec_layout(codec, opcode);
-
-        if (!write)
-            continue;
-        if (!layout)
-            return false;
-        for (size_t i = layout->size; i < write->count && !writes->chip_stated; i++)
-            if (write->bytes[i])
-                return false;
-        any = true;
-    }
-    if (writes->chip_stated || !codec->groups[EPD_SLOT_VCOM])
-        return any;
-    return writes->last[0x20] || writes->last[0x21] || writes->last[0x22];
-}
-
-static bool writes_fit(const epd_codec *codec, const void *bytes)
-{
-    const write_set *writes = bytes;
-    const epd_register *table = writes->last[SOLOMON_LUT];
-
-    if (epd_chip_family(codec->chip) == EPD_FAMILY_ULTRACHIP)
-        return !table && ultrachip_fits(codec, writes);
-    return table && length_fits(codec, table->count);
+    return !trailer[0] && memcmp(trailer, trailer + 1, count - 1) == 0;
 }
 
 static void take(const epd_import *import, const epd_layout *layout, const uint8_t *bytes,
@@ -117,11 +71,13 @@ static void take(const epd_import *import, const epd_layout *layout, const uint8
     bool table = layout->role == EPD_ROLE_TABLE;
 
     if (table && codec->trailer_size && count == layout->size + codec->trailer_size) {
+        bool padding = !import->as_stated && is_padding(bytes + layout->size, codec->trailer_size);
+
         count = layout->size;
-        for (size_t i = 0; i < codec->trailer_size; i++)
+        for (size_t i = 0; !padding && i < codec->trailer_size; i++)
             epd_wave_state(wave, codec->trailer[i], bytes[count + i]);
-        epd_import_notice(import, "reading the last %zu bytes as the trailer of settings",
-                          codec->trailer_size);
+        epd_import_notice(import, "reading the last %zu bytes as %s", codec->trailer_size,
+                          padding ? "padding, since they are zeros" : "the trailer of settings");
     }
     epd_wave_take_register(wave, layout, bytes, count);
     if (count > layout->size)
@@ -196,32 +152,11 @@ static epd_status settle_mode(const epd_import *import, epd_wave *wave)
     return EPD_OK;
 }
 
-static epd_status describe_writes(const write_set *writes, epd_evidence *evidence, epd_error *err)
-{
-    const epd_register *table = writes->last[SOLOMON_LUT];
-    char list[40] = "";
-
-    if (table) {
-        epd_format(evidence->shape, sizeof(evidence->shape), "%zu bytes", table->count);
-        evidence->inconclusive = table->count == PADDED_SSD1673_SIZE;
-        return EPD_OK;
-    }
-    for (unsigned opcode = ULTRACHIP_FIRST_LUT; opcode <= ULTRACHIP_LAST_LUT; opcode++)
-        if (writes->last[opcode])
-            epd_format(list + strlen(list), sizeof(list) - strlen(list), " 0x%02X", opcode);
-    if (!*list)
-        return EPD_FAIL(err, EPD_ERR_INPUT,
-                        "there is no waveform among the registers: write 0x32, or 0x20 to 0x24");
-    epd_format(evidence->shape, sizeof(evidence->shape), "registers%s", list);
-    evidence->sets_voltages = writes->last[ULTRACHIP_POWER] != NULL;
-    return EPD_OK;
-}
-
 epd_status epd_import_registers(const epd_import *import, const epd_register *registers,
                                 size_t count, epd_wave *wave)
 {
-    write_set writes = {.chip_stated = import->options.chip != EPD_CHIP_UNKNOWN};
-    epd_evidence evidence = {writes_fit, &writes};
+    write_set writes = {0};
+    epd_readings readings;
 
     for (size_t i = 0; i < count; i++) {
         const epd_register *earlier = writes.last[registers[i].opcode];
@@ -234,11 +169,16 @@ epd_status epd_import_registers(const epd_import *import, const epd_register *re
                               registers[i].opcode);
         writes.last[registers[i].opcode] = &registers[i];
     }
-    EPD_TRY(describe_writes(&writes, &evidence, import->err));
-    const epd_codec *codec = epd_import_identify(import, &evidence);
+    epd_readings_of_writes(&readings, import, registers, count);
+    if (!*readings.shape)
+        return EPD_FAIL(import->err, EPD_ERR_INPUT,
+                        "there is no waveform among the registers: write 0x32, or 0x20 to 0x24");
+    const epd_reading *reading = epd_readings_choose(&readings);
 
-    if (!codec)
+    if (!reading)
         return import->err->status;
+    const epd_codec *codec = epd_table_format_codec(reading->format);
+
     epd_wave_init(wave, codec);
     for (size_t i = 0; i < codec->register_count; i++) {
         const epd_layout *layout = &codec->registers[i];
@@ -257,23 +197,21 @@ epd_status epd_import_registers(const epd_import *import, const epd_register *re
 epd_status epd_import_block(const epd_import *import, const uint8_t *bytes, size_t count,
                             epd_wave *wave)
 {
-    byte_block block = {bytes, count};
-    epd_evidence evidence = {block_fits, &block};
+    epd_readings readings;
 
-    epd_format(evidence.shape, sizeof(evidence.shape), "%zu bytes", count);
-    evidence.inconclusive = count == PADDED_SSD1673_SIZE && bytes[0] != SOLOMON_LUT;
-    const epd_codec *codec = epd_import_identify(import, &evidence);
+    epd_readings_of_block(&readings, import, bytes, count);
+    const epd_reading *reading = epd_readings_choose(&readings);
 
-    if (!codec)
+    if (!reading)
         return import->err->status;
+    const epd_codec *codec = epd_table_format_codec(reading->format);
+    epd_piece table = reading->pieces.table;
+
     epd_wave_init(wave, codec);
-    if (starts_with_opcode(codec, &block)) {
-        epd_import_notice(import, "dropping the first byte, 0x32, as the opcode");
-        bytes++;
-        count--;
-    }
-    if (codec->trailer_size) {
-        take(import, epd_codec_layout(codec, SOLOMON_LUT), bytes, count, wave);
+    if (reading->framing)
+        epd_import_notice(import, "dropping %s", reading->framing);
+    if (table.bytes) {
+        take(import, epd_codec_layout(codec, EPD_SOLOMON_TABLE), table.bytes, table.count, wave);
         return settle_mode(import, wave);
     }
     epd_import_notice(import, "splitting the bytes into registers 0x%02X to 0x24, in that order",
@@ -292,6 +230,7 @@ epd_wave *epd_wave_from_registers(const epd_register *registers, size_t count,
     epd_import import = epd_import_start(NULL, options, console, err);
     epd_wave wave;
 
+    import.as_stated = import.options.chip != EPD_CHIP_UNKNOWN;
     if (epd_import_registers(&import, registers, count, &wave) != EPD_OK)
         return NULL;
     return epd_wave_copy(&wave, err);

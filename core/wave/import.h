@@ -2,7 +2,44 @@
 #ifndef EPD_WAVE_IMPORT_H
 #define EPD_WAVE_IMPORT_H
 
-#include "wave/codec.h"
+#include "wave/table_format.h"
+
+#define EPD_PART_NUMBER_SIZE 16
+
+/* A panel's pixels; zeros if they are unknown. */
+typedef struct {
+    unsigned narrow, wide;
+    bool at_least;
+} epd_size;
+
+/* A command that a driver sends besides the table. */
+typedef struct {
+    uint8_t opcode;
+    uint8_t count; /* of its parameters; 0 also if that is unknown */
+    bool known;    /* their values, of which these are the first */
+    uint8_t bytes[5];
+    uint32_t line;
+} epd_sent;
+
+/* What a file says about its controller. A set has a bit for each of epd_table_formats. */
+typedef struct {
+    uint32_t in_file_name, in_folder, in_text, in_table_name;
+    char other_chip[EPD_PART_NUMBER_SIZE]; /* the first in the text that has no codec, or "" */
+    epd_size size;
+    const epd_sent *sent;
+    size_t sent_count;
+} epd_clues;
+
+void epd_clues_note_path(epd_clues *clues, const char *path);
+void epd_clues_note_text(epd_clues *clues, const char *text);
+
+/* The name of the table, or of the class or function that has it. */
+void epd_clues_note_name(epd_clues *clues, const char *name);
+
+/* Keeps the narrowest size that a panel could have. */
+void epd_size_note(epd_size *smallest, int64_t a, int64_t b);
+
+epd_sent epd_sent_of(const epd_register *write, uint32_t line);
 
 /* Sees the tables that a source's waveform was read from, while they last. */
 typedef struct epd_source_reading epd_source_reading;
@@ -16,8 +53,9 @@ typedef struct {
     epd_error *err;
     epd_source_visitor *visit; /* may be NULL */
     void *visit_context;
-    unsigned named_chips; /* a bit for each epd_chip_id that the text speaks of */
-    char other_chip[16];  /* a controller that it speaks of and we do not know, or "" */
+    epd_clues clues;
+    bool from_source; /* any array may have a table's length, so the bytes have to be credible */
+    bool as_stated;   /* the bytes are known to be for options.chip, however odd they are */
 } epd_import;
 
 epd_import epd_import_start(const char *path, const epd_wave_options *options,
@@ -30,15 +68,12 @@ epd_status epd_import_registers(const epd_import *import, const epd_register *re
 epd_status epd_import_block(const epd_import *import, const uint8_t *bytes, size_t count,
                             epd_wave *wave);
 
-/* Whether any controller takes a table of this length. */
+/* Whether any controller with a codec takes a table of this length. */
 bool epd_import_block_fits(const uint8_t *bytes, size_t count);
 
 /* Adds the voltages and timing among the writes to a waveform that has its tables. */
 void epd_import_settings(const epd_import *import, const epd_register *writes, size_t count,
                          epd_wave *wave);
-
-/* Looks for the names of controllers in source code and its comments. */
-void epd_import_note_chips(epd_import *import, const char *text);
 
 /* A driver's source as it is stored, in any encoding. Errors name the file. */
 epd_status epd_import_source_bytes(epd_import *import, const uint8_t *bytes, size_t size,
@@ -49,20 +84,6 @@ bool epd_hex_read_write(const char *text, epd_register *write);
 
 /* A register listing, or bare hex bytes. */
 epd_status epd_import_hex(const epd_import *import, const char *text, epd_wave *wave);
-
-/* Whether the bytes have a shape that this chip takes. */
-typedef bool epd_fits(const epd_codec *codec, const void *bytes);
-
-typedef struct {
-    epd_fits *fits;
-    const void *bytes;
-    char shape[96];     /* for messages: "70 bytes" */
-    bool inconclusive;  /* other controllers take the same shape */
-    bool sets_voltages; /* whose codes differ between a chip's revisions */
-} epd_evidence;
-
-/* Settles the controller from the options, the file's name and the evidence; or returns NULL. */
-const epd_codec *epd_import_identify(const epd_import *import, const epd_evidence *evidence);
 
 /* Fills in the kind and the colours where they are unknown, and the codes of red and the greys. */
 void epd_wave_infer(epd_wave *wave);

@@ -2,9 +2,6 @@
 #include "base/common.h"
 #include "wave/source/table.h"
 
-#define GROUP_BYTES 6
-#define VCOM_BYTES 44
-
 typedef struct {
     epd_register writes[EPD_TABLE_MAX_WRITES];
     size_t count;
@@ -45,50 +42,6 @@ static const epd_register *written(const gathered *all, unsigned opcode)
         if (all->writes[i].opcode == opcode)
             return &all->writes[i];
     return NULL;
-}
-
-static unsigned long frames_from(const epd_register *row, size_t start)
-{
-    unsigned long frames = 0;
-
-    for (const uint8_t *at = row->bytes + start; at + GROUP_BYTES <= row->bytes + row->count;
-         at += GROUP_BYTES)
-        frames += (unsigned long)(at[1] + at[2] + at[3] + at[4]) * at[5];
-    return frames;
-}
-
-/* Other UltraChip controllers have the same registers, and other things in them. */
-static const char *foreign_sign(const gathered *all)
-{
-    const epd_register *vcom = written(all, EPD_FIRST_ROW), *next = written(all, EPD_FIRST_ROW + 1);
-    const epd_register *border = written(all, EPD_BORDER_ROW);
-
-    if (border && border->count >= GROUP_BYTES)
-        return "it has a row for register 0x25";
-    for (unsigned opcode = EPD_FIRST_ROW; opcode < EPD_BORDER_ROW; opcode++) {
-        const epd_register *row = written(all, opcode);
-
-        if (row && row->count < VCOM_BYTES - 2 && row->count % GROUP_BYTES > 2)
-            return "its rows are not made of 6-byte groups";
-    }
-    if (vcom && next && vcom->count == VCOM_BYTES && frames_from(vcom, 2) &&
-        frames_from(vcom, 2) == frames_from(next, 0) &&
-        frames_from(vcom, 0) != frames_from(next, 0))
-        return "its VCOM row starts with two bytes of options, as on the IL91874";
-    return NULL;
-}
-
-static epd_status check_rows(const epd_import *import, const gathered *all)
-{
-    const char *sign = written(all, EPD_SOLOMON_TABLE) ? NULL : foreign_sign(all);
-
-    if (sign && !import->options.chip)
-        return EPD_FAIL(import->err, EPD_ERR_INPUT,
-                        "%s, so it is for another controller: pass --chip to read it regardless",
-                        sign);
-    if (sign)
-        epd_import_notice(import, "%s, so it may be for another controller", sign);
-    return EPD_OK;
 }
 
 /* A row that nobody chose would be zeros, which is only right if the user says so. */
@@ -146,7 +99,6 @@ epd_status epd_tables_assemble(epd_tables *tables, const epd_import *import,
             return epd_error_prefix(import->err, "%s", all.main->name);
         epd_import_settings(import, all.writes, all.count, wave);
     } else {
-        EPD_TRY(check_rows(import, &all));
         EPD_TRY(epd_import_registers(import, all.writes, all.count, wave));
         if (all.main->form == EPD_FORM_ROW)
             EPD_TRY(check_complete(import, &all, wave->codec));

@@ -16,7 +16,8 @@ epd_status epd_import_source(const epd_import *import, const char *text, epd_wav
     epd_tables tables;
     size_t count = 0;
 
-    epd_import_note_chips(&informed, text);
+    informed.from_source = true;
+    epd_clues_note_text(&informed.clues, text);
     epd_status status = epd_tables_open(&tables, &informed, text);
 
     if (status == EPD_OK)
@@ -109,7 +110,8 @@ json_t *epd_program_candidates(const epd_import *import, const char *text)
     epd_tables tables;
     json_t *list = NULL;
 
-    epd_import_note_chips(&informed, text);
+    informed.from_source = true;
+    epd_clues_note_text(&informed.clues, text);
     if (epd_tables_open(&tables, &informed, text) == EPD_OK)
         list = list_candidates(&tables);
     else

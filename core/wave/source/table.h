@@ -8,10 +8,6 @@
 #define EPD_TABLE_NAME_SIZE 128
 #define EPD_TABLE_MAX_WRITES 64
 
-#define EPD_FIRST_ROW 0x20
-#define EPD_BORDER_ROW 0x25 /* which only other controllers have */
-#define EPD_SOLOMON_TABLE 0x32
-
 typedef enum {
     EPD_FORM_ARRAY,
     EPD_FORM_ROW, /* one UltraChip register */
