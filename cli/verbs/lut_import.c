@@ -104,7 +104,7 @@ const cli_verb cli_verb_lut_import = {
     .min_arguments = 1,
     .max_arguments = 1,
     .summary = "Take a waveform out of a driver's source or a dump",
-    .description = "Reads C, C++, Python, Rust, devicetree, command lists, hex and binary, without "
+    .description = "Reads C, C++, Go, Python, Rust, devicetree, command lists, hex and binary, without "
                    "running anything. If the file has several tables, lists them for --array to "
                    "pick from. Every assumption is reported.",
     .example =

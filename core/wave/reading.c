@@ -165,8 +165,10 @@ static epd_reading *add_table(epd_readings *readings, const epd_table_format *fo
         return NULL;
     epd_reading *reading = add(readings, format, &(epd_pieces){table});
 
-    if (reading)
-        reading->needs_name = !native;
+    if (!reading)
+        return NULL;
+    reading->needs_name = !native;
+    reading->context.points -= table.count == format->rare_length ? EPD_CLEAR_LEAD : 0;
     return reading;
 }
 
@@ -179,7 +181,7 @@ static void add_framed(epd_readings *readings, const epd_table_format *format, e
         return;
     reading->framing = framing;
     reading->bytes.points += points;
-    reading->needs_name &= table.bytes[-1] != EPD_SOLOMON_TABLE || points > 1;
+    reading->needs_name &= table.bytes[-1] != EPD_SOLOMON_TABLE;
 }
 
 static void add_rows_end_to_end(epd_readings *readings, const epd_table_format *format,
@@ -215,7 +217,7 @@ void epd_readings_of_block(epd_readings *readings, const epd_import *import, con
         add_table(readings, format, (epd_piece){bytes, count});
         if (opcode)
             add_framed(readings, format, (epd_piece){bytes + 1, count - 1},
-                       "the first byte, 0x32, as the opcode", 1);
+                       "the first byte, 0x32, as the opcode", 2);
         if (opcode && bytes[count - 1] == count - 2)
             add_framed(readings, format, (epd_piece){bytes + 1, count - 2},
                        "the first byte, 0x32, as the opcode, and the last as the count", 4);

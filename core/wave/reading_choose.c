@@ -199,8 +199,11 @@ static const epd_reading *deduce(const epd_readings *readings)
     if (!best) {
         epd_error_set(import->err, EPD_ERR_INPUT,
                       "no known controller takes a table of %s: check that it is complete, and "
-                      "pass --chip to see what yours takes",
-                      readings->shape);
+                      "pass --chip to see what yours takes%s",
+                      readings->shape,
+                      import->from_source ? "; for a row of an UltraChip controller, name its "
+                                            "register, as in --array 23=NAME"
+                                          : "");
         return NULL;
     }
     const epd_reading *second = runner_up(readings, UINT32_MAX, best);

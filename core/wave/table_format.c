@@ -45,7 +45,7 @@ const epd_table_format epd_table_formats[] = {
 
     {"ssd1673", NULL, NULL, 150, 250, {29, 32}, 30, SOLOMON(2), .weigh = epd_weigh_one_table},
     {"ssd1608", "il3820 il3829 ssd1607", NULL, 240, 320, {30, 32}, 31, SOLOMON(2),
-     .weigh = epd_weigh_ssd1608},
+     .rare_length = 32, .weigh = epd_weigh_ssd1608},
     {"ssd1675", NULL, NULL, 160, 296, {70, 76}, SOLOMON(2), .weigh = epd_weigh_one_table},
     {"ssd1619a", "ssd1619", "ssd1675", 400, 300, {70, 76}, SOLOMON(2),
      .weigh = epd_weigh_one_table},

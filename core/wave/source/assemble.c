@@ -1,6 +1,8 @@
 /* Makes one waveform of the chosen tables. */
 #include "base/common.h"
-#include "wave/source/table.h"
+#include "wave/source/commands.h"
+
+#define WHITE_TO_WHITE 0x21
 
 typedef struct {
     epd_register writes[EPD_TABLE_MAX_WRITES];
@@ -20,20 +22,33 @@ static void report(const epd_import *import, const epd_table *table)
     if (table->joins_fields)
         epd_import_notice(import, "joining the fields of %s in the order that they are written",
                           table->name);
-    if (table->order)
+    if (table->form == EPD_FORM_ROW && !table->assigned && table->named_opcode &&
+        table->sent_to & ~(1U << (table->named_opcode - EPD_FIRST_ROW)))
+        epd_import_notice(import,
+                          table->opcode == table->named_opcode
+                              ? "the code also sends %s (line %u) to another register than 0x%02X"
+                              : "the code sends %s (line %u) to 0x%02X, whatever its name says",
+                          table->name, table->sent_line, table->opcode);
+    if (table->order && !table->assigned)
         epd_import_notice(import, "reading %s as a command list: %s", table->name, table->order);
 }
 
 static void report_rows(const epd_import *import, const epd_table *const *chosen, size_t count)
 {
     char list[400] = "";
+    bool by_code = true;
 
-    for (size_t i = 0; i < count; i++)
-        if (chosen[i]->form == EPD_FORM_ROW)
-            epd_format(list + strlen(list), sizeof(list) - strlen(list), "%s0x%02X is %s",
-                       *list ? ", " : "", chosen[i]->opcode, chosen[i]->name);
+    for (size_t i = 0; i < count; i++) {
+        const epd_table *row = chosen[i];
+
+        if (row->form != EPD_FORM_ROW || row->assigned)
+            continue;
+        by_code &= row->sent_to >> (row->opcode - EPD_FIRST_ROW) & 1;
+        epd_format(list + strlen(list), sizeof(list) - strlen(list), "%s0x%02X is %s",
+                   *list ? ", " : "", row->opcode, row->name);
+    }
     if (*list)
-        epd_import_notice(import, "going by the names, %s", list);
+        epd_import_notice(import, "going by the %s, %s", by_code ? "code" : "names", list);
 }
 
 static const epd_register *written(const gathered *all, unsigned opcode)
@@ -44,19 +59,23 @@ static const epd_register *written(const gathered *all, unsigned opcode)
     return NULL;
 }
 
-/* A row that nobody chose would be zeros, which is only right if the user says so. */
+/* A row that nobody chose would be zeros, which is only right if the user says so. With red, the
+ * controller does not play the row from white to white. */
 static epd_status check_complete(const epd_import *import, const gathered *all,
-                                 const epd_codec *codec)
+                                 const epd_wave *wave)
 {
-    for (size_t i = 0; i < codec->register_count; i++) {
+    const epd_codec *codec = wave->codec;
+
+    for (size_t i = 0; i < codec->register_count && !import->options.chip; i++) {
         const epd_layout *layout = &codec->registers[i];
 
-        if (layout->role == EPD_ROLE_TABLE && !written(all, layout->opcode) &&
-            !import->options.chip)
-            return EPD_FAIL(import->err, EPD_ERR_INPUT,
-                            "no array is chosen for register 0x%02X: add it with --array, or pass "
-                            "--chip %s to leave that row empty",
-                            layout->opcode, epd_chip_name(codec->chip));
+        if (layout->role != EPD_ROLE_TABLE || written(all, layout->opcode) ||
+            (layout->opcode == WHITE_TO_WHITE && wave->colours == EPD_COLOURS_BWR))
+            continue;
+        return EPD_FAIL(import->err, EPD_ERR_INPUT,
+                        "no array is chosen for register 0x%02X: add one with --array %02X=NAME, "
+                        "or pass --chip %s to leave that row empty",
+                        layout->opcode, layout->opcode, epd_chip_name(codec->chip));
     }
     return EPD_OK;
 }
@@ -94,15 +113,21 @@ epd_status epd_tables_assemble(epd_tables *tables, const epd_import *import,
     report_rows(import, chosen, count);
     if (tables->source.language == EPD_LANGUAGE_DEVICETREE)
         EPD_TRY(epd_table_add_properties(tables, all.main, all.writes, &all.count, &gates));
+    epd_import informed = *import;
+    epd_sent sent[EPD_MAX_SENT];
+
+    epd_tables_note_clues(tables, all.main, &informed.clues, sent);
     if (all.main->form == EPD_FORM_ARRAY) {
-        if (epd_import_block(import, all.main->bytes, all.main->count, wave) != EPD_OK)
+        if (epd_import_block(&informed, all.main->bytes, all.main->count, wave) != EPD_OK)
             return epd_error_prefix(import->err, "%s", all.main->name);
         epd_import_settings(import, all.writes, all.count, wave);
     } else {
-        EPD_TRY(epd_import_registers(import, all.writes, all.count, wave));
-        if (all.main->form == EPD_FORM_ROW)
-            EPD_TRY(check_complete(import, &all, wave->codec));
+        EPD_TRY(epd_import_registers(&informed, all.writes, all.count, wave));
+        if (all.main->form == EPD_FORM_ROW || all.main->from_calls)
+            EPD_TRY(check_complete(import, &all, wave));
     }
+    if (import->console)
+        epd_tables_report_calls(tables, import, all.main, wave);
     if (gates && gates <= wave->codec->max_gates) {
         epd_import_notice(import, "taking the display's width, %u, as its gates", gates);
         wave->gates = gates;

@@ -1,4 +1,5 @@
 /* What --array picks. */
+#include <ctype.h>
 #include <fnmatch.h>
 #include <stdlib.h>
 #include <strings.h>
@@ -153,18 +154,51 @@ static bool add(const epd_tables *tables, const epd_table *table, const epd_tabl
                 return false;
         return true;
     }
-    for (size_t i = 0; i < *count; i++)
+    for (size_t i = 0; i < *count; i++) {
+        /* An assignment replaces that row of a set. */
+        if (clash(chosen[i], table) && chosen[i]->form == EPD_FORM_ROW &&
+            table->form == EPD_FORM_ROW && chosen[i]->assigned != table->assigned) {
+            chosen[i] = table->assigned ? table : chosen[i];
+            return true;
+        }
         if (chosen[i] == table || clash(chosen[i], table))
             return chosen[i] == table;
+    }
     if (*count == EPD_TABLE_MAX_CHOSEN)
         return false;
     chosen[(*count)++] = table;
     return true;
 }
 
-static epd_status choose_by(const epd_tables *tables, const char *text, const epd_table **chosen,
+/* Takes the 23= or 0x23= off the text. Returns the register, or -1 if there is none. */
+static int take_register(const char **text)
+{
+    char *end;
+    long opcode = isxdigit((unsigned char)**text) ? strtol(*text, &end, 16) : -1;
+
+    if (opcode < 0 || opcode > UINT8_MAX || *end != '=')
+        return -1;
+    *text = end + 1;
+    return (int)opcode;
+}
+
+static epd_status assign(epd_tables *tables, const epd_table **table, int opcode)
+{
+    epd_error *err = tables->source.import->err;
+    epd_table_form form = (*table)->form;
+
+    if (form == EPD_FORM_SET || (*table)->from_calls || (*table)->count > EPD_REGISTER_MAX_BYTES)
+        return EPD_FAIL(err, EPD_ERR_INPUT,
+                        "%s cannot go to register 0x%02X: name one array of up to %d bytes",
+                        (*table)->name, opcode, EPD_REGISTER_MAX_BYTES);
+    *table = epd_table_assign(tables, *table, (uint8_t)opcode);
+    return *table ? EPD_OK : epd_fail_memory(err);
+}
+
+static epd_status choose_by(epd_tables *tables, const char *text, const epd_table **chosen,
                             size_t *count)
 {
+    int opcode = take_register(&text);
     epd_nearest nearest = {.wanted = text};
     char why[2 * EPD_SELECTOR_SIZE];
     selector wanted;
@@ -178,7 +212,11 @@ static epd_status choose_by(const epd_tables *tables, const char *text, const ep
             if (!matches(&wanted, table, how))
                 continue;
             found = true;
-            if (add(tables, table, chosen, count))
+            const epd_table *picked = table;
+
+            if (opcode >= 0)
+                EPD_TRY(assign(tables, &picked, opcode));
+            if (add(tables, picked, chosen, count))
                 continue;
             epd_format(why, sizeof(why), "%s'%s' picks more than one waveform",
                        earlier ? "with the other --array, " : "", text);
@@ -195,7 +233,7 @@ static epd_status choose_by(const epd_tables *tables, const char *text, const ep
     return fail_with_choices(tables, why, NULL, EXACTLY);
 }
 
-epd_status epd_tables_choose(const epd_tables *tables, const epd_table **chosen, size_t *count)
+epd_status epd_tables_choose(epd_tables *tables, const epd_table **chosen, size_t *count)
 {
     const epd_import *import = tables->source.import;
 

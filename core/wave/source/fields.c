@@ -99,8 +99,8 @@ static bool is_a_table(const epd_tables *tables, const epd_definition *field)
 
 static void add_name(char list[LIST_SIZE], const epd_token *name)
 {
-    epd_format(list + strlen(list), LIST_SIZE - strlen(list), "%s%.*s", *list ? ", " : "",
-               EPD_TOKEN_TEXT(name));
+    epd_format(list + strlen(list), LIST_SIZE - strlen(list), "%s%.*s (line %u)", *list ? ", " : "",
+               EPD_TOKEN_TEXT(name), name->line);
 }
 
 void epd_table_read_fields(epd_tables *tables, const epd_import *import, const epd_table *table,

@@ -19,6 +19,7 @@ static const sign extensions[] = {
     {".inl", EPD_LANGUAGE_C},
     {".py", EPD_LANGUAGE_PYTHON},
     {".rs", EPD_LANGUAGE_RUST},
+    {".go", EPD_LANGUAGE_GO},
     {".dts", EPD_LANGUAGE_DEVICETREE},
     {".dtsi", EPD_LANGUAGE_DEVICETREE},
     {".overlay", EPD_LANGUAGE_DEVICETREE},
@@ -27,6 +28,7 @@ static const sign extensions[] = {
 /* The most telling come first. */
 static const sign phrases[] = {
     {"[u8", EPD_LANGUAGE_RUST},      {"compatible = \"", EPD_LANGUAGE_DEVICETREE},
+    {"]byte{", EPD_LANGUAGE_GO}, {"]uint8{", EPD_LANGUAGE_GO},
     {"uint8_t", EPD_LANGUAGE_C},     {"unsigned char", EPD_LANGUAGE_C},
     {"] = {", EPD_LANGUAGE_C},       {"]={", EPD_LANGUAGE_C},
     {"];", EPD_LANGUAGE_DEVICETREE}, {"};", EPD_LANGUAGE_C},

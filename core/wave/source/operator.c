@@ -4,16 +4,18 @@
 #include "base/common.h"
 #include "wave/source/parse.h"
 
-int epd_operator_tightness(const epd_token *token)
+int epd_operator_tightness(const epd_token *token, epd_language language)
 {
-    static const char *const signs[] = {"||",    "&&",        "|",     "^",   "&",
-                                        "== !=", "< > <= >=", "<< >>", "+ -", "* / // %"};
+    static const char *const in_c[] = {"||",        "&&",    "|",   "^",        "&", "== !=",
+                                       "< > <= >=", "<< >>", "+ -", "* / // %", NULL};
+    static const char *const in_go[] = {"||",      "&&", "== != < > <= >=", "+ - | ^", "* / % << >> &", NULL};
+    const char *const *signs = language == EPD_LANGUAGE_GO ? in_go : in_c;
 
     if (token->kind != EPD_TOKEN_MARK || *token->text == ',')
         return 0;
-    for (size_t i = 0; i < EPD_COUNT(signs); i++)
+    for (int i = 0; signs[i]; i++)
         if (epd_token_among(token, signs[i]))
-            return (int)i + 1;
+            return i + 1;
     return 0;
 }
 

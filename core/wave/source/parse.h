@@ -39,7 +39,7 @@ epd_status epd_parse_list(epd_parser *p, const char *close, epd_operand *out);
 epd_status epd_parse_fill(epd_parser *p, size_t start);
 
 /* 0 unless the token is a binary operator. */
-int epd_operator_tightness(const epd_token *token);
+int epd_operator_tightness(const epd_token *token, epd_language language);
 
 /* False where the languages disagree, or there is no result. */
 bool epd_operator_apply(const epd_token *sign, int64_t a, int64_t b, int64_t *result);

@@ -2,7 +2,7 @@
 #include "base/common.h"
 #include "wave/source/parse.h"
 
-#define TYPES "uint8_t uint16_t uint32_t unsigned char int byte u8 UBYTE size_t"
+#define TYPES "uint8_t uint16_t uint32_t unsigned char int byte u8 uint8 UBYTE size_t"
 
 bool epd_parse_accept(epd_parser *p, const char *words)
 {
@@ -44,13 +44,55 @@ static bool is_tuple(const epd_token *at)
     return false;
 }
 
+/* The `[70]` of a literal that states its own type, as in Go or in C's (uint8_t[]){...}. */
+static epd_status read_literal_size(epd_parser *p, int64_t *size)
+{
+    epd_operand result = {0};
+
+    while (epd_parse_accept(p, "."))
+        continue;
+    if (!epd_token_is(p->at, "]"))
+        EPD_TRY(epd_parse_expression(p, 0, &result));
+    *size = result.number;
+    return epd_parse_expect(p, "]");
+}
+
+static epd_status read_literal_body(epd_parser *p, int64_t size, epd_operand *out)
+{
+    EPD_TRY(epd_parse_expect(p, "{"));
+    EPD_TRY(epd_parse_list(p, "}", out));
+    for (; (int64_t)(p->array->count - out->start) < size; p->array->padding++)
+        EPD_TRY(epd_parse_push(p, 0, epd_token_origin(p->at - 1, EPD_WRITTEN_NOWHERE)));
+    return EPD_OK;
+}
+
+static epd_status read_go_literal(epd_parser *p, epd_operand *out)
+{
+    int64_t size = 0;
+
+    EPD_TRY(read_literal_size(p, &size));
+    /* The outer sizes count rows. */
+    for (int64_t inner; epd_parse_accept(p, "["); size = 0)
+        EPD_TRY(read_literal_size(p, &inner));
+    EPD_TRY(epd_parse_expect(p, "byte uint8"));
+    return epd_token_is(p->at, "(") ? epd_parse_operand(p, out) : read_literal_body(p, size, out);
+}
+
 static epd_status read_bracketed(epd_parser *p, epd_operand *out)
 {
+    p->at += epd_token_is(p->at, "const") && epd_token_among(p->at + 1, TYPES);
     if (epd_token_among(p->at, TYPES) && !epd_token_is(p->at + 1, "(")) {
         bool narrow = false;
 
         for (; epd_token_among(p->at, TYPES); p->at++)
             narrow |= epd_token_among(p->at, "uint8_t char byte u8 UBYTE");
+        if (epd_parse_accept(p, "[")) {
+            int64_t size = 0;
+
+            EPD_TRY(read_literal_size(p, &size));
+            EPD_TRY(epd_parse_expect(p, ")"));
+            return read_literal_body(p, size, out);
+        }
         EPD_TRY(epd_parse_expect(p, ")"));
         EPD_TRY(epd_parse_operand(p, out));
         out->number &= narrow ? UINT8_MAX : -1;
@@ -76,6 +118,8 @@ static epd_status read_name(epd_parser *p, epd_operand *out)
         epd_parse_accept(p, ",");
         return epd_parse_expect(p, ")");
     }
+    if (p->language == EPD_LANGUAGE_GO && epd_token_is(p->at, "{"))
+        return read_literal_body(p, 0, out);
     if (epd_token_is(name, "vec") && epd_parse_accept(p, "!"))
         return epd_parse_operand(p, out);
     if (epd_token_is(name, "static_cast") && epd_parse_accept(p, "<")) {
@@ -117,8 +161,12 @@ static epd_status read_primary(epd_parser *p, epd_operand *out)
         return read_name(p, out);
     if (epd_parse_accept(p, "("))
         return read_bracketed(p, out);
-    if (epd_parse_accept(p, p->language == EPD_LANGUAGE_C ? "{" : "["))
-        return epd_parse_list(p, p->language == EPD_LANGUAGE_C ? "}" : "]", out);
+    if (p->language == EPD_LANGUAGE_GO && epd_parse_accept(p, "["))
+        return read_go_literal(p, out);
+    bool braces = p->language == EPD_LANGUAGE_C || p->language == EPD_LANGUAGE_GO;
+
+    if (epd_parse_accept(p, braces ? "{" : "["))
+        return epd_parse_list(p, braces ? "}" : "]", out);
     if (!epd_parse_accept(p, "- + ~ ! & *"))
         return epd_parse_unexpected(p);
     EPD_TRY(epd_parse_operand(p, out));
@@ -180,11 +228,11 @@ static epd_status read_choice(epd_parser *p, epd_operand *out)
 epd_status epd_parse_expression(epd_parser *p, int tightness, epd_operand *out)
 {
     EPD_TRY(epd_parse_operand(p, out));
-    while (epd_operator_tightness(p->at) > tightness) {
+    while (epd_operator_tightness(p->at, p->language) > tightness) {
         const epd_token *sign = p->at++;
         epd_operand right;
 
-        EPD_TRY(epd_parse_expression(p, epd_operator_tightness(sign), &right));
+        EPD_TRY(epd_parse_expression(p, epd_operator_tightness(sign, p->language), &right));
         EPD_TRY(combine(p, sign, out, &right));
     }
     return !tightness && epd_parse_accept(p, "?") ? read_choice(p, out) : EPD_OK;

@@ -1,17 +1,53 @@
-/* Finds the definitions in C, C++, Rust and devicetree. */
+/* Finds the definitions in C, C++, Go, Rust and devicetree. */
 #include "base/common.h"
 #include "wave/source/source.h"
 
+static bool ends_statement(epd_language language, const epd_token *at)
+{
+    /* In Go, a line goes on after an operator. */
+    return at->starts_line &&
+           (language == EPD_LANGUAGE_PYTHON ||
+            (language == EPD_LANGUAGE_GO &&
+             (at[-1].kind != EPD_TOKEN_MARK || epd_token_among(at - 1, ") ] }"))));
+}
+
 const epd_token *epd_program_value_end(epd_program *source, const epd_token *start)
 {
-    bool python = source->language == EPD_LANGUAGE_PYTHON;
     const char *ends = source->language == EPD_LANGUAGE_DEVICETREE ? "; } =" : "; , ) ] } =";
     const epd_token *at = start;
 
-    while (at->kind && !epd_token_among(at, ends) && !(python && at > start && at->starts_line) &&
+    while (at->kind && !epd_token_among(at, ends) &&
+           !(at > start && ends_statement(source->language, at)) &&
            source->steps++ < EPD_PROGRAM_MAX_STEPS)
         at = epd_token_skip(at);
     return at;
+}
+
+bool epd_span_next_item(const epd_token *open, epd_span *item)
+{
+    const epd_token *start = item->start ? item->end + 1 : open + 1, *end = start;
+
+    if (!open->partner || start >= open->partner)
+        return false;
+    while (end < open->partner && !epd_token_is(end, ","))
+        end = epd_token_skip(end);
+    *item = (epd_span){start, end};
+    return true;
+}
+
+const epd_scope *epd_scope_outermost(const epd_scope *scope)
+{
+    while (scope && scope->parent)
+        scope = scope->parent;
+    return scope;
+}
+
+void epd_program_note_call(epd_program *source, const epd_token *name, const epd_scope *scope)
+{
+    if (source->include_depth || !epd_token_is(name + 1, "(") || !name[1].partner)
+        return;
+    epd_buffer_add(&source->calls, &(epd_call){name, scope}, sizeof(epd_call));
+    source->out_of_memory |= source->calls.failed;
 }
 
 const epd_scope *epd_program_enter(epd_program *source, const epd_scope *parent,
@@ -121,9 +157,35 @@ static bool is_rust_field(const epd_token *name)
 {
     const epd_token *start = name + 2 + epd_token_is(name + 2, "&");
 
-    return epd_token_among(name - 1, "{ ,") && epd_token_is(name + 1, ":") &&
-           (start->kind == EPD_TOKEN_NUMBER ||
-            (epd_token_is(start, "[") && start[1].kind == EPD_TOKEN_NUMBER));
+    if (!epd_token_among(name - 1, "{ ,") || !epd_token_is(name + 1, ":"))
+        return false;
+    if (epd_token_is(start, "["))
+        return start[1].kind == EPD_TOKEN_NUMBER || epd_token_among(start + 2, ", :: | <<");
+    return !epd_token_among(start, "u8 u16 u32 usize bool");
+}
+
+static void scan_go(epd_program *source, epd_definition *found)
+{
+    const epd_token *name = found->name, *at = name + 1;
+
+    if (epd_token_among(name - 1, "{ ,") && epd_token_is(at, ":") && !epd_token_is(at + 1, "=")) {
+        found->field = found->hidden = true;
+        finish(source, found, at + 1);
+        return;
+    }
+    if ((!name->starts_line && !epd_token_among(name - 1, "var const .")) ||
+        epd_token_among(name, "var const if for"))
+        return;
+    if (epd_token_is(at, "[") && epd_token_is(epd_token_skip(at), "=")) {
+        epd_program_note_change(source, name);
+        return;
+    }
+    /* The type, or the colon of := */
+    for (int i = 0; i < 3 && !at->starts_line && (at->kind == EPD_TOKEN_NAME || epd_token_among(at, "[ :"));
+         i++)
+        at = epd_token_skip(at);
+    if (epd_token_is(at, "="))
+        finish(source, found, at + 1);
 }
 
 static void scan_rust(epd_program *source, epd_definition *found)
@@ -195,14 +257,22 @@ void epd_program_scan_braces(epd_program *source, const epd_token *code)
         /* In an initialiser, each designator names the brace that follows it. */
         titled &=
             !(at - code >= 2 && epd_token_among(at - 1, ". [") && epd_token_among(at - 2, "{ ,"));
+        /* In Go, a method's name follows its receiver, and a line end closes a statement. */
+        if (source->language == EPD_LANGUAGE_GO)
+            titled = titled && !ends_statement(EPD_LANGUAGE_GO, at) &&
+                     !(epd_token_is(title, "func") && title[1].partner == at - 1);
         if (!titled)
             title = at;
-        titled |= epd_token_among(at + 1, "( : [ =");
+        epd_program_note_call(source, at, scope);
+        titled |= epd_token_among(at + 1, "( : [ =") || epd_token_among(at, "if for while match") ||
+                  epd_token_is(at - 1, "fn");
         found.hidden = source->language == EPD_LANGUAGE_DEVICETREE;
         if (source->language == EPD_LANGUAGE_C && at - code >= 2 && epd_token_is_designator(at))
             scan_field(source, &found);
         else if (source->language == EPD_LANGUAGE_C)
             scan_c(source, &found, constant);
+        else if (source->language == EPD_LANGUAGE_GO)
+            scan_go(source, &found);
         else if (source->language == EPD_LANGUAGE_RUST)
             scan_rust(source, &found);
         else if (epd_token_is(at + 1, "="))

@@ -120,6 +120,7 @@ void epd_program_scan_python(epd_program *source, epd_token *code)
             scan_brackets(source, at, now->scope, title);
         } else if (at->kind == EPD_TOKEN_NAME) {
             scan_name(source, at, now->scope);
+            epd_program_note_call(source, at, now->scope);
             title = at;
         }
     }

@@ -109,7 +109,7 @@ void epd_table_read_name(epd_table *table)
         end = at + length;
         at = end - 1;
     }
-    table->opcode = by_number ? by_number : by_word;
+    table->opcode = table->named_opcode = by_number ? by_number : by_word;
     epd_format(table->stem, sizeof(table->stem), "%.*s*%s", (int)(start - name), name, end);
 }
 
@@ -117,7 +117,7 @@ static bool could_be_row(const epd_table *table)
 {
     return table->opcode && table->form == EPD_FORM_ARRAY &&
            table->count <= EPD_REGISTER_MAX_BYTES &&
-           (table->count <= 60 || !epd_import_block_fits(table->bytes, table->count));
+           (table->count <= EPD_LONGEST_ROW || !epd_import_block_fits(table->bytes, table->count));
 }
 
 static bool belong_together(const epd_table *a, const epd_table *b)
@@ -163,15 +163,42 @@ static void make_set(epd_tables *tables, epd_table **kin, size_t count, uint32_t
         if (!rows[i])
             continue;
         rows[i]->set = set;
-        rows[i]->listed = false;
+        rows[i]->listed = rows[i]->problem != NULL;
         set->count += rows[i]->count;
         set->form = EPD_FORM_SET;
         set->listed = true;
     }
 }
 
+const epd_table *epd_table_assign(epd_tables *tables, const epd_table *table, uint8_t opcode)
+{
+    epd_table *copy = epd_program_alloc(&tables->source, sizeof(*copy));
+
+    if (!copy)
+        return NULL;
+    *copy = *table;
+    copy->opcode = opcode;
+    copy->assigned = true;
+    make_row(tables, copy);
+    if (opcode == EPD_SOLOMON_TABLE)
+        copy->form = EPD_FORM_COMMANDS;
+    else if (opcode < EPD_FIRST_ROW || opcode > EPD_BORDER_ROW)
+        copy->form = EPD_FORM_SETTINGS;
+    return copy;
+}
+
+/* Where the code sends an array to one register, that outranks its name. */
+static void follow_code(epd_table *table)
+{
+    for (unsigned i = 0; i < ROW_COUNT; i++)
+        if (table->sent_to == 1U << i && table->form == EPD_FORM_ARRAY)
+            table->opcode = (uint8_t)(EPD_FIRST_ROW + i);
+}
+
 void epd_tables_gather_sets(epd_tables *tables)
 {
+    for (epd_table *table = tables->first; table; table = table->next)
+        follow_code(table);
     for (epd_table *table = tables->first; table; table = table->next) {
         epd_table *kin[8 * ROW_COUNT];
         size_t count = 0;

@@ -116,7 +116,7 @@ static epd_status read_text(epd_program *source, const char *path, const char *t
     epd_status status = EPD_OK;
 
     epd_buffer_add(&code, &(epd_token){.text = ""}, sizeof(epd_token));
-    if (source->language == EPD_LANGUAGE_PYTHON || source->language == EPD_LANGUAGE_RUST) {
+    if (source->language != EPD_LANGUAGE_C && source->language != EPD_LANGUAGE_DEVICETREE) {
         epd_tokenise(text, source->language, &code);
     } else {
         epd_tokenise(text, source->language, &all);
@@ -285,6 +285,30 @@ static epd_status take_define(epd_program *source, const char *text)
     return EPD_OK;
 }
 
+/* So that a driver of u8g2 reads without its header. Any distinct tags will do. */
+static epd_status define_u8g2_macros(epd_program *source)
+{
+    static const char macros[] =
+        "#define U8X8_C(c) 21, c\n"
+        "#define U8X8_A(a) 22, a\n"
+        "#define U8X8_CA(c, a) U8X8_C(c), U8X8_A(a)\n"
+        "#define U8X8_CAA(c, a, b) U8X8_CA(c, a), U8X8_A(b)\n"
+        "#define U8X8_CAAA(c, a, b, d) U8X8_CAA(c, a, b), U8X8_A(d)\n"
+        "#define U8X8_CAAAA(c, a, b, d, e) U8X8_CAAA(c, a, b, d), U8X8_A(e)\n"
+        "#define U8X8_A4(a, b, c, d) U8X8_A(a), U8X8_A(b), U8X8_A(c), U8X8_A(d)\n"
+        "#define U8X8_A8(a, b, c, d, e, f, g, h) U8X8_A4(a, b, c, d), U8X8_A4(e, f, g, h)\n"
+        "#define U8X8_START_TRANSFER() 24\n"
+        "#define U8X8_END_TRANSFER() 25\n"
+        "#define U8X8_DLY(ms) 254, ms\n"
+        "#define U8X8_END() 255\n";
+
+    source->include_depth++;
+    epd_status status = read_text(source, source->import->path, macros);
+
+    source->include_depth--;
+    return status;
+}
+
 epd_status epd_program_open(epd_program *source, const epd_import *import, const char *text)
 {
     *source = (epd_program){import, epd_language_of(import->path, text), .names = json_object(),
@@ -294,6 +318,8 @@ epd_status epd_program_open(epd_program *source, const epd_import *import, const
     for (size_t i = 0; i < import->options.define_count; i++)
         EPD_TRY(take_define(source, import->options.defines[i]));
     first_visit(source, import->path);
+    if (source->language == EPD_LANGUAGE_C && strstr(text, "U8X8_C"))
+        EPD_TRY(define_u8g2_macros(source));
     if (source->language == EPD_LANGUAGE_C && !strstr(text, "#include \""))
         EPD_TRY(include_includer(source, import->path));
     return read_text(source, import->path, text);
@@ -305,6 +331,7 @@ void epd_program_close(epd_program *source)
         free(((void **)(void *)source->owned.bytes)[i]);
     epd_buffer_free(&source->owned);
     epd_buffer_free(&source->newest);
+    epd_buffer_free(&source->calls);
     epd_buffer_free(&source->branches);
     json_decref(source->names);
     json_decref(source->files);

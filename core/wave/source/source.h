@@ -45,6 +45,12 @@ typedef struct epd_definition {
     struct epd_definition *namesake, *next;
 } epd_definition;
 
+/* A name that a "(" follows, in the file itself. */
+typedef struct {
+    const epd_token *name;
+    const epd_scope *scope;
+} epd_call;
+
 typedef struct {
     const epd_import *import;
     epd_language language;
@@ -53,6 +59,7 @@ typedef struct {
     json_t *names;           /* to indexes into `newest` */
     epd_buffer newest;       /* epd_definition *: the last of each name */
     epd_buffer branches;     /* epd_branch, from branch 1 */
+    epd_buffer calls;        /* epd_call, in the order of the file */
     epd_buffer owned;        /* void *: memory that lasts as long as the source */
     json_t *files;           /* those read so far */
     size_t included_bytes, include_depth, steps;
@@ -91,6 +98,13 @@ const epd_token *epd_program_value_end(epd_program *source, const epd_token *sta
 const epd_scope *epd_program_enter(epd_program *source, const epd_scope *parent,
                                    const epd_token *name);
 void epd_program_note_change(const epd_program *source, const epd_token *name);
+void epd_program_note_call(epd_program *source, const epd_token *name, const epd_scope *scope);
+
+/* NULL for NULL. */
+const epd_scope *epd_scope_outermost(const epd_scope *scope);
+
+/* Moves `item`, which starts as zeros, to the next thing between the commas in this bracket. */
+bool epd_span_next_item(const epd_token *open, epd_span *item);
 
 /* Appends the span's tokens to `out`, with the names that `user` can see written out. */
 epd_status epd_program_expand(epd_program *source, const epd_definition *user, epd_span span,

@@ -2,13 +2,15 @@
 #include "wave/source/table.h"
 
 #include <ctype.h>
+#include <stdarg.h>
+#include <stdio.h>
 #include <strings.h>
 
 #include "base/common.h"
+#include "wave/source/commands.h"
 
 #define SHORTEST_TABLE 29
 #define ROWS_OF_A_SET 5
-#define LONGEST_ROW 60
 
 epd_table *epd_tables_add(epd_tables *tables, const epd_definition *definition, const char *name)
 {
@@ -38,6 +40,25 @@ void epd_tables_keep_writes(epd_tables *tables, epd_table *table, const epd_regi
     table->write_count = table->writes ? count : 0;
 }
 
+void epd_tables_keep_bytes(epd_tables *tables, epd_table *table, const uint8_t *bytes,
+                           const epd_origin *origins, size_t count)
+{
+    table->bytes = keep(tables, bytes, count);
+    table->origins = keep(tables, origins, count * sizeof(*origins));
+    table->count = table->bytes && table->origins ? count : 0;
+}
+
+void epd_table_set_problem(epd_tables *tables, epd_table *table, const char *format, ...)
+{
+    char text[512];
+    va_list arguments;
+
+    va_start(arguments, format);
+    (void)vsnprintf(text, sizeof(text), format, arguments);
+    va_end(arguments);
+    table->problem = keep(tables, text, strlen(text));
+}
+
 static bool is_called_lut(const char *name)
 {
     for (const char *at = name; *at; at++)
@@ -54,13 +75,19 @@ static bool is_text(const epd_token *token)
 }
 
 /* Whether it is worth reporting as a table that cannot be read. */
-static bool looks_like_table(const epd_definition *definition, bool called_lut)
+static bool looks_like_table(const epd_program *source, const epd_definition *definition,
+                             bool called_lut)
 {
     const epd_token *start = definition->value.start, *end = definition->value.end;
     size_t numbers = 0;
 
     if (end - start > (ptrdiff_t)8 * EPD_REGISTER_MAX_BYTES ||
         (epd_token_is(start, "{") && epd_token_is(start + 2, ":")))
+        return false;
+    /* A struct of numbers. */
+    if (source->language == EPD_LANGUAGE_C && !called_lut && !definition->size_count &&
+        !definition->field && definition->name[-1].kind == EPD_TOKEN_NAME &&
+        !epd_token_is(start + 1, "{") && start[1].kind == EPD_TOKEN_NUMBER)
         return false;
     for (const epd_token *at = start; at < end; at++)
         numbers += at->kind == EPD_TOKEN_NUMBER;
@@ -70,8 +97,7 @@ static bool looks_like_table(const epd_definition *definition, bool called_lut)
     return called_lut && (definition->size_count || numbers >= SHORTEST_TABLE / 2);
 }
 
-/* Such as a buffer that happens to have a table's length. */
-static bool is_blank(const uint8_t *bytes, size_t count)
+bool epd_bytes_are_alike(const uint8_t *bytes, size_t count)
 {
     return count < 2 || memcmp(bytes, bytes + 1, count - 1) == 0;
 }
@@ -84,14 +110,12 @@ static epd_table *add_bytes(epd_tables *tables, const epd_definition *definition
 
     if (!table)
         return NULL;
-    table->bytes = keep(tables, bytes, count);
-    table->origins = keep(tables, array->origins + start, count * sizeof(epd_origin));
-    table->count = table->bytes && table->origins ? count : 0;
+    epd_tables_keep_bytes(tables, table, bytes, array->origins + start, count);
     table->listed = is_called_lut(name)
                         ? count >= 6
-                        : !is_blank(bytes, count) && epd_import_block_fits(bytes, count);
+                        : !epd_bytes_are_alike(bytes, count) && epd_import_block_fits(bytes, count);
     epd_table_read_name(table);
-    if (!table->opcode || count > LONGEST_ROW || (count && bytes[0] == EPD_SOLOMON_TABLE))
+    if (!table->opcode || count > EPD_LONGEST_ROW || (count && bytes[0] == EPD_SOLOMON_TABLE))
         epd_table_read_commands(tables, table);
     return table;
 }
@@ -103,7 +127,7 @@ static bool add_rows(epd_tables *tables, const epd_definition *definition, const
     size_t first = array->row_count ? array->row_ends[0] : 0;
     bool whole = epd_import_block_fits(array->bytes, first) &&
                  !epd_import_block_fits(array->bytes, array->count);
-    bool set = array->row_count == ROWS_OF_A_SET && first >= 42 && first <= LONGEST_ROW &&
+    bool set = array->row_count == ROWS_OF_A_SET && first >= 42 && first <= EPD_LONGEST_ROW &&
                is_called_lut(name);
 
     if ((!whole && !set) || array->row_count < 2)
@@ -117,7 +141,7 @@ static bool add_rows(epd_tables *tables, const epd_definition *definition, const
             add_bytes(tables, definition, indexed, array, start, array->row_ends[i] - start);
 
         if (row) {
-            row->opcode = set ? (uint8_t)(EPD_FIRST_ROW + i) : 0;
+            row->opcode = row->named_opcode = set ? (uint8_t)(EPD_FIRST_ROW + i) : 0;
             epd_format(row->stem, sizeof(row->stem), "%s", name);
         }
     }
@@ -175,24 +199,65 @@ static void add_definition(epd_tables *tables, const epd_definition *definition)
     if (tables->source.language == EPD_LANGUAGE_DEVICETREE &&
         (!is_called_lut(name) || epd_token_is(start, "<")))
         return;
+    bool in_record = definition->field && tables->record.start && start > tables->record.start &&
+                     start < tables->record.end;
+
     /* Any other field is a setting, or points to an array that is listed by its own name. */
-    if (definition->field && !epd_token_among(start + epd_token_is(start, "&"), "{ ["))
+    if (definition->field && !epd_token_among(start + epd_token_is(start, "&"), "{ [") &&
+        !(tables->source.language == EPD_LANGUAGE_GO && epd_token_is(start + 1, "{")))
         return;
-    if (has_fields(definition)) {
+    if (epd_tables_add_records(tables, definition, name)) {
+        tables->record = definition->value;
+    } else if (has_fields(definition)) {
         add_struct(tables, definition, name);
     } else if (epd_program_array(&tables->source, definition, &array, &problem) == EPD_OK) {
         if (array.count && !add_rows(tables, definition, name, &array))
             table = add_bytes(tables, definition, name, &array, 0, array.count);
-        if (table)
+        if (table) {
             table->padding = array.padding;
-    } else if (looks_like_table(definition, is_called_lut(name)) || definition->size_count) {
+            table->listed &= !in_record;
+        }
+    } else if (looks_like_table(&tables->source, definition, is_called_lut(name)) || definition->size_count) {
         table = epd_tables_add(tables, definition, name);
         if (!table)
             return;
-        table->problem = keep(tables, problem.message, strlen(problem.message));
-        table->listed = looks_like_table(definition, is_called_lut(name));
+        epd_table_set_problem(tables, table, "%s", problem.message);
+        table->listed = looks_like_table(&tables->source, definition, is_called_lut(name));
         epd_table_read_name(table);
     }
+}
+
+/* A row that is given by a name which cannot be resolved would leave a silent gap in its set. */
+static void add_unreadable_row(epd_tables *tables, const epd_definition *definition)
+{
+    epd_table row = {0};
+    bool has_kin = false;
+    epd_error problem;
+    epd_array array;
+
+    epd_token_name(definition->name, row.name, sizeof(row.name));
+    if (definition->included || definition->macro || !definition->value.start ||
+        !is_called_lut(row.name))
+        return;
+    epd_table_read_name(&row);
+    for (const epd_table *other = tables->first; row.opcode && other; other = other->next) {
+        tables->source.steps++;
+        if (other->definition->scope != definition->scope || strcasecmp(other->stem, row.stem) != 0)
+            continue;
+        if (other->opcode == row.opcode)
+            return;
+        has_kin |= other->count >= 6;
+    }
+    if (!has_kin || epd_program_bytes(&tables->source, definition, definition->value, &array,
+                                      &problem) == EPD_OK)
+        return;
+    epd_table *table = epd_tables_add(tables, definition, row.name);
+
+    if (!table)
+        return;
+    epd_table_read_name(table);
+    epd_table_set_problem(tables, table, "%s", problem.message);
+    table->listed = true;
 }
 
 epd_status epd_tables_open(epd_tables *tables, const epd_import *import, const char *text)
@@ -204,7 +269,13 @@ epd_status epd_tables_open(epd_tables *tables, const epd_import *import, const c
     for (const epd_definition *at = source->first; at && source->steps <= EPD_PROGRAM_MAX_STEPS;
          at = at->next)
         add_definition(tables, at);
+    for (const epd_definition *at = source->first; at && source->steps <= EPD_PROGRAM_MAX_STEPS;
+         at = at->next)
+        add_unreadable_row(tables, at);
+    epd_tables_read_size(tables);
+    epd_tables_read_calls(tables);
     epd_tables_gather_sets(tables);
+    epd_tables_add_calls(tables);
     prefer_named_rows(tables);
     if (source->out_of_memory)
         return epd_fail_memory(import->err);

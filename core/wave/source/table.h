@@ -7,6 +7,8 @@
 #define EPD_PROGRAM_MAX_TABLES 2048
 #define EPD_TABLE_NAME_SIZE 128
 #define EPD_TABLE_MAX_WRITES 64
+#define EPD_LONGEST_ROW 60
+#define EPD_MAX_SENT 512
 
 typedef enum {
     EPD_FORM_ARRAY,
@@ -21,7 +23,10 @@ typedef struct epd_table {
     char stem[EPD_TABLE_NAME_SIZE]; /* what the names of a set's rows share */
     const epd_definition *definition;
     epd_table_form form;
-    uint8_t opcode; /* of the row that the name suggests, or 0 */
+    uint8_t opcode;       /* of the row that it is, or 0 */
+    uint8_t named_opcode; /* of the row that the name suggests, or 0 */
+    unsigned sent_to;     /* a bit for each row from 0x20 that the code sends it to */
+    uint32_t sent_line;
     const uint8_t *bytes;
     const epd_origin *origins; /* one for each of `bytes`, for `lut export --into` */
     size_t count, padding;
@@ -29,14 +34,20 @@ typedef struct epd_table {
     size_t write_count;
     const char *order;   /* of a command list */
     const char *problem; /* why it cannot be read, or NULL */
-    bool listed, joins_fields;
+    bool listed, joins_fields, from_calls;
+    bool assigned; /* to its register, by --array */
     struct epd_table *set, *next;
 } epd_table;
+
+typedef struct epd_call_write epd_call_write;
 
 typedef struct {
     epd_program source;
     epd_table *first, *last;
     size_t count;
+    epd_span record;      /* the last struct that was read as commands */
+    epd_call_write *sent; /* the first command that the code sends */
+    epd_size size;        /* of the panel, from the constants */
 } epd_tables;
 
 /* The tables need epd_program_close() on their source even after a failure. */
@@ -46,13 +57,29 @@ epd_status epd_tables_open(epd_tables *tables, const epd_import *import, const c
 epd_table *epd_tables_add(epd_tables *tables, const epd_definition *definition, const char *name);
 void epd_tables_keep_writes(epd_tables *tables, epd_table *table, const epd_register *writes,
                             size_t count);
+void epd_tables_keep_bytes(epd_tables *tables, epd_table *table, const uint8_t *bytes,
+                           const epd_origin *origins, size_t count);
+void epd_table_set_problem(epd_tables *tables, epd_table *table, const char *format, ...)
+    EPD_PRINTF(3, 4);
+
+/* Such as a buffer that happens to have a table's length. */
+bool epd_bytes_are_alike(const uint8_t *bytes, size_t count);
 
 /* Sets the opcode and the stem from the name. */
 void epd_table_read_name(epd_table *table);
 void epd_tables_gather_sets(epd_tables *tables);
 
-/* Makes the table a command list, if that is what its bytes are. */
-void epd_table_read_commands(epd_tables *tables, epd_table *table);
+/* A copy of an array that goes to this register. NULL without memory. */
+const epd_table *epd_table_assign(epd_tables *tables, const epd_table *table, uint8_t opcode);
+
+void epd_tables_read_size(epd_tables *tables);
+
+/* The Python class whose own code sends the table, or NULL: a file may have one for each panel. */
+const epd_scope *epd_tables_owner(const epd_tables *tables, const epd_table *table);
+
+/* Adds what the constants, names and commands around the table say. The clues refer to `sent`. */
+void epd_tables_note_clues(const epd_tables *tables, const epd_table *table, epd_clues *clues,
+                           epd_sent sent[EPD_MAX_SENT]);
 
 /* What a devicetree property has beside it. `writes` has room for EPD_TABLE_MAX_WRITES. */
 epd_status epd_table_add_properties(epd_tables *tables, const epd_table *table,
@@ -78,7 +105,7 @@ void epd_table_selector(const epd_tables *tables, const epd_table *table,
 
 /* What --array asks for, or the only waveform. `chosen` has room for EPD_TABLE_MAX_CHOSEN. */
 #define EPD_TABLE_MAX_CHOSEN 16
-epd_status epd_tables_choose(const epd_tables *tables, const epd_table **chosen, size_t *count);
+epd_status epd_tables_choose(epd_tables *tables, const epd_table **chosen, size_t *count);
 
 /* The waveform that a file without --array stands for, or NULL. */
 const epd_table *epd_tables_only(const epd_tables *tables);

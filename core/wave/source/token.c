@@ -1,6 +1,7 @@
 #include "wave/source/token.h"
 
 #include <ctype.h>
+#include <strings.h>
 
 #include "base/common.h"
 #include "base/encoding.h"
@@ -18,6 +19,7 @@ static const language_rules languages[] = {
     [EPD_LANGUAGE_PYTHON] = {"#", "_", .triple_quotes = true},
     [EPD_LANGUAGE_RUST] = {"//", "_", true, true, true},
     [EPD_LANGUAGE_DEVICETREE] = {"//", "_-,@", .block_comments = true},
+    [EPD_LANGUAGE_GO] = {"//", "_", .block_comments = true},
 };
 
 static bool starts(const char *text, const char *start)
@@ -140,6 +142,19 @@ bool epd_token_among(const epd_token *token, const char *words)
         if (length == token->length && memcmp(words, token->text, length) == 0)
             return true;
         words += length + (words[length] == ' ');
+    }
+    return false;
+}
+
+bool epd_name_has(const char *name, const char *parts)
+{
+    while (*parts) {
+        size_t length = strcspn(parts, " ");
+
+        for (const char *at = name; *at; at++)
+            if (tolower((unsigned char)*at) == *parts && strncasecmp(at, parts, length) == 0)
+                return true;
+        parts += length + (parts[length] == ' ');
     }
     return false;
 }

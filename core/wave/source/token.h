@@ -12,6 +12,7 @@ typedef enum {
     EPD_LANGUAGE_PYTHON,
     EPD_LANGUAGE_RUST,
     EPD_LANGUAGE_DEVICETREE,
+    EPD_LANGUAGE_GO,
 } epd_language;
 
 typedef enum {
@@ -67,6 +68,9 @@ void epd_token_name(const epd_token *token, char *name, size_t capacity);
 
 /* Whether the token is one of the words, which have one space between them. */
 bool epd_token_among(const epd_token *token, const char *words);
+
+/* Whether the name has one of the parts, which are in lower case with one space between them. */
+bool epd_name_has(const char *name, const char *parts);
 
 static inline bool epd_token_is(const epd_token *token, const char *text)
 {
