@@ -15,7 +15,7 @@ static const cli_option common[] = {
 
 static const cli_option waveform[] = {
     {"chip", "CHIP", "the controller, where the file or the panel leaves that open"},
-    {"array", "NAME", "a table in source code, or a pattern of names; repeatable"},
+    {"array", "NAME", "a table in source code, a pattern, or 23=NAME for a register; repeatable"},
     {"define", "NAME[=VALUE]", "a constant that source code uses but does not set; repeatable"},
     {"kind", "absolute|differential", "whether the old pixel helps to pick a row"},
     {"colours", "bw|bwr|grey", "what the waveform shows"},

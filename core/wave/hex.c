@@ -28,6 +28,11 @@ static bool starts_with(const char *text, const char *start)
 static void skip_blanks(hex_reader *reader)
 {
     reader->at += strspn(reader->at, SEPARATORS);
+    while (starts_with(reader->at, "/*") && strstr(reader->at + 2, "*/")) {
+        for (const char *end = strstr(reader->at + 2, "*/") + 2; reader->at < end; reader->at++)
+            reader->line += *reader->at == '\n';
+        reader->at += strspn(reader->at, SEPARATORS);
+    }
     if (*reader->at == '#' || starts_with(reader->at, "//") || starts_with(reader->at, "--"))
         reader->at += strcspn(reader->at, "\n");
 }

@@ -55,6 +55,7 @@ typedef struct {
     void *visit_context;
     epd_clues clues;
     bool from_source; /* any array may have a table's length, so the bytes have to be credible */
+    bool unvouched;   /* only its length suggests that the array is a table */
     bool as_stated;   /* the bytes are known to be for options.chip, however odd they are */
 } epd_import;
 

@@ -148,27 +148,44 @@ static bool has_length(const epd_table_format *format, size_t count)
            memchr(format->lengths, (int)count, sizeof(format->lengths));
 }
 
-/* Zeros beyond the table are harmless, but many controllers' tables would fit that way. */
+static bool is_a_length(size_t count)
+{
+    for (size_t i = 0; i < epd_table_format_count; i++)
+        if (has_length(&epd_table_formats[i], count))
+            return true;
+    return false;
+}
+
+/* Zeros beyond the table are harmless, but many arrays would fit that way. So they are taken only
+ * for a controller that is named, or in a write to 0x32 whose length no controller has. */
+static bool ends_in_spare_zeros(const epd_readings *readings, const epd_table_format *format,
+                                epd_piece table)
+{
+    const epd_clues *clues = &readings->import->clues;
+    size_t size = format->lengths[0];
+
+    if (!size || table.count <= size || table.count - size > size / 6 ||
+        table.count > EPD_REGISTER_MAX_BYTES || !is_blank(table.bytes + size, table.count - size))
+        return false;
+    return is_stated(readings->import, format) ||
+           (clues->in_text | clues->in_file_name) & bit_of(format) ||
+           (readings->of_writes && !is_a_length(table.count));
+}
+
 static epd_reading *add_table(epd_readings *readings, const epd_table_format *format,
                               epd_piece table)
 {
-    size_t size = format->lengths[0];
     bool native = has_length(format, table.count);
-    bool padded = size && table.count == format->padded_length;
+    bool padded = table.count && table.count == format->padded_length;
 
-    if (!native && !padded &&
-        !(size && table.count > size && table.count - size <= size / 8 &&
-          table.count <= EPD_REGISTER_MAX_BYTES && is_blank(table.bytes + size, table.count - size) &&
-          (is_stated(readings->import, format) ||
-           (readings->import->clues.in_text | readings->import->clues.in_file_name) &
-               bit_of(format))))
+    if (!native && !padded && !ends_in_spare_zeros(readings, format, table))
         return NULL;
     epd_reading *reading = add(readings, format, &(epd_pieces){table});
 
     if (!reading)
         return NULL;
     reading->needs_name = !native;
-    reading->context.points -= table.count == format->rare_length ? EPD_CLEAR_LEAD : 0;
+    reading->bytes.points -= table.count == format->rare_length ? EPD_CLEAR_LEAD : 0;
     return reading;
 }
 
@@ -206,6 +223,7 @@ void epd_readings_of_block(epd_readings *readings, const epd_import *import, con
 
     readings->import = import;
     readings->count = 0;
+    readings->of_writes = false;
     epd_format(readings->shape, sizeof(readings->shape), "%zu bytes", count);
     for (size_t i = 0; i < epd_table_format_count; i++) {
         const epd_table_format *format = &epd_table_formats[i];
@@ -224,7 +242,8 @@ void epd_readings_of_block(epd_readings *readings, const epd_import *import, con
         if (opcode && bytes[1] == count - 2)
             add_framed(readings, format, (epd_piece){bytes + 2, count - 2},
                        "the first two bytes as the opcode and the count", 4);
-        if (count > 1 && bytes[0] == count - 1)
+        if (count > 1 && bytes[0] == count - 1 && !has_length(format, count) &&
+ count != format->padded_length)
             add_framed(readings, format, (epd_piece){bytes + 1, count - 1},
                        "the first byte as the count", 2);
     }
@@ -297,6 +316,7 @@ void epd_readings_of_writes(epd_readings *readings, const epd_import *import,
     }
     readings->import = import;
     readings->count = 0;
+    readings->of_writes = true;
     describe(readings, &pieces);
     for (size_t i = 0; i < epd_table_format_count; i++) {
         const epd_table_format *format = &epd_table_formats[i];

@@ -23,6 +23,7 @@ typedef struct {
     const epd_import *import;
     epd_reading list[EPD_MAX_READINGS];
     size_t count;
+    bool of_writes; /* as opposed to bytes whose register is not known */
     char shape[64]; /* for messages: "70 bytes" */
 } epd_readings;
 

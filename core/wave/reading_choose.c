@@ -11,6 +11,9 @@
 /* Points from the rest of the file, at which it contradicts a reading. */
 #define CONTRADICTED (-4)
 
+/* Points from the bytes, at which an array needs more than its length to be taken. */
+#define DOUBTFUL (-3)
+
 #define MOST_LISTED 4
 
 static uint32_t bit_of(const epd_reading *reading)
@@ -84,7 +87,7 @@ static const epd_reading *fail_listing(const epd_readings *readings, uint32_t fo
 
     for (int n = 0; at && n < MOST_LISTED; at = best_of(readings, formats, listed)) {
         listed |= 1U << (at - readings->list);
-        if (at != ours && total(first) - total(at) >= EPD_CLEAR_LEAD)
+        if (n > 1 && at != ours && total(first) - total(at) >= EPD_CLEAR_LEAD)
             continue;
         bool open = codec_of(at) && !is_nonsense(readings, at);
 
@@ -225,7 +228,7 @@ static const epd_reading *deduce(const epd_readings *readings)
     return best;
 }
 
-const epd_reading *epd_readings_choose(const epd_readings *readings)
+static const epd_reading *choose(const epd_readings *readings)
 {
     const epd_import *import = readings->import;
     const epd_wave_options *options = &import->options;
@@ -260,4 +263,21 @@ const epd_reading *epd_readings_choose(const epd_readings *readings)
                           epd_chip_name(named->chip), epd_chip_name(codec->chip));
     tell_doubt(import, chosen);
     return chosen;
+}
+
+const epd_reading *epd_readings_choose(const epd_readings *readings)
+{
+    const epd_reading *best = epd_readings_most_credible(readings);
+    bool unvouched = readings->import->unvouched && !readings->import->as_stated;
+
+    if (!unvouched || !best || best->bytes.points > DOUBTFUL) {
+        best = choose(readings);
+        if (!unvouched || !best || best->bytes.points > DOUBTFUL)
+            return best;
+    }
+    epd_error_set(readings->import->err, EPD_ERR_INPUT,
+                  "only its length suggests a waveform, and for the %s %s: pass --array with its "
+                  "name if it is one",
+                  best->format->name, best->bytes.objection);
+    return NULL;
 }

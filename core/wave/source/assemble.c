@@ -116,6 +116,8 @@ epd_status epd_tables_assemble(epd_tables *tables, const epd_import *import,
     epd_import informed = *import;
     epd_sent sent[EPD_MAX_SENT];
 
+    informed.unvouched =
+        all.main->form == EPD_FORM_ARRAY && !all.main->vouched && !import->options.array_count;
     epd_tables_note_clues(tables, all.main, &informed.clues, sent);
     if (all.main->form == EPD_FORM_ARRAY) {
         if (epd_import_block(&informed, all.main->bytes, all.main->count, wave) != EPD_OK)

@@ -189,7 +189,7 @@ static void note_array(call_reader *reader, const epd_token *name)
         if (!epd_token_is(name, table->name) || table->form != EPD_FORM_ARRAY ||
             (owner && owner != epd_scope_outermost(write->call->scope)) ||
             epd_branches_exclude(source, name->branch, definition->name->branch) ||
-            (row && !table->problem && (table->count < 6 || table->count > EPD_LONGEST_ROW)))
+            (row && !table->problem && (table->count < EPD_SHORTEST_ROW || table->count > EPD_LONGEST_ROW)))
             continue;
         write->array = write->names_array && write->array != table ? NULL : table;
         write->names_array = true;
@@ -199,6 +199,7 @@ static void note_array(call_reader *reader, const epd_token *name)
             table->sent_to |= 1U << (write->opcode - EPD_FIRST_ROW);
             table->sent_line = name->line;
         } else {
+            table->vouched = true;
             table->listed |= epd_write_loads_table(write->opcode, table->count) &&
                              !epd_bytes_are_alike(table->bytes, table->count);
         }

@@ -12,7 +12,7 @@ static bool is_inline_table(const epd_call_write *write)
 static bool is_row(const epd_call_write *write)
 {
     return write->opcode >= EPD_FIRST_ROW && write->opcode <= EPD_BORDER_ROW &&
-           (write->names_array || write->count >= 6);
+           (write->names_array || write->count >= EPD_SHORTEST_ROW);
 }
 
 static bool is_table(const epd_call_write *write)

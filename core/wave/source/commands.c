@@ -10,7 +10,6 @@
 #define DELAY_FOLLOWS 0x80
 #define TAGGED_DELAY 0xFE
 
-#define SHORTEST_ROW 6
 #define SHORTEST_TABLE 29
 #define LAST_ROW_OF_ANY_CHIP 0x29
 #define MOST_PARAMETERS 12
@@ -24,7 +23,7 @@ bool epd_write_loads_table(unsigned opcode, size_t count)
 {
     if (opcode == EPD_SOLOMON_TABLE)
         return count >= SHORTEST_TABLE;
-    return opcode >= EPD_FIRST_ROW && opcode < EPD_BORDER_ROW && count >= SHORTEST_ROW;
+    return opcode >= EPD_FIRST_ROW && opcode < EPD_BORDER_ROW && count >= EPD_SHORTEST_ROW;
 }
 
 void epd_commands_clear(epd_commands *commands)

@@ -34,7 +34,7 @@ static const known_field *known_as(const epd_token *name, const epd_codec *codec
     epd_token token = {plain};
 
     for (uint32_t i = 0; i < name->length && token.length < sizeof(plain); i++)
-        if (name->text[i] != '_')
+        if (isalnum((unsigned char)name->text[i]))
             plain[token.length++] = (char)tolower((unsigned char)name->text[i]);
     for (const known_field *known = known_fields; known < known_fields + EPD_COUNT(known_fields);
          known++) {
@@ -112,7 +112,7 @@ void epd_table_read_fields(epd_tables *tables, const epd_import *import, const e
     epd_array codes;
 
     for (const epd_definition *at = source->first; at; at = at->next) {
-        if (!at->field || at->scope != table->definition->scope || at == table->definition ||
+        if (!(at->field || at->key) || at->scope != table->definition->scope || at == table->definition ||
             epd_branches_exclude(source, branch, at->name->branch))
             continue;
         const known_field *known = known_as(at->name, wave->codec);

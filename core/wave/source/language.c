@@ -40,7 +40,11 @@ static bool looks_like_code(const char *text)
     for (const char *at = text; *at; at++) {
         if (strchr("={[", *at))
             return true;
-        if (strchr("#/-", *at))
+        if (strncmp(at, "/*", 2) == 0 && strstr(at + 2, "*/"))
+            at = strstr(at + 2, "*/") + 1;
+        else if (strncmp(at, "/*", 2) == 0)
+            break;
+        else if (strchr("#/-", *at) && strncmp(at, "#define ", strlen("#define ")) != 0)
             at += strcspn(at, "\n") - 1;
     }
     return false;

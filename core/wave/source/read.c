@@ -26,7 +26,7 @@ epd_status epd_import_source(const epd_import *import, const char *text, epd_wav
         status = epd_tables_assemble(&tables, &informed, chosen, count, wave);
     /* These cannot refuse a table, so a list of thousands need not try them for each. */
     for (size_t i = 0; status == EPD_OK && i < count; i++) {
-        if (chosen[i]->definition->field) {
+        if (chosen[i]->definition->field || chosen[i]->definition->key) {
             epd_table_read_fields(&tables, &informed, chosen[i], wave);
             break;
         }

@@ -94,7 +94,7 @@ static bool add_one(epd_tables *tables, const epd_definition *definition, const 
 {
     epd_commands commands;
 
-    if (entry->length >= 6)
+    if (entry->length >= EPD_SHORTEST_ROW)
         apply_length(entry);
     bool row = entry->opcode != EPD_SOLOMON_TABLE &&
                epd_write_loads_table(EPD_MIN(entry->opcode, EPD_BORDER_ROW - 1), entry->data.count);

@@ -50,7 +50,7 @@ static void scan_brackets(epd_program *source, const epd_token *open, const epd_
             epd_span value = {at + 2, epd_program_value_end(source, at + 2)};
 
             epd_program_define(source,
-                               &(epd_definition){at, value, .scope = scope, .hidden = true});
+                               &(epd_definition){at, value, .scope = scope, .hidden = true, .key = dictionary});
             title = at;
         }
     }

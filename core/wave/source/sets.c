@@ -202,16 +202,20 @@ void epd_tables_gather_sets(epd_tables *tables)
     for (epd_table *table = tables->first; table; table = table->next) {
         epd_table *kin[8 * ROW_COUNT];
         size_t count = 0;
-        bool differ = false, one_branch = true;
+        bool differ = false, one_branch = true, has_group = false;
 
         for (epd_table *other = table; could_be_row(table) && other && count < EPD_COUNT(kin);
              other = other->next) {
             if (!belong_together(table, other))
                 continue;
             kin[count++] = other;
+            has_group |= other->count >= EPD_SHORTEST_ROW || other->problem;
             differ |= other->opcode != table->opcode;
             one_branch &= other->definition->name->branch == table->definition->name->branch;
         }
+        /* Single bytes with the names of rows are their opcodes. */
+        if (!has_group)
+            continue;
         if (!differ && count && epd_import_block_fits(table->bytes, table->count))
             continue;
         for (size_t i = 0; i < count; i++) {

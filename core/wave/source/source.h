@@ -41,6 +41,7 @@ typedef struct epd_definition {
     bool macro, given, included, undefined;
     bool hidden;           /* a key, an argument or a property, which no expression can name */
     bool field;            /* of a struct's initialiser; hidden too */
+    bool key;              /* of a dictionary; hidden too */
     uint32_t changed_line; /* where code assigns to it */
     struct epd_definition *namesake, *next;
 } epd_definition;

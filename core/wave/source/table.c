@@ -111,8 +111,9 @@ static epd_table *add_bytes(epd_tables *tables, const epd_definition *definition
     if (!table)
         return NULL;
     epd_tables_keep_bytes(tables, table, bytes, array->origins + start, count);
-    table->listed = is_called_lut(name)
-                        ? count >= 6
+    table->vouched = is_called_lut(name);
+    table->listed = table->vouched
+                        ? count >= EPD_SHORTEST_ROW
                         : !epd_bytes_are_alike(bytes, count) && epd_import_block_fits(bytes, count);
     epd_table_read_name(table);
     if (!table->opcode || count > EPD_LONGEST_ROW || (count && bytes[0] == EPD_SOLOMON_TABLE))
@@ -184,6 +185,18 @@ static void prefer_named_rows(const epd_tables *tables)
     }
 }
 
+/* In braces, or a compound literal: ((uint8_t[]){...}). */
+static bool is_list_macro(const epd_definition *macro)
+{
+    const epd_token *start = macro->value.start;
+
+    for (const epd_token *at = start + 1;
+         epd_token_is(start, "(") && !macro->parameters && at < macro->value.end && at - start < 10; at++)
+        if (epd_token_is(at, "{"))
+            return true;
+    return epd_token_is(start, "{");
+}
+
 static void add_definition(epd_tables *tables, const epd_definition *definition)
 {
     const epd_token *start = definition->value.start;
@@ -193,7 +206,7 @@ static void add_definition(epd_tables *tables, const epd_definition *definition)
     epd_table *table = NULL;
 
     if (definition->included || !start || start == definition->value.end || is_text(start) ||
-        (definition->macro && !epd_token_is(start, "{")))
+        (definition->macro && !is_list_macro(definition)))
         return;
     epd_token_name(definition->name, name, sizeof(name));
     if (tables->source.language == EPD_LANGUAGE_DEVICETREE &&
@@ -246,7 +259,7 @@ static void add_unreadable_row(epd_tables *tables, const epd_definition *definit
             continue;
         if (other->opcode == row.opcode)
             return;
-        has_kin |= other->count >= 6;
+        has_kin |= other->count >= EPD_SHORTEST_ROW;
     }
     if (!has_kin || epd_program_bytes(&tables->source, definition, definition->value, &array,
                                       &problem) == EPD_OK)

@@ -7,6 +7,7 @@
 #define EPD_PROGRAM_MAX_TABLES 2048
 #define EPD_TABLE_NAME_SIZE 128
 #define EPD_TABLE_MAX_WRITES 64
+#define EPD_SHORTEST_ROW 6
 #define EPD_LONGEST_ROW 60
 #define EPD_MAX_SENT 512
 
@@ -35,6 +36,7 @@ typedef struct epd_table {
     const char *order;   /* of a command list */
     const char *problem; /* why it cannot be read, or NULL */
     bool listed, joins_fields, from_calls;
+    bool vouched;  /* its name or its use says that it is a waveform */
     bool assigned; /* to its register, by --array */
     struct epd_table *set, *next;
 } epd_table;
