@@ -104,9 +104,10 @@ const cli_verb cli_verb_lut_import = {
     .min_arguments = 1,
     .max_arguments = 1,
     .summary = "Take a waveform out of a driver's source or a dump",
-    .description = "Reads C, C++, Go, Python, Rust, devicetree, command lists, hex and binary, without "
-                   "running anything. If the file has several tables, lists them for --array to "
-                   "pick from. Every assumption is reported.",
+    .description =
+        "Reads C, C++, Go, Python, Rust, devicetree, command lists, hex and binary, without "
+        "running anything. If the file has several tables, lists them for --array to "
+        "pick from. Every assumption is reported.",
     .example =
         "epdlab lut import EPD_2in13_V3.c\n"
         "epdlab lut import GxEPD2_290_T5.cpp --array 'lut_2*_partial' --register 30=3A -o fast.lut",

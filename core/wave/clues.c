@@ -13,8 +13,8 @@
 /* The length of a name such as SSD1675B or IL0373 that starts here, or 0. */
 static size_t part_number_length(const char *at)
 {
-    static const char *const starts[] = {"ssd16", "ssd17", "ssd2", "uc8", "il0", "il3",
-                                         "il9",   "gd79",  "ek79", "jd79"};
+    static const char *const starts[] = {"ssd16", "ssd17", "ssd2", "uc8",  "il0",
+                                         "il3",   "il9",   "gd79", "ek79", "jd79"};
 
     for (size_t i = 0; i < EPD_COUNT(starts); i++) {
         if (tolower((unsigned char)*at) != *starts[i] ||
@@ -25,9 +25,9 @@ static size_t part_number_length(const char *at)
 
         if (digits != 4 && digits != 5)
             return 0;
-        return length + (isalpha((unsigned char)at[length]) &&
-                         !islower((unsigned char)at[length + 1]) &&
-                         !(isupper((unsigned char)at[length]) && isalnum((unsigned char)at[length + 1])));
+        return length +
+               (isalpha((unsigned char)at[length]) && !islower((unsigned char)at[length + 1]) &&
+                !(isupper((unsigned char)at[length]) && isalnum((unsigned char)at[length + 1])));
     }
     return 0;
 }

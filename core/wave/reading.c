@@ -197,7 +197,7 @@ static void add_framed(epd_readings *readings, const epd_table_format *format, e
     if (!reading)
         return;
     reading->framing = framing;
-    reading->bytes.points += points;
+    reading->context.points += points;
     reading->needs_name &= table.bytes[-1] != EPD_SOLOMON_TABLE;
 }
 
@@ -232,7 +232,8 @@ void epd_readings_of_block(epd_readings *readings, const epd_import *import, con
             add_rows_end_to_end(readings, format, bytes, count);
             continue;
         }
-        add_table(readings, format, (epd_piece){bytes, count});
+        if (!opcode || has_length(format, count) || !has_length(format, count - 1))
+            add_table(readings, format, (epd_piece){bytes, count});
         if (opcode)
             add_framed(readings, format, (epd_piece){bytes + 1, count - 1},
                        "the first byte, 0x32, as the opcode", 2);
@@ -243,7 +244,7 @@ void epd_readings_of_block(epd_readings *readings, const epd_import *import, con
             add_framed(readings, format, (epd_piece){bytes + 2, count - 2},
                        "the first two bytes as the opcode and the count", 4);
         if (count > 1 && bytes[0] == count - 1 && !has_length(format, count) &&
- count != format->padded_length)
+            count != format->padded_length)
             add_framed(readings, format, (epd_piece){bytes + 1, count - 1},
                        "the first byte as the count", 2);
     }

@@ -139,14 +139,13 @@ static const epd_reading *narrow(const epd_readings *readings, const epd_codec *
     const epd_reading *rival = epd_readings_most_credible(readings);
 
     if (is_nonsense(readings, best)) {
-        epd_error_set(import->err, EPD_ERR_INPUT, "it is no waveform for the %s, since %s: %s%s%s",
-                      best->format->name, best->bytes.objection,
-                      epd_reading_is_credible(rival) ? "it looks like one for the "
-                                                     : "check that it is the right table",
-                      epd_reading_is_credible(rival) ? rival->format->name : "",
-                      epd_reading_is_credible(rival) && !codec_of(rival)
-                          ? ", which is not supported"
-                          : "");
+        epd_error_set(
+            import->err, EPD_ERR_INPUT, "it is no waveform for the %s, since %s: %s%s%s",
+            best->format->name, best->bytes.objection,
+            epd_reading_is_credible(rival) ? "it looks like one for the "
+                                           : "check that it is the right table",
+            epd_reading_is_credible(rival) ? rival->format->name : "",
+            epd_reading_is_credible(rival) && !codec_of(rival) ? ", which is not supported" : "");
         return NULL;
     }
     if (second && total(best) - total(second) < EPD_CLEAR_LEAD)

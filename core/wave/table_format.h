@@ -52,7 +52,7 @@ struct epd_table_format {
     uint8_t row_length;    /* the most that a row holds, where no codec says so */
     epd_telltale telltales[4];
     uint8_t rare_length; /* one of `lengths` that few drivers use */
-    epd_weigh *weigh; /* NULL if the length is all that is known */
+    epd_weigh *weigh;    /* NULL if the length is all that is known */
 };
 
 /* At most 32, so that a set of them fits in a uint32_t. */

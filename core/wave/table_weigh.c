@@ -239,7 +239,8 @@ void epd_weigh_seven_byte_groups(const epd_table_format *format, const epd_piece
             unsigned long pass = 0;
 
             for (size_t phase = 0; phase < EPD_MAX_PHASES; phase++) {
-                pass += (unsigned long)(group[1 + phase] & SEVEN_FRAMES_MASK) * group[5 + phase / 2];
+                pass +=
+                    (unsigned long)(group[1 + phase] & SEVEN_FRAMES_MASK) * group[5 + phase / 2];
                 seen.drives |= group[1 + phase] > SEVEN_FRAMES_MASK;
             }
             frames += pass * group[0];

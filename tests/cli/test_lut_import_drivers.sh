@@ -2,7 +2,8 @@
 # Small drivers with invented bytes, each in a form that public drivers use. Model-labelled.
 # shellcheck source=tests/support/cli.sh
 source "$TEST_SOURCE_DIR/tests/support/cli.sh"
-cp "$TEST_SOURCE_DIR"/tests/cli/drivers/* .
+# They are stored as .txt, which the linters leave alone.
+for file in "$TEST_SOURCE_DIR"/tests/cli/drivers/*.txt; do cp "$file" "$(basename "$file" .txt)"; done
 
 # gives CHIP FRAMES ARGUMENT...: leaves the result in out, and the waveform in got.lut.
 gives() {
@@ -21,7 +22,10 @@ sends() {
     expect 0 lut export got.lut --format hex
     for start in "$@"; do grep -q "^$start" out || fail "no write starts with $start"; done
 }
-no_settings() { json '.waveform | [.dummy_lines, .line_us, .source_high_v] == [null, null, null]'; }
+no_settings() {
+    sends 32:
+    ! grep -qE '^(04|3A|3B):' out || fail "it has settings"
+}
 repeat() { for ((i = 0; i < $1; i++)); do printf '%s' "$2"; done; }
 five_rows=('20: 00 0D 0D 02 00 02' '21: 60 0D' '22: 60 0D' '23: 90 0D' '24: 90 0D')
 
@@ -30,7 +34,7 @@ json '.waveform.kind == "absolute"'
 lasts 1160
 sends "${five_rows[@]}"
 gives ssd1673 24 list_of_76.c
-json '.waveform | .dummy_lines == 6 and .line_us == 78'
+sends '3A: 06' '3B: 0B' # 6 dummy lines, and 78 us
 refused "pass --chip ssd1673" struct_30.c
 has err "ssd1608"
 gives ssd1673 24 struct_30.c --chip ssd1673

@@ -139,7 +139,7 @@ static bool follows_straight(const epd_call_write *write, const epd_call *call)
     for (const epd_token *at = write->end; at < call->name; at++)
         if (epd_token_among(at, CONTROL_WORDS))
             return false;
-    return !epd_token_is(epd_token_skip(call->name + 1), "for");
+    return true;
 }
 
 static void read_data_call(call_reader *reader, const epd_call *call)
@@ -153,8 +153,8 @@ static void read_data_call(call_reader *reader, const epd_call *call)
     write->end = epd_token_skip(call->name + 1);
     if (straight)
         return;
-    bool zero = sure && !write->doubt_line && reader->data.count == start + 1 &&
-                !reader->data.bytes[start];
+    bool zero =
+        sure && !write->doubt_line && reader->data.count == start + 1 && !reader->data.bytes[start];
 
     doubt(reader, call->name->line, false);
     reader->only_zeros_in_doubt = zero;
@@ -189,7 +189,8 @@ static void note_array(call_reader *reader, const epd_token *name)
         if (!epd_token_is(name, table->name) || table->form != EPD_FORM_ARRAY ||
             (owner && owner != epd_scope_outermost(write->call->scope)) ||
             epd_branches_exclude(source, name->branch, definition->name->branch) ||
-            (row && !table->problem && (table->count < EPD_SHORTEST_ROW || table->count > EPD_LONGEST_ROW)))
+            (row && !table->problem &&
+             (table->count < EPD_SHORTEST_ROW || table->count > EPD_LONGEST_ROW)))
             continue;
         write->array = write->names_array && write->array != table ? NULL : table;
         write->names_array = true;

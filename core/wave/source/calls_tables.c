@@ -6,7 +6,11 @@
 
 static bool is_inline_table(const epd_call_write *write)
 {
-    return !write->names_array && epd_write_loads_table(write->opcode, write->count);
+    /* A table with a few unknown bytes is still worth naming. */
+    size_t count =
+        write->doubt_line && write->opcode == EPD_SOLOMON_TABLE ? 2 * write->count : write->count;
+
+    return !write->names_array && epd_write_loads_table(write->opcode, count);
 }
 
 static bool is_row(const epd_call_write *write)
@@ -88,8 +92,8 @@ static epd_table *add_table(epd_tables *tables, const epd_call_write *first, con
     *title = first->function ? *first->function->name : *call;
     title->line = call->line;
     title->branch = call->branch;
-    *definition = (epd_definition){title, {call, end},
-                                   .scope = first->function ? first->function->parent : NULL};
+    *definition = (epd_definition){
+        title, {call, end}, .scope = first->function ? first->function->parent : NULL};
     epd_token_name(title, name, sizeof(name));
     return epd_tables_add(tables, definition, name);
 }

@@ -249,6 +249,14 @@ static bool read_all(command_reader *reader, const dialect *tried, const epd_tab
     return !left(reader) && reader->commands.count;
 }
 
+static bool has_whole_table(const epd_commands *commands)
+{
+    for (size_t i = 0; i < commands->count; i++)
+        if (commands->writes[i].opcode == EPD_SOLOMON_TABLE)
+            return epd_import_block_fits(commands->writes[i].bytes, commands->writes[i].count);
+    return commands->tables > 1;
+}
+
 /* 0 or less if it is no list. A plain table may parse by chance, so an array of a table's length
  * needs more signs. */
 static int weigh(const command_reader *reader, const dialect *tried, bool fits)
@@ -260,7 +268,8 @@ static int weigh(const command_reader *reader, const dialect *tried, bool fits)
     if (commands->has_too_many && (fits || !commands->tables || !reader->ended))
         return 0;
     if (commands->tables)
-        return fits && commands->oddities
+        return fits && (commands->oddities || !has_whole_table(commands) ||
+                        (!reader->ended && commands->count == 1))
                    ? 0
                    : 1 + reader->ended + TABLE_POINTS * (int)commands->tables -
                          ODDITY_POINTS * (int)commands->oddities;

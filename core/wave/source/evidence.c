@@ -60,8 +60,7 @@ void epd_tables_note_clues(const epd_tables *tables, const epd_table *table, epd
     }
     epd_clues_note_name(clues, table->name);
     for (const epd_call_write *at = tables->sent; at && count < EPD_MAX_SENT; at = at->next) {
-        if (!at->counted || !at->count ||
-            (owner && epd_scope_outermost(at->call->scope) != owner))
+        if (!at->counted || !at->count || (owner && epd_scope_outermost(at->call->scope) != owner))
             continue;
         sent[count] = (epd_sent){at->opcode, (uint8_t)at->count, !at->doubt_line,
                                  .line = at->call->name->line};

@@ -112,8 +112,8 @@ void epd_table_read_fields(epd_tables *tables, const epd_import *import, const e
     epd_array codes;
 
     for (const epd_definition *at = source->first; at; at = at->next) {
-        if (!(at->field || at->key) || at->scope != table->definition->scope || at == table->definition ||
-            epd_branches_exclude(source, branch, at->name->branch))
+        if (!(at->field || at->key) || at->scope != table->definition->scope ||
+            at == table->definition || epd_branches_exclude(source, branch, at->name->branch))
             continue;
         const known_field *known = known_as(at->name, wave->codec);
 

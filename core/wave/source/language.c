@@ -28,7 +28,7 @@ static const sign extensions[] = {
 /* The most telling come first. */
 static const sign phrases[] = {
     {"[u8", EPD_LANGUAGE_RUST},      {"compatible = \"", EPD_LANGUAGE_DEVICETREE},
-    {"]byte{", EPD_LANGUAGE_GO}, {"]uint8{", EPD_LANGUAGE_GO},
+    {"]byte{", EPD_LANGUAGE_GO},     {"]uint8{", EPD_LANGUAGE_GO},
     {"uint8_t", EPD_LANGUAGE_C},     {"unsigned char", EPD_LANGUAGE_C},
     {"] = {", EPD_LANGUAGE_C},       {"]={", EPD_LANGUAGE_C},
     {"];", EPD_LANGUAGE_DEVICETREE}, {"};", EPD_LANGUAGE_C},

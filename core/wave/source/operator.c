@@ -6,9 +6,10 @@
 
 int epd_operator_tightness(const epd_token *token, epd_language language)
 {
-    static const char *const in_c[] = {"||",        "&&",    "|",   "^",        "&", "== !=",
-                                       "< > <= >=", "<< >>", "+ -", "* / // %", NULL};
-    static const char *const in_go[] = {"||",      "&&", "== != < > <= >=", "+ - | ^", "* / % << >> &", NULL};
+    static const char *const in_c[] = {
+        "||", "&&", "|", "^", "&", "== !=", "< > <= >=", "<< >>", "+ -", "* / // %", NULL};
+    static const char *const in_go[] = {"||", "&&", "== != < > <= >=", "+ - | ^", "* / % << >> &",
+                                        NULL};
     const char *const *signs = language == EPD_LANGUAGE_GO ? in_go : in_c;
 
     if (token->kind != EPD_TOKEN_MARK || *token->text == ',')

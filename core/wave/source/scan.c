@@ -5,10 +5,9 @@
 static bool ends_statement(epd_language language, const epd_token *at)
 {
     /* In Go, a line goes on after an operator. */
-    return at->starts_line &&
-           (language == EPD_LANGUAGE_PYTHON ||
-            (language == EPD_LANGUAGE_GO &&
-             (at[-1].kind != EPD_TOKEN_MARK || epd_token_among(at - 1, ") ] }"))));
+    return at->starts_line && (language == EPD_LANGUAGE_PYTHON ||
+                               (language == EPD_LANGUAGE_GO && (at[-1].kind != EPD_TOKEN_MARK ||
+                                                                epd_token_among(at - 1, ") ] }"))));
 }
 
 const epd_token *epd_program_value_end(epd_program *source, const epd_token *start)
@@ -181,7 +180,8 @@ static void scan_go(epd_program *source, epd_definition *found)
         return;
     }
     /* The type, or the colon of := */
-    for (int i = 0; i < 3 && !at->starts_line && (at->kind == EPD_TOKEN_NAME || epd_token_among(at, "[ :"));
+    for (int i = 0;
+         i < 3 && !at->starts_line && (at->kind == EPD_TOKEN_NAME || epd_token_among(at, "[ :"));
          i++)
         at = epd_token_skip(at);
     if (epd_token_is(at, "="))

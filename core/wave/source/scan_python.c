@@ -49,8 +49,8 @@ static void scan_brackets(epd_program *source, const epd_token *open, const epd_
         } else if (epd_token_is(at + 1, epd_token_is(open, "{") ? ":" : "=")) {
             epd_span value = {at + 2, epd_program_value_end(source, at + 2)};
 
-            epd_program_define(source,
-                               &(epd_definition){at, value, .scope = scope, .hidden = true, .key = dictionary});
+            epd_program_define(source, &(epd_definition){at, value, .scope = scope, .hidden = true,
+                                                         .key = dictionary});
             title = at;
         }
     }

@@ -191,7 +191,8 @@ static bool is_list_macro(const epd_definition *macro)
     const epd_token *start = macro->value.start;
 
     for (const epd_token *at = start + 1;
-         epd_token_is(start, "(") && !macro->parameters && at < macro->value.end && at - start < 10; at++)
+         epd_token_is(start, "(") && !macro->parameters && at < macro->value.end && at - start < 10;
+         at++)
         if (epd_token_is(at, "{"))
             return true;
     return epd_token_is(start, "{");
@@ -230,7 +231,8 @@ static void add_definition(epd_tables *tables, const epd_definition *definition)
             table->padding = array.padding;
             table->listed &= !in_record;
         }
-    } else if (looks_like_table(&tables->source, definition, is_called_lut(name)) || definition->size_count) {
+    } else if (looks_like_table(&tables->source, definition, is_called_lut(name)) ||
+               definition->size_count) {
         table = epd_tables_add(tables, definition, name);
         if (!table)
             return;
