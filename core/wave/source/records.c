@@ -130,8 +130,12 @@ static bool has_counts(epd_program *source, const epd_definition *user, const ep
     for (epd_span item = {0}; epd_span_next_item(open, &item);) {
         if (read_record(source, user, opening_of(item), &entry, &unknown) != EPD_OK)
             return false;
-        if (entry.data.count > 1 || entry.length > 0)
-            votes += counts_its_data(&entry) ? 1 : -1;
+        if (entry.length == LAST_RECORD || (entry.data.count <= 1 && entry.length <= 0))
+            continue;
+        if (counts_its_data(&entry))
+            votes++;
+        else if (entry.length < 0 || !epd_write_loads_table(entry.opcode, (size_t)entry.length))
+            votes--;
     }
     return votes > 0;
 }
