@@ -25,7 +25,9 @@ has err "choose from time, volts, frames"
 expect 2 report s --y time -o none.html
 has err "holds no numbers"
 
-# Cut short, and sorted by a spreadsheet.
+# With a row of units, cut short, and sorted by a spreadsheet.
+sed '1a ,V,,ms,L*,' s/sweep.csv >units.csv
+plots "l_star against frames,busy_ms against frames" units.csv
 head -n 11 s/sweep.csv >cut.csv
 plots "l_star against frames,busy_ms against frames" cut.csv
 { head -n 1 s/sweep.csv && tail -n +2 s/sweep.csv | sort -t, -k5n; } >sorted.csv

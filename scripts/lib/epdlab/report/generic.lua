@@ -105,7 +105,15 @@ local function find_swept(run, columns, is_y)
     local may_be = not (OPTICAL[key] or NOT_SWEPT[key] or REPEATS[key] or is_y[key])
     keys[#keys + 1] = may_be and #keys < MAX_SWEPT and key or nil
   end
-  return sweep.find(run.sample, keys)
+  local rows = {}
+  for _, row in ipairs(run.sample) do
+    local is_stray = false -- as a row of units or a remark is
+    for _, key in ipairs(keys) do
+      is_stray = is_stray or not math.type(row[key]) and (run.numbers[key] or 0) > 0.8 * run.rows
+    end
+    rows[#rows + 1] = not is_stray and row or nil
+  end
+  return sweep.find(rows, keys)
 end
 
 local function line_name(by)

@@ -104,7 +104,8 @@ return {
     needs = { "set_c", "white_reflectance_pct", "contrast", "ghosting_l_star", "grey_error_l_star",
       "red_a_star", "white_l_star", "black_l_star", "red_l_star" },
     plots = {
-      { title = "The search", x = "candidate", y = "busy_ms", by = outcome, scatter = true },
+      { title = "The search", x = "candidate", y = "busy_ms", by = outcome, scatter = true,
+        limits = { update_ms = "25 °C" } },
       tune_plot("White of each candidate", "white_reflectance_pct", WHITE),
       tune_plot("Contrast of each candidate", "contrast", CONTRAST),
       tune_plot("Ghosting of each candidate", "ghosting_l_star", { ghosting_l_star = "sheet" }),
