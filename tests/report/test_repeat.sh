@@ -47,6 +47,7 @@ endurance|cycles=2|--keep-interval|--waive|controller|--vpp-late
 compare|repeats=2|a=./a grey.lut|b=otp
 RUNS
 repeats "run 1" again2
+json '.settings | .waive == ["controller"] and .vpp_late' "run 7/again/endurance.json"
 
 # The user's own script, under a shipped one's name, with files of its own.
 mkdir "my scripts"

@@ -4,10 +4,9 @@ local internal = require "epdlab.internal"
 
 local command = {}
 
--- By their names in a record's settings and in internal.command_line().
-local OPTIONS = { "panel", "sim", "station", "device", "spi", "meter", "calibration", "chamber",
-  "lut", "chip", "array", "define", "kind", "colours", "temperature_c", "vcom_v", "keep_interval",
-  "ignore_lint", "allow_otp", "waive", "vpp_late", "sim_state", "sim_set" }
+-- From internal.command_line(). Every key of a record's settings is an option too.
+local NOT_IN_SETTINGS = { "panel", "meter", "calibration", "chamber", "chip", "array", "define",
+  "kind", "colours", "allow_otp" }
 local WAVEFORM_ARGUMENTS = { a = true, b = true, fast = true } -- of the shipped scripts
 local NO_FILES = { full = true, fast = true, otp = true }
 
@@ -38,7 +37,12 @@ local function typed(value)
 end
 
 local function add_options(words, options)
-  for _, key in ipairs(OPTIONS) do
+  local keys = {}
+  for key in pairs(options) do
+    table.insert(keys, tostring(key))
+  end
+  table.sort(keys)
+  for _, key in ipairs(keys) do
     -- A station file may name an adapter, which --sim leaves alone.
     local given = not (key == "device" and options.sim) and options[key]
     for _, value in ipairs(type(given) == "table" and given or { given or nil }) do
@@ -51,8 +55,11 @@ end
 
 local function options_of_this_run(info, given)
   local options = { sim = epd.simulated, lut = info.lut }
-  for _, key in ipairs(OPTIONS) do
-    options[key] = options[key] or info.settings[key] or given[key]
+  for _, key in ipairs(NOT_IN_SETTINGS) do
+    options[key] = given[key]
+  end
+  for key, value in pairs(info.settings) do
+    options[key] = value
   end
   for _, key in ipairs { "panel", "station", "lut" } do -- each is a file or a shipped name
     if options[key] and is_file(options[key]) then
