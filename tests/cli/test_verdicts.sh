@@ -77,7 +77,7 @@ while read -r key limit; do
         json "$failed"
     done
     station 1 "${film[@]}"
-    has out "$key is "
+    grep -q "^  $key .*FAIL" out || fail "the station passed $key"
 done <<'LIMITS'
 white_reflectance_pct min = 50
 white_reflectance_pct max = 20
