@@ -69,10 +69,16 @@ static epd_status set_size(epd_chip *chip, epd_error *err)
     return EPD_SPI_WRITE(chip->bus, err, SSD_GATES, low, high, 0);
 }
 
+/* The byte of a RAM row that column 0 shows. */
+static uint8_t first_ram_byte(const epd_profile *profile)
+{
+    return (uint8_t)((profile->first_source - profile->default_first_source) / 8);
+}
+
 epd_status epd_solomon_address_panel(epd_chip *chip, epd_error *err)
 {
     const epd_profile *profile = chip->profile;
-    uint8_t left = (uint8_t)(profile->first_source / 8);
+    uint8_t left = first_ram_byte(profile);
     uint8_t right = (uint8_t)(left + (profile->width - 1) / 8);
     uint8_t low = (uint8_t)(profile->height - 1), high = (uint8_t)((profile->height - 1) >> 8);
 
@@ -87,8 +93,7 @@ epd_status epd_solomon_rewind(epd_chip *chip, epd_error *err)
 {
     static const uint8_t first_gate[2] = {0, 0};
 
-    EPD_TRY(
-        EPD_SPI_WRITE(chip->bus, err, SSD_X_ADDRESS, (uint8_t)(chip->profile->first_source / 8)));
+    EPD_TRY(EPD_SPI_WRITE(chip->bus, err, SSD_X_ADDRESS, first_ram_byte(chip->profile)));
     return epd_spi_write(chip->bus, SSD_Y_ADDRESS, first_gate, is_ssd1673(chip) ? 1 : 2, err);
 }
 

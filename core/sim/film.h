@@ -17,6 +17,9 @@ typedef struct {
     /* What the factory tuned its OTP for; a deviant film above does not change these. */
     double factory_swing_ms, factory_vcom_v;
     double factory_update_ms; /* at 25 C */
+    /* What the module does after a reset. A size of 0 leaves the controller's own. */
+    unsigned default_width, default_height, default_first_source;
+    bool ping_pong;
 } sim_glass;
 
 typedef struct {

@@ -11,14 +11,15 @@
 static const struct {
     unsigned sources, gates, usual_width, usual_height;
     bool red;
+    bool otp_has_size, otp_has_ping_pong; /* on the modules that public drivers rely on */
 } chips[EPD_CHIP_END] = {
-    [EPD_CHIP_UC8151] = {160, 296, 104, 212, true},
-    [EPD_CHIP_UC8151D] = {160, 296, 104, 212, true},
+    [EPD_CHIP_UC8151] = {160, 296, 104, 212, true, .otp_has_size = true},
+    [EPD_CHIP_UC8151D] = {160, 296, 104, 212, true, .otp_has_size = true},
     [EPD_CHIP_UC8175] = {80, 160, 80, 128, false},
     [EPD_CHIP_SSD1673] = {150, 250, 122, 250, false},
     [EPD_CHIP_SSD1675] = {160, 296, 122, 250, true},
     [EPD_CHIP_SSD1675B] = {160, 296, 122, 250, true},
-    [EPD_CHIP_SSD1680] = {176, 296, 122, 250, true},
+    [EPD_CHIP_SSD1680] = {176, 296, 122, 250, true, .otp_has_ping_pong = true},
 };
 
 static double or_else(double value, double fallback)
@@ -63,6 +64,24 @@ static void take_geometry(sim_glass *glass, const epd_profile *profile, epd_chip
     glass->mirror_y = profile->mirror_y;
 }
 
+static void take_module_defaults(sim_glass *glass, const epd_profile *profile, epd_chip_id chip)
+{
+    static const epd_profile silent = {0};
+
+    if (!profile || !epd_profile_ships_with(profile, chip))
+        profile = &silent;
+    if (chips[chip].otp_has_size || profile->default_width || profile->default_height) {
+        glass->default_width =
+            profile->default_width ? profile->default_width : (glass->width + 7) / 8 * 8;
+        glass->default_height = profile->default_height ? profile->default_height : glass->height;
+    }
+    glass->default_first_source = profile->default_first_source;
+    if (profile->ping_pong == EPD_PING_PONG_UNKNOWN)
+        glass->ping_pong = chips[chip].otp_has_ping_pong && !glass->red;
+    else
+        glass->ping_pong = profile->ping_pong == EPD_PING_PONG_ON;
+}
+
 sim_glass sim_glass_nominal(const epd_profile *profile, epd_chip_id chip)
 {
     sim_glass glass = {.width = chips[chip].usual_width,
@@ -79,6 +98,7 @@ sim_glass sim_glass_nominal(const epd_profile *profile, epd_chip_id chip)
         glass.factory_update_ms =
             or_else(typical(profile->update_ms), glass.red ? 15000 : glass.factory_update_ms);
     }
+    take_module_defaults(&glass, profile, chip);
     glass.swing_ms = fmin(150, glass.factory_update_ms / SWINGS_PER_UPDATE);
     glass.factory_swing_ms = glass.swing_ms;
     glass.factory_vcom_v = glass.vcom_v;

@@ -5,7 +5,7 @@
 #include "epdlab/api.h"
 
 typedef enum {
-    SIM_VIOLATION,    /* the host broke a rule that a datasheet states */
+    SIM_VIOLATION,    /* the host broke a rule that a datasheet states, and something is lost */
     SIM_UNDOCUMENTED, /* no datasheet says what happens here, so the model had to choose */
 } sim_remark_kind;
 

@@ -114,7 +114,7 @@ static void an_open_busy_wire_does_not_pass_for_an_ultrachip(void **state)
         assert_guard(rig->bus, "\xA1\x08\x2A\x30\x36\x39");
         /* The UC8151's power-on is a register without its value, and no more. */
         char *remarks = dump_remarks(rig);
-        assert_int_equal(epd_sim_violations(rig->sim), i >= 32);
+        assert_int_equal(epd_sim_violations(rig->sim), 0);
         assert_int_equal(strstr(remarks, "command 0x04 got 0 of") != NULL, i >= 32);
         free(remarks);
         rig_free(rig);

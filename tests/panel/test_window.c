@@ -106,6 +106,19 @@ static void test_a_window_follows_mirrored_glass(void **state)
     rig_free(rig);
 }
 
+static void test_a_module_may_start_at_source_8(void **state)
+{
+    test_rig *rig = rig_new(
+        test_write("s8.panel", "return { format = 1, name = 'S8', chip = 'ssd1680', width = 122, "
+                               "height = 250, first_source = 8, default_first_source = 8 }"),
+        "");
+
+    (void)state;
+    rig_show(rig, "checker", NULL);
+    rig_assert_picture(rig, "checker", false);
+    rig_free(rig);
+}
+
 static double white_at(test_rig *rig, double volts, const char *waveform)
 {
     double xyz[3];
@@ -137,6 +150,7 @@ int main(void)
         cmocka_unit_test(test_only_the_rectangle_changes),
         cmocka_unit_test(test_unknown_pixels_rest_or_are_refused),
         cmocka_unit_test(test_a_window_follows_mirrored_glass),
+        cmocka_unit_test(test_a_module_may_start_at_source_8),
         cmocka_unit_test(test_a_vcom_override_reaches_the_glass),
     };
 

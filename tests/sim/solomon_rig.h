@@ -106,11 +106,21 @@ static inline void rig_reset(rig *r)
     }
 }
 
-/* A small glass of 32 by 250, bonded from S0 and G0. */
-static inline void rig_open(rig *r, const char *name, unsigned flags)
+static inline void rig_attach(rig *r, bool blank)
 {
     epd_error err;
 
+    r->film = sim_film_new(&r->glass, &err);
+    assert_made(r->film, err);
+    sim_controller_parts parts = {r->name, &r->glass, &r->around, r->film, &r->record, blank};
+    r->chip = sim_solomon_new(&parts, &err);
+    assert_made(r->chip, err);
+    rig_reset(r);
+}
+
+/* A small glass of 32 by 250, bonded from S0 and G0. */
+static inline void rig_open(rig *r, const char *name, unsigned flags)
+{
     *r = (rig){
         .name = name,
         .ssd1673 = strcmp(name, "ssd1673") == 0,
@@ -126,13 +136,7 @@ static inline void rig_open(rig *r, const char *name, unsigned flags)
                   .factory_update_ms = flags & RIG_RED ? 14000 : 1000},
         .around = {.temperature_c = 25, .vci_v = 3.3, .weak_bit = -1, .burn_cut_at = 1},
     };
-    r->film = sim_film_new(&r->glass, &err);
-    assert_made(r->film, err);
-    sim_controller_parts parts = {name,    &r->glass,  &r->around,
-                                  r->film, &r->record, flags & RIG_BLANK};
-    r->chip = sim_solomon_new(&parts, &err);
-    assert_made(r->chip, err);
-    rig_reset(r);
+    rig_attach(r, flags & RIG_BLANK);
 }
 
 /* Checks that such a remark was made, and forgets it. */

@@ -59,7 +59,7 @@ static void commands_are_lost_after_reset_and_while_busy(void **state)
     uc_start(&r, 0x1F);
     UC_SEND(&r, 0x12);
     UC_SEND(&r, 0x71);
-    uc_expect(&r, SIM_VIOLATION, "first 200 us");
+    uc_expect(&r, SIM_UNDOCUMENTED, "first 200 us");
     uc_pause(&r, 0.2);
     UC_SEND(&r, 0x71);
     assert_int_equal(uc_read(&r, 1), 0x14);

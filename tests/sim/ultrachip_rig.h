@@ -100,9 +100,20 @@ static inline void uc_reset(uc_rig *r)
     uc_pause(r, 1);
 }
 
-static inline void uc_open(uc_rig *r, const char *chip, unsigned options)
+static inline void uc_attach(uc_rig *r, const char *chip, bool blank)
 {
     epd_error err;
+
+    r->film = sim_film_new(&r->glass, &err);
+    assert_made(r->film, err);
+    r->chip = sim_ultrachip_new(
+        &(sim_controller_parts){chip, &r->glass, &r->around, r->film, &r->record, blank}, &err);
+    assert_made(r->chip, err);
+    uc_reset(r);
+}
+
+static inline void uc_open(uc_rig *r, const char *chip, unsigned options)
+{
     bool red = options & UC_RED;
 
     *r = (uc_rig){
@@ -119,13 +130,7 @@ static inline void uc_open(uc_rig *r, const char *chip, unsigned options)
         .around = {.temperature_c = 25, .vci_v = 3.3, .weak_bit = -1, .burn_cut_at = 1},
         .uc8175 = strcmp(chip, "uc8175") == 0,
     };
-    r->film = sim_film_new(&r->glass, &err);
-    assert_made(r->film, err);
-    r->chip = sim_ultrachip_new(&(sim_controller_parts){chip, &r->glass, &r->around, r->film,
-                                                        &r->record, options & UC_BLANK},
-                                &err);
-    assert_made(r->chip, err);
-    uc_reset(r);
+    uc_attach(r, chip, options & UC_BLANK);
 }
 
 static inline void uc_expect(uc_rig *r, sim_remark_kind kind, const char *part)

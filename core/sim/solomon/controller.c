@@ -54,13 +54,27 @@ static void advance(sim_controller *base, int64_t now)
     move_to(chip, now);
 }
 
+/* A register keeps the bytes that are not sent. That does harm where it splits the numbers that
+ * place the picture. */
+static bool misplaces_picture(const sim_ssd_command *command, size_t count)
+{
+    uint8_t opcode = command->opcode;
+
+    if (opcode == SSD_GATES) /* its last byte is the scan order */
+        return count > 0 && count + 1 < command->least;
+    return count > 0 &&
+           (opcode == SSD_WINDOW_X || opcode == SSD_WINDOW_Y || opcode == SSD_COUNTER_Y);
+}
+
 static void end_command(sim_ssd *chip)
 {
     const sim_ssd_command *last = chip->command;
 
     if (last && chip->count < last->least)
-        SSD_VIOLATION(chip, "command 0x%02X got %zu of its %u parameter bytes", last->opcode,
-                      chip->count, last->least);
+        sim_record_add(chip->parts.record,
+                       misplaces_picture(last, chip->count) ? SIM_VIOLATION : SIM_UNDOCUMENTED,
+                       "command 0x%02X got %zu of its %u parameter bytes", last->opcode,
+                       chip->count, last->least);
     chip->command = NULL;
     chip->base.answers_unasked = false;
     chip->count = 0;
@@ -80,7 +94,14 @@ static void set_reset_pin(sim_controller *base, bool high)
     end_command(chip);
     chip->had_command = false;
     chip->vpp_at_reset = chip->parts.surroundings->vpp_v > 0;
-    sim_ssd_reset(chip);
+    sim_ssd_hard_reset(chip);
+}
+
+static bool is_powering_off(const sim_ssd *chip)
+{
+    uint8_t stages = chip->registers[SSD_SEQUENCE][0];
+
+    return chip->when_done && (stages & SSD_ANALOG_OFF) && !(stages & SSD_LOADS_AND_DISPLAYS);
 }
 
 static bool listening(sim_ssd *chip, uint8_t opcode)
@@ -93,9 +114,15 @@ static bool listening(sim_ssd *chip, uint8_t opcode)
         state = "in deep sleep, which only a hardware reset ends";
     else if (chip->when_done && opcode != SSD_STATUS) /* the status has a busy flag to be read */
         state = "BUSY was high";
-    if (state)
-        SSD_VIOLATION(chip, "command 0x%02X was ignored: sent while %s", opcode, state);
-    return !state;
+    if (!state)
+        return true;
+
+    /* Shipping drivers send 0xFF or 0x71 with BUSY high, and 0x10 twice or during a power-off. */
+    bool harmless = opcode == SSD_NOP || !sim_ssd_command_find(chip, opcode) ||
+                    (opcode == SSD_SLEEP && (chip->asleep || is_powering_off(chip)));
+    sim_record_add(chip->parts.record, harmless ? SIM_UNDOCUMENTED : SIM_VIOLATION,
+                   "command 0x%02X was ignored: sent while %s", opcode, state);
+    return false;
 }
 
 static void command(sim_controller *base, uint8_t opcode)

@@ -5,7 +5,8 @@
 #include "sim/solomon/solomon.h"
 
 #define MIN_GATES 16
-#define PING_PONG 0x40
+/* Shipping drivers leave out the last bytes of a LUT, which are reserved or seldom used. */
+#define SPARE_LUT_BYTES 3
 
 enum {
     SCAN_UPWARDS = 1,
@@ -69,7 +70,7 @@ static void map_line(const sim_ssd *chip, const filters *by, unsigned row, uint8
     const sim_glass *glass = chip->parts.glass;
     size_t offset = (size_t)row * chip->model->row_bytes;
     /* With the SSD1680's outputs narrowed to S8..S167, the RAM starts at S8. */
-    unsigned margin = chip->registers[SSD_RAM_OPTIONS][1] & 0x80 ? 8 : 0;
+    unsigned margin = chip->registers[SSD_RAM_OPTIONS][1] & SSD_FROM_S8 ? 8 : 0;
     unsigned source = glass->first_source > margin ? glass->first_source : margin;
     unsigned end = glass->first_source + glass->width;
 
@@ -94,10 +95,10 @@ static void map_pixels(sim_ssd *chip, const filters *by)
     unsigned count = sim_ssd_gate_number(chip, SSD_GATES, 0) + 1;
     unsigned first = sim_ssd_gate_number(chip, SSD_SCAN_START, 0);
 
-    if (count < MIN_GATES || count > gates || first >= gates)
+    if (count < MIN_GATES || first >= gates)
         SSD_VIOLATION(chip, "%u gates from %u (0x01, 0x0F): the %s scans %d to %u", count, first,
                       chip->model->name, MIN_GATES, gates);
-    else if (first + count > gates)
+    else if (first + count > gates) /* Adafruit's SSD1675 drivers ask for 507 */
         SSD_UNDOCUMENTED(chip, "the scan (0x01, 0x0F) passes the last gate: it wraps to the first");
     if (count < gates && (scan_order(chip) & (SCAN_UPWARDS | SCAN_SPLIT)))
         SSD_UNDOCUMENTED(chip,
@@ -142,6 +143,11 @@ static double run_pass(sim_ssd *chip, const filters *by)
     }
     if (chip->lut_state == SSD_LUT_EMPTY)
         SSD_VIOLATION(chip, "a display with no LUT: write 0x32, or run bit 4 of register 0x22");
+    if (chip->lut_missing)
+        sim_record_add(chip->parts.record,
+                       chip->lut_missing > SPARE_LUT_BYTES ? SIM_VIOLATION : SIM_UNDOCUMENTED,
+                       "a display with a LUT (0x32) that got %zu of its %u bytes",
+                       chip->model->lut_size - chip->lut_missing, chip->model->lut_size);
     map_pixels(chip, by);
     sim_step *steps = sim_ssd_unroll(chip, &drive, &seconds);
     if (!steps || (seconds > 0 && !start_drive(chip, &drive)))
@@ -171,7 +177,7 @@ double sim_ssd_display(sim_ssd *chip)
         for (size_t i = 0; i < SSD_MAX_RAM; i++)
             chip->ram[1][i] = (uint8_t)filtered(by.planes[0], chip->ram[0][i]);
     } else if (sim_ssd_mode_2(chip) &&
-               (chip->registers[SSD_OPTIONS][chip->model->ping_pong_byte] & PING_PONG)) {
+               (chip->registers[SSD_OPTIONS][chip->model->ping_pong_byte] & SSD_PING_PONG)) {
         swap_planes(chip);
     }
     return ms;

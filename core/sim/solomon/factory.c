@@ -201,6 +201,8 @@ void sim_ssd_program_factory(sim_ssd *chip)
 
     memset(chip->otp, 0, sim_ssd_image_size(chip->model));
     chip->cells[SSD_CELL_VCOM] = sim_ssd_vcom_code(chip->model, glass->factory_vcom_v);
+    if (glass->ping_pong && !ssd1673)
+        chip->cells[SSD_CELL_OPTIONS + chip->model->ping_pong_byte] |= SSD_PING_PONG;
     for (size_t i = 0; i < ranges; i++) {
         int high_16 = i + 1 < ranges ? 16 * edges[i + 1] : 0x7FF;
         double slowness = sim_film_slowness(EPD_MAX(edges[i], COLDEST_C));

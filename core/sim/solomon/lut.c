@@ -1,6 +1,7 @@
 /* The LUT register, and the volts over time that it stands for. */
 #include <stdlib.h>
 
+#include "base/common.h"
 #include "sim/solomon/solomon.h"
 
 #define VCOM_ROW 4
@@ -31,6 +32,7 @@ void sim_ssd_write_lut(sim_ssd *chip, uint8_t byte)
         SSD_UNDOCUMENTED(chip, "the LUT (0x32) has %u bytes: the rest were dropped",
                          chip->model->lut_size);
     chip->lut_state = SSD_LUT_READY;
+    chip->lut_missing = chip->model->lut_size - EPD_MIN(chip->count + 1, chip->model->lut_size);
 }
 
 int sim_ssd_read_lut(const sim_ssd *chip)

@@ -47,6 +47,7 @@ enum {
     SSD_COUNTER_Y = 0x4F,
     SSD_ANALOG_BLOCK = 0x74,
     SSD_DIGITAL_BLOCK = 0x7E,
+    SSD_NOP = 0x7F,
     SSD_OPCODES = 0x80,
 };
 

@@ -99,6 +99,7 @@ void sim_ssd_load_lut(sim_ssd *chip)
         return;
     }
     memcpy(chip->lut, setting, model->lut_size);
+    chip->lut_missing = 0;
     for (size_t i = model->lut_size; i < model->setting_size; i++) {
         sim_ssd_place place = model->trailer[i - model->lut_size];
         chip->registers[place.opcode][place.index] = setting[i];

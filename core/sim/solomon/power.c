@@ -36,15 +36,21 @@ static const struct {
     {SSD_DIGITAL_BLOCK, SIM_SSD1675B, {0x3B}},
 };
 
-void sim_ssd_reset(sim_ssd *chip)
+static void stop_everything(sim_ssd *chip)
 {
     sim_ssd_stop_drive(chip);
     chip->asleep = chip->clock_on = chip->analog_on = chip->burn.active = false;
     chip->when_done = NULL;
     chip->settled_at = 0;
     chip->sensed_vcom = 0;
+}
+
+static void reset(sim_ssd *chip)
+{
+    stop_everything(chip);
     memset(chip->lut, 0, sizeof chip->lut);
     chip->lut_state = SSD_LUT_EMPTY;
+    chip->lut_missing = 0;
 
     memset(chip->registers, 0, sizeof chip->registers);
     for (size_t i = 0; i < EPD_COUNT(reset_values); i++)
@@ -54,6 +60,20 @@ void sim_ssd_reset(sim_ssd *chip)
     sim_ssd_set_gate_number(chip, SSD_GATES, 0, chip->model->gates - 1);
     sim_ssd_set_gate_number(chip, SSD_WINDOW_Y, 1, chip->model->gates - 1);
     chip->registers[SSD_WINDOW_X][1] = (uint8_t)(chip->model->row_bytes - 1);
+    if (chip->parts.glass->default_first_source)
+        chip->registers[SSD_RAM_OPTIONS][1] = SSD_FROM_S8;
+    sim_ssd_load_defaults(chip);
+}
+
+/* Waveshare's drivers pulse the pin before each partial refresh, and rely on the registers that
+ * they set earlier. The IL3897's flow chart loads the reset values at 0x12. */
+void sim_ssd_hard_reset(sim_ssd *chip)
+{
+    if (chip->asleep || sim_ssd_plays(chip, SIM_RESET_PIN, "clears")) {
+        reset(chip);
+        return;
+    }
+    stop_everything(chip);
     sim_ssd_load_defaults(chip);
 }
 
@@ -61,12 +81,12 @@ void sim_ssd_power_up(sim_ssd *chip)
 {
     chip->command = NULL;
     sim_ssd_lose_ram(chip);
-    sim_ssd_reset(chip);
+    reset(chip);
 }
 
 void sim_ssd_soft_reset(sim_ssd *chip)
 {
-    sim_ssd_reset(chip);
+    reset(chip);
     chip->settled_at = chip->now + (int64_t)(chip->model->settle_ms * 1e6);
     sim_ssd_busy(chip, SOFT_RESET_MS, NULL);
 }

@@ -76,6 +76,7 @@ struct sim_ssd {
     uint8_t registers[SSD_OPCODES][SSD_MAX_PARAMETERS];
     uint8_t lut[SSD_MAX_LUT];
     sim_ssd_lut_state lut_state;
+    size_t lut_missing;          /* the bytes that the last upload left out */
     uint8_t ram[2][SSD_MAX_RAM]; /* black/white or new; red or old */
     uint8_t *pixel_rows;
 
@@ -114,6 +115,11 @@ static inline bool sim_ssd_high_voltage(const sim_ssd *chip)
 
 /* This bit of register 22 is a stage on the SSD1673, and a choice on the others. */
 #define SSD_MODE_2 0x08
+#define SSD_ANALOG_OFF 0x02
+#define SSD_LOADS_AND_DISPLAYS 0x3C
+
+#define SSD_PING_PONG 0x40 /* in register 37 */
+#define SSD_FROM_S8 0x80   /* in the second byte of register 21 */
 
 static inline bool sim_ssd_mode_2(const sim_ssd *chip)
 {
@@ -130,7 +136,8 @@ uint8_t sim_ssd_status(const sim_ssd *chip);
 const sim_ssd_command *sim_ssd_command_find(const sim_ssd *chip, uint8_t opcode);
 
 /* power.c */
-sim_ssd_action sim_ssd_power_up, sim_ssd_reset, sim_ssd_soft_reset, sim_ssd_sleep, sim_ssd_activate;
+sim_ssd_action sim_ssd_power_up, sim_ssd_hard_reset, sim_ssd_soft_reset, sim_ssd_sleep,
+    sim_ssd_activate;
 
 /* ram.c. A gate number is the nth in its register, of one byte on the SSD1673 and else of two. */
 unsigned sim_ssd_gate_number(const sim_ssd *chip, uint8_t opcode, size_t nth);

@@ -48,9 +48,9 @@ typedef struct {
 
 typedef struct {
     uint8_t bits[UC_MAX_GATES][UC_MAX_SOURCES / 8];
-    bool written;  /* since the RAM lost its contents */
-    bool complete; /* since the last refresh */
-    bool cut_short;
+    bool written;      /* since the RAM lost its contents */
+    bool complete;     /* since the last refresh */
+    size_t short_from; /* 1 + the first line that the last write did not finish, or 0 */
 } sim_uc_plane;
 
 typedef struct {
@@ -79,6 +79,7 @@ struct sim_uc {
     int64_t now, reset_edge_at;
     bool in_reset, asleep, powered, partial;
     bool reference_on, was_busy, vcom_written; /* since the reset */
+    bool lost_in_power_off;                    /* a command, since the last reset or refresh */
 
     bool busy;
     uint8_t busy_with; /* an opcode */

@@ -38,13 +38,28 @@ static void advance(sim_controller *base, int64_t now)
     chip->now = now;
 }
 
+/* A register keeps the bytes that are not sent. That does harm where it splits the numbers that
+ * place the picture, or leaves out a code that the command needs to act. */
+static bool needs_more(const sim_uc_command *command, size_t count)
+{
+    uint8_t opcode = command->opcode;
+
+    if (opcode == UC_TRES)
+        return count > 0;
+    if (opcode == UC_PTL) /* its last byte is the scan flag */
+        return count > 0 && count + 1 < command->needed;
+    return opcode == UC_DSLP || opcode == UC_AUTO || opcode == UC_PGM;
+}
+
 static void end_command(sim_uc *chip)
 {
     const sim_uc_command *last = chip->command;
 
     if (last && chip->position < last->needed)
-        UC_VIOLATION(chip, "%s (0x%02X) got %zu of its %u parameter bytes", last->name,
-                     last->opcode, chip->position, last->needed);
+        sim_record_add(chip->parts.record,
+                       needs_more(last, chip->position) ? SIM_VIOLATION : SIM_UNDOCUMENTED,
+                       "%s (0x%02X) got %zu of its %u parameter bytes", last->name, last->opcode,
+                       chip->position, last->needed);
     if (last && last->end)
         last->end(chip);
     chip->command = NULL;
@@ -92,6 +107,24 @@ static const char *deafness(const sim_uc *chip, uint8_t opcode)
     return NULL;
 }
 
+/* Shipping drivers poll the status during BUSY, and do not wait for a power-off before they sleep
+ * or reset. A setting that is lost then does harm only if a refresh follows. */
+static void lose_command(sim_uc *chip, uint8_t opcode, const char *reason)
+{
+    bool harmless = !sim_uc_command_find(chip, opcode);
+
+    if (chip->asleep) {
+        harmless |= opcode == UC_POF || opcode == UC_DSLP;
+    } else if (chip->busy && is_status_read(opcode)) {
+        harmless = true;
+    } else if (chip->busy && chip->busy_with == UC_POF && !harmless) {
+        harmless = opcode != UC_DRF && opcode != UC_AUTO && opcode != UC_PGM && opcode != UC_APG;
+        chip->lost_in_power_off |= opcode != UC_POF && opcode != UC_DSLP;
+    }
+    sim_record_add(chip->parts.record, harmless ? SIM_UNDOCUMENTED : SIM_VIOLATION,
+                   "command 0x%02X was lost: it came %s", opcode, reason);
+}
+
 static void command(sim_controller *base, uint8_t opcode)
 {
     sim_uc *chip = (sim_uc *)base;
@@ -99,7 +132,7 @@ static void command(sim_controller *base, uint8_t opcode)
     end_command(chip);
     const char *reason = deafness(chip, opcode);
     if (reason) {
-        UC_VIOLATION(chip, "command 0x%02X was lost: it came %s", opcode, reason);
+        lose_command(chip, opcode, reason);
         return;
     }
     if (chip->programmer.vpp_present && opcode != UC_APG && !is_status_read(opcode))
@@ -230,8 +263,10 @@ sim_controller *sim_ultrachip_new(const sim_controller_parts *parts, epd_error *
     chip->lm75 = (sim_uc_lm75){.registers = {[2] = {75}, [3] = {80}}};
     chip->blank = sim_uc_plays(chip, SIM_BLANK_CELLS, "inverted") ? 0 : 0xFF;
     memset(chip->otp, chip->blank, sizeof chip->otp);
-    if (!parts->blank_otp)
+    if (!parts->blank_otp) {
+        sim_uc_hard_reset(chip);
         sim_uc_factory_program(chip);
+    }
     sim_uc_ram_lose(chip);
     sim_uc_hard_reset(chip);
     return &chip->base;

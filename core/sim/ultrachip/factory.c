@@ -154,10 +154,29 @@ static void put_record(const sim_uc *chip, uint8_t *record, double temperature_c
                       &frames);
 }
 
+/* The registers as a reset left them, but with the module's size. */
+static void put_defaults(sim_uc *chip)
+{
+    const sim_uc_otp_layout *layout = &chip->model->otp;
+    const sim_glass *glass = chip->parts.glass;
+    uint8_t *size = chip->registers[UC_TRES];
+    uint8_t *byte = &chip->otp[layout->defaults_at];
+
+    *size++ = (uint8_t)glass->default_width;
+    if (chip->model->largest.height > UINT8_MAX)
+        *size++ = (uint8_t)(glass->default_height >> 8);
+    *size = (uint8_t)glass->default_height;
+    *byte++ = UC_CHECK_CODE;
+    for (const sim_uc_field *field = layout->defaults; field->mask; field++)
+        *byte++ = chip->registers[field->opcode][field->parameter];
+}
+
 void sim_uc_factory_program(sim_uc *chip)
 {
     const sim_uc_otp_layout *layout = &chip->model->otp;
 
+    if (chip->parts.glass->default_width)
+        put_defaults(chip);
     chip->otp[0] = UC_CHECK_CODE;
     memset(&chip->otp[1], LUT_VERSION, layout->boundaries_at - 1);
     for (size_t i = 0; i < EPD_COUNT(ranges); i++) {

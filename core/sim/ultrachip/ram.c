@@ -116,7 +116,8 @@ void sim_uc_ram_lose(sim_uc *chip)
             noise = noise * 1664525U + 1013904223U;
             bytes[at] = (uint8_t)(noise >> 24);
         }
-        plane->written = plane->complete = plane->cut_short = false;
+        plane->written = plane->complete = false;
+        plane->short_from = 0;
     }
 }
 
@@ -167,7 +168,7 @@ void sim_uc_ram_end(sim_uc *chip)
         return;
     }
     plane->complete = chip->position >= (size_t)part.width / 8 * part.height;
-    plane->cut_short = !plane->complete;
+    plane->short_from = plane->complete ? 0 : 1 + part.y + chip->position / (part.width / 8);
     plane->written = true;
 }
 
@@ -204,7 +205,8 @@ static void check_planes(sim_uc *chip, const uint8_t rows[4])
             UC_UNDOCUMENTED(
                 chip, "the refresh uses the DTM%zu plane, which was never written: it holds noise",
                 i + 1);
-        else if (chip->planes[i].cut_short)
+        else if (chip->planes[i].short_from &&
+                 chip->planes[i].short_from <= whole_frame(chip).height)
             UC_VIOLATION(chip, "the refresh uses the DTM%zu plane, which got too few bytes", i + 1);
     }
 }
@@ -244,18 +246,18 @@ void sim_uc_ram_choose_rows(sim_uc *chip)
     }
 }
 
-/* In black and white mode the UC8151 makes the new image the old one (antirez/uc8151_micropython).
- */
+/* In black and white mode the new image becomes the old one. antirez/uc8151_micropython relies on
+ * that for the UC8151, and GxEPD2 for the UC8175. */
 void sim_uc_ram_age(sim_uc *chip)
 {
     area part = visible_area(chip);
 
     chip->planes[0].complete = chip->planes[1].complete = false;
-    if (chip->model->variant == UC8175 || sim_uc_three_colour(chip))
+    if (sim_uc_three_colour(chip))
         return;
     for (unsigned y = part.y; y < part.y + part.height; y++)
         memcpy(&chip->planes[0].bits[y][part.x / 8], &chip->planes[1].bits[y][part.x / 8],
                part.width / 8);
     chip->planes[0].written = true;
-    chip->planes[0].cut_short = false;
+    chip->planes[0].short_from = 0;
 }

@@ -78,6 +78,11 @@ static bool can_refresh(sim_uc *chip)
 
 void sim_uc_refresh(sim_uc *chip)
 {
+    if (chip->lost_in_power_off)
+        UC_VIOLATION(
+            chip,
+            "a refresh follows a command that was lost during POF (0x02): wait for BUSY after POF");
+    chip->lost_in_power_off = false;
     if (!can_refresh(chip)) {
         finish_refresh(chip);
         return;

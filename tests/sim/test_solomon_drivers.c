@@ -1,0 +1,255 @@
+/* What public drivers rely on in a Solomon controller, and its datasheets do not settle. */
+#include "profile_glass.h"
+#include "solomon_rig.h"
+
+#define SSD1680 "chip = 'ssd1680', width = 32, height = 250"
+
+static void open_module(rig *r, const char *keys)
+{
+    *r = (rig){.name = "ssd1680",
+               .glass = profile_glass(keys),
+               .around = {.temperature_c = 25, .vci_v = 3.3, .weak_bit = -1, .burn_cut_at = 1}};
+    rig_attach(r, false);
+}
+
+static void refresh(rig *r, uint8_t stages)
+{
+    rig_set_temperature(r, 25);
+    rig_run(r, stages);
+}
+
+static void pulse_reset(rig *r)
+{
+    r->chip->ops->set_reset_pin(r->chip, false);
+    rig_pass(r, 1000000);
+    r->chip->ops->set_reset_pin(r->chip, true);
+}
+
+static bool is_light(const rig *r)
+{
+    return rig_reflectance(r, 0) > 0.7 * r->glass.white_pct;
+}
+
+static void the_reset_pin_keeps_the_registers(void **state)
+{
+    for (size_t i = 0; i < 4; i++) {
+        rig r;
+        rig_open(&r, rig_chips[i], 0);
+        rig_fill_all(&r, 0x24, 0x00);
+        SEND(&r, 0x11, 0x01); /* rows count down */
+        SEND(&r, 0x44, 1, 1);
+        rig_write(&r, 0x45, r.ssd1673 ? (const uint8_t[]){5, 4} : (const uint8_t[]){5, 0, 4, 0},
+                  r.ssd1673 ? 2 : 4);
+        SEND(&r, 0x21, 0x08 >> r.ssd1673); /* inverts the picture */
+        pulse_reset(&r);
+        SEND(&r, 0x4E, 1);
+        rig_write(&r, 0x4F, (const uint8_t[]){5, 0}, r.ssd1673 ? 1 : 2);
+        SEND(&r, 0x24, 0x11, 0xF0, 0xCC); /* the third wraps onto the first */
+        refresh(&r, 0xD7);
+        assert_inks(&r, 4, "wwwwwwwwkkkkwwwwww");
+        assert_inks(&r, 5, "wwwwwwwwkkwwkkwwww");
+        assert_inks(&r, 6, "wwwwwwwwwwwwwwwwww");
+        rig_close(&r);
+    }
+}
+
+static void the_reset_pin_keeps_the_first_source(void **state)
+{
+    rig r;
+
+    open_module(&r, SSD1680 ", first_source = 8");
+    SEND(&r, 0x21, 0x00, 0x80);
+    pulse_reset(&r);
+    rig_fill_all(&r, 0x24, 0xFF);
+    rig_home(&r);
+    SEND(&r, 0x24, 0x0F);
+    refresh(&r, 0xD7);
+    assert_inks(&r, 0, "kkkkwwwww");
+    rig_close(&r);
+}
+
+static void a_soft_reset_or_a_sleep_clears_the_registers(void **state)
+{
+    for (int sleeps = 0; sleeps < 2; sleeps++) {
+        rig r;
+        rig_open(&r, "ssd1680", 0);
+        SEND(&r, 0x21, 0x08);
+        if (sleeps) {
+            SEND(&r, 0x10, 0x01);
+            pulse_reset(&r);
+        } else {
+            rig_do(&r, 0x12);
+        }
+        rig_fill_all(&r, 0x24, 0xF0);
+        refresh(&r, 0xD7);
+        assert_inks(&r, 0, "wwwwkkkk");
+        rig_close(&r);
+    }
+}
+
+static void mode_2_needs_only_the_new_plane_if_the_otp_has_ping_pong(void **state)
+{
+    static const struct {
+        const char *keys;
+        bool ends_white;
+    } cases[] = {{SSD1680, true},
+                 {SSD1680 ", ping_pong = true", true},
+                 {SSD1680 ", ping_pong = false", false}};
+
+    for (size_t i = 0; i < 3; i++) {
+        rig r;
+        open_module(&r, cases[i].keys);
+        SEND(&r, 0x18, 0x80);
+        rig_fill_all(&r, 0x26, 0xFF);
+        rig_fill_all(&r, 0x24, 0xFF);
+        rig_run(&r, 0xF7);
+        rig_fill_all(&r, 0x24, 0x00);
+        rig_run(&r, 0xFF);
+        assert_false(is_light(&r));
+        rig_fill_all(&r, 0x24, 0xFF);
+        rig_run(&r, 0xFF);
+        assert_int_equal(is_light(&r), cases[i].ends_white);
+        rig_close(&r);
+    }
+}
+
+static void a_module_can_start_at_source_8(void **state)
+{
+    static const struct {
+        const char *keys;
+        bool selects_all_sources;
+        const char *inks;
+    } cases[] = {
+        {SSD1680 ", first_source = 8", false, "kkwwkkwwww"},
+        {SSD1680 ", first_source = 8, default_first_source = 8", false, "kkkkwwwwkk"},
+        {SSD1680 ", first_source = 8, default_first_source = 8", true, "kkwwkkwwww"},
+    };
+
+    for (size_t i = 0; i < 3; i++) {
+        rig r;
+        open_module(&r, cases[i].keys);
+        if (cases[i].selects_all_sources)
+            SEND(&r, 0x21, 0x00, 0x00);
+        SEND(&r, 0x24, 0x0F, 0x33, 0xFF);
+        refresh(&r, 0xD7);
+        assert_inks(&r, 0, cases[i].inks);
+        rig_close(&r);
+    }
+}
+
+/* They descend from drivers for the SSD1608, and send its lengths and its 0x0C and 0xFF. */
+static void ssd1673_drivers_break_no_rule(void **state)
+{
+    const uint8_t lut[30] = {0x99, [16] = 20};
+    rig r;
+
+    rig_open(&r, "ssd1673", 0);
+    SEND(&r, 0x01, 249, 0, 0);
+    SEND(&r, 0x0C, 0xD7, 0xD6, 0x9D);
+    rig_write(&r, 0x32, lut, sizeof lut);
+    SEND(&r, 0x44, 0, 3);
+    SEND(&r, 0x45, 0, 0, 249, 0);
+    for (uint8_t row = 0; row < 250; row++) {
+        SEND(&r, 0x4E, 0);
+        SEND(&r, 0x4F, row, 0);
+        SEND(&r, 0x24, 0xCC, 0, 0, 0);
+    }
+    SEND(&r, 0x22, 0xC4);
+    SEND(&r, 0x20);
+    SEND(&r, 0xFF);
+    rig_wait(&r);
+    assert_inks(&r, 249, "wwkkwwkk");
+    assert_int_equal(r.record.violations, 0);
+    rig_close(&r);
+}
+
+static void only_a_command_that_matters_is_missed_during_busy(void **state)
+{
+    rig r;
+
+    rig_open(&r, "ssd1675", 0);
+    rig_set_temperature(&r, 25);
+    SEND(&r, 0x22, 0xD6);
+    SEND(&r, 0x20);
+    SEND(&r, 0x2F);
+    SEND(&r, 0x71);
+    SEND(&r, 0x7F);
+    assert_int_equal(r.record.violations, 0);
+    SEND(&r, 0x10, 0x01);
+    rig_remarked(&r, SIM_VIOLATION, "BUSY was high");
+    rig_wait(&r);
+
+    SEND(&r, 0x22, 0xC3);
+    SEND(&r, 0x20);
+    SEND(&r, 0x10, 0x01);
+    rig_remarked(&r, SIM_UNDOCUMENTED, "0x10 was ignored: sent while BUSY");
+    rig_wait(&r);
+    SEND(&r, 0x10, 0x01);
+    SEND(&r, 0x10, 0x01);
+    rig_remarked(&r, SIM_UNDOCUMENTED, "deep sleep");
+    pulse_reset(&r);
+    rig_close(&r);
+}
+
+static void a_short_lut_is_judged_when_it_plays(void **state)
+{
+    const uint8_t lut[100] = {0x40, [50] = 20};
+    rig r;
+
+    rig_open(&r, "ssd1675b", 0);
+    rig_write(&r, 0x32, lut, 70);
+    refresh(&r, 0xD7);
+    rig_write(&r, 0x32, lut, 99);
+    refresh(&r, 0xC7);
+    assert_int_equal(r.record.violations, 0);
+    rig_write(&r, 0x32, lut, 70);
+    refresh(&r, 0xC7);
+    rig_remarked(&r, SIM_VIOLATION, "70 of its 100");
+    rig_close(&r);
+}
+
+static void missing_parameters_matter_if_they_place_the_picture(void **state)
+{
+    rig r;
+
+    rig_open(&r, "ssd1675", 0);
+    SEND(&r, 0x18);
+    SEND(&r, 0x0C, 0x8B, 0x9C, 0x96);
+    SEND(&r, 0x01, 249, 0);
+    SEND(&r, 0x45, 0, 249);
+    assert_int_equal(r.record.violations, 0);
+    SEND(&r, 0x7F);
+    rig_remarked(&r, SIM_VIOLATION, "0x45 got 2 of its 4");
+    rig_close(&r);
+}
+
+static void too_many_gates_still_show_the_picture(void **state)
+{
+    rig r;
+
+    rig_open(&r, "ssd1675", 0);
+    rig_fill(&r, 0x24, 0x0F, 1, 0xFF);
+    SEND(&r, 0x01, 0xFA, 0x01, 0x00);
+    refresh(&r, 0xD7);
+    assert_inks(&r, 0, "kkkkwwww");
+    assert_inks(&r, 1, "wwwwwwww");
+    rig_remarked(&r, SIM_UNDOCUMENTED, "passes the last gate");
+    rig_close(&r);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_reset_pin_keeps_the_registers),
+        cmocka_unit_test(the_reset_pin_keeps_the_first_source),
+        cmocka_unit_test(a_soft_reset_or_a_sleep_clears_the_registers),
+        cmocka_unit_test(mode_2_needs_only_the_new_plane_if_the_otp_has_ping_pong),
+        cmocka_unit_test(a_module_can_start_at_source_8),
+        cmocka_unit_test(ssd1673_drivers_break_no_rule),
+        cmocka_unit_test(only_a_command_that_matters_is_missed_during_busy),
+        cmocka_unit_test(a_short_lut_is_judged_when_it_plays),
+        cmocka_unit_test(missing_parameters_matter_if_they_place_the_picture),
+        cmocka_unit_test(too_many_gates_still_show_the_picture),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
