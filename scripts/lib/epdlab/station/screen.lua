@@ -196,7 +196,7 @@ local function explain(self, slot, record)
     paragraph(self, slot, tostring(record.reason), STYLES[record.outcome])
   end
   paragraph(self, slot, NOT_THE_PANEL[record.outcome] or "")
-  if record.detail and not self.has_board then
+  if record.detail then
     paragraph(self, slot, ("For an engineer, step %s: %s"):format(record.cause, record.detail))
   end
 end

@@ -196,9 +196,13 @@ end
 -- The serial that most others resemble, and how many do.
 local function most_usual(list)
   local counts, best, most = {}, nil, 0
+  local last_mask, form, weight
   for _, serial in ipairs(list) do
-    local form = forms(serial)
-    counts[form] = (counts[form] or 0) + (serials.title(serial) and 0.5 or 1)
+    local mask = serial:gsub("%d", "9")
+    if mask ~= last_mask then
+      last_mask, form, weight = mask, forms(serial), serials.title(serial) and 0.5 or 1
+    end
+    counts[form] = (counts[form] or 0) + weight
     if counts[form] > most or counts[form] == most and not best:find("%d") then
       best, most = serial, counts[form]
     end
@@ -209,7 +213,7 @@ end
 -- A bare total is the number of serials above it, and does not go on from the line before.
 local function is_count(list, place)
   local serial, before = list[place], list[place - 1]
-  return before and serial == tostring(place - 1) and #serial < #before
+  return before and #serial < #before and serial == tostring(place - 1)
     and tonumber(before) ~= place - 2
 end
 
@@ -218,11 +222,14 @@ end
 local function first_stranger(list, burns)
   local usual, alike = most_usual(list)
   local is_uniform = burns and alike >= ENOUGH_ALIKE and alike >= 0.5 * #list
+  local is_rare, usual_mask = alike >= #list - 2, usual:gsub("%d", "9")
+  local function is_unlike(serial)
+    return serial:gsub("%d", "9") ~= usual_mask
+      and (looks_like_text(serial, usual) and (burns or is_rare)
+        or is_uniform and not are_alike(serial, usual) and (is_rare or serial:find("^%d%d?%d?$")))
+  end
   for place, serial in ipairs(list) do
-    if (burns or place == 1 or place == #list) and (is_count(list, place)
-      or looks_like_text(serial, usual) and (burns or alike >= #list - 2)
-      or is_uniform and not are_alike(serial, usual)
-        and (alike >= #list - 2 or serial:find("^%d%d?%d?$"))) then
+    if (burns or place == 1 or place == #list) and (is_count(list, place) or is_unlike(serial)) then
       return place
     end
   end

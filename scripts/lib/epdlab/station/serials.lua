@@ -5,6 +5,8 @@ local sheet = require "epdlab.station.sheet"
 local serials = { MAX_BYTES = 128 }
 
 local MAX_PATTERN_BYTES = 256
+-- Most serials have this form, and no answer, heading or labelled total does.
+local PLAIN = "^[%a_-]*%d[%w_-]*$"
 
 local ANSWERS = sheet.set [[y n yy nn yes no yeah yep nope ok okay pass passed fail failed
   quit exit stop end done next skip retry retest again cancel abort help enter continue true
@@ -38,7 +40,10 @@ local COUNTED = sheet.set [[pcs pieces panels units serials items rows records t
 ---@param text string
 ---@return boolean is_heading of a column of serials, such as `S/N` or `Panel serial no.`
 function serials.is_heading(text)
-  local key = #text <= serials.MAX_BYTES and sheet.key((text:gsub("(.)%b()$", "%1"))) or ""
+  if #text > serials.MAX_BYTES or text:find(PLAIN) then
+    return false
+  end
+  local key = sheet.key((text:gsub("(.)%b()$", "%1")))
   for _, owner in ipairs(OWNERS) do
     key = key:sub(1, #owner) == owner and key:sub(#owner + 1) or key
   end
@@ -48,7 +53,7 @@ end
 ---@param text string
 ---@return boolean is_total such as `Total`, `Total: 32` or `32 pcs`
 function serials.is_total(text)
-  if #text > serials.MAX_BYTES then
+  if #text > serials.MAX_BYTES or text:find(PLAIN) then
     return false
   end
   local label = text:match("^(%D-)[%s:=(,;]+%d[%d.,]*%)?$") or text:match("^(%D-)[%s:=]+%d+%s%D+$")
@@ -68,7 +73,7 @@ end
 ---@param text string
 ---@return string? why it is none
 function serials.other_meaning(text)
-  if text:find("^[%w_-]*%d[%w_-]*$") then
+  if text:find(PLAIN) then
     return nil
   end
   local key = sheet.key(text)

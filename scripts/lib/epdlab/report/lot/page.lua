@@ -26,6 +26,7 @@ local STYLE = html.raw [[<style>
 .tiles div { flex: 1 1 150px; background: #f3f5f8; border-radius: 4px; padding: 10px 14px; }
 .tiles b { display: block; font-size: 26px; }
 .lot { table-layout: auto; overflow-wrap: normal; }
+.lot th, .lot td { vertical-align: middle; }
 .lot th:first-child { width: auto; }
 .lot th:last-child, .lot td:last-child, .units th, .units td { text-align: left; }
 .limits td:nth-child(n+6), .limits th:nth-child(n+6) { white-space: nowrap; }
@@ -192,7 +193,8 @@ local function limits(group)
     "Marginal above", "Max", "Attempts", "From" }, "limits", group.limits, function(each)
       return { label(each), limit(each.min), limit(each.marginal_min), limit(each.marginal_max),
         limit(each.max), each.count, tostring(each.limits_from or "–") }
-    end), tag("ul", files) }
+    end) or { tag("h3", { "Limits that applied" }), tag("p", { "No measurement had a limit." }) },
+    tag("ul", files) }
 end
 
 -- Those that need a look come first, so that a lot too long to list still shows them.
@@ -207,7 +209,9 @@ local function units(group)
     local remarks = layout.remarks { outcome = shown.outcome, marginal = shown.marginal,
       retest = attempts[2] ~= nil, otp = { outcome = attention.last_burn(attempts) },
       waived = shown.waived }
+    local newest = attempts[#attempts]
     remarks[#remarks + 1] = shown.reason or shown.cause
+    remarks[#remarks + 1] = newest ~= shown and "then " .. yield.retest_reason(newest) or nil
     -- A remark that a whole lot may share makes no unit stand out.
     local is_clean = shown.outcome == "PASS" and not attempts[2] and not shown.marginal
     table.insert(is_clean and clean or rows, {
@@ -215,7 +219,7 @@ local function units(group)
       table.concat(history, ", "),
       (shown.finished or ""):gsub("%.%d+Z", "Z"):gsub("%-", "\u{2011}") .. "",
       tostring(shown.station or ""), tostring(shown.operator or ""),
-      html.shorten(table.concat(remarks, "; "), 200) })
+      html.shorten(table.concat(remarks, "; "), 400) })
   end
   table.move(clean, 1, math.min(#clean, MAX_UNITS - #rows), #rows + 1, rows)
   return { tag("h3", { "Units" }),
