@@ -66,8 +66,8 @@ static bool is_comment(const epd_rows *rows, const char *line)
 
     if (is_marked && (start[1] == ' ' || !rows->separator || !strchr(line, rows->separator)))
         return true;
-    return strncmp(start, "META ", 5) == 0 || strncmp(start, "FRAME-", 6) == 0 ||
-           !line[strspn(line, SEPARATORS "\" ")];
+    return strncmp(start, "META ", 5) == 0 || strncmp(start, "```", 3) == 0 ||
+           strncmp(start, "FRAME-", 6) == 0 || !line[strspn(line, SEPARATORS "\" ")];
 }
 
 /* sigrok's header says "logic" for each channel, and leaves the names to a comment. */
@@ -103,7 +103,6 @@ static epd_status take_comment(epd_rows *rows, const char *line, epd_error *err)
     /* DSView names its library libsigrok4DSL, and has none of sigrok's habits. */
     rows->is_sigrok |=
         (strcasestr(line, "libsigrok") && !strcasestr(line, "4DSL")) || line[0] == 'M';
-    rate = rate ? rate : strcasestr(line, "sample rate:");
     if (rate) {
         rows->states_rate |= line[0] != 'M';
         rows->rate_hz = epd_sample_rate_hz(strchr(rate, ':') + 1);
