@@ -186,8 +186,10 @@ static void begin_step(epd_checker *checker, const epd_event *event)
     checker->step_open = true;
     checker->step_acted = false;
 
-    /* Whether the reset that ends deep sleep came cannot be seen without its pin. */
-    if (checker->shadow.asleep && !checker->has_reset_pin) {
+    /* Without its pin, only Solomon's BUSY shows that the reset that ends deep sleep has not come.
+     */
+    if (checker->shadow.asleep && !checker->has_reset_pin &&
+        !(checker->shadow.solomon && epd_rules_is_busy(checker))) {
         epd_shadow_start(&checker->shadow, checker->options.chip, false);
         checker->refresh = (epd_refresh_watch){0};
         checker->ram.x = checker->ram.y = 0;

@@ -90,7 +90,8 @@ void epd_rules_busy_settle(epd_checker *checker, bool refreshed)
 
     if (busy->lost.number)
         report_lost(checker, &busy->lost, &busy->lost_cause,
-                    refreshed ? EPD_SEVERITY_ERROR : EPD_SEVERITY_WARNING);
+                    refreshed && checker->has_reset_pin ? EPD_SEVERITY_ERROR
+                                                        : EPD_SEVERITY_WARNING);
     busy->lost = (epd_step){0};
 }
 

@@ -65,13 +65,11 @@ void epd_rules_power_at_end(epd_checker *checker)
     if (checker->shadow.power != EPD_POWER_ON || (!whole_run && epd_rules_is_busy(checker)))
         return;
 
-    bool refresh_ended =
-        watch->refreshed_by.number && (checker->busy.seen || checker->step.number > step->number);
-    /* An analyser often stops within a series of refreshes, in the data of the next one, or before
-     * a power-off that it has caught earlier. */
-    bool goes_on = watch->powered_refreshes > 1 || checker->host_powers_off ||
-                   (checker->step.command && checker->step.command->sent.stream);
-    bool sure = whole_run || (refresh_ended && !goes_on);
+    /* An analyser stops anywhere. Only a capture of a start-up and one whole refresh looks like a
+     * whole run, and not if this host has powered off before. */
+    bool sure =
+        whole_run || (checker->saw_reset && checker->busy.seen && watch->powered_refreshes == 1 &&
+                      checker->busy.cause.number == step->number && !checker->host_powers_off);
     checker->reported[RULE_HIGH_VOLTAGE_LEFT_ON][step->opcode] = 0;
     epd_rules_report(checker, RULE_HIGH_VOLTAGE_LEFT_ON,
                      sure ? EPD_SEVERITY_ERROR : EPD_SEVERITY_WARNING, step,

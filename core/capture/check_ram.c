@@ -64,7 +64,8 @@ static void check_side(epd_checker *checker, const epd_step *step, window_side s
     /* Shipping drivers give the height for the last row. */
     if (!side.across && low <= most && high == most + 1)
         severity = EPD_SEVERITY_NOTE;
-    else if (high > ram_end + 1 && step->count > ram_end + 1 - EPD_MIN(low, ram_end))
+    else if (high > ram_end + 1 &&
+             (side.across ? checker->ram.far_x : checker->ram.far_y) > ram_end + 1)
         severity = EPD_SEVERITY_ERROR;
     if (checker->planes.window_reported[side.across] > severity)
         return;
@@ -226,16 +227,22 @@ static plane_faults find_faults(const epd_checker *checker, const refresh_view *
 static void report_lost(epd_checker *checker, const epd_step *step, const plane_faults *faults)
 {
     bool solomon = checker->shadow.solomon;
+    epd_area all = whole_ram(&checker->shadow);
+    const epd_area *sent = &checker->ram.sent;
+    /* A host that has cleared all of RAM has not shown which part has glass. */
+    bool knows_glass = checker->shadow.profile || sent->left || sent->top ||
+                       sent->right < all.right || sent->bottom < all.bottom;
 
     /* UltraChip's datasheets promise nothing, and drivers do rely on RAM after a sleep. */
-    epd_rules_report(
-        checker, RULE_RAM_LOST, solomon ? EPD_SEVERITY_ERROR : EPD_SEVERITY_WARNING, step,
-        "refreshes from %zu bytes of the %s plane that the deep sleep of command %zu "
-        "%s lost: write %s after waking%s",
-        faults->new_lost ? faults->new_lost : faults->old_lost, faults->new_lost ? "new" : "old",
-        checker->planes.lost_by, solomon ? "has" : "may have",
-        faults->new_lost ? "the whole picture" : "both planes",
-        solomon ? ", or sleep in mode 0x01, which keeps RAM" : "");
+    epd_rules_report(checker, RULE_RAM_LOST,
+                     solomon && knows_glass ? EPD_SEVERITY_ERROR : EPD_SEVERITY_WARNING, step,
+                     "refreshes from %zu bytes of the %s plane that the deep sleep of command %zu "
+                     "%s lost: write %s after waking%s",
+                     faults->new_lost ? faults->new_lost : faults->old_lost,
+                     faults->new_lost ? "new" : "old", checker->planes.lost_by,
+                     solomon ? "has" : "may have",
+                     faults->new_lost ? "the whole picture" : "both planes",
+                     solomon ? ", or sleep in mode 0x01, which keeps RAM" : "");
 }
 
 static void check_planes(epd_checker *checker, const epd_step *step, const refresh_view *view)

@@ -118,7 +118,8 @@ void epd_rules_reads_at_end(epd_checker *checker);
 bool epd_rules_is_busy(const epd_checker *checker);
 void epd_rules_busy_level(epd_checker *checker, bool level);
 void epd_rules_busy_command(epd_checker *checker, const epd_step *step);
-/* At a refresh, which a command lost during a power-off harms, or else at a reset or the end. */
+/* At a refresh, a reset or the end. A command lost during a power-off harms only a refresh that is
+ * seen to follow with no reset. */
 void epd_rules_busy_settle(epd_checker *checker, bool refreshed);
 void epd_rules_busy_at_end(epd_checker *checker);
 

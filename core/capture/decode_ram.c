@@ -31,6 +31,15 @@ static void grow(epd_area *area, bool *any, unsigned x, unsigned y)
                        EPD_MAX(area->bottom, y)};
 }
 
+static bool knows_place(const epd_shadow *shadow, const epd_step *step)
+{
+    const size_t *written = shadow->written;
+
+    return !shadow->solomon || shadow->from_reset || !step->command->sent.stream ||
+           (written[SSD_DATA_ENTRY] && written[SSD_X_WINDOW] && written[SSD_Y_WINDOW] &&
+            written[SSD_X_ADDRESS] && written[SSD_Y_ADDRESS]);
+}
+
 static void store(epd_ram *ram, const epd_shadow *shadow, const epd_step *step, unsigned x,
                   unsigned y, uint8_t byte)
 {
@@ -39,13 +48,15 @@ static void store(epd_ram *ram, const epd_shadow *shadow, const epd_step *step, 
                                   : opcode == UC_WRITE_PLANE_1;
     epd_plane *plane = &ram->planes[is_old == shadow->solomon];
 
+    ram->far_x = EPD_MAX(ram->far_x, x);
+    ram->far_y = EPD_MAX(ram->far_y, y);
     if (x >= EPD_RAM_COLUMNS || y >= EPD_RAM_ROWS)
         return;
     plane->bytes[y][x] = byte;
-    plane->states[y][x] = EPD_BYTE_KNOWN;
+    plane->states[y][x] = knows_place(shadow, step) ? EPD_BYTE_KNOWN : EPD_BYTE_GUESSED;
     if (is_old) {
         ram->old.bytes[y][x] = byte;
-        ram->old.states[y][x] = EPD_BYTE_KNOWN;
+        ram->old.states[y][x] = plane->states[y][x];
     }
     grow(&ram->written, &ram->any_written, x, y);
     if (step->command->sent.stream)
@@ -239,6 +250,7 @@ static void ultrachip_take(epd_ram *ram, const epd_shadow *shadow, const epd_ste
 void epd_ram_take(epd_ram *ram, const epd_shadow *shadow, const epd_step *step,
                   const epd_outcome *outcome)
 {
+    ram->far_x = ram->far_y = 0;
     if (outcome->reset) {
         ram->x = ram->y = 0;
     } else if (outcome->lost_ram) {

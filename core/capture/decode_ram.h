@@ -16,7 +16,9 @@ typedef struct {
 typedef enum {
     EPD_BYTE_UNSEEN,
     EPD_BYTE_KNOWN,
-    EPD_BYTE_LOST, /* in deep sleep */
+    EPD_BYTE_GUESSED, /* placed by reset values, since the capture lacks the window or the address
+                       */
+    EPD_BYTE_LOST,    /* in deep sleep */
 } epd_byte_state;
 
 typedef struct {
@@ -30,6 +32,7 @@ typedef struct {
     epd_plane planes[2];
     epd_plane old; /* the old plane, with the pictures that the controller has moved into it */
     unsigned x, y; /* Solomon's address counter */
+    unsigned far_x, far_y; /* the farthest that the last command wrote, in RAM or not */
     bool any_written, any_sent;
     epd_area written, sent; /* with and without the pattern fills, which cover all RAM */
     size_t plane_size;      /* UltraChip: the bytes of the last write outside a window */

@@ -26,11 +26,16 @@ typedef struct {
     bool flip_x, flip_y;
 } ram_view;
 
+static bool is_seen(epd_byte_state state)
+{
+    return state == EPD_BYTE_KNOWN || state == EPD_BYTE_GUESSED;
+}
+
 static int bit_at(const epd_plane_view *view, unsigned x, unsigned y)
 {
     uint8_t byte;
 
-    if (epd_plane_read(view, x / 8, y, &byte) != EPD_BYTE_KNOWN)
+    if (!is_seen(epd_plane_read(view, x / 8, y, &byte)))
         return UNSEEN;
     return byte >> (7 - x % 8) & 1;
 }
@@ -60,7 +65,7 @@ static bool looks_like_red(const ram_view *view)
 
     for (unsigned y = 0; y < EPD_RAM_ROWS && !view->second.forced; y++) {
         for (unsigned x = 0; x < EPD_RAM_COLUMNS; x++) {
-            if (epd_plane_read(&view->second, x, y, &red) != EPD_BYTE_KNOWN)
+            if (!is_seen(epd_plane_read(&view->second, x, y, &red)))
                 continue;
             any |= red != 0;
             differs |= second->bytes[y][x] != first->bytes[y][x];

@@ -112,6 +112,7 @@ expect(beyond .. "warning", "ssd1680", ssd .. "45 00 00 08 01; 24 FF*4", on_glas
 expect(beyond .. "note", "ssd1680", ssd .. "45 00 00 FA 00; 24 FF*4", on_glass)
 expect("", "ssd1680", ssd .. "44 00 15; 45 00 00 27 01; 24 FF*4", on_glass)
 expect("", "ssd1680", ssd .. "44 00 12; 24 FF*4")
+expect(beyond .. "warning", "ssd1680", ssd .. "44 00 0F; 45 00 00 FF 01; 24 FF*4000")
 expect(beyond .. "error", "ssd1680", ssd .. "44 00 18; 24 FF*50")
 expect(beyond .. "warning", "uc8151", uc .. "61 68 00 D4; 91; 90 60 7F 00 00 00 0F 01; 12; 02")
 
@@ -157,6 +158,14 @@ expect("otp-burn:note", "ssd1675", ssd .. run "80" .. "30; busy 100")
 expect("otp-burn:note", "uc8175", "reset; A0 02; A1; busy 100")
 
 -- What a capture cannot see.
+expect("high-voltage-left-on:warning", "uc8151", "04; busy 40; 12; busy 500")
+expect("high-voltage-left-on:warning", "uc8151", uc .. "12; busy 500; 50 F7")
+expect("", "ssd1680", ssd .. "10 01; busy; 10 01; idle; 12; busy 2", { without = "rst" })
+expect("command-while-busy:warning", "uc8151", "04; 02; busy; 50 17; idle; 04;" .. uc_show,
+  { without = "rst" })
+expect("", "ssd1680", "26 FF FF; 4E 00; 24 00 00;" .. run "F7" .. "4E 00; 24 FF FF;" .. run "FF")
+expect("ram-lost-in-sleep:warning", "ssd1680",
+  ssd .. "24 FF*6512; 10 03;" .. woken .. "24 00 00;" .. run "F7")
 expect("", "ssd1680", "24 FF*4;" .. run "CF")
 expect("", "ssd1680", "24 FF*4;" .. run "D7")
 expect("", "uc8151", "busy; 71 12; idle; 00 BF; 13 FF*4;" .. uc_show)
