@@ -12,6 +12,7 @@
 #include "wave/registers.h"
 #include "wave/rows.h"
 #include "wave/setting.h"
+#include "wave/table_format.h"
 #include "wave/timeline.h"
 
 #define SOLOMON_LUT 0x32
@@ -201,23 +202,30 @@ static void write_binary(epd_export *export, const epd_console *console)
     note_left_out(export, console);
 }
 
-/* Drivers read the trailer by its index, whatever the length of the array. */
-static void note_longer_form(const epd_export *export, const epd_console *console)
+/* Drivers send a fixed count, and read the trailer by its index, whatever the array's length. */
+static void note_longer_form(const epd_wave *wave, const epd_console *console)
 {
-    const epd_codec *codec = export->wave->codec;
-    size_t size = epd_codec_table_size(codec);
-    char list[256] = "";
+    const epd_codec *codec = wave->codec;
+    const epd_table_format *format = epd_table_format_named(epd_chip_name(codec->chip));
+    size_t padded = format ? format->padded_length : 0;
+    char lacking[256] = "";
+    epd_register table;
 
-    for (size_t i = 0; i < codec->trailer_size; i++)
-        if (!export->wave->stated[codec->trailer[i]])
-            epd_format(list + strlen(list), sizeof(list) - strlen(list), "%s%s", *list ? ", " : "",
+    if (!codec->trailer_size || epd_export_has_trailer(wave))
+        return;
+    epd_export_table(wave, epd_codec_layout(codec, SOLOMON_LUT), false, &table);
+    size_t expected = padded ? padded : table.count + codec->trailer_size;
+
+    for (size_t i = 0; !padded && i < codec->trailer_size; i++)
+        if (!wave->stated[codec->trailer[i]])
+            epd_format(lacking + strlen(lacking), sizeof(lacking) - strlen(lacking), "%s%s",
+                       *lacking ? ", " : ", ending in settings of which the waveform lacks ",
                        epd_setting_describe(codec->trailer[i])->key);
-    if (*list)
+    if (table.count < expected)
         epd_console_notice(console,
-                           "many drivers expect more than the table's %zu bytes, and would read "
-                           "past its end: the form of %zu bytes ends in settings, of which the "
-                           "waveform lacks %s. --into DRIVER keeps the driver's length and values",
-                           size, size + codec->trailer_size, list);
+                           "this array has %zu bytes, but many drivers expect %zu%s. Such a driver "
+                           "would read past its end: --into DRIVER keeps the driver's own length",
+                           table.count, expected, lacking);
 }
 
 /* The caption leads, but only the writer knows what is left for it. */
@@ -299,7 +307,7 @@ char *epd_wave_export(const epd_wave *wave, epd_export_format format, const char
     else
         write_text(&export);
     if (formats[format].write == epd_export_source)
-        note_longer_form(&export, console);
+        note_longer_form(wave, console);
     *size = export.out.size;
     return epd_buffer_take(&export.out, err);
 }

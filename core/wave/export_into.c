@@ -184,8 +184,8 @@ static void note_settings(const insertion *job, const epd_import *import)
                           epd_buffer_text(&kept));
     if (missing.size)
         epd_console_notice(import->console,
-                           "%s: not written, since the table has no place for them; make the "
-                           "driver's code send %s",
+                           "%s: not written, since the table has no place for them; check that "
+                           "the driver's code sends %s",
                            import->path, epd_buffer_text(&missing));
     if (codec->clock == EPD_CLOCK_LINES && wave->gates && driver->gates &&
         wave->gates != driver->gates)

@@ -63,11 +63,14 @@ has err "keeping what the waveform leaves open: gate_v 20,"
 lacks err "not written"
 expect 0 lut export fast.lut --format c
 has out "lut[153]"
-has err "the form of 159 bytes"
+has err "has 153 bytes, but many drivers expect 159"
 has err "--into"
 expect 0 lut export vendor.c --format c
 has out "lut[159]"
 lacks err "--into"
+echo "32: 99 66 $(zeros 14 '00 ') 0B 0B $(zeros 11 '00 ')" >short.hex
+expect 0 lut export short.hex --chip ssd1673 --format c
+has err "has 29 bytes, but many drivers expect 30"
 
 # Encodings, byte-order marks and line ends stay.
 for recode in "sed s/$/\r/" "tr \n \r" "iconv -f UTF-8 -t CP1252" "iconv -f UTF-8 -t UTF-16" \
@@ -85,6 +88,8 @@ into fast.lut list.c "$change"
 echo "// SSD1680
 const struct mode full = { .lut = { $table }, .vsh1 = 0x41, .vcom = 0x36 };" >struct.c
 into fast.lut struct.c "$change"
+sed '1a enum { V15 = 0x41 };' struct.c | sed 's/vsh1 = 0x41/vsh1 = V15/' >named.c
+into fast.lut named.c 's/0x2b, 43/0x1a, 26/; s/vsh1 = V15/vsh1 = 0x3c/'
 echo "/* ssd1680 */ / { full { lut = [$(echo "$table" | sed 's/43,/2b/; s/ 0, 0, 0$/ 00 00 00/; s/0x//g; s/,//g')];
     sdv = [41 a8 32]; vcom = <0x36>; }; };" >panel.dts
 into fast.lut panel.dts 's/2b 2b/1a 1a/; s/41 a8/3c a8/'
@@ -117,6 +122,28 @@ sed '1a #define TWICE(n) n, n' vendor.c | sed 's/0x2b, 43/TWICE(43)/' >macro.c
 into fast.lut macro.c 's/TWICE(43)/TWICE(26)/; s/0x41/0x3C/'
 sed '1a #define TIMES 43, 43' vendor.c | sed 's/0x2b, 43/TIMES/' >macro.c
 refused 1 "it comes from the macro TIMES" fast.lut macro.c
+
+# One array that the code sends to two registers, or that --array assigns to them.
+cat >shared.c <<'EOF'
+// UC8151
+const char rest[] = {0x00, 20, 20, 0, 0, 1}, down[] = {0x60, 20, 20, 0, 0, 1};
+const char up[] = {0x90, 20, 20, 0, 0, 1};
+void load(void) {
+    command(0x20, rest); command(0x21, down); command(0x22, down);
+    command(0x23, up); command(0x24, up);
+}
+EOF
+into rows.lut shared.c 's/20, 20/9, 9/g'
+refused 1 "sends these bytes of up twice" uneven.lut shared.c
+assigned=(--array "20=rest" --array "21=down" --array "22=down" --array "23=up" --array "24=up")
+into rows.lut shared.c 's/20, 20/9, 9/g' "${assigned[@]}"
+refused 1 "share these bytes" uneven.lut shared.c "${assigned[@]}"
+refused 1 "needs register 0x24" rows.lut shared.c "${assigned[@]:0:8}" --chip uc8151
+
+# A file of our own says in a comment what its bytes do not.
+expect 0 lut export rows.lut -o own.c
+expect 0 lut export long.lut --into own.c -o copy --force
+has err "still describes the old waveform"
 
 refused 2 "pass --to ssd1680" rows.lut vendor.c
 expect 0 lut export rows.lut --to ssd1680 --into vendor.c -o converted.c

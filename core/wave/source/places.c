@@ -123,6 +123,9 @@ static const epd_table *table_of(epd_tables *tables, const epd_definition *defin
 
     if (!table || !kept)
         return NULL;
+    /* A field's value can be replaced as an item of a list can. */
+    if (definition->field && array.count == 1 && !array.origins->separator)
+        array.origins->separator = definition->value.start[-1].text;
     *kept = array;
     table->bytes = kept->bytes;
     table->origins = kept->origins;

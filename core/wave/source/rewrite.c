@@ -209,6 +209,14 @@ static epd_status check_repeats(const rewriter *state, const edit *each)
         for (size_t i = 0; i < other->table->count; i++) {
             if (!is_changed_by(each, other->table->origins[i]) || other->bytes[i] == value)
                 continue;
+            const epd_definition *array = holder_of(state, each->start);
+
+            if (other->table == table && table->from_calls && array)
+                return EPD_FAIL(state->err, EPD_ERR_FAILED,
+                                "line %u: %s sends these bytes of %.*s twice, but the waveform "
+                                "needs them to differ: give each register an array of its own",
+                                line_of(state, each->start), table->name,
+                                EPD_TOKEN_TEXT(array->name));
             if (other->table == table)
                 return EPD_FAIL(state->err, EPD_ERR_FAILED,
                                 "line %u: one number is repeated as bytes %zu and %zu of %s, which "
