@@ -74,6 +74,20 @@ static unsigned line_of(const rewriter *state, const char *at)
     return line;
 }
 
+static const char *line_start(const rewriter *state, const char *at)
+{
+    while (at > state->file->text && at[-1] != '\n')
+        at--;
+    return at;
+}
+
+static bool is_in_directive(const rewriter *state, const epd_token *token)
+{
+    const char *start = line_start(state, token->text);
+
+    return start[strspn(start, " \t")] == '#';
+}
+
 /* NULL unless a token of the file starts there. */
 static const epd_token *token_at(const rewriter *state, const char *text)
 {
@@ -131,7 +145,7 @@ static bool find_padding(const rewriter *state, edit *found)
     const char *brace = table->origins[found->index].text;
     const epd_token *close = token_at(state, brace);
 
-    if (!close || !is_in_chosen_table(state, brace) ||
+    if (!close || !is_in_chosen_table(state, brace) || is_in_directive(state, close - 1) ||
         epd_token_is(close - 1 - epd_token_is(close - 1, ","), "}"))
         return false;
     while (found->index && table->origins[found->index - 1].text == brace)
@@ -313,13 +327,6 @@ static void spell_new_number(const rewriter *state, const edit *each, size_t ind
             holds(table->definition, table->origins[i].text))
             model = table->origins[i];
     spell(state, model, each->change->bytes[index], out);
-}
-
-static const char *line_start(const rewriter *state, const char *at)
-{
-    while (at > state->file->text && at[-1] != '\n')
-        at--;
-    return at;
 }
 
 /* In lines of their own if the brace has its own line, and else after the last item. */
