@@ -14,7 +14,7 @@
 /* Points from the bytes, at which an array needs more than its length to be taken. */
 #define DOUBTFUL (-3)
 
-#define MOST_LISTED 4
+#define MOST_LISTED 3
 
 static uint32_t bit_of(const epd_reading *reading)
 {
@@ -76,28 +76,42 @@ static bool is_nonsense(const epd_readings *readings, const epd_reading *reading
            (rival->bytes.points - reading->bytes.points >= FAR_BEHIND && rival->bytes.points >= -1);
 }
 
+/* One that is clearly behind is no advice, though --chip can still pick it. */
+static void describe(const epd_readings *readings, const epd_reading *reading, bool behind,
+                     char *text, size_t capacity)
+{
+    const char *name = reading->format->name, *why = objection(reading);
+
+    if (!codec_of(reading))
+        epd_format(text, capacity, "the %s is not supported", name);
+    else if (is_nonsense(readings, reading))
+        epd_format(text, capacity, "the %s is ruled out", name);
+    else if (behind)
+        epd_format(text, capacity, "the %s is unlikely, but --chip %s picks it", name, name);
+    else
+        epd_format(text, capacity, "pass --chip %s", name);
+    epd_format(text + strlen(text), capacity - strlen(text), "%s%s%s%s%s",
+               reading->framing ? ", dropping " : "", reading->framing ? reading->framing : "",
+               *why ? " (" : "", why, *why ? ")" : "");
+}
+
 /* Ends the message with the best readings, and the option that picks each. */
 static const epd_reading *fail_listing(const epd_readings *readings, uint32_t formats,
                                        const char *why)
 {
     const epd_reading *first = best_of(readings, formats, 0), *at = first;
     const epd_reading *ours = best_of(readings, formats & formats_with_codecs(), 0);
-    char list[800] = "";
+    char list[800] = "", text[320];
     uint32_t listed = 0;
 
-    for (int n = 0; at && n < MOST_LISTED; at = best_of(readings, formats, listed)) {
-        listed |= 1U << (at - readings->list);
-        if (n > 1 && at != ours && total(first) - total(at) >= EPD_CLEAR_LEAD)
-            continue;
-        bool open = codec_of(at) && !is_nonsense(readings, at);
+    for (int n = 0; at; at = best_of(readings, formats, listed)) {
+        bool behind = total(first) - total(at) >= EPD_CLEAR_LEAD;
 
-        epd_format(list + strlen(list), sizeof(list) - strlen(list), "%s%s%s%s%s%s%s%s%s",
-                   n++ ? "; " : "", open ? "pass --chip " : "the ", at->format->name,
-                   open           ? ""
-                   : codec_of(at) ? " is ruled out"
-                                  : " is not supported",
-                   at->framing ? ", dropping " : "", at->framing ? at->framing : "",
-                   *objection(at) ? " (" : "", objection(at), *objection(at) ? ")" : "");
+        listed |= 1U << (at - readings->list);
+        if (at != ours && (n >= MOST_LISTED || (behind && (n > 1 || first != ours))))
+            continue;
+        describe(readings, at, behind, text, sizeof(text));
+        epd_format(list + strlen(list), sizeof(list) - strlen(list), "%s%s", n++ ? "; " : "", text);
     }
     epd_error_set(readings->import->err, EPD_ERR_INPUT, "%s. Its readings: %s", why, list);
     return NULL;
@@ -223,6 +237,9 @@ static const epd_reading *deduce(const epd_readings *readings)
         return fail_listing(readings, UINT32_MAX, "it does not look like a waveform that is known");
     epd_import_notice(import, "assuming the %s, from %s; --chip overrides that", best->format->name,
                       reason ? reason : "the table's shape");
+    if (second && !codec_of(second) && second->format->like &&
+        total(best) - total(second) == EPD_CLEAR_LEAD)
+        epd_import_notice(import, "nothing tells it from a table for the %s", second->format->name);
     tell_doubt(import, best);
     return best;
 }

@@ -30,7 +30,7 @@
 typedef struct {
     unsigned long frames;
     long net; /* the largest of any row: frames at one rail less frames at the other */
-    bool drives, undefined_level, starts_without_time;
+    bool drives, undefined_level, undefined_vcom, starts_without_time;
 } summary;
 
 void epd_weight_object(epd_weight *weight, int cost, const char *format, ...)
@@ -57,10 +57,12 @@ static void weigh_summary(const summary *seen, epd_weight *weight)
     if (seen->frames > LONG_FRAMES)
         epd_weight_object(weight, seen->frames > ABSURD_FRAMES ? 8 : 4, "it would last %lu frames",
                           seen->frames);
-    if (seen->undefined_level)
-        epd_weight_object(weight, 3, "it would select a level that the controller lacks");
+    /* Pimoroni's table for yellow does so for VCOM. */
+    if (seen->undefined_level || seen->undefined_vcom)
+        epd_weight_object(weight, seen->undefined_level ? 3 : 1,
+                          "it would select a level that the controller lacks");
     if (seen->net > UNBALANCED_FRAMES)
-        epd_weight_object(weight, 2, "it would be %ld frames out of balance", seen->net);
+        epd_weight_object(weight, 1, "it would be %ld frames out of balance", seen->net);
 }
 
 static summary summarise(const epd_wave *wave)
@@ -79,7 +81,8 @@ static summary summarise(const epd_wave *wave)
         seen.frames = EPD_MAX(seen.frames, totals.frames);
         seen.net = EPD_MAX(seen.net, labs((long)at[EPD_LEVEL_HIGH] - (long)at[EPD_LEVEL_LOW]));
         seen.drives |= at[EPD_LEVEL_REST] < totals.frames;
-        seen.undefined_level |= at[EPD_LEVEL_THIRD] && symbols[EPD_LEVEL_THIRD] == '?';
+        if (at[EPD_LEVEL_THIRD] && symbols[EPD_LEVEL_THIRD] == '?')
+            *(slot == EPD_SLOT_VCOM ? &seen.undefined_vcom : &seen.undefined_level) = true;
         /* Where groups are few, none is spared for levels that never play. */
         seen.starts_without_time |= wave->codec->phases < EPD_MAX_PHASES &&
                                     epd_levels_pack(first) && !epd_group_frames(first);

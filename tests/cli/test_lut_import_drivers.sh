@@ -88,7 +88,7 @@ has err "the code sends lut_bb (line 10) to 0x23"
 has err "30=3A (line 6)"
 sends '23: 80' '24: 90'
 code '' 20:vcom 21:ww 22:ww 23:wb 24:wb >twice.c
-gives uc8151 56 twice.c --array load
+gives uc8151 56 twice.c
 sends '22: 60' '24: 90'
 
 # Other commands, and the panel's size, show a controller that has tables of the same length.

@@ -29,7 +29,9 @@ static void report(const epd_import *import, const epd_table *table)
                               ? "the code also sends %s (line %u) to another register than 0x%02X"
                               : "the code sends %s (line %u) to 0x%02X, whatever its name says",
                           table->name, table->sent_line, table->opcode);
-    if (table->order && !table->assigned)
+    if (table->from_calls)
+        epd_import_notice(import, "reading what the calls in %s send", table->name);
+    else if (table->order && !table->assigned)
         epd_import_notice(import, "reading %s as a command list: %s", table->name, table->order);
 }
 

@@ -185,7 +185,7 @@ static void note_array(call_reader *reader, const epd_token *name)
         const epd_definition *definition = table->definition;
         const epd_scope *owner = epd_scope_outermost(definition->scope);
 
-        source->steps += row || table->listed;
+        source->steps++;
         if (!epd_token_is(name, table->name) || table->form != EPD_FORM_ARRAY ||
             (owner && owner != epd_scope_outermost(write->call->scope)) ||
             epd_branches_exclude(source, name->branch, definition->name->branch) ||

@@ -47,10 +47,11 @@ static epd_call_write *end_of_run(epd_call_write *first)
     return at;
 }
 
-/* Arrays make a waveform of their own only if their names do not make the same one. */
+/* Arrays make a waveform of their own only if their names do not make the same one. A set that
+ * the code does send as it is named stays listed. */
 static bool is_new(const epd_call_write *first, const epd_call_write *end)
 {
-    const epd_table *set = first->array ? first->array->set : NULL;
+    epd_table *set = first->array ? first->array->set : NULL;
     size_t rows = 0;
     bool same = set, known = true;
 
@@ -63,6 +64,8 @@ static bool is_new(const epd_call_write *first, const epd_call_write *end)
         known &= at->array && !at->array->problem;
         same &= at->array && at->array->set == set && at->array->opcode == at->opcode;
     }
+    if (same)
+        set->listed = set->vouched = true;
     return known && !same && rows >= 4;
 }
 
@@ -126,6 +129,8 @@ static void add_run(epd_tables *tables, epd_call_write *first, const epd_call_wr
         if (array) {
             epd_commands_add(&commands, at->opcode, array->bytes, array->origins, array->count);
             array->listed = false;
+            if (array->set)
+                array->set->listed = array->set->vouched;
             continue;
         }
         epd_commands_add(&commands, at->opcode, at->bytes, at->origins, at->count);
@@ -135,7 +140,7 @@ static void add_run(epd_tables *tables, epd_call_write *first, const epd_call_wr
 
     if (!table)
         return;
-    epd_table_keep_commands(tables, table, &commands, "the calls in its code");
+    epd_table_keep_commands(tables, table, &commands, NULL);
     table->form = EPD_FORM_COMMANDS;
     table->from_calls = true;
     if (unknown)

@@ -187,7 +187,11 @@ static epd_status assign(epd_tables *tables, const epd_table **table, int opcode
     epd_error *err = tables->source.import->err;
     epd_table_form form = (*table)->form;
 
-    if (form == EPD_FORM_SET || (*table)->from_calls || (*table)->count > EPD_REGISTER_MAX_BYTES)
+    /* Commands that were gathered from calls or structs are no array of the source. */
+    bool gathered = (*table)->count && (*table)->write_count && form != EPD_FORM_ROW &&
+                    !(*table)->origins[0].text;
+
+    if (form == EPD_FORM_SET || gathered || (*table)->count > EPD_REGISTER_MAX_BYTES)
         return EPD_FAIL(err, EPD_ERR_INPUT,
                         "%s cannot go to register 0x%02X: name one array of up to %d bytes",
                         (*table)->name, opcode, EPD_REGISTER_MAX_BYTES);

@@ -58,7 +58,7 @@ static epd_status read_record(epd_program *source, const epd_definition *user,
             out->opcode = i ? out->opcode : (uint8_t)number;
             out->length = i && out->length < 0 ? number : out->length;
         } else if (i && !epd_token_among(value.start, "sizeof len NULL nullptr None nil")) {
-            if (out->has_data)
+            if (out->has_data || epd_token_is_text(value.start))
                 return EPD_ERR_FAILED;
             out->has_data = true;
             EPD_TRY(epd_program_bytes(source, user, value, &out->data, err));

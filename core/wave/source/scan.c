@@ -264,7 +264,8 @@ void epd_program_scan_braces(epd_program *source, const epd_token *code)
         if (!titled)
             title = at;
         epd_program_note_call(source, at, scope);
-        titled |= epd_token_among(at + 1, "( : [ =") || epd_token_among(at, "if for while match") ||
+        titled |= epd_token_among(at + 1, "( : [ =") ||
+                  (at->starts_line && epd_token_among(at, "if for while match")) ||
                   epd_token_is(at - 1, "fn");
         found.hidden = source->language == EPD_LANGUAGE_DEVICETREE;
         if (source->language == EPD_LANGUAGE_C && at - code >= 2 && epd_token_is_designator(at))

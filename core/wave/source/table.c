@@ -68,12 +68,6 @@ static bool is_called_lut(const char *name)
     return false;
 }
 
-static bool is_text(const epd_token *token)
-{
-    return token->kind == EPD_TOKEN_STRING && tolower((unsigned char)*token->text) != 'b' &&
-           !memchr(token->text, '\\', token->length);
-}
-
 /* Whether it is worth reporting as a table that cannot be read. */
 static bool looks_like_table(const epd_program *source, const epd_definition *definition,
                              bool called_lut)
@@ -206,8 +200,8 @@ static void add_definition(epd_tables *tables, const epd_definition *definition)
     epd_error problem;
     epd_table *table = NULL;
 
-    if (definition->included || !start || start == definition->value.end || is_text(start) ||
-        (definition->macro && !is_list_macro(definition)))
+    if (definition->included || !start || start == definition->value.end ||
+        epd_token_is_text(start) || (definition->macro && !is_list_macro(definition)))
         return;
     epd_token_name(definition->name, name, sizeof(name));
     if (tables->source.language == EPD_LANGUAGE_DEVICETREE &&

@@ -146,6 +146,12 @@ bool epd_token_among(const epd_token *token, const char *words)
     return false;
 }
 
+bool epd_token_is_text(const epd_token *token)
+{
+    return token->kind == EPD_TOKEN_STRING && tolower((unsigned char)*token->text) != 'b' &&
+           !memchr(token->text, '\\', token->length);
+}
+
 bool epd_name_has(const char *name, const char *parts)
 {
     while (*parts) {

@@ -69,6 +69,9 @@ void epd_token_name(const epd_token *token, char *name, size_t capacity);
 /* Whether the token is one of the words, which have one space between them. */
 bool epd_token_among(const epd_token *token, const char *words);
 
+/* A string of words, as opposed to one of bytes. */
+bool epd_token_is_text(const epd_token *token);
+
 /* Whether the name has one of the parts, which are in lower case with one space between them. */
 bool epd_name_has(const char *name, const char *parts);
 
