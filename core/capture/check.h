@@ -3,11 +3,13 @@
 #define EPD_CAPTURE_CHECK_H
 
 #include "capture/decode_ram.h"
+#include "epdlab/console.h"
 #include "epdlab/finding.h"
 
 typedef struct {
     epd_chip_id chip;
     const epd_profile *profile; /* or NULL; must outlive the checker */
+    const epd_console *console; /* hears of assumptions; may be NULL */
     bool whole_run; /* the events end where the host stopped, not where an analyser did */
     /* May be NULL. Hears of each command once it has acted; a hardware reset has a NULL step. */
     epd_status (*observe)(void *user, const epd_shadow *shadow, const epd_ram *ram,

@@ -245,6 +245,21 @@ static void report_lost(epd_checker *checker, const epd_step *step, const plane_
                      solomon ? ", or sleep in mode 0x01, which keeps RAM" : "");
 }
 
+/* Once, and only if the refresh would go wrong without it. */
+static void tell_ping_pong(epd_checker *checker, const epd_step *step, refresh_view view)
+{
+    epd_ram_watch *watch = &checker->planes;
+
+    view.old_plane.plane = &checker->ram.planes[1];
+    if (!watch->assumed_ping_pong || watch->told_ping_pong || !find_faults(checker, &view).missed)
+        return;
+    watch->told_ping_pong = true;
+    epd_console_notice(checker->options.console,
+                       "assuming that ping-pong is on: without it, the old plane is out of date at "
+                       "command %zu; `ping_pong` in a profile says which",
+                       step->number);
+}
+
 static void check_planes(epd_checker *checker, const epd_step *step, const refresh_view *view)
 {
     const epd_shadow *shadow = &checker->shadow;
@@ -274,12 +289,15 @@ static void check_planes(epd_checker *checker, const epd_step *step, const refre
                          opcode, faults.missed ? faults.missed : faults.repeated,
                          faults.missed ? "that should change are not driven"
                                        : "are driven to the colour that they already have");
+    else if (compares)
+        tell_ping_pong(checker, step, *view);
 }
 
 /* Whether the refresh may make its new plane the old one. Solomon's ping-pong counts as on
  * where the module's OTP, or a command before the capture, may have turned it on. */
-static bool ages_picture(const epd_shadow *shadow, const refresh_view *view)
+static bool ages_picture(epd_checker *checker, const refresh_view *view)
 {
+    const epd_shadow *shadow = &checker->shadow;
     const epd_chip_traits *traits = epd_chip_traits_of(shadow->chip);
 
     if (!shadow->solomon)
@@ -290,18 +308,18 @@ static bool ages_picture(const epd_shadow *shadow, const refresh_view *view)
         return false;
     if (shadow->written[DISPLAY_OPTIONS])
         return epd_shadow_byte(shadow, DISPLAY_OPTIONS, traits->ping_pong_at, 0) & PING_PONG;
-    if (!shadow->from_reset)
-        return true;
-    if (shadow->profile && shadow->profile->ping_pong != EPD_PING_PONG_UNKNOWN)
+    if (shadow->from_reset && shadow->profile &&
+        shadow->profile->ping_pong != EPD_PING_PONG_UNKNOWN)
         return shadow->profile->ping_pong == EPD_PING_PONG_ON;
-    return traits->otp_ping_pong;
+    checker->planes.assumed_ping_pong = !shadow->from_reset || traits->otp_ping_pong;
+    return checker->planes.assumed_ping_pong;
 }
 
 static void show(epd_checker *checker, const refresh_view *view)
 {
     epd_plane *shown = &checker->planes.shown, *old = &checker->ram.old;
     const epd_plane *source = view->new_plane.plane;
-    bool ages = ages_picture(&checker->shadow, view);
+    bool ages = ages_picture(checker, view);
 
     for (unsigned y = view->area.top; y <= view->area.bottom; y++) {
         for (unsigned x = view->area.left; x <= view->area.right; x++) {

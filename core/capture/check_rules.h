@@ -75,6 +75,7 @@ typedef struct {
     bool old_plane_filled; /* ever */
     bool old_plane_fresh;  /* written since the last refresh */
     size_t lost_by;        /* the number of the last sleep that lost RAM */
+    bool assumed_ping_pong, told_ping_pong;
     /* The worst that is reported of a window's rows and of its columns: one more than a severity.
      */
     uint8_t window_reported[2];

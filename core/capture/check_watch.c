@@ -17,8 +17,10 @@ struct epd_watch {
 
 static epd_status start_checker(epd_watch *watch, epd_chip_id chip, epd_error *err)
 {
-    const epd_checker_options options = {
-        .chip = chip, .profile = watch->profile.width ? &watch->profile : NULL, .whole_run = true};
+    const epd_checker_options options = {.chip = chip,
+                                         .profile = watch->profile.width ? &watch->profile : NULL,
+                                         .console = watch->console,
+                                         .whole_run = true};
 
     watch->checker = epd_checker_new(&options, watch->findings, err);
     return watch->checker ? EPD_OK : err->status;

@@ -187,6 +187,7 @@ static epd_status check_log(decode_job *job, epd_error *err)
     const epd_checker_options options = {
         .chip = job->chip,
         .profile = job->profile,
+        .console = job->console,
         .whole_run = job->info.bench[0] != '\0',
         .observe = job->extractor ? epd_extractor_observe : NULL,
         .user = job->extractor,

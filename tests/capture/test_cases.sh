@@ -17,6 +17,13 @@ expect 0 decode "$cases/stale_old_plane.csv" --chip ssd1680 --json
 json '[.findings[] | [.rule, .severity]] == [["old-plane-stale", "warning"]]'
 json '.findings[0] | (.place | startswith("command 24 ")) and (.message | contains(" 8 pixels"))'
 
+# With mode 2 in place of the full refreshes, a module's ping-pong would keep the old plane right.
+lacks err "ping-pong"
+sed 's/0x0*1F7/0x1FF/' "$cases/stale_old_plane.csv" >mode_2.csv
+expect 0 decode mode_2.csv --chip ssd1680
+has out "No findings."
+has err "assuming that ping-pong is on"
+
 expect 0 decode "$cases/spare_table.csv" --chip uc8175
 has out "[lut-not-selected]"
 
