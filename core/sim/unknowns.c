@@ -74,6 +74,8 @@ static const epd_sim_unknown unknowns[SIM_UNKNOWNS] = {
                         "the second bank counts once the first's check code is cleared, whenever "
                         "it has its own, or never",
                         true},
+    [SIM_SLEEP_RAM] = {"sleep_ram", ANSWERS("lost", "kept"), ULTRACHIP,
+                       "whether the RAM outlives deep sleep", true},
     [SIM_RESET_PIN] = {"reset_pin", ANSWERS("keeps", "clears"), SOLOMON,
                        "whether a hardware reset without 0x12 keeps the registers", true},
     [SIM_VPP_ORDER] = {"vpp_order", ANSWERS("any", "before-reset"), SOLOMON,

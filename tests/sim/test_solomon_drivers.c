@@ -70,16 +70,24 @@ static void the_reset_pin_keeps_the_first_source(void **state)
 
 static void a_soft_reset_or_a_sleep_clears_the_registers(void **state)
 {
-    for (int sleeps = 0; sleeps < 2; sleeps++) {
+    enum {
+        SOFT_RESET,
+        SLEEP,
+        OTHER_ANSWER,
+        WAYS
+    };
+
+    for (int way = 0; way < WAYS; way++) {
         rig r;
         rig_open(&r, "ssd1680", 0);
+        r.around.answers.places[SIM_RESET_PIN] = way == OTHER_ANSWER;
         SEND(&r, 0x21, 0x08);
-        if (sleeps) {
+        if (way == SLEEP)
             SEND(&r, 0x10, 0x01);
-            pulse_reset(&r);
-        } else {
+        if (way == SOFT_RESET)
             rig_do(&r, 0x12);
-        }
+        else
+            pulse_reset(&r);
         rig_fill_all(&r, 0x24, 0xF0);
         refresh(&r, 0xD7);
         assert_inks(&r, 0, "wwwwkkkk");

@@ -141,6 +141,31 @@ static void a_sleeping_controller_misses_nothing_in_a_second_sleep(void **state)
     uc_close(&r);
 }
 
+/* GxEPD sleeps after a full refresh, and then writes only the new plane. */
+static void the_old_plane_may_outlive_deep_sleep(void **state)
+{
+    for (uint8_t kept = 0; kept < 2; kept++) {
+        uc_rig r;
+        unsigned dark = 0;
+
+        uc_open(&r, "uc8151", 0);
+        r.around.answers.places[SIM_SLEEP_RAM] = kept;
+        uc_start(&r, 0x1F);
+        uc_planes(&r, 0xFF, 0xFF);
+        uc_timed(&r, 0x02);
+        UC_SEND(&r, 0x07, 0xA5);
+        uc_reset(&r);
+        uc_start(&r, 0x3F);
+        UC_SEND(&r, 0x23, 0x40, 50, 0, 0, 0, 1);
+        uc_fill(&r, 0x13, 0x00, UC_PLANE);
+        uc_timed(&r, 0x12);
+        for (unsigned x = 0; x < UC_WIDTH; x++)
+            dark += uc_reflectance(&r, x, 0) < 10;
+        assert_int_equal(dark == UC_WIDTH, kept);
+        uc_close(&r);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -151,6 +176,7 @@ int main(void)
         cmocka_unit_test(missing_parameters_matter_if_they_place_the_picture),
         cmocka_unit_test(a_plane_is_judged_by_the_resolution_at_the_refresh),
         cmocka_unit_test(a_sleeping_controller_misses_nothing_in_a_second_sleep),
+        cmocka_unit_test(the_old_plane_may_outlive_deep_sleep),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -115,7 +115,8 @@ static void fall_asleep(sim_uc *chip)
 {
     chip->powered = false;
     chip->asleep = true;
-    sim_uc_ram_lose(chip);
+    if (sim_uc_plays(chip, SIM_SLEEP_RAM, "lost"))
+        sim_uc_ram_lose(chip);
     sim_uc_go_busy(chip, UC_DSLP, SHORT_STEP, NULL);
 }
 
