@@ -115,7 +115,7 @@ uint8_t delays[] = {0x12, 0xFF, 0, 10, 0x3A, 1, 6, 0x32, 29, $table};
 uint8_t u8g2[] = {U8X8_START_TRANSFER(), U8X8_CA(0x3A, 6), U8X8_DLY(21), U8X8_C(0x32),
     $(sed -E 's/[0-9x]+/U8X8_A(&)/g' <<<"$table"), U8X8_END_TRANSFER(), U8X8_END()};
 END
-echo "INIT = ((0x3A, b'\\x06'), (0x12, None), (0x32, bytes([$table])))" >tuples.py
+echo "INIT = ((0x3A, [6]), (0x12, None), (0x32, bytes([$table])))" >tuples.py
 echo "MODES = {'fast': {'lut': [$table], 'dummy_line': 6}}" >keys.py
 echo "func (d *Dev) load() { d.sendCommand(0x3A); d.sendData([]byte{1<<2 + 2})
 d.sendCommand(0x32); d.sendData([]byte{$table}) }" >calls.go
@@ -126,6 +126,12 @@ for source in 'lists.c --array '{structs,literals,named,counted,delays,u8g2} tup
     gives ssd1673 24 "${arguments[@]}"
     sends '32: 99 66 00' '3A: 06'
 done
+echo "void load() { cmd(0x2C, 0x9B); if (cold) cmd(0x3B, 4); cmd(0x3A, 6); cmd(0x32, {$table});
+refresh(); cmd(0x2C, 0); }" >unsure.c
+gives ssd1673 24 unsure.c
+has err "2C=9B (line 1), 3B=04 (line 1), 2C=00 (line 2)"
+sends '3A: 06'
+! grep -qE '^(2C|3B):' out || fail "a setting that the code may not use was taken"
 echo "#define FAST_LUT ((uint8_t[]){$table})" >macro.h
 gives ssd1673 24 macro.h
 printf '/* A fragment,\n   with = and { in its comment. */\n%s\n' "${table//11/0x0B}" >fragment.inc

@@ -257,6 +257,15 @@ static bool find_opcode(call_reader *reader, const epd_call *call, epd_span *arg
     return false;
 }
 
+static bool is_conditional(const epd_token *name)
+{
+    for (const epd_token *at = name - 1;
+         at->kind && name - at < 64 && !epd_token_among(at, "; { }"); at--)
+        if (epd_token_among(at, CONTROL_WORDS " ?"))
+            return true;
+    return false;
+}
+
 static void start_write(call_reader *reader, const epd_call *call, epd_span argument,
                         uint8_t opcode)
 {
@@ -270,6 +279,8 @@ static void start_write(call_reader *reader, const epd_call *call, epd_span argu
                               opcode, .counted = true};
     *(reader->last ? &reader->last->next : &reader->tables->sent) = write;
     reader->last = reader->write = write;
+    write->conditional =
+        reader->tables->source.language == EPD_LANGUAGE_C && is_conditional(call->name);
     reader->data.count = 0;
     reader->only_zeros_in_doubt = false;
     read_data(reader, call, argument);

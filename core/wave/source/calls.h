@@ -17,6 +17,7 @@ struct epd_call_write {
     bool counted;        /* `count` is right, even if a byte is not known */
     epd_table *array;    /* the one array that is sent, or NULL */
     bool names_array;
+    bool conditional; /* after an `if` or the like that has no braces */
     struct epd_call_write *next;
 };
 

@@ -101,12 +101,28 @@ static epd_table *add_table(epd_tables *tables, const epd_call_write *first, con
     return epd_tables_add(tables, definition, name);
 }
 
+/* If the function gives a register two values, only running it tells which the table gets. */
+static bool is_certain(epd_tables *tables, const epd_call_write *write)
+{
+    for (const epd_call_write *at = tables->sent;
+         at && tables->source.steps++ < EPD_PROGRAM_MAX_STEPS; at = at->next)
+        if (at->function == write->function && at->opcode == write->opcode &&
+            !epd_branches_exclude(&tables->source, at->call->name->branch,
+                                  write->call->name->branch) &&
+            (at->doubt_line || at->count != write->count ||
+             memcmp(at->bytes, write->bytes, at->count) != 0) &&
+            (at->call->scope == write->call->scope || write->call->scope == write->function))
+            return false;
+    return !write->conditional;
+}
+
 static void add_settings(epd_tables *tables, const epd_call_write *first, epd_commands *commands)
 {
     for (epd_call_write *at = tables->sent; at; at = at->next) {
         if (!share_block(at, first) || is_table(at) || at->doubt_line || !at->count ||
             at->opcode == EPD_SOLOMON_TABLE ||
-            (at->opcode >= EPD_FIRST_ROW && at->opcode <= EPD_BORDER_ROW))
+            (at->opcode >= EPD_FIRST_ROW && at->opcode <= EPD_BORDER_ROW) ||
+            !is_certain(tables, at))
             continue;
         epd_commands_add(commands, at->opcode, at->bytes, at->origins, at->count);
     }

@@ -43,6 +43,7 @@ static epd_status read_record(epd_program *source, const epd_definition *user,
     epd_span field = {0};
     int64_t number = 0;
 
+    out->opcode = 0;
     out->length = -1;
     out->has_data = false;
     out->data.count = 0;
