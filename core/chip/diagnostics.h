@@ -22,6 +22,7 @@ struct epd_diagnostics {
     epd_status (*echo_temperature)(epd_chip *chip, double *celsius, epd_error *err);
 
     epd_check_step *status, *panel_break, *hv_ready, *low_supply, *ram;
+    bool sensor_may_need_power; /* and then reads 0 C without it */
     bool low_supply_needs_power;
 };
 

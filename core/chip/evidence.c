@@ -30,6 +30,8 @@ enum {
 #define READ_BACK_FAILS "the read-back fails the burn"
 #define BURN_ORDER "the order of the commands, taken from the SSD1675"
 #define NO_CELL_TAKES "cells stay blank or others are burned, and " READ_BACK_FAILS
+#define NO_LUT_READ "without 0x33, nothing is read or burned"
+#define UNCHECKED_IMAGE "a byte that is spoilt on the wire is burned, and " READ_BACK_FAILS
 #define STATUS_BITS "what the status bits of 0x37 do"
 
 /* The first row that matches counts, and a controller that none matches lacks the function. */
@@ -40,7 +42,7 @@ static const epd_grounds table[] = {
      "nothing: they are sent as the datasheet gives them"},
     {EPD_OP_RESET, ALL, DATASHEET},
     {EPD_OP_REFRESH_OTP, SSD1673, DATASHEET,
-     "whether a given panel's OTP holds a waveform, and whether 0x22 = 0x91 loads it",
+     "whether a given panel's OTP holds a waveform",
      "the refresh is short or absent, and the picture stays; `--lut full` works"},
     {EPD_OP_REFRESH_OTP, ALL, DATASHEET},
     {EPD_OP_REFRESH_REGISTERS, UC8151D, DRIVERS, "the tables' lengths, which its datasheet omits",
@@ -60,7 +62,7 @@ static const epd_grounds table[] = {
      "pixels outside the window are redrawn as they are"},
 
     {EPD_OP_INTERNAL_SENSOR, ULTRACHIP, DATASHEET, "whether power-on must come first",
-     "the reading is stale; refreshes measure for themselves"},
+     "nothing: a reading of 0 C is taken again with the power on"},
     {EPD_OP_INTERNAL_SENSOR, SSD1675, DATASHEET, "which revisions have one; the IL3897 has none",
      "25 C is used, or a doubtful reading, with a warning; pass `--temperature`"},
     {EPD_OP_INTERNAL_SENSOR, LATER_SOLOMON, DATASHEET},
@@ -113,6 +115,9 @@ static const epd_grounds table[] = {
      "the CRC's bit order and final XOR, and whether it runs in program mode",
      "the staged image seems wrong, and is not burned; with the waiver, two stagings must agree",
      WAIVABLE},
+    {EPD_OP_RAM, UC8151 | UC8151D, NONE, "any way to check a staged image", UNCHECKED_IMAGE},
+    {EPD_OP_RAM, SSD1673, NONE, "any way to check a staged image",
+     "a byte that is spoilt on the wire is burned, and may go unseen; the burn is `partly-verified`"},
     {EPD_OP_RAM, LATER_SOLOMON, DATASHEET},
 
     {EPD_OP_READ_OTP, UC8175, DATASHEET, "whether 0xA0 must come first; it is sent, with VPP off",
@@ -127,14 +132,16 @@ static const epd_grounds table[] = {
     {EPD_OP_READ_WAVEFORM, UC8175, DATASHEET},
     {EPD_OP_READ_WAVEFORM, SSD1673, NONE, "whether it has 0x33, as the later ones do",
      "nothing: its burns are at best `partly-verified`"},
-    {EPD_OP_READ_WAVEFORM, SSD1675 | SSD1675B, DRIVERS, "what loads where no range matches",
-     "a gap between ranges reads as a waveform, so a blank OTP is refused or a burn fails"},
-    {EPD_OP_READ_WAVEFORM, SSD1680, DRIVERS, "whether 0x33 gives the voltages after the table",
-     "waveforms are read without them, with a warning, and a burn is `partly-verified`"},
+    {EPD_OP_READ_WAVEFORM, SSD1675 | SSD1675B, DRIVERS,
+     "what loads where no range matches; whether every revision has 0x33",
+     "gaps between ranges read as the first waveform, and a burn is `partly-verified`; " NO_LUT_READ},
+    {EPD_OP_READ_WAVEFORM, SSD1680, DRIVERS,
+     "whether 0x33 gives the voltages after the table; whether every revision has it",
+     "waveforms are read without them, with a warning, and a burn is `partly-verified`; " NO_LUT_READ},
 
     {EPD_OP_BURN_WAVEFORMS, UC8151, ASSUMED,
      "the OTP's layout and blank value, taken as the UC8176's; the burn time",
-     "the bytes verify, but the panel plays nonsense from OTP: try one panel first; " BURN_TIME},
+     "the bytes verify, but the panel plays nonsense from OTP: try one panel first; a new panel looks programmed, and is refused; " BURN_TIME},
     {EPD_OP_BURN_WAVEFORMS, UC8151D, DATASHEET, "the layout of its waveform records; the burn time",
      "nothing: only whole images are burned; " BURN_TIME},
     {EPD_OP_BURN_WAVEFORMS, UC8175 | SSD1673 | SSD1675, DATASHEET, "the burn time", BURN_TIME},
@@ -170,8 +177,8 @@ static const epd_grounds table[] = {
      "whether VPP may come after the reset; the datasheets apply it before",
      "no cell takes, and the verification fails the burn; burn again without `--vpp-late`"},
     {EPD_OP_BLANK_CHECK, SSD1673, DATASHEET,
-     "what a load from a blank OTP does to the LUT register",
-     "a blank panel cannot be told from a programmed one, and neither is burned", WAIVABLE},
+     "what a load from a blank OTP does to the LUT register, and whether blank cells read 00",
+     "a blank panel cannot be told from a programmed one, and neither is burned; if its refresh never ends, no waiver helps", WAIVABLE},
     {EPD_OP_CONTROLLER, ALL, DATASHEET,
      "what a read returns that the controller lacks, or that goes past its last byte",
      "the probe finds the family but not the controller, and nothing is burned", WAIVABLE},

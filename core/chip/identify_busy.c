@@ -85,8 +85,9 @@ epd_status epd_identify_busy(epd_bus *bus, epd_probe *probe, epd_error *err)
         return EPD_OK;
     }
     EPD_TRY(epd_identify_provoke(bus, probe->family, high, &moved, &job, err));
-    /* The UC8151's datasheet does not say that measuring lowers BUSY. */
-    if (high && !moved && epd_probe_chip(probe) == EPD_CHIP_UC8151) {
+    /* No real UC8151 is known to lower BUSY while it measures. */
+    if (high && !moved &&
+        (epd_probe_chip(probe) == EPD_CHIP_UC8151 || epd_probe_chip(probe) == EPD_CHIP_UC8151D)) {
         job = "measurements and power-on (0x40, 0x51, 0x04)";
         EPD_TRY(epd_identify_with_power(bus, &moved, err));
     }

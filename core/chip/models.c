@@ -13,7 +13,7 @@ static const epd_chip_model models[EPD_CHIP_END] = {
     [EPD_CHIP_UC8175] = {&epd_ultrachip_driver, 80, 160, 10e6, 2e6, .rests_unchanged = true,
                          .has_otp_differential = true},
     [EPD_CHIP_SSD1673] = {&epd_solomon_driver, 150, 250, 4e6, SOLOMON_READ_HZ,
-                          .keeps_old_plane = true},
+                          .keeps_old_plane = true, .loads_at_refresh = true},
     [EPD_CHIP_SSD1675] = {&epd_solomon_driver, 160, 296, SOLOMON_WRITE_HZ, SOLOMON_READ_HZ,
                           .has_red = true, .has_otp_differential = true,
                           .otp_waveforms_lack_vcom = true},

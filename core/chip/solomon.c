@@ -234,6 +234,7 @@ static epd_status load(epd_chip *chip, const epd_frame *frame, epd_error *err)
     /* For a waveform of the host's, shipping drivers use mode 2 on the SSD1680 alone. */
     chip->mode_2 =
         frame->differential && (!frame->waveform || chip->profile->chip == EPD_CHIP_SSD1680);
+    chip->loads_at_refresh = !frame->waveform && chip->model->loads_at_refresh;
     if (!frame->follows_update)
         EPD_TRY(epd_solomon_address_panel(chip, err));
     if (chip->model->keeps_old_plane && frame->old_plane_is_news)
@@ -243,8 +244,9 @@ static epd_status load(epd_chip *chip, const epd_frame *frame, epd_error *err)
         EPD_TRY(epd_chip_write_waveform(chip, frame->waveform, err));
     } else {
         EPD_TRY(choose_temperature(chip, err));
-        EPD_TRY(run_stages(chip, SSD_STAGE_LOAD_LUT | (chip->mode_2 ? SSD_STAGE_MODE_2 : 0),
-                           "loading the OTP waveform (0x20)", err));
+        if (!chip->loads_at_refresh)
+            EPD_TRY(run_stages(chip, SSD_STAGE_LOAD_LUT | (chip->mode_2 ? SSD_STAGE_MODE_2 : 0),
+                               "loading the OTP waveform (0x20)", err));
         EPD_TRY(epd_chip_override_vcom(chip, err));
     }
 
@@ -263,7 +265,10 @@ static epd_status power_on(epd_chip *chip, epd_busy_time *time, epd_error *err)
 
 static epd_status refresh(epd_chip *chip, double timeout_ms, epd_busy_time *time, epd_error *err)
 {
-    EPD_TRY(start_stages(chip, SSD_STAGE_DISPLAY | (chip->mode_2 ? SSD_STAGE_MODE_2 : 0), err));
+    int stages = SSD_STAGE_DISPLAY | (chip->mode_2 ? SSD_STAGE_MODE_2 : 0) |
+                 (chip->loads_at_refresh ? SSD_STAGE_LOAD_TEMPERATURE | SSD_STAGE_LOAD_LUT : 0);
+
+    EPD_TRY(start_stages(chip, stages, err));
     return epd_busy_measure(chip->bus, "refresh (0x20)", timeout_ms, time, err);
 }
 

@@ -146,7 +146,7 @@ static epd_status compare_crcs(epd_chip *chip, const uint8_t *plane, size_t size
     EPD_TRY(send_for_crc(chip, plane, size, &second, err));
     if (first != second)
         return epd_check_report(check, EPD_VERDICT_FAIL,
-                                "the same data gave the CRCs 0x%04X and 0x%04X: try a slower clock",
+                                "the same data gave the CRCs 0x%04X and 0x%04X: lower the station's max_clock_hz",
                                 first, second);
     if (!epd_ultrachip_is_crc_of(first, plane, size, 2))
         return epd_check_report(check, EPD_VERDICT_INCONCLUSIVE,
@@ -178,6 +178,7 @@ const epd_diagnostics epd_ultrachip_diagnostics = {
     .status = check_status,
     .panel_break = check_panel_break,
     .hv_ready = check_hv_ready,
+    .sensor_may_need_power = true,
     .low_supply = check_low_supply,
     .ram = check_ram,
 };

@@ -1,6 +1,8 @@
 /* Reading a panel's OTP: what comes before and after, and UltraChip's raw read. */
 #include "otp/read.h"
 
+#include <string.h>
+
 #include "base/common.h"
 #include "otp/opcodes.h"
 #include "otp/record.h"
@@ -8,6 +10,7 @@
 #include "panel/probe.h"
 
 #define DUMMY_BYTES 1
+#define REREADS 2
 
 epd_status epd_otp_fail_unsteady(const char *what, epd_error *err)
 {
@@ -34,6 +37,11 @@ epd_status epd_otp_read_raw(epd_chip *chip, epd_otp_image *image, epd_error *err
 
     EPD_TRY(read_once(chip, first, size, err));
     EPD_TRY(read_once(chip, second, size, err));
+    /* A stray clock edge spoils one read. Two in a row must still agree. */
+    for (int i = 0; i < REREADS && memcmp(first + DUMMY_BYTES, second + DUMMY_BYTES, size) != 0; i++) {
+        memcpy(first, second, DUMMY_BYTES + size);
+        EPD_TRY(read_once(chip, second, size, err));
+    }
     /* An open line reads as a blank chip does, so it is checked on both sides of the reads. */
     EPD_TRY(epd_chip_restart(chip, err));
     EPD_TRY(epd_chip_check_data_line(chip, err));

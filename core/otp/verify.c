@@ -182,10 +182,10 @@ epd_status epd_otp_verification_status(const epd_otp_verification *verification,
     return EPD_FAIL(
         err, EPD_ERR_FAILED,
         "the OTP does not hold the image, by %s: %s (%zu difference%s in all); if it was "
-        "just burned, check that %g V reaches VPP",
+        "just burned, check that %g V reaches VPP%s",
         name, json_string_value(json_object_get(first, "message")), verification->difference_count,
         verification->difference_count == 1 ? "" : "s",
-        epd_vpp_volts(verification->wanted.layout->chip));
+        epd_vpp_volts(verification->wanted.layout->chip), verification->advice ? verification->advice : "");
 }
 
 json_t *epd_otp_verification_json(const epd_otp_verification *verification)

@@ -48,8 +48,27 @@ static void compare_record(epd_otp_verification *v, const epd_otp_content *held,
     epd_verify_note(v, v->checked, "record %d, %s", record, where);
 }
 
+/* No datasheet says what loads where no range matches. It is taken to be record 0 if something
+ * loads in every gap of the image. */
+static bool fills_every_gap(const epd_otp_verification *v, const epd_otp_content *held)
+{
+    bool has_gap = false;
+
+    for (int mode_2 = 0; mode_2 < 2 - has_finding(held, "one-mode"); mode_2++) {
+        for (int temperature = EPD_OTP_COLDEST + 1; temperature <= EPD_OTP_HOTTEST; temperature++) {
+            if (epd_verify_record_at(v, 0, temperature, mode_2) >= 0)
+                continue;
+            if (!epd_otp_content_find(held, temperature / 16.0, mode_2))
+                return false;
+            has_gap = true;
+        }
+    }
+    return has_gap;
+}
+
 /* Each stretch over which neither the image's choice nor the panel's changes. */
-static void compare_mode(epd_otp_verification *v, const epd_otp_content *held, bool mode_2)
+static void compare_mode(epd_otp_verification *v, const epd_otp_content *held, bool mode_2,
+                         bool falls_back)
 {
     for (int first = EPD_OTP_COLDEST + 1; first <= EPD_OTP_HOTTEST;) {
         int record = epd_verify_record_at(v, 0, first, mode_2);
@@ -62,7 +81,7 @@ static void compare_mode(epd_otp_verification *v, const epd_otp_content *held, b
             last++;
         epd_format(where, sizeof where, "above %.8g C up to %.8g C%s", (first - 1) / 16.0,
                    last / 16.0, mode_2 ? " in display mode 2" : "");
-        compare_record(v, held, record, range, where);
+        compare_record(v, held, record < 0 && falls_back ? 0 : record, range, where);
         first = last + 1;
     }
 }
@@ -100,8 +119,14 @@ static void compare_waveforms(epd_otp_verification *v, const epd_otp_content *he
     }
     if (held->banks[0].range_count == 0)
         epd_verify_differ(v, "no waveform loads at any temperature, as from a blank OTP");
-    compare_mode(v, held, false);
-    compare_mode(v, held, true);
+
+    bool falls_back = fills_every_gap(v, held);
+    compare_mode(v, held, false, falls_back);
+    compare_mode(v, held, true, falls_back);
+    v->is_partial |= falls_back;
+    if (falls_back)
+        epd_verify_note(v, v->not_checked,
+                        "the range of record 0, which this controller loads where no range matches");
     epd_verify_note(v, v->not_checked,
                     "the records that the image leaves blank, and bits of a range that change "
                     "nothing at any temperature");
@@ -151,6 +176,10 @@ static void compare_registers(epd_otp_verification *v, const epd_otp_content *he
         wanted_vcom = (epd_otp_field){1, {extras->vcom_code}};
     else if (v->wanted.options.size > 0)
         wanted_vcom = epd_otp_field_of(v->wanted.options.bytes, held->layout->options.vcom);
+    if (v->difference_count == 0 && wanted_vcom.bytes[0] && !vcom.bytes[0])
+        v->advice = epd_chip_model_of(held->layout->chip)->otp_waveforms_lack_vcom ?
+ "; if it does, this controller may burn only a sensed VCOM: pass --vcom sense" :
+ "; if it does, this controller may burn only a sensed VCOM: burn the next panel with --vcom sense";
     if (extras->vcom != EPD_OTP_VCOM_SENSE)
         compare_field(v, "VCOM", &wanted_vcom, &vcom);
     else if (vcom.bytes[0] == held->layout->blank)
@@ -159,6 +188,9 @@ static void compare_registers(epd_otp_verification *v, const epd_otp_content *he
         epd_verify_note(v, v->checked, "that a VCOM is burned (code 0x%02X)", vcom.bytes[0]);
     compare_field(v, "the display options", extras->display.size ? &extras->display : &dumped,
                   &display);
+    if (v->difference_count == 0 && extras->user_id.size &&
+        memcmp(held->banks[0].user_id.bytes, (epd_otp_field){0}.bytes, extras->user_id.size) == 0)
+        v->advice = "; if it does, this controller may hold no user ID: leave it out (user_id=no in the plan provision)";
     compare_field(v, "the user ID", extras->user_id.size ? &extras->user_id : &v->wanted.user_id,
                   &held->banks[0].user_id);
 }

@@ -51,6 +51,13 @@ static epd_status run(epd_chip *chip, epd_health *health, epd_check_id id, epd_c
         return EPD_OK;
     EPD_TRY(epd_bus_check_interrupt(chip->bus, err));
     EPD_TRY(step(chip, check, err));
+    /* A stray clock edge spoils one long transfer; a fault of the panel shows again. */
+    if (id == EPD_CHECK_RAM && check->verdict == EPD_VERDICT_FAIL) {
+        EPD_TRY(step(chip, check, err));
+        if (check->verdict != EPD_VERDICT_FAIL)
+            epd_console_notice(chip->bus->console, "the RAM check passed only at the second try: "
+                               "shorten the wires, or lower the station's max_clock_hz");
+    }
     if (check->verdict != EPD_VERDICT_FAIL || !epd_chip_waives(chip, kinds[id].operation))
         return EPD_OK;
 

@@ -11,9 +11,16 @@
 
 static epd_status read_sensor(epd_panel *panel, double *celsius, epd_error *err)
 {
+    epd_chip *chip = &panel->chip;
+
     EPD_TRY(epd_panel_wake(panel, err));
-    EPD_TRY(epd_chip_check_data_line(&panel->chip, err));
-    return panel->chip.driver->read_temperature(&panel->chip, celsius, err);
+    EPD_TRY(epd_chip_check_data_line(chip, err));
+    EPD_TRY(chip->driver->read_temperature(chip, celsius, err));
+    if (*celsius != 0 || chip->powered || !chip->driver->diagnostics->sensor_may_need_power)
+        return EPD_OK;
+    EPD_TRY(epd_panel_power_on(panel, NULL, err));
+    EPD_TRY(chip->driver->read_temperature(chip, celsius, err));
+    return epd_panel_power_off(panel, NULL, err);
 }
 
 epd_status epd_panel_read_temperature(epd_panel *panel, double *celsius, epd_error *err)

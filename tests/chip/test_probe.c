@@ -220,7 +220,7 @@ static void every_chip_fault_and_bus_mode(void **state)
             bench_set(rig->sim, "fault", "none");
             bench_set(rig->sim, "fault", faults[i]);
             epd_probe probe =
-                probe_watched(rig, chip == EPD_CHIP_UC8151 && strcmp(faults[i], "busy-open") == 0);
+                probe_watched(rig, chip <= EPD_CHIP_UC8151D && strcmp(faults[i], "busy-open") == 0);
             assert_findings(&probe, chip, faults[i]);
         }
         assert_unchanged(rig, before);
@@ -228,7 +228,7 @@ static void every_chip_fault_and_bus_mode(void **state)
         assert_true(heard.commands[0x71] && heard.commands[0x2F] && heard.parameters[0xFF]);
         for (int byte = 0; byte < 256; byte++) {
             /* The last try at a UC8151 whose BUSY stays still is to power on and off. */
-            bool power = chip == EPD_CHIP_UC8151 && (byte == 0x04 || byte == 0x02);
+            bool power = chip <= EPD_CHIP_UC8151D && (byte == 0x04 || byte == 0x02);
 
             assert_true(!heard.commands[byte] || power || memchr(harmless, byte, sizeof harmless));
             assert_true(!heard.parameters[byte] || byte == 0xFF || (byte >= 0xB0 && byte <= 0xCE));
