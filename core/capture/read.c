@@ -106,6 +106,9 @@ static epd_status read_levels(epd_source *source, capture_format format, const e
     epd_source_describe(source);
     source->notices = source->console;
     EPD_TRY(send_levels(source, format, (epd_level_sink){epd_framer_take, &framer}, err));
+    /* Our adapter waits by clocking with CS high, and only our own traces name a bench. */
+    if (source->info->bench[0])
+        framer.other_clocks = 0;
     epd_framer_finish(&framer);
     source->info->words = framer.words;
     source->info->dropped_bits = framer.dropped_bits;

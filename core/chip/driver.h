@@ -67,7 +67,7 @@ typedef struct {
     bool rests_unchanged; /* it can hold pixels whose two bits agree at 0 V, with any waveform */
     bool keeps_old_plane; /* the old plane cannot be written: it is whatever was shown last */
     bool otp_waveforms_lack_vcom; /* they play at the VCOM that a reset loads */
-    bool loads_at_refresh; /* its datasheet loads from OTP only as a part of a refresh */
+    bool loads_at_refresh;        /* its datasheet loads from OTP only as a part of a refresh */
     unsigned soft_reset_ms;       /* to wait after a soft reset, whatever BUSY does */
 } epd_chip_model;
 
@@ -87,12 +87,12 @@ struct epd_chip {
     const epd_profile *profile;
     const epd_chip_model *model;
     const epd_driver *driver;
-    double forced_temperature_c;               /* or NAN */
-    bool powered;                              /* the high voltage is on, or may be */
-    bool mode_2;                               /* Solomon: the loaded frame's display mode */
-    bool windowed;                             /* UltraChip: in partial mode */
-    uint8_t panel_setting, data_interval;      /* UltraChip: those of the loaded frame */
-    bool loads_at_refresh; /* Solomon: the loaded frame's waveform is still in OTP */
+    double forced_temperature_c;          /* or NAN */
+    bool powered;                         /* the high voltage is on, or may be */
+    bool mode_2;                          /* Solomon: the loaded frame's display mode */
+    bool windowed;                        /* UltraChip: in partial mode */
+    uint8_t panel_setting, data_interval; /* UltraChip: those of the loaded frame */
+    bool loads_at_refresh;                /* Solomon: the loaded frame's waveform is still in OTP */
     epd_temperature_source temperature_source; /* of the loaded frame */
     bool warned_of_temperature;
     epd_raw_state raw;

@@ -41,8 +41,7 @@ static const epd_grounds table[] = {
     {EPD_OP_RESET, SSD1675 | SSD1675B, DATASHEET, "what the required 0x74 and 0x7E do",
      "nothing: they are sent as the datasheet gives them"},
     {EPD_OP_RESET, ALL, DATASHEET},
-    {EPD_OP_REFRESH_OTP, SSD1673, DATASHEET,
-     "whether a given panel's OTP holds a waveform",
+    {EPD_OP_REFRESH_OTP, SSD1673, DATASHEET, "whether a given panel's OTP holds a waveform",
      "the refresh is short or absent, and the picture stays; `--lut full` works"},
     {EPD_OP_REFRESH_OTP, ALL, DATASHEET},
     {EPD_OP_REFRESH_REGISTERS, UC8151D, DRIVERS, "the tables' lengths, which its datasheet omits",
@@ -117,7 +116,8 @@ static const epd_grounds table[] = {
      WAIVABLE},
     {EPD_OP_RAM, UC8151 | UC8151D, NONE, "any way to check a staged image", UNCHECKED_IMAGE},
     {EPD_OP_RAM, SSD1673, NONE, "any way to check a staged image",
-     "a byte that is spoilt on the wire is burned, and may go unseen; the burn is `partly-verified`"},
+     "a byte that is spoilt on the wire is burned, and may go unseen; the burn is "
+     "`partly-verified`"},
     {EPD_OP_RAM, LATER_SOLOMON, DATASHEET},
 
     {EPD_OP_READ_OTP, UC8175, DATASHEET, "whether 0xA0 must come first; it is sent, with VPP off",
@@ -134,14 +134,17 @@ static const epd_grounds table[] = {
      "nothing: its burns are at best `partly-verified`"},
     {EPD_OP_READ_WAVEFORM, SSD1675 | SSD1675B, DRIVERS,
      "what loads where no range matches; whether every revision has 0x33",
-     "gaps between ranges read as the first waveform, and a burn is `partly-verified`; " NO_LUT_READ},
+     "gaps between ranges read as the first waveform, and a burn is "
+     "`partly-verified`; " NO_LUT_READ},
     {EPD_OP_READ_WAVEFORM, SSD1680, DRIVERS,
      "whether 0x33 gives the voltages after the table; whether every revision has it",
-     "waveforms are read without them, with a warning, and a burn is `partly-verified`; " NO_LUT_READ},
+     "waveforms are read without them, with a warning, and a burn is "
+     "`partly-verified`; " NO_LUT_READ},
 
     {EPD_OP_BURN_WAVEFORMS, UC8151, ASSUMED,
      "the OTP's layout and blank value, taken as the UC8176's; the burn time",
-     "the bytes verify, but the panel plays nonsense from OTP: try one panel first; a new panel looks programmed, and is refused; " BURN_TIME},
+     "the bytes verify, but the panel plays nonsense from OTP: try one panel first; a new panel "
+     "looks programmed, and is refused; " BURN_TIME},
     {EPD_OP_BURN_WAVEFORMS, UC8151D, DATASHEET, "the layout of its waveform records; the burn time",
      "nothing: only whole images are burned; " BURN_TIME},
     {EPD_OP_BURN_WAVEFORMS, UC8175 | SSD1673 | SSD1675, DATASHEET, "the burn time", BURN_TIME},
@@ -178,7 +181,9 @@ static const epd_grounds table[] = {
      "no cell takes, and the verification fails the burn; burn again without `--vpp-late`"},
     {EPD_OP_BLANK_CHECK, SSD1673, DATASHEET,
      "what a load from a blank OTP does to the LUT register, and whether blank cells read 00",
-     "a blank panel cannot be told from a programmed one, and neither is burned; if its refresh never ends, no waiver helps", WAIVABLE},
+     "a blank panel cannot be told from a programmed one, and neither is burned; if its refresh "
+     "never ends, no waiver helps",
+     WAIVABLE},
     {EPD_OP_CONTROLLER, ALL, DATASHEET,
      "what a read returns that the controller lacks, or that goes past its last byte",
      "the probe finds the family but not the controller, and nothing is burned", WAIVABLE},

@@ -134,9 +134,10 @@ static epd_status test_ram(epd_chip *chip, ram_test *test, epd_check *check, epd
     EPD_TRY(test_ram_once(chip, test, err));
     EPD_TRY(test_ram_once(chip, test, err));
     if (test->wrong > 0)
-        return epd_check_report(check, EPD_VERDICT_FAIL,
-                                "%zu of %zu bytes read back wrong: lower the station's max_clock_hz", test->wrong,
-                                4 * test->size);
+        return epd_check_report(
+            check, EPD_VERDICT_FAIL,
+            "%zu of %zu bytes read back wrong: lower the station's max_clock_hz", test->wrong,
+            4 * test->size);
     return epd_check_report(check, EPD_VERDICT_PASS, "%zu bytes read back, in both planes",
                             4 * test->size);
 }

@@ -145,9 +145,10 @@ static epd_status compare_crcs(epd_chip *chip, const uint8_t *plane, size_t size
     EPD_TRY(send_for_crc(chip, plane, size, &first, err));
     EPD_TRY(send_for_crc(chip, plane, size, &second, err));
     if (first != second)
-        return epd_check_report(check, EPD_VERDICT_FAIL,
-                                "the same data gave the CRCs 0x%04X and 0x%04X: lower the station's max_clock_hz",
-                                first, second);
+        return epd_check_report(
+            check, EPD_VERDICT_FAIL,
+            "the same data gave the CRCs 0x%04X and 0x%04X: lower the station's max_clock_hz",
+            first, second);
     if (!epd_ultrachip_is_crc_of(first, plane, size, 2))
         return epd_check_report(check, EPD_VERDICT_INCONCLUSIVE,
                                 "the CRC 0x%04X repeats, but is no usual form of the datasheet's",

@@ -38,7 +38,8 @@ epd_status epd_otp_read_raw(epd_chip *chip, epd_otp_image *image, epd_error *err
     EPD_TRY(read_once(chip, first, size, err));
     EPD_TRY(read_once(chip, second, size, err));
     /* A stray clock edge spoils one read. Two in a row must still agree. */
-    for (int i = 0; i < REREADS && memcmp(first + DUMMY_BYTES, second + DUMMY_BYTES, size) != 0; i++) {
+    for (int i = 0; i < REREADS && memcmp(first + DUMMY_BYTES, second + DUMMY_BYTES, size) != 0;
+         i++) {
         memcpy(first, second, DUMMY_BYTES + size);
         EPD_TRY(read_once(chip, second, size, err));
     }

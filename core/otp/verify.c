@@ -185,7 +185,8 @@ epd_status epd_otp_verification_status(const epd_otp_verification *verification,
         "just burned, check that %g V reaches VPP%s",
         name, json_string_value(json_object_get(first, "message")), verification->difference_count,
         verification->difference_count == 1 ? "" : "s",
-        epd_vpp_volts(verification->wanted.layout->chip), verification->advice ? verification->advice : "");
+        epd_vpp_volts(verification->wanted.layout->chip),
+        verification->advice ? verification->advice : "");
 }
 
 json_t *epd_otp_verification_json(const epd_otp_verification *verification)

@@ -19,7 +19,7 @@ struct epd_otp_verification {
     json_t *checked, *differences, *not_checked;
     size_t difference_count; /* which may be more than are listed */
     bool is_partial;         /* the image has bits that were not read back or otherwise shown */
-    const char *advice; /* ends the message of a failure; may be NULL */
+    const char *advice;      /* ends the message of a failure; may be NULL */
     bool out_of_memory;
 };
 

@@ -125,8 +125,9 @@ static void compare_waveforms(epd_otp_verification *v, const epd_otp_content *he
     compare_mode(v, held, true, falls_back);
     v->is_partial |= falls_back;
     if (falls_back)
-        epd_verify_note(v, v->not_checked,
-                        "the range of record 0, which this controller loads where no range matches");
+        epd_verify_note(
+            v, v->not_checked,
+            "the range of record 0, which this controller loads where no range matches");
     epd_verify_note(v, v->not_checked,
                     "the records that the image leaves blank, and bits of a range that change "
                     "nothing at any temperature");
@@ -170,16 +171,18 @@ static void compare_registers(epd_otp_verification *v, const epd_otp_content *he
     const epd_otp_extras *extras = &v->wanted.extras;
     epd_otp_field vcom = epd_otp_field_of(held->options.bytes, held->layout->options.vcom);
     epd_otp_field display = display_of(&held->options), dumped = display_of(&v->wanted.options);
-    epd_otp_field wanted_vcom = {0};
+    epd_otp_field wanted_vcom = {0}, blank = {0};
 
     if (extras->vcom == EPD_OTP_VCOM_GIVEN)
         wanted_vcom = (epd_otp_field){1, {extras->vcom_code}};
     else if (v->wanted.options.size > 0)
         wanted_vcom = epd_otp_field_of(v->wanted.options.bytes, held->layout->options.vcom);
     if (v->difference_count == 0 && wanted_vcom.bytes[0] && !vcom.bytes[0])
-        v->advice = epd_chip_model_of(held->layout->chip)->otp_waveforms_lack_vcom ?
- "; if it does, this controller may burn only a sensed VCOM: pass --vcom sense" :
- "; if it does, this controller may burn only a sensed VCOM: burn the next panel with --vcom sense";
+        v->advice =
+            epd_chip_model_of(held->layout->chip)->otp_waveforms_lack_vcom
+                ? "; if it does, this controller may burn only a sensed VCOM: pass --vcom sense"
+                : "; if it does, this controller may burn only a sensed VCOM: burn the next panel "
+                  "with --vcom sense";
     if (extras->vcom != EPD_OTP_VCOM_SENSE)
         compare_field(v, "VCOM", &wanted_vcom, &vcom);
     else if (vcom.bytes[0] == held->layout->blank)
@@ -189,8 +192,9 @@ static void compare_registers(epd_otp_verification *v, const epd_otp_content *he
     compare_field(v, "the display options", extras->display.size ? &extras->display : &dumped,
                   &display);
     if (v->difference_count == 0 && extras->user_id.size &&
-        memcmp(held->banks[0].user_id.bytes, (epd_otp_field){0}.bytes, extras->user_id.size) == 0)
-        v->advice = "; if it does, this controller may hold no user ID: leave it out (user_id=no in the plan provision)";
+        memcmp(held->banks[0].user_id.bytes, blank.bytes, extras->user_id.size) == 0)
+        v->advice = "; if it does, this controller may hold no user ID: leave it out (user_id=no "
+                    "in the plan provision)";
     compare_field(v, "the user ID", extras->user_id.size ? &extras->user_id : &v->wanted.user_id,
                   &held->banks[0].user_id);
 }

@@ -55,7 +55,8 @@ static epd_status run(epd_chip *chip, epd_health *health, epd_check_id id, epd_c
     if (id == EPD_CHECK_RAM && check->verdict == EPD_VERDICT_FAIL) {
         EPD_TRY(step(chip, check, err));
         if (check->verdict != EPD_VERDICT_FAIL)
-            epd_console_notice(chip->bus->console, "the RAM check passed only at the second try: "
+            epd_console_notice(chip->bus->console,
+                               "the RAM check passed only at the second try: "
                                "shorten the wires, or lower the station's max_clock_hz");
     }
     if (check->verdict != EPD_VERDICT_FAIL || !epd_chip_waives(chip, kinds[id].operation))

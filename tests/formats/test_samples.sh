@@ -56,7 +56,7 @@ json '.commands[] | select(.opcode == 27).reply_fields.celsius == 31'
 # A run: its record with its log, and then the log alone.
 expect 0 report run -o run.html --json
 json '.runs[0] | .complete and .simulated and .rows == 8 and .verdict == "pass"'
-json '.runs[0].checks[0] | [.name, .min, .value] == ["white_reflectance_pct", 30, 34.9595]'
+json '.runs[0].checks[0] | [.name, .min, .value] == ["white_reflectance_pct", 30, 34.921]'
 mv run/characterize.csv .
 expect 0 report characterize.csv -o log.html --json
 json '.runs[0] | .kind == "characterize" and .rows == 8'

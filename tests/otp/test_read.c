@@ -168,6 +168,7 @@ static void finds_edges_and_gaps(void **state)
 }
 
 static long long_replies_left;
+static bool keeps_flipping;
 
 static epd_status flip_one_bit(epd_link *link, uint8_t *bytes, size_t capacity, size_t *count,
                                epd_error *err)
@@ -175,8 +176,11 @@ static epd_status flip_one_bit(epd_link *link, uint8_t *bytes, size_t capacity, 
     epd_link *bench = epd_sim_link(((test_rig *)link)->sim);
 
     EPD_TRY(bench->ops->read(bench, bytes, capacity, count, err));
-    if ((*count == 76 || *count > 400) && long_replies_left-- == 0)
-        bytes[40] ^= 0x10;
+    if (*count != 76 && *count <= 400)
+        return EPD_OK;
+    if (long_replies_left == 0 || (long_replies_left < 0 && keeps_flipping))
+        bytes[40 + -long_replies_left % 31] ^= 0x10;
+    long_replies_left--;
     return EPD_OK;
 }
 
@@ -193,6 +197,7 @@ static void reads_must_agree(void **state)
         ops.read = flip_one_bit;
         rig->link.ops = &ops;
         long_replies_left = 3;
+        keeps_flipping = i == 0; /* a raw read gets over one wrong reply */
         assert_null(epd_panel_read_otp(rig->panel, &err));
         assert_fails(err.status, err, EPD_ERR_DEVICE, "disagree");
         rig_free(rig);

@@ -27,7 +27,8 @@ static const struct {
     unsigned chips;
 } misses[] = {
     {"stray_clock=first", 1U << EPD_CHIP_UC8151 | 1U << EPD_CHIP_UC8151D | 1U << EPD_CHIP_SSD1673},
-    {"blank_cells=inverted", 1U << EPD_CHIP_UC8151 | 1U << EPD_CHIP_UC8151D | 1U << EPD_CHIP_SSD1673},
+    {"blank_cells=inverted",
+     1U << EPD_CHIP_UC8151 | 1U << EPD_CHIP_UC8151D | 1U << EPD_CHIP_SSD1673},
     {"lut_read=absent", ~0U},
     {"burn_rows=narrow", ~0U},
     {"vcom_burn=sensed", 1U << EPD_CHIP_SSD1673 | 1U << EPD_CHIP_SSD1675B | 1U << EPD_CHIP_SSD1680},
@@ -38,8 +39,8 @@ typedef struct {
     char folder[EPD_PATH_SIZE];
     char settings[MAX_SETTINGS][64];
     size_t setting_count;
-    char options[TEXT_SIZE]; /* the settings, and what the refusals have asked for */
-    char words[128];         /* what they have asked for of this verb alone */
+    char options[TEXT_SIZE];   /* the settings, and what the refusals have asked for */
+    char words[128];           /* what they have asked for of this verb alone */
     char said[TEXT_SIZE + 32]; /* the end of standard error */
     json_t *result;
     int status;
@@ -51,7 +52,8 @@ typedef struct {
 #define require(t, condition)                                                                      \
     do {                                                                                           \
         if (!(condition))                                                                          \
-            test_fail("%s%s%s: not %s: %s", epd_chip_name((t)->subject->chip), (t)->options, (t)->words, #condition, (t)->said); \
+            test_fail("%s%s%s: not %s: %s", epd_chip_name((t)->subject->chip), (t)->options,       \
+                      (t)->words, #condition, (t)->said);                                          \
     } while (0)
 
 static const char *text_at(const json_t *object, const char *key)
@@ -80,13 +82,15 @@ static void epdlab(trial *t, const char *verb, const char *arguments)
     epd_format(command, sizeof command,
                TEST_BUILD_DIR "/bin/epdlab %s %s --json --sim --sim-state panel.state --panel %s "
                               "--chip %s%s%s >out 2>err </dev/null",
-               verb, arguments, t->subject->panel, epd_chip_name(t->subject->chip), t->options, t->words);
+               verb, arguments, t->subject->panel, epd_chip_name(t->subject->chip), t->options,
+               t->words);
     shell(t, command);
     assert_ok(epd_path_join(path, t->folder, "err", &err), err);
 
     char *said = (char *)epd_file_read(path, 1 << 20, &size, &err);
     assert_made(said, err);
-    epd_format(t->said, sizeof t->said, "%s: %s", verb, said + (size > TEXT_SIZE ? size - TEXT_SIZE : 0));
+    epd_format(t->said, sizeof t->said, "%s: %s", verb,
+               said + (size > TEXT_SIZE ? size - TEXT_SIZE : 0));
     free(said);
     assert_ok(epd_path_join(path, t->folder, "out", &err), err);
     json_decref(t->result);
@@ -197,7 +201,8 @@ static void burn(trial *t)
 {
     char arguments[TEXT_SIZE];
 
-    epd_format(arguments, sizeof arguments, "%s %s --yes --accept-unverified", t->subject->image, t->subject->vcom);
+    epd_format(arguments, sizeof arguments, "%s %s --yes --accept-unverified", t->subject->image,
+               t->subject->vcom);
     persist(t, "otp burn", arguments);
 }
 
@@ -321,9 +326,13 @@ static void no_answer_wastes_a_panel_or_passes_falsely(void **state)
         cells_of(t, "otp=factory");
         epdlab(t, "otp read", "-o ../dump.hex");
     } else if (strcmp(t->subject->image, "../own.otp") == 0) {
-        shell(t, TEST_BUILD_DIR "/bin/epdlab lut new full --chip ssd1675b --panel GDEH0213D30LT -o ../own.lut >out 2>err");
-        test_write("own.otp", "return { format = 1, chip = 'ssd1675b', vcom_v = 'sense', settings = { source_red_v = 5 }, ranges = {"
-                              "{ max_c = 15, waveform = 'own.lut', scale_time = 1.4 }, { waveform = 'own.lut' } } }");
+        shell(t, TEST_BUILD_DIR "/bin/epdlab lut new full --chip ssd1675b --panel GDEH0213D30LT -o "
+                                "../own.lut >out 2>err");
+        test_write(
+            "own.otp",
+            "return { format = 1, chip = 'ssd1675b', vcom_v = 'sense', settings = { source_red_v = "
+            "5 }, ranges = {"
+            "{ max_c = 15, waveform = 'own.lut', scale_time = 1.4 }, { waveform = 'own.lut' } } }");
     }
     try_case(t);
 
