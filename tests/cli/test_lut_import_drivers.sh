@@ -87,6 +87,9 @@ gives uc8151 56 swapped.c
 has err "the code sends lut_bb (line 10) to 0x23"
 has err "30=3A (line 6)"
 sends '23: 80' '24: 90'
+sed 's/(0x23)/(LUT_WHITE_TO_BLACK)/; s/(0x24)/(Command::LutBlackToBlack)/' swapped.c >named.c
+gives uc8151 56 named.c
+sends '23: 80' '24: 90'
 code '' 20:vcom 21:ww 22:ww 23:wb 24:wb >twice.c
 gives uc8151 56 twice.c
 sends '22: 60' '24: 90'
@@ -136,6 +139,46 @@ echo "#define FAST_LUT ((uint8_t[]){$table})" >macro.h
 gives ssd1673 24 macro.h
 printf '/* A fragment,\n   with = and { in its comment. */\n%s\n' "${table//11/0x0B}" >fragment.inc
 gives ssd1673 24 fragment.inc
+
+# Other languages, and lists that no declaration claims.
+lines=${table//, 11, 11/,$'\n'11, 11}
+while IFS='|' read -r name before after; do
+    printf '%b%s%b\n' "$before" "$lines" "$after" >"$name"
+    gives ssd1673 24 "$name"
+    sends '32: 99 66 00'
+done <<'END'
+numpy.py|LUT = np.array([|], dtype=np.uint8)
+subscript.py|self._luts['black'] = [|]
+returned.py|def table():\n    return bytes([|])
+typed.ts|export const LUT: Uint8Array = new Uint8Array([ // it's fast\n|])
+subscript.js|profiles[MODES.quick] = [|];
+names.toit|LUT-FAST_ ::= #[|]
+binary.ex|def get_luts(:black) do\n  <<\n|\n  >>\nend
+sized.zig|pub const lut: [29]u8 = [_]u8{|};
+table.lua|--[[ lut = {1} ]] local lut = { -- fast\n|}
+Panel.cs|class Panel { static readonly byte[] Lut = new byte[] {|}; }
+END
+echo "const uint8_t lut[] ROM_ATTR __attribute__((aligned(4))) = {
+#include \"fragment.inc\"
+};
+#if 0
+const uint8_t lut_old[] = {1};
+#endif" >spliced.c
+gives ssd1673 24 spliced.c --array lut
+has err "an #if leaves out lut_old (line 5)"
+echo "self._luts['black'] = [$table] + rest" >piece.py
+refused "no table" piece.py
+
+# Each class of a file is judged by its own commands.
+{
+    cat rows.h
+    echo 'void Large::init() { command(0x61, {1, 0x90, 1, 0x2C}); }'
+    echo 'void Small::init() { command(0x61, {0x80, 1, 0x28}); }'
+    echo 'void Large::load() { upload(lut_vcom, lut_ww, lut_bw, lut_wb, lut_bb); }'
+} >classes.cpp
+refused "uc8176" classes.cpp
+sed -i 's/Large::load/Small::load/' classes.cpp
+gives uc8151 56 classes.cpp
 
 echo "uint8_t gamma[] = {$(seq -s, 0 28)};" >decoy.c
 refused "only its length suggests a waveform" decoy.c

@@ -16,6 +16,10 @@ static void report(const epd_import *import, const epd_table *table)
         epd_import_notice(import,
                           "line %u changes %s as the driver runs; taking it as first written",
                           table->definition->changed_line, table->name);
+    if (table->loose)
+        epd_import_notice(import,
+                          "taking the list at line %u as it stands, whatever the code does with it",
+                          table->definition->name->line);
     if (table->padding)
         epd_import_notice(import, "padding %s to its declared size with %zu zeros", table->name,
                           table->padding);

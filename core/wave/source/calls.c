@@ -239,6 +239,20 @@ static void finish_write(call_reader *reader)
     reader->write = NULL;
 }
 
+/* A constant from a file that is not at hand may still name a table's register. 0 if not. */
+static uint8_t opcode_by_name(const epd_token *name)
+{
+    epd_table row = {0};
+
+    epd_token_name(name, row.name, sizeof(row.name));
+    if (name->kind != EPD_TOKEN_NAME || !epd_name_has(row.name, "lut"))
+        return 0;
+    if (epd_name_has(row.name, "write_lut writelut"))
+        return EPD_SOLOMON_TABLE;
+    epd_table_read_name(&row);
+    return row.opcode;
+}
+
 /* Moves `argument` to the opcode. */
 static bool find_opcode(call_reader *reader, const epd_call *call, epd_span *argument,
                         uint8_t *opcode)
@@ -251,7 +265,11 @@ static bool find_opcode(call_reader *reader, const epd_call *call, epd_span *arg
             *opcode = value.count ? value.bytes[0] : 0;
             return value.count == 1;
         }
-        if (is_constant(*argument) || token_has(argument->end - 1, "cmd command reg"))
+        if (is_constant(*argument)) {
+            *opcode = opcode_by_name(argument->end - 1);
+            return *opcode;
+        }
+        if (token_has(argument->end - 1, "cmd command reg"))
             break;
     }
     return false;
@@ -275,8 +293,8 @@ static void start_write(call_reader *reader, const epd_call *call, epd_span argu
 
     if (!write)
         return;
-    *write = (epd_call_write){call, function_of(call->scope), epd_token_skip(call->name + 1),
-                              opcode, .counted = true};
+    *write = (epd_call_write){call, function_of(call->scope), .end = epd_token_skip(call->name + 1),
+                              .opcode = opcode, .counted = true};
     *(reader->last ? &reader->last->next : &reader->tables->sent) = write;
     reader->last = reader->write = write;
     write->conditional =

@@ -8,7 +8,8 @@
 struct epd_call_write {
     const epd_call *call;
     const epd_scope *function;
-    const epd_token *end; /* of the last call */
+    const epd_token *owner; /* its class, or NULL */
+    const epd_token *end;   /* of the last call */
     uint8_t opcode;
     const uint8_t *bytes;
     const epd_origin *origins;

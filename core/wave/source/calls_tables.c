@@ -95,6 +95,7 @@ static epd_table *add_table(epd_tables *tables, const epd_call_write *first, con
     *title = first->function ? *first->function->name : *call;
     title->line = call->line;
     title->branch = call->branch;
+    title->kind = EPD_TOKEN_END; /* it has no neighbours */
     *definition = (epd_definition){
         title, {call, end}, .scope = first->function ? first->function->parent : NULL};
     epd_token_name(title, name, sizeof(name));
@@ -207,14 +208,13 @@ static void describe(const epd_call_write *write, char list[LIST_SIZE])
 void epd_tables_report_calls(const epd_tables *tables, const epd_import *import,
                              const epd_table *table, const epd_wave *wave)
 {
-    const epd_scope *owner = epd_tables_owner(tables, table);
     char list[LIST_SIZE] = "";
 
     for (const epd_call_write *at = tables->sent; at; at = at->next) {
         const epd_layout *layout = epd_codec_layout(wave->codec, at->opcode);
 
         if (!layout || layout->role != EPD_ROLE_SETTINGS || (!at->count && !at->doubt_line) ||
-            (owner && epd_scope_outermost(at->call->scope) != owner))
+            !epd_table_goes_with(table, at))
             continue;
         epd_setting first = layout->settings[0];
 

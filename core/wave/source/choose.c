@@ -132,7 +132,7 @@ static epd_status fail_with_choices(const epd_tables *tables, const char *why,
     if (!count)
         return EPD_FAIL(tables->source.import->err, EPD_ERR_INPUT,
                         "it has no table that looks like a waveform: the driver may use the "
-                        "panel's own, or keep its tables in another file");
+                        "panel's own, work its tables out, or keep them in another file");
     return EPD_FAIL(tables->source.import->err, EPD_ERR_INPUT,
                     "%s: pass --array with one of %s%s (`epdlab lut import` lists them)", why, list,
                     count > 8 ? " and more" : "");

@@ -2,16 +2,60 @@
 #include "base/common.h"
 #include "wave/source/calls.h"
 
-const epd_scope *epd_tables_owner(const epd_tables *tables, const epd_table *table)
-{
-    const epd_scope *owner = epd_scope_outermost(table->definition->scope);
+/* A file with this many classes that send commands gives no size for any one of them. */
+#define MANY_CLASSES 3
 
-    if (tables->source.language != EPD_LANGUAGE_PYTHON)
-        return NULL;
-    for (const epd_call_write *at = tables->sent; owner && at; at = at->next)
-        if (epd_scope_outermost(at->call->scope) == owner)
-            return owner;
+/* The class that a scope is in, or that its function belongs to. */
+static const epd_token *class_of(const epd_program *source, const epd_scope *scope)
+{
+    if (source->language == EPD_LANGUAGE_PYTHON)
+        return scope ? epd_scope_outermost(scope)->name : NULL;
+    for (; scope && source->language == EPD_LANGUAGE_C; scope = scope->parent)
+        if (scope->name && epd_token_is(scope->name - 1, "::"))
+            return scope->name - 2;
     return NULL;
+}
+
+/* The class of the first call that has the table among its arguments. */
+static const epd_token *class_using(const epd_program *source, const epd_table *table,
+                                    size_t *steps)
+{
+    const epd_call *calls = (const epd_call *)(const void *)source->calls.bytes;
+
+    for (size_t i = 0; i < source->calls.size / sizeof(*calls); i++)
+        for (const epd_token *at = calls[i].name + 2; at < calls[i].name[1].partner; at++)
+            if (++*steps > EPD_PROGRAM_MAX_STEPS || epd_token_is(at, table->name))
+                return *steps > EPD_PROGRAM_MAX_STEPS ? NULL : class_of(source, calls[i].scope);
+    return NULL;
+}
+
+bool epd_table_goes_with(const epd_table *table, const epd_call_write *write)
+{
+    return !table->owner || (write->owner && epd_token_equal(write->owner, table->owner));
+}
+
+static void find_owners(epd_tables *tables)
+{
+    const epd_program *source = &tables->source;
+    const epd_token *last = NULL;
+    size_t classes = 0, steps = 0;
+
+    for (epd_call_write *at = tables->sent; at; at = at->next) {
+        at->owner = class_of(source, at->call->scope);
+        classes += at->owner && !(last && epd_token_equal(last, at->owner));
+        last = at->owner ? at->owner : last;
+    }
+    tables->has_many_panels = classes >= MANY_CLASSES;
+    for (epd_table *table = tables->first; classes > 1 && table; table = table->next) {
+        const epd_call_write *own = tables->sent;
+
+        table->owner = class_of(source, table->definition->scope);
+        if (!table->owner && (table->listed || table->set))
+            table->owner = class_using(source, table, &steps);
+        while (own && !epd_table_goes_with(table, own))
+            own = own->next;
+        table->owner = own ? table->owner : NULL;
+    }
 }
 
 static bool is_called(const epd_definition *definition, const char *ending)
@@ -24,7 +68,7 @@ static bool is_called(const epd_definition *definition, const char *ending)
            !epd_name_has(name, "max ram font img image logo icon bitmap");
 }
 
-void epd_tables_read_size(epd_tables *tables)
+void epd_tables_read_evidence(epd_tables *tables)
 {
     epd_program *source = &tables->source;
     epd_size sizes[2] = {0}; /* in the file itself, and in its headers */
@@ -42,25 +86,27 @@ void epd_tables_read_size(epd_tables *tables)
         width = height = 0;
     }
     tables->size = sizes[!sizes[0].narrow];
+    find_owners(tables);
 }
 
 void epd_tables_note_clues(const epd_tables *tables, const epd_table *table, epd_clues *clues,
                            epd_sent sent[EPD_MAX_SENT])
 {
-    const epd_scope *owner = epd_tables_owner(tables, table);
     const epd_scope *outermost = epd_scope_outermost(table->definition->scope);
     char name[EPD_TABLE_NAME_SIZE];
     size_t count = 0;
 
-    if (tables->size.narrow)
+    if (tables->has_many_panels && table->owner)
+        clues->size = (epd_size){0};
+    else if (tables->size.narrow)
         clues->size = tables->size;
-    if (outermost && outermost->name) {
-        epd_token_name(outermost->name, name, sizeof(name));
+    if (table->owner || (outermost && outermost->name)) {
+        epd_token_name(table->owner ? table->owner : outermost->name, name, sizeof(name));
         epd_clues_note_name(clues, name);
     }
     epd_clues_note_name(clues, table->name);
     for (const epd_call_write *at = tables->sent; at && count < EPD_MAX_SENT; at = at->next) {
-        if (!at->counted || !at->count || (owner && epd_scope_outermost(at->call->scope) != owner))
+        if (!at->counted || !at->count || !epd_table_goes_with(table, at))
             continue;
         sent[count] = (epd_sent){at->opcode, (uint8_t)at->count, !at->doubt_line,
                                  .line = at->call->name->line};

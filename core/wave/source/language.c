@@ -20,6 +20,19 @@ static const sign extensions[] = {
     {".py", EPD_LANGUAGE_PYTHON},
     {".rs", EPD_LANGUAGE_RUST},
     {".go", EPD_LANGUAGE_GO},
+    {".cs", EPD_LANGUAGE_C},
+    {".java", EPD_LANGUAGE_C},
+    {".ex", EPD_LANGUAGE_PYTHON},
+    {".exs", EPD_LANGUAGE_PYTHON},
+    {".rb", EPD_LANGUAGE_PYTHON},
+    {".js", EPD_LANGUAGE_SCRIPT},
+    {".mjs", EPD_LANGUAGE_SCRIPT},
+    {".ts", EPD_LANGUAGE_SCRIPT},
+    {".kt", EPD_LANGUAGE_SCRIPT},
+    {".swift", EPD_LANGUAGE_SCRIPT},
+    {".toit", EPD_LANGUAGE_SCRIPT},
+    {".zig", EPD_LANGUAGE_SCRIPT},
+    {".lua", EPD_LANGUAGE_LUA},
     {".dts", EPD_LANGUAGE_DEVICETREE},
     {".dtsi", EPD_LANGUAGE_DEVICETREE},
     {".overlay", EPD_LANGUAGE_DEVICETREE},
@@ -38,13 +51,14 @@ static const sign phrases[] = {
 static bool looks_like_code(const char *text)
 {
     for (const char *at = text; *at; at++) {
-        if (strchr("={[", *at))
+        if (strchr("={[", *at) || strncmp(at, "<<", 2) == 0)
             return true;
         if (strncmp(at, "/*", 2) == 0 && strstr(at + 2, "*/"))
             at = strstr(at + 2, "*/") + 1;
         else if (strncmp(at, "/*", 2) == 0)
             break;
-        else if (strchr("#/-", *at) && strncmp(at, "#define ", strlen("#define ")) != 0)
+        else if ((*at == '#' || (strchr("/-", *at) && at[1] == *at)) &&
+                 strncmp(at, "#define ", strlen("#define ")) != 0)
             at += strcspn(at, "\n") - 1;
     }
     return false;

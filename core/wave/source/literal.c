@@ -21,7 +21,7 @@ bool epd_token_integer(const epd_token *token, epd_language language, int64_t *v
 
     if (base != 10)
         at += 2;
-    else if (isdigit(mark) && language != EPD_LANGUAGE_RUST)
+    else if (isdigit(mark) && language != EPD_LANGUAGE_RUST && language != EPD_LANGUAGE_LUA)
         base = 8;
     for (*value = 0; at < end && *value <= UINT32_MAX; at++) {
         if (*at == '_' || *at == '\'')
@@ -47,6 +47,8 @@ static int read_escape(const char **at, const char *end, epd_language language)
     int base = hex ? 16 : 8, value = 0, digits = 0;
     int most = hex ? (language == EPD_LANGUAGE_C ? 4 : 2) : (language == EPD_LANGUAGE_RUST ? 1 : 3);
 
+    /* Lua's escapes are decimal. */
+    base = !hex && language == EPD_LANGUAGE_LUA ? 10 : base;
     if (letter || hex)
         ++*at;
     if (letter)

@@ -23,6 +23,9 @@ epd_status epd_parse_unexpected(const epd_parser *p)
     if (!p->at->kind)
         return EPD_FAIL(p->err, EPD_ERR_INPUT,
                         "it breaks off at line %u: check that the file is complete", p->at->line);
+    if (epd_token_is(p->at, "#") && epd_token_is(p->at + 1, "include"))
+        return epd_parse_refuse(p, p->at + 1,
+                                "names a file that cannot be read: keep it beside this one");
     return epd_parse_refuse(
         p, p->at,
         "is not part of a constant: look for a missing comma or bracket, or write the bytes out");
@@ -49,7 +52,7 @@ static epd_status read_literal_size(epd_parser *p, int64_t *size)
 {
     epd_operand result = {0};
 
-    while (epd_parse_accept(p, "."))
+    while (epd_parse_accept(p, ". _"))
         continue;
     if (!epd_token_is(p->at, "]"))
         EPD_TRY(epd_parse_expression(p, 0, &result));
@@ -66,7 +69,16 @@ static epd_status read_literal_body(epd_parser *p, int64_t size, epd_operand *ou
     return EPD_OK;
 }
 
-static epd_status read_go_literal(epd_parser *p, epd_operand *out)
+static bool is_typed_literal(const epd_parser *p)
+{
+    const epd_token *at = p->at;
+
+    return p->language == EPD_LANGUAGE_GO ||
+           (p->language == EPD_LANGUAGE_SCRIPT && epd_token_is(at, "[") && at[1].kind &&
+            epd_token_is(at + 2, "]") && epd_token_is(at + 3, "u8"));
+}
+
+static epd_status read_typed_literal(epd_parser *p, epd_operand *out)
 {
     int64_t size = 0;
 
@@ -74,7 +86,7 @@ static epd_status read_go_literal(epd_parser *p, epd_operand *out)
     /* The outer sizes count rows. */
     for (int64_t inner; epd_parse_accept(p, "["); size = 0)
         EPD_TRY(read_literal_size(p, &inner));
-    EPD_TRY(epd_parse_expect(p, "byte uint8"));
+    EPD_TRY(epd_parse_expect(p, "byte uint8 u8"));
     return epd_token_is(p->at, "(") ? epd_parse_operand(p, out) : read_literal_body(p, size, out);
 }
 
@@ -104,10 +116,34 @@ static epd_status read_bracketed(epd_parser *p, epd_operand *out)
     return epd_parse_expect(p, ")");
 }
 
+/* What wraps a list and keeps its bytes: new Uint8Array([...]), np.array([...], dtype=np.uint8). */
+static epd_status read_wrapped(epd_parser *p, epd_operand *out)
+{
+    if (p->at->kind == EPD_TOKEN_STRING && epd_token_is(p->at + 1, ","))
+        p->at += 2;
+    EPD_TRY(epd_parse_operand(p, out));
+    if (!out->list)
+        return epd_parse_refuse(p, p->at - 1, "is not a list: write the bytes out");
+    if (epd_parse_accept(p, ",") && epd_parse_accept(p, "dtype"))
+        EPD_TRY(epd_parse_expect(p, "="));
+    epd_parse_accept(p, "uint8 ubyte int");
+    return epd_parse_expect(p, ")");
+}
+
 static epd_status read_name(epd_parser *p, epd_operand *out)
 {
+    p->at += epd_token_is(p->at, "new") && p->at[1].kind == EPD_TOKEN_NAME;
     const epd_token *name = p->at++;
+    int64_t size = 0;
 
+    if (epd_token_among(name, "Uint8Array Buffer from array asarray") && epd_parse_accept(p, "("))
+        return read_wrapped(p, out);
+    if (epd_token_among(name, "byteArrayOf ubyteArrayOf intArrayOf") && epd_parse_accept(p, "("))
+        return epd_parse_list(p, ")", out);
+    if (epd_token_among(name, "byte int") && epd_parse_accept(p, "[")) {
+        EPD_TRY(read_literal_size(p, &size));
+        return read_literal_body(p, size, out);
+    }
     if (epd_token_among(name, "true false True False")) {
         out->number = epd_token_among(name, "true True");
         return EPD_OK;
@@ -161,12 +197,16 @@ static epd_status read_primary(epd_parser *p, epd_operand *out)
         return read_name(p, out);
     if (epd_parse_accept(p, "("))
         return read_bracketed(p, out);
-    if (p->language == EPD_LANGUAGE_GO && epd_parse_accept(p, "["))
-        return read_go_literal(p, out);
-    bool braces = p->language == EPD_LANGUAGE_C || p->language == EPD_LANGUAGE_GO;
-
-    if (epd_parse_accept(p, braces ? "{" : "["))
-        return epd_parse_list(p, braces ? "}" : "]", out);
+    if (is_typed_literal(p) && epd_parse_accept(p, "["))
+        return read_typed_literal(p, out);
+    /* Toit's #[...] and Zig's .{...} */
+    if (p->language == EPD_LANGUAGE_SCRIPT && token->kind && epd_token_among(token + 1, "[ {"))
+        epd_parse_accept(p, "# .");
+    if (p->language != EPD_LANGUAGE_PYTHON && p->language != EPD_LANGUAGE_RUST &&
+        epd_parse_accept(p, "{"))
+        return epd_parse_list(p, "}", out);
+    if (p->language != EPD_LANGUAGE_C && epd_parse_accept(p, "["))
+        return epd_parse_list(p, "]", out);
     if (!epd_parse_accept(p, "- + ~ ! & *"))
         return epd_parse_unexpected(p);
     EPD_TRY(epd_parse_operand(p, out));

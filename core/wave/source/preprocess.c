@@ -20,6 +20,7 @@ typedef struct {
     const char *path;
     condition stack[EPD_PROGRAM_MAX_DEPTH]; /* the first is the file itself */
     size_t depth;
+    char left_out[240]; /* the tables in arms that are off */
 } preprocessor;
 
 static verdict evaluate(epd_program *source, const epd_token *word, epd_span span)
@@ -113,6 +114,21 @@ static epd_status obey(preprocessor *state, epd_token *word, const epd_token *en
     return EPD_OK;
 }
 
+static void note_left_out(preprocessor *state, const epd_token *token)
+{
+    char name[64], *list = state->left_out;
+
+    if (state->source->include_depth || token->kind != EPD_TOKEN_NAME ||
+        !epd_token_is(token + 1, "[") ||
+        !(epd_token_is(token + 2, "]") || epd_token_among(token + 4, "= PROGMEM")) ||
+        strlen(list) + sizeof(name) + 24 > sizeof(state->left_out))
+        return;
+    epd_token_name(token, name, sizeof(name));
+    if (epd_name_has(name, "lut waveform"))
+        epd_format(list + strlen(list), sizeof(state->left_out) - strlen(list), "%s%s (line %u)",
+                   *list ? ", " : "", name, token->line);
+}
+
 epd_status epd_program_preprocess(epd_program *source, const char *path, epd_token *tokens,
                                   epd_buffer *code)
 {
@@ -121,22 +137,32 @@ epd_status epd_program_preprocess(epd_program *source, const char *path, epd_tok
 
     while (token->kind) {
         epd_token *next = token + 1;
+        const condition *now = &state.stack[state.depth];
+        bool directive = token->starts_line && epd_token_is(token, "#") && !next->starts_line;
+        bool within_array = directive && token > tokens && epd_token_among(token - 1, "{ ,") &&
+                            epd_token_is(next, "include");
 
-        /* An #include within an array stays, and makes that array an error. */
-        if (token->starts_line && epd_token_is(token, "#") && !next->starts_line &&
-            epd_token_among(next, "if ifdef ifndef elif else endif define undef include pragma "
-                                  "error warning") &&
-            !(token > tokens && epd_token_among(token - 1, "{ ,") &&
-              epd_token_is(next, "include"))) {
+        /* An #include within an array that cannot be read stays, and makes that array an error. */
+        if (within_array && now->live &&
+            epd_program_splice(source, path, next + 1, now->branch, code)) {
+            next += 2;
+        } else if (directive && !within_array &&
+                   epd_token_among(next,
+                                   "if ifdef ifndef elif else endif define undef include pragma "
+                                   "error warning")) {
             while (!next->starts_line)
                 next++;
             EPD_TRY(obey(&state, token + 1, next));
         } else if (state.stack[state.depth].live) {
             token->branch = state.stack[state.depth].branch;
             epd_buffer_add(code, token, sizeof(*token));
+        } else {
+            note_left_out(&state, token);
         }
         token = next;
     }
+    if (*state.left_out)
+        epd_import_notice(source->import, "an #if leaves out %s; see --define", state.left_out);
     epd_buffer_add(code, token, sizeof(*token));
     return EPD_OK;
 }

@@ -1,13 +1,20 @@
-/* Finds the definitions in C, C++, Go, Rust and devicetree. */
+/* Finds the definitions in every language but Python. */
 #include "base/common.h"
 #include "wave/source/source.h"
 
+static bool ends_at_line_ends(epd_language language)
+{
+    return language == EPD_LANGUAGE_GO || language == EPD_LANGUAGE_SCRIPT ||
+           language == EPD_LANGUAGE_LUA;
+}
+
 static bool ends_statement(epd_language language, const epd_token *at)
 {
-    /* In Go, a line goes on after an operator. */
-    return at->starts_line && (language == EPD_LANGUAGE_PYTHON ||
-                               (language == EPD_LANGUAGE_GO && (at[-1].kind != EPD_TOKEN_MARK ||
-                                                                epd_token_among(at - 1, ") ] }"))));
+    if (!at->starts_line || language == EPD_LANGUAGE_PYTHON)
+        return at->starts_line;
+    /* A line goes on after an operator, or before one. */
+    return ends_at_line_ends(language) && !epd_token_among(at, ". + *") &&
+           (at[-1].kind != EPD_TOKEN_MARK || epd_token_among(at - 1, ") ] }"));
 }
 
 const epd_token *epd_program_value_end(epd_program *source, const epd_token *start)
@@ -130,7 +137,10 @@ static void scan_c(epd_program *source, epd_definition *found, bool constant)
     for (; epd_token_is(at, "[") && at->partner; at = epd_token_skip(at))
         if (found->size_count < EPD_COUNT(found->sizes))
             found->sizes[found->size_count++] = (epd_span){at + 1, at->partner};
-    for (int i = 0; i < 4 && is_attribute(at); i++)
+    /* Any name after the brackets is an attribute, except in `byte[] name`. */
+    bool closed = found->size_count && !epd_token_among(found->name, "byte int short char Byte");
+
+    for (int i = 0; i < 4 && (is_attribute(at) || (closed && at->kind == EPD_TOKEN_NAME)); i++)
         at = epd_token_is(at + 1, "(") ? epd_token_skip(at + 1) : at + 1;
     bool assigned = epd_token_is(at, "=");
 
@@ -139,8 +149,11 @@ static void scan_c(epd_program *source, epd_definition *found, bool constant)
     if (!found->size_count && epd_token_is(at, "{"))
         take_template_size(found,
                            epd_token_is(before, "::") && before[-1].kind ? before - 2 : before);
-    bool list = epd_token_is(at, "{") || (assigned && at->kind == EPD_TOKEN_STRING);
+    bool list = epd_token_is(at, "{") || (assigned && at->kind == EPD_TOKEN_STRING) ||
+                (assigned && epd_token_is(at, "new") && epd_token_is(at + 2, "["));
 
+    if (source->last && source->last->value.start == at)
+        return;
     if (list ? assigned || found->size_count || epd_token_is(before, ">")
              : assigned && constant && !found->size_count)
         finish(source, found, at);
@@ -185,6 +198,29 @@ static void scan_go(epd_program *source, epd_definition *found)
          i++)
         at = epd_token_skip(at);
     if (epd_token_is(at, "="))
+        finish(source, found, at + 1);
+}
+
+/* NAME = VALUE, with a type after a colon or without. */
+static void scan_script(epd_program *source, epd_definition *found)
+{
+    const epd_token *name = found->name, *at = name + 1;
+    bool in_literal = epd_token_among(name - 1, "{ ,") && found->scope;
+
+    if (in_literal && epd_token_is(at, source->language == EPD_LANGUAGE_LUA ? "=" : ":")) {
+        found->field = found->hidden = true;
+        finish(source, found, at + 1);
+        return;
+    }
+    if (epd_token_is(at, "[") && epd_token_is(epd_token_skip(at), "="))
+        epd_program_note_change(source, name);
+    if (!name->starts_line && epd_token_among(name - 1, ": ]"))
+        return;
+    for (int i = 0;
+         i < 6 && epd_token_among(name + 1, ": ::") && !at->starts_line && !epd_token_is(at, "=");
+         i++)
+        at = epd_token_skip(at);
+    if (epd_token_is(at, "=") && !epd_token_is(at + 1, ">"))
         finish(source, found, at + 1);
 }
 
@@ -258,8 +294,8 @@ void epd_program_scan_braces(epd_program *source, const epd_token *code)
         titled &=
             !(at - code >= 2 && epd_token_among(at - 1, ". [") && epd_token_among(at - 2, "{ ,"));
         /* In Go, a method's name follows its receiver, and a line end closes a statement. */
-        if (source->language == EPD_LANGUAGE_GO)
-            titled = titled && !ends_statement(EPD_LANGUAGE_GO, at) &&
+        if (ends_at_line_ends(source->language))
+            titled = titled && !ends_statement(source->language, at) &&
                      !(epd_token_is(title, "func") && title[1].partner == at - 1);
         if (!titled)
             title = at;
@@ -274,6 +310,8 @@ void epd_program_scan_braces(epd_program *source, const epd_token *code)
             scan_c(source, &found, constant);
         else if (source->language == EPD_LANGUAGE_GO)
             scan_go(source, &found);
+        else if (ends_at_line_ends(source->language))
+            scan_script(source, &found);
         else if (source->language == EPD_LANGUAGE_RUST)
             scan_rust(source, &found);
         else if (epd_token_is(at + 1, "="))

@@ -15,6 +15,7 @@ typedef struct {
 /* One that begins another comes after it. */
 static const spelling spellings[] = {
     {"vcom_dc", 0x20},
+    {"vcom-dc", 0x20},
     {"vcomdc", 0x20},
     {"vcom0", 0x20},
     {"vcom", 0x20},

@@ -110,6 +110,24 @@ static void pair_brackets(epd_token *code)
     }
 }
 
+/* Elixir's <<1, 2, 3>> is a list. In Python, no shift starts like that. */
+static void bracket_binaries(epd_token *code)
+{
+    epd_token *open = NULL;
+
+    for (epd_token *at = code; at->kind; at++) {
+        if (epd_token_is(at, "<<") && epd_token_is(at + 2, ",") &&
+            (at->starts_line || epd_token_among(at - 1, "= : do")))
+            open = at;
+        if (open && epd_token_is(at, ">>")) {
+            open->text = "[";
+            at->text = "]";
+            open->length = at->length = 1;
+            open = NULL;
+        }
+    }
+}
+
 static epd_status read_text(epd_program *source, const char *path, const char *text)
 {
     epd_buffer all = {0}, code = {0};
@@ -130,7 +148,12 @@ static epd_status read_text(epd_program *source, const char *path, const char *t
     if (!tokens || source->out_of_memory)
         return epd_fail_memory(source->import->err);
     EPD_TRY(status);
+    if (source->language == EPD_LANGUAGE_PYTHON)
+        bracket_binaries(tokens + 1);
     pair_brackets(++tokens);
+    if (!source->include_depth)
+        for (source->code = (epd_span){tokens, tokens}; source->code.end->kind;)
+            source->code.end++;
     if (tokens->partner && epd_token_among(tokens, "{ [") && !source->include_depth) {
         static const epd_token unnamed = {"table", .length = sizeof("table") - 1, .line = 1};
 
@@ -181,28 +204,58 @@ static bool header_fits(epd_program *source, const char *path, size_t room)
     return false;
 }
 
-epd_status epd_program_include(epd_program *source, const char *from, const epd_token *name)
+/* NULL if it is not near `from`, or has been read. */
+static const char *read_header(epd_program *source, const char *from, const epd_token *name,
+                               char path[EPD_PATH_SIZE])
 {
     const char *slash = strrchr(from, '/');
-    char path[EPD_PATH_SIZE];
     epd_error unreadable;
 
     if (name->length < 3 || name->text[1] == '/')
-        return EPD_OK;
+        return NULL;
     for (int up = 0; up < 2; up++) {
-        epd_format(path, sizeof(path), "%.*s%s%.*s", slash ? (int)(slash + 1 - from) : 0, from,
+        epd_format(path, EPD_PATH_SIZE, "%.*s%s%.*s", slash ? (int)(slash + 1 - from) : 0, from,
                    up ? "../" : "", (int)name->length - 2, name->text + 1);
         if (epd_file_exists(path))
             break;
     }
     size_t room = EPD_DATA_MAX_BYTES - EPD_MIN(source->included_bytes, EPD_DATA_MAX_BYTES);
     if (!header_fits(source, path, room) || !first_visit(source, path))
-        return EPD_OK;
+        return NULL;
     char *text = epd_file_read_text(path, room, &unreadable);
 
     if (!text || !epd_program_own(source, text))
-        return EPD_OK;
+        return NULL;
     source->included_bytes += strlen(text);
+    return text;
+}
+
+bool epd_program_splice(epd_program *source, const char *from, const epd_token *name,
+                        uint32_t branch, epd_buffer *code)
+{
+    char path[EPD_PATH_SIZE];
+    const char *text =
+        name->kind == EPD_TOKEN_STRING ? read_header(source, from, name, path) : NULL;
+    epd_buffer all = {0};
+
+    if (!text)
+        return false;
+    epd_tokenise(text, source->language, &all);
+    for (epd_token *at = keep_tokens(source, &all); at && at->kind; at++) {
+        at->line = name->line;
+        at->branch = branch;
+        epd_buffer_add(code, at, sizeof(*at));
+    }
+    return true;
+}
+
+epd_status epd_program_include(epd_program *source, const char *from, const epd_token *name)
+{
+    char path[EPD_PATH_SIZE];
+    const char *text = read_header(source, from, name, path);
+
+    if (!text)
+        return EPD_OK;
     source->include_depth++;
     epd_status status = read_text(source, path, text);
     source->include_depth--;

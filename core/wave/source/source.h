@@ -55,6 +55,7 @@ typedef struct {
 typedef struct {
     const epd_import *import;
     epd_language language;
+    epd_span code; /* the tokens of the file itself */
     epd_definition *first, *last;
     epd_definition *members; /* arrays that structs declare, linked by `next` */
     json_t *names;           /* to indexes into `newest` */
@@ -85,6 +86,10 @@ epd_definition *epd_program_newest(const epd_program *source, const epd_token *n
 
 /* Reads the constants of a header that is near `from`, if there is one. */
 epd_status epd_program_include(epd_program *source, const char *from, const epd_token *name);
+
+/* Appends the tokens of a file that is included within an array. False if it cannot be read. */
+bool epd_program_splice(epd_program *source, const char *from, const epd_token *name,
+                        uint32_t branch, epd_buffer *code);
 
 /* Obeys the directives, and appends to `code` the tokens that may be compiled. */
 epd_status epd_program_preprocess(epd_program *source, const char *path, epd_token *tokens,

@@ -80,8 +80,9 @@ static bool looks_like_table(const epd_program *source, const epd_definition *de
         return false;
     /* A struct of numbers. */
     if (source->language == EPD_LANGUAGE_C && !called_lut && !definition->size_count &&
-        !definition->field && definition->name[-1].kind == EPD_TOKEN_NAME &&
-        !epd_token_is(start + 1, "{") && start[1].kind == EPD_TOKEN_NUMBER)
+        !definition->field && definition->name->kind &&
+        definition->name[-1].kind == EPD_TOKEN_NAME && !epd_token_is(start + 1, "{") &&
+        start[1].kind == EPD_TOKEN_NUMBER)
         return false;
     for (const epd_token *at = start; at < end; at++)
         numbers += at->kind == EPD_TOKEN_NUMBER;
@@ -192,7 +193,7 @@ static bool is_list_macro(const epd_definition *macro)
     return epd_token_is(start, "{");
 }
 
-static void add_definition(epd_tables *tables, const epd_definition *definition)
+void epd_tables_add_definition(epd_tables *tables, const epd_definition *definition)
 {
     const epd_token *start = definition->value.start;
     char name[EPD_TABLE_NAME_SIZE];
@@ -212,7 +213,8 @@ static void add_definition(epd_tables *tables, const epd_definition *definition)
 
     /* Any other field is a setting, or points to an array that is listed by its own name. */
     if (definition->field && !epd_token_among(start + epd_token_is(start, "&"), "{ [") &&
-        !(tables->source.language == EPD_LANGUAGE_GO && epd_token_is(start + 1, "{")))
+        !(tables->source.language == EPD_LANGUAGE_GO && epd_token_is(start + 1, "{")) &&
+        !epd_token_among(start, "new Buffer Uint8Array"))
         return;
     if (epd_tables_add_records(tables, definition, name)) {
         tables->record = definition->value;
@@ -277,15 +279,16 @@ epd_status epd_tables_open(epd_tables *tables, const epd_import *import, const c
     EPD_TRY(epd_program_open(source, import, text));
     for (const epd_definition *at = source->first; at && source->steps <= EPD_PROGRAM_MAX_STEPS;
          at = at->next)
-        add_definition(tables, at);
+        epd_tables_add_definition(tables, at);
     for (const epd_definition *at = source->first; at && source->steps <= EPD_PROGRAM_MAX_STEPS;
          at = at->next)
         add_unreadable_row(tables, at);
-    epd_tables_read_size(tables);
     epd_tables_read_calls(tables);
+    epd_tables_add_loose(tables);
     epd_tables_gather_sets(tables);
     epd_tables_add_calls(tables);
     prefer_named_rows(tables);
+    epd_tables_read_evidence(tables);
     if (source->out_of_memory)
         return epd_fail_memory(import->err);
     if (tables->count > EPD_PROGRAM_MAX_TABLES || source->steps > EPD_PROGRAM_MAX_STEPS)

@@ -28,6 +28,7 @@ typedef struct epd_table {
     uint8_t named_opcode; /* of the row that the name suggests, or 0 */
     unsigned sent_to;     /* a bit for each row from 0x20 that the code sends it to */
     uint32_t sent_line;
+    const epd_token *owner; /* the class that declares or uses it, or NULL */
     const uint8_t *bytes;
     const epd_origin *origins; /* one for each of `bytes`, for `lut export --into` */
     size_t count, padding;
@@ -37,6 +38,7 @@ typedef struct epd_table {
     const char *problem; /* why it cannot be read, or NULL */
     bool listed, joins_fields, from_calls;
     bool vouched;  /* its name or its use says that it is a waveform */
+    bool loose;    /* no declaration claims it */
     bool assigned; /* to its register, by --array */
     struct epd_table *set, *next;
 } epd_table;
@@ -49,7 +51,8 @@ typedef struct {
     size_t count;
     epd_span record;      /* the last struct that was read as commands */
     epd_call_write *sent; /* the first command that the code sends */
-    epd_size size;        /* of the panel, from the constants */
+    bool has_many_panels;
+    epd_size size; /* of the panel, from the constants */
 } epd_tables;
 
 /* The tables need epd_program_close() on their source even after a failure. */
@@ -67,6 +70,10 @@ void epd_table_set_problem(epd_tables *tables, epd_table *table, const char *for
 /* Such as a buffer that happens to have a table's length. */
 bool epd_bytes_are_alike(const uint8_t *bytes, size_t count);
 
+/* Adds the tables that the definition holds, if any. */
+void epd_tables_add_definition(epd_tables *tables, const epd_definition *definition);
+void epd_tables_add_loose(epd_tables *tables);
+
 /* Sets the opcode and the stem from the name. */
 void epd_table_read_name(epd_table *table);
 void epd_tables_gather_sets(epd_tables *tables);
@@ -74,10 +81,11 @@ void epd_tables_gather_sets(epd_tables *tables);
 /* A copy of an array that goes to this register. NULL without memory. */
 const epd_table *epd_table_assign(epd_tables *tables, const epd_table *table, uint8_t opcode);
 
-void epd_tables_read_size(epd_tables *tables);
+/* Finds the panel's size and each table's owner: a file may have a class for each panel. */
+void epd_tables_read_evidence(epd_tables *tables);
 
-/* The Python class whose own code sends the table, or NULL: a file may have one for each panel. */
-const epd_scope *epd_tables_owner(const epd_tables *tables, const epd_table *table);
+/* Whether the command is one of those that go with the table. */
+bool epd_table_goes_with(const epd_table *table, const epd_call_write *write);
 
 /* Adds what the constants, names and commands around the table say. The clues refer to `sent`. */
 void epd_tables_note_clues(const epd_tables *tables, const epd_table *table, epd_clues *clues,

@@ -12,6 +12,7 @@ typedef struct {
     bool block_comments, nested_comments;
     bool long_strings;  /* a string may go on over a line end */
     bool triple_quotes; /* and single quotes make strings, not characters */
+    bool hyphens;       /* join the words of a name, as in Toit */
 } language_rules;
 
 static const language_rules languages[] = {
@@ -19,6 +20,9 @@ static const language_rules languages[] = {
     [EPD_LANGUAGE_PYTHON] = {"#", "_", .triple_quotes = true},
     [EPD_LANGUAGE_RUST] = {"//", "_", true, true, true},
     [EPD_LANGUAGE_DEVICETREE] = {"//", "_-,@", .block_comments = true},
+    [EPD_LANGUAGE_SCRIPT] = {"//", "_", .block_comments = true, .triple_quotes = true,
+                             .hyphens = true},
+    [EPD_LANGUAGE_LUA] = {"--", "_", .triple_quotes = true},
     [EPD_LANGUAGE_GO] = {"//", "_", .block_comments = true},
 };
 
@@ -52,6 +56,8 @@ static const char *skip_blank(const language_rules *rules, const char *at)
         return at + epd_text_blank_length(at);
     if (*at == '\\' && at[1 + strspn(at + 1, " \t")] == '\n')
         return at + 2 + strspn(at + 1, " \t");
+    if (*rules->line_comment == '-' && starts(at, "--[["))
+        return strstr(at, "]]") ? strstr(at, "]]") + 2 : at + strlen(at);
     if (starts(at, rules->line_comment))
         return at + strcspn(at, "\n");
     return rules->block_comments && starts(at, "/*") ? skip_block_comment(rules, at) : at;
@@ -95,7 +101,11 @@ static const char *read_token(epd_language language, const char *at, uint8_t *ki
     }
     if (isalnum((unsigned char)*at) || *at == '_') {
         *kind = isdigit((unsigned char)*at) ? EPD_TOKEN_NUMBER : EPD_TOKEN_NAME;
-        return skip_word(at, *kind == EPD_TOKEN_NAME ? rules->name_marks : "_.'");
+        at = skip_word(at, *kind == EPD_TOKEN_NAME ? rules->name_marks : "_.'");
+        while (*kind == EPD_TOKEN_NAME && rules->hyphens && *at == '-' &&
+               isalpha((unsigned char)at[1]))
+            at = skip_word(at + 1, rules->name_marks);
+        return at;
     }
     *kind = EPD_TOKEN_MARK;
     if ((at[1] == *at && strchr("<>:&|=/", *at)) || (at[1] == '=' && strchr("<>!+*|-", *at)))

@@ -13,6 +13,8 @@ typedef enum {
     EPD_LANGUAGE_RUST,
     EPD_LANGUAGE_DEVICETREE,
     EPD_LANGUAGE_GO,
+    EPD_LANGUAGE_SCRIPT, /* JavaScript, and others with its comments and no preprocessor */
+    EPD_LANGUAGE_LUA,
 } epd_language;
 
 typedef enum {
