@@ -51,7 +51,7 @@ static const sign phrases[] = {
 static bool looks_like_code(const char *text)
 {
     for (const char *at = text; *at; at++) {
-        if (strchr("={[", *at) || strncmp(at, "<<", 2) == 0)
+        if (strchr("={[", *at) || strncmp(at, "<<", 2) == 0 || strncmp(at, "--[[", 4) == 0)
             return true;
         if (strncmp(at, "/*", 2) == 0 && strstr(at + 2, "*/"))
             at = strstr(at + 2, "*/") + 1;
