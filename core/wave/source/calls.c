@@ -345,4 +345,7 @@ void epd_tables_read_calls(epd_tables *tables)
          i < source->calls.size / sizeof(*calls) && source->steps <= EPD_PROGRAM_MAX_STEPS; i++)
         read_call(&reader, calls + i);
     finish_write(&reader);
+    if (reader.write_count > MAX_WRITES)
+        epd_import_notice(source->import, "reading only the first %d commands that its code sends",
+                          MAX_WRITES);
 }

@@ -107,7 +107,9 @@ void epd_tables_add_loose(epd_tables *tables)
         claim(source, claimed, table->definition->value);
     for (const epd_call_write *write = tables->sent; write; write = write->next)
         claim(source, claimed, (epd_span){write->call->name, write->end});
-    for (const epd_token *at = code; at->kind && source->steps <= EPD_PROGRAM_MAX_STEPS; at++) {
+    for (const epd_token *at = code; at->kind && source->steps <= EPD_PROGRAM_MAX_STEPS &&
+                                     tables->count <= EPD_PROGRAM_MAX_TABLES;
+         at++) {
         size_t numbers = at->partner && !claimed[at - code] ? numbers_in(at) : 0;
 
         if (numbers >= EPD_SHORTEST_ROW && !is_piece(at) &&

@@ -128,7 +128,9 @@ static bool has_counts(epd_program *source, const epd_definition *user, const ep
     record entry;
     int votes = 0;
 
-    for (epd_span item = {0}; epd_span_next_item(open, &item);) {
+    epd_span item = {0};
+
+    for (int i = 0; i <= EPD_TABLE_MAX_WRITES && epd_span_next_item(open, &item); i++) {
         if (read_record(source, user, opening_of(item), &entry, &unknown) != EPD_OK)
             return false;
         if (entry.length == LAST_RECORD || (entry.data.count <= 1 && entry.length <= 0))
@@ -154,6 +156,8 @@ static bool add_list(epd_tables *tables, const epd_definition *definition, const
     for (epd_span item = {0}; epd_span_next_item(open, &item);) {
         if (read_record(source, definition, opening_of(item), &entry, &problem) != EPD_OK)
             return false;
+        if (commands.has_too_many)
+            break;
         if (counts && entry.length == LAST_RECORD)
             break;
         if (counts && entry.length >= DELAY_FOLLOWS && entry.data.count < DELAY_FOLLOWS)
@@ -165,7 +169,7 @@ static bool add_list(epd_tables *tables, const epd_definition *definition, const
             epd_commands_add(&commands, entry.opcode, entry.data.bytes, entry.data.origins,
                              entry.data.count);
     }
-    if (!has_data || commands.oddities)
+    if (!has_data || commands.oddities || (commands.has_too_many && !commands.tables))
         return false;
     epd_table *table = epd_tables_add(tables, definition, name);
 

@@ -132,7 +132,7 @@ static void scan_c(epd_program *source, epd_definition *found, bool constant)
 {
     const epd_token *at = found->name + 1, *before = found->name - 1;
 
-    if (is_attribute(found->name))
+    if (is_attribute(found->name) || epd_token_is(before, "new"))
         return;
     for (; epd_token_is(at, "[") && at->partner; at = epd_token_skip(at))
         if (found->size_count < EPD_COUNT(found->sizes))
