@@ -59,6 +59,8 @@ gives ssd1673 24 byte_calls.py
 sends '32: 99 66 00'
 gives ssd1673 24 macro_list.c
 sends '32: 99 66 00'
+expect 0 lut import rows_by_code.c
+has out "--array 23=NAME"
 refused "--array 23=NAME" rows_by_code.c --array lutA_01
 gives uc8151 56 rows_by_code.c --array 20=lutA_Vcom --array 24=lutA_00 --array 0x23=lutA_01 \
     --array 22=lutA_10
@@ -137,6 +139,8 @@ sends '3A: 06'
 ! grep -qE '^(2C|3B):' out || fail "a setting that the code may not use was taken"
 echo "#define FAST_LUT ((uint8_t[]){$table})" >macro.h
 gives ssd1673 24 macro.h
+printf '#define FRAMES {%s}\nconst char lut[] = FRAMES;\n' "$table" >alias.h
+gives ssd1673 24 alias.h --array lut
 printf '/* A fragment,\n   with = and { in its comment. */\n%s\n' "${table//11/0x0B}" >fragment.inc
 gives ssd1673 24 fragment.inc
 

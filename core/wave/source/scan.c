@@ -152,6 +152,10 @@ static void scan_c(epd_program *source, epd_definition *found, bool constant)
     bool list = epd_token_is(at, "{") || (assigned && at->kind == EPD_TOKEN_STRING) ||
                 (assigned && epd_token_is(at, "new") && epd_token_is(at + 2, "["));
 
+    /* A declaration, so the name is a macro that holds the list. */
+    list |= assigned && at->kind == EPD_TOKEN_NAME && found->size_count &&
+            (constant || found->sizes[0].start == found->sizes[0].end) &&
+            before->kind == EPD_TOKEN_NAME;
     if (source->last && source->last->value.start == at)
         return;
     if (list ? assigned || found->size_count || epd_token_is(before, ">")
