@@ -50,8 +50,8 @@ static epd_status confirm_ultrachip(epd_chip *chip, epd_error *err)
 
     if (epd_chip_family(chip->profile->chip) != EPD_FAMILY_ULTRACHIP || bus->dialect.is_ultrachip)
         return EPD_OK;
-    /* The UC8151's datasheet, unlike the others, does not say that measuring lowers BUSY. */
-    bool *powered = chip->profile->chip == EPD_CHIP_UC8151 ? &chip->powered : NULL;
+    /* No real UC8151 or UC8151D is known to lower BUSY while it measures. */
+    bool *powered = chip->profile->chip != EPD_CHIP_UC8175 ? &chip->powered : NULL;
 
     EPD_TRY(epd_identify_is_ultrachip(bus, powered, &bus->dialect.is_ultrachip, err));
     if (bus->dialect.is_ultrachip)

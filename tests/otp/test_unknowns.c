@@ -25,10 +25,12 @@ typedef struct {
 static const struct {
     const char *setting;
     unsigned chips;
+    const char *with; /* another setting, without which all goes well; may be NULL */
 } misses[] = {
     {"stray_clock=first", 1U << EPD_CHIP_UC8151 | 1U << EPD_CHIP_UC8151D | 1U << EPD_CHIP_SSD1673},
     {"blank_cells=inverted",
      1U << EPD_CHIP_UC8151 | 1U << EPD_CHIP_UC8151D | 1U << EPD_CHIP_SSD1673},
+    {"blank_cells=inverted", ~0U, "no_range=first"},
     {"lut_read=absent", ~0U},
     {"burn_rows=narrow", ~0U},
     {"vcom_burn=sensed", 1U << EPD_CHIP_SSD1673 | 1U << EPD_CHIP_SSD1675B | 1U << EPD_CHIP_SSD1680},
@@ -180,7 +182,8 @@ static void persist(trial *t, const char *verb, const char *arguments)
 static bool is_miss(const trial *t)
 {
     for (size_t i = 0; i < EPD_COUNT(misses); i++) {
-        if (strstr(t->options, misses[i].setting) && misses[i].chips >> t->subject->chip & 1)
+        if (strstr(t->options, misses[i].setting) && misses[i].chips >> t->subject->chip & 1 &&
+            (!misses[i].with || strstr(t->options, misses[i].with)))
             return true;
     }
     return false;
