@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(epdlab VERSION 0.1.0 DESCRIPTION "E-paper waveform and OTP toolkit" LANGUAGES C)
+project(epdlab VERSION 0.2.0 DESCRIPTION "E-paper waveform and OTP toolkit" LANGUAGES C)
 
 include(GNUInstallDirs)
 option(BUILD_TESTING "Build the tests" ON)

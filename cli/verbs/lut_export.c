@@ -136,7 +136,8 @@ static epd_status lut_export(cli_call *call, epd_error *err)
 static const cli_option export_options[] = {
     {"format", "FORMAT", "c, python, rust, devicetree, hex, bin or lut; by default from -o"},
     {"output", "FILE", "write this file instead of standard output", 'o'},
-    {"into", "SOURCE", "copy this driver, with the waveform in place of the table of --array"},
+    {"into", "SOURCE", "copy this driver, with the waveform in place of the table of --array",
+     .since = 2},
     {"name", "IDENTIFIER", "of the arrays (lut) or the devicetree node (full or partial)"},
     {"to", "CHIP", "convert to this controller, keeping times and voltages"},
     {"trade-voltage", NULL, "with --to: if the rails are out of reach, keep volts x time"},

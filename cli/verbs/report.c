@@ -28,9 +28,9 @@ static epd_status report(cli_call *call, epd_error *err)
 
 static const cli_option report_options[] = {
     {"output", "FILE", "the page to write, ending in .html", 'o'},
-    {"x", "COLUMN", "plot against this column"},
-    {"y", "COLUMN,...", "plot these columns"},
-    {"by", "COLUMN,...", "draw a line for each value of these columns, or none"},
+    {"x", "COLUMN", "plot against this column", .since = 2},
+    {"y", "COLUMN,...", "plot these columns", .since = 2},
+    {"by", "COLUMN,...", "draw a line for each value of these columns, or none", .since = 2},
     {0},
 };
 

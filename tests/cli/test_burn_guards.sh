@@ -1,5 +1,7 @@
+#!/bin/bash
 # What a burn sends, what it calls verified, and the ways past a guard that rests on an assumption.
-source "$(dirname "$0")/../support/cli.sh"
+# shellcheck source=tests/support/cli.sh
+source "$TEST_SOURCE_DIR/tests/support/cli.sh"
 export XDG_STATE_HOME=$PWD/state
 burn=(otp burn starter --sim --sim-set otp=blank --yes --json)
 
