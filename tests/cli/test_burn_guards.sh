@@ -60,7 +60,7 @@ done
 # SSD1680 9.1: 10 ms after the soft reset.
 expect 0 show white --sim --panel WAA --trace reset.vcd
 expect 0 decode reset.vcd --json
-json '.commands | (map(.opcode) | index(18)) as $at | .[$at + 1].time_ms - .[$at].time_ms >= 10'
+json '.commands | .[0].opcode == 18 and .[1].time_ms - .[0].time_ms >= 10'
 
 # UC8175c page 26: a window's last byte lies after its first.
 cat >window.lua <<'LUA'

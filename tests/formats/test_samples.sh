@@ -1,5 +1,5 @@
 #!/bin/bash
-# Files from release 0.1.0 still open, and still mean what they did. See README.md.
+# Files from each release still open, and still mean what they did. See README.md.
 # shellcheck source=tests/support/cli.sh
 source "$TEST_SOURCE_DIR/tests/support/cli.sh"
 export XDG_STATE_HOME=$PWD/state
@@ -79,3 +79,21 @@ printf '#!/bin/sh\necho raw=800\n' >sensor
 chmod +x sensor
 expect 0 meter read --meter command:./sensor --calibration meter.cal --json
 json '.reflectance_pct == 35'
+
+# What release 0.2.0 added: a module's keys, waivers, a partly verified burn, a run's command.
+cp -r "$TEST_SOURCE_DIR/tests/formats/samples/0.2.0" second
+cd second || exit
+expect 0 panels sample.panel --json
+json '[.break_loop, .ping_pong, .default_first_source] == [false, false, 8]'
+for source in lot lot/lot.csv; do
+    expect 0 report "$source" -o lot.html --force --json
+    json '.units == 1 and .outcomes.PASS == 1'
+    has lot.html "partly verified"
+    has lot.html "the check that the panel is blank"
+done
+expect 0 otp status --sim --panel SW0213E --out lot/otp --json
+json '(.unfinished | not) and .last.result.outcome == "partly-verified"'
+json '.last.waived == ["blank_check"]'
+expect 0 report run -o run.html --json
+json '.runs[0] | .complete and .verdict == "pass"'
+has run.html "epdlab run characterize"
