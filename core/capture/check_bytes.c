@@ -3,8 +3,8 @@
 
 #include "base/common.h"
 #include "capture/check_rules.h"
-#include "chip/solomon.h"
-#include "chip/ultrachip.h"
+#include "controllers/solomon/solomon.h"
+#include "controllers/ultrachip/ultrachip.h"
 
 /* A register keeps the bytes that were not sent, which is harmless unless that splits the numbers
  * that place the picture. */

@@ -1,7 +1,7 @@
 /* Rules about the high voltage and deep sleep. */
 #include "base/clock.h"
 #include "capture/check_rules.h"
-#include "chip/solomon.h"
+#include "controllers/solomon/solomon.h"
 
 /* Drivers keep it on between the partial refreshes of a clock that shows minutes. */
 #define LONGEST_PAUSE_S 90

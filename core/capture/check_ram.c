@@ -1,8 +1,8 @@
 /* Rules about RAM: where the windows lie, and whether a refresh finds what it needs there. */
 #include "base/common.h"
 #include "capture/check_rules.h"
-#include "chip/solomon.h"
-#include "chip/ultrachip.h"
+#include "controllers/solomon/solomon.h"
+#include "controllers/ultrachip/ultrachip.h"
 
 enum {
     DISPLAY_OPTIONS = 0x37,
@@ -13,7 +13,7 @@ enum {
 
 static epd_area whole_ram(const epd_shadow *shadow)
 {
-    const epd_chip_model *model = epd_chip_model_of(shadow->chip);
+    const epd_controller *model = epd_controller_of(shadow->chip);
 
     return (epd_area){0, (model->sources - 1) / 8, 0, model->gates - 1};
 }
@@ -149,7 +149,7 @@ static bool is_differential(const epd_checker *checker, const refresh_view *view
     const epd_shadow *shadow = &checker->shadow;
     bool ddx1 = !shadow->solomon && epd_shadow_byte(shadow, UC_DATA_INTERVAL, 0, 0) & INTERVAL_DDX1;
 
-    if (epd_chip_model_of(shadow->chip)->rests_unchanged)
+    if (epd_controller_of(shadow->chip)->rests_unchanged)
         return ddx1;
     if (view->old_plane.forced || epd_shadow_red_mode(shadow) ||
         (ddx1 && epd_chip_traits_of(shadow->chip)->ddx1_ignores_old))
@@ -263,7 +263,7 @@ static void tell_ping_pong(epd_checker *checker, const epd_step *step, refresh_v
 static void check_planes(epd_checker *checker, const epd_step *step, const refresh_view *view)
 {
     const epd_shadow *shadow = &checker->shadow;
-    bool writable = !epd_chip_model_of(shadow->chip)->keeps_old_plane;
+    bool writable = !epd_controller_of(shadow->chip)->keeps_old_plane;
     unsigned opcode = shadow->solomon ? SSD_WRITE_OLD_PLANE : UC_WRITE_PLANE_1;
     bool chosen = !shadow->solomon || shadow->written[SSD_UPDATE_STAGES];
     bool compares = view->differential && chosen && writable;
@@ -302,7 +302,7 @@ static bool ages_picture(epd_checker *checker, const refresh_view *view)
 
     if (!shadow->solomon)
         return !epd_shadow_red_mode(shadow);
-    if (epd_chip_model_of(shadow->chip)->keeps_old_plane)
+    if (epd_controller_of(shadow->chip)->keeps_old_plane)
         return true;
     if (!view->mode_2 && shadow->written[SSD_UPDATE_STAGES])
         return false;

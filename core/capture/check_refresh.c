@@ -2,7 +2,7 @@
  * played, such as a probe's pattern, does no harm. */
 #include "base/common.h"
 #include "capture/check_rules.h"
-#include "chip/solomon.h"
+#include "controllers/solomon/solomon.h"
 #include "wave/codec.h"
 
 /* The last bytes of a Solomon table are reserved, options or the end of a group that is hardly ever

@@ -203,7 +203,7 @@ static epd_status check_log(decode_job *job, epd_error *err)
 static epd_status list_log(decode_job *job, epd_error *err)
 {
     bool busy_high = job->checker ? epd_checker_busy_high(job->checker)
-                                  : epd_chip_model_of(job->fit.chip)->driver->busy_high;
+                                  : epd_controller_of(job->fit.chip)->family->driver->busy_high;
 
     job->lister = epd_lister_new(job->chip, busy_high, job->decoding->result, err);
     if (!job->lister)

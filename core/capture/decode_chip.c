@@ -6,8 +6,8 @@
 
 #include "base/common.h"
 #include "capture/decode_log.h"
-#include "chip/solomon.h"
-#include "chip/ultrachip.h"
+#include "controllers/solomon/solomon.h"
+#include "controllers/ultrachip/ultrachip.h"
 #include "wave/codec.h"
 
 #define LEAST_OPCODES 3
@@ -128,7 +128,7 @@ static void take_survey(const epd_event_log *log, survey *found)
 /* Drivers give a count for an end, so one byte or row too many is no other controller. */
 static bool outgrows(const survey *found, epd_chip_id chip)
 {
-    const epd_chip_model *model = epd_chip_model_of(chip);
+    const epd_controller *model = epd_controller_of(chip);
     const pixels *size = is_solomon(chip) ? &found->solomon : &found->ultrachip;
 
     return size->width > (model->sources + 7) / 8 * 8 + 8 || size->height > model->gates + 1;
@@ -136,7 +136,7 @@ static bool outgrows(const survey *found, epd_chip_id chip)
 
 static bool overfills(const epd_command *command, size_t count, epd_chip_id chip)
 {
-    const epd_chip_model *model = epd_chip_model_of(chip);
+    const epd_controller *model = epd_controller_of(chip);
 
     return command->sent.stream == EPD_STREAM_RAM &&
            count > (size_t)((model->sources + 7) / 8 + 1) * (model->gates + 1) &&

@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "base/common.h"
-#include "chip/solomon.h"
-#include "chip/ultrachip.h"
+#include "controllers/solomon/solomon.h"
+#include "controllers/ultrachip/ultrachip.h"
 
 enum {
     ENTRY_X_UP = 0x01,
@@ -76,7 +76,7 @@ static unsigned solomon_gate(const epd_shadow *shadow, unsigned opcode, size_t i
 
 epd_area epd_ram_solomon_window(const epd_shadow *shadow)
 {
-    const epd_chip_model *model = epd_chip_model_of(shadow->chip);
+    const epd_controller *model = epd_controller_of(shadow->chip);
 
     return (epd_area){
         epd_shadow_byte(shadow, SSD_X_WINDOW, 0, 0) & X_MASK,
@@ -137,7 +137,7 @@ static void solomon_write(epd_ram *ram, const epd_shadow *shadow, const epd_step
 /* A chequerboard: bit 7 is its first value, and bits 6:4 and 2:0 double its steps from 8 pixels. */
 static void solomon_fill(epd_ram *ram, const epd_shadow *shadow, const epd_step *step)
 {
-    const epd_chip_model *model = epd_chip_model_of(shadow->chip);
+    const epd_controller *model = epd_controller_of(shadow->chip);
     unsigned code = step->bytes[0];
 
     for (unsigned y = 0; y < model->gates; y++) {

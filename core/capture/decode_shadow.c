@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "base/common.h"
-#include "chip/solomon.h"
-#include "chip/ultrachip.h"
+#include "controllers/solomon/solomon.h"
+#include "controllers/ultrachip/ultrachip.h"
 #include "wave/codec.h"
 
 enum {
@@ -173,7 +173,7 @@ epd_outcome epd_shadow_apply(epd_shadow *shadow, const epd_step *step)
     shadow->asleep = effects & EPD_EFFECT_SLEEP;
     if (shadow->asleep)
         outcome.lost_ram =
-            !shadow->solomon || (!epd_chip_model_of(shadow->chip)->keeps_old_plane &&
+            !shadow->solomon || (!epd_controller_of(shadow->chip)->keeps_old_plane &&
                                  (step->bytes[0] & SLEEP_LOSING_RAM) == SLEEP_LOSING_RAM);
     return outcome;
 }
@@ -193,7 +193,7 @@ bool epd_shadow_red_mode(const epd_shadow *shadow)
 {
     unsigned unwritten = shadow->from_reset ? 0 : PANEL_BLACK_WHITE;
 
-    return !shadow->solomon && epd_chip_model_of(shadow->chip)->has_red &&
+    return !shadow->solomon && epd_controller_of(shadow->chip)->has_red &&
            !(epd_shadow_byte(shadow, UC_PANEL_SETTING, 0, unwritten) & PANEL_BLACK_WHITE);
 }
 

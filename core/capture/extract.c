@@ -6,7 +6,7 @@
 #include "base/common.h"
 #include "base/json.h"
 #include "base/png.h"
-#include "chip/solomon.h"
+#include "controllers/solomon/solomon.h"
 #include "wave/codec.h"
 
 #define READ_LUT 0x33

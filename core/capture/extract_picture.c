@@ -3,8 +3,8 @@
 
 #include "base/common.h"
 #include "capture/extract.h"
-#include "chip/solomon.h"
-#include "chip/ultrachip.h"
+#include "controllers/solomon/solomon.h"
+#include "controllers/ultrachip/ultrachip.h"
 #include "epdlab/image.h"
 
 enum {

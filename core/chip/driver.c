@@ -9,19 +9,19 @@
 
 epd_chip epd_chip_attach(epd_bus *bus, const epd_profile *profile)
 {
-    const epd_chip_model *model = epd_chip_model_of(profile->chip);
+    const epd_controller *controller = epd_controller_of(profile->chip);
 
     bus->dialect = (epd_dialect){
         .chip = epd_chip_name(profile->chip),
-        .busy_high = model->driver->busy_high,
-        .select_each_read_byte = model->driver->select_each_read_byte,
-        .write_hz = fmin(profile->write_hz, model->write_hz),
-        .read_hz = fmin(profile->read_hz, model->read_hz),
+        .busy_high = controller->family->driver->busy_high,
+        .select_each_read_byte = controller->family->driver->select_each_read_byte,
+        .write_hz = fmin(profile->write_hz, controller->write_hz),
+        .read_hz = fmin(profile->read_hz, controller->read_hz),
     };
     return (epd_chip){.bus = bus,
                       .profile = profile,
-                      .model = model,
-                      .driver = model->driver,
+                      .controller = controller,
+                      .driver = controller->family->driver,
                       .forced_temperature_c = (double)NAN};
 }
 

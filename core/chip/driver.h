@@ -5,6 +5,7 @@
 #include "bus/busy.h"
 #include "bus/spi.h"
 #include "chip/evidence.h"
+#include "controllers/controller.h"
 #include "epdlab/chip.h"
 #include "epdlab/image.h"
 #include "epdlab/profile.h"
@@ -40,7 +41,7 @@ typedef struct {
     epd_window window; /* in sources and gates, as the controller can take it; zero for none */
 } epd_frame;
 
-typedef struct {
+typedef struct epd_driver {
     bool busy_high;
     bool select_each_read_byte;
     uint8_t vcom_opcode;
@@ -57,22 +58,6 @@ typedef struct {
     epd_status (*read_temperature)(epd_chip *chip, double *celsius, epd_error *err);
 } epd_driver;
 
-/* What differs among the controllers of a family. */
-typedef struct {
-    const epd_driver *driver;
-    unsigned sources, gates;
-    double write_hz, read_hz;
-    bool has_red;
-    bool has_otp_differential;
-    bool rests_unchanged; /* it can hold pixels whose two bits agree at 0 V, with any waveform */
-    bool keeps_old_plane; /* the old plane cannot be written: it is whatever was shown last */
-    bool otp_waveforms_lack_vcom; /* they play at the VCOM that a reset loads */
-    bool loads_at_refresh;        /* its datasheet loads from OTP only as a part of a refresh */
-    unsigned soft_reset_ms;       /* to wait after a soft reset, whatever BUSY does */
-} epd_chip_model;
-
-const epd_chip_model *epd_chip_model_of(epd_chip_id id);
-
 /* What commands from outside the driver have left since the last hardware reset. */
 typedef struct {
     bool used;
@@ -85,7 +70,7 @@ typedef struct {
 struct epd_chip {
     epd_bus *bus;
     const epd_profile *profile;
-    const epd_chip_model *model;
+    const epd_controller *controller;
     const epd_driver *driver;
     double forced_temperature_c;          /* or NAN */
     bool powered;                         /* the high voltage is on, or may be */

@@ -3,7 +3,7 @@
 
 #include "base/common.h"
 #include "bus/busy.h"
-#include "chip/ultrachip.h"
+#include "controllers/ultrachip/ultrachip.h"
 
 #define PROBE_HZ 1e6
 /* Nothing says yet which level of BUSY to wait for. The sheets ask for 10 ms at most. */

@@ -179,8 +179,8 @@ static epd_status burn_waveforms(epd_solomon_burner *b, const epd_otp_step *step
         return EPD_FAIL(b->err, EPD_ERR_INPUT, "the image has nothing in its %s bank to burn",
                         step->spare ? "spare" : "first");
     whole.first_source = 0;
-    whole.width = b->chip->model->sources;
-    whole.height = b->chip->model->gates;
+    whole.width = b->chip->controller->sources;
+    whole.height = b->chip->controller->gates;
 
     size_t size = epd_profile_stride(&whole) * whole.height;
     uint8_t *ram = epd_alloc(2 * size + 1, 1, b->err);

@@ -2,7 +2,7 @@
 #ifndef EPD_OTP_PROGRAM_SOLOMON_H
 #define EPD_OTP_PROGRAM_SOLOMON_H
 
-#include "chip/solomon.h"
+#include "controllers/solomon/solomon.h"
 #include "otp/opcodes.h"
 #include "otp/program.h"
 

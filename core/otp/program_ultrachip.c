@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "base/common.h"
-#include "chip/ultrachip.h"
+#include "controllers/ultrachip/ultrachip.h"
 #include "otp/opcodes.h"
 #include "otp/program.h"
 #include "otp/read.h"

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/common.h"
-#include "chip/solomon.h"
+#include "controllers/solomon/solomon.h"
 #include "otp/opcodes.h"
 #include "otp/read.h"
 #include "otp/record.h"

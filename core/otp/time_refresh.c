@@ -1,7 +1,7 @@
 /* The one thing that an SSD1673 shows of its OTP. */
 #include <math.h>
 
-#include "chip/solomon.h"
+#include "controllers/solomon/solomon.h"
 #include "otp/read.h"
 #include "panel/panel.h"
 

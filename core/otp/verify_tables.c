@@ -179,7 +179,7 @@ static void compare_registers(epd_otp_verification *v, const epd_otp_content *he
         wanted_vcom = epd_otp_field_of(v->wanted.options.bytes, held->layout->options.vcom);
     if (v->difference_count == 0 && wanted_vcom.bytes[0] && !vcom.bytes[0])
         v->advice =
-            epd_chip_model_of(held->layout->chip)->otp_waveforms_lack_vcom
+            epd_controller_of(held->layout->chip)->otp_waveforms_lack_vcom
                 ? "; if it does, this controller may burn only a sensed VCOM: pass --vcom sense"
                 : "; if it does, this controller may burn only a sensed VCOM: burn the next panel "
                   "with --vcom sense";

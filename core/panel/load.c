@@ -96,7 +96,7 @@ static epd_status check_waveform(const epd_chip *chip, const epd_show_options *o
         return EPD_FAIL(err, EPD_ERR_INPUT,
                         "the waveform is absolute, so it cannot refresh differentially: if it is "
                         "a differential one, say so with --kind differential");
-    if (!waveform && options->differential && (profile->red || !chip->model->has_otp_differential))
+    if (!waveform && options->differential && (profile->red || !chip->controller->has_otp_differential))
         return EPD_FAIL(err, EPD_ERR_UNSUPPORTED,
                         "the %s has no differential waveform in OTP: give one, as --lut fast",
                         profile->name);
@@ -158,7 +158,7 @@ static epd_status write_frame(epd_panel *panel, epd_frame *frame, const epd_wind
     /* Where the old plane can hold nothing but the last picture, a factory may have relied on it.
      */
     bool by_transition =
-        two_inks && (frame->differential || (!waveform && chip->model->keeps_old_plane));
+        two_inks && (frame->differential || (!waveform && chip->controller->keeps_old_plane));
 
     if (by_transition)
         frame->old_plane_is_news =

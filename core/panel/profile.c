@@ -75,12 +75,12 @@ static void read_setup(const epd_fields *top, epd_profile *profile)
 
 static void read_geometry(const epd_fields *top, epd_profile *profile)
 {
-    const epd_chip_model *model = epd_chip_model_of(profile->chip);
+    const epd_controller *controller = epd_controller_of(profile->chip);
 
-    profile->width = (unsigned)epd_fields_integer(top, "width", 1, model->sources, 1);
-    profile->height = (unsigned)epd_fields_integer(top, "height", 1, model->gates, 1);
-    profile->first_source =
-        (unsigned)epd_fields_integer(top, "first_source", 0, model->sources - profile->width, 0);
+    profile->width = (unsigned)epd_fields_integer(top, "width", 1, controller->sources, 1);
+    profile->height = (unsigned)epd_fields_integer(top, "height", 1, controller->gates, 1);
+    profile->first_source = (unsigned)epd_fields_integer(top, "first_source", 0,
+                                                         controller->sources - profile->width, 0);
     if (profile->first_source % 8 != 0)
         epd_fields_fail(top, "first_source", "must be a multiple of 8");
     if (profile->first_source != 0 && epd_chip_family(profile->chip) != EPD_FAMILY_SOLOMON)
@@ -88,13 +88,13 @@ static void read_geometry(const epd_fields *top, epd_profile *profile)
     profile->mirror_x = epd_fields_boolean(top, "mirror_x", false);
     profile->mirror_y = epd_fields_boolean(top, "mirror_y", false);
     profile->red = epd_fields_boolean(top, "red", false);
-    if (profile->red && !model->has_red)
+    if (profile->red && !controller->has_red)
         epd_fields_fail(top, "red", "is beyond the %s: remove it", epd_chip_name(profile->chip));
 }
 
 static void read_module(const epd_fields *top, epd_profile *profile)
 {
-    const epd_chip_model *model = epd_chip_model_of(profile->chip);
+    const epd_controller *controller = epd_controller_of(profile->chip);
     bool solomon = epd_chip_family(profile->chip) == EPD_FAMILY_SOLOMON;
 
     if (epd_fields_get(top, "break_loop"))
@@ -107,9 +107,9 @@ static void read_module(const epd_fields *top, epd_profile *profile)
         epd_fields_fail(top, "ping_pong", "is for Solomon controllers: remove it");
 
     profile->default_width =
-        (unsigned)epd_fields_integer(top, "default_width", 8, model->sources, 0);
+        (unsigned)epd_fields_integer(top, "default_width", 8, controller->sources, 0);
     profile->default_height =
-        (unsigned)epd_fields_integer(top, "default_height", 1, model->gates, 0);
+        (unsigned)epd_fields_integer(top, "default_height", 1, controller->gates, 0);
     if (profile->default_width % 8 != 0)
         epd_fields_fail(top, "default_width", "must be a multiple of 8");
     if (solomon && (profile->default_width || profile->default_height))
@@ -126,12 +126,12 @@ static void read_module(const epd_fields *top, epd_profile *profile)
 
 static void read_electrical(const epd_fields *top, epd_profile *profile)
 {
-    const epd_chip_model *model = epd_chip_model_of(profile->chip);
+    const epd_controller *controller = epd_controller_of(profile->chip);
     epd_error why;
     uint8_t code;
 
-    profile->write_hz = epd_fields_number(top, "write_hz", 1e4, 1e8, model->write_hz);
-    profile->read_hz = epd_fields_number(top, "read_hz", 1e4, 1e8, model->read_hz);
+    profile->write_hz = epd_fields_number(top, "write_hz", 1e4, 1e8, controller->write_hz);
+    profile->read_hz = epd_fields_number(top, "read_hz", 1e4, 1e8, controller->read_hz);
     profile->update_interval_s = epd_fields_number(top, "update_interval_s", 0, 86400, 0);
     profile->vcom_v = epd_fields_number(top, "vcom_v", -10, 10, UNKNOWN);
     if (!isnan(profile->vcom_v) &&

@@ -2,7 +2,7 @@
 
 #include "base/common.h"
 #include "bus/wiring.h"
-#include "chip/solomon.h"
+#include "controllers/solomon/solomon.h"
 
 #define STAGES_AT_RESET 0xFF
 

@@ -179,7 +179,7 @@ epd_status epd_panel_check_vcom_is_set(epd_panel *panel, const epd_wave *wavefor
     epd_error unwired;
 
     if (panel->checked_vcom_is_set || host_sets_vcom(chip, waveform) ||
-        (!waveform && !chip->model->otp_waveforms_lack_vcom))
+        (!waveform && !chip->controller->otp_waveforms_lack_vcom))
         return EPD_OK;
     panel->checked_vcom_is_set = true;
     if (can_read)

@@ -94,7 +94,7 @@ static epd_outside choose_outside(const epd_chip *chip, const epd_frame *frame)
 {
     const epd_wave *waveform = frame->waveform;
 
-    if (chip->model->rests_unchanged)
+    if (chip->controller->rests_unchanged)
         return EPD_OUTSIDE_UNCHANGED;
     if (!waveform || waveform->colours == EPD_COLOURS_GREY || (frame->red && is_ultrachip(chip)))
         return EPD_OUTSIDE_REDRAWN;

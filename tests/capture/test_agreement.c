@@ -62,7 +62,7 @@ static void both_find(const char *rule, epd_chip_id chip, const char *steps)
 
     assert_made(bus, err);
     bus->dialect = (epd_dialect){.chip = epd_chip_name(chip),
-                                 .busy_high = epd_chip_model_of(chip)->driver->busy_high,
+                                 .busy_high = epd_controller_of(chip)->family->driver->busy_high,
                                  .write_hz = 1e6,
                                  .read_hz = 1e6};
     for (char *step = strtok_r(text, ";", &rest); step; step = strtok_r(NULL, ";", &rest))
@@ -133,8 +133,8 @@ static void harm_is_an_error_and_a_violation(void **state)
 static void the_checker_has_room_for_every_controllers_ram(void **state)
 {
     for (int chip = EPD_CHIP_UNKNOWN + 1; chip < EPD_CHIP_END; chip++) {
-        assert_in_range(epd_chip_model_of((epd_chip_id)chip)->sources, 1, EPD_RAM_COLUMNS * 8);
-        assert_in_range(epd_chip_model_of((epd_chip_id)chip)->gates, 1, EPD_RAM_ROWS);
+        assert_in_range(epd_controller_of((epd_chip_id)chip)->sources, 1, EPD_RAM_COLUMNS * 8);
+        assert_in_range(epd_controller_of((epd_chip_id)chip)->gates, 1, EPD_RAM_ROWS);
     }
 }
 

@@ -5,7 +5,8 @@ source "$TEST_SOURCE_DIR/tests/support/cli.sh"
 export LC_ALL=C
 
 # A folder may use itself and those of a lower rank. The virtual bench is an island on base, which
-# only the code that opens a bench, and the bindings above it, can reach.
+# only the code that opens a bench, and the bindings above it, can reach. Every layer may ask a
+# controller's descriptor, and a controller's operations may use the layers below the bench.
 cat >rules.awk <<'END'
 BEGIN {
     n = split("base|bus wave image|chip|panel|otp measure capture|bench|lua", layers, "|")
@@ -15,7 +16,9 @@ BEGIN {
     rank["sim"] = rank["otp"]
 }
 { allowed = ($1 in rank) && ($2 in rank) && ($1 == $2 || rank[$2] < rank[$1]) }
-$1 == "sim" { allowed = $2 == "sim" || $2 == "base" }
+$2 == "controllers" { allowed = 1 }
+$1 == "controllers" { allowed = $2 == $1 || ($2 in rank) && $2 != "sim" && rank[$2] < rank["bench"] }
+$1 == "sim" { allowed = $2 == "sim" || $2 == "base" || $4 ~ /^epd_chip_(name|parse|family)$/ }
 !allowed { print $1 " must not use " $2 ": " $3 " " $4 }
 END
 violations() { awk -f rules.awk "$@"; }

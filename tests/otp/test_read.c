@@ -1,5 +1,5 @@
 /* Reading OTP on the virtual bench, whose controllers share no layout with the reader. */
-#include "chip/solomon.h"
+#include "controllers/solomon/solomon.h"
 #include "epdlab/otp.h"
 #include "panel/panel.h"
 #include "support/rig.h"

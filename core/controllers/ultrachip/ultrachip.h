@@ -41,6 +41,7 @@ enum {
     UC_FLAG_IDLE = 0x01,
 };
 
+extern const epd_controller_family epd_ultrachip;
 extern const epd_driver epd_ultrachip_driver;
 
 /* The CRC of the plane bytes sent since the last reset or read of it. */

@@ -1,7 +1,7 @@
 #include <stdlib.h>
 
 #include "chip/diagnostics.h"
-#include "chip/solomon.h"
+#include "controllers/solomon/solomon.h"
 
 enum {
     STATUS_HV_NOT_READY = 0x20,

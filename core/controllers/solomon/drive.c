@@ -1,4 +1,4 @@
-#include "chip/solomon.h"
+#include "controllers/solomon/solomon.h"
 
 #include <math.h>
 
@@ -49,8 +49,8 @@ static epd_status start(epd_chip *chip, epd_error *err)
     const epd_profile *profile = chip->profile;
 
     EPD_TRY(epd_spi_write(chip->bus, SSD_SOFT_RESET, NULL, 0, err));
-    if (chip->model->soft_reset_ms)
-        epd_mpsse_delay_us(&chip->bus->engine, 1000UL * chip->model->soft_reset_ms);
+    if (chip->controller->soft_reset_ms)
+        epd_mpsse_delay_us(&chip->bus->engine, 1000UL * chip->controller->soft_reset_ms);
     EPD_TRY(epd_busy_wait(chip->bus, "soft reset (0x12)", EPD_COMMAND_TIMEOUT_MS, err));
     if (profile->chip == EPD_CHIP_SSD1675 || profile->chip == EPD_CHIP_SSD1675B) {
         EPD_TRY(EPD_SPI_WRITE(chip->bus, err, SSD_ANALOG_BLOCK, ANALOG_BLOCK_SETTING));
@@ -234,10 +234,10 @@ static epd_status load(epd_chip *chip, const epd_frame *frame, epd_error *err)
     /* For a waveform of the host's, shipping drivers use mode 2 on the SSD1680 alone. */
     chip->mode_2 =
         frame->differential && (!frame->waveform || chip->profile->chip == EPD_CHIP_SSD1680);
-    chip->loads_at_refresh = !frame->waveform && chip->model->loads_at_refresh;
+    chip->loads_at_refresh = !frame->waveform && chip->controller->loads_at_refresh;
     if (!frame->follows_update)
         EPD_TRY(epd_solomon_address_panel(chip, err));
-    if (chip->model->keeps_old_plane && frame->old_plane_is_news)
+    if (chip->controller->keeps_old_plane && frame->old_plane_is_news)
         EPD_TRY(plant_old_plane(chip, frame, err));
 
     if (frame->waveform) {
@@ -250,7 +250,7 @@ static epd_status load(epd_chip *chip, const epd_frame *frame, epd_error *err)
         EPD_TRY(epd_chip_override_vcom(chip, err));
     }
 
-    if (!chip->model->keeps_old_plane)
+    if (!chip->controller->keeps_old_plane)
         EPD_TRY(epd_solomon_write_plane(chip, SSD_WRITE_OLD_PLANE, frame->old_plane,
                                         frame->plane_size, err));
     return epd_solomon_write_plane(chip, SSD_WRITE_NEW_PLANE, frame->new_plane, frame->plane_size,

@@ -47,6 +47,12 @@ enum {
     SSD_STAGE_CLOCK_OFF = 0x01,
 };
 
+/* The later controllers allow 20 MHz, but want data held for 40 ns after the rising edge. The
+ * engine changes it on the falling one, so half a period must be that long. */
+#define SSD_WRITE_HZ 12.5e6
+#define SSD_READ_HZ 2.5e6
+
+extern const epd_controller_family epd_solomon;
 extern const epd_driver epd_solomon_driver;
 
 /* Runs exactly these stages, and waits for them. `name` is for messages. */

@@ -1,4 +1,4 @@
-#include "chip/ultrachip.h"
+#include "controllers/ultrachip/ultrachip.h"
 
 #include <math.h>
 

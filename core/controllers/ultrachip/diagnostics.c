@@ -1,7 +1,7 @@
 #include <stdlib.h>
 
 #include "chip/diagnostics.h"
-#include "chip/ultrachip.h"
+#include "controllers/ultrachip/ultrachip.h"
 
 enum {
     SENSE_START = 0x01,
