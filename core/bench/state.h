@@ -5,8 +5,8 @@
 #include "bench/deadline.h"
 #include "bench/parts.h"
 #include "bench/station.h"
-#include "capture/check_watch.h"
-#include "capture/tap.h"
+#include "capture/check/watch.h"
+#include "capture/record/tap.h"
 
 struct epd_bench {
     epd_bench_options options; /* with the station's choices filled in */

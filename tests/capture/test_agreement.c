@@ -5,8 +5,8 @@
 #include "base/common.h"
 #include "bus/busy.h"
 #include "bus/spi.h"
-#include "capture/check.h"
-#include "capture/tap.h"
+#include "capture/check/check.h"
+#include "capture/record/tap.h"
 #include "chip/driver.h"
 #include "support/bench.h"
 

@@ -1,4 +1,4 @@
-#include "capture/read.h"
+#include "capture/read/read.h"
 #include "support/events.h"
 #include "support/test.h"
 
