@@ -1,7 +1,7 @@
 /* OTP on a bench, which is what knows where the journal belongs. */
 #include "bench/parts.h"
 #include "epdlab/otp_burn.h"
-#include "otp/job.h"
+#include "otp/plan/job.h"
 
 typedef epd_status operation(epd_job *job, const epd_otp_image *image, json_t **result);
 

@@ -2,7 +2,7 @@
 #include "bus/spi.h"
 #include "capture/read/read.h"
 #include "capture/record/tap.h"
-#include "otp/vpp.h"
+#include "otp/burn/vpp.h"
 #include "support/events.h"
 #include "support/rig.h"
 

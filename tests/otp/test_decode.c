@@ -1,8 +1,8 @@
 /* Images put together here, at the addresses that the controllers' datasheets give. */
 #include <jansson.h>
 
-#include "otp/content.h"
-#include "otp/record.h"
+#include "otp/image/content.h"
+#include "otp/image/image.h"
 #include "support/test.h"
 
 static epd_otp_content *decode(epd_chip_id chip, const uint8_t *bytes, size_t count)

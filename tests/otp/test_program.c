@@ -3,7 +3,7 @@
 
 #include "epdlab/otp_file.h"
 #include "epdlab/otp_verify.h"
-#include "otp/program.h"
+#include "otp/burn/program.h"
 #include "panel/panel.h"
 #include "support/rig.h"
 #include "wave/voltage.h"

@@ -3,8 +3,8 @@
 #ifndef TESTS_SUPPORT_SWEEP_H
 #define TESTS_SUPPORT_SWEEP_H
 
+#include "controllers/otp.h"
 #include "epdlab/sim.h"
-#include "otp/layout.h"
 #include "support/test.h"
 
 typedef enum {

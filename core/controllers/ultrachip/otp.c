@@ -1,0 +1,233 @@
+/* UltraChip's flow chart (UC8151C page 25, UC8151D and UC8175 page 27): program mode, the image,
+ * the burn, a read-back, and round again if cells are missing. */
+#include <stdlib.h>
+
+#include "base/common.h"
+#include "controllers/solomon/otp.h"
+#include "controllers/ultrachip/ultrachip.h"
+#include "otp/burn/program.h"
+#include "otp/read/read.h"
+
+/* The flow chart sets no limit. */
+#define ATTEMPTS 2
+
+/* While a bank works, nothing may turn the controller from it until the other is whole. */
+typedef enum {
+    PASS_CONTENT,
+    PASS_CHECK_CODE,
+    PASS_SPOIL,
+    PASSES,
+} pass;
+
+typedef struct {
+    epd_chip *chip;
+    epd_vpp *vpp;
+    const epd_otp_image *wanted;
+    epd_otp_image held;
+    bool has_working_bank;
+    uint8_t staged[EPD_OTP_MAX_SIZE];
+} burner;
+
+static bool is_check_code(const epd_otp_layout *layout, size_t address)
+{
+    return layout->banks > 1 && address % layout->bank_stride == layout->check_code.at;
+}
+
+static pass pass_of(const burner *b, size_t address)
+{
+    if (!b->has_working_bank || !is_check_code(b->held.layout, address))
+        return PASS_CONTENT;
+    return b->wanted->bytes[address] == EPD_OTP_CHECK_CODE ? PASS_CHECK_CODE : PASS_SPOIL;
+}
+
+static void stage(burner *b, pass which)
+{
+    const epd_otp_layout *layout = b->held.layout;
+
+    for (size_t i = 0; i < layout->size; i++) {
+        bool sent =
+            b->wanted->known[i] && !epd_otp_is_kept_out(layout, i) && pass_of(b, i) == which;
+
+        b->staged[i] = sent ? b->wanted->bytes[i] : layout->blank;
+    }
+}
+
+static size_t bytes_missing(const burner *b)
+{
+    size_t count = 0;
+
+    for (size_t i = 0; i < b->held.layout->size; i++)
+        count += (b->held.bytes[i] & ~b->staged[i]) != 0;
+    return count;
+}
+
+static epd_status enter_program_mode(epd_chip *chip, epd_error *err)
+{
+    if (chip->profile->chip == EPD_CHIP_UC8151D)
+        return epd_spi_write(chip->bus, UC_PROGRAM_MODE, NULL, 0, err);
+    return EPD_SPI_WRITE(chip->bus, err, UC_PROGRAM_MODE,
+                         chip->profile->chip == EPD_CHIP_UC8175 ? UC8175_WHOLE_OTP
+                                                                : EPD_OTP_CHECK_CODE);
+}
+
+static epd_status send_image(burner *b, epd_error *err)
+{
+    EPD_TRY(epd_chip_restart(b->chip, err));
+    EPD_TRY(enter_program_mode(b->chip, err));
+    return epd_spi_write(b->chip->bus, UC_WRITE_PLANE_1, b->staged, b->held.layout->size, err);
+}
+
+/* Where the CRC's form is waived, the same CRC twice still rules out a fault by chance. */
+static epd_status send_checked_image(burner *b, epd_error *err)
+{
+    char waiver[EPD_WAIVER_HINT_SIZE] = "";
+    unsigned crc = 0;
+
+    for (int i = 0; i < EPD_OTP_STAGINGS; i++) {
+        unsigned before = crc;
+
+        EPD_TRY(send_image(b, err));
+        if (!epd_chip_has(b->chip, EPD_OP_RAM))
+            return EPD_OK;
+        EPD_TRY(epd_ultrachip_read_crc(b->chip, &crc, err));
+        if (epd_ultrachip_is_crc_of(crc, b->staged, b->held.layout->size, 1))
+            return EPD_OK;
+        if (i == 0 || crc != before)
+            continue;
+        if (epd_chip_waives(b->chip, EPD_OP_RAM))
+            return EPD_OK;
+        epd_waiver_hint(waiver, b->chip->profile, EPD_OP_RAM);
+    }
+    return EPD_FAIL(err, EPD_ERR_DEVICE,
+                    "the controller's CRC (0x%04X) is not that of the staged image, so it was not "
+                    "burned: shorten the wires, or lower the station's max_clock_hz%s",
+                    crc, waiver);
+}
+
+static epd_status attempt(burner *b, epd_error *err)
+{
+    EPD_TRY(send_checked_image(b, err));
+    EPD_TRY(epd_vpp_burn(b->chip, b->vpp, UC_PROGRAM, "burning the image", false, err));
+    return epd_otp_read_raw(b->chip, &b->held, err);
+}
+
+/* If no cell took, VPP is missing and another attempt is of no use. */
+static epd_status run_pass(burner *b, epd_error *err)
+{
+    size_t before = SIZE_MAX, missing = bytes_missing(b);
+
+    for (int i = 0; i < ATTEMPTS && missing > 0 && missing < before; i++) {
+        EPD_TRY(attempt(b, err));
+        before = missing;
+        missing = bytes_missing(b);
+    }
+    return EPD_OK;
+}
+
+static epd_status run_passes(burner *b, epd_error *err)
+{
+    const epd_otp_layout *layout = b->held.layout;
+
+    EPD_TRY(epd_otp_read_raw(b->chip, &b->held, err));
+    for (size_t i = 0; i < layout->size; i++)
+        b->has_working_bank |= is_check_code(layout, i) && b->held.bytes[i] == EPD_OTP_CHECK_CODE;
+    for (pass which = PASS_CONTENT; which < PASSES; which++) {
+        stage(b, which);
+        EPD_TRY(run_pass(b, err));
+        if (bytes_missing(b) == 0)
+            continue;
+        if (b->has_working_bank && which == PASS_CONTENT)
+            epd_console_notice(b->chip->bus->console,
+                               "not every cell took, so no check code was changed: the controller "
+                               "keeps to the bank that it used");
+        break;
+    }
+    return EPD_OK;
+}
+
+epd_status epd_otp_program_ultrachip(epd_chip *chip, const epd_otp_step *step, epd_vpp *vpp,
+                                     epd_error *err)
+{
+    burner *b = epd_alloc(1, sizeof *b, err);
+
+    if (!b)
+        return err->status;
+    b->chip = chip;
+    b->vpp = vpp;
+    b->wanted = step->image;
+    b->held.layout = step->image->layout;
+
+    epd_status status = run_passes(b, err);
+    free(b);
+    return status;
+}
+
+/* UltraChip: byte for byte. */
+
+static size_t bank_size(const epd_otp_layout *layout)
+{
+    return layout->banks > 1 ? layout->bank_stride : layout->size;
+}
+
+/* -1 if it has none to use. */
+static int bank_in_use(const epd_otp_image *image)
+{
+    const epd_otp_layout *layout = image->layout;
+    int found = -1;
+
+    for (int bank = 0; bank < layout->banks; bank++) {
+        if (image->bytes[(size_t)bank * layout->bank_stride + layout->check_code.at] ==
+                EPD_OTP_CHECK_CODE &&
+            (found < 0 || layout->bank_rule == EPD_BANK_LAST_VALID))
+            found = bank;
+    }
+    return found;
+}
+
+static void compare_bank(epd_otp_verification *v, const epd_otp_image *held, size_t bank)
+{
+    const epd_otp_image *wanted = &v->wanted;
+    size_t base = bank * wanted->layout->bank_stride, size = bank_size(wanted->layout),
+           compared = 0;
+
+    /* An image that has no more of a bank than a spoiled check code says nothing of the rest. */
+    if (epd_otp_image_is_blank(wanted, base + 1, size - 1)) {
+        epd_verify_note(v, v->not_checked, "bank %zu, which the image does not fill", bank);
+        if (epd_otp_image_is_blank(wanted, base, 1))
+            return;
+        size = 1;
+    }
+    for (size_t at = base; at < base + size; at++) {
+        if (!wanted->known[at] || epd_otp_is_kept_out(wanted->layout, at))
+            continue;
+        epd_verify_byte(v, "the byte", (long)at, wanted->bytes[at], held->bytes[at]);
+        compared++;
+    }
+    if (compared > 0)
+        epd_verify_note(v, v->checked, "%zu of the %zu bytes of bank %zu", compared,
+                        bank_size(wanted->layout), bank);
+    if (compared < size)
+        epd_verify_note(v, v->not_checked,
+                        "%zu bytes of bank %zu that are the maker's, or not in the image",
+                        size - compared, bank);
+}
+
+epd_status epd_verify_raw(epd_panel *panel, epd_otp_verification *v, epd_error *err)
+{
+    const epd_otp_layout *layout = v->wanted.layout;
+    epd_otp_image *held = epd_panel_read_otp(panel, err);
+
+    if (!held)
+        return err->status;
+    if (epd_otp_image_is_blank(held, 0, layout->size))
+        epd_verify_differ(v, "the OTP is blank");
+
+    int wanted = bank_in_use(&v->wanted), used = bank_in_use(held);
+    if (wanted >= 0 && used >= 0 && wanted != used)
+        epd_verify_differ(v, "the controller uses bank %d, and the image is for bank %d", used,
+                          wanted);
+    for (size_t bank = 0; bank < layout->banks; bank++)
+        compare_bank(v, held, bank);
+    epd_otp_image_free(held);
+    return EPD_OK;
+}

@@ -1,0 +1,69 @@
+/* The burn sequences. Whether a step is wise, possible and confirmed is the caller's to decide. */
+#ifndef EPD_OTP_PROGRAM_H
+#define EPD_OTP_PROGRAM_H
+
+#include "otp/burn/vpp.h"
+#include "otp/image/image.h"
+
+/* UltraChip keeps everything in its address space, and has only the first. */
+typedef enum {
+    EPD_STEP_WAVEFORMS,
+    EPD_STEP_OPTIONS, /* the display options and the user ID, which one command burns */
+    EPD_STEP_VCOM,
+    EPD_STEP_INITIAL_CODE,
+    EPD_STEP_SPARE_BANK, /* SSD1673: only its selection, so that it can be checked */
+    EPD_STEP_KINDS,
+} epd_otp_step_kind;
+
+typedef struct {
+    epd_otp_step_kind kind;
+
+    /* WAVEFORMS. Bytes that are unknown or the maker's are sent blank. UltraChip: the whole address
+     * space, so a 0 at address 0 spoils the UC8151D's first bank, which is done last, and only once
+     * the rest reads back right. SSD1673: the bank that `spare` names, from that bank's addresses.
+     */
+    const epd_otp_image *image;
+
+    /* Solomon: first select, for good, the spare bank (WAVEFORMS, SSD1673) or the spare VCOM. */
+    bool spare;
+
+    /* OPTIONS: the parameters of 0x37 and 0x38. They are added to the bits that the OTP holds, so
+     * either may be absent. */
+    epd_otp_field options, user_id;
+
+    /* VCOM: this code; or, with `sense`, what the controller senses with the settings of `waveform`
+     * (NULL for the panel's starter) in `seconds` (0 for the default). A sensed code that would
+     * need a burned bit cleared is refused before it is burned, where the chip can be read. */
+    uint8_t vcom_code;
+    bool sense;
+    int seconds;
+    const epd_wave *waveform;
+
+    epd_otp_field initial_code; /* the parameters of 0x09 */
+} epd_otp_step;
+
+/* "waveforms", "options", "vcom", "initial_code" or "spare_bank". */
+const char *epd_otp_step_name(epd_otp_step_kind kind);
+
+/* The evidence for its sequence; EPD_EVIDENCE_NONE if the chip has no such step. The layout's and
+ * the internal VPP's come on top. */
+const epd_grounds *epd_otp_step_grounds(epd_chip_id chip, const epd_otp_step *step);
+
+/* Runs one step from a reset to a reset, with the burn guard open for its burn commands alone.
+ * Success means that the sequence ran, not that cells changed: verify. `vpp` carries the source in
+ * and what happened out, also on failure. `vcom_code` may be NULL; it gets the code that a VCOM
+ * step burned, or -1 if there is none or it cannot be read. */
+epd_status epd_otp_program(epd_panel *panel, const epd_otp_step *step, epd_vpp *vpp, int *vcom_code,
+                           epd_error *err);
+
+/* How often an image is sent before a fault on the way is taken to be lasting. */
+#define EPD_OTP_STAGINGS 3
+
+/* Each family's part. Between a reset and a burn command, each sends the commands of its
+ * datasheet's flow chart, and reads that check what was sent. */
+epd_status epd_otp_program_ultrachip(epd_chip *chip, const epd_otp_step *step, epd_vpp *vpp,
+                                     epd_error *err);
+epd_status epd_otp_program_solomon(epd_chip *chip, const epd_otp_step *step, epd_vpp *vpp,
+                                   int *vcom_code, epd_error *err);
+
+#endif
