@@ -1,6 +1,6 @@
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(DEPENDENCIES REQUIRED IMPORTED_TARGET libftdi1>=1.5 lua5.4 jansson stb libmd libzip)
-pkg_check_modules(CAIRO REQUIRED cairo>=1.16) # headers only: base/cairo_loader.c loads the library
+pkg_check_modules(CAIRO REQUIRED cairo>=1.16) # headers only: base/draw/cairo.c loads the library
 find_library(CSV_LIBRARY csv REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/c_locale.h"
 #include "base/common.h"
+#include "base/text/text.h"
 
 /* Makes room for `count` more bytes and the NUL. */
 static bool reserve(epd_buffer *buffer, size_t count)

@@ -3,7 +3,7 @@
 #include <stdarg.h>
 #include <stdlib.h>
 
-#include "base/c_locale.h"
+#include "base/text/text.h"
 
 const char *epd_version(void)
 {

@@ -2,7 +2,7 @@
 
 #include <stdarg.h>
 
-#include "base/c_locale.h"
+#include "base/text/text.h"
 
 void epd_console_notice(const epd_console *console, const char *format, ...)
 {

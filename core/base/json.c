@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "base/common.h"
-#include "base/encoding.h"
+#include "base/text/text.h"
 
 #define MAX_DEPTH 32
 /* Tables that share a part count each time, so a few lines cannot unfold into gigabytes. */

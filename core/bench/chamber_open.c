@@ -4,7 +4,7 @@
 #include "base/common.h"
 #include "bench/parts.h"
 #include "epdlab/text.h"
-#include "measure/program.h"
+#include "measure/process/process.h"
 
 /* Generous, as some programs return only when the chamber has arrived. */
 #define COMMAND_TIMEOUT_S 7200
@@ -12,7 +12,7 @@
 
 typedef struct {
     const epd_console *console;
-    epd_program program;
+    epd_command_line program;
 } command_hook;
 
 static epd_status set_by_prompt(void *bench, double celsius, epd_error *err)
@@ -36,8 +36,8 @@ static epd_status set_by_command(void *user, double celsius, epd_error *err)
     const command_hook *hook = user;
     char number[EPD_NUMBER_SIZE];
     epd_buffer output = {0};
-    epd_status status = epd_program_run(&hook->program, epd_number_format(number, celsius, 3),
-                                        COMMAND_TIMEOUT_S, hook->console, &output, err);
+    epd_status status = epd_command_line_run(&hook->program, epd_number_format(number, celsius, 3),
+                                             COMMAND_TIMEOUT_S, hook->console, &output, err);
 
     epd_buffer_free(&output);
     return status == EPD_OK ? EPD_OK : epd_error_prefix(err, "setting the chamber to %s C", number);
@@ -48,7 +48,7 @@ static epd_chamber *open_command(epd_bench *bench, const char *spec, const char 
 {
     command_hook *hook = epd_alloc(1, sizeof *hook, err);
 
-    if (!hook || epd_program_parse(&hook->program, line, err) != EPD_OK) {
+    if (!hook || epd_command_line_parse(&hook->program, line, err) != EPD_OK) {
         free(hook);
         return NULL;
     }

@@ -5,8 +5,8 @@
 #include <strings.h>
 
 #include "bench/virtual_meter.h"
-#include "measure/calibration.h"
-#include "measure/meter_opt4048.h"
+#include "measure/meter/meter.h"
+#include "measure/opt4048/opt4048.h"
 #include "sim/instruments.h"
 
 #define VIRTUAL_TILE_PCT 90

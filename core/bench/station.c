@@ -7,8 +7,8 @@
 #include <string.h>
 
 #include "base/common.h"
-#include "base/fields.h"
-#include "base/shipped.h"
+#include "base/data/data.h"
+#include "base/file/file.h"
 #include "bench/parts.h"
 #include "bus/wiring.h"
 

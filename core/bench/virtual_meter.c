@@ -1,7 +1,7 @@
 #include "bench/virtual_meter.h"
 
 #include "base/clock.h"
-#include "measure/meter_kind.h"
+#include "measure/meter/meter.h"
 #include "sim/instruments.h"
 
 #define SAMPLE_PERIOD_NS (4 * EPD_NS_PER_MS)

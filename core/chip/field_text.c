@@ -2,8 +2,8 @@
 #include <math.h>
 #include <string.h>
 
-#include "base/c_locale.h"
 #include "base/common.h"
+#include "base/text/text.h"
 #include "chip/field.h"
 #include "epdlab/text.h"
 #include "wave/setting.h"

@@ -3,9 +3,9 @@
 #include <stdarg.h>
 #include <stdlib.h>
 
-#include "base/c_locale.h"
 #include "base/common.h"
 #include "base/json.h"
+#include "base/text/text.h"
 #include "chip/identify.h"
 
 static const struct {

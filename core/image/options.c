@@ -1,7 +1,7 @@
 #include <math.h>
 #include <strings.h>
 
-#include "base/fields.h"
+#include "base/data/data.h"
 #include "epdlab/image.h"
 #include "epdlab/text.h"
 

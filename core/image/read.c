@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/common.h"
-#include "base/encoding.h"
+#include "base/text/text.h"
 #include "image/picture.h"
 
 #define MAX_FILE_SIZE ((size_t)256 << 20)

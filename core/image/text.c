@@ -1,7 +1,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/cairo_loader.h"
+#include "base/draw/cairo.h"
 #include "epdlab/image.h"
 
 static void choose_font(const epd_cairo *cairo, double size)

@@ -1,4 +1,4 @@
-#include "base/png.h"
+#include "base/draw/draw.h"
 #include "image/picture.h"
 
 epd_status epd_image_save(const epd_image *image, const char *path, epd_file_mode mode,

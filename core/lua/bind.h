@@ -19,7 +19,7 @@
 #include <lauxlib.h>
 
 #include "base/common.h"
-#include "base/fields.h"
+#include "base/data/data.h"
 #include "base/json.h"
 #include "epdlab/otp.h"
 #include "lua/state.h"

@@ -5,14 +5,11 @@
 #include <sha2.h>
 #include <unistd.h>
 
-#include "base/append.h"
 #include "base/clock.h"
-#include "base/draft.h"
+#include "base/file/file.h"
 #include "base/host.h"
-#include "base/json_file.h"
-#include "base/lock.h"
 #include "lua/bind.h"
-#include "measure/csv_format.h"
+#include "measure/csv/csv.h"
 
 #define LOCK_POLL_MS 2
 
@@ -111,7 +108,7 @@ static int disk_append(lua_State *L)
 
 static int disk_sweep(lua_State *L)
 {
-    epd_draft_sweep(epd_lua_text(L, 1));
+    epd_file_writer_sweep(epd_lua_text(L, 1));
     return 0;
 }
 

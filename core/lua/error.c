@@ -2,7 +2,7 @@
 #include <stdarg.h>
 #include <string.h>
 
-#include "base/c_locale.h"
+#include "base/text/text.h"
 #include "lua/bind.h"
 
 #define MAX_LEVELS 100

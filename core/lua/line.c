@@ -1,7 +1,7 @@
 /* internal.line: what a production line needs beyond one script on one panel. */
 #include "base/clock.h"
-#include "base/encoding.h"
 #include "base/host.h"
+#include "base/text/text.h"
 #include "lua/bind.h"
 
 #define MAX_SETTINGS 64

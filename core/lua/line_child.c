@@ -1,7 +1,7 @@
 /* internal.line: the processes that serve slots, and waiting for them and for standard input at
  * once. */
 #include "lua/bind.h"
-#include "measure/listen.h"
+#include "measure/process/process.h"
 
 #define MAX_WORDS 1024
 #define MAX_WAIT_S 60

@@ -2,8 +2,7 @@
 #include <regex.h>
 
 #include "lua/bind.h"
-#include "measure/csv_number.h"
-#include "measure/csv_scan.h"
+#include "measure/csv/csv.h"
 
 /* The arguments of read_rows(). */
 enum {

@@ -5,8 +5,8 @@
 
 #include "bench/parts.h"
 #include "lua/hook.h"
-#include "measure/meter_kind.h"
-#include "measure/reading_text.h"
+#include "measure/meter/meter.h"
+#include "measure/meter/reading.h"
 
 #define ROLE "epdlab.chosen_meter"
 

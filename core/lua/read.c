@@ -3,10 +3,9 @@
 #include <string.h>
 #include <strings.h>
 
-#include "base/folder.h"
-#include "base/json_file.h"
+#include "base/file/file.h"
 #include "lua/bind.h"
-#include "measure/csv_cell.h"
+#include "measure/csv/csv.h"
 
 /* The stack of read_csv(), which pass_row() is given a copy of. */
 enum {

@@ -2,8 +2,8 @@
 #include <unistd.h>
 
 #include "base/clock.h"
+#include "base/file/file.h"
 #include "base/host.h"
-#include "base/json_file.h"
 #include "bench/parts.h"
 #include "bus/adapter_link.h"
 #include "lua/bind.h"

@@ -2,7 +2,7 @@
 #ifndef EPD_LUA_SCRIPT_HELP_H
 #define EPD_LUA_SCRIPT_HELP_H
 
-#include "base/shipped.h"
+#include "base/file/file.h"
 
 #define EPD_LUA_MAX_SCRIPT_BYTES ((size_t)64 << 20)
 

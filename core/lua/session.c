@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/buffer.h"
-#include "base/data_line.h"
+#include "base/data/data.h"
 #include "chip/command.h"
 #include "lua/bind.h"
 

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/data_line.h"
+#include "base/data/data.h"
 #include "lua/bind.h"
 #include "lua/script_help.h"
 

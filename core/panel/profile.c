@@ -4,9 +4,9 @@
 #include <stdlib.h>
 
 #include "base/common.h"
-#include "base/fields.h"
+#include "base/data/data.h"
+#include "base/file/file.h"
 #include "base/json.h"
-#include "base/shipped.h"
 #include "chip/driver.h"
 #include "wave/voltage.h"
 

@@ -4,7 +4,7 @@
 
 #include "base/clock.h"
 #include "base/common.h"
-#include "base/png.h"
+#include "base/draw/draw.h"
 #include "sim/bench.h"
 #include "sim/chance.h"
 #include "sim/instruments.h"

@@ -4,7 +4,7 @@
 #include "epdlab/wave_export.h"
 
 #include "base/common.h"
-#include "base/data.h"
+#include "base/data/data.h"
 #include "wave/export.h"
 #include "wave/registers.h"
 #include "wave/source/places.h"

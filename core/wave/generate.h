@@ -2,7 +2,7 @@
 #ifndef EPD_WAVE_GENERATE_H
 #define EPD_WAVE_GENERATE_H
 
-#include "base/fields.h"
+#include "base/data/data.h"
 #include "wave/draft.h"
 
 /* What the smallest table, the SSD1673's, holds with room to spare: over three minutes. */

@@ -3,7 +3,7 @@
 #define EPD_WAVE_LINT_H
 
 #include "base/common.h"
-#include "base/fields.h"
+#include "base/data/data.h"
 #include "epdlab/text.h"
 #include "epdlab/wave_lint.h"
 #include "wave/codec.h"

@@ -7,8 +7,8 @@
 #include "epdlab/wave_import.h"
 
 #include "base/common.h"
-#include "base/data_line.h"
-#include "base/encoding.h"
+#include "base/data/data.h"
+#include "base/text/text.h"
 #include "wave/export_caption.h"
 #include "wave/lut.h"
 #include "wave/registers.h"

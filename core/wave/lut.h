@@ -2,7 +2,7 @@
 #ifndef EPD_WAVE_LUT_H
 #define EPD_WAVE_LUT_H
 
-#include "base/fields.h"
+#include "base/data/data.h"
 #include "wave/import.h"
 
 #define EPD_LUT_FORMAT 1

@@ -2,7 +2,7 @@
 #ifndef EPD_WAVE_PLOT_CHART_H
 #define EPD_WAVE_PLOT_CHART_H
 
-#include "base/ticks.h"
+#include "base/draw/draw.h"
 #include "wave/plot_pen.h"
 #include "wave/plot_trace.h"
 

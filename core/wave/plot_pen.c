@@ -1,6 +1,6 @@
 #include "wave/plot_pen.h"
 
-#include "base/c_locale.h"
+#include "base/text/text.h"
 
 #define DIGIT_HEIGHT 0.72
 

@@ -2,7 +2,7 @@
 #ifndef EPD_WAVE_PLOT_PEN_H
 #define EPD_WAVE_PLOT_PEN_H
 
-#include "base/cairo_loader.h"
+#include "base/draw/cairo.h"
 #include "epdlab/api.h"
 
 typedef struct {

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/common.h"
-#include "base/ticks.h"
+#include "base/draw/draw.h"
 #include "wave/codec.h"
 
 #define CELL_SIZE 48

@@ -1,4 +1,4 @@
-#include "base/fields.h"
+#include "base/data/data.h"
 #include "support/test.h"
 
 /* Reads a small schema, and gives the width. */

@@ -2,9 +2,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "base/append.h"
 #include "base/clock.h"
-#include "base/encoding.h"
+#include "base/file/file.h"
+#include "base/text/text.h"
 #include "epdlab/file.h"
 #include "epdlab/text.h"
 #include "support/test.h"

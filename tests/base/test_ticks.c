@@ -1,6 +1,6 @@
 #include <math.h>
 
-#include "base/ticks.h"
+#include "base/draw/draw.h"
 #include "support/test.h"
 
 static void ticks_are_round_and_within_the_range(void **state)

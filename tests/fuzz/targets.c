@@ -12,9 +12,8 @@
 #include "epdlab/wave_info.h"
 #include "epdlab/wave_lint.h"
 #include "fuzz/fuzz.h"
-#include "measure/calibration_record.h"
-#include "measure/reading_text.h"
-#include "measure/spotread_parser.h"
+#include "measure/meter/reading.h"
+#include "measure/spotread/parser.h"
 #include "support/test.h"
 
 /* A notice is only formatted if somebody listens. */

@@ -1,9 +1,7 @@
 /* The driver's MPSSE bytes against the virtual sensor, through a link that can spoil them. */
 #include "epdlab/recording.h"
-#include "measure/calibrator.h"
-#include "measure/meter_kind.h"
-#include "measure/meter_opt4048.h"
-#include "measure/opt4048.h"
+#include "measure/meter/meter.h"
+#include "measure/opt4048/opt4048.h"
 #include "sim/instruments.h"
 #include "support/bench.h"
 #include "support/rig.h"

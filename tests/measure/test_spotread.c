@@ -6,7 +6,7 @@
 
 #include "epdlab/calibration.h"
 #include "epdlab/file.h"
-#include "measure/meter_kind.h"
+#include "measure/meter/meter.h"
 
 #define TILE "Place the instrument on its reflective white reference S/N 1234, then press Enter\n"
 #define PANEL "Put the instrument back on the panel, then press Enter\n"

@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "base/common.h"
+#include "base/draw/draw.h"
 #include "base/json.h"
-#include "base/png.h"
 #include "controllers/solomon/solomon.h"
 #include "wave/codec.h"
 

@@ -3,8 +3,8 @@
 #include <string.h>
 #include <strings.h>
 
-#include "base/c_locale.h"
 #include "base/common.h"
+#include "base/text/text.h"
 #include "capture/read/log.h"
 
 #define DIGITS "0123456789"

@@ -7,7 +7,7 @@
 #include <zip.h>
 
 #include "base/common.h"
-#include "base/encoding.h"
+#include "base/text/text.h"
 #include "capture/read/source.h"
 
 #define MAX_HEADER_BYTES (1 << 20)

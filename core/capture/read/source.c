@@ -5,9 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/c_locale.h"
 #include "base/common.h"
-#include "base/encoding.h"
+#include "base/text/text.h"
 
 void epd_source_close(epd_source *source)
 {

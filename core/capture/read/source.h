@@ -3,7 +3,7 @@
 #ifndef EPD_CAPTURE_READ_SOURCE_H
 #define EPD_CAPTURE_READ_SOURCE_H
 
-#include "base/text_stream.h"
+#include "base/text/text.h"
 #include "capture/read/read.h"
 #include "capture/signal.h"
 

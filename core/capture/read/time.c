@@ -3,8 +3,8 @@
 #include <string.h>
 #include <time.h>
 
-#include "base/c_locale.h"
 #include "base/common.h"
+#include "base/text/text.h"
 #include "capture/read/rows.h"
 #include "epdlab/text.h"
 

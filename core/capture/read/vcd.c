@@ -4,8 +4,8 @@
 #include <string.h>
 #include <strings.h>
 
-#include "base/c_locale.h"
 #include "base/common.h"
+#include "base/text/text.h"
 #include "capture/read/source.h"
 
 #define SECTION_SIZE 1024

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/common.h"
-#include "base/draft.h"
+#include "base/file/file.h"
 
 /* sigrok makes a sample of every tick, so a refresh in finer ticks takes ten times as long. */
 #define TICK_NS 100
@@ -12,7 +12,7 @@
 #define LONGEST_LINE 64
 
 struct epd_vcd_writer {
-    epd_draft draft;
+    epd_file_writer draft;
     bool has[EPD_SIGNAL_COUNT];
     epd_levels last;
     int64_t tick;
@@ -23,7 +23,7 @@ struct epd_vcd_writer {
 
 static void flush(epd_vcd_writer *writer)
 {
-    epd_draft_add(&writer->draft, writer->text, writer->used);
+    epd_file_writer_add(&writer->draft, writer->text, writer->used);
     writer->used = 0;
 }
 
@@ -78,7 +78,7 @@ epd_vcd_writer *epd_vcd_writer_open(const epd_tap_options *options, const char *
     epd_vcd_writer *writer = epd_alloc(1, sizeof *writer, err);
 
     if (!writer ||
-        epd_draft_open(&writer->draft, options->trace, options->trace_mode, err) != EPD_OK) {
+        epd_file_writer_open(&writer->draft, options->trace, options->trace_mode, err) != EPD_OK) {
         free(writer);
         return NULL;
     }
@@ -129,7 +129,7 @@ epd_status epd_vcd_writer_close(epd_vcd_writer *writer, int64_t end_ns, epd_erro
     add_time(writer, end_ns);
     add_text(writer, "\n");
     flush(writer);
-    epd_status status = epd_draft_finish(&writer->draft, err);
+    epd_status status = epd_file_writer_finish(&writer->draft, err);
     free(writer);
     return status;
 }

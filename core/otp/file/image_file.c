@@ -4,7 +4,7 @@
 #include <strings.h>
 
 #include "base/common.h"
-#include "base/encoding.h"
+#include "base/text/text.h"
 #include "otp/file/intel_hex.h"
 #include "otp/file/recipe.h"
 

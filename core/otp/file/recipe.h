@@ -3,7 +3,7 @@
 #ifndef EPD_OTP_FILE_RECIPE_H
 #define EPD_OTP_FILE_RECIPE_H
 
-#include "base/fields.h"
+#include "base/data/data.h"
 #include "epdlab/otp_file.h"
 #include "otp/image/image.h"
 

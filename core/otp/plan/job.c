@@ -2,9 +2,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/c_locale.h"
 #include "base/common.h"
 #include "base/json.h"
+#include "base/text/text.h"
 #include "epdlab/diagnostics.h"
 #include "epdlab/otp_file.h"
 #include "epdlab/text.h"

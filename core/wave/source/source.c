@@ -6,7 +6,7 @@
 #include <sys/stat.h>
 
 #include "base/common.h"
-#include "base/data.h"
+#include "base/data/data.h"
 
 #define SPARE_ENDS 3
 #define MAX_INCLUDERS 64

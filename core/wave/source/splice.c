@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-#include "base/encoding.h"
+#include "base/text/text.h"
 
 epd_splicer epd_splice_start(const epd_source_file *file, epd_buffer *copy)
 {

@@ -4,7 +4,7 @@
 #include <strings.h>
 
 #include "base/common.h"
-#include "base/encoding.h"
+#include "base/text/text.h"
 
 typedef struct {
     const char *line_comment;
