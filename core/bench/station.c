@@ -10,7 +10,7 @@
 #include "base/data/data.h"
 #include "base/file/file.h"
 #include "bench/parts.h"
-#include "bus/wiring.h"
+#include "bus/mpsse/adapter.h"
 
 #define FORMAT 1
 

@@ -5,7 +5,6 @@
 
 #include "base/clock.h"
 #include "base/common.h"
-#include "bus/wiring.h"
 
 /* The controllers need 0.2 ms; some carrier boards cut the supply if reset stays low for 10. */
 #define RESET_LOW_US 2000
@@ -88,6 +87,56 @@ epd_status epd_bus_finish(epd_bus *bus, epd_error *err)
 
     epd_mpsse_sample(&bus->engine, 0);
     return epd_mpsse_exchange(&bus->engine, &pins, 1, err);
+}
+
+const char *epd_bus_name(const epd_bus *bus)
+{
+    return bus->engine.link->name;
+}
+
+const char *epd_bus_busy_pin(const epd_bus *bus)
+{
+    return epd_pin_name(bus->wiring.busy);
+}
+
+void epd_bus_delay_us(epd_bus *bus, unsigned long us)
+{
+    epd_mpsse_delay_us(&bus->engine, us);
+}
+
+void epd_bus_hold_ns(epd_bus *bus, unsigned least_ns)
+{
+    epd_mpsse_hold(&bus->engine, least_ns);
+}
+
+bool epd_bus_has_vpp_pin(const epd_bus *bus)
+{
+    return bus->wiring.vpp != EPD_PIN_NONE;
+}
+
+void epd_bus_set_vpp(epd_bus *bus, bool on)
+{
+    epd_bus_set_pin(bus, bus->wiring.vpp, on != bus->wiring.vpp_active_low);
+}
+
+bool epd_bus_vpp_is_on(const epd_bus *bus)
+{
+    bool high = bus->engine.levels & epd_pin_mask(bus->wiring.vpp);
+
+    return epd_bus_has_vpp_pin(bus) && high != bus->wiring.vpp_active_low;
+}
+
+epd_status epd_bus_check_can_burn(const epd_bus *bus, epd_error *err)
+{
+    (void)bus, (void)err;
+    return EPD_OK;
+}
+
+epd_status epd_bus_force_vpp_off(epd_bus *bus, epd_error *err)
+{
+    bus->engine.out_of_step = true;
+    EPD_TRY(epd_bus_reset_panel(bus, err));
+    return epd_bus_finish(bus, err);
 }
 
 int64_t epd_bus_now_ns(const epd_bus *bus)

@@ -2,7 +2,7 @@
 #ifndef EPD_BUS_BUS_H
 #define EPD_BUS_BUS_H
 
-#include "bus/mpsse.h"
+#include "bus/mpsse/engine.h"
 #include "epdlab/chip_id.h"
 
 /* How the attached controller wants to be spoken to. */
@@ -20,16 +20,16 @@ typedef struct {
     int64_t (*call)(void *user, int64_t command_ns);
     void *user;
     int64_t next_ns;
-} epd_bystander;
+} epd_busy_observer;
 
 struct epd_bus {
     epd_mpsse engine;
     epd_wiring wiring;
     epd_dialect dialect;
     const epd_console *console;
-    epd_bystander *bystander; /* or NULL */
-    bool uninterruptible;     /* while powering down, which an interrupt must not cut short */
-    unsigned long commands;   /* how many the controller has been sent */
+    epd_busy_observer *observer; /* or NULL */
+    bool uninterruptible;        /* while powering down, which an interrupt must not cut short */
+    unsigned long commands;      /* how many the controller has been sent */
     bool warned_of_clock;
     bool otp_allowed;
     /* For OTP work: a slow clock, and CS around each written byte (UC8175c page 31), so that a
@@ -43,6 +43,16 @@ epd_status epd_bus_check_interrupt(const epd_bus *bus, epd_error *err);
 /* Adds one pin's new level to the batch. */
 void epd_bus_set_pin(epd_bus *bus, int pin, bool high);
 
+/* "sim", or the adapter and its serial. */
+const char *epd_bus_name(const epd_bus *bus);
+
+/* Where BUSY should be wired, for messages: "D5". */
+const char *epd_bus_busy_pin(const epd_bus *bus);
+
+/* Queue a wait. A delay may toggle SCK, so nothing may be selected; a hold moves no pin. */
+void epd_bus_delay_us(epd_bus *bus, unsigned long us);
+void epd_bus_hold_ns(epd_bus *bus, unsigned least_ns);
+
 /* Queues a hardware reset. It works after any fault, restarting the engine if need be. */
 epd_status epd_bus_reset_panel(epd_bus *bus, epd_error *err);
 
@@ -52,5 +62,98 @@ epd_status epd_bus_finish(epd_bus *bus, epd_error *err);
 /* Sleeps by the link's clock, or by the host's if `link` is NULL. */
 epd_status epd_link_sleep(epd_link *link, double seconds, const epd_console *console,
                           epd_error *err);
+
+/* The burn guard, which every command below passes: see epd_bus_allow_otp(). */
+epd_status epd_spi_check_burn(const epd_bus *bus, uint8_t opcode, const uint8_t *bytes,
+                              size_t count, epd_error *err);
+
+/* Adds the command and its parameters to the batch. */
+epd_status epd_spi_write(epd_bus *bus, uint8_t opcode, const uint8_t *bytes, size_t count,
+                         epd_error *err);
+
+/* EPD_SPI_WRITE(bus, err, opcode, parameter...) */
+#define EPD_SPI_WRITE(bus, err, opcode, ...)                                                       \
+    epd_spi_write((bus), (opcode), (const uint8_t[]){__VA_ARGS__},                                 \
+                  sizeof((const uint8_t[]){__VA_ARGS__}), (err))
+
+/* Sends the batch and the command, and clocks `count` bytes in. */
+epd_status epd_spi_read(epd_bus *bus, uint8_t opcode, uint8_t *bytes, size_t count, epd_error *err);
+
+/* The same for a command that was written before, and whose BUSY has been waited out. */
+epd_status epd_spi_read_reply(epd_bus *bus, uint8_t *bytes, size_t count, epd_error *err);
+
+/* Waiting for BUSY. Each function sends what is queued, so the wait starts with the last command.
+ * `after` names that command in messages, as "refresh (0x20)". */
+
+/* Succeeds even if BUSY never goes active. */
+epd_status epd_busy_wait(epd_bus *bus, const char *after, double timeout_ms, epd_error *err);
+
+/* Fails if it never does. The samples that are queued ahead make this return up to 0.2 s late. */
+epd_status epd_busy_measure(epd_bus *bus, const char *after, double timeout_ms, epd_busy_time *time,
+                            epd_error *err);
+
+/* The same, but the times are NAN if BUSY is never seen active. */
+epd_status epd_busy_observe(epd_bus *bus, const char *after, double timeout_ms, epd_busy_time *time,
+                            epd_error *err);
+
+/* The level that BUSY keeps for 20 ms on end, once it has settled or `expected_high` has had its
+ * time to show. */
+epd_status epd_busy_resting_level(epd_bus *bus, bool expected_high, bool *high, epd_error *err);
+
+/* Sets `moved` if BUSY leaves that level within 0.13 s, however briefly; never clears it. */
+epd_status epd_busy_detect(epd_bus *bus, bool resting_high, bool *moved, epd_error *err);
+
+/* Tests of the adapter and its cable, made while the controller is not selected. */
+
+#define EPD_LOOPBACK_BYTES 256
+
+/* Shifts every byte value through the engine's internal loop, and counts those that come back. */
+epd_status epd_loopback_engine(epd_bus *bus, size_t *returned, epd_error *err);
+
+typedef enum {
+    EPD_WIRE_FOLLOWS,
+    EPD_WIRE_HIGH,
+    EPD_WIRE_LOW,
+    EPD_WIRE_ERRATIC,
+} epd_wire_state;
+
+/* What D2 does while D1 goes up and down. */
+epd_status epd_loopback_wire(epd_bus *bus, epd_wire_state *state, epd_error *err);
+
+/* The station's VPP enable pin. Without one, setting it does nothing and it is never on. */
+bool epd_bus_has_vpp_pin(const epd_bus *bus);
+void epd_bus_set_vpp(epd_bus *bus, bool on);
+bool epd_bus_vpp_is_on(const epd_bus *bus);
+
+/* EPD_ERR_FAILED, with the reason, if the transport cannot end a burn without the host. */
+epd_status epd_bus_check_can_burn(const epd_bus *bus, epd_error *err);
+
+/* The command that switches a controller's internal VPP, and its parameter for each state. */
+typedef struct {
+    uint8_t opcode, on, off;
+} epd_vpp_command;
+
+/* VPP on, a burn command, the wait for BUSY, and VPP off. */
+typedef struct {
+    uint8_t opcode;
+    bool raises_vpp, lowers_vpp;
+    bool uses_pin;                   /* the enable pin switches VPP */
+    const epd_vpp_command *internal; /* or this does; with neither, the operator does */
+    unsigned long settle_us;         /* after VPP is switched */
+    unsigned longest_s;              /* the window ends then, whatever BUSY does */
+} epd_burn_window;
+
+typedef struct {
+    bool sent;       /* VPP may have come on, even if the call failed */
+    bool still_busy; /* the window ended before the burn did */
+} epd_burn_result;
+
+/* Hands the whole window to the adapter, which ends it even if the host dies, and waits for it.
+ * Its commands pass the burn guard. Call epd_bus_finish() first. */
+epd_status epd_bus_burn(epd_bus *bus, const epd_burn_window *window, epd_burn_result *result,
+                        epd_error *err);
+
+/* Drops what is queued, drives VPP enable off, and resets the panel, which ends an internal VPP. */
+epd_status epd_bus_force_vpp_off(epd_bus *bus, epd_error *err);
 
 #endif

@@ -1,7 +1,6 @@
-#include "bus/spi.h"
+#include "bus/bus.h"
 
 #include "base/common.h"
-#include "bus/wiring.h"
 
 /* The longest that any sheet asks for: CS high between reads, and CS low to data out (UC8175). */
 #define READ_DESELECT_NS 250

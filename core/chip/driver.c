@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "base/common.h"
-#include "bus/wiring.h"
+#include "bus/bus.h"
 #include "chip/identify.h"
 #include "wave/voltage.h"
 
@@ -39,8 +39,8 @@ static epd_status check_idle_level(epd_chip *chip, epd_error *err)
                     "sent: check the wire to %s and the panel's supply, and that it is a %s and "
                     "not one with %s controller",
                     high ? "high" : "low", epd_chip_name(chip->profile->chip),
-                    idle_high ? "high" : "low", epd_pin_name(chip->bus->wiring.busy),
-                    chip->profile->name, idle_high ? "a Solomon" : "an UltraChip");
+                    idle_high ? "high" : "low", epd_bus_busy_pin(chip->bus), chip->profile->name,
+                    idle_high ? "a Solomon" : "an UltraChip");
 }
 
 /* An open BUSY wire idles as an UltraChip's does, so that level proves nothing. */
@@ -61,7 +61,7 @@ static epd_status confirm_ultrachip(epd_chip *chip, epd_error *err)
                     "never went low. The %s's set-up would burn a Solomon controller's OTP, so it "
                     "was not sent: check the wires to %s, SCK, SDA, CS and D/C, the panel's supply "
                     "and that its BS pin is set for %d-wire SPI, or run `epdlab probe`",
-                    epd_chip_name(chip->profile->chip), epd_pin_name(bus->wiring.busy),
+                    epd_chip_name(chip->profile->chip), epd_bus_busy_pin(bus),
                     bus->wiring.three_wire ? 3 : 4);
 }
 

@@ -2,8 +2,7 @@
 #ifndef EPD_CHIP_DRIVER_H
 #define EPD_CHIP_DRIVER_H
 
-#include "bus/busy.h"
-#include "bus/spi.h"
+#include "bus/bus.h"
 #include "chip/evidence.h"
 #include "controllers/controller.h"
 #include "epdlab/chip.h"

@@ -2,7 +2,7 @@
 #include "chip/identify.h"
 
 #include "base/common.h"
-#include "bus/busy.h"
+#include "bus/bus.h"
 #include "controllers/ultrachip/ultrachip.h"
 
 #define PROBE_HZ 1e6
@@ -87,7 +87,7 @@ static epd_status challenge_ultrachip(epd_bus *bus, bool *answered, epd_error *e
 epd_status epd_identify_with_power(epd_bus *bus, bool *answered, epd_error *err)
 {
     EPD_TRY(epd_spi_write(bus, UC_POWER_ON, NULL, 0, err));
-    EPD_TRY(epd_identify_watch(bus, true, answered, err));
+    EPD_TRY(epd_busy_detect(bus, true, answered, err));
     EPD_TRY(epd_busy_wait(bus, "power on (0x04)", JOB_TIMEOUT_MS, err));
     EPD_TRY(epd_spi_write(bus, UC_POWER_OFF, NULL, 0, err));
     return epd_busy_wait(bus, "power off (0x02)", JOB_TIMEOUT_MS, err);

@@ -2,8 +2,7 @@
 #ifndef EPD_CHIP_IDENTIFY_H
 #define EPD_CHIP_IDENTIFY_H
 
-#include "bus/loopback.h"
-#include "bus/spi.h"
+#include "bus/bus.h"
 #include "epdlab/probe.h"
 #include "epdlab/profile.h"
 
@@ -63,9 +62,6 @@ epd_status epd_identify(epd_bus *bus, const epd_profile *profile, epd_probe *pro
  * an unknown family. */
 epd_status epd_identify_chip(epd_bus *bus, epd_probe *probe, epd_error *err);
 epd_status epd_identify_busy(epd_bus *bus, epd_probe *probe, epd_error *err);
-
-/* Sets `moved` if BUSY leaves its resting level after the command that was just queued. */
-epd_status epd_identify_watch(epd_bus *bus, bool resting_high, bool *moved, epd_error *err);
 
 /* Gives the controller a harmless job of that family, named in `job`, and sets `moved` if BUSY
  * leaves its resting level. */

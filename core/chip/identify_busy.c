@@ -1,12 +1,8 @@
 /* Whether BUSY is wired. An open wire looks like an idle UltraChip, so it must be seen to move. */
 #include "base/common.h"
-#include "bus/busy.h"
-#include "bus/wiring.h"
+#include "bus/bus.h"
 #include "chip/identify.h"
 
-/* No sheet says how long the pulse is: the samples start close together and span 0.13 s. */
-#define SAMPLES 256
-#define SAMPLE_GROWTH_US 4
 /* Steps of 64 gates and 8 sources, starting with ones. Like the filler, it is nobody's opcode. */
 #define FILL_PATTERN 0xB0
 
@@ -15,36 +11,22 @@ static const char *level_name(bool high)
     return high ? "high" : "low";
 }
 
-epd_status epd_identify_watch(epd_bus *bus, bool resting_high, bool *moved, epd_error *err)
-{
-    uint8_t samples[SAMPLES];
-
-    for (unsigned long i = 0; i < SAMPLES; i++) {
-        epd_mpsse_delay_us(&bus->engine, i * SAMPLE_GROWTH_US);
-        epd_mpsse_sample(&bus->engine, bus->wiring.busy);
-    }
-    EPD_TRY(epd_mpsse_exchange(&bus->engine, samples, SAMPLES, err));
-    for (size_t i = 0; i < SAMPLES; i++)
-        *moved |= (samples[i] >> (bus->wiring.busy % 8) & 1) != resting_high;
-    return EPD_OK;
-}
-
 epd_status epd_identify_provoke(epd_bus *bus, epd_family family, bool resting_high, bool *moved,
                                 const char **job, epd_error *err)
 {
     if (family == EPD_FAMILY_SOLOMON) {
         *job = "a RAM fill (0x47)";
         EPD_TRY(EPD_SPI_WRITE(bus, err, PROBE_SSD_FILL_RAM, FILL_PATTERN));
-        return epd_identify_watch(bus, resting_high, moved, err);
+        return epd_busy_detect(bus, resting_high, moved, err);
     }
     *job = "a temperature reading (0x40)";
     EPD_TRY(epd_spi_write(bus, PROBE_UC_TEMPERATURE, NULL, 0, err));
-    EPD_TRY(epd_identify_watch(bus, resting_high, moved, err));
+    EPD_TRY(epd_busy_detect(bus, resting_high, moved, err));
     if (*moved)
         return EPD_OK;
     *job = "readings of temperature and supply (0x40, 0x51)";
     EPD_TRY(epd_spi_write(bus, PROBE_UC_LOW_SUPPLY, NULL, 0, err));
-    return epd_identify_watch(bus, resting_high, moved, err);
+    return epd_busy_detect(bus, resting_high, moved, err);
 }
 
 typedef struct {
@@ -65,7 +47,7 @@ static judgement judge(bool high, bool idle_high, bool moved)
 
 epd_status epd_identify_busy(epd_bus *bus, epd_probe *probe, epd_error *err)
 {
-    const char *pin = epd_pin_name(bus->wiring.busy), *job;
+    const char *pin = epd_bus_busy_pin(bus), *job;
     bool idle_high = probe->family != EPD_FAMILY_SOLOMON, high, moved = false;
 
     EPD_TRY(epd_busy_resting_level(bus, idle_high, &high, err));

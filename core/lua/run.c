@@ -5,7 +5,7 @@
 #include "base/file/file.h"
 #include "base/host.h"
 #include "bench/parts.h"
-#include "bus/adapter_link.h"
+#include "bus/mpsse/adapter.h"
 #include "lua/bind.h"
 
 static json_t *versions_json(void)

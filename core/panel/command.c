@@ -162,7 +162,7 @@ static epd_status transfer(epd_panel *panel, exchange *x, epd_error *err)
     } else {
         EPD_TRY(epd_spi_write(bus, x->opcode, x->bytes, x->count, err));
         if (delay_us > 0)
-            epd_mpsse_delay_us(&bus->engine, delay_us);
+            epd_bus_delay_us(bus, delay_us);
         if (busy == EPD_BUSY_THEN_REPLY)
             EPD_TRY(wait_for_busy(panel, x, effects, err));
         if (size > 0)

@@ -24,7 +24,7 @@ struct epd_panel {
     double predicted_ms, timeout_ms;
     epd_usb_traffic traffic_before;
 
-    epd_bystander *bystander; /* of the refresh itself, or NULL */
+    epd_busy_observer *observer; /* of the refresh itself, or NULL */
 
     bool ignore_lint;
     epd_buffer admitted; /* the identities of the waveforms that need no second check */

@@ -1,15 +1,13 @@
 #include "panel/raw.h"
 
 #include "base/common.h"
-#include "bus/wiring.h"
+#include "bus/bus.h"
 #include "controllers/solomon/solomon.h"
 
 #define STAGES_AT_RESET 0xFF
 
 unsigned epd_raw_conditions(const epd_chip *chip)
 {
-    const epd_wiring *wiring = &chip->bus->wiring;
-    bool vpp_high = chip->bus->engine.levels & epd_pin_mask(wiring->vpp);
     unsigned held = 0;
 
     if (chip->powered)
@@ -18,7 +16,7 @@ unsigned epd_raw_conditions(const epd_chip *chip)
         held |= EPD_NEEDS_CLOCK;
     if (chip->raw.program_mode)
         held |= EPD_NEEDS_PROGRAM_MODE;
-    if (wiring->vpp != EPD_PIN_NONE && vpp_high != wiring->vpp_active_low)
+    if (epd_bus_vpp_is_on(chip->bus))
         held |= EPD_NEEDS_VPP;
     return held;
 }

@@ -93,9 +93,9 @@ epd_status epd_panel_refresh(epd_panel *panel, epd_refresh *refresh, epd_error *
                         "there is nothing to refresh: load a picture before each refresh");
     EPD_TRY(respect_interval(panel, err));
     EPD_TRY(epd_panel_set_power(panel, true, &on, err));
-    panel->chip.bus->bystander = panel->bystander;
+    panel->chip.bus->observer = panel->observer;
     epd_status status = drive(panel, &busy, err);
-    panel->chip.bus->bystander = NULL;
+    panel->chip.bus->observer = NULL;
     if (status == EPD_ERR_INTERRUPTED)
         discharge(panel);
     EPD_TRY(status);

@@ -1,5 +1,5 @@
-#include "bus/device_spec.h"
-#include "bus/spi.h"
+#include "bus/bus.h"
+#include "bus/mpsse/device_spec.h"
 #include "support/bench.h"
 #include "support/rig.h"
 

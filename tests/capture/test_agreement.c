@@ -3,8 +3,7 @@
 #include <string.h>
 
 #include "base/common.h"
-#include "bus/busy.h"
-#include "bus/spi.h"
+#include "bus/bus.h"
 #include "capture/check/check.h"
 #include "capture/record/tap.h"
 #include "chip/driver.h"

@@ -1,5 +1,4 @@
-#include "bus/busy.h"
-#include "bus/spi.h"
+#include "bus/bus.h"
 #include "capture/read/read.h"
 #include "capture/record/tap.h"
 #include "otp/burn/vpp.h"

@@ -1,7 +1,7 @@
 /* The burn guard, the encoder, and a panel's promises after raw commands. */
 #include "epdlab/command.h"
 
-#include "bus/spi.h"
+#include "bus/bus.h"
 #include "chip/field.h"
 #include "panel/panel.h"
 #include "support/rig.h"

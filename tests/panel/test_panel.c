@@ -1,4 +1,4 @@
-#include "bus/spi.h"
+#include "bus/bus.h"
 #include "support/bench.h"
 #include "support/rig.h"
 

@@ -156,8 +156,8 @@ static void switch_vpp(epd_bus *bus, bool on)
 {
     epd_error err;
 
-    epd_bus_set_pin(bus, bus->wiring.vpp, on);
-    epd_mpsse_delay_us(&bus->engine, VPP_SETTLING_US);
+    epd_bus_set_vpp(bus, on);
+    epd_bus_delay_us(bus, VPP_SETTLING_US);
     assert_ok(epd_bus_finish(bus, &err), err);
 }
 

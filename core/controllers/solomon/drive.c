@@ -50,7 +50,7 @@ static epd_status start(epd_chip *chip, epd_error *err)
 
     EPD_TRY(epd_spi_write(chip->bus, SSD_SOFT_RESET, NULL, 0, err));
     if (chip->controller->soft_reset_ms)
-        epd_mpsse_delay_us(&chip->bus->engine, 1000UL * chip->controller->soft_reset_ms);
+        epd_bus_delay_us(chip->bus, 1000UL * chip->controller->soft_reset_ms);
     EPD_TRY(epd_busy_wait(chip->bus, "soft reset (0x12)", EPD_COMMAND_TIMEOUT_MS, err));
     if (profile->chip == EPD_CHIP_SSD1675 || profile->chip == EPD_CHIP_SSD1675B) {
         EPD_TRY(EPD_SPI_WRITE(chip->bus, err, SSD_ANALOG_BLOCK, ANALOG_BLOCK_SETTING));

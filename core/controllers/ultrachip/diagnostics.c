@@ -55,7 +55,7 @@ static epd_status check_panel_break(epd_chip *chip, epd_check *check, epd_error 
     uint8_t answer;
 
     EPD_TRY(epd_spi_write(chip->bus, UC_CHECK_GLASS, NULL, 0, err));
-    epd_mpsse_hold(&chip->bus->engine, GLASS_CHECK_NS);
+    epd_bus_hold_ns(chip->bus, GLASS_CHECK_NS);
     EPD_TRY(epd_spi_read_reply(chip->bus, &answer, 1, err));
     return epd_check_report_break(check, !(answer & GLASS_WHOLE));
 }

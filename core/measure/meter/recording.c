@@ -39,12 +39,12 @@ static int64_t take_sample(void *user, int64_t command_ns)
 static epd_status record(recorder *self, epd_panel *panel, const epd_image *image,
                          const epd_show_options *options, epd_refresh *refresh, epd_error *err)
 {
-    epd_bystander bystander = {.call = take_sample, .user = self};
+    epd_busy_observer observer = {.call = take_sample, .user = self};
 
     EPD_TRY(epd_meter_start_sampling(self->meter, err));
-    panel->bystander = &bystander;
+    panel->observer = &observer;
     epd_status status = epd_panel_show(panel, image, options, refresh, err);
-    panel->bystander = NULL;
+    panel->observer = NULL;
     EPD_TRY(status);
     if (self->status == EPD_OK)
         return epd_buffer_check(&self->recording->points, err);

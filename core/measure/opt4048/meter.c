@@ -5,7 +5,7 @@
 
 #include "base/clock.h"
 #include "base/common.h"
-#include "bus/adapter_link.h"
+#include "bus/mpsse/adapter.h"
 #include "bus/bus.h"
 #include "measure/meter/meter.h"
 #include "measure/opt4048/opt4048.h"

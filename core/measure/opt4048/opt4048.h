@@ -1,7 +1,7 @@
 #ifndef EPD_MEASURE_OPT4048_OPT4048_H
 #define EPD_MEASURE_OPT4048_OPT4048_H
 
-#include "bus/i2c.h"
+#include "bus/mpsse/i2c.h"
 #include "epdlab/link.h"
 #include "epdlab/meter.h"
 

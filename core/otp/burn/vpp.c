@@ -3,22 +3,15 @@
 #include <string.h>
 #include <strings.h>
 
-#include "base/clock.h"
 #include "base/common.h"
-#include "bus/wiring.h"
+#include "bus/bus.h"
 
-enum {
-    PROGRAM_SUPPLY = 0x39,
-    SUPPLY_INTERNAL = 0x03,
-    SUPPLY_EXTERNAL = 0x00,
-};
+static const epd_vpp_command internal_vpp = {.opcode = 0x39, .on = 0x03, .off = 0x00};
 
 /* UltraChip asks for 10 ms at the pin; the rest is for the station's switch. */
 #define SETTLE_US 50000UL
-#define BUSY_START_US 100000UL
 /* No datasheet gives a burn time. This allows 0.4 ms for each bit of the largest OTP. */
 #define BURN_BOUND_S 20
-#define MARGIN_US 1000UL
 #define TRIES 3
 
 const char *epd_vpp_source_name(epd_vpp_source source)
@@ -30,7 +23,7 @@ const char *epd_vpp_source_name(epd_vpp_source source)
 
 epd_vpp_source epd_vpp_external_source(const epd_bus *bus)
 {
-    return bus->wiring.vpp == EPD_PIN_NONE ? EPD_VPP_OPERATOR : EPD_VPP_PIN;
+    return epd_bus_has_vpp_pin(bus) ? EPD_VPP_PIN : EPD_VPP_OPERATOR;
 }
 
 double epd_vpp_volts(epd_chip_id chip)
@@ -57,10 +50,11 @@ static bool operator_types(const epd_chip *chip, const char *question, const cha
 
 static epd_status check_source(const epd_chip *chip, epd_vpp_source source, epd_error *err)
 {
+    EPD_TRY(epd_bus_check_can_burn(chip->bus, err));
     if (source == EPD_VPP_INTERNAL && !epd_chip_has(chip, EPD_OP_INTERNAL_VPP))
         return EPD_FAIL(err, EPD_ERR_FAILED, "the %s has no internal VPP: supply %g V from outside",
                         epd_chip_name(chip->profile->chip), epd_vpp_volts(chip->profile->chip));
-    if (source == EPD_VPP_PIN && chip->bus->wiring.vpp == EPD_PIN_NONE)
+    if (source == EPD_VPP_PIN && !epd_bus_has_vpp_pin(chip->bus))
         return EPD_FAIL(
             err, EPD_ERR_FAILED,
             "the station has no VPP enable pin: name one in its file, or switch VPP by hand");
@@ -81,97 +75,40 @@ epd_status epd_vpp_check(const epd_chip *chip, epd_vpp_source source, epd_error 
         "a terminal, or give the station a VPP enable pin");
 }
 
-static epd_status queue_switch(epd_bus *bus, epd_vpp_source source, bool on, epd_error *err)
-{
-    if (source == EPD_VPP_INTERNAL)
-        return EPD_SPI_WRITE(bus, err, PROGRAM_SUPPLY, on ? SUPPLY_INTERNAL : SUPPLY_EXTERNAL);
-    if (source == EPD_VPP_PIN)
-        epd_bus_set_pin(bus, bus->wiring.vpp, on != bus->wiring.vpp_active_low);
-    return EPD_OK;
-}
-
-/* Without the first wait, the second could end before BUSY had gone active. */
-static void queue_wait(epd_bus *bus)
-{
-    const unsigned long bound_us = BURN_BOUND_S * 1000000UL;
-
-    if (bus->wiring.busy == MPSSE_WATCHED_PIN) {
-        epd_mpsse_await(&bus->engine, bus->dialect.busy_high, BUSY_START_US);
-        epd_mpsse_delay_us(&bus->engine, MARGIN_US);
-        epd_mpsse_await(&bus->engine, !bus->dialect.busy_high, bound_us);
-    } else {
-        epd_mpsse_delay_us(&bus->engine, bound_us);
-    }
-    epd_mpsse_delay_us(&bus->engine, MARGIN_US);
-}
-
-/* A reply could stall the engine if the host were dead, so the only one follows VPP-off. */
-static epd_status queue_window(epd_bus *bus, const epd_vpp *vpp, uint8_t opcode, bool stays_on,
-                               epd_error *err)
-{
-    if (!vpp->on) {
-        EPD_TRY(queue_switch(bus, vpp->source, true, err));
-        epd_mpsse_delay_us(&bus->engine, SETTLE_US);
-    }
-    EPD_TRY(epd_spi_write(bus, opcode, NULL, 0, err));
-    queue_wait(bus);
-    if (!stays_on)
-        EPD_TRY(queue_switch(bus, vpp->source, false, err));
-    epd_mpsse_sample(&bus->engine, bus->wiring.busy);
-    epd_mpsse_delay_us(&bus->engine, SETTLE_US);
-    epd_mpsse_push_replies(&bus->engine);
-    if (bus->engine.batch.size > EPD_VPP_WRITE_BYTES)
-        return EPD_FAIL(err, EPD_ERR_FAILED,
-                        "the burn does not fit one USB packet, so it was not sent");
-    return epd_buffer_check(&bus->engine.batch, err);
-}
-
 static epd_status run_window(epd_bus *bus, epd_vpp *vpp, uint8_t opcode, const char *name,
                              bool stays_on, epd_error *err)
 {
-    bool was_allowed = bus->otp_allowed;
-    uint8_t pins;
+    const epd_burn_window window = {
+        .opcode = opcode,
+        .raises_vpp = !vpp->on,
+        .lowers_vpp = !stays_on,
+        .uses_pin = vpp->source == EPD_VPP_PIN,
+        .internal = vpp->source == EPD_VPP_INTERNAL ? &internal_vpp : NULL,
+        .settle_us = SETTLE_US,
+        .longest_s = BURN_BOUND_S,
+    };
+    epd_burn_result result;
+    epd_status status = epd_bus_burn(bus, &window, &result, err);
 
-    epd_bus_allow_otp(bus, true);
-    epd_status status = queue_window(bus, vpp, opcode, stays_on, err);
-    epd_bus_allow_otp(bus, was_allowed);
-    if (status != EPD_OK) {
-        /* The restart that this forces drops the batch unsent. */
-        bus->engine.out_of_step = true;
-        return status;
+    if (result.sent) {
+        vpp->windows += !vpp->on;
+        vpp->on = true;
     }
-
-    int64_t longest_ns = (BURN_BOUND_S + 1) * EPD_NS_PER_S;
-    int64_t end_ns = epd_bus_now_ns(bus) + longest_ns;
-    vpp->windows += !vpp->on;
-    vpp->on = true;
-    EPD_TRY(epd_mpsse_send(&bus->engine, err));
-    status = epd_mpsse_receive(&bus->engine, &pins, 1, longest_ns, err);
-    if (status != EPD_OK) {
-        /* The engine has the whole window, VPP-off included: a restart now would cut the burn. */
-        epd_error ignored;
-        double left_s = (double)EPD_MAX(end_ns - epd_bus_now_ns(bus), 0) / 1e9;
-
-        (void)epd_link_sleep(bus->engine.link, left_s, NULL, &ignored);
+    if (status != EPD_OK || !result.still_busy)
         return status;
-    }
-    if ((pins >> bus->wiring.busy % 8 & 1) != bus->dialect.busy_high)
-        return EPD_OK;
     return EPD_FAIL(
         err, EPD_ERR_DEVICE,
         "BUSY was still active %d s after %s (0x%02X), so the burn was cut off and may be "
         "partial: check VPP, the supply and the wire to %s, then run `epdlab otp verify`",
-        BURN_BOUND_S, name, opcode, epd_pin_name(bus->wiring.busy));
+        BURN_BOUND_S, name, opcode, epd_bus_busy_pin(bus));
 }
 
-/* A restart drives the enable pin off first, and a reset ends the internal VPP. */
 static bool force_off(epd_bus *bus)
 {
     epd_error ignored;
 
     for (int i = 0; i < TRIES; i++) {
-        bus->engine.out_of_step = true;
-        if (epd_bus_reset_panel(bus, &ignored) == EPD_OK && epd_bus_finish(bus, &ignored) == EPD_OK)
+        if (epd_bus_force_vpp_off(bus, &ignored) == EPD_OK)
             return true;
     }
     return false;
@@ -225,8 +162,9 @@ epd_status epd_vpp_raise(epd_chip *chip, epd_vpp *vpp, const char *name, epd_err
     EPD_TRY(get_ready(chip, vpp, name, err));
     vpp->windows += !vpp->on;
     vpp->on = true;
-    EPD_TRY(queue_switch(chip->bus, vpp->source, true, err));
-    epd_mpsse_delay_us(&chip->bus->engine, SETTLE_US);
+    if (vpp->source == EPD_VPP_PIN)
+        epd_bus_set_vpp(chip->bus, true);
+    epd_bus_delay_us(chip->bus, SETTLE_US);
     return EPD_OK;
 }
 

@@ -4,9 +4,6 @@
 
 #include "chip/driver.h"
 
-/* One packet of high-speed USB: the adapter gets all of it or none. */
-#define EPD_VPP_WRITE_BYTES 512
-
 typedef enum {
     EPD_VPP_PIN,      /* the station's enable pin */
     EPD_VPP_OPERATOR, /* who is asked through the console */

@@ -1,4 +1,4 @@
-#include "bus/loopback.h"
+#include "bus/bus.h"
 
 enum {
     DATA_OUT_PIN = 1,

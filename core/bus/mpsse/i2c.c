@@ -1,5 +1,5 @@
 /* Timing follows fast mode in NXP's UM10204, and the clocking FTDI's AN_255. */
-#include "bus/i2c.h"
+#include "bus/mpsse/i2c.h"
 
 #include <string.h>
 

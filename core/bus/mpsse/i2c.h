@@ -3,7 +3,7 @@
 #ifndef EPD_BUS_I2C_H
 #define EPD_BUS_I2C_H
 
-#include "bus/mpsse.h"
+#include "bus/mpsse/engine.h"
 
 /* Starts as {.engine.link = link}. */
 typedef struct {

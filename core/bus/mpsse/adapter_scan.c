@@ -1,4 +1,4 @@
-#include "bus/adapter_scan.h"
+#include "bus/mpsse/adapter_scan.h"
 
 #include <libusb.h>
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-#include "bus/device_spec.h"
+#include "bus/mpsse/device_spec.h"
 
 #include <ctype.h>
 #include <stdlib.h>

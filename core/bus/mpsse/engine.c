@@ -1,4 +1,4 @@
-#include "bus/mpsse.h"
+#include "bus/mpsse/engine.h"
 
 #include <math.h>
 

@@ -4,7 +4,7 @@
 
 #include <ftdi.h>
 
-#include "bus/device_spec.h"
+#include "bus/mpsse/device_spec.h"
 
 #define EPD_PERMISSION_CURE                                                                        \
     "install the udev rule from share/epdlab/fixtures into /etc/udev/rules.d, then plug the "      \

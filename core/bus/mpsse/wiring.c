@@ -1,4 +1,5 @@
-#include "bus/wiring.h"
+#include "bus/mpsse/adapter.h"
+#include "bus/mpsse/engine.h"
 
 #include <strings.h>
 

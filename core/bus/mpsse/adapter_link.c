@@ -1,13 +1,13 @@
 /* The link to a real engine, through libftdi's blocking calls. Its asynchronous ones never return
  * when no reply comes. */
-#include "bus/adapter_link.h"
+#include "bus/mpsse/adapter.h"
 
 #include <limits.h>
 #include <stdlib.h>
 
 #include "base/clock.h"
 #include "base/common.h"
-#include "bus/adapter_scan.h"
+#include "bus/mpsse/adapter_scan.h"
 
 /* With libftdi's 4096, the engine could run dry between the parts of one batch. */
 #define WRITE_CHUNK_BYTES 65536

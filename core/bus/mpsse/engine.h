@@ -1,6 +1,6 @@
 /* Batches of commands for FTDI's MPSSE engine (application note AN_108). */
-#ifndef EPD_BUS_MPSSE_H
-#define EPD_BUS_MPSSE_H
+#ifndef EPD_BUS_MPSSE_ENGINE_H
+#define EPD_BUS_MPSSE_ENGINE_H
 
 #include "base/buffer.h"
 #include "epdlab/bus.h"
@@ -16,6 +16,14 @@ enum {
 
 /* D5, the only pin that the engine can wait for. */
 #define MPSSE_WATCHED_PIN 5
+
+/* "D0" to "D7", "C0" to "C7", or "none". */
+const char *epd_pin_name(int pin);
+
+static inline uint16_t epd_pin_mask(int pin)
+{
+    return (uint16_t)(pin == EPD_PIN_NONE ? 0 : 1U << pin);
+}
 
 typedef struct {
     epd_link *link;

@@ -1,10 +1,9 @@
-#include "bus/busy.h"
+#include "bus/bus.h"
 
 #include <math.h>
 
 #include "base/clock.h"
 #include "base/common.h"
-#include "bus/wiring.h"
 
 #define SAMPLE_US 1000
 #define SAMPLE_NS (SAMPLE_US * EPD_NS_PER_US)
@@ -23,6 +22,9 @@
 #define SAMPLES_TO_START 10
 #define RESTING_SAMPLES 20
 #define SETTLE_MS 1000
+/* No sheet says how long a short pulse is: the samples start close together and span 0.13 s. */
+#define WATCH_SAMPLES 256
+#define WATCH_GROWTH_US 4
 
 static void queue_samples(epd_bus *bus, size_t count)
 {
@@ -100,6 +102,20 @@ epd_status epd_busy_resting_level(epd_bus *bus, bool expected_high, bool *high, 
             break;
         EPD_TRY(epd_bus_check_interrupt(bus, err));
     }
+    return EPD_OK;
+}
+
+epd_status epd_busy_detect(epd_bus *bus, bool resting_high, bool *moved, epd_error *err)
+{
+    uint8_t samples[WATCH_SAMPLES];
+
+    for (unsigned long i = 0; i < WATCH_SAMPLES; i++) {
+        epd_mpsse_delay_us(&bus->engine, i * WATCH_GROWTH_US);
+        epd_mpsse_sample(&bus->engine, bus->wiring.busy);
+    }
+    EPD_TRY(epd_mpsse_exchange(&bus->engine, samples, WATCH_SAMPLES, err));
+    for (size_t i = 0; i < WATCH_SAMPLES; i++)
+        *moved |= is_high(bus, samples[i]) != resting_high;
     return EPD_OK;
 }
 
@@ -192,21 +208,21 @@ static epd_status take_batch(epd_bus *bus, stopwatch *watch, epd_busy_time *time
 }
 
 /* Gives away only the time that would be spent waiting for the next batch. */
-static void serve_bystander(epd_bus *bus, const stopwatch *watch)
+static void serve_observer(epd_bus *bus, const stopwatch *watch)
 {
     int64_t due_ns = watch->dry_ns - (int64_t)(watch->sent - watch->taken - 1) * BATCH_NS;
-    epd_bystander *bystander = bus->bystander;
+    epd_busy_observer *observer = bus->observer;
     epd_link *link = bus->engine.link;
 
-    while (bystander && bystander->next_ns < due_ns) {
+    while (observer && observer->next_ns < due_ns) {
         int64_t now_ns = epd_bus_now_ns(bus);
 
         if (now_ns >= due_ns)
             break;
-        if (now_ns < bystander->next_ns)
-            link->ops->sleep_ns(link, bystander->next_ns - now_ns);
+        if (now_ns < observer->next_ns)
+            link->ops->sleep_ns(link, observer->next_ns - now_ns);
         else
-            bystander->next_ns = bystander->call(bystander->user, watch->start_ns);
+            observer->next_ns = observer->call(observer->user, watch->start_ns);
     }
 }
 
@@ -217,7 +233,7 @@ static epd_status run_watch(epd_bus *bus, stopwatch *watch, double timeout_ms, e
     epd_status stop = EPD_OK;
 
     while (watch->taken < watch->sent) {
-        serve_bystander(bus, watch);
+        serve_observer(bus, watch);
         EPD_TRY(take_batch(bus, watch, time, err));
         if (stop == EPD_OK && !watch->ended)
             stop = epd_bus_check_interrupt(bus, err);
