@@ -5,23 +5,17 @@
 
 #include "base/common.h"
 #include "chip/field.h"
+#include "controllers/controller.h"
 #include "epdlab/chip.h"
 #include "epdlab/text.h"
 
-static const epd_command_table *const tables[EPD_CHIP_END] = {
-    [EPD_CHIP_UC8151] = &epd_commands_uc8151,   [EPD_CHIP_UC8151D] = &epd_commands_uc8151d,
-    [EPD_CHIP_UC8175] = &epd_commands_uc8175,   [EPD_CHIP_SSD1673] = &epd_commands_ssd1673,
-    [EPD_CHIP_SSD1675] = &epd_commands_ssd1675, [EPD_CHIP_SSD1675B] = &epd_commands_ssd1675b,
-    [EPD_CHIP_SSD1680] = &epd_commands_ssd1680,
-};
-
 const epd_command *epd_command_at(epd_chip_id chip, unsigned opcode)
 {
-    const epd_command_table *table = (unsigned)chip < EPD_CHIP_END ? tables[chip] : NULL;
+    const epd_controller *controller = epd_controller_of(chip);
 
-    for (size_t s = 0; table && s < EPD_TABLE_SETS && table->sets[s]; s++) {
-        for (size_t i = 0; i < table->sets[s]->count; i++) {
-            const epd_command *command = &table->sets[s]->commands[i];
+    for (size_t s = 0; s < EPD_COUNT(controller->commands) && controller->commands[s]; s++) {
+        for (size_t i = 0; i < controller->commands[s]->count; i++) {
+            const epd_command *command = &controller->commands[s]->commands[i];
 
             if (command->opcode == opcode)
                 return command->name ? command : NULL;

@@ -203,8 +203,8 @@ typedef struct epd_command {
 /* Tables */
 
 /* A set is an array of entries, in any order, that chips can share: `const epd_command_set NAME =
- * CMD_SET(array)`. A table lists sets, and the first set that has an opcode decides. */
-typedef struct {
+ * CMD_SET(array)`. */
+typedef struct epd_command_set {
     const epd_command *commands;
     size_t count;
 } epd_command_set;
@@ -218,17 +218,6 @@ typedef struct {
     {                                                                                              \
         .opcode = (opcode_)                                                                        \
     }
-
-#define EPD_TABLE_SETS 16
-
-/* const epd_command_table epd_commands_ssd1675b = {{&revision_b, &ssd1675, &common}}; */
-typedef struct {
-    const epd_command_set *sets[EPD_TABLE_SETS];
-} epd_command_table;
-
-extern const epd_command_table epd_commands_uc8151, epd_commands_uc8151d, epd_commands_uc8175;
-extern const epd_command_table epd_commands_ssd1673, epd_commands_ssd1675, epd_commands_ssd1675b,
-    epd_commands_ssd1680;
 
 /* NULL if the chip's table has no such opcode. */
 const epd_command *epd_command_at(epd_chip_id chip, unsigned opcode);

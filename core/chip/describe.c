@@ -2,6 +2,7 @@
 #include "base/common.h"
 #include "base/json.h"
 #include "chip/field.h"
+#include "controllers/controller.h"
 #include "epdlab/chip.h"
 
 static json_t *append(json_t *list, json_t *item)
@@ -152,7 +153,7 @@ json_t *epd_chip_commands_json(epd_chip_id chip, const char *command, epd_error 
     const epd_command *wanted = NULL;
     uint8_t wanted_opcode;
 
-    if (epd_chip_family(chip) == EPD_FAMILY_UNKNOWN) {
+    if (!epd_controller_of(chip)->commands[0]) {
         epd_error_set(err, EPD_ERR_INPUT, "commands depend on the controller: name one");
         return NULL;
     }

@@ -103,12 +103,12 @@ epd_status epd_chip_judge_data_line(const epd_chip *chip, uint8_t status, epd_er
                     "the data line is %s, so nothing can be read (the status came back 0x%02X): "
                     "check the wiring from D2 to the panel's %s",
                     status ? "open" : "stuck low", status,
-                    chip->profile->chip == EPD_CHIP_SSD1673 ? "TOUT1" : "SDA");
+                    chip->controller->data_out_pin ? chip->controller->data_out_pin : "SDA");
 }
 
 bool epd_chip_has(const epd_chip *chip, epd_operation operation)
 {
-    return epd_grounds_of(chip->profile->chip, operation)->evidence != EPD_EVIDENCE_NONE;
+    return epd_evidence_of(chip->profile->chip, operation)->level != EPD_EVIDENCE_NONE;
 }
 
 bool epd_chip_waives(const epd_chip *chip, epd_operation operation)
@@ -118,15 +118,15 @@ bool epd_chip_waives(const epd_chip *chip, epd_operation operation)
 
 epd_evidence_level epd_chip_cite(epd_chip *chip, epd_operation operation)
 {
-    const epd_grounds *grounds = epd_grounds_of(chip->profile->chip, operation);
+    const epd_evidence *evidence = epd_evidence_of(chip->profile->chip, operation);
     uint64_t bit = UINT64_C(1) << operation;
 
-    if (grounds->evidence == EPD_EVIDENCE_ASSUMED && !(chip->cited & bit))
+    if (evidence->level == EPD_EVIDENCE_ASSUMED && !(chip->cited & bit))
         epd_console_notice(chip->bus->console, "%s on the %s rests on an assumption; unknown: %s",
                            epd_operation_name(operation), epd_chip_name(chip->profile->chip),
-                           grounds->unknown);
+                           evidence->unknown);
     chip->cited |= bit;
-    return grounds->evidence;
+    return evidence->level;
 }
 
 epd_temperature_source epd_chip_sensor(const epd_chip *chip)

@@ -40,23 +40,6 @@ typedef struct {
     epd_window window; /* in sources and gates, as the controller can take it; zero for none */
 } epd_frame;
 
-typedef struct epd_driver {
-    bool busy_high;
-    bool select_each_read_byte;
-    uint8_t vcom_opcode;
-    const epd_diagnostics *diagnostics;
-    /* What the datasheet's flow charts send after a hardware reset; NULL if nothing. */
-    epd_status (*start)(epd_chip *chip, epd_error *err);
-    epd_status (*set_size)(epd_chip *chip, epd_error *err);
-    epd_status (*load)(epd_chip *chip, const epd_frame *frame, epd_error *err);
-    epd_status (*power_on)(epd_chip *chip, epd_busy_time *time, epd_error *err);
-    epd_status (*refresh)(epd_chip *chip, double timeout_ms, epd_busy_time *time, epd_error *err);
-    epd_status (*power_off)(epd_chip *chip, epd_busy_time *time, epd_error *err);
-    epd_status (*sleep)(epd_chip *chip, epd_error *err);
-    epd_status (*read_status)(epd_chip *chip, uint8_t *status, epd_error *err);
-    epd_status (*read_temperature)(epd_chip *chip, double *celsius, epd_error *err);
-} epd_driver;
-
 /* What commands from outside the driver have left since the last hardware reset. */
 typedef struct {
     bool used;
@@ -65,6 +48,36 @@ typedef struct {
     bool stages_known; /* Solomon: 0x22 no longer has its reset value, but `stages` */
     uint8_t stages;
 } epd_raw_state;
+
+enum {
+    EPD_FEATURE_FIRST_SOURCE = 1 << 0, /* a panel may start at another source than 0 */
+    EPD_FEATURE_PING_PONG = 1 << 1,
+    EPD_FEATURE_DEFAULT_SIZE = 1 << 2, /* OTP can hold the panel's size */
+    /* Each row of a waveform has a timing of its own, and red leaves no row spare. */
+    EPD_FEATURE_ROW_TIMING = 1 << 3,
+};
+
+typedef struct epd_driver {
+    bool busy_high;
+    bool select_each_read_byte;
+    unsigned features;
+    uint8_t vcom_opcode;
+    const epd_diagnostics *diagnostics;
+    /* What the datasheet's flow charts send after a hardware reset; NULL if nothing. */
+    epd_status (*start)(epd_chip *chip, epd_error *err);
+    epd_status (*set_size)(epd_chip *chip, epd_error *err);
+    /* The smallest window around this one that it can refresh; NULL if it can take any. */
+    epd_window (*widen_window)(const epd_profile *profile, epd_window window);
+    epd_status (*load)(epd_chip *chip, const epd_frame *frame, epd_error *err);
+    epd_status (*power_on)(epd_chip *chip, epd_busy_time *time, epd_error *err);
+    epd_status (*refresh)(epd_chip *chip, double timeout_ms, epd_busy_time *time, epd_error *err);
+    epd_status (*power_off)(epd_chip *chip, epd_busy_time *time, epd_error *err);
+    epd_status (*sleep)(epd_chip *chip, epd_error *err);
+    epd_status (*read_status)(epd_chip *chip, uint8_t *status, epd_error *err);
+    epd_status (*read_temperature)(epd_chip *chip, double *celsius, epd_error *err);
+    /* The effects of a command with EPD_EFFECT_RUN_STAGES; NULL if there is none. */
+    unsigned (*follow_stages)(epd_raw_state *raw);
+} epd_driver;
 
 struct epd_chip {
     epd_bus *bus;

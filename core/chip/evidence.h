@@ -1,4 +1,4 @@
-/* The table of evidence, for the drivers' own use. */
+/* What each operation of a controller rests on, and which checks can be waived. */
 #ifndef EPD_CHIP_EVIDENCE_H
 #define EPD_CHIP_EVIDENCE_H
 
@@ -40,17 +40,20 @@ typedef enum {
     EPD_OP_END,
 } epd_operation;
 
-typedef struct {
+/* A list of these ends with EPD_OP_END. */
+typedef struct epd_evidence {
     epd_operation operation;
-    unsigned chips; /* a bit for each epd_chip_id */
-    epd_evidence_level evidence;
+    epd_evidence_level level;
     const char *unknown;  /* what no source says; may be NULL */
     const char *if_wrong; /* what follows if the guess is wrong; set with `unknown` */
     bool waivable;        /* a check that a good panel may fail because of the unknown */
-} epd_grounds;
+} epd_evidence;
+
+#define EPD_IF_BURN_IS_SLOW "a burn that needs over 20 s is cut off, reported and journalled"
+#define EPD_READ_BACK_FAILS "the read-back fails the burn"
 
 /* Never NULL. */
-const epd_grounds *epd_grounds_of(epd_chip_id chip, epd_operation operation);
+const epd_evidence *epd_evidence_of(epd_chip_id chip, epd_operation operation);
 const char *epd_operation_name(epd_operation operation);
 
 /* Reads the names that --waive takes, separated by commas, into a bit for each epd_operation. */

@@ -14,6 +14,7 @@
 typedef struct {
     epd_family id;
     const char *name;
+    const char *title, *article; /* for messages: "Solomon" and "a" */
     const struct epd_driver *driver;
 
     /* Waveforms */
@@ -32,6 +33,9 @@ typedef struct {
     /* The minor version that added it; 0 for the first release. A file that fits several
      * controllers equally still means the one that it meant before the newer ones came. */
     int since;
+    /* The first list that has an opcode, or an operation, decides. One that none has is lacking. */
+    const struct epd_command_set *commands[4];
+    const struct epd_evidence *evidence[2];
 
     /* Driving */
     unsigned sources, gates;
@@ -43,6 +47,31 @@ typedef struct {
     bool otp_waveforms_lack_vcom; /* they play at the VCOM that a reset loads */
     bool loads_at_refresh;        /* its datasheet loads from OTP only as a part of a refresh */
     unsigned soft_reset_ms;       /* to wait after a soft reset, whatever BUSY does */
+    uint8_t x_address_bytes, y_address_bytes; /* in the commands for size, window and address */
+    bool x_in_pixels; /* Solomon: an X address counts pixels, not bytes of eight */
+    unsigned temperature_steps_per_c;
+    double power_on_ms, power_off_ms; /* as GxEPD2 measured them; 0 if nobody has */
+    const char *data_out_pin;         /* where it answers, if that is not SDA */
+    struct {
+        bool needs_block_settings;      /* 0x74 and 0x7E after each reset */
+        bool may_lack_sensor;           /* some revisions have none */
+        bool mode_2_for_host_waveforms; /* as shipping drivers do for a differential one */
+        bool hv_check_takes_tries;      /* 0x14 has a parameter */
+        uint8_t vcom_sense_bits;        /* of 0x29, beside the duration */
+    } solomon;
+    struct {
+        /* Of 0x00. 0x61 overrides the size; it is what shipping drivers send. */
+        uint8_t size_bits, otp_lut_bits, black_white_bits;
+        /* 0x50: the border, the data's polarity (1 is white, 0 is red) and the interval. The border
+         * floats in a differential or windowed refresh. */
+        uint8_t full_interval, differential_interval, red_interval, red_window_interval;
+        bool has_pump_flag;
+        bool may_measure_without_busy; /* nobody has seen 0x40 or 0x51 lower BUSY */
+        /* Its code in the reply to 0x70. With a mask of 0 it gives only the version from OTP. */
+        struct {
+            uint8_t byte, mask, code;
+        } revision;
+    } ultrachip;
 
     /* Waveforms */
 
@@ -58,7 +87,11 @@ const epd_controller *epd_controller_of(epd_chip_id chip);
 /* Each in turn, in the order of their IDs; NULL past the last. */
 const epd_controller *epd_controller_at(size_t index);
 
-/* Likewise for the families. */
+/* Its name in capitals, for messages. Returns `text`. */
+#define EPD_TITLE_SIZE 16
+const char *epd_controller_title(const epd_controller *controller, char text[EPD_TITLE_SIZE]);
+
+/* Each family in turn; NULL past the last. */
 const epd_controller_family *epd_controller_family_at(size_t index);
 
 #endif

@@ -30,6 +30,16 @@ const epd_controller *epd_controller_at(size_t index)
     return index < EPD_CHIP_END - 1 ? controllers[index + 1] : NULL;
 }
 
+const char *epd_controller_title(const epd_controller *controller, char text[EPD_TITLE_SIZE])
+{
+    epd_format(text, EPD_TITLE_SIZE, "%s", controller->names[0]);
+    for (char *letter = text; *letter; letter++) {
+        if (*letter >= 'a' && *letter <= 'z')
+            *letter += 'A' - 'a';
+    }
+    return text;
+}
+
 const epd_controller_family *epd_controller_family_at(size_t index)
 {
     return index < EPD_COUNT(families) ? families[index] : NULL;

@@ -30,7 +30,7 @@ static void prepare(const epd_chip *chip, epd_health *health)
     for (size_t i = 0; i < EPD_CHECK_END; i++) {
         epd_check *check = &health->checks[i];
 
-        check->evidence = epd_grounds_of(chip->profile->chip, kinds[i].operation)->evidence;
+        check->evidence = epd_evidence_of(chip->profile->chip, kinds[i].operation)->level;
         if (check->evidence == EPD_EVIDENCE_NONE)
             epd_check_report(check, EPD_VERDICT_UNSUPPORTED, "this controller has no %s",
                              kinds[i].function);

@@ -73,6 +73,20 @@ static void read_setup(const epd_fields *top, epd_profile *profile)
     }
 }
 
+static void require_feature(const epd_fields *top, const epd_profile *profile, const char *key,
+                            unsigned feature)
+{
+    const epd_controller_family *family = epd_controller_of(profile->chip)->family;
+
+    /* Without a driver, the key `chip` has already failed. */
+    if (!family->driver || family->driver->features & feature)
+        return;
+    for (size_t i = 0; (family = epd_controller_family_at(i)); i++) {
+        if (family->driver->features & feature)
+            epd_fields_fail(top, key, "is for %s controllers: remove it", family->title);
+    }
+}
+
 static void read_geometry(const epd_fields *top, epd_profile *profile)
 {
     const epd_controller *controller = epd_controller_of(profile->chip);
@@ -83,8 +97,8 @@ static void read_geometry(const epd_fields *top, epd_profile *profile)
                                                          controller->sources - profile->width, 0);
     if (profile->first_source % 8 != 0)
         epd_fields_fail(top, "first_source", "must be a multiple of 8");
-    if (profile->first_source != 0 && epd_chip_family(profile->chip) != EPD_FAMILY_SOLOMON)
-        epd_fields_fail(top, "first_source", "is for Solomon controllers: remove it");
+    if (profile->first_source != 0)
+        require_feature(top, profile, "first_source", EPD_FEATURE_FIRST_SOURCE);
     profile->mirror_x = epd_fields_boolean(top, "mirror_x", false);
     profile->mirror_y = epd_fields_boolean(top, "mirror_y", false);
     profile->red = epd_fields_boolean(top, "red", false);
@@ -95,7 +109,6 @@ static void read_geometry(const epd_fields *top, epd_profile *profile)
 static void read_module(const epd_fields *top, epd_profile *profile)
 {
     const epd_controller *controller = epd_controller_of(profile->chip);
-    bool solomon = epd_chip_family(profile->chip) == EPD_FAMILY_SOLOMON;
 
     if (epd_fields_get(top, "break_loop"))
         profile->break_loop = epd_fields_boolean(top, "break_loop", false) ? EPD_BREAK_LOOP_PRESENT
@@ -103,8 +116,8 @@ static void read_module(const epd_fields *top, epd_profile *profile)
     if (epd_fields_get(top, "ping_pong"))
         profile->ping_pong =
             epd_fields_boolean(top, "ping_pong", false) ? EPD_PING_PONG_ON : EPD_PING_PONG_OFF;
-    if (profile->ping_pong == EPD_PING_PONG_ON && !solomon)
-        epd_fields_fail(top, "ping_pong", "is for Solomon controllers: remove it");
+    if (profile->ping_pong == EPD_PING_PONG_ON)
+        require_feature(top, profile, "ping_pong", EPD_FEATURE_PING_PONG);
 
     profile->default_width =
         (unsigned)epd_fields_integer(top, "default_width", 8, controller->sources, 0);
@@ -112,9 +125,9 @@ static void read_module(const epd_fields *top, epd_profile *profile)
         (unsigned)epd_fields_integer(top, "default_height", 1, controller->gates, 0);
     if (profile->default_width % 8 != 0)
         epd_fields_fail(top, "default_width", "must be a multiple of 8");
-    if (solomon && (profile->default_width || profile->default_height))
-        epd_fields_fail(top, profile->default_width ? "default_width" : "default_height",
-                        "is for UltraChip controllers: remove it");
+    if (profile->default_width || profile->default_height)
+        require_feature(top, profile, profile->default_width ? "default_width" : "default_height",
+                        EPD_FEATURE_DEFAULT_SIZE);
 
     profile->default_first_source =
         (unsigned)epd_fields_integer(top, "default_first_source", 0, 8, 0);

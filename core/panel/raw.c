@@ -2,9 +2,6 @@
 
 #include "base/common.h"
 #include "bus/bus.h"
-#include "controllers/solomon/solomon.h"
-
-#define STAGES_AT_RESET 0xFF
 
 unsigned epd_raw_conditions(const epd_chip *chip)
 {
@@ -37,17 +34,6 @@ const char *epd_raw_advice(unsigned need)
     }
 }
 
-static unsigned run_stages(epd_raw_state *raw)
-{
-    unsigned stages = raw->stages_known ? raw->stages : STAGES_AT_RESET;
-
-    if (stages & (SSD_STAGE_CLOCK_ON | SSD_STAGE_CLOCK_OFF))
-        raw->clock_on = !(stages & SSD_STAGE_CLOCK_OFF);
-    return (stages & SSD_STAGE_ANALOG_ON ? EPD_EFFECT_POWER_ON : 0U) |
-           (stages & SSD_STAGE_DISPLAY ? EPD_EFFECT_REFRESH : 0U) |
-           (stages & SSD_STAGE_ANALOG_OFF ? EPD_EFFECT_POWER_OFF : 0U);
-}
-
 static unsigned track_controller(epd_chip *chip, unsigned effects, const uint8_t *bytes,
                                  size_t count)
 {
@@ -58,7 +44,7 @@ static unsigned track_controller(epd_chip *chip, unsigned effects, const uint8_t
         raw->stages_known = true;
     }
     if (effects & EPD_EFFECT_RUN_STAGES)
-        effects = run_stages(raw);
+        effects = chip->driver->follow_stages(raw);
     if (effects & EPD_EFFECT_RESET)
         *raw = (epd_raw_state){.program_mode = raw->program_mode};
     raw->program_mode |= (effects & EPD_EFFECT_PROGRAM_MODE) != 0;

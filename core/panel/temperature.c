@@ -40,8 +40,7 @@ epd_status epd_panel_force_temperature(epd_panel *panel, double celsius, epd_err
         return EPD_FAIL(err, EPD_ERR_INPUT,
                         "the controller cannot be told %g C: use a temperature from %d to %d",
                         celsius, EPD_TEMPERATURE_MIN_C, EPD_TEMPERATURE_MAX_C);
-    /* UltraChip's register has whole degrees, and Solomon's sixteenths. */
-    double steps = epd_chip_family(panel->chip.profile->chip) == EPD_FAMILY_ULTRACHIP ? 1 : 16;
+    double steps = panel->chip.controller->temperature_steps_per_c;
     panel->chip.forced_temperature_c = round(celsius * steps) / steps;
     return EPD_OK;
 }

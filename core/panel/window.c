@@ -9,11 +9,6 @@ enum {
     WHITE_STAYS = 3,
 };
 
-static bool is_ultrachip(const epd_chip *chip)
-{
-    return epd_chip_family(chip->profile->chip) == EPD_FAMILY_ULTRACHIP;
-}
-
 static bool is_none(const epd_window *window)
 {
     return !window->x && !window->y && !window->width && !window->height;
@@ -43,25 +38,6 @@ static epd_window mirrored(const epd_profile *profile, epd_window window)
     return window;
 }
 
-/* UltraChip's window is of whole bytes, and both its last byte and its last gate must lie after
- * the first (UC8175c page 26). */
-static epd_window widened(const epd_profile *profile, epd_window window)
-{
-    unsigned end = EPD_MIN((window.x + window.width + 7) / 8 * 8, profile->width);
-
-    window.x -= window.x % 8;
-    if (end - window.x <= 8 && end < profile->width)
-        end = EPD_MIN(end + 8, profile->width);
-    else if (end - window.x <= 8 && window.x > 0)
-        window.x -= 8;
-    window.width = end - window.x;
-    if (window.height == 1 && profile->height > 1) {
-        window.y = EPD_MIN(window.y, profile->height - 2);
-        window.height = 2;
-    }
-    return window;
-}
-
 static bool row_rests(const epd_row *row)
 {
     for (size_t g = 0; g < EPD_MAX_GROUPS; g++) {
@@ -80,7 +56,7 @@ static void make_row_rest(const epd_chip *chip, epd_wave *waveform, unsigned cod
     const epd_row *vcom = &waveform->rows[EPD_SLOT_VCOM];
     epd_row *row = &waveform->rows[code];
 
-    if (is_ultrachip(chip)) /* where each row has a timing of its own */
+    if (chip->driver->features & EPD_FEATURE_ROW_TIMING)
         *row = *vcom;
     for (size_t g = 0; g < EPD_MAX_GROUPS; g++) {
         for (size_t phase = 0; phase < EPD_MAX_PHASES; phase++) {
@@ -96,7 +72,8 @@ static epd_outside choose_outside(const epd_chip *chip, const epd_frame *frame)
 
     if (chip->controller->rests_unchanged)
         return EPD_OUTSIDE_UNCHANGED;
-    if (!waveform || waveform->colours == EPD_COLOURS_GREY || (frame->red && is_ultrachip(chip)))
+    if (!waveform || waveform->colours == EPD_COLOURS_GREY ||
+        (frame->red && chip->driver->features & EPD_FEATURE_ROW_TIMING))
         return EPD_OUTSIDE_REDRAWN;
     if (!frame->differential)
         return EPD_OUTSIDE_SPARE_ROW;
@@ -153,8 +130,8 @@ epd_status epd_window_plan_make(epd_window_plan *plan, const epd_chip *chip, epd
     plan->partial = !previous || partial;
     keep_outside(plan, previous);
     frame->window = mirrored(profile, *window);
-    if (is_ultrachip(chip)) {
-        frame->window = widened(profile, frame->window);
+    if (chip->driver->widen_window) {
+        frame->window = chip->driver->widen_window(profile, frame->window);
         plan->reach = mirrored(profile, frame->window);
     }
     plan->outside = choose_outside(chip, frame);

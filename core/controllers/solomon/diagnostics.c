@@ -11,7 +11,6 @@ enum {
     STATUS_ID_MASK = 0x03,
     STATUS_ID = 0x01,
 
-    SENSE_NORMAL_MODE = 0x40,
     HV_SEVEN_TRIES_80_MS_APART = 0x77,
     SUPPLY_CODE_2_2_V = 3,
     SUPPLY_STEP_2_3_V = 1, /* the reset value */
@@ -20,7 +19,7 @@ enum {
 
 static epd_status sense_vcom(epd_chip *chip, int seconds, epd_error *err)
 {
-    int mode = chip->profile->chip == EPD_CHIP_SSD1673 ? 0 : SENSE_NORMAL_MODE;
+    int mode = chip->controller->solomon.vcom_sense_bits;
     epd_busy_time time;
 
     EPD_TRY(EPD_SPI_WRITE(chip->bus, err, SSD_SENSE_DURATION, (uint8_t)(mode | (seconds - 1))));
@@ -75,7 +74,7 @@ static epd_status check_panel_break(epd_chip *chip, epd_check *check, epd_error 
 static epd_status check_hv_ready(epd_chip *chip, epd_check *check, epd_error *err)
 {
     static const uint8_t tries = HV_SEVEN_TRIES_80_MS_APART;
-    size_t count = chip->profile->chip == EPD_CHIP_SSD1675 ? 0 : 1;
+    size_t count = chip->controller->solomon.hv_check_takes_tries;
     uint8_t status;
 
     EPD_TRY(epd_spi_write(chip->bus, SSD_CHECK_HV, &tries, count, err));

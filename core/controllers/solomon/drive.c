@@ -2,13 +2,17 @@
 
 #include <math.h>
 
+#include "chip/command.h"
 #include "chip/diagnostics.h"
+#include "wave/codec.h"
 
 enum {
     ENTRY_X_THEN_Y_UPWARDS = 0x03,
     SENSOR_INTERNAL = 0x80,
     SENSOR_EXTERNAL = 0x48,
     SLEEP_KEEPING_RAM = 0x01,
+    STAGES_AT_RESET = 0xFF,
+    FIRST_PHASE_LENGTH = 16, /* its place in the LUT of a controller that keeps its old plane */
     /* The SSD1675's datasheet gives these two without saying what they do. */
     ANALOG_BLOCK_SETTING = 0x54,
     DIGITAL_BLOCK_SETTING = 0x3B,
@@ -16,11 +20,6 @@ enum {
 
 #define TEMPERATURE_AT_RESET_C (0x7FF / 16.0)
 #define HOTTEST_PLAUSIBLE_C 85
-
-static bool is_ssd1673(const epd_chip *chip)
-{
-    return chip->profile->chip == EPD_CHIP_SSD1673;
-}
 
 static epd_status start_stages(epd_chip *chip, int stages, epd_error *err)
 {
@@ -46,55 +45,62 @@ static epd_status run_stages(epd_chip *chip, int stages, const char *name, epd_e
 
 static epd_status start(epd_chip *chip, epd_error *err)
 {
-    const epd_profile *profile = chip->profile;
-
     EPD_TRY(epd_spi_write(chip->bus, SSD_SOFT_RESET, NULL, 0, err));
     if (chip->controller->soft_reset_ms)
         epd_bus_delay_us(chip->bus, 1000UL * chip->controller->soft_reset_ms);
     EPD_TRY(epd_busy_wait(chip->bus, "soft reset (0x12)", EPD_COMMAND_TIMEOUT_MS, err));
-    if (profile->chip == EPD_CHIP_SSD1675 || profile->chip == EPD_CHIP_SSD1675B) {
+    if (chip->controller->solomon.needs_block_settings) {
         EPD_TRY(EPD_SPI_WRITE(chip->bus, err, SSD_ANALOG_BLOCK, ANALOG_BLOCK_SETTING));
         EPD_TRY(EPD_SPI_WRITE(chip->bus, err, SSD_DIGITAL_BLOCK, DIGITAL_BLOCK_SETTING));
     }
     return EPD_OK;
 }
 
-static epd_status set_size(epd_chip *chip, epd_error *err)
+/* Sends addresses of `size` bytes each, the low byte first. */
+static epd_status write_addresses(epd_chip *chip, uint8_t opcode, const unsigned *addresses,
+                                  size_t count, size_t size, epd_error *err)
 {
-    const epd_profile *profile = chip->profile;
-    uint8_t low = (uint8_t)(profile->height - 1), high = (uint8_t)((profile->height - 1) >> 8);
+    uint8_t bytes[4];
 
-    if (is_ssd1673(chip))
-        return EPD_SPI_WRITE(chip->bus, err, SSD_GATES, low, 0);
-    return EPD_SPI_WRITE(chip->bus, err, SSD_GATES, low, high, 0);
+    for (size_t i = 0; i < count * size; i++)
+        bytes[i] = (uint8_t)(addresses[i / size] >> 8 * (i % size));
+    return epd_spi_write(chip->bus, opcode, bytes, count * size, err);
 }
 
-/* The byte of a RAM row that column 0 shows. */
-static uint8_t first_ram_byte(const epd_profile *profile)
+/* The last gate, then a byte of 0 for the usual order of the scan. */
+static epd_status set_size(epd_chip *chip, epd_error *err)
 {
-    return (uint8_t)((profile->first_source - profile->default_first_source) / 8);
+    unsigned last = chip->profile->height - 1;
+    const uint8_t bytes[] = {(uint8_t)last, (uint8_t)(last >> 8), 0};
+
+    return epd_spi_write(chip->bus, SSD_GATES, bytes, chip->controller->y_address_bytes + 1U, err);
+}
+
+/* Where in a RAM row a column of the panel lies. */
+static unsigned x_address(const epd_chip *chip, unsigned column)
+{
+    unsigned source = chip->profile->first_source - chip->profile->default_first_source + column;
+
+    return chip->controller->x_in_pixels ? source : source / 8;
 }
 
 epd_status epd_solomon_address_panel(epd_chip *chip, epd_error *err)
 {
-    const epd_profile *profile = chip->profile;
-    uint8_t left = first_ram_byte(profile);
-    uint8_t right = (uint8_t)(left + (profile->width - 1) / 8);
-    uint8_t low = (uint8_t)(profile->height - 1), high = (uint8_t)((profile->height - 1) >> 8);
+    const epd_controller *controller = chip->controller;
+    const unsigned x[] = {x_address(chip, 0), x_address(chip, (chip->profile->width - 1) | 7)};
+    const unsigned y[] = {0, chip->profile->height - 1};
 
     EPD_TRY(EPD_SPI_WRITE(chip->bus, err, SSD_DATA_ENTRY, ENTRY_X_THEN_Y_UPWARDS));
-    EPD_TRY(EPD_SPI_WRITE(chip->bus, err, SSD_X_WINDOW, left, right));
-    if (is_ssd1673(chip))
-        return EPD_SPI_WRITE(chip->bus, err, SSD_Y_WINDOW, 0, low);
-    return EPD_SPI_WRITE(chip->bus, err, SSD_Y_WINDOW, 0, 0, low, high);
+    EPD_TRY(write_addresses(chip, SSD_X_WINDOW, x, 2, controller->x_address_bytes, err));
+    return write_addresses(chip, SSD_Y_WINDOW, y, 2, controller->y_address_bytes, err);
 }
 
 epd_status epd_solomon_rewind(epd_chip *chip, epd_error *err)
 {
-    static const uint8_t first_gate[2] = {0, 0};
+    const unsigned x = x_address(chip, 0), y = 0;
 
-    EPD_TRY(EPD_SPI_WRITE(chip->bus, err, SSD_X_ADDRESS, first_ram_byte(chip->profile)));
-    return epd_spi_write(chip->bus, SSD_Y_ADDRESS, first_gate, is_ssd1673(chip) ? 1 : 2, err);
+    EPD_TRY(write_addresses(chip, SSD_X_ADDRESS, &x, 1, chip->controller->x_address_bytes, err));
+    return write_addresses(chip, SSD_Y_ADDRESS, &y, 1, chip->controller->y_address_bytes, err);
 }
 
 epd_status epd_solomon_write_plane(epd_chip *chip, uint8_t opcode, const uint8_t *plane,
@@ -142,9 +148,8 @@ static epd_status require_external_sensor(double celsius, epd_error *err)
 static void doubt_reading(epd_chip *chip, double celsius, uint8_t status)
 {
     bool line_works = status != 0x00 && status != 0xFF;
-    bool may_lack_sensor = chip->profile->chip != EPD_CHIP_SSD1680;
 
-    if (chip->warned_of_temperature || !may_lack_sensor ||
+    if (chip->warned_of_temperature || !chip->controller->solomon.may_lack_sensor ||
         !(is_all_ones_or_zeros(celsius) || fabs(celsius) > HOTTEST_PLAUSIBLE_C))
         return;
     chip->warned_of_temperature = true;
@@ -216,9 +221,10 @@ static epd_status choose_temperature(epd_chip *chip, epd_error *err)
  * controller copies or swaps its planes, showing a picture at 0 V makes it the old one. */
 static epd_status plant_old_plane(epd_chip *chip, const epd_frame *frame, epd_error *err)
 {
-    static const uint8_t one_idle_frame[29] = {[16] = 1};
+    const epd_codec *codec = epd_codec_of(chip->profile->chip);
+    uint8_t idle[EPD_REGISTER_MAX_BYTES] = {[FIRST_PHASE_LENGTH] = 1};
 
-    EPD_TRY(epd_spi_write(chip->bus, SSD_WRITE_LUT, one_idle_frame, sizeof one_idle_frame, err));
+    EPD_TRY(epd_spi_write(chip->bus, SSD_WRITE_LUT, idle, epd_codec_table_size(codec), err));
     EPD_TRY(epd_solomon_write_plane(chip, SSD_WRITE_NEW_PLANE, frame->old_plane, frame->plane_size,
                                     err));
     chip->powered = true;
@@ -231,9 +237,8 @@ static epd_status plant_old_plane(epd_chip *chip, const epd_frame *frame, epd_er
 
 static epd_status load(epd_chip *chip, const epd_frame *frame, epd_error *err)
 {
-    /* For a waveform of the host's, shipping drivers use mode 2 on the SSD1680 alone. */
-    chip->mode_2 =
-        frame->differential && (!frame->waveform || chip->profile->chip == EPD_CHIP_SSD1680);
+    chip->mode_2 = frame->differential &&
+                   (!frame->waveform || chip->controller->solomon.mode_2_for_host_waveforms);
     chip->loads_at_refresh = !frame->waveform && chip->controller->loads_at_refresh;
     if (!frame->follows_update)
         EPD_TRY(epd_solomon_address_panel(chip, err));
@@ -288,9 +293,21 @@ static epd_status read_status(epd_chip *chip, uint8_t *status, epd_error *err)
     return epd_spi_read(chip->bus, SSD_READ_STATUS, status, 1, err);
 }
 
+static unsigned follow_stages(epd_raw_state *raw)
+{
+    unsigned stages = raw->stages_known ? raw->stages : STAGES_AT_RESET;
+
+    if (stages & (SSD_STAGE_CLOCK_ON | SSD_STAGE_CLOCK_OFF))
+        raw->clock_on = !(stages & SSD_STAGE_CLOCK_OFF);
+    return (stages & SSD_STAGE_ANALOG_ON ? EPD_EFFECT_POWER_ON : 0U) |
+           (stages & SSD_STAGE_DISPLAY ? EPD_EFFECT_REFRESH : 0U) |
+           (stages & SSD_STAGE_ANALOG_OFF ? EPD_EFFECT_POWER_OFF : 0U);
+}
+
 const epd_driver epd_solomon_driver = {
     .busy_high = true,
     .select_each_read_byte = false,
+    .features = EPD_FEATURE_FIRST_SOURCE | EPD_FEATURE_PING_PONG,
     .vcom_opcode = SSD_VCOM,
     .diagnostics = &epd_solomon_diagnostics,
     .start = start,
@@ -302,4 +319,5 @@ const epd_driver epd_solomon_driver = {
     .sleep = deep_sleep,
     .read_status = read_status,
     .read_temperature = read_temperature,
+    .follow_stages = follow_stages,
 };

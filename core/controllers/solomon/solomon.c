@@ -1,8 +1,37 @@
 /* What Solomon's controllers share. */
 #include "controllers/solomon/solomon.h"
 
+#include "controllers/solomon/commands.h"
+
+const epd_evidence epd_solomon_evidence[] = {
+    {EPD_OP_REFRESH_OTP, EPD_EVIDENCE_DATASHEET},
+    {EPD_OP_REFRESH_REGISTERS, EPD_EVIDENCE_DATASHEET},
+    {EPD_OP_DIFFERENTIAL, EPD_EVIDENCE_DRIVERS, "whether mode 2 changes the choice of a row",
+     "some pixels get another row's drive, until a full refresh"},
+    {EPD_OP_WINDOW, EPD_EVIDENCE_DRIVERS, "whether a waveform in OTP rests unchanged pixels",
+     "pixels outside the window are redrawn as they are"},
+    {EPD_OP_EXTERNAL_SENSOR, EPD_EVIDENCE_DATASHEET, "what is read when no sensor answers",
+     "a missing sensor gives a fixed temperature in place of an error"},
+    {EPD_OP_FORCE_TEMPERATURE, EPD_EVIDENCE_DATASHEET},
+    {EPD_OP_READ_VCOM, EPD_EVIDENCE_DATASHEET, "the volts of codes between those listed",
+     "the volts shown are off by less than 0.1 V; the code is right"},
+    {EPD_OP_SET_VCOM, EPD_EVIDENCE_DATASHEET},
+    {EPD_OP_SET_VCOM_OVER_OTP, EPD_EVIDENCE_DATASHEET},
+    {EPD_OP_DATA_LINE, EPD_EVIDENCE_DATASHEET},
+    {EPD_OP_STATUS, EPD_EVIDENCE_DATASHEET},
+    {EPD_OP_HV_READY, EPD_EVIDENCE_DATASHEET},
+    {EPD_OP_LOW_SUPPLY, EPD_EVIDENCE_DATASHEET},
+    {EPD_OP_RAM, EPD_EVIDENCE_DATASHEET},
+    {SSD_CONTROLLER_DOCUMENTED},
+    {EPD_OP_END},
+};
+
 const epd_controller_family epd_solomon = {
-    .id = EPD_FAMILY_SOLOMON, .name = "solomon", .driver = &epd_solomon_driver,
+    .id = EPD_FAMILY_SOLOMON,
+    .name = "solomon",
+    .title = "Solomon",
+    .article = "a",
+    .driver = &epd_solomon_driver,
 
     /* Waveforms */
 

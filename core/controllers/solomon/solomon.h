@@ -1,6 +1,6 @@
-/* Solomon Systech's SSD1673, SSD1675, SSD1675B and SSD1680. */
-#ifndef EPD_CHIP_SOLOMON_H
-#define EPD_CHIP_SOLOMON_H
+/* What the operations of Solomon Systech's controllers share. */
+#ifndef EPD_CONTROLLERS_SOLOMON_H
+#define EPD_CONTROLLERS_SOLOMON_H
 
 #include "chip/driver.h"
 

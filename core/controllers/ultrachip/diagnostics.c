@@ -1,5 +1,6 @@
 #include <stdlib.h>
 
+#include "chip/command.h"
 #include "chip/diagnostics.h"
 #include "controllers/ultrachip/ultrachip.h"
 
@@ -62,7 +63,7 @@ static epd_status check_panel_break(epd_chip *chip, epd_check *check, epd_error 
 
 static epd_status check_hv_ready(epd_chip *chip, epd_check *check, epd_error *err)
 {
-    bool has_pump_flag = chip->profile->chip == EPD_CHIP_UC8175;
+    bool has_pump_flag = chip->controller->ultrachip.has_pump_flag;
     unsigned wanted = UC_FLAG_POWER_ON | (has_pump_flag ? UC_FLAG_PUMP_GOOD : 0);
     uint8_t flags;
 
@@ -79,7 +80,7 @@ static epd_status check_low_supply(epd_chip *chip, epd_check *check, epd_error *
     int step = SUPPLY_STEP_2_5_V;
     uint8_t answer;
 
-    if (chip->profile->chip != EPD_CHIP_UC8151) {
+    if (epd_command_at(chip->profile->chip, UC_SUPPLY_LEVEL)) {
         step = epd_supply_step(chip, SUPPLY_STEP_2_5_V, SUPPLY_STEP_2_5_V);
         EPD_TRY(EPD_SPI_WRITE(chip->bus, err, UC_SUPPLY_LEVEL, (uint8_t)step));
     }

@@ -2,26 +2,13 @@
 
 #include <math.h>
 
+#include "base/common.h"
 #include "chip/diagnostics.h"
 
 enum {
     /* Gates up, sources rightwards, booster on, no soft reset. */
     SETTING_RUN = 0x0F,
     SETTING_LUT_FROM_REGISTERS = 0x20,
-    SETTING_8151_BLACK_WHITE = 0x10,
-    SETTING_8175_LUT_FROM_OTP = 0x10,
-    /* The resolution register overrides these sizes; they are what shipping drivers send. */
-    SETTING_8151_SIZE = 0x80,
-    SETTING_8175_SIZE = 0x40,
-
-    /* Border, data polarity (1 is white) and interval. */
-    INTERVAL_8151_RED = 0x77,        /* 0 is red */
-    INTERVAL_8151_RED_WINDOW = 0xF7, /* the border floats */
-    INTERVAL_8151_FULL = 0x97,
-    INTERVAL_8151_DIFFERENTIAL = 0x17, /* the border floats */
-    INTERVAL_8175_FULL = 0x57,
-    INTERVAL_8175_DIFFERENTIAL = 0xF2,
-
     WINDOW_SCAN_ALL_GATES = 0x01,
     SENSOR_EXTERNAL = 0x80,
     SENSOR_OFFSET_MASK = 0x0F,
@@ -29,47 +16,46 @@ enum {
     SLEEP_CHECK_CODE = 0xA5,
 };
 
-static bool is_uc8175(const epd_chip *chip)
+/* Appends a number of `size` bytes, the high byte first. */
+static uint8_t *put(uint8_t *end, unsigned number, size_t size)
 {
-    return chip->profile->chip == EPD_CHIP_UC8175;
+    while (size-- > 0)
+        *end++ = (uint8_t)(number >> 8 * size);
+    return end;
 }
 
 static epd_status set_size(epd_chip *chip, epd_error *err)
 {
-    uint8_t sources = (uint8_t)(epd_profile_stride(chip->profile) * 8);
-    unsigned gates = chip->profile->height;
+    unsigned sources = (unsigned)epd_profile_stride(chip->profile) * 8;
+    uint8_t bytes[4], *end = put(bytes, sources, chip->controller->x_address_bytes);
 
-    if (is_uc8175(chip))
-        return EPD_SPI_WRITE(chip->bus, err, UC_RESOLUTION, sources, (uint8_t)gates);
-    return EPD_SPI_WRITE(chip->bus, err, UC_RESOLUTION, sources, (uint8_t)(gates >> 8),
-                         (uint8_t)gates);
+    end = put(end, chip->profile->height, chip->controller->y_address_bytes);
+    return epd_spi_write(chip->bus, UC_RESOLUTION, bytes, (size_t)(end - bytes), err);
 }
 
-static uint8_t panel_setting(const epd_chip *chip, const epd_frame *frame)
+static uint8_t panel_setting(const epd_controller *controller, const epd_frame *frame)
 {
-    int setting = SETTING_RUN | (frame->waveform ? SETTING_LUT_FROM_REGISTERS : 0);
-
-    if (is_uc8175(chip))
-        setting |= SETTING_8175_SIZE | (frame->waveform ? 0 : SETTING_8175_LUT_FROM_OTP);
-    else
-        setting |= SETTING_8151_SIZE | (frame->red ? 0 : SETTING_8151_BLACK_WHITE);
-    return (uint8_t)setting;
+    return (uint8_t)(SETTING_RUN | controller->ultrachip.size_bits |
+                     (frame->waveform ? SETTING_LUT_FROM_REGISTERS
+                                      : controller->ultrachip.otp_lut_bits) |
+                     (frame->red ? 0 : controller->ultrachip.black_white_bits));
 }
 
-static uint8_t data_interval(const epd_chip *chip, const epd_frame *frame)
+static uint8_t data_interval(const epd_controller *controller, const epd_frame *frame)
 {
-    bool windowed = frame->window.width > 0, sparing = frame->differential || windowed;
+    bool windowed = frame->window.width > 0;
 
-    if (is_uc8175(chip))
-        return sparing ? INTERVAL_8175_DIFFERENTIAL : INTERVAL_8175_FULL;
     if (frame->red)
-        return windowed ? INTERVAL_8151_RED_WINDOW : INTERVAL_8151_RED;
-    return sparing ? INTERVAL_8151_DIFFERENTIAL : INTERVAL_8151_FULL;
+        return windowed ? controller->ultrachip.red_window_interval
+                        : controller->ultrachip.red_interval;
+    return frame->differential || windowed ? controller->ultrachip.differential_interval
+                                           : controller->ultrachip.full_interval;
 }
 
 static epd_status set_modes(epd_chip *chip, const epd_frame *frame, epd_error *err)
 {
-    uint8_t setting = panel_setting(chip, frame), interval = data_interval(chip, frame);
+    uint8_t setting = panel_setting(chip->controller, frame);
+    uint8_t interval = data_interval(chip->controller, frame);
 
     if (frame->follows_update && setting == chip->panel_setting && interval == chip->data_interval)
         return EPD_OK;
@@ -146,16 +132,35 @@ static epd_status choose_temperature(epd_chip *chip, epd_error *err)
 
 static epd_status enter_window(epd_chip *chip, const epd_window *window, epd_error *err)
 {
-    uint8_t left = (uint8_t)window->x, right = (uint8_t)((window->x + window->width - 1) | 7);
-    unsigned top = window->y, bottom = window->y + window->height - 1;
+    const epd_controller *controller = chip->controller;
+    uint8_t bytes[9], *end = put(bytes, window->x, controller->x_address_bytes);
 
+    end = put(end, (window->x + window->width - 1) | 7, controller->x_address_bytes);
+    end = put(end, window->y, controller->y_address_bytes);
+    end = put(end, window->y + window->height - 1, controller->y_address_bytes);
+    *end++ = WINDOW_SCAN_ALL_GATES;
     chip->windowed = true;
     EPD_TRY(epd_spi_write(chip->bus, UC_ENTER_WINDOW, NULL, 0, err));
-    if (is_uc8175(chip))
-        return EPD_SPI_WRITE(chip->bus, err, UC_WINDOW, left, right, (uint8_t)top, (uint8_t)bottom,
-                             WINDOW_SCAN_ALL_GATES);
-    return EPD_SPI_WRITE(chip->bus, err, UC_WINDOW, left, right, (uint8_t)(top >> 8), (uint8_t)top,
-                         (uint8_t)(bottom >> 8), (uint8_t)bottom, WINDOW_SCAN_ALL_GATES);
+    return epd_spi_write(chip->bus, UC_WINDOW, bytes, (size_t)(end - bytes), err);
+}
+
+/* A window is of whole bytes, and both its last byte and its last gate must lie after the first
+ * (UC8175c page 26). */
+static epd_window widen_window(const epd_profile *profile, epd_window window)
+{
+    unsigned end = EPD_MIN((window.x + window.width + 7) / 8 * 8, profile->width);
+
+    window.x -= window.x % 8;
+    if (end - window.x <= 8 && end < profile->width)
+        end = EPD_MIN(end + 8, profile->width);
+    else if (end - window.x <= 8 && window.x > 0)
+        window.x -= 8;
+    window.width = end - window.x;
+    if (window.height == 1 && profile->height > 1) {
+        window.y = EPD_MIN(window.y, profile->height - 2);
+        window.height = 2;
+    }
+    return window;
 }
 
 static epd_status load(epd_chip *chip, const epd_frame *frame, epd_error *err)
@@ -205,9 +210,11 @@ static epd_status deep_sleep(epd_chip *chip, epd_error *err)
 const epd_driver epd_ultrachip_driver = {
     .busy_high = false,
     .select_each_read_byte = true,
+    .features = EPD_FEATURE_DEFAULT_SIZE | EPD_FEATURE_ROW_TIMING,
     .vcom_opcode = UC_VCOM,
     .diagnostics = &epd_ultrachip_diagnostics,
     .set_size = set_size,
+    .widen_window = widen_window,
     .load = load,
     .power_on = power_on,
     .refresh = refresh,

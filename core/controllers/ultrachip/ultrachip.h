@@ -1,6 +1,6 @@
-/* UltraChip's UC8151, UC8151D and UC8175. */
-#ifndef EPD_CHIP_ULTRACHIP_H
-#define EPD_CHIP_ULTRACHIP_H
+/* What the operations of UltraChip's controllers share. */
+#ifndef EPD_CONTROLLERS_ULTRACHIP_H
+#define EPD_CONTROLLERS_ULTRACHIP_H
 
 #include "chip/driver.h"
 
@@ -40,6 +40,11 @@ enum {
     UC_FLAG_POWER_OFF = 0x02,
     UC_FLAG_IDLE = 0x01,
 };
+
+/* The modes of a controller that has red, for its descriptor. */
+#define UC_MODES_WITH_RED                                                                          \
+    .size_bits = 0x80, .black_white_bits = 0x10, .full_interval = 0x97,                            \
+    .differential_interval = 0x17, .red_interval = 0x77, .red_window_interval = 0xF7
 
 extern const epd_controller_family epd_ultrachip;
 extern const epd_driver epd_ultrachip_driver;

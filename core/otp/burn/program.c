@@ -20,26 +20,26 @@ static bool uses_spare_bank(const epd_otp_step *step)
     return !epd_otp_image_is_blank(image, image->layout->bank_stride, image->layout->bank_stride);
 }
 
-const epd_grounds *epd_otp_step_grounds(epd_chip_id chip, const epd_otp_step *step)
+const epd_evidence *epd_otp_step_grounds(epd_chip_id chip, const epd_otp_step *step)
 {
     switch (step->kind) {
     case EPD_STEP_WAVEFORMS:
-        return epd_grounds_of(chip, uses_spare_bank(step) ? EPD_OP_BURN_SPARE_BANK
-                                                          : EPD_OP_BURN_WAVEFORMS);
+        return epd_evidence_of(chip, uses_spare_bank(step) ? EPD_OP_BURN_SPARE_BANK
+                                                           : EPD_OP_BURN_WAVEFORMS);
     case EPD_STEP_SPARE_BANK:
-        return epd_grounds_of(chip, EPD_OP_BURN_SPARE_BANK);
+        return epd_evidence_of(chip, EPD_OP_BURN_SPARE_BANK);
     case EPD_STEP_OPTIONS:
-        return epd_grounds_of(chip, EPD_OP_BURN_OPTIONS);
+        return epd_evidence_of(chip, EPD_OP_BURN_OPTIONS);
     case EPD_STEP_VCOM:
-        return epd_grounds_of(chip, step->sense ? EPD_OP_BURN_SENSED_VCOM : EPD_OP_BURN_VCOM);
+        return epd_evidence_of(chip, step->sense ? EPD_OP_BURN_SENSED_VCOM : EPD_OP_BURN_VCOM);
     default:
-        return epd_grounds_of(chip, EPD_OP_BURN_INITIAL_CODE);
+        return epd_evidence_of(chip, EPD_OP_BURN_INITIAL_CODE);
     }
 }
 
 static epd_status check_step(epd_chip_id chip, const epd_otp_step *step, epd_error *err)
 {
-    if (epd_otp_step_grounds(chip, step)->evidence == EPD_EVIDENCE_NONE)
+    if (epd_otp_step_grounds(chip, step)->level == EPD_EVIDENCE_NONE)
         return EPD_FAIL(err, EPD_ERR_FAILED, "the %s has no way to burn %s%s", epd_chip_name(chip),
                         step->spare ? "spare " : "", epd_otp_step_name(step->kind));
     return step->kind == EPD_STEP_WAVEFORMS ? epd_otp_image_check_chip(step->image, chip, err)

@@ -47,7 +47,7 @@ const char *epd_otp_step_name(epd_otp_step_kind kind);
 
 /* The evidence for its sequence; EPD_EVIDENCE_NONE if the chip has no such step. The layout's and
  * the internal VPP's come on top. */
-const epd_grounds *epd_otp_step_grounds(epd_chip_id chip, const epd_otp_step *step);
+const epd_evidence *epd_otp_step_grounds(epd_chip_id chip, const epd_otp_step *step);
 
 /* Runs one step from a reset to a reset, with the burn guard open for its burn commands alone.
  * Success means that the sequence ran, not that cells changed: verify. `vpp` carries the source in

@@ -79,20 +79,20 @@ static void weigh(epd_job *job, const char *what, epd_evidence_level evidence, c
 static void describe_steps(epd_job *job)
 {
     const epd_otp_layout *layout = job->layout;
-    const epd_grounds *internal = epd_grounds_of(layout->chip, EPD_OP_INTERNAL_VPP);
-    const epd_grounds *late = epd_grounds_of(layout->chip, EPD_OP_VPP_LATE);
+    const epd_evidence *internal = epd_evidence_of(layout->chip, EPD_OP_INTERNAL_VPP);
+    const epd_evidence *late = epd_evidence_of(layout->chip, EPD_OP_VPP_LATE);
 
     for (size_t i = 0; i < job->step_count; i++) {
         const epd_otp_step *step = &job->steps[i];
-        const epd_grounds *grounds = epd_otp_step_grounds(layout->chip, step);
+        const epd_evidence *evidence = epd_otp_step_grounds(layout->chip, step);
         char what[EPD_JOB_TEXT_SIZE];
 
         epd_job_add(job, "steps",
                     json_pack("{ss sb ss ss?}", "name", epd_otp_step_name(step->kind), "spare",
-                              step->spare, "evidence", epd_evidence_name(grounds->evidence),
-                              "unknown", grounds->unknown));
+                              step->spare, "evidence", epd_evidence_name(evidence->level),
+                              "unknown", evidence->unknown));
         epd_format(what, sizeof what, "sequence for the %s step", epd_otp_step_name(step->kind));
-        weigh(job, what, grounds->evidence, grounds->unknown);
+        weigh(job, what, evidence->level, evidence->unknown);
         if (step->kind != EPD_STEP_WAVEFORMS || !job->has_waveforms)
             continue;
         if (epd_otp_image_lacks_vcom(&job->wanted))
@@ -107,9 +107,9 @@ static void describe_steps(epd_job *job)
         return;
     weigh(job, "OTP layout", layout->evidence, layout->unknown);
     if (job->options->internal_vpp)
-        weigh(job, "internal VPP", internal->evidence, internal->unknown);
-    else if (job->vpp_late && late->evidence != EPD_EVIDENCE_NONE)
-        weigh(job, "late VPP", late->evidence, late->unknown);
+        weigh(job, "internal VPP", internal->level, internal->unknown);
+    else if (job->vpp_late && late->level != EPD_EVIDENCE_NONE)
+        weigh(job, "late VPP", late->level, late->unknown);
     if (job->has_waveforms && layout->record_stride == 0)
         epd_job_say(job, "unverified", "the image's waveforms cannot be decoded or checked");
 }

@@ -31,10 +31,10 @@ static const method *method_of(epd_chip_id chip)
                                  "which cannot see levels, voltages or VCOM",
                                  false, epd_verify_timed};
 
-    if (epd_grounds_of(chip, EPD_OP_READ_OTP)->evidence != EPD_EVIDENCE_NONE)
+    if (epd_evidence_of(chip, EPD_OP_READ_OTP)->level != EPD_EVIDENCE_NONE)
         return &raw;
-    return epd_grounds_of(chip, EPD_OP_READ_WAVEFORM)->evidence != EPD_EVIDENCE_NONE ? &tables
-                                                                                     : &timed;
+    return epd_evidence_of(chip, EPD_OP_READ_WAVEFORM)->level != EPD_EVIDENCE_NONE ? &tables
+                                                                                   : &timed;
 }
 
 const char *epd_otp_verify_method(epd_chip_id chip)

@@ -1,5 +1,57 @@
 /* The SSD1673. */
+#include "controllers/solomon/commands.h"
 #include "controllers/solomon/solomon.h"
+
+extern const epd_command_set epd_ssd1673_commands;
+
+#define STATUS_BITS "what the status bits of 0x37 do"
+
+static const epd_evidence evidence[] = {
+    {EPD_OP_RESET, EPD_EVIDENCE_DATASHEET,
+     "how it differs from the IL3895, whose datasheet stands in",
+     "a command has another effect, which `probe` and `check` may show"},
+    {EPD_OP_REFRESH_OTP, EPD_EVIDENCE_DATASHEET, "whether a given panel's OTP holds a waveform",
+     "the refresh is short or absent, and the picture stays; `--lut full` works"},
+    {EPD_OP_REFRESH_REGISTERS, EPD_EVIDENCE_DATASHEET},
+    {EPD_OP_DIFFERENTIAL, EPD_EVIDENCE_DRIVERS,
+     "how the old plane is kept; a refresh at 0 V is taken to set it",
+     "some pixels keep their old colour until a full refresh"},
+    {EPD_OP_WINDOW, EPD_EVIDENCE_ASSUMED,
+     "whether a refresh at 0 V sets the old plane, as it needs",
+     "pixels outside the window are redrawn, or some inside stay"},
+    {EPD_OP_FORCE_TEMPERATURE, EPD_EVIDENCE_DATASHEET, "how to read it back",
+     "nothing: the result says that it was not read back"},
+    {EPD_OP_SENSE_VCOM, EPD_EVIDENCE_DATASHEET},
+    {EPD_OP_SET_VCOM, EPD_EVIDENCE_DATASHEET},
+    {EPD_OP_SET_VCOM_OVER_OTP, EPD_EVIDENCE_DATASHEET},
+    {EPD_OP_DATA_LINE, EPD_EVIDENCE_DATASHEET},
+    {EPD_OP_STATUS, EPD_EVIDENCE_DATASHEET},
+    {EPD_OP_PANEL_BREAK, EPD_EVIDENCE_DATASHEET,
+     "whether a given glass has the loop; its source is the SW0213E-SV01's sheet alone",
+     "a good panel fails as cracked; put `break_loop = false` in its profile", .waivable = true},
+    {EPD_OP_RAM, EPD_EVIDENCE_NONE, "any way to check a staged image",
+     "a byte that is spoilt on the wire is burned, and may go unseen; the burn is "
+     "`partly-verified`"},
+    {EPD_OP_READ_WAVEFORM, EPD_EVIDENCE_NONE, "whether it has 0x33, as the later ones do",
+     "nothing: its burns are at best `partly-verified`"},
+    {EPD_OP_BURN_WAVEFORMS, EPD_EVIDENCE_DATASHEET, "the burn time", EPD_IF_BURN_IS_SLOW},
+    {EPD_OP_BURN_SPARE_BANK, EPD_EVIDENCE_DATASHEET, STATUS_BITS,
+     "bank 0 goes on playing, so the image is not burned"},
+    {EPD_OP_BURN_OPTIONS, EPD_EVIDENCE_DATASHEET, STATUS_BITS,
+     "the version is not stored, and nothing can show it"},
+    {EPD_OP_BURN_VCOM, EPD_EVIDENCE_ASSUMED,
+     "whether 0x2A burns a VCOM that was written (0x2C); the sequences show only a sensed one",
+     "VCOM stays blank, and nothing can show it; `--vcom sense` follows the datasheet"},
+    {EPD_OP_BURN_SENSED_VCOM, EPD_EVIDENCE_DATASHEET, "the burn time", EPD_IF_BURN_IS_SLOW},
+    {SSD_VPP_LATE_ASSUMED},
+    {EPD_OP_BLANK_CHECK, EPD_EVIDENCE_DATASHEET,
+     "what a load from a blank OTP does to the LUT register, and whether blank cells read 00",
+     "a blank panel cannot be told from a programmed one, and neither is burned; if its refresh "
+     "never ends, no waiver helps",
+     .waivable = true},
+    {SSD_CONTROLLER_DOCUMENTED},
+    {EPD_OP_END},
+};
 
 /* Waveforms */
 
@@ -11,6 +63,8 @@ const epd_controller epd_ssd1673 = {
     .id = EPD_CHIP_SSD1673,
     .names = {"ssd1673", "ssd1673a", "il3895"},
     .family = &epd_solomon,
+    .commands = {&epd_ssd1673_commands, &epd_solomon_commands},
+    .evidence = {evidence},
 
     /* Driving */
     .sources = 150,
@@ -19,6 +73,12 @@ const epd_controller epd_ssd1673 = {
     .read_hz = SSD_READ_HZ,
     .keeps_old_plane = true,
     .loads_at_refresh = true,
+    .x_address_bytes = 1,
+    .y_address_bytes = 1,
+    .temperature_steps_per_c = 16,
+    .power_on_ms = 73,
+    .power_off_ms = 136,
+    .data_out_pin = "TOUT1",
 
     /* Waveforms */
 

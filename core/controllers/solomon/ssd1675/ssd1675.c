@@ -1,5 +1,26 @@
 /* The SSD1675. */
+#include "controllers/solomon/commands.h"
 #include "controllers/solomon/solomon.h"
+
+static const epd_evidence evidence[] = {
+    {SSD_RESET_DOCUMENTED},
+    {EPD_OP_INTERNAL_SENSOR, EPD_EVIDENCE_DATASHEET,
+     "which revisions have one; the IL3897 has none",
+     "25 C is used, or a doubtful reading, with a warning; pass `--temperature`"},
+    {EPD_OP_SENSE_VCOM, EPD_EVIDENCE_DATASHEET},
+    {EPD_OP_READ_OTP, EPD_EVIDENCE_NONE, "where 0x31 loads the OTP to",
+     "nothing: 0x31 is not sent"},
+    {SSD_READ_WAVEFORM_FROM_DRIVERS},
+    {EPD_OP_BURN_WAVEFORMS, EPD_EVIDENCE_DATASHEET, "the burn time", EPD_IF_BURN_IS_SLOW},
+    {EPD_OP_BURN_OPTIONS, EPD_EVIDENCE_DATASHEET,
+     "whether 0x36 burns the user ID, which only the GDEH0213D30LT's sheet has",
+     "the user ID stays blank, and " EPD_READ_BACK_FAILS "; leave it out"},
+    {SSD_BURN_VCOM_ASSUMED},
+    {EPD_OP_BURN_SENSED_VCOM, EPD_EVIDENCE_DATASHEET, "the burn time", EPD_IF_BURN_IS_SLOW},
+    {SSD_INTERNAL_VPP_ASSUMED},
+    {SSD_VPP_LATE_ASSUMED},
+    {EPD_OP_END},
+};
 
 /* Waveforms */
 
@@ -12,6 +33,8 @@ const epd_controller epd_ssd1675 = {
     .names = {"ssd1675", "ssd1675a", "il3897"},
     .family = &epd_solomon,
     .other_revision = EPD_CHIP_SSD1675B,
+    .commands = {&epd_solomon_commands},
+    .evidence = {evidence, epd_solomon_evidence},
 
     /* Driving */
     .sources = 160,
@@ -21,6 +44,12 @@ const epd_controller epd_ssd1675 = {
     .has_red = true,
     .has_otp_differential = true,
     .otp_waveforms_lack_vcom = true,
+    .x_address_bytes = 1,
+    .y_address_bytes = 2,
+    .temperature_steps_per_c = 16,
+    .power_on_ms = 91,
+    .power_off_ms = 173,
+    .solomon = {.needs_block_settings = true, .may_lack_sensor = true, .vcom_sense_bits = 0x40},
 
     /* Waveforms */
 

@@ -1,5 +1,31 @@
 /* The SSD1680. */
+#include "controllers/solomon/commands.h"
 #include "controllers/solomon/solomon.h"
+
+extern const epd_command_set epd_ssd1680_commands;
+
+static const epd_evidence evidence[] = {
+    {EPD_OP_RESET, EPD_EVIDENCE_DATASHEET},
+    {EPD_OP_INTERNAL_SENSOR, EPD_EVIDENCE_DATASHEET},
+    {EPD_OP_SENSE_VCOM, EPD_EVIDENCE_DATASHEET, SSD_BURN_ORDER,
+     "sensing times out, or gives the end of the scale, which is never burned"},
+    {EPD_OP_PANEL_BREAK, EPD_EVIDENCE_NONE, "the command, though the function is advertised",
+     "nothing: a crack is not looked for, and the result says so"},
+    {EPD_OP_READ_OTP, EPD_EVIDENCE_NONE, "where 0x31 loads the OTP to",
+     "nothing: 0x31 is not sent"},
+    {EPD_OP_READ_WAVEFORM, EPD_EVIDENCE_DRIVERS,
+     "whether 0x33 gives the voltages after the table; whether every revision has it",
+     "waveforms are read without them, with a warning, and a burn is "
+     "`partly-verified`; " SSD_NO_LUT_READ},
+    {SSD_BURN_WAVEFORMS_ASSUMED},
+    {EPD_OP_BURN_OPTIONS, EPD_EVIDENCE_ASSUMED, SSD_BURN_ORDER, SSD_NO_CELL_TAKES},
+    {SSD_BURN_VCOM_ASSUMED},
+    {EPD_OP_BURN_SENSED_VCOM, EPD_EVIDENCE_ASSUMED, SSD_BURN_ORDER, SSD_NO_CELL_TAKES},
+    {SSD_BURN_INITIAL_CODE_ASSUMED},
+    {SSD_INTERNAL_VPP_ASSUMED},
+    {SSD_VPP_LATE_ASSUMED},
+    {EPD_OP_END},
+};
 
 /* Waveforms */
 
@@ -11,6 +37,8 @@ const epd_controller epd_ssd1680 = {
     .id = EPD_CHIP_SSD1680,
     .names = {"ssd1680"},
     .family = &epd_solomon,
+    .commands = {&epd_ssd1680_commands, &epd_solomon_later_commands, &epd_solomon_commands},
+    .evidence = {evidence, epd_solomon_evidence},
 
     /* Driving */
     .sources = 176,
@@ -20,6 +48,14 @@ const epd_controller epd_ssd1680 = {
     .has_red = true,
     .has_otp_differential = true,
     .soft_reset_ms = 10,
+    .x_address_bytes = 1,
+    .y_address_bytes = 2,
+    .temperature_steps_per_c = 16,
+    .power_on_ms = 95,
+    .power_off_ms = 140,
+    .solomon = {.vcom_sense_bits = 0x40,
+                .hv_check_takes_tries = true,
+                .mode_2_for_host_waveforms = true},
 
     /* Waveforms */
 

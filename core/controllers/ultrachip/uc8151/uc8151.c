@@ -1,5 +1,27 @@
 /* The UC8151. */
+#include "controllers/ultrachip/commands.h"
 #include "controllers/ultrachip/ultrachip.h"
+
+extern const epd_command_set epd_uc8151_commands;
+
+static const epd_evidence evidence[] = {
+    {EPD_OP_REFRESH_REGISTERS, EPD_EVIDENCE_DATASHEET},
+    {UC_EXTERNAL_SENSOR_DOCUMENTED},
+    {UC_SET_VCOM_OVER_OTP_ASSUMED},
+    {UC_STATUS_DOCUMENTED},
+    {EPD_OP_HV_READY, EPD_EVIDENCE_ASSUMED,
+     "whether power-on waits for the rails, as on the UC8151D",
+     "a dead booster passes, or a good one fails", .waivable = true},
+    {UC_RAM_LACKING},
+    {EPD_OP_READ_OTP, EPD_EVIDENCE_DATASHEET},
+    {EPD_OP_READ_WAVEFORM, EPD_EVIDENCE_ASSUMED, "the OTP's layout, taken as the UC8176's",
+     "the decoded waveforms are implausible, which is reported; the raw bytes are right"},
+    {EPD_OP_BURN_WAVEFORMS, EPD_EVIDENCE_ASSUMED,
+     "the OTP's layout and blank value, taken as the UC8176's; the burn time",
+     "the bytes verify, but the panel plays nonsense from OTP: try one panel first; a new panel "
+     "looks programmed, and is refused; " EPD_IF_BURN_IS_SLOW},
+    {EPD_OP_END},
+};
 
 /* Waveforms */
 
@@ -12,6 +34,8 @@ const epd_controller epd_uc8151 = {
     .names = {"uc8151", "uc8151c", "il0373"},
     .family = &epd_ultrachip,
     .other_revision = EPD_CHIP_UC8151D,
+    .commands = {&epd_uc8151_commands, &epd_ultrachip_commands},
+    .evidence = {evidence, epd_ultrachip_evidence},
 
     /* Driving */
     .sources = 160,
@@ -19,6 +43,11 @@ const epd_controller epd_uc8151 = {
     .write_hz = 10e6,
     .read_hz = 6.6e6,
     .has_red = true,
+    .x_address_bytes = 1,
+    .y_address_bytes = 2,
+    .temperature_steps_per_c = 1,
+    .power_off_ms = 39, /* at 50 Hz; power on took from 37 to 58 */
+    .ultrachip = {UC_MODES_WITH_RED, .may_measure_without_busy = true},
 
     /* Waveforms */
 

@@ -1,5 +1,31 @@
 /* The UC8151D. */
+#include "controllers/ultrachip/commands.h"
 #include "controllers/ultrachip/ultrachip.h"
+
+extern const epd_command_set epd_uc8151d_commands, epd_uc8151_commands;
+
+static const epd_evidence evidence[] = {
+    {EPD_OP_REFRESH_REGISTERS, EPD_EVIDENCE_DRIVERS,
+     "the tables' lengths, which its datasheet omits",
+     "the measured time differs from the predicted one"},
+    {UC_EXTERNAL_SENSOR_DOCUMENTED},
+    {UC_SET_VCOM_OVER_OTP_ASSUMED},
+    {EPD_OP_STATUS, EPD_EVIDENCE_DATASHEET},
+    {UC_PANEL_BREAK_DOCUMENTED},
+    {EPD_OP_HV_READY, EPD_EVIDENCE_DATASHEET, "how low a rail may be and count as ready",
+     "a weak booster passes; the picture shows it"},
+    {UC_RAM_LACKING},
+    {EPD_OP_READ_OTP, EPD_EVIDENCE_DATASHEET},
+    {EPD_OP_READ_WAVEFORM, EPD_EVIDENCE_NONE, "the layout of its waveform records",
+     "nothing: they are not decoded"},
+    {EPD_OP_BURN_WAVEFORMS, EPD_EVIDENCE_DATASHEET,
+     "the layout of its waveform records; the burn time",
+     "nothing: only whole images are burned; " EPD_IF_BURN_IS_SLOW},
+    {EPD_OP_BURN_SPARE_BANK, EPD_EVIDENCE_ASSUMED,
+     "whether clearing the first bank's check code is the way to its second",
+     "the bytes verify, but the panel has no waveform in OTP; `--lut` still works"},
+    {EPD_OP_END},
+};
 
 /* Waveforms */
 
@@ -12,6 +38,9 @@ const epd_controller epd_uc8151d = {
     .names = {"uc8151d"},
     .family = &epd_ultrachip,
     .other_revision = EPD_CHIP_UC8151,
+    .commands = {&epd_uc8151d_commands, &epd_uc8151_commands, &epd_ultrachip_later_commands,
+                 &epd_ultrachip_commands},
+    .evidence = {evidence, epd_ultrachip_evidence},
 
     /* Driving */
     .sources = 160,
@@ -19,6 +48,10 @@ const epd_controller epd_uc8151d = {
     .write_hz = 10e6,
     .read_hz = 6.6e6,
     .has_red = true,
+    .x_address_bytes = 1,
+    .y_address_bytes = 2,
+    .temperature_steps_per_c = 1,
+    .ultrachip = {UC_MODES_WITH_RED, .may_measure_without_busy = true, .revision = {1, 0x0F, 0x0D}},
 
     /* Waveforms */
 

@@ -1,5 +1,5 @@
 /* The table of the SSD1673, after the IL3895 datasheet and the SW0213E-SV01 sheet. */
-#include "chip/commands/solomon_sets.h"
+#include "controllers/solomon/commands.h"
 
 #define LAST_ROW 249
 #define ONLY_RESET_KNOWN                                                                           \
@@ -87,17 +87,28 @@ static const epd_command commands[] = {
     {SOLOMON_X_ADDRESS(4, 0x12)},
     {SOLOMON_Y_ADDRESS, CMD_WRITES_RANGE(1, 1, 2),
      CMD_FIELDS({"row", CMD_BYTE(0), CMD_CODES(0, LAST_ROW)})},
-};
-
-static const epd_command absent[] = {
-    CMD_ABSENT(0x0C), CMD_ABSENT(0x14), CMD_ABSENT(0x15), CMD_ABSENT(0x18), CMD_ABSENT(0x1B),
-    CMD_ABSENT(0x1C), CMD_ABSENT(0x26), CMD_ABSENT(0x27), CMD_ABSENT(0x2B), CMD_ABSENT(0x2D),
-    CMD_ABSENT(0x2E), CMD_ABSENT(0x31), CMD_ABSENT(0x33), CMD_ABSENT(0x38), CMD_ABSENT(0x39),
-    CMD_ABSENT(0x41), CMD_ABSENT(0x46), CMD_ABSENT(0x47), CMD_ABSENT(0x74), CMD_ABSENT(0x7E),
+    /* What later controllers added. */
+    CMD_ABSENT(0x0C),
+    CMD_ABSENT(0x14),
+    CMD_ABSENT(0x15),
+    CMD_ABSENT(0x18),
+    CMD_ABSENT(0x1B),
+    CMD_ABSENT(0x1C),
+    CMD_ABSENT(0x26),
+    CMD_ABSENT(0x27),
+    CMD_ABSENT(0x2B),
+    CMD_ABSENT(0x2D),
+    CMD_ABSENT(0x2E),
+    CMD_ABSENT(0x31),
+    CMD_ABSENT(0x33),
+    CMD_ABSENT(0x38),
+    CMD_ABSENT(0x39),
+    CMD_ABSENT(0x41),
+    CMD_ABSENT(0x46),
+    CMD_ABSENT(0x47),
+    CMD_ABSENT(0x74),
+    CMD_ABSENT(0x7E),
     CMD_ABSENT(0x7F),
 };
 
-static const epd_command_set ssd1673 = CMD_SET(commands);
-static const epd_command_set later_additions = CMD_SET(absent);
-
-const epd_command_table epd_commands_ssd1673 = {{&ssd1673, &later_additions, SOLOMON_TOPICS}};
+const epd_command_set epd_ssd1673_commands = CMD_SET(commands);

@@ -1,17 +1,15 @@
-/* What the Solomon command tables share. The sets by topic describe the SSD1675, after the IL3897
- * datasheet; the file of each other controller holds only what differs. */
-#ifndef EPD_CHIP_COMMANDS_SOLOMON_SETS_H
-#define EPD_CHIP_COMMANDS_SOLOMON_SETS_H
+/* What Solomon's tables of commands and of evidence share. */
+#ifndef EPD_CONTROLLERS_SOLOMON_COMMANDS_H
+#define EPD_CONTROLLERS_SOLOMON_COMMANDS_H
+
+#include <math.h>
 
 #include "chip/command.h"
+#include "chip/evidence.h"
 
-extern const epd_command_set epd_solomon_drive, epd_solomon_update, epd_solomon_ram,
-    epd_solomon_sense, epd_solomon_otp;
-/* What the SSD1675B changed and the SSD1680 kept. */
-extern const epd_command_set epd_solomon_later;
-
-#define SOLOMON_TOPICS                                                                             \
-    &epd_solomon_drive, &epd_solomon_update, &epd_solomon_ram, &epd_solomon_sense, &epd_solomon_otp
+/* The first set is the SSD1675's, after the IL3897 datasheet. The second is what the SSD1675B
+ * changed and later controllers kept. A controller's own set holds only what differs. */
+extern const epd_command_set epd_solomon_commands, epd_solomon_later_commands;
 
 /* Each macro below opens the entry of a command that differs among the chips, or lists fields. */
 
@@ -179,5 +177,47 @@ extern const epd_command_set epd_solomon_later;
     0x46, "fill_old_plane", NULL, "Fills RAM 0x26 with a chequerboard", SOLOMON_FILL(sources)
 #define SOLOMON_FILL_NEW(sources)                                                                  \
     0x47, "fill_new_plane", NULL, "Fills RAM 0x24 with a chequerboard", SOLOMON_FILL(sources)
+
+/* Evidence */
+
+/* It has no row for reading or burning OTP: each controller states those itself. */
+extern const epd_evidence epd_solomon_evidence[];
+
+#define SSD_BURN_ORDER "the order of the commands, taken from the SSD1675"
+#define SSD_NO_CELL_TAKES "cells stay blank or others are burned, and " EPD_READ_BACK_FAILS
+#define SSD_NO_LUT_READ "without 0x33, nothing is read or burned"
+#define SSD_VPP_LATE_ASSUMED                                                                       \
+    EPD_OP_VPP_LATE, EPD_EVIDENCE_ASSUMED,                                                         \
+        "whether VPP may come after the reset; the datasheets apply it before",                    \
+        "no cell takes, and the verification fails the burn; burn again without `--vpp-late`"
+#define SSD_CONTROLLER_DOCUMENTED                                                                  \
+    EPD_OP_CONTROLLER, EPD_EVIDENCE_DATASHEET,                                                     \
+        "what a read returns that the controller lacks, or that goes past its last byte",          \
+        "the probe finds the family but not the controller, and nothing is burned",                \
+        .waivable = true
+#define SSD_RESET_DOCUMENTED                                                                       \
+    EPD_OP_RESET, EPD_EVIDENCE_DATASHEET, "what the required 0x74 and 0x7E do",                    \
+        "nothing: they are sent as the datasheet gives them"
+#define SSD_READ_WAVEFORM_FROM_DRIVERS                                                             \
+    EPD_OP_READ_WAVEFORM, EPD_EVIDENCE_DRIVERS,                                                    \
+        "what loads where no range matches; whether every revision has 0x33",                      \
+        "gaps between ranges read as the first waveform, and a burn is "                           \
+        "`partly-verified`; " SSD_NO_LUT_READ
+#define SSD_BURN_VCOM_ASSUMED                                                                      \
+    EPD_OP_BURN_VCOM, EPD_EVIDENCE_ASSUMED,                                                        \
+        "whether 0x2A burns a VCOM that was written (0x2C); the sequences show only a sensed one", \
+        "VCOM stays blank, and " EPD_READ_BACK_FAILS "; `--vcom sense` follows the datasheet"
+#define SSD_INTERNAL_VPP_ASSUMED                                                                   \
+    EPD_OP_INTERNAL_VPP, EPD_EVIDENCE_ASSUMED,                                                     \
+        "the maker's sequence, which is not public; taken as analog on, 0x39 = 3, the burn, 0x39 " \
+        "= 0",                                                                                     \
+        "no cell takes, and " EPD_READ_BACK_FAILS "; burn again with VPP from outside"
+#define SSD_BURN_WAVEFORMS_ASSUMED                                                                 \
+    EPD_OP_BURN_WAVEFORMS, EPD_EVIDENCE_ASSUMED, SSD_BURN_ORDER ", with rows as wide as its RAM",  \
+        SSD_NO_CELL_TAKES
+#define SSD_BURN_INITIAL_CODE_ASSUMED                                                              \
+    EPD_OP_BURN_INITIAL_CODE, EPD_EVIDENCE_ASSUMED,                                                \
+        "what the code means, and the order of the commands, taken as clock on, 0x09, 0x08",       \
+        "the code stays blank and " EPD_READ_BACK_FAILS ", or it changes every reset for good"
 
 #endif

@@ -1,5 +1,5 @@
 /* The table of the SSD1680: wider than the SSD1675B, with the frame rate in its LUT. */
-#include "chip/commands/solomon_sets.h"
+#include "controllers/solomon/commands.h"
 
 static const epd_command commands[] = {
     {SOLOMON_GATE_VOLTAGE, CMD_WRITES(1), CMD_FIELDS(SOLOMON_VGH(0x00)),
@@ -38,6 +38,4 @@ static const epd_command commands[] = {
     CMD_ABSENT(0x7E),
 };
 
-static const epd_command_set ssd1680 = CMD_SET(commands);
-
-const epd_command_table epd_commands_ssd1680 = {{&ssd1680, &epd_solomon_later, SOLOMON_TOPICS}};
+const epd_command_set epd_ssd1680_commands = CMD_SET(commands);
