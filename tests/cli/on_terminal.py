@@ -23,4 +23,5 @@ while True:
     if keys and prompt in shown:
         os.write(terminal, keys)
         keys = b""
-sys.stdout.buffer.write(shown + b"\nstatus %d\n" % os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
+status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+sys.stdout.buffer.write(shown + b"\nstatus %d\n" % status)

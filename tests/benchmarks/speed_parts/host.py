@@ -25,7 +25,8 @@ def virtual_bench(harness):
 
 
 def start(harness):
-    harness.table("Start to end, 200 runs", "command", "least CPU time", "least", "median (target 10 ms)")
+    harness.table("Start to end, 200 runs", "command", "least CPU time", "least",
+                  "median (target 10 ms)")
     for command in ["--version"], ["lut", "info", ROOT / "lut/WAA0213A2BNA6NXXX000/full.lut"]:
         runs = harness.repeat(200, *command)
         times = [run.wall_ms for run in runs]
@@ -42,7 +43,8 @@ def log(harness):
         path = Path("log/rows.csv")
         if path.read_bytes().count(b"\n") != rows + 1:
             stop(f"the log does not have {rows} rows")
-        harness.row(f"{rows:,}", f"{path.stat().st_size / 1e6:.2f} MB", f"{run.cpu_ms / 1000:.2f} s",
+        harness.row(f"{rows:,}", f"{path.stat().st_size / 1e6:.2f} MB",
+                    f"{run.cpu_ms / 1000:.2f} s",
                     harness.judge(f"{peak_mb:.1f} MB", peak_mb < 32))
 
 
