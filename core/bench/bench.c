@@ -9,7 +9,6 @@
 #include "bench/state.h"
 #include "epdlab/diagnostics.h"
 #include "panel/panel.h"
-#include "panel/probe.h"
 
 static epd_status load_profile(epd_bench *bench, epd_error *err)
 {

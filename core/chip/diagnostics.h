@@ -26,8 +26,6 @@ struct epd_diagnostics {
     bool low_supply_needs_power;
 };
 
-extern const epd_diagnostics epd_ultrachip_diagnostics, epd_solomon_diagnostics;
-
 /* Fails unless the controller can sense VCOM for this long. */
 epd_status epd_chip_check_sense_seconds(const epd_chip *chip, int seconds, epd_error *err);
 

@@ -4,7 +4,6 @@
 
 #include "base/common.h"
 #include "bus/bus.h"
-#include "chip/identify.h"
 #include "wave/voltage.h"
 
 epd_chip epd_chip_attach(epd_bus *bus, const epd_profile *profile)
@@ -25,6 +24,15 @@ epd_chip epd_chip_attach(epd_bus *bus, const epd_profile *profile)
                       .forced_temperature_c = (double)NAN};
 }
 
+const epd_controller_family *epd_family_idling(bool high)
+{
+    size_t i = 0;
+
+    while (epd_controller_family_at(i)->driver->busy_high == high)
+        i++;
+    return epd_controller_family_at(i);
+}
+
 /* Set-up commands of one family burn OTP on the other, so none is sent on a wrong level. */
 static epd_status check_idle_level(epd_chip *chip, epd_error *err)
 {
@@ -37,39 +45,18 @@ static epd_status check_idle_level(epd_chip *chip, epd_error *err)
     return EPD_FAIL(err, EPD_ERR_DEVICE,
                     "BUSY stayed %s for 1 s after reset, where the %s idles %s, so nothing was "
                     "sent: check the wire to %s and the panel's supply, and that it is a %s and "
-                    "not one with %s controller",
+                    "not one with %s %s controller",
                     high ? "high" : "low", epd_chip_name(chip->profile->chip),
                     idle_high ? "high" : "low", epd_bus_busy_pin(chip->bus), chip->profile->name,
-                    idle_high ? "a Solomon" : "an UltraChip");
-}
-
-/* An open BUSY wire idles as an UltraChip's does, so that level proves nothing. */
-static epd_status confirm_ultrachip(epd_chip *chip, epd_error *err)
-{
-    epd_bus *bus = chip->bus;
-
-    if (epd_chip_family(chip->profile->chip) != EPD_FAMILY_ULTRACHIP || bus->dialect.is_ultrachip)
-        return EPD_OK;
-    /* No real UC8151 or UC8151D is known to lower BUSY while it measures. */
-    bool *powered = chip->profile->chip != EPD_CHIP_UC8175 ? &chip->powered : NULL;
-
-    EPD_TRY(epd_identify_is_ultrachip(bus, powered, &bus->dialect.is_ultrachip, err));
-    if (bus->dialect.is_ultrachip)
-        return EPD_OK;
-    return EPD_FAIL(err, EPD_ERR_DEVICE,
-                    "no UltraChip controller answers: its status (0x71) did not read, and BUSY "
-                    "never went low. The %s's set-up would burn a Solomon controller's OTP, so it "
-                    "was not sent: check the wires to %s, SCK, SDA, CS and D/C, the panel's supply "
-                    "and that its BS pin is set for %d-wire SPI, or run `epdlab probe`",
-                    epd_chip_name(chip->profile->chip), epd_bus_busy_pin(bus),
-                    bus->wiring.three_wire ? 3 : 4);
+                    epd_family_idling(high)->article, epd_family_idling(high)->title);
 }
 
 epd_status epd_chip_restart(epd_chip *chip, epd_error *err)
 {
     EPD_TRY(epd_bus_reset_panel(chip->bus, err));
     EPD_TRY(check_idle_level(chip, err));
-    EPD_TRY(confirm_ultrachip(chip, err));
+    if (chip->driver->confirm)
+        EPD_TRY(chip->driver->confirm(chip, err));
     chip->raw = (epd_raw_state){0};
     chip->powered = false;
     chip->windowed = false;

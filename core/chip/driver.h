@@ -63,6 +63,8 @@ typedef struct epd_driver {
     unsigned features;
     uint8_t vcom_opcode;
     const epd_diagnostics *diagnostics;
+    /* Fails unless a controller of this family is there; NULL if BUSY's idle level shows that. */
+    epd_status (*confirm)(epd_chip *chip, epd_error *err);
     /* What the datasheet's flow charts send after a hardware reset; NULL if nothing. */
     epd_status (*start)(epd_chip *chip, epd_error *err);
     epd_status (*set_size)(epd_chip *chip, epd_error *err);
@@ -102,6 +104,9 @@ struct epd_chip {
     uint8_t vcom_code;
     uint64_t waived; /* a bit for each epd_operation whose check must not refuse the panel */
 };
+
+/* The first family whose BUSY idles at this level. */
+const epd_controller_family *epd_family_idling(bool high);
 
 /* Sets the bus up for the profile's controller, and sends nothing. */
 epd_chip epd_chip_attach(epd_bus *bus, const epd_profile *profile);

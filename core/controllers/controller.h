@@ -16,6 +16,7 @@ typedef struct {
     const char *name;
     const char *title, *article; /* for messages: "Solomon" and "a" */
     const struct epd_driver *driver;
+    const struct epd_family_probe *probe;
 
     /* Waveforms */
 

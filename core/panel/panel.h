@@ -4,6 +4,7 @@
 
 #include "base/buffer.h"
 #include "chip/driver.h"
+#include "chip/probe.h"
 #include "epdlab/panel.h"
 
 struct epd_panel {
@@ -36,6 +37,13 @@ struct epd_panel {
     bool warned_of_interval, warned_of_previous, warned_of_vcom, warned_of_redraw;
     bool checked_vcom_is_set;
 };
+
+epd_status epd_panel_probe(epd_panel *panel, epd_probe *probe, epd_error *err);
+
+/* As epd_panel_confirm_chip(), but also passes if the probe leaves several controllers, the
+ * profile's among them, and each agrees with that one. */
+typedef bool epd_chips_agree(epd_chip_id a, epd_chip_id b);
+epd_status epd_panel_confirm_among(epd_panel *panel, epd_chips_agree *agree, epd_error *err);
 
 /* Resets and initialises the controller, unless it is awake. */
 epd_status epd_panel_wake(epd_panel *panel, epd_error *err);

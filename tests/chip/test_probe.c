@@ -2,7 +2,7 @@
 #include <jansson.h>
 
 #include "chip/command.h"
-#include "chip/identify.h"
+#include "chip/probe.h"
 #include "epdlab/diagnostics.h"
 #include "epdlab/file.h"
 #include "support/bench.h"

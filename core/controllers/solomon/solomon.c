@@ -32,6 +32,7 @@ const epd_controller_family epd_solomon = {
     .title = "Solomon",
     .article = "a",
     .driver = &epd_solomon_driver,
+    .probe = &epd_solomon_probe,
 
     /* Waveforms */
 

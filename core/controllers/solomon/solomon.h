@@ -54,6 +54,8 @@ enum {
 
 extern const epd_controller_family epd_solomon;
 extern const epd_driver epd_solomon_driver;
+extern const epd_diagnostics epd_solomon_diagnostics;
+extern const struct epd_family_probe epd_solomon_probe;
 
 /* Runs exactly these stages, and waits for them. `name` is for messages. */
 epd_status epd_solomon_run_stages(epd_chip *chip, int stages, const char *name, epd_error *err);

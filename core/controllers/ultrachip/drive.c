@@ -213,6 +213,7 @@ const epd_driver epd_ultrachip_driver = {
     .features = EPD_FEATURE_DEFAULT_SIZE | EPD_FEATURE_ROW_TIMING,
     .vcom_opcode = UC_VCOM,
     .diagnostics = &epd_ultrachip_diagnostics,
+    .confirm = epd_ultrachip_confirm,
     .set_size = set_size,
     .widen_window = widen_window,
     .load = load,

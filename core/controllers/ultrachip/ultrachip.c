@@ -35,6 +35,7 @@ const epd_controller_family epd_ultrachip = {
     .title = "UltraChip",
     .article = "an",
     .driver = &epd_ultrachip_driver,
+    .probe = &epd_ultrachip_probe,
 
     /* Waveforms */
 

@@ -48,6 +48,10 @@ enum {
 
 extern const epd_controller_family epd_ultrachip;
 extern const epd_driver epd_ultrachip_driver;
+extern const epd_diagnostics epd_ultrachip_diagnostics;
+extern const struct epd_family_probe epd_ultrachip_probe;
+
+epd_status epd_ultrachip_confirm(epd_chip *chip, epd_error *err);
 
 /* The CRC of the plane bytes sent since the last reset or read of it. */
 epd_status epd_ultrachip_read_crc(epd_chip *chip, unsigned *crc, epd_error *err);

@@ -1,8 +1,8 @@
 /* What is on the wires: the adapter's loop-back, the wiring, and which controller answers.
  *
- * A probe sends nothing that powers, refreshes or burns on either family of controllers. It resets
- * the controller before and after, so registers and RAM are lost. docs/first-hour.md has the
- * method. */
+ * A probe never refreshes or burns. It switches the high voltage on only as the last test of a
+ * BUSY that does not move. It resets the controller before and after, so registers and RAM are
+ * lost. docs/first-hour.md has the method. */
 #ifndef EPDLAB_PROBE_H
 #define EPDLAB_PROBE_H
 

@@ -7,7 +7,6 @@
 #include "controllers/solomon/otp.h"
 #include "otp/image/image.h"
 #include "panel/panel.h"
-#include "panel/probe.h"
 
 #define DUMMY_BYTES 1
 #define REREADS 2

@@ -6,7 +6,7 @@
 #include "base/common.h"
 #include "base/json.h"
 #include "base/text/text.h"
-#include "chip/identify.h"
+#include "chip/probe.h"
 
 static const struct {
     const char *key, *subject;
@@ -25,7 +25,7 @@ void epd_probe_note(epd_probe *probe, epd_probe_check check, const char *observe
     va_list arguments;
 
     finding->observed = observed;
-    finding->advice = advice;
+    epd_format(finding->advice, sizeof finding->advice, "%s", advice ? advice : "");
     va_start(arguments, format);
     epd_locale_vsnprintf(finding->evidence, sizeof finding->evidence, format, arguments);
     va_end(arguments);
@@ -38,11 +38,36 @@ void epd_probe_free(epd_probe *probe)
 
 epd_chip_id epd_probe_chip(const epd_probe *probe)
 {
-    for (int chip = EPD_CHIP_UC8151; chip < EPD_CHIP_END; chip++) {
+    for (int chip = EPD_CHIP_UNKNOWN + 1; chip < EPD_CHIP_END; chip++) {
         if (probe->candidates == EPD_CHIP_BIT(chip))
             return (epd_chip_id)chip;
     }
     return EPD_CHIP_UNKNOWN;
+}
+
+const epd_controller *epd_probe_keep(epd_probe *probe,
+                                     bool (*fits)(const epd_controller *controller, unsigned seen),
+                                     unsigned seen)
+{
+    const epd_controller *each;
+
+    for (size_t i = 0; (each = epd_controller_at(i)); i++) {
+        if (probe->candidates & EPD_CHIP_BIT(each->id) && !fits(each, seen))
+            probe->candidates &= ~EPD_CHIP_BIT(each->id);
+    }
+    return epd_probe_chip(probe) == EPD_CHIP_UNKNOWN ? NULL
+                                                     : epd_controller_of(epd_probe_chip(probe));
+}
+
+void epd_probe_conclude(epd_probe *probe, const char *format, ...)
+{
+    epd_probe_finding *finding = &probe->findings[EPD_PROBE_CONTROLLER];
+    va_list arguments;
+
+    finding->observed = epd_chip_name(epd_probe_chip(probe));
+    va_start(arguments, format);
+    epd_locale_vsnprintf(finding->evidence, sizeof finding->evidence, format, arguments);
+    va_end(arguments);
 }
 
 static epd_status fail_finding(const epd_probe *probe, size_t check, epd_error *err)
@@ -64,7 +89,7 @@ epd_status epd_probe_status(const epd_probe *probe, epd_error *err)
     epd_chip_id chip = epd_probe_chip(probe);
 
     for (size_t i = 0; i < EPD_PROBE_CHECKS; i++) {
-        if (probe->findings[i].advice)
+        if (probe->findings[i].advice[0])
             return fail_finding(probe, i, err);
     }
     if (chip == EPD_CHIP_UNKNOWN)
@@ -102,10 +127,10 @@ static json_t *findings_json(const epd_probe *probe)
     for (size_t i = 0; i < EPD_PROBE_CHECKS; i++) {
         const epd_probe_finding *finding = &probe->findings[i];
         if (finding->observed)
-            list =
-                append(list, json_pack("{ss ss sb ss ss?}", "check", checks[i].key, "observed",
-                                       finding->observed, "fault", finding->advice != NULL,
-                                       "evidence", finding->evidence, "advice", finding->advice));
+            list = append(list, json_pack("{ss ss sb ss ss?}", "check", checks[i].key, "observed",
+                                          finding->observed, "fault", finding->advice[0] != '\0',
+                                          "evidence", finding->evidence, "advice",
+                                          finding->advice[0] ? finding->advice : NULL));
     }
     return list;
 }
@@ -114,7 +139,7 @@ static json_t *candidates_json(const epd_probe *probe)
 {
     json_t *list = json_array();
 
-    for (int chip = EPD_CHIP_UC8151; chip < EPD_CHIP_END; chip++) {
+    for (int chip = EPD_CHIP_UNKNOWN + 1; chip < EPD_CHIP_END; chip++) {
         if (probe->candidates & EPD_CHIP_BIT(chip))
             list = append(list, json_string(epd_chip_name((epd_chip_id)chip)));
     }
@@ -138,11 +163,11 @@ json_t *epd_probe_json(const epd_probe *probe)
     bool known = chip != EPD_CHIP_UNKNOWN, compared = probe->expected != EPD_CHIP_UNKNOWN;
     epd_error ignored;
 
-    return json_pack("{ss? ss? so ss? so ss? so sb so}", "chip", known ? epd_chip_name(chip) : NULL,
-                     "family", epd_family_name(probe->family), "candidates", candidates_json(probe),
-                     "reason", known ? NULL : probe->findings[EPD_PROBE_CONTROLLER].evidence,
-                     "panel", epd_json_string(compared ? probe->panel : NULL), "expected_chip",
-                     compared ? epd_chip_name(probe->expected) : NULL, "matches",
-                     matches_json(probe), "passed", epd_probe_status(probe, &ignored) == EPD_OK,
-                     "findings", findings_json(probe));
+    return json_pack(
+        "{ss? ss? so ss? so ss? so sb so}", "chip", known ? epd_chip_name(chip) : NULL, "family",
+        probe->family ? probe->family->name : NULL, "candidates", candidates_json(probe), "reason",
+        known ? NULL : probe->findings[EPD_PROBE_CONTROLLER].evidence, "panel",
+        epd_json_string(compared ? probe->panel : NULL), "expected_chip",
+        compared ? epd_chip_name(probe->expected) : NULL, "matches", matches_json(probe), "passed",
+        epd_probe_status(probe, &ignored) == EPD_OK, "findings", findings_json(probe));
 }

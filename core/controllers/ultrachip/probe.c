@@ -1,0 +1,170 @@
+/* Tells UltraChip's controllers apart, and confirms that one is there. */
+#include <string.h>
+
+#include "base/common.h"
+#include "chip/command.h"
+#include "chip/probe.h"
+#include "controllers/ultrachip/ultrachip.h"
+
+#define READ_REVISION 0x70
+
+/* After a reset the power-off flag is set. That bit is clear in every Solomon status, which a
+ * Solomon controller may give for any read. */
+static bool is_status(uint8_t byte)
+{
+    return (byte & (UC_FLAG_POWER_ON | UC_FLAG_POWER_OFF)) == UC_FLAG_POWER_OFF;
+}
+
+/* The CRC's bit order is not published, but only a real one changes with the data. */
+static epd_status try_crc(epd_bus *bus, bool *found, epd_error *err)
+{
+    uint8_t crc[3][2];
+
+    for (size_t i = 0; i < EPD_COUNT(crc); i++) {
+        EPD_TRY(EPD_SPI_WRITE(bus, err, UC_WRITE_PLANE_2, epd_probe_filler(i % 2)));
+        EPD_TRY(epd_spi_read(bus, UC_READ_CRC, crc[i], sizeof crc[i], err));
+    }
+    *found = memcmp(crc[0], crc[2], 2) == 0 && memcmp(crc[0], crc[1], 2) != 0;
+    return EPD_OK;
+}
+
+static bool has_command(const epd_controller *controller, unsigned opcode)
+{
+    return epd_command_at(controller->id, opcode);
+}
+
+/* `reply` holds three bytes, the first lowest, and above them whether the reply seems to end after
+ * the first. */
+static bool has_revision(const epd_controller *controller, unsigned reply)
+{
+    unsigned mask = controller->ultrachip.revision.mask;
+
+    if (!mask)
+        return reply >> 24;
+    return (reply >> 8 * controller->ultrachip.revision.byte & mask) ==
+           controller->ultrachip.revision.code;
+}
+
+/* The first byte is a version from OTP, and so can be anything. No sheet says what follows the last
+ * byte, so a repeat is allowed for too. */
+static void judge_revision(epd_probe *probe, const uint8_t bytes[3], char *why, size_t capacity)
+{
+    static const char *const ordinals[] = {"first", "second", "third"};
+    bool ends =
+        bytes[1] == bytes[2] && (epd_probe_is_no_reply(probe, bytes[1]) || bytes[1] == bytes[0]);
+    const epd_controller *only = epd_probe_keep(
+        probe, has_revision, (unsigned)(bytes[0] | bytes[1] << 8 | bytes[2] << 16 | ends << 24));
+    char title[EPD_TITLE_SIZE];
+
+    if (!only)
+        epd_format(why, capacity, "that fits %s",
+                   probe->candidates ? "several, since the first bytes are a version from OTP"
+                                     : "no known UltraChip controller");
+    else if (!only->ultrachip.revision.mask)
+        epd_format(why, capacity, "only the %s gives no revision code",
+                   epd_controller_title(only, title));
+    else
+        epd_format(why, capacity, "%0*X in the %s byte is the %s's code",
+                   only->ultrachip.revision.mask > 0x0F ? 2 : 1, only->ultrachip.revision.code,
+                   ordinals[only->ultrachip.revision.byte], epd_controller_title(only, title));
+}
+
+static epd_status identify(epd_bus *bus, epd_probe *probe, epd_error *err)
+{
+    char why[96], title[EPD_TITLE_SIZE];
+    uint8_t bytes[3];
+    bool crc;
+
+    EPD_TRY(epd_spi_read(bus, READ_REVISION, bytes, sizeof bytes, err));
+    EPD_TRY(try_crc(bus, &crc, err));
+
+    const epd_controller *only = crc ? epd_probe_keep(probe, has_command, UC_READ_CRC) : NULL;
+    if (only)
+        epd_format(why, sizeof why, "only the %s has one", epd_controller_title(only, title));
+    else
+        judge_revision(probe, bytes, why, sizeof why);
+    epd_probe_conclude(probe, "the revision (0x70) read %02X %02X %02X, and %s: %s", bytes[0],
+                       bytes[1], bytes[2], crc ? "the CRC (0x72) works" : "there is no CRC (0x72)",
+                       why);
+    return EPD_OK;
+}
+
+static epd_status measure(epd_bus *bus, bool resting_high, bool *moved, const char **job,
+                          epd_error *err)
+{
+    *job = "a temperature reading (0x40)";
+    EPD_TRY(epd_spi_write(bus, UC_READ_TEMPERATURE, NULL, 0, err));
+    EPD_TRY(epd_busy_detect(bus, resting_high, moved, err));
+    if (*moved)
+        return EPD_OK;
+    *job = "readings of temperature and supply (0x40, 0x51)";
+    EPD_TRY(epd_spi_write(bus, UC_CHECK_SUPPLY, NULL, 0, err));
+    return epd_busy_detect(bus, resting_high, moved, err);
+}
+
+/* GxEPD2 timed this pulse at 37 ms and more. To a Solomon controller, 0x04 is a register that gets
+ * no value, and 0x02 is nothing. */
+static epd_status power_on_and_off(epd_bus *bus, bool *moved, epd_error *err)
+{
+    EPD_TRY(epd_spi_write(bus, UC_POWER_ON, NULL, 0, err));
+    EPD_TRY(epd_busy_detect(bus, true, moved, err));
+    EPD_TRY(epd_busy_wait(bus, "power on (0x04)", EPD_COMMAND_TIMEOUT_MS, err));
+    EPD_TRY(epd_spi_write(bus, UC_POWER_OFF, NULL, 0, err));
+    return epd_busy_wait(bus, "power off (0x02)", EPD_COMMAND_TIMEOUT_MS, err);
+}
+
+static epd_status provoke(epd_bus *bus, const epd_controller *known, bool resting_high, bool *moved,
+                          const char **job, epd_error *err)
+{
+    EPD_TRY(measure(bus, resting_high, moved, job, err));
+    if (*moved || !resting_high || !known || !known->ultrachip.may_measure_without_busy)
+        return EPD_OK;
+    *job = "measurements and power-on (0x40, 0x51, 0x04)";
+    return power_on_and_off(bus, moved, err);
+}
+
+const epd_family_probe epd_ultrachip_probe = {UC_READ_STATUS, is_status, identify, provoke};
+
+/* Its status answers or, where nothing can be read, BUSY moves. */
+static epd_status challenge(epd_chip *chip, bool *answered, epd_error *err)
+{
+    uint8_t reply[2];
+    const char *job;
+
+    for (size_t i = 0; i < sizeof reply; i++)
+        EPD_TRY(epd_spi_read(chip->bus, UC_READ_STATUS, &reply[i], 1, err));
+    *answered = epd_probe_is_answer(reply) && is_status(reply[0]);
+    if (*answered)
+        return EPD_OK;
+    EPD_TRY(measure(chip->bus, true, answered, &job, err));
+    EPD_TRY(epd_busy_wait(chip->bus, job, EPD_COMMAND_TIMEOUT_MS, err));
+    if (*answered || !chip->controller->ultrachip.may_measure_without_busy)
+        return EPD_OK;
+    chip->powered = true;
+    return power_on_and_off(chip->bus, answered, err);
+}
+
+/* An open BUSY wire idles as an UltraChip's does, so that level proves nothing. */
+epd_status epd_ultrachip_confirm(epd_chip *chip, epd_error *err)
+{
+    epd_bus *bus = chip->bus;
+    const epd_dialect before = bus->dialect;
+    bool answered = false;
+
+    if (before.is_ultrachip)
+        return EPD_OK;
+    epd_probe_speak_as(bus, &epd_ultrachip);
+
+    epd_status status = challenge(chip, &answered, err);
+    bus->dialect = before;
+    bus->dialect.is_ultrachip = status == EPD_OK && answered;
+    if (status != EPD_OK || answered)
+        return status;
+    return EPD_FAIL(err, EPD_ERR_DEVICE,
+                    "no UltraChip controller answers: its status (0x71) did not read, and BUSY "
+                    "never went low. The %s's set-up would burn a Solomon controller's OTP, so it "
+                    "was not sent: check the wires to %s, SCK, SDA, CS and D/C, the panel's supply "
+                    "and that its BS pin is set for %d-wire SPI, or run `epdlab probe`",
+                    epd_chip_name(chip->profile->chip), epd_bus_busy_pin(bus),
+                    bus->wiring.three_wire ? 3 : 4);
+}
