@@ -1,60 +1,28 @@
 #include "bus/bus.h"
 
 #include <jansson.h>
-#include <stdlib.h>
+#include <math.h>
 
 #include "base/clock.h"
 #include "base/common.h"
+#include "bus/transport.h"
 
-/* The controllers need 0.2 ms; some carrier boards cut the supply if reset stays low for 10. */
-#define RESET_LOW_US 2000
-#define RESET_RECOVERY_US 10000
 #define SLEEP_SLICE_NS (100 * EPD_NS_PER_MS)
 #define LONGEST_SLEEP_S (366 * 86400.0)
 
-static epd_status start_engine(epd_bus *bus, epd_error *err)
+epd_bus epd_bus_base(const epd_transport *transport, const char *name, const epd_console *console)
 {
-    const epd_wiring *wiring = &bus->wiring;
-    unsigned levels = epd_pin_mask(wiring->cs) | epd_pin_mask(wiring->reset);
-    unsigned outputs =
-        levels | MPSSE_SCK | MPSSE_DATA_OUT | epd_pin_mask(wiring->dc) | epd_pin_mask(wiring->vpp);
-
-    if (wiring->vpp_active_low)
-        levels |= epd_pin_mask(wiring->vpp);
-    if ((outputs | epd_pin_mask(wiring->busy)) >> 8 && !bus->engine.link->has_high_pins)
-        return EPD_FAIL(err, EPD_ERR_INPUT,
-                        "%s has no pins C0 to C7: keep the station's pins to D3 to D7",
-                        bus->engine.link->name);
-    return epd_mpsse_start(&bus->engine, (uint16_t)levels, (uint16_t)outputs, err);
+    /* The clock is slow enough for every controller. */
+    return (epd_bus){.transport = transport,
+                     .name = name,
+                     .dialect = {.chip = "unknown", .write_hz = 1e6, .read_hz = 1e6},
+                     .console = console};
 }
 
-epd_bus *epd_bus_open(epd_link *link, const epd_wiring *wiring, const epd_console *console,
-                      epd_error *err)
-{
-    if (epd_wiring_check(wiring, err) != EPD_OK)
-        return NULL;
-
-    epd_bus *bus = epd_alloc(1, sizeof *bus, err);
-    if (!bus)
-        return NULL;
-    bus->engine.link = link;
-    bus->wiring = *wiring;
-    bus->console = console;
-    /* Slow enough for every controller, until one is known. */
-    bus->dialect = (epd_dialect){.chip = "unknown", .write_hz = 1e6, .read_hz = 1e6};
-    if (start_engine(bus, err) != EPD_OK) {
-        epd_bus_close(bus);
-        return NULL;
-    }
-    return bus;
-}
-
-/* The pins keep their levels, so VPP stays driven off. */
 void epd_bus_close(epd_bus *bus)
 {
     if (bus)
-        epd_buffer_free(&bus->engine.batch);
-    free(bus);
+        bus->transport->close(bus);
 }
 
 epd_status epd_bus_check_interrupt(const epd_bus *bus, epd_error *err)
@@ -62,86 +30,146 @@ epd_status epd_bus_check_interrupt(const epd_bus *bus, epd_error *err)
     return bus->uninterruptible ? EPD_OK : epd_console_check(bus->console, err);
 }
 
-void epd_bus_set_pin(epd_bus *bus, int pin, bool high)
-{
-    unsigned others = bus->engine.levels & ~(unsigned)epd_pin_mask(pin);
-
-    epd_mpsse_set_pins(&bus->engine, (uint16_t)(others | (high ? epd_pin_mask(pin) : 0)),
-                       bus->engine.outputs);
-}
-
 epd_status epd_bus_reset_panel(epd_bus *bus, epd_error *err)
 {
-    if (bus->engine.out_of_step)
-        EPD_TRY(start_engine(bus, err));
-    epd_bus_set_pin(bus, bus->wiring.reset, false);
-    epd_mpsse_delay_us(&bus->engine, RESET_LOW_US);
-    epd_bus_set_pin(bus, bus->wiring.reset, true);
-    epd_mpsse_delay_us(&bus->engine, RESET_RECOVERY_US);
-    return EPD_OK;
+    return bus->transport->reset(bus, err);
 }
 
 epd_status epd_bus_finish(epd_bus *bus, epd_error *err)
 {
-    uint8_t pins;
-
-    epd_mpsse_sample(&bus->engine, 0);
-    return epd_mpsse_exchange(&bus->engine, &pins, 1, err);
+    return bus->transport->finish ? bus->transport->finish(bus, err) : EPD_OK;
 }
 
-const char *epd_bus_name(const epd_bus *bus)
+epd_status epd_spi_write(epd_bus *bus, uint8_t opcode, const uint8_t *bytes, size_t count,
+                         epd_error *err)
 {
-    return bus->engine.link->name;
+    EPD_TRY(epd_spi_check_burn(bus, opcode, bytes, count, err));
+    bus->commands++;
+    return bus->transport->write(bus, opcode, bytes, count, err);
 }
 
-const char *epd_bus_busy_pin(const epd_bus *bus)
+static epd_status check_can_read(const epd_bus *bus, epd_error *err)
 {
-    return epd_pin_name(bus->wiring.busy);
+    if (bus->can_read)
+        return EPD_OK;
+    return EPD_FAIL(err, EPD_ERR_UNSUPPORTED, "%s cannot read from the controller: %s", bus->name,
+                    bus->read_advice);
+}
+
+epd_status epd_spi_read(epd_bus *bus, uint8_t opcode, uint8_t *bytes, size_t count, epd_error *err)
+{
+    EPD_TRY(epd_spi_check_burn(bus, opcode, NULL, 0, err));
+    EPD_TRY(check_can_read(bus, err));
+    bus->commands++;
+    return bus->transport->read(bus, &opcode, bytes, count, err);
+}
+
+epd_status epd_spi_read_reply(epd_bus *bus, uint8_t *bytes, size_t count, epd_error *err)
+{
+    EPD_TRY(check_can_read(bus, err));
+    return bus->transport->read(bus, NULL, bytes, count, err);
+}
+
+static const char *level_name(bool high)
+{
+    return high ? "high" : "low";
+}
+
+static epd_status fail_stuck(const epd_bus *bus, const char *after, double timeout_ms,
+                             epd_error *err)
+{
+    return EPD_FAIL(err, EPD_ERR_DEVICE,
+                    "BUSY stayed %s for %.3g s after %s: check the wire to %s, the panel's supply "
+                    "and booster, and that its controller is the %s",
+                    level_name(bus->dialect.busy_high), timeout_ms / 1000, after, bus->busy_pin,
+                    bus->dialect.chip);
+}
+
+epd_status epd_busy_wait(epd_bus *bus, const char *after, double timeout_ms, epd_error *err)
+{
+    bool ended;
+
+    EPD_TRY(bus->transport->wait_for_idle(bus, timeout_ms, &ended, err));
+    return ended ? EPD_OK : fail_stuck(bus, after, timeout_ms, err);
+}
+
+epd_status epd_busy_observe(epd_bus *bus, const char *after, double timeout_ms, epd_busy_time *time,
+                            epd_error *err)
+{
+    bool ended;
+
+    EPD_TRY(bus->transport->time_busy(bus, timeout_ms, time, &ended, err));
+    return ended ? EPD_OK : fail_stuck(bus, after, timeout_ms, err);
+}
+
+epd_status epd_busy_measure(epd_bus *bus, const char *after, double timeout_ms, epd_busy_time *time,
+                            epd_error *err)
+{
+    EPD_TRY(epd_busy_observe(bus, after, timeout_ms, time, err));
+    if (isnan(time->ms))
+        return EPD_FAIL(err, EPD_ERR_DEVICE,
+                        "BUSY never went %s after %s: check the wires to %s, SCK, SDA, CS and D/C, "
+                        "that the panel has power and its BS pin is set for %d-wire SPI, and that "
+                        "its OTP holds a waveform if none was given",
+                        level_name(bus->dialect.busy_high), after, bus->busy_pin,
+                        bus->three_wire ? 3 : 4);
+    return EPD_OK;
+}
+
+epd_status epd_busy_resting_level(epd_bus *bus, bool expected_high, bool *high, epd_error *err)
+{
+    bool kept;
+
+    EPD_TRY(bus->transport->wait_for_level(bus, expected_high, &kept, err));
+    *high = kept ? expected_high : !expected_high;
+    return EPD_OK;
+}
+
+epd_status epd_busy_detect(epd_bus *bus, bool resting_high, bool *moved, epd_error *err)
+{
+    bool pulsed;
+
+    EPD_TRY(bus->transport->detect_pulse(bus, resting_high, &pulsed, err));
+    *moved |= pulsed;
+    return EPD_OK;
+}
+
+bool epd_bus_has_loopback(const epd_bus *bus)
+{
+    return bus->transport->test_adapter != NULL;
+}
+
+epd_status epd_loopback_engine(epd_bus *bus, size_t *returned, epd_error *err)
+{
+    return bus->transport->test_adapter(bus, returned, err);
+}
+
+epd_status epd_loopback_wire(epd_bus *bus, epd_wire_state *state, epd_error *err)
+{
+    return bus->transport->test_data_line(bus, state, err);
 }
 
 void epd_bus_delay_us(epd_bus *bus, unsigned long us)
 {
-    epd_mpsse_delay_us(&bus->engine, us);
+    bus->transport->delay_us(bus, us);
 }
 
 void epd_bus_hold_ns(epd_bus *bus, unsigned least_ns)
 {
-    epd_mpsse_hold(&bus->engine, least_ns);
+    if (bus->transport->hold_ns)
+        bus->transport->hold_ns(bus, least_ns);
+    else
+        epd_bus_delay_us(bus, least_ns / 1000 + 1);
 }
 
-bool epd_bus_has_vpp_pin(const epd_bus *bus)
+static int64_t now_ns(epd_link *link)
 {
-    return bus->wiring.vpp != EPD_PIN_NONE;
-}
-
-void epd_bus_set_vpp(epd_bus *bus, bool on)
-{
-    epd_bus_set_pin(bus, bus->wiring.vpp, on != bus->wiring.vpp_active_low);
-}
-
-bool epd_bus_vpp_is_on(const epd_bus *bus)
-{
-    bool high = bus->engine.levels & epd_pin_mask(bus->wiring.vpp);
-
-    return epd_bus_has_vpp_pin(bus) && high != bus->wiring.vpp_active_low;
-}
-
-epd_status epd_bus_check_can_burn(const epd_bus *bus, epd_error *err)
-{
-    (void)bus, (void)err;
-    return EPD_OK;
-}
-
-epd_status epd_bus_force_vpp_off(epd_bus *bus, epd_error *err)
-{
-    bus->engine.out_of_step = true;
-    EPD_TRY(epd_bus_reset_panel(bus, err));
-    return epd_bus_finish(bus, err);
+    return link ? link->ops->now_ns(link) : epd_clock_now_ns();
 }
 
 int64_t epd_bus_now_ns(const epd_bus *bus)
 {
-    return bus->engine.link->ops->now_ns(bus->engine.link);
+    return now_ns(bus->clock);
 }
 
 epd_status epd_link_sleep(epd_link *link, double seconds, const epd_console *console,
@@ -151,28 +179,28 @@ epd_status epd_link_sleep(epd_link *link, double seconds, const epd_console *con
         return EPD_FAIL(err, EPD_ERR_INPUT, "cannot sleep for %g s: use from 0 s to a year",
                         seconds);
 
-    int64_t now = link ? link->ops->now_ns(link) : epd_clock_now_ns();
+    int64_t now = now_ns(link);
     for (int64_t end = now + (int64_t)(seconds * 1e9); now < end;) {
         EPD_TRY(epd_console_check(console, err));
         if (link)
             link->ops->sleep_ns(link, EPD_MIN(end - now, SLEEP_SLICE_NS));
         else
             epd_clock_sleep_ns(EPD_MIN(end - now, SLEEP_SLICE_NS));
-        now = link ? link->ops->now_ns(link) : epd_clock_now_ns();
+        now = now_ns(link);
     }
     return EPD_OK;
 }
 
 epd_status epd_bus_sleep(epd_bus *bus, double seconds, epd_error *err)
 {
-    if (bus->engine.batch.size > 0)
+    if (bus->transport->has_queued && bus->transport->has_queued(bus))
         EPD_TRY(epd_bus_finish(bus, err));
-    return epd_link_sleep(bus->engine.link, seconds, bus->console, err);
+    return epd_link_sleep(bus->clock, seconds, bus->console, err);
 }
 
 epd_usb_traffic epd_bus_traffic(const epd_bus *bus)
 {
-    return bus->engine.traffic;
+    return bus->transport->traffic ? bus->transport->traffic(bus) : (epd_usb_traffic){0};
 }
 
 static json_t *count_json(const epd_usb_count *count)

@@ -1,9 +1,9 @@
-/* The bus as the controllers' drivers use it. */
+/* The bus as the controllers' drivers use it, whatever its transport. */
 #ifndef EPD_BUS_BUS_H
 #define EPD_BUS_BUS_H
 
-#include "bus/mpsse/engine.h"
-#include "epdlab/chip_id.h"
+#include "controllers/controller.h"
+#include "epdlab/bus.h"
 
 /* How the attached controller wants to be spoken to. */
 typedef struct {
@@ -11,10 +11,12 @@ typedef struct {
     bool busy_high;
     bool select_each_read_byte; /* CS rises after every byte, not after the last */
     double write_hz, read_hz;
-    bool is_ultrachip; /* it has been seen to act as one, which no wiring fault imitates */
+    /* The family that it has been seen to act as, in a way that no wiring fault imitates; or NULL.
+     * The burn guard then lets other families' burn opcodes pass. */
+    const epd_controller_family *confirmed;
 } epd_dialect;
 
-/* Brief work to do while BUSY is timed. The engine has 128 ms of samples queued meanwhile. */
+/* Brief work to do while BUSY is timed. A turn must take well under 0.1 s. */
 typedef struct {
     /* Is told when the command ran, and returns when it wants its next turn. */
     int64_t (*call)(void *user, int64_t command_ns);
@@ -22,15 +24,25 @@ typedef struct {
     int64_t next_ns;
 } epd_busy_observer;
 
+/* A transport has this as the first member of its own struct: see bus/transport.h. */
 struct epd_bus {
-    epd_mpsse engine;
-    epd_wiring wiring;
+    /* What the transport states. */
+    const struct epd_transport *transport;
+    const char *name;     /* "sim", or the adapter and its serial */
+    const char *busy_pin; /* where BUSY should be wired, for messages: "D5" */
+    epd_link *clock;      /* whose time the bus keeps; NULL for the host's */
+    bool three_wire;      /* 9-bit words */
+    bool has_vpp_pin;
+    bool can_read;
+    const char *read_advice; /* unless it can: what to wire so that it could */
+    bool can_end_burn;       /* it switches VPP off in time even if the host dies */
+
+    /* What the code above sets. */
     epd_dialect dialect;
     const epd_console *console;
     epd_busy_observer *observer; /* or NULL */
     bool uninterruptible;        /* while powering down, which an interrupt must not cut short */
     unsigned long commands;      /* how many the controller has been sent */
-    bool warned_of_clock;
     bool otp_allowed;
     /* For OTP work: a slow clock, and CS around each written byte (UC8175c page 31), so that a
      * stray clock edge cannot shift the bytes after it. */
@@ -40,23 +52,14 @@ struct epd_bus {
 /* EPD_ERR_INTERRUPTED if the console asks to stop, and the bus may. */
 epd_status epd_bus_check_interrupt(const epd_bus *bus, epd_error *err);
 
-/* Adds one pin's new level to the batch. */
-void epd_bus_set_pin(epd_bus *bus, int pin, bool high);
-
-/* "sim", or the adapter and its serial. */
-const char *epd_bus_name(const epd_bus *bus);
-
-/* Where BUSY should be wired, for messages: "D5". */
-const char *epd_bus_busy_pin(const epd_bus *bus);
-
 /* Queue a wait. A delay may toggle SCK, so nothing may be selected; a hold moves no pin. */
 void epd_bus_delay_us(epd_bus *bus, unsigned long us);
 void epd_bus_hold_ns(epd_bus *bus, unsigned least_ns);
 
-/* Queues a hardware reset. It works after any fault, restarting the engine if need be. */
+/* Queues a hardware reset. It works after any fault, restarting the adapter if need be. */
 epd_status epd_bus_reset_panel(epd_bus *bus, epd_error *err);
 
-/* Returns once the engine has run everything so far. */
+/* Returns once all that was queued has run. */
 epd_status epd_bus_finish(epd_bus *bus, epd_error *err);
 
 /* Sleeps by the link's clock, or by the host's if `link` is NULL. */
@@ -67,7 +70,7 @@ epd_status epd_link_sleep(epd_link *link, double seconds, const epd_console *con
 epd_status epd_spi_check_burn(const epd_bus *bus, uint8_t opcode, const uint8_t *bytes,
                               size_t count, epd_error *err);
 
-/* Adds the command and its parameters to the batch. */
+/* Queues the command and its parameters. */
 epd_status epd_spi_write(epd_bus *bus, uint8_t opcode, const uint8_t *bytes, size_t count,
                          epd_error *err);
 
@@ -76,7 +79,8 @@ epd_status epd_spi_write(epd_bus *bus, uint8_t opcode, const uint8_t *bytes, siz
     epd_spi_write((bus), (opcode), (const uint8_t[]){__VA_ARGS__},                                 \
                   sizeof((const uint8_t[]){__VA_ARGS__}), (err))
 
-/* Sends the batch and the command, and clocks `count` bytes in. */
+/* Sends what is queued and the command, and clocks `count` bytes in. Unless the bus can_read,
+ * it sends nothing and returns EPD_ERR_UNSUPPORTED. */
 epd_status epd_spi_read(epd_bus *bus, uint8_t opcode, uint8_t *bytes, size_t count, epd_error *err);
 
 /* The same for a command that was written before, and whose BUSY has been waited out. */
@@ -88,7 +92,7 @@ epd_status epd_spi_read_reply(epd_bus *bus, uint8_t *bytes, size_t count, epd_er
 /* Succeeds even if BUSY never goes active. */
 epd_status epd_busy_wait(epd_bus *bus, const char *after, double timeout_ms, epd_error *err);
 
-/* Fails if it never does. The samples that are queued ahead make this return up to 0.2 s late. */
+/* Fails if it never does. It may return up to 0.2 s after BUSY ended. */
 epd_status epd_busy_measure(epd_bus *bus, const char *after, double timeout_ms, epd_busy_time *time,
                             epd_error *err);
 
@@ -103,11 +107,12 @@ epd_status epd_busy_resting_level(epd_bus *bus, bool expected_high, bool *high, 
 /* Sets `moved` if BUSY leaves that level within 0.13 s, however briefly; never clears it. */
 epd_status epd_busy_detect(epd_bus *bus, bool resting_high, bool *moved, epd_error *err);
 
-/* Tests of the adapter and its cable, made while the controller is not selected. */
+/* Whether the two tests below exist. They are made while the controller is not selected. */
+bool epd_bus_has_loopback(const epd_bus *bus);
 
 #define EPD_LOOPBACK_BYTES 256
 
-/* Shifts every byte value through the engine's internal loop, and counts those that come back. */
+/* Shifts every byte value through a loop inside the adapter, and counts those that come back. */
 epd_status epd_loopback_engine(epd_bus *bus, size_t *returned, epd_error *err);
 
 typedef enum {
@@ -117,15 +122,14 @@ typedef enum {
     EPD_WIRE_ERRATIC,
 } epd_wire_state;
 
-/* What D2 does while D1 goes up and down. */
+/* What the data input does while the data output goes up and down. */
 epd_status epd_loopback_wire(epd_bus *bus, epd_wire_state *state, epd_error *err);
 
 /* The station's VPP enable pin. Without one, setting it does nothing and it is never on. */
-bool epd_bus_has_vpp_pin(const epd_bus *bus);
 void epd_bus_set_vpp(epd_bus *bus, bool on);
 bool epd_bus_vpp_is_on(const epd_bus *bus);
 
-/* EPD_ERR_FAILED, with the reason, if the transport cannot end a burn without the host. */
+/* EPD_ERR_FAILED, with the reason, unless the bus can_end_burn. */
 epd_status epd_bus_check_can_burn(const epd_bus *bus, epd_error *err);
 
 /* The command that switches a controller's internal VPP, and its parameter for each state. */

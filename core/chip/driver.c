@@ -41,13 +41,13 @@ static epd_status check_idle_level(epd_chip *chip, epd_error *err)
     EPD_TRY(epd_busy_resting_level(chip->bus, idle_high, &high, err));
     if (high == idle_high)
         return EPD_OK;
-    chip->bus->dialect.is_ultrachip = false;
+    chip->bus->dialect.confirmed = NULL;
     return EPD_FAIL(err, EPD_ERR_DEVICE,
                     "BUSY stayed %s for 1 s after reset, where the %s idles %s, so nothing was "
                     "sent: check the wire to %s and the panel's supply, and that it is a %s and "
                     "not one with %s %s controller",
                     high ? "high" : "low", epd_chip_name(chip->profile->chip),
-                    idle_high ? "high" : "low", epd_bus_busy_pin(chip->bus), chip->profile->name,
+                    idle_high ? "high" : "low", chip->bus->busy_pin, chip->profile->name,
                     epd_family_idling(high)->article, epd_family_idling(high)->title);
 }
 

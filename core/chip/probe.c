@@ -161,7 +161,7 @@ static judgement judge_busy(bool high, bool idle_high, bool moved)
 /* An open wire looks like a controller that idles high, so BUSY must be seen to move. */
 static epd_status check_busy(epd_bus *bus, epd_probe *probe, epd_error *err)
 {
-    const char *pin = epd_bus_busy_pin(bus), *job = NULL;
+    const char *pin = bus->busy_pin, *job = NULL;
     bool idle_high = !probe->family || !probe->family->driver->busy_high, high, moved = false;
     epd_chip_id chip = epd_probe_chip(probe);
     const epd_controller *known = chip == EPD_CHIP_UNKNOWN ? NULL : epd_controller_of(chip);
@@ -200,16 +200,19 @@ static bool is_of_family(const epd_controller *controller, unsigned family)
 
 static epd_status examine(epd_bus *bus, epd_probe *probe, epd_error *err)
 {
-    epd_wire_state wire;
+    bool has_loopback = epd_bus_has_loopback(bus);
+    epd_wire_state wire = EPD_WIRE_FOLLOWS;
     statuses got;
 
     EPD_TRY(epd_bus_reset_panel(bus, err));
     EPD_TRY(epd_bus_sleep(bus, START_UP_S, err));
-    EPD_TRY(check_adapter(bus, probe, err));
+    if (has_loopback)
+        EPD_TRY(check_adapter(bus, probe, err));
     if (probe->findings[EPD_PROBE_ADAPTER].advice[0])
         return EPD_OK;
 
-    EPD_TRY(epd_loopback_wire(bus, &wire, err));
+    if (has_loopback)
+        EPD_TRY(epd_loopback_wire(bus, &wire, err));
     EPD_TRY(read_statuses(bus, &got, err));
     find_family(probe, &got);
     judge_data_line(probe, wire, &got);
@@ -218,7 +221,8 @@ static epd_status examine(epd_bus *bus, epd_probe *probe, epd_error *err)
         epd_probe_keep(probe, is_of_family, probe->family->id);
         EPD_TRY(probe->family->probe->identify(bus, probe, err));
     }
-    describe_loop(probe, wire);
+    if (has_loopback)
+        describe_loop(probe, wire);
     return check_busy(bus, probe, err);
 }
 
@@ -238,7 +242,7 @@ epd_status epd_identify(epd_bus *bus, const epd_profile *profile, epd_probe *pro
     epd_status status = examine(bus, probe, err);
     bus->dialect = before;
     /* A probe is often the first thing that another panel gets. */
-    bus->dialect.is_ultrachip = false;
+    bus->dialect.confirmed = NULL;
     /* The filler must not stay in the LUT register. */
     epd_error *next = status == EPD_OK ? err : &later;
     epd_status reset = epd_bus_reset_panel(bus, next);

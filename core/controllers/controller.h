@@ -10,6 +10,16 @@
 
 #include "epdlab/chip_id.h"
 
+/* A command that burns OTP or raises an internal VPP, for the bus's burn guard. A list of them ends
+ * with one that has no effect. */
+typedef struct {
+    uint8_t opcode;
+    const char *effect; /* follows the opcode in a message */
+    /* If `bits` is not 0, the command is safe while they are clear in these parameters. */
+    uint8_t bits;
+    size_t first_byte, last_byte;
+} epd_burn_command;
+
 /* What the controllers of one maker share. */
 typedef struct {
     epd_family id;
@@ -17,6 +27,7 @@ typedef struct {
     const char *title, *article; /* for messages: "Solomon" and "a" */
     const struct epd_driver *driver;
     const struct epd_family_probe *probe;
+    const epd_burn_command *burn_commands;
 
     /* Waveforms */
 
@@ -40,6 +51,7 @@ typedef struct {
 
     /* Driving */
     unsigned sources, gates;
+    const epd_burn_command *burn_commands; /* beyond its family's, or NULL */
     double write_hz, read_hz;
     bool has_red;
     bool has_otp_differential;

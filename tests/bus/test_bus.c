@@ -1,5 +1,5 @@
-#include "bus/bus.h"
-#include "bus/mpsse/device_spec.h"
+#include "bus/mpsse/adapter.h"
+#include "bus/mpsse/engine.h"
 #include "support/bench.h"
 #include "support/rig.h"
 

@@ -1,6 +1,7 @@
 /* The burn sequences and verification, on virtual controllers that share nothing with them. */
 #include <jansson.h>
 
+#include "bus/mpsse/transport.h"
 #include "epdlab/otp_file.h"
 #include "epdlab/otp_verify.h"
 #include "otp/burn/program.h"
@@ -365,7 +366,7 @@ static void the_window_is_one_write(void **state)
         assert_ok(epd_bus_finish(rig->bus, &err), err);
         epd_buffer_clear(&rig->written);
         /* So that the write sets the clock, which the inspection needs to know. */
-        rig->bus->engine.divisor = 0;
+        epd_mpsse_bus_of(rig->bus)->engine.divisor = 0;
 
         unsigned long writes = epd_bus_traffic(rig->bus).commands.writes;
         assert_ok(epd_vpp_burn(&rig->panel->chip, &vpp, 0xA1, "the burn", false, &err), err);

@@ -107,7 +107,7 @@ static void burn_virtual_ssd1675(test_rig *rig, const uint8_t *otp, size_t size)
     epd_error err;
 
     epd_bus_allow_otp(rig->bus, true);
-    epd_bus_set_pin(rig->bus, rig->bus->wiring.vpp, true);
+    epd_bus_set_vpp(rig->bus, true);
     assert_ok(epd_chip_reset(chip, &err), err);
     assert_ok(epd_solomon_run_stages(chip, 0x80, "clock on", &err), err);
     assert_ok(EPD_SPI_WRITE(rig->bus, &err, 0x11, 0x03), err);
@@ -117,7 +117,7 @@ static void burn_virtual_ssd1675(test_rig *rig, const uint8_t *otp, size_t size)
     assert_ok(epd_solomon_rewind(chip, &err), err);
     assert_ok(epd_spi_write(rig->bus, 0x30, NULL, 0, &err), err);
     assert_ok(epd_busy_wait(rig->bus, "burn", 60000, &err), err);
-    epd_bus_set_pin(rig->bus, rig->bus->wiring.vpp, false);
+    epd_bus_set_vpp(rig->bus, false);
     epd_bus_allow_otp(rig->bus, false);
 }
 

@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "bus/bus.h"
+#include "bus/mpsse/transport.h"
 #include "epdlab/otp_burn.h"
 #include "epdlab/otp_file.h"
 #include "sim/bench.h"
@@ -282,7 +282,7 @@ static bool chooses(sweep *each, long transfer, sweep_fault fault)
 
     for (size_t i = 0; i < t->mark_count; i++)
         near |= labs(transfer - t->marks[i]) <= NEAR_TRANSFERS;
-    if (t->samples_busy && t->bus->engine.timing_busy)
+    if (t->samples_busy && epd_mpsse_bus_of(t->bus)->engine.timing_busy)
         chosen = near || luck % BUSY_SAMPLE_ONE_IN == 0;
     else if (t->subject->rare)
         chosen |= near && luck % near_cases < RARE_SAMPLES;

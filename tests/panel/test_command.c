@@ -1,7 +1,7 @@
 /* The burn guard, the encoder, and a panel's promises after raw commands. */
 #include "epdlab/command.h"
 
-#include "bus/bus.h"
+#include "bus/mpsse/transport.h"
 #include "chip/field.h"
 #include "panel/panel.h"
 #include "support/rig.h"
@@ -38,7 +38,7 @@ static void assert_guard(epd_bus *bus, const char *refused)
     epd_error err;
 
     for (unsigned opcode = 1; opcode <= UINT8_MAX; opcode++) {
-        size_t queued = bus->engine.batch.size;
+        size_t queued = epd_mpsse_bus_of(bus)->engine.batch.size;
         uint8_t byte = 3;
 
         if (!strchr(refused, (int)opcode)) {
@@ -49,7 +49,7 @@ static void assert_guard(epd_bus *bus, const char *refused)
                      "--allow-otp");
         assert_int_equal(epd_spi_write(bus, (uint8_t)opcode, NULL, 0, &err), EPD_ERR_FAILED);
         assert_int_equal(epd_spi_read(bus, (uint8_t)opcode, &byte, 1, &err), EPD_ERR_FAILED);
-        assert_int_equal(bus->engine.batch.size, queued);
+        assert_int_equal(epd_mpsse_bus_of(bus)->engine.batch.size, queued);
     }
 }
 
@@ -199,7 +199,10 @@ static void the_tables_and_the_guard_agree(void **state)
     epd_error err;
 
     for (epd_chip_id chip = EPD_CHIP_UNKNOWN + 1; chip < EPD_CHIP_END; chip++) {
-        const epd_bus bus = {.dialect.is_ultrachip = epd_chip_family(chip) == EPD_FAMILY_ULTRACHIP};
+        bool is_ultrachip = epd_chip_family(chip) == EPD_FAMILY_ULTRACHIP;
+        const epd_bus bus = {.can_end_burn = true,
+                             .dialect.confirmed =
+                                 is_ultrachip ? epd_controller_of(chip)->family : NULL};
 
         for (unsigned opcode = 0; opcode <= UINT8_MAX; opcode++) {
             const epd_command *command = epd_command_at(chip, opcode);

@@ -75,7 +75,7 @@ static size_t mpsse_length(const uint8_t *op)
 static void first_command_on_wire(const test_rig *rig, byte_list *wire)
 {
     const uint8_t *end = rig->written.bytes + rig->written.size;
-    bool three_wire = rig->bus->wiring.three_wire;
+    bool three_wire = rig->bus->three_wire;
     bool is_data = false, selected = false;
 
     wire->count = 0;

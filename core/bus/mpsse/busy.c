@@ -1,9 +1,9 @@
-#include "bus/bus.h"
-
+/* Waiting for BUSY and timing it, by samples that the engine paces with its own clock. */
 #include <math.h>
 
 #include "base/clock.h"
 #include "base/common.h"
+#include "bus/mpsse/transport.h"
 
 #define SAMPLE_US 1000
 #define SAMPLE_NS (SAMPLE_US * EPD_NS_PER_US)
@@ -20,102 +20,87 @@
 #define HOST_JITTER_MS 3
 #define BATCHES_TO_JUDGE 12
 #define SAMPLES_TO_START 10
-#define RESTING_SAMPLES 20
-#define SETTLE_MS 1000
 /* No sheet says how long a short pulse is: the samples start close together and span 0.13 s. */
-#define WATCH_SAMPLES 256
-#define WATCH_GROWTH_US 4
+#define PULSE_SAMPLES 256
+#define PULSE_GROWTH_US 4
 
-static void queue_samples(epd_bus *bus, size_t count)
+static void queue_samples(epd_mpsse_bus *self, size_t count)
 {
-    size_t before = bus->engine.batch.size;
+    size_t before = self->engine.batch.size;
 
     for (size_t i = 0; i < count; i++) {
-        epd_mpsse_delay_us(&bus->engine, SAMPLE_US);
-        epd_mpsse_sample(&bus->engine, bus->wiring.busy);
+        epd_mpsse_delay_us(&self->engine, SAMPLE_US);
+        epd_mpsse_sample(&self->engine, self->wiring.busy);
     }
-    epd_mpsse_push_replies(&bus->engine);
-    bus->engine.batch_timing_bytes += bus->engine.batch.size - before;
+    epd_mpsse_push_replies(&self->engine);
+    self->engine.batch_timing_bytes += self->engine.batch.size - before;
 }
 
-static bool is_high(const epd_bus *bus, uint8_t sample)
+static bool all_have_level(const epd_mpsse_bus *self, const uint8_t *samples, size_t count,
+                           bool high)
 {
-    return sample >> (bus->wiring.busy % 8) & 1;
-}
-
-static const char *level_name(bool high)
-{
-    return high ? "high" : "low";
-}
-
-static epd_status fail_stuck(const epd_bus *bus, const char *after, double timeout_ms,
-                             epd_error *err)
-{
-    return EPD_FAIL(err, EPD_ERR_DEVICE,
-                    "BUSY stayed %s for %.3g s after %s: check the wire to %s, the panel's supply "
-                    "and booster, and that its controller is the %s",
-                    level_name(bus->dialect.busy_high), timeout_ms / 1000, after,
-                    epd_pin_name(bus->wiring.busy), bus->dialect.chip);
+    for (size_t i = 0; i < count; i++) {
+        if (epd_mpsse_busy_is_high(self, samples[i]) != high)
+            return false;
+    }
+    return true;
 }
 
 /* Only the first transfer of a wait carries commands. */
-static epd_status take_samples(epd_bus *bus, uint8_t *samples, size_t count, bool first,
+static epd_status take_samples(epd_mpsse_bus *self, uint8_t *samples, size_t count, bool first,
                                epd_error *err)
 {
-    queue_samples(bus, count);
-    bus->engine.timing_busy = !first;
-    int64_t due_ns = bus->engine.batch_ns;
-    epd_status status = epd_mpsse_send(&bus->engine, err);
+    queue_samples(self, count);
+    self->engine.timing_busy = !first;
+    int64_t due_ns = self->engine.batch_ns;
+    epd_status status = epd_mpsse_send(&self->engine, err);
     if (status == EPD_OK)
-        status = epd_mpsse_receive(&bus->engine, samples, count, due_ns, err);
-    bus->engine.timing_busy = false;
+        status = epd_mpsse_receive(&self->engine, samples, count, due_ns, err);
+    self->engine.timing_busy = false;
     return status;
 }
 
-epd_status epd_busy_wait(epd_bus *bus, const char *after, double timeout_ms, epd_error *err)
+epd_status epd_mpsse_wait_for_idle(epd_bus *bus, double timeout_ms, bool *ended, epd_error *err)
 {
+    epd_mpsse_bus *self = epd_mpsse_bus_of(bus);
     uint8_t samples[BATCH_SAMPLES];
 
     for (size_t waited_ms = 0, count = 2;; count = EPD_MIN(count * 2, BATCH_SAMPLES)) {
-        EPD_TRY(take_samples(bus, samples, count, waited_ms == 0, err));
-        if (is_high(bus, samples[count - 1]) != bus->dialect.busy_high)
-            return EPD_OK;
+        EPD_TRY(take_samples(self, samples, count, waited_ms == 0, err));
+        *ended = epd_mpsse_busy_is_high(self, samples[count - 1]) != bus->dialect.busy_high;
         waited_ms += count;
-        if ((double)waited_ms >= timeout_ms)
-            return fail_stuck(bus, after, timeout_ms, err);
+        if (*ended || (double)waited_ms >= timeout_ms)
+            return EPD_OK;
         EPD_TRY(epd_bus_check_interrupt(bus, err));
     }
 }
 
-epd_status epd_busy_resting_level(epd_bus *bus, bool expected_high, bool *high, epd_error *err)
+epd_status epd_mpsse_wait_for_level(epd_bus *bus, bool high, bool *kept, epd_error *err)
 {
-    uint8_t samples[RESTING_SAMPLES];
+    epd_mpsse_bus *self = epd_mpsse_bus_of(bus);
+    uint8_t samples[EPD_RESTING_MS];
 
-    for (size_t waited_ms = 0; waited_ms < SETTLE_MS; waited_ms += RESTING_SAMPLES) {
-        size_t as_expected = 0;
-
-        EPD_TRY(take_samples(bus, samples, RESTING_SAMPLES, waited_ms == 0, err));
-        for (size_t i = 0; i < RESTING_SAMPLES; i++)
-            as_expected += is_high(bus, samples[i]) == expected_high;
-        *high = as_expected == RESTING_SAMPLES ? expected_high : !expected_high;
-        if (*high == expected_high)
+    for (size_t waited_ms = 0; waited_ms < EPD_SETTLING_MS; waited_ms += EPD_RESTING_MS) {
+        EPD_TRY(take_samples(self, samples, sizeof samples, waited_ms == 0, err));
+        *kept = all_have_level(self, samples, sizeof samples, high);
+        if (*kept)
             break;
         EPD_TRY(epd_bus_check_interrupt(bus, err));
     }
     return EPD_OK;
 }
 
-epd_status epd_busy_detect(epd_bus *bus, bool resting_high, bool *moved, epd_error *err)
+epd_status epd_mpsse_detect_pulse(epd_bus *bus, bool resting_high, bool *moved, epd_error *err)
 {
-    uint8_t samples[WATCH_SAMPLES];
+    epd_mpsse_bus *self = epd_mpsse_bus_of(bus);
+    uint8_t samples[PULSE_SAMPLES];
 
-    for (unsigned long i = 0; i < WATCH_SAMPLES; i++) {
-        epd_mpsse_delay_us(&bus->engine, i * WATCH_GROWTH_US);
-        epd_mpsse_sample(&bus->engine, bus->wiring.busy);
+    for (unsigned long i = 0; i < PULSE_SAMPLES; i++) {
+        epd_mpsse_delay_us(&self->engine, i * PULSE_GROWTH_US);
+        epd_mpsse_sample(&self->engine, self->wiring.busy);
     }
-    EPD_TRY(epd_mpsse_exchange(&bus->engine, samples, WATCH_SAMPLES, err));
-    for (size_t i = 0; i < WATCH_SAMPLES; i++)
-        *moved |= is_high(bus, samples[i]) != resting_high;
+    EPD_TRY(epd_mpsse_exchange(&self->engine, samples, PULSE_SAMPLES, err));
+    *moved = !all_have_level(self, samples, PULSE_SAMPLES, resting_high);
     return EPD_OK;
 }
 
@@ -131,36 +116,36 @@ typedef struct {
     bool started, ended;
 } stopwatch;
 
-static void queue_batch(epd_bus *bus, stopwatch *watch)
+static void queue_batch(epd_mpsse_bus *self, stopwatch *watch)
 {
-    queue_samples(bus, BATCH_SAMPLES);
+    queue_samples(self, BATCH_SAMPLES);
     watch->dry_ns += BATCH_NS;
     watch->sent++;
 }
 
-static epd_status start_watch(epd_bus *bus, stopwatch *watch, epd_error *err)
+static epd_status start_watch(epd_mpsse_bus *self, stopwatch *watch, epd_error *err)
 {
-    int64_t start_ns = epd_bus_now_ns(bus) + bus->engine.batch_ns;
+    int64_t start_ns = epd_bus_now_ns(&self->bus) + self->engine.batch_ns;
 
     *watch = (stopwatch){.start_ns = start_ns,
                          .dry_ns = start_ns,
                          .first_delay_ns = INT64_MAX,
                          .least_growth_ns = INT64_MAX};
     while (watch->sent < BATCHES_AHEAD)
-        queue_batch(bus, watch);
-    return epd_mpsse_send(&bus->engine, err);
+        queue_batch(self, watch);
+    return epd_mpsse_send(&self->engine, err);
 }
 
 /* The engine pauses without a word when it runs dry, which would make the count short. Only the
  * host's clock can show that a batch came too late. */
-static epd_status top_up(epd_bus *bus, stopwatch *watch, epd_error *err)
+static epd_status top_up(epd_mpsse_bus *self, stopwatch *watch, epd_error *err)
 {
     int64_t dry_ns = watch->dry_ns, *gap_ns = &watch->gap_ns[watch->sent % BATCHES_AHEAD];
 
-    watch->dry_ns = EPD_MAX(dry_ns, epd_bus_now_ns(bus));
-    queue_batch(bus, watch);
-    EPD_TRY(epd_mpsse_send(&bus->engine, err));
-    *gap_ns = EPD_MAX(epd_bus_now_ns(bus) - dry_ns + DRY_MARGIN_NS, 0);
+    watch->dry_ns = EPD_MAX(dry_ns, epd_bus_now_ns(&self->bus));
+    queue_batch(self, watch);
+    EPD_TRY(epd_mpsse_send(&self->engine, err));
+    *gap_ns = EPD_MAX(epd_bus_now_ns(&self->bus) - dry_ns + DRY_MARGIN_NS, 0);
     return EPD_OK;
 }
 
@@ -179,18 +164,19 @@ static void note_arrival(stopwatch *watch, size_t batch, int64_t now_ns)
     watch->dry_ns = EPD_MIN(watch->dry_ns + BATCH_OVERHEAD_NS, now_ns + queued_ns);
 }
 
-static epd_status take_batch(epd_bus *bus, stopwatch *watch, epd_busy_time *time, epd_error *err)
+static epd_status take_batch(epd_mpsse_bus *self, stopwatch *watch, epd_busy_time *time,
+                             epd_error *err)
 {
-    int64_t due_ns = EPD_MAX(watch->dry_ns - epd_bus_now_ns(bus), 0);
+    int64_t due_ns = EPD_MAX(watch->dry_ns - epd_bus_now_ns(&self->bus), 0);
     size_t batch = watch->taken++;
     uint8_t samples[BATCH_SAMPLES];
 
-    EPD_TRY(epd_mpsse_receive(&bus->engine, samples, BATCH_SAMPLES, due_ns, err));
-    note_arrival(watch, batch, epd_bus_now_ns(bus));
+    EPD_TRY(epd_mpsse_receive(&self->engine, samples, BATCH_SAMPLES, due_ns, err));
+    note_arrival(watch, batch, epd_bus_now_ns(&self->bus));
 
     for (size_t i = 0; i < BATCH_SAMPLES && !watch->ended; i++) {
         size_t index = batch * BATCH_SAMPLES + i;
-        bool active = is_high(bus, samples[i]) == bus->dialect.busy_high;
+        bool active = epd_mpsse_busy_is_high(self, samples[i]) == self->bus.dialect.busy_high;
 
         watch->started |= active;
         watch->ended = !active && (watch->started || index >= SAMPLES_TO_START);
@@ -198,8 +184,8 @@ static epd_status take_batch(epd_bus *bus, stopwatch *watch, epd_busy_time *time
             continue;
         /* The edge lies between this sample and the one before. */
         time->ms = (double)index + 0.5;
-        time->host_ms =
-            (double)(epd_bus_now_ns(bus) - watch->start_ns) / 1e6 - (double)(BATCH_SAMPLES - 1 - i);
+        time->host_ms = (double)(epd_bus_now_ns(&self->bus) - watch->start_ns) / 1e6 -
+                        (double)(BATCH_SAMPLES - 1 - i);
         time->stalled = watch->lost_ns > 0;
         if (time->stalled)
             time->ms = fmin(time->host_ms, time->ms + 0.5 + (double)watch->lost_ns / 1e6);
@@ -208,14 +194,14 @@ static epd_status take_batch(epd_bus *bus, stopwatch *watch, epd_busy_time *time
 }
 
 /* Gives away only the time that would be spent waiting for the next batch. */
-static void serve_observer(epd_bus *bus, const stopwatch *watch)
+static void serve_observer(epd_mpsse_bus *self, const stopwatch *watch)
 {
     int64_t due_ns = watch->dry_ns - (int64_t)(watch->sent - watch->taken - 1) * BATCH_NS;
-    epd_busy_observer *observer = bus->observer;
-    epd_link *link = bus->engine.link;
+    epd_busy_observer *observer = self->bus.observer;
+    epd_link *link = self->engine.link;
 
     while (observer && observer->next_ns < due_ns) {
-        int64_t now_ns = epd_bus_now_ns(bus);
+        int64_t now_ns = epd_bus_now_ns(&self->bus);
 
         if (now_ns >= due_ns)
             break;
@@ -227,68 +213,56 @@ static void serve_observer(epd_bus *bus, const stopwatch *watch)
 }
 
 /* Reads every queued sample, so that the engine is in step for whatever comes next. */
-static epd_status run_watch(epd_bus *bus, stopwatch *watch, double timeout_ms, epd_busy_time *time,
-                            epd_error *err)
+static epd_status run_watch(epd_mpsse_bus *self, stopwatch *watch, double timeout_ms,
+                            epd_busy_time *time, epd_error *err)
 {
     epd_status stop = EPD_OK;
 
     while (watch->taken < watch->sent) {
-        serve_observer(bus, watch);
-        EPD_TRY(take_batch(bus, watch, time, err));
+        serve_observer(self, watch);
+        EPD_TRY(take_batch(self, watch, time, err));
         if (stop == EPD_OK && !watch->ended)
-            stop = epd_bus_check_interrupt(bus, err);
+            stop = epd_bus_check_interrupt(&self->bus, err);
         if (stop == EPD_OK && !watch->ended && (double)(watch->sent * BATCH_SAMPLES) < timeout_ms)
-            EPD_TRY(top_up(bus, watch, err));
+            EPD_TRY(top_up(self, watch, err));
     }
     return stop;
 }
 
-static void compare_clocks(epd_bus *bus, const stopwatch *watch, const epd_busy_time *time)
+static void compare_clocks(epd_mpsse_bus *self, const stopwatch *watch, const epd_busy_time *time)
 {
     double drift_ms = (double)(watch->last_delay_ns - watch->first_delay_ns) / 1e6;
     bool is_slow = watch->taken >= BATCHES_TO_JUDGE && drift_ms > HOST_JITTER_MS &&
                    (double)watch->least_growth_ns > SCALE_ERROR * (double)BATCH_NS;
     bool is_fast = time->host_ms < time->ms * (1 - SCALE_ERROR) - HOST_JITTER_MS;
-    if (bus->warned_of_clock || time->stalled || !(is_slow || is_fast))
+    if (self->warned_of_clock || time->stalled || !(is_slow || is_fast))
         return;
-    bus->warned_of_clock = true;
-    epd_console_notice(bus->console,
+    self->warned_of_clock = true;
+    epd_console_notice(self->bus.console,
                        "the adapter counted %.1f ms while the host counted %.1f ms: its clock runs "
                        "%s, so check busy_ms against host_ms or a logic analyser",
                        time->ms, time->host_ms, is_slow ? "slow" : "fast");
 }
 
-epd_status epd_busy_observe(epd_bus *bus, const char *after, double timeout_ms, epd_busy_time *time,
-                            epd_error *err)
+epd_status epd_mpsse_time_busy(epd_bus *bus, double timeout_ms, epd_busy_time *time, bool *ended,
+                               epd_error *err)
 {
+    epd_mpsse_bus *self = epd_mpsse_bus_of(bus);
     stopwatch watch;
 
     *time = (epd_busy_time){.ms = (double)NAN, .host_ms = (double)NAN};
-    EPD_TRY(start_watch(bus, &watch, err));
-    bus->engine.timing_busy = true;
-    epd_status status = run_watch(bus, &watch, timeout_ms, time, err);
-    bus->engine.timing_busy = false;
+    EPD_TRY(start_watch(self, &watch, err));
+    self->engine.timing_busy = true;
+    epd_status status = run_watch(self, &watch, timeout_ms, time, err);
+    self->engine.timing_busy = false;
     EPD_TRY(status);
 
+    *ended = watch.ended;
     if (!watch.ended)
-        return fail_stuck(bus, after, timeout_ms, err);
+        return EPD_OK;
     if (watch.started)
-        compare_clocks(bus, &watch, time);
+        compare_clocks(self, &watch, time);
     else
         *time = (epd_busy_time){.ms = (double)NAN, .host_ms = (double)NAN};
-    return EPD_OK;
-}
-
-epd_status epd_busy_measure(epd_bus *bus, const char *after, double timeout_ms, epd_busy_time *time,
-                            epd_error *err)
-{
-    EPD_TRY(epd_busy_observe(bus, after, timeout_ms, time, err));
-    if (isnan(time->ms))
-        return EPD_FAIL(err, EPD_ERR_DEVICE,
-                        "BUSY never went %s after %s: check the wires to %s, SCK, SDA, CS and D/C, "
-                        "that the panel has power and its BS pin is set for %d-wire SPI, and that "
-                        "its OTP holds a waveform if none was given",
-                        level_name(bus->dialect.busy_high), after, epd_pin_name(bus->wiring.busy),
-                        bus->wiring.three_wire ? 3 : 4);
     return EPD_OK;
 }

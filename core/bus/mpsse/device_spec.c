@@ -1,4 +1,4 @@
-#include "bus/mpsse/device_spec.h"
+#include "bus/mpsse/adapter.h"
 
 #include <ctype.h>
 #include <stdlib.h>

@@ -127,10 +127,11 @@ static epd_status free_bus(epd_mpsse *engine, epd_error *err)
                     engine->link->name, RECOVERY_CLOCKS);
 }
 
-epd_status epd_i2c_start(epd_i2c *i2c, epd_error *err)
+epd_status epd_i2c_start(epd_i2c *i2c, epd_link *link, epd_error *err)
 {
     epd_mpsse *engine = &i2c->engine;
 
+    engine->link = link;
     EPD_TRY(epd_mpsse_start(engine, 0, 0, err));
     epd_mpsse_use_three_phases(engine);
     epd_mpsse_set_clock(engine, ENGINE_HZ);
@@ -196,7 +197,7 @@ epd_status epd_i2c_transfer(epd_i2c *i2c, uint8_t address, const epd_i2c_transac
     bool was_free = false;
 
     if (i2c->engine.out_of_step)
-        EPD_TRY(epd_i2c_start(i2c, err));
+        EPD_TRY(epd_i2c_start(i2c, i2c->engine.link, err));
     EPD_TRY(run(i2c, address, list, count, replies, &was_free, err));
     if (!was_free) {
         EPD_TRY(free_bus(&i2c->engine, err));

@@ -1,11 +1,10 @@
 /* An I2C master on an engine of its own: SCL on D0, and SDA on D1 and D2 joined. It does not
  * follow a target that stretches the clock. */
-#ifndef EPD_BUS_I2C_H
-#define EPD_BUS_I2C_H
+#ifndef EPD_BUS_MPSSE_I2C_H
+#define EPD_BUS_MPSSE_I2C_H
 
 #include "bus/mpsse/engine.h"
 
-/* Starts as {.engine.link = link}. */
 typedef struct {
     epd_mpsse engine;
     int64_t stop_ns; /* the earliest that the last transfer can have ended, by the link's clock */
@@ -19,8 +18,9 @@ typedef struct {
     size_t in_count;
 } epd_i2c_transaction;
 
-/* Starts the engine, and frees the bus if a killed program left a target in mid-byte. */
-epd_status epd_i2c_start(epd_i2c *i2c, epd_error *err);
+/* Takes a zeroed struct. Starts the engine, and frees the bus if a killed program left a target in
+ * mid-byte. */
+epd_status epd_i2c_start(epd_i2c *i2c, epd_link *link, epd_error *err);
 void epd_i2c_release(epd_i2c *i2c);
 
 /* All the transactions leave in one USB write, and their ACKs are checked afterwards. If a line

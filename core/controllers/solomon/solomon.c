@@ -26,6 +26,16 @@ const epd_evidence epd_solomon_evidence[] = {
     {EPD_OP_END},
 };
 
+static const epd_burn_command burn_commands[] = {
+    {0x08, "burns the initial settings into OTP on a Solomon controller"},
+    {0x2A, "burns VCOM into OTP on a Solomon controller"},
+    {0x30, "burns the waveforms into OTP on a Solomon controller"},
+    {0x36, "burns the display options into OTP on a Solomon controller"},
+    {0x39, "with anything but 0 raises the internal VPP of a Solomon controller", .bits = 0xFF,
+     .last_byte = SIZE_MAX},
+    {0},
+};
+
 const epd_controller_family epd_solomon = {
     .id = EPD_FAMILY_SOLOMON,
     .name = "solomon",
@@ -33,6 +43,7 @@ const epd_controller_family epd_solomon = {
     .article = "a",
     .driver = &epd_solomon_driver,
     .probe = &epd_solomon_probe,
+    .burn_commands = burn_commands,
 
     /* Waveforms */
 

@@ -128,10 +128,10 @@ const epd_family_probe epd_ultrachip_probe = {UC_READ_STATUS, is_status, identif
 /* Its status answers or, where nothing can be read, BUSY moves. */
 static epd_status challenge(epd_chip *chip, bool *answered, epd_error *err)
 {
-    uint8_t reply[2];
+    uint8_t reply[2] = {0};
     const char *job;
 
-    for (size_t i = 0; i < sizeof reply; i++)
+    for (size_t i = 0; i < sizeof reply && chip->bus->can_read; i++)
         EPD_TRY(epd_spi_read(chip->bus, UC_READ_STATUS, &reply[i], 1, err));
     *answered = epd_probe_is_answer(reply) && is_status(reply[0]);
     if (*answered)
@@ -151,13 +151,13 @@ epd_status epd_ultrachip_confirm(epd_chip *chip, epd_error *err)
     const epd_dialect before = bus->dialect;
     bool answered = false;
 
-    if (before.is_ultrachip)
+    if (before.confirmed)
         return EPD_OK;
     epd_probe_speak_as(bus, &epd_ultrachip);
 
     epd_status status = challenge(chip, &answered, err);
     bus->dialect = before;
-    bus->dialect.is_ultrachip = status == EPD_OK && answered;
+    bus->dialect.confirmed = status == EPD_OK && answered ? &epd_ultrachip : NULL;
     if (status != EPD_OK || answered)
         return status;
     return EPD_FAIL(err, EPD_ERR_DEVICE,
@@ -165,6 +165,5 @@ epd_status epd_ultrachip_confirm(epd_chip *chip, epd_error *err)
                     "never went low. The %s's set-up would burn a Solomon controller's OTP, so it "
                     "was not sent: check the wires to %s, SCK, SDA, CS and D/C, the panel's supply "
                     "and that its BS pin is set for %d-wire SPI, or run `epdlab probe`",
-                    epd_chip_name(chip->profile->chip), epd_bus_busy_pin(bus),
-                    bus->wiring.three_wire ? 3 : 4);
+                    epd_chip_name(chip->profile->chip), bus->busy_pin, bus->three_wire ? 3 : 4);
 }

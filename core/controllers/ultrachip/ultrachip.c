@@ -29,6 +29,11 @@ const epd_evidence epd_ultrachip_evidence[] = {
     {EPD_OP_END},
 };
 
+static const epd_burn_command burn_commands[] = {
+    {0xA1, "burns OTP on an UltraChip controller"},
+    {0},
+};
+
 const epd_controller_family epd_ultrachip = {
     .id = EPD_FAMILY_ULTRACHIP,
     .name = "ultrachip",
@@ -36,6 +41,7 @@ const epd_controller_family epd_ultrachip = {
     .article = "an",
     .driver = &epd_ultrachip_driver,
     .probe = &epd_ultrachip_probe,
+    .burn_commands = burn_commands,
 
     /* Waveforms */
 

@@ -5,8 +5,8 @@
 
 #include "base/clock.h"
 #include "base/common.h"
-#include "bus/mpsse/adapter.h"
 #include "bus/bus.h"
+#include "bus/mpsse/adapter.h"
 #include "measure/meter/meter.h"
 #include "measure/opt4048/opt4048.h"
 
@@ -201,10 +201,10 @@ epd_meter *epd_meter_from_opt4048(const char *name, epd_link *link, uint8_t addr
         epd_link_close(link);
         return NULL;
     }
-    meter->sensor.i2c.engine.link = meter->link = link;
+    meter->link = link;
     meter->sensor.address = address;
     meter->console = console;
-    if (epd_opt4048_start(&meter->sensor, err) != EPD_OK) {
+    if (epd_opt4048_start(&meter->sensor, link, err) != EPD_OK) {
         free_meter(meter);
         return NULL;
     }

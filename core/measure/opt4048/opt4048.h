@@ -33,7 +33,7 @@ typedef struct {
 } epd_opt4048_result;
 
 /* Starts the bus, checks the ID, and stops whatever the sensor was doing. */
-epd_status epd_opt4048_start(epd_opt4048 *sensor, epd_error *err);
+epd_status epd_opt4048_start(epd_opt4048 *sensor, epd_link *link, epd_error *err);
 epd_status epd_opt4048_power_down(epd_opt4048 *sensor, epd_error *err);
 
 /* Reads the last result and then, unless `next` is NULL, starts one conversion of each channel. */

@@ -40,19 +40,18 @@ epd_status epd_opt4048_power_down(epd_opt4048 *sensor, epd_error *err)
     return write_register(sensor, REG_CONFIG, CONFIG_AT_RESET, err);
 }
 
-epd_status epd_opt4048_start(epd_opt4048 *sensor, epd_error *err)
+epd_status epd_opt4048_start(epd_opt4048 *sensor, epd_link *link, epd_error *err)
 {
     uint8_t id[2];
     const epd_i2c_transaction read = {&(const uint8_t){REG_ID}, 1, id, sizeof id};
 
-    EPD_TRY(epd_i2c_start(&sensor->i2c, err));
+    EPD_TRY(epd_i2c_start(&sensor->i2c, link, err));
     EPD_TRY(epd_i2c_transfer(&sensor->i2c, sensor->address, &read, 1, err));
     if ((id[0] << 8 | id[1]) != DEVICE_ID)
         return EPD_FAIL(err, EPD_ERR_DEVICE,
                         "the chip at I2C address 0x%02X on %s has the ID 0x%02X%02X, not an "
                         "OPT4048's 0x%04X: check the part, and that no other has its address",
-                        sensor->address, sensor->i2c.engine.link->name, id[0], id[1],
-                        (unsigned)DEVICE_ID);
+                        sensor->address, link->name, id[0], id[1], (unsigned)DEVICE_ID);
     EPD_TRY(epd_opt4048_power_down(sensor, err));
     return write_register(sensor, REG_INTERFACE, INTERFACE_AT_RESET, err);
 }

@@ -23,7 +23,7 @@ const char *epd_vpp_source_name(epd_vpp_source source)
 
 epd_vpp_source epd_vpp_external_source(const epd_bus *bus)
 {
-    return epd_bus_has_vpp_pin(bus) ? EPD_VPP_PIN : EPD_VPP_OPERATOR;
+    return bus->has_vpp_pin ? EPD_VPP_PIN : EPD_VPP_OPERATOR;
 }
 
 double epd_vpp_volts(epd_chip_id chip)
@@ -54,7 +54,7 @@ static epd_status check_source(const epd_chip *chip, epd_vpp_source source, epd_
     if (source == EPD_VPP_INTERNAL && !epd_chip_has(chip, EPD_OP_INTERNAL_VPP))
         return EPD_FAIL(err, EPD_ERR_FAILED, "the %s has no internal VPP: supply %g V from outside",
                         epd_chip_name(chip->profile->chip), epd_vpp_volts(chip->profile->chip));
-    if (source == EPD_VPP_PIN && !epd_bus_has_vpp_pin(chip->bus))
+    if (source == EPD_VPP_PIN && !chip->bus->has_vpp_pin)
         return EPD_FAIL(
             err, EPD_ERR_FAILED,
             "the station has no VPP enable pin: name one in its file, or switch VPP by hand");
@@ -100,7 +100,7 @@ static epd_status run_window(epd_bus *bus, epd_vpp *vpp, uint8_t opcode, const c
         err, EPD_ERR_DEVICE,
         "BUSY was still active %d s after %s (0x%02X), so the burn was cut off and may be "
         "partial: check VPP, the supply and the wire to %s, then run `epdlab otp verify`",
-        BURN_BOUND_S, name, opcode, epd_bus_busy_pin(bus));
+        BURN_BOUND_S, name, opcode, bus->busy_pin);
 }
 
 static bool force_off(epd_bus *bus)

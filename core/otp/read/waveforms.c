@@ -111,7 +111,7 @@ static epd_status pick(epd_panel *panel, const epd_otp_query *query, epd_otp_con
     for (size_t i = 0; (range = epd_otp_content_range(content, i)); i++)
         epd_format(range->waveform->notes, sizeof range->waveform->notes,
                    "Read from the OTP of a %s (bench: %s), %s.", panel->chip.profile->name,
-                   epd_bus_name(panel->chip.bus), method_of(content));
+                   panel->chip.bus->name, method_of(content));
     return EPD_OK;
 }
 
