@@ -32,6 +32,7 @@ typedef struct {
     /* Waveforms */
 
     /* OTP */
+    const struct epd_otp_operations *otp;
 
     /* Captures */
 
@@ -89,6 +90,7 @@ typedef struct {
     /* Waveforms */
 
     /* OTP */
+    const struct epd_controller_otp *otp; /* NULL if its layout is not known */
 
     /* Captures */
 
@@ -106,5 +108,9 @@ const char *epd_controller_title(const epd_controller *controller, char text[EPD
 
 /* Each family in turn; NULL past the last. */
 const epd_controller_family *epd_controller_family_at(size_t index);
+
+/* Whether the same bytes burn the same cells on both: they have one OTP layout, voltage, sequence
+ * and RAM window. False if either has no known burn, even if `a` is `b`. */
+bool epd_otp_burns_agree(epd_chip_id a, epd_chip_id b);
 
 #endif

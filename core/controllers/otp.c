@@ -1,117 +1,132 @@
+/* Questions about the OTP part of a descriptor. */
 #include "controllers/otp.h"
+
+#include <string.h>
 
 #include "base/common.h"
 
-static const epd_setting uc8151_header[] = {EPD_SETTING_FRAME_RATE,  EPD_SETTING_GATE,
-                                            EPD_SETTING_SOURCE_HIGH, EPD_SETTING_SOURCE_LOW,
-                                            EPD_SETTING_SOURCE_RED,  EPD_SETTING_VCOM};
-static const epd_setting uc8175_header[] = {EPD_SETTING_FRAME_RATE,  EPD_SETTING_GATE,
-                                            EPD_SETTING_SOURCE_HIGH, EPD_SETTING_SOURCE_LOW,
-                                            EPD_SETTING_VCOM,        EPD_SETTING_LUT_OPTION};
-
-/* As far as dumps of the UC8176 bear them out, and at its widths. */
-static const epd_otp_default uc8151_defaults[] = {{0x00, 1}, {0x03, 1}, {0x06, 3}, {0x41, 1},
-                                                  {0x50, 1}, {0x60, 1}, {0x61, 4}, {0}};
-static const epd_otp_default uc8151d_defaults[] = {
-    {0x00, 1}, {0x03, 1}, {0x06, 3}, {0x41, 1}, {0x50, 1}, {0x60, 1}, {0x61, 3},
-    {0x65, 3}, {0xE0, 1}, {0xE3, 1}, {0xE4, 1}, {0xE5, 1}, {0}};
-static const epd_otp_default uc8175_defaults[] = {
-    {0x00, 1}, {0x03, 1}, {0x06, 1}, {0x41, 1}, {0x50, 1}, {0x60, 1}, {0x61, 2},
-    {0x65, 2}, {0xE0, 1}, {0xE3, 1}, {0xE4, 1}, {0xE5, 1}, {0}};
-
-#define ULTRACHIP .blank = 0xFF, .check_code = {0, 1}, .range_rule = EPD_RANGES_BOUNDARIES
-
-#define SOLOMON(count, stride, entries)                                                            \
-    .evidence = EPD_EVIDENCE_DATASHEET, .unknown = "the blank value, taken as 0x00",               \
-    .bank_rule = EPD_BANK_BY_OPTION, .range_rule = EPD_RANGES_ENTRIES, .records = (count),         \
-    .record_stride = (stride), .ranges = {(count) * (stride), EPD_OTP_ENTRY_SIZE * (entries)}
-
-#define MODE_OPTIONS                                                                               \
-    .options = {                                                                                   \
-        11, 10, .vcom = {1, 1}, .display = {2, 5}, .version = {7, 4}, .display_has_modes = true}
-
-static const epd_otp_layout layouts[] = {
-    {
-        .chip = EPD_CHIP_UC8151,
-        ULTRACHIP,
-        .evidence = EPD_EVIDENCE_ASSUMED,
-        .unknown = "all but the size and the version; the layout is the UC8176's",
-        .size = 4096,
-        .keep_out = {{0x0F0, 16}},
-        .banks = 1,
-        .version = {0x001, 1},
-        .ranges = {0x002, 14},
-        .defaults = {0x020, 20},
-        .default_registers = uc8151_defaults,
-        .records = 15,
-        .records_at = 0x100,
-        .record_stride = 0x100,
-        .header = uc8151_header,
-        .header_size = EPD_COUNT(uc8151_header),
-    },
-    {
-        .chip = EPD_CHIP_UC8151D,
-        ULTRACHIP,
-        .evidence = EPD_EVIDENCE_DATASHEET,
-        .unknown = "the layout of the waveform records, which its datasheet omits",
-        .size = 4096,
-        .keep_out = {{0xFF0, 16}},
-        .banks = 2,
-        .bank_stride = 0x800,
-        .bank_rule = EPD_BANK_FIRST_VALID,
-        .version = {0x001, 1},
-        .ranges = {0x002, 9},
-        .defaults = {0x00B, 19},
-        .default_registers = uc8151d_defaults,
-        .records = 10,
-    },
-    {
-        .chip = EPD_CHIP_UC8175,
-        ULTRACHIP,
-        .evidence = EPD_EVIDENCE_DATASHEET,
-        .unknown = "whether 0x00C to 0x010 hold a VCOM, as on the IL0323, or are reserved",
-        .size = 2048,
-        .keep_out = {{0x3F0, 16}, {0x7F0, 16}},
-        .banks = 2,
-        .bank_stride = 0x400,
-        .bank_rule = EPD_BANK_LAST_VALID,
-        .version = {0x001, 2},
-        .ranges = {0x003, 9},
-        .defaults = {0x011, 15},
-        .default_registers = uc8175_defaults,
-        .user_id = {0x020, 16},
-        .records = 10,
-        .records_at = 0x030,
-        .record_stride = 0x60,
-        .header = uc8175_header,
-        .header_size = EPD_COUNT(uc8175_header),
-    },
-    {
-        .chip = EPD_CHIP_SSD1673,
-        SOLOMON(7, 32, 6),
-        .size = 256 + 242,
-        .banks = 2,
-        .bank_stride = 256,
-        .falls_back = true,
-    },
-    {
-        .chip = EPD_CHIP_SSD1675,
-        SOLOMON(25, 76, 25),
-        .size = 1975,
-        .banks = 1,
-        .options = {8, 10, .vcom = {1, 1}, .display = {2, 4}, .version = {6, 2}},
-    },
-    {.chip = EPD_CHIP_SSD1675B, SOLOMON(36, 107, 36), .size = 3960, .banks = 1, MODE_OPTIONS},
-    {.chip = EPD_CHIP_SSD1680, SOLOMON(36, 159, 36), .size = 5832, .banks = 1, MODE_OPTIONS},
-};
+static bool has_layout(const epd_controller *controller)
+{
+    return controller->otp && controller->otp->layout.size && controller->otp->layout.range_rule &&
+           controller->family->otp;
+}
 
 const epd_otp_layout *epd_otp_layout_of(epd_chip_id chip)
 {
-    for (size_t i = 0; i < EPD_COUNT(layouts); i++) {
-        if (layouts[i].chip == chip)
-            return &layouts[i];
+    const epd_controller *controller = epd_controller_of(chip);
+
+    return has_layout(controller) ? &controller->otp->layout : NULL;
+}
+
+epd_otp_read_method epd_otp_read_method_of(const epd_controller *controller)
+{
+    const epd_controller_otp *otp = controller->otp;
+
+    if (!has_layout(controller) || !controller->family->otp->verify[otp->read.method])
+        return EPD_OTP_READ_NONE;
+    if (otp->read.method == EPD_OTP_READ_RAW &&
+        (!otp->read.dummy || (otp->read.in_program_mode && !otp->program_mode.opcode)))
+        return EPD_OTP_READ_NONE;
+    if (otp->read.method == EPD_OTP_READ_TIMING && !otp->read.marker_size)
+        return EPD_OTP_READ_NONE;
+    return otp->read.method;
+}
+
+epd_status epd_otp_require_layout(const epd_controller *controller, epd_error *err)
+{
+    if (has_layout(controller))
+        return EPD_OK;
+    return EPD_FAIL(err, EPD_ERR_UNSUPPORTED,
+                    "the layout of the %s's OTP is not known, so it cannot be read, built or "
+                    "burned: drive this panel with --lut",
+                    controller->names[0]);
+}
+
+/* NULL if nothing is missing. */
+static const char *missing_for_burn(const epd_controller *controller)
+{
+    if (!has_layout(controller))
+        return "OTP layout";
+
+    const epd_otp_operations *operations = controller->family->otp;
+    const char *missing =
+        operations->program ? operations->missing_for_burn(controller->otp) : "burn sequence";
+    if (missing)
+        return missing;
+    if (!(controller->otp->burn.vpp_v > 0))
+        return "programming voltage (VPP)";
+    return epd_otp_read_method_of(controller) ? NULL : "sequence to read the OTP";
+}
+
+epd_status epd_otp_require_burn(const epd_controller *controller, epd_error *err)
+{
+    const char *missing = missing_for_burn(controller);
+
+    if (!missing)
+        return EPD_OK;
+    return EPD_FAIL(err, EPD_ERR_UNSUPPORTED,
+                    "the %s cannot be burned, because its %s is not known: drive this panel with "
+                    "--lut, or have its maker burn it",
+                    controller->names[0], missing);
+}
+
+static bool same_span(epd_otp_span a, epd_otp_span b)
+{
+    return a.at == b.at && a.size == b.size;
+}
+
+static bool same_defaults(const epd_otp_default *a, const epd_otp_default *b)
+{
+    for (; a && b && a->opcode == b->opcode && a->size == b->size; a++, b++) {
+        if (a->size == 0)
+            return true;
     }
-    return NULL;
+    return !a && !b;
+}
+
+#define SAME(member) (a->member == b->member)
+#define SAME_SPAN(member) same_span(a->member, b->member)
+
+static bool same_options(const epd_otp_layout *a, const epd_otp_layout *b)
+{
+    return SAME(options.size) && SAME(options.user_id_size) && SAME(options.initial_code_size) &&
+           SAME_SPAN(options.vcom) && SAME_SPAN(options.display) && SAME_SPAN(options.version) &&
+           SAME(options.display_has_modes) && SAME(options.ping_pong_bit) &&
+           SAME(options.spare_vcom_bit) && SAME(options.spare_bank_bit) &&
+           SAME(options.version_bits);
+}
+
+static bool same_layout(const epd_otp_layout *a, const epd_otp_layout *b)
+{
+    return SAME(size) && SAME(blank) && memcmp(a->keep_out, b->keep_out, sizeof a->keep_out) == 0 &&
+           SAME(banks) && SAME(bank_stride) && SAME(bank_rule) && SAME_SPAN(check_code) &&
+           SAME_SPAN(version) && SAME_SPAN(user_id) && SAME_SPAN(defaults) &&
+           same_defaults(a->default_registers, b->default_registers) && SAME(range_rule) &&
+           SAME_SPAN(ranges) && SAME(falls_back) && SAME(records) && SAME(records_at) &&
+           SAME(record_stride) && SAME(header_size) &&
+           (!a->header_size ||
+            memcmp(a->header, b->header, a->header_size * sizeof *a->header) == 0) &&
+           same_options(a, b);
+}
+
+/* The read counts too: a burn is planned from it. */
+static bool same_sequences(const epd_controller_otp *a, const epd_controller_otp *b)
+{
+    return SAME(program_mode.opcode) && SAME(program_mode.size) && SAME(program_mode.parameter) &&
+           SAME(read.method) && SAME(read.dummy) && SAME(read.in_program_mode) &&
+           SAME(read.marker_size) && SAME(read.marker_frames_at) && SAME(burn.vpp_v) &&
+           SAME(burn.row_bytes) && SAME(burn.rows);
+}
+
+bool epd_otp_descriptors_agree(const epd_controller *a, const epd_controller *b)
+{
+    return !missing_for_burn(a) && !missing_for_burn(b) && SAME(family->otp) &&
+           same_layout(&a->otp->layout, &b->otp->layout) && same_sequences(a->otp, b->otp);
+}
+
+bool epd_otp_burns_agree(epd_chip_id a, epd_chip_id b)
+{
+    return epd_otp_descriptors_agree(epd_controller_of(a), epd_controller_of(b));
 }
 
 bool epd_otp_is_kept_out(const epd_otp_layout *layout, size_t address)
@@ -123,4 +138,17 @@ bool epd_otp_is_kept_out(const epd_otp_layout *layout, size_t address)
             return true;
     }
     return false;
+}
+
+size_t epd_otp_display_size(const epd_otp_layout *layout)
+{
+    if (layout->options.version_bits)
+        return 1;
+    /* The reply to 0x2D is this register with the VCOM after its first byte. */
+    return layout->options.size ? layout->options.size - 1U : 0;
+}
+
+size_t epd_otp_user_id_size(const epd_otp_layout *layout)
+{
+    return EPD_MAX(layout->user_id.size, layout->options.user_id_size);
 }

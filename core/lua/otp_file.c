@@ -1,6 +1,7 @@
-/* OTP images: epd.otp.load, build, decode and save_recipe, and panel:read_otp. */
+/* OTP images: the module epd.otp, and panel:read_otp. */
 #include "epdlab/otp_file.h"
 
+#include "controllers/otp.h"
 #include "lua/bind.h"
 
 #define OPTION_KEYS "chip format ignore_lint"
@@ -168,6 +169,15 @@ static int otp_save_recipe(lua_State *L)
     return 1;
 }
 
+static int otp_user_id_size(lua_State *L)
+{
+    epd_chip_id chip = read_options(L, 1, "epd.otp.user_id_size", "chip").chip;
+    const epd_otp_layout *layout = epd_otp_layout_of(chip ? chip : epd_lua_profile(L)->chip);
+
+    lua_pushinteger(L, layout ? (lua_Integer)epd_otp_user_id_size(layout) : 0);
+    return 1;
+}
+
 static int image_save(lua_State *L)
 {
     const epd_lua_state *state = epd_lua_state_of(L);
@@ -216,6 +226,7 @@ void epd_lua_open_otp_file(lua_State *L)
                                          {"build", otp_build},
                                          {"decode", otp_decode},
                                          {"save_recipe", otp_save_recipe},
+                                         {"user_id_size", otp_user_id_size},
                                          {NULL, NULL}};
     static const luaL_Reg methods[] = {{"save", image_save},
                                        {"decode", image_decode},

@@ -131,6 +131,11 @@ function epd.otp.decode(image, options) end
 ---@return string path
 function epd.otp.save_recipe(recipe, name, options) end
 
+---The bytes that the controller's OTP has for a user ID; 0 if it has none.
+---@param options? { chip: string? } where it is not the panel's
+---@return integer
+function epd.otp.user_id_size(options) end
+
 ---@class epdlab.BurnOptions
 ---@field image? epdlab.OtpImage|string an image, a file, a recipe or "starter"
 ---@field vcom_v? number|"sense"

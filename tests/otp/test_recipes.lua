@@ -143,3 +143,10 @@ check.equal(epd.otp.decode(image).ranges[1].frames, 244)
 check.equal(recipe.ranges[1].waveform, tuned)
 check.raises("exists", epd.otp.save_recipe, recipe, "tuned.otp")
 check.equal(epd.panel():read_otp().origin, "raw")
+
+-- The room for a user ID, as the datasheets give it.
+check.equal(epd.otp.user_id_size(), 16)
+for chip, size in pairs { uc8151 = 0, uc8151d = 0, ssd1673 = 0, ssd1675 = 10, ssd1675b = 10,
+  ssd1680 = 10 } do
+  check.equal(epd.otp.user_id_size { chip = chip }, size)
+end

@@ -1,48 +1,30 @@
-/* What Solomon's steps share. */
+/* OTP on Solomon's controllers: parts of their layouts, and what their operations share. */
 #ifndef EPD_CONTROLLERS_SOLOMON_OTP_H
 #define EPD_CONTROLLERS_SOLOMON_OTP_H
 
+#include "controllers/otp.h"
 #include "controllers/solomon/solomon.h"
-#include "otp/burn/program.h"
 
-typedef struct {
-    epd_chip *chip;
-    epd_vpp *vpp;
-    epd_error *err;
-    /* What the last reset loaded from OTP; zero on the SSD1673, which cannot be read. */
-    epd_otp_field options, user_id;
-    uint8_t vcom_code;
-} epd_solomon_burner;
+/* `count` records of `stride` bytes from address 0, then `entries` range entries. */
+#define SSD_OTP_MAP(count, stride, entries)                                                        \
+    .evidence = EPD_EVIDENCE_DATASHEET, .unknown = "the blank value, taken as 0x00",               \
+    .bank_rule = EPD_BANK_BY_OPTION, .range_rule = EPD_RANGES_ENTRIES, .records = (count),         \
+    .record_stride = (stride), .ranges = {(count) * (stride), EPD_OTP_ENTRY_SIZE * (entries)}
 
-/* The parameters of 0x37, which are the reply to 0x2D without its VCOM. */
-epd_otp_field epd_solomon_options_of(const epd_otp_field *reply);
-
-bool epd_solomon_is_readable(const epd_solomon_burner *b);
-
-/* Resets the controller with VPP off, and notes what it holds. */
-epd_status epd_solomon_read_registers(epd_solomon_burner *b);
-
-/* The start of each flow chart: VPP on, a reset, and the clock on. `name` is for messages. */
-epd_status epd_solomon_begin(epd_solomon_burner *b, const char *name);
-
-/* One burn command, after which VPP is off unless `more_follows`. */
-epd_status epd_solomon_burn(epd_solomon_burner *b, uint8_t opcode, const char *name,
-                            bool more_follows);
-
-/* Burns what the OTP holds, with these bits added to the first parameter of 0x37. */
-epd_status epd_solomon_select(epd_solomon_burner *b, uint8_t bits, bool more_follows);
-
-/* From the reset to the burn of VCOM. */
-epd_status epd_solomon_burn_vcom(epd_solomon_burner *b, const epd_otp_step *step, int *code);
-
-/* The commands and bits that only OTP has a use for. */
+/* The options of a controller whose reply to 0x2D has 8 bytes, and of one whose reply has 11. */
+#define SSD_OTP_SHORT_OPTIONS                                                                      \
+    {                                                                                              \
+        .size = 8, .user_id_size = 10, .vcom = {1, 1}, .display = {2, 4}, .version = {6, 2},       \
+        .spare_vcom_bit = 0x80                                                                     \
+    }
+#define SSD_OTP_LONG_OPTIONS                                                                       \
+    {                                                                                              \
+        .size = 11, .user_id_size = 10, .initial_code_size = 4, .vcom = {1, 1}, .display = {2, 5}, \
+        .version = {7, 4}, .display_has_modes = true, .ping_pong_bit = 0x40,                       \
+        .spare_vcom_bit = 0x80                                                                     \
+    }
 
 enum {
-    UC_PROGRAM_MODE = 0xA0,
-    UC_PROGRAM = 0xA1,
-    UC_READ_OTP = 0xA2,
-    UC8175_WHOLE_OTP = 0x00, /* the parameter of 0xA0 */
-
     SSD_PROGRAM_INITIAL_CODE = 0x08,
     SSD_WRITE_INITIAL_CODE = 0x09,
     SSD_READ_INITIAL_CODE = 0x0A,
@@ -52,13 +34,22 @@ enum {
     SSD_PROGRAM_OPTIONS = 0x36,
     SSD_WRITE_OPTIONS = 0x37,
     SSD_WRITE_USER_ID = 0x38,
-
-    /* The first parameter of 0x37. */
-    SSD_SPARE_VCOM = 0x80,
-    SSD1673_SPARE_BANK = 0x20,
-    SSD1673_VERSION_BITS = 0x0F,
 };
 
-#define SSD_INITIAL_CODE_BYTES 4
+/* Reads a short reply twice, and fails if the two differ. */
+epd_status epd_solomon_read_field(epd_chip *chip, uint8_t opcode, uint8_t size,
+                                  struct epd_otp_field *field, epd_error *err);
+
+/* The parameters of 0x37, which are the reply to 0x2D without its VCOM. */
+struct epd_otp_field epd_solomon_options_of(const struct epd_otp_field *reply);
+
+/* Members of epd_solomon_otp. */
+epd_status epd_solomon_recover(epd_chip *chip, epd_otp_content *content, epd_error *err);
+epd_status epd_solomon_read_initial_code(epd_chip *chip, struct epd_otp_field *code,
+                                         epd_error *err);
+epd_status epd_solomon_time_refresh(epd_panel *panel, double celsius, double *busy_ms,
+                                    epd_error *err);
+epd_status epd_solomon_verify_tables(epd_panel *panel, epd_otp_verification *v, epd_error *err);
+epd_status epd_solomon_verify_timing(epd_panel *panel, epd_otp_verification *v, epd_error *err);
 
 #endif

@@ -6,64 +6,64 @@
 #include "base/common.h"
 #include "chip/diagnostics.h"
 #include "controllers/solomon/otp.h"
-#include "otp/read/read.h"
+#include "otp/burn/program.h"
 #include "wave/voltage.h"
 
-static const epd_otp_layout *layout_of(const epd_solomon_burner *b)
+typedef struct {
+    epd_chip *chip;
+    epd_vpp *vpp;
+    epd_error *err;
+    /* What the last reset loaded from OTP; zero where that cannot be read. */
+    epd_otp_field options, user_id;
+    uint8_t vcom_code;
+} burner;
+
+static const epd_otp_layout *layout_of(const burner *b)
 {
-    return epd_otp_layout_of(b->chip->profile->chip);
+    return &b->chip->controller->otp->layout;
 }
 
-bool epd_solomon_is_readable(const epd_solomon_burner *b)
+static bool is_readable(const burner *b)
 {
     return layout_of(b)->options.size > 0;
 }
 
-epd_otp_field epd_solomon_options_of(const epd_otp_field *reply)
-{
-    epd_otp_field options = {0};
-
-    if (reply->size < 2)
-        return options;
-    options.size = (uint8_t)(reply->size - 1);
-    options.bytes[0] = reply->bytes[0];
-    memcpy(options.bytes + 1, reply->bytes + 2, options.size - 1U);
-    return options;
-}
-
-static epd_status read_registers(epd_solomon_burner *b)
+static epd_status read_registers(burner *b)
 {
     const epd_otp_layout *layout = layout_of(b);
     epd_otp_field reply = {0};
 
     b->options = (epd_otp_field){.size = 1};
-    if (!epd_solomon_is_readable(b))
+    if (!is_readable(b))
         return EPD_OK;
-    EPD_TRY(epd_otp_read_field(b->chip, SSD_READ_OPTIONS, layout->options.size, &reply, b->err));
-    EPD_TRY(epd_otp_read_field(b->chip, SSD_READ_USER_ID, layout->options.user_id_size, &b->user_id,
-                               b->err));
+    EPD_TRY(
+        epd_solomon_read_field(b->chip, SSD_READ_OPTIONS, layout->options.size, &reply, b->err));
+    EPD_TRY(epd_solomon_read_field(b->chip, SSD_READ_USER_ID, layout->options.user_id_size,
+                                   &b->user_id, b->err));
     b->options = epd_solomon_options_of(&reply);
     b->vcom_code = reply.bytes[1];
     return EPD_OK;
 }
 
-epd_status epd_solomon_read_registers(epd_solomon_burner *b)
+/* Resets the controller with VPP off, and notes what it holds. */
+static epd_status reset_and_read(burner *b)
 {
     EPD_TRY(epd_chip_restart(b->chip, b->err));
     EPD_TRY(read_registers(b));
     /* An open line reads as all ones, which would then be burned. */
-    return epd_solomon_is_readable(b) ? epd_chip_check_data_line(b->chip, b->err) : EPD_OK;
+    return is_readable(b) ? epd_chip_check_data_line(b->chip, b->err) : EPD_OK;
 }
 
-epd_status epd_solomon_begin(epd_solomon_burner *b, const char *name)
+/* The start of each flow chart: VPP on, a reset, and the clock on. `name` is for messages. */
+static epd_status begin(burner *b, const char *name)
 {
     EPD_TRY(epd_vpp_raise(b->chip, b->vpp, name, b->err));
     EPD_TRY(epd_chip_restart(b->chip, b->err));
     return epd_solomon_run_stages(b->chip, SSD_STAGE_CLOCK_ON, "starting the clock (0x20)", b->err);
 }
 
-epd_status epd_solomon_burn(epd_solomon_burner *b, uint8_t opcode, const char *name,
-                            bool more_follows)
+/* One burn command, after which VPP is off unless `more_follows`. */
+static epd_status burn(burner *b, uint8_t opcode, const char *name, bool more_follows)
 {
     if (b->vpp->source != EPD_VPP_INTERNAL)
         return epd_vpp_burn(b->chip, b->vpp, opcode, name, more_follows, b->err);
@@ -76,7 +76,7 @@ epd_status epd_solomon_burn(epd_solomon_burner *b, uint8_t opcode, const char *n
     return EPD_OK;
 }
 
-static epd_status add_bits(const epd_solomon_burner *b, const char *what, const epd_otp_field *bits,
+static epd_status add_bits(const burner *b, const char *what, const epd_otp_field *bits,
                            epd_otp_field *field)
 {
     if (bits->size > field->size)
@@ -94,9 +94,9 @@ static bool is_either(const epd_otp_field *read, const epd_otp_field *a, const e
 }
 
 /* The reads are named as reads of OTP, so they may show the old values or the written ones. */
-static epd_status check_options(const epd_solomon_burner *written, const epd_solomon_burner *old)
+static epd_status check_options(const burner *written, const burner *old)
 {
-    epd_solomon_burner read = *old;
+    burner read = *old;
 
     EPD_TRY(read_registers(&read));
     if (is_either(&read.options, &written->options, &old->options) &&
@@ -108,10 +108,10 @@ static epd_status check_options(const epd_solomon_burner *written, const epd_sol
 }
 
 /* The flow charts lack 0x38, so it is sent only for a user ID that is asked for. */
-static epd_status burn_options(epd_solomon_burner *b, const epd_otp_field *options,
+static epd_status burn_options(burner *b, const epd_otp_field *options,
                                const epd_otp_field *user_id, bool more_follows)
 {
-    const epd_solomon_burner old = *b;
+    const burner old = *b;
     epd_bus *bus = b->chip->bus;
 
     EPD_TRY(add_bits(b, "display options", options, &b->options));
@@ -119,19 +119,20 @@ static epd_status burn_options(epd_solomon_burner *b, const epd_otp_field *optio
     EPD_TRY(epd_spi_write(bus, SSD_WRITE_OPTIONS, b->options.bytes, b->options.size, b->err));
     if (user_id->size > 0)
         EPD_TRY(epd_spi_write(bus, SSD_WRITE_USER_ID, b->user_id.bytes, b->user_id.size, b->err));
-    if (epd_solomon_is_readable(b))
+    if (is_readable(b))
         EPD_TRY(check_options(b, &old));
-    return epd_solomon_burn(b, SSD_PROGRAM_OPTIONS, "burning the options", more_follows);
+    return burn(b, SSD_PROGRAM_OPTIONS, "burning the options", more_follows);
 }
 
-epd_status epd_solomon_select(epd_solomon_burner *b, uint8_t bits, bool more_follows)
+/* Burns what the OTP holds, with these bits added to the first parameter of 0x37. */
+static epd_status burn_selection(burner *b, uint8_t bits, bool more_follows)
 {
     return burn_options(b, &(epd_otp_field){1, {bits}}, &(epd_otp_field){0}, more_follows);
 }
 
 /* `ram` has room for a plane, and then for its echo. After a reset, 0x27 reads the plane that 0x24
  * writes. */
-static epd_status stage(const epd_solomon_burner *b, uint8_t *ram, size_t size)
+static epd_status stage(const burner *b, uint8_t *ram, size_t size)
 {
     uint8_t *echo = ram + size;
     size_t at = 0;
@@ -154,22 +155,22 @@ static epd_status stage(const epd_solomon_burner *b, uint8_t *ram, size_t size)
                     at, echo[1 + at], ram[at]);
 }
 
-static epd_status stage_and_burn(epd_solomon_burner *b, bool spare, uint8_t *ram, size_t size)
+static epd_status stage_and_burn(burner *b, bool spare, uint8_t *ram, size_t size)
 {
     static const char name[] = "burning the waveforms";
 
-    EPD_TRY(epd_solomon_begin(b, name));
+    EPD_TRY(begin(b, name));
     EPD_TRY(epd_solomon_address_panel(b->chip, b->err));
     EPD_TRY(epd_solomon_rewind(b->chip, b->err));
     if (layout_of(b)->banks > 1)
-        EPD_TRY(epd_solomon_select(b, spare ? SSD1673_SPARE_BANK : 0, true));
+        EPD_TRY(burn_selection(b, spare ? layout_of(b)->options.spare_bank_bit : 0, true));
     EPD_TRY(stage(b, ram, size));
-    return epd_solomon_burn(b, SSD_PROGRAM_WAVEFORMS, name, false);
+    return burn(b, SSD_PROGRAM_WAVEFORMS, name, false);
 }
 
-/* The window is the controller's whole RAM, whatever the glass. All of it is written, so that
+/* The window is the descriptor's, whatever the size of the glass. All of it is written, so that
  * nothing left there is burned if the controller takes more than the image. */
-static epd_status burn_waveforms(epd_solomon_burner *b, const epd_otp_step *step)
+static epd_status burn_waveforms(burner *b, const epd_otp_step *step)
 {
     const epd_otp_layout *layout = layout_of(b);
     const epd_profile *glass = b->chip->profile;
@@ -181,8 +182,8 @@ static epd_status burn_waveforms(epd_solomon_burner *b, const epd_otp_step *step
         return EPD_FAIL(b->err, EPD_ERR_INPUT, "the image has nothing in its %s bank to burn",
                         step->spare ? "spare" : "first");
     whole.first_source = 0;
-    whole.width = b->chip->controller->sources;
-    whole.height = b->chip->controller->gates;
+    whole.width = 8U * b->chip->controller->otp->burn.row_bytes;
+    whole.height = b->chip->controller->otp->burn.rows;
 
     size_t size = epd_profile_stride(&whole) * whole.height;
     uint8_t *ram = epd_alloc(2 * size + 1, 1, b->err);
@@ -198,60 +199,43 @@ static epd_status burn_waveforms(epd_solomon_burner *b, const epd_otp_step *step
     return status;
 }
 
-static epd_status burn_initial_code(epd_solomon_burner *b, const epd_otp_field *code)
+static epd_status burn_initial_code(burner *b, const epd_otp_field *code)
 {
     epd_otp_field echo;
 
-    if (code->size != SSD_INITIAL_CODE_BYTES)
+    if (code->size != layout_of(b)->options.initial_code_size)
         return EPD_FAIL(b->err, EPD_ERR_INPUT, "an initial code has %d bytes, not %u",
-                        SSD_INITIAL_CODE_BYTES, code->size);
-    EPD_TRY(epd_solomon_begin(b, "burning the initial code"));
+                        layout_of(b)->options.initial_code_size, code->size);
+    EPD_TRY(begin(b, "burning the initial code"));
     EPD_TRY(epd_spi_write(b->chip->bus, SSD_WRITE_INITIAL_CODE, code->bytes, code->size, b->err));
-    EPD_TRY(epd_otp_read_field(b->chip, SSD_READ_INITIAL_CODE, code->size, &echo, b->err));
+    EPD_TRY(epd_solomon_read_field(b->chip, SSD_READ_INITIAL_CODE, code->size, &echo, b->err));
     if (memcmp(echo.bytes, code->bytes, code->size) != 0)
         return EPD_FAIL(
             b->err, EPD_ERR_DEVICE,
             "the initial code does not read back (0x0A) as it was written (0x09), so it "
             "was not burned: run `epdlab probe`");
-    return epd_solomon_burn(b, SSD_PROGRAM_INITIAL_CODE, "burning the initial code", false);
+    return burn(b, SSD_PROGRAM_INITIAL_CODE, "burning the initial code", false);
 }
 
-epd_status epd_otp_program_solomon(epd_chip *chip, const epd_otp_step *step, epd_vpp *vpp,
-                                   int *vcom_code, epd_error *err)
-{
-    epd_solomon_burner b = {chip, vpp, err};
+/* The VCOM sequence: the selection, sensing with VPP off, and the burn. */
 
-    EPD_TRY(epd_solomon_read_registers(&b));
-    if (step->kind == EPD_STEP_WAVEFORMS) {
-        EPD_TRY(burn_waveforms(&b, step));
-    } else if (step->kind == EPD_STEP_VCOM) {
-        EPD_TRY(epd_solomon_burn_vcom(&b, step, vcom_code));
-    } else if (step->kind == EPD_STEP_INITIAL_CODE) {
-        EPD_TRY(burn_initial_code(&b, &step->initial_code));
-    } else if (step->kind == EPD_STEP_SPARE_BANK) {
-        EPD_TRY(epd_solomon_begin(&b, "selecting the spare bank"));
-        EPD_TRY(epd_solomon_select(&b, SSD1673_SPARE_BANK, false));
-    } else {
-        EPD_TRY(epd_solomon_begin(&b, "burning the options"));
-        EPD_TRY(burn_options(&b, &step->options, &step->user_id, false));
-    }
-    return epd_solomon_run_stages(chip, SSD_STAGE_CLOCK_OFF, "stopping the clock (0x20)", err);
+static bool uses_spare_vcom(const burner *b)
+{
+    return b->options.bytes[0] & layout_of(b)->options.spare_vcom_bit;
 }
 
-/* Solomon's VCOM sequence: the selection, sensing with VPP off, and the burn. */
-
-static epd_status select_cell(epd_solomon_burner *b, bool spare)
+static epd_status select_cell(burner *b, bool spare)
 {
-    EPD_TRY(epd_solomon_begin(b, "selecting the VCOM cell"));
-    return epd_solomon_select(b, spare ? SSD_SPARE_VCOM : 0, false);
+    EPD_TRY(begin(b, "selecting the VCOM cell"));
+    return burn_selection(b, spare ? layout_of(b)->options.spare_vcom_bit : 0, false);
 }
 
 /* If the spare had not taken, the burn would land on the VCOM that is in use. */
-static epd_status switch_to_spare(epd_solomon_burner *b)
+static epd_status switch_to_spare(burner *b)
 {
     EPD_TRY(select_cell(b, true));
-    EPD_TRY(epd_solomon_read_registers(b));
-    if (b->options.bytes[0] & SSD_SPARE_VCOM)
+    EPD_TRY(reset_and_read(b));
+    if (uses_spare_vcom(b))
         return EPD_OK;
     return EPD_FAIL(b->err, EPD_ERR_FAILED,
                     "the selection of the spare VCOM did not take, so no VCOM was burned: check "
@@ -259,7 +243,7 @@ static epd_status switch_to_spare(epd_solomon_burner *b)
 }
 
 /* The flow chart wants sensing to run with the settings of the application. */
-static epd_status write_production_values(const epd_solomon_burner *b, const epd_wave *waveform)
+static epd_status write_production_values(const burner *b, const epd_wave *waveform)
 {
     const epd_profile *production = b->chip->profile;
 
@@ -274,7 +258,7 @@ static epd_status write_production_values(const epd_solomon_burner *b, const epd
     return epd_chip_write_waveform(b->chip, waveform, b->err);
 }
 
-static epd_status sense(const epd_solomon_burner *b, int seconds)
+static epd_status sense(const burner *b, int seconds)
 {
     epd_chip *chip = b->chip;
 
@@ -286,20 +270,18 @@ static epd_status sense(const epd_solomon_burner *b, int seconds)
     return EPD_OK;
 }
 
-static epd_status check_bits(const epd_solomon_burner *b, uint8_t code)
+static epd_status check_bits(const burner *b, uint8_t code)
 {
     if (!(b->vcom_code & ~code))
         return EPD_OK;
     return EPD_FAIL(
         b->err, EPD_ERR_FAILED,
         "VCOM code 0x%02X cannot be burned over 0x%02X, because no bit can be cleared: %s", code,
-        b->vcom_code,
-        b->options.bytes[0] & SSD_SPARE_VCOM ? "the spare is used up too" : "burn the spare VCOM");
+        b->vcom_code, uses_spare_vcom(b) ? "the spare is used up too" : "burn the spare VCOM");
 }
 
 /* The register holds what will be burned. */
-static epd_status check_register(const epd_solomon_burner *b, const epd_otp_step *step,
-                                 uint8_t *code)
+static epd_status check_register(const burner *b, const epd_otp_step *step, uint8_t *code)
 {
     epd_chip_id id = b->chip->profile->chip;
 
@@ -320,12 +302,12 @@ static epd_status check_register(const epd_solomon_burner *b, const epd_otp_step
     return check_bits(b, *code);
 }
 
-static epd_status run(epd_solomon_burner *b, const epd_otp_step *step, int *burned)
+static epd_status run_vcom(burner *b, const epd_otp_step *step, int *burned)
 {
-    bool readable = epd_solomon_is_readable(b);
+    bool readable = is_readable(b);
     uint8_t code = step->vcom_code;
 
-    if (readable && step->spare && !(b->options.bytes[0] & SSD_SPARE_VCOM))
+    if (readable && step->spare && !uses_spare_vcom(b))
         EPD_TRY(switch_to_spare(b));
     if (!step->sense)
         EPD_TRY(check_bits(b, code));
@@ -339,10 +321,10 @@ static epd_status run(epd_solomon_burner *b, const epd_otp_step *step, int *burn
     if (readable)
         EPD_TRY(check_register(b, step, &code));
     *burned = readable || !step->sense ? code : -1;
-    return epd_solomon_burn(b, SSD_PROGRAM_VCOM, "burning VCOM", false);
+    return burn(b, SSD_PROGRAM_VCOM, "burning VCOM", false);
 }
 
-epd_status epd_solomon_burn_vcom(epd_solomon_burner *b, const epd_otp_step *step, int *code)
+static epd_status burn_vcom(burner *b, const epd_otp_step *step, int *code)
 {
     const epd_profile *production = b->chip->profile;
     const epd_wave_options for_panel = {.panel_chip = production->chip};
@@ -350,7 +332,7 @@ epd_status epd_solomon_burn_vcom(epd_solomon_burner *b, const epd_otp_step *step
     epd_wave *starter = NULL;
 
     if (!step->sense)
-        return run(b, step, code);
+        return run_vcom(b, step, code);
     if (step->seconds == 0)
         whole.seconds = b->chip->driver->diagnostics->sense_seconds;
     EPD_TRY(epd_chip_check_sense_seconds(b->chip, whole.seconds, b->err));
@@ -364,7 +346,51 @@ epd_status epd_solomon_burn_vcom(epd_solomon_burner *b, const epd_otp_step *step
         whole.waveform = starter;
     }
 
-    epd_status status = run(b, &whole, code);
+    epd_status status = run_vcom(b, &whole, code);
     epd_wave_free(starter);
     return status;
 }
+
+static epd_status program(epd_chip *chip, const epd_otp_step *step, epd_vpp *vpp, int *vcom_code,
+                          epd_error *err)
+{
+    burner b = {chip, vpp, err};
+
+    EPD_TRY(reset_and_read(&b));
+    if (step->kind == EPD_STEP_WAVEFORMS) {
+        EPD_TRY(burn_waveforms(&b, step));
+    } else if (step->kind == EPD_STEP_VCOM) {
+        EPD_TRY(burn_vcom(&b, step, vcom_code));
+    } else if (step->kind == EPD_STEP_INITIAL_CODE) {
+        EPD_TRY(burn_initial_code(&b, &step->initial_code));
+    } else if (step->kind == EPD_STEP_SPARE_BANK) {
+        EPD_TRY(begin(&b, "selecting the spare bank"));
+        EPD_TRY(burn_selection(&b, layout_of(&b)->options.spare_bank_bit, false));
+    } else {
+        EPD_TRY(begin(&b, "burning the options"));
+        EPD_TRY(burn_options(&b, &step->options, &step->user_id, false));
+    }
+    return epd_solomon_run_stages(chip, SSD_STAGE_CLOCK_OFF, "stopping the clock (0x20)", err);
+}
+
+static const char *missing_for_burn(const epd_controller_otp *otp)
+{
+    const epd_otp_layout *layout = &otp->layout;
+
+    if ((size_t)otp->burn.row_bytes * otp->burn.rows <
+        (size_t)layout->ranges.at + layout->ranges.size)
+        return "burn sequence (the RAM window for the image)";
+    if (!layout->options.spare_vcom_bit || (layout->banks > 1 && !layout->options.spare_bank_bit))
+        return "burn sequence (the bits that select a spare)";
+    return NULL;
+}
+
+const epd_otp_operations epd_solomon_otp = {
+    .recover = epd_solomon_recover,
+    .read_initial_code = epd_solomon_read_initial_code,
+    .time_refresh = epd_solomon_time_refresh,
+    .verify = {[EPD_OTP_READ_TABLES] = epd_solomon_verify_tables,
+               [EPD_OTP_READ_TIMING] = epd_solomon_verify_timing},
+    .missing_for_burn = missing_for_burn,
+    .program = program,
+};

@@ -38,8 +38,8 @@ static bool same(const setting *a, const setting *b)
     return memcmp(a->bytes, b->bytes, sizeof a->bytes) == 0;
 }
 
-epd_status epd_otp_read_field(epd_chip *chip, uint8_t opcode, uint8_t size, epd_otp_field *field,
-                              epd_error *err)
+epd_status epd_solomon_read_field(epd_chip *chip, uint8_t opcode, uint8_t size,
+                                  epd_otp_field *field, epd_error *err)
 {
     uint8_t again[EPD_OTP_FIELD_BYTES];
 
@@ -51,15 +51,37 @@ epd_status epd_otp_read_field(epd_chip *chip, uint8_t opcode, uint8_t size, epd_
     return EPD_OK;
 }
 
+epd_otp_field epd_solomon_options_of(const epd_otp_field *reply)
+{
+    epd_otp_field options = {0};
+
+    if (reply->size < 2)
+        return options;
+    options.size = (uint8_t)(reply->size - 1);
+    options.bytes[0] = reply->bytes[0];
+    memcpy(options.bytes + 1, reply->bytes + 2, options.size - 1U);
+    return options;
+}
+
+epd_status epd_solomon_read_initial_code(epd_chip *chip, epd_otp_field *code, epd_error *err)
+{
+    EPD_TRY(epd_chip_restart(chip, err));
+    EPD_TRY(epd_solomon_read_field(chip, SSD_READ_INITIAL_CODE,
+                                   chip->controller->otp->layout.options.initial_code_size, code,
+                                   err));
+    return epd_chip_check_data_line(chip, err);
+}
+
 /* Before any load, which may replace the VCOM that a reset brings. */
 static epd_status read_options(const sweep *s)
 {
     const epd_otp_layout *layout = s->content->layout;
     epd_otp_field options = {0}, user_id = {0};
 
-    EPD_TRY(epd_otp_read_field(s->chip, SSD_READ_OPTIONS, layout->options.size, &options, s->err));
-    EPD_TRY(epd_otp_read_field(s->chip, SSD_READ_USER_ID, layout->options.user_id_size, &user_id,
-                               s->err));
+    EPD_TRY(
+        epd_solomon_read_field(s->chip, SSD_READ_OPTIONS, layout->options.size, &options, s->err));
+    EPD_TRY(epd_solomon_read_field(s->chip, SSD_READ_USER_ID, layout->options.user_id_size,
+                                   &user_id, s->err));
     epd_otp_content_take_options(s->content, &options, &user_id);
     return EPD_OK;
 }
@@ -124,8 +146,8 @@ static epd_status add_range(const sweep *s, int last, const setting *loaded)
     epd_otp_record_unpack(s->content->layout, loaded->bytes, s->size, &wave);
     if (wave.codec->clock == EPD_CLOCK_LINES)
         wave.gates = s->chip->profile->height;
-    /* The SSD1675's records have no VCOM: it plays them at the one that a reset loads. */
-    if (s->content->layout->chip == EPD_CHIP_SSD1675 && epd_otp_content_vcom(s->content, &vcom))
+    /* A record without a VCOM plays at the one that a reset loads. */
+    if (s->chip->controller->otp_waveforms_lack_vcom && epd_otp_content_vcom(s->content, &vcom))
         epd_wave_state(&wave, EPD_SETTING_VCOM, vcom);
     EPD_TRY(epd_otp_content_add(s->content, 0, &range, s->err));
 
@@ -234,7 +256,7 @@ static epd_status drop_repeated_mode(epd_otp_content *content, size_t count, epd
                                   "display mode 2 loads the same waveforms as mode 1", err);
 }
 
-epd_status epd_otp_recover(epd_chip *chip, epd_otp_content *content, epd_error *err)
+epd_status epd_solomon_recover(epd_chip *chip, epd_otp_content *content, epd_error *err)
 {
     epd_otp_bank *bank = &content->banks[0];
     sweep s = {chip, content, err};
@@ -253,7 +275,7 @@ epd_status epd_otp_recover(epd_chip *chip, epd_otp_content *content, epd_error *
     return drop_repeated_mode(content, mode_1_count, err);
 }
 
-/* The one thing that an SSD1673 shows of its OTP. */
+/* A controller without any read shows only how long a refresh from OTP takes. */
 
 /* The two sequences of the datasheet, which differ only in the load from OTP. */
 enum {
@@ -278,10 +300,12 @@ typedef struct {
 static epd_status play(epd_chip *chip, uint8_t frames, int stages, double timeout_ms,
                        epd_busy_time *time, epd_error *err)
 {
-    const uint8_t marker[29] = {[16] = frames, [17] = frames};
+    const epd_controller_otp *otp = chip->controller->otp;
+    uint8_t marker[EPD_BLOCK_MAX_BYTES] = {0};
     bool stalled = time->stalled;
 
-    EPD_TRY(epd_spi_write(chip->bus, SSD_WRITE_LUT, marker, sizeof marker, err));
+    memset(marker + otp->read.marker_frames_at, frames, 2);
+    EPD_TRY(epd_spi_write(chip->bus, SSD_WRITE_LUT, marker, otp->read.marker_size, err));
     EPD_TRY(EPD_SPI_WRITE(chip->bus, err, SSD_UPDATE_STAGES, (uint8_t)stages));
     EPD_TRY(epd_spi_write(chip->bus, SSD_ACTIVATE, NULL, 0, err));
     EPD_TRY(epd_busy_measure(chip->bus, "refresh (0x20)", timeout_ms, time, err));
@@ -330,7 +354,8 @@ static epd_status show_steadily(epd_panel *panel, const epd_image *white, epd_re
                     "the host stalled twice while a refresh was timed: unload it, and try again");
 }
 
-epd_status epd_otp_time_refresh(epd_panel *panel, double celsius, double *busy_ms, epd_error *err)
+epd_status epd_solomon_time_refresh(epd_panel *panel, double celsius, double *busy_ms,
+                                    epd_error *err)
 {
     epd_chip *chip = &panel->chip;
     epd_image *white =

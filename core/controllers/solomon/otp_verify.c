@@ -1,4 +1,5 @@
-/* SSD1675 and SSD1680: what loads at each temperature, and the registers that a reset fills. */
+/* Verification without a raw read. Where the LUT register can be read, this compares what loads at
+ * each temperature, and the registers that a reset fills. Elsewhere it times refreshes. */
 #include <math.h>
 #include <string.h>
 
@@ -7,6 +8,34 @@
 #include "otp/image/image.h"
 #include "otp/read/read.h"
 #include "panel/panel.h"
+
+/* The record that the wanted image plays at a temperature in sixteenths of a degree, or -1. */
+static int record_at(const epd_otp_verification *v, size_t bank, int temperature, bool mode_2)
+{
+    const epd_otp_layout *layout = v->wanted.layout;
+    const uint8_t *entry = v->wanted.bytes + bank * layout->bank_stride + layout->ranges.at;
+    int found = layout->falls_back ? 0 : -1;
+
+    for (int record = layout->falls_back; record < layout->records;
+         record++, entry += EPD_OTP_ENTRY_SIZE) {
+        double min_c, max_c, celsius = temperature / 16.0;
+
+        epd_otp_entry_unpack(entry, &min_c, &max_c);
+        if (min_c < celsius && celsius <= max_c && (v->wanted.mode_2 >> record & 1) == mode_2)
+            found = record;
+    }
+    return found;
+}
+
+/* The last temperature up to which the same record plays. */
+static int record_end(const epd_otp_verification *v, size_t bank, int temperature, bool mode_2)
+{
+    int record = record_at(v, bank, temperature, mode_2);
+
+    while (temperature < EPD_OTP_HOTTEST && record_at(v, bank, temperature + 1, mode_2) == record)
+        temperature++;
+    return temperature;
+}
 
 static bool has_finding(const epd_otp_content *held, const char *rule)
 {
@@ -56,7 +85,7 @@ static bool fills_every_gap(const epd_otp_verification *v, const epd_otp_content
 
     for (int mode_2 = 0; mode_2 < 2 - has_finding(held, "one-mode"); mode_2++) {
         for (int temperature = EPD_OTP_COLDEST + 1; temperature <= EPD_OTP_HOTTEST; temperature++) {
-            if (epd_verify_record_at(v, 0, temperature, mode_2) >= 0)
+            if (record_at(v, 0, temperature, mode_2) >= 0)
                 continue;
             if (!epd_otp_content_find(held, temperature / 16.0, mode_2))
                 return false;
@@ -71,8 +100,8 @@ static void compare_mode(epd_otp_verification *v, const epd_otp_content *held, b
                          bool falls_back)
 {
     for (int first = EPD_OTP_COLDEST + 1; first <= EPD_OTP_HOTTEST;) {
-        int record = epd_verify_record_at(v, 0, first, mode_2);
-        int end = epd_verify_record_end(v, 0, first, mode_2), last = first;
+        int record = record_at(v, 0, first, mode_2);
+        int end = record_end(v, 0, first, mode_2), last = first;
         bool held_mode = mode_2 && !(record >= 0 && has_finding(held, "one-mode"));
         const epd_otp_range *range = epd_otp_content_find(held, first / 16.0, held_mode);
         char where[80];
@@ -91,7 +120,7 @@ static bool ever_loads(const epd_otp_verification *v, int record)
     bool mode_2 = v->wanted.mode_2 >> record & 1;
 
     for (int temperature = EPD_OTP_COLDEST + 1; temperature <= EPD_OTP_HOTTEST; temperature++) {
-        if (epd_verify_record_at(v, 0, temperature, mode_2) == record)
+        if (record_at(v, 0, temperature, mode_2) == record)
             return true;
     }
     return false;
@@ -157,11 +186,11 @@ static void compare_field(epd_otp_verification *v, const char *name, const epd_o
 }
 
 /* Which of the two cells holds VCOM is the burn's choice, and no part of an image. */
-static epd_otp_field display_of(const epd_otp_field *reply)
+static epd_otp_field display_of(const epd_otp_layout *layout, const epd_otp_field *reply)
 {
     epd_otp_field display = epd_solomon_options_of(reply);
 
-    display.bytes[0] &= (uint8_t)~SSD_SPARE_VCOM;
+    display.bytes[0] &= (uint8_t)~layout->options.spare_vcom_bit;
     return display;
 }
 
@@ -170,7 +199,8 @@ static void compare_registers(epd_otp_verification *v, const epd_otp_content *he
 {
     const epd_otp_extras *extras = &v->wanted.extras;
     epd_otp_field vcom = epd_otp_field_of(held->options.bytes, held->layout->options.vcom);
-    epd_otp_field display = display_of(&held->options), dumped = display_of(&v->wanted.options);
+    epd_otp_field display = display_of(held->layout, &held->options),
+                  dumped = display_of(held->layout, &v->wanted.options);
     epd_otp_field wanted_vcom = {0}, blank = {0};
 
     if (extras->vcom == EPD_OTP_VCOM_GIVEN)
@@ -199,7 +229,7 @@ static void compare_registers(epd_otp_verification *v, const epd_otp_content *he
                   &held->banks[0].user_id);
 }
 
-epd_status epd_verify_tables(epd_panel *panel, epd_otp_verification *v, epd_error *err)
+epd_status epd_solomon_verify_tables(epd_panel *panel, epd_otp_verification *v, epd_error *err)
 {
     const epd_otp_field *wanted_code = &v->wanted.extras.initial_code;
     epd_otp_content *held = epd_panel_read_otp_content(panel, err);
@@ -218,7 +248,7 @@ epd_status epd_verify_tables(epd_panel *panel, epd_otp_verification *v, epd_erro
     return EPD_OK;
 }
 
-/* SSD1673: nothing of its OTP can be read, but a refresh lasts as long as its waveform says. */
+/* By timing: nothing of the OTP can be read, but a refresh lasts as long as its waveform says. */
 
 /* The IL3895 datasheet gives the oscillator 5%. The rest is a frame, for what surrounds the table.
  */
@@ -255,7 +285,7 @@ static epd_status time_at(const timer *t, int temperature, int record)
 {
     double celsius = temperature / 16.0, expected = expected_ms(t, record), ms;
 
-    EPD_TRY(epd_otp_time_refresh(t->panel, celsius, &ms, t->err));
+    EPD_TRY(epd_solomon_time_refresh(t->panel, celsius, &ms, t->err));
     if (isnan(ms)) {
         epd_verify_note(t->v, t->v->not_checked,
                         "the refresh at %.8g C, for which nothing loads from the OTP", celsius);
@@ -293,8 +323,8 @@ static epd_status time_range(const timer *t, int first, int last, int record)
 static epd_status time_ranges(const timer *t)
 {
     for (int first = EPD_OTP_COLDEST + 1, before = -1; first <= EPD_OTP_HOTTEST;) {
-        int record = epd_verify_record_at(t->v, t->bank, first, false);
-        int last = epd_verify_record_end(t->v, t->bank, first, false);
+        int record = record_at(t->v, t->bank, first, false);
+        int last = record_end(t->v, t->bank, first, false);
 
         EPD_TRY(time_range(t, first, last, record));
         if (before >= 0 && (agrees(expected_ms(t, before), expected_ms(t, record)) ||
@@ -308,7 +338,7 @@ static epd_status time_ranges(const timer *t)
     return EPD_OK;
 }
 
-epd_status epd_verify_timed(epd_panel *panel, epd_otp_verification *v, epd_error *err)
+epd_status epd_solomon_verify_timing(epd_panel *panel, epd_otp_verification *v, epd_error *err)
 {
     const epd_otp_layout *layout = v->wanted.layout;
     bool spare = !epd_otp_image_is_blank(&v->wanted, layout->bank_stride,

@@ -48,6 +48,7 @@ const epd_controller_family epd_solomon = {
     /* Waveforms */
 
     /* OTP */
+    .otp = &epd_solomon_otp,
 
     /* Captures */
 

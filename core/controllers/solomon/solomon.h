@@ -54,6 +54,7 @@ enum {
 
 extern const epd_controller_family epd_solomon;
 extern const epd_driver epd_solomon_driver;
+extern const struct epd_otp_operations epd_solomon_otp;
 extern const epd_diagnostics epd_solomon_diagnostics;
 extern const struct epd_family_probe epd_solomon_probe;
 

@@ -1,12 +1,63 @@
-/* UltraChip's flow chart (UC8151C page 25, UC8151D and UC8175 page 27): program mode, the image,
- * the burn, a read-back, and round again if cells are missing. */
+/* OTP on UltraChip's controllers: the read, the burn and the verification, all byte for byte. */
+#include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/common.h"
-#include "controllers/solomon/otp.h"
 #include "controllers/ultrachip/ultrachip.h"
 #include "otp/burn/program.h"
 #include "otp/read/read.h"
+
+#define REREADS 2
+
+static epd_status enter_program_mode(epd_chip *chip, epd_error *err)
+{
+    const epd_controller_otp *otp = chip->controller->otp;
+
+    return epd_spi_write(chip->bus, otp->program_mode.opcode, &otp->program_mode.parameter,
+                         otp->program_mode.size, err);
+}
+
+static epd_status read_once(epd_chip *chip, uint8_t *reply, size_t size, epd_error *err)
+{
+    EPD_TRY(epd_chip_restart(chip, err));
+    EPD_TRY(epd_chip_check_data_line(chip, err));
+    if (chip->controller->otp->read.in_program_mode)
+        EPD_TRY(enter_program_mode(chip, err));
+    return epd_spi_read(chip->bus, UC_READ_OTP, reply, size, err);
+}
+
+static epd_status read_raw(epd_chip *chip, epd_otp_image *image, epd_error *err)
+{
+    uint8_t first[1 + EPD_OTP_MAX_SIZE], second[sizeof first];
+    size_t dummy = chip->controller->otp->read.dummy == EPD_OTP_DUMMY_BYTE;
+    size_t size = image->layout->size;
+
+    EPD_TRY(read_once(chip, first, dummy + size, err));
+    EPD_TRY(read_once(chip, second, dummy + size, err));
+    /* A stray clock edge spoils one read. Two in a row must still agree. */
+    for (int i = 0; i < REREADS && memcmp(first + dummy, second + dummy, size) != 0; i++) {
+        memcpy(first, second, dummy + size);
+        EPD_TRY(read_once(chip, second, dummy + size, err));
+    }
+    /* An open line reads as a blank chip does, so it is checked on both sides of the reads. */
+    EPD_TRY(epd_chip_restart(chip, err));
+    EPD_TRY(epd_chip_check_data_line(chip, err));
+    for (size_t i = 0; i < size; i++) {
+        char what[32];
+
+        if (first[dummy + i] == second[dummy + i])
+            continue;
+        epd_format(what, sizeof what, "OTP address 0x%03zX", i);
+        return epd_otp_fail_unsteady(what, err);
+    }
+    image->origin = EPD_OTP_RAW;
+    epd_otp_image_put(image, 0, first + dummy, size);
+    return EPD_OK;
+}
+
+/* The burn follows the flow chart (UC8151C page 25, UC8151D and UC8175 page 27): program mode, the
+ * image, the burn command, a read-back, and round again if cells are missing. */
 
 /* The flow chart sets no limit. */
 #define ATTEMPTS 2
@@ -61,15 +112,6 @@ static size_t bytes_missing(const burner *b)
     return count;
 }
 
-static epd_status enter_program_mode(epd_chip *chip, epd_error *err)
-{
-    if (chip->profile->chip == EPD_CHIP_UC8151D)
-        return epd_spi_write(chip->bus, UC_PROGRAM_MODE, NULL, 0, err);
-    return EPD_SPI_WRITE(chip->bus, err, UC_PROGRAM_MODE,
-                         chip->profile->chip == EPD_CHIP_UC8175 ? UC8175_WHOLE_OTP
-                                                                : EPD_OTP_CHECK_CODE);
-}
-
 static epd_status send_image(burner *b, epd_error *err)
 {
     EPD_TRY(epd_chip_restart(b->chip, err));
@@ -108,7 +150,7 @@ static epd_status attempt(burner *b, epd_error *err)
 {
     EPD_TRY(send_checked_image(b, err));
     EPD_TRY(epd_vpp_burn(b->chip, b->vpp, UC_PROGRAM, "burning the image", false, err));
-    return epd_otp_read_raw(b->chip, &b->held, err);
+    return read_raw(b->chip, &b->held, err);
 }
 
 /* If no cell took, VPP is missing and another attempt is of no use. */
@@ -128,7 +170,7 @@ static epd_status run_passes(burner *b, epd_error *err)
 {
     const epd_otp_layout *layout = b->held.layout;
 
-    EPD_TRY(epd_otp_read_raw(b->chip, &b->held, err));
+    EPD_TRY(read_raw(b->chip, &b->held, err));
     for (size_t i = 0; i < layout->size; i++)
         b->has_working_bank |= is_check_code(layout, i) && b->held.bytes[i] == EPD_OTP_CHECK_CODE;
     for (pass which = PASS_CONTENT; which < PASSES; which++) {
@@ -145,11 +187,15 @@ static epd_status run_passes(burner *b, epd_error *err)
     return EPD_OK;
 }
 
-epd_status epd_otp_program_ultrachip(epd_chip *chip, const epd_otp_step *step, epd_vpp *vpp,
-                                     epd_error *err)
+static epd_status program(epd_chip *chip, const epd_otp_step *step, epd_vpp *vpp, int *vcom_code,
+                          epd_error *err)
 {
-    burner *b = epd_alloc(1, sizeof *b, err);
+    *vcom_code = -1;
+    if (step->kind != EPD_STEP_WAVEFORMS)
+        return EPD_FAIL(err, EPD_ERR_FAILED, "the %s has no way to burn %s",
+                        chip->controller->names[0], epd_otp_step_name(step->kind));
 
+    burner *b = epd_alloc(1, sizeof *b, err);
     if (!b)
         return err->status;
     b->chip = chip;
@@ -162,7 +208,10 @@ epd_status epd_otp_program_ultrachip(epd_chip *chip, const epd_otp_step *step, e
     return status;
 }
 
-/* UltraChip: byte for byte. */
+static const char *missing_for_burn(const epd_controller_otp *otp)
+{
+    return otp->program_mode.opcode ? NULL : "burn sequence (the program-mode command)";
+}
 
 static size_t bank_size(const epd_otp_layout *layout)
 {
@@ -212,7 +261,7 @@ static void compare_bank(epd_otp_verification *v, const epd_otp_image *held, siz
                         size - compared, bank);
 }
 
-epd_status epd_verify_raw(epd_panel *panel, epd_otp_verification *v, epd_error *err)
+static epd_status verify(epd_panel *panel, epd_otp_verification *v, epd_error *err)
 {
     const epd_otp_layout *layout = v->wanted.layout;
     epd_otp_image *held = epd_panel_read_otp(panel, err);
@@ -231,3 +280,23 @@ epd_status epd_verify_raw(epd_panel *panel, epd_otp_verification *v, epd_error *
     epd_otp_image_free(held);
     return EPD_OK;
 }
+
+static epd_status check_record(epd_otp_content *content, const epd_wave *wave, epd_severity worst,
+                               const char *place, epd_error *err)
+{
+    if (isnan(epd_wave_setting(wave, EPD_SETTING_FRAME_RATE)))
+        EPD_TRY(epd_otp_content_report(content, worst, "unlisted-frame-rate", place,
+                                       "the frame rate's code is not in the datasheet", err));
+    if (wave->codes[EPD_SETTING_SOURCE_HIGH] == wave->codes[EPD_SETTING_SOURCE_LOW])
+        return EPD_OK;
+    return epd_otp_content_report(content, EPD_SEVERITY_WARNING, "unequal-rails", place,
+                                  "VDH and VDL differ, as in no known factory waveform", err);
+}
+
+const epd_otp_operations epd_ultrachip_otp = {
+    .read_raw = read_raw,
+    .verify = {[EPD_OTP_READ_RAW] = verify},
+    .check_record = check_record,
+    .missing_for_burn = missing_for_burn,
+    .program = program,
+};

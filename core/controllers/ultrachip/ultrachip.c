@@ -46,6 +46,7 @@ const epd_controller_family epd_ultrachip = {
     /* Waveforms */
 
     /* OTP */
+    .otp = &epd_ultrachip_otp,
 
     /* Captures */
 

@@ -26,6 +26,9 @@ enum {
     UC_WINDOW = 0x90,
     UC_ENTER_WINDOW = 0x91,
     UC_LEAVE_WINDOW = 0x92,
+    UC_PROGRAM_MODE = 0xA0,
+    UC_PROGRAM = 0xA1,
+    UC_READ_OTP = 0xA2,
     UC_CASCADE = 0xE0,
     UC_SUPPLY_LEVEL = 0xE4,
     UC_FORCE_TEMPERATURE = 0xE5,
@@ -48,6 +51,7 @@ enum {
 
 extern const epd_controller_family epd_ultrachip;
 extern const epd_driver epd_ultrachip_driver;
+extern const struct epd_otp_operations epd_ultrachip_otp;
 extern const epd_diagnostics epd_ultrachip_diagnostics;
 extern const struct epd_family_probe epd_ultrachip_probe;
 

@@ -53,6 +53,7 @@ epd_status epd_otp_program(epd_panel *panel, const epd_otp_step *step, epd_vpp *
     int ignored = -1, *code = vcom_code ? vcom_code : &ignored;
 
     *code = -1;
+    EPD_TRY(epd_otp_require_burn(panel->chip.controller, err));
     EPD_TRY(check_step(profile->chip, step, err));
     EPD_TRY(epd_panel_power_off(panel, NULL, err));
 
@@ -61,9 +62,7 @@ epd_status epd_otp_program(epd_panel *panel, const epd_otp_step *step, epd_vpp *
     bool was_careful = chip.bus->careful;
     chip.waived = panel->chip.waived;
     chip.bus->careful = true;
-    epd_status status = epd_chip_family(profile->chip) == EPD_FAMILY_ULTRACHIP
-                            ? epd_otp_program_ultrachip(&chip, step, vpp, err)
-                            : epd_otp_program_solomon(&chip, step, vpp, code, err);
+    epd_status status = chip.controller->family->otp->program(&chip, step, vpp, code, err);
     status = epd_vpp_finish(&chip, vpp, status, err);
     chip.bus->careful = was_careful;
     panel->chip.powered = chip.powered;

@@ -15,7 +15,7 @@ typedef enum {
     EPD_STEP_KINDS,
 } epd_otp_step_kind;
 
-typedef struct {
+typedef struct epd_otp_step {
     epd_otp_step_kind kind;
 
     /* WAVEFORMS. Bytes that are unknown or the maker's are sent blank. UltraChip: the whole address
@@ -58,12 +58,5 @@ epd_status epd_otp_program(epd_panel *panel, const epd_otp_step *step, epd_vpp *
 
 /* How often an image is sent before a fault on the way is taken to be lasting. */
 #define EPD_OTP_STAGINGS 3
-
-/* Each family's part. Between a reset and a burn command, each sends the commands of its
- * datasheet's flow chart, and reads that check what was sent. */
-epd_status epd_otp_program_ultrachip(epd_chip *chip, const epd_otp_step *step, epd_vpp *vpp,
-                                     epd_error *err);
-epd_status epd_otp_program_solomon(epd_chip *chip, const epd_otp_step *step, epd_vpp *vpp,
-                                   int *vcom_code, epd_error *err);
 
 #endif

@@ -23,7 +23,7 @@ double epd_vpp_volts(epd_chip_id chip);
  * confirm that VPP is off. EPD_ERR_FAILED if nobody answers. Call it once before the steps. */
 epd_status epd_vpp_check(const epd_chip *chip, epd_vpp_source source, epd_error *err);
 
-typedef struct {
+typedef struct epd_vpp {
     epd_vpp_source source;
     bool late;        /* epd_vpp_raise() does nothing; its evidence is EPD_OP_VPP_LATE */
     bool on;          /* raised, and not yet lowered */

@@ -85,6 +85,7 @@ static epd_status choose_target(epd_recipe *recipe, epd_profile *own)
                         "%s is for the %s, and the panel is the %s: check the recipe and --panel",
                         recipe->top->origin, own->name, given->name);
     recipe->profile = given ? given : own;
+    EPD_TRY(epd_otp_require_layout(epd_controller_of(chip), err));
     recipe->layout = epd_otp_layout_of(chip);
     if (recipe->layout->record_stride == 0)
         return EPD_FAIL(err, EPD_ERR_FAILED,

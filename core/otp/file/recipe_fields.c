@@ -3,17 +3,15 @@
 #include <string.h>
 
 #include "base/common.h"
-#include "controllers/solomon/otp.h"
 #include "otp/file/recipe.h"
 #include "otp/image/image.h"
 #include "wave/lut.h"
 #include "wave/voltage.h"
 
-#define PING_PONG_BIT 0x40
-
-static bool is_solomon(const epd_recipe *recipe)
+/* Whether VCOM, the version and the user ID are burned from registers, and have no address. */
+static bool has_options(const epd_recipe *recipe)
 {
-    return epd_chip_family(recipe->layout->chip) == EPD_FAMILY_SOLOMON;
+    return epd_otp_display_size(recipe->layout) > 0;
 }
 
 static void read_vcom(epd_recipe *recipe)
@@ -47,7 +45,7 @@ void epd_recipe_read_choices(epd_recipe *recipe)
     extras->bank = bank > 0;
     recipe->base = (size_t)extras->bank * recipe->layout->bank_stride;
     read_vcom(recipe);
-    if (is_solomon(recipe) || recipe->vcom == EPD_OTP_VCOM_SENSE) {
+    if (has_options(recipe) || recipe->vcom == EPD_OTP_VCOM_SENSE) {
         extras->vcom = recipe->vcom;
         extras->vcom_code = recipe->vcom_code;
     }
@@ -141,19 +139,19 @@ static void encode_display(const epd_recipe *recipe)
     epd_otp_field *display = &recipe->image->extras.display;
     epd_otp_field options = read_field(recipe, "display_options", size);
 
-    if (wants(recipe, "ping_pong", layout->options.display_has_modes) &&
+    if (wants(recipe, "ping_pong", layout->options.ping_pong_bit != 0) &&
         epd_fields_boolean(recipe->top, "ping_pong", false)) {
         options.size = (uint8_t)size;
-        options.bytes[size - 1] |= PING_PONG_BIT;
+        options.bytes[size - 1] |= layout->options.ping_pong_bit;
     }
     if (layout->options.display_has_modes)
         add_modes(recipe, &options);
-    if (!is_solomon(recipe) || (!options.size && !epd_fields_get(recipe->top, "version")))
+    if (!has_options(recipe) || (!options.size && !epd_fields_get(recipe->top, "version")))
         return;
     display->size = (uint8_t)epd_otp_display_size(layout);
-    if (layout->chip == EPD_CHIP_SSD1673) {
+    if (layout->options.version_bits) {
         display->bytes[0] =
-            (uint8_t)epd_fields_integer(recipe->top, "version", 0, SSD1673_VERSION_BITS, 0);
+            (uint8_t)epd_fields_integer(recipe->top, "version", 0, layout->options.version_bits, 0);
         return;
     }
 
@@ -209,7 +207,7 @@ void epd_recipe_encode_fields(epd_recipe *recipe)
     const epd_otp_layout *layout = recipe->layout;
     epd_otp_extras *extras = &recipe->image->extras;
 
-    if (is_solomon(recipe)) {
+    if (has_options(recipe)) {
         extras->user_id = read_field(recipe, "user_id", layout->options.user_id_size);
     } else {
         put_field(recipe, "version", layout->version);
@@ -218,7 +216,7 @@ void epd_recipe_encode_fields(epd_recipe *recipe)
             epd_fields_fail(recipe->top, "vcom_v", "needs ranges: the %s keeps it in each waveform",
                             epd_chip_name(layout->chip));
     }
-    extras->initial_code = read_field(recipe, "initial_code", epd_otp_initial_code_size(layout));
+    extras->initial_code = read_field(recipe, "initial_code", layout->options.initial_code_size);
     encode_display(recipe);
     encode_defaults(recipe);
 }

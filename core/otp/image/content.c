@@ -133,18 +133,12 @@ epd_status epd_otp_content_report(epd_otp_content *content, epd_severity severit
 epd_status epd_otp_content_judge(epd_otp_content *content, const epd_wave *wave, epd_severity worst,
                                  const char *place, epd_error *err)
 {
+    const epd_otp_operations *family = epd_controller_of(content->layout->chip)->family->otp;
+
     if (epd_wave_frames(wave) == 0)
         return epd_otp_content_report(content, worst, "empty-record", place,
                                       "a range picks a waveform with no frames", err);
-    if (epd_chip_family(content->layout->chip) != EPD_FAMILY_ULTRACHIP)
-        return EPD_OK;
-    if (isnan(epd_wave_setting(wave, EPD_SETTING_FRAME_RATE)))
-        EPD_TRY(epd_otp_content_report(content, worst, "unlisted-frame-rate", place,
-                                       "the frame rate's code is not in the datasheet", err));
-    if (wave->codes[EPD_SETTING_SOURCE_HIGH] == wave->codes[EPD_SETTING_SOURCE_LOW])
-        return EPD_OK;
-    return epd_otp_content_report(content, EPD_SEVERITY_WARNING, "unequal-rails", place,
-                                  "VDH and VDL differ, as in no known factory waveform", err);
+    return family->check_record ? family->check_record(content, wave, worst, place, err) : EPD_OK;
 }
 
 const epd_findings *epd_otp_content_findings(const epd_otp_content *content)

@@ -63,7 +63,4 @@ epd_status epd_otp_content_report(epd_otp_content *content, epd_severity severit
 epd_status epd_otp_content_judge(epd_otp_content *content, const epd_wave *wave, epd_severity worst,
                                  const char *place, epd_error *err);
 
-/* As epd_panel_read_otp(), with what only a recovery knows (read.c). */
-epd_otp_content *epd_panel_read_otp_content(epd_panel *panel, epd_error *err);
-
 #endif

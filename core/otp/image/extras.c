@@ -5,7 +5,6 @@
 
 #include "base/common.h"
 #include "base/json.h"
-#include "controllers/solomon/otp.h"
 #include "epdlab/otp_file.h"
 #include "otp/image/content.h"
 #include "wave/voltage.h"
@@ -25,21 +24,6 @@ enum {
     MODES_SIZE = 8,
     SLOTS_AT = MODES_AT + MODES_SIZE,
 };
-
-size_t epd_otp_display_size(const epd_otp_layout *layout)
-{
-    if (layout->chip == EPD_CHIP_SSD1673)
-        return 1;
-    /* The reply to 0x2D is this register with the VCOM after its first byte. */
-    return layout->options.size ? layout->options.size - 1U : 0;
-}
-
-size_t epd_otp_initial_code_size(const epd_otp_layout *layout)
-{
-    return layout->chip == EPD_CHIP_SSD1680 || layout->chip == EPD_CHIP_SSD1675B
-               ? SSD_INITIAL_CODE_BYTES
-               : 0;
-}
 
 bool epd_otp_image_is_for_spare_bank(const epd_otp_image *image)
 {
@@ -102,7 +86,7 @@ epd_status epd_otp_block_unpack(const uint8_t block[EPD_OTP_BLOCK_SIZE], epd_otp
     epd_otp_field *fields[] = {&extras->display, &extras->user_id, &extras->initial_code,
                                &image->options, &image->user_id};
     const size_t sizes[] = {epd_otp_display_size(layout), layout->options.user_id_size,
-                            epd_otp_initial_code_size(layout), layout->options.size,
+                            layout->options.initial_code_size, layout->options.size,
                             layout->options.user_id_size};
     bool fits = block[RECOVERED_AT] <= 1 && block[VCOM_AT] <= EPD_OTP_VCOM_SENSE &&
                 (block[BANK_AT] == NO_BANK || block[BANK_AT] < layout->banks);

@@ -17,10 +17,12 @@ epd_otp_image *epd_otp_image_new(epd_chip_id chip, const uint8_t *bytes, size_t 
 {
     const epd_otp_layout *layout = epd_otp_layout_of(chip);
 
-    if (!layout) {
+    if (epd_controller_of(chip)->id == EPD_CHIP_UNKNOWN) {
         epd_error_set(err, EPD_ERR_INPUT, "an OTP image does not name its controller: pass --chip");
         return NULL;
     }
+    if (epd_otp_require_layout(epd_controller_of(chip), err) != EPD_OK)
+        return NULL;
     if (count > layout->size) {
         epd_error_set(err, EPD_ERR_INPUT,
                       "the image has %zu bytes and the %s's OTP %u: check the controller, and that "

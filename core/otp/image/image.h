@@ -9,7 +9,7 @@
 #define EPD_OTP_FIELD_BYTES 20
 
 /* A size of 0 means absent or unknown. */
-typedef struct {
+typedef struct epd_otp_field {
     uint8_t size;
     uint8_t bytes[EPD_OTP_FIELD_BYTES];
 } epd_otp_field;
@@ -97,10 +97,6 @@ void epd_otp_entry_pack(double min_c, double max_c, uint8_t bytes[EPD_OTP_ENTRY_
 
 #define EPD_OTP_BLOCK_ADDRESS 0x8000
 #define EPD_OTP_BLOCK_SIZE 96
-
-/* The sizes of Solomon's registers 0x37 and 0x09; 0 where the chip has none. */
-size_t epd_otp_display_size(const epd_otp_layout *layout);
-size_t epd_otp_initial_code_size(const epd_otp_layout *layout);
 
 /* Whether the bytes alone would lose something. */
 bool epd_otp_block_is_needed(const epd_otp_image *image);

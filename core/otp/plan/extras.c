@@ -255,7 +255,7 @@ static bool plan_unseen_vcom(epd_job *job, const epd_otp_step *step)
 static bool plan_seen_vcom(epd_job *job, epd_otp_step *step)
 {
     char was[EPD_JOB_TEXT_SIZE], text[EPD_JOB_TEXT_SIZE];
-    bool on_spare = job->present.options.bytes[0] & SSD_SPARE_VCOM;
+    bool on_spare = job->present.options.bytes[0] & job->layout->options.spare_vcom_bit;
     uint8_t now = present_vcom(job), code = step->vcom_code;
     bool possible = !(now & ~code) || (step->spare && !on_spare);
 

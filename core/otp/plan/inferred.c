@@ -22,7 +22,8 @@ static epd_status time_refreshes(epd_job *job, double *busy_ms)
     for (int celsius = COLDEST_TRIED_C;
          celsius <= HOTTEST_TRIED_C && *busy_ms < EPD_OTP_EMPTY_REFRESH_MS;
          celsius += TRIED_EVERY_C)
-        EPD_TRY(epd_otp_time_refresh(job->panel, celsius, busy_ms, job->err));
+        EPD_TRY(job->panel->chip.controller->family->otp->time_refresh(job->panel, celsius, busy_ms,
+                                                                       job->err));
     if (isnan(*busy_ms) && epd_chip_waives(&job->panel->chip, EPD_OP_BLANK_CHECK))
         *busy_ms = 0;
     return EPD_OK;

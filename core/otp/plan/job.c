@@ -15,8 +15,11 @@ epd_job *epd_job_new(epd_panel *panel, const epd_journal *journal,
                      const epd_otp_burn_options *options, epd_error *err)
 {
     const epd_profile *profile = panel->chip.profile;
-    epd_job *job = epd_alloc(1, sizeof *job, err);
 
+    if (epd_otp_require_layout(panel->chip.controller, err) != EPD_OK)
+        return NULL;
+
+    epd_job *job = epd_alloc(1, sizeof *job, err);
     if (!job)
         return NULL;
     job->panel = panel;
@@ -117,12 +120,13 @@ const char *epd_job_waveform(char text[EPD_JOB_TEXT_SIZE], const epd_otp_range *
 
 bool epd_job_reads_raw(const epd_job *job)
 {
-    return epd_chip_has(&job->panel->chip, EPD_OP_READ_OTP);
+    return epd_otp_read_method_of(job->panel->chip.controller) == EPD_OTP_READ_RAW;
 }
 
 bool epd_job_is_blind(const epd_job *job)
 {
-    return !epd_job_reads_raw(job) && !epd_chip_has(&job->panel->chip, EPD_OP_READ_WAVEFORM);
+    return !epd_job_reads_raw(job) &&
+           epd_otp_read_method_of(job->panel->chip.controller) != EPD_OTP_READ_TABLES;
 }
 
 epd_otp_content *epd_job_decode(const epd_job *job, const epd_otp_image *image)
@@ -206,7 +210,8 @@ epd_status epd_job_survey(epd_job *job, bool health)
     job->present = *present;
     epd_otp_image_sha256(present, job->present_sha256);
     epd_otp_image_free(present);
-    if (!epd_chip_has(&job->panel->chip, EPD_OP_BURN_INITIAL_CODE))
+    if (!job->layout->options.initial_code_size ||
+        !epd_chip_has(&job->panel->chip, EPD_OP_BURN_INITIAL_CODE))
         return EPD_OK;
     return epd_otp_read_initial_code(job->panel, &job->initial_code, job->err);
 }

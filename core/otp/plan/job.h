@@ -2,7 +2,6 @@
 #ifndef EPD_OTP_JOB_H
 #define EPD_OTP_JOB_H
 
-#include "controllers/solomon/otp.h"
 #include "epdlab/otp_plan.h"
 #include "otp/burn/journal.h"
 #include "otp/burn/program.h"
@@ -76,7 +75,6 @@ bool epd_job_began(const json_t *intent, epd_otp_step_kind kind);
 
 /* wish.c: the image and the options become `wanted`. Touches no hardware. */
 epd_status epd_job_wish(epd_job *job, const epd_otp_image *image);
-void epd_job_set_record_vcom(epd_job *job, uint8_t code);
 
 /* survey.c: confirms the controller, checks its health if asked, and reads what can be read. */
 epd_status epd_job_survey(epd_job *job, bool health);

@@ -123,9 +123,9 @@ static void sum_up(epd_job *job)
         "needs_accept_unverified", job->step_count > 0 && epd_job_count(job, "unverified") > 0,
         "image_sha256", job->image_sha256, "bank", (int)job->bank, "layout", "evidence",
         epd_evidence_name(layout->evidence), "unknown", layout->unknown, "vpp", "source",
-        epd_vpp_source_name(epd_job_vpp_source(job)), "volts", epd_vpp_volts(layout->chip),
-        "verification", "method", epd_otp_verify_method(layout->chip), "text",
-        epd_otp_verify_method_text(layout->chip));
+        epd_vpp_source_name(epd_job_vpp_source(job)), "volts",
+        job->panel->chip.controller->otp->burn.vpp_v, "verification", "method",
+        epd_otp_verify_method(layout->chip), "text", epd_otp_verify_method_text(layout->chip));
 
     job->out_of_memory |= json_object_update_new(job->plan, summary) != 0;
 }

@@ -56,15 +56,7 @@ static epd_status take_display_register(epd_job *job, const char *text)
     return EPD_OK;
 }
 
-/* UltraChip's is in a bank: the image's, or else the one that the survey finds in use. */
-static epd_status take_user_id(epd_job *job, const char *text)
-{
-    size_t size = EPD_MAX(job->layout->user_id.size, job->layout->options.user_id_size);
-
-    return parse_bytes(job, "a user ID", text, size, false, &job->wanted.extras.user_id);
-}
-
-void epd_job_set_record_vcom(epd_job *job, uint8_t code)
+static void set_record_vcom(epd_job *job, uint8_t code)
 {
     size_t offset;
 
@@ -94,11 +86,11 @@ static epd_status take_vcom(epd_job *job)
                         epd_chip_name(job->layout->chip));
     if (options->sense_vcom) {
         extras->vcom = EPD_OTP_VCOM_SENSE;
-        epd_job_set_record_vcom(job, job->layout->blank);
+        set_record_vcom(job, job->layout->blank);
         return EPD_OK;
     }
     EPD_TRY(epd_vcom_encode(job->layout->chip, options->vcom_v, &extras->vcom_code, job->err));
-    epd_job_set_record_vcom(job, extras->vcom_code);
+    set_record_vcom(job, extras->vcom_code);
     extras->vcom = epd_job_reads_raw(job) ? EPD_OTP_VCOM_LEAVE : EPD_OTP_VCOM_GIVEN;
     return EPD_OK;
 }
@@ -187,7 +179,7 @@ static epd_status check_wish(const epd_job *job)
 {
     const epd_otp_extras *extras = &job->wanted.extras;
 
-    if (extras->display.bytes[0] & ~(epd_job_is_blind(job) ? SSD1673_VERSION_BITS : 0))
+    if (extras->display.bytes[0] & ~job->layout->options.version_bits)
         return EPD_FAIL(job->err, EPD_ERR_INPUT,
                         "the first byte of the display register has bits that select a spare for "
                         "good, or are reserved: clear them, and use --bank or --spare-vcom");
@@ -217,6 +209,7 @@ epd_status epd_job_wish(epd_job *job, const epd_otp_image *image)
 {
     const epd_otp_burn_options *options = job->options;
 
+    EPD_TRY(epd_otp_require_burn(job->panel->chip.controller, job->err));
     if (image)
         EPD_TRY(take_image(job, image));
     if (options->has_bank)
@@ -224,12 +217,13 @@ epd_status epd_job_wish(epd_job *job, const epd_otp_image *image)
     if (options->has_vcom || options->sense_vcom)
         EPD_TRY(take_vcom(job));
     if (options->user_id)
-        EPD_TRY(take_user_id(job, options->user_id));
+        EPD_TRY(parse_bytes(job, "a user ID", options->user_id, epd_otp_user_id_size(job->layout),
+                            false, &job->wanted.extras.user_id));
     if (options->display_register)
         EPD_TRY(take_display_register(job, options->display_register));
     if (options->initial_code)
         EPD_TRY(parse_bytes(job, "an initial code", options->initial_code,
-                            epd_otp_initial_code_size(job->layout), true,
+                            job->layout->options.initial_code_size, true,
                             &job->wanted.extras.initial_code));
     epd_otp_image_sha256(image ? image : &job->wanted, job->image_sha256);
     return check_wish(job);

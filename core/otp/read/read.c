@@ -1,15 +1,9 @@
-/* Reading a panel's OTP: what comes before and after, and UltraChip's raw read. */
+/* Reading a panel's OTP: what comes before and after the family's operation. */
 #include "otp/read/read.h"
 
-#include <string.h>
-
 #include "base/common.h"
-#include "controllers/solomon/otp.h"
 #include "otp/image/image.h"
 #include "panel/panel.h"
-
-#define DUMMY_BYTES 1
-#define REREADS 2
 
 epd_status epd_otp_fail_unsteady(const char *what, epd_error *err)
 {
@@ -19,54 +13,15 @@ epd_status epd_otp_fail_unsteady(const char *what, epd_error *err)
                     what);
 }
 
-static epd_status read_once(epd_chip *chip, uint8_t *reply, size_t size, epd_error *err)
-{
-    EPD_TRY(epd_chip_restart(chip, err));
-    EPD_TRY(epd_chip_check_data_line(chip, err));
-    /* The parameter sets the range of a read too, and by default that is 20 bytes. */
-    if (chip->profile->chip == EPD_CHIP_UC8175)
-        EPD_TRY(EPD_SPI_WRITE(chip->bus, err, UC_PROGRAM_MODE, UC8175_WHOLE_OTP));
-    return epd_spi_read(chip->bus, UC_READ_OTP, reply, DUMMY_BYTES + size, err);
-}
-
-epd_status epd_otp_read_raw(epd_chip *chip, epd_otp_image *image, epd_error *err)
-{
-    uint8_t first[DUMMY_BYTES + EPD_OTP_MAX_SIZE], second[sizeof first];
-    size_t size = image->layout->size;
-
-    EPD_TRY(read_once(chip, first, size, err));
-    EPD_TRY(read_once(chip, second, size, err));
-    /* A stray clock edge spoils one read. Two in a row must still agree. */
-    for (int i = 0; i < REREADS && memcmp(first + DUMMY_BYTES, second + DUMMY_BYTES, size) != 0;
-         i++) {
-        memcpy(first, second, DUMMY_BYTES + size);
-        EPD_TRY(read_once(chip, second, size, err));
-    }
-    /* An open line reads as a blank chip does, so it is checked on both sides of the reads. */
-    EPD_TRY(epd_chip_restart(chip, err));
-    EPD_TRY(epd_chip_check_data_line(chip, err));
-    for (size_t i = 0; i < size; i++) {
-        char what[32];
-
-        if (first[DUMMY_BYTES + i] == second[DUMMY_BYTES + i])
-            continue;
-        epd_format(what, sizeof what, "OTP address 0x%03zX", i);
-        return epd_otp_fail_unsteady(what, err);
-    }
-    image->origin = EPD_OTP_RAW;
-    epd_otp_image_put(image, 0, first + DUMMY_BYTES, size);
-    return EPD_OK;
-}
-
 /* Revisions differ in layout, so another one is refused. One that cannot be told is not: a read
  * does no harm. */
 static epd_status check_controller(epd_panel *panel, epd_error *err)
 {
     epd_chip_id chip = panel->chip.profile->chip;
+    epd_otp_read_method method = epd_otp_read_method_of(panel->chip.controller);
     epd_probe probe;
 
-    if (!epd_chip_has(&panel->chip, EPD_OP_READ_OTP) &&
-        !epd_chip_has(&panel->chip, EPD_OP_READ_WAVEFORM))
+    if (method != EPD_OTP_READ_RAW && method != EPD_OTP_READ_TABLES)
         return EPD_FAIL(err, EPD_ERR_UNSUPPORTED,
                         "this controller has no documented way to read its OTP or its waveform "
                         "(%s): `epdlab show --temperature C` times the refresh that it holds",
@@ -86,6 +41,7 @@ static epd_status check_controller(epd_panel *panel, epd_error *err)
 static epd_status read_bare(epd_panel *panel, epd_otp_image *image, epd_otp_content *content,
                             epd_error *err)
 {
+    const epd_otp_operations *family = panel->chip.controller->family->otp;
     epd_profile profile = *panel->chip.profile;
 
     EPD_TRY(check_controller(panel, err));
@@ -95,23 +51,18 @@ static epd_status read_bare(epd_panel *panel, epd_otp_image *image, epd_otp_cont
     bool was_careful = chip.bus->careful;
     chip.bus->careful = true;
     epd_status status =
-        image ? epd_otp_read_raw(&chip, image, err) : epd_otp_recover(&chip, content, err);
+        image ? family->read_raw(&chip, image, err) : family->recover(&chip, content, err);
     chip.bus->careful = was_careful;
     EPD_TRY(epd_panel_conclude(panel, status, err));
     return epd_panel_reset(panel, err);
 }
 
-static epd_status read_initial_code(epd_chip *chip, epd_otp_field *code, epd_error *err)
-{
-    EPD_TRY(epd_chip_restart(chip, err));
-    EPD_TRY(epd_otp_read_field(chip, SSD_READ_INITIAL_CODE, SSD_INITIAL_CODE_BYTES, code, err));
-    return epd_chip_check_data_line(chip, err);
-}
-
 epd_status epd_otp_read_initial_code(epd_panel *panel, epd_otp_field *code, epd_error *err)
 {
+    const epd_otp_operations *family = panel->chip.controller->family->otp;
+
     EPD_TRY(epd_panel_power_off(panel, NULL, err));
-    EPD_TRY(epd_panel_conclude(panel, read_initial_code(&panel->chip, code, err), err));
+    EPD_TRY(epd_panel_conclude(panel, family->read_initial_code(&panel->chip, code, err), err));
     return epd_panel_reset(panel, err);
 }
 
@@ -166,7 +117,7 @@ static epd_otp_content *recover(epd_panel *panel, epd_error *err)
 
 static epd_status fill_image(epd_panel *panel, epd_otp_image *image, epd_error *err)
 {
-    if (epd_chip_has(&panel->chip, EPD_OP_READ_OTP))
+    if (epd_otp_read_method_of(panel->chip.controller) == EPD_OTP_READ_RAW)
         return read_bare(panel, image, NULL, err);
 
     epd_otp_content *content = recover(panel, err);
@@ -187,7 +138,9 @@ epd_otp_image *epd_panel_read_otp(epd_panel *panel, epd_error *err)
 
 epd_otp_content *epd_panel_read_otp_content(epd_panel *panel, epd_error *err)
 {
-    if (!epd_chip_has(&panel->chip, EPD_OP_READ_OTP))
+    if (epd_otp_require_layout(panel->chip.controller, err) != EPD_OK)
+        return NULL;
+    if (epd_otp_read_method_of(panel->chip.controller) != EPD_OTP_READ_RAW)
         return recover(panel, err);
 
     epd_otp_image *image = epd_panel_read_otp(panel, err);

@@ -5,7 +5,6 @@
 #include <stdlib.h>
 
 #include "base/common.h"
-#include "otp/burn/vpp.h"
 #include "otp/image/image.h"
 #include "panel/panel.h"
 
@@ -15,26 +14,23 @@
 typedef struct {
     const char *name, *text;
     bool reads_back;
-    epd_status (*run)(epd_panel *panel, epd_otp_verification *v, epd_error *err);
 } method;
 
 static const method *method_of(epd_chip_id chip)
 {
-    static const method raw = {"read-back", "every byte is read back after a reset", true,
-                               epd_verify_raw};
-    static const method tables = {"table read-back",
-                                  "after a reset, each range's waveform is loaded and read back, "
-                                  "with VCOM, the options and the user ID",
-                                  true, epd_verify_tables};
-    static const method timed = {"timed refresh",
+    static const method methods[EPD_OTP_READ_METHODS] = {
+        [EPD_OTP_READ_RAW] = {"read-back", "every byte is read back after a reset", true},
+        [EPD_OTP_READ_TABLES] = {"table read-back",
+                                 "after a reset, each range's waveform is loaded and read back, "
+                                 "with VCOM, the options and the user ID",
+                                 true},
+        [EPD_OTP_READ_TIMING] = {"timed refresh",
                                  "not a read-back: a refresh is timed at the ends of each range, "
                                  "which cannot see levels, voltages or VCOM",
-                                 false, epd_verify_timed};
+                                 false},
+    };
 
-    if (epd_evidence_of(chip, EPD_OP_READ_OTP)->level != EPD_EVIDENCE_NONE)
-        return &raw;
-    return epd_evidence_of(chip, EPD_OP_READ_WAVEFORM)->level != EPD_EVIDENCE_NONE ? &tables
-                                                                                   : &timed;
+    return &methods[epd_otp_read_method_of(epd_controller_of(chip))];
 }
 
 const char *epd_otp_verify_method(epd_chip_id chip)
@@ -88,33 +84,6 @@ void epd_verify_byte(epd_otp_verification *v, const char *what, long address, ui
                                 "expected", expected, "found", found, "bits", expected ^ found));
 }
 
-int epd_verify_record_at(const epd_otp_verification *v, size_t bank, int temperature, bool mode_2)
-{
-    const epd_otp_layout *layout = v->wanted.layout;
-    const uint8_t *entry = v->wanted.bytes + bank * layout->bank_stride + layout->ranges.at;
-    int found = layout->falls_back ? 0 : -1;
-
-    for (int record = layout->falls_back; record < layout->records;
-         record++, entry += EPD_OTP_ENTRY_SIZE) {
-        double min_c, max_c, celsius = temperature / 16.0;
-
-        epd_otp_entry_unpack(entry, &min_c, &max_c);
-        if (min_c < celsius && celsius <= max_c && (v->wanted.mode_2 >> record & 1) == mode_2)
-            found = record;
-    }
-    return found;
-}
-
-int epd_verify_record_end(const epd_otp_verification *v, size_t bank, int temperature, bool mode_2)
-{
-    int record = epd_verify_record_at(v, bank, temperature, mode_2);
-
-    while (temperature < EPD_OTP_HOTTEST &&
-           epd_verify_record_at(v, bank, temperature + 1, mode_2) == record)
-        temperature++;
-    return temperature;
-}
-
 /* Where the records await a sensed VCOM, the image cannot say what they should hold. */
 static void forget_sensed_vcom(epd_otp_verification *v, const epd_otp_image *image)
 {
@@ -128,9 +97,15 @@ static void forget_sensed_vcom(epd_otp_verification *v, const epd_otp_image *ima
 static epd_status verify(epd_panel *panel, const epd_otp_image *image, epd_otp_verification *v,
                          epd_error *err)
 {
-    epd_chip_id chip = panel->chip.profile->chip;
+    const epd_controller *controller = panel->chip.controller;
+    epd_otp_read_method how = epd_otp_read_method_of(controller);
 
-    EPD_TRY(epd_otp_image_check_chip(image, chip, err));
+    EPD_TRY(epd_otp_image_check_chip(image, controller->id, err));
+    if (how == EPD_OTP_READ_NONE)
+        return EPD_FAIL(err, EPD_ERR_UNSUPPORTED,
+                        "the %s's OTP cannot be verified, because no way to read it is known: "
+                        "judge by the picture of `epdlab show`",
+                        controller->names[0]);
     v->wanted = *image;
     v->checked = json_array();
     v->differences = json_array();
@@ -139,7 +114,7 @@ static epd_status verify(epd_panel *panel, const epd_otp_image *image, epd_otp_v
         return epd_fail_memory(err);
     if (image->extras.vcom == EPD_OTP_VCOM_SENSE)
         forget_sensed_vcom(v, image);
-    EPD_TRY(method_of(chip)->run(panel, v, err));
+    EPD_TRY(controller->family->otp->verify[how](panel, v, err));
     return v->out_of_memory ? epd_fail_memory(err) : EPD_OK;
 }
 
@@ -172,21 +147,24 @@ static bool passed(const epd_otp_verification *v)
 epd_status epd_otp_verification_status(const epd_otp_verification *verification, epd_error *err)
 {
     const json_t *first = json_array_get(verification->differences, 0);
-    const char *name = epd_otp_verify_method(verification->wanted.layout->chip);
+    epd_chip_id chip = verification->wanted.layout->chip;
+    const char *name = epd_otp_verify_method(chip);
+    double vpp_v = epd_controller_of(chip)->otp->burn.vpp_v;
+    char advice[LINE_SIZE] = "";
 
     if (passed(verification))
         return EPD_OK;
     if (!first)
         return EPD_FAIL(err, EPD_ERR_FAILED,
                         "nothing is verified: the image holds nothing that a %s can check", name);
-    return EPD_FAIL(
-        err, EPD_ERR_FAILED,
-        "the OTP does not hold the image, by %s: %s (%zu difference%s in all); if it was "
-        "just burned, check that %g V reaches VPP%s",
-        name, json_string_value(json_object_get(first, "message")), verification->difference_count,
-        verification->difference_count == 1 ? "" : "s",
-        epd_vpp_volts(verification->wanted.layout->chip),
-        verification->advice ? verification->advice : "");
+    if (vpp_v > 0)
+        epd_format(advice, sizeof advice, "; if it was just burned, check that %g V reaches VPP%s",
+                   vpp_v, verification->advice ? verification->advice : "");
+    return EPD_FAIL(err, EPD_ERR_FAILED,
+                    "the OTP does not hold the image, by %s: %s (%zu difference%s in all)%s", name,
+                    json_string_value(json_object_get(first, "message")),
+                    verification->difference_count, verification->difference_count == 1 ? "" : "s",
+                    advice);
 }
 
 json_t *epd_otp_verification_json(const epd_otp_verification *verification)

@@ -1,7 +1,7 @@
 /* The factory waveforms of a panel, as files. */
 #include "base/common.h"
 #include "epdlab/diagnostics.h"
-#include "otp/image/content.h"
+#include "otp/read/read.h"
 #include "panel/panel.h"
 
 static epd_status check_query(const epd_chip *chip, const epd_otp_query *query, epd_error *err)
@@ -10,7 +10,7 @@ static epd_status check_query(const epd_chip *chip, const epd_otp_query *query, 
 
     if (query->all && query->has_temperature)
         return EPD_FAIL(err, EPD_ERR_INPUT, "ask for one temperature or for all, not both");
-    if (!epd_chip_has(chip, EPD_OP_READ_OTP))
+    if (epd_otp_read_method_of(chip->controller) != EPD_OTP_READ_RAW)
         return EPD_OK;
     if (!epd_chip_has(chip, EPD_OP_READ_WAVEFORM))
         return EPD_FAIL(err, EPD_ERR_UNSUPPORTED,

@@ -1,5 +1,6 @@
 /* The SSD1673. */
 #include "controllers/solomon/commands.h"
+#include "controllers/solomon/otp.h"
 #include "controllers/solomon/solomon.h"
 
 extern const epd_command_set epd_ssd1673_commands;
@@ -57,6 +58,21 @@ static const epd_evidence evidence[] = {
 
 /* OTP */
 
+static const epd_controller_otp otp = {
+    .layout =
+        {
+            .chip = EPD_CHIP_SSD1673,
+            SSD_OTP_MAP(7, 32, 6),
+            .size = 256 + 242,
+            .banks = 2,
+            .bank_stride = 256,
+            .falls_back = true,
+            .options = {.spare_vcom_bit = 0x80, .spare_bank_bit = 0x20, .version_bits = 0x0F},
+        },
+    .read = {EPD_OTP_READ_TIMING, .marker_size = 29, .marker_frames_at = 16},
+    .burn = {.vpp_v = 7.5, .row_bytes = 19, .rows = 250},
+};
+
 /* Captures */
 
 const epd_controller epd_ssd1673 = {
@@ -83,6 +99,7 @@ const epd_controller epd_ssd1673 = {
     /* Waveforms */
 
     /* OTP */
+    .otp = &otp,
 
     /* Captures */
 

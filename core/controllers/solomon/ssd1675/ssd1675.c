@@ -1,5 +1,6 @@
 /* The SSD1675. */
 #include "controllers/solomon/commands.h"
+#include "controllers/solomon/otp.h"
 #include "controllers/solomon/solomon.h"
 
 static const epd_evidence evidence[] = {
@@ -25,6 +26,19 @@ static const epd_evidence evidence[] = {
 /* Waveforms */
 
 /* OTP */
+
+static const epd_controller_otp otp = {
+    .layout =
+        {
+            .chip = EPD_CHIP_SSD1675,
+            SSD_OTP_MAP(25, 76, 25),
+            .size = 1975,
+            .banks = 1,
+            .options = SSD_OTP_SHORT_OPTIONS,
+        },
+    .read = {EPD_OTP_READ_TABLES},
+    .burn = {.vpp_v = 7.5, .row_bytes = 20, .rows = 296},
+};
 
 /* Captures */
 
@@ -54,6 +68,7 @@ const epd_controller epd_ssd1675 = {
     /* Waveforms */
 
     /* OTP */
+    .otp = &otp,
 
     /* Captures */
 

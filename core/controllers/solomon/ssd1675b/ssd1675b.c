@@ -1,5 +1,6 @@
 /* The SSD1675B. */
 #include "controllers/solomon/commands.h"
+#include "controllers/solomon/otp.h"
 #include "controllers/solomon/solomon.h"
 
 extern const epd_command_set epd_ssd1675b_commands;
@@ -24,6 +25,19 @@ static const epd_evidence evidence[] = {
 /* Waveforms */
 
 /* OTP */
+
+static const epd_controller_otp otp = {
+    .layout =
+        {
+            .chip = EPD_CHIP_SSD1675B,
+            SSD_OTP_MAP(36, 107, 36),
+            .size = 3960,
+            .banks = 1,
+            .options = SSD_OTP_LONG_OPTIONS,
+        },
+    .read = {EPD_OTP_READ_TABLES},
+    .burn = {.vpp_v = 7.5, .row_bytes = 20, .rows = 296},
+};
 
 /* Captures */
 
@@ -55,6 +69,7 @@ const epd_controller epd_ssd1675b = {
     /* Waveforms */
 
     /* OTP */
+    .otp = &otp,
 
     /* Captures */
 

@@ -1,5 +1,6 @@
 /* The SSD1680. */
 #include "controllers/solomon/commands.h"
+#include "controllers/solomon/otp.h"
 #include "controllers/solomon/solomon.h"
 
 extern const epd_command_set epd_ssd1680_commands;
@@ -31,6 +32,19 @@ static const epd_evidence evidence[] = {
 
 /* OTP */
 
+static const epd_controller_otp otp = {
+    .layout =
+        {
+            .chip = EPD_CHIP_SSD1680,
+            SSD_OTP_MAP(36, 159, 36),
+            .size = 5832,
+            .banks = 1,
+            .options = SSD_OTP_LONG_OPTIONS,
+        },
+    .read = {EPD_OTP_READ_TABLES},
+    .burn = {.vpp_v = 7.5, .row_bytes = 22, .rows = 296},
+};
+
 /* Captures */
 
 const epd_controller epd_ssd1680 = {
@@ -60,6 +74,7 @@ const epd_controller epd_ssd1680 = {
     /* Waveforms */
 
     /* OTP */
+    .otp = &otp,
 
     /* Captures */
 

@@ -1,4 +1,6 @@
 /* The UC8151. */
+#include "base/common.h"
+#include "controllers/otp.h"
 #include "controllers/ultrachip/commands.h"
 #include "controllers/ultrachip/ultrachip.h"
 
@@ -27,6 +29,41 @@ static const epd_evidence evidence[] = {
 
 /* OTP */
 
+static const epd_setting record_header[] = {EPD_SETTING_FRAME_RATE,  EPD_SETTING_GATE,
+                                            EPD_SETTING_SOURCE_HIGH, EPD_SETTING_SOURCE_LOW,
+                                            EPD_SETTING_SOURCE_RED,  EPD_SETTING_VCOM};
+
+/* Those that dumps of the UC8176 confirm, at its widths. */
+static const epd_otp_default otp_defaults[] = {{0x00, 1}, {0x03, 1}, {0x06, 3}, {0x41, 1},
+                                               {0x50, 1}, {0x60, 1}, {0x61, 4}, {0}};
+
+static const epd_controller_otp otp = {
+    .layout =
+        {
+            .chip = EPD_CHIP_UC8151,
+            .evidence = EPD_EVIDENCE_ASSUMED,
+            .unknown = "all but the size and the version; the layout is the UC8176's",
+            .size = 4096,
+            .blank = 0xFF,
+            .keep_out = {{0x0F0, 16}},
+            .banks = 1,
+            .check_code = {0, 1},
+            .version = {0x001, 1},
+            .range_rule = EPD_RANGES_BOUNDARIES,
+            .ranges = {0x002, 14},
+            .defaults = {0x020, 20},
+            .default_registers = otp_defaults,
+            .records = 15,
+            .records_at = 0x100,
+            .record_stride = 0x100,
+            .header = record_header,
+            .header_size = EPD_COUNT(record_header),
+        },
+    .program_mode = {UC_PROGRAM_MODE, .size = 1, .parameter = 0xA5},
+    .read = {EPD_OTP_READ_RAW, EPD_OTP_DUMMY_BYTE},
+    .burn = {.vpp_v = 7.75},
+};
+
 /* Captures */
 
 const epd_controller epd_uc8151 = {
@@ -52,6 +89,7 @@ const epd_controller epd_uc8151 = {
     /* Waveforms */
 
     /* OTP */
+    .otp = &otp,
 
     /* Captures */
 

@@ -1,4 +1,5 @@
 /* The UC8151D. */
+#include "controllers/otp.h"
 #include "controllers/ultrachip/commands.h"
 #include "controllers/ultrachip/ultrachip.h"
 
@@ -31,6 +32,35 @@ static const epd_evidence evidence[] = {
 
 /* OTP */
 
+static const epd_otp_default otp_defaults[] = {
+    {0x00, 1}, {0x03, 1}, {0x06, 3}, {0x41, 1}, {0x50, 1}, {0x60, 1}, {0x61, 3},
+    {0x65, 3}, {0xE0, 1}, {0xE3, 1}, {0xE4, 1}, {0xE5, 1}, {0}};
+
+static const epd_controller_otp otp = {
+    .layout =
+        {
+            .chip = EPD_CHIP_UC8151D,
+            .evidence = EPD_EVIDENCE_DATASHEET,
+            .unknown = "the layout of the waveform records, which its datasheet omits",
+            .size = 4096,
+            .blank = 0xFF,
+            .keep_out = {{0xFF0, 16}},
+            .banks = 2,
+            .bank_stride = 0x800,
+            .bank_rule = EPD_BANK_FIRST_VALID,
+            .check_code = {0, 1},
+            .version = {0x001, 1},
+            .range_rule = EPD_RANGES_BOUNDARIES,
+            .ranges = {0x002, 9},
+            .defaults = {0x00B, 19},
+            .default_registers = otp_defaults,
+            .records = 10,
+        },
+    .program_mode = {UC_PROGRAM_MODE, .size = 0},
+    .read = {EPD_OTP_READ_RAW, EPD_OTP_DUMMY_BYTE},
+    .burn = {.vpp_v = 7.75},
+};
+
 /* Captures */
 
 const epd_controller epd_uc8151d = {
@@ -56,6 +86,7 @@ const epd_controller epd_uc8151d = {
     /* Waveforms */
 
     /* OTP */
+    .otp = &otp,
 
     /* Captures */
 

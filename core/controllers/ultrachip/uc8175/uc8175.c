@@ -1,4 +1,6 @@
 /* The UC8175. */
+#include "base/common.h"
+#include "controllers/otp.h"
 #include "controllers/ultrachip/commands.h"
 #include "controllers/ultrachip/ultrachip.h"
 
@@ -26,6 +28,45 @@ static const epd_evidence evidence[] = {
 /* Waveforms */
 
 /* OTP */
+
+static const epd_setting record_header[] = {EPD_SETTING_FRAME_RATE,  EPD_SETTING_GATE,
+                                            EPD_SETTING_SOURCE_HIGH, EPD_SETTING_SOURCE_LOW,
+                                            EPD_SETTING_VCOM,        EPD_SETTING_LUT_OPTION};
+
+static const epd_otp_default otp_defaults[] = {
+    {0x00, 1}, {0x03, 1}, {0x06, 1}, {0x41, 1}, {0x50, 1}, {0x60, 1}, {0x61, 2},
+    {0x65, 2}, {0xE0, 1}, {0xE3, 1}, {0xE4, 1}, {0xE5, 1}, {0}};
+
+static const epd_controller_otp otp = {
+    .layout =
+        {
+            .chip = EPD_CHIP_UC8175,
+            .evidence = EPD_EVIDENCE_DATASHEET,
+            .unknown = "whether 0x00C to 0x010 hold a VCOM, as on the IL0323, or are reserved",
+            .size = 2048,
+            .blank = 0xFF,
+            .keep_out = {{0x3F0, 16}, {0x7F0, 16}},
+            .banks = 2,
+            .bank_stride = 0x400,
+            .bank_rule = EPD_BANK_LAST_VALID,
+            .check_code = {0, 1},
+            .version = {0x001, 2},
+            .range_rule = EPD_RANGES_BOUNDARIES,
+            .ranges = {0x003, 9},
+            .defaults = {0x011, 15},
+            .default_registers = otp_defaults,
+            .user_id = {0x020, 16},
+            .records = 10,
+            .records_at = 0x030,
+            .record_stride = 0x60,
+            .header = record_header,
+            .header_size = EPD_COUNT(record_header),
+        },
+    /* 0x00 selects the whole OTP, for a read too. The default is 20 bytes. */
+    .program_mode = {UC_PROGRAM_MODE, .size = 1, .parameter = 0x00},
+    .read = {EPD_OTP_READ_RAW, EPD_OTP_DUMMY_BYTE, .in_program_mode = true},
+    .burn = {.vpp_v = 7.75},
+};
 
 /* Captures */
 
@@ -58,6 +99,7 @@ const epd_controller epd_uc8175 = {
     /* Waveforms */
 
     /* OTP */
+    .otp = &otp,
 
     /* Captures */
 

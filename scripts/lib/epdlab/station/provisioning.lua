@@ -4,7 +4,6 @@ local checks = require "epdlab.station.checks"
 local epd = require "epdlab"
 local errors = require "epdlab.errors"
 
-local USER_ID_BYTES = { uc8175 = 16, ssd1675 = 10, ssd1675b = 10, ssd1680 = 10 }
 local ASSUMED_C = 25
 local MOST_WEAK_CELLS = 16
 local BURN_TIMEOUT_S = 1800
@@ -33,12 +32,20 @@ local function waveform_of(image)
   end
 end
 
+local function can_read_vcom()
+  for _, entry in ipairs(epd.chip.evidence(epd.profile().chip)) do
+    if entry.operation == "read_vcom" then
+      return entry.evidence ~= "none"
+    end
+  end
+end
+
 ---Options for the checks, which drive the panel from registers as it will be driven once burned.
 ---@param burn epdlab.station.Burn
 ---@param meter boolean
 ---@return epdlab.station.CheckOptions
 function provisioning.rehearsal(burn, meter)
-  -- The SSD1673 cannot report what it sensed, but uses it until the next reset.
+  -- A controller that cannot report the VCOM that it sensed still uses it until the next reset.
   local function sense_in_place(unit)
     if not unit.data.is_burned then
       unit.panel:power_on()
@@ -46,12 +53,12 @@ function provisioning.rehearsal(burn, meter)
     end
   end
   return { meter = meter, waveform = waveform_of(burn.image),
-    before_refresh = burn.sense_vcom and epd.profile().chip == "ssd1673" and sense_in_place or nil }
+    before_refresh = burn.sense_vcom and not can_read_vcom() and sense_in_place or nil }
 end
 
 local function user_id(unit, burn)
-  local room = USER_ID_BYTES[epd.profile().chip]
-  if not room then
+  local room = epd.otp.user_id_size()
+  if room == 0 then
     unit:not_applicable("this controller has no user ID")
   elseif not burn.user_id then
     unit:not_applicable("the serial is not to be burned")
@@ -220,7 +227,7 @@ local function unverified(burn)
   local is_sensed = burn.sense_vcom or extras.vcom_v == "sense"
   local used = { burn_waveforms = content.ranges[1], burn_sensed_vcom = is_sensed,
     burn_vcom = not is_sensed and extras.vcom_v, burn_initial_code = extras.initial_code,
-    burn_options = burn.user_id and USER_ID_BYTES[chip] or extras.user_id }
+    burn_options = burn.user_id and epd.otp.user_id_size() > 0 or extras.user_id }
   for _, entry in ipairs(epd.chip.evidence(chip)) do
     if used[entry.operation] and entry.evidence == "assumed" then
       return ("%s on the %s rests on an assumption (unknown: %s)"):format(entry.operation, chip,
