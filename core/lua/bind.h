@@ -38,6 +38,10 @@ void epd_lua_add_module(lua_State *L, const char *name, const luaL_Reg *function
  */
 
 _Noreturn void epd_lua_raise(lua_State *L, const epd_error *err);
+/* With one more field, so that no script has to match the message. */
+_Noreturn void epd_lua_raise_with(lua_State *L, const epd_error *err, const char *key,
+                                  const char *value);
+
 _Noreturn void epd_lua_fail(lua_State *L, epd_status status, const char *format, ...)
     EPD_PRINTF(3, 4);
 

@@ -3,11 +3,11 @@
 #include <limits.h>
 #include <pwd.h>
 #include <sha2.h>
+#include <sys/utsname.h>
 #include <unistd.h>
 
 #include "base/clock.h"
 #include "base/file/file.h"
-#include "base/host.h"
 #include "lua/bind.h"
 #include "measure/csv/csv.h"
 
@@ -60,9 +60,9 @@ static int disk_file_sha256(lua_State *L)
 
 static int disk_host(lua_State *L)
 {
-    struct utsname host = epd_host_names();
+    struct utsname host;
 
-    lua_pushstring(L, host.nodename);
+    lua_pushstring(L, uname(&host) == 0 ? host.nodename : "unknown");
     return 1;
 }
 
@@ -145,9 +145,12 @@ static int lock_publish(lua_State *L)
     size_t size;
     const char *path = epd_lua_text(L, 2), *bytes = luaL_checklstring(L, 3, &size);
     epd_error err;
-    epd_status status = epd_lock_publish(lock, path, bytes, size, &err);
+    bool is_taken;
+    epd_status status = epd_lock_publish(lock, path, bytes, size, &is_taken, &err);
 
     epd_lua_close_object(L);
+    if (is_taken)
+        epd_lua_raise_with(L, &err, "code", "exists");
     epd_lua_try(L, status, &err);
     return 0;
 }

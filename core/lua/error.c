@@ -190,6 +190,15 @@ void epd_lua_raise(lua_State *L, const epd_error *err)
     __builtin_unreachable();
 }
 
+void epd_lua_raise_with(lua_State *L, const epd_error *err, const char *key, const char *value)
+{
+    epd_lua_push_error(L, err);
+    lua_pushstring(L, value);
+    lua_setfield(L, -2, key);
+    lua_error(L);
+    __builtin_unreachable();
+}
+
 void epd_lua_fail(lua_State *L, epd_status status, const char *format, ...)
 {
     epd_error err = {.status = status};

@@ -1,6 +1,8 @@
 /* internal.line: what a production line needs beyond one script on one panel. */
+#include <sys/ioctl.h>
+#include <unistd.h>
+
 #include "base/clock.h"
-#include "base/host.h"
 #include "base/text/text.h"
 #include "lua/bind.h"
 
@@ -76,9 +78,9 @@ static int hold_interrupts(lua_State *L)
 
 static int columns(lua_State *L)
 {
-    struct winsize window = epd_host_window();
+    struct winsize window;
 
-    if (window.ws_col == 0)
+    if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &window) != 0 || window.ws_col == 0)
         return 0;
     lua_pushinteger(L, window.ws_col);
     lua_pushinteger(L, window.ws_row);

@@ -1,17 +1,19 @@
 /* epd.run: how this run was started, and its record on disk. */
+#include <sys/utsname.h>
 #include <unistd.h>
 
 #include "base/clock.h"
 #include "base/file/file.h"
-#include "base/host.h"
 #include "bench/parts.h"
 #include "bus/mpsse/adapter.h"
 #include "lua/bind.h"
 
 static json_t *versions_json(void)
 {
-    struct utsname host = epd_host_names();
+    struct utsname host;
 
+    if (uname(&host) != 0)
+        host = (struct utsname){.release = "unknown", .machine = "unknown"};
     return json_pack("{s:s, s:s, s:o, s:o}", "libftdi", epd_adapter_library_version(), "lua",
                      LUA_VERSION_MAJOR "." LUA_VERSION_MINOR "." LUA_VERSION_RELEASE, "kernel",
                      epd_json_string(host.release), "machine", epd_json_string(host.machine));

@@ -61,6 +61,7 @@ function internal.disk.lock(path, seconds) end
 function Lock:allocate(bytes) end
 
 ---Fills the file, renames it to a path that must not exist, and closes it.
+---If the path exists, the error has the `code` "exists".
 ---@param path string
 ---@param content string
 function Lock:publish(path, content) end

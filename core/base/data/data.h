@@ -1,3 +1,4 @@
+/* Data files and option tables: loading them, and reading their fields. */
 #ifndef EPD_BASE_DATA_DATA_H
 #define EPD_BASE_DATA_DATA_H
 
@@ -5,7 +6,7 @@
 
 #include "epdlab/error.h"
 
-/* Data files: Lua tables that load with no library in reach, bounded in memory and steps.
+/* Data files are Lua tables that load without any library, bounded in memory and steps.
  * They arrive as Jansson values, as do a script's option tables, so one reader serves both. */
 
 #define EPD_DATA_MAX_BYTES ((size_t)4 << 20)

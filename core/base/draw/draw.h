@@ -1,3 +1,4 @@
+/* PNG files, and the ticks and labels of an axis. */
 #ifndef EPD_BASE_DRAW_DRAW_H
 #define EPD_BASE_DRAW_DRAW_H
 

@@ -1,3 +1,4 @@
+/* Files and folders, beyond epdlab/file.h. */
 #ifndef EPD_BASE_FILE_FILE_H
 #define EPD_BASE_FILE_FILE_H
 
@@ -6,10 +7,9 @@
 #include "epdlab/error.h"
 #include "epdlab/file.h"
 
-/* A file that is written bit by bit, and appears whole or not at all. Until then it has no name, so
- * a kill leaves nothing; where that cannot be, it is .epdlab-*.tmp and its writer holds its lock.
+/* Writes a file in pieces; it appears whole or not at all. Until then it has no name, so a kill
+ * leaves nothing. If the file system needs a name, that is .epdlab-*.tmp, and the writer locks it.
  */
-
 typedef struct {
     const char *path;
     char target[EPD_PATH_SIZE];
@@ -30,20 +30,17 @@ void epd_file_writer_add(epd_file_writer *writer, const void *bytes, size_t size
 /* On success the bytes are on disk; on failure the path is as it was. */
 epd_status epd_file_writer_finish(epd_file_writer *writer, epd_error *err);
 
-/* Removes from the folder what writers have left whose writers died. It does what it can. */
+/* Removes the temporary files of writers that were killed. Failures are ignored. */
 void epd_file_writer_sweep(const char *folder);
 
-/* Adding to a file whole or not at all, in a time that does not grow with the file. */
-
-/* A kill can cut a write() short, so the bytes go to the file's twin, and the two then change
- * places. Without a twin that is as the last call left it, the file is copied. That goes by the
- * files' times, which are coarse: remove the twin after writing `path` in another way. Writers must
- * take turns. */
+/* Appends whole or not at all, in a time that does not grow with the file. A kill can cut a write()
+ * short, so the bytes go to `twin`, a second copy, and the two then swap names. A twin whose time
+ * differs from the file's is copied anew. File times are coarse, so remove the twin after writing
+ * `path` in another way. Only one process may append at a time. */
 epd_status epd_file_append(const char *path, const char *twin, const void *bytes, size_t size,
                            epd_error *err);
 
 /* A file that one process holds at a time, on a local disk or NFS, until it closes it or dies. */
-
 typedef struct epd_lock epd_lock;
 
 /* Makes the file if need be. It is not held yet. */
@@ -52,25 +49,23 @@ epd_lock *epd_lock_open(const char *path, epd_error *err);
 /* Never waits: `held` is false if another has it. */
 epd_status epd_lock_try(epd_lock *lock, bool *held, epd_error *err);
 
-/* Makes the file own exactly `size` bytes of the disk. On failure it keeps what it had. */
+/* Reserves exactly `size` bytes of the disk for the file. On failure it keeps what it had. */
 epd_status epd_lock_allocate(epd_lock *lock, size_t size, epd_error *err);
 
-/* Writes the bytes into the room that the file owns, and renames it to `path`, which must not
- * exist. As with epd_file_write(), that appears whole or not at all. Only closing may follow. */
+/* Writes the bytes into the reserved space, and renames the file to `path`, whole or not at all. If
+ * `path` exists, it fails and sets `is_taken`. Only closing may follow. */
 epd_status epd_lock_publish(epd_lock *lock, const char *path, const void *bytes, size_t size,
-                            epd_error *err);
+                            bool *is_taken, epd_error *err);
 
 /* Takes NULL. */
 void epd_lock_close(epd_lock *lock);
 
-/* What a folder holds. */
-
-/* The names that do not start with a point, as an array in natural order. They are bytes, which
- * need not be UTF-8. What is missing or no folder gives JSON null, unless it is `required`. */
+/* A folder's names that do not start with a point, as an array in natural order. They are bytes,
+ * which need not be UTF-8. What is missing or no folder gives JSON null, unless it is `required`.
+ */
 json_t *epd_folder_names(const char *path, bool required, epd_error *err);
 
 /* The files that ship with the library, by name. */
-
 typedef struct {
     const char *folder;    /* as "fixtures/panels" */
     const char *extension; /* as ".panel" */
@@ -84,9 +79,8 @@ json_t *epd_shipped_names(const epd_shipped_kind *kind, epd_error *err);
 epd_status epd_shipped_find(const epd_shipped_kind *kind, const char *name,
                             char path[EPD_PATH_SIZE], epd_error *err);
 
-/* Records as JSON files that people can read. */
-
-/* Indented, without binary rounding in its numbers or a line end. The caller frees it. */
+/* JSON for people to read: indented, without binary rounding in its numbers or a line end. The
+ * caller frees it. */
 char *epd_json_text(const json_t *value, epd_error *err);
 
 /* That text and a line end, written as by epd_file_write(). */

@@ -60,17 +60,20 @@ epd_status epd_lock_allocate(epd_lock *lock, size_t size, epd_error *err)
 }
 
 epd_status epd_lock_publish(epd_lock *lock, const char *path, const void *bytes, size_t size,
-                            epd_error *err)
+                            bool *is_taken, epd_error *err)
 {
     epd_file_writer writer = {.path = path, .mode = EPD_FILE_KEEP, .file = lock->file};
 
+    *is_taken = false;
     EPD_TRY(epd_path_join(writer.target, "", path, err));
     epd_format(writer.temporary, sizeof writer.temporary, "%s", lock->path);
     epd_file_writer_add(&writer, bytes, size);
     if (writer.fault == 0 && ftruncate(lock->file, (off_t)size) != 0)
         writer.fault = errno;
     lock->file = -1;
-    return epd_file_writer_finish(&writer, err);
+    epd_status status = epd_file_writer_finish(&writer, err);
+    *is_taken = writer.fault == EEXIST;
+    return status;
 }
 
 void epd_lock_close(epd_lock *lock)

@@ -146,7 +146,8 @@ epd_status epd_file_writer_finish(epd_file_writer *writer, epd_error *err)
     if (!is_special && fault != 0)
         unlink(writer->temporary);
     close(writer->file); /* only now, since its lock says that it is in use */
-    return report(writer, fault || is_special ? fault : sync_folder(writer), err);
+    writer->fault = fault || is_special ? fault : sync_folder(writer);
+    return report(writer, writer->fault, err);
 }
 
 void epd_file_writer_sweep(const char *folder)
@@ -194,18 +195,18 @@ static void catch_up(epd_file_writer *writer)
     close(file);
 }
 
-/* A twin is dated as its file, so a write to either by anyone else shows. One with a second name
- * is somebody's backup. */
-static bool is_in_step(const struct stat *twin, const struct stat *file)
+/* A twin has its file's time, so a write to either by another program shows. A twin with a second
+ * hard link may be part of a backup, and must not change. */
+static bool is_up_to_date(const struct stat *twin, const struct stat *file)
 {
     return twin->st_nlink == 1 && twin->st_dev == file->st_dev && twin->st_size <= file->st_size &&
            twin->st_mtim.tv_sec == file->st_mtim.tv_sec &&
            twin->st_mtim.tv_nsec == file->st_mtim.tv_nsec;
 }
 
-/* The writer is the twin if that can be trusted, and else starts empty. */
-static epd_status open_draft(epd_file_writer *writer, const char *path, const char *twin,
-                             epd_error *err)
+/* Opens the twin if it is up to date, and else an empty file. */
+static epd_status open_twin(epd_file_writer *writer, const char *path, const char *twin,
+                            epd_error *err)
 {
     struct stat own, other;
 
@@ -213,7 +214,7 @@ static epd_status open_draft(epd_file_writer *writer, const char *path, const ch
     EPD_TRY(epd_path_join(writer->temporary, "", twin, err));
     writer->file = open(twin, O_WRONLY | O_CLOEXEC | O_NOFOLLOW);
     if (writer->file >= 0 && realpath(path, writer->target) && fstat(writer->file, &own) == 0 &&
-        stat(path, &other) == 0 && is_in_step(&own, &other))
+        stat(path, &other) == 0 && is_up_to_date(&own, &other))
         return EPD_OK;
     if (writer->file >= 0)
         close(writer->file);
@@ -221,7 +222,7 @@ static epd_status open_draft(epd_file_writer *writer, const char *path, const ch
     return epd_file_writer_open(writer, path, EPD_FILE_REPLACE, err);
 }
 
-static bool date_as(const char *twin, const char *path)
+static bool copy_times(const char *twin, const char *path)
 {
     struct stat info;
 
@@ -236,7 +237,7 @@ epd_status epd_file_append(const char *path, const char *twin, const void *bytes
     char next_twin[sizeof writer.temporary];
     struct stat info;
 
-    EPD_TRY(open_draft(&writer, path, twin, err));
+    EPD_TRY(open_twin(&writer, path, twin, err));
     catch_up(&writer);
     epd_file_writer_add(&writer, bytes, size);
 
@@ -248,7 +249,7 @@ epd_status epd_file_append(const char *path, const char *twin, const void *bytes
     epd_status status = epd_file_writer_finish(&writer, err);
 
     if (is_linked &&
-        (status != EPD_OK || !date_as(next_twin, path) || rename(next_twin, twin) != 0))
+        (status != EPD_OK || !copy_times(next_twin, path) || rename(next_twin, twin) != 0))
         unlink(next_twin);
     return status;
 }

@@ -1,3 +1,4 @@
+/* Text, beyond epdlab/text.h: numbers in the C locale, encodings, and long files. */
 #ifndef EPD_BASE_TEXT_TEXT_H
 #define EPD_BASE_TEXT_TEXT_H
 

@@ -1,14 +1,11 @@
+/* The parts of CSV reading and writing that the Lua bindings use too. */
 #ifndef EPD_MEASURE_CSV_CSV_H
 #define EPD_MEASURE_CSV_CSV_H
 
 #include <jansson.h>
-#include <stdbool.h>
 #include <string.h>
-#include <sys/types.h>
 
-#include "base/buffer.h"
 #include "epdlab/csv.h"
-#include "epdlab/error.h"
 
 /* A file's records, decoded and split by libcsv a block at a time. */
 
@@ -31,15 +28,6 @@ typedef struct {
 
 /* Skips blank records. */
 epd_status epd_csv_scan_run(const epd_csv_scan *scan, epd_error *err);
-
-/* Finds a file's separator and header from its first lines. */
-
-/* Given the scan's path, sets its separator, and its first line to the header's. */
-epd_status epd_csv_find_layout(epd_csv_scan *scan, const char *const *required, size_t count,
-                               epd_error *err);
-
-/* Whether a header's cell is that column: case and the blanks around the cell do not count. */
-bool epd_csv_names_column(const char *cell, const char *column);
 
 /* Numbers as spreadsheets save them, with a point or a comma as the decimal mark. */
 
@@ -81,40 +69,8 @@ static inline const char *epd_csv_unescape(const char *text)
     return text + (*text == EPD_CSV_ESCAPE && epd_csv_needs_escape(text));
 }
 
-/* Rows as lines of CSV, without a file. */
-
-/* Starts as zero. */
-typedef struct {
-    const char *name; /* for messages */
-    json_t *header;   /* a row in which each column holds its own name */
-    epd_buffer line, cell;
-} epd_csv_format;
-
-/* Checks the columns, and leaves the header in `line`. `name` must outlive the format. */
-epd_status epd_csv_format_start(epd_csv_format *format, const char *name,
-                                const char *const *columns, size_t count, epd_error *err);
-void epd_csv_format_free(epd_csv_format *format);
-
-/* Fails unless the row is an object whose keys are all columns. */
-epd_status epd_csv_format_check(const epd_csv_format *format, const json_t *row, epd_error *err);
-
-/* Leaves the row in `line`. */
-epd_status epd_csv_format_row(epd_csv_format *format, const json_t *row, epd_error *err);
-
 /* The lines of a list of rows, given a list of column names, for a file that several processes add
  * to in turn. The caller frees them. */
 char *epd_csv_text(const json_t *columns, const json_t *rows, epd_error *err);
-
-/* Where the whole rows of one of our own logs end. */
-
-typedef struct {
-    size_t rows;
-    off_t size;    /* of the header and those rows */
-    bool has_more; /* bytes follow them */
-} epd_csv_extent;
-
-/* Counts up to `max_rows`. Fails unless the file starts with `header`, and has our line ends. */
-epd_status epd_csv_find_extent(const char *path, const char *header, size_t max_rows,
-                               epd_csv_extent *extent, epd_error *err);
 
 #endif

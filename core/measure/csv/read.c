@@ -1,3 +1,4 @@
+/* Reads a CSV file as spreadsheets save it: with any separator, decimal mark or title lines. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -70,6 +71,8 @@ epd_csv_number epd_csv_number_parse(const char *text)
     return number;
 }
 
+/* Finding a file's separator and header from its first lines. */
+
 #define SAMPLE_LINES 100
 
 typedef struct {
@@ -89,7 +92,8 @@ typedef struct {
     char lack[256]; /* what the line that is nearest to a header is missing */
 } sample;
 
-bool epd_csv_names_column(const char *cell, const char *column)
+/* Whether a header's cell is that column: case and the blanks around the cell do not count. */
+static bool names_column(const char *cell, const char *column)
 {
     size_t length = strlen(column);
 
@@ -100,7 +104,7 @@ bool epd_csv_names_column(const char *cell, const char *column)
 static bool has_column(const epd_csv_record *record, const char *column)
 {
     for (size_t i = 0; i < record->width; i++) {
-        if (epd_csv_names_column(record->cells[i], column))
+        if (names_column(record->cells[i], column))
             return true;
     }
     return false;
@@ -200,8 +204,9 @@ static epd_status take_sample(sample *self, const char *path, char separator, ep
     return epd_csv_scan_run(&scan, err);
 }
 
-epd_status epd_csv_find_layout(epd_csv_scan *scan, const char *const *required, size_t count,
-                               epd_error *err)
+/* Given the scan's path, sets its separator, and its first line to the header's. */
+static epd_status find_layout(epd_csv_scan *scan, const char *const *required, size_t count,
+                              epd_error *err)
 {
     sample self = {.required = required, .required_count = count};
     char separators[] = ",;\t|";
@@ -228,6 +233,8 @@ epd_status epd_csv_find_layout(epd_csv_scan *scan, const char *const *required, 
                     self.lack[0] ? self.lack : "names: put them in its first line");
 }
 
+/* Reading the rows. */
+
 typedef struct {
     char *name;
     unsigned marks; /* the decimal marks that its cells show beyond doubt */
@@ -253,7 +260,7 @@ static size_t find_column(const csv_reader *reader, const char *name)
 {
     size_t index = 0;
 
-    while (index < reader->width && !epd_csv_names_column(reader->columns[index].name, name))
+    while (index < reader->width && !names_column(reader->columns[index].name, name))
         index++;
     return index;
 }
@@ -319,7 +326,7 @@ epd_status epd_csv_read(const char *path, const char *const *required, size_t co
         .user = user,
     };
 
-    EPD_TRY(epd_csv_find_layout(&reader.scan, required, count, err));
+    EPD_TRY(find_layout(&reader.scan, required, count, err));
     epd_status status = epd_csv_scan_run(&reader.scan, err);
     for (size_t i = 0; i < reader.width; i++)
         free(reader.columns[i].name);

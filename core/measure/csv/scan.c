@@ -1,3 +1,4 @@
+/* Splits a file into records with libcsv, a block at a time. */
 #include "measure/csv/csv.h"
 
 #include <csv.h>

@@ -1,3 +1,4 @@
+/* Writes CSV logs, which hold whole rows whatever happens. */
 #include <csv.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -15,6 +16,13 @@
 #include "epdlab/csv.h"
 #include "epdlab/text.h"
 #include "measure/csv/csv.h"
+
+/* Turns rows into lines of CSV. It starts as zero. */
+typedef struct {
+    const char *name; /* for messages */
+    json_t *header;   /* a row in which each column holds its own name */
+    epd_buffer line, cell;
+} row_format;
 
 /* Other separators count too, because a spreadsheet may be set to split at them. */
 static bool needs_quotes(const epd_buffer *cell)
@@ -36,7 +44,7 @@ static epd_status add_quoted(epd_buffer *line, const epd_buffer *cell, epd_error
     return EPD_OK;
 }
 
-static epd_status add_text(epd_csv_format *format, const char *text, epd_error *err)
+static epd_status add_text(row_format *format, const char *text, epd_error *err)
 {
     epd_buffer_clear(&format->cell);
     if (epd_csv_needs_escape(text))
@@ -49,7 +57,7 @@ static epd_status add_text(epd_csv_format *format, const char *text, epd_error *
     return EPD_OK;
 }
 
-static epd_status add_value(epd_csv_format *format, const char *column, const json_t *value,
+static epd_status add_value(row_format *format, const char *column, const json_t *value,
                             epd_error *err)
 {
     const char *text = json_string_value(value);
@@ -69,7 +77,8 @@ static epd_status add_value(epd_csv_format *format, const char *column, const js
     return EPD_OK;
 }
 
-epd_status epd_csv_format_row(epd_csv_format *format, const json_t *row, epd_error *err)
+/* Leaves the row in `line`. */
+static epd_status format_row(row_format *format, const json_t *row, epd_error *err)
 {
     const char *column, *separator = "";
     json_t *unused;
@@ -89,7 +98,7 @@ epd_status epd_csv_format_row(epd_csv_format *format, const json_t *row, epd_err
     return epd_buffer_check(&format->line, err);
 }
 
-static epd_status add_column(epd_csv_format *format, const char *name, epd_error *err)
+static epd_status add_column(row_format *format, const char *name, epd_error *err)
 {
     size_t length = strlen(name);
     const char *earlier;
@@ -109,8 +118,9 @@ static epd_status add_column(epd_csv_format *format, const char *name, epd_error
                                                                         : EPD_OK;
 }
 
-epd_status epd_csv_format_start(epd_csv_format *format, const char *name,
-                                const char *const *columns, size_t count, epd_error *err)
+/* Checks the columns, and leaves the header in `line`. `name` must outlive the format. */
+static epd_status format_start(row_format *format, const char *name, const char *const *columns,
+                               size_t count, epd_error *err)
 {
     format->name = name;
     if (count == 0 || count > EPD_CSV_MAX_COLUMNS)
@@ -121,10 +131,17 @@ epd_status epd_csv_format_start(epd_csv_format *format, const char *name,
         return epd_fail_memory(err);
     for (size_t i = 0; i < count; i++)
         EPD_TRY(add_column(format, columns[i], err));
-    return epd_csv_format_row(format, format->header, err);
+    return format_row(format, format->header, err);
 }
 
-static epd_status refuse_key(const epd_csv_format *format, const char *key, epd_error *err)
+static void format_free(row_format *format)
+{
+    json_decref(format->header);
+    epd_buffer_free(&format->line);
+    epd_buffer_free(&format->cell);
+}
+
+static epd_status refuse_key(const row_format *format, const char *key, epd_error *err)
 {
     epd_nearest nearest = {.wanted = key};
     const char *column;
@@ -139,7 +156,8 @@ static epd_status refuse_key(const epd_csv_format *format, const char *key, epd_
                     format->name, key);
 }
 
-epd_status epd_csv_format_check(const epd_csv_format *format, const json_t *row, epd_error *err)
+/* Fails unless the row is an object whose keys are all columns. */
+static epd_status check_keys(const row_format *format, const json_t *row, epd_error *err)
 {
     /* Jansson's iterators take no const, though they change nothing. */
     union {
@@ -160,7 +178,7 @@ epd_status epd_csv_format_check(const epd_csv_format *format, const json_t *row,
     return EPD_OK;
 }
 
-static epd_status format_rows(epd_csv_format *format, const json_t *columns, const json_t *rows,
+static epd_status format_rows(row_format *format, const json_t *columns, const json_t *rows,
                               epd_buffer *text, epd_error *err)
 {
     for (size_t i = 1; i < json_array_size(columns); i++) {
@@ -169,7 +187,7 @@ static epd_status format_rows(epd_csv_format *format, const json_t *columns, con
         EPD_TRY(add_column(format, name ? name : "", err));
     }
     for (size_t i = 0; i < json_array_size(rows); i++) {
-        EPD_TRY(epd_csv_format_row(format, json_array_get(rows, i), err));
+        EPD_TRY(format_row(format, json_array_get(rows, i), err));
         epd_buffer_add(text, format->line.bytes, format->line.size);
     }
     return EPD_OK;
@@ -178,25 +196,25 @@ static epd_status format_rows(epd_csv_format *format, const json_t *columns, con
 char *epd_csv_text(const json_t *columns, const json_t *rows, epd_error *err)
 {
     const char *first = json_string_value(json_array_get(columns, 0));
-    epd_csv_format format = {0};
+    row_format format = {0};
     epd_buffer text = {0};
-    epd_status status = epd_csv_format_start(&format, "the CSV text", &first, first ? 1 : 0, err);
+    epd_status status = format_start(&format, "the CSV text", &first, first ? 1 : 0, err);
 
     if (status == EPD_OK)
         status = format_rows(&format, columns, rows, &text, err);
-    epd_csv_format_free(&format);
+    format_free(&format);
     if (status == EPD_OK)
         return epd_buffer_take(&text, err);
     epd_buffer_free(&text);
     return NULL;
 }
 
-void epd_csv_format_free(epd_csv_format *format)
-{
-    json_decref(format->header);
-    epd_buffer_free(&format->line);
-    epd_buffer_free(&format->cell);
-}
+/* Where the whole rows of one of our own logs end. */
+typedef struct {
+    size_t rows;
+    off_t size;    /* of the header and those rows */
+    bool has_more; /* bytes follow them */
+} log_extent;
 
 static epd_status refuse(const char *path, const char *what, epd_error *err)
 {
@@ -207,7 +225,7 @@ static epd_status refuse(const char *path, const char *what, epd_error *err)
 }
 
 static epd_status walk(FILE *file, const char *path, const char *header, size_t max_rows,
-                       epd_csv_extent *extent, epd_error *err)
+                       log_extent *extent, epd_error *err)
 {
     bool quoted = false;
     off_t at = 0;
@@ -217,7 +235,7 @@ static epd_status walk(FILE *file, const char *path, const char *header, size_t 
         if (getc(file) != (unsigned char)header[at])
             return refuse(path, "its header is not the one that this run writes", err);
     }
-    *extent = (epd_csv_extent){.size = at};
+    *extent = (log_extent){.size = at};
     while ((byte = getc(file)) != EOF) {
         extent->has_more = true;
         if (extent->rows == max_rows)
@@ -227,13 +245,14 @@ static epd_status walk(FILE *file, const char *path, const char *header, size_t 
         if (byte == '\r' && !quoted)
             return refuse(path, "its line ends have changed", err);
         if (byte == '\n' && !quoted)
-            *extent = (epd_csv_extent){.rows = extent->rows + 1, .size = at};
+            *extent = (log_extent){.rows = extent->rows + 1, .size = at};
     }
     return EPD_OK;
 }
 
-epd_status epd_csv_find_extent(const char *path, const char *header, size_t max_rows,
-                               epd_csv_extent *extent, epd_error *err)
+/* Counts up to `max_rows`. Fails unless the file starts with `header`, and has our line ends. */
+static epd_status find_extent(const char *path, const char *header, size_t max_rows,
+                              log_extent *extent, epd_error *err)
 {
     FILE *file = fopen(path, "rbe");
 
@@ -246,11 +265,9 @@ epd_status epd_csv_find_extent(const char *path, const char *header, size_t max_
     return status;
 }
 
-/* A log's file, which holds whole rows whatever happens. */
-
 struct epd_csv {
     int file;
-    epd_csv_format format;
+    row_format format;
     char path[EPD_PATH_SIZE];
 };
 
@@ -312,7 +329,7 @@ static epd_csv *new_csv(const char *path, const char *const *columns, size_t cou
         return NULL;
     csv->file = -1;
     epd_format(csv->path, sizeof csv->path, "%s", path);
-    if (epd_csv_format_start(&csv->format, csv->path, columns, count, err) == EPD_OK)
+    if (format_start(&csv->format, csv->path, columns, count, err) == EPD_OK)
         return csv;
     epd_csv_close(csv);
     return NULL;
@@ -330,10 +347,10 @@ epd_csv *epd_csv_create(const char *path, const char *const *columns, size_t cou
 }
 
 /* Keeps at most `rows` whole rows. */
-static epd_status cut(epd_csv *csv, size_t rows, epd_csv_extent *extent, epd_error *err)
+static epd_status cut(epd_csv *csv, size_t rows, log_extent *extent, epd_error *err)
 {
-    EPD_TRY(epd_csv_format_row(&csv->format, csv->format.header, err));
-    EPD_TRY(epd_csv_find_extent(csv->path, epd_buffer_text(&csv->format.line), rows, extent, err));
+    EPD_TRY(format_row(&csv->format, csv->format.header, err));
+    EPD_TRY(find_extent(csv->path, epd_buffer_text(&csv->format.line), rows, extent, err));
     if (extent->has_more && ftruncate(csv->file, extent->size) != 0)
         return epd_fail_errno(err, errno, "shorten", csv->path);
     return EPD_OK;
@@ -343,7 +360,7 @@ epd_csv *epd_csv_append(const char *path, const char *const *columns, size_t cou
                         const epd_console *console, epd_error *err)
 {
     epd_csv *csv = new_csv(path, columns, count, err);
-    epd_csv_extent extent;
+    log_extent extent;
 
     if (!csv || open_file(csv, true, err) != EPD_OK || cut(csv, SIZE_MAX, &extent, err) != EPD_OK) {
         epd_csv_close(csv);
@@ -358,15 +375,15 @@ epd_csv *epd_csv_append(const char *path, const char *const *columns, size_t cou
 
 epd_status epd_csv_truncate(epd_csv *csv, size_t rows, epd_error *err)
 {
-    epd_csv_extent extent;
+    log_extent extent;
 
     return cut(csv, rows, &extent, err);
 }
 
 epd_status epd_csv_write(epd_csv *csv, const json_t *row, epd_error *err)
 {
-    EPD_TRY(epd_csv_format_check(&csv->format, row, err));
-    EPD_TRY(epd_csv_format_row(&csv->format, row, err));
+    EPD_TRY(check_keys(&csv->format, row, err));
+    EPD_TRY(format_row(&csv->format, row, err));
     return append_line(csv, err);
 }
 
@@ -384,6 +401,6 @@ void epd_csv_close(epd_csv *csv)
         return;
     if (csv->file >= 0)
         close(csv->file);
-    epd_csv_format_free(&csv->format);
+    format_free(&csv->format);
     free(csv);
 }

@@ -1,3 +1,4 @@
+/* A meter of any kind: its readings, its calibration, and the check for drift. */
 #include <math.h>
 #include <sha2.h>
 #include <stdlib.h>
@@ -6,12 +7,22 @@
 #include "base/clock.h"
 #include "base/common.h"
 #include "base/json.h"
+#include "epdlab/file.h"
 #include "measure/meter/meter.h"
+#include "measure/meter/reading.h"
+
+#define DEFAULT_VALID_H 48
+#define READINGS 4
+#define CLOCK_SLACK_S 300
+#define MAX_TYPOS 5
 
 struct epd_meter {
     const epd_meter_ops *ops;
     void *state;
-    epd_calibrator calibrator;
+    epd_calibration_setup setup;
+    epd_calibration calibration;
+    bool has_calibration;
+    char path[EPD_PATH_SIZE]; /* of the calibration's file */
     char name[];
 };
 
@@ -42,92 +53,9 @@ epd_status epd_meter_read_uncorrected(epd_meter *meter, double xyz[3], epd_error
     return EPD_OK;
 }
 
-epd_status epd_meter_read(epd_meter *meter, epd_reading *reading, epd_error *err)
-{
-    double xyz[3] = {NAN, NAN, NAN};
-    bool was_moved = false;
-
-    *reading = epd_reading_from_xyz(xyz);
-    EPD_TRY(epd_meter_read_uncorrected(meter, xyz, err));
-    if (epd_meter_gave_raw(meter))
-        EPD_TRY(epd_calibrator_prepare(meter, &was_moved, err));
-    if (was_moved)
-        EPD_TRY(epd_meter_read_uncorrected(meter, xyz, err));
-    epd_meter_correct(meter, xyz);
-    *reading = epd_reading_from_xyz(xyz);
-    return EPD_OK;
-}
-
-epd_status epd_meter_start_sampling(epd_meter *meter, epd_error *err)
-{
-    if (!epd_meter_is_present(meter))
-        return EPD_FAIL(err, EPD_ERR_UNSUPPORTED,
-                        "there is no meter to record the refresh with: pass --meter opt4048");
-    if (!meter->ops->take_sample)
-        return EPD_FAIL(err, EPD_ERR_UNSUPPORTED,
-                        "meter %s is too slow to record a refresh: use --meter opt4048",
-                        meter->name);
-    EPD_TRY(epd_meter_need_calibration(meter, err));
-
-    const double *white =
-        meter->calibrator.has_calibration ? meter->calibrator.calibration.white : NULL;
-    return meter->ops->start_sampling ? meter->ops->start_sampling(meter->state, white, err)
-                                      : EPD_OK;
-}
-
-epd_status epd_meter_take_sample(epd_meter *meter, epd_meter_sample *sample, epd_error *err)
-{
-    EPD_TRY(meter->ops->take_sample(meter->state, sample, err));
-    epd_meter_correct(meter, sample->xyz);
-    return EPD_OK;
-}
-
 bool epd_meter_is_relative(const epd_meter *meter)
 {
     return meter->ops->is_relative;
-}
-
-bool epd_meter_gave_raw(const epd_meter *meter)
-{
-    return meter->ops->is_relative || (meter->ops->was_raw && meter->ops->was_raw(meter->state));
-}
-
-epd_status epd_meter_gives_raw(epd_meter *meter, bool *is_raw, epd_error *err)
-{
-    double xyz[3];
-
-    if (meter->ops->was_raw && !epd_meter_gave_raw(meter))
-        EPD_TRY(epd_meter_read_uncorrected(meter, xyz, err));
-    *is_raw = epd_meter_gave_raw(meter);
-    return EPD_OK;
-}
-
-epd_calibrator *epd_meter_calibrator(epd_meter *meter)
-{
-    return &meter->calibrator;
-}
-
-const epd_calibrator *epd_meter_const_calibrator(const epd_meter *meter)
-{
-    return &meter->calibrator;
-}
-
-epd_status epd_meter_calibrate(epd_meter *meter, const epd_calibration_options *options,
-                               epd_error *err)
-{
-    const epd_calibration_options defaults = {0};
-    bool is_raw;
-
-    options = options ? options : &defaults;
-    EPD_TRY(epd_meter_gives_raw(meter, &is_raw, err));
-    if (is_raw)
-        return epd_calibrator_calibrate(meter, options, err);
-    if (options->tile_xyz[1] != 0 || options->valid_h != 0)
-        return EPD_FAIL(err, EPD_ERR_INPUT,
-                        "meter %s gives no raw readings, so a tile's value and a period of "
-                        "validity do not apply: leave them out",
-                        meter->name);
-    return meter->ops->calibrate ? meter->ops->calibrate(meter->state, err) : EPD_OK;
 }
 
 const char *epd_meter_name(const epd_meter *meter)
@@ -147,10 +75,22 @@ void epd_meter_close(epd_meter *meter)
     free(meter);
 }
 
-#define DEFAULT_VALID_H 48
-#define READINGS 4
-#define CLOCK_SLACK_S 300
-#define MAX_TYPOS 5
+/* Whether the last reading was raw. */
+static bool gave_raw(const epd_meter *meter)
+{
+    return meter->ops->is_relative || (meter->ops->was_raw && meter->ops->was_raw(meter->state));
+}
+
+/* Likewise, but it takes a reading first if only that can tell. */
+static epd_status gives_raw(epd_meter *meter, bool *is_raw, epd_error *err)
+{
+    double xyz[3];
+
+    if (meter->ops->was_raw && !gave_raw(meter))
+        EPD_TRY(epd_meter_read_uncorrected(meter, xyz, err));
+    *is_raw = gave_raw(meter);
+    return EPD_OK;
+}
 
 typedef struct {
     const char *name, *request;
@@ -165,12 +105,12 @@ static int64_t now_s(void)
     return epd_clock_utc_ns() / EPD_NS_PER_S;
 }
 
-static epd_status ask(const epd_calibrator *self, const char *question, char *answer,
-                      size_t capacity, epd_error *err)
+static epd_status ask(const epd_meter *meter, const char *question, char *answer, size_t capacity,
+                      epd_error *err)
 {
-    bool is_answered = epd_console_ask(self->setup.console, question, answer, capacity);
+    bool is_answered = epd_console_ask(meter->setup.console, question, answer, capacity);
 
-    EPD_TRY(epd_console_check(self->setup.console, err));
+    EPD_TRY(epd_console_check(meter->setup.console, err));
     if (is_answered)
         return EPD_OK;
     return EPD_FAIL(err, EPD_ERR_DEVICE,
@@ -178,96 +118,92 @@ static epd_status ask(const epd_calibrator *self, const char *question, char *an
                     "`epdlab meter calibrate` in a terminal");
 }
 
-static epd_status aim(const epd_calibrator *self, const target *at, epd_error *err)
+static epd_status aim(const epd_meter *meter, const target *at, epd_error *err)
 {
     char question[128], answer[16];
 
-    if (self->setup.aim)
-        return self->setup.aim(self->setup.user, at->name, err);
+    if (meter->setup.aim)
+        return meter->setup.aim(meter->setup.user, at->name, err);
     epd_format(question, sizeof question, "%s, then press Enter", at->request);
-    return ask(self, question, answer, sizeof answer, err);
+    return ask(meter, question, answer, sizeof answer, err);
 }
 
 static epd_status read_target(epd_meter *meter, const target *at, double mean[3], epd_error *err)
 {
     double xyz[3];
 
-    EPD_TRY(aim(epd_meter_calibrator(meter), at, err));
+    EPD_TRY(aim(meter, at, err));
     mean[0] = mean[1] = mean[2] = 0;
     for (int reading = 0; reading < READINGS; reading++) {
         EPD_TRY(epd_meter_read_uncorrected(meter, xyz, err));
-        if (!epd_meter_gave_raw(meter))
+        if (!gave_raw(meter))
             return EPD_FAIL(err, EPD_ERR_DEVICE,
                             "meter %s mixes raw and calibrated readings: make it give one kind",
-                            epd_meter_name(meter));
+                            meter->name);
         for (int i = 0; i < 3; i++)
             mean[i] += xyz[i] / READINGS;
     }
     return EPD_OK;
 }
 
-epd_status epd_calibrator_read_tile(epd_meter *meter, double mean[3], epd_error *err)
-{
-    return read_target(meter, &white_tile, mean, err);
-}
-
-epd_status epd_calibrator_return_to_panel(const epd_calibrator *self, epd_status status,
-                                          epd_error *err)
+/* Ends work on the tile with its `status`. The virtual meter goes back even after a failure. */
+static epd_status return_to_panel(const epd_meter *meter, epd_status status, epd_error *err)
 {
     epd_error ignored;
 
     if (status == EPD_OK)
-        return aim(self, &panel, err);
-    if (self->setup.aim)
-        aim(self, &panel, &ignored);
+        return aim(meter, &panel, err);
+    if (meter->setup.aim)
+        aim(meter, &panel, &ignored);
     return status;
 }
 
-static epd_status locate(epd_calibrator *self, const char *meter, epd_error *err)
+static epd_status locate(epd_meter *meter, epd_error *err)
 {
     char digest[SHA256_DIGEST_STRING_LENGTH], name[128];
 
-    if (self->setup.path)
-        return epd_path_join(self->path, ".", self->setup.path, err);
-    SHA256Data((const uint8_t *)meter, strlen(meter), digest);
+    if (meter->setup.path)
+        return epd_path_join(meter->path, ".", meter->setup.path, err);
+    SHA256Data((const uint8_t *)meter->name, strlen(meter->name), digest);
     epd_format(name, sizeof name, "calibrations/%.*s-%.12s.cal",
-               (int)EPD_MIN(strspn(meter, "abcdefghijklmnopqrstuvwxyz0123456789"), 32), meter,
-               digest);
-    return epd_path_state(self->path, name, err);
+               (int)EPD_MIN(strspn(meter->name, "abcdefghijklmnopqrstuvwxyz0123456789"), 32),
+               meter->name, digest);
+    return epd_path_state(meter->path, name, err);
 }
 
-epd_status epd_calibrator_load(epd_calibrator *self, const char *meter, epd_error *err)
+/* Loads the meter's file, if it has one. Another meter's is never used, and never replaced. */
+static epd_status load_calibration(epd_meter *meter, epd_error *err)
 {
-    if (self->has_calibration || self->setup.aim)
+    if (meter->has_calibration || meter->setup.aim)
         return EPD_OK;
-    EPD_TRY(locate(self, meter, err));
-    if (!epd_file_exists(self->path))
+    EPD_TRY(locate(meter, err));
+    if (!epd_file_exists(meter->path))
         return EPD_OK;
-    if (epd_calibration_load(&self->calibration, self->path, err) != EPD_OK)
+    if (epd_calibration_load(&meter->calibration, meter->path, err) != EPD_OK)
         return epd_error_prefix(err, "mend or remove this calibration");
-    if (strncmp(self->calibration.meter, meter, EPD_METER_NAME_SIZE - 1) != 0)
+    if (strncmp(meter->calibration.meter, meter->name, EPD_METER_NAME_SIZE - 1) != 0)
         return EPD_FAIL(err, EPD_ERR_INPUT,
                         "%s is the calibration of meter %s, not of %s: name another file with "
                         "--calibration",
-                        self->path, self->calibration.meter, meter);
-    self->has_calibration = true;
+                        meter->path, meter->calibration.meter, meter->name);
+    meter->has_calibration = true;
     return EPD_OK;
 }
 
-bool epd_calibrator_is_usable(const epd_calibrator *self, char *why, size_t capacity)
+static bool is_calibrated(const epd_meter *meter, char *why, size_t capacity)
 {
-    const epd_calibration *calibration = &self->calibration;
+    const epd_calibration *calibration = &meter->calibration;
     int64_t age_s = now_s() - calibration->utc_s;
     char date[EPD_TIMESTAMP_SIZE];
 
     epd_clock_format(date, calibration->utc_s * EPD_NS_PER_S);
-    if (!self->has_calibration)
-        epd_format(why, capacity, "has no calibration in %s", self->path);
+    if (!meter->has_calibration)
+        epd_format(why, capacity, "has no calibration in %s", meter->path);
     else if (calibration->has_drifted)
         epd_format(why, capacity, "has drifted since its calibration of %.10s", date);
-    else if (!self->setup.aim && age_s < -CLOCK_SLACK_S)
+    else if (!meter->setup.aim && age_s < -CLOCK_SLACK_S)
         epd_format(why, capacity, "has a calibration dated %s, which is in the future", date);
-    else if (!self->setup.aim && (double)age_s > calibration->valid_h * 3600)
+    else if (!meter->setup.aim && (double)age_s > calibration->valid_h * 3600)
         epd_format(why, capacity, "has an expired calibration (%.1f h old, valid for %g h)",
                    (double)age_s / 3600, calibration->valid_h);
     else
@@ -275,30 +211,30 @@ bool epd_calibrator_is_usable(const epd_calibrator *self, char *why, size_t capa
     return false;
 }
 
-static epd_status ask_for_tile(const epd_calibrator *self, double tile[3], epd_error *err)
+static epd_status ask_for_tile(const epd_meter *meter, double tile[3], epd_error *err)
 {
     char answer[256];
 
     for (int typos = 1;; typos++) {
-        EPD_TRY(ask(self, "The white tile's reflectance in per cent, or its X Y Z:", answer,
+        EPD_TRY(ask(meter, "The white tile's reflectance in per cent, or its X Y Z:", answer,
                     sizeof answer, err));
         epd_status status = epd_calibration_parse_tile(answer, tile, err);
         if (status == EPD_OK || typos == MAX_TYPOS)
             return status;
-        epd_console_notice(self->setup.console, "%s", err->message);
+        epd_console_notice(meter->setup.console, "%s", err->message);
     }
 }
 
-static epd_status choose_tile(const epd_calibrator *self, const double given[3], double tile[3],
+static epd_status choose_tile(const epd_meter *meter, const double given[3], double tile[3],
                               epd_error *err)
 {
-    const double *known = given[1] != 0           ? given
-                          : self->has_calibration ? self->calibration.tile
-                          : self->setup.aim       ? self->setup.tile_xyz
-                                                  : NULL;
+    const double *known = given[1] != 0            ? given
+                          : meter->has_calibration ? meter->calibration.tile
+                          : meter->setup.aim       ? meter->setup.tile_xyz
+                                                   : NULL;
 
     if (!known)
-        return ask_for_tile(self, tile, err);
+        return ask_for_tile(meter, tile, err);
     memcpy(tile, known, 3 * sizeof *tile);
     return epd_calibration_complete_tile(tile, err);
 }
@@ -310,84 +246,138 @@ static epd_status measure_references(epd_meter *meter, epd_calibration *made, ep
     return epd_calibration_check(made, err);
 }
 
-epd_status epd_calibrator_calibrate(epd_meter *meter, const epd_calibration_options *options,
-                                    epd_error *err)
+static epd_status make_calibration(epd_meter *meter, const epd_calibration_options *options,
+                                   epd_error *err)
 {
-    epd_calibrator *self = epd_meter_calibrator(meter);
     epd_calibration made = {.valid_h = options->valid_h};
 
     if (!(made.valid_h >= 0 && made.valid_h <= EPD_CALIBRATION_MAX_H))
         return EPD_FAIL(err, EPD_ERR_INPUT, "a calibration cannot last %g h: use at most %g",
                         made.valid_h, EPD_CALIBRATION_MAX_H);
-    EPD_TRY(epd_calibrator_load(self, epd_meter_name(meter), err));
-    EPD_TRY(choose_tile(self, options->tile_xyz, made.tile, err));
+    EPD_TRY(load_calibration(meter, err));
+    EPD_TRY(choose_tile(meter, options->tile_xyz, made.tile, err));
     if (made.valid_h == 0)
-        made.valid_h = self->has_calibration ? self->calibration.valid_h : DEFAULT_VALID_H;
-    epd_format(made.meter, sizeof made.meter, "%s", epd_meter_name(meter));
+        made.valid_h = meter->has_calibration ? meter->calibration.valid_h : DEFAULT_VALID_H;
+    epd_format(made.meter, sizeof made.meter, "%s", meter->name);
 
     epd_status status = measure_references(meter, &made, err);
     made.utc_s = now_s();
-    if (status == EPD_OK && !self->setup.aim)
-        status = epd_calibration_save(&made, self->path, err);
+    if (status == EPD_OK && !meter->setup.aim)
+        status = epd_calibration_save(&made, meter->path, err);
     if (status == EPD_OK) {
-        self->calibration = made;
-        self->has_calibration = true;
+        meter->calibration = made;
+        meter->has_calibration = true;
     }
-    return epd_calibrator_return_to_panel(self, status, err);
+    return return_to_panel(meter, status, err);
 }
 
-epd_status epd_calibrator_prepare(epd_meter *meter, bool *is_new, epd_error *err)
+/* `is_new` says that the meter was moved to make a calibration. */
+static epd_status ensure_calibration(epd_meter *meter, bool *is_new, epd_error *err)
 {
-    epd_calibrator *self = epd_meter_calibrator(meter);
     char why[512];
 
-    EPD_TRY(epd_calibrator_load(self, epd_meter_name(meter), err));
-    *is_new = !epd_calibrator_is_usable(self, why, sizeof why);
+    EPD_TRY(load_calibration(meter, err));
+    *is_new = !is_calibrated(meter, why, sizeof why);
     if (!*is_new)
         return EPD_OK;
-    if (!self->setup.aim)
-        epd_console_notice(self->setup.console, "meter %s %s", epd_meter_name(meter), why);
-    if (epd_calibrator_calibrate(meter, &(epd_calibration_options){0}, err) == EPD_OK)
+    if (!meter->setup.aim)
+        epd_console_notice(meter->setup.console, "meter %s %s", meter->name, why);
+    if (make_calibration(meter, &(epd_calibration_options){0}, err) == EPD_OK)
         return EPD_OK;
-    return self->setup.aim ? err->status : epd_error_prefix(err, "the meter %s", why);
+    return meter->setup.aim ? err->status : epd_error_prefix(err, "the meter %s", why);
 }
 
-epd_status epd_meter_need_calibration(epd_meter *meter, epd_error *err)
+/* Call it before anything that is timed, since it may ask a person. */
+static epd_status need_calibration(epd_meter *meter, epd_error *err)
 {
     bool is_new;
 
-    return epd_meter_gave_raw(meter) ? epd_calibrator_prepare(meter, &is_new, err) : EPD_OK;
+    return gave_raw(meter) ? ensure_calibration(meter, &is_new, err) : EPD_OK;
 }
 
-void epd_meter_correct(const epd_meter *meter, double xyz[3])
+/* Turns raw values into XYZ with Y in per cent. */
+static void correct(const epd_meter *meter, double xyz[3])
 {
-    if (epd_meter_gave_raw(meter))
-        epd_calibration_apply(&epd_meter_const_calibrator(meter)->calibration, xyz);
+    if (gave_raw(meter))
+        epd_calibration_apply(&meter->calibration, xyz);
 }
 
 void epd_meter_set_up_calibration(epd_meter *meter, const epd_calibration_setup *setup)
 {
-    *epd_meter_calibrator(meter) = (epd_calibrator){.setup = *setup};
+    meter->setup = *setup;
+    meter->has_calibration = false;
 }
 
 json_t *epd_meter_calibration_json(const epd_meter *meter)
 {
-    const epd_calibrator *self = epd_meter_const_calibrator(meter);
-
-    if (!self->has_calibration)
+    if (!meter->has_calibration)
         return json_null();
-    return epd_calibration_json(&self->calibration, self->setup.aim ? NULL : self->path);
+    return epd_calibration_json(&meter->calibration, meter->setup.aim ? NULL : meter->path);
 }
 
-/* Whether a calibrated meter still reads its tile as it did. */
+epd_status epd_meter_read(epd_meter *meter, epd_reading *reading, epd_error *err)
+{
+    double xyz[3] = {NAN, NAN, NAN};
+    bool was_moved = false;
+
+    *reading = epd_reading_from_xyz(xyz);
+    EPD_TRY(epd_meter_read_uncorrected(meter, xyz, err));
+    if (gave_raw(meter))
+        EPD_TRY(ensure_calibration(meter, &was_moved, err));
+    if (was_moved)
+        EPD_TRY(epd_meter_read_uncorrected(meter, xyz, err));
+    correct(meter, xyz);
+    *reading = epd_reading_from_xyz(xyz);
+    return EPD_OK;
+}
+
+epd_status epd_meter_start_sampling(epd_meter *meter, epd_error *err)
+{
+    if (!epd_meter_is_present(meter))
+        return EPD_FAIL(err, EPD_ERR_UNSUPPORTED,
+                        "there is no meter to record the refresh with: pass --meter opt4048");
+    if (!meter->ops->take_sample)
+        return EPD_FAIL(err, EPD_ERR_UNSUPPORTED,
+                        "meter %s is too slow to record a refresh: use --meter opt4048",
+                        meter->name);
+    EPD_TRY(need_calibration(meter, err));
+
+    const double *white = meter->has_calibration ? meter->calibration.white : NULL;
+    return meter->ops->start_sampling ? meter->ops->start_sampling(meter->state, white, err)
+                                      : EPD_OK;
+}
+
+epd_status epd_meter_take_sample(epd_meter *meter, epd_meter_sample *sample, epd_error *err)
+{
+    EPD_TRY(meter->ops->take_sample(meter->state, sample, err));
+    correct(meter, sample->xyz);
+    return EPD_OK;
+}
+
+epd_status epd_meter_calibrate(epd_meter *meter, const epd_calibration_options *options,
+                               epd_error *err)
+{
+    const epd_calibration_options defaults = {0};
+    bool is_raw;
+
+    options = options ? options : &defaults;
+    EPD_TRY(gives_raw(meter, &is_raw, err));
+    if (is_raw)
+        return make_calibration(meter, options, err);
+    if (options->tile_xyz[1] != 0 || options->valid_h != 0)
+        return EPD_FAIL(err, EPD_ERR_INPUT,
+                        "meter %s gives no raw readings, so a tile's value and a period of "
+                        "validity do not apply: leave them out",
+                        meter->name);
+    return meter->ops->calibrate ? meter->ops->calibrate(meter->state, err) : EPD_OK;
+}
 
 static epd_status measure_drift(epd_meter *meter, epd_drift *drift, epd_error *err)
 {
-    epd_calibrator *self = epd_meter_calibrator(meter);
-    epd_calibration *calibration = &self->calibration;
+    epd_calibration *calibration = &meter->calibration;
     double xyz[3];
 
-    EPD_TRY(epd_calibrator_read_tile(meter, xyz, err));
+    EPD_TRY(read_target(meter, &white_tile, xyz, err));
     epd_calibration_apply(calibration, xyz);
     drift->tile_pct = calibration->tile[1];
     drift->reflectance_pct = xyz[1];
@@ -399,36 +389,35 @@ static epd_status measure_drift(epd_meter *meter, epd_drift *drift, epd_error *e
     drift->passed = fabs(drift->drift_pct) <= drift->limit_pct;
     if (drift->passed)
         return EPD_OK;
-    epd_console_notice(self->setup.console,
+    epd_console_notice(meter->setup.console,
                        "meter %s has drifted by %+.2f %% on its tile, beyond %g %%: readings since "
                        "the last check are in doubt, and it must be calibrated again",
-                       epd_meter_name(meter), drift->drift_pct, drift->limit_pct);
+                       meter->name, drift->drift_pct, drift->limit_pct);
     calibration->has_drifted = true;
-    return self->setup.aim ? EPD_OK : epd_calibration_save(calibration, self->path, err);
+    return meter->setup.aim ? EPD_OK : epd_calibration_save(calibration, meter->path, err);
 }
 
 epd_status epd_meter_check_drift(epd_meter *meter, double limit_pct, epd_drift *drift,
                                  epd_error *err)
 {
-    epd_calibrator *self = epd_meter_calibrator(meter);
-    const char *name = epd_meter_name(meter);
+    const char *name = meter->name;
     char why[512];
     bool is_raw;
 
     *drift = (epd_drift){.limit_pct = limit_pct};
-    EPD_TRY(epd_meter_gives_raw(meter, &is_raw, err));
+    EPD_TRY(gives_raw(meter, &is_raw, err));
     if (!is_raw)
         return EPD_FAIL(err, EPD_ERR_UNSUPPORTED,
                         "meter %s gives no raw readings, so epdlab keeps no calibration to check: "
                         "put it on a tile and use `epdlab meter read`",
                         name);
-    EPD_TRY(epd_calibrator_load(self, name, err));
-    if (self->setup.aim && !self->has_calibration)
-        EPD_TRY(epd_meter_need_calibration(meter, err));
-    if (!epd_calibrator_is_usable(self, why, sizeof why))
+    EPD_TRY(load_calibration(meter, err));
+    if (meter->setup.aim && !meter->has_calibration)
+        EPD_TRY(need_calibration(meter, err));
+    if (!is_calibrated(meter, why, sizeof why))
         return EPD_FAIL(err, EPD_ERR_FAILED, "meter %s %s: run `epdlab meter calibrate`", name,
                         why);
-    return epd_calibrator_return_to_panel(self, measure_drift(meter, drift, err), err);
+    return return_to_panel(meter, measure_drift(meter, drift, err), err);
 }
 
 json_t *epd_drift_json(const epd_drift *drift)

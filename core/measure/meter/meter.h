@@ -1,12 +1,9 @@
+/* What a kind of meter implements. To add one, list its opener in open.c. */
 #ifndef EPD_MEASURE_METER_METER_H
 #define EPD_MEASURE_METER_METER_H
 
 #include "epdlab/calibration.h"
-#include "epdlab/file.h"
 #include "epdlab/meter.h"
-#include "measure/meter/reading.h"
-
-/* What a kind of meter implements. To add one, list its opener in meter_open.c. */
 
 /* One of a quick series of readings. Times are by the bench's clock. */
 typedef struct {
@@ -25,7 +22,7 @@ typedef struct {
      * target, or NULL if that is not known. A sample must return within a few milliseconds. */
     epd_status (*start_sampling)(void *state, const double *white, epd_error *err);
     epd_status (*take_sample)(void *state, epd_meter_sample *sample, epd_error *err);
-    bool is_relative;                   /* every reading is raw: see calibration.h */
+    bool is_relative;                   /* every reading is raw: see below */
     bool (*was_raw)(const void *state); /* for a kind whose readings each say so */
 } epd_meter_ops;
 
@@ -36,8 +33,7 @@ epd_meter *epd_meter_new(const char *name, const epd_meter_ops *ops, void *state
 epd_status epd_meter_start_sampling(epd_meter *meter, epd_error *err);
 epd_status epd_meter_take_sample(epd_meter *meter, epd_meter_sample *sample, epd_error *err);
 
-/* `argument` is what follows the colon in the spec, or "". */
-epd_meter *epd_meter_open_none(const char *argument, const epd_console *console, epd_error *err);
+/* `line`, `label` and `port` are what follows the colon in the spec, or "". */
 epd_meter *epd_meter_open_command(const char *line, const epd_console *console, epd_error *err);
 epd_meter *epd_meter_open_manual(const char *label, const epd_console *console, epd_error *err);
 epd_meter *epd_meter_open_spotread(const char *port, const epd_console *console, epd_error *err);
@@ -50,12 +46,6 @@ epd_meter *epd_meter_open_spotread_within(const char *port, int timeout_ms,
  *
  * Such a kind sets `is_relative` in its ops, and its `read` gives X, Y and Z in any unit that is
  * linear in light, or fails if the sensor is saturated. epd_meter_read() does the rest. */
-
-/* For raw values that do not come through epd_meter_read(). The first loads, makes or refuses a
- * calibration, so call it before anything that is timed; the second then turns raw values into XYZ
- * with Y in per cent. Neither does anything for a meter whose readings are absolute. */
-epd_status epd_meter_need_calibration(epd_meter *meter, epd_error *err);
-void epd_meter_correct(const epd_meter *meter, double xyz[3]);
 
 typedef struct {
     const epd_console *console;
@@ -73,38 +63,7 @@ void epd_meter_set_up_calibration(epd_meter *meter, const epd_calibration_setup 
 /* Whether the kind always needs this calibration. */
 bool epd_meter_is_relative(const epd_meter *meter);
 
-/* The part of a meter that keeps and makes its calibration. */
-
-typedef struct {
-    epd_calibration_setup setup;
-    epd_calibration calibration;
-    bool has_calibration;
-    char path[EPD_PATH_SIZE];
-} epd_calibrator;
-
-/* What the calibrator needs of its meter (meter.c). */
-epd_calibrator *epd_meter_calibrator(epd_meter *meter);
-const epd_calibrator *epd_meter_const_calibrator(const epd_meter *meter);
+/* One reading as the kind gives it, without the calibration. */
 epd_status epd_meter_read_uncorrected(epd_meter *meter, double xyz[3], epd_error *err);
-
-/* Whether the last reading was raw; and the same, with a reading first if only that can tell. */
-bool epd_meter_gave_raw(const epd_meter *meter);
-epd_status epd_meter_gives_raw(epd_meter *meter, bool *is_raw, epd_error *err);
-
-/* Loads the meter's file, if it has one. Another meter's is never used, and never replaced. */
-epd_status epd_calibrator_load(epd_calibrator *self, const char *meter, epd_error *err);
-bool epd_calibrator_is_usable(const epd_calibrator *self, char *why, size_t capacity);
-
-/* Has the meter put on its tile, and gives the mean of some raw readings. */
-epd_status epd_calibrator_read_tile(epd_meter *meter, double mean[3], epd_error *err);
-
-/* Ends work on the tile with its `status`. The virtual meter goes back even after a failure. */
-epd_status epd_calibrator_return_to_panel(const epd_calibrator *self, epd_status status,
-                                          epd_error *err);
-
-/* Makes sure of a valid calibration. `is_new` says that the meter was moved to make one. */
-epd_status epd_calibrator_prepare(epd_meter *meter, bool *is_new, epd_error *err);
-epd_status epd_calibrator_calibrate(epd_meter *meter, const epd_calibration_options *options,
-                                    epd_error *err);
 
 #endif

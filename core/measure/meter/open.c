@@ -1,3 +1,5 @@
+/* From a spec such as spotread:2 to a meter. The two kinds that have no instrument are here:
+ * none, and the caller's own function. */
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -6,8 +8,6 @@
 #include "epdlab/text.h"
 #include "measure/meter/meter.h"
 #include "measure/opt4048/opt4048.h"
-
-/* The two kinds that have no instrument to drive: none, and the caller's own function. */
 
 typedef struct {
     const epd_console *console;
@@ -27,7 +27,7 @@ static epd_status read_nothing(void *state, double xyz[3], epd_error *err)
     return EPD_OK;
 }
 
-epd_meter *epd_meter_open_none(const char *argument, const epd_console *console, epd_error *err)
+static epd_meter *open_none(const char *argument, const epd_console *console, epd_error *err)
 {
     static const epd_meter_ops ops = {.read = read_nothing, .close = free, .is_absent = true};
 
@@ -66,8 +66,6 @@ epd_meter *epd_meter_from_callback(const char *name, epd_meter_read_fn read_xyz,
     return epd_meter_new(name, &ops, callback, err);
 }
 
-/* From a spec such as spotread:2 to a kind of meter. */
-
 static epd_meter *refuse_lua(const char *file, const epd_console *console, epd_error *err)
 {
     (void)console;
@@ -80,9 +78,8 @@ static const struct {
     const char *name;
     epd_meter *(*open)(const char *argument, const epd_console *console, epd_error *err);
 } kinds[] = {
-    {"none", epd_meter_open_none},       {"spotread", epd_meter_open_spotread},
-    {"command", epd_meter_open_command}, {"lua", refuse_lua},
-    {"manual", epd_meter_open_manual},   {"opt4048", epd_meter_open_opt4048},
+    {"none", open_none}, {"spotread", epd_meter_open_spotread}, {"command", epd_meter_open_command},
+    {"lua", refuse_lua}, {"manual", epd_meter_open_manual},     {"opt4048", epd_meter_open_opt4048},
 };
 
 static void refuse_kind(const char *kind, epd_error *err)

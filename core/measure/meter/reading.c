@@ -1,3 +1,4 @@
+/* Readings: CIE Lab from XYZ, and the forms in which programs, people and scripts give them. */
 #include <ctype.h>
 #include <math.h>
 #include <stdlib.h>

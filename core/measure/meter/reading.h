@@ -1,3 +1,4 @@
+/* Readings that come from outside, and the calibration that corrects raw ones. */
 #ifndef EPD_MEASURE_METER_READING_H
 #define EPD_MEASURE_METER_READING_H
 
@@ -9,9 +10,8 @@
 /* D50 as the ICC defines it, which is also the white of ArgyllCMS's Lab values. */
 static const double epd_d50_white[3] = {96.42, 100, 82.49};
 
-/* A reading as a program prints it, a person types it or a script returns it. */
-
-/* What the source did not give is NAN. */
+/* A reading as a program prints it, a person types it or a script returns it. What the source did
+ * not give is NAN. */
 typedef struct {
     double xyz[3];
     bool is_raw;
@@ -23,11 +23,9 @@ epd_status epd_given_reading_parse(const char *text, epd_given_reading *reading,
 epd_status epd_given_reading_from_json(const json_t *value, epd_given_reading *reading,
                                        epd_error *err);
 
-/* One calibration, and its file. */
-
 #define EPD_METER_NAME_SIZE 1024
 
-/* X and Z of `white` and `dark` are NAN for a meter that sees no colour. */
+/* One calibration. X and Z of `white` and `dark` are NAN for a meter that sees no colour. */
 typedef struct {
     char meter[EPD_METER_NAME_SIZE];
     int64_t utc_s;

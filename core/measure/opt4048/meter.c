@@ -1,3 +1,5 @@
+/* Settled readings, and the quick ones that follow a refresh. Both are single shots, so that the
+ * host knows when each exposure began. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -10,9 +12,6 @@
 #include "measure/meter/meter.h"
 #include "measure/opt4048/opt4048.h"
 
-/* Settled readings, and the quick ones that follow a refresh. Both are single shots, so that the
- * host knows when each exposure began. */
-
 /* 100 ms a channel holds whole cycles of both 50 and 60 Hz flicker. */
 #define SETTLED_TIME_CODE 8
 #define SETTLED_S (OPT4048_CHANNELS * 0.1)
@@ -24,10 +23,10 @@
 #define QUICK_TIME_CODE 1
 #define QUICK_NS EPD_NS_PER_MS
 #define QUICK_MARGIN_NS (QUICK_NS / 2)
-/* A transfer that ends later than this leaves the start of the exposure too much in doubt. */
+/* A transfer that ends later than this makes the start of the exposure too uncertain. */
 #define LATE_NS (4 * EPD_NS_PER_MS)
 #define MAX_MISSES 8
-/* From the blackest ink to the whitest, for a meter that has seen no white. */
+/* The ratio of the whitest ink to the blackest, for a meter that has not read its tile. */
 #define BLIND_HEADROOM 32
 
 typedef struct {
@@ -187,8 +186,9 @@ static void close_meter(void *state)
     free_meter(meter);
 }
 
-epd_meter *epd_meter_from_opt4048(const char *name, epd_link *link, uint8_t address,
-                                  const epd_console *console, epd_error *err)
+/* Takes over the link, and closes it on failure. */
+static epd_meter *meter_on_link(const char *name, epd_link *link, uint8_t address,
+                                const epd_console *console, epd_error *err)
 {
     static const epd_meter_ops ops = {.read = read_settled,
                                       .close = close_meter,
@@ -264,7 +264,7 @@ epd_meter *epd_meter_open_opt4048_beside(const char *argument, const char *panel
     }
     if (!link)
         link = epd_adapter_open_beside(panel_device, spec.device[0] ? spec.device : NULL, err);
-    return link ? epd_meter_from_opt4048(spec.name, link, spec.address, console, err) : NULL;
+    return link ? meter_on_link(spec.name, link, spec.address, console, err) : NULL;
 }
 
 epd_meter *epd_meter_open_opt4048(const char *argument, const epd_console *console, epd_error *err)
@@ -276,5 +276,5 @@ epd_meter *epd_meter_open_opt4048(const char *argument, const epd_console *conso
 
     epd_link *link = spec.device[0] ? epd_adapter_open(spec.device, err)
                                     : epd_adapter_open_beside(NULL, NULL, err);
-    return link ? epd_meter_from_opt4048(spec.name, link, spec.address, console, err) : NULL;
+    return link ? meter_on_link(spec.name, link, spec.address, console, err) : NULL;
 }

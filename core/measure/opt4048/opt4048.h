@@ -62,8 +62,4 @@ epd_meter *epd_meter_open_opt4048_beside(const char *argument, const char *panel
                                          epd_link *link, const epd_console *console,
                                          epd_error *err);
 
-/* Takes over the link likewise. */
-epd_meter *epd_meter_from_opt4048(const char *name, epd_link *link, uint8_t address,
-                                  const epd_console *console, epd_error *err);
-
 #endif

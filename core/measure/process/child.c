@@ -223,11 +223,6 @@ void epd_child_send(const epd_child *child, const char *text)
     send(child->input, text, strlen(text), MSG_NOSIGNAL | MSG_DONTWAIT);
 }
 
-int epd_child_output(const epd_child *child)
-{
-    return child->output;
-}
-
 void epd_child_terminate(epd_child *child)
 {
     int outcome;
@@ -238,7 +233,7 @@ void epd_child_terminate(epd_child *child)
 
 void epd_child_kill(const epd_child *child)
 {
-    /* Until it is reaped its id, which is also its group's, is nobody else's. */
+    /* Until it is reaped, no other process or group can have its ID. */
     if (!child->is_reaped)
         kill(-child->pid, SIGKILL);
 }
@@ -251,7 +246,7 @@ static bool reap(epd_child *child, int wait_ms)
     while (!epd_child_has_ended(child, &outcome)) {
         if (epd_clock_now_ns() >= deadline_ns)
             return false;
-        /* Its last words must be taken, or it may block on them. */
+        /* Read what it writes, or it may block on a full pipe. */
         if (epd_child_receive(child, 0) < 0)
             epd_clock_sleep_ns(2 * EPD_NS_PER_MS);
     }
@@ -271,7 +266,7 @@ void epd_child_stop(epd_child *child, int grace_ms)
 
 static int file_of(const epd_child *source)
 {
-    return source ? epd_child_output(source) : STDIN_FILENO;
+    return source ? source->output : STDIN_FILENO;
 }
 
 void epd_listen(const epd_child *const *sources, size_t count, int wait_ms, bool *is_ready)

@@ -8,21 +8,21 @@
 
 #define POLL_MS 10
 
-epd_status epd_command_line_parse(epd_command_line *program, const char *line, epd_error *err)
+epd_status epd_command_line_parse(epd_command_line *command, const char *line, epd_error *err)
 {
-    char *out = program->text;
+    char *out = command->text;
 
-    program->count = 0;
-    if (strlen(line) >= sizeof program->text)
+    command->count = 0;
+    if (strlen(line) >= sizeof command->text)
         return EPD_FAIL(err, EPD_ERR_INPUT, "the command is over %zu bytes: put it in a script",
-                        sizeof program->text - 1);
+                        sizeof command->text - 1);
     while (*(line += strspn(line, " \t"))) {
         char quote = 0;
 
-        if (program->count == EPD_COMMAND_LINE_MAX_WORDS)
+        if (command->count == EPD_COMMAND_LINE_MAX_WORDS)
             return EPD_FAIL(err, EPD_ERR_INPUT, "the command has over %d words: put it in a script",
                             EPD_COMMAND_LINE_MAX_WORDS);
-        program->words[program->count++] = out;
+        command->words[command->count++] = out;
         for (; *line && (quote || !strchr(" \t", *line)); line++) {
             if (*line == quote)
                 quote = 0;
@@ -35,7 +35,7 @@ epd_status epd_command_line_parse(epd_command_line *program, const char *line, e
             return EPD_FAIL(err, EPD_ERR_INPUT, "the command has an open %c: close it", quote);
         *out++ = '\0';
     }
-    if (program->count == 0 || !program->words[0][0])
+    if (command->count == 0 || !command->words[0][0])
         return EPD_FAIL(err, EPD_ERR_INPUT, "no program is named: use command:PROGRAM ARGUMENTS");
     return EPD_OK;
 }
@@ -97,20 +97,20 @@ static epd_status attend(epd_child *child, const char *name, double timeout_s,
     }
 }
 
-epd_status epd_command_line_run(const epd_command_line *program, const char *argument,
+epd_status epd_command_line_run(const epd_command_line *command, const char *argument,
                                 double timeout_s, const epd_console *console, epd_buffer *output,
                                 epd_error *err)
 {
-    const char *argv[EPD_COMMAND_LINE_MAX_WORDS + 2] = {program->words[0]}, *last = argument;
+    const char *argv[EPD_COMMAND_LINE_MAX_WORDS + 2] = {command->words[0]}, *last = argument;
     epd_buffer errors = {0};
     epd_error cause;
 
-    for (size_t i = 1; i < program->count; i++) {
-        bool is_place = argument && strcmp(program->words[i], "{}") == 0;
-        argv[i] = is_place ? argument : program->words[i];
+    for (size_t i = 1; i < command->count; i++) {
+        bool is_place = argument && strcmp(command->words[i], "{}") == 0;
+        argv[i] = is_place ? argument : command->words[i];
         last = is_place ? NULL : last;
     }
-    argv[program->count] = last;
+    argv[command->count] = last;
 
     epd_child *child = epd_child_start_batch(argv, &cause);
     if (!child)

@@ -1,15 +1,14 @@
+/* Other programs. Each runs in a session of its own, so that Ctrl-C does not reach it. */
 #ifndef EPD_MEASURE_PROCESS_PROCESS_H
 #define EPD_MEASURE_PROCESS_PROCESS_H
 
 #include "base/buffer.h"
 #include "epdlab/console.h"
 
-/* A program that we converse with, in a session of its own so that Ctrl-C does not reach it. */
-
 typedef struct epd_child epd_child;
 
-/* Looks for argv[0] on PATH, with no shell. `settings` are NAME=VALUE and override the
- * environment. Both lists end with NULL. */
+/* Starts an interactive child, whose input and output stay open. Looks for argv[0] on PATH, with no
+ * shell. `settings` are NAME=VALUE and override the environment. Both lists end with NULL. */
 epd_child *epd_child_start(const char *const *argv, const char *const *settings, epd_error *err);
 
 enum {
@@ -20,10 +19,10 @@ enum {
 /* The next byte of its output or errors, or one of the above. A signal ends the wait early. */
 int epd_child_receive(epd_child *child, int wait_ms);
 
-/* Never blocks. That the child has gone shows when receiving. */
+/* Never blocks. If the child has ended, epd_child_receive() says so. */
 void epd_child_send(const epd_child *child, const char *text);
 
-/* One that is not conversed with: it has no input, and its output and errors come apart. */
+/* Starts a child without input, whose output and errors are kept apart. */
 epd_child *epd_child_start_batch(const char *const *argv, epd_error *err);
 
 /* Adds some of what such a child has written. False if there was nothing within the time. */
@@ -31,9 +30,6 @@ bool epd_child_collect(epd_child *child, int wait_ms, epd_buffer *output, epd_bu
 
 /* `outcome` is as from waitpid(), or 0 if the host ignores SIGCHLD. */
 bool epd_child_has_ended(epd_child *child, int *outcome);
-
-/* For poll(): where the output of a child that is conversed with can be read directly. */
-int epd_child_output(const epd_child *child);
 
 /* Asks it to end, with SIGTERM. */
 void epd_child_terminate(epd_child *child);
@@ -48,8 +44,8 @@ void epd_child_stop(epd_child *child, int grace_ms);
 
 #define EPD_LISTEN_MAX_SOURCES 32
 
-/* A source is a child that is conversed with, or NULL for standard input. Waits until any has
- * spoken or ended, and marks those. A signal ends the wait early. */
+/* A source is an interactive child, or NULL for standard input. Waits until any has
+ * output or has ended, and marks those. A signal ends the wait early. */
 void epd_listen(const epd_child *const *sources, size_t count, int wait_ms, bool *is_ready);
 
 /* From a source that is ready: how many bytes came, or EPD_CHILD_SILENT or EPD_CHILD_ENDED. */
@@ -68,11 +64,11 @@ typedef struct {
 } epd_command_line;
 
 /* Splits at blanks, except between single or double quotes. Nothing else is special. */
-epd_status epd_command_line_parse(epd_command_line *program, const char *line, epd_error *err);
+epd_status epd_command_line_parse(epd_command_line *command, const char *line, epd_error *err);
 
 /* Succeeds if it exits with 0 in time. `argument` may be NULL; it takes the place of a word `{}`,
  * or else comes last. Its standard output is added to `output`. */
-epd_status epd_command_line_run(const epd_command_line *program, const char *argument,
+epd_status epd_command_line_run(const epd_command_line *command, const char *argument,
                                 double timeout_s, const epd_console *console, epd_buffer *output,
                                 epd_error *err);
 

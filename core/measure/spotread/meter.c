@@ -26,7 +26,7 @@ typedef struct {
     "check that the instrument is plugged in, that no other program has it, and that "             \
     "'spotread -?' lists it first (or name its number there, as spotread:N)"
 
-/* spotread sends probes down every USB serial port, and an FTDI adapter's leads to a panel. */
+/* spotread probes every USB serial port, and would so drive a panel on an FTDI adapter. */
 static void exclude_serial_ports(epd_buffer *setting)
 {
     const char *chosen = getenv(EXCLUDED_PORTS);
@@ -229,7 +229,7 @@ static epd_status answer_event(spotread *meter, epd_spotread_event event, int *f
     }
 }
 
-/* Answers whatever stands between now and an instrument that is on the panel and ready. */
+/* Answers prompts until the instrument is on the panel and ready. */
 static epd_status get_ready(spotread *meter, epd_error *err)
 {
     epd_spotread_event event;

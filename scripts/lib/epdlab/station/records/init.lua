@@ -112,11 +112,12 @@ function Records:publish(record, number)
   local path, text = self:path("records/%s.json", record.id), files.text(files.plain(record))
   local spare = self:spare()
   self.held, self.reserve_bytes = nil, math.max(self.reserve_bytes, 4 * #text)
-  local failure = failure_of(spare.publish, spare, path, text)
-  if failure and failure:find("exists already", 1, true) then
+  local ok, raised = errors.protect(spare.publish, spare, path, text)
+  if not ok and raised.code == "exists" then
     return self:publish(record, number + 1)
-  elseif failure then
-    fail("the record of %s (%s) is not saved: %s", record.serial, record.outcome, failure)
+  elseif not ok then
+    fail("the record of %s (%s) is not saved: %s", record.serial, record.outcome,
+      errors.reason(raised))
   end
   return path
 end
