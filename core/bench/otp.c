@@ -17,6 +17,8 @@ static epd_status run(operation *operate, epd_bench *bench, const epd_otp_image 
 
     epd_bus *bus = panel->chip.bus;
     bool allowed = bus->otp_allowed, overridden = panel->chip.overrides_vcom;
+    if (operate == epd_job_run_burn)
+        EPD_TRY(epd_bus_check_can_burn(bus, err));
     if (operate == epd_job_run_burn && !allowed)
         return EPD_FAIL(err, EPD_ERR_FAILED,
                         "a burn cannot be undone, so a script may do one only if epdlab was "

@@ -52,7 +52,7 @@ static epd_status check_can_read(const epd_bus *bus, epd_error *err)
 {
     if (bus->can_read)
         return EPD_OK;
-    return EPD_FAIL(err, EPD_ERR_UNSUPPORTED, "%s cannot read from the controller: %s", bus->name,
+    return EPD_FAIL(err, EPD_ERR_DEVICE, "%s cannot read from the controller: %s", bus->name,
                     bus->read_advice);
 }
 

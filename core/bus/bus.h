@@ -80,7 +80,7 @@ epd_status epd_spi_write(epd_bus *bus, uint8_t opcode, const uint8_t *bytes, siz
                   sizeof((const uint8_t[]){__VA_ARGS__}), (err))
 
 /* Sends what is queued and the command, and clocks `count` bytes in. Unless the bus can_read,
- * it sends nothing and returns EPD_ERR_UNSUPPORTED. */
+ * it sends nothing and returns EPD_ERR_DEVICE, as for an open data line. */
 epd_status epd_spi_read(epd_bus *bus, uint8_t opcode, uint8_t *bytes, size_t count, epd_error *err);
 
 /* The same for a command that was written before, and whose BUSY has been waited out. */
@@ -153,7 +153,7 @@ typedef struct {
 } epd_burn_result;
 
 /* Hands the whole window to the adapter, which ends it even if the host dies, and waits for it.
- * Its commands pass the burn guard. Call epd_bus_finish() first. */
+ * The burn guard does not stop its commands. Call epd_bus_finish() first. */
 epd_status epd_bus_burn(epd_bus *bus, const epd_burn_window *window, epd_burn_result *result,
                         epd_error *err);
 

@@ -174,7 +174,8 @@ epd_status epd_panel_check_vcom_is_set(epd_panel *panel, const epd_wave *wavefor
 {
     epd_chip *chip = &panel->chip;
     const epd_diagnostics *steps = chip->driver->diagnostics;
-    bool can_read = steps->reads_vcom_register && epd_chip_has(chip, EPD_OP_READ_VCOM);
+    bool can_read =
+        chip->bus->can_read && steps->reads_vcom_register && epd_chip_has(chip, EPD_OP_READ_VCOM);
     uint8_t code = 0;
     epd_error unwired;
 

@@ -160,15 +160,34 @@ static void doubt_reading(epd_chip *chip, double celsius, uint8_t status)
                        epd_chip_name(chip->profile->chip));
 }
 
+/* The register keeps `otherwise_c` if no sensor answers. */
+static epd_status load_temperature(epd_chip *chip, double otherwise_c, epd_error *err)
+{
+    EPD_TRY(epd_solomon_write_temperature(chip, otherwise_c, err));
+    EPD_TRY(EPD_SPI_WRITE(chip->bus, err, SSD_SELECT_SENSOR,
+                          chip->external_sensor ? SENSOR_EXTERNAL : SENSOR_INTERNAL));
+    return run_stages(chip, SSD_STAGE_LOAD_TEMPERATURE, "a temperature reading (0x20)", err);
+}
+
+/* For a bus that cannot read the result. */
+static epd_status load_temperature_unread(epd_chip *chip, epd_error *err)
+{
+    if (chip->controller->solomon.may_lack_sensor && !chip->warned_of_temperature) {
+        chip->warned_of_temperature = true;
+        epd_console_notice(chip->bus->console,
+                           "nothing can be read, and an %s without a sensor plays its OTP waveform "
+                           "for %d C; --temperature chooses another",
+                           epd_chip_name(chip->profile->chip), EPD_ASSUMED_TEMPERATURE_C);
+    }
+    return load_temperature(chip, EPD_ASSUMED_TEMPERATURE_C, err);
+}
+
 /* NAN if the register kept its reset value, as on an SSD1675 of the kind without a sensor. */
 static epd_status sense_temperature(epd_chip *chip, double *celsius, epd_error *err)
 {
     uint8_t status = 0;
 
-    EPD_TRY(epd_solomon_write_temperature(chip, TEMPERATURE_AT_RESET_C, err));
-    EPD_TRY(EPD_SPI_WRITE(chip->bus, err, SSD_SELECT_SENSOR,
-                          chip->external_sensor ? SENSOR_EXTERNAL : SENSOR_INTERNAL));
-    EPD_TRY(run_stages(chip, SSD_STAGE_LOAD_TEMPERATURE, "a temperature reading (0x20)", err));
+    EPD_TRY(load_temperature(chip, TEMPERATURE_AT_RESET_C, err));
     EPD_TRY(epd_solomon_read_temperature(chip, celsius, err));
 
     if (*celsius >= TEMPERATURE_AT_RESET_C)
@@ -199,6 +218,8 @@ static epd_status choose_temperature(epd_chip *chip, epd_error *err)
 
     chip->temperature_source = isnan(celsius) ? epd_chip_sensor(chip) : EPD_TEMPERATURE_FORCED;
     if (isnan(celsius) && epd_chip_has(chip, EPD_OP_INTERNAL_SENSOR)) {
+        if (!chip->bus->can_read && !chip->external_sensor)
+            return load_temperature_unread(chip, err);
         EPD_TRY(sense_temperature(chip, &celsius, err));
         /* It is in the register now, even if an unwired data line misread it. */
         if (!isnan(celsius))
