@@ -1,14 +1,272 @@
-/* A bench, and the parts that it opens on demand and owns. */
+/* A bench: its options, its clock, its link, and the parts that it opens on demand and owns. */
 #include "epdlab/bench.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #include "base/clock.h"
 #include "base/common.h"
-#include "bench/settings.h"
-#include "bench/state.h"
+#include "base/json.h"
+#include "bench/deadline.h"
+#include "bench/parts.h"
+#include "bus/bus.h"
+#include "capture/check/watch.h"
+#include "capture/record/tap.h"
+#include "epdlab/adapter.h"
 #include "epdlab/diagnostics.h"
 #include "panel/panel.h"
+
+struct epd_bench {
+    epd_bench_options options; /* with the station's choices filled in */
+    epd_station station;
+    const epd_console *console; /* the deadline's */
+    epd_deadline deadline;
+    epd_profile *profile;
+    uint64_t waived; /* see epd_waivers_parse() */
+    epd_sim *sim;
+    epd_link *link;
+    epd_watch *watch;
+    epd_tap *tap;
+    epd_bus *bus;
+    epd_panel *panel;
+    epd_meter *meter;
+    epd_chamber *chamber;
+    bool is_opening_meter, is_opening_chamber;
+    int64_t start_ns, start_utc_ns;
+    int64_t earlier_ns; /* spent on virtual benches that have been replaced */
+    unsigned long releases;
+};
+
+/* Options */
+
+static const char *either(const char *option, const char *from_station)
+{
+    return option || !from_station[0] ? option : from_station;
+}
+
+/* Loads the station that the options name, and lets each fill in what the other leaves open. */
+static epd_status merge_options(epd_bench_options *options, epd_station *station, epd_error *err)
+{
+    if (!options->sim && (options->sim_setting_count || options->sim_state || options->sim_picture))
+        return EPD_FAIL(err, EPD_ERR_INPUT,
+                        "--sim-set, --sim-state and --sim-picture are for the virtual bench: add "
+                        "--sim, or leave them out");
+    if (options->sim && options->device)
+        return EPD_FAIL(err, EPD_ERR_INPUT, "--sim and --device name two benches: pass one");
+    if (options->spi != 0 && options->spi != 3 && options->spi != 4)
+        return EPD_FAIL(err, EPD_ERR_INPUT, "there is no %d-wire SPI: use 3 or 4", options->spi);
+
+    EPD_TRY(epd_station_load(station, options->station, err));
+    options->device = either(options->device, station->device);
+    options->panel = either(options->panel, station->panel);
+    options->meter = either(options->meter, options->sim ? "" : station->meter);
+    options->calibration = either(options->calibration, options->sim ? "" : station->calibration);
+    options->chamber = either(options->chamber, options->sim ? "" : station->chamber);
+    if (!options->has_temperature)
+        options->temperature_c = station->temperature_c;
+    if (options->spi != 0)
+        station->wiring.three_wire = options->spi == 3;
+    return epd_wiring_check(&station->wiring, err);
+}
+
+static json_t *given(bool is_given, double value)
+{
+    return epd_json_number(is_given ? value : (double)NAN, -1);
+}
+
+static json_t *list_json(const char *const *texts, size_t count)
+{
+    json_t *list = count ? json_array() : json_null();
+
+    for (size_t i = 0; i < count; i++) {
+        if (json_array_append_new(list, epd_json_string(texts[i])) != 0) {
+            json_decref(list);
+            return NULL;
+        }
+    }
+    return list;
+}
+
+/* What was left to the station or the default is null. */
+json_t *epd_bench_settings_json(const epd_bench *bench)
+{
+    const epd_bench_options *options = &bench->options;
+
+    return json_pack("{s:o, s:o, s:o, s:o, s:o, s:b, s:b, s:o, s:o, s:o, s:b}", "station",
+                     epd_json_string(options->station), "device", epd_json_string(options->device),
+                     "spi", options->spi ? json_integer(options->spi) : json_null(),
+                     "temperature_c", given(options->has_temperature, options->temperature_c),
+                     "vcom_v", given(options->has_vcom, options->vcom_v), "keep_interval",
+                     options->keep_interval, "ignore_lint", options->ignore_lint, "sim_set",
+                     list_json(options->sim_settings, options->sim_setting_count), "sim_state",
+                     epd_json_string(options->sim_state), "waive",
+                     list_json(options->waive, options->waive_count), "vpp_late",
+                     options->vpp_late);
+}
+
+/* Time */
+
+/* A virtual bench's clock is its link's, and starts when that opens. */
+static int64_t now_ns(const epd_bench *bench)
+{
+    if (!bench->options.sim)
+        return epd_clock_now_ns();
+    return bench->earlier_ns + (bench->link ? bench->link->ops->now_ns(bench->link) : 0);
+}
+
+double epd_bench_elapsed_s(const epd_bench *bench)
+{
+    return (double)(now_ns(bench) - bench->start_ns) / (double)EPD_NS_PER_S;
+}
+
+int64_t epd_bench_utc_ns(const epd_bench *bench)
+{
+    return bench->options.sim ? bench->start_utc_ns + now_ns(bench) : epd_clock_utc_ns();
+}
+
+epd_status epd_bench_sleep(epd_bench *bench, double seconds, epd_error *err)
+{
+    if (bench->bus)
+        return epd_bus_sleep(bench->bus, seconds, err);
+    if (bench->options.sim && !epd_bench_sim(bench, err))
+        return err->status;
+    return epd_link_sleep(bench->link, seconds, bench->console, err);
+}
+
+/* The link and the bus: the real or the virtual one, which is replaced between panels */
+
+static epd_sim *need_sim(epd_bench *bench, const char *const *settings, size_t count,
+                         epd_error *err)
+{
+    const epd_wiring *wiring = &bench->station.wiring;
+    const epd_sim_wiring wires = {wiring->cs,    wiring->dc,  wiring->busy,
+                                  wiring->reset, wiring->vpp, wiring->vpp_active_low};
+    const epd_sim_config config = {.profile = bench->profile,
+                                   .settings = settings,
+                                   .setting_count = count,
+                                   .state_path = bench->options.sim_state,
+                                   .wiring = &wires,
+                                   .three_wire = wiring->three_wire};
+
+    if (!bench->options.sim)
+        epd_error_set(err, EPD_ERR_UNSUPPORTED, "this bench is real: pass --sim for a virtual one");
+    else if (!bench->sim)
+        bench->sim = epd_sim_new(&config, err);
+    if (bench->sim)
+        bench->link = epd_sim_link(bench->sim);
+    return bench->sim;
+}
+
+epd_sim *epd_bench_sim(epd_bench *bench, epd_error *err)
+{
+    return need_sim(bench, bench->options.sim_settings, bench->options.sim_setting_count, err);
+}
+
+/* The bench's link, behind a tap if anything listens. */
+static epd_link *tapped_link(epd_bench *bench, epd_error *err)
+{
+    const epd_profile *profile = bench->profile;
+    epd_tap_options options = {.wiring = bench->station.wiring,
+                               .panel = profile ? profile->name : NULL,
+                               .chip = profile ? epd_chip_name(profile->chip) : NULL,
+                               .trace = bench->options.trace,
+                               .trace_mode = bench->options.trace_mode};
+
+    if (!options.trace && !bench->options.watch)
+        return bench->link;
+    if (bench->options.watch && !bench->watch) {
+        bench->watch = epd_watch_open(profile ? profile->chip : bench->options.chip, profile,
+                                      bench->console, err);
+        if (!bench->watch)
+            return NULL;
+    }
+    if (bench->watch)
+        options.sink = epd_watch_sink(bench->watch);
+    if (!bench->tap)
+        bench->tap = epd_tap_open(bench->link, &options, err);
+    return bench->tap ? epd_tap_link(bench->tap) : NULL;
+}
+
+epd_bus *epd_bench_bus(epd_bench *bench, epd_error *err)
+{
+    if (!bench->link && bench->options.sim)
+        epd_bench_sim(bench, err);
+    else if (!bench->link)
+        bench->link = epd_adapter_open(bench->options.device, err);
+
+    epd_link *link = bench->link ? tapped_link(bench, err) : NULL;
+    if (link && !bench->bus)
+        bench->bus = epd_bus_open(link, &bench->station.wiring, bench->console, err);
+    if (bench->bus && bench->options.allow_otp)
+        epd_bus_allow_otp(bench->bus, true);
+    return bench->bus;
+}
+
+/* Closes the link and what listens to it, even if a step fails. */
+static epd_status close_link(epd_bench *bench, epd_error *err)
+{
+    epd_error later;
+    epd_status traced = epd_tap_close(bench->tap, err);
+    epd_status watched = epd_watch_close(bench->watch, traced == EPD_OK ? err : &later);
+
+    epd_link_close(bench->link);
+    bench->tap = NULL;
+    bench->watch = NULL;
+    bench->link = NULL;
+    return traced == EPD_OK ? watched : traced;
+}
+
+static epd_status disconnect(epd_bench *bench, epd_error *err)
+{
+    const char *meter = bench->options.meter;
+
+    if (bench->tap && bench->options.trace) {
+        epd_console_notice(bench->console, "the trace ends here, with its adapter");
+        bench->options.trace = NULL;
+    }
+    if (!meter || epd_spec_argument(meter, "opt4048")) { /* these go with the adapter */
+        epd_meter_close(bench->meter);
+        bench->meter = NULL;
+    }
+    return close_link(bench, err);
+}
+
+static epd_status replace_sim(epd_bench *bench, const char *const *more, size_t count,
+                              epd_error *err)
+{
+    size_t own = bench->options.sim_setting_count;
+
+    if (bench->sim)
+        EPD_TRY(epd_sim_save(bench->sim, err));
+    bench->earlier_ns = now_ns(bench);
+    epd_status status = disconnect(bench, err);
+    epd_sim_free(bench->sim);
+    bench->sim = NULL;
+    EPD_TRY(status);
+
+    const char **settings = (const char **)epd_alloc(own + count + 1, sizeof *settings, err);
+    if (!settings)
+        return err->status;
+    for (size_t i = 0; i < own + count; i++)
+        settings[i] = i < own ? bench->options.sim_settings[i] : more[i - own];
+    status = need_sim(bench, settings, own + count, err) ? EPD_OK : err->status;
+    free((void *)settings);
+    return status;
+}
+
+epd_status epd_bench_swap_panel(epd_bench *bench, const char *const *sim_settings, size_t count,
+                                epd_error *err)
+{
+    EPD_TRY(epd_bench_release_panel(bench, err));
+    if (bench->options.sim)
+        return replace_sim(bench, sim_settings, count, err);
+    if (count > 0)
+        return EPD_FAIL(err, EPD_ERR_INPUT, "%s is for the virtual bench: add --sim",
+                        sim_settings[0]);
+    return bench->link && !epd_bench_bus(bench, err) ? disconnect(bench, err) : EPD_OK;
+}
+
+/* The bench and its parts */
 
 static epd_status load_profile(epd_bench *bench, epd_error *err)
 {
@@ -32,9 +290,9 @@ epd_bench *epd_bench_new(const epd_bench_options *options, const epd_console *co
     bench->options = *options;
     epd_deadline_init(&bench->deadline, bench, console);
     bench->console = &bench->deadline.console;
-    bench->start_ns = epd_bench_now_ns(bench);
+    bench->start_ns = now_ns(bench);
     bench->start_utc_ns = epd_clock_utc_ns();
-    if (epd_bench_options_merge(&bench->options, &bench->station, err) != EPD_OK ||
+    if (merge_options(&bench->options, &bench->station, err) != EPD_OK ||
         load_profile(bench, err) != EPD_OK) {
         epd_profile_free(bench->profile);
         free(bench);
@@ -53,7 +311,7 @@ epd_status epd_bench_close(epd_bench *bench, epd_error *err)
     epd_meter_close(bench->meter);
     epd_chamber_close(bench->chamber);
     epd_bus_close(bench->bus);
-    epd_status closed = epd_bench_close_link(bench, status == EPD_OK ? err : &later);
+    epd_status closed = close_link(bench, status == EPD_OK ? err : &later);
     status = status == EPD_OK ? closed : status;
     if (bench->sim) {
         epd_status saved = epd_sim_save(bench->sim, status == EPD_OK ? err : &later);
@@ -192,9 +450,4 @@ const char *epd_bench_name(const epd_bench *bench)
     if (bench->link)
         return bench->link->name;
     return bench->options.sim ? "sim" : "none";
-}
-
-json_t *epd_bench_settings_json(const epd_bench *bench)
-{
-    return epd_bench_options_json(&bench->options);
 }

@@ -1,5 +1,5 @@
 /* A time limit on whatever a bench is doing. Every wait polls the console, so the limit is a
- * console that stands before the user's and also asks to stop when the time is up. */
+ * console that wraps the user's, and also asks to stop when the time is up. */
 #ifndef EPD_BENCH_DEADLINE_H
 #define EPD_BENCH_DEADLINE_H
 
@@ -14,13 +14,13 @@ typedef struct {
 } epd_due;
 
 typedef struct {
-    epd_console console; /* what the bench's parts are given */
-    const epd_console *users;
+    epd_console console;      /* what the bench's parts are given */
+    const epd_console *outer; /* the user's */
     const epd_bench *bench;
     epd_due due;
 } epd_deadline;
 
-void epd_deadline_init(epd_deadline *deadline, const epd_bench *bench, const epd_console *users);
+void epd_deadline_init(epd_deadline *deadline, const epd_bench *bench, const epd_console *outer);
 
 /* The time that a person takes to answer a question is not counted. */
 void epd_deadline_set(epd_deadline *deadline, double seconds);

@@ -2,7 +2,22 @@
 #ifndef EPD_BENCH_PARTS_H
 #define EPD_BENCH_PARTS_H
 
+#include "epdlab/bus.h"
 #include "epdlab/chamber.h"
+#include "epdlab/file.h"
+
+/* A station file: how one bench is put together. What it leaves open is empty, or NAN. */
+typedef struct {
+    char name[64];
+    char device[256];
+    char panel[EPD_PATH_SIZE]; /* a file's path has been made relative to the working folder */
+    char meter[EPD_PATH_SIZE], chamber[EPD_PATH_SIZE], calibration[EPD_PATH_SIZE]; /* likewise */
+    double temperature_c;
+    epd_wiring wiring;
+} epd_station;
+
+/* `name` is a file or a shipped station; NULL gives the defaults. */
+epd_status epd_station_load(epd_station *station, const char *name, epd_error *err);
 
 struct epd_bench_loader {
     epd_meter *(*open_meter)(epd_bench *bench, const char *path, epd_error *err);
@@ -29,8 +44,5 @@ epd_chamber *epd_bench_open_chamber(epd_bench *bench, epd_error *err);
 
 /* Tells a meter where its calibration is kept, and whom to ask. */
 void epd_bench_equip_meter(epd_bench *bench, epd_meter *meter);
-
-/* Makes the virtual panel follow with this time constant. */
-void epd_chamber_set_lag(epd_chamber *chamber, double lag_s);
 
 #endif

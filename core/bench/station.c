@@ -1,5 +1,4 @@
-#include "bench/station.h"
-
+/* Reads station files. */
 #include <errno.h>
 #include <libgen.h>
 #include <math.h>

@@ -38,7 +38,7 @@ static int within(lua_State *L)
 
     bool has_stopped = state->stopping && !was_stopping;
     if (has_stopped && is_late && state->stop.status == EPD_ERR_INTERRUPTED &&
-        epd_console_check(deadline->users, &err) == EPD_OK) {
+        epd_console_check(deadline->outer, &err) == EPD_OK) {
         epd_lua_cancel_stop(state);
         lua_pushliteral(L, "late");
         return 1;

@@ -1,5 +1,5 @@
 /* Profiles and station files. */
-#include "bench/station.h"
+#include "bench/parts.h"
 #include "epdlab/bench.h"
 #include "support/test.h"
 

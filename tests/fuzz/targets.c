@@ -2,7 +2,7 @@
 #include <jansson.h>
 #include <sha2.h>
 
-#include "bench/station.h"
+#include "bench/parts.h"
 #include "epdlab/bench.h"
 #include "epdlab/csv.h"
 #include "epdlab/decode.h"
