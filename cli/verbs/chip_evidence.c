@@ -1,70 +1,115 @@
+/* With --markdown this makes docs/evidence.md, or with a controller its page. */
 #include <string.h>
 
-#include "epdlab/command.h"
 #include "epdlab/evidence.h"
+#include "epdlab/sim.h"
 
-#include "cli.h"
+#include "command_text.h"
 
-/* A command's note also holds plain advice, which the command reference has. */
-static bool is_in_doubt(const json_t *command)
+static void print_introduction(void)
 {
-    static const char *const doubts[] = {"unknown", "no datasheet", "inferred", "assumed",
-                                         "taken ",  "whether",      NULL};
-
-    for (const char *const *doubt = doubts; *doubt; doubt++) {
-        if (strcasestr(cli_json_text(command, "note"), *doubt))
-            return true;
-    }
-    return strcmp(cli_json_text(command, "evidence"), "datasheet") != 0;
+    cli_print("# Evidence\n\n"
+              "This page is made by `epdlab chip evidence --markdown`; do not edit it.\n\n"
+              "Nothing has been tried on hardware; [the first hour](first-hour.md) says how to "
+              "change that.\nEach operation and each result says what it rests on:\n\n"
+              "| evidence | meaning |\n|---|---|\n"
+              "| `datasheet` | the controller's or the panel's datasheet describes it |\n"
+              "| `public drivers` | shipping drivers do it so |\n"
+              "| `assumed` | inferred from a similar controller, or from a name |\n"
+              "| `none` | the controller has no such function |\n\n"
+              "## Controllers\n\n"
+              "Each page has the controller's operations and commands, with their evidence.\n\n");
+    for (epd_chip_id chip = EPD_CHIP_UNKNOWN + 1; chip < EPD_CHIP_END; chip++)
+        cli_print("- [%s](controllers/%s.md)\n", epd_chip_name(chip), epd_chip_name(chip));
 }
 
-static epd_status print_section(const json_t *operations, epd_chip_id chip, epd_error *err)
+static bool same_value(const json_t *a, const json_t *b, const char *key)
 {
-    json_t *commands = epd_chip_commands_json(chip, NULL, err);
+    return strcmp(cli_json_text(a, key), cli_json_text(b, key)) == 0;
+}
+
+static bool same_unknown(const json_t *a, const json_t *b)
+{
+    bool waivable = json_is_true(json_object_get(a, "waivable"));
+
+    return same_value(a, b, "unknown") && same_value(a, b, "if_wrong") &&
+           waivable == json_is_true(json_object_get(b, "waivable")) &&
+           (!waivable || same_value(a, b, "operation"));
+}
+
+/* Whether an earlier row has the same unknown, and the same value of `key`. */
+static bool repeats(const json_t *rows, size_t index, const char *key)
+{
+    const json_t *row = json_array_get(rows, index);
+
+    for (size_t i = 0; i < index; i++) {
+        const json_t *earlier = json_array_get(rows, i);
+
+        if (same_unknown(row, earlier) && same_value(row, earlier, key))
+            return true;
+    }
+    return false;
+}
+
+/* A cell with each value of `key` among the rows that have the unknown of row `first`. */
+static void print_values(const json_t *rows, size_t first, const char *key, const char *quote)
+{
+    for (size_t i = first; i < json_array_size(rows); i++) {
+        const json_t *row = json_array_get(rows, i);
+
+        if (same_unknown(row, json_array_get(rows, first)) && !repeats(rows, i, key))
+            cli_print("%s %s%s%s", i == first ? "|" : ",", quote, cli_json_text(row, key), quote);
+    }
+    cli_print(" ");
+}
+
+static void print_unknowns(const json_t *rows)
+{
     const json_t *row;
     size_t i;
 
-    if (!commands)
-        return err->status;
-    cli_print("\n## %s\n\n| operation | evidence | still unknown | if we guessed wrong |\n"
-              "|---|---|---|---|\n",
-              epd_chip_name(chip));
-    json_array_foreach(operations, i, row) {
-        const char *name = cli_json_text(row, "operation");
-
-        if (strcmp(cli_json_text(row, "chip"), epd_chip_name(chip)) != 0)
+    cli_print("\n## Unknowns\n\n"
+              "| operations | controllers | still unknown | if we guessed wrong |\n"
+              "|---|---|---|---|\n");
+    json_array_foreach(rows, i, row) {
+        if (!cli_json_text(row, "unknown")[0] || repeats(rows, i, "unknown"))
             continue;
-        cli_print("| `%s` | %s | %s | %s", name, cli_json_text(row, "evidence"),
-                  cli_json_text(row, "unknown"), cli_json_text(row, "if_wrong"));
-        if (json_is_true(json_object_get(row, "waivable")))
-            cli_print(" (`--waive %s`)", name);
-        cli_print(" |\n");
+        print_values(rows, i, "operation", "`");
+        print_values(rows, i, "chip", "");
+        cli_print_unknown(row);
     }
-    cli_print("\n| command | evidence | note |\n|---|---|---|\n");
-    json_array_foreach(commands, i, row) {
-        if (is_in_doubt(row))
-            cli_print("| 0x%02X `%s` | %s | %s |\n", (unsigned)cli_json_number(row, "opcode"),
-                      cli_json_text(row, "name"), cli_json_text(row, "evidence"),
-                      cli_json_text(row, "note"));
-    }
-    json_decref(commands);
-    return EPD_OK;
 }
 
-static epd_status print_page(const json_t *operations, epd_chip_id only, epd_error *err)
+static void print_chips(uint32_t chips)
 {
-    cli_print("# Evidence\n\n"
-              "Made from `core/chip/evidence.c` and `core/chip/commands/` by\n"
-              "`epdlab chip evidence --markdown > docs/evidence.md`; edit those, not this page.\n\n"
-              "Nothing here has been tried on hardware; [the first hour](first-hour.md) says how "
-              "to change that.\n[Diagnostics](diagnostics.md#evidence) explains the four kinds of "
-              "evidence. Each controller has\nall its operations, then those of its "
-              "[commands](commands.md) that no datasheet settles.\n");
-    for (epd_chip_id chip = EPD_CHIP_UNKNOWN + 1; chip < EPD_CHIP_END; chip++) {
-        if (only == EPD_CHIP_UNKNOWN || only == chip)
-            EPD_TRY(print_section(operations, chip, err));
+    size_t count = 0;
+
+    if ((chips | 1U << EPD_CHIP_UNKNOWN) == (1U << EPD_CHIP_END) - 1) {
+        cli_print(" all");
+        return;
     }
-    return EPD_OK;
+    for (epd_chip_id chip = EPD_CHIP_UNKNOWN + 1; chip < EPD_CHIP_END; chip++) {
+        if (chips >> chip & 1)
+            cli_print("%s %s", count++ ? "," : "", epd_chip_name(chip));
+    }
+}
+
+static void print_rehearsals(void)
+{
+    const epd_sim_unknown *unknown;
+
+    cli_print("\n## Rehearsing an unknown\n\n"
+              "[The virtual bench](virtual-bench.md) can play each answer to these questions, "
+              "with\n`--sim-set KEY=ANSWER`. The first answer is the default.\n\n"
+              "| key | answers | controllers | meaning |\n|---|---|---|---|\n");
+    for (size_t i = 0; (unknown = epd_sim_unknown_at(i)); i++) {
+        cli_print("| `%s` |", unknown->key);
+        for (size_t j = 0; unknown->answers[j]; j++)
+            cli_print("%s `%s`", j ? "," : "", unknown->answers[j]);
+        cli_print(" |");
+        print_chips(unknown->chips);
+        cli_print(" | %s%s |\n", unknown->summary, unknown->live ? "" : "; fixed for a run");
+    }
 }
 
 static epd_status chip_evidence(cli_call *call, epd_error *err)
@@ -75,9 +120,14 @@ static epd_status chip_evidence(cli_call *call, epd_error *err)
     if (call->argument_count > 0)
         EPD_TRY(epd_chip_parse(call->arguments[0], &chip, err));
     EPD_TRY(cli_set_result(call, epd_chip_evidence_json(chip), err));
-    if (cli_flag(call, "markdown"))
-        return print_page(call->result, chip, err);
-    return cli_table_print_list(call->result, columns, err);
+    if (!cli_flag(call, "markdown"))
+        return cli_table_print_list(call->result, columns, err);
+    if (chip != EPD_CHIP_UNKNOWN)
+        return cli_print_controller_page(chip, err);
+    print_introduction();
+    print_unknowns(call->result);
+    print_rehearsals();
+    return EPD_OK;
 }
 
 static const cli_option evidence_options[] = {

@@ -1,51 +1,85 @@
-/* docs/commands.md. Chips whose entries are the same share a section. */
+/* The pages in docs/controllers/. */
+#include <string.h>
+
 #include "epdlab/command.h"
+#include "epdlab/evidence.h"
 
 #include "command_text.h"
 
-static const json_t *entry_of(const json_t *tables, epd_chip_id chip, unsigned opcode)
+static bool is_absent(const json_t *operation)
 {
-    const json_t *commands = json_object_get(tables, epd_chip_name(chip));
-
-    for (size_t i = 0; i < json_array_size(commands); i++) {
-        if (cli_json_number(json_array_get(commands, i), "opcode") == opcode)
-            return json_array_get(commands, i);
-    }
-    return NULL;
+    return strcmp(cli_json_text(operation, "evidence"), epd_evidence_name(EPD_EVIDENCE_NONE)) == 0;
 }
 
-/* Prints this chip's entry for all the chips that share it, unless an earlier one has. */
-static epd_status print_entry(const json_t *tables, epd_chip_id chip, unsigned opcode,
-                              epd_error *err)
+void cli_print_unknown(const json_t *operation)
 {
-    const json_t *command = entry_of(tables, chip, opcode);
+    cli_print("| %s | %s", cli_json_text(operation, "unknown"),
+              cli_json_text(operation, "if_wrong"));
+    if (json_is_true(json_object_get(operation, "waivable")))
+        cli_print(" (`--waive %s`)", cli_json_text(operation, "operation"));
+    cli_print(" |\n");
+}
 
-    if (!command)
-        return EPD_OK;
-    for (epd_chip_id other = EPD_CHIP_UNKNOWN + 1; other < EPD_CHIP_END; other++) {
-        if (!json_equal(command, entry_of(tables, other, opcode)))
+static void print_operations(const json_t *operations)
+{
+    const json_t *row;
+    size_t i, absent = 0;
+
+    cli_print("\n## Operations\n\n"
+              "| operation | evidence | still unknown | if we guessed wrong |\n"
+              "|---|---|---|---|\n");
+    json_array_foreach(operations, i, row) {
+        if (is_absent(row) && !cli_json_text(row, "unknown")[0])
             continue;
-        if (other < chip)
-            return EPD_OK;
-        if (other == chip)
-            cli_print("\n### 0x%02X %s (", opcode, cli_json_text(command, "name"));
-        cli_print("%s%s", other == chip ? "" : ", ", epd_chip_name(other));
+        cli_print("| `%s` | %s ", cli_json_text(row, "operation"), cli_json_text(row, "evidence"));
+        cli_print_unknown(row);
     }
-    cli_print(")\n\n");
-    return cli_command_print(command, true, err);
+    json_array_foreach(operations, i, row) {
+        if (is_absent(row))
+            cli_print("%s`%s`",
+                      absent++ ? ", " : "\nIt does not have: ", cli_json_text(row, "operation"));
+    }
+    cli_print("%s", absent ? ".\n" : "");
 }
 
-static epd_status print_family(const json_t *tables, epd_family family, const char *title,
-                               epd_error *err)
+static epd_status print_commands(const json_t *commands, epd_error *err)
 {
-    cli_print("\n## %s\n", title);
-    for (unsigned opcode = 0; opcode <= UINT8_MAX; opcode++) {
-        for (epd_chip_id chip = EPD_CHIP_UNKNOWN + 1; chip < EPD_CHIP_END; chip++) {
-            if (epd_chip_family(chip) == family)
-                EPD_TRY(print_entry(tables, chip, opcode, err));
-        }
+    const json_t *command;
+    size_t i;
+
+    cli_print("\n## Commands\n\n"
+              "`epdlab cmd` sends these. `0[7:6]` means bits 7 to 6 of the first byte, and a "
+              "default is the\nvalue after a reset.\n");
+    json_array_foreach(commands, i, command) {
+        cli_print("\n### 0x%02X %s\n\n", (unsigned)cli_json_number(command, "opcode"),
+                  cli_json_text(command, "name"));
+        EPD_TRY(cli_command_print(command, true, err));
     }
     return EPD_OK;
+}
+
+epd_status cli_print_controller_page(epd_chip_id chip, epd_error *err)
+{
+    const char *name = epd_chip_name(chip);
+    json_t *commands = epd_chip_commands_json(chip, NULL, err);
+
+    if (!commands)
+        return err->status;
+    json_t *operations = epd_chip_evidence_json(chip);
+    if (!operations) {
+        json_decref(commands);
+        return epd_fail_memory(err);
+    }
+    cli_print("# %s\n\n"
+              "This page is made by `epdlab chip evidence %s --markdown`; do not edit it.\n\n"
+              "The controller's family is `%s`. None of this has been tried on hardware.\n"
+              "[Evidence](../evidence.md) explains the kinds of evidence.\n",
+              name, name, epd_family_name(epd_chip_family(chip)));
+    print_operations(operations);
+    epd_status status = print_commands(commands, err);
+    json_decref(operations);
+    json_decref(commands);
+    return status;
 }
 
 static epd_status chip_reference(cli_call *call, epd_error *err)
@@ -58,13 +92,10 @@ static epd_status chip_reference(cli_call *call, epd_error *err)
             return err->status;
         if (json_object_set_new(call->result, epd_chip_name(chip), commands) != 0)
             return epd_fail_memory(err);
+        EPD_TRY(cli_print_controller_page(chip, err));
+        cli_print("\n");
     }
-    cli_print("# Command reference\n\n"
-              "Made from the tables in `core/chip/commands/` by `epdlab chip reference > "
-              "docs/commands.md`;\nedit those, not this page. [Sending "
-              "commands](sending-commands.md) explains the entries.\n");
-    EPD_TRY(print_family(call->result, EPD_FAMILY_ULTRACHIP, "UltraChip", err));
-    return print_family(call->result, EPD_FAMILY_SOLOMON, "Solomon", err);
+    return EPD_OK;
 }
 
 const cli_verb cli_verb_chip_reference = {

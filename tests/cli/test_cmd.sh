@@ -6,10 +6,6 @@ source "$TEST_SOURCE_DIR/tests/support/cli.sh"
 uc=(--sim --panel GDEW0213Z16)
 ssd=(--sim --panel WAA0213)
 
-expect 0 chip reference
-cmp -s out "$TEST_SOURCE_DIR/docs/commands.md" ||
-    fail "docs/commands.md is stale: run 'build/bin/epdlab chip reference > docs/commands.md'"
-
 expect 0 chip list --json
 json 'length == 7'
 expect 0 chip commands IL0373 --json

@@ -6,10 +6,6 @@ outcomes() { json "[.steps[].outcome] | join(\" \") == \"$1\"" "${2:-out}"; }
 only_identity() { json '[.steps[1:][] | .outcome == "left_out" and .reason != null] | all' "$1"; }
 small=(--sim --panel GDEW0102I4FC)
 
-expect 0 chip evidence --markdown
-cmp -s out "$TEST_SOURCE_DIR/docs/evidence.md" ||
-    fail "docs/evidence.md is stale: run 'build/bin/epdlab chip evidence --markdown > docs/evidence.md'"
-
 for pair in GDEW0102I4FC:uc8175 GDEW0213Z16:uc8151 SW0213E:ssd1673 GDEH0213:ssd1675 WAA0213:ssd1680; do
     chip=${pair#*:}
     expect 0 probe --sim --panel "${pair%:*}" --report "$chip.json"

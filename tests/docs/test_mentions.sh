@@ -4,7 +4,7 @@
 # shellcheck source=tests/docs/pages.sh
 source "$TEST_SOURCE_DIR/tests/docs/pages.sh"
 
-mentions "${pages[@]}"
+mentions "${pages[@]}" "$TEST_SOURCE_DIR"/docs/controllers/*.md
 for page in "${pages[@]:1}"; do
     has "${pages[0]}" "(docs/${page##*/})"
 done
