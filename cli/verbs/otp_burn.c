@@ -152,7 +152,7 @@ static epd_status otp_status(cli_call *call, epd_error *err)
     return cli_set_result(call, result, err);
 }
 
-static const cli_option wishes[] = {
+static const cli_option content_options[] = {
     {"vcom", "VOLTS|sense", "burn this VCOM, or the one that the controller senses"},
     {"user-id", "HEX", "burn this user ID, as hex bytes"},
     {"display-register", "HEX",
@@ -176,7 +176,7 @@ static const cli_option burn_options[] = {
     {0},
 };
 
-static const cli_option_group wish_group = {"What to burn", wishes};
+static const cli_option_group content_group = {"What to burn", content_options};
 const cli_option_group cli_journal_options = {"Journal", journal};
 
 const cli_verb cli_verb_otp_plan = {
@@ -187,7 +187,7 @@ const cli_verb cli_verb_otp_plan = {
     .description = "Checks the panel, reads its OTP and compares that with an image or a recipe, "
                    "field by field. It never raises VPP. Exit status 1 if the burn is impossible.",
     .example = "epdlab otp plan starter --sim --panel GDEW0102 --sim-set otp=blank",
-    .groups = {&wish_group, &cli_journal_options, &cli_bench_options, &cli_waveform_options},
+    .groups = {&content_group, &cli_journal_options, &cli_bench_options, &cli_waveform_options},
     .run = otp_plan,
 };
 
@@ -201,7 +201,7 @@ const cli_verb cli_verb_otp_burn = {
                    "the verification passed. Rehearse with --sim first.",
     .example = "epdlab otp burn starter --sim --panel GDEW0102 --sim-set otp=blank --yes",
     .options = burn_options,
-    .groups = {&wish_group, &cli_journal_options, &cli_bench_options, &cli_waveform_options},
+    .groups = {&content_group, &cli_journal_options, &cli_bench_options, &cli_waveform_options},
     .run = otp_burn,
 };
 

@@ -133,7 +133,7 @@ bool epd_bus_vpp_is_on(const epd_bus *bus);
 epd_status epd_bus_check_can_burn(const epd_bus *bus, epd_error *err);
 
 /* The command that switches a controller's internal VPP, and its parameter for each state. */
-typedef struct {
+typedef struct epd_vpp_command {
     uint8_t opcode, on, off;
 } epd_vpp_command;
 

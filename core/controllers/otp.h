@@ -144,6 +144,7 @@ typedef struct epd_otp_operations {
     epd_status (*check_record)(epd_otp_content *content, const epd_wave *wave, epd_severity worst,
                                const char *place, epd_error *err);
 
+    const struct epd_vpp_command *internal_vpp; /* switches the VPP that the controller makes */
     /* The name of a fact that `program` needs and the descriptor lacks; NULL if it has them all. */
     const char *(*missing_for_burn)(const epd_controller_otp *otp);
     /* One step. Between a reset and a burn command it sends only the commands of the datasheet's

@@ -77,6 +77,11 @@ static void no_program_mode(variant *v)
     v->otp.program_mode.opcode = 0;
 }
 
+static void no_blank_value(variant *v)
+{
+    v->otp.layout.blank = 0;
+}
+
 static void no_dummy_rule(variant *v)
 {
     v->otp.read.dummy = 0;
@@ -112,6 +117,7 @@ static const struct {
     {UC8151, no_voltage, "programming voltage"},
     {SSD1680, no_voltage, "programming voltage"},
     {UC8151, no_program_mode, "program-mode command"},
+    {UC8151, no_blank_value, "blank value"},
     {UC8151, no_dummy_rule, "sequence to read"},
     {SSD1680, no_read, "sequence to read"},
     {SSD1673, no_marker, "sequence to read"},
@@ -185,6 +191,29 @@ static void a_controller_without_a_burn_can_still_be_read(void **state)
     rig_free(rig);
 }
 
+/* The virtual UC8151 sends a dummy byte, then the check code. A descriptor without the dummy byte,
+ * as the UC8179's would be, must therefore find that code at address 1. */
+static void a_raw_read_follows_the_descriptor(void **state)
+{
+    for (size_t dummy = 0; dummy < 2; dummy++) {
+        test_rig *rig = rig_new(UC8151, "");
+        epd_chip chip = rig->panel->chip;
+        variant v;
+
+        copy_descriptor(&v, EPD_CHIP_UC8151);
+        v.otp.layout.size = 8192;
+        v.otp.read.dummy = dummy ? EPD_OTP_DUMMY_BYTE : EPD_OTP_NO_DUMMY_BYTE;
+        chip.controller = &v.controller;
+
+        epd_otp_image image = {.layout = &v.otp.layout};
+        assert_ok(v.controller.family->otp->read_raw(&chip, &image, &err), err);
+        assert_true(epd_otp_image_knows(&image, 0, 8192));
+        assert_int_equal(image.bytes[1 - dummy], 0xA5);
+        assert_int_not_equal(image.bytes[dummy], 0xA5);
+        rig_free(rig);
+    }
+}
+
 static void the_first_controllers_agree_only_with_themselves(void **state)
 {
     for (epd_chip_id a = EPD_CHIP_UNKNOWN; a <= EPD_CHIP_SSD1680; a++) {
@@ -230,6 +259,7 @@ int main(void)
         cmocka_unit_test(a_step_sends_nothing_without_a_whole_descriptor),
         cmocka_unit_test(a_plan_and_a_burn_say_what_is_missing),
         cmocka_unit_test(a_controller_without_a_burn_can_still_be_read),
+        cmocka_unit_test(a_raw_read_follows_the_descriptor),
         cmocka_unit_test(the_first_controllers_agree_only_with_themselves),
         cmocka_unit_test(one_difference_ends_an_agreement),
     };

@@ -34,7 +34,7 @@ typedef struct {
 typedef struct {
     sweep_cells cells;
     char journal[256];
-} aftermath;
+} panel_state;
 
 typedef struct {
     sweep sweep;
@@ -53,7 +53,7 @@ typedef struct {
     const epd_bus *bus;
     uint64_t seed;
     off_t journal_size; /* before the case at hand */
-    aftermath seen[MAX_SEEN];
+    panel_state seen[MAX_SEEN];
     size_t seen_count;
     long cases;
 } trial;
@@ -162,14 +162,14 @@ static void outline_journal(const trial *t, char *text, size_t capacity)
 }
 
 /* A second sensing could give another code, and the first cannot be read. */
-static bool may_hold_unseen_vcom(const trial *t, const aftermath *left)
+static bool may_hold_unseen_vcom(const trial *t, const panel_state *left)
 {
     return t->subject->blind && strstr(t->subject->vcom_v, "sense") &&
            strstr(left->journal, "step:vcom") && !strstr(left->journal, "verified");
 }
 
 /* A Solomon controller hides cells, so once a step has begun it may say partial and be blank. */
-static void check_status(trial *t, const aftermath *left)
+static void check_status(trial *t, const panel_state *left)
 {
     bool blank = sweep_cells_equal(&left->cells, &t->blank);
     bool whole = sweep_cells_equal(&left->cells, &t->clean.cells);
@@ -204,7 +204,7 @@ static void check_status(trial *t, const aftermath *left)
     end_run(&r);
 }
 
-static void check_second_burn(trial *t, const aftermath *left)
+static void check_second_burn(trial *t, const panel_state *left)
 {
     sweep_ending second = burn(t, &left->cells, NULL, false);
 
@@ -219,7 +219,7 @@ static void check_second_burn(trial *t, const aftermath *left)
 
 static void follow_up(trial *t, const sweep_ending *ending)
 {
-    aftermath left = {ending->cells};
+    panel_state left = {ending->cells};
 
     outline_journal(t, left.journal, sizeof left.journal);
     require(t, ending->history.vpp_windows == 0 || strstr(left.journal, "step"), left.journal);
@@ -376,7 +376,7 @@ static void no_fault_passes_for_success_or_wastes_the_panel(void **state)
     rewind_journal(t, 0);
     try_bad_burns(t);
     print_message(
-        "%s: %ld transfers, %ld VPP windows of %.0f ms in all, %ld cases, %zu aftermaths\n",
+        "%s: %ld transfers, %ld VPP windows of %.0f ms in all, %ld cases, %zu panel states\n",
         t->subject->name, t->clean.history.transfers, t->clean.history.vpp_windows,
         t->clean.history.vpp_ms, t->cases, t->seen_count);
     epd_otp_image_free(t->image);

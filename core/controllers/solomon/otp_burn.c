@@ -385,12 +385,15 @@ static const char *missing_for_burn(const epd_controller_otp *otp)
     return NULL;
 }
 
+static const epd_vpp_command internal_vpp = {.opcode = 0x39, .on = 0x03, .off = 0x00};
+
 const epd_otp_operations epd_solomon_otp = {
     .recover = epd_solomon_recover,
     .read_initial_code = epd_solomon_read_initial_code,
     .time_refresh = epd_solomon_time_refresh,
     .verify = {[EPD_OTP_READ_TABLES] = epd_solomon_verify_tables,
                [EPD_OTP_READ_TIMING] = epd_solomon_verify_timing},
+    .internal_vpp = &internal_vpp,
     .missing_for_burn = missing_for_burn,
     .program = program,
 };

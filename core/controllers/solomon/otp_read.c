@@ -47,7 +47,7 @@ epd_status epd_solomon_read_field(epd_chip *chip, uint8_t opcode, uint8_t size,
     EPD_TRY(epd_spi_read(chip->bus, opcode, field->bytes, size, err));
     EPD_TRY(epd_spi_read(chip->bus, opcode, again, size, err));
     if (memcmp(field->bytes, again, size) != 0)
-        return epd_otp_fail_unsteady("the display options or the user ID", err);
+        return epd_otp_fail_reads_differ("the display options or the user ID", err);
     return EPD_OK;
 }
 
@@ -152,8 +152,8 @@ static epd_status add_range(const sweep *s, int last, const setting *loaded)
     EPD_TRY(epd_otp_content_add(s->content, 0, &range, s->err));
 
     const epd_otp_bank *bank = &s->content->banks[0];
-    return epd_otp_content_judge(s->content, &wave, EPD_SEVERITY_WARNING,
-                                 bank->ranges[bank->range_count - 1].name, s->err);
+    return epd_otp_content_check_wave(s->content, &wave, EPD_SEVERITY_WARNING,
+                                      bank->ranges[bank->range_count - 1].name, s->err);
 }
 
 /* Ends the open range, or gap, at `last`, once both its ends have loaded the same again. */
@@ -166,7 +166,7 @@ static epd_status close_range(sweep *s, int last, const setting *expected)
     /* Each of the chip's ranges has two ends, and the last range of the sweep one more. */
     if (!same(&coldest, expected) || !same(&hottest, expected) ||
         ++s->edges > 2U * s->content->layout->records + 1)
-        return epd_otp_fail_unsteady("one temperature's waveform", s->err);
+        return epd_otp_fail_reads_differ("one temperature's waveform", s->err);
     if (!same(expected, &(setting){0}))
         EPD_TRY(add_range(s, last, expected));
     s->open_above = last;
@@ -335,15 +335,15 @@ static epd_status refresh_from_otp(epd_chip *chip, double timeout_ms, epd_busy_t
 }
 
 /* Each sequence switches the power itself. */
-static epd_status leave_power(epd_chip *chip, epd_busy_time *time, epd_error *err)
+static epd_status skip_power_switch(epd_chip *chip, epd_busy_time *time, epd_error *err)
 {
     (void)chip, (void)err;
     *time = (epd_busy_time){.ms = (double)NAN};
     return EPD_OK;
 }
 
-static epd_status show_steadily(epd_panel *panel, const epd_image *white, epd_refresh *refresh,
-                                epd_error *err)
+static epd_status show_without_stall(epd_panel *panel, const epd_image *white, epd_refresh *refresh,
+                                     epd_error *err)
 {
     for (int tries = 0; tries < 2; tries++) {
         EPD_TRY(epd_panel_show(panel, white, NULL, refresh, err));
@@ -369,10 +369,10 @@ epd_status epd_solomon_time_refresh(epd_panel *panel, double celsius, double *bu
     if (!white)
         return err->status;
     timing.driver.refresh = refresh_from_otp;
-    timing.driver.power_on = timing.driver.power_off = leave_power;
+    timing.driver.power_on = timing.driver.power_off = skip_power_switch;
     chip->driver = &timing.driver;
     chip->forced_temperature_c = celsius;
-    epd_status status = show_steadily(panel, white, &refresh, err);
+    epd_status status = show_without_stall(panel, white, &refresh, err);
     chip->driver = driver;
     chip->forced_temperature_c = forced_c;
     epd_image_free(white);

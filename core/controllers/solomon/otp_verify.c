@@ -194,7 +194,7 @@ static epd_otp_field display_of(const epd_otp_layout *layout, const epd_otp_fiel
     return display;
 }
 
-/* An image from a recipe has wishes; one that was read from a panel has that panel's replies. */
+/* An image from a recipe has extras; one that was read from a panel has that panel's replies. */
 static void compare_registers(epd_otp_verification *v, const epd_otp_content *held)
 {
     const epd_otp_extras *extras = &v->wanted.extras;
@@ -250,8 +250,7 @@ epd_status epd_solomon_verify_tables(epd_panel *panel, epd_otp_verification *v, 
 
 /* By timing: nothing of the OTP can be read, but a refresh lasts as long as its waveform says. */
 
-/* The IL3895 datasheet gives the oscillator 5%. The rest is a frame, for what surrounds the table.
- */
+/* The IL3895 datasheet gives the oscillator 5%. The slack is one frame. */
 #define CLOCK_TOLERANCE 0.05
 #define SLACK_MS 20
 #define ROOM_TEMPERATURE (25 * 16)
@@ -302,7 +301,7 @@ static epd_status time_at(const timer *t, int temperature, int record)
     return EPD_OK;
 }
 
-/* The ends of the scale are no edge, and tell nothing more. */
+/* Times both edges of a range, but not the ends of the temperature scale. */
 static epd_status time_range(const timer *t, int first, int last, int record)
 {
     bool has_cold_edge = first > EPD_OTP_COLDEST + 1, has_hot_edge = last < EPD_OTP_HOTTEST;

@@ -49,7 +49,7 @@ static epd_status read_raw(epd_chip *chip, epd_otp_image *image, epd_error *err)
         if (first[dummy + i] == second[dummy + i])
             continue;
         epd_format(what, sizeof what, "OTP address 0x%03zX", i);
-        return epd_otp_fail_unsteady(what, err);
+        return epd_otp_fail_reads_differ(what, err);
     }
     image->origin = EPD_OTP_RAW;
     epd_otp_image_put(image, 0, first + dummy, size);
@@ -62,11 +62,11 @@ static epd_status read_raw(epd_chip *chip, epd_otp_image *image, epd_error *err)
 /* The flow chart sets no limit. */
 #define ATTEMPTS 2
 
-/* While a bank works, nothing may turn the controller from it until the other is whole. */
+/* While one bank works, the check codes change last, once the other bank is complete. */
 typedef enum {
     PASS_CONTENT,
     PASS_CHECK_CODE,
-    PASS_SPOIL,
+    PASS_DISABLE_BANK,
     PASSES,
 } pass;
 
@@ -88,7 +88,7 @@ static pass pass_of(const burner *b, size_t address)
 {
     if (!b->has_working_bank || !is_check_code(b->held.layout, address))
         return PASS_CONTENT;
-    return b->wanted->bytes[address] == EPD_OTP_CHECK_CODE ? PASS_CHECK_CODE : PASS_SPOIL;
+    return b->wanted->bytes[address] == EPD_OTP_CHECK_CODE ? PASS_CHECK_CODE : PASS_DISABLE_BANK;
 }
 
 static void stage(burner *b, pass which)
@@ -210,6 +210,9 @@ static epd_status program(epd_chip *chip, const epd_otp_step *step, epd_vpp *vpp
 
 static const char *missing_for_burn(const epd_controller_otp *otp)
 {
+    /* A blank value that was left out is 0, which would burn every cell that an image skips. */
+    if (otp->layout.blank != 0xFF || !otp->layout.check_code.size)
+        return "OTP layout (the blank value or the check code)";
     return otp->program_mode.opcode ? NULL : "burn sequence (the program-mode command)";
 }
 

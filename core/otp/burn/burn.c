@@ -1,4 +1,5 @@
-/* One burn, as its course (burn.c) and what it keeps on the disk (burn_record.c) share it. */
+/* One burn, and what it keeps on the disk: the backup, the image and the journal's entries.
+ * Only run_steps() can raise VPP, and it runs only once the backup and the intent are saved. */
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -17,22 +18,10 @@ typedef struct {
     char attempt[EPD_JOB_TEXT_SIZE], backup[EPD_JOB_TEXT_SIZE];
     epd_vpp vpp;
     const char *outcome;
-} epd_burn;
-
-/* Saves what the OTP holds now, where it can be read. */
-epd_status epd_burn_back_up(epd_burn *b);
-
-/* The journal's entries, in their order. The intent also saves a copy of the image. */
-epd_status epd_burn_record_intent(epd_burn *b);
-epd_status epd_burn_record_step(epd_burn *b, const epd_otp_step *step);
-
-/* Returns the burn's `status`, unless that is success and cannot be recorded. */
-epd_status epd_burn_record_result(epd_burn *b, epd_status status);
-
-/* What a burn keeps on the disk: the backup, the image and the journal's entries. */
+} burn;
 
 /* A file is named for its content, so a run of blank panels shares one backup. */
-static epd_status keep_image(const epd_job *job, const char *kind, const epd_otp_image *image,
+static epd_status save_image(const epd_job *job, const char *kind, const epd_otp_image *image,
                              char name[EPD_JOB_TEXT_SIZE])
 {
     char hash[EPD_HASH_SIZE], path[EPD_PATH_SIZE];
@@ -50,34 +39,34 @@ static epd_status keep_image(const epd_job *job, const char *kind, const epd_otp
     return EPD_OK;
 }
 
-static epd_status name_file(epd_burn *b, const char *key, const char *name,
-                            char path[EPD_PATH_SIZE])
+static epd_status report_path(burn *b, const char *key, const char *name, char path[EPD_PATH_SIZE])
 {
     EPD_TRY(epd_path_join(path, b->job->journal->folder, name, b->job->err));
     epd_job_set(b->job, b->result, key, epd_json_string(path));
     return EPD_OK;
 }
 
-epd_status epd_burn_back_up(epd_burn *b)
+/* Saves what the OTP holds now, where it can be read. */
+static epd_status back_up(burn *b)
 {
     epd_job *job = b->job;
     char path[EPD_PATH_SIZE];
 
-    if (epd_job_is_blind(job) || !job->journal->folder[0]) {
-        epd_job_say(job, "checks", "backup: none, as %s",
-                    epd_job_is_blind(job) ? "this controller cannot be read"
-                                          : "this virtual panel ends with the run");
+    if (epd_job_is_unreadable(job) || !job->journal->folder[0]) {
+        epd_job_note(job, "checks", "backup: none, as %s",
+                     epd_job_is_unreadable(job) ? "this controller cannot be read"
+                                                : "this virtual panel ends with the run");
         return EPD_OK;
     }
-    EPD_TRY(keep_image(job, "backup", &job->present, b->backup));
-    EPD_TRY(name_file(b, "backup", b->backup, path));
-    epd_job_say(job, "checks", "backup: %s%s", path,
-                epd_job_reads_raw(job) ? "" : " (recovered, not raw)");
+    EPD_TRY(save_image(job, "backup", &job->present, b->backup));
+    EPD_TRY(report_path(b, "backup", b->backup, path));
+    epd_job_note(job, "checks", "backup: %s%s", path,
+                 epd_job_reads_raw(job) ? "" : " (recovered, not raw)");
     return EPD_OK;
 }
 
 /* Takes over `details`. */
-static epd_status record(epd_burn *b, const char *event, json_t *details, epd_error *err)
+static epd_status record(burn *b, const char *event, json_t *details, epd_error *err)
 {
     epd_job *job = b->job;
     json_t *entry = json_pack(
@@ -94,15 +83,16 @@ static epd_status record(epd_burn *b, const char *event, json_t *details, epd_er
     return status;
 }
 
-epd_status epd_burn_record_intent(epd_burn *b)
+/* Also saves a copy of the image. */
+static epd_status record_intent(burn *b)
 {
     epd_job *job = b->job;
     char image[EPD_JOB_TEXT_SIZE] = "", path[EPD_PATH_SIZE];
 
-    EPD_TRY(keep_image(job, "image", &job->wanted, image));
+    EPD_TRY(save_image(job, "image", &job->wanted, image));
     if (image[0])
-        EPD_TRY(name_file(b, "image", image, path));
-    EPD_TRY(epd_job_check(job));
+        EPD_TRY(report_path(b, "image", image, path));
+    EPD_TRY(epd_job_check_memory(job));
     epd_format(b->attempt, sizeof b->attempt, "%llx-%lx", (unsigned long long)epd_clock_utc_ns(),
                (unsigned long)getpid());
 
@@ -122,7 +112,7 @@ epd_status epd_burn_record_intent(epd_burn *b)
     return EPD_OK;
 }
 
-epd_status epd_burn_record_step(epd_burn *b, const epd_otp_step *step)
+static epd_status record_step(burn *b, const epd_otp_step *step)
 {
     const char *name = epd_otp_step_name(step->kind);
 
@@ -132,8 +122,8 @@ epd_status epd_burn_record_step(epd_burn *b, const epd_otp_step *step)
     return EPD_OK;
 }
 
-/* The burn's own error matters more than the journal's. */
-epd_status epd_burn_record_result(epd_burn *b, epd_status status)
+/* Returns the burn's `status`, or the journal's error if the burn succeeded. */
+static epd_status record_result(burn *b, epd_status status)
 {
     epd_job *job = b->job;
     epd_error err;
@@ -153,9 +143,6 @@ epd_status epd_burn_record_result(epd_burn *b, epd_status status)
     return epd_error_prefix(job->err,
                             "the burn passed its verification, but that is not in the journal");
 }
-
-/* The guarded burn. Nothing can raise VPP before run_steps(), and nothing reaches that unless the
- * backup and the intent are on the disk. */
 
 static epd_status show_plan(const epd_job *job)
 {
@@ -214,9 +201,9 @@ static epd_status check_unchanged(const epd_job *job)
     again->recent = json_incref(job->recent);
 
     double busy_ms;
-    epd_status status = epd_job_survey(again, true);
+    epd_status status = epd_job_read_panel(again, true);
     if (status == EPD_OK && job->looks_blank)
-        status = epd_job_look(again, &busy_ms);
+        status = epd_job_check_blank(again, &busy_ms);
     if (status == EPD_OK && (again->looks_blank != job->looks_blank ||
                              strcmp(again->present_sha256, job->present_sha256) != 0))
         status = EPD_FAIL(job->err, EPD_ERR_FAILED,
@@ -226,7 +213,7 @@ static epd_status check_unchanged(const epd_job *job)
     return status;
 }
 
-static epd_status run_steps(epd_burn *b)
+static epd_status run_steps(burn *b)
 {
     epd_job *job = b->job;
 
@@ -235,7 +222,7 @@ static epd_status run_steps(epd_burn *b)
         int code = -1;
 
         EPD_TRY(epd_console_check(job->console, job->err));
-        EPD_TRY(epd_burn_record_step(b, step));
+        EPD_TRY(record_step(b, step));
         EPD_TRY(epd_otp_program(job->panel, step, &b->vpp, &code, job->err));
         if (code >= 0)
             job->sensed_code = code;
@@ -245,7 +232,7 @@ static epd_status run_steps(epd_burn *b)
     return EPD_OK;
 }
 
-static epd_status verify(epd_burn *b)
+static epd_status verify(burn *b)
 {
     epd_job *job = b->job;
     epd_otp_image expected = job->wanted;
@@ -281,8 +268,8 @@ static epd_status verify(epd_burn *b)
     return epd_error_prefix(job->err, "the burn FAILED");
 }
 
-/* Nothing to burn. If that is because an unfinished burn got to its end, this closes it. */
-static epd_status leave_alone(epd_burn *b)
+/* Nothing is to be burned. If an unfinished burn proves to be complete, the journal closes it. */
+static epd_status verify_unchanged(burn *b)
 {
     const json_t *unfinished = json_object_get(b->job->plan, "unfinished");
     epd_status status = verify(b);
@@ -290,42 +277,42 @@ static epd_status leave_alone(epd_burn *b)
     if (status == EPD_OK && strcmp(epd_journal_text(unfinished, "state"), "complete") == 0) {
         epd_format(b->attempt, sizeof b->attempt, "%s",
                    epd_journal_text(json_object_get(unfinished, "intent"), "attempt"));
-        status = epd_burn_record_result(b, EPD_OK);
+        status = record_result(b, EPD_OK);
     }
     if (status == EPD_OK)
         b->outcome = "unchanged";
     return status;
 }
 
-static epd_status run(epd_burn *b)
+static epd_status run(burn *b)
 {
     epd_job *job = b->job;
 
-    EPD_TRY(epd_job_survey(job, true));
-    EPD_TRY(epd_burn_back_up(b));
-    EPD_TRY(epd_job_review_journal(job));
+    EPD_TRY(epd_job_read_panel(job, true));
+    EPD_TRY(back_up(b));
+    EPD_TRY(epd_job_check_unfinished(job));
     EPD_TRY(epd_job_plan(job));
     epd_job_set(job, b->result, "plan", json_incref(job->plan));
     EPD_TRY(show_plan(job));
     EPD_TRY(epd_job_status(job));
     if (job->step_count == 0)
-        return leave_alone(b);
+        return verify_unchanged(b);
     EPD_TRY(confirm(job));
     EPD_TRY(epd_vpp_check(&job->panel->chip, b->vpp.source, job->err));
     if (!job->options->yes)
         EPD_TRY(check_unchanged(job));
-    EPD_TRY(epd_burn_record_intent(b));
+    EPD_TRY(record_intent(b));
 
     b->outcome = "aborted";
     epd_status status = run_steps(b);
-    return epd_burn_record_result(b, status == EPD_OK ? verify(b) : status);
+    return record_result(b, status == EPD_OK ? verify(b) : status);
 }
 
 epd_status epd_job_run_burn(epd_job *job, const epd_otp_image *image, json_t **result)
 {
-    epd_burn b = {job, .vpp = {epd_job_vpp_source(job), job->vpp_late}, .outcome = "refused"};
+    burn b = {job, .vpp = {epd_job_vpp_source(job), job->vpp_late}, .outcome = "refused"};
 
-    EPD_TRY(epd_job_wish(job, image));
+    EPD_TRY(epd_job_take_request(job, image));
     b.result = *result = json_pack(
         "{ss ss sn sn sn sn s[] so}", "chip", epd_chip_name(job->layout->chip), "image_sha256",
         job->image_sha256, "backup", "image", "plan", "verification", "journal", "journal_path",
@@ -338,5 +325,5 @@ epd_status epd_job_run_burn(epd_job *job, const epd_otp_image *image, json_t **r
     epd_job_set(job, b.result, "waived", epd_waivers_json(job->panel->chip.waived));
     epd_job_set(job, b.result, "vpp_raised", json_boolean(b.vpp.windows > 0));
     epd_job_set(job, b.result, "passed", json_boolean(status == EPD_OK && !job->out_of_memory));
-    return status == EPD_OK ? epd_job_check(job) : status;
+    return status == EPD_OK ? epd_job_check_memory(job) : status;
 }

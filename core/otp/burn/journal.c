@@ -41,7 +41,7 @@ const char *epd_journal_text(const json_t *entry, const char *key)
     return text ? text : "";
 }
 
-/* A line that a crash tore is ended first, so that it cannot swallow this one. */
+/* If a crash left the last line without its end, that is added first. */
 static bool append_line(int file, const char *line)
 {
     struct stat info;
@@ -54,7 +54,7 @@ static bool append_line(int file, const char *line)
     return dprintf(file, "%s%s\n", last == '\n' ? "" : "\n", line) > 0 && fsync(file) == 0;
 }
 
-/* A new file is not safe until its name is. */
+/* A new file survives a power cut only once its folder is synced. */
 static epd_status sync_folder(const char *path, epd_error *err)
 {
     int folder = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
@@ -111,7 +111,7 @@ epd_status epd_journal_append(const epd_journal *journal, json_t *entry, epd_err
     return status;
 }
 
-static bool says(const json_t *entry, const char *key, const char *text)
+static bool has_text(const json_t *entry, const char *key, const char *text)
 {
     return strcmp(epd_journal_text(entry, key), text) == 0;
 }
@@ -120,8 +120,9 @@ bool epd_journal_is_closed(const json_t *intent)
 {
     const json_t *result = json_object_get(intent, "result");
 
-    return says(result, "outcome", "verified") || says(result, "outcome", "partly-verified") ||
-           says(result, "outcome", "unverifiable");
+    return has_text(result, "outcome", "verified") ||
+           has_text(result, "outcome", "partly-verified") ||
+           has_text(result, "outcome", "unverifiable");
 }
 
 static bool is_set(const json_t *entry, const char *key)
@@ -131,24 +132,24 @@ static bool is_set(const json_t *entry, const char *key)
 
 bool epd_journal_is_for_another(const json_t *entry, const char *label)
 {
-    return label && label[0] && !says(entry, "label", "") && !says(entry, "label", label);
+    return label && label[0] && !has_text(entry, "label", "") && !has_text(entry, "label", label);
 }
 
-/* Whose entries are wanted, and those that are still of interest. */
+/* The chip and the label to look for, and the intents found so far. */
 typedef struct {
     const char *chip, *label;
     json_t *recent;
 } search;
 
-/* The intent at `later` settles those before it, unless they are this panel's and it is not. */
-static void drop_settled(const search *s, size_t later, bool with_waveforms)
+/* Drops the intents before `later`. This panel's are kept if `later` is for another panel. */
+static void drop_superseded(const search *s, size_t later, bool with_waveforms)
 {
     bool by_another = epd_journal_is_for_another(json_array_get(s->recent, later), s->label);
 
     for (size_t i = later; i-- > 0;) {
         const json_t *intent = json_array_get(s->recent, i);
 
-        if (!(by_another && says(intent, "label", s->label)) &&
+        if (!(by_another && has_text(intent, "label", s->label)) &&
             (with_waveforms || !is_set(intent, "has_waveforms")))
             json_array_remove(s->recent, i);
     }
@@ -165,25 +166,25 @@ static bool take_intent(const search *s, json_t *intent)
         json_array_append(s->recent, intent) != 0)
         return false;
     if (is_set(intent, "new_panel"))
-        drop_settled(s, json_array_size(s->recent) - 1, true);
+        drop_superseded(s, json_array_size(s->recent) - 1, true);
     return true;
 }
 
-static bool take_sequel(const search *s, json_t *entry)
+static bool take_step_or_result(const search *s, json_t *entry)
 {
     for (size_t i = json_array_size(s->recent); i-- > 0;) {
         json_t *intent = json_array_get(s->recent, i);
 
-        if (!says(intent, "attempt", epd_journal_text(entry, "attempt")))
+        if (!has_text(intent, "attempt", epd_journal_text(entry, "attempt")))
             continue;
-        if (says(entry, "event", "step"))
+        if (has_text(entry, "event", "step"))
             return json_object_set_new(json_object_get(intent, "began"),
                                        epd_journal_text(entry, "step"), json_true()) == 0;
-        if (says(entry, "event", "result") && json_object_set(intent, "result", entry) != 0)
+        if (has_text(entry, "event", "result") && json_object_set(intent, "result", entry) != 0)
             return false;
         /* A finished burn of extras alone says nothing of waveforms. */
         if (epd_journal_is_closed(intent))
-            drop_settled(s, i, is_set(intent, "has_waveforms"));
+            drop_superseded(s, i, is_set(intent, "has_waveforms"));
         break;
     }
     return true;
@@ -198,10 +199,10 @@ static epd_status take(const epd_journal *journal, const search *s, json_t *entr
                         "%s has entries of format %lld, and this version reads %d: update epdlab, "
                         "or name another folder with --out",
                         journal->path, (long long)format, EPD_JOURNAL_FORMAT);
-    if (!says(entry, "bench", journal->bench) || !says(entry, "chip", s->chip) ||
+    if (!has_text(entry, "bench", journal->bench) || !has_text(entry, "chip", s->chip) ||
         is_set(entry, "simulated") != journal->simulated)
         return EPD_OK;
-    if (says(entry, "event", "intent") ? take_intent(s, entry) : take_sequel(s, entry))
+    if (has_text(entry, "event", "intent") ? take_intent(s, entry) : take_step_or_result(s, entry))
         return EPD_OK;
     return epd_fail_memory(err);
 }

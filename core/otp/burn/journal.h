@@ -26,7 +26,7 @@ epd_status epd_journal_append(const epd_journal *journal, json_t *entry, epd_err
 
 /* The unfinished intents of this bench and controller, oldest first, and the last one in any case.
  * Each has the steps that `began`, and its last `result` if it got one. Those with `label`,
- * which may be NULL, outlast the burns of panels with other labels. */
+ * which may be NULL, are kept even after burns of panels with other labels. */
 json_t *epd_journal_recent(const epd_journal *journal, const char *chip, const char *label,
                            const epd_console *console, epd_error *err);
 

@@ -1,4 +1,4 @@
-/* What every step shares: its evidence, and the resets around it. */
+/* One step of a burn: its evidence, and the resets around the family's sequence. */
 #include "otp/burn/program.h"
 
 #include "panel/panel.h"
@@ -20,7 +20,7 @@ static bool uses_spare_bank(const epd_otp_step *step)
     return !epd_otp_image_is_blank(image, image->layout->bank_stride, image->layout->bank_stride);
 }
 
-const epd_evidence *epd_otp_step_grounds(epd_chip_id chip, const epd_otp_step *step)
+const epd_evidence *epd_otp_step_evidence(epd_chip_id chip, const epd_otp_step *step)
 {
     switch (step->kind) {
     case EPD_STEP_WAVEFORMS:
@@ -39,7 +39,7 @@ const epd_evidence *epd_otp_step_grounds(epd_chip_id chip, const epd_otp_step *s
 
 static epd_status check_step(epd_chip_id chip, const epd_otp_step *step, epd_error *err)
 {
-    if (epd_otp_step_grounds(chip, step)->level == EPD_EVIDENCE_NONE)
+    if (epd_otp_step_evidence(chip, step)->level == EPD_EVIDENCE_NONE)
         return EPD_FAIL(err, EPD_ERR_FAILED, "the %s has no way to burn %s%s", epd_chip_name(chip),
                         step->spare ? "spare " : "", epd_otp_step_name(step->kind));
     return step->kind == EPD_STEP_WAVEFORMS ? epd_otp_image_check_chip(step->image, chip, err)

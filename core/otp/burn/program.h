@@ -1,30 +1,30 @@
-/* The burn sequences. Whether a step is wise, possible and confirmed is the caller's to decide. */
+/* The steps of a burn. The caller must have planned and confirmed them. */
 #ifndef EPD_OTP_PROGRAM_H
 #define EPD_OTP_PROGRAM_H
 
 #include "otp/burn/vpp.h"
 #include "otp/image/image.h"
 
-/* UltraChip keeps everything in its address space, and has only the first. */
+/* A controller that keeps everything at addresses has only the first. */
 typedef enum {
     EPD_STEP_WAVEFORMS,
     EPD_STEP_OPTIONS, /* the display options and the user ID, which one command burns */
     EPD_STEP_VCOM,
     EPD_STEP_INITIAL_CODE,
-    EPD_STEP_SPARE_BANK, /* SSD1673: only its selection, so that it can be checked */
+    EPD_STEP_SPARE_BANK, /* only its selection, so that it can be checked */
     EPD_STEP_KINDS,
 } epd_otp_step_kind;
 
 typedef struct epd_otp_step {
     epd_otp_step_kind kind;
 
-    /* WAVEFORMS. Bytes that are unknown or the maker's are sent blank. UltraChip: the whole address
-     * space, so a 0 at address 0 spoils the UC8151D's first bank, which is done last, and only once
-     * the rest reads back right. SSD1673: the bank that `spare` names, from that bank's addresses.
+    /* WAVEFORMS. Bytes that are unknown or the maker's are sent blank. Where check codes pick the
+     * bank, the whole address space is burned; a 0 over a check code disables its bank, and is
+     * burned last, once the rest reads back right. Elsewhere only the bank that `spare` names is.
      */
     const epd_otp_image *image;
 
-    /* Solomon: first select, for good, the spare bank (WAVEFORMS, SSD1673) or the spare VCOM. */
+    /* Where a register picks them: first select the spare bank or the spare VCOM, for good. */
     bool spare;
 
     /* OPTIONS: the parameters of 0x37 and 0x38. They are added to the bits that the OTP holds, so
@@ -47,7 +47,7 @@ const char *epd_otp_step_name(epd_otp_step_kind kind);
 
 /* The evidence for its sequence; EPD_EVIDENCE_NONE if the chip has no such step. The layout's and
  * the internal VPP's come on top. */
-const epd_evidence *epd_otp_step_grounds(epd_chip_id chip, const epd_otp_step *step);
+const epd_evidence *epd_otp_step_evidence(epd_chip_id chip, const epd_otp_step *step);
 
 /* Runs one step from a reset to a reset, with the burn guard open for its burn commands alone.
  * Success means that the sequence ran, not that cells changed: verify. `vpp` carries the source in
@@ -56,7 +56,7 @@ const epd_evidence *epd_otp_step_grounds(epd_chip_id chip, const epd_otp_step *s
 epd_status epd_otp_program(epd_panel *panel, const epd_otp_step *step, epd_vpp *vpp, int *vcom_code,
                            epd_error *err);
 
-/* How often an image is sent before a fault on the way is taken to be lasting. */
+/* How often an image is sent before a failed check of it ends the burn. */
 #define EPD_OTP_STAGINGS 3
 
 #endif

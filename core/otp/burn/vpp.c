@@ -5,12 +5,11 @@
 
 #include "base/common.h"
 #include "bus/bus.h"
+#include "controllers/otp.h"
 
-static const epd_vpp_command internal_vpp = {.opcode = 0x39, .on = 0x03, .off = 0x00};
-
-/* UltraChip asks for 10 ms at the pin; the rest is for the station's switch. */
+/* Datasheets ask for up to 10 ms at the pin. The rest is for the station's switch. */
 #define SETTLE_US 50000UL
-/* No datasheet gives a burn time. This allows 0.4 ms for each bit of the largest OTP. */
+/* No datasheet gives a burn time. This allows 0.3 ms for each bit of an 8 KiB OTP. */
 #define BURN_BOUND_S 20
 #define TRIES 3
 
@@ -26,12 +25,13 @@ epd_vpp_source epd_vpp_external_source(const epd_bus *bus)
     return bus->has_vpp_pin ? EPD_VPP_PIN : EPD_VPP_OPERATOR;
 }
 
-double epd_vpp_volts(epd_chip_id chip)
+static const epd_vpp_command *internal_command(const epd_chip *chip)
 {
-    return epd_chip_family(chip) == EPD_FAMILY_ULTRACHIP ? 7.75 : 7.5;
+    return epd_chip_has(chip, EPD_OP_INTERNAL_VPP) ? chip->controller->family->otp->internal_vpp
+                                                   : NULL;
 }
 
-static bool operator_types(const epd_chip *chip, const char *question, const char *word)
+static bool operator_confirms(const epd_chip *chip, const char *question, const char *word)
 {
     char answer[64];
 
@@ -50,10 +50,11 @@ static bool operator_types(const epd_chip *chip, const char *question, const cha
 
 static epd_status check_source(const epd_chip *chip, epd_vpp_source source, epd_error *err)
 {
+    EPD_TRY(epd_otp_require_burn(chip->controller, err));
     EPD_TRY(epd_bus_check_can_burn(chip->bus, err));
-    if (source == EPD_VPP_INTERNAL && !epd_chip_has(chip, EPD_OP_INTERNAL_VPP))
+    if (source == EPD_VPP_INTERNAL && !internal_command(chip))
         return EPD_FAIL(err, EPD_ERR_FAILED, "the %s has no internal VPP: supply %g V from outside",
-                        epd_chip_name(chip->profile->chip), epd_vpp_volts(chip->profile->chip));
+                        epd_chip_name(chip->profile->chip), chip->controller->otp->burn.vpp_v);
     if (source == EPD_VPP_PIN && !chip->bus->has_vpp_pin)
         return EPD_FAIL(
             err, EPD_ERR_FAILED,
@@ -65,8 +66,8 @@ epd_status epd_vpp_check(const epd_chip *chip, epd_vpp_source source, epd_error 
 {
     EPD_TRY(check_source(chip, source, err));
     if (source != EPD_VPP_OPERATOR ||
-        operator_types(chip,
-                       "You will switch VPP by hand. Check that it is off, then type off: ", "off"))
+        operator_confirms(
+            chip, "You will switch VPP by hand. Check that it is off, then type off: ", "off"))
         return EPD_OK;
     EPD_TRY(epd_bus_check_interrupt(chip->bus, err));
     return EPD_FAIL(
@@ -75,7 +76,7 @@ epd_status epd_vpp_check(const epd_chip *chip, epd_vpp_source source, epd_error 
         "a terminal, or give the station a VPP enable pin");
 }
 
-static epd_status run_window(epd_bus *bus, epd_vpp *vpp, uint8_t opcode, const char *name,
+static epd_status run_window(const epd_chip *chip, epd_vpp *vpp, uint8_t opcode, const char *name,
                              bool stays_on, epd_error *err)
 {
     const epd_burn_window window = {
@@ -83,12 +84,12 @@ static epd_status run_window(epd_bus *bus, epd_vpp *vpp, uint8_t opcode, const c
         .raises_vpp = !vpp->on,
         .lowers_vpp = !stays_on,
         .uses_pin = vpp->source == EPD_VPP_PIN,
-        .internal = vpp->source == EPD_VPP_INTERNAL ? &internal_vpp : NULL,
+        .internal = vpp->source == EPD_VPP_INTERNAL ? internal_command(chip) : NULL,
         .settle_us = SETTLE_US,
         .longest_s = BURN_BOUND_S,
     };
     epd_burn_result result;
-    epd_status status = epd_bus_burn(bus, &window, &result, err);
+    epd_status status = epd_bus_burn(chip->bus, &window, &result, err);
 
     if (result.sent) {
         vpp->windows += !vpp->on;
@@ -100,7 +101,7 @@ static epd_status run_window(epd_bus *bus, epd_vpp *vpp, uint8_t opcode, const c
         err, EPD_ERR_DEVICE,
         "BUSY was still active %d s after %s (0x%02X), so the burn was cut off and may be "
         "partial: check VPP, the supply and the wire to %s, then run `epdlab otp verify`",
-        BURN_BOUND_S, name, opcode, bus->busy_pin);
+        BURN_BOUND_S, name, opcode, chip->bus->busy_pin);
 }
 
 static bool force_off(epd_bus *bus)
@@ -119,8 +120,8 @@ static epd_status ask_for_vpp(epd_chip *chip, const char *name, epd_error *err)
     char question[160];
 
     epd_format(question, sizeof question, "For %s, apply %g V to VPP, then type on: ", name,
-               epd_vpp_volts(chip->profile->chip));
-    bool on = operator_types(chip, question, "on");
+               chip->controller->otp->burn.vpp_v);
+    bool on = operator_confirms(chip, question, "on");
     EPD_TRY(epd_bus_check_interrupt(chip->bus, err));
     if (on)
         return EPD_OK;
@@ -141,7 +142,7 @@ static epd_status fail_left_on(const epd_chip *chip, epd_vpp *vpp, epd_status st
     return EPD_FAIL(err, status, "%s; VPP may still be on: switch it off", err->message);
 }
 
-static epd_status get_ready(epd_chip *chip, epd_vpp *vpp, const char *name, epd_error *err)
+static epd_status prepare(epd_chip *chip, epd_vpp *vpp, const char *name, epd_error *err)
 {
     EPD_TRY(check_source(chip, vpp->source, err));
     EPD_TRY(epd_bus_finish(chip->bus, err));
@@ -159,7 +160,7 @@ epd_status epd_vpp_raise(epd_chip *chip, epd_vpp *vpp, const char *name, epd_err
 {
     if (vpp->late || vpp->source == EPD_VPP_INTERNAL)
         return EPD_OK;
-    EPD_TRY(get_ready(chip, vpp, name, err));
+    EPD_TRY(prepare(chip, vpp, name, err));
     vpp->windows += !vpp->on;
     vpp->on = true;
     if (vpp->source == EPD_VPP_PIN)
@@ -173,8 +174,8 @@ epd_status epd_vpp_burn(epd_chip *chip, epd_vpp *vpp, uint8_t opcode, const char
 {
     bool stays_on = more_follows && vpp->on;
 
-    EPD_TRY(get_ready(chip, vpp, name, err));
-    EPD_TRY(run_window(chip->bus, vpp, opcode, name, stays_on, err));
+    EPD_TRY(prepare(chip, vpp, name, err));
+    EPD_TRY(run_window(chip, vpp, opcode, name, stays_on, err));
     if (vpp->source == EPD_VPP_OPERATOR && !stays_on)
         return epd_vpp_finish(chip, vpp, EPD_OK, err);
     vpp->on = stays_on;
@@ -188,7 +189,7 @@ epd_status epd_vpp_finish(epd_chip *chip, epd_vpp *vpp, epd_status status, epd_e
     vpp->on = false;
 
     bool off = vpp->source == EPD_VPP_OPERATOR
-                   ? operator_types(chip, "Switch VPP off, then type off: ", "off")
+                   ? operator_confirms(chip, "Switch VPP off, then type off: ", "off")
                    : force_off(chip->bus);
     return off ? status : fail_left_on(chip, vpp, status, err);
 }

@@ -1,4 +1,4 @@
-/* The programming voltage. The USB packet that holds a burn command also switches it off. */
+/* The programming voltage. The transfer that holds a burn command also switches it off. */
 #ifndef EPD_OTP_VPP_H
 #define EPD_OTP_VPP_H
 
@@ -6,8 +6,8 @@
 
 typedef enum {
     EPD_VPP_PIN,      /* the station's enable pin */
-    EPD_VPP_OPERATOR, /* who is asked through the console */
-    EPD_VPP_INTERNAL, /* Solomon's 0x39; its evidence is EPD_OP_INTERNAL_VPP */
+    EPD_VPP_OPERATOR, /* a person, who is asked through the console */
+    EPD_VPP_INTERNAL, /* the controller's own; its evidence is EPD_OP_INTERNAL_VPP */
 } epd_vpp_source;
 
 /* "pin", "operator" or "internal". */
@@ -15,9 +15,6 @@ const char *epd_vpp_source_name(epd_vpp_source source);
 
 /* The pin if the station has one, else the operator. */
 epd_vpp_source epd_vpp_external_source(const epd_bus *bus);
-
-/* What the datasheet wants from outside. */
-double epd_vpp_volts(epd_chip_id chip);
 
 /* Whether this source can serve. Sends nothing; asks the operator, if that is the source, to
  * confirm that VPP is off. EPD_ERR_FAILED if nobody answers. Call it once before the steps. */

@@ -1,4 +1,4 @@
-/* An image from a raw file, Intel HEX or a recipe. */
+/* Loads an image from a raw file, Intel HEX or a recipe, and saves it as raw or Intel HEX. */
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -8,28 +8,59 @@
 #include "otp/file/intel_hex.h"
 #include "otp/file/recipe.h"
 
+/* A recovered image's binary file is the block, the bytes, and for each byte 1 if it is known. */
+#define RECOVERED_SIZE(layout) (EPD_OTP_BLOCK_SIZE + (size_t)2 * (layout)->size)
+
+static epd_otp_format format_named(const char *name)
+{
+    static const struct {
+        const char *name;
+        epd_otp_format format;
+    } names[] = {{"bin", EPD_OTP_FORMAT_BIN},
+                 {"raw", EPD_OTP_FORMAT_BIN},
+                 {"hex", EPD_OTP_FORMAT_HEX},
+                 {"ihex", EPD_OTP_FORMAT_HEX},
+                 {"ihx", EPD_OTP_FORMAT_HEX}};
+
+    for (size_t i = 0; i < EPD_COUNT(names); i++) {
+        if (strcasecmp(name, names[i].name) == 0)
+            return names[i].format;
+    }
+    return EPD_OTP_FORMAT_UNKNOWN;
+}
+
+epd_status epd_otp_format_parse(const char *name, epd_otp_format *format, epd_error *err)
+{
+    *format = format_named(name);
+    if (*format)
+        return EPD_OK;
+    return EPD_FAIL(err, EPD_ERR_INPUT, "'%s' is not a format of OTP image: use bin or hex", name);
+}
+
+static const char *extension_of(const char *path)
+{
+    const char *dot = strrchr(path, '.');
+
+    return dot ? dot + 1 : "";
+}
+
+/* EPD_OTP_FORMAT_UNKNOWN if the extension says nothing. */
+static epd_otp_format format_of_path(const char *path)
+{
+    return format_named(extension_of(path));
+}
+
+static bool path_is_recipe(const char *path)
+{
+    return strcasecmp(extension_of(path), "otp") == 0;
+}
+
 typedef struct {
     const char *path;
     const epd_otp_options *options;
     const epd_console *console;
     epd_error *err;
 } source;
-
-epd_chip_id epd_otp_options_chip(const epd_otp_options *options)
-{
-    return options->profile && !options->chip ? options->profile->chip : options->chip;
-}
-
-epd_status epd_otp_options_admit(const epd_otp_options *options, epd_chip_id chip, epd_error *err)
-{
-    epd_chip_id wanted = epd_otp_options_chip(options);
-
-    if (!wanted || wanted == chip)
-        return EPD_OK;
-    return EPD_FAIL(err, EPD_ERR_FAILED,
-                    "it is for the %s, and the controller is the %s: check the file and --panel",
-                    epd_chip_name(chip), epd_chip_name(wanted));
-}
 
 static epd_otp_image *image_of_block(const source *from, const uint8_t *block)
 {
@@ -40,7 +71,7 @@ static epd_otp_image *image_of_block(const source *from, const uint8_t *block)
         epd_error_set(from->err, EPD_ERR_INPUT,
                       "its data at 0x%X is beyond the OTP, and is not a whole block of extras",
                       EPD_OTP_BLOCK_ADDRESS);
-    else if (epd_otp_options_admit(from->options, chip, from->err) == EPD_OK)
+    else if (epd_otp_options_check_chip(from->options, chip, from->err) == EPD_OK)
         image = epd_otp_image_new(chip, NULL, 0, from->err);
     if (image && epd_otp_block_unpack(block, image, from->err) == EPD_OK)
         return image;
@@ -88,7 +119,7 @@ static epd_status take_byte(void *user, uint64_t address, uint8_t byte, epd_erro
                     image->layout->size - 1U);
 }
 
-static epd_otp_image *blame(const source *from, epd_otp_image *image)
+static epd_otp_image *prefix_error(const source *from, epd_otp_image *image)
 {
     if (!image)
         epd_error_prefix(from->err, "%s", from->path);
@@ -101,7 +132,7 @@ static epd_otp_image *read_hex(const source *from, const char *text)
 
     if (epd_intel_hex_read(text, from->path, take_byte, &content, from->err) != EPD_OK)
         return NULL;
-    content.image = blame(
+    content.image = prefix_error(
         from, content.block_count == EPD_OTP_BLOCK_SIZE
                   ? image_of_block(from, content.block)
                   : epd_otp_image_new(epd_otp_options_chip(from->options), NULL, 0, from->err));
@@ -134,8 +165,8 @@ static epd_otp_image *read_recovered(const source *from, const uint8_t *bytes, s
 
     if (!image)
         return NULL;
-    if (size != EPD_OTP_RECOVERED_SIZE(image->layout))
-        return refuse_size(from, image, size, EPD_OTP_RECOVERED_SIZE(image->layout));
+    if (size != RECOVERED_SIZE(image->layout))
+        return refuse_size(from, image, size, RECOVERED_SIZE(image->layout));
     bytes += EPD_OTP_BLOCK_SIZE;
     for (size_t i = 0; i < image->layout->size; i++) {
         if (bytes[image->layout->size + i])
@@ -173,10 +204,10 @@ static epd_otp_image *read_recipe(const source *from)
     return image;
 }
 
-/* The content counts for more than the extension: no OTP starts with a colon and hex digits. */
+/* The content overrides the extension: no raw OTP starts with a colon and hex digits. */
 static epd_otp_image *read_content(const source *from, const uint8_t *bytes, size_t size)
 {
-    epd_otp_format asked = from->options->format, named = epd_otp_format_of_path(from->path);
+    epd_otp_format asked = from->options->format, named = format_of_path(from->path);
     bool hex = (asked ? asked : named) == EPD_OTP_FORMAT_HEX;
     char *text = asked == EPD_OTP_FORMAT_BIN ? NULL : epd_text_decode(bytes, size, from->err);
     epd_otp_image *image;
@@ -184,14 +215,13 @@ static epd_otp_image *read_content(const source *from, const uint8_t *bytes, siz
     if (text)
         epd_text_unify_blanks(text);
     if (!text && (hex || (!asked && from->err->status == EPD_ERR_SYSTEM)))
-        image = blame(from, NULL);
+        image = prefix_error(from, NULL);
     else if (text && (hex || epd_intel_hex_detect(text)))
         image = read_hex(from, text);
-    else if (!asked &&
-             (epd_otp_path_is_recipe(from->path) || (text && !named && strchr(text, '{'))))
+    else if (!asked && (path_is_recipe(from->path) || (text && !named && strchr(text, '{'))))
         image = read_recipe(from);
     else
-        image = blame(from, read_binary(from, bytes, size));
+        image = prefix_error(from, read_binary(from, bytes, size));
     free(text);
     return image;
 }
@@ -210,7 +240,7 @@ static epd_status find_starter(const epd_profile *profile, char path[EPD_PATH_SI
                     profile->name);
 }
 
-/* A raw file keeps the blank that was left for a sensed VCOM, but not the wish to sense it. */
+/* A raw file keeps the blank that was left for a sensed VCOM, but not the request to sense it. */
 static void warn_of_blank_vcom(const source *from, const epd_otp_image *image)
 {
     if (image->origin == EPD_OTP_GIVEN && epd_otp_image_lacks_vcom(image))
@@ -249,52 +279,7 @@ epd_otp_image *epd_otp_image_load(const char *name, const epd_otp_options *optio
     return image;
 }
 
-/* An image to a raw file or Intel HEX. */
-
-static epd_otp_format format_named(const char *name)
-{
-    static const struct {
-        const char *name;
-        epd_otp_format format;
-    } names[] = {{"bin", EPD_OTP_FORMAT_BIN},
-                 {"raw", EPD_OTP_FORMAT_BIN},
-                 {"hex", EPD_OTP_FORMAT_HEX},
-                 {"ihex", EPD_OTP_FORMAT_HEX},
-                 {"ihx", EPD_OTP_FORMAT_HEX}};
-
-    for (size_t i = 0; i < EPD_COUNT(names); i++) {
-        if (strcasecmp(name, names[i].name) == 0)
-            return names[i].format;
-    }
-    return EPD_OTP_FORMAT_UNKNOWN;
-}
-
-epd_status epd_otp_format_parse(const char *name, epd_otp_format *format, epd_error *err)
-{
-    *format = format_named(name);
-    if (*format)
-        return EPD_OK;
-    return EPD_FAIL(err, EPD_ERR_INPUT, "'%s' is not a format of OTP image: use bin or hex", name);
-}
-
-static const char *extension_of(const char *path)
-{
-    const char *dot = strrchr(path, '.');
-
-    return dot ? dot + 1 : "";
-}
-
-epd_otp_format epd_otp_format_of_path(const char *path)
-{
-    return format_named(extension_of(path));
-}
-
-bool epd_otp_path_is_recipe(const char *path)
-{
-    return strcasecmp(extension_of(path), "otp") == 0;
-}
-
-/* Whether its only unknown bytes are the filler that opening a whole image forgets again. */
+/* Whether its only unknown bytes are filler, which a load of the whole image drops again. */
 static bool is_whole(const epd_otp_image *image)
 {
     epd_otp_image filled = *image;
@@ -328,8 +313,7 @@ static void add_binary(epd_buffer *out, const epd_otp_image *image, const uint8_
         epd_buffer_add_byte(out, image->known[i]);
 }
 
-static void tell_what_is_lost(const epd_otp_image *image, const char *path,
-                              const epd_console *console)
+static void warn_of_losses(const epd_otp_image *image, const char *path, const epd_console *console)
 {
     const epd_otp_extras *extras = &image->extras;
     const struct {
@@ -363,11 +347,11 @@ static void tell_what_is_lost(const epd_otp_image *image, const char *path,
 epd_status epd_otp_image_save(const epd_otp_image *image, const char *path, epd_otp_format format,
                               epd_file_mode mode, const epd_console *console, epd_error *err)
 {
-    bool hex = (format ? format : epd_otp_format_of_path(path)) == EPD_OTP_FORMAT_HEX;
+    bool hex = (format ? format : format_of_path(path)) == EPD_OTP_FORMAT_HEX;
     uint8_t block[EPD_OTP_BLOCK_SIZE];
     epd_buffer out = {0};
 
-    if (epd_otp_path_is_recipe(path))
+    if (path_is_recipe(path))
         return EPD_FAIL(err, EPD_ERR_INPUT, "%s is a recipe's name: call an image .bin or .hex",
                         path);
     epd_otp_block_pack(image, block);
@@ -381,6 +365,6 @@ epd_status epd_otp_image_save(const epd_otp_image *image, const char *path, epd_
         status = epd_file_write(path, out.bytes, out.size, mode, err);
     epd_buffer_free(&out);
     if (status == EPD_OK && !hex && image->origin != EPD_OTP_RECOVERED)
-        tell_what_is_lost(image, path, console);
+        warn_of_losses(image, path, console);
     return status;
 }

@@ -1,4 +1,4 @@
-/* From a recipe to an image: whom it is for, the steps, and the verdict. */
+/* From a recipe to an image: its controller and panel, the steps, and the findings. */
 #include "otp/file/recipe.h"
 
 #include <stdarg.h>
@@ -32,6 +32,23 @@ epd_status epd_recipe_path(const epd_recipe *recipe, const char *name, char path
     if (slash)
         epd_format(folder, sizeof folder, "%.*s", (int)(slash - recipe->path), recipe->path);
     return epd_path_join(path, folder, name, err);
+}
+
+epd_chip_id epd_otp_options_chip(const epd_otp_options *options)
+{
+    return options->profile && !options->chip ? options->profile->chip : options->chip;
+}
+
+epd_status epd_otp_options_check_chip(const epd_otp_options *options, epd_chip_id chip,
+                                      epd_error *err)
+{
+    epd_chip_id wanted = epd_otp_options_chip(options);
+
+    if (!wanted || wanted == chip)
+        return EPD_OK;
+    return EPD_FAIL(err, EPD_ERR_FAILED,
+                    "it is for the %s, and the controller is the %s: check the file and --panel",
+                    epd_chip_name(chip), epd_chip_name(wanted));
 }
 
 /* The profile that the recipe names, for the caller to free; else NULL. */
@@ -78,7 +95,7 @@ static epd_status choose_target(epd_recipe *recipe, epd_profile *own)
     epd_error *err = recipe->err;
 
     EPD_TRY(epd_fields_status(recipe->top));
-    if (epd_otp_options_admit(recipe->options, chip, err) != EPD_OK)
+    if (epd_otp_options_check_chip(recipe->options, chip, err) != EPD_OK)
         return epd_error_prefix(err, "%s", recipe->top->origin);
     if (own && given && strcmp(own->name, given->name) != 0)
         return EPD_FAIL(err, EPD_ERR_FAILED,
@@ -101,7 +118,7 @@ static epd_status choose_target(epd_recipe *recipe, epd_profile *own)
 }
 
 /* Hands the findings on, and fails if one is an error. */
-static epd_status judge(const epd_recipe *recipe)
+static epd_status report_findings(const epd_recipe *recipe)
 {
     size_t errors = epd_findings_count(recipe->findings, EPD_SEVERITY_ERROR);
     const epd_finding *finding;
@@ -128,7 +145,7 @@ static epd_status judge(const epd_recipe *recipe)
 static epd_status run_steps(epd_recipe *recipe)
 {
     static void (*const steps[])(epd_recipe * recipe) = {
-        epd_recipe_read_choices,   epd_recipe_read_ranges,   epd_recipe_settle_waveforms,
+        epd_recipe_read_choices,   epd_recipe_read_ranges,   epd_recipe_complete_waveforms,
         epd_recipe_check_coverage, epd_recipe_encode_ranges, epd_recipe_encode_fields,
     };
 
@@ -142,7 +159,7 @@ static epd_status run_steps(epd_recipe *recipe)
     EPD_TRY(epd_fields_status(recipe->top));
     if (!recipe->options->dump)
         epd_otp_image_forget_filler(recipe->image);
-    return judge(recipe);
+    return report_findings(recipe);
 }
 
 epd_otp_image *epd_otp_recipe_build(const epd_fields *top, const char *path,

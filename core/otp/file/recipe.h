@@ -1,5 +1,5 @@
-/* One build of a recipe. A fault of the file sticks in the fields' error, and later steps then do
- * nothing; what is wrong with its content is a finding. */
+/* One build of a recipe. After an error in its fields, later steps do nothing. A fault in what the
+ * fields describe is a finding. */
 #ifndef EPD_OTP_FILE_RECIPE_H
 #define EPD_OTP_FILE_RECIPE_H
 
@@ -17,7 +17,7 @@ typedef struct {
 
 typedef struct {
     const epd_fields *top;
-    const char *path; /* which its own paths count from; NULL for the current folder */
+    const char *path; /* the base of its relative paths; NULL for the current folder */
     const epd_otp_options *options;
     const epd_console *console;
     epd_error *err;
@@ -27,7 +27,7 @@ typedef struct {
     const epd_otp_layout *layout;
     epd_otp_image *image;
     size_t base; /* the bank's address */
-    epd_otp_vcom_wish vcom;
+    epd_otp_vcom_request vcom;
     uint8_t vcom_code;
     epd_recipe_range
         ranges[EPD_RECIPE_MAX_RANGES]; /* the full ones from cold to hot, then others */
@@ -57,24 +57,16 @@ epd_status epd_recipe_path(const epd_recipe *recipe, const char *name, char path
 /* The steps, in order. */
 void epd_recipe_read_choices(epd_recipe *recipe);
 void epd_recipe_read_ranges(epd_recipe *recipe);
-void epd_recipe_settle_waveforms(epd_recipe *recipe);
+void epd_recipe_complete_waveforms(epd_recipe *recipe);
 void epd_recipe_check_coverage(epd_recipe *recipe);
 void epd_recipe_encode_ranges(epd_recipe *recipe);
 void epd_recipe_encode_fields(epd_recipe *recipe);
 
-/* What reading and writing an image's file share. */
-
-/* EPD_OTP_FORMAT_UNKNOWN if the extension says nothing. */
-epd_otp_format epd_otp_format_of_path(const char *path);
-bool epd_otp_path_is_recipe(const char *path);
-
-/* A recovered image's binary file is the block, the bytes, and a 0 or 1 for each: is it known? */
-#define EPD_OTP_RECOVERED_SIZE(layout) (EPD_OTP_BLOCK_SIZE + (size_t)2 * (layout)->size)
-
 /* The controller that the options name, or EPD_CHIP_UNKNOWN. */
 epd_chip_id epd_otp_options_chip(const epd_otp_options *options);
 
-/* Refuses a file for another controller than that. */
-epd_status epd_otp_options_admit(const epd_otp_options *options, epd_chip_id chip, epd_error *err);
+/* Refuses a file for `chip` if the options name another. */
+epd_status epd_otp_options_check_chip(const epd_otp_options *options, epd_chip_id chip,
+                                      epd_error *err);
 
 #endif

@@ -52,7 +52,7 @@ void epd_recipe_read_choices(epd_recipe *recipe)
 }
 
 /* Whether the recipe has the key. One that the chip has no place for is an error. */
-static bool wants(const epd_recipe *recipe, const char *key, size_t room)
+static bool has_key(const epd_recipe *recipe, const char *key, size_t room)
 {
     if (!epd_fields_get(recipe->top, key))
         return false;
@@ -85,7 +85,7 @@ static epd_otp_field read_field(const epd_recipe *recipe, const char *key, size_
     epd_fields list = epd_fields_child(recipe->top, key);
     epd_otp_field field = {(uint8_t)size};
 
-    if (!wants(recipe, key, size))
+    if (!has_key(recipe, key, size))
         return (epd_otp_field){0};
     memset(field.bytes, recipe->layout->blank, size);
     if (json_is_string(value) && recipe->top->is_code_page && !is_ascii(json_string_value(value))) {
@@ -139,7 +139,7 @@ static void encode_display(const epd_recipe *recipe)
     epd_otp_field *display = &recipe->image->extras.display;
     epd_otp_field options = read_field(recipe, "display_options", size);
 
-    if (wants(recipe, "ping_pong", layout->options.ping_pong_bit != 0) &&
+    if (has_key(recipe, "ping_pong", layout->options.ping_pong_bit != 0) &&
         epd_fields_boolean(recipe->top, "ping_pong", false)) {
         options.size = (uint8_t)size;
         options.bytes[size - 1] |= layout->options.ping_pong_bit;
@@ -184,7 +184,7 @@ static void encode_defaults(epd_recipe *recipe)
     uint8_t bytes[EPD_OTP_FIELD_BYTES] = {EPD_OTP_CHECK_CODE};
     size_t size = 1, count = 0;
 
-    if (!wants(recipe, "defaults", layout->defaults.size))
+    if (!has_key(recipe, "defaults", layout->defaults.size))
         return;
     for (const epd_otp_default *each = layout->default_registers; each->size; each++, count++) {
         if (!read_default(&list, each, bytes + size))

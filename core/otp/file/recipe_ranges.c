@@ -300,7 +300,7 @@ void epd_recipe_encode_ranges(epd_recipe *recipe)
 {
     if (recipe->range_count == 0)
         return;
-    /* What is unused has to be blank: a stray range there could win. */
+    /* Unused bytes must be blank: a stray range there could override a real one. */
     epd_otp_image_put(recipe->image, 0, recipe->image->bytes, recipe->layout->size);
     if (recipe->layout->range_rule == EPD_RANGES_BOUNDARIES)
         put_boundaries(recipe);

@@ -27,7 +27,7 @@ static void take_profile(const epd_profile *profile, epd_wave *fallback)
     fallback->gates = profile->height;
 }
 
-static bool is_held(const epd_recipe *recipe, epd_setting setting)
+static bool is_in_record(const epd_recipe *recipe, epd_setting setting)
 {
     size_t offset;
 
@@ -58,7 +58,7 @@ static void read_fallback(const epd_recipe *recipe, epd_wave *fallback)
 
         size_t used = strlen(keys);
 
-        if (setting == EPD_SETTING_VCOM || !is_held(recipe, setting))
+        if (setting == EPD_SETTING_VCOM || !is_in_record(recipe, setting))
             continue;
         epd_format(keys + used, sizeof keys - used, "%s%s", used ? " " : "", key);
         if (epd_lut_read_code(&settings, codec, setting, &code))
@@ -67,7 +67,7 @@ static void read_fallback(const epd_recipe *recipe, epd_wave *fallback)
     epd_fields_allow(&settings, keys);
 }
 
-/* Of giving a record the reset value for a setting that nobody stated. */
+/* How bad it is that a record gets the reset value of a setting that nobody stated. */
 static epd_severity severity_of_reset(const epd_wave *wave, epd_setting setting)
 {
     if (setting == EPD_SETTING_LUT_OPTION ||
@@ -91,13 +91,13 @@ static void report_unstated(epd_recipe *recipe, const epd_recipe_range *range, e
                       timing ? "frame_hz" : "it", setting == EPD_SETTING_VCOM ? "" : "'s settings");
 }
 
-static void settle_setting(epd_recipe *recipe, const epd_recipe_range *range,
-                           const epd_wave *fallback, epd_setting setting)
+static void complete_setting(epd_recipe *recipe, const epd_recipe_range *range,
+                             const epd_wave *fallback, epd_setting setting)
 {
     epd_wave *wave = range->wave;
     bool in_table = setting == EPD_SETTING_FRAME_RATE && wave->codec->clock == EPD_CLOCK_PER_GROUP;
 
-    if (!is_held(recipe, setting)) {
+    if (!is_in_record(recipe, setting)) {
         if (!in_table && wave->codes[setting] != wave->codec->scales[setting].reset)
             epd_recipe_report(recipe, EPD_SEVERITY_WARNING, "dropped-setting", range->place,
                               "the %s's records have no %s, so the waveform's is not burned",
@@ -109,8 +109,8 @@ static void settle_setting(epd_recipe *recipe, const epd_recipe_range *range,
     }
 }
 
-/* The recipe's VCOM is that of the very panel, so it goes before a waveform's. */
-static void impose_vcom(epd_recipe *recipe, const epd_recipe_range *range)
+/* The recipe's VCOM is for this panel, so it overrides a waveform's. */
+static void override_vcom(epd_recipe *recipe, const epd_recipe_range *range)
 {
     epd_wave *wave = range->wave;
     bool given = recipe->vcom == EPD_OTP_VCOM_GIVEN;
@@ -165,7 +165,7 @@ static void lint(epd_recipe *recipe, const epd_recipe_range *range)
     epd_findings_free(found);
 }
 
-void epd_recipe_settle_waveforms(epd_recipe *recipe)
+void epd_recipe_complete_waveforms(epd_recipe *recipe)
 {
     epd_wave fallback;
     size_t untried = 0;
@@ -180,9 +180,9 @@ void epd_recipe_settle_waveforms(epd_recipe *recipe)
                               "the waveform cannot work from OTP: %s", fault);
         for (epd_setting setting = 0; setting < EPD_SETTINGS; setting++) {
             if (setting == EPD_SETTING_VCOM && recipe->vcom != EPD_OTP_VCOM_LEAVE)
-                impose_vcom(recipe, range);
+                override_vcom(recipe, range);
             else
-                settle_setting(recipe, range, &fallback, setting);
+                complete_setting(recipe, range, &fallback, setting);
         }
         lint(recipe, range);
         untried += range->wave->untried;
@@ -192,7 +192,7 @@ void epd_recipe_settle_waveforms(epd_recipe *recipe)
                           "%zu of the %zu waveforms never drove a real panel: try each with "
                           "`epdlab show --lut` before a burn",
                           untried, recipe->range_count);
-    if (recipe->range_count > 0 && !recipe->vcom && !is_held(recipe, EPD_SETTING_VCOM))
+    if (recipe->range_count > 0 && !recipe->vcom && !is_in_record(recipe, EPD_SETTING_VCOM))
         epd_recipe_report(
             recipe, EPD_SEVERITY_WARNING, "vcom-left", NULL,
             "the %s keeps VCOM apart from its waveforms, and this recipe has none: it "

@@ -130,8 +130,8 @@ epd_status epd_otp_content_report(epd_otp_content *content, epd_severity severit
     return epd_findings_add(content->findings, &(epd_finding){rule, severity, message, place}, err);
 }
 
-epd_status epd_otp_content_judge(epd_otp_content *content, const epd_wave *wave, epd_severity worst,
-                                 const char *place, epd_error *err)
+epd_status epd_otp_content_check_wave(epd_otp_content *content, const epd_wave *wave,
+                                      epd_severity worst, const char *place, epd_error *err)
 {
     const epd_otp_operations *family = epd_controller_of(content->layout->chip)->family->otp;
 
@@ -215,7 +215,7 @@ static json_t *rail_json(const epd_wave *wave, epd_setting rail)
                                       : json_null();
 }
 
-/* UltraChip tables can differ in length, and no source says which one ends the refresh. The VCOM
+/* A record's tables can differ in length, and no source says which one ends the refresh. The VCOM
  * table is the one that all rows share, so it gives the record's length. */
 static json_t *frames_json(const epd_wave *wave)
 {

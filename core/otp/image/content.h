@@ -25,10 +25,10 @@ struct epd_otp_content {
     epd_colours colours;
     epd_otp_bank banks[EPD_OTP_MAX_BANKS];
     size_t active;         /* the bank that the controller uses; 0 if it can use none */
-    epd_otp_field options; /* Solomon's reply to 0x2D; its mode bits go by the chip's records */
+    epd_otp_field options; /* the reply to 0x2D; its mode bits count the chip's records */
     epd_findings *findings;
 
-    /* What a query picked its one range by; else EPD_TEMPERATURE_UNUSED. */
+    /* The temperature by which a query picked one range; else EPD_TEMPERATURE_UNUSED. */
     epd_temperature_source temperature_source;
     double temperature_c;
 };
@@ -45,11 +45,11 @@ epd_status epd_otp_content_add(epd_otp_content *content, size_t bank, const epd_
 /* Drops one range of the active bank. */
 void epd_otp_content_remove(epd_otp_content *content, size_t index);
 
-/* Takes Solomon's replies to 0x2D and 0x2E, either of which may be absent. */
+/* Takes the replies to 0x2D and 0x2E, either of which may be absent. */
 void epd_otp_content_take_options(epd_otp_content *content, const epd_otp_field *options,
                                   const epd_otp_field *user_id);
 
-/* The code of the VCOM that Solomon keeps apart from the waveforms. False if unknown or blank. */
+/* The code of the VCOM that is kept apart from the waveforms. False if unknown or blank. */
 bool epd_otp_content_vcom(const epd_otp_content *content, uint8_t *code);
 
 /* As "CA FE 00"; null if it is absent. */
@@ -59,8 +59,8 @@ struct json_t *epd_otp_field_json(const epd_otp_field *field);
 epd_status epd_otp_content_report(epd_otp_content *content, epd_severity severity, const char *rule,
                                   const char *place, const char *message, epd_error *err);
 
-/* Reports what no real waveform would have; as `worst`, or less. */
-epd_status epd_otp_content_judge(epd_otp_content *content, const epd_wave *wave, epd_severity worst,
-                                 const char *place, epd_error *err);
+/* Reports what no real waveform would have, with at most the severity `worst`. */
+epd_status epd_otp_content_check_wave(epd_otp_content *content, const epd_wave *wave,
+                                      epd_severity worst, const char *place, epd_error *err);
 
 #endif

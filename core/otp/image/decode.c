@@ -10,7 +10,7 @@ typedef struct {
     const epd_otp_layout *layout;
     epd_otp_content *content;
     size_t bank, base;
-    epd_severity worst; /* a bank that the controller does not use cannot spoil the rest */
+    epd_severity worst; /* a fault in an unused bank is only a warning */
     epd_error *err;
 } decoder;
 
@@ -22,7 +22,7 @@ static const char *place_of(size_t address, char place[PLACE_SIZE])
     return place;
 }
 
-static epd_status object(const decoder *d, const char *rule, size_t address, const char *message)
+static epd_status report(const decoder *d, const char *rule, size_t address, const char *message)
 {
     char place[PLACE_SIZE];
 
@@ -46,11 +46,11 @@ static epd_status decode_record(const decoder *d, size_t record, double min_c, d
     if (d->layout->record_stride == 0)
         return epd_otp_content_add(d->content, d->bank, &range, d->err);
     if (!epd_otp_image_knows(d->image, at, size))
-        return object(d, "truncated", at, "the image ends before this waveform does");
+        return report(d, "truncated", at, "the image ends before this waveform does");
     if (epd_otp_image_is_blank(d->image, at, size))
-        return object(d, "empty-record", at, "a range picks a waveform that is blank");
+        return report(d, "empty-record", at, "a range picks a waveform that is blank");
     epd_otp_record_unpack(d->layout, d->image->bytes + at, size, &wave);
-    EPD_TRY(epd_otp_content_judge(d->content, &wave, d->worst, place_of(at, place), d->err));
+    EPD_TRY(epd_otp_content_check_wave(d->content, &wave, d->worst, place_of(at, place), d->err));
     range.waveform = &wave;
     return epd_otp_content_add(d->content, d->bank, &range, d->err);
 }
@@ -65,7 +65,7 @@ static epd_status decode_boundaries(const decoder *d)
         int boundary = code <= INT8_MAX ? code : code - 256;
 
         if (i > 0 && boundary <= below)
-            return object(d, "boundaries", at + i,
+            return report(d, "boundaries", at + i,
                           "the temperature boundaries neither rise here nor end with 0x7F");
         EPD_TRY(decode_record(d, i, below, boundary));
         below = boundary;
@@ -85,13 +85,13 @@ static epd_status decode_entries(const decoder *d)
 
         epd_otp_entry_unpack(d->image->bytes + at, &min_c, &max_c);
         if (min_c > max_c)
-            EPD_TRY(object(d, "boundaries", at, "a range ends below its start"));
+            EPD_TRY(report(d, "boundaries", at, "a range ends below its start"));
         else if (min_c < max_c)
             EPD_TRY(decode_record(d, i + layout->falls_back, min_c, max_c));
     }
     if (d->content->banks[d->bank].range_count > 0)
         return EPD_OK;
-    return object(d, "boundaries", d->base + layout->ranges.at, "no range picks a waveform");
+    return report(d, "boundaries", d->base + layout->ranges.at, "no range picks a waveform");
 }
 
 static epd_otp_field field_at(const decoder *d, epd_otp_span span)
@@ -116,7 +116,7 @@ static epd_status decode_bank(const decoder *d)
         return epd_otp_content_report(d->content, EPD_SEVERITY_NOTE, "no-ranges", NULL,
                                       "the image leaves the waveforms alone", d->err);
     if (bank->state == EPD_BANK_UNKNOWN)
-        return object(d, "truncated", d->base + layout->ranges.at,
+        return report(d, "truncated", d->base + layout->ranges.at,
                       "the image ends before the temperature ranges do");
     return layout->range_rule == EPD_RANGES_BOUNDARIES ? decode_boundaries(d) : decode_entries(d);
 }
@@ -149,14 +149,14 @@ static void choose_bank(const epd_otp_image *image, epd_otp_content *content)
     }
 }
 
-/* What the choice of the active bank leaves in doubt. */
-static epd_status judge_choice(const decoder *d)
+/* Reports if no bank is valid, or if the image cannot show which one is used. */
+static epd_status check_active_bank(const decoder *d)
 {
     const epd_otp_bank *banks = d->content->banks;
     epd_otp_bank_rule rule = d->layout->bank_rule;
 
     if (banks[d->bank].state == EPD_BANK_INVALID || banks[d->bank].state == EPD_BANK_BLANK)
-        return object(d, "check-code", d->base, "no bank starts with the check code, 0xA5");
+        return report(d, "check-code", d->base, "no bank starts with the check code, 0xA5");
     if (rule == EPD_BANK_LAST_VALID && banks[1].state == EPD_BANK_UNKNOWN)
         return epd_otp_content_report(d->content, EPD_SEVERITY_WARNING, "bank-unknown", NULL,
                                       "the image stops short of bank 1, which wins if it is valid",
@@ -204,7 +204,7 @@ static epd_status decode(const epd_otp_image *image, epd_otp_content *content, e
                      err};
 
         if (active)
-            EPD_TRY(judge_choice(&d));
+            EPD_TRY(check_active_bank(&d));
         if (active || content->banks[i].state == EPD_BANK_VALID)
             EPD_TRY(decode_bank(&d));
     }

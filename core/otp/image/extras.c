@@ -1,3 +1,4 @@
+/* The block of extras in a file, and an image's hash and JSON, which include them. */
 #include "otp/image/image.h"
 
 #include <sha2.h>
@@ -105,7 +106,7 @@ epd_status epd_otp_block_unpack(const uint8_t block[EPD_OTP_BLOCK_SIZE], epd_otp
     image->origin = block[RECOVERED_AT] ? EPD_OTP_RECOVERED : EPD_OTP_GIVEN;
     extras->has_bank = block[BANK_AT] != NO_BANK;
     extras->bank = extras->has_bank ? block[BANK_AT] : 0;
-    extras->vcom = (epd_otp_vcom_wish)block[VCOM_AT];
+    extras->vcom = (epd_otp_vcom_request)block[VCOM_AT];
     extras->vcom_code = block[VCOM_CODE_AT];
     for (size_t i = 0; i < MODES_SIZE; i++)
         image->mode_2 |= (uint64_t)block[MODES_AT + i] << 8 * i;

@@ -1,4 +1,4 @@
-/* The bytes of an OTP. Plain data: assignment copies it. */
+/* The bytes of an OTP, and the records in them. An image is plain data: assignment copies it. */
 #ifndef EPD_OTP_IMAGE_IMAGE_H
 #define EPD_OTP_IMAGE_IMAGE_H
 
@@ -18,18 +18,18 @@ typedef enum {
     EPD_OTP_VCOM_LEAVE,
     EPD_OTP_VCOM_GIVEN,
     EPD_OTP_VCOM_SENSE, /* records that hold a VCOM lack it until epd_otp_image_fill_vcom() */
-} epd_otp_vcom_wish;
+} epd_otp_vcom_request;
 
-/* What is wanted of a burn beyond the bytes at addresses. All zeros wants nothing. */
+/* What a burn is to store apart from the bytes at addresses. All zeros means nothing. */
 typedef struct {
-    epd_otp_vcom_wish vcom; /* GIVEN on Solomon alone: UltraChip's is in the records */
+    epd_otp_vcom_request vcom; /* GIVEN only where VCOM has a register of its own */
     uint8_t vcom_code;
 
-    /* Solomon's register 0x37, whole: 1, 7 or 10 bytes with the display modes and the version.
+    /* The display register (0x37), whole: 1, 7 or 10 bytes with the display modes and the version.
      * The bits that pick the spare VCOM or the spare bank are clear; they are the burn's to set. */
     epd_otp_field display;
-    epd_otp_field user_id;      /* Solomon's register 0x38; UltraChip's is among the bytes */
-    epd_otp_field initial_code; /* Solomon's register 0x09 */
+    epd_otp_field user_id;      /* register 0x38; a user ID with an address is in the bytes */
+    epd_otp_field initial_code; /* register 0x09 */
 
     /* The bytes are at the chosen bank's addresses. Without a choice a recipe's are at bank 0's. */
     bool has_bank;
@@ -43,7 +43,7 @@ struct epd_otp_image {
     uint8_t bytes[EPD_OTP_MAX_SIZE];
     bool known[EPD_OTP_MAX_SIZE];
 
-    /* What Solomon keeps outside those addresses. */
+    /* What a recovery read outside those addresses. */
     epd_otp_field options, user_id; /* the replies to 0x2D and 0x2E */
     uint64_t mode_2;                /* a bit for each record of this image */
 
@@ -56,7 +56,7 @@ void epd_otp_image_put(epd_otp_image *image, size_t address, const uint8_t *byte
 /* Whether these bytes are blank, unknown or the maker's. */
 bool epd_otp_image_is_blank(const epd_otp_image *image, size_t address, size_t count);
 
-/* Forgets the blank bytes that only fill an image out: the maker's, a user ID, an unused bank. */
+/* Marks filler as unknown: the maker's area, the user ID or a bank, where it is all blank. */
 void epd_otp_image_forget_filler(epd_otp_image *image);
 
 /* Puts a sensed VCOM into each waveform record whose own is blank. */
@@ -64,13 +64,13 @@ void epd_otp_image_fill_vcom(epd_otp_image *image, uint8_t code);
 
 epd_otp_field epd_otp_field_of(const uint8_t *bytes, epd_otp_span span);
 
-/* Whether a record's VCOM is blank, with no wish to sense it. */
+/* Whether a record's VCOM is blank, and is not to be sensed. */
 bool epd_otp_image_lacks_vcom(const epd_otp_image *image);
 
 /* EPD_ERR_FAILED if the image is for another controller than the panel's. */
 epd_status epd_otp_image_check_chip(const epd_otp_image *image, epd_chip_id chip, epd_error *err);
 
-/* One waveform record, and one of Solomon's range entries, in both directions. */
+/* Waveform records and range entries. */
 
 size_t epd_otp_record_address(const epd_otp_layout *layout, size_t bank, size_t record);
 
@@ -98,7 +98,7 @@ void epd_otp_entry_pack(double min_c, double max_c, uint8_t bytes[EPD_OTP_ENTRY_
 #define EPD_OTP_BLOCK_ADDRESS 0x8000
 #define EPD_OTP_BLOCK_SIZE 96
 
-/* Whether the bytes alone would lose something. */
+/* Whether the image has anything that its bytes alone do not hold. */
 bool epd_otp_block_is_needed(const epd_otp_image *image);
 
 void epd_otp_block_pack(const epd_otp_image *image, uint8_t block[EPD_OTP_BLOCK_SIZE]);
@@ -110,7 +110,7 @@ epd_chip_id epd_otp_block_chip(const uint8_t *bytes, size_t count);
 epd_status epd_otp_block_unpack(const uint8_t block[EPD_OTP_BLOCK_SIZE], epd_otp_image *image,
                                 epd_error *err);
 
-/* An image with bytes in bank 1 alone has chosen it. */
+/* Whether only bank 1 has bytes. */
 bool epd_otp_image_is_for_spare_bank(const epd_otp_image *image);
 
 #endif

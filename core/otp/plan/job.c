@@ -64,12 +64,12 @@ void epd_job_add(epd_job *job, const char *list, json_t *value)
     job->out_of_memory |= json_array_append_new(json_object_get(job->plan, list), value) != 0;
 }
 
-epd_status epd_job_check(const epd_job *job)
+epd_status epd_job_check_memory(const epd_job *job)
 {
     return job->out_of_memory ? epd_fail_memory(job->err) : EPD_OK;
 }
 
-void epd_job_say(epd_job *job, const char *list, const char *format, ...)
+void epd_job_note(epd_job *job, const char *list, const char *format, ...)
 {
     char text[sizeof job->err->message];
     va_list arguments;
@@ -123,7 +123,7 @@ bool epd_job_reads_raw(const epd_job *job)
     return epd_otp_read_method_of(job->panel->chip.controller) == EPD_OTP_READ_RAW;
 }
 
-bool epd_job_is_blind(const epd_job *job)
+bool epd_job_is_unreadable(const epd_job *job)
 {
     return !epd_job_reads_raw(job) &&
            epd_otp_read_method_of(job->panel->chip.controller) != EPD_OTP_READ_TABLES;
@@ -135,7 +135,7 @@ epd_otp_content *epd_job_decode(const epd_job *job, const epd_otp_image *image)
                           job->err);
 }
 
-bool epd_job_may_own(const epd_job *job, const json_t *intent)
+bool epd_job_matches_panel(const epd_job *job, const json_t *intent)
 {
     return !job->options->new_panel && !epd_journal_is_for_another(intent, job->options->label);
 }
@@ -145,7 +145,7 @@ const json_t *epd_job_unfinished(const epd_job *job, size_t index)
     for (size_t i = json_array_size(job->recent); i-- > 0;) {
         const json_t *intent = json_array_get(job->recent, i);
 
-        if (!epd_journal_is_closed(intent) && epd_job_may_own(job, intent) && index-- == 0)
+        if (!epd_journal_is_closed(intent) && epd_job_matches_panel(job, intent) && index-- == 0)
             return intent;
     }
     return NULL;
@@ -158,8 +158,6 @@ bool epd_job_began(const json_t *intent, epd_otp_step_kind kind)
     return json_object_get(json_object_get(intent, "began"), epd_otp_step_name(kind)) &&
            !json_is_false(json_object_get(result, "vpp_raised"));
 }
-
-/* What is on the bench, before anything is planned. */
 
 static epd_status check_health(epd_job *job)
 {
@@ -179,14 +177,14 @@ static epd_status check_health(epd_job *job)
         return epd_error_prefix(job->err, "a burn needs a panel that passes `epdlab check`");
     EPD_TRY(status);
     if (supply->verdict == EPD_VERDICT_PASS)
-        epd_job_say(job, "checks", "supply: %s", supply->detail);
+        epd_job_note(job, "checks", "supply: %s", supply->detail);
     else
-        epd_job_say(job, "checks", "supply: NOT checked (%s); measure VCI yourself",
-                    supply->detail);
+        epd_job_note(job, "checks", "supply: NOT checked (%s); measure VCI yourself",
+                     supply->detail);
     return EPD_OK;
 }
 
-epd_status epd_job_survey(epd_job *job, bool health)
+epd_status epd_job_read_panel(epd_job *job, bool health)
 {
     const char *chip = epd_chip_name(job->layout->chip);
 
@@ -196,12 +194,12 @@ epd_status epd_job_survey(epd_job *job, bool health)
     if (!job->recent)
         return job->err->status;
     EPD_TRY(epd_panel_confirm_chip(job->panel, job->err));
-    epd_job_say(job, "checks", "controller and wiring: the %s answers%s", chip,
-                epd_chip_waives(&job->panel->chip, EPD_OP_CONTROLLER) ? ", or one of its family"
-                                                                      : "");
+    epd_job_note(job, "checks", "controller and wiring: the %s answers%s", chip,
+                 epd_chip_waives(&job->panel->chip, EPD_OP_CONTROLLER) ? ", or one of its family"
+                                                                       : "");
     if (health)
         EPD_TRY(check_health(job));
-    if (epd_job_is_blind(job))
+    if (epd_job_is_unreadable(job))
         return EPD_OK;
 
     epd_otp_image *present = epd_panel_read_otp(job->panel, job->err);

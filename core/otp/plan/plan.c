@@ -1,4 +1,4 @@
-/* The plan as a whole: its parts, its steps with their evidence, and the verdict. */
+/* The plan as a whole: its parts, its steps with their evidence, and whether it is possible. */
 #include <math.h>
 
 #include "base/common.h"
@@ -22,7 +22,7 @@ static epd_status decode_wanted(epd_job *job)
     return job->content ? EPD_OK : job->err->status;
 }
 
-static void judge_wanted(epd_job *job)
+static void check_plausible(epd_job *job)
 {
     const epd_finding *finding;
 
@@ -30,9 +30,10 @@ static void judge_wanted(epd_job *job)
          job->content && (finding = epd_findings_at(epd_otp_content_findings(job->content), i));
          i++) {
         if (finding->severity == EPD_SEVERITY_ERROR) {
-            epd_job_say(job, "obstacles",
-                        "the image is implausible (at %s, %s): look at it with `epdlab otp decode`",
-                        finding->place ? finding->place : "no one place", finding->message);
+            epd_job_note(
+                job, "obstacles",
+                "the image is implausible (at %s, %s): look at it with `epdlab otp decode`",
+                finding->place ? finding->place : "no one place", finding->message);
             return;
         }
     }
@@ -49,7 +50,7 @@ static bool ever_plays(const epd_otp_content *content, const epd_otp_range *rang
 }
 
 /* A raw file has no mode bits, so its differential waveforms would win over its full ones. */
-static void judge_modes(epd_job *job)
+static void check_all_play(epd_job *job)
 {
     char name[EPD_JOB_TEXT_SIZE];
     const epd_otp_range *range;
@@ -59,21 +60,22 @@ static void judge_modes(epd_job *job)
     for (size_t i = 0; (range = epd_otp_content_range(job->content, i)); i++) {
         if (ever_plays(job->content, range))
             continue;
-        epd_job_say(job, "obstacles",
-                    "waveform %d (%s) would never play, as when a raw file has lost which "
-                    "waveforms are differential: burn the recipe, or an image saved as .hex",
-                    range->record, epd_job_range_name(name, range));
+        epd_job_note(job, "obstacles",
+                     "waveform %d (%s) would never play, as when a raw file has lost which "
+                     "waveforms are differential: burn the recipe, or an image saved as .hex",
+                     range->record, epd_job_range_name(name, range));
         return;
     }
 }
 
-static void weigh(epd_job *job, const char *what, epd_evidence_level evidence, const char *unknown)
+static void check_evidence(epd_job *job, const char *what, epd_evidence_level evidence,
+                           const char *unknown)
 {
     if (evidence == EPD_EVIDENCE_NONE)
-        epd_job_say(job, "obstacles", "the %s has no %s", epd_chip_name(job->layout->chip), what);
+        epd_job_note(job, "obstacles", "the %s has no %s", epd_chip_name(job->layout->chip), what);
     else if (evidence == EPD_EVIDENCE_ASSUMED)
-        epd_job_say(job, "unverified", "the %s is assumed (unknown: %s)", what,
-                    unknown ? unknown : "its source");
+        epd_job_note(job, "unverified", "the %s is assumed (unknown: %s)", what,
+                     unknown ? unknown : "its source");
 }
 
 static void describe_steps(epd_job *job)
@@ -84,7 +86,7 @@ static void describe_steps(epd_job *job)
 
     for (size_t i = 0; i < job->step_count; i++) {
         const epd_otp_step *step = &job->steps[i];
-        const epd_evidence *evidence = epd_otp_step_grounds(layout->chip, step);
+        const epd_evidence *evidence = epd_otp_step_evidence(layout->chip, step);
         char what[EPD_JOB_TEXT_SIZE];
 
         epd_job_add(job, "steps",
@@ -92,29 +94,29 @@ static void describe_steps(epd_job *job)
                               step->spare, "evidence", epd_evidence_name(evidence->level),
                               "unknown", evidence->unknown));
         epd_format(what, sizeof what, "sequence for the %s step", epd_otp_step_name(step->kind));
-        weigh(job, what, evidence->level, evidence->unknown);
+        check_evidence(job, what, evidence->level, evidence->unknown);
         if (step->kind != EPD_STEP_WAVEFORMS || !job->has_waveforms)
             continue;
         if (epd_otp_image_lacks_vcom(&job->wanted))
-            epd_job_say(
+            epd_job_note(
                 job, "obstacles",
                 "the image has waveforms whose VCOM is blank: pass --vcom, with volts or sense");
         if (step->spare)
-            epd_job_say(job, "irreversible",
-                        "bank 1 takes over from bank 0, and there is no third");
+            epd_job_note(job, "irreversible",
+                         "bank 1 takes over from bank 0, and there is no third");
     }
     if (job->step_count == 0)
         return;
-    weigh(job, "OTP layout", layout->evidence, layout->unknown);
+    check_evidence(job, "OTP layout", layout->evidence, layout->unknown);
     if (job->options->internal_vpp)
-        weigh(job, "internal VPP", internal->level, internal->unknown);
+        check_evidence(job, "internal VPP", internal->level, internal->unknown);
     else if (job->vpp_late && late->level != EPD_EVIDENCE_NONE)
-        weigh(job, "late VPP", late->level, late->unknown);
+        check_evidence(job, "late VPP", late->level, late->unknown);
     if (job->has_waveforms && layout->record_stride == 0)
-        epd_job_say(job, "unverified", "the image's waveforms cannot be decoded or checked");
+        epd_job_note(job, "unverified", "the image's waveforms cannot be decoded or checked");
 }
 
-static void sum_up(epd_job *job)
+static void add_summary(epd_job *job)
 {
     const epd_otp_layout *layout = job->layout;
     json_t *summary = json_pack(
@@ -140,8 +142,8 @@ static void hash_waveforms(epd_job *job)
 
 static epd_status plan_parts(epd_job *job)
 {
-    /* Sensing drives the glass with the image's rails, so it waits for the image to be judged. */
-    EPD_TRY(epd_job_sense(job));
+    /* Sensing drives the glass with the image's rails, so the image is checked first. */
+    EPD_TRY(epd_job_sense_vcom(job));
     EPD_TRY(decode_wanted(job));
     hash_waveforms(job);
     if (epd_job_reads_raw(job))
@@ -154,13 +156,13 @@ static epd_status plan_parts(epd_job *job)
 epd_status epd_job_plan(epd_job *job)
 {
     EPD_TRY(decode_wanted(job));
-    judge_wanted(job);
-    judge_modes(job);
+    check_plausible(job);
+    check_all_play(job);
     if (epd_job_count(job, "obstacles") == 0)
         EPD_TRY(plan_parts(job));
     describe_steps(job);
-    sum_up(job);
-    return epd_job_check(job);
+    add_summary(job);
+    return epd_job_check_memory(job);
 }
 
 static const char *first_of(const epd_job *job, const char *list)
@@ -180,9 +182,9 @@ epd_status epd_job_status(const epd_job *job)
 
 epd_status epd_job_run_plan(epd_job *job, const epd_otp_image *image, json_t **result)
 {
-    EPD_TRY(epd_job_wish(job, image));
-    EPD_TRY(epd_job_survey(job, true));
-    EPD_TRY(epd_job_review_journal(job));
+    EPD_TRY(epd_job_take_request(job, image));
+    EPD_TRY(epd_job_read_panel(job, true));
+    EPD_TRY(epd_job_check_unfinished(job));
     EPD_TRY(epd_job_plan(job));
     *result = json_incref(job->plan);
     return epd_job_status(job);

@@ -1,4 +1,4 @@
-/* UltraChip: every byte can be read, so the plan is exact. A burn only clears bits. */
+/* The plan where every byte can be read, and is therefore exact. A burn only clears bits. */
 #include <math.h>
 #include <string.h>
 
@@ -96,11 +96,11 @@ static void offer_spare(epd_job *job)
     if (layout->banks < 2 || job->bank > 0 || !job->has_waveforms)
         return;
     if (epd_otp_image_is_blank(&job->present, layout->bank_stride, layout->bank_stride))
-        epd_job_say(job, "offers",
-                    "bank 1 is blank, and --bank 1 burns it instead; bank 0 is then never used "
-                    "again, and there is no third chance");
+        epd_job_note(job, "offers",
+                     "bank 1 is blank, and --bank 1 burns it instead; bank 0 is then never used "
+                     "again, and there is no third chance");
     else
-        epd_job_say(job, "notes", "bank 1 has been burned too: --bank 1 compares with it");
+        epd_job_note(job, "notes", "bank 1 has been burned too: --bank 1 compares with it");
 }
 
 static void find_impossible(epd_job *job)
@@ -123,14 +123,14 @@ static void find_impossible(epd_job *job)
     }
     if (count == 0)
         return;
-    epd_job_say(job, "obstacles",
-                "bits only go from 1 to 0, and %zu byte%s would need one to go back, first at %s",
-                count, count == 1 ? "" : "s", first);
+    epd_job_note(job, "obstacles",
+                 "bits only go from 1 to 0, and %zu byte%s would need one to go back, first at %s",
+                 count, count == 1 ? "" : "s", first);
     offer_spare(job);
 }
 
-/* What counts is the OTP as the burn would leave it, with all that the image does not cover. */
-static epd_status judge_outcome(epd_job *job)
+/* Checks the OTP as the burn would leave it, including bytes that the image does not cover. */
+static epd_status check_result(epd_job *job)
 {
     epd_otp_image after = job->present;
 
@@ -144,10 +144,10 @@ static epd_status judge_outcome(epd_job *job)
     if (!content)
         return job->err->status;
     if (content->active != job->bank)
-        epd_job_say(job, "obstacles", "the controller would go on using bank %zu, not bank %zu",
-                    content->active, job->bank);
+        epd_job_note(job, "obstacles", "the controller would go on using bank %zu, not bank %zu",
+                     content->active, job->bank);
     else if (epd_findings_count(content->findings, EPD_SEVERITY_ERROR))
-        epd_job_say(job, "obstacles", "with what the OTP holds now, the result is implausible");
+        epd_job_note(job, "obstacles", "with what the OTP holds now, the result is implausible");
     epd_otp_content_free(content);
     return EPD_OK;
 }
@@ -180,20 +180,20 @@ epd_status epd_job_plan_raw(epd_job *job)
     size_t changed = 0;
 
     EPD_TRY(place_extras(job));
-    epd_job_say(job, "checks", "present content: read byte for byte, twice");
+    epd_job_note(job, "checks", "present content: read byte for byte, twice");
     add_fields(job);
     find_impossible(job);
-    EPD_TRY(judge_outcome(job));
+    EPD_TRY(check_result(job));
     for (size_t at = 0; at < layout->size; at++)
         changed += job->wanted.known[at] && job->wanted.bytes[at] != job->present.bytes[at];
     if (changed == 0)
         return EPD_OK;
     job->steps[job->step_count++] =
         (epd_otp_step){EPD_STEP_WAVEFORMS, &job->wanted, .spare = job->bank > 0};
-    epd_job_say(job, "irreversible", "%zu byte%s for good", changed,
-                changed == 1 ? " changes" : "s change");
+    epd_job_note(job, "irreversible", "%zu byte%s for good", changed,
+                 changed == 1 ? " changes" : "s change");
     if (job->has_waveforms && job->present.bytes[job->bank * layout->bank_stride] != layout->blank)
-        epd_job_say(job, "irreversible", "bank %zu is not blank, and what it holds is altered",
-                    job->bank);
+        epd_job_note(job, "irreversible", "bank %zu is not blank, and what it holds is altered",
+                     job->bank);
     return EPD_OK;
 }

@@ -123,7 +123,7 @@ static epd_status move_to_bank(epd_job *job, int bank)
     return EPD_OK;
 }
 
-static void spare_makers_bytes(epd_job *job)
+static void drop_reserved_bytes(epd_job *job)
 {
     bool dropped = false;
 
@@ -135,7 +135,7 @@ static void spare_makers_bytes(epd_job *job)
         job->wanted.known[i] = false;
     }
     if (dropped)
-        epd_job_say(job, "notes", "the image has bytes in the maker's area, which are left out");
+        epd_job_note(job, "notes", "the image has bytes in the maker's area, which are left out");
 }
 
 static bool has_records(const epd_otp_image *image)
@@ -159,7 +159,7 @@ static epd_status take_image(epd_job *job, const epd_otp_image *image)
     job->wanted = *image;
     job->wanted.origin = EPD_OTP_GIVEN;
     job->has_waveforms = has_records(image);
-    spare_makers_bytes(job);
+    drop_reserved_bytes(job);
     epd_otp_image_forget_filler(&job->wanted);
     if (!job->has_waveforms) {
         for (size_t i = 0; i < job->layout->size; i++)
@@ -175,7 +175,7 @@ static epd_status take_image(epd_job *job, const epd_otp_image *image)
     return EPD_OK;
 }
 
-static epd_status check_wish(const epd_job *job)
+static epd_status check_request(const epd_job *job)
 {
     const epd_otp_extras *extras = &job->wanted.extras;
 
@@ -183,7 +183,7 @@ static epd_status check_wish(const epd_job *job)
         return EPD_FAIL(job->err, EPD_ERR_INPUT,
                         "the first byte of the display register has bits that select a spare for "
                         "good, or are reserved: clear them, and use --bank or --spare-vcom");
-    if (epd_job_is_blind(job) && !epd_otp_image_is_for_spare_bank(&job->wanted) &&
+    if (epd_job_is_unreadable(job) && !epd_otp_image_is_for_spare_bank(&job->wanted) &&
         !epd_otp_image_is_blank(&job->wanted, job->layout->bank_stride, job->layout->bank_stride))
         return EPD_FAIL(
             job->err, EPD_ERR_INPUT,
@@ -205,7 +205,7 @@ static epd_status check_wish(const epd_job *job)
                     "pass --vcom, --user-id, --display-register or --initial-code");
 }
 
-epd_status epd_job_wish(epd_job *job, const epd_otp_image *image)
+epd_status epd_job_take_request(epd_job *job, const epd_otp_image *image)
 {
     const epd_otp_burn_options *options = job->options;
 
@@ -226,5 +226,5 @@ epd_status epd_job_wish(epd_job *job, const epd_otp_image *image)
                             job->layout->options.initial_code_size, true,
                             &job->wanted.extras.initial_code));
     epd_otp_image_sha256(image ? image : &job->wanted, job->image_sha256);
-    return check_wish(job);
+    return check_request(job);
 }

@@ -8,19 +8,20 @@
 
 typedef struct {
     const char *state, *meaning;
-} finding;
+} panel_state;
 
-static const finding untouched = {"untouched", "the panel is untouched, or is another one like it"};
-static const finding partial = {
+static const panel_state untouched = {"untouched",
+                                      "the panel is untouched, or is another one like it"};
+static const panel_state partial = {
     "partial", "the panel is partly burned, and the same burn again can complete it"};
-static const finding unseen = {
+static const panel_state maybe_partial = {
     "partial", "the panel may be partly burned in ways that cannot be seen; the same burn again "
                "can complete it, and any other would spoil it"};
-static const finding complete = {"complete", "the panel holds all of it that can be checked"};
-static const finding foreign = {
+static const panel_state complete = {"complete", "the panel holds all of it that can be checked"};
+static const panel_state other_panel = {
     "unknown",
     "the panel's state is unknown: it is another panel, or one that cannot be completed"};
-static const finding no_image = {
+static const panel_state no_image = {
     "unknown", "the panel's state is unknown, because the journal's copy of the image is unusable"};
 
 static bool differs(const json_t *intent, const char *key, const char *hash)
@@ -41,7 +42,7 @@ static bool any_began(const epd_job *job)
     return false;
 }
 
-/* Of the unfinished burns in a row that had this aim, the first saw the panel untouched. */
+/* The oldest of the unfinished burns of this image in a row. It read the panel untouched. */
 static const json_t *first_try(const epd_job *job, const json_t *intent)
 {
     const json_t *older;
@@ -54,23 +55,23 @@ static const json_t *first_try(const epd_job *job, const json_t *intent)
     return intent;
 }
 
-static finding classify(const epd_job *again, const json_t *intent)
+static panel_state classify(const epd_job *again, const json_t *intent)
 {
     bool as_before = !differs(first_try(again, intent), "before_sha256", again->present_sha256);
 
     if (epd_job_count(again, "obstacles") || differs(intent, "after_sha256", again->after_sha256))
-        return foreign;
+        return other_panel;
     if (again->step_count == 0)
         return complete;
     if (epd_job_reads_raw(again))
         return as_before ? untouched : partial;
     if (!any_began(again))
-        return as_before ? untouched : foreign;
-    return as_before ? unseen : partial;
+        return as_before ? untouched : other_panel;
+    return as_before ? maybe_partial : partial;
 }
 
 static epd_status plan_again(const epd_job *job, const json_t *intent, const epd_otp_image *image,
-                             finding *found)
+                             panel_state *found)
 {
     const epd_otp_burn_options options = {.label = job->options->label,
                                           .spare_vcom =
@@ -84,7 +85,7 @@ static epd_status plan_again(const epd_job *job, const json_t *intent, const epd
     again->recent = json_incref(job->recent);
     memcpy(again->present_sha256, job->present_sha256, sizeof again->present_sha256);
 
-    epd_status status = epd_job_wish(again, image);
+    epd_status status = epd_job_take_request(again, image);
     if (status == EPD_OK)
         status = epd_job_plan(again);
     if (status == EPD_OK)
@@ -93,12 +94,12 @@ static epd_status plan_again(const epd_job *job, const json_t *intent, const epd
     return status == EPD_ERR_INPUT || status == EPD_ERR_FAILED ? EPD_OK : status;
 }
 
-epd_status epd_job_review_journal(epd_job *job)
+epd_status epd_job_check_unfinished(epd_job *job)
 {
     const epd_otp_options reading = {.chip = job->layout->chip, .dump = true};
     const json_t *intent = epd_job_unfinished(job, 0);
     char path[EPD_PATH_SIZE], message[sizeof job->err->message];
-    finding found = no_image;
+    panel_state found = no_image;
     epd_error unusable;
 
     if (!intent)
@@ -121,7 +122,7 @@ epd_status epd_job_review_journal(epd_job *job)
     epd_job_set(job, job->plan, "unfinished",
                 json_pack("{ss so so}", "state", found.state, "message", epd_json_string(message),
                           "intent", json_deep_copy(intent)));
-    return epd_job_check(job);
+    return epd_job_check_memory(job);
 }
 
 epd_status epd_job_run_status(epd_job *job, const epd_otp_image *image, json_t **result)
@@ -133,8 +134,8 @@ epd_status epd_job_run_status(epd_job *job, const epd_otp_image *image, json_t *
     if (!job->recent)
         return job->err->status;
     if (epd_job_unfinished(job, 0)) {
-        EPD_TRY(epd_job_survey(job, false));
-        EPD_TRY(epd_job_review_journal(job));
+        EPD_TRY(epd_job_read_panel(job, false));
+        EPD_TRY(epd_job_check_unfinished(job));
     }
 
     const json_t *found = json_object_get(job->plan, "unfinished");

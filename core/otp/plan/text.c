@@ -41,11 +41,11 @@ static void add_fields(epd_buffer *text, const json_t *fields)
     }
 }
 
-static void add_grounds(epd_buffer *text, const char *name, const json_t *grounds)
+static void add_evidence(epd_buffer *text, const char *name, const json_t *entry)
 {
-    const char *unknown = epd_journal_text(grounds, "unknown");
+    const char *unknown = epd_journal_text(entry, "unknown");
 
-    epd_buffer_printf(text, "  %s: %s%s%s\n", name, epd_journal_text(grounds, "evidence"),
+    epd_buffer_printf(text, "  %s: %s%s%s\n", name, epd_journal_text(entry, "evidence"),
                       unknown[0] ? "; unknown: " : "", unknown);
 }
 
@@ -59,9 +59,9 @@ static void add_steps(epd_buffer *text, const json_t *plan)
     for (size_t i = 0; i < json_array_size(steps); i++) {
         const json_t *step = json_array_get(steps, i);
 
-        add_grounds(text, epd_journal_text(step, "name"), step);
+        add_evidence(text, epd_journal_text(step, "name"), step);
     }
-    add_grounds(text, "(layout)", json_object_get(plan, "layout"));
+    add_evidence(text, "(layout)", json_object_get(plan, "layout"));
     add_list(text, plan, "unverified", "Needs --accept-unverified");
     add_list(text, plan, "irreversible", "Cannot be undone");
     epd_buffer_printf(text, "\nVerification:\n  %s\n",

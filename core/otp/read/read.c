@@ -5,7 +5,7 @@
 #include "otp/image/image.h"
 #include "panel/panel.h"
 
-epd_status epd_otp_fail_unsteady(const char *what, epd_error *err)
+epd_status epd_otp_fail_reads_differ(const char *what, epd_error *err)
 {
     return EPD_FAIL(err, EPD_ERR_DEVICE,
                     "two reads of %s disagree: shorten the wires, check the ground and the supply, "
@@ -13,8 +13,8 @@ epd_status epd_otp_fail_unsteady(const char *what, epd_error *err)
                     what);
 }
 
-/* Revisions differ in layout, so another one is refused. One that cannot be told is not: a read
- * does no harm. */
+/* Another revision is refused, because its layout differs. A controller that the probe cannot
+ * identify is read anyway, because a read does no harm. */
 static epd_status check_controller(epd_panel *panel, epd_error *err)
 {
     epd_chip_id chip = panel->chip.profile->chip;

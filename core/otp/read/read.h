@@ -46,6 +46,6 @@ epd_otp_content *epd_panel_read_otp_content(epd_panel *panel, epd_error *err);
 #define EPD_OTP_EMPTY_REFRESH_MS 50
 
 /* The error for two reads of `what` that disagree. */
-epd_status epd_otp_fail_unsteady(const char *what, epd_error *err);
+epd_status epd_otp_fail_reads_differ(const char *what, epd_error *err);
 
 #endif

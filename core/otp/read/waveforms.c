@@ -25,7 +25,7 @@ static epd_status check_query(const epd_chip *chip, const epd_otp_query *query, 
     return EPD_OK;
 }
 
-static epd_status check_trust(const epd_otp_content *content, epd_error *err)
+static epd_status check_plausible(const epd_otp_content *content, epd_error *err)
 {
     const char *name = epd_chip_name(content->layout->chip);
     const epd_finding *finding;
@@ -102,7 +102,7 @@ static epd_status pick(epd_panel *panel, const epd_otp_query *query, epd_otp_con
 {
     const epd_otp_range *range;
 
-    EPD_TRY(check_trust(content, err));
+    EPD_TRY(check_plausible(content, err));
     epd_chip_cite(&panel->chip, EPD_OP_READ_WAVEFORM);
     if (!query->all)
         EPD_TRY(keep_one(panel, query, content, err));
