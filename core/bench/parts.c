@@ -4,12 +4,13 @@
 #include <string.h>
 #include <strings.h>
 
-#include "bench/virtual_meter.h"
+#include "base/clock.h"
 #include "measure/meter/meter.h"
 #include "measure/opt4048/opt4048.h"
 #include "sim/instruments.h"
 
 #define VIRTUAL_TILE_PCT 90
+#define SAMPLE_PERIOD_NS (4 * EPD_NS_PER_MS)
 
 const char *epd_spec_argument(const char *spec, const char *kind)
 {
@@ -64,6 +65,32 @@ static epd_meter *open_opt4048(epd_bench *bench, const char *argument, epd_error
                                          epd_bench_console(bench), err);
 }
 
+static epd_status read_slowly(void *sim, double xyz[3], epd_error *err)
+{
+    (void)err;
+    epd_sim_read_meter(sim, xyz);
+    return EPD_OK;
+}
+
+static epd_status read_at_once(void *sim, epd_meter_sample *sample, epd_error *err)
+{
+    epd_link *link = epd_sim_link(sim);
+
+    (void)err;
+    epd_sim_peek_meter(sim, sample->xyz);
+    sample->at_ns = link->ops->now_ns(link);
+    sample->next_ns = (sample->at_ns / SAMPLE_PERIOD_NS + 1) * SAMPLE_PERIOD_NS;
+    return EPD_OK;
+}
+
+/* The meter that a virtual bench has unless another is asked for. */
+static epd_meter *open_virtual(epd_sim *sim, epd_error *err)
+{
+    static const epd_meter_ops ops = {.read = read_slowly, .take_sample = read_at_once};
+
+    return epd_meter_new("sim", &ops, sim, err);
+}
+
 epd_meter *epd_bench_open_meter(epd_bench *bench, epd_error *err)
 {
     const char *spec = epd_bench_choices(bench)->meter;
@@ -80,5 +107,5 @@ epd_meter *epd_bench_open_meter(epd_bench *bench, epd_error *err)
         return epd_meter_open(spec, epd_bench_console(bench), err);
 
     epd_sim *sim = epd_bench_sim(bench, err);
-    return sim ? epd_meter_open_virtual(sim, err) : NULL;
+    return sim ? open_virtual(sim, err) : NULL;
 }

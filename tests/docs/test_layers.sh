@@ -83,6 +83,12 @@ has uses " epd_sim_new"
 violations uses >out
 [[ ! -s out ]] || fail "a dependency points the wrong way"
 
+# Only its own folder knows the MPSSE engine, and only core/bus calls a transport.
+has symbols " epd_mpsse_send U"
+grep ' epd_mpsse_' symbols | grep -v '^bus/mpsse/' >out && fail "the engine is used outside bus/mpsse"
+grep -E ' bus/(mpsse/)?transport\.h$' uses | grep -v '^bus ' >out &&
+    fail "a transport is used outside core/bus"
+
 cd "$TEST_SOURCE_DIR/cli" || exit
 grep -rhE '^#include ("|<epdlab|<\.\.)' . | sed 's/[<>]/"/g' | cut -d'"' -f2 | sort -u >"$scratch/headers"
 while read -r header; do
