@@ -2,7 +2,6 @@
 #include <stdio.h>
 
 #include "cli.h"
-#include "help.h"
 #include "signals.h"
 #include "verb_table.h"
 

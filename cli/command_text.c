@@ -1,4 +1,4 @@
-#include "command_text.h"
+#include "output.h"
 
 #include <ctype.h>
 #include <math.h>

@@ -6,9 +6,7 @@
 #include <unistd.h>
 
 #include "output.h"
-#include "progress.h"
 #include "signals.h"
-#include "terminal.h"
 
 #define REMEMBERED_NOTICES 32
 
@@ -22,22 +20,23 @@ static struct {
     bool is_kept;
     size_t count;
     char messages[REMEMBERED_NOTICES][512];
-} told;
+} shown_notices;
 
-void cli_console_tell_once(void)
+void cli_console_drop_repeats(void)
 {
-    told.is_kept = true;
+    shown_notices.is_kept = true;
 }
 
 static void notice(void *user, const char *message)
 {
     (void)user;
-    for (size_t i = 0; i < told.count; i++) {
-        if (strcmp(told.messages[i], message) == 0)
+    for (size_t i = 0; i < shown_notices.count; i++) {
+        if (strcmp(shown_notices.messages[i], message) == 0)
             return;
     }
-    if (told.is_kept && told.count < REMEMBERED_NOTICES)
-        snprintf(told.messages[told.count++], sizeof *told.messages, "%s", message);
+    if (shown_notices.is_kept && shown_notices.count < REMEMBERED_NOTICES)
+        snprintf(shown_notices.messages[shown_notices.count++], sizeof *shown_notices.messages,
+                 "%s", message);
     cli_message("note: %s", message);
 }
 
@@ -98,7 +97,7 @@ static bool interrupted(void *user)
 {
     epd_error ignored;
 
-    cli_progress_count_down(user); /* every wait comes by here */
+    cli_progress_count_down(user); /* every wait calls this */
     return cli_signals_caught() || cli_output_check(&ignored) != EPD_OK;
 }
 

@@ -1,5 +1,6 @@
-#include "editor.h"
+#include "console.h"
 
+#include <histedit.h>
 #include <langinfo.h>
 #include <locale.h>
 #include <stdlib.h>
@@ -8,14 +9,94 @@
 #include <wchar.h>
 
 #include "cli.h"
-#include "history.h"
+#include "epdlab/file.h"
+#include "output.h"
 #include "signals.h"
 
 #define LIST_WIDTH 80
 
+/* The shell's history file. */
+
+typedef struct {
+    History *lines;
+    char path[EPD_PATH_SIZE]; /* empty if it cannot be kept */
+} history_file;
+
+#define MAX_LINES 1000
+
+static History *load(const char *path)
+{
+    History *lines = history_init();
+    HistEvent event;
+
+    if (!lines)
+        return NULL;
+    history(lines, &event, H_SETSIZE, MAX_LINES);
+    history(lines, &event, H_SETUNIQUE, 1);
+    if (path[0])
+        history(lines, &event, H_LOAD, path);
+    return lines;
+}
+
+static epd_status find_file(char path[EPD_PATH_SIZE], epd_error *err)
+{
+    char folder[EPD_PATH_SIZE];
+
+    EPD_TRY(epd_path_state(folder, "", err));
+    EPD_TRY(epd_folder_make(folder, err));
+    return epd_path_join(path, folder, "history", err);
+}
+
+static epd_status open_history(history_file *kept, epd_error *err)
+{
+    epd_error why;
+
+    if (find_file(kept->path, &why) != EPD_OK) {
+        cli_message("note: the history will not be kept: %s", why.message);
+        kept->path[0] = '\0';
+    }
+    kept->lines = load(kept->path);
+    return kept->lines ? EPD_OK : epd_fail_memory(err);
+}
+
+static void close_history(history_file *kept)
+{
+    if (kept->lines)
+        history_end(kept->lines);
+}
+
+static bool append_to_file(const char *path, const char *line)
+{
+    History *lines = load(path);
+    HistEvent event;
+
+    if (!lines)
+        return false;
+    history(lines, &event, H_ENTER, line);
+    bool saved = history(lines, &event, H_SAVE, path) >= 0;
+    history_end(lines);
+    return saved;
+}
+
+/* Saves at once, so that neither a crash nor another shell loses the line. */
+static void remember(history_file *kept, const char *line)
+{
+    char *bare = line[strspn(line, " \t\n")] ? strndup(line, strcspn(line, "\n")) : NULL;
+    HistEvent event;
+
+    if (!bare)
+        return;
+    history(kept->lines, &event, H_ENTER, bare);
+    if (kept->path[0] && !append_to_file(kept->path, bare)) {
+        cli_message("note: the history will not be kept: cannot write %s", kept->path);
+        kept->path[0] = '\0';
+    }
+    free(bare);
+}
+
 struct cli_editor {
     EditLine *line;
-    cli_history history;
+    history_file history;
     epd_session *session;
     char prompt[16];
 };
@@ -122,7 +203,7 @@ cli_editor *cli_editor_new(epd_session *session, epd_error *err)
     cli_editor *editor = calloc(1, sizeof *editor);
 
     choose_encoding();
-    if (editor && cli_history_open(&editor->history, err) == EPD_OK)
+    if (editor && open_history(&editor->history, err) == EPD_OK)
         editor->line = el_init("epdlab", stdin, stderr, stderr);
     if (!editor || !editor->line) {
         cli_editor_free(editor);
@@ -151,7 +232,7 @@ void cli_editor_free(cli_editor *editor)
         return;
     if (editor->line)
         el_end(editor->line);
-    cli_history_close(&editor->history);
+    close_history(&editor->history);
     free(editor);
 }
 
@@ -168,6 +249,6 @@ const char *cli_editor_read(cli_editor *editor, const char *prompt)
         fputc('\n', stderr);
         return NULL;
     }
-    cli_history_add(&editor->history, line);
+    remember(&editor->history, line);
     return line;
 }

@@ -1,5 +1,3 @@
-#include "findings.h"
-
 #include "output.h"
 
 static const char *plural(size_t count)

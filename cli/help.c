@@ -1,9 +1,7 @@
-#include "help.h"
+#include "verb_table.h"
 
 #include <stdio.h>
 #include <string.h>
-
-#include "verb_table.h"
 
 #define LINE_WIDTH 80
 #define OPTION_INDENT 26

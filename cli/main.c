@@ -1,12 +1,11 @@
-/* Every way out of the program leads through here: the bench is closed, and then the outcome told.
- */
+/* The program's only exit: it closes the bench, and then reports the outcome. */
 #include <stdlib.h>
 #include <string.h>
 
 #include "cli.h"
 #include "console.h"
-#include "parse.h"
 #include "signals.h"
+#include "verb_table.h"
 
 enum {
     EXIT_DONE,
@@ -31,7 +30,7 @@ static int exit_status(epd_status status)
     }
 }
 
-/* Tells of an error. The outcome is the first one, unless a later one is graver. */
+/* Prints an error. The first error is the outcome, unless a later one is more serious. */
 static void report(epd_error *outcome, const epd_error *err)
 {
     cli_message("%s", err->message);
@@ -50,7 +49,7 @@ static json_t *error_json(const epd_error *err)
     return error;
 }
 
-/* A result that tells of a failed test stands alone. Any other error is part of the value. */
+/* A failed test prints only its result. Any other error is added to the JSON. */
 static void print_json(cli_call *call, const epd_error *outcome)
 {
     bool tell = outcome->status != EPD_OK && !(outcome->status == EPD_ERR_FAILED && call->result);

@@ -1,6 +1,6 @@
 /* Options may stand before the verb, so argv is read twice: with the options of all verbs to find
  * the verb, and then with its own. */
-#include "parse.h"
+#include "verb_table.h"
 
 #include <ctype.h>
 #include <getopt.h>
@@ -10,8 +10,6 @@
 #include <string.h>
 
 #include "epdlab/text.h"
-
-#include "verb_table.h"
 
 #define MAX_OPTIONS 512
 #define FIRST_LONG_CODE 256
@@ -167,7 +165,7 @@ static epd_status take_option(cli_call *call, const grammar *rules, int argc, ch
     const struct option *option = find_code(rules, code == '?' || code == ':' ? optopt : code);
     if (typed[1] != '-' && !option)
         return refuse_letter(rules, typed, err);
-    /* Another verb's option must not pass for an abbreviation of this one's. */
+    /* Another verb's option must not be taken for an abbreviation of this one's. */
     if (!option || (strcmp(name, option->name) != 0 &&
                     some_verb_takes(name, rules->since[option - rules->longs])))
         return refuse_unknown(rules, name, err);

@@ -1,4 +1,4 @@
-#include "progress.h"
+#include "console.h"
 
 #include <poll.h>
 #include <stdio.h>
@@ -7,7 +7,6 @@
 #include <unistd.h>
 
 #include "output.h"
-#include "terminal.h"
 
 #define BAR_WIDTH 20
 #define REDRAW_INTERVAL_S 0.1

@@ -1,4 +1,4 @@
-#include "terminal.h"
+#include "output.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -26,4 +26,20 @@ size_t cli_verb_word_count(const cli_verb *verb);
 /* The verb's groups, then NULL. A bench brings the file options with it, for its --trace. */
 const cli_option_group *cli_verb_group_at(const cli_verb *verb, size_t index);
 
+/* From argv to a call. */
+
+/* --help and --version make a call to the verb that answers them. After a failure the call still
+ * tells whether --json was given, and still needs cli_parse_free(). */
+epd_status cli_parse(cli_call *call, int argc, char **argv, epd_error *err);
+void cli_parse_free(cli_call *call);
+
+/* Help texts, made from the tables of verbs and options. */
+
+/* One term and its meaning, wrapped like an option's. */
+void cli_help_entry(const char *term, const char *meaning);
+
+/* The verbs that start with `word`, or all of them for NULL. */
+void cli_help_overview(const char *word);
+void cli_help_verb(const cli_verb *verb);
+
 #endif

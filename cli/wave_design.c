@@ -1,4 +1,4 @@
-#include "wave_design.h"
+#include "wave_file.h"
 
 #include <ctype.h>
 #include <math.h>

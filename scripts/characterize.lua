@@ -15,7 +15,7 @@ local args = epd.args {
 }
 procedure.need(args.repeats >= 1, "repeats must be 1 or more")
 
--- Whatever can be refused is, before the panel is touched.
+-- All checks come before the panel is touched.
 local waveform = epd.lut() -- nil for the waveform in OTP
 local pulses = {}
 for i, frames in ipairs(args.frames) do

@@ -1,6 +1,6 @@
 #include "epdlab/command.h"
 
-#include "command_text.h"
+#include "output.h"
 
 static epd_status print_list(const json_t *commands, epd_error *err)
 {

@@ -4,7 +4,7 @@
 #include "epdlab/evidence.h"
 #include "epdlab/sim.h"
 
-#include "command_text.h"
+#include "output.h"
 
 static void print_introduction(void)
 {

@@ -4,7 +4,7 @@
 #include "epdlab/command.h"
 #include "epdlab/evidence.h"
 
-#include "command_text.h"
+#include "output.h"
 
 static bool is_absent(const json_t *operation)
 {

@@ -4,7 +4,7 @@
 #include "epdlab/decode.h"
 
 #include "cli.h"
-#include "findings.h"
+#include "output.h"
 
 /* A longer run of bytes shows only its start. */
 #define MOST_BYTES_SHOWN 12

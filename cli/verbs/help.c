@@ -1,9 +1,8 @@
-#include "help.h"
+#include "verb_table.h"
 
 #include <stdlib.h>
 
 #include "cli.h"
-#include "verb_table.h"
 
 /* The title of the group that the option is in, or NULL if it is the verb's own. */
 static const char *group_title(const cli_verb *verb, const cli_option *option)

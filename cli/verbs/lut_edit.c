@@ -6,7 +6,6 @@
 #include "epdlab/wave_export.h"
 
 #include "cli.h"
-#include "wave_design.h"
 #include "wave_file.h"
 
 #define MAX_GROUP_NUMBER 1000

@@ -3,7 +3,6 @@
 
 #include "epdlab/wave_import.h"
 
-#include "wave_design.h"
 #include "wave_file.h"
 
 static const cli_option options[] = {

@@ -2,7 +2,7 @@
 #include "epdlab/wave_lint.h"
 
 #include "cli.h"
-#include "findings.h"
+#include "output.h"
 #include "wave_file.h"
 
 #define MAX_FILES 256

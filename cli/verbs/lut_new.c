@@ -3,8 +3,7 @@
 #include "epdlab/wave_generate.h"
 
 #include "cli.h"
-#include "help.h"
-#include "wave_design.h"
+#include "verb_table.h"
 #include "wave_file.h"
 
 static epd_status generate(cli_call *call, const cli_wave_file *file, epd_error *err)

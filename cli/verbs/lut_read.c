@@ -4,7 +4,7 @@
 #include "epdlab/otp.h"
 
 #include "cli.h"
-#include "findings.h"
+#include "output.h"
 
 static epd_status check_usage(const cli_call *call, epd_error *err)
 {

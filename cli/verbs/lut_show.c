@@ -6,7 +6,7 @@
 #include "epdlab/wave_info.h"
 
 #include "cli.h"
-#include "terminal.h"
+#include "output.h"
 #include "wave_file.h"
 
 static epd_sketch_options suit_output(bool is_for_people)

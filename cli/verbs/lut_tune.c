@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include "cli.h"
-#include "help.h"
+#include "verb_table.h"
 
 #define KEY_SIZE (EPD_PATH_SIZE + 16)
 

@@ -1,5 +1,5 @@
-#include "findings.h"
 #include "otp_file.h"
+#include "output.h"
 
 static epd_status add_findings(cli_call *call, const epd_findings *findings, epd_error *err)
 {

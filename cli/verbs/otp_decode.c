@@ -1,5 +1,5 @@
-#include "findings.h"
 #include "otp_file.h"
+#include "output.h"
 
 static epd_status report(cli_call *call, const epd_otp_image *image, const epd_otp_content *content,
                          epd_error *err)

@@ -1,5 +1,5 @@
-#include "findings.h"
 #include "otp_file.h"
+#include "output.h"
 
 static epd_status save_and_report(cli_call *call, const epd_otp_image *image, epd_otp_format format,
                                   epd_error *err)

@@ -4,7 +4,7 @@
 #include <unistd.h>
 
 #include "cli.h"
-#include "editor.h"
+#include "console.h"
 #include "signals.h"
 
 #define MAX_LINE_BYTES (((size_t)64 << 10) + 1) /* with its ending */

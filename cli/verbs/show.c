@@ -6,7 +6,7 @@
 #include "epdlab/text.h"
 
 #include "cli.h"
-#include "help.h"
+#include "verb_table.h"
 
 typedef struct {
     epd_wave *waveform;

@@ -4,8 +4,8 @@
 
 #include "cli.h"
 #include "console.h"
+#include "output.h"
 #include "signals.h"
-#include "terminal.h"
 
 #define MAX_SLOTS 8
 #define DEFAULT_UNIT_TIMEOUT_S 600
@@ -109,7 +109,7 @@ static epd_status station(cli_call *call, epd_error *err)
         return err->status;
     EPD_TRY(make_request(call, &options.request, err));
     running_request = options.request;
-    cli_console_tell_once();
+    cli_console_drop_repeats();
     cli_signals_refuse_suspend(); /* slots would run on with nobody to watch them */
     epd_status status = cli_run_verb_script(call, "station", &options, err);
     show_held_notices(console.user);

@@ -1,6 +1,6 @@
-/* The test card. No turn or mirror of it looks like another, and a lost edge loses its frame. */
+/* The test card. It has no symmetry, and its frame shows whether an edge is cut off. */
 #include "base/common.h"
-#include "image/pattern.h"
+#include "image/picture.h"
 
 typedef struct {
     int x, y;

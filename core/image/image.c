@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/common.h"
+#include "base/draw/draw.h"
 #include "image/picture.h"
 
 struct epd_image {
@@ -101,4 +102,15 @@ void epd_image_fill(epd_image *image, int x, int y, unsigned width, unsigned hei
     size_t top = clip(y, image->height), bottom = clip((int64_t)y + height, image->height);
     for (size_t row = top; row < bottom; row++)
         memset(image->pixels + row * image->width + left, (int)ink, right - left);
+}
+
+epd_status epd_image_save(const epd_image *image, const char *path, epd_file_mode mode,
+                          epd_error *err)
+{
+    epd_picture picture;
+    EPD_TRY(epd_picture_of_image(&picture, image, err));
+    epd_status status =
+        epd_png_write(path, picture.bytes, picture.width, picture.height, mode, err);
+    epd_picture_free(&picture);
+    return status;
 }

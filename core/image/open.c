@@ -1,7 +1,6 @@
 /* From a name to an image that a panel can show. */
 #include <string.h>
 
-#include "image/pattern.h"
 #include "image/picture.h"
 
 #define MIDTONES_WORTH_A_NOTICE 0.2
@@ -56,7 +55,7 @@ static epd_image *open_pattern(const request *r, const epd_pattern *pattern, epd
     return image;
 }
 
-static bool lies_across(const epd_picture *picture, const epd_image_target *target)
+static bool is_sideways(const epd_picture *picture, const epd_image_target *target)
 {
     return (picture->width > picture->height && target->width < target->height) ||
            (picture->width < picture->height && target->width > target->height);
@@ -82,7 +81,7 @@ static epd_status fail_size(const request *r, const epd_picture *picture, epd_er
 static epd_status place(const request *r, epd_picture *picture, epd_error *err)
 {
     const epd_picture as_read = *picture;
-    bool turn_unasked = r->options.rotate == EPD_ROTATE_AUTO && lies_across(picture, r->target);
+    bool turn_unasked = r->options.rotate == EPD_ROTATE_AUTO && is_sideways(picture, r->target);
     epd_picture_turn(picture, turn_unasked ? 1 : quarters_of(r->options.rotate));
     if (!has_size(picture, r->target->width, r->target->height)) {
         if (r->options.fit == EPD_FIT_NONE)

@@ -1,4 +1,4 @@
-#include "image/pattern.h"
+#include "image/picture.h"
 
 #include <jansson.h>
 #include <string.h>
@@ -6,7 +6,6 @@
 
 #include "base/common.h"
 #include "epdlab/text.h"
-#include "image/picture.h"
 
 #define SQUARE 8U
 #define BORDER 2U

@@ -63,4 +63,26 @@ epd_image *epd_picture_to_image(const epd_picture *picture, const epd_image_targ
 /* The share of its pixels that are far from every one of the target's inks. */
 double epd_picture_midtones(const epd_picture *picture, const epd_image_target *target);
 
+/* The built-in pictures. */
+
+typedef struct epd_pattern epd_pattern;
+
+/* NULL if there is none of that name. */
+const epd_pattern *epd_pattern_find(const char *name);
+
+/* Sets the error for a name that is neither a pattern nor a file. */
+void epd_pattern_fail_unknown(const char *name, epd_error *err);
+
+epd_image *epd_pattern_draw(const epd_pattern *pattern, const epd_image_target *target,
+                            const epd_console *console, epd_error *err);
+
+/* Draws the test card on a white image of the target's size. */
+epd_status epd_pattern_draw_card(epd_image *image, const epd_image_target *target, epd_error *err);
+
+/* The inks' names in scripts, in the order of epd_ink. */
+#define EPD_INK_NAMES "black dark_grey light_grey white red"
+
+/* What epd_image_options_from_json() reads. */
+#define EPD_IMAGE_OPTION_KEYS "dither threshold rotate fit invert"
+
 #endif

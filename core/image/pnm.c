@@ -85,7 +85,7 @@ static epd_status read_pixels(reader *r, const epd_picture *picture, epd_error *
     return EPD_OK;
 }
 
-/* For text, the least that it can be. */
+/* For the text formats this is a lower bound. */
 static size_t raster_size(const reader *r, size_t width, size_t height)
 {
     if (r->is_text)
@@ -111,7 +111,7 @@ epd_status epd_picture_of_pnm(epd_picture *picture, const uint8_t *bytes, size_t
     EPD_TRY(epd_picture_check_size(width, height, err));
 
     size_t needed = raster_size(&r, (size_t)width, (size_t)height);
-    /* One blank ends the header, but a Windows line end is plain if the size allows for it. */
+    /* One blank ends the header, or CR LF if the file is long enough for that. */
     r.at += r.at[0] == '\r' && r.at[1] == '\n' && (size_t)(r.end - r.at) >= needed + 2 ? 2 : 1;
     if ((size_t)(r.end - r.at) < needed)
         return fail_short(err);

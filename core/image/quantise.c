@@ -23,7 +23,7 @@ static double grey_of(const uint8_t *rgb)
 }
 
 /* Moves the threshold to the middle, and keeps black and white where they are. */
-static double bend(double grey, double threshold)
+static double apply_threshold(double grey, double threshold)
 {
     if (grey < threshold)
         return grey / threshold / 2;
@@ -46,13 +46,13 @@ typedef struct {
     const epd_picture *picture;
     const epd_image_target *target;
     const epd_image_options *options;
-    double *owed, *owed_below; /* dither's errors by column, with a spare at each end */
+    double *error, *error_below; /* dither's errors by column, with a spare at each end */
 } quantiser;
 
 /* Floyd and Steinberg's weights. `ahead` is the direction of this row. */
-static void pass_on(const quantiser *q, unsigned x, int ahead, double error)
+static void diffuse(const quantiser *q, unsigned x, int ahead, double error)
 {
-    double *here = q->owed + x + 1, *below = q->owed_below + x + 1;
+    double *here = q->error + x + 1, *below = q->error_below + x + 1;
     here[ahead] += error * 7 / 16;
     below[-ahead] += error * 3 / 16;
     below[0] += error * 5 / 16;
@@ -74,10 +74,10 @@ static epd_ink choose_ink(const quantiser *q, unsigned x, unsigned y, int ahead)
     if (red && !q->options->dither)
         return EPD_INK_RED;
     double threshold = q->options->threshold > 0 && !red ? q->options->threshold : 0.5;
-    double grey = bend(grey_of(rgb), threshold) + q->owed[x + 1];
+    double grey = apply_threshold(grey_of(rgb), threshold) + q->error[x + 1];
     epd_ink ink = red ? nearest_ink_in_red(grey) : nearest_ink(grey, q->target);
     if (q->options->dither)
-        pass_on(q, x, ahead, miss(grey, ink));
+        diffuse(q, x, ahead, miss(grey, ink));
     return q->options->invert && ink != EPD_INK_RED ? (epd_ink)(EPD_INK_WHITE - ink) : ink;
 }
 
@@ -97,8 +97,8 @@ epd_image *epd_picture_to_image(const epd_picture *picture, const epd_image_targ
             unsigned x = ahead > 0 ? i : picture->width - 1 - i;
             epd_image_set(image, (int)x, (int)y, choose_ink(&q, x, y, ahead));
         }
-        memcpy(q.owed, q.owed_below, columns * sizeof(*errors));
-        memset(q.owed_below, 0, columns * sizeof(*errors));
+        memcpy(q.error, q.error_below, columns * sizeof(*errors));
+        memset(q.error_below, 0, columns * sizeof(*errors));
     }
     free(errors);
     return image;

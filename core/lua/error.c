@@ -8,7 +8,7 @@
 #define MAX_LEVELS 100
 #define MAX_TRACED 8
 
-/* Shipped scripts and verbs lie beside the modules, and are no more the user's than those are. */
+/* Shipped scripts and verbs are beside the modules, and count as ours too. */
 static bool is_ours(const char *file, const char *library)
 {
     return strncmp(file, library, strlen(library) - strlen("lib")) == 0;
@@ -54,7 +54,7 @@ static void push_traced_call(lua_State *L, const lua_Debug *call)
 static void push_traceback(lua_State *L, const char *message)
 {
     int count = 0;
-    bool is_news = false;
+    bool adds_detail = false;
     lua_Debug call;
 
     lua_pushliteral(L, "\nstack traceback:");
@@ -66,11 +66,11 @@ static void push_traceback(lua_State *L, const char *message)
             lua_concat(L, 2);
             break;
         }
-        is_news = count > 1 || !strstr(message, call.short_src + strspn(call.short_src, "."));
+        adds_detail = count > 1 || !strstr(message, call.short_src + strspn(call.short_src, "."));
         push_traced_call(L, &call);
         lua_concat(L, 3);
     }
-    if (!is_news) {
+    if (!adds_detail) {
         lua_pop(L, 1);
         lua_pushliteral(L, "");
     }
@@ -90,7 +90,7 @@ static bool has_method(lua_State *L, const char *name, int function)
             return false;
         lua_remove(L, -2);
     }
-    return lua_isfunction(L, -1); /* an __index that only a call could ask */
+    return lua_isfunction(L, -1); /* an __index function, which must not be called here */
 }
 
 /* '.' or ':' if the call at this level had that mark and needs the other; else 0. */

@@ -1,7 +1,7 @@
 /* epd.image. */
 #include <string.h>
 
-#include "image/names.h"
+#include "image/picture.h"
 #include "lua/bind.h"
 
 #define FAR 1000000 /* beyond any image, and far from overflow */

@@ -39,7 +39,7 @@ static int child_terminate(lua_State *L)
     return 0;
 }
 
-/* Pushes a table from the place of each source that has spoken to its bytes, or to false at its
+/* Pushes a table from the place of each source that has output to its bytes, or to false at its
  * end. The source "input" is standard input. */
 static int receive(lua_State *L)
 {

@@ -118,7 +118,7 @@ void *epd_lua_adopt(lua_State *L, const epd_lua_class *type, void *object, const
         empty(&wanted);
         lua_error(L);
     }
-    /* The collector sees only the box, so it is told to hurry for what is inside. */
+    /* The collector does not see the object's own memory, so it is given an extra step. */
     lua_gc(L, LUA_GCSTEP, 8);
     luaL_checkstack(L, LUA_MINSTACK, NULL);
     return object;

@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "epdlab/recording.h"
-#include "image/names.h"
+#include "image/picture.h"
 #include "lua/bind.h"
 
 #define LOAD_KEYS                                                                                  \

@@ -3,7 +3,7 @@
 #include "bench/deadline.h"
 #include "bench/parts.h"
 #include "lua/bind.h"
-#include "lua/script_help.h"
+#include "lua/state.h"
 
 #define MAX_TIME_LIMIT_S 1e7
 

@@ -4,7 +4,7 @@
 #include <libgen.h>
 
 #include "lua/bind.h"
-#include "lua/script_help.h"
+#include "lua/state.h"
 
 static int run_file(lua_State *L)
 {

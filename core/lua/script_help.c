@@ -1,5 +1,5 @@
 /* What scripts and test plans say of themselves, in the comment that they start with. */
-#include "lua/script_help.h"
+#include "lua/state.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -25,7 +25,7 @@ static void offer_keys(lua_State *L, int index, epd_nearest *nearest)
     }
 }
 
-/* Some results leave an optional field out, and its annotation is then all that knows it. */
+/* Some results leave an optional field out, so the annotations are checked too. */
 static bool is_declared(lua_State *L, const char *name, const char *sibling)
 {
     luaL_getsubtable(L, LUA_REGISTRYINDEX, LUA_LOADED_TABLE);
@@ -44,7 +44,7 @@ static bool is_declared(lua_State *L, const char *name, const char *sibling)
 }
 
 /* True the first time that it is given this text. */
-static bool is_news(lua_State *L, const char *text)
+static bool is_first_time(lua_State *L, const char *text)
 {
     luaL_getsubtable(L, LUA_REGISTRYINDEX, "epdlab misspelt");
     if (lua_getfield(L, -1, text) != LUA_TNIL)
@@ -73,7 +73,7 @@ void epd_lua_check_spelling(lua_State *L, int fields, int methods)
             epd_lua_file_of(&reader), reader.currentline, nearest.wanted, nearest.best);
         const char *right = lua_pushstring(L, nearest.best);
 
-        if (is_news(L, warning) && !is_declared(L, nearest.wanted, right))
+        if (is_first_time(L, warning) && !is_declared(L, nearest.wanted, right))
             epd_console_notice(epd_lua_state_of(L)->console, "%s", warning);
     }
     lua_settop(L, top);

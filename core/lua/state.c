@@ -6,7 +6,6 @@
 
 #include "base/data/data.h"
 #include "lua/bind.h"
-#include "lua/script_help.h"
 
 static const epd_lua_class source_class = {"epdlab.source", free};
 

@@ -5,6 +5,7 @@
 #include <lua.h>
 #include <stdio.h>
 
+#include "base/file/file.h"
 #include "epdlab/script.h"
 
 typedef struct {
@@ -53,5 +54,11 @@ void epd_lua_check_stop(lua_State *L);
 
 /* Leads print() and io.stdout to the console (console.c). */
 void epd_lua_redirect_output(lua_State *L);
+
+/* Where the shipped scripts and test plans are, and how large any Lua file may be. */
+
+#define EPD_LUA_MAX_SCRIPT_BYTES ((size_t)64 << 20)
+
+extern const epd_shipped_kind epd_shipped_scripts, epd_shipped_plans;
 
 #endif

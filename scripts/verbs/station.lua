@@ -88,16 +88,16 @@ local function jobs()
   return options.serials and serial_list.read(option("serials"))
 end
 
-local function conclude(shift, record)
-  local counts, result = shift.screen.totals.outcomes, record
+local function conclude(context, record)
+  local counts, result = context.screen.totals.outcomes, record
   if not options.serial then
-    result = shift.screen:summary()
-    result.untested, result.waived = shift.untested, waivers.given()
-    shift.screen:say(nil, ("%d PASS, %d FAIL, %d ERROR, %d ABORTED%s; records are in %s"):format(
+    result = context.screen:summary()
+    result.untested, result.waived = context.untested, waivers.given()
+    context.screen:say(nil, ("%d PASS, %d FAIL, %d ERROR, %d ABORTED%s; records are in %s"):format(
       counts.PASS, counts.FAIL, counts.ERROR, counts.ABORTED,
-      epd.simulated and " (simulated)" or "", shift.setup.out))
+      epd.simulated and " (simulated)" or "", context.setup.out))
     if result.partly_verified then
-      shift.screen:say(nil, ("%d of the burns could be verified only in part."):format(
+      context.screen:say(nil, ("%d of the burns could be verified only in part."):format(
         result.partly_verified))
     end
   end
@@ -106,18 +106,18 @@ local function conclude(shift, record)
   end
   if internal.line.is_stopping() then
     finish("interrupted", "interrupted")
-  elseif shift.faults[1] then
-    finish("device", "%s%s", table.concat(shift.faults, "; "),
-      shift.untested > 0 and ("; %d of the serials went untested"):format(shift.untested) or "")
+  elseif context.faults[1] then
+    finish("device", "%s%s", table.concat(context.faults, "; "),
+      context.untested > 0 and ("; %d of the serials went untested"):format(context.untested) or "")
   elseif options.serial and record.outcome ~= "PASS" then
     finish(record.outcome == "ERROR" and "device" or "failed", "%s at %s: %s", record.outcome,
       record.cause, record.reason)
   elseif counts.ERROR > 0 then
     finish("device", "%d of the attempts ended in a fault of the station", counts.ERROR)
-  elseif shift.refused then
-    finish("input", "a line of standard input was not tested: %s", shift.refused)
-  elseif shift.untested > 0 then
-    finish("failed", "%d of the serials went untested", shift.untested)
+  elseif context.refused then
+    finish("input", "a line of standard input was not tested: %s", context.refused)
+  elseif context.untested > 0 then
+    finish("failed", "%d of the serials went untested", context.untested)
   elseif counts.FAIL + counts.ABORTED > 0 then
     finish("failed", "%d of the attempts did not pass", counts.FAIL + counts.ABORTED)
   end
@@ -140,16 +140,16 @@ local function run()
     return require("epdlab.station.slot").run(setup)
   end
 
-  local shift = { setup = setup, jobs = jobs(), has_keyboard = request.has_keyboard, faults = {},
+  local context = { setup = setup, jobs = jobs(), has_keyboard = request.has_keyboard, faults = {},
     can_draw = request.can_draw and not options.json,
     asks_for_swaps = options.serials ~= nil and not epd.simulated,
     screen = screens.new(request.has_screen and not options.json) }
-  shift.untested = #(shift.jobs or {})
+  context.untested = #(context.jobs or {})
   if commands[1] then
-    return conclude(shift, require("epdlab.station.slots").run(shift, commands,
+    return conclude(context, require("epdlab.station.slots").run(context, commands,
       request.unit_timeout_s))
   end
-  return conclude(shift, line.run(shift))
+  return conclude(context, line.run(context))
 end
 
 internal.line.hold_interrupts()

@@ -1,6 +1,6 @@
 -- The slots' watchdog, with real processes and a clock that only the test moves.
 local check = require "check"
-local crews = require "epdlab.station.crew"
+local pools = require "epdlab.station.pool"
 local internal = require "epdlab.internal"
 
 local TIMEOUT_S, GRACE_S = 600, 45
@@ -15,22 +15,22 @@ local screen = { begin = ignore, event = ignore,
   verdict = function(_, _, record, danger)
     verdicts[record.serial] = { record = record, danger = danger }
   end }
-local shift = { setup = { out = "lot", station = "test" }, screen = screen, faults = {} }
+local context = { setup = { out = "lot", station = "test" }, screen = screen, faults = {} }
 
 local commands = {}
 for number = 1, 3 do
   commands[number] = { os.getenv("EPDLAB"), "station", "--as-slot=" .. number, "--sim", "--out=lot",
     "--panel=GDEW0102I4FC", os.getenv("TEST_SOURCE_DIR") .. "/tests/cli/station_plan.lua" }
 end
-local crew = crews.start(shift, commands, TIMEOUT_S)
-local waiting, frozen, sound = table.unpack(crew.slots)
+local pool = pools.start(context, commands, TIMEOUT_S)
+local waiting, frozen, sound = table.unpack(pool.slots)
 
 local function serve_until(is_so)
-  repeat crew:serve() until is_so()
+  repeat pool:serve() until is_so()
 end
 
 local function test_on_the_sound_slot(serial)
-  crew:give(sound, { serial = serial })
+  pool:give(sound, { serial = serial })
   serve_until(function() return sound.state ~= "busy" end)
   check.equal(verdicts[serial].record.outcome, "PASS")
 end
@@ -44,14 +44,14 @@ local function check_hung(serial)
 end
 
 -- WAIT loops until it is told to stop. FREEZE cannot even do that.
-serve_until(function() return crew:count("starting") == 0 end)
-crew:give(waiting, { serial = "WAIT" })
-crew:give(frozen, { serial = "FREEZE" })
+serve_until(function() return pool:count("starting") == 0 end)
+pool:give(waiting, { serial = "WAIT" })
+pool:give(frozen, { serial = "FREEZE" })
 serve_until(function() return said.waiting and said.frozen end)
 
 now = TIMEOUT_S
 test_on_the_sound_slot("A")
-check.equal(crew:count("busy"), 2)
+check.equal(pool:count("busy"), 2)
 
 now = TIMEOUT_S + 1
 serve_until(function() return waiting.state == "gone" end)
@@ -65,5 +65,5 @@ check_hung("FREEZE")
 check.has(verdicts.FREEZE.danger, "hung")
 
 test_on_the_sound_slot("B")
-crew:dismiss()
-check.equal(#shift.faults, 2)
+pool:close()
+check.equal(#context.faults, 2)

@@ -114,7 +114,7 @@ int epd_data_line(const char *source, const char *path)
         value = next_token(value);
     value = next_token(value);
 
-    /* The deepest step that is found is the best that is known. */
+    /* If the whole path is not found, the line of its deepest part is used. */
     while (*path && *value == '{') {
         const char *inner = find_entry(value, path);
         if (!inner)

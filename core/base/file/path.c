@@ -41,7 +41,7 @@ epd_status epd_folder_make(const char *path, epd_error *err)
     EPD_TRY(epd_path_join(partial, "", path, err));
     for (char *slash = strchr(partial, '/'); slash; slash = strchr(slash + 1, '/')) {
         *slash = '\0';
-        /* A parent that cannot be made shows below, as the folder itself. */
+        /* If a parent cannot be made, the last mkdir() fails and is reported. */
         mkdir(partial, 0777);
         *slash = '/';
     }

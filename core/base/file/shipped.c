@@ -94,7 +94,7 @@ epd_status epd_shipped_find(const epd_shipped_kind *kind, const char *name,
     char relative[EPD_PATH_SIZE];
     struct stat info;
 
-    /* A folder of results may well bear a shipped name. */
+    /* A folder of results can have the same name as a shipped file. */
     if (strchr(name, '/') || stem_length(name, kind->extension) > 0 ||
         (stat(name, &info) == 0 && !S_ISDIR(info.st_mode)))
         return epd_path_join(path, "", name, err);

@@ -103,7 +103,7 @@ void epd_nearest_offer(epd_nearest *nearest, const char *name)
     bool is_close = distance <= EPD_MAX(wanted_length, length) / 3 + 1 && distance < length;
     /* A forgotten unit, as vcom for vcom_v, is near however long the unit is. */
     bool is_part = wanted_length >= 3 && strcasestr(name, nearest->wanted);
-    /* An abbreviation is likelier than two slips: temp is temperature, not lamp. */
+    /* An abbreviation is likelier than two typing errors: temp is temperature, not lamp. */
     bool is_start = is_part && strncasecmp(name, nearest->wanted, wanted_length) == 0;
     size_t rank = is_start && distance > 1 ? LONGEST_NAME + distance : LONGEST_NAME * distance;
 

@@ -387,7 +387,7 @@ static epd_status survey(csv_reader *reader, epd_error *err)
 
 /* The decimal mark of a value such as 1,234, or 0 or both if the file leaves that open. Only its
  * own column can make it a thousand times larger. */
-static unsigned settle_mark(const csv_reader *reader, size_t index, const char *text)
+static unsigned resolve_mark(const csv_reader *reader, size_t index, const char *text)
 {
     unsigned shown = strchr(text, ',') ? EPD_CSV_COMMA : EPD_CSV_POINT;
     unsigned in_column = reader->columns[index].marks;
@@ -409,7 +409,7 @@ epd_status epd_csv_cell_number(const epd_csv_row *row, size_t index, double *val
         return EPD_OK;
     if (number.marks == EPD_CSV_EITHER && number.with_point != number.with_comma) {
         EPD_TRY(survey(row->reader, err));
-        number.marks = settle_mark(row->reader, index, text);
+        number.marks = resolve_mark(row->reader, index, text);
         if (number.marks != EPD_CSV_POINT && number.marks != EPD_CSV_COMMA)
             return EPD_FAIL(err, EPD_ERR_INPUT,
                             "%s:%zu: %s is '%s', which could be %g or %g: write it without a "

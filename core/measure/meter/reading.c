@@ -183,7 +183,7 @@ epd_status epd_given_reading_from_json(const json_t *value, epd_given_reading *r
 }
 
 /* A comma between digits is a decimal mark, unless its word has a point or another such comma. */
-static void settle_commas(char *text)
+static void resolve_commas(char *text)
 {
     while (*(text += strspn(text, BLANKS ";=:"))) {
         size_t length = strcspn(text, BLANKS ";=:"), inner = 0;
@@ -243,7 +243,7 @@ static epd_status parse_words(const char *text, epd_given_reading *reading, epd_
     char *words = strdup(text);
 
     if (words)
-        settle_commas(words);
+        resolve_commas(words);
     epd_status status =
         words && bare && named && split_words(words, bare, named)
             ? epd_given_reading_from_json(json_object_size(named) ? named : bare, reading, err)

@@ -38,7 +38,7 @@ typedef struct {
     epd_opt4048_result last;
     bool is_exposing, is_timed;
     int64_t exposure_ns, wait_ns;
-    int misses; /* on end */
+    int misses; /* in a row */
 } light_meter;
 
 static epd_status fail_crc(const light_meter *meter, epd_error *err)

@@ -41,7 +41,7 @@ epd_status epd_command_line_parse(epd_command_line *command, const char *line, e
 }
 
 /* The last line that is not blank, which is where programs say what went wrong. */
-static void last_words(const epd_buffer *buffer, char *words, size_t capacity)
+static void last_error_line(const epd_buffer *buffer, char *words, size_t capacity)
 {
     const char *text = epd_buffer_text(buffer);
     size_t end = strlen(text);
@@ -60,7 +60,7 @@ static epd_status judge_exit(const char *name, int outcome, const epd_buffer *sa
 
     if (WIFEXITED(outcome) && WEXITSTATUS(outcome) == 0)
         return EPD_OK;
-    last_words(said, words, sizeof words);
+    last_error_line(said, words, sizeof words);
     return EPD_FAIL(err, EPD_ERR_DEVICE,
                     "%s ended with %s %d (%s): run it by itself to see what it needs", name,
                     WIFEXITED(outcome) ? "status" : "signal",
@@ -68,15 +68,15 @@ static epd_status judge_exit(const char *name, int outcome, const epd_buffer *sa
                     *words ? words : "no message");
 }
 
-static epd_status attend(epd_child *child, const char *name, double timeout_s,
-                         const epd_console *console, epd_buffer *output, epd_buffer *errors,
-                         epd_error *err)
+static epd_status wait_for_end(epd_child *child, const char *name, double timeout_s,
+                               const epd_console *console, epd_buffer *output, epd_buffer *errors,
+                               epd_error *err)
 {
     int64_t deadline_ns = epd_clock_now_ns() + (int64_t)(timeout_s * (double)EPD_NS_PER_S);
     int outcome = 0;
 
     for (;;) {
-        /* What it wrote before it ended is taken before its end counts. */
+        /* All its output is read before its end is reported. */
         bool has_ended = epd_child_has_ended(child, &outcome);
         bool has_spoken = epd_child_collect(child, has_ended ? 0 : POLL_MS, output, errors);
 
@@ -117,7 +117,7 @@ epd_status epd_command_line_run(const epd_command_line *command, const char *arg
         return EPD_FAIL(err, cause.status,
                         "%s: give its path, and check that it is executable; no shell is used",
                         cause.message);
-    epd_status status = attend(child, argv[0], timeout_s, console, output, &errors, err);
+    epd_status status = wait_for_end(child, argv[0], timeout_s, console, output, &errors, err);
     epd_child_stop(child, 0);
     epd_buffer_free(&errors);
     return status;

@@ -13,7 +13,7 @@
 typedef struct {
     const epd_console *console;
     char port[8];   /* "" for spotread's own choice */
-    int timeout_ms; /* for each thing that it has to say */
+    int timeout_ms; /* for each event */
     epd_child *child;
     epd_spotread_parser parser;
 } spotread_session;
@@ -43,7 +43,7 @@ static void exclude_serial_ports(epd_buffer *setting)
 static epd_status session_start(spotread_session *session, epd_error *err)
 {
     const char *program = getenv("EPDLAB_SPOTREAD");
-    /* Only with -v does it admit to measuring emitted light, for want of a lamp.
+    /* Only with -v does it say that it has no lamp and measures emitted light.
      * -N keeps a calibration that is still valid. */
     const char *argv[] = {program && *program ? program : "spotread",
                           "-v",
@@ -129,7 +129,7 @@ static bool reach_any_prompt(spotread_session *session)
 
 static void session_quit(spotread_session *session)
 {
-    /* An interruption is no reason to leave the instrument in a muddle. */
+    /* It is closed properly even after an interrupt. */
     spotread_session leaving = *session;
     int presses = 0;
 
@@ -137,7 +137,7 @@ static void session_quit(spotread_session *session)
         return;
     leaving.console = NULL;
     leaving.timeout_ms = QUIT_WAIT_MS;
-    /* The first q only makes it ask whether we mean it. */
+    /* The first q only makes it ask for confirmation. */
     for (; presses < 2 && reach_any_prompt(&leaving); presses++)
         session_press(&leaving, 'q');
     epd_child_stop(session->child, presses ? QUIT_WAIT_MS : 0);

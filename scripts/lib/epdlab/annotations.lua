@@ -1,5 +1,5 @@
--- Which fields belong together, by the annotations. The warning of a misspelt field asks this
--- before it speaks. The argument is the folder of the shipped modules.
+-- Reads from the annotations which fields belong together, so that an optional field is not
+-- reported as misspelt. The argument is the folder of the shipped modules.
 local epd = require "epdlab"
 
 local library = ...

@@ -39,7 +39,7 @@ function Glass:temperature()
   return nil
 end
 
----A waveform's name will not do, since each row has its hash.
+---Refuses a name in place of a waveform: each row needs the waveform's hash.
 ---@param waveform any
 function Glass.check_type(waveform)
   procedure.need(type(waveform) ~= "string",
@@ -100,7 +100,7 @@ function Glass:prepare(picture, waveform)
   end
 end
 
----Takes it that the glass still has this picture, unless another is known to be there.
+---Assumes that the panel still shows this picture, unless another is known to be there.
 ---@param picture string
 function Glass:assume(picture)
   if not self.showing then

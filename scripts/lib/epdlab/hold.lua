@@ -4,7 +4,7 @@ local epd = require "epdlab"
 local errors = require "epdlab.errors"
 local record = require "epdlab.record"
 
--- Far beyond any sheet's drift: a reading this far from the last is of another picture.
+-- A larger change between two readings is not drift: the panel shows another picture.
 local OTHER_PICTURE_L_STAR = 15
 
 ---@class epdlab.Hold

@@ -129,12 +129,12 @@ function Journal.open(name, columns, run)
   elseif resume then
     epd.notice("there is no run to resume in " .. self.path .. ", so it starts now")
   end
-  -- A log that could be replaced had no rows, so its record is that of a run that did nothing.
+  -- The old log had no rows, so its record can be replaced too.
   epd.run.save_record(self.name, run, had_log and record.is_unfinished(under_out(self.name)))
   return self
 end
 
----Lets go of the log.
+---Closes the log.
 function Journal:close()
   self.log:close()
 end

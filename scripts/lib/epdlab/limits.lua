@@ -47,7 +47,7 @@ end
 
 local GRAVITY = { ["no limit"] = 1, pass = 2, incomplete = 3, fail = 4 }
 
----The verdict of a whole, once one more part is known. That of nothing is "no limit".
+---Combines the verdict so far with one more. With no parts the verdict is "no limit".
 ---@param whole epdlab.Overall
 ---@param part epdlab.Overall|epdlab.Verdict
 ---@return epdlab.Overall

@@ -63,7 +63,7 @@ local function as_text(value)
   return table.concat(parts, ",")
 end
 
-local function essentials(run)
+local function compared_fields(run)
   local found = {
     ["the script"] = run.script,
     ["--panel"] = run.profile.name,
@@ -95,11 +95,11 @@ end
 ---@param now table
 ---@param path string of the record
 function record.check(earlier, now, path)
-  local readable, was = pcall(essentials, earlier)
+  local readable, was = pcall(compared_fields, earlier)
   if earlier.format ~= FORMAT or not (readable and earlier.resumes and earlier.rows) then
     errors.refuse("%s is not a run record of format %d: use another --out", path, FORMAT)
   end
-  local is, changed = essentials(now), {}
+  local is, changed = compared_fields(now), {}
   for _, side in ipairs { was, is } do
     for key in pairs(side) do
       if as_text(was[key]) ~= as_text(is[key]) then
@@ -122,7 +122,7 @@ function record.is_unfinished(path)
   return readable and type(earlier) == "table" and earlier.complete == false
 end
 
----Where a run's files are in the way, --force alone is bad advice if they can still be completed.
+---An unfinished run can be resumed, so its error must not suggest only --force.
 ---@param path string of the record
 function record.refuse_unfinished(path)
   if record.is_unfinished(path) then

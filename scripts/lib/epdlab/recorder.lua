@@ -132,7 +132,7 @@ function Recorder:forget()
   self.glass.showing = nil
 end
 
----Takes it that the glass still has this picture, from before an interruption.
+---Assumes that the panel still shows this picture, from before an interruption.
 ---@param picture string
 function Recorder:assume(picture)
   self.glass:assume(picture)

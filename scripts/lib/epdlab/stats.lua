@@ -153,7 +153,7 @@ function stats.peak(xs, ys)
       best, best_x = line, x
     end
   end
-  -- The search picks the best of many fits, so the bar is high.
+  -- The search picks the best of many fits, so the threshold is high.
   if not best or -best.slope <= stats.t_critical(0.999, #xs - 3) * best.slope_error then
     return nil
   end

@@ -28,8 +28,8 @@ local function is_enough(readings)
     or #readings >= LEAST_READINGS and scatter_of(readings) / math.sqrt(#readings) <= CAREFUL_L_STAR
 end
 
--- The first tour leaves a voltage in the film, which can flatter the second. So the mean may differ
--- from the first tour's reading only by as much as the meter's noise explains.
+-- The first tour leaves a voltage in the film, which can make the second look better. So the mean
+-- may differ from the first tour's reading only by as much as the meter's noise explains.
 local function corrected(first, readings)
   local function change_in(axis)
     return stats.minus(stats.mean(stats.column(readings, axis)), first[axis])
@@ -55,7 +55,7 @@ local function read(bench, first)
   return first and corrected(first, readings) or readings[1]
 end
 
-local function go_round(bench, first_rows)
+local function run_tour(bench, first_rows)
   local rows, from = {}, "white"
   for i, to in ipairs(tour.pictures(bench.red)) do
     local row = bench.show(to)
@@ -96,12 +96,12 @@ end
 ---@param limits table<string, epdlab.Limit> by figure, as in a profile
 ---@return table[] rows for figures.of
 function tour.measure(bench, limits)
-  local rows = go_round(bench, {})
+  local rows = run_tour(bench, {})
   if bench.meter.name:find("^manual") or not is_near(rows, limits) then
     return rows
   end
   bench.clean()
-  return go_round(bench, rows)
+  return run_tour(bench, rows)
 end
 
 return tour

@@ -154,7 +154,7 @@ local function choose_axes(run, columns, choice, taken)
   for i, key in ipairs(choice.by or {}) do
     by[i], taken[key] = columns[key], true
   end
-  -- A sweep leaves something that was measured.
+  -- A sweep needs at least one measured column besides its variables.
   local is_sweep = swept[2] and (choice.y or #numeric_columns(columns, {}) > #swept
     or not (swept[1].is_number and swept[2].is_number))
   for _, column in ipairs(is_sweep and swept or {}) do

@@ -107,7 +107,7 @@ local function survey(run, row)
   end
 end
 
--- A verdict must not pass over a value that it could not read.
+-- An unreadable value is an error, or the verdict would ignore it.
 local function refuse_words(run, row, line)
   for i = 1, #MEASURED do
     local key = MEASURED[i]
@@ -119,7 +119,7 @@ local function refuse_words(run, row, line)
 end
 
 -- The rows that are judged stay in memory, so they keep only the columns that are needed.
-local function slim(row, ...)
+local function only_columns(row, ...)
   local kept = {}
   for _, keys in ipairs { ... } do
     for _, key in ipairs(keys) do
@@ -160,14 +160,14 @@ local function read_rows(run)
       if row[run.kind.ends_of] then
         keep_ends(ends, row[run.kind.ends_of], row)
       else
-        table.insert(judged, slim(row, JUDGED, run.kind.columns, run.kind.needs))
+        table.insert(judged, only_columns(row, JUDGED, run.kind.columns, run.kind.needs))
       end
     end
     return true
   end)
   for _, rows in ipairs { ends.first, ends.most ~= ends.least and ends.last or nil } do
     for _, row in ipairs(rows) do
-      table.insert(judged, slim(row, JUDGED, run.kind.columns, run.kind.needs))
+      table.insert(judged, only_columns(row, JUDGED, run.kind.columns, run.kind.needs))
     end
   end
   return judged

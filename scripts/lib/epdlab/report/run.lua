@@ -114,7 +114,7 @@ end
 ---@param choice? epdlab.PlotChoice
 ---@return epdlab.Run
 function Run.read(path, choice)
-  -- A record that cannot be used costs the report its settings, and not its rows.
+  -- Without a usable record the report has no settings, but still has the rows.
   local record, fault = read_record(path)
   if fault then
     epd.notice(fault)

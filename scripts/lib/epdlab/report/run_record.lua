@@ -1,4 +1,4 @@
--- Reads the run record beside a log, and trusts nothing in it.
+-- Reads the run record beside a log, and checks the type of every field that is used.
 local epd = require "epdlab"
 local errors = require "epdlab.errors"
 

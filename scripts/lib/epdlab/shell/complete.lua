@@ -29,7 +29,7 @@ local function member_of(value, name)
       return rawget(members, name)
     end
   end
-  -- Until `panel` or `meter` is opened, its methods stand for it.
+  -- Until `panel` or `meter` is opened, its class gives the method names.
   if value == globals and (name == "panel" or name == "meter") then
     return registry["epdlab." .. name].methods
   end

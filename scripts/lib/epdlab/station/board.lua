@@ -61,7 +61,7 @@ function board.lines(slots, footer, width)
   longest = math.min(longest, MOST_SERIAL_COLUMNS)
   local lines = { { text = ("-"):rep(math.min(width, 79)) } }
   for _, row in ipairs(rows) do
-    -- Serials differ at their ends.
+    -- A long serial keeps its end, where serials differ.
     local serial = row[3] or ""
     serial = utf8.len(serial) > longest and "..." .. serial:sub(utf8.offset(serial, 3 - longest))
       or serial
@@ -73,12 +73,12 @@ function board.lines(slots, footer, width)
   return lines
 end
 
--- The console passes no control codes to a terminal, so they take the other stream to it.
+-- The console escapes control codes, so they go to the terminal through the other stream.
 local function control(format, ...)
   io.stderr:write(format:format(...))
 end
 
----Gives the whole window back.
+---Lets the whole window scroll again.
 function Board:close()
   if self.size then
     control(SAVE .. WHOLE_WINDOW .. RESTORE .. CLEAR_BELOW)

@@ -13,8 +13,8 @@ local BLOCK_BYTES = 1 << 20
 ---@field id string the hash of what can be read; else "blank" or "programmed"
 ---@field is_blank boolean
 
----Something that differs once any cell has taken. An OTP that cannot be read only shows whether it
----is blank.
+---A fingerprint that changes when any cell is burned. An OTP that cannot be read only shows
+---whether it is blank.
 ---@param panel epdlab.Panel
 ---@return epdlab.station.OtpState
 function burns.state(panel)
@@ -71,7 +71,7 @@ local function entries_with(path, texts)
   return entries
 end
 
--- Adds the burns that began under this label or with this user ID, unless a record tells of them.
+-- Adds the burns that began under this label or with this user ID, unless a record has them.
 local function add_journal(found, path, serial, known, panel_name)
   local label = '"' .. serial:gsub('["\\]', "\\%0") .. '"'
   for _, intent in ipairs(entries_with(path, { label, '"' .. burns.hex(serial) })) do

@@ -32,7 +32,7 @@ for role, headings in pairs {
   end
 end
 local COLUMNS = "name, panel, unit, min, marginal_min, typical, marginal_max, max and note"
--- What tables print where they state nothing.
+-- Cells that mean "no value".
 local UNSTATED = sheet.set "- -- --- – — − / n/a na n.a."
 local SIGNS = { min = { "≥", ">=", ">" }, max = { "≤", "<=", "<" } }
 -- Each unit's kind, and its size in the smallest unit of that kind.
@@ -43,7 +43,7 @@ local UNITS = { us = { "s", 1 }, ["µs"] = { "s", 1 }, ["μs"] = { "s", 1 }, ms 
   percent = { "%", 1 }, c = { "c", 1 }, degc = { "c", 1 }, ["℃"] = { "c", 1 },
   ["l*"] = { "l*", 1 }, ["Δl*"] = { "l*", 1 }, ["dl*"] = { "l*", 1 }, [""] = { "", 1 },
   [":1"] = { "", 1 }, ratio = { "", 1 } }
--- What panels' specifications call them.
+-- The measurements' names in panels' specifications.
 local SHEET_NAMES = { reflectance = "white_reflectance_pct", cr = "contrast", tupdate = "update_ms",
   imageupdatetime = "update_ms", refreshtime = "update_ms", operatingtemperature = "temperature_c" }
 
@@ -189,13 +189,13 @@ local function bound_of(row, key, spec, file)
   local text, own_unit = split(row[key], key)
   local number, problem = number_of(text, key, file)
   local unit = own_unit ~= "" and own_unit or row.unit or file.columns[key].unit or row.name_unit
-  local factor, misfit = scale(spec, unit or spec.unit or "")
+  local factor, unit_error = scale(spec, unit or spec.unit or "")
   if not number or math.abs(number) == math.huge
-    or misfit and own_unit ~= "" and not UNITS[own_unit:lower()] then
+    or unit_error and own_unit ~= "" and not UNITS[own_unit:lower()] then
     return nil, problem or ("%s '%.80s' is not a number%s: write one, or none for no limit")
       :format(key, row[key], spec.unit and " in " .. spec.unit or "")
-  elseif misfit then
-    return nil, misfit
+  elseif unit_error then
+    return nil, unit_error
   elseif spec.unit == "%" and own_unit == "" and number > 0 and number < 1
     and (spec.min or spec.max or 0) >= 10 then
     -- A spreadsheet keeps 31% as 0.31, and as a minimum that would pass every panel.
@@ -219,7 +219,7 @@ local function bounds_of(row, spec, file)
       bounds[key], alone[key] = number, number
     end
   end
-  need_none(measurement.disorder(alone), file.path, row.line)
+  need_none(measurement.check_limit_order(alone), file.path, row.line)
   return bounds
 end
 
@@ -284,7 +284,7 @@ function limits_file.apply(path, plan)
     end
   end
   for name, line in pairs(last_line) do
-    need_none(measurement.disorder(plan.measures[name]), path, line)
+    need_none(measurement.check_limit_order(plan.measures[name]), path, line)
   end
 end
 

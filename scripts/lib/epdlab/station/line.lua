@@ -9,7 +9,7 @@ local tester = require "epdlab.station.tester"
 
 local line = {}
 
----@class epdlab.station.Shift
+---@class epdlab.station.Context
 ---@field setup epdlab.station.Setup
 ---@field screen epdlab.station.Screen
 ---@field jobs? epdlab.station.Job[] nil if serials are scanned or piped in
@@ -22,10 +22,10 @@ local line = {}
 ---@field refused? string why a serial that was piped in was not tested
 
 ---What a line of input means where a serial is expected.
----@param shift epdlab.station.Shift
+---@param context epdlab.station.Context
 ---@param text? string
 ---@return "end"|epdlab.station.Job|nil meaning nil if it is to be passed over
-function line.interpret(shift, text)
+function line.interpret(context, text)
   local trimmed = sheet.trim(text or "q")
   if trimmed:lower() == "q" then
     return "end"
@@ -33,85 +33,85 @@ function line.interpret(shift, text)
     return nil
   end
   local serial, why = serials.clean(trimmed)
-  why = why or select(2, serials.first_refused({ serial }, shift.rules))
+  why = why or select(2, serials.first_refused({ serial }, context.rules))
   if not why then
     return { serial = serial }
   end
-  shift.screen:say(nil, ("Not tested: %s."):format(why), "bad")
-  shift.refused = not shift.has_keyboard and why or nil
+  context.screen:say(nil, ("Not tested: %s."):format(why), "bad")
+  context.refused = not context.has_keyboard and why or nil
 end
 
 ---What a line of input means where the operator is to say that a listed panel is fitted.
----@param shift epdlab.station.Shift
+---@param context epdlab.station.Context
 ---@param text? string
 ---@param serial string
 ---@return "end"|"fitted"|nil meaning nil if the question stands
-function line.confirm(shift, text, serial)
+function line.confirm(context, text, serial)
   local trimmed = sheet.trim(text or "q")
   if trimmed:lower() == "q" then
     return "end"
   elseif trimmed == "" or serials.clean(trimmed) == serial then
     return "fitted"
   end
-  shift.screen:say(nil, serials.clean(trimmed) and "That is another serial."
+  context.screen:say(nil, serials.clean(trimmed) and "That is another serial."
     or "Press Enter alone, or scan the serial.", "bad")
 end
 
 -- At a terminal, what was typed before the question is dropped: that panel was not swapped safely.
-local function answer(shift, input, question)
-  if shift.has_keyboard then
+local function answer(context, input, question)
+  if context.has_keyboard then
     return epd.ask(question)
   end
   return input:read()
 end
 
-local function scanned(shift, input)
+local function scanned(context, input)
   while true do
-    local meaning = line.interpret(shift,
-      answer(shift, input, "\nFit a panel, then scan its serial (q ends):"))
+    local meaning = line.interpret(context,
+      answer(context, input, "\nFit a panel, then scan its serial (q ends):"))
     if meaning then
       return meaning ~= "end" and meaning or nil
     end
   end
 end
 
-local function is_fitted(shift, input, serial)
+local function is_fitted(context, input, serial)
   while true do
-    shift.screen:say(nil, ("Fit %s, then press Enter or scan it (q ends)."):format(serial),
+    context.screen:say(nil, ("Fit %s, then press Enter or scan it (q ends)."):format(serial),
       "strong")
-    local meaning = line.confirm(shift, answer(shift, input, ">"), serial)
+    local meaning = line.confirm(context, answer(context, input, ">"), serial)
     if meaning then
       return meaning == "fitted"
     end
   end
 end
 
-local function listed(shift, input)
-  local job = shift.jobs[#shift.jobs - shift.untested + 1]
-  if job and (not shift.asks_for_swaps or is_fitted(shift, input, job.serial)) then
-    shift.untested = shift.untested - 1
+local function listed(context, input)
+  local job = context.jobs[#context.jobs - context.untested + 1]
+  if job and (not context.asks_for_swaps or is_fitted(context, input, job.serial)) then
+    context.untested = context.untested - 1
     return job
   end
 end
 
 ---Tests units until there are no more, or an interrupt comes.
----@param shift epdlab.station.Shift
+---@param context epdlab.station.Context
 ---@return table? record the last one
-function line.run(shift)
-  local station, screen, input = tester.new(shift.setup), shift.screen, stream.new("input")
+function line.run(context)
+  local station, screen, input = tester.new(context.setup), context.screen, stream.new("input")
   local _ <close> = station.records
   local record
-  shift.rules = station.rules
-  serial_list.check(shift.jobs or {}, shift.rules)
-  tester.check_settings(shift.jobs or {})
+  context.rules = station.rules
+  serial_list.check(context.jobs or {}, context.rules)
+  tester.check_settings(context.jobs or {})
   station:check_bench()
   station.records:reserve()
-  if shift.has_keyboard and not shift.jobs then
+  if context.has_keyboard and not context.jobs then
     screen:say(nil, ("%s on %s%s; records go to %s"):format(station.plan.name, epd.profile().name,
-      epd.simulated and " (simulated)" or "", shift.setup.out), "strong")
+      epd.simulated and " (simulated)" or "", context.setup.out), "strong")
   end
   while not internal.line.is_stopping() do
-    local job = (shift.jobs and listed or scanned)(shift, input)
+    local job = (context.jobs and listed or scanned)(context, input)
     if not job or internal.line.is_stopping() then
       break
     end

@@ -44,7 +44,7 @@ end
 ---@param declared any
 ---@param keys table<any, string> the types that each key may have
 ---@return string? problem
-function measurement.misuse(declared, keys)
+function measurement.check_declaration(declared, keys)
   if type(declared) ~= "table" or type(declared[1]) ~= "string" then
     return 'write { "name", ... }, with a name of lower-case letters, digits and _'
   elseif not declared[1]:find("^%l[%l%d_]*$") then
@@ -61,7 +61,7 @@ end
 
 ---@param spec table
 ---@return string? problem unless min <= marginal_min <= marginal_max <= max
-function measurement.disorder(spec)
+function measurement.check_limit_order(spec)
   local lower
   for _, key in ipairs(measurement.BOUNDS) do
     if spec[key] and spec.type ~= "number" then
@@ -77,7 +77,7 @@ end
 ---@return table? spec
 ---@return string? problem
 function measurement.declare(declared)
-  local problem = measurement.misuse(declared, KEYS)
+  local problem = measurement.check_declaration(declared, KEYS)
   if problem then
     return nil, problem
   end
@@ -101,7 +101,7 @@ function measurement.declare(declared)
   local sheet = figure and epd.profile()[figure] or {}
   spec.min, spec.max = sheet.min or spec.min, sheet.max or spec.max
   spec.sources = { min = sheet.min and "profile", max = sheet.max and "profile" }
-  problem = measurement.disorder(spec)
+  problem = measurement.check_limit_order(spec)
   return not problem and spec or nil, problem
 end
 
@@ -163,7 +163,7 @@ function measurement.limits(entry)
     or entry.min and "at least " .. min or entry.max and "at most " .. max or nil
 end
 
-local function breach(spec, value)
+local function failure_reason(spec, value)
   if spec.equals ~= nil and value ~= spec.equals then
     return ("%s is %s, not %s"):format(spec.label or spec.name, value, spec.equals)
   end
@@ -185,7 +185,7 @@ function measurement.judge(spec, value)
     return measurement.entry(spec, "ERROR",
       ("%s is %s, where a %s was declared"):format(spec.name, what, spec.type))
   end
-  local reason = breach(spec, value)
+  local reason = failure_reason(spec, value)
   local entry = measurement.entry(spec,
     not reason and "PASS" or spec.blame == "station" and "ERROR" or "FAIL", reason)
   entry.value = value

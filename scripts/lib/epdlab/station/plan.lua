@@ -83,7 +83,7 @@ local function declare_step(plan, declared)
   if getmetatable(plan) ~= Plan then
     error("call a plan's functions with a colon, as in plan:step { ... }", 3)
   end
-  local problem = measurement.misuse(declared, STEP_KEYS)
+  local problem = measurement.check_declaration(declared, STEP_KEYS)
   if problem then
     error("step: " .. problem, 3)
   end

@@ -173,7 +173,7 @@ function provisioning.prepare(plan, burn, options)
 end
 
 -- Cells that will not burn are the panel's fault only if the station has shown that it can burn.
-local function blame(unit, raised)
+local function judge_failed_burn(unit, raised)
   local outcome, otp = raised.result, unit.result.otp
   local count = outcome.verification and outcome.verification.difference_count or 0
   local last = outcome.journal[#outcome.journal] or {}
@@ -214,7 +214,7 @@ local function burn_otp(unit, burn)
   table.sort(waived)
   result.waived = waived[1] and waived
   if not ok then
-    blame(unit, answer)
+    judge_failed_burn(unit, answer)
   end
   unit.data.is_burned = true
   unit:measure("otp_verified_by", outcome.verification.method)

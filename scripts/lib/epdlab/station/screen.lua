@@ -35,7 +35,7 @@ local function new(is_large)
     told = {}, tables = {}, notes = {}, partly_verified = 0 }, Screen)
 end
 
-local function inert(text)
+local function printable(text)
   return (text:gsub("%c", function(code) return ("\\x%02x"):format(code:byte()) end))
 end
 
@@ -43,14 +43,14 @@ local function prefix(slot)
   return slot and ("[%d] "):format(slot) or ""
 end
 
----Text in which no control code is obeyed.
+---Prints text with its control codes escaped.
 ---@param text string
 ---@param style? string
 function Screen.write(_, text, style)
   if style then
-    internal.line.print(style, inert(text))
+    internal.line.print(style, printable(text))
   else
-    io.write(inert(text))
+    io.write(printable(text))
   end
 end
 
@@ -116,8 +116,8 @@ function Screen:event(slot, event)
     end
   elseif event.kind == "measurement" then
     local limits = measurement.limits(event)
-    row(self, slot, event, { value = inert(measurement.figure(event.value, event)),
-      unit = event.value ~= nil and event.unit or nil, limits = limits and inert(limits) })
+    row(self, slot, event, { value = printable(measurement.figure(event.value, event)),
+      unit = event.value ~= nil and event.unit or nil, limits = limits and printable(limits) })
     self.told[key][event.outcome] = true
   elseif event.kind == "step_done" and not self.told[key][event.outcome] then
     row(self, slot, event, {})

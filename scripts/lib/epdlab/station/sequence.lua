@@ -36,7 +36,7 @@ local sequence = {}
 
 local IS_BAD = { FAIL = true, ERROR = true, ABORTED = true }
 
--- The library's own words are for an engineer.
+-- The operator gets these reasons. The library's message goes in `detail`, for an engineer.
 local PLAIN_REASONS = {
   device = "the adapter, the panel or the meter does not answer as it should: check the cables, "
     .. "and that the panel is seated",
@@ -44,7 +44,7 @@ local PLAIN_REASONS = {
   system = "the station's computer has a fault, such as a full disk: call an engineer",
 }
 
--- `failed` is ERROR too: the library also says it of a refusal, which is not the panel's fault.
+-- `failed` is ERROR too: the library also uses it for a refusal, which is not the panel's fault.
 local function verdict_of_error(raised)
   local fields = type(raised) == "table" and raised or {}
   if fields.status == "interrupted" then
@@ -94,7 +94,7 @@ local function call(unit, step, timeout_s)
   return unit.attempt.verdict
 end
 
-local function untaken(spec, verdict)
+local function unmeasured_entry(spec, verdict)
   if not verdict then
     return measurement.entry(spec, "ERROR", spec.name .. " was declared but not measured")
   end
@@ -111,7 +111,7 @@ local function first(entries, outcome)
 end
 
 -- A station's fault puts the same attempt's values in doubt, so ERROR comes before FAIL.
-local function weigh(verdict, entries)
+local function combine_verdicts(verdict, entries)
   if verdict and (verdict.outcome == "ABORTED" or verdict.outcome == "ERROR") then
     return verdict
   end
@@ -128,9 +128,9 @@ local function attempt(unit, step, record, timeout_s)
   unit.interrupted = unit.interrupted or verdict and verdict.is_interrupt
   local entries = {}
   for i, spec in ipairs(step.measures) do
-    entries[i] = unit.attempt.entries[spec.name] or untaken(spec, verdict)
+    entries[i] = unit.attempt.entries[spec.name] or unmeasured_entry(spec, verdict)
   end
-  verdict = weigh(verdict, entries)
+  verdict = combine_verdicts(verdict, entries)
   record.outcome, record.reason, record.measurements = verdict.outcome, verdict.reason, entries
   record.detail = verdict.detail
 end
@@ -149,7 +149,7 @@ local function run_step(unit, step, record, timeout_s)
 end
 
 -- The first bad step decides, except that an interrupt always shows.
-local function charge(result, name, verdict)
+local function apply_verdict(result, name, verdict)
   if IS_BAD[verdict.outcome] and result.outcome ~= "ABORTED"
     and (result.outcome == "PASS" or verdict.outcome == "ABORTED") then
     result.outcome, result.cause, result.reason = verdict.outcome, name, verdict.reason
@@ -168,7 +168,7 @@ local function guard(unit, record, work, ...)
       record.detail = verdict.detail
     end
   end
-  charge(unit.result, record.name, record)
+  apply_verdict(unit.result, record.name, record)
 end
 
 local function skipped(step)
@@ -225,7 +225,7 @@ local function sum_up(result, step_count)
     end
   end
   if not has_tested then
-    charge(result, result.steps[1].name,
+    apply_verdict(result, result.steps[1].name,
       { outcome = "ERROR", reason = "no step was applicable, so nothing was tested" })
   end
 end

@@ -7,7 +7,7 @@ local sheet = require "epdlab.station.sheet"
 local serial_list = {}
 
 local MAX_LINES, MAX_LINE_BYTES = 1 << 20, 1 << 20
--- So many serials of one form show that a line of another form is none.
+-- With this many serials of one form, a line of another form is not taken for a serial.
 local ENOUGH_ALIKE = 3
 
 ---@class epdlab.station.Job
@@ -67,7 +67,7 @@ local function refuse_guesses(jobs)
   end
 end
 
--- Counting serials grow longer but keep their runs, and hexadecimal ones keep only their length.
+-- Counted serials keep their pattern of letters and digits; hexadecimal ones only their length.
 local function forms(serial)
   return serial:gsub("[%a\128-\255]+", "A"):gsub("%d+", "9"), (serial:gsub("%w", "x"))
 end
@@ -90,7 +90,7 @@ local function is_total(cells, column)
   return false
 end
 
-local function passes_over(place, cells, column)
+local function is_skipped(place, cells, column)
   if is_total(cells, column) then
     epd.notice(place .. " is a total, and is left out")
     return true
@@ -123,7 +123,7 @@ local function read_table(path, header, jobs)
   local unfilled -- a form's last rows may have only their numbers
   sheet.rows(path, header, function(cells, line)
     local place, serial = ("%s:%d"):format(path, line), cells[column] or ""
-    if passes_over(place, cells, column) then
+    if is_skipped(place, cells, column) then
       return
     end
     sheet.check_width(place, header, cells)
@@ -153,7 +153,7 @@ local function read_lines(path, text, jobs)
     local place, serial = ("%s:%d"):format(path, number), sheet.trim(line)
     local quoted = serial:match('^"(.*)"$')
     serial = quoted and quoted:gsub('""', '"') or serial
-    if serial:find("[^,;]") and not passes_over(place, { serial }, 1) then
+    if serial:find("[^,;]") and not is_skipped(place, { serial }, 1) then
       if serial:find("[,;\t]") then
         refuse(place, "this looks like a table, but no column is headed `serial`, `Serial Number` "
           .. "or `S/N`: name one so")
@@ -219,7 +219,7 @@ end
 
 -- Headings and totals in words that we do not know stand out from the serials by their form. Where
 -- nothing is burned, only the ends of a list are looked at.
-local function first_stranger(list, burns)
+local function first_outlier(list, burns)
   local usual, alike = most_usual(list)
   local is_uniform = burns and alike >= ENOUGH_ALIKE and alike >= 0.5 * #list
   local is_rare, usual_mask = alike >= #list - 2, usual:gsub("%d", "9")
@@ -254,12 +254,12 @@ function serial_list.check(jobs, rules)
   for i, job in ipairs(jobs) do
     list[i] = job.serial
   end
-  local place, why = list[2] and not rules.pattern and first_stranger(list, rules.burns), nil
+  local place, why = list[2] and not rules.pattern and first_outlier(list, rules.burns), nil
   if place then
     why = ("'%s' is unlike the other serials, and may be a heading or a total: delete the line, or "
       .. "state the serials' form with --serial-pattern"):format(list[place])
   elseif list[1] and jobs[1].place == "--serial" then
-    -- Whoever passes it means it, so its form is not doubted.
+    -- The user gave it on purpose, so its form is not checked.
     why = select(2, serials.first_refused(list, { pattern = rules.pattern }))
       or rules.burns and serials.other_meaning(list[1])
     place = why and 1

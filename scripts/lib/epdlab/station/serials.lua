@@ -1,4 +1,4 @@
--- What is a serial, and what only stands where one was expected. A serial is always text.
+-- Tells serials from headings, totals and damaged input. A serial is always text.
 local internal = require "epdlab.internal"
 local sheet = require "epdlab.station.sheet"
 
@@ -69,7 +69,7 @@ function serials.title(text)
   return TITLES[word] and word
 end
 
----No pattern makes such a text a serial.
+---Such a text is never a serial, whatever the pattern allows.
 ---@param text string
 ---@return string? why it is none
 function serials.other_meaning(text)
@@ -126,7 +126,7 @@ function serials.pattern_problem(pattern)
     .. "as EP24-[0-9]{4}"):format(problem)
 end
 
--- What spreadsheets and shorthand make of serials.
+-- Serials that a spreadsheet has changed, or that are shorthand for several.
 local function damage(serial)
   return serial:find("^'") and "starts with a spreadsheet's apostrophe"
     or serial:find("^%d+[.,]0+$") and "looks like a number that a spreadsheet has formatted"
@@ -134,7 +134,7 @@ local function damage(serial)
 end
 
 -- In a list, the other lines show whether such a one is a serial.
-local function doubt_alone(serial)
+local function doubt_without_list(serial)
   return not serial:find("%d") and "has no digit"
     or serial:find("[,;]") and "looks like a row of a table"
     or serials.title(serial) and serial:find("^%a+[:.]?%s") and "looks like a title"
@@ -153,7 +153,7 @@ function serials.first_refused(list, rules, is_listed)
       :format(list[place], rules.pattern)
   end
   for place, serial in ipairs(rules.burns and list or {}) do
-    local doubt = damage(serial) or not is_listed and doubt_alone(serial)
+    local doubt = damage(serial) or not is_listed and doubt_without_list(serial)
     if doubt then
       return place, ("'%s' %s, so it is not burned as a serial unless --serial-pattern allows it")
         :format(serial, doubt)

@@ -5,7 +5,7 @@ local internal = require "epdlab.internal"
 local sheet = {}
 
 local SAMPLE_LINES = 100
--- More is no cell with blanks around it, and would take long to trim.
+-- Longer text is not trimmed, which would be slow.
 local MAX_UNTRIMMED_BYTES = 4096
 -- No-break, thin, zero-width and ideographic spaces, and the byte-order mark.
 local UNSEEN = { "\u{A0}", "\u{2009}", "\u{202F}", "\u{200B}", "\u{3000}", "\u{FEFF}" }

@@ -21,7 +21,7 @@ function slot.unpack(line)
   return line:sub(1, #MARK) == MARK and internal.line.decode(line:sub(#MARK + 1)) or nil
 end
 
-local function tell(kind, message)
+local function send(kind, message)
   message.kind = kind
   io.write(slot.pack(message))
 end
@@ -45,9 +45,9 @@ end
 local function test(station, input, job)
   station.records:reserve()
   local record = station:blank(job.serial)
-  tell("begin", { record = record })
+  send("begin", { record = record })
   local danger, notes = station:test(job, record, function(event)
-    tell("event", { event = event })
+    send("event", { event = event })
   end)
   local overdue = record.outcome == "ABORTED" and watchdog_reason(input)
   if overdue then
@@ -56,7 +56,7 @@ local function test(station, input, job)
   end
   local lost = record.outcome ~= "PASS" and not overdue and lost_adapter() or nil
   record = station:save(record)
-  tell("done", { record = record, danger = danger, lost = lost, notes = notes })
+  send("done", { record = record, danger = danger, lost = lost, notes = notes })
   station:check_halted()
 end
 
@@ -67,16 +67,16 @@ local function serve(setup)
   station.records:reserve()
   local ok, raised = pcall(station.check_bench, station)
   if not ok and raised.status == "device" then
-    return tell("lost", { lost = errors.reason(raised) })
+    return send("lost", { lost = errors.reason(raised) })
   elseif not ok then
     error(raised, 0)
   end
-  tell("ready", { rules = station.rules })
+  send("ready", { rules = station.rules })
   for line in input.read, input do
     local message = slot.unpack(line)
     if message and message.job then
       test(station, input, message.job)
-      tell("ready", {})
+      send("ready", {})
     elseif message then
       return
     end
@@ -89,7 +89,7 @@ function slot.run(setup)
   local ok, raised = pcall(serve, setup)
   if not ok and not internal.line.is_stopping() then
     local fields = type(raised) == "table" and raised or {}
-    tell("halt", { status = fields.status or "input",
+    send("halt", { status = fields.status or "input",
       message = fields.message or tostring(raised) })
   end
 end

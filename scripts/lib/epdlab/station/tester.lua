@@ -110,7 +110,7 @@ local function settings_of(job, attempt)
   return settings
 end
 
----What a record of this unit says before it is tested: enough for an ERROR, should it never end.
+---What a record of this unit says before it is tested: enough for an ERROR if the test never ends.
 ---@param serial string
 ---@return table record
 function Tester:blank(serial)
@@ -214,7 +214,7 @@ function tester.commit(lot, record)
   return result
 end
 
----Puts the record of the unit in hand on disk, and lets other stations have its serial.
+---Puts the record of the current unit on disk, and lets other stations have its serial.
 ---@param record table
 ---@return table record as it was written
 function Tester:save(record)

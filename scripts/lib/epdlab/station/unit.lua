@@ -27,7 +27,7 @@ function Unit.new(options, result)
     options = options, result = result }, { __index = index })
 end
 
----Tells whoever runs the plan.
+---Sends an event to the plan's listener.
 ---@param kind "step"|"measurement"|"step_done"
 ---@param fields table
 function Unit:announce(kind, fields)

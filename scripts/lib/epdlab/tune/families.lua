@@ -33,7 +33,7 @@ end
 -- The shortest on a line of candidates, where `at` gives the knobs for each whole number.
 local function along(run, range, at, trial)
   local best = search.least(range, function(x, near)
-    return run:try(at(x), with(trial or {}, { care = near and 1 or 0 }))
+    return run:try(at(x), with(trial or {}, { precision = near and 1 or 0 }))
   end)
   return best and at(best.x)
 end

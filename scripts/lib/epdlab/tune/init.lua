@@ -61,7 +61,8 @@ function Tuner.new(given)
     tuner.temperatures, note = recipe.cover(tuner.options.temperatures, profile)
     tuner.notes[#tuner.notes + 1] = note
     tuner.notes[#tuner.notes + 1] = recipe.beyond(tuner.temperatures, profile)
-    tuner.recipe_vcom_v = recipe.rehearse(tuner.temperatures, run:generate {}, tuner.options.vcom_v)
+    tuner.recipe_vcom_v = recipe.check_fit(tuner.temperatures, run:generate {},
+      tuner.options.vcom_v)
     tuner.notes[#tuner.notes + 1] = tuner.recipe_vcom_v == "sense"
       and "No VCOM is known, so the recipe leaves it to the burn to sense; vcom_v= sets one." or nil
     tuner.chamber = epd.chamber()

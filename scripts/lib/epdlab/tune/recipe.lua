@@ -50,7 +50,7 @@ end
 ---Each range plays the waveform that was tuned at its cold end. The outer ends are open.
 ---@param temperatures integer[] rising
 ---@param waveforms (epdlab.Wave|string)[] one for each
----@param vcom_v? number|"sense" from recipe.rehearse
+---@param vcom_v? number|"sense" from recipe.check_fit
 ---@return table recipe for epd.otp
 function recipe.new(temperatures, waveforms, vcom_v)
   local profile, ranges = epd.profile(), {}
@@ -67,12 +67,12 @@ function recipe.new(temperatures, waveforms, vcom_v)
   }
 end
 
----Hours in the chamber must not end in a recipe that this controller cannot hold.
+---Checks before tuning, which takes hours, that the controller can hold such a recipe.
 ---@param temperatures integer[] rising
 ---@param sample epdlab.Wave of the family
 ---@param vcom_v? number the VCOM of the trials, if it was given
 ---@return number|"sense"|nil vcom_v for the recipe: "sense" if it needs one and none is known
-function recipe.rehearse(temperatures, sample, vcom_v)
+function recipe.check_fit(temperatures, sample, vcom_v)
   local waveforms = {}
   for i in ipairs(temperatures) do
     waveforms[i] = sample

@@ -4,8 +4,8 @@ local targets = require "epdlab.tune.targets"
 
 local FIXED = { "volts", "frame_hz", "vcom_v", "shake_cycles", "red_v", "red_cycles" }
 local CLEANER_MIN_MS = 320
--- From this drive on, one more frame is a cheaper way out of doubt than many more readings. Those
--- also let the film rest, which flatters it.
+-- From this drive on, a doubtful trial gets one more frame in place of more readings. That is
+-- quicker, and more readings would let the film rest, which improves the result falsely.
 local CHEAP_FRAME = 20
 
 ---@class epdlab.TuneRun
@@ -31,7 +31,7 @@ Run.__index = Run
 ---@field candidate integer
 ---@field knobs table<string, integer>
 ---@field wave epdlab.Wave
----@field care integer
+---@field precision integer
 ---@field key string what its trial showed and judged
 
 ---Touches no hardware, and raises an error if the chip or the panel cannot play the family.
@@ -152,12 +152,12 @@ function Run:try(knobs, trial)
     self.refused = "A candidate was left out: " .. why
     return false
   end
-  trial.wave, trial.care = wave, trial.care or 0
+  trial.wave, trial.precision = wave, trial.precision or 0
   trial.wanted = targets.only(self.wanted, function(kind)
     return trial.confirm or not kind.ceiling and trial.red ~= not kind.red
   end)
-  trial.most_care = knobs.drive_frames < CHEAP_FRAME and 2 or 1
-  trial.care = math.min(trial.care, trial.most_care)
+  trial.most_precision = knobs.drive_frames < CHEAP_FRAME and 2 or 1
+  trial.precision = math.min(trial.precision, trial.most_precision)
   trial.inks = trial.inks or self.family.inks(self.options)
   local key = table.concat(trial.inks, " ") .. tostring(trial.red)
   local earlier = self.tried[wave.sha256]
@@ -173,12 +173,12 @@ function Run:try(knobs, trial)
   repeat
     attempt = self.bench:try(trial)
     attempt.candidate = earlier and earlier.candidate or self.candidates
-    attempt.knobs, attempt.wave, attempt.key, attempt.care = knobs, wave, key, trial.care
-    local again = attempt.doubtful and self.bench:more_care(trial)
+    attempt.knobs, attempt.wave, attempt.key, attempt.precision = knobs, wave, key, trial.precision
+    local again = attempt.doubtful and self.bench:more_precision(trial)
     local verdict = again and "doubtful" or attempt.passed and "pass" or "fail"
     self:record(trial.confirm and "confirm" or trial.probe and "probe" or "trial", attempt,
       not trial.probe and verdict or nil)
-    trial.care = again
+    trial.precision = again
   until not again
   self.tried[wave.sha256] = attempt
   local nearest = self.nearest and targets.least(self.nearest.margins, 0) or -math.huge
@@ -190,8 +190,8 @@ end
 
 ---@private
 function Run:confirm(knobs)
-  local care = math.max(1, (self:outcome(knobs) or {}).care or 1)
-  return self:try(knobs, { confirm = true, care = care, whole = true })
+  local precision = math.max(1, (self:outcome(knobs) or {}).precision or 1)
+  return self:try(knobs, { confirm = true, precision = precision, whole = true })
 end
 
 ---Searches, then measures the winner afresh, and lengthens it for as long as that fails.

@@ -64,7 +64,7 @@ local function next_x(fails, passes, streak)
     if not guess or streak >= 3 then
       return (low.x + high.x) // 2
     end
-    -- Margins flatten as the drive grows, so a chord crosses zero late: lean the other way.
+    -- Margins flatten as the drive grows, so interpolation overshoots: aim lower.
     return clamp(guess - (streak >= 2 and high.newest and quarter or 0), low.x + 1, high.x - 1)
   elseif high then
     local guess = passes[2] and crossing(passes[#passes - 1], high) or high.x * SHRINK

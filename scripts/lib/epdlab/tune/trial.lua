@@ -5,8 +5,8 @@ local targets = require "epdlab.tune.targets"
 local tour = require "epdlab.tour"
 
 local NOISE_READINGS = 8
--- The standard error that repeated readings aim for, at each level of care.
-local CARE_L_STAR = { [0] = math.huge, 0.04, 0.015 }
+-- The standard error that repeated readings aim for, at each level of precision.
+local STANDARD_ERROR_L_STAR = { [0] = math.huge, 0.04, 0.015 }
 local CAREFUL_READINGS = 3 -- at least, which also keeps the estimate of the noise honest
 local CLEAR = 3 -- standard errors, beyond which noise does not explain a margin
 
@@ -65,7 +65,7 @@ function Bench:show(ink, wave)
   return refresh
 end
 
----Refreshes leave a voltage in the film, which takes minutes to fade and can flatter a waveform.
+---Refreshes leave a voltage in the film, which takes minutes to fade and can improve a result.
 ---So a result is confirmed on a panel that has rested, and is then cleared as the scripts clear it.
 ---@private
 function Bench:rest()
@@ -92,29 +92,29 @@ function Bench:read_once()
   return reading
 end
 
----@param care integer from 0
+---@param precision integer from 0
 ---@return integer count of readings to average
-function Bench:repeats(care)
-  local count = math.ceil((self:noise() / CARE_L_STAR[care]) ^ 2)
-  return math.min(math.max(count, care > 0 and CAREFUL_READINGS or 1), self.options.readings)
+function Bench:repeats(precision)
+  local count = math.ceil((self:noise() / STANDARD_ERROR_L_STAR[precision]) ^ 2)
+  return math.min(math.max(count, precision > 0 and CAREFUL_READINGS or 1), self.options.readings)
 end
 
 ---@param trial epdlab.TuneTrial
----@return integer? care the next level that would take at least twice the readings
-function Bench:more_care(trial)
-  for level = trial.care + 1, trial.most_care do
-    if self:repeats(level) >= 2 * self:repeats(trial.care) then
+---@return integer? precision the next level that would take at least twice the readings
+function Bench:more_precision(trial)
+  for level = trial.precision + 1, trial.most_precision do
+    if self:repeats(level) >= 2 * self:repeats(trial.precision) then
       return level
     end
   end
 end
 
 ---The mean of one reading, or of enough of them to decide near a limit.
----@param care integer
----@param most_care integer no reading is trusted further than this level aims for
+---@param precision integer
+---@param most_precision integer no reading is trusted further than this level aims for
 ---@return epdlab.TuneReading
-function Bench:read(care, most_care)
-  local count = self:repeats(care)
+function Bench:read(precision, most_precision)
+  local count = self:repeats(precision)
   if self.freedom == 0 then
     count = math.min(NOISE_READINGS, self.options.readings)
   end
@@ -127,7 +127,7 @@ function Bench:read(care, most_care)
     self.squares = self.squares + step * (reading.l_star - l_star)
   end
   self.freedom = self.freedom + count - 1
-  local error = math.max(self:noise() / math.sqrt(count), CARE_L_STAR[most_care])
+  local error = math.max(self:noise() / math.sqrt(count), STANDARD_ERROR_L_STAR[most_precision])
   return { l_star = l_star, a_star = a_star, error = error }
 end
 
@@ -136,8 +136,8 @@ end
 ---@field cleaner epdlab.Wave gives the white that the trial starts from
 ---@field inks string[] shown in turn: the tour, or a part of it, and then any others
 ---@field wanted epdlab.TuneTargets
----@field care integer 0 for single readings, and more near a limit
----@field most_care integer
+---@field precision integer 0 for single readings, and more near a limit
+---@field most_precision integer
 ---@field whole? boolean go on after a failure
 ---@field confirm? boolean start as a later test of the panel would
 
@@ -156,7 +156,7 @@ function Bench:try(trial)
   end
   for place, ink in ipairs(trial.inks) do
     local refresh = self:show(ink, trial.wave)
-    local reading = self:read(trial.care, trial.most_care)
+    local reading = self:read(trial.precision, trial.most_precision)
     reading.from, reading.to, from = from, ink, ink
     reading.busy_ms, reading.stalled = refresh.busy_ms, refresh.stalled
     table.insert(seen[ink], reading)

@@ -1,4 +1,4 @@
--- What yields do not tell: open units, marginal passes, retests, burns, waivers and limits.
+-- The lot's lists besides yield: open units, marginal passes, retests, burns, waivers and limits.
 local yield = require "epdlab.station.records.yield"
 
 local attention = {}

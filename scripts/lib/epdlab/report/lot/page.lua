@@ -212,7 +212,7 @@ local function units(group)
     local newest = attempts[#attempts]
     remarks[#remarks + 1] = shown.reason or shown.cause
     remarks[#remarks + 1] = newest ~= shown and "then " .. yield.retest_reason(newest) or nil
-    -- A remark that a whole lot may share makes no unit stand out.
+    -- A remark that the whole lot may share does not move a unit to the top.
     local is_clean = shown.outcome == "PASS" and not attempts[2] and not shown.marginal
     table.insert(is_clean and clean or rows, {
       serial(shown.serial), badge(last and last.outcome or "needs a test"),

@@ -23,7 +23,7 @@ local function is_lot_csv(path)
   return has.serial and has.outcome and has.row and has.attempt and has.id
 end
 
--- A spreadsheet turns 007 into 7 and 1-2 into a date, but leaves the id, whose hash tells.
+-- A spreadsheet turns 007 into 7 and 1-2 into a date, but the hash in the id shows the original.
 local function true_serial(row, unit)
   local readable = unit:match("^(.*)%-") or ""
   for _, serial in ipairs { row.serial or "", readable, readable:gsub("_", "-") .. "",

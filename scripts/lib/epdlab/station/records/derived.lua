@@ -30,9 +30,9 @@ function derived.tally(folder)
     and tally.csv_bytes == files.size(folder .. CSV) and tally or nil
 end
 
----Leaves word that a repair is due, should this process get no further.
+---Removes the tally, so that the files are repaired if this process dies now.
 ---@param folder string the lot's
-function derived.outdate(folder)
+function derived.mark_stale(folder)
   os.remove(folder .. TALLY)
 end
 
@@ -45,18 +45,18 @@ local function xml_path(folder, record)
   return ("%s/junit/%s.xml"):format(folder, record.id)
 end
 
-local function tell_of_edits(path, kept)
+local function report_edits(path, kept)
   epd.notice(("%s differs from the records: it is kept as %s, and written afresh")
     :format(path, kept))
 end
 
--- A CSV with lines that no record accounts for holds somebody's work, or the last trace of a unit.
+-- Keeps a copy of a CSV with lines that no record has: they may be edits, or a lost unit's rows.
 local function set_aside_edits(path, text)
   local size = files.size(path) or 0
   if size > #text + MAX_EXCESS_BYTES then
     local kept = ("%s.%d-%d.bak"):format(path, os.time(), size)
     assert(os.rename(path, kept))
-    return tell_of_edits(path, kept)
+    return report_edits(path, kept)
   end
   local file <close> = io.open(path, "rb")
   local old, known = file and file:read("a") or "", {}
@@ -67,7 +67,7 @@ local function set_aside_edits(path, text)
     if not known[line] and (ending ~= "" or not text:find(line, 1, true)) then
       local kept = ("%s.%s.bak"):format(path, disk.sha256(old):sub(1, 8))
       disk.replace(kept, old)
-      return tell_of_edits(path, kept)
+      return report_edits(path, kept)
     end
   end
 end
@@ -75,7 +75,7 @@ end
 ---Writes them afresh from the records, and removes what a kill left half written.
 ---@param folder string the lot's
 function derived.repair(folder)
-  derived.outdate(folder)
+  derived.mark_stale(folder)
   os.remove(folder .. TWIN)
   for _, below in ipairs { "", "/junit", "/.station" } do
     disk.sweep(folder .. below)

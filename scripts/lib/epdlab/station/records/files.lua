@@ -21,7 +21,7 @@ function files.size(path)
   return file and file:seek("end")
 end
 
----The start of a unit's file names. The hash keeps serials apart, whatever the file system folds.
+---The start of a unit's file names. The hash keeps serials apart if the file system ignores case.
 ---@param serial string
 ---@return string
 function files.unit(serial)
@@ -30,7 +30,7 @@ function files.unit(serial)
     internal.disk.sha256(internal.disk.json(serial)):sub(1, 16))
 end
 
----A copy that JSON can hold, so that no odd value costs a unit its record.
+---A copy that JSON can hold, so that no value can stop the record from being written.
 ---@param value any
 ---@param depth? integer
 ---@return any
@@ -64,7 +64,7 @@ function files.text(record)
   return text .. "\n"
 end
 
-local function misfit(value, types, required)
+local function bad_key(value, types, required)
   if type(value) ~= "table" or value[required] == nil then
     return required
   end
@@ -76,13 +76,13 @@ local function misfit(value, types, required)
 end
 
 local function damaged_key(record)
-  local key = misfit(record, RECORD, "serial") or not record.id and "id"
+  local key = bad_key(record, RECORD, "serial") or not record.id and "id"
     or math.type(record.attempt) ~= "integer" and "attempt"
     or not yield.OUTCOMES[record.outcome] and "outcome"
   for _, step in ipairs(not key and record.steps or {}) do
-    key = key or misfit(step, STEP, "name")
+    key = key or bad_key(step, STEP, "name")
     for _, measurement in ipairs(not key and step.measurements or {}) do
-      key = key or misfit(measurement, MEASUREMENT, "name")
+      key = key or bad_key(measurement, MEASUREMENT, "name")
     end
   end
   return key

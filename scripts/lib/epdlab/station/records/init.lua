@@ -1,5 +1,5 @@
--- A lot's folder, which any number of stations may share. records/ID.json is the truth, and the
--- other files follow from it.
+-- A lot's folder, which any number of stations may share. records/ID.json is the source, and the
+-- other files are derived from it.
 local derived = require "epdlab.station.records.derived"
 local epd = require "epdlab"
 local errors = require "epdlab.errors"
@@ -12,7 +12,7 @@ local disk = internal.disk
 local LOCK_WAIT_S, MAX_WRITERS = 120, 1024
 -- A record takes a few KiB. The headroom is for what a burn writes: its backup and its journal.
 local RESERVE_BYTES, HEADROOM_BYTES = 256 << 10, 256 << 10
--- So many of a unit's records in a row may have been deleted, and its numbers still go on.
+-- The largest gap in a unit's attempt numbers (deleted records) that the search looks past.
 local MAX_GAP = 8
 
 local records = {}
@@ -86,7 +86,7 @@ function Records:spare()
   return self.held
 end
 
----Secures the room for the next record, or raises an error. Call it before touching a panel.
+---Reserves disk space for the next record, or raises an error. Call it before touching a panel.
 function Records:reserve()
   local failure = failure_of(function()
     local _ <close> = self:lock()
@@ -133,10 +133,10 @@ function Records:commit(record)
   record.format, record.station = files.FORMAT, record.station or self.station
   record.epdlab_version = record.epdlab_version or epd.version
 
-  -- A station that hangs with the lock must not cost this unit its record.
+  -- The record is written even if another station hangs while it holds the lock.
   local lock <close> = disk.lock(self:path(".station/lock"), LOCK_WAIT_S)
   local tally, earlier, number = derived.tally(self.folder), self:attempts(record.serial)
-  derived.outdate(self.folder)
+  derived.mark_stale(self.folder)
   local path = self:publish(record, number)
   local failure = not lock and "another station holds the folder"
     or failure_of(derived.add, self.folder, record.id, earlier, record.attempt == number and tally)
@@ -153,7 +153,7 @@ function Records:totals()
   return yield.figures(tally and tally.totals or (yield.of((files.read_all(self.folder)))))
 end
 
----Gives back the room that `reserve` took.
+---Frees the disk space that `reserve` took.
 function Records:close()
   local held <close> = self.held
   self.held = nil

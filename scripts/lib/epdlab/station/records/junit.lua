@@ -6,7 +6,7 @@ local ELEMENTS = { FAIL = "failure", ERROR = "error", ABORTED = "error",
 local PROPERTIES = { "id", "serial", "attempt", "outcome", "cause", "station", "slot", "operator",
   "bench", "simulated", "panel", "image_sha256", "epdlab_version" }
 
--- XML 1.0 cannot hold the other control characters at all, so they become their pictures.
+-- XML 1.0 cannot hold the other control characters at all, so they become U+2400 and on.
 local function escape(value)
   return (tostring(value):gsub('[&<>"\t\n\r]', ENTITIES):gsub("\xEF\xBF[\xBE\xBF]", "\u{FFFD}")
     :gsub("[\0-\31]", function(control) return utf8.char(0x2400 + control:byte()) end))
@@ -30,7 +30,7 @@ local function readings(step)
   return lines[1] and "<system-out>" .. table.concat(lines, "\n") .. "</system-out>" or ""
 end
 
--- An attempt can end badly outside any step, and must not look green for that.
+-- An attempt can fail outside any step, and must not then look passed.
 local function cases_of(record)
   local cases, shown = {}, record.outcome == "PASS"
   for i, step in ipairs(record.steps or {}) do

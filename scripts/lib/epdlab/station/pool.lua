@@ -1,4 +1,4 @@
--- The slots' processes: starting them, hearing them, the watchdog, and ending them.
+-- The slots' processes: starting them, reading their messages, the watchdog, and ending them.
 local internal = require "epdlab.internal"
 local protocol = require "epdlab.station.slot"
 local records = require "epdlab.station.records"
@@ -12,8 +12,8 @@ local START_S = 60
 ---@class epdlab.station.Slot
 ---@field number integer
 ---@field state "starting"|"free"|"busy"|"closing"|"gone"
----@field job? epdlab.station.Job the one in hand
----@field step? string the one in hand
+---@field job? epdlab.station.Job the current one
+---@field step? string the current one
 ---@field last? table the record of its last unit
 ---@field danger? string why that unit's high voltage may still be on
 ---@field out? string why it is out of service
@@ -25,171 +25,171 @@ local START_S = 60
 ---@field package overdue? string
 ---@field package is_terminated? boolean
 
----@class epdlab.station.Crew
+---@class epdlab.station.Pool
 ---@field slots epdlab.station.Slot[]
 ---@field free epdlab.station.Slot[] the longest idle first
 ---@field halted? table the error that stops the whole line
 ---@field returned epdlab.station.Job[] jobs that a slot took and never began
----@field on_served? function is called whenever the slots have been heard
----@field package shift epdlab.station.Shift
+---@field on_served? function is called after the slots' messages have been read
+---@field package context epdlab.station.Context
 ---@field package timeout_s number
-local Crew = {}
-Crew.__index = Crew
+local Pool = {}
+Pool.__index = Pool
 
----@param shift epdlab.station.Shift
+---@param context epdlab.station.Context
 ---@param commands string[][] each slot's program and arguments
 ---@param timeout_s number
----@return epdlab.station.Crew
-local function start(shift, commands, timeout_s)
-  local crew = setmetatable({ shift = shift, timeout_s = timeout_s, slots = {}, free = {},
-    returned = {} }, Crew)
+---@return epdlab.station.Pool
+local function start(context, commands, timeout_s)
+  local pool = setmetatable({ context = context, timeout_s = timeout_s, slots = {}, free = {},
+    returned = {} }, Pool)
   for number, command in ipairs(commands) do
     local child = internal.line.start(command)
-    crew.slots[number] = { number = number, state = "starting", child = child,
+    pool.slots[number] = { number = number, state = "starting", child = child,
       output = stream.new(child), due = internal.line.clock() + START_S }
   end
-  return crew
+  return pool
 end
 
-local function set_state(crew, slot, state)
-  for i = #crew.free, 1, -1 do
-    if crew.free[i] == slot then
-      table.remove(crew.free, i)
+local function set_state(pool, slot, state)
+  for i = #pool.free, 1, -1 do
+    if pool.free[i] == slot then
+      table.remove(pool.free, i)
     end
   end
   slot.state = state
   if state == "free" then
-    table.insert(crew.free, slot)
+    table.insert(pool.free, slot)
   end
 end
 
-local function terminate(crew, slot)
+local function terminate(pool, slot)
   if slot.state ~= "gone" and not slot.is_terminated then
-    set_state(crew, slot, "closing")
+    set_state(pool, slot, "closing")
     slot.is_terminated, slot.due = true, internal.line.clock() + GRACE_S
     slot.child:terminate()
   end
 end
 
-local function take_out(crew, slot, why)
+local function take_out(pool, slot, why)
   if not slot.out then
     slot.out = why
-    table.insert(crew.shift.faults, ("slot %d was taken out: %s"):format(slot.number, why))
-    crew.shift.screen:say(slot.number, "Taken out of service: " .. why, "fault")
+    table.insert(pool.context.faults, ("slot %d was taken out: %s"):format(slot.number, why))
+    pool.context.screen:say(slot.number, "Taken out of service: " .. why, "fault")
   end
-  terminate(crew, slot)
+  terminate(pool, slot)
 end
 
----@type table<string, fun(crew: epdlab.station.Crew, slot: epdlab.station.Slot, message: table)>
-local hear = {}
+---@type table<string, fun(pool: epdlab.station.Pool, slot: epdlab.station.Slot, message: table)>
+local on_message = {}
 
-function hear.ready(crew, slot, message)
-  crew.shift.rules = crew.shift.rules or message.rules
+function on_message.ready(pool, slot, message)
+  pool.context.rules = pool.context.rules or message.rules
   if slot.state ~= "closing" then
     slot.due = nil
-    set_state(crew, slot, "free")
+    set_state(pool, slot, "free")
   end
 end
 
-function hear.begin(crew, slot, message)
+function on_message.begin(pool, slot, message)
   slot.record, slot.step = message.record, "station"
-  crew.shift.screen:begin(slot.number, slot.record)
+  pool.context.screen:begin(slot.number, slot.record)
 end
 
-function hear.event(crew, slot, message)
+function on_message.event(pool, slot, message)
   local event = message.event
   slot.step = event.step or slot.step
-  crew.shift.screen:event(slot.number, event)
+  pool.context.screen:event(slot.number, event)
   if event.kind == "step_done" then
     event.kind, event.step = nil, nil
     table.insert(slot.record.steps, event)
   end
 end
 
-function hear.lost(crew, slot, message)
-  take_out(crew, slot, message.lost)
+function on_message.lost(pool, slot, message)
+  take_out(pool, slot, message.lost)
 end
 
-function hear.done(crew, slot, message)
+function on_message.done(pool, slot, message)
   slot.job, slot.record = nil, nil
   slot.last, slot.danger = message.record, message.danger
-  crew.shift.screen:verdict(slot.number, message.record, message.danger, message.notes)
+  pool.context.screen:verdict(slot.number, message.record, message.danger, message.notes)
   if message.lost or slot.overdue then
-    take_out(crew, slot, message.lost or slot.overdue)
+    take_out(pool, slot, message.lost or slot.overdue)
   end
 end
 
-function hear.halt(crew, slot, message)
-  crew.halted = crew.halted or { status = message.status, message = message.message }
+function on_message.halt(pool, slot, message)
+  pool.halted = pool.halted or { status = message.status, message = message.message }
   slot.record = nil
-  terminate(crew, slot)
+  terminate(pool, slot)
 end
 
 -- A process that died or was killed cannot write its unit's record, so the station does.
-local function record_loss(crew, slot, why)
-  local record, setup = slot.record, crew.shift.setup
+local function record_loss(pool, slot, why)
+  local record, setup = slot.record, pool.context.setup
   record.outcome, record.cause, record.reason = "ERROR", slot.step, why
   record.finished = os.date("!%Y-%m-%dT%H:%M:%S.000Z")
   record.duration_s = math.floor((internal.line.clock() - slot.since) * 1000) / 1000
   local lot <close> = records.open(setup.out, { station = setup.station })
   record = tester.commit(lot, record)
   slot.last, slot.danger = record, why
-  crew.shift.screen:verdict(slot.number, record, why)
+  pool.context.screen:verdict(slot.number, record, why)
 end
 
-local function bury(crew, slot)
+local function reap(pool, slot)
   local why = slot.overdue or "the slot's program ended unexpectedly: start the station again"
   local is_expected = slot.state == "closing" and not slot.record and not slot.overdue
   slot.child:close()
-  set_state(crew, slot, "gone")
+  set_state(pool, slot, "gone")
   if slot.record then
-    local ok, raised = pcall(record_loss, crew, slot, why)
-    crew.halted = crew.halted or not ok and raised or nil
+    local ok, raised = pcall(record_loss, pool, slot, why)
+    pool.halted = pool.halted or not ok and raised or nil
   elseif slot.job then
-    table.insert(crew.returned, slot.job)
+    table.insert(pool.returned, slot.job)
   end
   slot.job, slot.record, slot.due = nil, nil, nil
   if not is_expected then
-    take_out(crew, slot, why)
+    take_out(pool, slot, why)
   end
 end
 
-local function watch(crew, slot)
+local function on_timeout(pool, slot)
   if slot.is_terminated then
     slot.child:kill()
-    return bury(crew, slot)
+    return reap(pool, slot)
   end
   slot.overdue = slot.state == "busy"
-    and ("the slot hung: no verdict after %g s (--unit-timeout)"):format(crew.timeout_s)
+    and ("the slot hung: no verdict after %g s (--unit-timeout)"):format(pool.timeout_s)
     or "the slot's process does not answer"
   slot.child:send(protocol.pack { overdue = slot.overdue })
-  terminate(crew, slot)
+  terminate(pool, slot)
 end
 
-local function attend(crew, slot)
+local function read_messages(pool, slot)
   for line in slot.output.take, slot.output do
     local message = protocol.unpack(line)
     if message then
-      hear[message.kind](crew, slot, message)
+      on_message[message.kind](pool, slot, message)
     elseif line ~= "" and not (slot.is_terminated and line == "epdlab: interrupted") then
       local note = line:match("^epdlab: note: (.*)")
       if note then
-        crew.shift.screen:note(note)
+        pool.context.screen:note(note)
       else
-        crew.shift.screen:say(slot.number, line)
+        pool.context.screen:say(slot.number, line)
       end
     end
   end
   if slot.output.has_ended then
-    bury(crew, slot)
+    reap(pool, slot)
   elseif slot.due and internal.line.clock() > slot.due then
-    watch(crew, slot)
+    on_timeout(pool, slot)
   end
 end
 
 ---Waits a moment for the slots, or for input, and shows and acts on what the slots say.
 ---@param input? epdlab.station.Stream
-function Crew:serve(input)
+function Pool:serve(input)
   local streams = { input }
   for _, slot in ipairs(self.slots) do
     streams[#streams + 1] = slot.state ~= "gone" and slot.output or nil
@@ -197,7 +197,7 @@ function Crew:serve(input)
   stream.wait(streams)
   for _, slot in ipairs(self.slots) do
     if slot.state ~= "gone" then
-      attend(self, slot)
+      read_messages(self, slot)
     end
   end
   if self.on_served then
@@ -207,7 +207,7 @@ end
 
 ---@param slot epdlab.station.Slot a free one
 ---@param job epdlab.station.Job
-function Crew:give(slot, job)
+function Pool:give(slot, job)
   set_state(self, slot, "busy")
   slot.job, slot.step, slot.since = job, nil, internal.line.clock()
   slot.due = slot.since + self.timeout_s
@@ -216,7 +216,7 @@ end
 
 ---@param state string
 ---@return integer count of the slots in that state
-function Crew:count(state)
+function Pool:count(state)
   local count = 0
   for _, slot in ipairs(self.slots) do
     count = count + (slot.state == state and 1 or 0)
@@ -226,7 +226,7 @@ end
 
 ---@param serial string
 ---@return epdlab.station.Slot? slot the one that is testing it
-function Crew:holder(serial)
+function Pool:holder(serial)
   for _, slot in ipairs(self.slots) do
     if slot.job and slot.job.serial == serial then
       return slot
@@ -235,7 +235,7 @@ function Crew:holder(serial)
 end
 
 ---Ends every slot: after its unit, or at once from an interrupt on. Returns when all have gone.
-function Crew:dismiss()
+function Pool:close()
   while self:count("gone") < #self.slots do
     for _, slot in ipairs(self.slots) do
       if internal.line.is_stopping() then
@@ -243,7 +243,7 @@ function Crew:dismiss()
       elseif slot.state == "free" then
         set_state(self, slot, "closing")
         slot.due = internal.line.clock() + START_S
-        slot.child:send(protocol.pack { dismissed = true })
+        slot.child:send(protocol.pack { close = true })
       end
     end
     self:serve()
