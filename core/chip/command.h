@@ -17,7 +17,7 @@
 #include <jansson.h>
 
 #include "epdlab/evidence.h"
-#include "wave/model.h"
+#include "wave/model/model.h"
 
 /* Fields */
 

@@ -6,8 +6,8 @@
 
 #include "base/common.h"
 #include "base/json.h"
-#include "wave/setting.h"
-#include "wave/voltage.h"
+#include "wave/model/setting.h"
+#include "wave/model/voltage.h"
 
 static int fold(char letter)
 {

@@ -6,7 +6,7 @@
 #include "base/text/text.h"
 #include "chip/field.h"
 #include "epdlab/text.h"
-#include "wave/setting.h"
+#include "wave/model/setting.h"
 
 /* Whatever we print can be typed back. */
 #define TOLERANCE 1e-4

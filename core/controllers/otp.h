@@ -6,7 +6,7 @@
 #include "controllers/controller.h"
 #include "epdlab/evidence.h"
 #include "epdlab/otp_verify.h"
-#include "wave/model.h"
+#include "wave/model/model.h"
 
 #define EPD_OTP_MAX_SIZE 8192
 #define EPD_OTP_MAX_BANKS 2

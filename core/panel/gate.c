@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "panel/panel.h"
-#include "wave/lint.h"
+#include "wave/lint/lint.h"
 
 #define OVERRIDE "pass --ignore-lint (in Lua, ignore_lint = true)"
 

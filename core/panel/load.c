@@ -5,7 +5,7 @@
 #include "base/common.h"
 #include "panel/panel.h"
 #include "panel/planes.h"
-#include "wave/lint.h"
+#include "wave/lint/lint.h"
 
 /* Slower than any frame that a Solomon controller is known to make. */
 #define UNKNOWN_FRAME_MS 100

@@ -5,8 +5,8 @@
 #include "chip/diagnostics.h"
 #include "epdlab/diagnostics.h"
 #include "panel/panel.h"
-#include "wave/model.h"
-#include "wave/voltage.h"
+#include "wave/model/model.h"
+#include "wave/model/voltage.h"
 
 /* Results are rounded to millivolts. */
 #define SAME_VOLTS 0.00051

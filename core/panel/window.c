@@ -2,7 +2,7 @@
 
 #include "base/common.h"
 #include "epdlab/panel.h"
-#include "wave/model.h"
+#include "wave/model/model.h"
 
 enum {
     BLACK_STAYS = 0,

@@ -9,7 +9,7 @@
 #include "epdlab/wave_edit.h"
 #include "epdlab/wave_info.h"
 #include "epdlab/wave_lint.h"
-#include "wave/rows.h"
+#include "wave/model/rows.h"
 
 #define AGREEMENT_GATES 250
 #define BOTH_CHANGES "black_to_white + white_to_black"

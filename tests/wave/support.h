@@ -4,10 +4,10 @@
 
 #include "support/test.h"
 
-#include "wave/codec.h"
-#include "wave/lut.h"
-#include "wave/registers.h"
-#include "wave/timeline.h"
+#include "wave/model/codec.h"
+#include "wave/model/lut.h"
+#include "wave/model/registers.h"
+#include "wave/model/timeline.h"
 
 static inline epd_wave *load(const char *path, epd_wave_options options)
 {

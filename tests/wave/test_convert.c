@@ -4,8 +4,8 @@
 #include <jansson.h>
 
 #include "epdlab/wave_export.h"
-#include "wave/rows.h"
-#include "wave/timeline.h"
+#include "wave/model/rows.h"
+#include "wave/model/timeline.h"
 
 #define GATES 250
 #define AT_15_V "source_high_v = 15, source_low_v = -15, "

@@ -6,9 +6,9 @@
 #include "epdlab/wave_edit.h"
 #include "epdlab/wave_generate.h"
 #include "epdlab/wave_lint.h"
-#include "wave/codec.h"
-#include "wave/rows.h"
-#include "wave/timeline.h"
+#include "wave/model/codec.h"
+#include "wave/model/rows.h"
+#include "wave/model/timeline.h"
 
 static const char *const families[] = {"full", "fast", "differential", "grey", "red", "pulse"};
 

@@ -1,7 +1,7 @@
 /* Any bytes of the right length, on every chip, come back from every format. */
 #include "support.h"
 
-#include "wave/export.h"
+#include "wave/export/export.h"
 
 #define ROUNDS 8
 #define HOSTILE "*/ \"\"\" coding: x \\\n#error ?\?/\n// epdlab: {\r\xE2\x80\xAE\\"

@@ -3,7 +3,7 @@
 
 #include "epdlab/profile_file.h"
 #include "epdlab/wave_export.h"
-#include "wave/lint.h"
+#include "wave/lint/lint.h"
 
 #define NONE (-1)
 #define NOTE EPD_SEVERITY_NOTE

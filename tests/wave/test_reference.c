@@ -1,7 +1,7 @@
 /* Tables from public drivers, with their frame counts and the BUSY times of real panels. */
 #include "wave/agreement.h"
 
-#include "wave/timeline.h"
+#include "wave/model/timeline.h"
 
 #define FOLDER TEST_SHARED_DIR "/reference/waveforms/"
 

@@ -3,7 +3,7 @@
 #include "base/common.h"
 #include "capture/check/rules.h"
 #include "controllers/solomon/solomon.h"
-#include "wave/codec.h"
+#include "wave/model/codec.h"
 
 /* The last bytes of a Solomon table are reserved, options or the end of a group that is hardly ever
  * used, and shipping drivers leave them out. */

@@ -7,7 +7,7 @@
 #include "base/draw/draw.h"
 #include "base/json.h"
 #include "controllers/solomon/solomon.h"
-#include "wave/codec.h"
+#include "wave/model/codec.h"
 
 #define READ_LUT 0x33
 

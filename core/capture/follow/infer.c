@@ -8,7 +8,7 @@
 #include "capture/follow/event_log.h"
 #include "controllers/solomon/solomon.h"
 #include "controllers/ultrachip/ultrachip.h"
-#include "wave/codec.h"
+#include "wave/model/codec.h"
 
 #define LEAST_OPCODES 3
 #define HEAD_BYTES 7

@@ -5,7 +5,7 @@
 #include "base/common.h"
 #include "controllers/solomon/solomon.h"
 #include "controllers/ultrachip/ultrachip.h"
-#include "wave/codec.h"
+#include "wave/model/codec.h"
 
 enum {
     LOAD_WAVEFORM_OTP = 0x31,

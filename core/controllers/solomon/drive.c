@@ -4,7 +4,7 @@
 
 #include "chip/command.h"
 #include "chip/diagnostics.h"
-#include "wave/codec.h"
+#include "wave/model/codec.h"
 
 enum {
     ENTRY_X_THEN_Y_UPWARDS = 0x03,

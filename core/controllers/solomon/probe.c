@@ -1,9 +1,9 @@
 /* Tells Solomon's controllers apart. Their chip IDs are all 01, so this goes by sizes. */
-#include "chip/probe.h"
 #include "base/common.h"
 #include "chip/command.h"
+#include "chip/probe.h"
 #include "controllers/solomon/solomon.h"
-#include "wave/codec.h"
+#include "wave/model/codec.h"
 
 enum {
     READ_LUT = 0x33,

@@ -7,7 +7,7 @@
 #include <string.h>
 
 #include "base/common.h"
-#include "wave/lut.h"
+#include "wave/model/lut.h"
 
 void epd_recipe_report(epd_recipe *recipe, epd_severity severity, const char *rule,
                        const char *place, const char *format, ...)

@@ -5,8 +5,8 @@
 #include "base/common.h"
 #include "otp/file/recipe.h"
 #include "otp/image/image.h"
-#include "wave/lut.h"
-#include "wave/voltage.h"
+#include "wave/model/lut.h"
+#include "wave/model/voltage.h"
 
 /* Whether VCOM, the version and the user ID are burned from registers, and have no address. */
 static bool has_options(const epd_recipe *recipe)

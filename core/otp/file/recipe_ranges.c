@@ -7,9 +7,9 @@
 #include "epdlab/wave_edit.h"
 #include "otp/file/recipe.h"
 #include "otp/image/image.h"
-#include "wave/coverage.h"
-#include "wave/lint.h"
-#include "wave/lut.h"
+#include "wave/lint/coverage.h"
+#include "wave/lint/lint.h"
+#include "wave/model/lut.h"
 
 #define MAX_ARRAYS 16
 

@@ -4,10 +4,10 @@
 
 #include "otp/file/recipe.h"
 #include "otp/image/image.h"
-#include "wave/lint.h"
-#include "wave/lut.h"
-#include "wave/setting.h"
-#include "wave/voltage.h"
+#include "wave/lint/lint.h"
+#include "wave/model/lut.h"
+#include "wave/model/setting.h"
+#include "wave/model/voltage.h"
 
 static void take_profile(const epd_profile *profile, epd_wave *fallback)
 {

@@ -6,9 +6,9 @@
 #include "base/common.h"
 #include "base/json.h"
 #include "otp/image/content.h"
-#include "wave/import.h"
-#include "wave/timeline.h"
-#include "wave/voltage.h"
+#include "wave/import/import.h"
+#include "wave/model/timeline.h"
+#include "wave/model/voltage.h"
 
 epd_otp_content *epd_otp_content_new(const epd_otp_layout *layout, epd_otp_origin origin,
                                      epd_colours colours, epd_error *err)

@@ -8,7 +8,7 @@
 #include "base/json.h"
 #include "epdlab/otp_file.h"
 #include "otp/image/content.h"
-#include "wave/voltage.h"
+#include "wave/model/voltage.h"
 
 #define MAGIC "EPDOTP1"
 #define NO_BANK 0xFF

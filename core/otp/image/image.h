@@ -4,7 +4,7 @@
 
 #include "controllers/otp.h"
 #include "epdlab/otp.h"
-#include "wave/registers.h"
+#include "wave/model/registers.h"
 
 #define EPD_OTP_FIELD_BYTES 20
 

@@ -1,0 +1,313 @@
+/* The formats, and those of them that are no programming language. */
+#include "wave/export/export.h"
+
+#include <math.h>
+#include <string.h>
+#include <strings.h>
+
+#include "base/common.h"
+#include "epdlab/text.h"
+#include "wave/export/export_caption.h"
+#include "wave/import/table_format.h"
+#include "wave/model/lut.h"
+#include "wave/model/registers.h"
+#include "wave/model/rows.h"
+#include "wave/model/setting.h"
+#include "wave/model/timeline.h"
+
+#define SOLOMON_LUT 0x32
+#define LETTERS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz_"
+
+static void write_listing(epd_export *export);
+
+static const struct {
+    const char *name, *extensions, *comment;
+    void (*write)(epd_export *export);
+} formats[] = {
+    [EPD_EXPORT_UNKNOWN] = {"unknown", ""},
+    [EPD_EXPORT_C] = {"c", "c h cc cpp cxx hpp ino", "//", epd_export_source},
+    [EPD_EXPORT_PYTHON] = {"python", "py", "#", epd_export_source},
+    [EPD_EXPORT_RUST] = {"rust", "rs", "//", epd_export_source},
+    [EPD_EXPORT_DEVICETREE] = {"devicetree", "dts dtsi overlay", "//", epd_export_devicetree},
+    [EPD_EXPORT_HEX] = {"hex", "hex", "#", write_listing},
+    [EPD_EXPORT_BIN] = {"bin", "bin"},
+    [EPD_EXPORT_LUT] = {"lut", "lut"},
+};
+
+/* Of C, C++, Python and Rust. */
+static const char keywords[] =
+    "_ and as assert async auto await bool break case catch char class const continue def default "
+    "del delete do double elif else enum except extern false finally float for from global goto "
+    "if import in inline int is lambda long main namespace new none nonlocal not operator or pass "
+    "private protected public raise register restrict return short signed sizeof static struct "
+    "switch template this throw true try typedef union unsigned using virtual void volatile while "
+    "with yield";
+
+static bool has_word(const char *words, const char *word)
+{
+    while (*words) {
+        size_t length = strcspn(words, " ");
+
+        if (length == strlen(word) && strncasecmp(words, word, length) == 0)
+            return true;
+        words += length + (words[length] != '\0');
+    }
+    return false;
+}
+
+epd_status epd_export_format_parse(const char *name, epd_export_format *format, epd_error *err)
+{
+    for (size_t i = 1; i < EPD_COUNT(formats); i++) {
+        if (strcasecmp(formats[i].name, name) == 0 || has_word(formats[i].extensions, name)) {
+            *format = (epd_export_format)i;
+            return EPD_OK;
+        }
+    }
+    return EPD_FAIL(err, EPD_ERR_INPUT,
+                    "\"%s\" is not a format: use c, python, rust, devicetree, hex, bin or lut",
+                    name);
+}
+
+const char *epd_export_format_name(epd_export_format format)
+{
+    return formats[(size_t)format < EPD_COUNT(formats) ? format : 0].name;
+}
+
+epd_export_format epd_export_format_of_path(const char *path)
+{
+    const char *dot = strrchr(path, '.');
+    epd_export_format format = EPD_EXPORT_UNKNOWN;
+    epd_error ignored;
+
+    if (dot)
+        (void)epd_export_format_parse(dot + 1, &format, &ignored);
+    return format;
+}
+
+bool epd_export_has_trailer(const epd_wave *wave)
+{
+    const epd_codec *codec = wave->codec;
+
+    for (size_t i = 0; i < codec->trailer_size; i++)
+        if (!wave->stated[codec->trailer[i]])
+            return false;
+    return codec->trailer_size > 0;
+}
+
+void epd_export_table(const epd_wave *wave, const epd_layout *layout, bool trailer,
+                      epd_register *table)
+{
+    epd_register listing[EPD_WAVE_MAX_REGISTERS];
+    size_t count = epd_wave_listing(wave, listing);
+    size_t usual = layout->usual_size ? layout->usual_size : layout->size;
+
+    *table = (epd_register){.opcode = layout->opcode};
+    for (size_t i = 0; i < count; i++)
+        if (listing[i].opcode == layout->opcode)
+            *table = listing[i];
+    /* Drivers for the SSD1673 count on their extra byte, unless 0x32 would pass for the opcode. */
+    if (wave->codec->chip == EPD_CHIP_SSD1673 && table->count == layout->size + 1U && !trailer &&
+        table->bytes[0] != SOLOMON_LUT)
+        return;
+    table->count = table->count > usual ? layout->size : usual;
+    for (size_t i = 0; trailer && i < wave->codec->trailer_size; i++)
+        table->bytes[table->count++] = wave->codes[wave->codec->trailer[i]];
+}
+
+void epd_export_carry(epd_export *export, const epd_setting *settings, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        export->rest.stated[settings[i]] = false;
+}
+
+void epd_export_describe_setting(epd_buffer *out, const epd_wave *wave, epd_setting setting)
+{
+    const epd_setting_info *info = epd_setting_describe(setting);
+    double value = epd_wave_setting(wave, setting);
+    char number[EPD_NUMBER_SIZE];
+
+    epd_buffer_add_text(out, info->key);
+    if (info->unit)
+        epd_buffer_printf(out, " %s",
+                          isnan(value) ? "undocumented"
+                                       : epd_number_format(number, value, info->decimals));
+}
+
+void epd_export_describe(epd_export *export, const epd_layout *layout)
+{
+    epd_meaning meanings[EPD_SLOTS];
+    size_t count = epd_wave_meanings(export->wave, meanings);
+
+    if (layout->role == EPD_ROLE_GATES)
+        epd_buffer_printf(&export->out, "gates %u", export->wave->gates);
+    for (size_t i = 0; layout->role == EPD_ROLE_TABLE && i < count; i++)
+        if (meanings[i].slot == layout->slot)
+            epd_buffer_add_text(&export->out, export->wave->codec->shared_timing
+                                                  ? "levels and timing"
+                                                  : meanings[i].name);
+    for (size_t i = 0; layout->role == EPD_ROLE_SETTINGS && i < layout->size; i++) {
+        epd_buffer_add_text(&export->out, i ? ", " : "");
+        epd_export_describe_setting(&export->out, export->wave, layout->settings[i]);
+    }
+}
+
+static void write_listing(epd_export *export)
+{
+    epd_register listing[EPD_WAVE_MAX_REGISTERS];
+    size_t count = epd_wave_listing(export->wave, listing);
+
+    for (size_t i = 0; i < count; i++) {
+        epd_buffer_printf(&export->out, "%02X:", listing[i].opcode);
+        for (size_t k = 0; k < listing[i].count; k++)
+            epd_buffer_printf(&export->out, " %02X", listing[i].bytes[k]);
+        epd_buffer_add_byte(&export->out, '\n');
+    }
+    memset(export->rest.stated, 0, sizeof(export->rest.stated));
+    memset(export->rest.raw, 0, sizeof(export->rest.raw));
+    export->rest.gates = 0;
+}
+
+static void note_left_out(const epd_export *export, const epd_console *console)
+{
+    const epd_wave *wave = export->wave;
+    char list[512] = "";
+
+    for (int setting = 0; setting < EPD_SETTINGS; setting++)
+        if (export->rest.stated[setting] &&
+            (setting != EPD_SETTING_FRAME_RATE || wave->codec->clock != EPD_CLOCK_PER_GROUP))
+            epd_format(list + strlen(list), sizeof(list) - strlen(list), "%s, ",
+                       epd_setting_describe((epd_setting)setting)->key);
+    epd_console_notice(console,
+                       "bin leaves out %s%sany odd lengths, the name, notes and colours, the chip "
+                       "and the kind: read it back with --chip %s --kind %s",
+                       list, wave->gates ? "gates, " : "", epd_chip_name(wave->codec->chip),
+                       epd_kind_name(wave->kind));
+}
+
+static void write_binary(epd_export *export, const epd_console *console)
+{
+    const epd_codec *codec = export->wave->codec;
+    bool trailer = epd_export_has_trailer(export->wave);
+    uint8_t block[EPD_BLOCK_MAX_BYTES];
+    epd_register table;
+
+    if (codec->trailer_size) {
+        epd_export_table(export->wave, epd_codec_layout(codec, SOLOMON_LUT), trailer, &table);
+        epd_buffer_add(&export->out, table.bytes, table.count);
+    } else {
+        epd_buffer_add(&export->out, block, epd_wave_block(export->wave, false, block));
+    }
+    if (trailer)
+        epd_export_carry(export, codec->trailer, codec->trailer_size);
+    note_left_out(export, console);
+}
+
+/* Drivers send a fixed count, and read the trailer by its index, whatever the array's length. */
+static void note_longer_form(const epd_wave *wave, const epd_console *console)
+{
+    const epd_codec *codec = wave->codec;
+    const epd_table_format *format = epd_table_format_named(epd_chip_name(codec->chip));
+    size_t padded = format ? format->padded_length : 0;
+    char lacking[256] = "";
+    epd_register table;
+
+    if (!codec->trailer_size || epd_export_has_trailer(wave))
+        return;
+    epd_export_table(wave, epd_codec_layout(codec, SOLOMON_LUT), false, &table);
+    size_t expected = padded ? padded : table.count + codec->trailer_size;
+
+    for (size_t i = 0; !padded && i < codec->trailer_size; i++)
+        if (!wave->stated[codec->trailer[i]])
+            epd_format(lacking + strlen(lacking), sizeof(lacking) - strlen(lacking), "%s%s",
+                       *lacking ? ", " : ", ending in settings of which the waveform lacks ",
+                       epd_setting_describe(codec->trailer[i])->key);
+    if (table.count < expected)
+        epd_console_notice(console,
+                           "this array has %zu bytes, but many drivers expect %zu%s. Such a driver "
+                           "would read past its end: --into DRIVER keeps the driver's own length",
+                           table.count, expected, lacking);
+}
+
+/* The caption leads, but only the writer knows what is left for it. */
+static void write_text(epd_export *export)
+{
+    const epd_wave *wave = export->wave;
+    epd_buffer text = {0};
+    double busy_ms = epd_wave_busy_ms(wave, 0, NULL);
+
+    formats[export->format].write(export);
+    epd_buffer_printf(&text, "%s A waveform for the %s: %lu frames", export->comment,
+                      epd_chip_name(wave->codec->chip), epd_wave_frames(wave));
+    if (!isnan(busy_ms))
+        epd_buffer_printf(&text, ", about %.0f ms%s", busy_ms,
+                          epd_wave_states_rate(wave) ? "" : " at the chip's reset frame rate");
+    /* Python would obey a "coding:" of the user's in the first two lines. */
+    epd_buffer_printf(&text, ".\n%s Keep the next comment, and epdlab can read all of it back.\n",
+                      export->comment);
+    epd_caption_write(&text, export->comment, &export->rest,
+                      export->format == EPD_EXPORT_HEX ? NULL : export->identifier);
+    epd_buffer_add_text(&text, epd_buffer_text(&export->out));
+    text.failed |= export->out.failed;
+    epd_buffer_free(&export->out);
+    export->out = text;
+}
+
+static epd_status set_identifier(epd_export *export, const char *identifier, epd_error *err)
+{
+    bool node = export->format == EPD_EXPORT_DEVICETREE;
+
+    if (!identifier && node)
+        identifier = export->wave->kind == EPD_KIND_DIFFERENTIAL ? "partial" : "full";
+    if (!identifier)
+        identifier = "lut";
+    size_t length = strspn(identifier, LETTERS "0123456789");
+
+    if (!strspn(identifier, LETTERS) || identifier[length] || length >= EPD_IDENTIFIER_SIZE ||
+        has_word(keywords, identifier))
+        return EPD_FAIL(err, EPD_ERR_INPUT,
+                        "\"%.80s\" cannot name an array: use up to %d letters, digits and "
+                        "underscores that start with a letter and are no keyword",
+                        identifier, EPD_IDENTIFIER_SIZE - 1);
+    memcpy(export->identifier, identifier, length + 1);
+    return EPD_OK;
+}
+
+/* Reserved bits within a table are written with it. */
+static void forget_tables(epd_wave *wave)
+{
+    const epd_codec *codec = wave->codec;
+
+    for (size_t slot = 0; slot < EPD_SLOTS; slot++)
+        epd_row_clear(&wave->rows[slot], codec);
+    for (size_t i = 0; i < codec->register_count; i++)
+        if (codec->registers[i].role == EPD_ROLE_TABLE)
+            memset(wave->raw[i].bits, 0, codec->registers[i].size);
+}
+
+char *epd_wave_export(const epd_wave *wave, epd_export_format format, const char *identifier,
+                      size_t *size, const epd_console *console, epd_error *err)
+{
+    if (format == EPD_EXPORT_UNKNOWN || (size_t)format >= EPD_COUNT(formats)) {
+        epd_error_set(err, EPD_ERR_INPUT, "an export needs a format: name one, such as c");
+        return NULL;
+    }
+    epd_export export = {wave, format, .comment = formats[format].comment, .rest = *wave};
+
+    if (set_identifier(&export, identifier, err) != EPD_OK)
+        return NULL;
+    if (format == EPD_EXPORT_LUT) {
+        char *text = epd_lut_text(wave, err);
+
+        *size = text ? strlen(text) : 0;
+        return text;
+    }
+    forget_tables(&export.rest);
+    if (format == EPD_EXPORT_BIN)
+        write_binary(&export, console);
+    else
+        write_text(&export);
+    if (formats[format].write == epd_export_source)
+        note_longer_form(wave, console);
+    *size = export.out.size;
+    return epd_buffer_take(&export.out, err);
+}

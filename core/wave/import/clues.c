@@ -1,0 +1,142 @@
+/* What a file says about its controller, apart from the table: names and the panel's size. */
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "base/common.h"
+#include "wave/import/import.h"
+
+#define SMALLEST_SIDE 64
+#define LARGEST_SIDE 2000
+
+/* The length of a name such as SSD1675B or IL0373 that starts here, or 0. */
+static size_t part_number_length(const char *at)
+{
+    static const char *const starts[] = {"ssd16", "ssd17", "ssd2", "uc8",  "il0",
+                                         "il3",   "il9",   "gd79", "ek79", "jd79"};
+
+    for (size_t i = 0; i < EPD_COUNT(starts); i++) {
+        if (tolower((unsigned char)*at) != *starts[i] ||
+            strncasecmp(at, starts[i], strlen(starts[i])) != 0)
+            continue;
+        size_t letters = strcspn(starts[i], "0123456789");
+        size_t digits = strspn(at + letters, "0123456789"), length = letters + digits;
+
+        if (digits != 4 && digits != 5)
+            return 0;
+        return length +
+               (isalpha((unsigned char)at[length]) && !islower((unsigned char)at[length + 1]) &&
+                !(isupper((unsigned char)at[length]) && isalnum((unsigned char)at[length + 1])));
+    }
+    return 0;
+}
+
+static bool starts_word(const char *text, const char *at)
+{
+    return at == text || !isalnum((unsigned char)at[-1]) ||
+           (isupper((unsigned char)*at) && islower((unsigned char)at[-1]));
+}
+
+/* `other`, which may be NULL, gets the first name that no format has. */
+static uint32_t formats_named(const char *text, size_t size, char other[EPD_PART_NUMBER_SIZE])
+{
+    uint32_t named = 0;
+
+    for (const char *at = text; at < text + size; at++) {
+        size_t length = starts_word(text, at) ? part_number_length(at) : 0;
+        char word[EPD_PART_NUMBER_SIZE];
+
+        if (!length)
+            continue;
+        epd_format(word, sizeof(word), "%.*s", (int)length, at);
+        const epd_table_format *format = epd_table_format_named(word);
+
+        /* A last letter is mostly a package, as in SSD1680Z. */
+        if (!format && isalpha((unsigned char)word[length - 1])) {
+            word[length - 1] = '\0';
+            format = epd_table_format_named(word);
+        }
+        if (format)
+            named |= 1U << (format - epd_table_formats);
+        if (other && !*other && !(format && epd_table_format_codec(format)))
+            epd_format(other, EPD_PART_NUMBER_SIZE, "%.*s", (int)length, at);
+    }
+    return named;
+}
+
+void epd_size_note(epd_size *smallest, int64_t a, int64_t b)
+{
+    if (EPD_MIN(a, b) < SMALLEST_SIDE || EPD_MAX(a, b) > LARGEST_SIDE)
+        return;
+    if (!smallest->narrow || EPD_MIN(a, b) < smallest->narrow)
+        *smallest = (epd_size){(unsigned)EPD_MIN(a, b), (unsigned)EPD_MAX(a, b)};
+}
+
+/* Such as "400x300". */
+static void note_sizes(epd_size *smallest, const char *text)
+{
+    for (const char *at = text; *at; at++) {
+        char *end;
+
+        if (!isdigit((unsigned char)*at) || (at > text && isalnum((unsigned char)at[-1])))
+            continue;
+        long first = strtol(at, &end, 10);
+
+        end += *end == ' ';
+        if (tolower((unsigned char)*end) == 'x' && first)
+            epd_size_note(smallest, first, strtol(end + 1, NULL, 10));
+    }
+}
+
+/* From a diagonal, as in epd4in2 or LUT_7P5: the least that panels of that size have. */
+static epd_size size_in_name(const char *name)
+{
+    for (const char *at = name; *at; at++) {
+        char *end;
+
+        if (!isdigit((unsigned char)*at) || (at > name && isdigit((unsigned char)at[-1])))
+            continue;
+        long inches = strtol(at, &end, 10);
+        size_t mark = strncasecmp(end, "in", 2) == 0 ? 2 : *end == 'P' || *end == 'p';
+
+        if (!mark || !isdigit((unsigned char)end[mark]) || inches > 13)
+            continue;
+        if (inches > 3 || (inches == 3 && end[mark] >= '5'))
+            return (epd_size){240, 300, true};
+        if (inches == 2 && end[mark] == '7')
+            return (epd_size){176, 264, true};
+    }
+    return (epd_size){0};
+}
+
+void epd_clues_note_path(epd_clues *clues, const char *path)
+{
+    const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
+    const char *folder = slash ? slash : path;
+
+    while (folder > path && folder[-1] != '/')
+        folder--;
+    clues->in_file_name = formats_named(name, strlen(name), NULL);
+    clues->in_folder = formats_named(folder, (size_t)(name - folder), NULL);
+    clues->size = size_in_name(name);
+}
+
+void epd_clues_note_text(epd_clues *clues, const char *text)
+{
+    epd_size mentioned = {0};
+
+    clues->in_text = formats_named(text, strlen(text), clues->other_chip);
+    note_sizes(&mentioned, text);
+    if (mentioned.narrow && !clues->size.narrow)
+        clues->size = mentioned;
+}
+
+void epd_clues_note_name(epd_clues *clues, const char *name)
+{
+    epd_size size = size_in_name(name);
+
+    clues->in_table_name |= formats_named(name, strlen(name), NULL);
+    if (size.narrow)
+        clues->size = size;
+}

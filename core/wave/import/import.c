@@ -1,0 +1,237 @@
+#include "wave/import/import.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/common.h"
+#include "wave/import/reading.h"
+#include "wave/model/registers.h"
+
+#define ULTRACHIP_PANEL_SETTING 0x00
+#define ULTRACHIP_NO_RED_BIT 0x10
+#define UC8175_DATA_INTERVAL 0x50
+#define UC8175_DIFFERENTIAL_BIT 0x20
+
+typedef struct {
+    const epd_register *last[UINT8_MAX + 1];
+} write_set;
+
+epd_import epd_import_start(const char *path, const epd_wave_options *options,
+                            const epd_console *console, epd_error *err)
+{
+    epd_import import = {path, options ? *options : (epd_wave_options){0}, console, err};
+
+    if (path)
+        epd_clues_note_path(&import.clues, path);
+    return import;
+}
+
+epd_sent epd_sent_of(const epd_register *write, uint32_t line)
+{
+    epd_sent sent = {write->opcode, (uint8_t)write->count, true, .line = line};
+
+    memcpy(sent.bytes, write->bytes, EPD_MIN(write->count, sizeof(sent.bytes)));
+    return sent;
+}
+
+void epd_import_notice(const epd_import *import, const char *format, ...)
+{
+    char message[512];
+    va_list arguments;
+
+    va_start(arguments, format);
+    (void)vsnprintf(message, sizeof(message), format, arguments);
+    va_end(arguments);
+    epd_console_notice(import->console, "%s: %s", import->path ? import->path : "waveform",
+                       message);
+}
+
+bool epd_import_block_fits(const uint8_t *bytes, size_t count)
+{
+    epd_readings readings;
+
+    epd_readings_of_block(&readings, &(epd_import){0}, bytes, count);
+    for (size_t i = 0; i < readings.count; i++)
+        if (epd_table_format_codec(readings.list[i].format))
+            return true;
+    return false;
+}
+
+/* No driver sets every voltage and time to code 0. */
+static bool is_padding(const uint8_t *trailer, size_t count)
+{
+    return !trailer[0] && memcmp(trailer, trailer + 1, count - 1) == 0;
+}
+
+static void take(const epd_import *import, const epd_layout *layout, const uint8_t *bytes,
+                 size_t count, epd_wave *wave)
+{
+    const epd_codec *codec = wave->codec;
+    bool table = layout->role == EPD_ROLE_TABLE;
+
+    if (table && codec->trailer_size && count == layout->size + codec->trailer_size) {
+        bool padding = !import->as_stated && is_padding(bytes + layout->size, codec->trailer_size);
+
+        count = layout->size;
+        for (size_t i = 0; !padding && i < codec->trailer_size; i++)
+            epd_wave_state(wave, codec->trailer[i], bytes[count + i]);
+        epd_import_notice(import, "reading the last %zu bytes as %s", codec->trailer_size,
+                          padding ? "padding, since they are zeros" : "the trailer of settings");
+    }
+    epd_wave_take_register(wave, layout, bytes, count);
+    if (count > layout->size)
+        epd_import_notice(import,
+                          "register 0x%02X takes %u bytes of the %zu; the rest are not sent",
+                          layout->opcode, layout->size, count);
+    else if (count < layout->size && count != layout->usual_size && layout->role != EPD_ROLE_GATES)
+        epd_import_notice(import, "register 0x%02X has %zu of its %u bytes; padding with %s",
+                          layout->opcode, count, layout->size, table ? "zeros" : "reset values");
+}
+
+static void note_ignored(const epd_import *import, const write_set *writes, const epd_codec *codec)
+{
+    char list[256] = "";
+
+    for (unsigned opcode = 0; opcode <= UINT8_MAX; opcode++) {
+        size_t used = strlen(list);
+
+        if (writes->last[opcode] && !epd_codec_layout(codec, opcode))
+            epd_format(list + used, sizeof(list) - used, " 0x%02X", opcode);
+    }
+    if (*list)
+        epd_import_notice(import, "leaving out what is no part of a waveform:%s", list);
+}
+
+void epd_import_settings(const epd_import *import, const epd_register *writes, size_t count,
+                         epd_wave *wave)
+{
+    write_set seen = {0};
+
+    for (size_t i = 0; i < count; i++) {
+        const epd_layout *layout = epd_codec_layout(wave->codec, writes[i].opcode);
+
+        seen.last[writes[i].opcode] = &writes[i];
+        if (layout && layout->role != EPD_ROLE_TABLE && writes[i].count)
+            take(import, layout, writes[i].bytes, writes[i].count, wave);
+    }
+    note_ignored(import, &seen, wave->codec);
+}
+
+/* A listing of a whole set-up says which mode the tables run in. */
+static void take_mode(const write_set *writes, epd_wave *wave)
+{
+    const epd_register *panel = writes->last[ULTRACHIP_PANEL_SETTING];
+    const epd_register *interval = writes->last[UC8175_DATA_INTERVAL];
+    epd_chip_id chip = wave->codec->chip;
+
+    if (chip == EPD_CHIP_UC8175 && interval && interval->count)
+        wave->kind = interval->bytes[0] & UC8175_DIFFERENTIAL_BIT ? EPD_KIND_DIFFERENTIAL
+                                                                  : EPD_KIND_ABSOLUTE;
+    if (epd_chip_family(chip) == EPD_FAMILY_ULTRACHIP && wave->codec->red && panel &&
+        panel->count && !(panel->bytes[0] & ULTRACHIP_NO_RED_BIT))
+        wave->colours = EPD_COLOURS_BWR;
+}
+
+static epd_status settle_mode(const epd_import *import, epd_wave *wave)
+{
+    const epd_wave_options *options = &import->options;
+
+    if (options->kind)
+        wave->kind = options->kind;
+    if (options->colours)
+        wave->colours = options->colours;
+    epd_wave_infer(wave);
+    EPD_TRY(epd_wave_check_mode(wave, import->err));
+    if (!options->kind)
+        epd_import_notice(import, "inferring that it is %s and %s; --kind overrides that",
+                          epd_kind_name(wave->kind), epd_colours_name(wave->colours));
+    else if (!options->colours && options->kind == EPD_KIND_ABSOLUTE)
+        epd_import_notice(import, "inferring that its colours are %s",
+                          epd_colours_name(wave->colours));
+    return EPD_OK;
+}
+
+epd_status epd_import_registers(const epd_import *import, const epd_register *registers,
+                                size_t count, epd_wave *wave)
+{
+    write_set writes = {0};
+    epd_readings readings;
+
+    for (size_t i = 0; i < count; i++) {
+        const epd_register *earlier = writes.last[registers[i].opcode];
+
+        if (registers[i].count > EPD_REGISTER_MAX_BYTES)
+            return EPD_FAIL(import->err, EPD_ERR_INPUT, "register 0x%02X has more than %d bytes",
+                            registers[i].opcode, EPD_REGISTER_MAX_BYTES);
+        if (earlier && earlier->count)
+            epd_import_notice(import, "register 0x%02X is written again; the last write counts",
+                              registers[i].opcode);
+        writes.last[registers[i].opcode] = &registers[i];
+    }
+    epd_readings_of_writes(&readings, import, registers, count);
+    if (!*readings.shape)
+        return EPD_FAIL(import->err, EPD_ERR_INPUT,
+                        "there is no waveform among the registers: write 0x32, or 0x20 to 0x24");
+    const epd_reading *reading = epd_readings_choose(&readings);
+
+    if (!reading)
+        return import->err->status;
+    const epd_codec *codec = epd_table_format_codec(reading->format);
+
+    epd_wave_init(wave, codec);
+    for (size_t i = 0; i < codec->register_count; i++) {
+        const epd_layout *layout = &codec->registers[i];
+        const epd_register *write = writes.last[layout->opcode];
+
+        if (write && write->count)
+            take(import, layout, write->bytes, write->count, wave);
+        else if (layout->role == EPD_ROLE_TABLE)
+            take(import, layout, registers->bytes, 0, wave);
+    }
+    note_ignored(import, &writes, codec);
+    take_mode(&writes, wave);
+    return settle_mode(import, wave);
+}
+
+epd_status epd_import_block(const epd_import *import, const uint8_t *bytes, size_t count,
+                            epd_wave *wave)
+{
+    epd_readings readings;
+
+    epd_readings_of_block(&readings, import, bytes, count);
+    const epd_reading *reading = epd_readings_choose(&readings);
+
+    if (!reading)
+        return import->err->status;
+    const epd_codec *codec = epd_table_format_codec(reading->format);
+    epd_piece table = reading->pieces.table;
+
+    epd_wave_init(wave, codec);
+    if (reading->framing)
+        epd_import_notice(import, "dropping %s", reading->framing);
+    if (table.bytes) {
+        take(import, epd_codec_layout(codec, EPD_SOLOMON_TABLE), table.bytes, table.count, wave);
+        return settle_mode(import, wave);
+    }
+    epd_import_notice(import, "splitting the bytes into registers 0x%02X to 0x24, in that order",
+                      codec->registers[0].opcode);
+    for (const epd_layout *layout = codec->registers; layout->role == EPD_ROLE_TABLE; layout++) {
+        take(import, layout, bytes, layout->size, wave);
+        bytes += layout->size;
+    }
+    return settle_mode(import, wave);
+}
+
+epd_wave *epd_wave_from_registers(const epd_register *registers, size_t count,
+                                  const epd_wave_options *options, const epd_console *console,
+                                  epd_error *err)
+{
+    epd_import import = epd_import_start(NULL, options, console, err);
+    epd_wave wave;
+
+    import.as_stated = import.options.chip != EPD_CHIP_UNKNOWN;
+    if (epd_import_registers(&import, registers, count, &wave) != EPD_OK)
+        return NULL;
+    return epd_wave_copy(&wave, err);
+}

@@ -1,0 +1,319 @@
+/* Arrays that hold a driver's commands, one after another. Every dialect is tried, and the one
+ * whose commands are the most credible is taken. */
+#include "wave/import/source/commands.h"
+
+#include "base/common.h"
+
+#define OPCODE_FIRST_END 0xFE
+#define OPCODE_FIRST_DELAY 0xFF
+#define LENGTH_FIRST_MARKERS 0xFD /* and above: wait, reset and the like */
+#define DELAY_FOLLOWS 0x80
+#define TAGGED_DELAY 0xFE
+
+#define SHORTEST_TABLE 29
+#define LAST_ROW_OF_ANY_CHIP 0x29
+#define MOST_PARAMETERS 12
+#define FEWEST_SETTINGS 4
+
+/* Points for a dialect. */
+#define TABLE_POINTS 4
+#define ODDITY_POINTS 5
+
+bool epd_write_loads_table(unsigned opcode, size_t count)
+{
+    if (opcode == EPD_SOLOMON_TABLE)
+        return count >= SHORTEST_TABLE;
+    return opcode >= EPD_FIRST_ROW && opcode < EPD_BORDER_ROW && count >= EPD_SHORTEST_ROW;
+}
+
+void epd_commands_clear(epd_commands *commands)
+{
+    commands->count = commands->flat.count = 0;
+    commands->tables = commands->oddities = 0;
+    commands->has_long_table = commands->has_too_many = false;
+}
+
+void epd_commands_add(epd_commands *commands, uint8_t opcode, const uint8_t *bytes,
+                      const epd_origin *origins, size_t count)
+{
+    epd_array *flat = &commands->flat;
+    bool row = opcode >= EPD_FIRST_ROW && opcode <= LAST_ROW_OF_ANY_CHIP;
+
+    commands->tables += epd_write_loads_table(opcode, count);
+    commands->oddities += opcode ? count > MOST_PARAMETERS && !row && opcode != EPD_SOLOMON_TABLE
+                                 : !count || count > MOST_PARAMETERS;
+    commands->has_long_table |= count > EPD_REGISTER_MAX_BYTES;
+    count = EPD_MIN(count, EPD_REGISTER_MAX_BYTES);
+    commands->has_too_many |=
+        commands->count == EPD_TABLE_MAX_WRITES || flat->count + count >= EPD_ARRAY_MAX_BYTES;
+    if (commands->has_too_many)
+        return;
+    epd_register *write = &commands->writes[commands->count++];
+
+    *write = (epd_register){opcode, count};
+    flat->origins[flat->count] = (epd_origin){0};
+    flat->bytes[flat->count++] = opcode;
+    for (size_t i = 0; i < count; i++) {
+        flat->origins[flat->count] = origins[i];
+        flat->bytes[flat->count++] = write->bytes[i] = bytes[i];
+    }
+}
+
+void epd_table_keep_commands(epd_tables *tables, epd_table *table, const epd_commands *commands,
+                             const char *order)
+{
+    const epd_array *flat = &commands->flat;
+
+    if (!table->bytes)
+        epd_tables_keep_bytes(tables, table, flat->bytes, flat->origins, flat->count);
+    table->form = commands->tables ? EPD_FORM_COMMANDS : EPD_FORM_SETTINGS;
+    table->order = order;
+    table->listed = true;
+    epd_tables_keep_writes(tables, table, commands->writes, commands->count);
+    if (commands->has_long_table)
+        table->problem =
+            "it writes more than 160 bytes to one register, so it is for another controller";
+    if (commands->has_too_many)
+        table->problem = "it lists more than 64 commands: keep those of one waveform";
+}
+
+typedef struct {
+    const epd_table *table;
+    const uint8_t *at, *end;
+    epd_commands commands;
+    bool ended; /* with a marker, or after as many commands as it announced */
+} command_reader;
+
+static size_t left(const command_reader *reader)
+{
+    return (size_t)(reader->end - reader->at);
+}
+
+static bool skip(command_reader *reader, size_t count)
+{
+    if (count > left(reader))
+        return false;
+    reader->at += count;
+    return true;
+}
+
+static bool take(command_reader *reader, uint8_t opcode, size_t count)
+{
+    const uint8_t *data = reader->at;
+
+    if (!skip(reader, count))
+        return false;
+    epd_commands_add(&reader->commands, opcode, data,
+                     reader->table->origins + (data - reader->table->bytes), count);
+    return true;
+}
+
+/* What is left, if it is one of the endings in use: FE, FF or 00, alone or with a length. */
+static bool take_ending(command_reader *reader)
+{
+    const uint8_t *at = reader->at;
+
+    reader->ended = left(reader) <= 2 && (*at == 0 || *at >= OPCODE_FIRST_END) &&
+                    (left(reader) == 1 || at[1] == 0 || at[1] == *at);
+    return reader->ended && skip(reader, left(reader));
+}
+
+/* Each of these reads one entry, and is false if the bytes are not in its order. */
+static bool opcode_first(command_reader *reader)
+{
+    const uint8_t *at = reader->at;
+
+    if (take_ending(reader))
+        return true;
+    if (*at == OPCODE_FIRST_END || !skip(reader, 2))
+        return false;
+    /* In place of a length, the mark of a delay is followed by two bytes of time. */
+    if (*at != OPCODE_FIRST_DELAY && at[1] == OPCODE_FIRST_DELAY)
+        return take(reader, *at, 0) && skip(reader, 2);
+    return *at == OPCODE_FIRST_DELAY || take(reader, *at, at[1]);
+}
+
+static bool length_first(command_reader *reader)
+{
+    size_t length = *reader->at++;
+
+    reader->ended = length == 0;
+    if (reader->ended || length >= LENGTH_FIRST_MARKERS)
+        return true;
+    return skip(reader, 1) && take(reader, reader->at[-1], length - 1);
+}
+
+/* These two are as in CircuitPython's displayio. */
+static bool flagged_delay(command_reader *reader)
+{
+    const uint8_t *at = reader->at;
+
+    return take_ending(reader) || (skip(reader, 2) && take(reader, *at, at[1] % DELAY_FOLLOWS) &&
+                                   skip(reader, at[1] >= DELAY_FOLLOWS));
+}
+
+static bool two_byte_length(command_reader *reader)
+{
+    const uint8_t *at = reader->at;
+
+    return skip(reader, 3) && take(reader, *at, (size_t)(at[1] % DELAY_FOLLOWS) << 8 | at[2]) &&
+           skip(reader, at[1] >= DELAY_FOLLOWS);
+}
+
+/* This and the next read the whole list. */
+static bool counted(command_reader *reader)
+{
+    size_t count = *reader->at++;
+
+    while (count && left(reader) && flagged_delay(reader))
+        count--;
+    reader->ended = !count;
+    return reader->ended;
+}
+
+/* The longest run of bytes that each follow the same tag shows which tags are in use. */
+static const uint8_t *find_tagged_table(const command_reader *reader)
+{
+    const uint8_t *longest = NULL;
+    size_t most = 0;
+
+    for (const uint8_t *at = reader->at; reader->end - at > 3; at++) {
+        size_t count = 0;
+
+        if (at[0] == at[2] || !at[2] || !epd_write_loads_table(at[1], SHORTEST_TABLE))
+            continue;
+        while (2 * count + 3 < (size_t)(reader->end - at) && at[2 * count + 2] == at[2])
+            count++;
+        if (count >= SHORTEST_TABLE && count > most) {
+            longest = at;
+            most = count;
+        }
+    }
+    return longest;
+}
+
+/* As u8g2's macros make it: one tag before each opcode, and another before each parameter. */
+static bool tagged(command_reader *reader)
+{
+    const uint8_t *tags = find_tagged_table(reader);
+    uint8_t bytes[EPD_REGISTER_MAX_BYTES + 1];
+    epd_origin origins[EPD_COUNT(bytes)];
+
+    while (tags && left(reader)) {
+        uint8_t tag = *reader->at++;
+        size_t count = 0;
+
+        if (tag == tags[2] || ((tag == tags[0] || tag == TAGGED_DELAY) && !skip(reader, 1)))
+            return false;
+        if (tag != tags[0])
+            continue;
+        uint8_t opcode = reader->at[-1];
+
+        for (; left(reader) >= 2 && *reader->at == tags[2]; reader->at += 2) {
+            if (count == EPD_COUNT(bytes))
+                continue;
+            bytes[count] = reader->at[1];
+            origins[count++] = reader->table->origins[reader->at + 1 - reader->table->bytes];
+        }
+        epd_commands_add(&reader->commands, opcode, bytes, origins, count);
+    }
+    reader->ended = true;
+    return tags;
+}
+
+typedef struct {
+    const char *order;
+    bool (*read)(command_reader *reader);
+    bool scatters; /* a command's data do not stand together */
+} dialect;
+
+static const dialect dialects[] = {
+    {"opcode, length, data", opcode_first},
+    {"length, opcode, data", length_first},
+    {"opcode, length and delay flag, data", flagged_delay},
+    {"opcode, two-byte length and delay flag, data", two_byte_length},
+    {"the number of commands, then opcode, length and delay flag, data", counted},
+    {"a tag before each opcode and each byte", tagged, true},
+};
+
+static bool read_all(command_reader *reader, const dialect *tried, const epd_table *table)
+{
+    reader->table = table;
+    reader->at = table->bytes;
+    reader->end = table->bytes + table->count;
+    reader->ended = false;
+    epd_commands_clear(&reader->commands);
+    while (left(reader) && !reader->ended)
+        if (!tried->read(reader))
+            return false;
+    return !left(reader) && reader->commands.count;
+}
+
+static bool has_whole_table(const epd_commands *commands)
+{
+    for (size_t i = 0; i < commands->count; i++)
+        if (commands->writes[i].opcode == EPD_SOLOMON_TABLE)
+            return epd_import_block_fits(commands->writes[i].bytes, commands->writes[i].count);
+    return commands->tables > 1;
+}
+
+/* 0 or less if it is no list. A plain table may parse by chance, so an array of a table's length
+ * needs more signs. */
+static int weigh(const command_reader *reader, const dialect *tried, bool fits)
+{
+    const epd_commands *commands = &reader->commands;
+    const char *name = reader->table->name;
+    bool called_list = epd_name_has(name, "init seq start setup");
+
+    if (commands->has_too_many && (fits || !commands->tables || !reader->ended))
+        return 0;
+    if (commands->tables)
+        return fits && (commands->oddities || !has_whole_table(commands) ||
+                        (!reader->ended && commands->count == 1))
+                   ? 0
+                   : 1 + reader->ended + TABLE_POINTS * (int)commands->tables -
+                         ODDITY_POINTS * (int)commands->oddities;
+    if ((fits || !reader->ended) && (commands->oddities || commands->count < FEWEST_SETTINGS))
+        return 0;
+    bool marked = tried == dialects && reader->end[-1] == OPCODE_FIRST_END;
+
+    return reader->ended && (marked || (!fits && tried->read == length_first)) ? 1 : called_list;
+}
+
+static bool load_the_same(const epd_commands *a, const epd_commands *b)
+{
+    return a->flat.count == b->flat.count &&
+           memcmp(a->flat.bytes, b->flat.bytes, a->flat.count) == 0;
+}
+
+void epd_table_read_commands(epd_tables *tables, epd_table *table)
+{
+    bool fits = epd_import_block_fits(table->bytes, table->count), tied = false;
+    command_reader readers[2], *reader = readers, *best = NULL;
+    const dialect *chosen = NULL;
+    int most = 0;
+
+    /* Its name and its length make it an UltraChip row, however its bytes happen to parse. */
+    if (table->opcode && (table->count == 42 || table->count == 44 || table->count == 60))
+        return;
+    for (const dialect *at = dialects; table->count && at < dialects + EPD_COUNT(dialects); at++) {
+        int points = read_all(reader, at, table) ? weigh(reader, at, fits) : 0;
+
+        tied |= best && points == most && !load_the_same(&best->commands, &reader->commands);
+        if (points <= most)
+            continue;
+        most = points;
+        chosen = at;
+        tied = false;
+        best = reader;
+        reader = readers + (reader == readers);
+    }
+    if (!best)
+        return;
+    if (chosen->scatters)
+        table->bytes = NULL;
+    epd_table_keep_commands(tables, table, &best->commands, chosen->order);
+    if (tied && best->commands.tables)
+        table->problem = "it can be read as two different command lists: write its commands as a "
+                         "listing, one a line";
+}

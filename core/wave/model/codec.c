@@ -1,0 +1,62 @@
+#include "wave/model/codec.h"
+
+#include <string.h>
+
+#include "base/common.h"
+
+static const epd_codec *const codecs[] = {
+    &epd_codec_uc8151,  &epd_codec_uc8151d,  &epd_codec_uc8175,  &epd_codec_ssd1673,
+    &epd_codec_ssd1675, &epd_codec_ssd1675b, &epd_codec_ssd1680,
+};
+
+const epd_codec *epd_codec_of(epd_chip_id chip)
+{
+    for (size_t i = 0; i < EPD_COUNT(codecs); i++)
+        if (codecs[i]->chip == chip)
+            return codecs[i];
+    return NULL;
+}
+
+const epd_layout *epd_codec_layout(const epd_codec *codec, unsigned opcode)
+{
+    for (size_t i = 0; i < codec->register_count; i++)
+        if (codec->registers[i].opcode == opcode)
+            return &codec->registers[i];
+    return NULL;
+}
+
+size_t epd_codec_table_size(const epd_codec *codec)
+{
+    size_t size = 0;
+
+    for (size_t i = 0; i < codec->register_count; i++)
+        if (codec->registers[i].role == EPD_ROLE_TABLE)
+            size += codec->registers[i].size;
+    return size;
+}
+
+const char *epd_level_symbols(const epd_codec *codec, unsigned slot, char symbols[EPD_LEVELS + 1])
+{
+    memcpy(symbols, "0+-?", EPD_LEVELS + 1);
+    symbols[EPD_LEVEL_THIRD] =
+        (char)(slot == EPD_SLOT_VCOM ? codec->third_vcom : codec->third_source);
+    return symbols;
+}
+
+uint8_t epd_levels_pack(const epd_group *group)
+{
+    const uint8_t *levels = group->levels;
+
+    return (uint8_t)(levels[0] << 6 | levels[1] << 4 | levels[2] << 2 | levels[3]);
+}
+
+void epd_levels_unpack(epd_group *group, uint8_t byte)
+{
+    for (unsigned phase = 0; phase < EPD_MAX_PHASES; phase++)
+        group->levels[phase] = (byte >> (6 - 2 * phase)) & 3;
+}
+
+double epd_scale_plain(unsigned code)
+{
+    return code;
+}

@@ -1,0 +1,298 @@
+/* From the model to a .lut table. Whatever the reader would assume anyway is left out. */
+#include <math.h>
+#include <string.h>
+
+#include "base/common.h"
+#include "base/json.h"
+#include "wave/lint/lint.h"
+#include "wave/model/lut.h"
+#include "wave/model/rows.h"
+#include "wave/model/setting.h"
+#include "wave/model/timeline.h"
+
+typedef struct {
+    const epd_wave *wave;
+    epd_meaning meanings[EPD_SLOTS]; /* of the rows that must be written */
+    size_t count;
+    uint8_t usual_rate;
+    bool failed;
+} lut_writer;
+
+/* Both take the value over, and remember a lack of memory. */
+static void put(lut_writer *writer, json_t *table, const char *key, json_t *value)
+{
+    writer->failed |= json_object_set_new(table, key, value) != 0;
+}
+
+static void append(lut_writer *writer, json_t *list, json_t *value)
+{
+    writer->failed |= json_array_append_new(list, value) != 0;
+}
+
+static double rounded(double value, int decimals)
+{
+    double scale = pow(10, decimals);
+
+    return round(value * scale) / scale;
+}
+
+static json_t *number(double value)
+{
+    return value == floor(value) ? json_integer((json_int_t)value) : json_real(value);
+}
+
+/* In physical units wherever those read back as the same code. */
+static json_t *setting_json(const epd_codec *codec, epd_setting setting, uint8_t code)
+{
+    double value =
+        rounded(codec->scales[setting].value(code), epd_setting_describe(setting)->decimals);
+
+    if (isnan(value) || epd_setting_nearest(codec, setting, value) != code)
+        return json_pack("{si}", "code", code);
+    return number(value);
+}
+
+/* The roundest frame rate that reads back as this very line timing, or NAN. */
+static double rate_for_lines(const epd_wave *wave)
+{
+    double frame_hz = 1000 / epd_wave_frame_ms(wave, 0, 0);
+
+    for (int decimals = 0; decimals <= 1 && !isnan(frame_hz); decimals++) {
+        epd_wave trial = *wave;
+        epd_error refusal;
+
+        if (epd_wave_set_frame_hz(&trial, rounded(frame_hz, decimals), &refusal) == EPD_OK &&
+            memcmp(trial.codes, wave->codes, sizeof(trial.codes)) == 0 &&
+            memcmp(trial.stated, wave->stated, sizeof(trial.stated)) == 0)
+            return rounded(frame_hz, decimals);
+    }
+    return NAN;
+}
+
+static uint8_t commonest_rate(const epd_wave *wave)
+{
+    size_t uses[UINT8_MAX + 1] = {0};
+    uint8_t commonest = wave->group_rates[0];
+
+    for (size_t g = 0; g < EPD_MAX_GROUPS; g++)
+        if (++uses[wave->group_rates[g]] > uses[commonest])
+            commonest = wave->group_rates[g];
+    return commonest;
+}
+
+static void put_settings(lut_writer *writer, json_t *top)
+{
+    const epd_wave *wave = writer->wave;
+    const epd_codec *codec = wave->codec;
+    double frame_hz = codec->clock == EPD_CLOCK_LINES ? rate_for_lines(wave) : NAN;
+    bool wanted[EPD_SETTINGS];
+
+    memcpy(wanted, wave->stated, sizeof(wanted));
+    if (wave->gates)
+        put(writer, top, "gates", json_integer(wave->gates));
+    if (!isnan(frame_hz)) {
+        put(writer, top, "frame_hz", number(frame_hz));
+        wanted[EPD_SETTING_LINE_TIME] = wanted[EPD_SETTING_DUMMY_LINES] = false;
+    }
+    if (codec->clock == EPD_CLOCK_PER_GROUP) {
+        put(writer, top, "frame_hz",
+            setting_json(codec, EPD_SETTING_FRAME_RATE, writer->usual_rate));
+        wanted[EPD_SETTING_FRAME_RATE] = false;
+    }
+    /* It only leads the register that holds the rails. */
+    if (wanted[EPD_SETTING_GATE] &&
+        wave->codes[EPD_SETTING_SUPPLY_OPTION] == codec->scales[EPD_SETTING_SUPPLY_OPTION].reset)
+        wanted[EPD_SETTING_SUPPLY_OPTION] = false;
+    for (int i = 0; i < EPD_SETTINGS; i++)
+        if (wanted[i])
+            put(writer, top, epd_setting_describe((epd_setting)i)->key,
+                setting_json(codec, (epd_setting)i, wave->codes[i]));
+}
+
+static size_t used_phases(const epd_group *group)
+{
+    size_t count = EPD_MAX_PHASES;
+
+    while (count > 0 && !group->frames[count - 1] && !group->levels[count - 1])
+        count--;
+    return count;
+}
+
+static json_t *timing_json(lut_writer *writer, const epd_group *group, size_t phases)
+{
+    json_t *table = json_object();
+
+    if (phases) {
+        json_t *frames = json_array();
+
+        for (size_t phase = 0; phase < phases; phase++)
+            append(writer, frames, json_integer(group->frames[phase]));
+        put(writer, table, "frames", frames);
+    }
+    if (group->pair_times[0] != 1 || group->pair_times[1] != 1)
+        put(writer, table, "pair_times",
+            json_pack("[ii]", group->pair_times[0], group->pair_times[1]));
+    if (group->times != (phases ? 1 : writer->wave->codec->min_times))
+        put(writer, table, "times", json_integer(group->times));
+    return table;
+}
+
+static json_t *levels_json(const epd_wave *wave, unsigned slot, size_t g, size_t phases)
+{
+    char symbols[EPD_LEVELS + 1];
+    char text[EPD_MAX_PHASES];
+
+    epd_level_symbols(wave->codec, slot, symbols);
+    for (size_t phase = 0; phase < EPD_MAX_PHASES; phase++)
+        text[phase] = symbols[wave->rows[slot].groups[g].levels[phase]];
+    return json_stringn(text, phases);
+}
+
+static json_t *shared_group_json(lut_writer *writer, size_t g)
+{
+    const epd_wave *wave = writer->wave;
+    size_t phases = 0;
+
+    for (size_t slot = 0; slot < EPD_SLOTS; slot++)
+        phases = EPD_MAX(phases, used_phases(&wave->rows[slot].groups[g]));
+    json_t *table = timing_json(writer, &wave->rows[0].groups[g], phases);
+
+    if (wave->group_rates[g] != writer->usual_rate)
+        put(writer, table, "frame_hz",
+            setting_json(wave->codec, EPD_SETTING_FRAME_RATE, wave->group_rates[g]));
+    for (size_t i = 0; phases && i < writer->count; i++)
+        put(writer, table, writer->meanings[i].name,
+            levels_json(wave, writer->meanings[i].slot, g, phases));
+    return table;
+}
+
+static json_t *shared_groups_json(lut_writer *writer)
+{
+    const epd_wave *wave = writer->wave;
+    json_t *list = json_array();
+    size_t count = 0;
+
+    for (size_t slot = 0; slot < EPD_SLOTS; slot++)
+        count = EPD_MAX(count, epd_row_used_groups(&wave->rows[slot], wave->codec));
+    for (size_t g = count; g < EPD_MAX_GROUPS; g++)
+        if (wave->group_rates[g] != writer->usual_rate)
+            count = g + 1;
+    for (size_t g = 0; g < count; g++)
+        append(writer, list, shared_group_json(writer, g));
+    return list;
+}
+
+static json_t *own_row_json(lut_writer *writer, unsigned slot)
+{
+    const epd_row *row = &writer->wave->rows[slot];
+    size_t count = epd_row_used_groups(row, writer->wave->codec);
+    json_t *list = json_array();
+
+    for (size_t g = 0; g < count; g++) {
+        size_t phases = used_phases(&row->groups[g]);
+        json_t *table = timing_json(writer, &row->groups[g], phases);
+
+        if (phases)
+            put(writer, table, "levels", levels_json(writer->wave, slot, g, phases));
+        append(writer, list, table);
+    }
+    return list;
+}
+
+/* Keeps the rows that the reader could not work out. True if they all have one timing. */
+static bool choose_rows(lut_writer *writer, bool one_timing)
+{
+    const epd_wave *wave = writer->wave;
+    epd_meaning all[EPD_SLOTS];
+    size_t count = epd_wave_meanings(wave, all);
+    epd_row timing = epd_row_at_rest(&wave->rows[0]);
+    bool alike = true;
+
+    writer->count = 0;
+    for (size_t i = 0; i < count; i++) {
+        epd_row omitted = epd_wave_omitted_row(wave, &all[i], one_timing);
+        epd_row own_timing = epd_row_at_rest(&wave->rows[all[i].slot]);
+
+        if (epd_row_equal(&wave->rows[all[i].slot], &omitted))
+            continue;
+        writer->meanings[writer->count++] = all[i];
+        alike =
+            alike && all[i].omitted != EPD_OMITTED_EMPTY && epd_row_equal(&own_timing, &timing) &&
+            epd_row_used_groups(&wave->rows[all[i].slot], wave->codec) <= wave->codec->groups[0];
+    }
+    return alike;
+}
+
+static void put_rows(lut_writer *writer, json_t *top)
+{
+    if (choose_rows(writer, true)) {
+        put(writer, top, "groups", shared_groups_json(writer));
+        return;
+    }
+    json_t *rows = json_object();
+
+    choose_rows(writer, false);
+    for (size_t i = 0; i < writer->count; i++)
+        put(writer, rows, writer->meanings[i].name, own_row_json(writer, writer->meanings[i].slot));
+    put(writer, top, "rows", rows);
+}
+
+static void put_raw(lut_writer *writer, json_t *top)
+{
+    const epd_codec *codec = writer->wave->codec;
+    json_t *list = json_array();
+
+    for (size_t i = 0; i < codec->register_count; i++) {
+        const epd_raw *raw = &writer->wave->raw[i];
+        int opcode = codec->registers[i].opcode;
+
+        if (raw->odd_length)
+            append(writer, list, json_pack("{sisi}", "register", opcode, "length", raw->length));
+        for (int at = 0; at < EPD_REGISTER_MAX_BYTES; at++)
+            if (raw->bits[at])
+                append(
+                    writer, list,
+                    json_pack("{sisisi}", "register", opcode, "byte", at, "bits", raw->bits[at]));
+    }
+    if (json_array_size(list))
+        put(writer, top, "raw", list);
+    else
+        json_decref(list);
+}
+
+static void put_heading(lut_writer *writer, json_t *top)
+{
+    const epd_wave *wave = writer->wave;
+    const uint8_t *greys = wave->grey_codes;
+
+    put(writer, top, "format", json_integer(EPD_LUT_FORMAT));
+    if (*wave->name)
+        put(writer, top, "name", epd_json_string(wave->name));
+    if (*wave->notes)
+        put(writer, top, "notes", epd_json_string(wave->notes));
+    if (wave->untried)
+        put(writer, top, "untried", json_true());
+    put(writer, top, "chip", json_string(epd_chip_name(wave->codec->chip)));
+    put(writer, top, "kind", json_string(epd_kind_name(wave->kind)));
+    put(writer, top, "colours", json_string(epd_colours_name(wave->colours)));
+    if (wave->colours == EPD_COLOURS_GREY)
+        put(writer, top, "grey_codes", json_pack("[iiii]", greys[0], greys[1], greys[2], greys[3]));
+    if (wave->colours == EPD_COLOURS_BWR && wave->red_code != 3)
+        put(writer, top, "red_code", json_integer(wave->red_code));
+}
+
+json_t *epd_wave_json(const epd_wave *wave)
+{
+    lut_writer writer = {.wave = wave, .usual_rate = commonest_rate(wave)};
+    json_t *top = json_object();
+
+    put_heading(&writer, top);
+    writer.failed |= !epd_lint_write_keys(wave, top);
+    put_settings(&writer, top);
+    put_rows(&writer, top);
+    put_raw(&writer, top);
+    if (!writer.failed)
+        return top;
+    json_decref(top);
+    return NULL;
+}

@@ -1,0 +1,27 @@
+/* Settings in physical units: their names, and the codes that make them. */
+#ifndef EPD_WAVE_SETTING_H
+#define EPD_WAVE_SETTING_H
+
+#include "wave/model/codec.h"
+
+typedef struct {
+    const char *key;  /* in a .lut file */
+    const char *unit; /* NULL for a byte of option bits */
+    int decimals;
+    double tolerance; /* between what is asked for and what the chip makes */
+} epd_setting_info;
+
+const epd_setting_info *epd_setting_describe(epd_setting setting);
+
+/* The chip must have the setting. */
+uint8_t epd_setting_nearest(const epd_codec *codec, epd_setting setting, double value);
+
+/* Refuses a value that the chip cannot make, and names the nearest that it can. */
+epd_status epd_setting_encode(const epd_codec *codec, epd_setting setting, double value,
+                              uint8_t *code, epd_error *err);
+
+/* Sets the frame rate of the whole waveform, through the line timing where the chip counts lines;
+ * that takes the waveform's gate count. */
+epd_status epd_wave_set_frame_hz(epd_wave *wave, double frame_hz, epd_error *err);
+
+#endif
