@@ -15,7 +15,7 @@ static void start_word(epd_framer *framer)
 {
     framer->bits = 0;
     framer->word = 0;
-    framer->is_spoilt = false;
+    framer->is_corrupt = false;
 }
 
 static void drop_word(epd_framer *framer, const char *why)
@@ -36,7 +36,7 @@ static void drop_word(epd_framer *framer, const char *why)
     start_word(framer);
 }
 
-static epd_status tell(const epd_framer *framer, epd_event event, epd_error *err)
+static epd_status send_event(const epd_framer *framer, epd_event event, epd_error *err)
 {
     return framer->sink.take(framer->sink.user, &event, err);
 }
@@ -47,14 +47,14 @@ static epd_status take_bit(epd_framer *framer, int64_t time_ns, const epd_levels
     if (framer->bits++ == 0)
         framer->word_ns = time_ns;
     framer->word = framer->word << 1 | (now->of[EPD_SDA] == '1');
-    framer->is_spoilt |= !epd_level_is_known(now->of[EPD_SDA]);
+    framer->is_corrupt |= !epd_level_is_known(now->of[EPD_SDA]);
     if (framer->bits == framer->skip_bits) {
         framer->skip_bits = 0;
         drop_word(framer, "the capture starts inside a word");
     }
     if (framer->bits < word_bits(framer))
         return EPD_OK;
-    if (framer->is_spoilt || (!framer->three_wire && !epd_level_is_known(now->of[EPD_DC]))) {
+    if (framer->is_corrupt || (!framer->three_wire && !epd_level_is_known(now->of[EPD_DC]))) {
         drop_word(framer, "SDA or D/C is undriven or unknown");
         return EPD_OK;
     }
@@ -64,15 +64,15 @@ static epd_status take_bit(epd_framer *framer, int64_t time_ns, const epd_levels
                        time_ns};
     framer->words++;
     start_word(framer);
-    return tell(framer, event, err);
+    return send_event(framer, event, err);
 }
 
-static epd_status tell_pin(const epd_framer *framer, epd_event_kind kind, char before, char after,
+static epd_status send_pin(const epd_framer *framer, epd_event_kind kind, char before, char after,
                            int64_t time_ns, epd_error *err)
 {
     if (before == after || !epd_level_is_known(after))
         return EPD_OK;
-    return tell(framer, (epd_event){kind, after == '1', time_ns}, err);
+    return send_event(framer, (epd_event){kind, after == '1', time_ns}, err);
 }
 
 /* The levels that the controller saw at a rising clock, when other wires moved in that sample. */
@@ -108,8 +108,8 @@ epd_status epd_framer_take(void *user, int64_t time_ns, const epd_levels *levels
     framer->other_clocks += !is_bit && before[EPD_SCK] == '0' && now[EPD_SCK] == '1';
     if (ends_word)
         EPD_TRY(take_bit(framer, time_ns, &seen, err));
-    EPD_TRY(tell_pin(framer, EPD_EVENT_RESET, before[EPD_RST], now[EPD_RST], time_ns, err));
-    EPD_TRY(tell_pin(framer, EPD_EVENT_BUSY, before[EPD_BUSY], now[EPD_BUSY], time_ns, err));
+    EPD_TRY(send_pin(framer, EPD_EVENT_RESET, before[EPD_RST], now[EPD_RST], time_ns, err));
+    EPD_TRY(send_pin(framer, EPD_EVENT_BUSY, before[EPD_BUSY], now[EPD_BUSY], time_ns, err));
     if (epd_level_flipped(before[EPD_RST], now[EPD_RST]))
         drop_word(framer, "a reset came inside a word");
     if (framer->lacks_cs && !framer->three_wire && epd_level_flipped(before[EPD_DC], now[EPD_DC]))

@@ -6,7 +6,7 @@
 #ifndef EPD_CAPTURE_FRAMER_H
 #define EPD_CAPTURE_FRAMER_H
 
-#include "capture/signal.h"
+#include "capture/event.h"
 #include "epdlab/console.h"
 
 /* Set the first group, and `last` to EPD_LEVELS_UNKNOWN. */
@@ -20,7 +20,7 @@ typedef struct {
 
     epd_levels last;
     unsigned bits, word;
-    bool is_spoilt;
+    bool is_corrupt;
     int64_t word_ns;
     size_t words, dropped_bits, drops;
     size_t other_clocks; /* while CS was high */

@@ -39,56 +39,6 @@ uint32_t epd_token_number(const epd_token *token, unsigned base);
 /* The time that a logger has put before `end`, or EPD_TIME_UNKNOWN. */
 int64_t epd_log_time_ns(const epd_token *tokens, const epd_token *end);
 
-#define EPD_LOG_SHAPE_SIZE 128
-
-typedef enum {
-    LOG_PROBE,
-    LOG_SURVEY,
-    LOG_TELL
-} epd_log_pass;
-
-/* What the bare numbers of commands, or of data, show of their base. */
-typedef struct {
-    size_t hex_line, decimal_line, open_line; /* the first of each kind */
-    unsigned base;
-} epd_base_evidence;
-
-/* What is known of the lines so far, in one pass. */
-typedef struct {
-    size_t commands, remarks, first_remark, cuts, first_cut, repeated;
-    size_t line, stray_line; /* of this command; of the last byte without a label */
-    size_t lines;            /* that are not blank */
-    size_t given, due;       /* bytes of this command: printed, and announced beyond those */
-    uint32_t opcode, last_byte;
-    bool is_cut;     /* the rest of this command is not printed */
-    bool is_headed;  /* below a header of two labels, each row begins with its opcode */
-    bool takes_more; /* the line before ended in data, or in its label */
-    char tag[EPD_LOG_SHAPE_SIZE]; /* of the last command's line */
-} epd_log_state;
-
-typedef struct {
-    epd_source *source;
-    const epd_event_sink *sink;
-    epd_log_pass pass;
-    epd_buffer buffer;
-    const epd_token *tokens;
-    epd_log_state now;
-    /* The probe's findings. */
-    size_t word_labels, letter_labels, listed, offsets, lead_votes;
-    bool is_unpadded, is_packed, is_listing;
-    char lead[EPD_LOG_SHAPE_SIZE]; /* the words that most lines have before a command's label */
-    /* The survey's. */
-    unsigned stated_base;
-    epd_base_evidence evidence[2];
-    size_t data_bytes;
-    bool lacks_times;
-    int64_t first_ns, time_ns;
-} epd_log_reader;
-
-/* Takes the line in `tokens`. The probe refuses nothing. */
-epd_status epd_log_take_line(epd_log_reader *log, epd_error *err);
-epd_status epd_log_end_command(epd_log_reader *log, epd_error *err);
-
 /* Reads the source if it is a log. If it is not, `is_log` is false and nothing has been told. */
 epd_status epd_log_read(epd_source *source, const epd_event_sink *sink, bool *is_log,
                         epd_error *err);

@@ -34,9 +34,6 @@ epd_status epd_rows_next(epd_rows *rows, epd_error *err);
 /* "" if the row has no such column. */
 const char *epd_rows_cell(const epd_rows *rows, int column);
 
-/* Finds the time column and its unit. */
-void epd_rows_find_time(epd_rows *rows);
-
 /* Sets `time_ns` for the current row. */
 epd_status epd_rows_read_time(epd_rows *rows, epd_error *err);
 

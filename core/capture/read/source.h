@@ -5,7 +5,6 @@
 
 #include "base/text/text.h"
 #include "capture/read/read.h"
-#include "capture/signal.h"
 
 #define EPD_MAX_CHANNELS 1024
 #define EPD_NO_CHANNEL (-1)

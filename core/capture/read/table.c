@@ -166,7 +166,7 @@ static epd_status survey_row(table_reader *table, const char *cell, const char *
     return EPD_OK;
 }
 
-static epd_status tell_pin(table_reader *table, int signal, long *last, epd_error *err)
+static epd_status send_pin(table_reader *table, int signal, long *last, epd_error *err)
 {
     int column = table->source->channel_of[signal];
 
@@ -256,8 +256,8 @@ static epd_status walk_rows(table_reader *table, epd_error *err)
         if (row.word && !table->is_surveyed) {
             EPD_TRY(survey_row(table, row.word, row.dc, err));
         } else if (row.word && !source->is_done) {
-            EPD_TRY(tell_pin(table, EPD_RST, &reset, err));
-            EPD_TRY(tell_pin(table, EPD_BUSY, &busy, err));
+            EPD_TRY(send_pin(table, EPD_RST, &reset, err));
+            EPD_TRY(send_pin(table, EPD_BUSY, &busy, err));
             EPD_TRY(tell_row(table, row.word, row.dc, err));
         }
         EPD_TRY(epd_rows_next(rows, err));

@@ -2,7 +2,7 @@
 #ifndef EPD_CAPTURE_TAP_ENGINE_H
 #define EPD_CAPTURE_TAP_ENGINE_H
 
-#include "capture/signal.h"
+#include "capture/event.h"
 #include "epdlab/bus.h"
 
 /* Set the first group, then call epd_tap_engine_restart(). */

@@ -9,7 +9,6 @@
 #include "base/common.h"
 #include "capture/read/framer.h"
 #include "capture/record/engine.h"
-#include "capture/record/vcd.h"
 
 /* Commands that ask for no reply are worked through once there are this many bytes. */
 #define BACKLOG_BYTES ((size_t)1 << 20)

@@ -12,8 +12,8 @@ typedef struct {
     const char *panel, *chip; /* for the trace's comment, or NULL */
     const char *trace;        /* a VCD file to write, or NULL */
     epd_file_mode trace_mode;
-    /* Told of every word and change, if `take` is set. Its first error ends the telling but not
-     * the run, and epd_tap_close() returns it. */
+    /* Gets every word and change, if `take` is set. After its first error it gets no more, but
+     * the run goes on, and epd_tap_close() returns the error. */
     epd_event_sink sink;
 } epd_tap_options;
 
@@ -25,7 +25,19 @@ epd_tap *epd_tap_open(epd_link *inner, const epd_tap_options *options, epd_error
 /* The link to use in place of the inner one. The tap owns it. */
 epd_link *epd_tap_link(epd_tap *tap);
 
-/* Tells the sink the rest, puts the trace in place and frees the tap, but not the inner link. */
+/* Sends the sink the last events, puts the trace in place and frees the tap, but not the inner
+ * link. */
 epd_status epd_tap_close(epd_tap *tap, epd_error *err);
+
+/* vcd.c writes the trace, as a value change dump (IEEE 1364). */
+typedef struct epd_vcd_writer epd_vcd_writer;
+
+epd_vcd_writer *epd_vcd_writer_open(const epd_tap_options *options, const char *bench,
+                                    epd_error *err);
+
+/* A failure is remembered for epd_vcd_writer_close(). */
+void epd_vcd_writer_add(epd_vcd_writer *writer, int64_t time_ns, const epd_levels *levels);
+
+epd_status epd_vcd_writer_close(epd_vcd_writer *writer, int64_t end_ns, epd_error *err);
 
 #endif

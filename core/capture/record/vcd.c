@@ -1,4 +1,4 @@
-#include "capture/record/vcd.h"
+#include "capture/record/tap.h"
 
 #include <stdlib.h>
 #include <string.h>
