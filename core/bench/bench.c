@@ -10,7 +10,7 @@
 #include "bench/deadline.h"
 #include "bench/parts.h"
 #include "bus/bus.h"
-#include "capture/check/watch.h"
+#include "capture/check/check.h"
 #include "capture/record/tap.h"
 #include "epdlab/adapter.h"
 #include "epdlab/diagnostics.h"

@@ -11,8 +11,11 @@
 
 const epd_command *epd_command_at(epd_chip_id chip, unsigned opcode)
 {
-    const epd_controller *controller = epd_controller_of(chip);
+    return epd_controller_command(epd_controller_of(chip), opcode);
+}
 
+const epd_command *epd_controller_command(const epd_controller *controller, unsigned opcode)
+{
     for (size_t s = 0; s < EPD_COUNT(controller->commands) && controller->commands[s]; s++) {
         for (size_t i = 0; i < controller->commands[s]->count; i++) {
             const epd_command *command = &controller->commands[s]->commands[i];

@@ -16,6 +16,7 @@
 
 #include <jansson.h>
 
+#include "controllers/controller.h"
 #include "epdlab/evidence.h"
 #include "wave/model/model.h"
 
@@ -221,6 +222,7 @@ typedef struct epd_command_set {
 
 /* NULL if the chip's table has no such opcode. */
 const epd_command *epd_command_at(epd_chip_id chip, unsigned opcode);
+const epd_command *epd_controller_command(const epd_controller *controller, unsigned opcode);
 
 /* By name or mnemonic, in any case. The error suggests the nearest name. */
 const epd_command *epd_command_named(epd_chip_id chip, const char *name, epd_error *err);

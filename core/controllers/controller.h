@@ -35,6 +35,7 @@ typedef struct {
     const struct epd_otp_operations *otp;
 
     /* Captures */
+    const struct epd_follower *follower;
 
 } epd_controller_family;
 
@@ -93,6 +94,23 @@ typedef struct {
     const struct epd_controller_otp *otp; /* NULL if its layout is not known */
 
     /* Captures */
+    struct {
+        /* Of controllers that fit a capture alike, the lowest rank is assumed. From 1. */
+        unsigned rank;
+        bool reads_trailer; /* a read of the LUT is known to give the settings after the table */
+        /* Solomon */
+        struct epd_plane_bits {
+            uint8_t bypass, bypass_value, invert;
+        } new_plane, old_plane; /* the bits of 0x21 that act on each */
+        bool narrows_sources;   /* the second byte of 0x21 can leave out the first eight */
+        bool no_sensor_stage;   /* bit 5 of 0x22 reads no sensor */
+        bool no_mode_2;         /* bit 3 of 0x22 is a stage, not a display mode */
+        uint8_t ping_pong_at;   /* the byte of 0x37 that has this bit */
+        bool otp_ping_pong;     /* modules are known whose OTP turns ping-pong on */
+        /* UltraChip */
+        unsigned sizes[4][2];  /* sources and gates, by bits 7:6 of 0x00 */
+        bool ddx1_ignores_old; /* with bit 5 of 0x50, a refresh reads only the new plane */
+    } capture;
 
 } epd_controller;
 

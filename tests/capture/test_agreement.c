@@ -54,7 +54,8 @@ static void both_find(const char *rule, epd_chip_id chip, const char *steps)
 
     epd_sim *sim = bench_try((epd_sim_config){0}, setting, &err);
     epd_findings *findings = epd_findings_new(&err);
-    epd_checker *checker = epd_checker_new(&(epd_checker_options){chip}, findings, &err);
+    epd_checker *checker =
+        epd_checker_new(&(epd_checker_options){epd_controller_of(chip)}, findings, &err);
     const epd_tap_options options = {epd_wiring_default(), .sink = {epd_checker_take, checker}};
     epd_tap *tap = epd_tap_open(epd_sim_link(sim), &options, &err);
     epd_bus *bus = epd_bus_open(epd_tap_link(tap), &options.wiring, NULL, &err);
@@ -131,9 +132,15 @@ static void harm_is_an_error_and_a_violation(void **state)
 
 static void the_checker_has_room_for_every_controllers_ram(void **state)
 {
-    for (int chip = EPD_CHIP_UNKNOWN + 1; chip < EPD_CHIP_END; chip++) {
-        assert_in_range(epd_controller_of((epd_chip_id)chip)->sources, 1, EPD_RAM_COLUMNS * 8);
-        assert_in_range(epd_controller_of((epd_chip_id)chip)->gates, 1, EPD_RAM_ROWS);
+    const epd_controller *each;
+    epd_shadow shadow;
+    epd_error err;
+
+    for (size_t i = 0; (each = epd_controller_at(i)); i++) {
+        assert_ok(epd_shadow_init(&shadow, each, NULL, &err), err);
+        assert_in_range(each->sources, 1, shadow.ram.columns * 8);
+        assert_in_range(each->gates, 1, shadow.ram.rows);
+        epd_shadow_free(&shadow);
     }
 }
 

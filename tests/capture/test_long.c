@@ -2,8 +2,8 @@
 #include "epdlab/decode.h"
 
 #include "base/buffer.h"
-#include "capture/check/watch.h"
-#include "capture/decode/list.h"
+#include "capture/check/check.h"
+#include "capture/decode/output.h"
 #include "support/test.h"
 
 /* More than are held back to tell the controller by. */

@@ -1,70 +1,16 @@
 /* Gathers events into commands, and hands them to the rules. */
-#include <stdarg.h>
-#include <stdio.h>
 #include <stdlib.h>
 
 #include "base/clock.h"
 #include "base/common.h"
 #include "capture/check/rules.h"
-#include "epdlab/text.h"
+#include "chip/driver.h"
 
 /* Far beyond any controller's RAM. The rest of a command that never ends is not kept. */
 #define MAX_STEP_BYTES 10000000
 
 /* Drivers pulse RST for 1 to 5 ms before a partial refresh, and for 10 ms or more at start-up. */
 #define LONGEST_SHORT_RESET_NS (8 * EPD_NS_PER_MS)
-
-static const char *const rule_names[RULE_END] = {
-    [RULE_PARAMETER_MISSING] = "parameter-missing",
-    [RULE_PARAMETER_EXTRA] = "parameter-extra",
-    [RULE_SLEEP_CHECK_CODE] = "sleep-without-check-code",
-    [RULE_LUT_NOT_SELECTED] = "lut-not-selected",
-    [RULE_LUT_REPLACED] = "lut-replaced",
-    [RULE_NO_LUT] = "no-lut",
-    [RULE_TEMPERATURE_UNSET] = "temperature-unset",
-    [RULE_FRAME_RATE_OVERWRITTEN] = "frame-rate-overwritten",
-    [RULE_OLD_PLANE_UNWRITTEN] = "old-plane-unwritten",
-    [RULE_REFRESH_UNPOWERED] = "refresh-without-power",
-    [RULE_HIGH_VOLTAGE_LEFT_ON] = "high-voltage-left-on",
-    [RULE_WHILE_BUSY] = "command-while-busy",
-    [RULE_WHILE_ASLEEP] = "command-while-asleep",
-    [RULE_BUSY_POLARITY] = "busy-polarity",
-    [RULE_BLANK_READ] = "blank-read",
-    [RULE_UNKNOWN_OPCODE] = "unknown-opcode",
-    [RULE_OTP_BURN] = "otp-burn",
-    [RULE_OLD_PLANE_STALE] = "old-plane-stale",
-    [RULE_RAM_LOST] = "ram-lost-in-sleep",
-    [RULE_WINDOW_BEYOND] = "window-beyond-panel",
-    [RULE_SLEEP_IGNORED] = "sleep-ignored",
-};
-
-void epd_rules_report(epd_checker *checker, epd_rule rule, epd_severity severity,
-                      const epd_step *step, const char *format, ...)
-{
-    char text[400], message[512], place[96], ms[EPD_NUMBER_SIZE];
-    epd_finding finding = {rule_names[rule], severity, text};
-    va_list arguments;
-
-    if (checker->failure.status != EPD_OK || checker->reported[rule][step->opcode] > severity)
-        return;
-    checker->reported[rule][step->opcode] = (uint8_t)(severity + 1);
-    va_start(arguments, format);
-    (void)vsnprintf(text, sizeof text, format, arguments);
-    va_end(arguments);
-
-    if (step->number) {
-        epd_format(message, sizeof message, "%s (0x%02X) %s",
-                   step->command ? step->command->name : "this opcode", step->opcode, text);
-        if (step->time_ns == EPD_TIME_UNKNOWN)
-            epd_format(place, sizeof place, "command %zu", step->number);
-        else
-            epd_format(place, sizeof place, "command %zu at %s ms", step->number,
-                       epd_number_format(ms, (double)step->time_ns / 1e6, 3));
-        finding.message = message;
-        finding.place = place;
-    }
-    epd_findings_add(checker->findings, &finding, &checker->failure);
-}
 
 epd_checker *epd_checker_new(const epd_checker_options *options, epd_findings *findings,
                              epd_error *err)
@@ -76,16 +22,26 @@ epd_checker *epd_checker_new(const epd_checker_options *options, epd_findings *f
     checker->options = *options;
     checker->findings = findings;
     checker->last_event_ns = EPD_TIME_UNKNOWN;
-    checker->shadow.profile = options->profile;
-    epd_shadow_start(&checker->shadow, options->chip, false);
-    checker->busy.active_high = checker->shadow.solomon;
-    return checker;
+    if (epd_shadow_init(&checker->shadow, options->controller, options->profile, err) == EPD_OK) {
+        const epd_ram *ram = &checker->shadow.ram;
+
+        checker->busy.active_high = options->controller->family->driver->busy_high;
+        checker->planes.shown =
+            epd_alloc((size_t)ram->columns * ram->rows, sizeof(epd_ram_byte), err);
+    }
+    if (checker->planes.shown)
+        return checker;
+    epd_checker_free(checker);
+    return NULL;
 }
 
 void epd_checker_free(epd_checker *checker)
 {
-    if (checker)
-        epd_buffer_free(&checker->bytes);
+    if (!checker)
+        return;
+    epd_shadow_free(&checker->shadow);
+    epd_buffer_free(&checker->bytes);
+    free(checker->planes.shown);
     free(checker);
 }
 
@@ -94,24 +50,24 @@ bool epd_checker_busy_high(const epd_checker *checker)
     return checker->busy.active_high;
 }
 
-static void conclude(epd_checker *checker, const epd_step *step, const epd_outcome *outcome)
+static void finish_outcome(epd_checker *checker, const epd_capture_step *step,
+                           const epd_outcome *outcome)
 {
     const epd_checker_options *options = &checker->options;
 
     if (outcome->reset || outcome->refreshed)
-        epd_rules_busy_settle(checker, outcome->refreshed);
+        epd_rules_report_lost_command(checker, outcome->refreshed);
     if (outcome->reset) {
-        checker->refresh = (epd_refresh_watch){0};
+        checker->refresh = (epd_refresh_state){0};
         checker->saw_reset = true;
     }
     if (options->observe && checker->failure.status == EPD_OK)
-        options->observe(options->user, &checker->shadow, &checker->ram, step, outcome,
-                         &checker->failure);
+        options->observe(options->user, &checker->shadow, step, outcome, &checker->failure);
 }
 
 static void act(epd_checker *checker)
 {
-    const epd_step *step = &checker->step;
+    const epd_capture_step *step = &checker->step;
 
     checker->step_acted = true;
     if (!step->command || checker->shadow.asleep)
@@ -119,13 +75,12 @@ static void act(epd_checker *checker)
     epd_rules_frame_rate(checker, step);
 
     epd_outcome outcome = epd_shadow_apply(&checker->shadow, step);
-    epd_ram_take(&checker->ram, &checker->shadow, step, &outcome);
     if (checker->busy.cause.number == step->number)
         checker->busy.powering_off = outcome.powered_off;
     epd_rules_outcome(checker, step, &outcome);
     epd_rules_ram(checker, step, &outcome);
-    epd_rules_power_outcome(checker, step, &outcome);
-    conclude(checker, step, &outcome);
+    epd_rules_power(checker, step, &outcome);
+    finish_outcome(checker, step, &outcome);
 }
 
 static void end_step(epd_checker *checker, bool cut)
@@ -140,11 +95,11 @@ static void end_step(epd_checker *checker, bool cut)
         act(checker);
 }
 
-/* Drivers rely on a Solomon controller's registers after a pulse on RST, and send 0x12 when they
+/* Where registers outlast a pulse on RST, drivers rely on that, and send a soft reset when they
  * want the reset values. A long pulse before any command is taken for the start-up. */
 static bool keeps_registers(const epd_checker *checker, int64_t now_ns)
 {
-    if (!checker->shadow.solomon || checker->shadow.asleep)
+    if (!checker->shadow.follower->reset_keeps_registers || checker->shadow.asleep)
         return false;
     if (checker->step.number)
         return true;
@@ -154,13 +109,13 @@ static bool keeps_registers(const epd_checker *checker, int64_t now_ns)
 
 static void begin_reset(epd_checker *checker, int64_t now_ns)
 {
-    epd_rules_busy_settle(checker, false);
+    epd_rules_report_lost_command(checker, false);
     checker->in_reset = true;
     checker->reset_since_ns = now_ns;
     checker->shadow.power = EPD_POWER_OFF;
-    checker->refresh.powered_by = checker->refresh.refreshed_by = (epd_step){0};
+    checker->refresh.powered_by = checker->refresh.refreshed_by = (epd_capture_step){0};
     checker->refresh.powered_refreshes = 0;
-    checker->busy.cause = (epd_step){0};
+    checker->busy.cause = (epd_capture_step){0};
     checker->busy.dropped = checker->busy.powering_off = false;
 }
 
@@ -170,30 +125,28 @@ static void end_reset(epd_checker *checker, bool keep)
     const epd_outcome outcome = {.reset = true};
 
     if (checker->in_reset && !keep) {
-        epd_shadow_start(&checker->shadow, checker->options.chip, true);
-        epd_ram_take(&checker->ram, &checker->shadow, NULL, &outcome);
-        conclude(checker, NULL, &outcome);
+        epd_shadow_restart(&checker->shadow, true);
+        finish_outcome(checker, NULL, &outcome);
     }
     checker->in_reset = false;
 }
 
 static void begin_step(epd_checker *checker, const epd_event *event)
 {
-    const epd_command *command = epd_command_at(checker->options.chip, event->value);
+    const epd_command *command = epd_controller_command(checker->shadow.controller, event->value);
 
     epd_buffer_clear(&checker->bytes);
-    checker->step = (epd_step){checker->step.number + 1, event->time_ns, event->value, command};
+    checker->step =
+        (epd_capture_step){checker->step.number + 1, event->time_ns, event->value, command};
     checker->step_open = true;
     checker->step_acted = false;
 
-    /* Without its pin, only Solomon's BUSY shows that the reset that ends deep sleep has not come.
-     */
+    /* Without the RST pin, assume that a reset ended the sleep, unless BUSY shows otherwise. */
     if (checker->shadow.asleep && !checker->has_reset_pin &&
-        !(checker->shadow.solomon && epd_rules_is_busy(checker))) {
-        epd_shadow_start(&checker->shadow, checker->options.chip, false);
-        checker->refresh = (epd_refresh_watch){0};
-        checker->ram.x = checker->ram.y = 0;
-        epd_rules_busy_settle(checker, false);
+        !(checker->shadow.follower->busy_in_sleep && epd_rules_is_busy(checker))) {
+        epd_shadow_restart(&checker->shadow, false);
+        checker->refresh = (epd_refresh_state){0};
+        epd_rules_report_lost_command(checker, false);
     }
     epd_rules_busy_command(checker, &checker->step);
     if (command && !command->sent.most && !command->sent.stream && !epd_command_reads(command))
@@ -205,15 +158,18 @@ static void take_gap(epd_checker *checker)
 {
     const epd_command *command = checker->step.command;
 
-    if (command && command->sent.stream == EPD_STREAM_RAM)
-        checker->planes.old_plane_filled |=
-            epd_ram_forget(&checker->ram, &checker->shadow, command->opcode);
-    else if (command && !epd_command_reads(command))
+    if (command && command->sent.stream == EPD_STREAM_RAM) {
+        bool is_old = command->opcode == checker->shadow.follower->old_plane_opcode;
+
+        epd_ram_forget(&checker->shadow.ram, is_old);
+        checker->planes.old_plane_filled |= is_old;
+    } else if (command && !epd_command_reads(command)) {
         epd_error_set(&checker->failure, EPD_ERR_INPUT,
                       "the log leaves out bytes of command %zu, the %s's %s (0x%02X): print all "
                       "bytes but those of pictures",
-                      checker->step.number, epd_chip_name(checker->options.chip), command->name,
+                      checker->step.number, checker->shadow.controller->names[0], command->name,
                       checker->step.opcode);
+    }
 }
 
 static epd_status status_of(const epd_checker *checker, epd_error *err)
@@ -263,9 +219,6 @@ epd_status epd_checker_finish(epd_checker *checker, epd_error *err)
 {
     end_step(checker, !checker->options.whole_run);
     end_reset(checker, false);
-    epd_rules_sleep_next(checker, NULL);
-    epd_rules_busy_at_end(checker);
-    epd_rules_reads_at_end(checker);
-    epd_rules_power_at_end(checker);
+    epd_rules_at_end(checker);
     return status_of(checker, err);
 }

@@ -2,18 +2,18 @@
 #ifndef EPD_CAPTURE_CHECK_H
 #define EPD_CAPTURE_CHECK_H
 
-#include "capture/follow/ram.h"
+#include "capture/follow/shadow.h"
 #include "epdlab/console.h"
 #include "epdlab/finding.h"
 
 typedef struct {
-    epd_chip_id chip;
+    const epd_controller *controller;
     const epd_profile *profile; /* or NULL; must outlive the checker */
-    const epd_console *console; /* hears of assumptions; may be NULL */
+    const epd_console *console; /* for notices of assumptions; may be NULL */
     bool whole_run; /* the events end where the host stopped, not where an analyser did */
-    /* May be NULL. Hears of each command once it has acted; a hardware reset has a NULL step. */
-    epd_status (*observe)(void *user, const epd_shadow *shadow, const epd_ram *ram,
-                          const epd_step *step, const epd_outcome *outcome, epd_error *err);
+    /* May be NULL. Called after each command has acted; a hardware reset has a NULL step. */
+    epd_status (*observe)(void *user, const epd_shadow *shadow, const epd_capture_step *step,
+                          const epd_outcome *outcome, epd_error *err);
     void *user;
 } epd_checker_options;
 
@@ -32,5 +32,17 @@ epd_status epd_checker_finish(epd_checker *checker, epd_error *err);
 
 /* The level at which BUSY turned out to be active. */
 bool epd_checker_busy_high(const epd_checker *checker);
+
+/* watch.c runs a checker on a live run. Each finding is a notice, as soon as it is certain. */
+typedef struct epd_watch epd_watch;
+
+/* Without a chip it keeps the events, and infers one when it closes. `profile` may be NULL. */
+epd_watch *epd_watch_open(epd_chip_id chip, const epd_profile *profile, const epd_console *console,
+                          epd_error *err);
+epd_event_sink epd_watch_sink(epd_watch *watch);
+
+/* Reports what the end of the run shows, then the totals, and frees the watch. Findings are no
+ * failure. */
+epd_status epd_watch_close(epd_watch *watch, epd_error *err);
 
 #endif

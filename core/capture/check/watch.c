@@ -1,23 +1,23 @@
-#include "capture/check/watch.h"
+#include "capture/check/check.h"
 
 #include <stdlib.h>
 
 #include "base/common.h"
-#include "capture/follow/event_log.h"
+#include "capture/follow/infer.h"
 
 struct epd_watch {
     const epd_console *console;
     epd_profile profile; /* a copy; its width is 0 if there is none */
     epd_findings *findings;
-    size_t told;
+    size_t printed;
     epd_checker *checker; /* NULL while the chip is unknown */
     epd_event_log log;
-    bool has_given_up; /* the log did not tell the chip */
+    bool is_unchecked; /* the log did not tell the chip */
 };
 
-static epd_status start_checker(epd_watch *watch, epd_chip_id chip, epd_error *err)
+static epd_status start_checker(epd_watch *watch, const epd_controller *controller, epd_error *err)
 {
-    const epd_checker_options options = {.chip = chip,
+    const epd_checker_options options = {.controller = controller,
                                          .profile = watch->profile.width ? &watch->profile : NULL,
                                          .console = watch->console,
                                          .whole_run = true};
@@ -45,31 +45,33 @@ epd_watch *epd_watch_open(epd_chip_id chip, const epd_profile *profile, const ep
     if (profile)
         watch->profile = *profile;
     watch->findings = epd_findings_new(err);
-    if (watch->findings && (chip == EPD_CHIP_UNKNOWN || start_checker(watch, chip, err) == EPD_OK))
+    if (watch->findings &&
+        (chip == EPD_CHIP_UNKNOWN || start_checker(watch, epd_controller_of(chip), err) == EPD_OK))
         return watch;
     free_watch(watch);
     return NULL;
 }
 
-static void tell(epd_watch *watch)
+static void print_findings(epd_watch *watch)
 {
     const epd_finding *finding;
 
-    for (; (finding = epd_findings_at(watch->findings, watch->told)); watch->told++)
+    for (; (finding = epd_findings_at(watch->findings, watch->printed)); watch->printed++)
         epd_console_notice(watch->console, "watch: %s%s%s: %s [%s]",
                            finding->place ? finding->place : "", finding->place ? ": " : "",
                            epd_severity_name(finding->severity), finding->message, finding->rule);
 }
 
-static epd_status catch_up(epd_watch *watch, epd_error *err)
+static epd_status infer_and_replay(epd_watch *watch, epd_error *err)
 {
     epd_chip_fit fit;
     epd_error unknown;
 
-    if (epd_event_log_infer_chip(&watch->log, watch->console, &fit, &unknown) != EPD_OK) {
+    if (epd_event_log_infer_chip(&watch->log, epd_controller_at, watch->console, &fit, &unknown) !=
+        EPD_OK) {
         epd_console_notice(watch->console, "watch: the run was not checked, since %s",
                            unknown.message);
-        watch->has_given_up = true;
+        watch->is_unchecked = true;
         return EPD_OK;
     }
     if (*fit.signs) {
@@ -77,10 +79,10 @@ static epd_status catch_up(epd_watch *watch, epd_error *err)
                            "watch: the run was not checked, since it is foreign to every known "
                            "controller: it has %s",
                            fit.signs);
-        watch->has_given_up = true;
+        watch->is_unchecked = true;
         return EPD_OK;
     }
-    EPD_TRY(start_checker(watch, fit.chip, err));
+    EPD_TRY(start_checker(watch, fit.best, err));
     return epd_event_log_replay(&watch->log, (epd_event_sink){epd_checker_take, watch->checker},
                                 NULL, err);
 }
@@ -89,14 +91,14 @@ static epd_status take(void *user, const epd_event *event, epd_error *err)
 {
     epd_watch *watch = user;
 
-    if (watch->has_given_up)
+    if (watch->is_unchecked)
         return EPD_OK;
     if (!watch->checker) {
         EPD_TRY(epd_event_log_add(&watch->log, event, err));
-        return epd_event_log_is_full(&watch->log) ? catch_up(watch, err) : EPD_OK;
+        return epd_event_log_is_full(&watch->log) ? infer_and_replay(watch, err) : EPD_OK;
     }
     EPD_TRY(epd_checker_take(watch->checker, event, err));
-    tell(watch);
+    print_findings(watch);
     return EPD_OK;
 }
 
@@ -107,14 +109,14 @@ epd_event_sink epd_watch_sink(epd_watch *watch)
 
 static epd_status finish(epd_watch *watch, epd_error *err)
 {
-    if (!watch->checker && !watch->has_given_up)
-        EPD_TRY(catch_up(watch, err));
+    if (!watch->checker && !watch->is_unchecked)
+        EPD_TRY(infer_and_replay(watch, err));
     if (!watch->checker)
         return EPD_OK;
     EPD_TRY(epd_checker_finish(watch->checker, err));
-    tell(watch);
-    epd_console_notice(watch->console, "watch: %zu finding%s", watch->told,
-                       watch->told == 1 ? "" : "s");
+    print_findings(watch);
+    epd_console_notice(watch->console, "watch: %zu finding%s", watch->printed,
+                       watch->printed == 1 ? "" : "s");
     return EPD_OK;
 }
 

@@ -5,9 +5,9 @@
 
 #include "base/common.h"
 #include "base/json.h"
-#include "capture/decode/extract.h"
-#include "capture/decode/list.h"
-#include "capture/follow/event_log.h"
+#include "capture/check/check.h"
+#include "capture/decode/output.h"
+#include "capture/follow/infer.h"
 #include "capture/read/read.h"
 #include "chip/driver.h"
 #include "epdlab/profile_file.h"
@@ -69,21 +69,22 @@ static void open_traced_panel(decode_job *job)
     }
 }
 
-static epd_status settle_chip(decode_job *job, epd_error *err)
+static epd_status choose_chip(decode_job *job, epd_error *err)
 {
     epd_error ignored;
 
     if (job->chip != EPD_CHIP_UNKNOWN) {
-        epd_event_log_is_foreign(&job->log, job->chip, job->fit.signs);
+        epd_event_log_is_foreign(&job->log, epd_controller_of(job->chip), job->fit.signs);
     } else if (epd_chip_parse(job->info.chip, &job->chip, &ignored) == EPD_OK) {
         job->chip_from = "trace";
     } else {
-        if (epd_event_log_infer_chip(&job->log, job->console, &job->fit, err) != EPD_OK)
+        if (epd_event_log_infer_chip(&job->log, epd_controller_at, job->console, &job->fit, err) !=
+            EPD_OK)
             return epd_error_prefix(err, "%s", job->path);
         job->chip_from = *job->fit.signs ? "foreign" : "inferred";
         if (*job->fit.signs)
             return EPD_OK;
-        job->chip = job->fit.chip;
+        job->chip = job->fit.best->id;
     }
     open_traced_panel(job);
     return EPD_OK;
@@ -98,7 +99,7 @@ static epd_status report_foreign(const decode_job *job, epd_error *err)
                    "this traffic is for another controller than those that epdlab knows: it has "
                    "%s. It is listed, but not checked or extracted. The nearest is the %s, and "
                    "--chip applies its rules to this foreign traffic anyway",
-                   job->fit.signs, epd_chip_name(job->fit.chip));
+                   job->fit.signs, job->fit.best->names[0]);
     else
         epd_format(message, sizeof message,
                    "this traffic is foreign to the %s, since it has %s. If the panel has another "
@@ -110,23 +111,22 @@ static epd_status report_foreign(const decode_job *job, epd_error *err)
                             err);
 }
 
-static epd_status count_orphans(const decode_job *job, epd_error *err)
+static epd_status check_leading_data(const decode_job *job, epd_error *err)
 {
     epd_event event = {EPD_EVENT_DATA};
-    size_t orphans = 0;
+    size_t words = 0;
 
     for (size_t i = 0; event.kind != EPD_EVENT_COMMAND && epd_event_log_at(&job->log, i, &event);
          i++)
-        orphans += event.kind == EPD_EVENT_DATA;
-    if (orphans && event.kind != EPD_EVENT_COMMAND)
+        words += event.kind == EPD_EVENT_DATA;
+    if (words && event.kind != EPD_EVENT_COMMAND)
         return EPD_FAIL(err, EPD_ERR_INPUT,
                         "%s: none of its %s%zu words is a command: check --channels for D/C, and "
                         "--spi",
-                        job->path, epd_event_log_is_full(&job->log) ? "first " : "", orphans);
-    if (orphans)
-        epd_console_notice(job->console,
-                           "the capture starts inside a command: leaving out %zu data words",
-                           orphans);
+                        job->path, epd_event_log_is_full(&job->log) ? "first " : "", words);
+    if (words)
+        epd_console_notice(
+            job->console, "the capture starts inside a command: leaving out %zu data words", words);
     return EPD_OK;
 }
 
@@ -135,7 +135,7 @@ static json_t *describe_others(const epd_chip_fit *fit)
     json_t *names = json_array();
 
     for (size_t i = 0; names && i < fit->other_count; i++) {
-        if (json_array_append_new(names, json_string(epd_chip_name(fit->others[i]))) != 0) {
+        if (json_array_append_new(names, json_string(fit->others[i]->names[0])) != 0) {
             json_decref(names);
             return NULL;
         }
@@ -171,8 +171,8 @@ static epd_status open_extractor(decode_job *job, epd_error *err)
 
 static epd_status check_log(decode_job *job, epd_error *err)
 {
-    EPD_TRY(count_orphans(job, err));
-    EPD_TRY(settle_chip(job, err));
+    EPD_TRY(check_leading_data(job, err));
+    EPD_TRY(choose_chip(job, err));
     job->decoding->findings = epd_findings_new(err);
     job->decoding->result = describe(job);
     if (!job->decoding->findings || !job->decoding->result)
@@ -185,7 +185,7 @@ static epd_status check_log(decode_job *job, epd_error *err)
         EPD_TRY(open_extractor(job, err));
 
     const epd_checker_options options = {
-        .chip = job->chip,
+        .controller = epd_controller_of(job->chip),
         .profile = job->profile,
         .console = job->console,
         .whole_run = job->info.bench[0] != '\0',
@@ -203,7 +203,7 @@ static epd_status check_log(decode_job *job, epd_error *err)
 static epd_status list_log(decode_job *job, epd_error *err)
 {
     bool busy_high = job->checker ? epd_checker_busy_high(job->checker)
-                                  : epd_controller_of(job->fit.chip)->family->driver->busy_high;
+                                  : job->fit.best->family->driver->busy_high;
 
     job->lister = epd_lister_new(job->chip, busy_high, job->decoding->result, err);
     if (!job->lister)

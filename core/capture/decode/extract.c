@@ -1,4 +1,4 @@
-#include "capture/decode/extract.h"
+#include "capture/decode/output.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -6,10 +6,145 @@
 #include "base/common.h"
 #include "base/draw/draw.h"
 #include "base/json.h"
-#include "controllers/solomon/solomon.h"
+#include "epdlab/image.h"
 #include "wave/model/codec.h"
 
-#define READ_LUT 0x33
+/* From the planes to the picture that a refresh aims for */
+
+#define UNSEEN (-1)
+
+/* Blue, which no panel shows, where the capture does not say; then by epd_ink. */
+static const uint8_t shades[][3] = {
+    {128, 160, 255}, {0, 0, 0}, {85, 85, 85}, {170, 170, 170}, {255, 255, 255}, {255, 0, 0},
+};
+
+typedef struct {
+    unsigned width, height;
+    epd_colours colours;
+    bool red_assumed;
+    size_t unseen_pixels;
+    uint8_t *rgb;
+    /* For each pixel of RAM, what refreshes have left: one more than an epd_ink, or 0 if unseen. */
+    uint8_t *inks;
+} ram_picture;
+
+typedef struct {
+    const epd_ram *ram;
+    const epd_refresh_setup *setup;
+    const epd_wave *wave;
+    epd_colours colours;
+} ram_view;
+
+static bool is_seen(epd_ram_byte byte)
+{
+    return byte.state == EPD_BYTE_KNOWN || byte.state == EPD_BYTE_GUESSED;
+}
+
+static int bit_at(const epd_plane_view *view, size_t pixel)
+{
+    epd_ram_byte byte = epd_plane_read(view, pixel / 8);
+
+    return is_seen(byte) ? byte.value >> (7 - pixel % 8) & 1 : UNSEEN;
+}
+
+static int ink_at(const ram_view *view, size_t pixel)
+{
+    int first = bit_at(&view->setup->first, pixel), second = bit_at(&view->setup->second, pixel);
+
+    if (view->colours == EPD_COLOURS_BWR && second == 1)
+        return EPD_INK_RED;
+    if (first == UNSEEN)
+        return UNSEEN;
+    if (view->colours == EPD_COLOURS_GREY && second != UNSEEN) {
+        for (unsigned level = EPD_INK_BLACK; level <= EPD_INK_WHITE; level++)
+            if (epd_wave_grey_code(view->wave, level) == (unsigned)(2 * second + first))
+                return (int)level;
+    }
+    return first ? EPD_INK_WHITE : EPD_INK_BLACK;
+}
+
+/* Drivers for black and white write nothing to the second plane, or zeros, or the picture. */
+static bool looks_like_red(const ram_view *view)
+{
+    const epd_plane_view *first = &view->setup->first, *second = &view->setup->second;
+    bool any = false, differs = false;
+
+    for (size_t at = 0; at < (size_t)view->ram->columns * view->ram->rows && !second->forced;
+         at++) {
+        epd_ram_byte red = epd_plane_read(second, at);
+
+        if (!is_seen(red))
+            continue;
+        any |= red.value != 0;
+        differs |= second->plane[at].value != first->plane[at].value;
+    }
+    return any && differs;
+}
+
+static void move_ink(ram_picture *picture, const ram_view *view, const epd_area *area)
+{
+    const epd_ram *ram = view->ram;
+
+    for (size_t y = area->top; y <= area->bottom && y < ram->rows; y++) {
+        for (size_t x = (size_t)area->left * 8; x / 8 <= area->right && x / 8 < ram->columns; x++) {
+            size_t pixel = y * ram->columns * 8 + x;
+
+            picture->inks[pixel] = (uint8_t)(ink_at(view, pixel) + 1);
+        }
+    }
+}
+
+/* A panel's profile says which sources have glass, and which way up that is. */
+static void draw(const epd_shadow *shadow, const ram_view *view, const epd_area *screen,
+                 ram_picture *picture)
+{
+    const epd_profile *profile = shadow->profile;
+    unsigned ram_width = view->ram->columns * 8;
+    unsigned shift = profile ? shadow->follower->first_source(shadow) : 0;
+    unsigned left = profile ? profile->first_source : screen->left * 8;
+    unsigned top = profile ? 0 : screen->top;
+    unsigned width = profile ? profile->width : (screen->right + 1) * 8 - left;
+    unsigned height = profile ? profile->height : screen->bottom + 1 - top;
+    bool flip_x = view->setup->flip_x != (profile && profile->mirror_x);
+    bool flip_y = view->setup->flip_y != (profile && profile->mirror_y);
+
+    picture->width = width = EPD_MIN(width, ram_width - left);
+    picture->height = height = EPD_MIN(height, view->ram->rows - top);
+    picture->colours = view->colours;
+    picture->unseen_pixels = 0;
+    for (size_t y = 0; y < height; y++) {
+        const uint8_t *row = &picture->inks[(top + (flip_y ? height - 1 - y : y)) * ram_width];
+
+        for (size_t x = 0; x < width; x++) {
+            size_t source = left + (flip_x ? width - 1 - x : x);
+            uint8_t ink = source < shift ? 0 : row[source - shift];
+
+            memcpy(&picture->rgb[(y * width + x) * 3], shades[ink], 3);
+            picture->unseen_pixels += ink == 0;
+        }
+    }
+}
+
+/* `wave` is the host's waveform, or NULL. */
+static void draw_refresh(const epd_shadow *shadow, const epd_refresh_setup *setup,
+                         const epd_wave *wave, ram_picture *picture)
+{
+    const epd_profile *profile = shadow->profile;
+    const epd_ram *ram = &shadow->ram;
+    ram_view view = {ram, setup, wave, wave ? epd_wave_colours(wave) : EPD_COLOURS_BW};
+    bool may_be_red = setup->red == EPD_SETUP_BY_WAVEFORM && !wave && !setup->mode_2;
+
+    picture->red_assumed = may_be_red && !profile && looks_like_red(&view);
+    if (setup->red == EPD_SETUP_YES || picture->red_assumed ||
+        (may_be_red && profile && profile->red))
+        view.colours = EPD_COLOURS_BWR;
+    else if (setup->red == EPD_SETUP_NO && view.colours == EPD_COLOURS_BWR)
+        view.colours = EPD_COLOURS_BW;
+    move_ink(picture, &view, setup->has_driven ? &setup->driven : &ram->written);
+    draw(shadow, &view, setup->has_screen ? &setup->screen : &ram->written, picture);
+}
+
+/* The files */
 
 struct epd_extractor {
     epd_extractor_options options;
@@ -19,7 +154,7 @@ struct epd_extractor {
     bool follows_upload; /* nothing but settings has come since it */
     size_t upload_number;
     bool warned_of_red, warned_of_no_picture;
-    epd_ram_picture picture;
+    ram_picture picture;
 };
 
 epd_extractor *epd_extractor_new(const epd_extractor_options *options, epd_error *err)
@@ -41,8 +176,10 @@ epd_extractor *epd_extractor_new(const epd_extractor_options *options, epd_error
 
 void epd_extractor_free(epd_extractor *extractor)
 {
-    if (extractor)
-        json_decref(extractor->luts_by_hash);
+    if (!extractor)
+        return;
+    json_decref(extractor->luts_by_hash);
+    free(extractor->picture.inks);
     free(extractor);
 }
 
@@ -119,11 +256,11 @@ epd_status epd_extractor_finish(epd_extractor *extractor, epd_error *err)
 }
 
 static epd_status save_read_back(epd_extractor *extractor, const epd_shadow *shadow,
-                                 const epd_step *step, epd_error *err)
+                                 const epd_capture_step *step, epd_error *err)
 {
-    const epd_codec *codec = epd_codec_of(shadow->chip);
-    size_t size = epd_codec_table_size(codec), start = epd_step_reply_start(step);
-    bool has_trailer = epd_chip_traits_of(shadow->chip)->reads_trailer &&
+    const epd_codec *codec = epd_codec_of(shadow->controller->id);
+    size_t size = epd_codec_table_size(codec), start = epd_reply_start(step);
+    bool has_trailer = shadow->controller->capture.reads_trailer &&
                        step->count - start >= size + codec->trailer_size;
     epd_lut_writes writes;
 
@@ -131,22 +268,36 @@ static epd_status save_read_back(epd_extractor *extractor, const epd_shadow *sha
         return EPD_OK;
     epd_shadow_lut_writes(shadow, &writes);
 
+    const epd_layout *layout = codec->registers;
+    while (layout->role != EPD_ROLE_TABLE)
+        layout++;
+
     /* Of two writes to a register the last counts. */
     epd_register *table = &writes.registers[writes.count++];
-    *table = (epd_register){SSD_WRITE_LUT, size + (has_trailer ? codec->trailer_size : 0)};
+    *table = (epd_register){layout->opcode, size + (has_trailer ? codec->trailer_size : 0)};
     memcpy(table->bytes, step->bytes + start, table->count);
     return save_writes(extractor, &writes, "read", step->number, err);
 }
 
-static epd_status save_picture(epd_extractor *extractor, const epd_step *step, json_t *lut,
-                               epd_error *err)
+static epd_status save_picture(epd_extractor *extractor, const epd_shadow *shadow,
+                               const epd_capture_step *step, const epd_refresh_setup *setup,
+                               const epd_wave *wave, json_t *lut, epd_error *err)
 {
-    const epd_ram_picture *picture = &extractor->picture;
+    size_t pixels = (size_t)shadow->ram.columns * 8 * shadow->ram.rows;
+    ram_picture *picture = &extractor->picture;
     char path[EPD_PATH_SIZE];
 
+    if (!picture->inks) {
+        picture->inks = epd_alloc(pixels, 1 + sizeof shades[0], err);
+        if (!picture->inks)
+            return err->status;
+        picture->rgb = picture->inks + pixels;
+    }
+    draw_refresh(shadow, setup, wave, picture);
     if (picture->red_assumed && !extractor->warned_of_red)
         epd_console_notice(extractor->options.console,
-                           "assuming that the second plane (0x26) is red; --panel says if it is");
+                           "assuming that the second plane (0x%02X) is red; --panel says if it is",
+                           shadow->follower->old_plane_opcode);
     extractor->warned_of_red |= picture->red_assumed;
     EPD_TRY(next_path(extractor, extractor->options.images, "refresh", "png", path, err));
     EPD_TRY(epd_png_write(path, picture->rgb, picture->width, picture->height,
@@ -161,7 +312,7 @@ static epd_status save_picture(epd_extractor *extractor, const epd_step *step, j
 }
 
 static epd_status save_refresh(epd_extractor *extractor, const epd_shadow *shadow,
-                               const epd_ram *ram, const epd_step *step, const epd_outcome *outcome,
+                               const epd_capture_step *step, const epd_outcome *outcome,
                                const epd_wave *wave, epd_error *err)
 {
     json_t *lut = NULL;
@@ -171,10 +322,8 @@ static epd_status save_refresh(epd_extractor *extractor, const epd_shadow *shado
         json_t *refreshes = json_object_get(lut, "refreshes");
         json_integer_set(refreshes, json_integer_value(refreshes) + 1);
     }
-    /* 0x22's reset value has mode 2 set, and Waveshare's drivers show red without changing it. */
-    bool mode_2 = outcome->mode_2 && shadow->written[SSD_UPDATE_STAGES];
-    if (epd_ram_refresh(ram, shadow, wave, mode_2, &extractor->picture))
-        return save_picture(extractor, step, lut, err);
+    if (shadow->ram.any_written)
+        return save_picture(extractor, shadow, step, &outcome->refresh, wave, lut, err);
     if (!extractor->warned_of_no_picture)
         epd_console_notice(extractor->options.console,
                            "the refresh of command %zu has no picture: the capture lacks its data, "
@@ -184,19 +333,19 @@ static epd_status save_refresh(epd_extractor *extractor, const epd_shadow *shado
     return EPD_OK;
 }
 
-static epd_status refresh(epd_extractor *extractor, const epd_shadow *shadow, const epd_ram *ram,
-                          const epd_step *step, const epd_outcome *outcome, epd_error *err)
+static epd_status refresh(epd_extractor *extractor, const epd_shadow *shadow,
+                          const epd_capture_step *step, const epd_outcome *outcome, epd_error *err)
 {
     epd_wave *wave = NULL;
     epd_lut_writes writes;
 
-    if (epd_shadow_selected_lut(shadow) == EPD_LUT_HOST) {
+    if (shadow->follower->selected_lut(shadow) == EPD_LUT_HOST) {
         forget_unplayed(extractor);
         epd_shadow_lut_writes(shadow, &writes);
         EPD_TRY(make_wave(extractor, &writes, extractor->upload_number, &wave, err));
     }
 
-    epd_status status = save_refresh(extractor, shadow, ram, step, outcome, wave, err);
+    epd_status status = save_refresh(extractor, shadow, step, outcome, wave, err);
     epd_wave_free(wave);
     return status;
 }
@@ -204,10 +353,10 @@ static epd_status refresh(epd_extractor *extractor, const epd_shadow *shadow, co
 /* A table that has not played keeps the settings that were in force when it was sent. It gains
  * only those that it lacked: the ones that follow it directly, and the modes. */
 static void complete_unplayed(epd_extractor *extractor, const epd_shadow *shadow,
-                              const epd_step *step)
+                              const epd_capture_step *step)
 {
     epd_lut_writes *unplayed = &extractor->unplayed, now;
-    const epd_layout *layout = epd_codec_layout(epd_codec_of(shadow->chip), step->opcode);
+    const epd_layout *layout = epd_codec_layout(epd_codec_of(shadow->controller->id), step->opcode);
 
     extractor->follows_upload &= layout != NULL;
     if (layout && layout->role != EPD_ROLE_GATES && !extractor->follows_upload)
@@ -221,8 +370,8 @@ static void complete_unplayed(epd_extractor *extractor, const epd_shadow *shadow
             unplayed->registers[unplayed->count++] = now.registers[i];
 }
 
-epd_status epd_extractor_observe(void *user, const epd_shadow *shadow, const epd_ram *ram,
-                                 const epd_step *step, const epd_outcome *outcome, epd_error *err)
+epd_status epd_extractor_observe(void *user, const epd_shadow *shadow, const epd_capture_step *step,
+                                 const epd_outcome *outcome, epd_error *err)
 {
     epd_extractor *extractor = user;
 
@@ -240,7 +389,7 @@ epd_status epd_extractor_observe(void *user, const epd_shadow *shadow, const epd
     } else if (extractor->unplayed.count) {
         complete_unplayed(extractor, shadow, step);
     }
-    if (shadow->solomon && step->opcode == READ_LUT)
+    if (shadow->follower->one_table && step->command->reply.stream == EPD_STREAM_LUT)
         return save_read_back(extractor, shadow, step, err);
-    return outcome->refreshed ? refresh(extractor, shadow, ram, step, outcome, err) : EPD_OK;
+    return outcome->refreshed ? refresh(extractor, shadow, step, outcome, err) : EPD_OK;
 }

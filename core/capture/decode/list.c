@@ -1,4 +1,4 @@
-#include "capture/decode/list.h"
+#include "capture/decode/output.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -16,7 +16,7 @@ struct epd_lister {
     json_t *numbers[UINT8_MAX + 1]; /* shared, so that a byte of RAM costs one pointer */
     bool out_of_memory;
 
-    epd_step step;
+    epd_capture_step step;
     bool step_open;
     epd_buffer bytes, listed_bytes;
     json_t *poll; /* the last entry, if the next may be folded into it */
@@ -54,9 +54,9 @@ static json_t *bytes_json(epd_lister *list, size_t first, size_t end)
 
 static void describe(epd_lister *list)
 {
-    const epd_step *step = &list->step;
+    const epd_capture_step *step = &list->step;
     const epd_command *command = step->command;
-    size_t sent = epd_step_sent(step), reply = epd_step_reply_start(step);
+    size_t sent = epd_parameter_count(step), reply = epd_reply_start(step);
 
     list->byte_count += step->count;
     set(list, list->entry, "bytes", bytes_json(list, 0, sent));
@@ -71,7 +71,7 @@ static void describe(epd_lister *list)
 
 static json_t *new_entry(epd_lister *list)
 {
-    const epd_step *step = &list->step;
+    const epd_capture_step *step = &list->step;
     json_t *entry =
         json_pack("{sI so si ss? ss? si sn}", "number", (json_int_t)step->number, "time_ms",
                   time_json(step->time_ns), "opcode", step->opcode, "name",
@@ -84,9 +84,22 @@ static json_t *new_entry(epd_lister *list)
     return NULL;
 }
 
+/* In foreign traffic, only the opcode of a family whose hosts poll is taken for a poll. */
+static bool is_poll(const epd_lister *list, unsigned opcode)
+{
+    const epd_controller_family *own = epd_controller_of(list->chip)->family, *each;
+
+    if (own->follower)
+        return opcode == own->follower->status_opcode;
+    for (size_t i = 0; (each = epd_controller_family_at(i)); i++)
+        if (each->follower && each->follower->hosts_poll && opcode == each->follower->status_opcode)
+            return true;
+    return false;
+}
+
 static void end_step(epd_lister *list)
 {
-    epd_step *step = &list->step;
+    epd_capture_step *step = &list->step;
 
     list->out_of_memory |= list->bytes.failed || list->listed_bytes.failed;
     if (!list->step_open || list->out_of_memory)
@@ -95,7 +108,7 @@ static void end_step(epd_lister *list)
     step->bytes = (const uint8_t *)epd_buffer_text(&list->bytes);
     step->count = list->bytes.size;
 
-    if (!epd_opcode_polls(list->chip, step->opcode)) {
+    if (!is_poll(list, step->opcode)) {
         list->poll = NULL;
         describe(list);
     } else if (list->poll && step->count == list->listed_bytes.size &&
@@ -113,10 +126,10 @@ static void end_step(epd_lister *list)
 static void begin_step(epd_lister *list, const epd_event *event)
 {
     epd_buffer_clear(&list->bytes);
-    list->step = (epd_step){list->step.number + 1, event->time_ns, event->value,
-                            epd_command_at(list->chip, event->value)};
+    list->step = (epd_capture_step){list->step.number + 1, event->time_ns, event->value,
+                                    epd_command_at(list->chip, event->value)};
     list->step_open = true;
-    if (!epd_opcode_polls(list->chip, event->value))
+    if (!is_poll(list, event->value))
         list->cause = list->entry = new_entry(list);
 }
 
@@ -171,7 +184,7 @@ static void take_byte(epd_lister *list, uint8_t byte)
         epd_buffer_add_byte(&list->bytes, byte);
         return;
     }
-    if (!epd_opcode_polls(list->chip, list->step.opcode))
+    if (!is_poll(list, list->step.opcode))
         json_array_remove(list->commands, json_array_size(list->commands) - 1);
     list->busy_owner = NULL;
     leave_out(list);

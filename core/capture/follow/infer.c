@@ -1,25 +1,82 @@
-/* Which controller a capture was meant for: the one whose command table it offends least, unless
- * it has things that no known controller explains. */
+/* Which controller a capture was meant for: the one whose command table fits it best, unless it
+ * has commands that no known controller explains. */
+#include "capture/follow/infer.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "base/common.h"
-#include "capture/follow/event_log.h"
-#include "controllers/solomon/solomon.h"
-#include "controllers/ultrachip/ultrachip.h"
+#include "chip/driver.h"
+#include "controllers/otp.h"
 #include "wave/model/codec.h"
 
+#define MAX_EVENTS 2000000
+#define EVENTS_BETWEEN_POLLS 4096
+
+/* An event without its padding, so that a full log takes 20 MB. */
+typedef struct {
+    uint8_t kind, value, time_ns[sizeof(int64_t)];
+} packed_event;
+
+bool epd_event_log_is_full(const epd_event_log *log)
+{
+    return log->events.size >= MAX_EVENTS * sizeof(packed_event);
+}
+
+epd_status epd_event_log_add(epd_event_log *log, const epd_event *event, epd_error *err)
+{
+    epd_buffer *events = &log->events;
+    packed_event packed = {(uint8_t)event->kind, event->value};
+
+    memcpy(packed.time_ns, &event->time_ns, sizeof packed.time_ns);
+    epd_buffer_add(events, &packed, sizeof packed);
+    return epd_buffer_check(events, err);
+}
+
+void epd_event_log_free(epd_event_log *log)
+{
+    epd_buffer_free(&log->events);
+}
+
+bool epd_event_log_at(const epd_event_log *log, size_t index, epd_event *event)
+{
+    packed_event packed;
+
+    if (index >= log->events.size / sizeof packed)
+        return false;
+    memcpy(&packed, log->events.bytes + index * sizeof packed, sizeof packed);
+    *event = (epd_event){packed.kind, packed.value};
+    memcpy(&event->time_ns, packed.time_ns, sizeof packed.time_ns);
+    return true;
+}
+
+epd_status epd_event_log_replay(const epd_event_log *log, epd_event_sink sink,
+                                const epd_console *console, epd_error *err)
+{
+    epd_event event;
+
+    for (size_t i = 0; epd_event_log_at(log, i, &event); i++) {
+        if (i % EVENTS_BETWEEN_POLLS == 0)
+            EPD_TRY(epd_console_check(console, err));
+        EPD_TRY(sink.take(sink.user, &event, err));
+    }
+    return EPD_OK;
+}
+
+/* How well each controller fits */
+
 #define LEAST_OPCODES 3
-#define HEAD_BYTES 7
+#define HEAD_BYTES 9
 #define LONGEST_TRAILER 7
 #define SHORTEST_TABLE 12
-/* An image to burn goes through the RAM command, and can be larger than RAM. */
-#define LARGEST_OTP 4096
+/* An image to burn goes through the RAM command, and can be larger than RAM. A write up to this
+ * size, or that of the OTP, may be one. */
+#define USUAL_OTP 4096
 /* No panel needs more in one write: beyond it, D/C is stuck or the host repeats itself. */
 #define LARGEST_PLANE 1000000
 
-/* What counts against a chip. */
+/* What counts against a controller. The one with the lowest sum fits best. */
 enum {
     COST_UNUSUAL = 1,
     COST_SURPLUS = 3,
@@ -37,40 +94,69 @@ enum {
     SIGN_FOREIGN = 4,
 };
 
-/* Of chips that fit alike, the commonest is assumed. */
-static const epd_chip_id candidates[] = {
-    EPD_CHIP_SSD1680, EPD_CHIP_SSD1675, EPD_CHIP_SSD1675B, EPD_CHIP_SSD1673,
-    EPD_CHIP_UC8151,  EPD_CHIP_UC8151D, EPD_CHIP_UC8175,
-};
-_Static_assert(EPD_COUNT(candidates) == EPD_CHIP_END - 1, "every controller is a candidate");
-
-typedef struct {
-    unsigned width, height;
-} pixels;
-
 typedef struct {
     bool seen, has_content;   /* a byte that is neither 0x00 nor 0xFF */
     size_t longest, shortest; /* the shortest that has any bytes */
 } opcode_use;
 
 typedef struct {
+    const epd_controller *controller;
+    epd_pixel_size reach; /* of the windows, as this controller reads them */
+    size_t cost;
+} candidate;
+
+typedef struct {
     opcode_use uses[EPD_OPCODES];
     size_t opcodes;
-    size_t sent_at_level[2];   /* of BUSY, without polls */
-    pixels solomon, ultrachip; /* how far the windows reach, read as each family's */
+    size_t sent_at_level[2];                  /* of BUSY, without polls */
+    candidate candidates[EPD_MAX_CANDIDATES]; /* the oldest first, then by rank */
+    size_t count;
+    size_t known; /* how many of them take part in judging what is foreign */
 } survey;
 
-static bool is_solomon(epd_chip_id chip)
+_Static_assert(EPD_CHIP_END <= EPD_MAX_CANDIDATES, "every controller is a candidate");
+
+static const epd_follower *follower_of(const epd_controller *chip)
 {
-    return epd_chip_family(chip) == EPD_FAMILY_SOLOMON;
+    return chip->family->follower;
 }
 
-static void reach(pixels *size, unsigned width, unsigned height)
+static bool comes_before(const epd_controller *a, const epd_controller *b)
 {
-    *size = (pixels){EPD_MAX(size->width, width), EPD_MAX(size->height, height)};
+    return a->since != b->since ? a->since < b->since : a->capture.rank < b->capture.rank;
 }
 
-/* The number of parameters tells how long a gate's number is. */
+static void list_candidates(survey *found, const epd_controller *(*list)(size_t index))
+{
+    const epd_controller *each;
+
+    for (size_t i = 0; i < EPD_MAX_CANDIDATES && (each = list(i)); i++) {
+        if (!epd_can_follow(each))
+            continue;
+
+        size_t at = found->count++;
+        for (; at > 0 && comes_before(each, found->candidates[at - 1].controller); at--)
+            found->candidates[at] = found->candidates[at - 1];
+        found->candidates[at] = (candidate){each};
+    }
+}
+
+/* Adds the controllers up to that release to the known ones. */
+static void know_up_to(survey *found, int since)
+{
+    while (found->known < found->count &&
+           found->candidates[found->known].controller->since <= since)
+        found->known++;
+}
+
+static bool is_poll(const survey *found, unsigned opcode)
+{
+    for (size_t i = 0; i < found->count; i++)
+        if (follower_of(found->candidates[i].controller)->status_opcode == opcode)
+            return true;
+    return false;
+}
+
 static void end_command(survey *found, unsigned opcode, const uint8_t *bytes, size_t count)
 {
     opcode_use *use = &found->uses[opcode];
@@ -78,16 +164,14 @@ static void end_command(survey *found, unsigned opcode, const uint8_t *bytes, si
     use->longest = EPD_MAX(use->longest, count);
     if (count && (!use->shortest || count < use->shortest))
         use->shortest = count;
-    if (opcode == SSD_X_WINDOW && count == 2)
-        reach(&found->solomon, 8U * (EPD_MAX(bytes[0] & 0x3FU, bytes[1] & 0x3FU) + 1), 0);
-    else if (opcode == SSD_Y_WINDOW && count == 4)
-        reach(&found->solomon, 0,
-              EPD_MAX(bytes[0] + (bytes[1] & 1U) * 256, bytes[2] + (bytes[3] & 1U) * 256) + 1);
-    else if (opcode == UC_RESOLUTION && (count == 2 || count == 3))
-        reach(&found->ultrachip, bytes[0],
-              count == 2 ? bytes[1] : (bytes[1] & 1U) * 256 + bytes[2]);
-    else if (opcode == UC_WINDOW && count == 7)
-        reach(&found->ultrachip, bytes[1] + 1U, (bytes[4] & 1U) * 256 + bytes[5] + 1);
+    for (size_t i = 0; i < found->count && count > 1; i++) {
+        candidate *each = &found->candidates[i];
+        epd_pixel_size size =
+            follower_of(each->controller)->reach(each->controller, opcode, bytes, count);
+
+        each->reach.width = EPD_MAX(each->reach.width, size.width);
+        each->reach.height = EPD_MAX(each->reach.height, size.height);
+    }
 }
 
 static void take_survey(const epd_event_log *log, survey *found)
@@ -107,7 +191,7 @@ static void take_survey(const epd_event_log *log, survey *found)
             count = 0;
             found->opcodes += !found->uses[opcode].seen;
             found->uses[opcode].seen = true;
-            if (level >= 0 && event.value != UC_READ_STATUS && event.value != SSD_READ_STATUS)
+            if (level >= 0 && !is_poll(found, event.value))
                 found->sent_at_level[level]++;
         } else if (event.kind == EPD_EVENT_GAP && opcode >= 0) {
             /* A command of unknown length is no evidence. */
@@ -126,41 +210,67 @@ static void take_survey(const epd_event_log *log, survey *found)
 }
 
 /* Drivers give a count for an end, so one byte or row too many is no other controller. */
-static bool outgrows(const survey *found, epd_chip_id chip)
+static bool is_too_small(const candidate *each)
 {
-    const epd_controller *model = epd_controller_of(chip);
-    const pixels *size = is_solomon(chip) ? &found->solomon : &found->ultrachip;
-
-    return size->width > (model->sources + 7) / 8 * 8 + 8 || size->height > model->gates + 1;
+    return each->reach.width > (each->controller->sources + 7) / 8 * 8 + 8 ||
+           each->reach.height > each->controller->gates + 1;
 }
 
-static bool overfills(const epd_command *command, size_t count, epd_chip_id chip)
+static bool overfills(const epd_command *command, size_t count, const epd_controller *chip)
 {
-    const epd_controller *model = epd_controller_of(chip);
-
     return command->sent.stream == EPD_STREAM_RAM &&
-           count > (size_t)((model->sources + 7) / 8 + 1) * (model->gates + 1) &&
-           count > LARGEST_OTP && count <= LARGEST_PLANE;
+           count > (size_t)((chip->sources + 7) / 8 + 1) * (chip->gates + 1) && count > USUAL_OTP &&
+           (!chip->otp || count > chip->otp->layout.size) && count <= LARGEST_PLANE;
 }
 
-/* A Solomon table may be followed by its trailer of settings, or lack its last byte. */
+/* The size of a write that overfills its RAM, or 0. */
+static size_t oversized_plane(const survey *found, const epd_controller *chip)
+{
+    for (unsigned opcode = 0; opcode < EPD_OPCODES; opcode++) {
+        const epd_command *command = epd_controller_command(chip, opcode);
+
+        if (command && overfills(command, found->uses[opcode].longest, chip))
+            return found->uses[opcode].longest;
+    }
+    return 0;
+}
+
+static bool has_room(const survey *found, const candidate *each)
+{
+    return !is_too_small(each) && !oversized_plane(found, each->controller);
+}
+
+/* The command of the known controller at that index, if that is of the same family. */
+static const epd_command *sibling_command(const survey *found, size_t index,
+                                          const epd_controller *chip, unsigned opcode)
+{
+    const epd_controller *sibling = found->candidates[index].controller;
+
+    return sibling->family == chip->family ? epd_controller_command(sibling, opcode) : NULL;
+}
+
+/* A single table may be followed by its trailer of settings, or lack its last byte. */
 static bool lut_fits(const epd_command *command, size_t count)
 {
     return count + 1 >= command->sent.most && count <= command->sent.most + (size_t)LONGEST_TRAILER;
 }
 
-static bool is_a_solomon_lut(size_t count)
+static bool lut_fits_family(const survey *found, const epd_controller *chip, unsigned opcode,
+                            size_t count)
 {
-    for (size_t i = 0; i < EPD_COUNT(candidates); i++)
-        if (is_solomon(candidates[i]) &&
-            lut_fits(epd_command_at(candidates[i], SSD_WRITE_LUT), count))
+    for (size_t i = 0; i < found->known; i++) {
+        const epd_command *command = sibling_command(found, i, chip, opcode);
+
+        if (command && lut_fits(command, count))
             return true;
+    }
     return false;
 }
 
-static size_t cost_of_command(epd_chip_id chip, unsigned opcode, size_t count)
+static size_t cost_of_command(const survey *found, const epd_controller *chip, unsigned opcode)
 {
-    const epd_command *command = epd_command_at(chip, opcode);
+    size_t count = found->uses[opcode].longest;
+    const epd_command *command = epd_controller_command(chip, opcode);
 
     if (!command)
         return COST_MISFIT;
@@ -168,8 +278,8 @@ static size_t cost_of_command(epd_chip_id chip, unsigned opcode, size_t count)
     const epd_extent *sent = &command->sent;
     if (epd_command_reads(command))
         return command->reply.stream || count <= command->reply.most + 1U ? 0 : COST_UNUSUAL;
-    if (sent->stream == EPD_STREAM_LUT && is_solomon(chip) && !lut_fits(command, count))
-        return is_a_solomon_lut(count) ? COST_OTHERS_LUT : COST_ODD_LUT;
+    if (sent->stream == EPD_STREAM_LUT && follower_of(chip)->one_table && !lut_fits(command, count))
+        return lut_fits_family(found, chip, opcode, count) ? COST_OTHERS_LUT : COST_ODD_LUT;
     if (sent->stream == EPD_STREAM_LUT)
         return count > sent->most ? COST_UNUSUAL : 0;
     if (sent->stream)
@@ -178,22 +288,23 @@ static size_t cost_of_command(epd_chip_id chip, unsigned opcode, size_t count)
         return COST_MISFIT;
     if (count <= sent->most)
         return 0;
-    return is_solomon(chip) ? COST_SURPLUS : COST_UNUSUAL;
+    return follower_of(chip)->hosts_pad_parameters ? COST_UNUSUAL : COST_SURPLUS;
 }
 
-static size_t cost_of_chip(const survey *found, epd_chip_id chip)
+static size_t cost_of_chip(const survey *found, const candidate *each)
 {
-    bool solomon = is_solomon(chip);
-    size_t cost = outgrows(found, chip) ? COST_MISFIT : 0;
+    const epd_controller *chip = each->controller;
+    const epd_follower *follower = follower_of(chip);
+    bool busy_high = chip->family->driver->busy_high;
+    size_t cost = is_too_small(each) ? COST_MISFIT : 0;
 
     for (unsigned opcode = 0; opcode < EPD_OPCODES; opcode++)
         if (found->uses[opcode].seen)
-            cost += cost_of_command(chip, opcode, found->uses[opcode].longest);
-    if (found->sent_at_level[solomon] > found->sent_at_level[!solomon])
+            cost += cost_of_command(found, chip, opcode);
+    if (found->sent_at_level[busy_high] > found->sent_at_level[!busy_high])
         cost += COST_POLARITY;
-    /* A chip that has this command begins its set-up with it, after each soft reset. */
-    if (solomon && epd_command_at(chip, SSD_ANALOG_BLOCK) && found->uses[SSD_SOFT_RESET].seen &&
-        !found->uses[SSD_ANALOG_BLOCK].seen)
+    if (follower->setup_opcode && epd_controller_command(chip, follower->setup_opcode) &&
+        found->uses[follower->reset_opcode].seen && !found->uses[follower->setup_opcode].seen)
         cost += COST_UNUSUAL;
     return cost;
 }
@@ -224,25 +335,26 @@ static void add_sign(signs *all, unsigned weight, const char *format, ...)
 }
 
 /* The opcode's entry that takes the most parameters, among the chips of one family. */
-static const epd_command *widest_in_family(epd_chip_id chip, unsigned opcode)
+static const epd_command *widest_in_family(const survey *found, const epd_controller *chip,
+                                           unsigned opcode)
 {
     const epd_command *widest = NULL;
 
-    for (size_t i = 0; i < EPD_COUNT(candidates); i++) {
-        const epd_command *command = epd_command_at(candidates[i], opcode);
+    for (size_t i = 0; i < found->known; i++) {
+        const epd_command *command = sibling_command(found, i, chip, opcode);
 
-        if (command && epd_chip_family(candidates[i]) == epd_chip_family(chip) &&
-            (!widest || command->sent.most > widest->sent.most))
+        if (command && (!widest || command->sent.most > widest->sent.most))
             widest = command;
     }
     return widest;
 }
 
 /* Hosts tell controllers apart by the reads that go unanswered. */
-static bool is_probe(unsigned opcode, const opcode_use *use)
+static bool is_probe(const survey *found, unsigned opcode)
 {
-    for (size_t i = 0; i < EPD_COUNT(candidates) && !use->has_content; i++) {
-        const epd_command *command = epd_command_at(candidates[i], opcode);
+    for (size_t i = 0; i < found->known && !found->uses[opcode].has_content; i++) {
+        const epd_command *command =
+            epd_controller_command(found->candidates[i].controller, opcode);
 
         if (command && epd_command_reads(command))
             return true;
@@ -250,23 +362,20 @@ static bool is_probe(unsigned opcode, const opcode_use *use)
     return false;
 }
 
-static bool sets_address(epd_chip_id chip, unsigned opcode)
+/* Drivers cut a row of a LUT short or pad it, but by whole groups, or by VCOM's trailer. */
+static bool has_whole_groups(const epd_controller *chip, size_t count)
 {
-    if (is_solomon(chip))
-        return opcode == SSD_X_WINDOW || opcode == SSD_X_ADDRESS;
-    return opcode == UC_RESOLUTION || opcode == UC_WINDOW;
-}
+    const epd_codec *codec = epd_codec_of(chip->id);
+    const epd_layout *row = codec->registers;
 
-/* Drivers cut an UltraChip row short or pad it, but by whole groups, or by VCOM's trailer. */
-static bool has_whole_groups(epd_chip_id chip, size_t count)
-{
-    const epd_codec *codec = epd_codec_of(chip);
-    size_t group = codec->phases + 2U, rest = count % group;
+    while (row->role != EPD_ROLE_TABLE)
+        row++;
 
+    size_t group = row->size / codec->groups[row->slot], rest = count % group;
     return rest == 0 || (rest == 2 && count <= group * 7 + 2);
 }
 
-static void weigh_opcodes(const survey *found, epd_chip_id chip, signs *all)
+static void weigh_opcodes(const survey *found, const epd_controller *chip, signs *all)
 {
     char list[40] = "";
     unsigned weight = 0, count = 0;
@@ -274,7 +383,7 @@ static void weigh_opcodes(const survey *found, epd_chip_id chip, signs *all)
     for (unsigned opcode = 0; opcode < EPD_OPCODES; opcode++) {
         const opcode_use *use = &found->uses[opcode];
 
-        if (!use->seen || widest_in_family(chip, opcode) || is_probe(opcode, use))
+        if (!use->seen || widest_in_family(found, chip, opcode) || is_probe(found, opcode))
             continue;
         weight += use->longest >= SHORTEST_TABLE ? SIGN_FOREIGN
                   : use->longest                 ? SIGN_STRONG
@@ -289,26 +398,28 @@ static void weigh_opcodes(const survey *found, epd_chip_id chip, signs *all)
 }
 
 /* A length that is wrong only now and then is a glitch, so the shortest counts. */
-static void weigh_lengths(const survey *found, epd_chip_id chip, signs *all)
+static void weigh_lengths(const survey *found, const epd_controller *chip, signs *all)
 {
+    const epd_follower *follower = follower_of(chip);
     size_t odd_rows = 0, odd_length = 0;
 
     for (unsigned opcode = 0; opcode < EPD_OPCODES; opcode++) {
-        const epd_command *command = widest_in_family(chip, opcode);
+        const epd_command *command = widest_in_family(found, chip, opcode);
         size_t count = found->uses[opcode].shortest;
 
         if (!count || !command || epd_command_reads(command))
             continue;
 
         bool is_lut = command->sent.stream == EPD_STREAM_LUT;
-        if (is_lut && is_solomon(chip) && !is_a_solomon_lut(count)) {
+        if (is_lut && follower->one_table && !lut_fits_family(found, chip, opcode, count)) {
             add_sign(all, SIGN_STRONG, "a LUT of %zu bytes", count);
-        } else if (is_lut && !is_solomon(chip) && !has_whole_groups(chip, count)) {
+        } else if (is_lut && !follower->one_table && !has_whole_groups(chip, count)) {
             odd_rows++;
             odd_length = count;
         } else if (!command->sent.stream &&
                    count > EPD_MAX(command->sent.most, command->sent.tolerated)) {
-            add_sign(all, sets_address(chip, opcode) ? SIGN_FOREIGN : SIGN_STRONG,
+            add_sign(all,
+                     epd_opcodes_have(&follower->x_addresses, opcode) ? SIGN_FOREIGN : SIGN_STRONG,
                      "0x%02X with %zu parameter%s", opcode, count, count == 1 ? "" : "s");
         }
     }
@@ -316,52 +427,45 @@ static void weigh_lengths(const survey *found, epd_chip_id chip, signs *all)
         add_sign(all, (unsigned)odd_rows * SIGN_WEAK, "LUT rows of %zu bytes", odd_length);
 }
 
-static void weigh_size(const survey *found, epd_chip_id chip, signs *all)
+static void weigh_size(const survey *found, const candidate *each, signs *all)
 {
-    const pixels *size = is_solomon(chip) ? &found->solomon : &found->ultrachip;
+    size_t plane = oversized_plane(found, each->controller);
 
-    if (outgrows(found, chip)) {
-        add_sign(all, SIGN_FOREIGN, "a picture that reaches %u x %u pixels", size->width,
-                 size->height);
-        return;
-    }
-    for (unsigned opcode = 0; opcode < EPD_OPCODES; opcode++) {
-        const epd_command *command = epd_command_at(chip, opcode);
-
-        if (command && overfills(command, found->uses[opcode].longest, chip)) {
-            add_sign(all, SIGN_FOREIGN, "a plane of %zu bytes", found->uses[opcode].longest);
-            return;
-        }
-    }
+    if (is_too_small(each))
+        add_sign(all, SIGN_FOREIGN, "a picture that reaches %u x %u pixels", each->reach.width,
+                 each->reach.height);
+    else if (plane)
+        add_sign(all, SIGN_FOREIGN, "a plane of %zu bytes", plane);
 }
 
-static bool is_foreign(const survey *found, epd_chip_id chip, bool by_size,
+/* Adds the signs in the commands to those so far. */
+static bool is_foreign(const survey *found, const epd_controller *chip, signs *all,
                        char text[EPD_FOREIGN_TEXT_SIZE])
 {
-    signs all = {0};
-
-    if (by_size)
-        weigh_size(found, chip, &all);
-    weigh_lengths(found, chip, &all);
-    weigh_opcodes(found, chip, &all);
-    epd_format(text, EPD_FOREIGN_TEXT_SIZE, "%s", all.weight >= SIGN_FOREIGN ? all.text : "");
-    return all.weight >= SIGN_FOREIGN;
+    weigh_lengths(found, chip, all);
+    weigh_opcodes(found, chip, all);
+    epd_format(text, EPD_FOREIGN_TEXT_SIZE, "%s", all->weight >= SIGN_FOREIGN ? all->text : "");
+    return all->weight >= SIGN_FOREIGN;
 }
 
-bool epd_event_log_is_foreign(const epd_event_log *log, epd_chip_id chip,
+bool epd_event_log_is_foreign(const epd_event_log *log, const epd_controller *controller,
                               char text[EPD_FOREIGN_TEXT_SIZE])
 {
     survey found = {0};
 
+    list_candidates(&found, epd_controller_at);
+    know_up_to(&found, controller->since);
     take_survey(log, &found);
-    return is_foreign(&found, chip, false, text);
+    return epd_can_follow(controller) && is_foreign(&found, controller, &(signs){0}, text);
 }
 
+/* The choice */
+
 /* Noise from a wrong channel has no long writes where this family has them. */
-static bool has_streams(const survey *found, epd_chip_id chip)
+static bool has_streams(const survey *found, const epd_controller *chip)
 {
     for (unsigned opcode = 0; opcode < EPD_OPCODES; opcode++) {
-        const epd_command *command = epd_command_at(chip, opcode);
+        const epd_command *command = epd_controller_command(chip, opcode);
 
         if (command && command->sent.stream && found->uses[opcode].longest >= SHORTEST_TABLE)
             return found->opcodes < EPD_OPCODES / 4;
@@ -369,55 +473,116 @@ static bool has_streams(const survey *found, epd_chip_id chip)
     return false;
 }
 
-static void tell_assumption(const epd_chip_fit *fit, const epd_console *console)
+static void print_assumption(const epd_chip_fit *fit, const epd_console *console)
 {
     char others[128] = "";
 
     for (size_t i = 0; i < fit->other_count; i++)
         epd_format(others + strlen(others), sizeof others - strlen(others), "%s%s",
-                   i ? ", " : " (as good a fit: ", epd_chip_name(fit->others[i]));
+                   i ? ", " : " (as good a fit: ", fit->others[i]->names[0]);
     epd_console_notice(console,
                        "assuming the %s%s%s, from the opcodes, their lengths and BUSY; --chip or "
                        "--panel overrides that",
-                       epd_chip_name(fit->chip), others, *others ? ")" : "");
+                       fit->best->names[0], others, *others ? ")" : "");
 }
 
-epd_status epd_event_log_infer_chip(const epd_event_log *log, const epd_console *console,
-                                    epd_chip_fit *fit, epd_error *err)
+typedef struct {
+    enum {
+        VERDICT_FITS,
+        VERDICT_FOREIGN,
+        VERDICT_NOISE,
+        VERDICT_UNCLEAR
+    } kind;
+    const candidate *best;
+    char signs[EPD_FOREIGN_TEXT_SIZE];
+} verdict;
+
+/* Judges the controllers of the next release, which become known. */
+static verdict judge_release(survey *found)
 {
-    size_t costs[EPD_COUNT(candidates)], best = 0;
-    survey found = {0};
+    candidate *all = found->candidates;
+    size_t first = found->known;
+    verdict result = {.best = &all[first]};
     bool families_tie = false;
+    signs seen = {0};
 
+    know_up_to(found, all[first].controller->since);
+    for (size_t i = first; i < found->known; i++) {
+        all[i].cost = cost_of_chip(found, &all[i]);
+        if (all[i].cost < result.best->cost)
+            result.best = &all[i];
+    }
+
+    const epd_controller *chip = result.best->controller;
+    for (size_t i = 0; i < found->known; i++)
+        families_tie |=
+            all[i].controller->family != chip->family && all[i].cost == result.best->cost;
+
+    bool enough = found->opcodes >= LEAST_OPCODES;
+    bool poor = 2 * result.best->cost > COST_MISFIT * found->opcodes;
+    weigh_size(found, result.best, &seen);
+    if (is_foreign(found, chip, &seen, result.signs))
+        result.kind =
+            enough && (!poor || has_streams(found, chip)) ? VERDICT_FOREIGN : VERDICT_NOISE;
+    else
+        result.kind = enough && !poor && !families_tie ? VERDICT_FITS : VERDICT_UNCLEAR;
+    return result;
+}
+
+/* A capture that an older release could name keeps that name. Otherwise a newer controller wins if
+ * it fits better, or if it has the RAM that its older sibling lacks. */
+static bool replaces(const survey *found, const verdict *newer, const verdict *older)
+{
+    if (older->kind == VERDICT_FITS)
+        return false;
+    return newer->best->cost < older->best->cost ||
+           (newer->kind == VERDICT_FITS && !has_room(found, older->best) &&
+            newer->best->controller->family == older->best->controller->family);
+}
+
+static void list_others(const survey *found, const candidate *best, epd_chip_fit *fit)
+{
+    for (const candidate *each = found->candidates; each < found->candidates + found->count;
+         each++) {
+        const epd_controller *chip = each->controller;
+
+        if (each != best && chip->family == fit->best->family &&
+            each->cost < best->cost + COST_SURPLUS &&
+            (chip->since == fit->best->since || has_room(found, each)))
+            fit->others[fit->other_count++] = chip;
+    }
+}
+
+epd_status epd_event_log_infer_chip(const epd_event_log *log,
+                                    const epd_controller *(*list)(size_t index),
+                                    const epd_console *console, epd_chip_fit *fit, epd_error *err)
+{
+    survey found = {0};
+    verdict result = {VERDICT_UNCLEAR};
+
+    list_candidates(&found, list);
     take_survey(log, &found);
-    for (size_t i = 0; i < EPD_COUNT(candidates); i++) {
-        costs[i] = cost_of_chip(&found, candidates[i]);
-        best = costs[i] < costs[best] ? i : best;
-    }
-    *fit = (epd_chip_fit){candidates[best]};
-    for (size_t i = 0; i < EPD_COUNT(candidates); i++) {
-        if (epd_chip_family(candidates[i]) != epd_chip_family(fit->chip))
-            families_tie |= costs[i] == costs[best];
-        else if (i != best && costs[i] < costs[best] + COST_SURPLUS)
-            fit->others[fit->other_count++] = candidates[i];
-    }
+    while (found.known < found.count) {
+        verdict newer = judge_release(&found);
 
-    bool poor = 2 * costs[best] > COST_MISFIT * found.opcodes;
-    bool foreign = is_foreign(&found, fit->chip, true, fit->signs);
-    if (foreign && found.opcodes >= LEAST_OPCODES && (!poor || has_streams(&found, fit->chip))) {
-        fit->other_count = 0;
-        return EPD_OK;
+        if (!result.best || replaces(&found, &newer, &result))
+            result = newer;
     }
-    if (foreign)
+    if (result.kind == VERDICT_NOISE)
         return EPD_FAIL(err, EPD_ERR_INPUT,
                         "its %zu different opcodes are foreign to every known controller: check "
                         "--channels and --spi, or pass --chip or --panel",
                         found.opcodes);
-    if (families_tie || found.opcodes < LEAST_OPCODES || poor)
+    if (result.kind == VERDICT_UNCLEAR)
         return EPD_FAIL(err, EPD_ERR_INPUT,
                         "its %zu different opcodes do not tell which controller this is: pass "
                         "--chip or --panel",
                         found.opcodes);
-    tell_assumption(fit, console);
+    *fit = (epd_chip_fit){result.best->controller};
+    memcpy(fit->signs, result.signs, sizeof fit->signs);
+    if (result.kind == VERDICT_FITS) {
+        list_others(&found, result.best, fit);
+        print_assumption(fit, console);
+    }
     return EPD_OK;
 }

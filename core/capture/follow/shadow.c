@@ -1,86 +1,140 @@
 #include "capture/follow/shadow.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/common.h"
-#include "controllers/solomon/solomon.h"
-#include "controllers/ultrachip/ultrachip.h"
 #include "wave/model/codec.h"
 
-enum {
-    LOAD_WAVEFORM_OTP = 0x31,
-    STAGES_AT_RESET = 0xFF,
-    PARTIAL_IN = 0x91,
-    PARTIAL_OUT = 0x92,
-    PANEL_LUT_FROM_REGISTERS = 0x20,
-    PANEL_BLACK_WHITE = 0x10,
-    SLEEP_ENTERED = 0x01,
-    SLEEP_LOSING_RAM = 0x03,
-};
+/* Drivers for small controllers write a little past their RAM, and the pictures show that. */
+#define LEAST_COLUMNS 22U
+#define LEAST_ROWS 296U
 
-#define SOLOMON_PLANES .new_plane = {0x04, 0, 0x08}, .old_plane = {0x40, 0, 0x80}
-#define UC8151_SIZES .sizes = {{96, 230}, {96, 252}, {128, 296}, {160, 296}}
-
-static const epd_chip_traits traits[EPD_CHIP_END] = {
-    [EPD_CHIP_UC8151] = {UC8151_SIZES},
-    [EPD_CHIP_UC8151D] = {UC8151_SIZES, .ddx1_ignores_old = true},
-    [EPD_CHIP_UC8175] = {.short_gates = true, .sizes = {{80, 160}, {80, 128}, {64, 128}, {64, 96}}},
-    [EPD_CHIP_SSD1673] = {.short_gates = true,
-                          .no_sensor_stage = true,
-                          .no_mode_2 = true,
-                          .new_plane = {0x40, 0x10, 0x04},
-                          .old_plane = {0x80, 0x20, 0x08}},
-    [EPD_CHIP_SSD1675] = {SOLOMON_PLANES, .ping_pong_at = 4, .reads_trailer = true},
-    [EPD_CHIP_SSD1675B] = {SOLOMON_PLANES, .ping_pong_at = 5, .reads_trailer = true},
-    [EPD_CHIP_SSD1680] = {SOLOMON_PLANES, .ping_pong_at = 5, .otp_ping_pong = true},
-};
-
-const epd_chip_traits *epd_chip_traits_of(epd_chip_id chip)
-{
-    return &traits[chip];
-}
-
-size_t epd_step_sent(const epd_step *step)
+size_t epd_parameter_count(const epd_capture_step *step)
 {
     if (!step->command || !epd_command_reads(step->command))
         return step->count;
     return EPD_MIN(step->count, step->command->sent.most);
 }
 
-size_t epd_step_reply_start(const epd_step *step)
+size_t epd_reply_start(const epd_capture_step *step)
 {
-    size_t start = epd_step_sent(step) + (step->command && step->command->dummy_byte);
+    size_t start = epd_parameter_count(step) + (step->command && step->command->dummy_byte);
 
     return EPD_MIN(start, step->count);
 }
 
-unsigned epd_step_effects(epd_chip_id chip, const epd_step *step)
+bool epd_opcodes_have(const epd_opcodes *list, unsigned opcode)
 {
-    unsigned effects = epd_command_effects(step->command, step->bytes, step->count);
-
-    /* The table allows for a sleep in Solomon's mode 0x02, which no datasheet lists. */
-    if ((effects & EPD_EFFECT_SLEEP) && epd_chip_family(chip) == EPD_FAMILY_SOLOMON &&
-        !(step->bytes[0] & SLEEP_ENTERED))
-        return 0;
-    return effects;
+    return memchr(list->opcodes, (int)opcode, list->count) != NULL;
 }
 
-bool epd_opcode_polls(epd_chip_id chip, unsigned opcode)
+/* RAM */
+
+static void grow(epd_area *area, bool *any, unsigned x, unsigned y)
 {
-    if (epd_chip_family(chip) == EPD_FAMILY_SOLOMON)
-        return opcode == SSD_READ_STATUS;
-    return opcode == UC_READ_STATUS;
+    if (!*any)
+        *area = (epd_area){x, x, y, y};
+    *any = true;
+    *area = (epd_area){EPD_MIN(area->left, x), EPD_MAX(area->right, x), EPD_MIN(area->top, y),
+                       EPD_MAX(area->bottom, y)};
 }
 
-void epd_shadow_start(epd_shadow *shadow, epd_chip_id chip, bool from_reset)
+void epd_ram_store(epd_ram *ram, const epd_ram_write *write, unsigned x, unsigned y, uint8_t value)
+{
+    const epd_ram_byte byte = {value, (uint8_t)write->state};
+    size_t at = (size_t)y * ram->columns + x;
+
+    ram->far_x = EPD_MAX(ram->far_x, x);
+    ram->far_y = EPD_MAX(ram->far_y, y);
+    /* The controller has no RAM there either. The checker reports the window. */
+    if (x >= ram->columns || y >= ram->rows)
+        return;
+    if (write->to_old_plane)
+        ram->old_plane[at] = ram->aged_plane[at] = byte;
+    else
+        ram->new_plane[at] = byte;
+    grow(&ram->written, &ram->any_written, x, y);
+    if (!write->is_fill)
+        grow(&ram->sent, &ram->any_sent, x, y);
+}
+
+static void set_state(epd_ram *ram, bool old_plane, epd_byte_state state)
+{
+    for (size_t at = 0; at < (size_t)ram->columns * ram->rows; at++) {
+        if (old_plane)
+            ram->old_plane[at].state = ram->aged_plane[at].state = (uint8_t)state;
+        else
+            ram->new_plane[at].state = (uint8_t)state;
+    }
+}
+
+void epd_ram_forget(epd_ram *ram, bool old_plane)
+{
+    set_state(ram, old_plane, EPD_BYTE_UNSEEN);
+}
+
+unsigned epd_address_mask(unsigned largest)
+{
+    unsigned mask = 0x1FF;
+
+    while (mask < largest)
+        mask = mask << 1 | 1;
+    return mask;
+}
+
+epd_ram_byte epd_plane_read(const epd_plane_view *view, size_t at)
+{
+    epd_ram_byte byte = view->forced ? (epd_ram_byte){0, EPD_BYTE_KNOWN} : view->plane[at];
+
+    byte.value ^= view->inverted ? 0xFF : 0;
+    return byte;
+}
+
+/* Registers */
+
+bool epd_can_follow(const epd_controller *controller)
+{
+    return controller->family->follower && controller->capture.rank &&
+           controller->x_address_bytes && controller->y_address_bytes;
+}
+
+epd_status epd_shadow_init(epd_shadow *shadow, const epd_controller *controller,
+                           const epd_profile *profile, epd_error *err)
+{
+    epd_ram *ram = &shadow->ram;
+
+    *shadow = (epd_shadow){controller, controller->family->follower, profile};
+    if (!epd_can_follow(controller))
+        return EPD_FAIL(err, EPD_ERR_INPUT,
+                        "traffic for the %s cannot be checked: its descriptor does not say how",
+                        controller->names[0]);
+    ram->columns = EPD_MAX((controller->sources + 7) / 8, LEAST_COLUMNS);
+    ram->rows = EPD_MAX(controller->gates, LEAST_ROWS);
+
+    size_t size = (size_t)ram->columns * ram->rows;
+    ram->new_plane = epd_alloc(3 * size, sizeof *ram->new_plane, err);
+    if (!ram->new_plane)
+        return err->status;
+    ram->old_plane = ram->new_plane + size;
+    ram->aged_plane = ram->old_plane + size;
+    epd_shadow_restart(shadow, false);
+    return EPD_OK;
+}
+
+void epd_shadow_free(epd_shadow *shadow)
+{
+    free(shadow->ram.new_plane);
+}
+
+void epd_shadow_restart(epd_shadow *shadow, bool from_reset)
 {
     memset(shadow->written, 0, sizeof shadow->written);
-    shadow->chip = chip;
-    shadow->solomon = epd_chip_family(chip) == EPD_FAMILY_SOLOMON;
     shadow->from_reset = from_reset;
     shadow->lut = from_reset ? EPD_LUT_NONE : EPD_LUT_UNSEEN;
     shadow->power = from_reset ? EPD_POWER_OFF : EPD_POWER_UNSEEN;
     shadow->asleep = shadow->partial = false;
+    shadow->ram.x = shadow->ram.y = 0;
 }
 
 unsigned epd_shadow_byte(const epd_shadow *shadow, unsigned opcode, size_t at, unsigned fallback)
@@ -90,7 +144,16 @@ unsigned epd_shadow_byte(const epd_shadow *shadow, unsigned opcode, size_t at, u
     return shadow->written[opcode] && at < write->count ? write->bytes[at] : fallback;
 }
 
-static void keep(epd_shadow *shadow, const epd_step *step)
+unsigned epd_shadow_effects(const epd_shadow *shadow, const epd_capture_step *step)
+{
+    unsigned effects = epd_command_effects(step->command, step->bytes, step->count);
+    unsigned bit = shadow->follower->sleep_mode_bit;
+
+    /* The command table also counts the modes that no datasheet lists as a sleep. */
+    return (effects & EPD_EFFECT_SLEEP) && bit && !(step->bytes[0] & bit) ? 0 : effects;
+}
+
+static void store_register(epd_shadow *shadow, const epd_capture_step *step)
 {
     epd_register *write = &shadow->registers[step->opcode];
 
@@ -103,7 +166,7 @@ static void keep(epd_shadow *shadow, const epd_step *step)
 /* A waveform in OTP brings its own rails and frame rate. */
 static void load_otp(epd_shadow *shadow)
 {
-    const epd_codec *codec = epd_codec_of(shadow->chip);
+    const epd_codec *codec = epd_codec_of(shadow->controller->id);
 
     shadow->lut = EPD_LUT_OTP;
     for (size_t i = 0; i < codec->register_count; i++) {
@@ -117,84 +180,41 @@ static void load_otp(epd_shadow *shadow)
     }
 }
 
-/* Returns what the stages do, as the effects of a command. */
-static unsigned run_stages(epd_shadow *shadow, epd_outcome *outcome)
+epd_outcome epd_shadow_apply(epd_shadow *shadow, const epd_capture_step *step)
 {
-    if (!shadow->written[SSD_UPDATE_STAGES] && !shadow->from_reset) {
-        shadow->power = EPD_POWER_UNSEEN;
-        return 0;
-    }
+    bool writes = !epd_command_reads(step->command);
+    unsigned effects = writes ? epd_shadow_effects(shadow, step) : 0;
+    epd_outcome outcome = {.reset = effects & EPD_EFFECT_RESET};
 
-    unsigned stages = epd_shadow_byte(shadow, SSD_UPDATE_STAGES, 0, STAGES_AT_RESET);
-    outcome->sensed_temperature =
-        !traits[shadow->chip].no_sensor_stage && (stages & SSD_STAGE_LOAD_TEMPERATURE);
-    outcome->mode_2 = !traits[shadow->chip].no_mode_2 && (stages & SSD_STAGE_MODE_2);
-    outcome->loaded_otp = stages & SSD_STAGE_LOAD_LUT;
-    if (outcome->loaded_otp)
-        load_otp(shadow);
-    return (stages & SSD_STAGE_ANALOG_ON ? EPD_EFFECT_POWER_ON : 0U) |
-           (stages & SSD_STAGE_DISPLAY ? EPD_EFFECT_REFRESH : 0U) |
-           (stages & SSD_STAGE_ANALOG_OFF ? EPD_EFFECT_POWER_OFF : 0U);
-}
-
-epd_outcome epd_shadow_apply(epd_shadow *shadow, const epd_step *step)
-{
-    epd_outcome outcome = {0};
-
-    if (!step->command || epd_command_reads(step->command))
-        return outcome;
-
-    unsigned effects = epd_step_effects(shadow->chip, step);
-    outcome.reset = effects & EPD_EFFECT_RESET;
+    shadow->ram.far_x = shadow->ram.far_y = 0;
     if (outcome.reset) {
-        epd_shadow_start(shadow, shadow->chip, true);
+        epd_shadow_restart(shadow, true);
         return outcome;
     }
-    if (step->count)
-        keep(shadow, step);
+    if (writes && step->count)
+        store_register(shadow, step);
     outcome.uploaded = step->count && step->command->sent.stream == EPD_STREAM_LUT;
     if (outcome.uploaded)
         shadow->lut = EPD_LUT_HOST;
-    if (!shadow->solomon && (step->opcode == PARTIAL_IN || step->opcode == PARTIAL_OUT))
-        shadow->partial = step->opcode == PARTIAL_IN;
-    /* No datasheet says where this load goes. */
-    if (shadow->solomon && step->opcode == LOAD_WAVEFORM_OTP && shadow->lut == EPD_LUT_NONE)
-        shadow->lut = EPD_LUT_UNSEEN;
-    if (effects & EPD_EFFECT_RUN_STAGES)
-        effects = run_stages(shadow, &outcome);
+    effects = shadow->follower->apply(shadow, step, effects, &outcome);
+    if (outcome.loaded_otp)
+        load_otp(shadow);
+    if (outcome.lost_ram) {
+        set_state(&shadow->ram, false, EPD_BYTE_LOST);
+        set_state(&shadow->ram, true, EPD_BYTE_LOST);
+    }
 
     if (effects & EPD_EFFECT_POWER_ON)
         shadow->power = EPD_POWER_ON;
     outcome.refreshed = effects & EPD_EFFECT_REFRESH;
+    if (outcome.refreshed)
+        outcome.refresh = shadow->follower->refresh_setup(shadow);
     outcome.unpowered = outcome.refreshed && shadow->power == EPD_POWER_OFF;
     if (effects & (EPD_EFFECT_POWER_OFF | EPD_EFFECT_SLEEP))
         shadow->power = EPD_POWER_OFF;
     outcome.powered_off = (effects & EPD_EFFECT_POWER_OFF) && !outcome.refreshed;
     shadow->asleep = effects & EPD_EFFECT_SLEEP;
-    if (shadow->asleep)
-        outcome.lost_ram =
-            !shadow->solomon || (!epd_controller_of(shadow->chip)->keeps_old_plane &&
-                                 (step->bytes[0] & SLEEP_LOSING_RAM) == SLEEP_LOSING_RAM);
     return outcome;
-}
-
-epd_lut_source epd_shadow_selected_lut(const epd_shadow *shadow)
-{
-    if (shadow->solomon)
-        return shadow->lut;
-    if (!shadow->written[UC_PANEL_SETTING] && !shadow->from_reset)
-        return EPD_LUT_UNSEEN;
-    if (epd_shadow_byte(shadow, UC_PANEL_SETTING, 0, 0) & PANEL_LUT_FROM_REGISTERS)
-        return shadow->lut;
-    return EPD_LUT_OTP;
-}
-
-bool epd_shadow_red_mode(const epd_shadow *shadow)
-{
-    unsigned unwritten = shadow->from_reset ? 0 : PANEL_BLACK_WHITE;
-
-    return !shadow->solomon && epd_controller_of(shadow->chip)->has_red &&
-           !(epd_shadow_byte(shadow, UC_PANEL_SETTING, 0, unwritten) & PANEL_BLACK_WHITE);
 }
 
 static epd_register *add_write(const epd_shadow *shadow, unsigned opcode, epd_lut_writes *writes)
@@ -207,9 +227,10 @@ static epd_register *add_write(const epd_shadow *shadow, unsigned opcode, epd_lu
 
 void epd_shadow_lut_writes(const epd_shadow *shadow, epd_lut_writes *writes)
 {
-    const epd_codec *codec = epd_codec_of(shadow->chip);
+    const epd_codec *codec = epd_codec_of(shadow->controller->id);
+    const epd_follower *follower = shadow->follower;
 
-    writes->chip = shadow->chip;
+    writes->chip = shadow->controller->id;
     writes->count = 0;
     for (size_t i = 0; i < codec->register_count; i++) {
         const epd_layout *layout = &codec->registers[i];
@@ -218,13 +239,11 @@ void epd_shadow_lut_writes(const epd_shadow *shadow, epd_lut_writes *writes)
         if (!write)
             continue;
         write->count = EPD_MIN(write->count, layout->size);
-        while (shadow->solomon && layout->role == EPD_ROLE_TABLE && write->count < layout->size)
+        while (follower->one_table && layout->role == EPD_ROLE_TABLE && write->count < layout->size)
             write->bytes[write->count++] = 0;
     }
-    if (!shadow->solomon) {
-        add_write(shadow, UC_PANEL_SETTING, writes);
-        add_write(shadow, UC_DATA_INTERVAL, writes);
-    }
+    for (size_t i = 0; i < follower->lut_modes.count; i++)
+        add_write(shadow, follower->lut_modes.opcodes[i], writes);
 }
 
 epd_wave *epd_lut_writes_wave(const epd_lut_writes *writes, epd_error *err)

@@ -1,6 +1,6 @@
 /* What an MPSSE engine does to its pins for each command (FTDI AN_108), in SPI mode 0. */
-#ifndef EPD_CAPTURE_TAP_ENGINE_H
-#define EPD_CAPTURE_TAP_ENGINE_H
+#ifndef EPD_CAPTURE_RECORD_ENGINE_H
+#define EPD_CAPTURE_RECORD_ENGINE_H
 
 #include "capture/event.h"
 #include "epdlab/bus.h"

@@ -51,5 +51,6 @@ const epd_controller_family epd_solomon = {
     .otp = &epd_solomon_otp,
 
     /* Captures */
+    .follower = &epd_solomon_follower,
 
 };

@@ -52,6 +52,7 @@ enum {
 #define SSD_WRITE_HZ 12.5e6
 #define SSD_READ_HZ 2.5e6
 
+extern const struct epd_follower epd_solomon_follower;
 extern const epd_controller_family epd_solomon;
 extern const epd_driver epd_solomon_driver;
 extern const struct epd_otp_operations epd_solomon_otp;

@@ -49,5 +49,6 @@ const epd_controller_family epd_ultrachip = {
     .otp = &epd_ultrachip_otp,
 
     /* Captures */
+    .follower = &epd_ultrachip_follower,
 
 };

@@ -49,6 +49,7 @@ enum {
     .size_bits = 0x80, .black_white_bits = 0x10, .full_interval = 0x97,                            \
     .differential_interval = 0x17, .red_interval = 0x77, .red_window_interval = 0xF7
 
+extern const struct epd_follower epd_ultrachip_follower;
 extern const epd_controller_family epd_ultrachip;
 extern const epd_driver epd_ultrachip_driver;
 extern const struct epd_otp_operations epd_ultrachip_otp;

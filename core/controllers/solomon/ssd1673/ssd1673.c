@@ -102,5 +102,10 @@ const epd_controller epd_ssd1673 = {
     .otp = &otp,
 
     /* Captures */
+    .capture = {.rank = 4,
+                .new_plane = {.bypass = 0x40, .bypass_value = 0x10, .invert = 0x04},
+                .old_plane = {.bypass = 0x80, .bypass_value = 0x20, .invert = 0x08},
+                .no_sensor_stage = true,
+                .no_mode_2 = true},
 
 };

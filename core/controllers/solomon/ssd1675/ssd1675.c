@@ -71,5 +71,10 @@ const epd_controller epd_ssd1675 = {
     .otp = &otp,
 
     /* Captures */
+    .capture = {.rank = 2,
+                .reads_trailer = true,
+                .new_plane = {.bypass = 0x04, .invert = 0x08},
+                .old_plane = {.bypass = 0x40, .invert = 0x80},
+                .ping_pong_at = 4},
 
 };

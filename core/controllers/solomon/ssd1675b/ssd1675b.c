@@ -72,5 +72,10 @@ const epd_controller epd_ssd1675b = {
     .otp = &otp,
 
     /* Captures */
+    .capture = {.rank = 3,
+                .reads_trailer = true,
+                .new_plane = {.bypass = 0x04, .invert = 0x08},
+                .old_plane = {.bypass = 0x40, .invert = 0x80},
+                .ping_pong_at = 5},
 
 };

@@ -77,5 +77,11 @@ const epd_controller epd_ssd1680 = {
     .otp = &otp,
 
     /* Captures */
+    .capture = {.rank = 1,
+                .new_plane = {.bypass = 0x04, .invert = 0x08},
+                .old_plane = {.bypass = 0x40, .invert = 0x80},
+                .narrows_sources = true,
+                .ping_pong_at = 5,
+                .otp_ping_pong = true},
 
 };

@@ -92,5 +92,6 @@ const epd_controller epd_uc8151 = {
     .otp = &otp,
 
     /* Captures */
+    .capture = {.rank = 5, .sizes = {{96, 230}, {96, 252}, {128, 296}, {160, 296}}},
 
 };

@@ -89,5 +89,8 @@ const epd_controller epd_uc8151d = {
     .otp = &otp,
 
     /* Captures */
+    .capture = {.rank = 6,
+                .sizes = {{96, 230}, {96, 252}, {128, 296}, {160, 296}},
+                .ddx1_ignores_old = true},
 
 };

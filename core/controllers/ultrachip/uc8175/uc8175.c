@@ -102,5 +102,6 @@ const epd_controller epd_uc8175 = {
     .otp = &otp,
 
     /* Captures */
+    .capture = {.rank = 7, .sizes = {{80, 160}, {80, 128}, {64, 128}, {64, 96}}},
 
 };
