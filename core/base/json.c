@@ -25,6 +25,16 @@ json_t *epd_json_number(double value, int decimals)
     return json_real(value);
 }
 
+json_t *epd_json_iterable(const json_t *object)
+{
+    union {
+        const json_t *constant;
+        json_t *plain;
+    } both = {object};
+
+    return both.plain;
+}
+
 json_t *epd_json_string(const char *text)
 {
     epd_error ignored;

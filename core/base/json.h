@@ -13,6 +13,9 @@ json_t *epd_json_number(double value, int decimals);
 /* NULL gives null. Text that is not UTF-8, such as a file name, is read as Windows-1252. */
 json_t *epd_json_string(const char *text);
 
+/* For json_object_foreach(), which takes no const although it changes nothing. */
+json_t *epd_json_iterable(const json_t *object);
+
 /* Converts nil, booleans, numbers, strings, lists and tables with string keys, which come out
  * sorted. An empty table becomes an empty object. Never raises a Lua error. */
 json_t *epd_json_from_lua(lua_State *L, int index, epd_error *err);

@@ -6,6 +6,7 @@ local need = require("epdlab.procedure").need
 local screens = require "epdlab.station.screen"
 local serial_list = require "epdlab.station.serial_list"
 local serials = require "epdlab.station.serials"
+local util = require "epdlab.util"
 local waivers = require "epdlab.station.waivers"
 
 local request = internal.line.request()
@@ -51,11 +52,6 @@ end
 local NOT_FOR_SLOTS = { slot = true, slots = true, serials = true, json = true,
   ["unit-timeout"] = true }
 
-local function is_file(path)
-  local file <close> = io.open(path)
-  return file ~= nil
-end
-
 local function slot_command(number, spec)
   local words = { request.program, "station", "--as-slot=" .. number }
   for name, values in pairs(options) do
@@ -64,8 +60,8 @@ local function slot_command(number, spec)
     end
   end
   if spec then
-    words[#words + 1] = ((is_file(spec) or spec:find("%.station$")) and "--station=" or "--device=")
-      .. spec
+    words[#words + 1] = ((util.exists(spec) or spec:find("%.station$")) and "--station="
+      or "--device=") .. spec
   end
   words[#words + 1] = "--"
   return table.move(request.words, 1, #request.words, #words + 1, words)

@@ -7,6 +7,7 @@
 #include <strings.h>
 
 #include "base/common.h"
+#include "base/json.h"
 #include "base/text/text.h"
 #include "epdlab/text.h"
 
@@ -53,18 +54,12 @@ void epd_fields_fail(const epd_fields *fields, const char *key, const char *form
                   path[0] ? " " : "", message);
 }
 
-/* Jansson's iterators take no const, though they change nothing. */
 static json_t *record_of(const epd_fields *fields)
 {
-    union {
-        const json_t *constant;
-        json_t *for_jansson;
-    } record = {fields->value};
-
     if (!fields->value || epd_fields_status(fields) != EPD_OK)
         return NULL;
     if (json_is_object(fields->value))
-        return record.for_jansson;
+        return epd_json_iterable(fields->value);
     if (!json_is_array(fields->value) || json_array_size(fields->value) > 0)
         epd_fields_fail(fields, NULL, "must be a table with named keys, as { key = value }");
     return NULL;

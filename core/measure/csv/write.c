@@ -12,6 +12,7 @@
 #include <unistd.h>
 
 #include "base/common.h"
+#include "base/json.h"
 #include "base/text/text.h"
 #include "epdlab/csv.h"
 #include "epdlab/text.h"
@@ -159,11 +160,6 @@ static epd_status refuse_key(const row_format *format, const char *key, epd_erro
 /* Fails unless the row is an object whose keys are all columns. */
 static epd_status check_keys(const row_format *format, const json_t *row, epd_error *err)
 {
-    /* Jansson's iterators take no const, though they change nothing. */
-    union {
-        const json_t *constant;
-        json_t *object;
-    } keys = {.constant = row};
     const char *key;
     json_t *unused;
 
@@ -171,7 +167,7 @@ static epd_status check_keys(const row_format *format, const json_t *row, epd_er
         return EPD_FAIL(err, EPD_ERR_INPUT,
                         "%s: a row is a table keyed by column: write it as { name = value }",
                         format->name);
-    json_object_foreach(keys.object, key, unused) {
+    json_object_foreach(epd_json_iterable(row), key, unused) {
         if (!json_object_get(format->header, key))
             return refuse_key(format, key, err);
     }

@@ -77,15 +77,10 @@ json_t *epd_reading_json(const epd_reading *reading)
 
 static const json_t *member(const json_t *object, const char *name)
 {
-    /* Jansson's iterators lack a const. */
-    union {
-        const json_t *constant;
-        json_t *plain;
-    } both = {.constant = object};
     const char *key;
     json_t *value;
 
-    json_object_foreach(both.plain, key, value) {
+    json_object_foreach(epd_json_iterable(object), key, value) {
         if (strcasecmp(key, name) == 0 && !json_is_null(value))
             return value;
     }

@@ -4,6 +4,7 @@ local epd = require "epdlab"
 local errors = require "epdlab.errors"
 local internal = require "epdlab.internal"
 local record = require "epdlab.record"
+local util = require "epdlab.util"
 
 local TEXT = {
   bench = true, panel = true, test = true, from = true, to = true, step = true,
@@ -29,8 +30,7 @@ local function under_out(name)
 end
 
 local function exists(name)
-  local file <close> = io.open(under_out(name))
-  return file ~= nil
+  return util.exists(under_out(name))
 end
 
 local function restore_types(row)

@@ -2,23 +2,16 @@
 local Plot = require "epdlab.report.plot"
 local refuse = require("epdlab.errors").refuse
 local sweep = require "epdlab.report.sweep"
+local util = require "epdlab.util"
 
 local MAX_PLOTS, MAX_SWEPT = 24, 32
 
-local function set_of(names)
-  local set = {}
-  for name in names:gmatch("%S+") do
-    set[name] = true
-  end
-  return set
-end
-
-local BOOKKEEPING = set_of "time step_rows"
+local BOOKKEEPING = util.set "time step_rows"
 -- What the meter gives is plotted first. Neither that nor what a refresh gives is ever swept.
-local OPTICAL = set_of "l_star reflectance_pct a_star b_star delta_l_star contrast"
-local NOT_SWEPT = set_of [[busy_ms power_on_ms power_off_ms host_ms predicted_ms stalled
+local OPTICAL = util.set "l_star reflectance_pct a_star b_star delta_l_star contrast"
+local NOT_SWEPT = util.set [[busy_ms power_on_ms power_off_ms host_ms predicted_ms stalled
   time step step_rows from bench panel meter epdlab_version waveform_sha256]]
-local REPEATS = set_of "repeat repeats rep repetition replicate trial"
+local REPEATS = util.set "repeat repeats rep repetition replicate trial"
 local UNITS = { volts = "V", v = "V", c = "°C", ms = "ms", s = "s", hz = "Hz", pct = "%" }
 
 local generic = { name = "other", title = "Log", SAMPLE_ROWS = 2000 }

@@ -3,13 +3,9 @@ local command = require "epdlab.command"
 local epd = require "epdlab"
 local html = require "epdlab.report.html"
 local internal = require "epdlab.internal"
+local util = require "epdlab.util"
 
 local tag = html.tag
-
-local function exists(path)
-  local file <close> = io.open(path)
-  return file ~= nil
-end
 
 -- No run overwrites another, so the results go to a name beside the log that is not in use.
 local function add_results(words, run)
@@ -18,7 +14,8 @@ local function add_results(words, run)
   local ending = is_tune and tostring((run.record.arguments or {}).output):match("%.[Oo][Tt][Pp]$")
     or ".lut"
   local path, number = folder .. "again", 1
-  while exists(path .. (is_tune and "-tune" or "/" .. run.name)) or exists(path .. ending) do
+  while util.exists(path .. (is_tune and "-tune" or "/" .. run.name))
+    or util.exists(path .. ending) do
     number = number + 1
     path = folder .. "again" .. number
   end

@@ -4,6 +4,7 @@ local epd = require "epdlab"
 local errors = require "epdlab.errors"
 local generic = require "epdlab.report.generic"
 local kinds = require "epdlab.report.kinds"
+local util = require "epdlab.util"
 
 local number_type = math.type -- called for every cell
 
@@ -17,10 +18,7 @@ for key in pairs(ORIGIN) do
   TEXT[key] = true
 end
 -- FALSE, as spreadsheets in other languages save it. Anything else in `stalled` counts as a stall.
-local UNTRUE = {}
-for word in ("nil false 0 no falsch faux falso onwaar falskt usann falsk"):gmatch("%S+") do
-  UNTRUE[word] = true
-end
+local UNTRUE = util.set "nil false 0 no falsch faux falso onwaar falskt usann falsk"
 -- Words of epdlab's own, which a spreadsheet or its user may have put in capitals.
 local WORDS = { "test", "from", "to", "side", "verdict", "bench", "waveform_sha256" }
 local JUDGED = { "test", "from", "to", "reflectance_pct", "l_star", "a_star", "busy_ms", "stalled",

@@ -5,6 +5,7 @@ local internal = require "epdlab.internal"
 local measurement = require "epdlab.station.measurement"
 local procedure = require "epdlab.procedure"
 local sheet = require "epdlab.station.sheet"
+local util = require "epdlab.util"
 
 local limits_file = {}
 
@@ -27,13 +28,13 @@ for role, headings in pairs {
     .. "comments description condition conditions testcondition testconditions symbol source "
     .. "reference ref no nr rev revision date owner method bemerkung kommentar",
 } do
-  for heading in pairs(sheet.set(headings)) do
+  for heading in pairs(util.set(headings)) do
     ROLES[heading] = role
   end
 end
 local COLUMNS = "name, panel, unit, min, marginal_min, typical, marginal_max, max and note"
 -- Cells that mean "no value".
-local UNSTATED = sheet.set "- -- --- – — − / n/a na n.a."
+local UNSTATED = util.set "- -- --- – — − / n/a na n.a."
 local SIGNS = { min = { "≥", ">=", ">" }, max = { "≤", "<=", "<" } }
 -- Each unit's kind, and its size in the smallest unit of that kind.
 local UNITS = { us = { "s", 1 }, ["µs"] = { "s", 1 }, ["μs"] = { "s", 1 }, ms = { "s", 1e3 },

@@ -1,6 +1,7 @@
 -- Tells serials from headings, totals and damaged input. A serial is always text.
 local internal = require "epdlab.internal"
 local sheet = require "epdlab.station.sheet"
+local util = require "epdlab.util"
 
 local serials = { MAX_BYTES = 128 }
 
@@ -8,15 +9,15 @@ local MAX_PATTERN_BYTES = 256
 -- Most serials have this form, and no answer, heading or labelled total does.
 local PLAIN = "^[%a_-]*%d[%w_-]*$"
 
-local ANSWERS = sheet.set [[y n yy nn yes no yeah yep nope ok okay pass passed fail failed
+local ANSWERS = util.set [[y n yy nn yes no yeah yep nope ok okay pass passed fail failed
   quit exit stop end done next skip retry retest again cancel abort help enter continue true
   false j ja nein nee oui non si sí sì sim não 是 否 はい いいえ да нет Да Нет]]
-local PLACEHOLDERS = sheet.set "na tbd tba none null nil nan empty missing void"
-local TITLES = sheet.set [[lot batch charge los column col spalte colonne field sheet table tabelle
+local PLACEHOLDERS = util.set "na tbd tba none null nil nan empty missing void"
+local TITLES = util.set [[lot batch charge los column col spalte colonne field sheet table tabelle
   page tray box carton pallet slot order po date rev list total subtotal sum count serial serials
   unnamed]]
 -- As sheet.key gives them.
-local SERIAL_HEADINGS = sheet.set [[serial serials serialnumber serialnumbers serialno serialnos
+local SERIAL_HEADINGS = util.set [[serial serials serialnumber serialnumbers serialno serialnos
   serialnr serialnum serialn serialid serialcode sn sns serno sernr sernum snr seriennummer
   seriennummern seriennr serienummer serienummers serienr numérodesérie numerodeserie ndesérie
   nodesérie ndeserie nodeserie nsérie nserie númerodeserie númerodesérie numerodiserie
@@ -24,13 +25,13 @@ local SERIAL_HEADINGS = sheet.set [[serial serials serialnumber serialnumbers se
   序列号 序列號 产品序列号 シリアル シリアル番号 シリアルno 製造番号 일련번호 시리얼번호 Серийныйномер
   серийныйномер]]
 local OWNERS = { "panel", "unit", "module", "display", "device", "product", "dut", "uut", "epd" }
-local OTHER_HEADINGS = sheet.set [[id ids panel panels panelid unit units unitid barcode barcodes
+local OTHER_HEADINGS = util.set [[id ids panel panels panelid unit units unitid barcode barcodes
   code label labels number numbers nr name item items lot batch list]]
-local TOTALS = sheet.set [[total totals subtotal grandtotal totalcount totalqty totalquantity
+local TOTALS = util.set [[total totals subtotal grandtotal totalcount totalqty totalquantity
   totalunits totalpanels sum count qty quantity summe gesamt gesamtsumme gesamtergebnis ergebnis
   zwischensumme insgesamt anzahl totale totaal totalt totaux totalgénéral somme suma razem 合计 总计
   小计 合計 總計 小計 総計 합계 총계 Итого итого Всего всего]]
-local COUNTED = sheet.set [[pcs pieces panels units serials items rows records total intotal stück
+local COUNTED = util.set [[pcs pieces panels units serials items rows records total intotal stück
   stk]]
 
 ---@class epdlab.station.SerialRules

@@ -40,16 +40,6 @@ function sheet.key(text)
   return (text:lower():gsub("[%p%s%c]", ""))
 end
 
----@param words string separated by blanks
----@return table<string, true>
-function sheet.set(words)
-  local set = {}
-  for word in words:gmatch("%S+") do
-    set[word] = true
-  end
-  return set
-end
-
 ---@param path string
 ---@param max_mib? integer
 ---@return string text

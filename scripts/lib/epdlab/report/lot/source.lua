@@ -2,13 +2,11 @@
 local epd = require "epdlab"
 local errors = require "epdlab.errors"
 local files = require "epdlab.station.records.files"
+local util = require "epdlab.util"
 local yield = require "epdlab.station.records.yield"
 
-local TEXT = {}
-for key in ("time serial id outcome cause row step measurement unit row_outcome reason panel plan "
-  .. "station slot operator bench plan_sha256 limits_sha256"):gmatch("%S+") do
-  TEXT[key] = true
-end
+local TEXT = util.set [[time serial id outcome cause row step measurement unit row_outcome reason
+  panel plan station slot operator bench plan_sha256 limits_sha256]]
 
 local source = {}
 

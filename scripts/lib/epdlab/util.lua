@@ -1,0 +1,21 @@
+-- Small things that several modules need.
+local util = {}
+
+---@param words string separated by blanks
+---@return table<string, true>
+function util.set(words)
+  local set = {}
+  for word in words:gmatch("%S+") do
+    set[word] = true
+  end
+  return set
+end
+
+---@param path string
+---@return boolean
+function util.exists(path)
+  local file <close> = io.open(path)
+  return file ~= nil
+end
+
+return util
