@@ -153,16 +153,16 @@ function epd.otp.user_id_size(options) end
 
 ---What a burn would do; it never raises VPP. An impossible plan is a result: see `possible`.
 ---@param options epdlab.BurnOptions
----@return table plan docs/otp.md lists the keys
+---@return table plan docs/reference.md lists the keys
 function Panel:plan_otp(options) end
 
 ---Burns the OTP, which cannot be undone, and needs --allow-otp on the command line.
 ---Raises an error unless the verification passed; its `result` has the journal's entries.
 ---@param options epdlab.BurnOptions
----@return table result docs/otp.md lists the keys
+---@return table result docs/reference.md lists the keys
 function Panel:burn_otp(options) end
 
 ---What an unfinished burn on this bench left.
 ---@param options? { out?: string }
----@return table status docs/otp.md lists the keys
+---@return table status docs/reference.md lists the keys
 function Panel:otp_status(options) end

@@ -33,7 +33,7 @@ expect 2 lut lint
 
 expect 0 lut lint --rules --json
 for rule in $(jq -r '.[].rule' out); do
-    has "$TEST_SOURCE_DIR/docs/lut-lint.md" "| \`$rule\` |"
+    has "$TEST_SOURCE_DIR/docs/waveforms.md" "| \`$rule\` |"
 done
 
 cat >twice.lua <<'LUA'

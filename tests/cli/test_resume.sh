@@ -101,8 +101,8 @@ expect 0 "${hold[@]}"
 has out "For 30 h, white was not read"
 
 # The manual's example, killed in the middle of a step.
-awk '/^```lua/ { on = 1; next } /^```/ && on { exit } on' \
-    "$TEST_SOURCE_DIR/docs/characterization.md" >mine.lua
+awk '/^## Make it resumable/ { here = 1 } here && /^```/ { if (on++) exit; next } on' \
+    "$TEST_SOURCE_DIR/docs/scripting.md" >mine.lua
 expect 0 run mine.lua "${bench[@]}" --out whole
 sed 's/epd.lut()/"fast"/' mine.lua >named.lua
 expect 2 run named.lua "${bench[@]}" --out named

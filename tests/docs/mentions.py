@@ -1,4 +1,5 @@
-"""mentions.py PAGE...: each verb, option, function, file and heading that they name exists."""
+"""mentions.py PAGE...: each verb, option, function, file and heading that they name exists.
+mentions.py --links PAGE...: checks only the links."""
 import json
 import re
 import subprocess
@@ -73,18 +74,24 @@ def wrong_in_link(page, link):
             yield "no such heading"
 
 
+def wrong_in_links(page):
+    for link in re.findall(r"\]\(([^):]+)\)", manual.read(page)[1]):
+        yield from ((link, wrong) for wrong in wrong_in_link(page, link))
+
+
 def wrong_in_page(page):
     blocks, prose = manual.read(page)
     for block in blocks:
         for command in block.commands():
             yield from ((command.text, wrong) for wrong in wrong_in_line(command.text))
-    for link in re.findall(r"\]\(([^):]+)\)", prose):
-        yield from ((link, wrong) for wrong in wrong_in_link(page, link))
+    yield from wrong_in_links(page)
     for span in re.findall(r"`([^`]*[^`\s][^`]*)`", prose):
         yield from ((span, wrong) for wrong in wrong_in_span(" ".join(span.split())))
 
 
+check, pages = ((wrong_in_links, sys.argv[2:]) if sys.argv[1] == "--links"
+                else (wrong_in_page, sys.argv[1:]))
 mistakes = [f"FAILED {Path(page).name}: `{text}`: {wrong}"
-            for page in sys.argv[1:] for text, wrong in wrong_in_page(Path(page))]
+            for page in pages for text, wrong in check(Path(page))]
 print(*mistakes, sep="\n")
 sys.exit(1 if mistakes else 0)

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Input beyond each limit of docs/limits.md is refused with status 2, under a cap of 512 MB unless
-# the build is sanitised. LIMITS_TIMES=1 adds the large cases, and prints the time that each took.
+# Input beyond each limit of docs/command-line.md is refused with status 2, under a cap of 512 MB
+# unless the build is sanitised. LIMITS_TIMES=1 adds the large cases, and prints their times.
 # shellcheck source=tests/support/cli.sh
 source "$(dirname "${BASH_SOURCE[0]}")/../support/cli.sh"
 

@@ -9,7 +9,7 @@ EPD_BEGIN_DECLS
 /* The most that one command sends or reads. */
 #define EPD_COMMAND_MAX_BYTES 65536
 
-/* A list of the chip's commands, by opcode; docs/sending-commands.md describes the members. With a
+/* A list of the chip's commands, by opcode; docs/reference.md lists the members. With a
  * `command` (a name, a mnemonic or an opcode) the list holds that one alone. */
 struct json_t *epd_chip_commands_json(epd_chip_id chip, const char *command, epd_error *err);
 

@@ -1,4 +1,4 @@
-/* Temperature, VCOM and health. docs/diagnostics.md says what each controller can do.
+/* Temperature, VCOM and health. docs/controllers/ says what each controller can do.
  *
  * A function that the controller lacks is EPD_ERR_UNSUPPORTED. A data line that is open or stuck,
  * or an external sensor that is absent, is EPD_ERR_DEVICE and never a reading. */

@@ -1,4 +1,4 @@
-/* Pictures in a panel's own colours, from files and patterns. See docs/images.md. */
+/* Pictures in a panel's own colours, from files and patterns. See docs/panels.md. */
 #ifndef EPDLAB_IMAGE_H
 #define EPDLAB_IMAGE_H
 

@@ -1,7 +1,7 @@
 /* A controller's one-time memory: its bytes, what they mean, and reading them from a panel.
  *
  * Nothing here turns on the high voltage or VPP, or burns. A read resets the controller, so its
- * registers and RAM are lost. docs/otp-read.md has the methods and the layouts. */
+ * registers and RAM are lost. docs/otp-images.md has the methods. */
 #ifndef EPDLAB_OTP_H
 #define EPDLAB_OTP_H
 
@@ -70,7 +70,7 @@ const epd_otp_range *epd_otp_content_range(const epd_otp_content *content, size_
 const epd_otp_range *epd_otp_content_find(const epd_otp_content *content, double celsius,
                                           bool differential);
 
-/* docs/otp-read.md lists the keys. */
+/* docs/reference.md lists the keys. */
 struct json_t *epd_otp_content_json(const epd_otp_content *content);
 
 /* Writes each range's waveform as NAME.lut in the folder, which is made if missing. Under

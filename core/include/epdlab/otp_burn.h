@@ -1,4 +1,4 @@
-/* Planning and burning OTP, which cannot be undone. docs/otp.md has the rules and the JSON keys.
+/* Planning and burning OTP, which cannot be undone. docs/otp.md has the rules.
  *
  * Each function resets the controller and may turn the high voltage on. `result` gets an object for
  * the caller to free, also with most failures, or else NULL. */

@@ -1,4 +1,4 @@
-/* What a waveform does, as figures and as text. docs/lut-inspect.md lists the keys.
+/* What a waveform does, as figures and as text. docs/reference.md lists the keys.
  *
  * `gates` is the panel's line count, from which some chips make their frame rate; 0 means the
  * waveform's own. */

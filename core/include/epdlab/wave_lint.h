@@ -1,4 +1,4 @@
-/* Checks waveforms for the mistakes that people make. docs/lut-lint.md explains each rule. */
+/* Checks waveforms for the mistakes that people make. docs/waveforms.md explains each rule. */
 #ifndef EPDLAB_WAVE_LINT_H
 #define EPDLAB_WAVE_LINT_H
 

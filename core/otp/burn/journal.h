@@ -1,4 +1,4 @@
-/* The record of burns: one JSON object a line, only ever appended to. docs/otp.md has the keys. */
+/* The record of burns: one JSON object a line, only ever appended to. See docs/reference.md. */
 #ifndef EPD_OTP_JOURNAL_H
 #define EPD_OTP_JOURNAL_H
 

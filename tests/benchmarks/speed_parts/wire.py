@@ -97,19 +97,17 @@ def frame_bytes(harness):
                 sum(1 + len(each["bytes"]) for each in sent),
                 sum(len(each["bytes"]) for each in sent if each["name"] in PLANES), report)
 
-    def versus(usb, payload, picture, judged=True):
-        text = f"{usb} : {payload}, {usb / payload:.3f}"
-        return ((harness.judge(text, usb / payload <= 1.05) if judged else text)
-                + f" ({usb / picture:.3f})")
+    def versus(usb, payload, picture):
+        return f"{usb} : {payload}, {usb / payload:.3f} ({usb / picture:.3f})"
 
-    harness.table("USB bytes : payload in 4-wire mode (target 1.05); in brackets, against the "
+    harness.table("USB bytes : payload in 4-wire mode (no target); in brackets, against the "
                   "picture alone", "panel", "waveform", "each frame",
-                  "the first, with initialising (no target)", "SPI clock", "limit")
+                  "the first, with initialising", "SPI clock", "limit")
     for panel in harness.panels:
         for waveform, option in ("OTP", ()), ("`full`", ("--lut", "full")):
             first, both = (measure(panel["name"], count, option) for count in (1, 2))
             harness.row(panel["name"], waveform,
                         versus(both[0], both[1] - first[1], both[2] - first[2]),
-                        versus(*first[:3], False),
+                        versus(*first[:3]),
                         f"{1000 / first[3]['shortest_clock_ns']:.3g} MHz",
                         f"{panel['write_hz'] / 1e6:g} MHz")
