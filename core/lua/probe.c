@@ -1,6 +1,7 @@
 /* epd.probe, and the check of a panel's controller. */
 #include "epdlab/probe.h"
 
+#include "controllers/controller.h"
 #include "epdlab/diagnostics.h"
 #include "lua/bind.h"
 
@@ -22,10 +23,26 @@ static int confirm_chip(lua_State *L)
     return 0;
 }
 
+static int known_power_ms(lua_State *L)
+{
+    const epd_controller *controller =
+        epd_controller_of(epd_panel_profile(epd_lua_self_panel(L))->chip);
+    const double times_ms[] = {controller->power_on_ms, controller->power_off_ms};
+
+    for (size_t i = 0; i < 2; i++) {
+        if (times_ms[i] > 0)
+            lua_pushinteger(L, (lua_Integer)times_ms[i]);
+        else
+            lua_pushnil(L);
+    }
+    return 2;
+}
+
 void epd_lua_open_probe(lua_State *L)
 {
     static const luaL_Reg functions[] = {{"probe", probe}, {NULL, NULL}};
-    static const luaL_Reg methods[] = {{"confirm_chip", confirm_chip}, {NULL, NULL}};
+    static const luaL_Reg methods[] = {
+        {"confirm_chip", confirm_chip}, {"known_power_ms", known_power_ms}, {NULL, NULL}};
 
     epd_lua_add_functions(L, functions);
     epd_lua_add_methods(L, &epd_lua_panel, methods);

@@ -32,6 +32,11 @@ function epd.probe() end
 ---Probes, and raises an error unless the controller is the profile's, in that very revision.
 function Panel:confirm_chip() end
 
+---How long this controller takes to power on and off, as GxEPD2 measured it; no datasheet says.
+---@return integer? on_ms
+---@return integer? off_ms
+function Panel:known_power_ms() end
+
 ---Chooses the sensor for readings and OTP refreshes. Resets the controller.
 ---@param options? { sensor?: "internal"|"external", offset_c?: integer }
 function Panel:set_sensor(options) end

@@ -5,6 +5,7 @@
 #include "chip/probe.h"
 #include "epdlab/diagnostics.h"
 #include "epdlab/file.h"
+#include "panel/panel.h"
 #include "support/bench.h"
 #include "support/rig.h"
 
@@ -392,6 +393,33 @@ static void a_confirmed_panel_goes_on_working(void **state)
     rig_free(rig);
 }
 
+static bool always(epd_chip_id a, epd_chip_id b)
+{
+    (void)a, (void)b;
+    return true;
+}
+
+/* Without the LUT's read-back, the later Solomon controllers cannot be told apart. */
+static void several_candidates_pass_only_if_they_agree(void **state)
+{
+    test_rig *rig = rig_new("GDEH0213D30LT", "lut_read=absent");
+    epd_error err;
+
+    (void)state;
+    assert_ok(epd_panel_confirm_among(rig->panel, always, &err), err);
+    assert_fails(epd_panel_confirm_among(rig->panel, epd_otp_burns_agree, &err), err,
+                 EPD_ERR_FAILED, "--waive controller");
+    rig_free(rig);
+
+    /* The profile's controller must be among them. */
+    rig = rig_new_bus("SW0213E-SV01", "chip=ssd1675 lut_read=absent", NULL);
+    rig->panel = epd_panel_open(rig->bus, rig->profile, &err);
+    assert_made(rig->panel, err);
+    assert_fails(epd_panel_confirm_among(rig->panel, always, &err), err, EPD_ERR_FAILED,
+                 "cannot tell");
+    rig_free(rig);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -401,6 +429,7 @@ int main(void)
         cmocka_unit_test(it_says_when_it_cannot_tell),
         cmocka_unit_test(busy_of_the_other_polarity),
         cmocka_unit_test(a_confirmed_panel_goes_on_working),
+        cmocka_unit_test(several_candidates_pass_only_if_they_agree),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -50,7 +50,7 @@ typedef struct {
     long progress;
 
     bool exhaustive, samples_busy;
-    const epd_bus *bus;
+    epd_bus *bus;
     uint64_t seed;
     off_t journal_size; /* before the case at hand */
     panel_state seen[MAX_SEEN];

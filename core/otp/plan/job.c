@@ -193,7 +193,7 @@ epd_status epd_job_read_panel(epd_job *job, bool health)
             epd_journal_recent(job->journal, chip, job->options->label, job->console, job->err);
     if (!job->recent)
         return job->err->status;
-    EPD_TRY(epd_panel_confirm_chip(job->panel, job->err));
+    EPD_TRY(epd_panel_confirm_among(job->panel, epd_otp_burns_agree, job->err));
     epd_job_note(job, "checks", "controller and wiring: the %s answers%s", chip,
                  epd_chip_waives(&job->panel->chip, EPD_OP_CONTROLLER) ? ", or one of its family"
                                                                        : "");

@@ -11,15 +11,6 @@ local REGISTERS = {
   read_initial_code = true,
 }
 
--- Power on and off in ms, as GxEPD2 measured them. No datasheet gives either.
-local POWER_MS = {
-  uc8151 = { off = 39 }, -- at 50 Hz; power on took from 37 to 58
-  ssd1673 = { on = 73, off = 136 },
-  ssd1675 = { on = 91, off = 173 },
-  ssd1675b = { on = 90, off = 230 },
-  ssd1680 = { on = 95, off = 140 },
-}
-
 ---@class epdlab.probe.Seen what the steps so far have found
 ---@field results table<string, table> by step
 ---@field timings table[]
@@ -100,10 +91,11 @@ end
 
 ---@return table
 local function power(seen)
-  local panel, known = epd.panel(), POWER_MS[epd.profile().chip] or {}
-  add_timing(seen, "power_on", panel:power_on(), known.on, "GxEPD2's measurement")
+  local panel = epd.panel()
+  local on_ms, off_ms = panel:known_power_ms()
+  add_timing(seen, "power_on", panel:power_on(), on_ms, "GxEPD2's measurement")
   local status = panel:command("status")
-  add_timing(seen, "power_off", panel:power_off(), known.off, "GxEPD2's measurement")
+  add_timing(seen, "power_off", panel:power_off(), off_ms, "GxEPD2's measurement")
   return { status = status }
 end
 
