@@ -7,7 +7,7 @@
 #include "base/clock.h"
 #include "measure/meter/meter.h"
 #include "measure/opt4048/opt4048.h"
-#include "sim/instruments.h"
+#include "sim/bench.h"
 
 #define VIRTUAL_TILE_PCT 90
 #define SAMPLE_PERIOD_NS (4 * EPD_NS_PER_MS)

@@ -7,8 +7,7 @@
 #include "base/clock.h"
 #include "base/common.h"
 #include "epdlab/file.h"
-#include "sim/instruments.h"
-#include "sim/state.h"
+#include "sim/panel/module.h"
 
 /* The panel has had power for this long when the host starts. */
 #define START_NS EPD_NS_PER_S
@@ -68,7 +67,7 @@ static void fit_sensor(epd_sim *sim)
     sim_link_init(&sim->sensor_link, &sim->sensor_channel);
     sim->together_at = sim->host.now;
     sim->host.run_together = sim_run_together;
-    sim->host.desk = sim;
+    sim->host.together_user = sim;
 }
 
 static epd_status assemble(epd_sim *sim, const epd_sim_config *config, epd_error *err)

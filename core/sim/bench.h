@@ -2,9 +2,10 @@
 #ifndef EPD_SIM_BENCH_H
 #define EPD_SIM_BENCH_H
 
-#include "sim/i2c.h"
-#include "sim/link.h"
-#include "sim/wires.h"
+#include "epdlab/sim.h"
+#include "sim/adapter/usb.h"
+#include "sim/adapter/wires.h"
+#include "sim/sensor/i2c.h"
 
 struct epd_sim {
     sim_settings settings;
@@ -23,11 +24,16 @@ struct epd_sim {
     uint8_t *saved_otp; /* as the state file has it */
 };
 
-/* schedule.c: the host's `run_together`. */
-bool sim_run_together(void *bench, sim_engine *leader, int64_t until, sim_goal goal);
+/* What the meters of a virtual bench are built on. */
 
-/* optics.c: the target's XYZ at `now`, with Y in per cent and a standard deviation of `noise` L*.
- */
-void sim_look(epd_sim *sim, int64_t now, double noise, uint64_t *chance, double xyz[3]);
+/* A second engine on the same clock, with an OPT4048 on its I2C bus: SCL is D0, and SDA is D1 and
+ * D2 joined. It belongs to the bench. */
+epd_link *epd_sim_sensor_link(epd_sim *sim);
+
+/* As epd_sim_read_meter(), in no time at all. */
+void epd_sim_peek_meter(epd_sim *sim, double xyz[3]);
+
+/* The host's `run_together`. */
+bool sim_run_together(void *bench, sim_engine *leader, int64_t until, sim_goal goal);
 
 #endif

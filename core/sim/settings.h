@@ -3,7 +3,7 @@
 #define EPD_SIM_SETTINGS_H
 
 #include "epdlab/chip_id.h"
-#include "sim/engine.h"
+#include "sim/adapter/engine.h"
 #include "sim/unknowns.h"
 
 typedef enum {

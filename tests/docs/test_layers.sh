@@ -4,8 +4,8 @@
 source "$TEST_SOURCE_DIR/tests/support/cli.sh"
 export LC_ALL=C
 
-# A folder may use itself and those of a lower rank. The virtual bench is an island on base, which
-# only the code that opens a bench, and the bindings above it, can reach. Every layer may ask a
+# A folder may use itself and those of a lower rank. The virtual bench uses only film and base, and
+# only the code that opens a bench, and the bindings above it, can reach it. Every layer may ask a
 # controller's descriptor, and a controller's operations may use the layers below the bench.
 cat >rules.awk <<'END'
 BEGIN {
@@ -18,14 +18,15 @@ BEGIN {
 { allowed = ($1 in rank) && ($2 in rank) && ($1 == $2 || rank[$2] < rank[$1]) }
 $2 == "controllers" { allowed = 1 }
 $1 == "controllers" { allowed = $2 == $1 || ($2 in rank) && $2 != "sim" && rank[$2] < rank["bench"] }
-$1 == "sim" { allowed = $2 == "sim" || $2 == "base" || $4 ~ /^epd_chip_(name|parse|family)$/ }
+$1 == "film" { allowed = $2 == "film" || $2 == "base" }
+$1 == "sim" { allowed = $2 == "sim" || $2 == "film" || $2 == "base" || $4 ~ /^epd_chip_(name|parse|family)$/ }
 !allowed { print $1 " must not use " $2 ": " $3 " " $4 }
 END
 violations() { awk -f rules.awk "$@"; }
 
 printf '%s\n' "bus chip" "wave bus" "sim wave" "panel sim" "otp sim" "new base" "otp chip" \
-    "bench sim" >sample
-[[ $(violations sample | wc -l) == 6 ]] || fail "the rules let a violation through"
+    "bench sim" "film sim" "film controllers" "sim film" >sample
+[[ $(violations sample | wc -l) == 8 ]] || fail "the rules let a violation through"
 
 # Each public header belongs to a folder, and is held to that folder's rule.
 cat >homes <<'END'

@@ -2,7 +2,7 @@
 #include "epdlab/recording.h"
 #include "measure/meter/meter.h"
 #include "measure/opt4048/opt4048.h"
-#include "sim/instruments.h"
+#include "sim/bench.h"
 #include "support/bench.h"
 #include "support/rig.h"
 

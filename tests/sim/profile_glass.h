@@ -3,7 +3,7 @@
 #define TESTS_SIM_PROFILE_GLASS_H
 
 #include "epdlab/profile_file.h"
-#include "sim/glass.h"
+#include "sim/panel/module.h"
 #include "support/test.h"
 
 static inline sim_glass profile_glass(const char *keys)

@@ -2,7 +2,7 @@
 #ifndef TESTS_SIM_SOLOMON_RIG_H
 #define TESTS_SIM_SOLOMON_RIG_H
 
-#include "sim/controller.h"
+#include "sim/twin.h"
 #include "support/test.h"
 
 typedef struct {
@@ -10,7 +10,7 @@ typedef struct {
     sim_glass glass;
     sim_surroundings around;
     sim_record record;
-    sim_film *film;
+    epd_film *film;
     sim_controller *chip;
     int64_t now;
     bool ssd1673;
@@ -62,7 +62,7 @@ static inline void rig_pass(rig *r, int64_t nanoseconds)
 {
     r->now += nanoseconds;
     r->chip->ops->advance(r->chip, r->now);
-    sim_film_advance(r->film, r->now, r->around.temperature_c);
+    epd_film_advance(r->film, r->now, r->around.temperature_c);
 }
 
 static inline bool rig_busy(const rig *r)
@@ -110,7 +110,7 @@ static inline void rig_attach(rig *r, bool blank)
 {
     epd_error err;
 
-    r->film = sim_film_new(&r->glass, &err);
+    r->film = epd_film_new(&r->glass.film, &epd_film_defaults, &err);
     assert_made(r->film, err);
     sim_controller_parts parts = {r->name, &r->glass, &r->around, r->film, &r->record, blank};
     r->chip = sim_solomon_new(&parts, &err);
@@ -124,13 +124,13 @@ static inline void rig_open(rig *r, const char *name, unsigned flags)
     *r = (rig){
         .name = name,
         .ssd1673 = strcmp(name, "ssd1673") == 0,
-        .glass = {.width = 32,
-                  .height = 250,
-                  .red = flags & RIG_RED,
-                  .white_pct = 40,
-                  .black_pct = 3,
-                  .swing_ms = 150,
-                  .vcom_v = -1.5,
+        .glass = {.film.width = 32,
+                  .film.height = 250,
+                  .film.red = flags & RIG_RED,
+                  .film.white_pct = 40,
+                  .film.black_pct = 3,
+                  .film.swing_ms = 150,
+                  .film.vcom_v = -1.5,
                   .factory_swing_ms = 150,
                   .factory_vcom_v = -1.5,
                   .factory_update_ms = flags & RIG_RED ? 14000 : 1000},
@@ -160,7 +160,7 @@ static inline void rig_close(rig *r)
         if (r->record.remarks[i].kind == SIM_VIOLATION)
             test_fail("%s: %s", r->name, r->record.remarks[i].message);
     r->chip->ops->destroy(r->chip);
-    sim_film_free(r->film);
+    epd_film_free(r->film);
 }
 
 static inline void rig_home(rig *r)
@@ -198,7 +198,7 @@ static inline double rig_reflectance(const rig *r, unsigned x)
 {
     double xyz[3];
 
-    sim_film_xyz(r->film, x, 0, 1, 1, xyz);
+    epd_film_xyz(r->film, x, 0, 1, 1, xyz);
     return xyz[1];
 }
 
@@ -207,12 +207,12 @@ static inline char rig_ink(const rig *r, unsigned x, unsigned y)
 {
     double xyz[3];
 
-    sim_film_xyz(r->film, x, y, 1, 1, xyz);
+    epd_film_xyz(r->film, x, y, 1, 1, xyz);
     if (xyz[0] > 1.35 * xyz[1])
         return 'r';
-    if (xyz[1] > 0.95 * r->glass.white_pct)
+    if (xyz[1] > 0.95 * r->glass.film.white_pct)
         return 'w';
-    return xyz[1] < 1.15 * r->glass.black_pct ? 'k' : '?';
+    return xyz[1] < 1.15 * r->glass.film.black_pct ? 'k' : '?';
 }
 
 /* The first pixels of a row. */

@@ -2,7 +2,6 @@
 #include <math.h>
 
 #include "sim/bench.h"
-#include "sim/instruments.h"
 #include "support/bench.h"
 
 #define PUT(...) put(BYTES(__VA_ARGS__))

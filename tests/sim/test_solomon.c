@@ -293,7 +293,7 @@ static void mode_2_is_differential_and_can_ping_pong(void **state)
         rig_fill_all(&r, 0x24, 0x40);
         rig_run(&r, 0xCF);
         assert_inks(&r, 0, "k");
-        assert_true(rig_reflectance(&r, 1) > 0.8 * r.glass.white_pct); /* less a ghost */
+        assert_true(rig_reflectance(&r, 1) > 0.8 * r.glass.film.white_pct); /* less a ghost */
         rig_close(&r);
     }
 }

@@ -27,7 +27,7 @@ static void pulse_reset(rig *r)
 
 static bool is_light(const rig *r)
 {
-    return rig_reflectance(r, 0) > 0.7 * r->glass.white_pct;
+    return rig_reflectance(r, 0) > 0.7 * r->glass.film.white_pct;
 }
 
 static void the_reset_pin_keeps_the_registers(void **state)

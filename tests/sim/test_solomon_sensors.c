@@ -64,7 +64,7 @@ static void vcom_sensing_finds_the_glass(void **state)
     rig r;
 
     rig_open(&r, "ssd1680", 0);
-    r.glass.vcom_v = -2.12;
+    r.glass.film.vcom_v = -2.12;
     rig_run(&r, 0xC0);
     SEND(&r, 0x29, 0x02);
     rig_do(&r, 0x28);

@@ -217,7 +217,7 @@ static void vcom_is_found_from_the_glass(void **state)
 
     for (size_t i = 0; i < UC_CHIPS; i++) {
         uc_open(&r, uc_chips[i], 0);
-        r.glass.vcom_v = -1.35;
+        r.glass.film.vcom_v = -1.35;
         UC_SEND(&r, 0x80, 0x01);
         assert_near(uc_wait(&r), 3000, 0);
         assert_int_equal(uc_ask(&r, 0x81, 1), 0x00);

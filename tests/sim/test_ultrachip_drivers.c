@@ -49,8 +49,8 @@ static void the_otp_gives_the_resolution(void **state)
         uc_fill(&r, 0x10, 0x00, 128 / 8 * 296);
         uc_fill(&r, 0x13, 0x00, 128 / 8 * 296);
         uc_timed(&r, 0x12);
-        for (unsigned y = 0; y < r.glass.height; y++)
-            for (unsigned x = 0; x < r.glass.width; x++)
+        for (unsigned y = 0; y < r.glass.film.height; y++)
+            for (unsigned x = 0; x < r.glass.film.width; x++)
                 dark += uc_reflectance(&r, x, y) < 10;
         assert_int_equal(dark, cases[i].width * cases[i].height);
         assert_true(uc_reflectance(&r, cases[i].width - 1, cases[i].height - 1) < 10);

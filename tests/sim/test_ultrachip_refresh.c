@@ -27,7 +27,7 @@ static void the_factory_waveforms_reach_every_colour(void **state)
             uc_start(&r, red ? 0x0F : 0x1F);
             uc_planes(&r, 0xE0, red ? 0x03 : 0xE0);
             double stretch = uc_timed(&r, 0x12) / r.glass.factory_update_ms;
-            assert_near(stretch / sim_film_slowness(temperatures_c[t]), 1,
+            assert_near(stretch / epd_film_slowness(&epd_film_defaults, temperatures_c[t]), 1,
                         temperatures_c[t] == 25 ? 0.005 : 0.21);
             uc_assert_line(&r, 0, red ? "wwwkkkrr" : "wwwkkkkk");
             uc_planes(&r, red ? 0x92 : 0xE0, red ? 0x24 : 0x92);
@@ -45,7 +45,7 @@ static void assert_balanced(sim_uc *chip)
     for (unsigned table = 1; table < UC_TABLES; table++) {
         size_t count;
         double volt_frames = 0;
-        sim_step *steps = sim_uc_lut_steps(chip, table, sim_uc_lut_frames(chip), 1, &count);
+        epd_film_step *steps = sim_uc_lut_steps(chip, table, sim_uc_lut_frames(chip), 1, &count);
         while (count--)
             volt_frames += steps[count].volts * steps[count].seconds;
         free(steps);
@@ -251,7 +251,7 @@ static void frame_rates_match_the_datasheets(void **state)
 static void assert_volts(const uc_rig *r, const double expected[4])
 {
     size_t count;
-    sim_step *steps = sim_uc_lut_steps((const sim_uc *)r->chip, UC_TABLE_WHITE, 4, 1, &count);
+    epd_film_step *steps = sim_uc_lut_steps((const sim_uc *)r->chip, UC_TABLE_WHITE, 4, 1, &count);
 
     assert_int_equal(count, 4);
     for (size_t i = 0; i < 4; i++) {

@@ -4,7 +4,7 @@
 
 #include "support/test.h"
 
-#include "sim/controller.h"
+#include "sim/twin.h"
 
 #define UC_WIDTH 16
 #define UC_HEIGHT 4
@@ -19,7 +19,7 @@ typedef struct {
     sim_glass glass;
     sim_surroundings around;
     sim_record record;
-    sim_film *film;
+    epd_film *film;
     sim_controller *chip;
     bool uc8175;
     int64_t now;
@@ -61,7 +61,7 @@ static inline void uc_run_to(uc_rig *r, int64_t now)
 {
     r->now = now;
     r->chip->ops->advance(r->chip, now);
-    sim_film_advance(r->film, now, r->around.temperature_c);
+    epd_film_advance(r->film, now, r->around.temperature_c);
 }
 
 static inline void uc_pause(uc_rig *r, double ms)
@@ -104,7 +104,7 @@ static inline void uc_attach(uc_rig *r, const char *chip, bool blank)
 {
     epd_error err;
 
-    r->film = sim_film_new(&r->glass, &err);
+    r->film = epd_film_new(&r->glass.film, &epd_film_defaults, &err);
     assert_made(r->film, err);
     r->chip = sim_ultrachip_new(
         &(sim_controller_parts){chip, &r->glass, &r->around, r->film, &r->record, blank}, &err);
@@ -117,13 +117,13 @@ static inline void uc_open(uc_rig *r, const char *chip, unsigned options)
     bool red = options & UC_RED;
 
     *r = (uc_rig){
-        .glass = {.width = UC_WIDTH,
-                  .height = UC_HEIGHT,
-                  .red = red,
-                  .white_pct = 35,
-                  .black_pct = 3,
-                  .swing_ms = 150,
-                  .vcom_v = -1.2,
+        .glass = {.film.width = UC_WIDTH,
+                  .film.height = UC_HEIGHT,
+                  .film.red = red,
+                  .film.white_pct = 35,
+                  .film.black_pct = 3,
+                  .film.swing_ms = 150,
+                  .film.vcom_v = -1.2,
                   .factory_swing_ms = 150,
                   .factory_vcom_v = -1.2,
                   .factory_update_ms = red ? 15000 : 2000},
@@ -153,7 +153,7 @@ static inline void uc_close(uc_rig *r)
         if (r->record.remarks[i].kind == SIM_VIOLATION && r->record.remarks[i].count)
             test_fail("%s", r->record.remarks[i].message);
     r->chip->ops->destroy(r->chip);
-    sim_film_free(r->film);
+    epd_film_free(r->film);
 }
 
 static inline void uc_fill(uc_rig *r, uint8_t opcode, uint8_t byte, size_t size)
@@ -187,7 +187,7 @@ static inline double uc_reflectance(const uc_rig *r, unsigned x, unsigned y)
 {
     double xyz[3];
 
-    sim_film_xyz(r->film, x, y, 1, 1, xyz);
+    epd_film_xyz(r->film, x, y, 1, 1, xyz);
     return xyz[1];
 }
 
@@ -198,7 +198,7 @@ static inline void uc_assert_line(const uc_rig *r, unsigned y, const char *expec
 
     for (unsigned x = 0; x < strlen(expected); x++) {
         double xyz[3];
-        sim_film_xyz(r->film, x, y, 1, 1, xyz);
+        epd_film_xyz(r->film, x, y, 1, 1, xyz);
         seen[x] = xyz[0] > 1.5 * xyz[1] ? 'r' : xyz[1] > 30 ? 'w' : xyz[1] < 4.5 ? 'k' : '?';
     }
     assert_string_equal(seen, expected);

@@ -6,7 +6,7 @@ void film_rig_init(film_rig *rig, bool red)
 {
     epd_error err;
     *rig = (film_rig){
-        .glass = {.width = FILM_RIG_WIDTH,
+        .sheet = {.width = FILM_RIG_WIDTH,
                   .height = FILM_RIG_HEIGHT,
                   .red = red,
                   .white_pct = 35,
@@ -16,41 +16,41 @@ void film_rig_init(film_rig *rig, bool red)
         .temperature_c = 25,
         .vcom_v = -1.5,
     };
-    rig->film = sim_film_new(&rig->glass, &err);
+    rig->film = epd_film_new(&rig->sheet, &epd_film_defaults, &err);
     assert_made(rig->film, err);
 }
 
 void film_rig_wait(film_rig *rig, double seconds)
 {
     rig->now += llround(seconds * 1e9);
-    sim_film_advance(rig->film, rig->now, rig->temperature_c);
+    epd_film_advance(rig->film, rig->now, rig->temperature_c);
 }
 
-double film_rig_start(film_rig *rig, const sim_step *steps, size_t count)
+double film_rig_start(film_rig *rig, const epd_film_step *steps, size_t count)
 {
     static const uint8_t rows[FILM_RIG_PIXELS];
-    sim_drive drive = {{steps}, {count}, rig->vcom_v, rows};
-    assert_true(sim_film_start(rig->film, &drive));
+    epd_film_drive drive = {{steps}, {count}, rig->vcom_v, rows};
+    assert_true(epd_film_start(rig->film, &drive));
     double seconds = 0;
     for (size_t i = 0; i < count; i++)
         seconds += steps[i].seconds;
     return seconds;
 }
 
-void film_rig_run(film_rig *rig, const sim_step *steps, size_t count)
+void film_rig_run(film_rig *rig, const epd_film_step *steps, size_t count)
 {
     film_rig_wait(rig, film_rig_start(rig, steps, count));
 }
 
 void film_rig_pulse(film_rig *rig, double volts, double seconds)
 {
-    film_rig_run(rig, &(sim_step){seconds, volts}, 1);
+    film_rig_run(rig, &(epd_film_step){seconds, volts}, 1);
 }
 
 void film_rig_clear(film_rig *rig, bool white)
 {
     double last_v = white ? -15 : 15;
-    const sim_step steps[] = {{0.5, -last_v}, {0.5, last_v}, {0.5, -last_v}, {0.5, last_v}};
+    const epd_film_step steps[] = {{0.5, -last_v}, {0.5, last_v}, {0.5, -last_v}, {0.5, last_v}};
     film_rig_run(rig, steps, EPD_COUNT(steps));
     film_rig_wait(rig, 600);
 }
@@ -63,19 +63,19 @@ static double l_star_of(double reflectance_pct)
 double film_rig_l_star(const film_rig *rig)
 {
     double xyz[3];
-    sim_film_xyz(rig->film, 0, 0, FILM_RIG_WIDTH, FILM_RIG_HEIGHT, xyz);
+    epd_film_xyz(rig->film, 0, 0, FILM_RIG_WIDTH, FILM_RIG_HEIGHT, xyz);
     return l_star_of(xyz[1]);
 }
 
 double film_rig_a_star(const film_rig *rig)
 {
     double xyz[3];
-    sim_film_xyz(rig->film, 0, 0, FILM_RIG_WIDTH, FILM_RIG_HEIGHT, xyz);
+    epd_film_xyz(rig->film, 0, 0, FILM_RIG_WIDTH, FILM_RIG_HEIGHT, xyz);
     return 500 * (cbrt(xyz[0] / 96.422) - cbrt(xyz[1] / 100));
 }
 
 double film_rig_position(const film_rig *rig)
 {
-    double black = l_star_of(rig->glass.black_pct);
-    return (film_rig_l_star(rig) - black) / (l_star_of(rig->glass.white_pct) - black);
+    double black = l_star_of(rig->sheet.black_pct);
+    return (film_rig_l_star(rig) - black) / (l_star_of(rig->sheet.white_pct) - black);
 }

@@ -2,15 +2,15 @@
 #ifndef TESTS_SUPPORT_FILM_RIG_H
 #define TESTS_SUPPORT_FILM_RIG_H
 
-#include "sim/film.h"
+#include "film/film.h"
 
 #define FILM_RIG_WIDTH 8
 #define FILM_RIG_HEIGHT 4
 #define FILM_RIG_PIXELS (FILM_RIG_WIDTH * FILM_RIG_HEIGHT)
 
 typedef struct {
-    sim_glass glass;
-    sim_film *film;
+    epd_film_sheet sheet;
+    epd_film *film;
     int64_t now;
     double temperature_c, vcom_v;
 } film_rig;
@@ -21,8 +21,8 @@ void film_rig_init(film_rig *rig, bool red);
 void film_rig_wait(film_rig *rig, double seconds);
 
 /* These drive every pixel alike. The first returns at once, with the drive's length in seconds. */
-double film_rig_start(film_rig *rig, const sim_step *steps, size_t count);
-void film_rig_run(film_rig *rig, const sim_step *steps, size_t count);
+double film_rig_start(film_rig *rig, const epd_film_step *steps, size_t count);
+void film_rig_run(film_rig *rig, const epd_film_step *steps, size_t count);
 void film_rig_pulse(film_rig *rig, double volts, double seconds);
 
 /* A long, balanced refresh, and ten minutes of rest. */

@@ -34,7 +34,7 @@ static void move_to(sim_ssd *chip, int64_t time)
 {
     chip->now = time;
     if (chip->driving)
-        sim_film_advance(chip->parts.film, time, chip->parts.surroundings->temperature_c);
+        epd_film_advance(chip->parts.film, time, chip->parts.surroundings->temperature_c);
     if (chip->burn.active)
         sim_ssd_burn_advance(chip);
 }
@@ -262,7 +262,7 @@ sim_controller *sim_solomon_new(const sim_controller_parts *parts, epd_error *er
     sim_ssd *chip = epd_alloc(1, sizeof *chip, err);
     if (!chip)
         return NULL;
-    chip->pixel_rows = epd_alloc(parts->glass->height, parts->glass->width, err);
+    chip->pixel_rows = epd_alloc(parts->glass->film.height, parts->glass->film.width, err);
     if (!chip->pixel_rows) {
         free(chip);
         return NULL;

@@ -72,7 +72,7 @@ static void map_line(const sim_ssd *chip, const filters *by, unsigned row, uint8
     /* With the SSD1680's outputs narrowed to S8..S167, the RAM starts at S8. */
     unsigned margin = chip->registers[SSD_RAM_OPTIONS][1] & SSD_FROM_S8 ? 8 : 0;
     unsigned source = glass->first_source > margin ? glass->first_source : margin;
-    unsigned end = glass->first_source + glass->width;
+    unsigned end = glass->first_source + glass->film.width;
 
     if (end > chip->model->sources - margin)
         end = chip->model->sources - margin;
@@ -106,35 +106,35 @@ static void map_pixels(sim_ssd *chip, const filters *by)
                          "all %u",
                          gates);
 
-    memset(chip->pixel_rows, SIM_NOT_DRIVEN, (size_t)glass->width * glass->height);
+    memset(chip->pixel_rows, EPD_FILM_NOT_DRIVEN, (size_t)glass->film.width * glass->film.height);
     for (unsigned i = 0; i < count; i++) {
         unsigned row = (first + i) % gates;
         unsigned gate = gate_of_row(chip, row);
-        if (gate < glass->height)
-            map_line(chip, by, row, chip->pixel_rows + (size_t)gate * glass->width);
+        if (gate < glass->film.height)
+            map_line(chip, by, row, chip->pixel_rows + (size_t)gate * glass->film.width);
     }
 }
 
-static bool start_drive(sim_ssd *chip, const sim_drive *drive)
+static bool start_drive(sim_ssd *chip, const epd_film_drive *drive)
 {
     if (!sim_ssd_require(chip, SSD_NEEDS_ANALOG, "a display") || !sim_ssd_high_voltage(chip))
         return true;
-    sim_film_advance(chip->parts.film, chip->now, chip->parts.surroundings->temperature_c);
-    chip->driving = sim_film_start(chip->parts.film, drive);
+    epd_film_advance(chip->parts.film, chip->now, chip->parts.surroundings->temperature_c);
+    chip->driving = epd_film_start(chip->parts.film, drive);
     return chip->driving;
 }
 
 void sim_ssd_stop_drive(sim_ssd *chip)
 {
     if (chip->driving)
-        sim_film_stop(chip->parts.film);
+        epd_film_stop(chip->parts.film);
     chip->driving = false;
 }
 
 /* The sequencer takes its time whether or not there is a voltage to drive with. */
 static double run_pass(sim_ssd *chip, const filters *by)
 {
-    sim_drive drive = {.pixel_rows = chip->pixel_rows};
+    epd_film_drive drive = {.pixel_rows = chip->pixel_rows};
     double seconds = 0;
 
     if (chip->lut_state == SSD_LUT_NO_MATCH) {
@@ -149,7 +149,7 @@ static double run_pass(sim_ssd *chip, const filters *by)
                        "a display with a LUT (0x32) that got %zu of its %u bytes",
                        chip->model->lut_size - chip->lut_missing, chip->model->lut_size);
     map_pixels(chip, by);
-    sim_step *steps = sim_ssd_unroll(chip, &drive, &seconds);
+    epd_film_step *steps = sim_ssd_unroll(chip, &drive, &seconds);
     if (!steps || (seconds > 0 && !start_drive(chip, &drive)))
         SSD_VIOLATION(chip, "the host is out of memory: a display was lost");
     free(steps);

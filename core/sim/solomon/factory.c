@@ -122,7 +122,7 @@ static void write_group(const sim_ssd_model *model, const group *from, size_t in
         }
         return;
     }
-    for (size_t row = 0; row < SIM_DRIVE_ROWS; row++)
+    for (size_t row = 0; row < EPD_FILM_ROWS; row++)
         lut[row * model->groups + index] = (uint8_t)((from->levels[0] >> 2 * row & 3) << 6 |
                                                      (from->levels[1] >> 2 * row & 3) << 4);
     size_t stride = model->id == SIM_SSD1680 ? 7 : 5;
@@ -139,10 +139,10 @@ static void choose_scan(const sim_ssd *chip, uint8_t *width, uint8_t *dummy)
 
     for (*width = chip->model->id == SIM_SSD1673 ? 0xB : 0xE;; --*width) {
         lines = round(1e3 * FRAME_MS / sim_ssd_line_us(chip->model, *width).value);
-        if (lines > chip->parts.glass->height || *width == 2)
+        if (lines > chip->parts.glass->film.height || *width == 2)
             break;
     }
-    *dummy = (uint8_t)clamped(lines - chip->parts.glass->height, 127);
+    *dummy = (uint8_t)clamped(lines - chip->parts.glass->film.height, 127);
 }
 
 static uint8_t trailer_byte(const sim_ssd *chip, sim_ssd_place place)
@@ -197,7 +197,7 @@ void sim_ssd_program_factory(sim_ssd *chip)
     const int *edges = ssd1673 ? few_edges_c : many_edges_c;
     size_t ranges = ssd1673 ? EPD_COUNT(few_edges_c) : EPD_COUNT(many_edges_c);
     /* Each waveform suits the cold end of its range; this is the one that 25 C gets. */
-    double room_slowness = sim_film_slowness(ssd1673 ? 22 : 20);
+    double room_slowness = epd_film_slowness(&epd_film_defaults, ssd1673 ? 22 : 20);
 
     memset(chip->otp, 0, sim_ssd_image_size(chip->model));
     chip->cells[SSD_CELL_VCOM] = sim_ssd_vcom_code(chip->model, glass->factory_vcom_v);
@@ -205,11 +205,11 @@ void sim_ssd_program_factory(sim_ssd *chip)
         chip->cells[SSD_CELL_OPTIONS + chip->model->ping_pong_byte] |= SSD_PING_PONG;
     for (size_t i = 0; i < ranges; i++) {
         int high_16 = i + 1 < ranges ? 16 * edges[i + 1] : 0x7FF;
-        double slowness = sim_film_slowness(EPD_MAX(edges[i], COLDEST_C));
+        double slowness = epd_film_slowness(&epd_film_defaults, EPD_MAX(edges[i], COLDEST_C));
         double swing_ms = glass->factory_swing_ms * slowness;
         waveform full = {chip->model}, differential = {chip->model};
 
-        design_full(&full, glass->red && !ssd1673, swing_ms,
+        design_full(&full, glass->film.red && !ssd1673, swing_ms,
                     glass->factory_update_ms * slowness / room_slowness - chip->model->overhead_ms);
         write_setting(chip, i, &full, edges[i], high_16);
         if (ssd1673)
@@ -217,7 +217,7 @@ void sim_ssd_program_factory(sim_ssd *chip)
         size_t slot = ranges + i;
         design_differential(&differential, swing_ms);
         /* Waveshare's driver for red glass leaves 0x22 at its reset value, which is mode 2. */
-        write_setting(chip, slot, glass->red ? &full : &differential, edges[i], high_16);
+        write_setting(chip, slot, glass->film.red ? &full : &differential, edges[i], high_16);
         chip->cells[SSD_CELL_OPTIONS + 1 + slot / 8] |= (uint8_t)(1U << slot % 8);
     }
 }

@@ -57,7 +57,7 @@ static group ssd1673_group(const uint8_t *lut, size_t index)
 
     for (size_t phase = 0; phase < 2; phase++) {
         found.frames[phase] = timing[phase] & 0x1FU;
-        for (unsigned row = 0; row < SIM_DRIVE_ROWS; row++)
+        for (unsigned row = 0; row < EPD_FILM_ROWS; row++)
             found.levels[row][phase] = (unsigned)lut[2 * index + phase] >> 2 * row & 3;
     }
     return found;
@@ -153,10 +153,10 @@ static double level_v(sim_ssd *chip, unsigned level, bool on_vcom)
 }
 
 /* Writes the group's steps for one row, and gives their end. */
-static sim_step *unroll_group(sim_ssd *chip, const group *of, size_t row, sim_step *out)
+static epd_film_step *unroll_group(sim_ssd *chip, const group *of, size_t row, epd_film_step *out)
 {
     double frame = frame_seconds(chip, of);
-    sim_step phases[PHASES] = {{0}};
+    epd_film_step phases[PHASES] = {{0}};
 
     for (size_t phase = 0; phase < PHASES; phase++) {
         if (!of->frames[phase])
@@ -212,17 +212,17 @@ static size_t read_groups(sim_ssd *chip, group *groups, size_t *steps)
     return count;
 }
 
-sim_step *sim_ssd_unroll(sim_ssd *chip, sim_drive *drive, double *seconds)
+epd_film_step *sim_ssd_unroll(sim_ssd *chip, epd_film_drive *drive, double *seconds)
 {
     group groups[SSD_MAX_GROUPS];
     size_t steps;
     size_t count = read_groups(chip, groups, &steps);
-    sim_step *all = calloc(SIM_DRIVE_ROWS * steps + 1, sizeof *all);
+    epd_film_step *all = calloc(EPD_FILM_ROWS * steps + 1, sizeof *all);
 
     if (!all)
         return NULL;
-    sim_step *end = all;
-    for (size_t row = 0; row < SIM_DRIVE_ROWS; row++) {
+    epd_film_step *end = all;
+    for (size_t row = 0; row < EPD_FILM_ROWS; row++) {
         drive->steps[row] = end;
         drive->step_count[row] = steps;
         for (size_t i = 0; i < count; i++)

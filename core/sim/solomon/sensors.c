@@ -78,7 +78,7 @@ static void store_vcom(sim_ssd *chip)
 {
     /* Without the gates' swing there is no kick-back to measure. */
     bool scanned = sim_ssd_high_voltage(chip);
-    double volts = chip->parts.glass->vcom_v;
+    double volts = chip->parts.glass->film.vcom_v;
 
     if (chip->cells[SSD_CELL_VCOM])
         volts += sim_vcom_shift_v(sim_ssd_answers(chip));

@@ -2,8 +2,8 @@
 #ifndef EPD_SIM_SOLOMON_SOLOMON_H
 #define EPD_SIM_SOLOMON_SOLOMON_H
 
-#include "sim/controller.h"
 #include "sim/solomon/model.h"
+#include "sim/twin.h"
 
 #define SSD_MAX_RAM (22 * 296)
 #define SSD_MAX_IMAGE 5832
@@ -153,7 +153,7 @@ void sim_ssd_write_lut(sim_ssd *chip, uint8_t byte);
 int sim_ssd_read_lut(const sim_ssd *chip);
 /* Turns the LUT into the steps of `drive`, and gives their length. The caller frees the result,
  * which is NULL if there is no memory. */
-sim_step *sim_ssd_unroll(sim_ssd *chip, sim_drive *drive, double *seconds);
+epd_film_step *sim_ssd_unroll(sim_ssd *chip, epd_film_drive *drive, double *seconds);
 
 /* display.c. Each starts a pass and gives its BUSY time in ms. */
 double sim_ssd_display(sim_ssd *chip);

@@ -3,7 +3,7 @@
 #define EPD_SIM_ULTRACHIP_CHIP_H
 
 #include "base/common.h"
-#include "sim/controller.h"
+#include "sim/twin.h"
 #include "sim/ultrachip/model.h"
 
 #define UC_US INT64_C(1000)
@@ -138,8 +138,8 @@ sim_uc_action sim_uc_lut_end;
 /* The length of the refresh that the tables make, with its tail. */
 unsigned long sim_uc_lut_frames(sim_uc *chip);
 /* One source table against VCOM, for the caller to free; NULL if there is no memory. */
-sim_step *sim_uc_lut_steps(const sim_uc *chip, unsigned table, unsigned long frames, double frame_s,
-                           size_t *count);
+epd_film_step *sim_uc_lut_steps(const sim_uc *chip, unsigned table, unsigned long frames,
+                                double frame_s, size_t *count);
 
 /* refresh.c */
 double sim_uc_frame_s(sim_uc *chip);

@@ -247,7 +247,7 @@ sim_controller *sim_ultrachip_new(const sim_controller_parts *parts, epd_error *
         return NULL;
     }
 
-    size_t pixels = (size_t)parts->glass->width * parts->glass->height;
+    size_t pixels = (size_t)parts->glass->film.width * parts->glass->film.height;
     sim_uc *chip = epd_alloc(1, sizeof *chip + pixels, err);
     if (!chip)
         return NULL;

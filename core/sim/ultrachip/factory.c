@@ -98,7 +98,7 @@ static void put_table(uint8_t *table, size_t size, unsigned level, const timing 
 
 static bool drives_red(const sim_uc *chip)
 {
-    return chip->parts.glass->red && chip->model->variant != UC8175;
+    return chip->parts.glass->film.red && chip->model->variant != UC8175;
 }
 
 static unsigned final_level(const sim_uc *chip, size_t table)
@@ -121,8 +121,8 @@ static uint8_t plan_range(const sim_uc *chip, double temperature_c, timing *fram
     double red_ratio = sim_uc_red_v(RED_CODE) / sim_uc_source_v(chip->model, FULL_SOURCE_CODE);
 
     for (size_t i = 0;; i++) {
-        double frames_per_ms =
-            sim_uc_frame_hz(chip->model, codes[i]) / 1000 * sim_film_slowness(temperature_c);
+        double frames_per_ms = sim_uc_frame_hz(chip->model, codes[i]) / 1000 *
+                               epd_film_slowness(&epd_film_defaults, temperature_c);
         *frames = plan(whole(glass->factory_update_ms * frames_per_ms),
                        PULSE_SWINGS * glass->factory_swing_ms * frames_per_ms,
                        drives_red(chip) ? red_ratio : 0);
@@ -192,7 +192,7 @@ void sim_uc_factory_built_in_lut(sim_uc *chip)
 
     while (sim_uc_temperature_c(chip) > ranges[range].up_to_c)
         range++;
-    double slowness = sim_film_slowness(ranges[range].tuned_c);
+    double slowness = epd_film_slowness(&epd_film_defaults, ranges[range].tuned_c);
     timing frames =
         plan(whole(BUILT_IN_UPDATE_FRAMES * slowness), BUILT_IN_PULSE_FRAMES * slowness, 0);
     for (size_t i = UC_TABLE_WHITE; i <= UC_TABLE_BLACK; i++)

@@ -181,12 +181,12 @@ static double vcom_v(const sim_uc *chip, const cursor *at)
     return at->level == UC_LEVEL_VDH ? gate_v : -gate_v;
 }
 
-sim_step *sim_uc_lut_steps(const sim_uc *chip, unsigned table, unsigned long frames, double frame_s,
-                           size_t *count)
+epd_film_step *sim_uc_lut_steps(const sim_uc *chip, unsigned table, unsigned long frames,
+                                double frame_s, size_t *count)
 {
     cursor source = cursor_at_start(chip, table);
     cursor vcom = cursor_at_start(chip, UC_TABLE_VCOM);
-    sim_step *steps = malloc((phase_count(&source) + phase_count(&vcom) + 1) * sizeof *steps);
+    epd_film_step *steps = malloc((phase_count(&source) + phase_count(&vcom) + 1) * sizeof *steps);
 
     *count = 0;
     while (steps && frames > 0) {
@@ -195,9 +195,9 @@ sim_step *sim_uc_lut_steps(const sim_uc *chip, unsigned table, unsigned long fra
         unsigned long run = EPD_MIN(source.frames, vcom.frames);
         run = EPD_MIN(run, frames);
         double volts = source_v(chip, source.level) - vcom_v(chip, &vcom);
-        steps[(*count)++] = (sim_step){.seconds = (double)run * frame_s,
-                                       .volts = isnan(volts) ? 0 : volts,
-                                       .floating = isnan(volts)};
+        steps[(*count)++] = (epd_film_step){.seconds = (double)run * frame_s,
+                                            .volts = isnan(volts) ? 0 : volts,
+                                            .floating = isnan(volts)};
         source.frames -= run;
         vcom.frames -= run;
         frames -= run;

@@ -37,8 +37,8 @@ bool sim_uc_high_voltage(const sim_uc *chip)
 
 void sim_uc_stop_drive(sim_uc *chip)
 {
-    sim_film_advance(chip->parts.film, chip->now, chip->parts.surroundings->temperature_c);
-    sim_film_stop(chip->parts.film);
+    epd_film_advance(chip->parts.film, chip->now, chip->parts.surroundings->temperature_c);
+    epd_film_stop(chip->parts.film);
 }
 
 static void reset_registers(sim_uc *chip)

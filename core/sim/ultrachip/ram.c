@@ -228,10 +228,10 @@ void sim_uc_ram_choose_rows(sim_uc *chip)
     if (chip->partial && !(rightwards && upwards))
         UC_UNDOCUMENTED(chip, "a partial window with UD or SHL at 0 is mirrored with the image");
 
-    memset(chip->pixel_rows, SIM_NOT_DRIVEN, (size_t)glass->width * glass->height);
+    memset(chip->pixel_rows, EPD_FILM_NOT_DRIVEN, (size_t)glass->film.width * glass->film.height);
     for (unsigned y = part.y; y < part.y + part.height; y++) {
         size_t gate = first_gate + (upwards ? y : frame.height - 1 - y);
-        if (gate >= glass->height || gate >= chip->model->largest.height)
+        if (gate >= glass->film.height || gate >= chip->model->largest.height)
             continue;
         const uint8_t *first = chip->planes[0].bits[y];
         const uint8_t *second = chip->planes[1].bits[y];
@@ -239,8 +239,8 @@ void sim_uc_ram_choose_rows(sim_uc *chip)
             unsigned source = first_source + (rightwards ? x : frame.width - 1 - x);
             unsigned column = source - glass->first_source; /* wraps if left of the glass */
             unsigned shift = 7 - x % 8;
-            if (column < glass->width && source < chip->model->largest.width)
-                chip->pixel_rows[gate * glass->width + column] =
+            if (column < glass->film.width && source < chip->model->largest.width)
+                chip->pixel_rows[gate * glass->film.width + column] =
                     rows[(first[x / 8] >> shift & 1) | (second[x / 8] >> shift & 1) << 1];
         }
     }

@@ -38,20 +38,20 @@ static bool load_waveform(sim_uc *chip)
 
 static void drive_film(sim_uc *chip, unsigned long frames, double frame_s)
 {
-    sim_drive drive = {.vcom_dc_v = sim_uc_vcom_v(chip->model, chip->registers[UC_VDCS][0]),
-                       .pixel_rows = chip->pixel_rows};
-    sim_step *steps[SIM_DRIVE_ROWS];
+    epd_film_drive drive = {.vcom_dc_v = sim_uc_vcom_v(chip->model, chip->registers[UC_VDCS][0]),
+                            .pixel_rows = chip->pixel_rows};
+    epd_film_step *steps[EPD_FILM_ROWS];
     bool made = true;
 
-    for (unsigned row = 0; row < SIM_DRIVE_ROWS; row++) {
+    for (unsigned row = 0; row < EPD_FILM_ROWS; row++) {
         steps[row] = sim_uc_lut_steps(chip, row + 1, frames, frame_s, &drive.step_count[row]);
         drive.steps[row] = steps[row];
         made = made && steps[row];
     }
-    sim_film_advance(chip->parts.film, chip->now, chip->parts.surroundings->temperature_c);
-    if (!made || !sim_film_start(chip->parts.film, &drive))
+    epd_film_advance(chip->parts.film, chip->now, chip->parts.surroundings->temperature_c);
+    if (!made || !epd_film_start(chip->parts.film, &drive))
         UC_UNDOCUMENTED(chip, "the host ran out of memory, so a refresh left the ink as it was");
-    for (unsigned row = 0; row < SIM_DRIVE_ROWS; row++)
+    for (unsigned row = 0; row < EPD_FILM_ROWS; row++)
         free(steps[row]);
 }
 

@@ -209,7 +209,7 @@ void sim_uc_read_crc(sim_uc *chip)
 
 static void finish_vcom(sim_uc *chip)
 {
-    double volts = chip->parts.glass->vcom_v;
+    double volts = chip->parts.glass->film.vcom_v;
 
     if (sim_uc_otp_bank(chip))
         volts += sim_vcom_shift_v(sim_uc_answers(chip));

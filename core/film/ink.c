@@ -1,0 +1,233 @@
+#include "film/ink.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/common.h"
+
+const epd_film_parameters epd_film_defaults = {
+    .nominal_v = 15.0,
+    .threshold_v = 3.0,
+    .tail = 0.1,
+    .cold_ratio = 2.5,
+    /* 1 s at 15 V leaves 2.2 V + 0.8 V, and 1 V a second later. */
+    .fast_gain = 0.162,
+    .fast_s = 0.425,
+    /* With more, the greys of shipping waveforms run together. */
+    .fast_felt = 0.25,
+    .slow_gain = 6.4,
+    .slow_s = 120.0,
+    .remnant_limit_v = 4.0,
+    .stuck_per_update = 0.1,
+    .stuck_limit = 0.2,
+    .freed_after_swings = 1.0,
+    .freed_in_swings = 0.8,
+    .vcom_loss_per_v = 0.04,
+    .vcom_creep_per_v = 0.002,
+    .drift = 0.052,
+    .drift_s = 12 * 3600.0,
+    .red_from_v = 2.0,
+    .red_nominal_v = 4.0,
+    .red_best_v = 5.5,
+    .red_until_v = 9.0,
+    .red_s = 0.8,
+    .red_hidden_dose = 0.03,
+    .red_removed_in_swings = 0.8,
+    .red_shaken_in_swings = 20.0,
+};
+
+void epd_ink_describe(epd_ink_member members[EPD_INK_MEMBERS], const epd_film_parameters *model)
+{
+    const epd_ink_member all[EPD_INK_MEMBERS] = {
+        {offsetof(epd_ink, position), 0, 1, 0.001},
+        {offsetof(epd_ink, red), 0, 1, 0.002},
+        {offsetof(epd_ink, stuck_black), 0, model->stuck_limit, 0.002},
+        {offsetof(epd_ink, stuck_white), 0, model->stuck_limit, 0.002},
+        {offsetof(epd_ink, fast_v), -model->remnant_limit_v, model->remnant_limit_v, 0.2},
+        {offsetof(epd_ink, slow_v), -model->remnant_limit_v, model->remnant_limit_v, 0.05},
+        {offsetof(epd_ink, settled), 0, 1, 0.04},
+    };
+    memcpy(members, all, sizeof all);
+}
+
+double epd_ink_get(const epd_ink *ink, const epd_ink_member *member)
+{
+    double value;
+    memcpy(&value, (const char *)ink + member->offset, sizeof(value));
+    return value;
+}
+
+static double clamp(double value, double low, double high)
+{
+    return value > low ? EPD_MIN(value, high) : low;
+}
+
+double epd_film_slowness(const epd_film_parameters *parameters, double temperature_c)
+{
+    return pow(parameters->cold_ratio, (25 - clamp(temperature_c, -100, 150)) / 40);
+}
+
+/* 1 at the nominal voltage; positive towards black. */
+static double speed_at(const epd_film_parameters *model, double volts, bool has_red)
+{
+    double threshold = has_red && volts > 0 ? model->red_best_v : model->threshold_v;
+    return copysign(fmax(fabs(volts) - threshold, 0) / (model->nominal_v - threshold), volts);
+}
+
+/* 1 at red's nominal voltage. */
+static double red_speed_at(const epd_film_parameters *model, double volts)
+{
+    double rising = (fmin(volts, model->red_best_v) - model->red_from_v) /
+                    (model->red_nominal_v - model->red_from_v);
+    double falling = (model->red_until_v - volts) / (model->red_until_v - model->red_best_v);
+    return fmax(rising, 0) * clamp(falling, 0, 1);
+}
+
+/* Red pigment is heavy: short pulses between the red ones hardly move it. */
+static double red_removal(const epd_film_parameters *model, double pulse)
+{
+    double ratio = pulse / model->red_removed_in_swings;
+    return ratio * ratio * ratio * ratio + fabs(pulse) / model->red_shaken_in_swings;
+}
+
+static double freeing(const epd_film_parameters *model, double total)
+{
+    return fmax(total - model->freed_after_swings, 0) / model->freed_in_swings;
+}
+
+static void add_travel(epd_ink_effect *effect, epd_ink_travel *travel)
+{
+    const epd_film_parameters *model = effect->model;
+    epd_ink_travel before = *travel;
+    if (before.pulse * effect->swings <= 0)
+        before.pulse = 0;
+    travel->total = before.total + fabs(effect->swings);
+    travel->pulse = before.pulse + effect->swings;
+    effect->first_move = before.total == 0 && travel->total > 0;
+    effect->stuck_kept = exp(freeing(model, before.total) - freeing(model, travel->total));
+    effect->red_kept = exp(red_removal(model, before.pulse) - red_removal(model, travel->pulse));
+}
+
+/* Returns the part of the dose that shows. */
+static double add_red_dose(const epd_film_parameters *model, double dose, epd_ink_travel *travel)
+{
+    double hidden = fmax(model->red_hidden_dose - travel->red_dose, 0);
+    travel->red_dose = dose > 0 ? travel->red_dose + dose : 0;
+    return fmax(dose - hidden, 0);
+}
+
+epd_ink_effect epd_ink_effect_of(const epd_film_step *step, const epd_ink_conditions *conditions,
+                                 epd_ink_travel *travel)
+{
+    const epd_film_sheet *sheet = conditions->sheet;
+    const epd_film_parameters *model = &conditions->parameters;
+    double error_v = step->floating ? 0 : conditions->vcom_error_v;
+    double volts = step->floating ? 0 : step->volts + error_v;
+    double ink_s = step->seconds / conditions->slowness;
+    double swing_times = ink_s * 1000 / sheet->swing_ms;
+    double fast_times = step->seconds / model->fast_s;
+    epd_ink_effect effect = {
+        .model = model,
+        .swings = speed_at(model, volts, sheet->red) * swing_times,
+        .creep = model->vcom_creep_per_v * error_v * swing_times,
+        .stop_loss = model->vcom_loss_per_v * fmax(volts > 0 ? -error_v : error_v, 0),
+        .red_dose =
+            sheet->red
+                ? add_red_dose(model, red_speed_at(model, volts) * ink_s / model->red_s, travel)
+                : 0,
+        .unsettled_kept = exp(-ink_s / model->drift_s),
+        .fast_aim_v = model->fast_gain * volts,
+        .fast_kept = exp(-fast_times),
+        .fast_mean_kept = fast_times > 0 ? -expm1(-fast_times) / fast_times : 1,
+        .slow_aim_v = model->slow_gain * volts,
+        .slow_kept = exp(-step->seconds / model->slow_s),
+    };
+    add_travel(&effect, travel);
+    return effect;
+}
+
+static double remnant_after(const epd_film_parameters *model, double volts, double aim_v,
+                            double kept)
+{
+    return clamp(aim_v + (volts - aim_v) * kept, -model->remnant_limit_v, model->remnant_limit_v);
+}
+
+/* Returns the remnant voltage that the pigment felt, on average. */
+static double charge(epd_ink *ink, const epd_ink_effect *effect)
+{
+    const epd_film_parameters *model = effect->model;
+    double fast_mean_v =
+        remnant_after(model, ink->fast_v, effect->fast_aim_v, effect->fast_mean_kept);
+    double slow_before_v = ink->slow_v;
+    ink->fast_v = remnant_after(model, ink->fast_v, effect->fast_aim_v, effect->fast_kept);
+    ink->slow_v = remnant_after(model, ink->slow_v, effect->slow_aim_v, effect->slow_kept);
+    return model->fast_felt * fast_mean_v + (slow_before_v + ink->slow_v) / 2;
+}
+
+/* How much of the `gap` to an end stop a drive of `swings` closes. */
+static double approach(const epd_film_parameters *model, double gap, double swings)
+{
+    if (gap <= 0)
+        return 0;
+    double linear = EPD_MAX(gap - model->tail, 0);
+    if (swings <= linear)
+        return swings;
+    return gap - (gap - linear) * exp((linear - swings) / model->tail);
+}
+
+static void shift(const epd_film_parameters *model, epd_ink *ink, double swings, double stop_loss)
+{
+    if (swings > 0)
+        ink->position -= approach(model, ink->position - ink->stuck_white - stop_loss, swings);
+    else
+        ink->position += approach(model, 1 - ink->stuck_black - stop_loss - ink->position, -swings);
+    ink->position = clamp(ink->position, 0, 1);
+}
+
+static void stick(const epd_film_parameters *model, double *stuck, double share)
+{
+    *stuck += model->stuck_per_update * share * (1 - *stuck / model->stuck_limit);
+}
+
+static void drive(epd_ink *ink, const epd_ink_effect *effect, double remnant_v)
+{
+    const epd_film_parameters *model = effect->model;
+    if (effect->first_move) {
+        stick(model, &ink->stuck_white, ink->position);
+        stick(model, &ink->stuck_black, 1 - ink->position);
+    }
+    ink->stuck_white *= effect->stuck_kept;
+    ink->stuck_black *= effect->stuck_kept;
+    ink->red *= effect->red_kept;
+    ink->settled = 0;
+    double opposing_v = effect->swings > 0 ? remnant_v : -remnant_v;
+    shift(model, ink, effect->swings * (1 - opposing_v / (model->nominal_v - model->threshold_v)),
+          effect->stop_loss);
+}
+
+static void drift(const epd_film_parameters *model, epd_ink *ink, double unsettled_kept)
+{
+    double settled = 1 - (1 - ink->settled) * unsettled_kept;
+    double kept = (1 - model->drift * settled) / (1 - model->drift * ink->settled);
+    ink->position = clamp(0.5 + (ink->position - 0.5) * kept, 0, 1);
+    ink->red = EPD_MIN(ink->red * kept, 1);
+    ink->settled = settled;
+}
+
+void epd_ink_apply(epd_ink *ink, const epd_ink_effect *effect)
+{
+    const epd_film_parameters *model = effect->model;
+    double remnant_v = charge(ink, effect);
+    double position_before = ink->position;
+    if (effect->swings != 0) {
+        drive(ink, effect, remnant_v);
+    } else {
+        if (effect->creep != 0)
+            shift(model, ink, effect->creep, 0);
+        drift(model, ink, effect->unsettled_kept);
+    }
+    /* Black pigment at the surface is in red's way. */
+    if (effect->red_dose > 0)
+        ink->red =
+            1 - (1 - ink->red) * exp(-effect->red_dose * (position_before + ink->position) / 2);
+}

@@ -1,0 +1,124 @@
+#include "sim/panel/module.h"
+
+#include <math.h>
+
+#define CONTRAST_MARGIN 1.25
+#define LOW_CONTRAST 4.0
+
+/* A factory waveform must fit this many full swings into the update time. */
+#define SWINGS_PER_UPDATE 6
+
+static const struct {
+    unsigned sources, gates, usual_width, usual_height;
+    bool red;
+    bool otp_has_size, otp_has_ping_pong; /* on the modules that public drivers rely on */
+} chips[EPD_CHIP_END] = {
+    [EPD_CHIP_UC8151] = {160, 296, 104, 212, true, .otp_has_size = true},
+    [EPD_CHIP_UC8151D] = {160, 296, 104, 212, true, .otp_has_size = true},
+    [EPD_CHIP_UC8175] = {80, 160, 80, 128, false},
+    [EPD_CHIP_SSD1673] = {150, 250, 122, 250, false},
+    [EPD_CHIP_SSD1675] = {160, 296, 122, 250, true},
+    [EPD_CHIP_SSD1675B] = {160, 296, 122, 250, true},
+    [EPD_CHIP_SSD1680] = {176, 296, 122, 250, true, .otp_has_ping_pong = true},
+};
+
+static double or_else(double value, double fallback)
+{
+    return isnan(value) ? fallback : value;
+}
+
+/* The typical figure, or else one well inside the only limit that is given, or else NAN. */
+static double typical(epd_limit limit)
+{
+    double between = (limit.min + limit.max) / 2;
+    return or_else(limit.typical, or_else(between, or_else(limit.min * 1.1, limit.max * 0.85)));
+}
+
+static double reflectance_of(double l_star)
+{
+    return l_star <= 8 ? l_star / 9.033 : 100 * pow((l_star + 16) / 116, 3);
+}
+
+static void take_optics(sim_glass *glass, const epd_profile *profile)
+{
+    double white = or_else(typical(profile->white_reflectance_pct),
+                           reflectance_of(typical(profile->white_l_star)));
+    glass->film.white_pct = fmin(or_else(white, glass->film.white_pct), 100);
+
+    double contrast = or_else(profile->contrast.typical, profile->contrast.min);
+    double black = fmin(glass->film.white_pct / (CONTRAST_MARGIN * contrast),
+                        reflectance_of(typical(profile->black_l_star)));
+    glass->film.black_pct = or_else(black, glass->film.white_pct / (CONTRAST_MARGIN * 10));
+}
+
+static void take_geometry(sim_glass *glass, const epd_profile *profile, epd_chip_id chip)
+{
+    glass->film.red = profile->red && chips[chip].red;
+    if (profile->first_source + profile->width > chips[chip].sources ||
+        profile->height > chips[chip].gates)
+        return;
+    glass->film.width = profile->width;
+    glass->film.height = profile->height;
+    glass->first_source = profile->first_source;
+    glass->film.mirror_x = profile->mirror_x;
+    glass->film.mirror_y = profile->mirror_y;
+}
+
+static void take_module_defaults(sim_glass *glass, const epd_profile *profile, epd_chip_id chip)
+{
+    static const epd_profile silent = {0};
+
+    if (!profile || !epd_profile_ships_with(profile, chip))
+        profile = &silent;
+    if (chips[chip].otp_has_size || profile->default_width || profile->default_height) {
+        glass->default_width =
+            profile->default_width ? profile->default_width : (glass->film.width + 7) / 8 * 8;
+        glass->default_height =
+            profile->default_height ? profile->default_height : glass->film.height;
+    }
+    glass->default_first_source = profile->default_first_source;
+    if (profile->ping_pong == EPD_PING_PONG_UNKNOWN)
+        glass->ping_pong = chips[chip].otp_has_ping_pong && !glass->film.red;
+    else
+        glass->ping_pong = profile->ping_pong == EPD_PING_PONG_ON;
+}
+
+sim_glass sim_glass_nominal(const epd_profile *profile, epd_chip_id chip)
+{
+    sim_glass glass = {.film.width = chips[chip].usual_width,
+                       .film.height = chips[chip].usual_height,
+                       .film.white_pct = 35,
+                       .film.black_pct = 35 / (CONTRAST_MARGIN * 10),
+                       .film.vcom_v = -1.2,
+                       .factory_update_ms = 2000};
+    if (profile) {
+        take_geometry(&glass, profile, chip);
+        take_optics(&glass, profile);
+        glass.lacks_break_loop = profile->break_loop == EPD_BREAK_LOOP_ABSENT;
+        glass.film.vcom_v = or_else(profile->vcom_v, glass.film.vcom_v);
+        glass.factory_update_ms =
+            or_else(typical(profile->update_ms), glass.film.red ? 15000 : glass.factory_update_ms);
+    }
+    take_module_defaults(&glass, profile, chip);
+    glass.film.swing_ms = fmin(150, glass.factory_update_ms / SWINGS_PER_UPDATE);
+    glass.factory_swing_ms = glass.film.swing_ms;
+    glass.factory_vcom_v = glass.film.vcom_v;
+    return glass;
+}
+
+epd_status sim_glass_sample(sim_glass *glass, const sim_glass *nominal,
+                            const sim_settings *settings, epd_error *err)
+{
+    *glass = *nominal;
+    glass->film.vcom_v = or_else(settings->vcom_v, nominal->film.vcom_v);
+    glass->film.swing_ms = or_else(settings->swing_ms, nominal->film.swing_ms);
+    glass->film.white_pct = or_else(settings->white_pct, nominal->film.white_pct);
+    glass->film.black_pct = or_else(settings->black_pct, nominal->film.black_pct);
+    if (settings->faults & SIM_FAULT_LOW_CONTRAST)
+        glass->film.black_pct = fmax(glass->film.black_pct, glass->film.white_pct / LOW_CONTRAST);
+    if (glass->film.black_pct >= glass->film.white_pct)
+        return EPD_FAIL(err, EPD_ERR_INPUT,
+                        "the virtual film's black would be no darker than its white: set "
+                        "black_pct below white_pct");
+    return EPD_OK;
+}

@@ -1,0 +1,120 @@
+#include "sim/panel/module.h"
+
+#include <math.h>
+
+#include "base/common.h"
+#include "epdlab/sim.h"
+
+static bool is_ultrachip(const sim_module *module)
+{
+    return epd_chip_family(module->chip_id) == EPD_FAMILY_ULTRACHIP;
+}
+
+static sim_answers answers_for(epd_chip_id chip, sim_answers answers)
+{
+    for (size_t i = 0; i < SIM_UNKNOWNS; i++)
+        if (!(epd_sim_unknown_at(i)->chips >> chip & 1))
+            answers.places[i] = 0;
+    return answers;
+}
+
+static bool lacks_break_loop(const sim_module *module, const sim_answers *answers)
+{
+    if (sim_answer_is(answers, SIM_BREAK_LOOP, "profile"))
+        return module->nominal.lacks_break_loop;
+    return sim_answer_is(answers, SIM_BREAK_LOOP, "absent");
+}
+
+static sim_surroundings surroundings_of(const sim_module *module, const sim_settings *settings,
+                                        bool vpp_switched_on)
+{
+    double nominal_vpp_v = is_ultrachip(module) ? 7.75 : 7.5;
+    double vpp_v = isnan(settings->vpp_v) ? nominal_vpp_v : settings->vpp_v;
+    bool connected = vpp_switched_on || settings->vpp_by_hand;
+
+    return (sim_surroundings){
+        .temperature_c = settings->temperature_c,
+        .vci_v = settings->vci_v,
+        .vpp_v = connected && !(settings->faults & SIM_FAULT_NO_VPP) ? vpp_v : 0,
+        .has_external_sensor = settings->external_sensor,
+        .broken =
+            (settings->faults & SIM_FAULT_BROKEN) || lacks_break_loop(module, &settings->answers),
+        .no_high_voltage = (settings->faults & SIM_FAULT_NO_HV) != 0,
+        .weak_bit = (long)settings->weak_bit,
+        .weak_first_bit = (settings->faults & SIM_FAULT_WEAK_BIT) != 0,
+        .burn_cut_at = settings->burn_cut_at,
+        .answers = answers_for(module->chip_id, settings->answers),
+    };
+}
+
+epd_status sim_module_init(sim_module *module, const epd_profile *profile,
+                           const sim_settings *settings, epd_error *err)
+{
+    module->chip_id = settings->chip || !profile ? settings->chip : profile->chip;
+    if (epd_chip_family(module->chip_id) == EPD_FAMILY_UNKNOWN)
+        return EPD_FAIL(err, EPD_ERR_INPUT,
+                        "the virtual bench has no panel on it: give --panel NAME, or --sim-set "
+                        "chip=CHIP");
+    module->nominal = sim_glass_nominal(profile, module->chip_id);
+    EPD_TRY(sim_glass_sample(&module->glass, &module->nominal, settings, err));
+    module->surroundings = surroundings_of(module, settings, false);
+    module->film = epd_film_new(&module->glass.film, &epd_film_defaults, err);
+    if (!module->film)
+        return err->status;
+
+    const sim_controller_parts parts = {.chip = epd_chip_name(module->chip_id),
+                                        .glass = &module->glass,
+                                        .surroundings = &module->surroundings,
+                                        .film = module->film,
+                                        .record = &module->record,
+                                        .blank_otp = settings->blank_otp};
+    module->chip =
+        is_ultrachip(module) ? sim_ultrachip_new(&parts, err) : sim_solomon_new(&parts, err);
+    return module->chip ? EPD_OK : err->status;
+}
+
+void sim_module_release(sim_module *module)
+{
+    if (module->chip)
+        module->chip->ops->destroy(module->chip);
+    if (module->film)
+        epd_film_free(module->film);
+}
+
+sim_controller *sim_module_chip_at(sim_module *module, int64_t now)
+{
+    module->now = EPD_MAX(module->now, now);
+    module->busy_holds_until = 0;
+    module->chip->ops->advance(module->chip, module->now);
+    return module->chip;
+}
+
+epd_film *sim_module_film_at(sim_module *module, int64_t now)
+{
+    sim_module_chip_at(module, now);
+    epd_film_advance(module->film, module->now, module->surroundings.temperature_c);
+    return module->film;
+}
+
+bool sim_module_busy_pin(sim_module *module, int64_t now)
+{
+    if (now >= module->busy_holds_until) {
+        const sim_controller *chip = sim_module_chip_at(module, now);
+        module->busy_pin = chip->ops->busy_pin(chip);
+        module->busy_holds_until = chip->ops->next_change(chip);
+    }
+    return module->busy_pin;
+}
+
+void sim_module_set_reset_pin(sim_module *module, int64_t now, bool high)
+{
+    sim_controller *chip = sim_module_chip_at(module, now);
+    chip->ops->set_reset_pin(chip, high);
+}
+
+void sim_module_surround(sim_module *module, int64_t now, const sim_settings *settings,
+                         bool vpp_switched_on)
+{
+    sim_module_film_at(module, now);
+    module->surroundings = surroundings_of(module, settings, vpp_switched_on);
+}

@@ -1,0 +1,196 @@
+#include "sim/panel/port.h"
+
+#include "base/clock.h"
+
+#define LONG_TRANSFER 160 /* bytes: more than any LUT */
+#define FAST_PERIOD_NS 499
+
+static void violate(sim_port *port, const char *message)
+{
+    sim_record_add(&port->module->record, SIM_VIOLATION, "%s", message);
+}
+
+static void drop_word(sim_port *port)
+{
+    port->clocks = 0;
+    port->answering = port->too_fast = port->floated = false;
+}
+
+void sim_port_init(sim_port *port, sim_module *module, bool three_wire)
+{
+    *port = (sim_port){
+        .module = module, .three_wire = three_wire, .dc = SIM_UNDRIVEN, .output = SIM_UNDRIVEN};
+}
+
+void sim_port_select(sim_port *port, bool selected)
+{
+    if (selected == port->selected)
+        return;
+    if (port->clocks > 0 && !port->slipped)
+        sim_record_add(&port->module->record, SIM_VIOLATION,
+                       "CS rose after %u of a word's %d clocks, so the word was lost", port->clocks,
+                       port->three_wire ? 9 : 8);
+    drop_word(port);
+    port->selected = selected;
+    port->has_answered = port->slipped = false;
+    port->output = SIM_UNDRIVEN;
+}
+
+void sim_port_set_dc(sim_port *port, sim_level level)
+{
+    if (!port->three_wire && port->clocks > 0 && !port->slipped &&
+        (level == SIM_LOW) != (port->dc == SIM_LOW))
+        violate(port, "D/C changed in the middle of a byte");
+    port->dc = level;
+}
+
+static bool has_answer(sim_port *port, int64_t now)
+{
+    sim_controller *chip = sim_module_chip_at(port->module, now);
+    return chip->ops->peek(chip, &port->answer);
+}
+
+static sim_level answer_bit(const sim_port *port, unsigned bit)
+{
+    return port->answer >> bit & 1 ? SIM_HIGH : SIM_LOW;
+}
+
+/* Of UltraChip's datasheets, only the UC8151C's draws a read with CS low throughout, on 4 wires. */
+static void check_cs_between_answers(sim_port *port)
+{
+    epd_chip_id chip = port->module->chip_id;
+    if (port->has_answered && epd_chip_family(chip) == EPD_FAMILY_ULTRACHIP &&
+        (port->three_wire || chip != EPD_CHIP_UC8151))
+        sim_record_add(&port->module->record, SIM_UNDOCUMENTED,
+                       "CS stayed low between two bytes of a read; the model went on answering");
+    port->has_answered = true;
+}
+
+static void begin_word(sim_port *port, int64_t now, sim_level sda)
+{
+    port->is_data = (port->three_wire ? sda : port->dc) != SIM_LOW;
+    port->answering = port->is_data && has_answer(port, now);
+    if (port->three_wire && port->dc == SIM_HIGH)
+        violate(port, "D/C was driven high in 3-wire mode, where it must be low");
+    if (port->three_wire && sda == SIM_UNDRIVEN && !port->slipped)
+        violate(port, "nothing drove SDA for the D/C bit of a 3-wire word");
+    if (port->answering && !port->slipped)
+        check_cs_between_answers(port);
+    if (port->answering && !port->three_wire)
+        port->output = answer_bit(port, 7);
+}
+
+static void check_rate(sim_port *port, int64_t period_ns)
+{
+    const sim_controller *chip = port->module->chip;
+    double limit_hz = port->answering ? chip->read_hz : chip->write_hz;
+
+    /* Times are rounded to the nanosecond. */
+    if (port->too_fast || (double)(period_ns + 1) * limit_hz > (double)EPD_NS_PER_S)
+        return;
+    port->too_fast = true;
+    sim_record_add(&port->module->record, SIM_VIOLATION, "SCK was above the %ld kHz limit for %s",
+                   (long)(limit_hz / 1000),
+                   port->answering ? "reads, so bits came late" : "writes, so words were lost");
+}
+
+static void end_word(sim_port *port, int64_t now)
+{
+    sim_controller *chip = sim_module_chip_at(port->module, now);
+    bool is_data = port->three_wire ? port->is_data : port->dc != SIM_LOW;
+
+    if (port->floated && is_data)
+        sim_record_add(&port->module->record, SIM_UNDOCUMENTED,
+                       "neither side drove SDA during a data byte; the pull-up made its bits 1");
+    else if (port->floated)
+        violate(port, "nothing drove SDA during a command; the pull-up made its bits 1");
+
+    port->data_bytes = is_data ? port->data_bytes + 1 : 0;
+    port->counted &= is_data;
+    if (port->answering)
+        chip->ops->consume(chip);
+    else if (!port->too_fast)
+        (is_data ? chip->ops->data : chip->ops->command)(chip, port->received);
+    drop_word(port);
+}
+
+static void take_bit(sim_port *port, int64_t now, sim_level sda, int64_t period_ns)
+{
+    if (port->shortest_period_ns == 0 || period_ns < port->shortest_period_ns)
+        port->shortest_period_ns = period_ns;
+    if (port->clocks == 0)
+        begin_word(port, now, sda);
+    const sim_controller *chip = port->module->chip;
+    bool host_writes = sda != SIM_UNDRIVEN && (port->clocks > 0 || !port->three_wire);
+    if (host_writes && chip->answers_unasked && !chip->answers_on_tout) {
+        port->answering = false;
+        port->output = SIM_UNDRIVEN;
+    }
+    if (port->clocks > 0)
+        check_rate(port, period_ns);
+
+    /* The resistor is there for the moment of turning round, so only a clocked bit is a fight. */
+    if (port->output != SIM_UNDRIVEN && sda != SIM_UNDRIVEN && !chip->answers_on_tout)
+        violate(port, "the host kept driving SDA while the controller answered");
+    port->floated |= sda == SIM_UNDRIVEN && !port->answering;
+    port->received = (uint8_t)(port->received << 1 | (sda != SIM_LOW));
+    if (++port->clocks == (port->three_wire ? 9 : 8))
+        end_word(port, now);
+}
+
+/* Crosstalk: in a long transfer, a change of SDA within a byte can pass for a clock edge. */
+static bool edge_strays(sim_port *port, sim_level sda, int64_t period_ns)
+{
+    if (port->data_bytes < LONG_TRANSFER || port->counted || !port->is_data || port->clocks < 2 ||
+        port->clocks > 6)
+        return false;
+    unsigned bit = (port->three_wire ? 8 : 7) - port->clocks;
+    bool changes = port->answering ? answer_bit(port, bit) != answer_bit(port, bit - 1)
+                                   : (sda != SIM_LOW) != (port->received & 1);
+    if (!changes)
+        return false;
+
+    const sim_answers *answers = &port->module->surroundings.answers;
+    port->counted = true;
+    if (port->answering)
+        return ++port->long_reads == 1 && sim_answer_is(answers, SIM_STRAY_CLOCK, "read");
+    port->long_writes++;
+    if (sim_answer_is(answers, SIM_STRAY_CLOCK, "fast"))
+        return period_ns < FAST_PERIOD_NS;
+    return port->long_writes <= 2 &&
+           sim_answer_is(answers, SIM_STRAY_CLOCK, port->long_writes == 1 ? "first" : "second");
+}
+
+void sim_port_rise(sim_port *port, int64_t now, sim_level sda, int64_t period_ns)
+{
+    if (!port->selected)
+        return;
+    if (edge_strays(port, sda, period_ns)) {
+        sim_level before = port->received & 1 ? SIM_HIGH : SIM_LOW;
+        sim_record_add(&port->module->record, SIM_UNDOCUMENTED,
+                       "a stray clock edge shifted the bits of a long transfer until CS rose");
+        take_bit(port, now, port->answering ? sda : before, period_ns);
+        sim_port_fall(port);
+        port->slipped = true;
+    }
+    take_bit(port, now, sda, period_ns);
+}
+
+void sim_port_fall(sim_port *port)
+{
+    if (!port->answering) {
+        port->output = SIM_UNDRIVEN;
+        return;
+    }
+    unsigned bit = (port->three_wire ? 8 : 7) - port->clocks;
+    port->output = answer_bit(port, port->too_fast ? bit + 1 : bit);
+}
+
+sim_level sim_port_output(sim_port *port, int64_t now)
+{
+    /* On 4 wires an answer's first bit is there before its first clock. */
+    bool between_bytes = port->selected && port->clocks == 0 && port->output == SIM_UNDRIVEN;
+    if (between_bytes && !port->three_wire && port->dc != SIM_LOW && has_answer(port, now))
+        return answer_bit(port, 7);
+    return port->output;
+}

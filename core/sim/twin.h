@@ -1,0 +1,108 @@
+/* What every virtual controller (twin) has in common. */
+#ifndef EPD_SIM_TWIN_H
+#define EPD_SIM_TWIN_H
+
+#include "epdlab/api.h"
+#include "film/film.h"
+#include "sim/unknowns.h"
+
+/* What the virtual bench noticed that a real one would suffer in silence. */
+
+typedef enum {
+    SIM_VIOLATION,    /* the host broke a rule that a datasheet states, and something is lost */
+    SIM_UNDOCUMENTED, /* no datasheet says what happens here, so the model had to choose */
+} sim_remark_kind;
+
+#define SIM_RECORD_CAPACITY 64
+
+typedef struct {
+    sim_remark_kind kind;
+    unsigned long count;
+    char message[200];
+} sim_remark;
+
+typedef struct {
+    sim_remark remarks[SIM_RECORD_CAPACITY];
+    size_t size;
+    unsigned long violations; /* all of them, even when `remarks` is full */
+} sim_record;
+
+/* A message that is there already is counted, not added. */
+void sim_record_add(sim_record *record, sim_remark_kind kind, const char *format, ...)
+    EPD_PRINTF(3, 4);
+
+/* A virtual controller, as its serial port and its pins see it.
+ *
+ * Times are nanoseconds on the bench's virtual clock, and never go back. */
+
+/* One panel's glass, and how it is bonded to its controller. */
+typedef struct {
+    epd_film_sheet film;
+    unsigned first_source; /* the controller's source under column 0, or the last if mirrored */
+    bool lacks_break_loop;
+    /* What the factory tuned its OTP for. Settings that change the film do not change these. */
+    double factory_swing_ms, factory_vcom_v;
+    double factory_update_ms; /* at 25 C */
+    /* What the module does after a reset. A size of 0 leaves the controller's own. */
+    unsigned default_width, default_height, default_first_source;
+    bool ping_pong;
+} sim_glass;
+
+/* The panel's surroundings. The bench owns them, and may change them between any two calls. */
+typedef struct {
+    double temperature_c;
+    double vci_v;
+    double vpp_v;             /* at the VPP pin; 0 when it is open */
+    bool has_external_sensor; /* an LM75 on the controller's I2C pins */
+    bool broken;              /* the loop around the glass is cut, or there is none */
+    bool no_high_voltage;     /* the booster never comes up */
+    long weak_bit;            /* 8 x address + bit of an OTP cell that will not burn, or -1 */
+    bool weak_first_bit;      /* the first cell that each burn should change will not */
+    double burn_cut_at;       /* the supply fails after this fraction of a burn; 1 for never */
+    sim_answers answers;
+} sim_surroundings;
+
+typedef struct {
+    const char *chip; /* "uc8151", "ssd1675b", ... */
+    const sim_glass *glass;
+    const sim_surroundings *surroundings;
+    epd_film *film;
+    sim_record *record;
+    bool blank_otp; /* else the factory's waveforms for this glass */
+} sim_controller_parts;
+
+typedef struct sim_controller sim_controller;
+
+typedef struct {
+    /* Finishes whatever is due by `now`. The bench calls it before each of the others, and before
+     * it changes the surroundings or looks at the film. */
+    void (*advance)(sim_controller *chip, int64_t now);
+    void (*set_reset_pin)(sim_controller *chip, bool high);
+    void (*command)(sim_controller *chip, uint8_t opcode);
+    void (*data)(sim_controller *chip, uint8_t byte);
+    /* True if the controller drives the next data byte; `byte` is then what it will send. */
+    bool (*peek)(sim_controller *chip, uint8_t *byte);
+    /* The host has clocked that byte out. */
+    void (*consume)(sim_controller *chip);
+    bool (*busy_pin)(const sim_controller *chip);
+    /* When BUSY or the high voltage next changes by itself, or INT64_MAX. */
+    int64_t (*next_change)(const sim_controller *chip);
+    bool (*high_voltage)(const sim_controller *chip);
+    void (*destroy)(sim_controller *chip);
+} sim_controller_ops;
+
+/* An implementation has this as its first member. It starts at time 0, powered and idle. */
+struct sim_controller {
+    const sim_controller_ops *ops;
+    double write_hz, read_hz; /* the fastest serial clocks that its datasheet allows */
+    bool answers_on_tout;     /* read data comes on a pin of its own, not on SDA */
+    bool answers_unasked; /* it lacks the last command, so the host may be writing, not reading */
+    /* Every one-time cell, for the state file. A reset must follow a change from outside. */
+    uint8_t *otp;
+    size_t otp_size;
+};
+
+sim_controller *sim_ultrachip_new(const sim_controller_parts *parts, epd_error *err);
+sim_controller *sim_solomon_new(const sim_controller_parts *parts, epd_error *err);
+
+#endif

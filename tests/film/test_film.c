@@ -1,0 +1,298 @@
+/* The film against the figures in docs/virtual-bench.md. */
+#include "film/ink.h"
+#include "support/film_rig.h"
+#include "support/test.h"
+
+#define FAST_S 0.173 /* Waveshare's partial update for the SSD1675 */
+#define RIG_TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
+
+static int set_up(void **state)
+{
+    film_rig_init(*state = malloc(sizeof(film_rig)), false);
+    return 0;
+}
+
+static int tear_down(void **state)
+{
+    epd_film_free(((film_rig *)*state)->film);
+    free(*state);
+    return 0;
+}
+
+static double darkening(film_rig *rig, double volts, double seconds)
+{
+    film_rig_clear(rig, true);
+    double before = film_rig_position(rig);
+    film_rig_pulse(rig, volts, seconds);
+    return before - film_rig_position(rig);
+}
+
+static void response_is_linear_above_3_v(void **state)
+{
+    film_rig *rig = *state;
+    assert_near(film_rig_l_star(rig), 65.75, 0.01); /* 35% */
+    for (int tenths = 1; tenths <= 8; tenths++)
+        assert_near(darkening(rig, 15, 0.015 * tenths), 0.1 * tenths, 0.002 * tenths);
+    assert_near(darkening(rig, 5, 6 * 0.075), 0.5, 0.02);
+    assert_near(darkening(rig, 3, 5), 0, 0.001);
+    assert_near(darkening(rig, 15, 1), 1, 0.002);
+    film_rig_run(rig, &(epd_film_step){1, -15, .floating = true}, 1);
+    assert_near(film_rig_position(rig), 0, 0.002);
+}
+
+static void cold_ink_is_two_to_three_times_slower(void **state)
+{
+    film_rig *rig = *state;
+    rig->temperature_c = 0;
+    double cold = darkening(rig, 15, 0.05);
+    rig->temperature_c = 40;
+    assert_near(darkening(rig, 15, 0.05) / cold, 2.5, 0.5);
+    assert_near(epd_film_slowness(&epd_film_defaults, 25), 1, 1e-12);
+}
+
+static double remnant_v(const film_rig *rig)
+{
+    epd_film_stop(rig->film);
+    return rig->film->inks[0].fast_v + rig->film->inks[0].slow_v;
+}
+
+static void remnant_voltage_builds_decays_and_slows_the_ink(void **state)
+{
+    film_rig *rig = *state;
+    film_rig_pulse(rig, 15, 1);
+    assert_near(remnant_v(rig), 3, 0.1);
+    film_rig_wait(rig, 1);
+    assert_near(remnant_v(rig), 1, 0.1);
+    film_rig_wait(rig, 600);
+    assert_near(remnant_v(rig), 0, 0.02);
+
+    film_rig_pulse(rig, 15, 5);
+    film_rig_pulse(rig, -15, 0.5);
+    film_rig_wait(rig, 3);
+    film_rig_pulse(rig, 15, 0.075);
+    assert_true(film_rig_position(rig) > 0.58);
+}
+
+static double ghost_after_black(film_rig *rig)
+{
+    film_rig_pulse(rig, -15, FAST_S);
+    double ghost = 1 - film_rig_position(rig);
+    film_rig_wait(rig, 1);
+    film_rig_pulse(rig, 15, FAST_S);
+    film_rig_wait(rig, 1);
+    return ghost;
+}
+
+static void a_ghost_grows_until_a_full_refresh(void **state)
+{
+    film_rig *rig = *state;
+    film_rig_clear(rig, false);
+    double ghost = ghost_after_black(rig);
+    assert_near(ghost, 0.09, 0.01);
+    for (int i = 0; i < 3; i++) {
+        double next = ghost_after_black(rig);
+        assert_true(next > ghost);
+        ghost = next;
+    }
+    assert_true(ghost > 0.11 && ghost < 0.2);
+    film_rig_clear(rig, true);
+    assert_near(film_rig_position(rig), 1, 0.002);
+}
+
+static double swing_at(film_rig *rig, double vcom_error_v)
+{
+    rig->vcom_v = rig->sheet.vcom_v + vcom_error_v;
+    film_rig_clear(rig, false);
+    double black = film_rig_position(rig);
+    film_rig_clear(rig, true);
+    return film_rig_position(rig) - black;
+}
+
+static void the_swing_peaks_at_the_right_vcom(void **state)
+{
+    film_rig *rig = *state;
+    for (int tenths = 0; tenths < 10; tenths++)
+        for (int sign = -1; sign <= 1; sign += 2)
+            assert_true(swing_at(rig, sign * 0.1 * tenths) >
+                        swing_at(rig, sign * 0.1 * (tenths + 1)) + 0.002);
+    assert_true(swing_at(rig, 1) > 0.9);
+}
+
+static void a_low_vcom_darkens_held_pixels_only_while_they_are_scanned(void **state)
+{
+    film_rig *rig = *state;
+    rig->vcom_v -= 1;
+    film_rig_run(rig, &(epd_film_step){2, .floating = true}, 1);
+    film_rig_wait(rig, 10);
+    assert_near(film_rig_position(rig), 1, 0.001);
+    film_rig_pulse(rig, 0, 2);
+    assert_true(film_rig_position(rig) < 0.99 && film_rig_position(rig) > 0.95);
+}
+
+static void ink_drifts_about_one_l_star_a_day_and_then_stays(void **state)
+{
+    film_rig *rig = *state;
+    for (int white = 0; white < 2; white++) {
+        film_rig_clear(rig, white);
+        double before = film_rig_l_star(rig);
+        film_rig_wait(rig, 86400);
+        assert_near(film_rig_l_star(rig) - before, white ? -1 : 1, 0.1);
+        film_rig_wait(rig, 365 * 86400);
+        assert_near(film_rig_l_star(rig), before, 3);
+    }
+}
+
+static void red_rises_at_a_few_volts_on_white_red_glass(void **state)
+{
+    film_rig *rig = *state;
+    darkening(rig, 4, 3);
+    assert_near(film_rig_a_star(rig), 0, 0.01);
+
+    rig->sheet.red = true;
+    for (int white = 0; white < 2; white++) {
+        darkening(rig, 4, 3);
+        assert_near(film_rig_a_star(rig), 40, 2);
+        assert_near(film_rig_l_star(rig), 27, 2);
+        film_rig_pulse(rig, white ? -15 : 15, 0.6);
+        assert_near(film_rig_a_star(rig), 0, 0.1);
+        assert_near(film_rig_position(rig), white, 0.02);
+    }
+    darkening(rig, 4, 0.3);
+    assert_true(film_rig_a_star(rig) < 20);
+    film_rig_clear(rig, false);
+    film_rig_pulse(rig, 4, 3);
+    assert_near(film_rig_a_star(rig), 0, 1);
+}
+
+static void a_drive_can_be_watched_and_stopped(void **state)
+{
+    film_rig *rig = *state;
+    film_rig_start(rig, &(epd_film_step){1, 15}, 1);
+    film_rig_wait(rig, 0.03);
+    assert_near(film_rig_position(rig), 0.8, 0.005);
+    film_rig_wait(rig, 0.03);
+    epd_film_stop(rig->film);
+    film_rig_wait(rig, 2);
+    assert_near(film_rig_position(rig), 0.6, 0.005);
+}
+
+static void looking_changes_nothing(void **state)
+{
+    film_rig *watched = *state, alone;
+    film_rig_init(&alone, watched->sheet.red = true);
+    uint64_t seed = 1;
+    for (int round = 0; round < 50; round++) {
+        epd_film_step steps[12];
+        for (size_t i = 0; i < EPD_COUNT(steps); i++)
+            steps[i] =
+                (epd_film_step){test_random(&seed) % 100 / 1000.0, test_random(&seed) % 31 - 15.0};
+        watched->temperature_c = alone.temperature_c = test_random(&seed) % 40;
+        film_rig_start(watched, steps, EPD_COUNT(steps));
+        film_rig_start(&alone, steps, EPD_COUNT(steps));
+        for (int i = 0; i < 100; i++) {
+            film_rig_wait(watched, 0.007);
+            assert_near(film_rig_position(watched), 0.5, 0.5001);
+        }
+        film_rig_wait(&alone, 0.7);
+        assert_near(film_rig_l_star(watched), film_rig_l_star(&alone), 1e-9);
+    }
+    epd_film_free(alone.film);
+}
+
+/* Row 0 drives to black and row 1 to white. */
+static void show(film_rig *rig, const uint8_t *rows, double seconds)
+{
+    const epd_film_step black = {seconds, 15}, white = {seconds, -15};
+    assert_true(
+        epd_film_start(rig->film, &(epd_film_drive){{&black, &white}, {1, 1}, rig->vcom_v, rows}));
+    film_rig_wait(rig, seconds);
+}
+
+static void mirrors_apply_to_picture_and_meter(void **state)
+{
+    film_rig *rig = *state;
+    uint8_t rows[FILM_RIG_PIXELS], rgb[3 * FILM_RIG_PIXELS];
+    memset(rows, EPD_FILM_NOT_DRIVEN, sizeof(rows));
+    rows[1] = 0;
+    show(rig, rows, 1);
+    for (unsigned i = 0; i < 4; i++) {
+        rig->sheet.mirror_x = i & 1;
+        rig->sheet.mirror_y = i & 2;
+        unsigned x = i & 1 ? FILM_RIG_WIDTH - 2 : 1, y = i & 2 ? FILM_RIG_HEIGHT - 1 : 0;
+        double xyz[3];
+        epd_film_xyz(rig->film, x, y, 1, 1, xyz);
+        assert_near(xyz[1], 3, 0.01);
+        epd_film_picture(rig->film, rgb);
+        /* 3/35 is 83 in sRGB. */
+        for (unsigned byte = 0; byte < sizeof(rgb); byte++)
+            assert_int_equal(rgb[byte], byte / 3 == y * FILM_RIG_WIDTH + x ? 83 : 255);
+    }
+}
+
+static void scramble(film_rig *rig)
+{
+    uint64_t seed = 2;
+    uint8_t rows[FILM_RIG_PIXELS];
+    for (int round = 1; round < 9; round++) {
+        for (size_t i = 0; i < sizeof(rows); i++)
+            rows[i] = (uint8_t)(test_random(&seed) % 5);
+        show(rig, rows, 0.011 * round);
+    }
+}
+
+static void classes_merge_when_their_histories_fade(void **state)
+{
+    film_rig *rig = *state;
+    scramble(rig);
+    assert_true(rig->film->class_count > FILM_RIG_PIXELS / 2);
+    film_rig_clear(rig, true);
+    film_rig_clear(rig, true);
+    assert_int_equal(rig->film->class_count, 1);
+}
+
+static void saved_ink_carries_on_and_damage_is_survived(void **state)
+{
+    film_rig *rig = *state, other;
+    epd_buffer saved = {0};
+    epd_error err;
+    scramble(rig);
+    epd_film_save(rig->film, &saved);
+    film_rig_init(&other, false);
+    for (size_t size = 0; size < saved.size; size++)
+        assert_int_equal(epd_film_restore(other.film, saved.bytes, size, &err), EPD_ERR_INPUT);
+    assert_near(film_rig_position(&other), 1, 1e-9);
+    for (size_t at = 0; at < saved.size; at++) {
+        saved.bytes[at] ^= 0xC1;
+        (void)epd_film_restore(other.film, saved.bytes, saved.size, &err);
+        saved.bytes[at] ^= 0xC1;
+        film_rig_pulse(&other, 15, 0.01);
+        assert_near(film_rig_position(&other), 0.5, 0.5001);
+    }
+    assert_ok(epd_film_restore(other.film, saved.bytes, saved.size, &err), err);
+    assert_near(ghost_after_black(&other), ghost_after_black(rig), 1e-9);
+    other.sheet.width--;
+    assert_fails(epd_film_restore(other.film, saved.bytes, saved.size, &err), err, EPD_ERR_INPUT,
+                 "8x4");
+    epd_film_free(other.film);
+    epd_buffer_free(&saved);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        RIG_TEST(response_is_linear_above_3_v),
+        RIG_TEST(cold_ink_is_two_to_three_times_slower),
+        RIG_TEST(remnant_voltage_builds_decays_and_slows_the_ink),
+        RIG_TEST(a_ghost_grows_until_a_full_refresh),
+        RIG_TEST(the_swing_peaks_at_the_right_vcom),
+        RIG_TEST(a_low_vcom_darkens_held_pixels_only_while_they_are_scanned),
+        RIG_TEST(ink_drifts_about_one_l_star_a_day_and_then_stays),
+        RIG_TEST(red_rises_at_a_few_volts_on_white_red_glass),
+        RIG_TEST(a_drive_can_be_watched_and_stopped),
+        RIG_TEST(looking_changes_nothing),
+        RIG_TEST(mirrors_apply_to_picture_and_meter),
+        RIG_TEST(classes_merge_when_their_histories_fade),
+        RIG_TEST(saved_ink_carries_on_and_damage_is_survived),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
