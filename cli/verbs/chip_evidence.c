@@ -80,16 +80,19 @@ static void print_unknowns(const json_t *rows)
     }
 }
 
-static void print_chips(uint32_t chips)
+static void print_chips(const epd_sim_unknown *unknown)
 {
     size_t count = 0;
+    bool all = true;
 
-    if ((chips | 1U << EPD_CHIP_UNKNOWN) == (1U << EPD_CHIP_END) - 1) {
+    for (epd_chip_id chip = EPD_CHIP_UNKNOWN + 1; chip < EPD_CHIP_END; chip++)
+        all = all && epd_sim_unknown_applies(unknown, chip);
+    if (all) {
         cli_print(" all");
         return;
     }
     for (epd_chip_id chip = EPD_CHIP_UNKNOWN + 1; chip < EPD_CHIP_END; chip++) {
-        if (chips >> chip & 1)
+        if (epd_sim_unknown_applies(unknown, chip))
             cli_print("%s %s", count++ ? "," : "", epd_chip_name(chip));
     }
 }
@@ -107,7 +110,7 @@ static void print_rehearsals(void)
         for (size_t j = 0; unknown->answers[j]; j++)
             cli_print("%s `%s`", j ? "," : "", unknown->answers[j]);
         cli_print(" |");
-        print_chips(unknown->chips);
+        print_chips(unknown);
         cli_print(" | %s%s |\n", unknown->summary, unknown->live ? "" : "; fixed for a run");
     }
 }

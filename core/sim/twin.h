@@ -2,12 +2,11 @@
 #ifndef EPD_SIM_TWIN_H
 #define EPD_SIM_TWIN_H
 
-#include "epdlab/api.h"
+#include "epdlab/chip_id.h"
 #include "film/film.h"
 #include "sim/unknowns.h"
 
-/* What the virtual bench noticed that a real one would suffer in silence. */
-
+/* A remark is something that the virtual bench noticed, and a real one would not report. */
 typedef enum {
     SIM_VIOLATION,    /* the host broke a rule that a datasheet states, and something is lost */
     SIM_UNDOCUMENTED, /* no datasheet says what happens here, so the model had to choose */
@@ -30,10 +29,6 @@ typedef struct {
 /* A message that is there already is counted, not added. */
 void sim_record_add(sim_record *record, sim_remark_kind kind, const char *format, ...)
     EPD_PRINTF(3, 4);
-
-/* A virtual controller, as its serial port and its pins see it.
- *
- * Times are nanoseconds on the bench's virtual clock, and never go back. */
 
 /* One panel's glass, and how it is bonded to its controller. */
 typedef struct {
@@ -62,8 +57,10 @@ typedef struct {
     sim_answers answers;
 } sim_surroundings;
 
+typedef struct sim_twin sim_twin;
+
 typedef struct {
-    const char *chip; /* "uc8151", "ssd1675b", ... */
+    const sim_twin *twin;
     const sim_glass *glass;
     const sim_surroundings *surroundings;
     epd_film *film;
@@ -73,6 +70,8 @@ typedef struct {
 
 typedef struct sim_controller sim_controller;
 
+/* A virtual controller, as its serial port and its pins see it. Times are nanoseconds on the
+ * bench's virtual clock, and never go back. */
 typedef struct {
     /* Finishes whatever is due by `now`. The bench calls it before each of the others, and before
      * it changes the surroundings or looks at the film. */
@@ -94,15 +93,45 @@ typedef struct {
 /* An implementation has this as its first member. It starts at time 0, powered and idle. */
 struct sim_controller {
     const sim_controller_ops *ops;
-    double write_hz, read_hz; /* the fastest serial clocks that its datasheet allows */
-    bool answers_on_tout;     /* read data comes on a pin of its own, not on SDA */
+    const sim_twin *twin;
     bool answers_unasked; /* it lacks the last command, so the host may be writing, not reading */
     /* Every one-time cell, for the state file. A reset must follow a change from outside. */
     uint8_t *otp;
     size_t otp_size;
 };
 
-sim_controller *sim_ultrachip_new(const sim_controller_parts *parts, epd_error *err);
-sim_controller *sim_solomon_new(const sim_controller_parts *parts, epd_error *err);
+typedef struct {
+    sim_controller *(*create)(const sim_controller_parts *parts, epd_error *err);
+    bool busy_level; /* of the BUSY pin while the controller is busy */
+} sim_family;
+
+#define SIM_BIT(number) (UINT64_C(1) << (number))
+
+/* What the bench needs to know of a controller. It is the first member of the family's model, which
+ * is in FAMILY/CHIP.c and says the rest. */
+struct sim_twin {
+    epd_chip_id id;
+    const char *name;
+    const sim_family *family;
+    unsigned sources, gates;
+    bool red;
+    /* The glass that it has when no profile fits, and what the OTP of its usual modules sets. */
+    unsigned usual_width, usual_height;
+    bool otp_has_size, otp_has_ping_pong;
+    double vpp_v;             /* nominal */
+    double write_hz, read_hz; /* the fastest serial clocks that its datasheet allows */
+    bool answers_on_tout;     /* read data comes on a pin of its own, not on SDA */
+    /* Its datasheet lets CS stay low between the bytes of a read. */
+    bool long_reads_on_4_wires, long_reads_on_3_wires;
+    uint64_t unknowns; /* SIM_BIT() of each sim_unknown that applies to it */
+};
+
+/* NULL if this controller has none. */
+const sim_twin *sim_twin_of(epd_chip_id id);
+
+static inline bool sim_twin_has_unknown(const sim_twin *twin, sim_unknown unknown)
+{
+    return (twin->unknowns & SIM_BIT(unknown)) != 0;
+}
 
 #endif

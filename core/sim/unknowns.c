@@ -3,117 +3,115 @@
 #include <string.h>
 
 #include "epdlab/sim.h"
+#include "sim/twin.h"
 
-#define CHIP(name) (UINT32_C(1) << EPD_CHIP_##name)
-#define UC8151S (CHIP(UC8151) | CHIP(UC8151D))
-#define ULTRACHIP (UC8151S | CHIP(UC8175))
-#define LATER_SOLOMON (CHIP(SSD1675) | CHIP(SSD1675B) | CHIP(SSD1680))
-#define SOLOMON (CHIP(SSD1673) | LATER_SOLOMON)
 #define ANSWERS(...) ((const char *const[]){__VA_ARGS__, NULL})
 
 static const epd_sim_unknown unknowns[SIM_UNKNOWNS] = {
     [SIM_UNDEFINED_READ] = {"undefined_read", ANSWERS("silence", "status", "zeros"),
-                            ULTRACHIP | SOLOMON,
                             "what a read gives after a command that the controller lacks", true},
-    [SIM_OVER_READ] = {"over_read", ANSWERS("zeros", "status", "ones"), ULTRACHIP | SOLOMON,
+    [SIM_OVER_READ] = {"over_read", ANSWERS("zeros", "status", "ones"),
                        "what a read gives past its last byte", true},
     [SIM_STRAY_CLOCK] = {"stray_clock", ANSWERS("none", "fast", "first", "second", "read"),
-                         ULTRACHIP | SOLOMON,
                          "an extra clock edge falls in each long write above 2 MHz, in the first "
                          "or second long write, or in the first long read",
                          true},
     [SIM_BREAK_LOOP] =
         {"break_loop", ANSWERS("profile", "present", "absent"),
-         CHIP(UC8151D) | CHIP(UC8175) | CHIP(SSD1673),
          "whether the glass has a loop for the break check; without one it reads as broken", true},
     [SIM_SENSED_VCOM] = {"sensed_vcom", ANSWERS("steady", "deeper", "shallower"),
-                         ULTRACHIP | SOLOMON,
                          "whether the sensed VCOM moves by 0.1 V once the OTP holds a VCOM", true},
-    [SIM_BURN_TIME] = {"burn_time", ANSWERS("usual", "short", "long"), ULTRACHIP | SOLOMON,
+    [SIM_BURN_TIME] = {"burn_time", ANSWERS("usual", "short", "long"),
                        "a burn takes 0.1 ms a byte, a twentieth of that, or twenty times that",
                        true},
     [SIM_BLANK_CELLS] =
-        {"blank_cells", ANSWERS("usual", "inverted"), UC8151S | SOLOMON,
+        {"blank_cells", ANSWERS("usual", "inverted"),
          "blank waveform cells read FF on UltraChip and 00 on Solomon, or the reverse", false},
     [SIM_CRC_FORM] = {"crc_form",
                       ANSWERS("msb-first", "lsb-first", "msb-first-inverted", "lsb-first-inverted"),
-                      CHIP(UC8175) | CHIP(SSD1675B) | CHIP(SSD1680),
                       "the CRC's bit order, and whether its result is inverted", true},
-    [SIM_RESET_STATUS] = {"reset_status", ANSWERS("idle", "busy"), CHIP(UC8151) | CHIP(UC8175),
+    [SIM_RESET_STATUS] = {"reset_status", ANSWERS("idle", "busy"),
                           "what the busy bit of 0x71 says from a reset until BUSY first falls",
                           true},
-    [SIM_CPOK] = {"cpok", ANSWERS("high", "low"), CHIP(UC8175),
+    [SIM_CPOK] = {"cpok", ANSWERS("high", "low"),
                   "the level of the flag CPOK when the rails are good", true},
-    [SIM_POWER_ON] = {"power_on", ANSWERS("flagged", "waits", "blind"), ULTRACHIP,
+    [SIM_POWER_ON] = {"power_on", ANSWERS("flagged", "waits", "blind"),
                       "when the booster fails, 0x71 shows it, BUSY stays low, or nothing shows it",
                       true},
-    [SIM_SENSE_BUSY] = {"sense_busy", ANSWERS("short", "none", "long"), UC8151S,
+    [SIM_SENSE_BUSY] = {"sense_busy", ANSWERS("short", "none", "long"),
                         "0x40 and 0x51 lower BUSY for 1 ms, not at all, or for 100 ms", true},
-    [SIM_SENSOR_POWER] = {"sensor_power", ANSWERS("any", "on"), ULTRACHIP,
+    [SIM_SENSOR_POWER] = {"sensor_power", ANSWERS("any", "on"),
                           "whether 0x40 needs the power on, and reads 0 C without it", true},
-    [SIM_FORCED_READ] = {"forced_read", ANSWERS("forced", "sensor"), ULTRACHIP,
+    [SIM_FORCED_READ] = {"forced_read", ANSWERS("forced", "sensor"),
                          "which temperature 0x40 gives while one is forced", true},
-    [SIM_SUPPLY_CHECK] = {"supply_check", ANSWERS("alone", "needs-reference"), ULTRACHIP,
+    [SIM_SUPPLY_CHECK] = {"supply_check", ANSWERS("alone", "needs-reference"),
                           "whether 0x51 needs 0x05 or 0x04 first, and reads low without it", true},
-    [SIM_OTP_VCOM] = {"otp_vcom", ANSWERS("reloaded", "kept"), UC8151S,
+    [SIM_OTP_VCOM] = {"otp_vcom", ANSWERS("reloaded", "kept"),
                       "whether a refresh from OTP replaces a VCOM that the host wrote", true},
     [SIM_OTP_LAYOUT] =
-        {"otp_layout", ANSWERS("assumed", "shifted"), UC8151S,
+        {"otp_layout", ANSWERS("assumed", "shifted"),
          "whether the waveform records start where they are assumed to, or 16 bytes later", false},
     [SIM_OTP_READ] = {"otp_read", ANSWERS("default-range", "whole", "needs-program-mode"),
-                      CHIP(UC8175), "what 0xA2 gives when no 0xA0 came first", true},
+                      "what 0xA2 gives when no 0xA0 came first", true},
     [SIM_PROGRAM_RAM] =
-        {"program_ram", ANSWERS("whole", "resolution"), ULTRACHIP,
+        {"program_ram", ANSWERS("whole", "resolution"),
          "whether program mode takes a whole image, or only as many bytes as the resolution has",
          true},
-    [SIM_PROGRAM_CRC] = {"program_crc", ANSWERS("counted", "skipped"), CHIP(UC8175),
+    [SIM_PROGRAM_CRC] = {"program_crc", ANSWERS("counted", "skipped"),
                          "whether the CRC covers bytes that are sent in program mode", true},
-    [SIM_SHORT_IMAGE] = {"short_image", ANSWERS("leaves", "noise"), ULTRACHIP,
+    [SIM_SHORT_IMAGE] = {"short_image", ANSWERS("leaves", "noise"),
                          "what a burn does to the cells after the last byte that was sent", true},
-    [SIM_SPARE_BANK] = {"spare_bank", ANSWERS("cleared", "last", "never"), CHIP(UC8151D),
+    [SIM_SPARE_BANK] = {"spare_bank", ANSWERS("cleared", "last", "never"),
                         "the second bank counts once the first's check code is cleared, whenever "
                         "it has its own, or never",
                         true},
-    [SIM_SLEEP_RAM] = {"sleep_ram", ANSWERS("lost", "kept"), ULTRACHIP,
-                       "whether the RAM outlives deep sleep", true},
-    [SIM_RESET_PIN] = {"reset_pin", ANSWERS("keeps", "clears"), SOLOMON,
+    [SIM_SLEEP_RAM] = {"sleep_ram", ANSWERS("lost", "kept"), "whether the RAM outlives deep sleep",
+                       true},
+    [SIM_RESET_PIN] = {"reset_pin", ANSWERS("keeps", "clears"),
                        "whether a hardware reset without 0x12 keeps the registers", true},
-    [SIM_VPP_ORDER] = {"vpp_order", ANSWERS("any", "before-reset"), SOLOMON,
+    [SIM_VPP_ORDER] = {"vpp_order", ANSWERS("any", "before-reset"),
                        "whether a burn needs VPP to have been on at the last hardware reset", true},
     [SIM_INTERNAL_VPP] = {"internal_vpp", ANSWERS("works", "needs-analog", "nothing"),
-                          LATER_SOLOMON, "what a burn with 0x39 = 3 needs or does", true},
-    [SIM_SECOND_BURN] = {"second_burn", ANSWERS("adds", "ignored"), SOLOMON,
+                          "what a burn with 0x39 = 3 needs or does", true},
+    [SIM_SECOND_BURN] = {"second_burn", ANSWERS("adds", "ignored"),
                          "whether a byte that is already programmed takes more bits", true},
-    [SIM_BURN_ROWS] = {"burn_rows", ANSWERS("whole", "narrow"), CHIP(SSD1680),
+    [SIM_BURN_ROWS] = {"burn_rows", ANSWERS("whole", "narrow"),
                        "whether 0x30 takes 22 bytes from each RAM row, or 20 as on the SSD1675",
                        true},
-    [SIM_VCOM_BURN] = {"vcom_burn", ANSWERS("register", "sensed"), SOLOMON,
+    [SIM_VCOM_BURN] = {"vcom_burn", ANSWERS("register", "sensed"),
                        "whether 0x2A burns a written VCOM, or only a sensed one", true},
-    [SIM_USER_ID_BURN] = {"user_id_burn", ANSWERS("works", "nothing"), CHIP(SSD1675),
+    [SIM_USER_ID_BURN] = {"user_id_burn", ANSWERS("works", "nothing"),
                           "whether 0x36 burns the user ID", true},
-    [SIM_BANK_SELECT] = {"bank_select", ANSWERS("burned", "register"), CHIP(SSD1673),
+    [SIM_BANK_SELECT] = {"bank_select", ANSWERS("burned", "register"),
                          "whether the burned copy of 0x37 or the register chooses the spare banks",
                          true},
     [SIM_BARE_LOAD] =
-        {"bare_load", ANSWERS("works", "nothing"), CHIP(SSD1673),
+        {"bare_load", ANSWERS("works", "nothing"),
          "whether a LUT load with no display after it, such as 0x22 = 0x91, loads anything", true},
-    [SIM_NO_RANGE] = {"no_range", ANSWERS("kept", "first", "zeros"), LATER_SOLOMON,
+    [SIM_NO_RANGE] = {"no_range", ANSWERS("kept", "first", "zeros"),
                       "what a load at a temperature in no range leaves in the LUT", true},
     [SIM_LUT_READ] =
-        {"lut_read", ANSWERS("trailer", "table", "absent"), LATER_SOLOMON,
+        {"lut_read", ANSWERS("trailer", "table", "absent"),
          "0x33 gives the table and the settings after it, gives the table alone, or does not exist",
          true},
-    [SIM_UNLISTED_LUT_READ] = {"unlisted_lut_read", ANSWERS("absent", "present"), CHIP(SSD1673),
+    [SIM_UNLISTED_LUT_READ] = {"unlisted_lut_read", ANSWERS("absent", "present"),
                                "whether it has 0x33, as the later controllers do", true},
-    [SIM_INTERNAL_SENSOR] = {"internal_sensor", ANSWERS("present", "absent"), CHIP(SSD1675),
+    [SIM_INTERNAL_SENSOR] = {"internal_sensor", ANSWERS("present", "absent"),
                              "whether this revision has a temperature sensor", true},
-    [SIM_MISSING_SENSOR] = {"missing_sensor", ANSWERS("hottest", "zeros", "ones"), LATER_SOLOMON,
+    [SIM_MISSING_SENSOR] = {"missing_sensor", ANSWERS("hottest", "zeros", "ones"),
                             "the temperature that is read when no sensor answers", true},
 };
 
 const epd_sim_unknown *epd_sim_unknown_at(size_t index)
 {
     return index < SIM_UNKNOWNS ? &unknowns[index] : NULL;
+}
+
+bool epd_sim_unknown_applies(const epd_sim_unknown *unknown, epd_chip_id chip)
+{
+    const sim_twin *twin = sim_twin_of(chip);
+
+    return twin && sim_twin_has_unknown(twin, (sim_unknown)(unknown - unknowns));
 }
 
 bool sim_answer_is(const sim_answers *answers, sim_unknown unknown, const char *answer)

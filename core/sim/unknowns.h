@@ -47,6 +47,8 @@ typedef enum {
     SIM_UNKNOWNS
 } sim_unknown;
 
+_Static_assert(SIM_UNKNOWNS <= 64, "a twin has 64 bits for its unknowns");
+
 /* The place of each one's answer in its list. All zeros are the defaults. */
 typedef struct {
     uint8_t places[SIM_UNKNOWNS];

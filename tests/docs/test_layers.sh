@@ -19,7 +19,7 @@ BEGIN {
 $2 == "controllers" { allowed = 1 }
 $1 == "controllers" { allowed = $2 == $1 || ($2 in rank) && $2 != "sim" && rank[$2] < rank["bench"] }
 $1 == "film" { allowed = $2 == "film" || $2 == "base" }
-$1 == "sim" { allowed = $2 == "sim" || $2 == "film" || $2 == "base" || $4 ~ /^epd_chip_(name|parse|family)$/ }
+$1 == "sim" { allowed = $2 == "sim" || $2 == "film" || $2 == "base" || $4 ~ /^epd_chip_(name|parse)$/ }
 !allowed { print $1 " must not use " $2 ": " $3 " " $4 }
 END
 violations() { awk -f rules.awk "$@"; }

@@ -10,15 +10,17 @@ static epd_buffer ink_after_updates(const epd_film_parameters *parameters)
 {
     static const epd_film_sheet sheet = {
         .width = 1, .height = 1, .red = true, .white_pct = 35, .black_pct = 3, .swing_ms = 150};
-    static const epd_film_step steps[] = {{6, 15},  {0.25, -15}, {0.3, 4},
-                                          {0.1, 7}, {0.02, -15}, {0.5, 0}};
-    const epd_film_drive drive = {{steps}, {EPD_COUNT(steps)}, -0.5, (const uint8_t[]){0}};
+    static const epd_film_step steps[] = {{0.4, 15},   {0.25, -15}, {0.3, 4}, {0.1, 7},
+                                          {0.02, -15}, {0.5, 0},    {6, 15}};
+    epd_film_drive drive = {{steps}, {EPD_COUNT(steps)}, -0.5, (const uint8_t[]){0}};
     epd_buffer saved = {0};
     epd_error err;
     epd_film *film = epd_film_new(&sheet, parameters, &err);
 
     assert_made(film, err);
     for (int64_t update = 1; update <= 3; update++) {
+        /* Only the last has the long step, which takes the remnant voltage to its limit. */
+        drive.step_count[0] = EPD_COUNT(steps) - (update < 3);
         assert_true(epd_film_start(film, &drive));
         epd_film_advance(film, update * 8000000000, 20);
         epd_film_save(film, &saved);

@@ -287,7 +287,7 @@ static void try_case(trial *t)
 /* A glass whose sheet gives it a loop, and that has none, is cracked. */
 static bool bears_on(const trial *t, const epd_sim_unknown *unknown)
 {
-    return unknown->chips >> t->subject->chip & 1 &&
+    return epd_sim_unknown_applies(unknown, t->subject->chip) &&
            !(t->subject->chip == EPD_CHIP_SSD1673 && strcmp(unknown->key, "break_loop") == 0);
 }
 

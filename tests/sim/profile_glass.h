@@ -14,7 +14,7 @@ static inline sim_glass profile_glass(const char *keys)
     snprintf(text, sizeof text, "return { format = 1, name = 'P', %s }", keys);
     epd_profile *profile = epd_profile_load(test_write("p.panel", text), &err);
     assert_made(profile, err);
-    sim_glass glass = sim_glass_nominal(profile, profile->chip);
+    sim_glass glass = sim_glass_nominal(profile, sim_twin_of(profile->chip));
     epd_profile_free(profile);
     return glass;
 }

@@ -2,8 +2,8 @@
 #ifndef TESTS_SIM_SOLOMON_RIG_H
 #define TESTS_SIM_SOLOMON_RIG_H
 
-#include "sim/twin.h"
 #include "support/test.h"
+#include "twin_named.h"
 
 typedef struct {
     const char *name;
@@ -112,8 +112,9 @@ static inline void rig_attach(rig *r, bool blank)
 
     r->film = epd_film_new(&r->glass.film, &epd_film_defaults, &err);
     assert_made(r->film, err);
-    sim_controller_parts parts = {r->name, &r->glass, &r->around, r->film, &r->record, blank};
-    r->chip = sim_solomon_new(&parts, &err);
+    sim_controller_parts parts = {twin_named(r->name), &r->glass, &r->around, r->film,
+                                  &r->record,          blank};
+    r->chip = parts.twin->family->create(&parts, &err);
     assert_made(r->chip, err);
     rig_reset(r);
 }

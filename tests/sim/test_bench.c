@@ -86,18 +86,18 @@ static void the_glass_meets_its_profile(void **state)
     profile.contrast = (epd_limit){8, NAN, NAN};
     profile.update_ms = (epd_limit){NAN, 600, NAN};
 
-    sim_glass glass = sim_glass_nominal(&profile, EPD_CHIP_SSD1673);
+    sim_glass glass = sim_glass_nominal(&profile, sim_twin_of(EPD_CHIP_SSD1673));
     assert_near(glass.film.white_pct, 43, 0);
     assert_near(glass.film.white_pct / glass.film.black_pct, 10, 1e-9);
     assert_near(glass.factory_update_ms, 600, 0);
     assert_true(glass.film.swing_ms < 150 && glass.factory_vcom_v == -1.2);
-    assert_int_equal(sim_glass_nominal(&profile, EPD_CHIP_UC8175).film.width, 80);
+    assert_int_equal(sim_glass_nominal(&profile, sim_twin_of(EPD_CHIP_UC8175)).film.width, 80);
 
     /* CIE: L* 70 is 40.7 %, and L* 20 is 2.99 %. */
     profile.white_reflectance_pct = profile.contrast = profile.update_ms = none;
     profile.white_l_star.typical = 70;
     profile.black_l_star.typical = 20;
-    glass = sim_glass_nominal(&profile, EPD_CHIP_SSD1680);
+    glass = sim_glass_nominal(&profile, sim_twin_of(EPD_CHIP_SSD1680));
     assert_near(glass.film.white_pct, 40.75, 0.01);
     assert_near(glass.film.black_pct, 2.99, 0.01);
     assert_near(glass.film.swing_ms, 150, 0);

@@ -13,6 +13,7 @@
 
 static struct {
     sim_controller base, *real;
+    sim_twin twin;
     char heard[256];
     const char *answers;
     int64_t now, busy_until;
@@ -83,7 +84,8 @@ static epd_sim *open_bench(epd_sim_config config, const char *settings)
     epd_sim *sim = bench_new(config, settings);
 
     memset(&mock, 0, sizeof mock);
-    mock.base = (sim_controller){.ops = &ops, .write_hz = 10e6, .read_hz = 2.5e6};
+    mock.twin = (sim_twin){.write_hz = 10e6, .read_hz = 2.5e6};
+    mock.base = (sim_controller){.ops = &ops, .twin = &mock.twin};
     mock.real = sim->module.chip;
     mock.answers = "";
     sim->module.chip = &mock.base;
@@ -166,7 +168,7 @@ static void reads_need_a_released_line(void **state)
     finish(sim, "c01 dFF ", "neither side drove");
 
     sim = usual_bench();
-    mock.base.answers_on_tout = true;
+    mock.twin.answers_on_tout = true;
     SEND(sim, COMMAND(READ_COMMAND), SELECT(PIN_DC, WRITING), 0x20, 0, 0);
     EXPECT(sim, 0x96);
     finish(sim, "c2F ", NULL);

@@ -8,18 +8,11 @@ static double refresh(rig *r, uint8_t stages)
     return rig_run(r, stages);
 }
 
-static void unknown_chip_is_refused(void **state)
-{
-    epd_error err;
-
-    assert_null(sim_solomon_new(&(sim_controller_parts){.chip = "ssd1608"}, &err));
-    assert_contains(err.message, "ssd1608");
-}
-
 static void codes_mean_what_the_tables_say(void **state)
 {
-    const sim_ssd_model *old = sim_ssd_model_find("ssd1673"), *a = sim_ssd_model_find("ssd1675"),
-                        *late = sim_ssd_model_find("ssd1680");
+    const sim_ssd_model *old = (const sim_ssd_model *)twin_named("ssd1673"),
+                        *a = (const sim_ssd_model *)twin_named("ssd1675"),
+                        *late = (const sim_ssd_model *)twin_named("ssd1680");
 
     assert_near(sim_ssd_vsh_v(late, 0x8E).value, 2.4, 1e-9);
     assert_near(sim_ssd_vsh_v(late, 0xA8).value, 5, 1e-9);
@@ -357,7 +350,6 @@ static void the_lut_reads_back_with_its_trailer(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(unknown_chip_is_refused),
         cmocka_unit_test(codes_mean_what_the_tables_say),
         cmocka_unit_test(factory_waveforms_work_at_every_temperature),
         cmocka_unit_test(factory_waveforms_reach_red_and_leave_it),

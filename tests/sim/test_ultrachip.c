@@ -6,14 +6,6 @@ static bool high_voltage(const uc_rig *r)
     return r->chip->ops->high_voltage(r->chip);
 }
 
-static void an_unknown_chip_is_refused(void **state)
-{
-    epd_error err;
-
-    assert_null(sim_ultrachip_new(&(sim_controller_parts){.chip = "uc8176"}, &err));
-    assert_contains(err.message, "uc8176");
-}
-
 static void power_takes_the_measured_times(void **state)
 {
     /* GxEPD2's, for the GDEW0213Z16, a range of UC8151D panels and the GDEW0102T4. */
@@ -299,7 +291,6 @@ static void random_traffic_does_no_lasting_harm(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(an_unknown_chip_is_refused),
         cmocka_unit_test(power_takes_the_measured_times),
         cmocka_unit_test(commands_are_lost_after_reset_and_while_busy),
         cmocka_unit_test(missing_bytes_are_violations_and_surplus_ones_are_not),

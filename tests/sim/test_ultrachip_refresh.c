@@ -1,7 +1,7 @@
 /* From the virtual UltraChip controllers' RAM and tables to the ink. */
 #include "ultrachip_rig.h"
 
-#include "sim/ultrachip/chip.h"
+#include "sim/ultrachip/ultrachip.h"
 
 enum {
     TO_BLACK = 0x40,

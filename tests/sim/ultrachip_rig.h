@@ -4,7 +4,7 @@
 
 #include "support/test.h"
 
-#include "sim/twin.h"
+#include "twin_named.h"
 
 #define UC_WIDTH 16
 #define UC_HEIGHT 4
@@ -106,8 +106,10 @@ static inline void uc_attach(uc_rig *r, const char *chip, bool blank)
 
     r->film = epd_film_new(&r->glass.film, &epd_film_defaults, &err);
     assert_made(r->film, err);
-    r->chip = sim_ultrachip_new(
-        &(sim_controller_parts){chip, &r->glass, &r->around, r->film, &r->record, blank}, &err);
+    r->chip = twin_named(chip)->family->create(&(sim_controller_parts){twin_named(chip), &r->glass,
+                                                                       &r->around, r->film,
+                                                                       &r->record, blank},
+                                               &err);
     assert_made(r->chip, err);
     uc_reset(r);
 }

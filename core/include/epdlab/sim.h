@@ -88,13 +88,15 @@ const epd_sim_setting *epd_sim_setting_at(size_t index);
 typedef struct {
     const char *key;
     const char *const *answers; /* the default first; NULL after the last */
-    uint32_t chips;             /* bit n is set if it bears on the epd_chip_id n */
     const char *summary;        /* one line */
     bool live;                  /* epd_sim_set() takes it */
 } epd_sim_unknown;
 
 /* These settings in turn; NULL past the last. epd_sim_setting_at() does not list them. */
 const epd_sim_unknown *epd_sim_unknown_at(size_t index);
+
+/* Whether one of those changes anything on this controller. */
+bool epd_sim_unknown_applies(const epd_sim_unknown *unknown, epd_chip_id chip);
 
 EPD_END_DECLS
 #endif

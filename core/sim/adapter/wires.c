@@ -20,7 +20,7 @@ static sim_level driven(const sim_wires *wires, int pin)
 static sim_level host_sda(const sim_wires *wires)
 {
     sim_level direct = driven(wires, DI_PIN);
-    if (direct != SIM_UNDRIVEN && !wires->module->chip->answers_on_tout)
+    if (direct != SIM_UNDRIVEN && !wires->module->chip->twin->answers_on_tout)
         return direct;
     return driven(wires, DO_PIN);
 }
@@ -34,7 +34,7 @@ static bool level_at_di(sim_wires *wires, int64_t now)
         return false;
     if (wires->settings->faults & SIM_FAULT_SDA_OPEN)
         return level != SIM_LOW;
-    if (level == SIM_UNDRIVEN && !wires->module->chip->answers_on_tout)
+    if (level == SIM_UNDRIVEN && !wires->module->chip->twin->answers_on_tout)
         level = driven(wires, DO_PIN);
     if (level == SIM_UNDRIVEN)
         level = sim_port_output(&wires->port, now);
@@ -46,7 +46,7 @@ static bool level_at_busy(sim_wires *wires, int64_t now)
     if (wires->settings->faults & SIM_FAULT_BUSY_OPEN)
         return true;
     if (wires->settings->faults & SIM_FAULT_BUSY_STUCK)
-        return epd_chip_family(wires->module->chip_id) == EPD_FAMILY_SOLOMON;
+        return wires->module->twin->family->busy_level;
     return sim_module_busy_pin(wires->module, now);
 }
 

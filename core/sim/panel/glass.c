@@ -8,20 +8,6 @@
 /* A factory waveform must fit this many full swings into the update time. */
 #define SWINGS_PER_UPDATE 6
 
-static const struct {
-    unsigned sources, gates, usual_width, usual_height;
-    bool red;
-    bool otp_has_size, otp_has_ping_pong; /* on the modules that public drivers rely on */
-} chips[EPD_CHIP_END] = {
-    [EPD_CHIP_UC8151] = {160, 296, 104, 212, true, .otp_has_size = true},
-    [EPD_CHIP_UC8151D] = {160, 296, 104, 212, true, .otp_has_size = true},
-    [EPD_CHIP_UC8175] = {80, 160, 80, 128, false},
-    [EPD_CHIP_SSD1673] = {150, 250, 122, 250, false},
-    [EPD_CHIP_SSD1675] = {160, 296, 122, 250, true},
-    [EPD_CHIP_SSD1675B] = {160, 296, 122, 250, true},
-    [EPD_CHIP_SSD1680] = {176, 296, 122, 250, true, .otp_has_ping_pong = true},
-};
-
 static double or_else(double value, double fallback)
 {
     return isnan(value) ? fallback : value;
@@ -51,11 +37,10 @@ static void take_optics(sim_glass *glass, const epd_profile *profile)
     glass->film.black_pct = or_else(black, glass->film.white_pct / (CONTRAST_MARGIN * 10));
 }
 
-static void take_geometry(sim_glass *glass, const epd_profile *profile, epd_chip_id chip)
+static void take_geometry(sim_glass *glass, const epd_profile *profile, const sim_twin *twin)
 {
-    glass->film.red = profile->red && chips[chip].red;
-    if (profile->first_source + profile->width > chips[chip].sources ||
-        profile->height > chips[chip].gates)
+    glass->film.red = profile->red && twin->red;
+    if (profile->first_source + profile->width > twin->sources || profile->height > twin->gates)
         return;
     glass->film.width = profile->width;
     glass->film.height = profile->height;
@@ -64,13 +49,13 @@ static void take_geometry(sim_glass *glass, const epd_profile *profile, epd_chip
     glass->film.mirror_y = profile->mirror_y;
 }
 
-static void take_module_defaults(sim_glass *glass, const epd_profile *profile, epd_chip_id chip)
+static void take_module_defaults(sim_glass *glass, const epd_profile *profile, const sim_twin *twin)
 {
     static const epd_profile silent = {0};
 
-    if (!profile || !epd_profile_ships_with(profile, chip))
+    if (!profile || !epd_profile_ships_with(profile, twin->id))
         profile = &silent;
-    if (chips[chip].otp_has_size || profile->default_width || profile->default_height) {
+    if (twin->otp_has_size || profile->default_width || profile->default_height) {
         glass->default_width =
             profile->default_width ? profile->default_width : (glass->film.width + 7) / 8 * 8;
         glass->default_height =
@@ -78,28 +63,28 @@ static void take_module_defaults(sim_glass *glass, const epd_profile *profile, e
     }
     glass->default_first_source = profile->default_first_source;
     if (profile->ping_pong == EPD_PING_PONG_UNKNOWN)
-        glass->ping_pong = chips[chip].otp_has_ping_pong && !glass->film.red;
+        glass->ping_pong = twin->otp_has_ping_pong && !glass->film.red;
     else
         glass->ping_pong = profile->ping_pong == EPD_PING_PONG_ON;
 }
 
-sim_glass sim_glass_nominal(const epd_profile *profile, epd_chip_id chip)
+sim_glass sim_glass_nominal(const epd_profile *profile, const sim_twin *twin)
 {
-    sim_glass glass = {.film.width = chips[chip].usual_width,
-                       .film.height = chips[chip].usual_height,
+    sim_glass glass = {.film.width = twin->usual_width,
+                       .film.height = twin->usual_height,
                        .film.white_pct = 35,
                        .film.black_pct = 35 / (CONTRAST_MARGIN * 10),
                        .film.vcom_v = -1.2,
                        .factory_update_ms = 2000};
     if (profile) {
-        take_geometry(&glass, profile, chip);
+        take_geometry(&glass, profile, twin);
         take_optics(&glass, profile);
         glass.lacks_break_loop = profile->break_loop == EPD_BREAK_LOOP_ABSENT;
         glass.film.vcom_v = or_else(profile->vcom_v, glass.film.vcom_v);
         glass.factory_update_ms =
             or_else(typical(profile->update_ms), glass.film.red ? 15000 : glass.factory_update_ms);
     }
-    take_module_defaults(&glass, profile, chip);
+    take_module_defaults(&glass, profile, twin);
     glass.film.swing_ms = fmin(150, glass.factory_update_ms / SWINGS_PER_UPDATE);
     glass.factory_swing_ms = glass.film.swing_ms;
     glass.factory_vcom_v = glass.film.vcom_v;

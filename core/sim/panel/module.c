@@ -3,17 +3,11 @@
 #include <math.h>
 
 #include "base/common.h"
-#include "epdlab/sim.h"
 
-static bool is_ultrachip(const sim_module *module)
+static sim_answers answers_for(const sim_twin *twin, sim_answers answers)
 {
-    return epd_chip_family(module->chip_id) == EPD_FAMILY_ULTRACHIP;
-}
-
-static sim_answers answers_for(epd_chip_id chip, sim_answers answers)
-{
-    for (size_t i = 0; i < SIM_UNKNOWNS; i++)
-        if (!(epd_sim_unknown_at(i)->chips >> chip & 1))
+    for (sim_unknown i = 0; i < SIM_UNKNOWNS; i++)
+        if (!sim_twin_has_unknown(twin, i))
             answers.places[i] = 0;
     return answers;
 }
@@ -28,8 +22,7 @@ static bool lacks_break_loop(const sim_module *module, const sim_answers *answer
 static sim_surroundings surroundings_of(const sim_module *module, const sim_settings *settings,
                                         bool vpp_switched_on)
 {
-    double nominal_vpp_v = is_ultrachip(module) ? 7.75 : 7.5;
-    double vpp_v = isnan(settings->vpp_v) ? nominal_vpp_v : settings->vpp_v;
+    double vpp_v = isnan(settings->vpp_v) ? module->twin->vpp_v : settings->vpp_v;
     bool connected = vpp_switched_on || settings->vpp_by_hand;
 
     return (sim_surroundings){
@@ -43,33 +36,32 @@ static sim_surroundings surroundings_of(const sim_module *module, const sim_sett
         .weak_bit = (long)settings->weak_bit,
         .weak_first_bit = (settings->faults & SIM_FAULT_WEAK_BIT) != 0,
         .burn_cut_at = settings->burn_cut_at,
-        .answers = answers_for(module->chip_id, settings->answers),
+        .answers = answers_for(module->twin, settings->answers),
     };
 }
 
 epd_status sim_module_init(sim_module *module, const epd_profile *profile,
                            const sim_settings *settings, epd_error *err)
 {
-    module->chip_id = settings->chip || !profile ? settings->chip : profile->chip;
-    if (epd_chip_family(module->chip_id) == EPD_FAMILY_UNKNOWN)
+    module->twin = sim_twin_of(settings->chip || !profile ? settings->chip : profile->chip);
+    if (!module->twin)
         return EPD_FAIL(err, EPD_ERR_INPUT,
                         "the virtual bench has no panel on it: give --panel NAME, or --sim-set "
                         "chip=CHIP");
-    module->nominal = sim_glass_nominal(profile, module->chip_id);
+    module->nominal = sim_glass_nominal(profile, module->twin);
     EPD_TRY(sim_glass_sample(&module->glass, &module->nominal, settings, err));
     module->surroundings = surroundings_of(module, settings, false);
     module->film = epd_film_new(&module->glass.film, &epd_film_defaults, err);
     if (!module->film)
         return err->status;
 
-    const sim_controller_parts parts = {.chip = epd_chip_name(module->chip_id),
+    const sim_controller_parts parts = {.twin = module->twin,
                                         .glass = &module->glass,
                                         .surroundings = &module->surroundings,
                                         .film = module->film,
                                         .record = &module->record,
                                         .blank_otp = settings->blank_otp};
-    module->chip =
-        is_ultrachip(module) ? sim_ultrachip_new(&parts, err) : sim_solomon_new(&parts, err);
+    module->chip = module->twin->family->create(&parts, err);
     return module->chip ? EPD_OK : err->status;
 }
 

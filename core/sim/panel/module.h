@@ -3,13 +3,12 @@
 #define EPD_SIM_PANEL_MODULE_H
 
 #include "epdlab/profile.h"
-#include "film/film.h"
 #include "sim/settings.h"
 #include "sim/twin.h"
 
 /* Its parts point into it, so it must not move. */
 typedef struct {
-    epd_chip_id chip_id;
+    const sim_twin *twin;
     sim_glass nominal, glass;
     sim_surroundings surroundings;
     sim_record record;
@@ -36,18 +35,15 @@ void sim_module_set_reset_pin(sim_module *module, int64_t now, bool high);
 void sim_module_surround(sim_module *module, int64_t now, const sim_settings *settings,
                          bool vpp_switched_on);
 
-/* The virtual glass that meets a profile's specification. */
-
-/* As the factory meant it. Without a profile, or with one that the chip is too small for, it has
- * the chip's usual size. */
-sim_glass sim_glass_nominal(const epd_profile *profile, epd_chip_id chip);
+/* The glass that meets a profile's specification. Without a profile, or with one that the chip is
+ * too small for, it has the chip's usual size. */
+sim_glass sim_glass_nominal(const epd_profile *profile, const sim_twin *twin);
 
 /* This one sample of it, as the settings make it differ. */
 epd_status sim_glass_sample(sim_glass *glass, const sim_glass *nominal,
                             const sim_settings *settings, epd_error *err);
 
 /* The file that keeps a module's OTP and ink between runs. */
-
 epd_status sim_state_write(sim_module *module, int64_t now, const char *path, epd_error *err);
 
 /* For a module that is still at time 0. A reset must follow. */

@@ -55,12 +55,11 @@ static sim_level answer_bit(const sim_port *port, unsigned bit)
     return port->answer >> bit & 1 ? SIM_HIGH : SIM_LOW;
 }
 
-/* Of UltraChip's datasheets, only the UC8151C's draws a read with CS low throughout, on 4 wires. */
 static void check_cs_between_answers(sim_port *port)
 {
-    epd_chip_id chip = port->module->chip_id;
-    if (port->has_answered && epd_chip_family(chip) == EPD_FAMILY_ULTRACHIP &&
-        (port->three_wire || chip != EPD_CHIP_UC8151))
+    const sim_twin *twin = port->module->twin;
+    if (port->has_answered &&
+        !(port->three_wire ? twin->long_reads_on_3_wires : twin->long_reads_on_4_wires))
         sim_record_add(&port->module->record, SIM_UNDOCUMENTED,
                        "CS stayed low between two bytes of a read; the model went on answering");
     port->has_answered = true;
@@ -83,7 +82,7 @@ static void begin_word(sim_port *port, int64_t now, sim_level sda)
 static void check_rate(sim_port *port, int64_t period_ns)
 {
     const sim_controller *chip = port->module->chip;
-    double limit_hz = port->answering ? chip->read_hz : chip->write_hz;
+    double limit_hz = port->answering ? chip->twin->read_hz : chip->twin->write_hz;
 
     /* Times are rounded to the nanosecond. */
     if (port->too_fast || (double)(period_ns + 1) * limit_hz > (double)EPD_NS_PER_S)
@@ -122,7 +121,7 @@ static void take_bit(sim_port *port, int64_t now, sim_level sda, int64_t period_
         begin_word(port, now, sda);
     const sim_controller *chip = port->module->chip;
     bool host_writes = sda != SIM_UNDRIVEN && (port->clocks > 0 || !port->three_wire);
-    if (host_writes && chip->answers_unasked && !chip->answers_on_tout) {
+    if (host_writes && chip->answers_unasked && !chip->twin->answers_on_tout) {
         port->answering = false;
         port->output = SIM_UNDRIVEN;
     }
@@ -130,7 +129,7 @@ static void take_bit(sim_port *port, int64_t now, sim_level sda, int64_t period_
         check_rate(port, period_ns);
 
     /* The resistor is there for the moment of turning round, so only a clocked bit is a fight. */
-    if (port->output != SIM_UNDRIVEN && sda != SIM_UNDRIVEN && !chip->answers_on_tout)
+    if (port->output != SIM_UNDRIVEN && sda != SIM_UNDRIVEN && !chip->twin->answers_on_tout)
         violate(port, "the host kept driving SDA while the controller answered");
     port->floated |= sda == SIM_UNDRIVEN && !port->answering;
     port->received = (uint8_t)(port->received << 1 | (sda != SIM_LOW));

@@ -1,7 +1,7 @@
 /* The file is two lines of text, the OTP, the ink, and the SHA-256 of all that:
  *
  *     epdlab virtual panel, format 1
- *     ssd1680 122x250 black/white/red */
+ *     CHIP 122x250 black/white/red */
 #include "sim/panel/module.h"
 
 #include <sha2.h>
@@ -19,7 +19,7 @@
 
 static void identify(char line[IDENTITY_SIZE], const sim_module *module)
 {
-    epd_format(line, IDENTITY_SIZE, "%s %ux%u black/white%s", epd_chip_name(module->chip_id),
+    epd_format(line, IDENTITY_SIZE, "%s %ux%u black/white%s", module->twin->name,
                module->glass.film.width, module->glass.film.height,
                module->glass.film.red ? "/red" : "");
 }

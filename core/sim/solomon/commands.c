@@ -1,12 +1,5 @@
 /* Every opcode, and the answers that are plain registers. */
-#include "base/common.h"
 #include "sim/solomon/solomon.h"
-
-#define OLD SIM_SSD1673
-#define LATE (SIM_SSD1675B | SIM_SSD1680)
-#define SSD1675S (SIM_SSD1675 | SIM_SSD1675B)
-#define NEW (SIM_SSD1675 | LATE)
-#define ALL (OLD | NEW)
 
 #define CLOCK SSD_NEEDS_CLOCK
 #define ANALOG (SSD_NEEDS_CLOCK | SSD_NEEDS_ANALOG)
@@ -34,7 +27,7 @@ static int read_options(const sim_ssd *chip)
     if (chip->count == 1)
         return chip->registers[SSD_VCOM][0];
     size_t index = chip->count ? chip->count - 1 : 0;
-    return index < chip->model->option_bytes ? chip->registers[SSD_OPTIONS][index] : -1;
+    return index < chip->commands[SSD_OPTIONS].most ? chip->registers[SSD_OPTIONS][index] : -1;
 }
 
 static int read_user_id(const sim_ssd *chip)
@@ -46,7 +39,7 @@ uint8_t sim_ssd_status(const sim_ssd *chip)
 {
     uint8_t status = chip->registers[SSD_STATUS][0];
 
-    if (chip->when_done && !sim_ssd_is(chip, SIM_SSD1673))
+    if (chip->when_done && !sim_ssd_has(chip, SSD_NO_BUSY_FLAG))
         status |= 0x04;
     return status;
 }
@@ -66,86 +59,58 @@ static void note_initial_code(sim_ssd *chip)
     SSD_UNDOCUMENTED(chip, "the initial code (0x09) is kept, but its meaning is not published");
 }
 
-/* The border (3C) and the VCOM glitch filter (2B) act outside the pixels, so they are only kept.
- * Shipping drivers leave out the second bytes of 1A and of the SSD1680's 21. */
-static const sim_ssd_command commands[] = {
-    {0x01, OLD, 2, 2},
-    {0x01, NEW, 3, 3},
-    {0x03, OLD, 2, 2},
-    {0x03, NEW, 1, 1},
-    {0x04, OLD, 1, 1},
-    {0x04, NEW, 3, 3},
-    {0x08, LATE, .needs = CLOCK, .run = sim_ssd_burn_initial_code},
-    {0x09, LATE, 4, 4, .run = note_initial_code},
-    {0x0A, LATE, .read = read_initial_code},
-    {0x0C, NEW, 4, 4},
-    {0x0F, OLD, 1, 1},
-    {0x0F, NEW, 2, 2},
-    {0x10, ALL, 1, 1, .run = sim_ssd_sleep},
-    {0x11, ALL, 1, 1},
-    {0x12, ALL, .run = sim_ssd_soft_reset},
-    {0x14, SIM_SSD1675, .needs = ANALOG, .run = sim_ssd_detect_hv},
-    {0x14, LATE, 0, 1, .needs = ANALOG, .run = sim_ssd_detect_hv},
-    {0x15, NEW, 1, 1, .needs = ANALOG, .run = sim_ssd_detect_vci},
-    {0x18, NEW, 1, 1},
-    {0x1A, ALL, 1, 2},
-    {0x1B, NEW, .read = read_temperature},
-    {0x1C, NEW, 3, 3, .needs = CLOCK, .run = sim_ssd_command_sensor},
-    {0x20, ALL, .run = sim_ssd_activate},
-    {0x21, OLD | SSD1675S, 1, 1},
-    {0x21, SIM_SSD1680, 1, 2},
-    {0x22, ALL, 1, 1},
-    {0x23, OLD, .needs = CLOCK, .run = sim_ssd_detect_break},
-    {0x24, ALL, .write = sim_ssd_write_ram},
-    {0x26, NEW, .write = sim_ssd_write_ram},
-    {0x27, NEW, .read = sim_ssd_read_ram, .after_read = sim_ssd_after_ram_read},
-    {0x28, ALL, .needs = ANALOG, .run = sim_ssd_sense_vcom},
-    {0x29, ALL, 1, 1},
-    {0x2A, ALL, .needs = CLOCK, .run = sim_ssd_burn_vcom},
-    {0x2B, NEW, 2, 2},
-    {0x2C, ALL, 1, 1},
-    {0x2D, NEW, .read = read_options},
-    {0x2E, NEW, .read = read_user_id},
-    {0x2F, ALL, .read = read_status},
-    {0x30, ALL, .needs = CLOCK, .run = sim_ssd_burn_image},
-    {0x31, NEW, .needs = CLOCK, .run = sim_ssd_load_image},
-    {0x32, ALL, .write = sim_ssd_write_lut},
-    {0x33, ALL, .read = sim_ssd_read_lut},
-    {0x34, LATE, .run = sim_ssd_crc},
-    {0x35, LATE, .read = read_crc},
-    {0x36, ALL, .needs = CLOCK, .run = sim_ssd_burn_options},
-    {0x37, OLD, 1, 1},
-    {0x37, SIM_SSD1675, 7, 7},
-    {0x37, LATE, 10, 10},
-    {0x38, NEW, 10, 10},
-    {0x39, NEW, 1, 1},
-    {0x3A, OLD | SSD1675S, 1, 1},
-    {0x3B, OLD | SSD1675S, 1, 1},
-    {0x3C, ALL, 1, 1},
-    {0x3F, SIM_SSD1680, 1, 1},
-    {0x41, NEW, 1, 1},
-    {0x44, ALL, 2, 2},
-    {0x45, OLD, 2, 2},
-    {0x45, NEW, 4, 4},
-    {0x46, NEW, 1, 1, .run = sim_ssd_fill_ram},
-    {0x47, NEW, 1, 1, .run = sim_ssd_fill_ram},
-    {0x4E, ALL, 1, 1},
-    {0x4F, OLD, 1, 1},
-    {0x4F, NEW, 2, 2},
-    {0x74, SSD1675S, 1, 1},
-    {0x7E, SSD1675S, 1, 1},
-    {0x7F, NEW},
+/* What each opcode does on a controller that lists it. The others only set a register: the border
+ * (3C) and the VCOM glitch filter (2B), for example, act outside the pixels. */
+static const sim_ssd_command actions[SSD_OPCODES] = {
+    [0x08] = {.needs = CLOCK, .run = sim_ssd_burn_initial_code},
+    [0x09] = {.run = note_initial_code},
+    [0x0A] = {.read = read_initial_code},
+    [0x10] = {.run = sim_ssd_sleep},
+    [0x12] = {.run = sim_ssd_soft_reset},
+    [0x14] = {.needs = ANALOG, .run = sim_ssd_detect_hv},
+    [0x15] = {.needs = ANALOG, .run = sim_ssd_detect_vci},
+    [0x1B] = {.read = read_temperature},
+    [0x1C] = {.needs = CLOCK, .run = sim_ssd_command_sensor},
+    [0x20] = {.run = sim_ssd_activate},
+    [0x23] = {.needs = CLOCK, .run = sim_ssd_detect_break},
+    [0x24] = {.write = sim_ssd_write_ram},
+    [0x26] = {.write = sim_ssd_write_ram},
+    [0x27] = {.read = sim_ssd_read_ram, .after_read = sim_ssd_after_ram_read},
+    [0x28] = {.needs = ANALOG, .run = sim_ssd_sense_vcom},
+    [0x2A] = {.needs = CLOCK, .run = sim_ssd_burn_vcom},
+    [0x2D] = {.read = read_options},
+    [0x2E] = {.read = read_user_id},
+    [0x2F] = {.read = read_status},
+    [0x30] = {.needs = CLOCK, .run = sim_ssd_burn_image},
+    [0x31] = {.needs = CLOCK, .run = sim_ssd_load_image},
+    [0x32] = {.write = sim_ssd_write_lut},
+    [0x33] = {.read = sim_ssd_read_lut},
+    [0x34] = {.run = sim_ssd_crc},
+    [0x35] = {.read = read_crc},
+    [0x36] = {.needs = CLOCK, .run = sim_ssd_burn_options},
+    [0x46] = {.run = sim_ssd_fill_ram},
+    [0x47] = {.run = sim_ssd_fill_ram},
 };
+
+void sim_ssd_list_commands(sim_ssd *chip)
+{
+    for (const sim_ssd_listing *row = chip->model->commands; row->opcode; row++) {
+        sim_ssd_command *command = &chip->commands[row->opcode];
+        *command = actions[row->opcode];
+        command->opcode = row->opcode;
+        command->least = (uint8_t)(row->size - row->optional);
+        command->most = row->size;
+    }
+}
 
 const sim_ssd_command *sim_ssd_command_find(const sim_ssd *chip, uint8_t opcode)
 {
-    bool reads_lut = sim_ssd_is(chip, OLD) ? sim_ssd_plays(chip, SIM_UNLISTED_LUT_READ, "present")
-                                           : !sim_ssd_plays(chip, SIM_LUT_READ, "absent");
+    bool reads_lut = sim_twin_has_unknown(&chip->model->twin, SIM_UNLISTED_LUT_READ)
+                         ? sim_ssd_plays(chip, SIM_UNLISTED_LUT_READ, "present")
+                         : !sim_ssd_plays(chip, SIM_LUT_READ, "absent");
 
-    if (opcode == 0x33 && !reads_lut)
+    if (opcode >= SSD_OPCODES || !sim_ssd_lists(chip, opcode) ||
+        (opcode == SSD_READ_LUT && !reads_lut))
         return NULL;
-    for (size_t i = 0; i < EPD_COUNT(commands); i++)
-        if (commands[i].opcode == opcode && sim_ssd_is(chip, commands[i].chips))
-            return &commands[i];
-    return NULL;
+    return &chip->commands[opcode];
 }

@@ -62,8 +62,8 @@ static bool misplaces_picture(const sim_ssd_command *command, size_t count)
 
     if (opcode == SSD_GATES) /* its last byte is the scan order */
         return count > 0 && count + 1 < command->least;
-    return count > 0 &&
-           (opcode == SSD_WINDOW_X || opcode == SSD_WINDOW_Y || opcode == SSD_COUNTER_Y);
+    return count > 0 && (opcode == SSD_WINDOW_X || opcode == SSD_WINDOW_Y ||
+                         opcode == SSD_COUNTER_X || opcode == SSD_COUNTER_Y);
 }
 
 static void end_command(sim_ssd *chip)
@@ -140,8 +140,8 @@ static void command(sim_controller *base, uint8_t opcode)
                          chip->model->settle_ms);
     const sim_ssd_command *found = sim_ssd_command_find(chip, opcode);
     if (!found) {
-        SSD_UNDOCUMENTED(chip, "the %s has no known command 0x%02X: ignored", chip->model->name,
-                         opcode);
+        SSD_UNDOCUMENTED(chip, "the %s has no known command 0x%02X: ignored",
+                         chip->model->twin.name, opcode);
         chip->base.answers_unasked = !sim_ssd_plays(chip, SIM_UNDEFINED_READ, "silence");
         return;
     }
@@ -229,11 +229,7 @@ static bool high_voltage(const sim_controller *base)
 
 static void destroy(sim_controller *base)
 {
-    sim_ssd *chip = (sim_ssd *)base;
-
-    if (chip)
-        free(chip->pixel_rows);
-    free(chip);
+    free(base);
 }
 
 static const sim_controller_ops ops = {
@@ -249,37 +245,27 @@ static const sim_controller_ops ops = {
     .destroy = destroy,
 };
 
-sim_controller *sim_solomon_new(const sim_controller_parts *parts, epd_error *err)
+static sim_controller *create(const sim_controller_parts *parts, epd_error *err)
 {
-    const sim_ssd_model *model = sim_ssd_model_find(parts->chip);
-    if (!model) {
-        epd_error_set(err, EPD_ERR_INPUT,
-                      "no virtual Solomon controller is called \"%s\": use ssd1673, ssd1675, "
-                      "ssd1675b or ssd1680",
-                      parts->chip);
-        return NULL;
-    }
-    sim_ssd *chip = epd_alloc(1, sizeof *chip, err);
+    const sim_ssd_model *model = (const sim_ssd_model *)parts->twin;
+    size_t banks = model->spare_bank_at ? 2 * model->spare_bank_at : sim_ssd_image_size(model);
+    /* 0x31 loads the OTP into a plane. */
+    size_t ram_size = EPD_MAX((size_t)sim_ssd_row_bytes(model) * model->twin.gates, banks);
+    size_t pixels = (size_t)parts->glass->film.width * parts->glass->film.height;
+    sim_ssd *chip = epd_alloc(1, sizeof *chip + 2 * ram_size + pixels, err);
     if (!chip)
         return NULL;
-    chip->pixel_rows = epd_alloc(parts->glass->film.height, parts->glass->film.width, err);
-    if (!chip->pixel_rows) {
-        free(chip);
-        return NULL;
-    }
 
-    bool ssd1673 = model->id == SIM_SSD1673;
-    size_t banks = ssd1673 ? 2 * SSD_SPARE_BANK : sim_ssd_image_size(model);
     chip->base = (sim_controller){
-        .ops = &ops,
-        .write_hz = model->write_hz,
-        .read_hz = ssd1673 ? model->write_hz : 2.5e6, /* its datasheet has one limit for both */
-        .answers_on_tout = ssd1673,
-        .otp = chip->otp,
-        .otp_size = banks + SSD_CELLS,
-    };
+        .ops = &ops, .twin = parts->twin, .otp = chip->otp, .otp_size = banks + SSD_CELLS};
+    chip->row_bytes = sim_ssd_row_bytes(model);
+    chip->ram_size = ram_size;
+    chip->ram[0] = chip->memory;
+    chip->ram[1] = chip->memory + ram_size;
+    chip->pixel_rows = chip->memory + 2 * ram_size;
     chip->model = model;
     chip->parts = *parts;
+    sim_ssd_list_commands(chip);
     chip->cells = chip->otp + banks;
     chip->blank = sim_ssd_plays(chip, SIM_BLANK_CELLS, "inverted") ? 0xFF : 0;
     memset(chip->otp, chip->blank, banks);
@@ -288,3 +274,5 @@ sim_controller *sim_solomon_new(const sim_controller_parts *parts, epd_error *er
     sim_ssd_power_up(chip);
     return &chip->base;
 }
+
+const sim_family sim_solomon = {.create = create, .busy_level = true};

@@ -34,7 +34,7 @@ static filters ram_filters(sim_ssd *chip)
 {
     unsigned bits = chip->registers[SSD_RAM_OPTIONS][0];
 
-    if (sim_ssd_is(chip, SIM_SSD1673))
+    if (sim_ssd_has(chip, SSD_INITIAL_DISPLAY))
         return (filters){{make_filter(bits & 0x40, bits & 0x10, bits & 0x04),
                           make_filter(bits & 0x80, bits & 0x20, bits & 0x08)}};
     if ((bits & 0x33) || (bits & 0x0C) == 0x0C || (bits & 0xC0) == 0xC0)
@@ -50,32 +50,32 @@ static unsigned filtered(filter by, uint8_t byte)
 
 static unsigned scan_order(const sim_ssd *chip)
 {
-    return chip->registers[SSD_GATES][sim_ssd_is(chip, SIM_SSD1673) ? 1 : 2];
+    return chip->registers[SSD_GATES][chip->model->y.bytes];
 }
 
 static unsigned gate_of_row(const sim_ssd *chip, unsigned row)
 {
-    unsigned order = scan_order(chip), half = chip->model->gates / 2;
+    unsigned order = scan_order(chip), half = chip->model->twin.gates / 2;
     unsigned gate = row;
 
     if (order & SCAN_SPLIT)
         gate = row < half ? 2 * row : 2 * (row - half) + 1;
     if (order & SCAN_ODD_FIRST)
         gate ^= 1;
-    return order & SCAN_UPWARDS ? chip->model->gates - 1 - gate : gate;
+    return order & SCAN_UPWARDS ? chip->model->twin.gates - 1 - gate : gate;
 }
 
 static void map_line(const sim_ssd *chip, const filters *by, unsigned row, uint8_t *line)
 {
     const sim_glass *glass = chip->parts.glass;
-    size_t offset = (size_t)row * chip->model->row_bytes;
-    /* With the SSD1680's outputs narrowed to S8..S167, the RAM starts at S8. */
+    size_t offset = (size_t)row * chip->row_bytes;
+    /* With the outputs narrowed by 8 at each end, the RAM starts at S8. */
     unsigned margin = chip->registers[SSD_RAM_OPTIONS][1] & SSD_FROM_S8 ? 8 : 0;
     unsigned source = glass->first_source > margin ? glass->first_source : margin;
     unsigned end = glass->first_source + glass->film.width;
 
-    if (end > chip->model->sources - margin)
-        end = chip->model->sources - margin;
+    if (end > chip->model->twin.sources - margin)
+        end = chip->model->twin.sources - margin;
     while (source < end) {
         size_t at = offset + (source - margin) / 8;
         unsigned low = filtered(by->planes[0], chip->ram[0][at]);
@@ -91,14 +91,14 @@ static void map_line(const sim_ssd *chip, const filters *by, unsigned row, uint8
 static void map_pixels(sim_ssd *chip, const filters *by)
 {
     const sim_glass *glass = chip->parts.glass;
-    unsigned gates = chip->model->gates;
+    unsigned gates = chip->model->twin.gates;
     unsigned count = sim_ssd_gate_number(chip, SSD_GATES, 0) + 1;
     unsigned first = sim_ssd_gate_number(chip, SSD_SCAN_START, 0);
 
     if (count < MIN_GATES || first >= gates)
         SSD_VIOLATION(chip, "%u gates from %u (0x01, 0x0F): the %s scans %d to %u", count, first,
-                      chip->model->name, MIN_GATES, gates);
-    else if (first + count > gates) /* Adafruit's SSD1675 drivers ask for 507 */
+                      chip->model->twin.name, MIN_GATES, gates);
+    else if (first + count > gates) /* some of Adafruit's drivers ask for 507 */
         SSD_UNDOCUMENTED(chip, "the scan (0x01, 0x0F) passes the last gate: it wraps to the first");
     if (count < gates && (scan_order(chip) & (SCAN_UPWARDS | SCAN_SPLIT)))
         SSD_UNDOCUMENTED(chip,
@@ -158,11 +158,12 @@ static double run_pass(sim_ssd *chip, const filters *by)
 
 static void swap_planes(sim_ssd *chip)
 {
-    uint8_t shown[SSD_MAX_RAM];
+    uint8_t *shown = chip->ram[0];
 
-    memcpy(shown, chip->ram[0], sizeof shown);
-    memcpy(chip->ram[0], chip->ram[1], sizeof shown);
-    memcpy(chip->ram[1], shown, sizeof shown);
+    if (chip->model->ping_pong_assumption)
+        SSD_UNDOCUMENTED(chip, "%s", chip->model->ping_pong_assumption);
+    chip->ram[0] = chip->ram[1];
+    chip->ram[1] = shown;
 }
 
 double sim_ssd_display(sim_ssd *chip)
@@ -172,11 +173,11 @@ double sim_ssd_display(sim_ssd *chip)
 
     if (chip->lut_state == SSD_LUT_NO_MATCH)
         return ms;
-    if (sim_ssd_is(chip, SIM_SSD1673)) {
+    if (sim_ssd_has(chip, SSD_COPIES_OLD_RAM)) {
         /* No command writes its old RAM, and the datasheet does not say what does. */
-        for (size_t i = 0; i < SSD_MAX_RAM; i++)
+        for (size_t i = 0; i < chip->ram_size; i++)
             chip->ram[1][i] = (uint8_t)filtered(by.planes[0], chip->ram[0][i]);
-    } else if (sim_ssd_mode_2(chip) &&
+    } else if (sim_ssd_mode_2(chip) && chip->model->ping_pong_byte &&
                (chip->registers[SSD_OPTIONS][chip->model->ping_pong_byte] & SSD_PING_PONG)) {
         swap_planes(chip);
     }

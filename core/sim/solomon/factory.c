@@ -15,7 +15,6 @@
 
 #define FULL_V 15U
 #define RED_V 4U
-#define RED_CODE 0x9E
 
 /* The levels of rows 0 to 3, two bits each from the lowest. */
 #define ROWS(r0, r1, r2, r3) ((r0) | (r1) << 2 | (r2) << 4 | (r3) << 6)
@@ -26,7 +25,7 @@ enum {
     RED
 };
 
-/* What all four controllers can run: two phases of one length, repeated. */
+/* What every LUT format can hold: two phases of one length, repeated. */
 typedef struct {
     unsigned levels[2];
     unsigned frames[2];
@@ -34,35 +33,21 @@ typedef struct {
 } group;
 
 typedef struct {
-    const sim_ssd_model *model;
+    const sim_ssd_lut_format *format;
     group groups[6];
     size_t count;
 } waveform;
-
-/* The lower edges of the ranges, each of which ends where the next begins. */
-static const int few_edges_c[] = {-128, -15, -5, 5, 15, 22, 35};
-static const int many_edges_c[] = {-128, -20, -15, -10, -5, 0, 5, 10, 15, 20, 30, 40};
 
 static unsigned clamped(double value, unsigned most)
 {
     return (unsigned)fmin(fmax(value, 1), most);
 }
 
-static unsigned max_frames(const waveform *wave)
-{
-    return wave->model->id == SIM_SSD1673 ? 31 : 255;
-}
-
-static unsigned max_runs(const waveform *wave)
-{
-    return wave->model->id == SIM_SSD1673 ? 64 : 256;
-}
-
 /* One level for at least `ms`. Gives the time that it takes. */
 static double add_hold(waveform *wave, unsigned levels, double ms)
 {
-    unsigned runs = clamped(ceil(ms / FRAME_MS / max_frames(wave)), max_runs(wave));
-    unsigned frames = clamped(ceil(ms / FRAME_MS / runs), max_frames(wave));
+    unsigned runs = clamped(ceil(ms / FRAME_MS / wave->format->max_frames), wave->format->max_runs);
+    unsigned frames = clamped(ceil(ms / FRAME_MS / runs), wave->format->max_frames);
 
     wave->groups[wave->count++] = (group){{levels}, {frames}, runs};
     return FRAME_MS * (double)(frames * runs);
@@ -72,9 +57,9 @@ static double add_hold(waveform *wave, unsigned levels, double ms)
 static void add_shake(waveform *wave, unsigned towards, unsigned away, double pulse_ms, double ms)
 {
     double pairs = ms / FRAME_MS / 2;
-    unsigned longest = clamped(pulse_ms / FRAME_MS, max_frames(wave));
-    unsigned runs = clamped(ceil(pairs / longest), max_runs(wave));
-    unsigned frames = clamped(round(pairs / runs), max_frames(wave));
+    unsigned longest = clamped(pulse_ms / FRAME_MS, wave->format->max_frames);
+    unsigned runs = clamped(ceil(pairs / longest), wave->format->max_runs);
+    unsigned frames = clamped(round(pairs / runs), wave->format->max_frames);
 
     if (pairs >= 0.5)
         wave->groups[wave->count++] = (group){{towards, away}, {frames, frames}, runs};
@@ -83,7 +68,7 @@ static void add_shake(waveform *wave, unsigned towards, unsigned away, double pu
 /* The red rows stay at white for as many volt-seconds as red then takes. */
 static void add_red(waveform *wave, unsigned units)
 {
-    unsigned runs = clamped(ceil(units / 16.0), max_runs(wave));
+    unsigned runs = clamped(ceil(units / 16.0), wave->format->max_runs);
     unsigned each = clamped(round((double)units / runs), 16);
 
     wave->groups[wave->count++] = (group){{ROWS(REST, REST, WHITE, WHITE)}, {each * RED_V}, runs};
@@ -112,24 +97,13 @@ static void design_differential(waveform *wave, double swing_ms)
 
 static void write_group(const sim_ssd_model *model, const group *from, size_t index, uint8_t *lut)
 {
-    unsigned repeats = from->runs - 1;
+    sim_ssd_group to = {
+        .frames = {from->frames[0], from->frames[1]}, .pair_runs = {1, 1}, .runs = from->runs};
 
-    if (model->id == SIM_SSD1673) {
-        for (size_t phase = 0; phase < 2; phase++) {
-            lut[2 * index + phase] = (uint8_t)from->levels[phase];
-            lut[16 + 2 * index + phase] =
-                (uint8_t)(from->frames[phase] | (repeats >> 3 * phase & 7) << 5);
-        }
-        return;
-    }
     for (size_t row = 0; row < EPD_FILM_ROWS; row++)
-        lut[row * model->groups + index] = (uint8_t)((from->levels[0] >> 2 * row & 3) << 6 |
-                                                     (from->levels[1] >> 2 * row & 3) << 4);
-    size_t stride = model->id == SIM_SSD1680 ? 7 : 5;
-    uint8_t *timing = lut + 5 * (size_t)model->groups + stride * index;
-    timing[0] = (uint8_t)from->frames[0];
-    timing[1] = (uint8_t)from->frames[1];
-    timing[stride - 1] = (uint8_t)repeats;
+        for (size_t phase = 0; phase < 2; phase++)
+            to.levels[row][phase] = from->levels[phase] >> 2 * row & 3;
+    model->format->write(model, lut, index, &to);
 }
 
 /* The widest lines that let this glass's gates scan in a frame; dummy lines make up the rest. */
@@ -137,8 +111,8 @@ static void choose_scan(const sim_ssd *chip, uint8_t *width, uint8_t *dummy)
 {
     double lines = 0;
 
-    for (*width = chip->model->id == SIM_SSD1673 ? 0xB : 0xE;; --*width) {
-        lines = round(1e3 * FRAME_MS / sim_ssd_line_us(chip->model, *width).value);
+    for (*width = chip->model->factory.widest_line;; --*width) {
+        lines = round(1e3 * FRAME_MS / chip->model->line_us(*width).value);
         if (lines > chip->parts.glass->film.height || *width == 2)
             break;
     }
@@ -147,21 +121,19 @@ static void choose_scan(const sim_ssd *chip, uint8_t *width, uint8_t *dummy)
 
 static uint8_t trailer_byte(const sim_ssd *chip, sim_ssd_place place)
 {
-    static const uint8_t rails[] = {0x41, RED_CODE, 0x32};
     uint8_t width, dummy;
 
-    choose_scan(chip, &width, &dummy);
     switch (place.opcode) {
     case SSD_GATE_VOLTAGE:
-        return 0x17;
+        return chip->model->factory.vgh;
     case SSD_SOURCE_VOLTAGE:
-        return sim_ssd_is(chip, SIM_SSD1673) ? 0x19 : rails[place.index];
+        return chip->model->factory.rails[place.index];
     case SSD_VCOM:
         return chip->cells[SSD_CELL_VCOM];
     case SSD_DUMMY_LINES:
-        return dummy;
     case SSD_LINE_WIDTH:
-        return width;
+        choose_scan(chip, &width, &dummy);
+        return place.opcode == SSD_LINE_WIDTH ? width : dummy;
     default:
         return 0x22; /* the normal end option */
     }
@@ -175,8 +147,6 @@ static void write_setting(sim_ssd *chip, size_t slot, const waveform *wave, int 
 
     for (size_t i = 0; i < wave->count; i++)
         write_group(model, &wave->groups[i], i, setting);
-    if (model->id == SIM_SSD1680)
-        memset(setting + 144, 0x22, 6); /* 50 Hz */
     for (size_t i = model->lut_size; i < model->setting_size; i++)
         setting[i] = trailer_byte(chip, model->trailer[i - model->lut_size]);
     if (slot < first_with_range)
@@ -193,26 +163,29 @@ static void write_setting(sim_ssd *chip, size_t slot, const waveform *wave, int 
 void sim_ssd_program_factory(sim_ssd *chip)
 {
     const sim_glass *glass = chip->parts.glass;
-    bool ssd1673 = sim_ssd_is(chip, SIM_SSD1673);
-    const int *edges = ssd1673 ? few_edges_c : many_edges_c;
-    size_t ranges = ssd1673 ? EPD_COUNT(few_edges_c) : EPD_COUNT(many_edges_c);
-    /* Each waveform suits the cold end of its range; this is the one that 25 C gets. */
-    double room_slowness = epd_film_slowness(&epd_film_defaults, ssd1673 ? 22 : 20);
+    const sim_ssd_model *model = chip->model;
+    const int8_t *edges = model->factory.from_c;
+    size_t ranges = model->factory.ranges, room = 0;
+
+    /* Each waveform suits the cold end of its range. That of 25 C takes the glass's update time. */
+    while (room + 1 < ranges && edges[room + 1] < 25)
+        room++;
+    double room_slowness = epd_film_slowness(&epd_film_defaults, edges[room]);
 
     memset(chip->otp, 0, sim_ssd_image_size(chip->model));
     chip->cells[SSD_CELL_VCOM] = sim_ssd_vcom_code(chip->model, glass->factory_vcom_v);
-    if (glass->ping_pong && !ssd1673)
+    if (glass->ping_pong && model->ping_pong_byte)
         chip->cells[SSD_CELL_OPTIONS + chip->model->ping_pong_byte] |= SSD_PING_PONG;
     for (size_t i = 0; i < ranges; i++) {
         int high_16 = i + 1 < ranges ? 16 * edges[i + 1] : 0x7FF;
         double slowness = epd_film_slowness(&epd_film_defaults, EPD_MAX(edges[i], COLDEST_C));
         double swing_ms = glass->factory_swing_ms * slowness;
-        waveform full = {chip->model}, differential = {chip->model};
+        waveform full = {model->format}, differential = {model->format};
 
-        design_full(&full, glass->film.red && !ssd1673, swing_ms,
+        design_full(&full, glass->film.red && model->twin.red, swing_ms,
                     glass->factory_update_ms * slowness / room_slowness - chip->model->overhead_ms);
         write_setting(chip, i, &full, edges[i], high_16);
-        if (ssd1673)
+        if (sim_ssd_has(chip, SSD_INITIAL_DISPLAY))
             continue;
         size_t slot = ranges + i;
         design_differential(&differential, swing_ms);

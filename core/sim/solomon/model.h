@@ -1,16 +1,8 @@
-/* What differs between the virtual Solomon controllers, and what their codes mean. */
+/* The descriptor of a virtual Solomon controller, and what its codes mean. */
 #ifndef EPD_SIM_SOLOMON_MODEL_H
 #define EPD_SIM_SOLOMON_MODEL_H
 
-#include "epdlab/api.h"
-
-/* Bits, so that a table row can name several. */
-enum {
-    SIM_SSD1673 = 1,
-    SIM_SSD1675 = 2,
-    SIM_SSD1675B = 4,
-    SIM_SSD1680 = 8,
-};
+#include "sim/twin.h"
 
 enum {
     SSD_GATES = 0x01,
@@ -32,6 +24,7 @@ enum {
     SSD_SENSE_DURATION = 0x29,
     SSD_VCOM = 0x2C,
     SSD_STATUS = 0x2F,
+    SSD_READ_LUT = 0x33,
     SSD_CRC = 0x35,
     SSD_OPTIONS = 0x37,
     SSD_USER_ID = 0x38,
@@ -52,29 +45,54 @@ enum {
 };
 
 #define SSD_MAX_GROUPS 12
-#define SSD_MAX_LUT 153
+#define SSD_MAX_SETTING 233
+#define SSD_MAX_IMAGE 8192
 #define SSD_MAX_PARAMETERS 10
+#define SSD_PHASES 4
+#define SSD_VCOM_ROW 4
+
+/* The unknowns that apply to the whole family. */
+#define SSD_UNKNOWNS                                                                               \
+    (SIM_BIT(SIM_UNDEFINED_READ) | SIM_BIT(SIM_OVER_READ) | SIM_BIT(SIM_STRAY_CLOCK) |             \
+     SIM_BIT(SIM_SENSED_VCOM) | SIM_BIT(SIM_BURN_TIME) | SIM_BIT(SIM_BLANK_CELLS) |                \
+     SIM_BIT(SIM_RESET_PIN) | SIM_BIT(SIM_VPP_ORDER) | SIM_BIT(SIM_SECOND_BURN) |                  \
+     SIM_BIT(SIM_VCOM_BURN))
+
+typedef enum {
+    /* It has no display modes: bit 3 of 0x22 runs an initial display, and 0x21 has its own layout.
+     */
+    SSD_INITIAL_DISPLAY = 1 << 0,
+    SSD_COPIES_OLD_RAM = 1 << 1,  /* no command writes the old RAM; each display fills it */
+    SSD_ONE_SOURCE_RAIL = 1 << 2, /* 0x04 has one code, for VSH and VSL; there is no VSH2 */
+    SSD_ONE_SLEEP_MODE = 1 << 3,
+    SSD_NO_BUSY_FLAG = 1 << 4,    /* in 0x2F */
+    SSD_NO_SENSOR_STAGE = 1 << 5, /* bit 5 of 0x22 does nothing */
+    SSD_NO_SENSE_MODE = 1 << 6,   /* bit 6 of 0x29 need not be set */
+    SSD_LOOSE_WINDOW = 1 << 7,    /* shipping drivers write outside the window */
+    SSD_SENSE_NEEDS_VPP_OFF = 1 << 8,
+    SSD_NO_RANGE_NO_DISPLAY = 1 << 9, /* after a load at a temperature in no range */
+    SSD_VSH1_ABOVE_VSH2 = 1 << 10,    /* its datasheet requires that */
+    SSD_VGH_CODE_0 = 1 << 11,         /* is listed, apart from the range */
+} sim_ssd_quirk;
+
+/* A row of its command table. A list ends with opcode 0. */
+typedef struct {
+    uint8_t opcode;
+    uint8_t size;     /* parameter bytes; 0 for RAM, the LUT and reads */
+    uint8_t reset[4]; /* those of 0x01, 0x44 and 0x45 follow from the size of the RAM */
+    uint8_t optional; /* how many of the last bytes may be left out */
+} sim_ssd_listing;
+
+/* A RAM address in a command's parameters, low byte first. */
+typedef struct {
+    unsigned bytes, bits;
+    bool in_pixels; /* X counts pixels, not bytes */
+} sim_ssd_address;
 
 /* The register that a byte after the LUT in a waveform setting belongs to. */
 typedef struct {
     uint8_t opcode, index;
 } sim_ssd_place;
-
-typedef struct {
-    const char *name;
-    unsigned id;
-    unsigned sources, gates, row_bytes;
-    unsigned groups;
-    unsigned lut_size, setting_size;
-    sim_ssd_place trailer[7];
-    unsigned settings, ranges; /* in OTP; the ranges belong to the last settings */
-    unsigned option_bytes;     /* of register 37 */
-    unsigned ping_pong_byte;
-    double analog_on_ms, analog_off_ms;
-    double overhead_ms; /* BUSY per display, beyond its frames */
-    double settle_ms;   /* the wait that its flow chart has after 0x12 */
-    double min_vci_v, write_hz;
-} sim_ssd_model;
 
 /* The meaning of a code. If the datasheet does not list it, the value is extrapolated. */
 typedef struct {
@@ -82,7 +100,88 @@ typedef struct {
     bool listed;
 } sim_ssd_meaning;
 
-const sim_ssd_model *sim_ssd_model_find(const char *name);
+typedef struct {
+    uint8_t first, last;
+} sim_ssd_codes;
+
+/* One group of a LUT. */
+typedef struct {
+    unsigned levels[SSD_VCOM_ROW + 1][SSD_PHASES];
+    unsigned frames[SSD_PHASES];
+    unsigned pair_runs[2], runs;
+    unsigned rate_code;
+    bool all_gates_on;
+} sim_ssd_group;
+
+typedef struct sim_ssd_model sim_ssd_model;
+
+typedef struct {
+    sim_ssd_group (*read)(const sim_ssd_model *model, const uint8_t *lut, size_t index);
+    /* For the factory's groups, which have two phases, a resting VCOM and 50 Hz. */
+    void (*write)(const sim_ssd_model *model, uint8_t *lut, size_t index,
+                  const sim_ssd_group *group);
+    unsigned max_frames, max_runs;
+} sim_ssd_lut_format;
+
+struct sim_ssd_model {
+    sim_twin twin;
+    unsigned quirks;
+    const sim_ssd_listing *commands;
+    sim_ssd_address x, y;
+
+    const sim_ssd_lut_format *format;
+    unsigned groups;
+    unsigned lut_size, setting_size;
+    sim_ssd_place trailer[7];
+    uint8_t lut_read_filler; /* what a real one sends after the end of 0x33, or 0 if not known */
+    /* It has one of these: the line width of 0x3B, or the frame rate of a group's code. */
+    sim_ssd_meaning (*line_us)(unsigned code);
+    sim_ssd_meaning (*rate_hz)(unsigned code);
+
+    /* The codes that its datasheet lists. VSH also has 0x8E to 0xCE, unless it has one rail. */
+    sim_ssd_codes vgh, vsh, vsl;
+    uint8_t vgl; /* the only listed second byte of 0x03, if it has one */
+    struct {
+        unsigned at_0_v, per_tenth, deepest_tenths;
+        const char *one_lower; /* listed codes that are 1 below that line, or NULL */
+    } vcom;
+
+    unsigned settings, ranges; /* in OTP; the ranges belong to the last settings */
+    unsigned spare_bank_at;    /* a second copy of those, or 0 */
+    unsigned ping_pong_byte;   /* in register 0x37, or 0 */
+    /* Remarks on what its datasheet leaves out, or NULL. */
+    const char *burn_assumption, *ping_pong_assumption;
+
+    /* Analog times are with the reset soft start. */
+    double analog_on_ms, analog_off_ms;
+    double overhead_ms; /* BUSY per display, beyond its frames */
+    double settle_ms;   /* the wait that its flow chart has after 0x12 */
+    double min_vci_v;
+
+    /* What factory.c designs the OTP from. */
+    struct {
+        size_t ranges;
+        int8_t from_c[12];     /* each range ends where the next begins */
+        uint8_t vgh, rails[3]; /* for 15 V, 4 V and -15 V */
+        uint8_t widest_line;   /* code of 0x3B */
+    } factory;
+};
+
+extern const sim_family sim_solomon;
+
+/* Five rows of level bytes, then for each group four frame counts and a repeat count. */
+extern const sim_ssd_lut_format sim_ssd_five_byte_groups;
+
+/* The levels of a group, in any format that starts with such rows. */
+void sim_ssd_read_levels(const sim_ssd_model *model, const uint8_t *lut, size_t index,
+                         sim_ssd_group *group);
+void sim_ssd_write_levels(const sim_ssd_model *model, uint8_t *lut, size_t index,
+                          const sim_ssd_group *group);
+
+/* The line widths of the controllers with frame rates from 15 to 200 Hz. */
+sim_ssd_meaning sim_ssd_usual_line_us(unsigned code);
+
+unsigned sim_ssd_row_bytes(const sim_ssd_model *model);
 
 /* Of the waveform settings and their temperature ranges. */
 unsigned sim_ssd_image_size(const sim_ssd_model *model);
@@ -91,8 +190,6 @@ bool sim_ssd_vgh_listed(const sim_ssd_model *model, const uint8_t *codes);
 sim_ssd_meaning sim_ssd_vsh_v(const sim_ssd_model *model, unsigned code);
 sim_ssd_meaning sim_ssd_vsl_v(const sim_ssd_model *model, unsigned code);
 sim_ssd_meaning sim_ssd_vcom_v(const sim_ssd_model *model, unsigned code);
-sim_ssd_meaning sim_ssd_line_us(const sim_ssd_model *model, unsigned code);
-sim_ssd_meaning sim_ssd_rate_hz(unsigned code);
 
 /* The nearest listed code. */
 uint8_t sim_ssd_vcom_code(const sim_ssd_model *model, double volts);

@@ -10,32 +10,6 @@
 #define TEMPERATURE_MS 3
 #define LOAD_LUT_MS 1
 
-/* Those that are not zero. A later row overrides an earlier one. */
-static const struct {
-    uint8_t opcode, chips, bytes[4];
-} reset_values[] = {
-    {SSD_GATE_VOLTAGE, SIM_SSD1673, {0x10, 0x0A}},
-    {SSD_GATE_VOLTAGE, SIM_SSD1675, {0x19}},
-    {SSD_SOURCE_VOLTAGE, 0xFF, {0x41, 0xA8, 0x32}},
-    {SSD_SOURCE_VOLTAGE, SIM_SSD1673, {0x19}},
-    {SSD_SOFT_START, 0xFF, {0x8B, 0x9C, 0x96, 0x0F}},
-    {SSD_ENTRY_MODE, 0xFF, {0x03}},
-    {SSD_SENSOR, 0xFF, {0x48}},
-    {SSD_TEMPERATURE, 0xFF, {0x7F, 0xF0}},
-    {SSD_RAM_OPTIONS, SIM_SSD1673, {0x01}},
-    {SSD_SEQUENCE, 0xFF, {0xFF}},
-    {SSD_SENSE_DURATION, 0xFF, {0x49}},
-    {SSD_STATUS, 0xFF, {0x01}},
-    {SSD_STATUS, SIM_SSD1675, {0x21}},
-    {SSD_DUMMY_LINES, 0xFF, {0x30}},
-    {SSD_DUMMY_LINES, SIM_SSD1673, {0x06}},
-    {SSD_LINE_WIDTH, 0xFF, {0x0A}},
-    {SSD_LINE_WIDTH, SIM_SSD1673, {0x0B}},
-    {SSD_END_OPTION, SIM_SSD1680, {0x02}},
-    {SSD_ANALOG_BLOCK, SIM_SSD1675B, {0x54}},
-    {SSD_DIGITAL_BLOCK, SIM_SSD1675B, {0x3B}},
-};
-
 static void stop_everything(sim_ssd *chip)
 {
     sim_ssd_stop_drive(chip);
@@ -53,20 +27,18 @@ static void reset(sim_ssd *chip)
     chip->lut_missing = 0;
 
     memset(chip->registers, 0, sizeof chip->registers);
-    for (size_t i = 0; i < EPD_COUNT(reset_values); i++)
-        if (sim_ssd_is(chip, reset_values[i].chips))
-            memcpy(chip->registers[reset_values[i].opcode], reset_values[i].bytes,
-                   sizeof reset_values[i].bytes);
-    sim_ssd_set_gate_number(chip, SSD_GATES, 0, chip->model->gates - 1);
-    sim_ssd_set_gate_number(chip, SSD_WINDOW_Y, 1, chip->model->gates - 1);
-    chip->registers[SSD_WINDOW_X][1] = (uint8_t)(chip->model->row_bytes - 1);
+    for (const sim_ssd_listing *row = chip->model->commands; row->opcode; row++)
+        memcpy(chip->registers[row->opcode], row->reset, sizeof row->reset);
+    sim_ssd_set_gate_number(chip, SSD_GATES, 0, chip->model->twin.gates - 1);
+    sim_ssd_set_gate_number(chip, SSD_WINDOW_Y, 1, chip->model->twin.gates - 1);
+    sim_ssd_set_column(chip, SSD_WINDOW_X, 1, (unsigned)chip->row_bytes - 1);
     if (chip->parts.glass->default_first_source)
         chip->registers[SSD_RAM_OPTIONS][1] = SSD_FROM_S8;
     sim_ssd_load_defaults(chip);
 }
 
 /* Waveshare's drivers pulse the pin before each partial refresh, and rely on the registers that
- * they set earlier. The IL3897's flow chart loads the reset values at 0x12. */
+ * they set earlier. The datasheets' flow charts load the reset values at 0x12. */
 void sim_ssd_hard_reset(sim_ssd *chip)
 {
     if (chip->asleep || sim_ssd_plays(chip, SIM_RESET_PIN, "clears")) {
@@ -93,7 +65,8 @@ void sim_ssd_soft_reset(sim_ssd *chip)
 
 void sim_ssd_sleep(sim_ssd *chip)
 {
-    unsigned mode = chip->registers[SSD_SLEEP][0] & (sim_ssd_is(chip, SIM_SSD1673) ? 1U : 3U);
+    unsigned mode =
+        chip->registers[SSD_SLEEP][0] & (sim_ssd_has(chip, SSD_ONE_SLEEP_MODE) ? 1U : 3U);
 
     if (mode == 2)
         SSD_UNDOCUMENTED(chip, "deep sleep mode 0x02 is not listed: the controller stays awake");
@@ -122,6 +95,8 @@ static double start_analog(sim_ssd *chip)
     if (chip->analog_on)
         return 0;
     chip->analog_on = true;
+    if (!sim_ssd_lists(chip, SSD_SOFT_START))
+        return chip->model->analog_on_ms;
     /* The measured time is with the reset soft start, whose three phases take 90 ms. */
     unsigned phases = chip->registers[SSD_SOFT_START][3];
     unsigned soft_start_ms = 10 * (3 + (phases & 3) + (phases >> 2 & 3) + (phases >> 4 & 3));
@@ -130,7 +105,7 @@ static double start_analog(sim_ssd *chip)
 
 static double load_temperature(sim_ssd *chip)
 {
-    if (sim_ssd_is(chip, SIM_SSD1673))
+    if (sim_ssd_has(chip, SSD_NO_SENSOR_STAGE))
         return 0;
     sim_ssd_load_temperature(chip);
     return TEMPERATURE_MS;

@@ -16,42 +16,66 @@ typedef struct {
     bool increments;
 } axis;
 
+static unsigned mask_of(const sim_ssd_address *form)
+{
+    return (1U << form->bits) - 1;
+}
+
+static unsigned get(const sim_ssd_address *form, const uint8_t *bytes, size_t nth)
+{
+    return form->bytes == 1 ? bytes[nth]
+                            : (bytes[2 * nth] | (unsigned)bytes[2 * nth + 1] << 8) & mask_of(form);
+}
+
+static void put(const sim_ssd_address *form, uint8_t *bytes, size_t nth, unsigned value)
+{
+    bytes[form->bytes * nth] = (uint8_t)value;
+    if (form->bytes == 2)
+        bytes[2 * nth + 1] = (uint8_t)(value >> 8);
+}
+
 unsigned sim_ssd_gate_number(const sim_ssd *chip, uint8_t opcode, size_t nth)
 {
-    const uint8_t *bytes = chip->registers[opcode];
-
-    if (sim_ssd_is(chip, SIM_SSD1673))
-        return bytes[nth];
-    return bytes[2 * nth] | (bytes[2 * nth + 1] & 1U) << 8;
+    return get(&chip->model->y, chip->registers[opcode], nth);
 }
 
 void sim_ssd_set_gate_number(sim_ssd *chip, uint8_t opcode, size_t nth, unsigned value)
 {
-    uint8_t *bytes = chip->registers[opcode];
-
-    if (sim_ssd_is(chip, SIM_SSD1673)) {
-        bytes[nth] = (uint8_t)value;
-    } else {
-        bytes[2 * nth] = (uint8_t)value;
-        bytes[2 * nth + 1] = (uint8_t)(value >> 8);
-    }
+    put(&chip->model->y, chip->registers[opcode], nth, value);
 }
 
-static axis x_axis(const sim_ssd *chip)
+/* The low bits of an X address that name a pixel within a byte. */
+static unsigned pixel_bits(const sim_ssd *chip)
 {
-    unsigned mask = sim_ssd_is(chip, SIM_SSD1673) ? 0x1F : 0x3F;
-    const uint8_t *window = chip->registers[SSD_WINDOW_X];
-
-    return (axis){chip->registers[SSD_COUNTER_X][0] & mask, window[0] & mask, window[1] & mask,
-                  mask, chip->registers[SSD_ENTRY_MODE][0] & X_INCREMENTS};
+    return chip->model->x.in_pixels ? 3 : 0;
 }
 
-static axis y_axis(const sim_ssd *chip)
+unsigned sim_ssd_column(const sim_ssd *chip, uint8_t opcode, size_t nth)
 {
-    return (axis){
-        sim_ssd_gate_number(chip, SSD_COUNTER_Y, 0), sim_ssd_gate_number(chip, SSD_WINDOW_Y, 0),
-        sim_ssd_gate_number(chip, SSD_WINDOW_Y, 1), sim_ssd_is(chip, SIM_SSD1673) ? 0xFF : 0x1FF,
-        chip->registers[SSD_ENTRY_MODE][0] & Y_INCREMENTS};
+    return get(&chip->model->x, chip->registers[opcode], nth) >> pixel_bits(chip);
+}
+
+void sim_ssd_set_column(sim_ssd *chip, uint8_t opcode, size_t nth, unsigned value)
+{
+    put(&chip->model->x, chip->registers[opcode], nth, value << pixel_bits(chip));
+}
+
+static inline axis x_axis(const sim_ssd *chip)
+{
+    unsigned mask = mask_of(&chip->model->x) >> pixel_bits(chip);
+
+    return (axis){sim_ssd_column(chip, SSD_COUNTER_X, 0) & mask,
+                  sim_ssd_column(chip, SSD_WINDOW_X, 0) & mask,
+                  sim_ssd_column(chip, SSD_WINDOW_X, 1) & mask, mask,
+                  chip->registers[SSD_ENTRY_MODE][0] & X_INCREMENTS};
+}
+
+static inline axis y_axis(const sim_ssd *chip)
+{
+    return (axis){sim_ssd_gate_number(chip, SSD_COUNTER_Y, 0),
+                  sim_ssd_gate_number(chip, SSD_WINDOW_Y, 0),
+                  sim_ssd_gate_number(chip, SSD_WINDOW_Y, 1), mask_of(&chip->model->y),
+                  chip->registers[SSD_ENTRY_MODE][0] & Y_INCREMENTS};
 }
 
 /* True if it went back to the start of the window. */
@@ -73,7 +97,7 @@ static void step_counter(sim_ssd *chip)
 
     if (step(y_first ? &y : &x))
         step(y_first ? &x : &y);
-    chip->registers[SSD_COUNTER_X][0] = (uint8_t)x.at;
+    sim_ssd_set_column(chip, SSD_COUNTER_X, 0, x.at);
     sim_ssd_set_gate_number(chip, SSD_COUNTER_Y, 0, y.at);
 }
 
@@ -88,9 +112,9 @@ static long counter_offset(const sim_ssd *chip)
 {
     unsigned x = x_axis(chip).at, y = y_axis(chip).at;
 
-    if (x >= chip->model->row_bytes || y >= chip->model->gates)
+    if (x >= chip->row_bytes || y >= chip->model->twin.gates)
         return -1;
-    return (long)y * chip->model->row_bytes + x;
+    return (long)(y * chip->row_bytes + x);
 }
 
 static void check_counter(sim_ssd *chip)
@@ -99,9 +123,8 @@ static void check_counter(sim_ssd *chip)
         SSD_VIOLATION(chip, "the address counter is outside the RAM: check 0x11, 0x44, 0x45, 0x4E "
                             "and 0x4F");
     } else if (!in_window(x_axis(chip)) || !in_window(y_axis(chip))) {
-        /* SSD1673 drivers send the SSD1608's four bytes of 45, and then address each row. */
         sim_record_add(chip->parts.record,
-                       sim_ssd_is(chip, SIM_SSD1673) ? SIM_UNDOCUMENTED : SIM_VIOLATION,
+                       sim_ssd_has(chip, SSD_LOOSE_WINDOW) ? SIM_UNDOCUMENTED : SIM_VIOLATION,
                        "the address counter (0x4E, 0x4F) is outside the window (0x44, 0x45)");
     }
 }
@@ -167,11 +190,13 @@ void sim_ssd_fill_ram(sim_ssd *chip)
     unsigned height_code = pattern >> 4 & 7, width_code = pattern & 7;
     uint8_t *byte = chip->ram[opcode == SSD_FILL_RED];
 
-    if (height_code > 6 || width_code > 5)
+    /* A step is 8 << code pixels. The last listed one is the first that covers the RAM. */
+    if (4U << height_code >= chip->model->twin.gates ||
+        4U << width_code >= chip->model->twin.sources)
         SSD_UNDOCUMENTED(chip, "pattern 0x%02X has an unlisted step: taken as the whole RAM",
                          pattern);
-    for (unsigned y = 0; y < chip->model->gates; y++)
-        for (unsigned x = 0; x < chip->model->row_bytes; x++)
+    for (unsigned y = 0; y < chip->model->twin.gates; y++)
+        for (unsigned x = 0; x < chip->row_bytes; x++)
             *byte++ = (pattern >> 7 ^ y >> (3 + height_code) ^ x >> width_code) & 1 ? 0xFF : 0;
     sim_ssd_busy(chip, FILL_MS, NULL);
 }
@@ -179,10 +204,11 @@ void sim_ssd_fill_ram(sim_ssd *chip)
 /* Noise, so that a picture that relies on unwritten RAM shows it. */
 void sim_ssd_lose_ram(sim_ssd *chip)
 {
-    uint32_t state = 1;
+    static const uint32_t seeds[] = {1, 0x517240F1};
 
     for (size_t plane = 0; plane < 2; plane++) {
-        for (size_t i = 0; i < SSD_MAX_RAM; i++) {
+        uint32_t state = seeds[plane];
+        for (size_t i = 0; i < chip->ram_size; i++) {
             state = state * 1664525U + 1013904223U;
             chip->ram[plane][i] = (uint8_t)(state >> 24);
         }
@@ -196,7 +222,7 @@ void sim_ssd_crc(sim_ssd *chip)
 
     SSD_UNDOCUMENTED(chip, "the CRC (0x34) is not specified: taken as a CRC-16 of the "
                            "whole RAM plane that 0x41 selects");
-    for (unsigned i = 0; i < chip->model->row_bytes * chip->model->gates; i++)
+    for (unsigned i = 0; i < chip->row_bytes * chip->model->twin.gates; i++)
         crc = sim_crc_add(sim_ssd_answers(chip), crc, plane[i]);
     crc = sim_crc_result(sim_ssd_answers(chip), crc);
     chip->registers[SSD_CRC][0] = (uint8_t)(crc >> 8);

@@ -89,11 +89,11 @@ static void store_vcom(sim_ssd *chip)
 void sim_ssd_sense_vcom(sim_ssd *chip)
 {
     unsigned duration = chip->registers[SSD_SENSE_DURATION][0];
-    bool reserved_mode = !sim_ssd_is(chip, SIM_SSD1673) && !(duration & 0x40);
+    bool reserved_mode = !sim_ssd_has(chip, SSD_NO_SENSE_MODE) && !(duration & 0x40);
 
     if (reserved_mode)
         SSD_VIOLATION(chip, "VCOM sensing needs bit 6 of register 0x29: nothing was sensed");
-    if (chip->parts.surroundings->vpp_v > 0 && sim_ssd_is(chip, SIM_SSD1673 | SIM_SSD1675))
+    if (chip->parts.surroundings->vpp_v > 0 && sim_ssd_has(chip, SSD_SENSE_NEEDS_VPP_OFF))
         SSD_VIOLATION(chip, "VPP must be off while VCOM is sensed");
     sim_ssd_busy(chip, 1e3 * ((duration & 0x0F) + 1), reserved_mode ? NULL : store_vcom);
 }

@@ -3,11 +3,6 @@
 #define EPD_SIM_SOLOMON_SOLOMON_H
 
 #include "sim/solomon/model.h"
-#include "sim/twin.h"
-
-#define SSD_MAX_RAM (22 * 296)
-#define SSD_MAX_IMAGE 5832
-#define SSD_SPARE_BANK 256 /* of the SSD1673's waveforms */
 
 /* The cells that follow the waveform banks, which are at their datasheet addresses. */
 enum {
@@ -28,8 +23,7 @@ typedef struct sim_ssd sim_ssd;
 typedef void sim_ssd_action(sim_ssd *chip);
 
 typedef struct {
-    uint8_t opcode;
-    uint8_t chips;
+    uint8_t opcode;      /* 0 if the controller does not list it */
     uint8_t least, most; /* parameter bytes, which land in the register as they arrive */
     uint8_t needs;
     sim_ssd_action *run; /* after each parameter from the `least`, or at once if that is 0 */
@@ -58,6 +52,7 @@ struct sim_ssd {
     sim_controller base;
     const sim_ssd_model *model;
     sim_controller_parts parts;
+    sim_ssd_command commands[SSD_OPCODES];
     int64_t now;
 
     bool in_reset, asleep, clock_on, analog_on;
@@ -74,10 +69,11 @@ struct sim_ssd {
     size_t count; /* bytes written or read since the opcode */
 
     uint8_t registers[SSD_OPCODES][SSD_MAX_PARAMETERS];
-    uint8_t lut[SSD_MAX_LUT];
+    uint8_t lut[SSD_MAX_SETTING];
     sim_ssd_lut_state lut_state;
-    size_t lut_missing;          /* the bytes that the last upload left out */
-    uint8_t ram[2][SSD_MAX_RAM]; /* black/white or new; red or old */
+    size_t lut_missing; /* the bytes that the last upload left out */
+    uint8_t *ram[2];    /* black/white or new; red or old */
+    size_t row_bytes, ram_size;
     uint8_t *pixel_rows;
 
     bool sensor_shut_down; /* the external one, which then repeats its last reading */
@@ -87,15 +83,21 @@ struct sim_ssd {
     uint8_t blank; /* a byte of the waveform banks before any burn */
     uint8_t *cells;
     uint8_t otp[SSD_MAX_IMAGE + SSD_CELLS];
+    uint8_t memory[]; /* holds `ram` and `pixel_rows` */
 };
 
 #define SSD_VIOLATION(chip, ...) sim_record_add((chip)->parts.record, SIM_VIOLATION, __VA_ARGS__)
 #define SSD_UNDOCUMENTED(chip, ...)                                                                \
     sim_record_add((chip)->parts.record, SIM_UNDOCUMENTED, __VA_ARGS__)
 
-static inline bool sim_ssd_is(const sim_ssd *chip, unsigned ids)
+static inline bool sim_ssd_has(const sim_ssd *chip, sim_ssd_quirk quirk)
 {
-    return (chip->model->id & ids) != 0;
+    return (chip->model->quirks & quirk) != 0;
+}
+
+static inline bool sim_ssd_lists(const sim_ssd *chip, uint8_t opcode)
+{
+    return chip->commands[opcode].opcode != 0;
 }
 
 static inline const sim_answers *sim_ssd_answers(const sim_ssd *chip)
@@ -113,7 +115,7 @@ static inline bool sim_ssd_high_voltage(const sim_ssd *chip)
     return chip->analog_on && !chip->parts.surroundings->no_high_voltage;
 }
 
-/* This bit of register 22 is a stage on the SSD1673, and a choice on the others. */
+/* In register 22. With SSD_INITIAL_DISPLAY the first is a stage, not a choice. */
 #define SSD_MODE_2 0x08
 #define SSD_ANALOG_OFF 0x02
 #define SSD_LOADS_AND_DISPLAYS 0x3C
@@ -123,7 +125,8 @@ static inline bool sim_ssd_high_voltage(const sim_ssd *chip)
 
 static inline bool sim_ssd_mode_2(const sim_ssd *chip)
 {
-    return !sim_ssd_is(chip, SIM_SSD1673) && (chip->registers[SSD_SEQUENCE][0] & SSD_MODE_2);
+    return !sim_ssd_has(chip, SSD_INITIAL_DISPLAY) &&
+           (chip->registers[SSD_SEQUENCE][0] & SSD_MODE_2);
 }
 
 /* controller.c. Raises BUSY; `then` may be NULL, or may raise it again. */
@@ -132,6 +135,7 @@ void sim_ssd_busy(sim_ssd *chip, double ms, sim_ssd_action *then);
 bool sim_ssd_require(sim_ssd *chip, unsigned needs, const char *what);
 
 /* commands.c */
+sim_ssd_action sim_ssd_list_commands;
 uint8_t sim_ssd_status(const sim_ssd *chip);
 const sim_ssd_command *sim_ssd_command_find(const sim_ssd *chip, uint8_t opcode);
 
@@ -139,9 +143,11 @@ const sim_ssd_command *sim_ssd_command_find(const sim_ssd *chip, uint8_t opcode)
 sim_ssd_action sim_ssd_power_up, sim_ssd_hard_reset, sim_ssd_soft_reset, sim_ssd_sleep,
     sim_ssd_activate;
 
-/* ram.c. A gate number is the nth in its register, of one byte on the SSD1673 and else of two. */
+/* ram.c. The nth gate number, or X address in bytes, of a register. */
 unsigned sim_ssd_gate_number(const sim_ssd *chip, uint8_t opcode, size_t nth);
 void sim_ssd_set_gate_number(sim_ssd *chip, uint8_t opcode, size_t nth, unsigned value);
+unsigned sim_ssd_column(const sim_ssd *chip, uint8_t opcode, size_t nth);
+void sim_ssd_set_column(sim_ssd *chip, uint8_t opcode, size_t nth, unsigned value);
 void sim_ssd_write_ram(sim_ssd *chip, uint8_t byte);
 int sim_ssd_read_ram(const sim_ssd *chip);
 /* The byte of RAM 24 under the address counter, which moves on. */
@@ -166,11 +172,6 @@ sim_ssd_action sim_ssd_detect_hv, sim_ssd_detect_vci, sim_ssd_detect_break;
 
 /* otp.c */
 sim_ssd_action sim_ssd_load_defaults, sim_ssd_load_lut, sim_ssd_load_image;
-uint8_t *sim_ssd_waveform_bank(sim_ssd *chip);
-uint8_t *sim_ssd_vcom_cell(sim_ssd *chip);
-bool sim_ssd_blocks_set(const sim_ssd *chip);
-
-/* burn.c */
 sim_ssd_action sim_ssd_burn_image, sim_ssd_burn_vcom, sim_ssd_burn_options;
 sim_ssd_action sim_ssd_burn_initial_code;
 /* Burns the cells that are due by the present time. */

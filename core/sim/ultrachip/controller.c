@@ -2,9 +2,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/ultrachip/chip.h"
+#include "sim/ultrachip/ultrachip.h"
 
-#define DEAF_AFTER_RESET UC_MS
+/* The noise in unwritten RAM is the same on all controllers up to this size. */
+#define LEAST_SOURCES 160U
+#define LEAST_GATES 296U
+
+#define START_UP_TIME UC_MS
 #define FLAGS_AFTER_REFRESH (200 * UC_US)
 
 void sim_uc_go_busy(sim_uc *chip, uint8_t opcode, int64_t duration, sim_uc_action *when_done)
@@ -89,19 +93,19 @@ static bool is_status_read(uint8_t opcode)
 }
 
 /* Why the controller cannot hear this command, or NULL. */
-static const char *deafness(const sim_uc *chip, uint8_t opcode)
+static const char *why_not_heard(const sim_uc *chip, uint8_t opcode)
 {
     if (chip->in_reset)
         return "while reset was held low";
     if (chip->asleep)
         return "in deep sleep, which only a hardware reset ends";
-    if (chip->now - chip->reset_edge_at < DEAF_AFTER_RESET)
+    if (chip->now - chip->reset_edge_at < START_UP_TIME)
         return "in the first millisecond after reset";
     if (!chip->busy)
         return NULL;
     if (!is_status_read(opcode) || chip->busy_with == UC_PSR)
         return "while BUSY was low";
-    if (opcode == UC_FLG && chip->busy_with == UC_DRF && chip->model->variant != UC8151C &&
+    if (opcode == UC_FLG && chip->busy_with == UC_DRF && sim_uc_has(chip, UC_LATE_FLAGS) &&
         chip->now - chip->busy_since < FLAGS_AFTER_REFRESH)
         return "in the first 200 us of a refresh";
     return NULL;
@@ -130,7 +134,7 @@ static void command(sim_controller *base, uint8_t opcode)
     sim_uc *chip = (sim_uc *)base;
 
     end_command(chip);
-    const char *reason = deafness(chip, opcode);
+    const char *reason = why_not_heard(chip, opcode);
     if (reason) {
         lose_command(chip, opcode, reason);
         return;
@@ -143,7 +147,7 @@ static void command(sim_controller *base, uint8_t opcode)
         !chip->command && !sim_uc_plays(chip, SIM_UNDEFINED_READ, "silence");
     if (!chip->command)
         UC_UNDOCUMENTED(chip, "the %s's datasheet has no command 0x%02X: ignored",
-                        chip->model->name, opcode);
+                        chip->model->twin.name, opcode);
     else if (chip->command->needed == 0 && chip->command->run)
         chip->command->run(chip);
 }
@@ -236,29 +240,27 @@ static const sim_controller_ops ops = {
     .destroy = destroy,
 };
 
-sim_controller *sim_ultrachip_new(const sim_controller_parts *parts, epd_error *err)
+static sim_controller *create(const sim_controller_parts *parts, epd_error *err)
 {
-    const sim_uc_model *model = sim_uc_model_find(parts->chip);
-    if (!model) {
-        epd_error_set(
-            err, EPD_ERR_INPUT,
-            "there is no virtual UltraChip controller '%s': use uc8151, uc8151d or uc8175",
-            parts->chip);
-        return NULL;
-    }
-
+    const sim_uc_model *model = (const sim_uc_model *)parts->twin;
+    size_t row_bytes = EPD_MAX(model->twin.sources, LEAST_SOURCES) / 8;
+    size_t lines = EPD_MAX(model->twin.gates, LEAST_GATES);
     size_t pixels = (size_t)parts->glass->film.width * parts->glass->film.height;
-    sim_uc *chip = epd_alloc(1, sizeof *chip + pixels, err);
+    sim_uc *chip = epd_alloc(1, sizeof *chip + 2 * row_bytes * lines + pixels, err);
     if (!chip)
         return NULL;
-    chip->base = (sim_controller){.ops = &ops,
-                                  .write_hz = 10e6,
-                                  .read_hz = model->read_hz,
-                                  .otp = chip->otp,
-                                  .otp_size = model->otp.size};
+
+    chip->base = (sim_controller){
+        .ops = &ops, .twin = parts->twin, .otp = chip->otp, .otp_size = model->otp.size};
+    chip->row_bytes = row_bytes;
+    chip->lines = lines;
+    chip->planes[0].bits = chip->memory;
+    chip->planes[1].bits = chip->memory + row_bytes * lines;
+    chip->pixel_rows = chip->memory + 2 * row_bytes * lines;
     chip->model = model;
     chip->parts = *parts;
-    chip->reset_edge_at = -DEAF_AFTER_RESET;
+    sim_uc_list_commands(chip);
+    chip->reset_edge_at = -START_UP_TIME;
     /* An LM75 wakes with its limits at 75 and 80 C. */
     chip->lm75 = (sim_uc_lm75){.registers = {[2] = {75}, [3] = {80}}};
     chip->blank = sim_uc_plays(chip, SIM_BLANK_CELLS, "inverted") ? 0 : 0xFF;
@@ -271,3 +273,5 @@ sim_controller *sim_ultrachip_new(const sim_controller_parts *parts, epd_error *
     sim_uc_hard_reset(chip);
     return &chip->base;
 }
+
+const sim_family sim_ultrachip = {.create = create, .busy_level = false};

@@ -1,16 +1,15 @@
 /* The waveforms that a virtual panel is shipped with. Every table nets zero volt-seconds.
  *
  * Black and white: swings to and fro that end on the target. On red glass, red pixels are then
- * pushed towards white and coaxed back at a low voltage, while the others wait to swing last. */
+ * pushed towards white and pulled back at a low voltage, while the others wait to swing last. */
 #include <math.h>
 #include <string.h>
 
-#include "sim/ultrachip/chip.h"
+#include "sim/ultrachip/ultrachip.h"
 
 #define LUT_VERSION 0x01
 #define FULL_SOURCE_CODE 0x2B
 #define RED_CODE 0x08 /* 4 V */
-#define MOST_FRAMES 255
 /* A pulse lasts at least this many of the film's swings at 15 V, which allows for 11 V rails. */
 #define PULSE_SWINGS 3
 #define RED_SHARE 0.4              /* of the update */
@@ -27,7 +26,7 @@ static const struct {
 /* In frames. */
 typedef struct {
     unsigned pulse, swings; /* a swing is a pulse each way */
-    unsigned red_push, red_coax;
+    unsigned red_push, red_pull;
     unsigned rest;
 } timing;
 
@@ -43,8 +42,8 @@ static timing plan(unsigned frames, double shortest_pulse, double red_ratio)
     frames -= EPD_MIN(frames, UC_TAIL_FRAMES);
     if (red_ratio > 0) {
         made.red_push = whole(frames * RED_SHARE * red_ratio);
-        made.red_coax = whole(made.red_push / red_ratio);
-        frames -= EPD_MIN(frames, made.red_push + made.red_coax);
+        made.red_pull = whole(made.red_push / red_ratio);
+        frames -= EPD_MIN(frames, made.red_push + made.red_pull);
     }
     made.swings = whole(fmin(fmax(floor(frames / (2 * shortest_pulse)), 1), 8));
     made.pulse = EPD_MAX(frames / (2 * made.swings), 1);
@@ -52,53 +51,58 @@ static timing plan(unsigned frames, double shortest_pulse, double red_ratio)
     return made;
 }
 
-static bool fits(const timing *frames)
+static bool fits(const sim_uc_group_format *format, const timing *frames)
 {
-    return frames->pulse <= MOST_FRAMES && frames->red_push <= 4 * MOST_FRAMES &&
-           frames->red_coax <= 4 * MOST_FRAMES;
+    return frames->pulse <= format->max_frames &&
+           frames->red_push <= UC_PHASES * format->max_frames &&
+           frames->red_pull <= UC_PHASES * format->max_frames;
 }
 
-/* One level for up to 1020 frames. Returns where the next group goes. */
-static uint8_t *put_hold(uint8_t *group, unsigned level, unsigned frames)
+/* One level, over the four phases of a group. Returns where the next group goes. */
+static uint8_t *put_hold(const sim_uc_group_format *format, uint8_t *bytes, unsigned level,
+                         unsigned frames)
 {
+    sim_uc_group group = {.levels = {level, level, level, level}, .pair_runs = {1, 1}, .runs = 1};
+
     if (frames == 0)
-        return group;
-    group[0] = (uint8_t)(level * 0x55);
-    for (unsigned phase = 0; phase < 4; phase++)
-        group[1 + phase] = (uint8_t)EPD_MIN((frames + phase) / 4, MOST_FRAMES);
-    group[5] = 1;
-    return group + UC_GROUP_SIZE;
+        return bytes;
+    for (unsigned phase = 0; phase < UC_PHASES; phase++)
+        group.frames[phase] = EPD_MIN((frames + phase) / UC_PHASES, format->max_frames);
+    format->write(bytes, &group);
+    return bytes + format->size;
 }
 
-static uint8_t *put_swings(uint8_t *group, unsigned last_level, const timing *frames)
+static uint8_t *put_swings(const sim_uc_group_format *format, uint8_t *bytes, unsigned last_level,
+                           const timing *frames)
 {
     unsigned first_level = last_level == UC_LEVEL_GND ? UC_LEVEL_GND : last_level ^ 3;
+    unsigned pulse = EPD_MIN(frames->pulse, format->max_frames);
 
-    group[0] = (uint8_t)(first_level << 6 | last_level << 4);
-    group[1] = group[2] = (uint8_t)EPD_MIN(frames->pulse, MOST_FRAMES);
-    group[5] = (uint8_t)frames->swings;
-    return group + UC_GROUP_SIZE;
+    format->write(
+        bytes, &(sim_uc_group){{first_level, last_level}, {pulse, pulse}, {1, 1}, frames->swings});
+    return bytes + format->size;
 }
 
 /* The table that leaves a pixel at the colour of this level. */
-static void put_table(uint8_t *table, size_t size, unsigned level, const timing *frames)
+static void put_table(const sim_uc_group_format *format, uint8_t *table, size_t size,
+                      unsigned level, const timing *frames)
 {
     memset(table, 0, size);
     if (level == UC_LEVEL_VDHR) {
-        table = put_swings(table, UC_LEVEL_VDL, frames);
-        table = put_hold(table, UC_LEVEL_VDL, frames->red_push);
-        table = put_hold(table, UC_LEVEL_VDHR, frames->red_coax);
+        table = put_swings(format, table, UC_LEVEL_VDL, frames);
+        table = put_hold(format, table, UC_LEVEL_VDL, frames->red_push);
+        table = put_hold(format, table, UC_LEVEL_VDHR, frames->red_pull);
     } else {
-        table = put_hold(table, UC_LEVEL_GND, frames->red_push);
-        table = put_hold(table, UC_LEVEL_GND, frames->red_coax);
-        table = put_swings(table, level, frames);
+        table = put_hold(format, table, UC_LEVEL_GND, frames->red_push);
+        table = put_hold(format, table, UC_LEVEL_GND, frames->red_pull);
+        table = put_swings(format, table, level, frames);
     }
-    put_hold(table, UC_LEVEL_GND, frames->rest);
+    put_hold(format, table, UC_LEVEL_GND, frames->rest);
 }
 
 static bool drives_red(const sim_uc *chip)
 {
-    return chip->parts.glass->film.red && chip->model->variant != UC8175;
+    return chip->parts.glass->film.red && chip->model->twin.red;
 }
 
 static unsigned final_level(const sim_uc *chip, size_t table)
@@ -108,25 +112,24 @@ static unsigned final_level(const sim_uc *chip, size_t table)
     static const uint8_t by_change[] = {UC_LEVEL_GND, UC_LEVEL_VDL, UC_LEVEL_VDL, UC_LEVEL_VDH,
                                         UC_LEVEL_VDH};
 
-    return drives_red(chip) || chip->model->variant == UC8175 ? by_colour[table] : by_change[table];
+    return drives_red(chip) || sim_uc_has(chip, UC_TWO_TABLES) ? by_colour[table]
+                                                               : by_change[table];
 }
 
 /* Returns the code of the fastest frame rate at which the counts fit their bytes. */
 static uint8_t plan_range(const sim_uc *chip, double temperature_c, timing *frames)
 {
-    static const uint8_t uc8151_codes[] = {0x3A, 0x3C, 0x3F, 0x0A, 0x0C};
-    static const uint8_t uc8175_codes[] = {0x13, 0x09, 0x04, 0x02, 0x01};
-    const uint8_t *codes = chip->model->variant == UC8175 ? uc8175_codes : uc8151_codes;
+    const uint8_t *codes = chip->model->factory_rates;
     const sim_glass *glass = chip->parts.glass;
     double red_ratio = sim_uc_red_v(RED_CODE) / sim_uc_source_v(chip->model, FULL_SOURCE_CODE);
 
     for (size_t i = 0;; i++) {
-        double frames_per_ms = sim_uc_frame_hz(chip->model, codes[i]) / 1000 *
+        double frames_per_ms = chip->model->frame_hz(codes[i]) / 1000 *
                                epd_film_slowness(&epd_film_defaults, temperature_c);
         *frames = plan(whole(glass->factory_update_ms * frames_per_ms),
                        PULSE_SWINGS * glass->factory_swing_ms * frames_per_ms,
                        drives_red(chip) ? red_ratio : 0);
-        if (fits(frames) || i + 1 == EPD_COUNT(uc8151_codes))
+        if (fits(chip->model->format, frames) || i + 1 == UC_FACTORY_RATES)
             return codes[i];
     }
 }
@@ -150,8 +153,8 @@ static void put_record(const sim_uc *chip, uint8_t *record, double temperature_c
     }
     for (size_t i = 0; i < UC_TABLES; i++)
         if (layout->tables[i].size)
-            put_table(&record[layout->tables[i].at], layout->tables[i].size, final_level(chip, i),
-                      &frames);
+            put_table(chip->model->format, &record[layout->tables[i].at], layout->tables[i].size,
+                      final_level(chip, i), &frames);
 }
 
 /* The registers as a reset left them, but with the module's size. */
@@ -159,13 +162,9 @@ static void put_defaults(sim_uc *chip)
 {
     const sim_uc_otp_layout *layout = &chip->model->otp;
     const sim_glass *glass = chip->parts.glass;
-    uint8_t *size = chip->registers[UC_TRES];
     uint8_t *byte = &chip->otp[layout->defaults_at];
 
-    *size++ = (uint8_t)glass->default_width;
-    if (chip->model->largest.height > UINT8_MAX)
-        *size++ = (uint8_t)(glass->default_height >> 8);
-    *size = (uint8_t)glass->default_height;
+    sim_uc_set_resolution(chip, glass->default_width, glass->default_height);
     *byte++ = UC_CHECK_CODE;
     for (const sim_uc_field *field = layout->defaults; field->mask; field++)
         *byte++ = chip->registers[field->opcode][field->parameter];
@@ -196,5 +195,6 @@ void sim_uc_factory_built_in_lut(sim_uc *chip)
     timing frames =
         plan(whole(BUILT_IN_UPDATE_FRAMES * slowness), BUILT_IN_PULSE_FRAMES * slowness, 0);
     for (size_t i = UC_TABLE_WHITE; i <= UC_TABLE_BLACK; i++)
-        put_table(chip->tables[i], UC_TABLE_SIZE, final_level(chip, i), &frames);
+        put_table(chip->model->format, chip->tables[i], UC_TABLE_SIZE, final_level(chip, i),
+                  &frames);
 }

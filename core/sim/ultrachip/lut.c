@@ -1,22 +1,20 @@
-/* Plays the tables. A group is a byte of four levels, four frame counts and a repeat count. */
+/* Plays the tables. */
 #include <limits.h>
 #include <math.h>
 #include <stdlib.h>
 
-#include "sim/ultrachip/chip.h"
+#include "sim/ultrachip/ultrachip.h"
 
-#define PHASES 4
-#define REPEAT_AT 5
-#define UC8175_STOP_LEVELS 0xFF
-/* What follows the groups of the UC8151c's VCOM table. */
+/* With UC_VCOM_TRAILER. */
 #define ALL_GATES_ON_AT 42
 #define HIGH_VCOM_AT 43
 
 /* A place in one table. Past its last group, a table rests at 0 V for ever. */
 typedef struct {
+    const sim_uc_group_format *format;
     const uint8_t *table;
     size_t groups, group;
-    unsigned played; /* phases of this group, over all its repeats */
+    size_t played; /* phases of this group, over all its repeats */
     unsigned level;
     unsigned long frames; /* left at that level */
 } cursor;
@@ -29,29 +27,30 @@ void sim_uc_lut_write(sim_uc *chip, uint8_t byte)
         chip->tables[table][chip->position] = byte;
 }
 
-static unsigned long group_frames(const uint8_t *group)
+static sim_uc_group group_at(const sim_uc *chip, size_t table, size_t index)
 {
-    return (unsigned long)(group[1] + group[2] + group[3] + group[4]) * group[REPEAT_AT];
+    return chip->model->format->read(&chip->tables[table][index * chip->model->format->size]);
 }
 
-static size_t group_capacity(const sim_uc *chip, size_t table)
+static unsigned long group_frames(sim_uc_group group)
 {
-    if (!sim_uc_three_colour(chip))
-        return chip->model->table_sizes[table] ? 7 : 0;
-    if (table == UC_TABLE_WHITE_TO_WHITE)
-        return 0;
-    if (chip->model->variant == UC8151D)
-        return table == UC_TABLE_VCOM || table == UC_TABLE_RED ? 10 : 6;
-    return 7;
+    return (unsigned long)group.runs * (group.pair_runs[0] * (group.frames[0] + group.frames[1]) +
+                                        group.pair_runs[1] * (group.frames[2] + group.frames[3]));
+}
+
+static bool stops_drive(sim_uc_group group)
+{
+    return (group.levels[0] & group.levels[1] & group.levels[2] & group.levels[3]) == 3;
 }
 
 /* A group without frames ends its table. */
 static size_t live_groups(const sim_uc *chip, size_t table)
 {
-    size_t capacity = group_capacity(chip, table);
+    size_t capacity =
+        sim_uc_three_colour(chip) ? chip->model->red_groups[table] : chip->model->groups[table];
     size_t count = 0;
 
-    while (count < capacity && group_frames(&chip->tables[table][count * UC_GROUP_SIZE]))
+    while (count < capacity && group_frames(group_at(chip, table, count)))
         count++;
     return count;
 }
@@ -60,7 +59,7 @@ void sim_uc_lut_end(sim_uc *chip)
 {
     size_t table = (size_t)chip->command->opcode - UC_LUTC;
 
-    if (live_groups(chip, table) * UC_GROUP_SIZE > chip->position)
+    if (live_groups(chip, table) * chip->model->format->size > chip->position)
         UC_UNDOCUMENTED(chip,
                         "table 0x%02X was written short: the rest of the one before still plays",
                         chip->command->opcode);
@@ -73,8 +72,8 @@ static unsigned long table_frames(const sim_uc *chip, size_t table, unsigned lon
     unsigned long frames = 0;
 
     for (size_t i = 0; i < groups; i++) {
-        const uint8_t *group = &chip->tables[table][i * UC_GROUP_SIZE];
-        if (chip->model->variant == UC8175 && group[0] == UC8175_STOP_LEVELS)
+        sim_uc_group group = group_at(chip, table, i);
+        if (sim_uc_has(chip, UC_STOP_GROUP) && stops_drive(group))
             *stop = EPD_MIN(*stop, frames);
         frames += group_frames(group);
     }
@@ -86,13 +85,14 @@ static void note_unmodelled_options(sim_uc *chip)
     const uint8_t *options = chip->registers[UC_LUTOPT];
 
     if (options[0] || options[1] ||
-        (chip->model->variant == UC8151C && chip->tables[UC_TABLE_VCOM][ALL_GATES_ON_AT]))
+        (sim_uc_has(chip, UC_VCOM_TRAILER) && chip->tables[UC_TABLE_VCOM][ALL_GATES_ON_AT]))
         UC_UNDOCUMENTED(chip, "all-gates-on and the other LUT options leave the drive as it is");
-    if (chip->model->variant != UC8151D || sim_uc_three_colour(chip))
+    if (!sim_uc_has(chip, UC_UNLISTED_SEVENTH_GROUP) || sim_uc_three_colour(chip))
         return;
     for (size_t table = 0; table < UC_TABLES; table++)
         if (live_groups(chip, table) == 7)
-            UC_UNDOCUMENTED(chip, "the uc8151d plays a seventh group in black and white mode");
+            UC_UNDOCUMENTED(chip, "the %s plays a seventh group in black and white mode",
+                            chip->model->twin.name);
 }
 
 unsigned long sim_uc_lut_frames(sim_uc *chip)
@@ -107,8 +107,8 @@ unsigned long sim_uc_lut_frames(sim_uc *chip)
     }
     if (longest == 0)
         UC_UNDOCUMENTED(chip, "every table is empty: the refresh is its two closing frames");
-    if (chip->model->variant == UC8175 ? frames[UC_TABLE_WHITE] != frames[UC_TABLE_BLACK]
-                                       : frames[UC_TABLE_VCOM] < longest)
+    if (sim_uc_has(chip, UC_TWO_TABLES) ? frames[UC_TABLE_WHITE] != frames[UC_TABLE_BLACK]
+                                        : frames[UC_TABLE_VCOM] < longest)
         UC_UNDOCUMENTED(
             chip, "the tables differ in length: the longest decides, and the others rest at 0 V");
     note_unmodelled_options(chip);
@@ -117,7 +117,14 @@ unsigned long sim_uc_lut_frames(sim_uc *chip)
 
 static cursor cursor_at_start(const sim_uc *chip, size_t table)
 {
-    return (cursor){.table = chip->tables[table], .groups = live_groups(chip, table)};
+    return (cursor){.format = chip->model->format,
+                    .table = chip->tables[table],
+                    .groups = live_groups(chip, table)};
+}
+
+static size_t phases_per_run(const sim_uc_group *group)
+{
+    return 2 * ((size_t)group->pair_runs[0] + group->pair_runs[1]);
 }
 
 static void cursor_find_frames(cursor *at)
@@ -128,15 +135,16 @@ static void cursor_find_frames(cursor *at)
             at->frames = ULONG_MAX;
             return;
         }
-        const uint8_t *group = &at->table[at->group * UC_GROUP_SIZE];
-        if (at->played == PHASES * (unsigned)group[REPEAT_AT]) {
+        sim_uc_group group = at->format->read(&at->table[at->group * at->format->size]);
+        if (at->played == phases_per_run(&group) * group.runs) {
             at->group++;
             at->played = 0;
             continue;
         }
-        unsigned phase = at->played++ % PHASES;
-        at->level = group[0] >> (6 - 2 * phase) & 3U;
-        at->frames = group[1 + phase];
+        size_t place = at->played++ % phases_per_run(&group);
+        size_t phase = place % 2 + (place / 2 < group.pair_runs[0] ? 0 : 2);
+        at->level = group.levels[phase];
+        at->frames = group.frames[phase];
     }
 }
 
@@ -144,8 +152,10 @@ static size_t phase_count(const cursor *at)
 {
     size_t count = 0;
 
-    for (size_t i = 0; i < at->groups; i++)
-        count += PHASES * (size_t)at->table[i * UC_GROUP_SIZE + REPEAT_AT];
+    for (size_t i = 0; i < at->groups; i++) {
+        sim_uc_group group = at->format->read(&at->table[i * at->format->size]);
+        count += phases_per_run(&group) * group.runs;
+    }
     return count;
 }
 
@@ -160,7 +170,7 @@ static double source_v(const sim_uc *chip, unsigned level)
     case UC_LEVEL_VDL:
         return -sim_uc_source_v(chip->model, power[3]);
     case UC_LEVEL_VDHR:
-        return chip->model->variant == UC8175 ? (double)NAN : sim_uc_red_v(power[4]);
+        return !chip->model->twin.red ? (double)NAN : sim_uc_red_v(power[4]);
     default:
         return 0;
     }
@@ -170,7 +180,7 @@ static double source_v(const sim_uc *chip, unsigned level)
 static double vcom_v(const sim_uc *chip, const cursor *at)
 {
     uint8_t gate_setting = chip->registers[UC_PWR][1];
-    bool on_gate_rails = (gate_setting & 0x04) || (chip->model->variant == UC8151C &&
+    bool on_gate_rails = (gate_setting & 0x04) || (sim_uc_has(chip, UC_VCOM_TRAILER) &&
                                                    (at->table[HIGH_VCOM_AT] >> at->group & 1));
 
     if (at->level == UC_LEVEL_VDHR)

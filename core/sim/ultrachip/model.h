@@ -1,9 +1,8 @@
-/* What differs between the UltraChip controllers, from their datasheets: UC8151c A0.1 (also sold as
- * IL0373), UC8151d B0.6, and UC8175c B0.8 with IL0323. */
+/* The descriptor of a virtual UltraChip controller, and what its codes mean. */
 #ifndef EPD_SIM_ULTRACHIP_MODEL_H
 #define EPD_SIM_ULTRACHIP_MODEL_H
 
-#include "epdlab/api.h"
+#include "sim/twin.h"
 
 typedef enum {
     UC_PSR = 0x00,
@@ -54,16 +53,32 @@ typedef enum {
     UC_TSSET = 0xE5,
 } sim_uc_opcode;
 
-typedef enum {
-    UC8151C = 1,
-    UC8151D = 2,
-    UC8175 = 4,
-} sim_uc_variant;
-
 #define UC_CHECK_CODE 0xA5
-#define UC_MAX_SOURCES 160
-#define UC_MAX_GATES 296
-#define UC_MAX_OTP 4096
+#define UC_MAX_OTP 8192
+#define UC_MAX_PARAMETERS 9
+
+/* The unknowns that apply to the whole family. */
+#define UC_UNKNOWNS                                                                                \
+    (SIM_BIT(SIM_UNDEFINED_READ) | SIM_BIT(SIM_OVER_READ) | SIM_BIT(SIM_STRAY_CLOCK) |             \
+     SIM_BIT(SIM_SENSED_VCOM) | SIM_BIT(SIM_BURN_TIME) | SIM_BIT(SIM_POWER_ON) |                   \
+     SIM_BIT(SIM_SENSOR_POWER) | SIM_BIT(SIM_FORCED_READ) | SIM_BIT(SIM_SUPPLY_CHECK) |            \
+     SIM_BIT(SIM_PROGRAM_RAM) | SIM_BIT(SIM_SHORT_IMAGE) | SIM_BIT(SIM_SLEEP_RAM))
+
+typedef enum {
+    /* It has only a white and a black table, and with DDX1 it does not drive unchanged pixels. */
+    UC_TWO_TABLES = 1 << 0,
+    UC_STOP_GROUP = 1 << 1,   /* a group whose phases are all at level 3 ends the refresh */
+    UC_VCOM_TRAILER = 1 << 2, /* the VCOM table ends with all-gates-on and high-VCOM bytes */
+    UC_UNLISTED_SEVENTH_GROUP = 1 << 3, /* it plays in black and white mode */
+    UC_DDX1_IGNORES_OLD = 1 << 4,       /* every pixel then counts as changed */
+    UC_BUILT_IN_LUT = 1 << 5,           /* it plays unless PSR bit 4 selects the OTP */
+    UC_PLL_MISPRINT = 1 << 6,           /* of code 0x29 */
+    UC_LATE_FLAGS = 1 << 7,             /* FLG is not heard in the first 200 us of a refresh */
+    UC_PUMP_FLAG = 1 << 8,              /* FLG has CPOK, and no I2C flags */
+    UC_IMAGE_CRC = 1 << 9,              /* the CRC is of the bytes sent with DTM1 and DTM2 */
+    UC_PGM_CHECK_CODE = 1 << 10,
+    UC_VPP_SETTLES = 1 << 11, /* for 10 ms before cells burn */
+} sim_uc_quirk;
 
 /* The tables in the order of their opcodes, from 0x20. Some change their meaning with the mode. */
 enum {
@@ -85,7 +100,7 @@ enum {
     UC_LEVEL_VDHR
 };
 
-#define UC_GROUP_SIZE 6
+#define UC_PHASES 4
 #define UC_TABLE_SIZE 60
 #define UC_TAIL_FRAMES 2
 
@@ -94,11 +109,19 @@ typedef struct {
     uint8_t opcode, parameter, mask;
 } sim_uc_field;
 
+/* The addresses that a code of PGM selects. */
+typedef struct {
+    size_t first, size;   /* a size of 0 is the whole OTP */
+    const char *taken_as; /* NULL unless the datasheet reserves the code */
+} sim_uc_range;
+
 typedef struct {
     size_t size, bank_size;
+    size_t reserved_at; /* a bank must stay blank from here, or 0 */
+    sim_uc_range ranges[8];
     bool last_bank_wins;
-    size_t boundaries_at, boundary_count;
-    size_t defaults_at; /* the key; the fields follow it */
+    size_t boundaries_at, boundary_count; /* the LUT version is between the check code and these */
+    size_t defaults_at;                   /* the key; the fields follow it */
     const sim_uc_field *defaults;
     size_t records_at, record_size;
     const sim_uc_field *record_header;
@@ -112,21 +135,69 @@ typedef struct {
     unsigned width, height;
 } sim_uc_size;
 
+/* A row of its command table. */
 typedef struct {
-    const char *name;
-    sim_uc_variant variant;
-    sim_uc_size largest, resolutions[4];
+    uint8_t opcode;
+    uint8_t size; /* parameter bytes; 0 for images, tables and reads */
+    uint8_t reset[5];
+    uint8_t optional; /* how many of the last bytes may be left out */
+    const char *name; /* NULL for the family's usual one */
+} sim_uc_listing;
+
+/* A source or gate number in a command's parameters, high byte first. */
+typedef struct {
+    unsigned bytes, mask;
+} sim_uc_address;
+
+/* One group of a table. Phases 0 and 1 repeat as a pair, then 2 and 3, and then the whole. */
+typedef struct {
+    unsigned levels[UC_PHASES], frames[UC_PHASES];
+    unsigned pair_runs[2], runs;
+} sim_uc_group;
+
+typedef struct {
+    size_t size;
+    sim_uc_group (*read)(const uint8_t *bytes);
+    void (*write)(uint8_t *bytes, const sim_uc_group *group); /* each pair runs once */
+    unsigned max_frames;
+} sim_uc_group_format;
+
+#define UC_FACTORY_RATES 5
+
+typedef struct {
+    sim_twin twin;
+    unsigned quirks;
+    const sim_uc_listing *commands;
+    size_t command_count;
+    sim_uc_address x, y;
+    sim_uc_size resolutions[4]; /* of PSR's codes */
+    uint8_t revision;           /* REV gives it after the LUT version, or 0 */
+
+    const sim_uc_group_format *format;
     size_t table_sizes[UC_TABLES];
+    size_t groups[UC_TABLES], red_groups[UC_TABLES]; /* that play, in each mode */
+    double (*frame_hz)(uint8_t code);  /* 0 for a code that the datasheet does not list */
     double source_base_v, gate_base_v; /* at code 0 */
-    int shortest_reset_us;             /* 0 where none is given */
-    double read_hz;
+    int last_vcom_code;                /* higher codes give -3 V */
+
+    int shortest_reset_us; /* 0 where none is given */
+    int (*soft_start_ms)(const uint8_t *booster);
+    int power_on_ms, power_off_ms; /* measured, beyond what the datasheet accounts for */
+
     sim_uc_otp_layout otp;
+    uint8_t factory_rates[UC_FACTORY_RATES]; /* codes of PLL for factory.c, fastest first */
 } sim_uc_model;
 
-const sim_uc_model *sim_uc_model_find(const char *name);
+extern const sim_family sim_ultrachip;
 
-/* 0 for a code that the datasheet does not list. */
-double sim_uc_frame_hz(const sim_uc_model *model, uint8_t code);
+/* A byte of four levels, four frame counts and a repeat count. */
+extern const sim_uc_group_format sim_uc_six_byte_groups;
+
+/* For a PLL code that is a multiplier and a divider. */
+double sim_uc_divided_frame_hz(uint8_t code);
+
+/* For a BTST whose first two bytes each have a period in their top bits. */
+int sim_uc_two_phase_soft_start_ms(const uint8_t *booster);
 
 /* The size of VDH or VDL. */
 double sim_uc_source_v(const sim_uc_model *model, uint8_t code);

@@ -1,7 +1,9 @@
-/* How the controller reads its OTP, for itself and for the host. */
+/* The OTP: how the controller reads it, for itself and for the host, and how it is burned. */
+#include <math.h>
 #include <string.h>
 
-#include "sim/ultrachip/chip.h"
+#include "sim/chance.h"
+#include "sim/ultrachip/ultrachip.h"
 
 const uint8_t *sim_uc_otp_bank(const sim_uc *chip)
 {
@@ -50,7 +52,7 @@ bool sim_uc_otp_load_waveform(sim_uc *chip)
     if (!bank)
         return false;
     if (layout->assumption)
-        UC_UNDOCUMENTED(chip, "the %s's OTP layout is not published: %s", chip->model->name,
+        UC_UNDOCUMENTED(chip, "the %s's OTP layout is not published: %s", chip->model->twin.name,
                         layout->assumption);
     while (range < layout->boundary_count &&
            sim_uc_temperature_c(chip) > (int8_t)bank[layout->boundaries_at + range])
@@ -67,27 +69,20 @@ bool sim_uc_otp_load_waveform(sim_uc *chip)
     return true;
 }
 
-size_t sim_uc_otp_range(const sim_uc *chip, size_t *first)
+/* The addresses that a read or a burn covers. Returns how many. */
+static size_t selected_range(const sim_uc *chip, size_t *first)
 {
-    /* The UC8175's codes 2 to 5. The last two are from the IL0323; revision B reserves them. */
-    static const struct {
-        size_t first, size;
-    } ranges[] = {{0x000, 0x400}, {0x400, 0x400}, {0x00C, 0x014}, {0x40C, 0x014}};
-    size_t code = chip->registers[UC_PGM][0] & 7;
+    const sim_uc_range *range = &chip->model->otp.ranges[chip->registers[UC_PGM][0] & 7];
     bool whole = !chip->programmer.enabled && sim_uc_plays(chip, SIM_OTP_READ, "whole");
 
-    if (chip->model->variant != UC8175 || whole || code < 2 || code > 5) {
-        *first = 0;
-        return chip->model->otp.size;
-    }
-    *first = ranges[code - 2].first;
-    return ranges[code - 2].size;
+    *first = whole ? 0 : range->first;
+    return whole || range->size == 0 ? chip->model->otp.size : range->size;
 }
 
 void sim_uc_otp_read(sim_uc *chip)
 {
     size_t first;
-    size_t size = sim_uc_otp_range(chip, &first);
+    size_t size = selected_range(chip, &first);
 
     if (!chip->programmer.enabled && sim_uc_plays(chip, SIM_OTP_READ, "needs-program-mode")) {
         chip->base.answers_unasked = !sim_uc_plays(chip, SIM_UNDEFINED_READ, "silence");
@@ -105,7 +100,189 @@ void sim_uc_otp_read(sim_uc *chip)
 uint8_t sim_uc_otp_byte(const sim_uc *chip, size_t position)
 {
     size_t first;
-    size_t size = sim_uc_otp_range(chip, &first);
+    size_t size = selected_range(chip, &first);
 
     return position >= 1 && position <= size ? chip->otp[first + position - 1] : 0;
+}
+
+/* Programs the OTP, one byte after another, so that a burn can stop part-way. */
+
+/* The datasheets give 7.75 V and the absolute maximum. The lower limit and the times, apart from
+ * the wait for VPP, are the model's. */
+#define VPP_PRESENT_V 1.0
+#define VPP_LOWEST_V 7.5
+#define VPP_HIGHEST_V 8.0
+#define VCI_LOWEST_V 2.3
+#define VPP_SETTLING (10 * UC_MS)
+#define SET_UP_TIME UC_MS
+#define BYTE_TIME (100 * UC_US)
+
+void sim_uc_burn_enable(sim_uc *chip)
+{
+    uint8_t code = chip->registers[UC_PGM][0];
+
+    if (sim_uc_has(chip, UC_PGM_CHECK_CODE) && code != UC_CHECK_CODE) {
+        UC_VIOLATION(chip, "PGM (0xA0) was ignored: its check code is 0xA5, not 0x%02X", code);
+        return;
+    }
+    const char *taken_as = chip->model->otp.ranges[code & 7].taken_as;
+    if (taken_as)
+        UC_UNDOCUMENTED(chip, "PGM (0xA0) range %d is reserved: it is taken as %s", code & 7,
+                        taken_as);
+    chip->programmer.enabled = true;
+    chip->programmer.image_size = 0;
+}
+
+void sim_uc_burn_write(sim_uc *chip, uint8_t byte)
+{
+    size_t first;
+
+    if (chip->position >= selected_range(chip, &first)) {
+        UC_UNDOCUMENTED(chip,
+                        "the OTP image is longer than the range to be burned: the rest is dropped");
+        return;
+    }
+    chip->programmer.sent = chip->position + 1;
+    if (chip->position >= sim_uc_plane_size(chip) &&
+        sim_uc_plays(chip, SIM_PROGRAM_RAM, "resolution"))
+        return;
+    chip->programmer.image[chip->position] = byte;
+    chip->programmer.image_size = chip->position + 1;
+}
+
+static bool can_burn_at(sim_uc *chip, int64_t time)
+{
+    const sim_surroundings *around = chip->parts.surroundings;
+
+    if (around->vpp_v < VPP_LOWEST_V || around->vpp_v > VPP_HIGHEST_V)
+        UC_VIOLATION(chip, "OTP cells did not burn: VPP was %.2f V, not 7.75 V", around->vpp_v);
+    else if (around->vci_v < VCI_LOWEST_V)
+        UC_VIOLATION(chip, "OTP cells did not burn: the supply was %.2f V, under 2.3 V",
+                     around->vci_v);
+    else
+        return !sim_uc_has(chip, UC_VPP_SETTLES) ||
+               time - chip->programmer.vpp_since >= VPP_SETTLING;
+    return false;
+}
+
+/* The cells of a byte that are still blank, and that this value wants burned. */
+static unsigned cells_to_burn(const sim_uc *chip, size_t address, uint8_t value)
+{
+    return (unsigned)(value ^ chip->blank) & ~(unsigned)(chip->otp[address] ^ chip->blank);
+}
+
+static void burn_byte(sim_uc *chip, size_t address, uint8_t value)
+{
+    long weak_bit = chip->parts.surroundings->weak_bit;
+    unsigned cells = cells_to_burn(chip, address, value);
+
+    if (chip->programmer.spare_next_cell)
+        cells &= cells - 1;
+    chip->programmer.spare_next_cell = false;
+    if (weak_bit >= 0 && (size_t)weak_bit / 8 == address)
+        cells &= ~(1U << weak_bit % 8);
+    chip->otp[address] ^= (uint8_t)cells;
+}
+
+static int64_t time_for(const sim_uc *chip, size_t changes)
+{
+    int64_t usual = SET_UP_TIME + (int64_t)changes * BYTE_TIME;
+
+    return llround((double)usual * sim_burn_slowness(sim_uc_answers(chip)));
+}
+
+void sim_uc_burn_advance(sim_uc *chip, int64_t until)
+{
+    sim_uc_programmer *burn = &chip->programmer;
+    double vpp_v = chip->parts.surroundings->vpp_v;
+
+    /* The surroundings last changed at the time of the call before this one. */
+    if (vpp_v > VPP_PRESENT_V && !burn->vpp_present) {
+        burn->vpp_since = chip->now;
+        if (vpp_v > VPP_HIGHEST_V)
+            UC_VIOLATION(chip, "VPP was %.2f V, over its absolute maximum of 8 V", vpp_v);
+    }
+    burn->vpp_present = vpp_v > VPP_PRESENT_V;
+    if (!chip->busy || chip->busy_with != UC_APG)
+        return;
+
+    size_t first;
+    selected_range(chip, &first);
+    for (; burn->next < burn->image_size && burn->changes_done < burn->changes; burn->next++) {
+        int64_t due = chip->busy_since + time_for(chip, burn->changes_done + 1);
+        if (due > until)
+            return;
+        if (!cells_to_burn(chip, first + burn->next, burn->image[burn->next]))
+            continue;
+        if (can_burn_at(chip, due))
+            burn_byte(chip, first + burn->next, burn->image[burn->next]);
+        burn->changes_done++;
+    }
+}
+
+static void fill_short_image(sim_uc *chip)
+{
+    sim_uc_programmer *burn = &chip->programmer;
+    size_t first;
+    size_t size = selected_range(chip, &first);
+    uint64_t state = 1;
+
+    if (burn->sent >= size || !sim_uc_plays(chip, SIM_SHORT_IMAGE, "noise"))
+        return;
+    while (burn->image_size < size)
+        burn->image[burn->image_size++] = (uint8_t)(256 * sim_chance(&state));
+}
+
+/* Returns how many bytes it changes. */
+static size_t check_image(sim_uc *chip)
+{
+    const sim_uc_programmer *burn = &chip->programmer;
+    size_t first;
+    size_t changes = 0;
+
+    if (burn->image_size < selected_range(chip, &first))
+        UC_UNDOCUMENTED(chip, "the OTP image is shorter than its range: the rest is left alone");
+    for (size_t i = 0; i < burn->image_size; i++) {
+        if (!cells_to_burn(chip, first + i, burn->image[i]))
+            continue;
+        changes++;
+        if (chip->model->otp.reserved_at &&
+            (first + i) % chip->model->otp.bank_size >= chip->model->otp.reserved_at)
+            UC_VIOLATION(
+                chip, "the OTP image burns the reserved end of a bank, which must be sent as 0xFF");
+    }
+    return changes;
+}
+
+/* The supply returns at once, and the controller starts afresh. */
+static void lose_supply(sim_uc *chip)
+{
+    sim_uc_ram_lose(chip);
+    sim_uc_hard_reset(chip);
+}
+
+void sim_uc_burn_start(sim_uc *chip)
+{
+    const sim_surroundings *around = chip->parts.surroundings;
+    sim_uc_programmer *burn = &chip->programmer;
+
+    if (!burn->enabled || burn->image_size == 0) {
+        UC_VIOLATION(chip, "APG (0xA1) was ignored: PGM (0xA0) and an image (0x10) come first");
+        return;
+    }
+    if (chip->powered)
+        UC_UNDOCUMENTED(chip, "APG (0xA1) came with the high voltage on: it burns all the same");
+    if (burn->vpp_present && sim_uc_has(chip, UC_VPP_SETTLES) &&
+        chip->now - burn->vpp_since < VPP_SETTLING)
+        UC_VIOLATION(chip,
+                     "APG (0xA1) came less than 10 ms after VPP: cells do not burn until then");
+
+    bool supply_fails = around->burn_cut_at < 1;
+    fill_short_image(chip);
+    burn->changes = check_image(chip);
+    if (supply_fails)
+        burn->changes = (size_t)((double)burn->changes * fmax(around->burn_cut_at, 0));
+    burn->next = burn->changes_done = 0;
+    burn->spare_next_cell = around->weak_first_bit;
+    sim_uc_go_busy(chip, UC_APG, time_for(chip, burn->changes), supply_fails ? lose_supply : NULL);
 }

@@ -2,30 +2,13 @@
 #include <math.h>
 #include <string.h>
 
-#include "sim/ultrachip/chip.h"
+#include "sim/ultrachip/ultrachip.h"
 
 #define SOFT_RESET_TIME (50 * UC_US)
 /* For steps that lower BUSY for a time that no datasheet gives. */
 #define SHORT_STEP (100 * UC_US)
 #define RAIL_CHECK (100 * UC_MS)
 #define AUTO_THEN_SLEEP 0xA7
-
-static const struct {
-    unsigned variants;
-    uint8_t opcode;
-    uint8_t bytes[UC_MAX_PARAMETERS];
-} reset_values[] = {
-    {UC8151C | UC8151D | UC8175, UC_PSR, {0x0F}},
-    {UC8151C | UC8151D | UC8175, UC_PWR, {0x03, 0x00, 0x26, 0x26, 0x03}},
-    {UC8151C | UC8151D | UC8175, UC_LVSEL, {0x03}},
-    {UC8151C | UC8151D, UC_BTST, {0x17, 0x17, 0x17}},
-    {UC8151C | UC8151D, UC_PLL, {0x3C}},
-    {UC8151C | UC8151D, UC_CDI, {0xD7}},
-    {UC8175, UC_BTST, {0x3F}},
-    {UC8175, UC_PLL, {0x13}},
-    {UC8175, UC_CDI, {0xD2}},
-    {UC8175, UC_PGM, {0x04}},
-};
 
 bool sim_uc_high_voltage(const sim_uc *chip)
 {
@@ -45,10 +28,10 @@ static void reset_registers(sim_uc *chip)
 {
     memset(chip->registers, 0, sizeof chip->registers);
     memset(chip->tables, 0, sizeof chip->tables);
-    for (size_t i = 0; i < EPD_COUNT(reset_values); i++)
-        if (reset_values[i].variants & chip->model->variant)
-            memcpy(chip->registers[reset_values[i].opcode], reset_values[i].bytes,
-                   UC_MAX_PARAMETERS);
+    for (size_t i = 0; i < chip->model->command_count; i++) {
+        const sim_uc_listing *row = &chip->model->commands[i];
+        memcpy(chip->registers[row->opcode], row->reset, sizeof row->reset);
+    }
     sim_uc_otp_load_defaults(chip);
     chip->powered = chip->partial = chip->lm75.failed = false;
     chip->planes[0].complete = chip->planes[1].complete = false;
@@ -78,16 +61,10 @@ void sim_uc_panel_setting(sim_uc *chip)
     }
 }
 
-/* The soft-start periods of the datasheets, plus what makes the totals that GxEPD2 measured with
- * the reset values: 37 ms, 59 to 97 ms, and 210 ms. */
 static int64_t power_on_time(const sim_uc *chip)
 {
-    const uint8_t *booster = chip->registers[UC_BTST];
-
-    if (chip->model->variant == UC8175)
-        return (10 + 4 * (20 + 10 * (booster[0] >> 4 & 3))) * UC_MS;
-    int soft_start_ms = 20 + 10 * ((booster[0] >> 6) + (booster[1] >> 6));
-    return (soft_start_ms + (chip->model->variant == UC8151D ? 62 : 17)) * UC_MS;
+    return (chip->model->soft_start_ms(chip->registers[UC_BTST]) + chip->model->power_on_ms) *
+           UC_MS;
 }
 
 static void finish_power_on(sim_uc *chip)
@@ -133,9 +110,7 @@ void sim_uc_power_off(sim_uc *chip)
     int frames = 2 + (chip->registers[UC_PFS][0] >> 4 & 3);
     int64_t duration = llround(frames * sim_uc_frame_s(chip) * 1e9);
 
-    /* GxEPD2 measured 202 ms at 50 Hz, where the datasheet accounts for 40. */
-    if (chip->model->variant == UC8175)
-        duration += 162 * UC_MS;
+    duration += chip->model->power_off_ms * UC_MS;
     sim_uc_go_busy(chip, UC_POF, chip->powered ? duration : SHORT_STEP, finish_power_off);
 }
 

@@ -3,7 +3,7 @@
  * The RAM is kept in the order in which it is sent. UD, SHL and GSST apply at the refresh. */
 #include <string.h>
 
-#include "sim/ultrachip/chip.h"
+#include "sim/ultrachip/ultrachip.h"
 
 typedef struct {
     unsigned x, y, width, height;
@@ -11,24 +11,40 @@ typedef struct {
 
 bool sim_uc_three_colour(const sim_uc *chip)
 {
-    return chip->model->variant != UC8175 && !(chip->registers[UC_PSR][0] & UC_PSR_BLACK_WHITE);
+    return chip->model->twin.red && !(chip->registers[UC_PSR][0] & UC_PSR_BLACK_WHITE);
 }
 
-static unsigned source_number(const sim_uc *chip, uint8_t byte)
+static unsigned get(sim_uc_address form, const uint8_t *bytes, size_t nth)
 {
-    return byte & (chip->model->variant == UC8175 ? 0x78U : 0xF8U);
+    return (form.bytes == 1 ? bytes[nth] : (unsigned)bytes[2 * nth] << 8 | bytes[2 * nth + 1]) &
+           form.mask;
 }
 
-/* The nth of a run of gate numbers, which take two bytes each on the UC8151. */
-static unsigned gate_number(const sim_uc *chip, const uint8_t *bytes, size_t n)
+static uint8_t *put(sim_uc_address form, uint8_t *bytes, unsigned value)
 {
-    return chip->model->variant == UC8175 ? bytes[n] : (bytes[2 * n] & 1U) << 8 | bytes[2 * n + 1];
+    if (form.bytes == 2)
+        *bytes++ = (uint8_t)(value >> 8);
+    *bytes++ = (uint8_t)value;
+    return bytes;
+}
+
+void sim_uc_set_resolution(sim_uc *chip, unsigned width, unsigned height)
+{
+    put(chip->model->y, put(chip->model->x, chip->registers[UC_TRES], width), height);
+}
+
+/* TRES and GSST each hold a source number and then a gate number. */
+static sim_uc_size pair_in(const sim_uc *chip, uint8_t opcode)
+{
+    const sim_uc_model *model = chip->model;
+    const uint8_t *bytes = chip->registers[opcode];
+
+    return (sim_uc_size){get(model->x, bytes, 0), get(model->y, bytes + model->x.bytes, 0)};
 }
 
 static sim_uc_size asked_resolution(const sim_uc *chip)
 {
-    const uint8_t *bytes = chip->registers[UC_TRES];
-    sim_uc_size size = {source_number(chip, bytes[0]), gate_number(chip, bytes + 1, 0)};
+    sim_uc_size size = pair_in(chip, UC_TRES);
 
     return size.width && size.height ? size
                                      : chip->model->resolutions[chip->registers[UC_PSR][0] >> 6];
@@ -38,18 +54,17 @@ static area whole_frame(const sim_uc *chip)
 {
     sim_uc_size size = asked_resolution(chip);
 
-    return (area){0, 0, EPD_MIN(size.width, chip->model->largest.width),
-                  EPD_MIN(size.height, chip->model->largest.height)};
+    return (area){0, 0, EPD_MIN(size.width, chip->model->twin.sources),
+                  EPD_MIN(size.height, chip->model->twin.gates)};
 }
 
 /* Empty if its ends are the wrong way round. */
 static area window(const sim_uc *chip)
 {
     const uint8_t *bytes = chip->registers[UC_PTL];
-    unsigned left = source_number(chip, bytes[0]);
-    unsigned right = source_number(chip, bytes[1]);
-    unsigned top = gate_number(chip, bytes + 2, 0);
-    unsigned bottom = gate_number(chip, bytes + 2, 1);
+    const uint8_t *gates = bytes + 2 * (size_t)chip->model->x.bytes;
+    unsigned left = get(chip->model->x, bytes, 0), right = get(chip->model->x, bytes, 1);
+    unsigned top = get(chip->model->y, gates, 0), bottom = get(chip->model->y, gates, 1);
 
     if (right < left || bottom < top)
         return (area){0};
@@ -75,12 +90,12 @@ static area visible_area(const sim_uc *chip)
 
 static void check_fits(sim_uc *chip, unsigned sources, unsigned gates)
 {
-    sim_uc_size largest = chip->model->largest;
+    const sim_twin *twin = &chip->model->twin;
 
-    if (sources > largest.width || gates > largest.height)
+    if (sources > twin->sources || gates > twin->gates)
         UC_VIOLATION(chip, "%s (0x%02X) needs %u sources and %u gates; the %s has %u and %u",
-                     chip->command->name, chip->command->opcode, sources, gates, chip->model->name,
-                     largest.width, largest.height);
+                     chip->command->name, chip->command->opcode, sources, gates,
+                     chip->model->twin.name, twin->sources, twin->gates);
 }
 
 void sim_uc_ram_check_resolution(sim_uc *chip)
@@ -111,10 +126,9 @@ void sim_uc_ram_lose(sim_uc *chip)
 
     for (size_t i = 0; i < EPD_COUNT(chip->planes); i++) {
         sim_uc_plane *plane = &chip->planes[i];
-        uint8_t *bytes = (uint8_t *)&plane->bits;
-        for (size_t at = 0; at < sizeof plane->bits; at++) {
+        for (size_t at = 0; at < chip->row_bytes * chip->lines; at++) {
             noise = noise * 1664525U + 1013904223U;
-            bytes[at] = (uint8_t)(noise >> 24);
+            plane->bits[at] = (uint8_t)(noise >> 24);
         }
         plane->written = plane->complete = false;
         plane->short_from = 0;
@@ -137,7 +151,7 @@ void sim_uc_ram_write(sim_uc *chip, uint8_t byte)
 {
     bool staging = chip->programmer.enabled && chip->command->opcode == UC_DTM1;
 
-    if (chip->model->variant == UC8175 &&
+    if (sim_uc_has(chip, UC_IMAGE_CRC) &&
         !(staging && sim_uc_plays(chip, SIM_PROGRAM_CRC, "skipped")))
         chip->crc = sim_crc_add(sim_uc_answers(chip), chip->crc, byte);
     if (staging) {
@@ -154,8 +168,8 @@ void sim_uc_ram_write(sim_uc *chip, uint8_t byte)
     }
     size_t column = part.x / 8 + chip->position % stride;
     size_t line = part.y + chip->position / stride;
-    if (column < UC_MAX_SOURCES / 8 && line < UC_MAX_GATES)
-        addressed_plane(chip)->bits[line][column] = byte;
+    if (column < chip->row_bytes && line < chip->lines)
+        addressed_plane(chip)->bits[line * chip->row_bytes + column] = byte;
 }
 
 void sim_uc_ram_end(sim_uc *chip)
@@ -180,7 +194,7 @@ static unsigned table_for(const sim_uc *chip, bool first, bool second)
     bool first_white = first == one_is_white;
     bool second_white = second == one_is_white;
 
-    if (chip->model->variant == UC8175) {
+    if (sim_uc_has(chip, UC_TWO_TABLES)) {
         /* This chip has no white-to-white table, so that one stays empty: GND. */
         if (ddx1 && first == second)
             return UC_TABLE_WHITE_TO_WHITE;
@@ -191,7 +205,7 @@ static unsigned table_for(const sim_uc *chip, bool first, bool second)
             return UC_TABLE_RED;
         return first_white ? UC_TABLE_WHITE : UC_TABLE_BLACK;
     }
-    if ((ddx1 && chip->model->variant == UC8151D) || first != second)
+    if ((ddx1 && sim_uc_has(chip, UC_DDX1_IGNORES_OLD)) || first != second)
         return second_white ? UC_TABLE_BLACK_TO_WHITE : UC_TABLE_WHITE_TO_BLACK;
     return second_white ? UC_TABLE_WHITE_TO_WHITE : UC_TABLE_BLACK_TO_BLACK;
 }
@@ -216,8 +230,8 @@ void sim_uc_ram_choose_rows(sim_uc *chip)
     const sim_glass *glass = chip->parts.glass;
     bool rightwards = chip->registers[UC_PSR][0] & UC_PSR_SHIFT_RIGHT;
     bool upwards = chip->registers[UC_PSR][0] & UC_PSR_SCAN_UP;
-    unsigned first_source = source_number(chip, chip->registers[UC_GSST][0]);
-    unsigned first_gate = gate_number(chip, chip->registers[UC_GSST] + 1, 0);
+    sim_uc_size start = pair_in(chip, UC_GSST);
+    unsigned first_source = start.width, first_gate = start.height;
     area frame = whole_frame(chip);
     area part = visible_area(chip);
     uint8_t rows[4];
@@ -231,23 +245,22 @@ void sim_uc_ram_choose_rows(sim_uc *chip)
     memset(chip->pixel_rows, EPD_FILM_NOT_DRIVEN, (size_t)glass->film.width * glass->film.height);
     for (unsigned y = part.y; y < part.y + part.height; y++) {
         size_t gate = first_gate + (upwards ? y : frame.height - 1 - y);
-        if (gate >= glass->film.height || gate >= chip->model->largest.height)
+        if (gate >= glass->film.height || gate >= chip->model->twin.gates)
             continue;
-        const uint8_t *first = chip->planes[0].bits[y];
-        const uint8_t *second = chip->planes[1].bits[y];
+        const uint8_t *first = &chip->planes[0].bits[y * chip->row_bytes];
+        const uint8_t *second = &chip->planes[1].bits[y * chip->row_bytes];
         for (unsigned x = part.x; x < part.x + part.width; x++) {
             unsigned source = first_source + (rightwards ? x : frame.width - 1 - x);
             unsigned column = source - glass->first_source; /* wraps if left of the glass */
             unsigned shift = 7 - x % 8;
-            if (column < glass->film.width && source < chip->model->largest.width)
+            if (column < glass->film.width && source < chip->model->twin.sources)
                 chip->pixel_rows[gate * glass->film.width + column] =
                     rows[(first[x / 8] >> shift & 1) | (second[x / 8] >> shift & 1) << 1];
         }
     }
 }
 
-/* In black and white mode the new image becomes the old one. antirez/uc8151_micropython relies on
- * that for the UC8151, and GxEPD2 for the UC8175. */
+/* In black and white mode the new image becomes the old one. Public drivers rely on that. */
 void sim_uc_ram_age(sim_uc *chip)
 {
     area part = visible_area(chip);
@@ -256,8 +269,8 @@ void sim_uc_ram_age(sim_uc *chip)
     if (sim_uc_three_colour(chip))
         return;
     for (unsigned y = part.y; y < part.y + part.height; y++)
-        memcpy(&chip->planes[0].bits[y][part.x / 8], &chip->planes[1].bits[y][part.x / 8],
-               part.width / 8);
+        memcpy(&chip->planes[0].bits[y * chip->row_bytes + part.x / 8],
+               &chip->planes[1].bits[y * chip->row_bytes + part.x / 8], part.width / 8);
     chip->planes[0].written = true;
     chip->planes[0].short_from = 0;
 }

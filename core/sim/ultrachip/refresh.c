@@ -2,19 +2,19 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "sim/ultrachip/chip.h"
+#include "sim/ultrachip/ultrachip.h"
 
 #define MISPRINTED_PLL_CODE 0x29
 
 double sim_uc_frame_s(sim_uc *chip)
 {
     uint8_t code = chip->registers[UC_PLL][0] & 0x3F;
-    double hz = sim_uc_frame_hz(chip->model, code);
+    double hz = chip->model->frame_hz(code);
 
     if (hz <= 0) {
         UC_UNDOCUMENTED(chip, "PLL (0x30) code 0x%02X is not listed: frames run at 50 Hz", code);
         hz = 50;
-    } else if (code == MISPRINTED_PLL_CODE && chip->model->variant != UC8175) {
+    } else if (code == MISPRINTED_PLL_CODE && sim_uc_has(chip, UC_PLL_MISPRINT)) {
         UC_UNDOCUMENTED(chip,
                         "PLL (0x30) code 0x29 is printed as 150 Hz: its divider gives 143 Hz");
     }
@@ -27,9 +27,9 @@ static bool load_waveform(sim_uc *chip)
 
     if (setting & UC_PSR_REGISTER_LUT)
         return true;
-    if (chip->model->variant == UC8175 && !(setting & UC_PSR_OTP_LUT)) {
-        UC_UNDOCUMENTED(chip,
-                        "the uc8175's built-in waveform is not published: one as long stands in");
+    if (sim_uc_has(chip, UC_BUILT_IN_LUT) && !(setting & UC_PSR_OTP_LUT)) {
+        UC_UNDOCUMENTED(chip, "the %s's built-in waveform is not published: one as long stands in",
+                        chip->model->twin.name);
         sim_uc_factory_built_in_lut(chip);
         return true;
     }

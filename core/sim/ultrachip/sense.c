@@ -2,7 +2,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "sim/ultrachip/chip.h"
+#include "sim/ultrachip/ultrachip.h"
 
 /* No datasheet gives these two. */
 #define SENSE_TIME UC_MS
@@ -36,9 +36,14 @@ static bool temperature_is_forced(const sim_uc *chip)
     return chip->registers[UC_CCSET][0] & 0x02;
 }
 
+static bool has_i2c(const sim_uc *chip)
+{
+    return sim_uc_command_find(chip, UC_TSR) != NULL;
+}
+
 static bool sensor_is_external(const sim_uc *chip)
 {
-    return chip->model->variant != UC8175 && (chip->registers[UC_TSE][0] & 0x80);
+    return has_i2c(chip) && (chip->registers[UC_TSE][0] & 0x80);
 }
 
 /* With nothing to answer it, an I2C read gives all ones. */
@@ -131,7 +136,7 @@ void sim_uc_read_temperature(sim_uc *chip)
         celsius = 0;
     }
     const uint8_t bytes[] = {(uint8_t)celsius, fraction};
-    sim_uc_reply_with(chip, bytes, chip->model->variant == UC8175 ? 1 : 2, 0);
+    sim_uc_reply_with(chip, bytes, has_i2c(chip) ? 2 : 1, 0);
     (void)start_measuring(chip, UC_TSC);
 }
 
@@ -145,8 +150,8 @@ void sim_uc_check_glass(sim_uc *chip)
 void sim_uc_check_supply(sim_uc *chip)
 {
     static const double thresholds_v[] = {2.2, 2.3, 2.4, 2.5};
-    uint8_t normal =
-        chip->parts.surroundings->vci_v >= thresholds_v[chip->registers[UC_LVSEL][0] & 3];
+    unsigned level = sim_uc_command_find(chip, UC_LVSEL) ? chip->registers[UC_LVSEL][0] & 3U : 3;
+    uint8_t normal = chip->parts.surroundings->vci_v >= thresholds_v[level];
 
     if (!chip->reference_on && !chip->powered &&
         sim_uc_plays(chip, SIM_SUPPLY_CHECK, "needs-reference"))
@@ -157,15 +162,13 @@ void sim_uc_check_supply(sim_uc *chip)
 void sim_uc_read_revision(sim_uc *chip)
 {
     const uint8_t *bank = sim_uc_otp_bank(chip);
+    size_t size = chip->model->otp.boundaries_at - 1;
+    uint8_t bytes[sizeof chip->reply.bytes];
 
-    if (!bank)
-        bank = chip->otp;
-    if (chip->model->variant == UC8175)
-        sim_uc_reply_with(chip, (const uint8_t[]){bank[1], bank[2], 0x0E}, 3, 0);
-    else if (chip->model->variant == UC8151D)
-        sim_uc_reply_with(chip, (const uint8_t[]){bank[1], 0x0D}, 2, 0);
-    else
-        sim_uc_reply_with(chip, &bank[1], 1, 0);
+    memcpy(bytes, (bank ? bank : chip->otp) + 1, size);
+    if (chip->model->revision)
+        bytes[size++] = chip->model->revision;
+    sim_uc_reply_with(chip, bytes, size, 0);
 }
 
 uint8_t sim_uc_flags(const sim_uc *chip)
@@ -177,7 +180,7 @@ uint8_t sim_uc_flags(const sim_uc *chip)
         chip->busy || (!chip->was_busy && sim_uc_plays(chip, SIM_RESET_STATUS, "busy"));
     uint8_t flags = says_busy ? 0 : FLAG_IDLE;
 
-    if (chip->model->variant == UC8175) {
+    if (sim_uc_has(chip, UC_PUMP_FLAG)) {
         flags |= started ? FLAG_ON : FLAG_OFF;
         flags |= rails_up == sim_uc_plays(chip, SIM_CPOK, "high") ? FLAG_PUMP_OK : 0;
     } else {

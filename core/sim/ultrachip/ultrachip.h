@@ -1,14 +1,12 @@
 /* The state of a virtual UltraChip controller, and its parts' functions. */
-#ifndef EPD_SIM_ULTRACHIP_CHIP_H
-#define EPD_SIM_ULTRACHIP_CHIP_H
+#ifndef EPD_SIM_ULTRACHIP_ULTRACHIP_H
+#define EPD_SIM_ULTRACHIP_ULTRACHIP_H
 
 #include "base/common.h"
-#include "sim/twin.h"
 #include "sim/ultrachip/model.h"
 
 #define UC_US INT64_C(1000)
 #define UC_MS INT64_C(1000000)
-#define UC_MAX_PARAMETERS 7
 
 #define UC_VIOLATION(chip, ...) sim_record_add((chip)->parts.record, SIM_VIOLATION, __VA_ARGS__)
 #define UC_UNDOCUMENTED(chip, ...)                                                                 \
@@ -19,8 +17,8 @@ enum {
     UC_PSR_BOOSTER = 0x02,
     UC_PSR_SHIFT_RIGHT = 0x04,
     UC_PSR_SCAN_UP = 0x08,
-    UC_PSR_BLACK_WHITE = 0x10, /* UC8151 */
-    UC_PSR_OTP_LUT = 0x10,     /* UC8175 */
+    UC_PSR_BLACK_WHITE = 0x10, /* if it can drive red */
+    UC_PSR_OTP_LUT = 0x10,     /* with UC_BUILT_IN_LUT */
     UC_PSR_REGISTER_LUT = 0x20,
 };
 
@@ -28,9 +26,8 @@ typedef struct sim_uc sim_uc;
 typedef void sim_uc_action(sim_uc *chip);
 
 typedef struct {
+    const char *name; /* NULL if the controller does not list it */
     uint8_t opcode;
-    const char *name;
-    unsigned variants;
     unsigned needed, kept; /* parameters; those kept go to the registers as they arrive */
     sim_uc_action *run;    /* once the needed parameters are in */
     void (*stream)(sim_uc *chip, uint8_t byte);
@@ -40,14 +37,14 @@ typedef struct {
 /* What a read command sends. */
 typedef struct {
     bool active;
-    uint8_t bytes[3];
+    uint8_t bytes[8];
     size_t size;
     int64_t ready_at;
     bool early; /* the byte on the wire was taken before then */
 } sim_uc_reply;
 
 typedef struct {
-    uint8_t bits[UC_MAX_GATES][UC_MAX_SOURCES / 8];
+    uint8_t *bits;
     bool written;      /* since the RAM lost its contents */
     bool complete;     /* since the last refresh */
     size_t short_from; /* 1 + the first line that the last write did not finish, or 0 */
@@ -75,6 +72,7 @@ struct sim_uc {
     sim_controller base;
     const sim_uc_model *model;
     sim_controller_parts parts;
+    sim_uc_command commands[256];
 
     int64_t now, reset_edge_at;
     bool in_reset, asleep, powered, partial;
@@ -94,14 +92,21 @@ struct sim_uc {
     uint8_t registers[256][UC_MAX_PARAMETERS];
     uint8_t tables[UC_TABLES][UC_TABLE_SIZE];
     sim_uc_plane planes[2];
+    size_t row_bytes, lines; /* of each plane */
     uint16_t crc;
     int sensed_c;
     sim_uc_lm75 lm75;
     sim_uc_programmer programmer;
     uint8_t blank; /* a byte of the OTP before any burn */
     uint8_t otp[UC_MAX_OTP];
-    uint8_t pixel_rows[]; /* one for each pixel of the glass */
+    uint8_t *pixel_rows; /* one for each pixel of the glass */
+    uint8_t memory[];    /* holds the planes and `pixel_rows` */
 };
+
+static inline bool sim_uc_has(const sim_uc *chip, sim_uc_quirk quirk)
+{
+    return (chip->model->quirks & quirk) != 0;
+}
 
 static inline const sim_answers *sim_uc_answers(const sim_uc *chip)
 {
@@ -118,6 +123,7 @@ void sim_uc_go_busy(sim_uc *chip, uint8_t opcode, int64_t duration, sim_uc_actio
 void sim_uc_reply_with(sim_uc *chip, const uint8_t *bytes, size_t size, int64_t delay);
 
 /* commands.c */
+sim_uc_action sim_uc_list_commands;
 const sim_uc_command *sim_uc_command_find(const sim_uc *chip, uint8_t opcode);
 
 /* power.c */
@@ -126,6 +132,8 @@ sim_uc_action sim_uc_hard_reset, sim_uc_panel_setting, sim_uc_power_on, sim_uc_p
     sim_uc_power_bandgap, sim_uc_deep_sleep, sim_uc_auto_sequence, sim_uc_stop_drive;
 
 /* ram.c */
+/* Writes the resolution into TRES. */
+void sim_uc_set_resolution(sim_uc *chip, unsigned width, unsigned height);
 bool sim_uc_three_colour(const sim_uc *chip);
 size_t sim_uc_plane_size(const sim_uc *chip);
 void sim_uc_ram_write(sim_uc *chip, uint8_t byte);
@@ -160,13 +168,9 @@ const uint8_t *sim_uc_otp_bank(const sim_uc *chip);
 size_t sim_uc_otp_record_at(const sim_uc *chip, size_t range);
 /* Fills the registers and tables for the temperature. False if no bank is valid. */
 bool sim_uc_otp_load_waveform(sim_uc *chip);
-/* The addresses that a read or a burn covers. Returns how many. */
-size_t sim_uc_otp_range(const sim_uc *chip, size_t *first);
 /* The byte at a position of the answer to ROTP. */
 uint8_t sim_uc_otp_byte(const sim_uc *chip, size_t position);
 sim_uc_action sim_uc_otp_load_defaults, sim_uc_otp_read;
-
-/* burn.c */
 void sim_uc_burn_write(sim_uc *chip, uint8_t byte);
 /* Notes the level of VPP, and burns the cells that are due by `until`. */
 void sim_uc_burn_advance(sim_uc *chip, int64_t until);

@@ -1,0 +1,24 @@
+/* The list of virtual controllers. */
+#include "base/common.h"
+#include "sim/solomon/model.h"
+#include "sim/ultrachip/model.h"
+
+extern const sim_uc_model sim_uc8151;
+extern const sim_uc_model sim_uc8151d;
+extern const sim_uc_model sim_uc8175;
+extern const sim_ssd_model sim_ssd1673;
+extern const sim_ssd_model sim_ssd1675;
+extern const sim_ssd_model sim_ssd1675b;
+extern const sim_ssd_model sim_ssd1680;
+
+static const sim_twin *const twins[] = {
+    [EPD_CHIP_UC8151] = &sim_uc8151.twin,   [EPD_CHIP_UC8151D] = &sim_uc8151d.twin,
+    [EPD_CHIP_UC8175] = &sim_uc8175.twin,   [EPD_CHIP_SSD1673] = &sim_ssd1673.twin,
+    [EPD_CHIP_SSD1675] = &sim_ssd1675.twin, [EPD_CHIP_SSD1675B] = &sim_ssd1675b.twin,
+    [EPD_CHIP_SSD1680] = &sim_ssd1680.twin,
+};
+
+const sim_twin *sim_twin_of(epd_chip_id id)
+{
+    return (size_t)id < EPD_COUNT(twins) ? twins[id] : NULL;
+}
