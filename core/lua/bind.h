@@ -117,8 +117,8 @@ json_t *epd_lua_to_json(lua_State *L, int index);
 /* Likewise, as epd_json_result_from_lua() has it. */
 json_t *epd_lua_to_result(lua_State *L, int index);
 
-/* Pushes a table that is an object in a result even while it is empty. */
-void epd_lua_new_record(lua_State *L);
+/* Pushes a copy of the value, which stays the caller's. It works in any Lua state. */
+void epd_lua_copy_json(lua_State *L, json_t *value);
 
 /* An optional table of options, of which `keys` are allowed; kept alive likewise. Read them with
  * epd_fields_*(), and then call epd_lua_check_fields(). Objects in it read as true. */

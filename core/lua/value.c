@@ -13,7 +13,8 @@ static void release_json(void *value)
 
 static const epd_lua_class json_class = {"epdlab.json", release_json};
 
-void epd_lua_new_record(lua_State *L)
+/* Pushes a table that is an object in a result even while it is empty. */
+static void new_record(lua_State *L)
 {
     lua_newtable(L);
     lua_newtable(L);
@@ -57,7 +58,7 @@ static void push_value(lua_State *L, json_t *value, bool watch)
         const char *key;
 
         if (becomes_empty(value))
-            epd_lua_new_record(L);
+            new_record(L);
         else
             lua_newtable(L);
         json_object_foreach(value, key, member) {
@@ -85,6 +86,11 @@ static void push_value(lua_State *L, json_t *value, bool watch)
     } else {
         lua_pushnil(L);
     }
+}
+
+void epd_lua_copy_json(lua_State *L, json_t *value)
+{
+    push_value(L, value, false);
 }
 
 static int push_json(lua_State *L, json_t *value, bool watch)

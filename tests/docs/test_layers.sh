@@ -32,7 +32,7 @@ printf '%s\n' "bus chip" "wave bus" "sim wave" "panel sim" "otp sim" "new base" 
 cat >homes <<'END'
 base api chip_id console error file finding link profile text
 bus adapter bus
-wave wave wave_diff wave_edit wave_export wave_generate wave_import wave_info wave_lint wave_plot
+wave wave wave_diff wave_edit wave_export wave_generate wave_import wave_info wave_lint
 image image
 chip check chip evidence probe
 panel command diagnostics panel profile_file
@@ -41,7 +41,7 @@ measure calibration csv meter recording
 capture decode
 sim sim
 bench bench chamber otp_burn
-lua script
+lua script wave_plot
 END
 cat >folders.awk <<'END'
 function folder(path, parts) {

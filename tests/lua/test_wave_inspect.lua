@@ -62,14 +62,10 @@ check.has(wave({ { frames = { 0 } } }):sketch(), "no group plays")
 
 -- Plots can share a page, keep their title as text, and stay small.
 local first, second = plain:svg { title = '<b> & id="x"' }, blip:svg()
-check.has(first, "<title>&#60;b&#62; &#38; id=&#34;x&#34;</title>")
+check.has(first, "<title>&lt;b&gt; &amp; id=&quot;x&quot;</title>")
 check.equal(second, blip:svg())
-local references = 0
-for id in first:gmatch('href="#([^"]+)"') do
-  assert(first:find(' id="' .. id .. '"', 1, true) and not second:find(id, 1, true), id)
-  references = references + 1
-end
-assert(references > 100)
+assert(not first:find(' id="'))
+check.has(first, ">net +4 V·s (+20 frames)</text>")
 local dense = wave {
   { frames = { 1, 1, 1, 1 }, times = 100, pair_times = { 200, 200 }, black = "+--+" },
 }

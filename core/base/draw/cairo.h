@@ -3,22 +3,19 @@
 #ifndef EPD_BASE_DRAW_CAIRO_H
 #define EPD_BASE_DRAW_CAIRO_H
 
-#include <cairo-svg.h>
+#include <cairo.h>
 
 #include "epdlab/error.h"
 
 /* clang-format off */
 #define EPD_CAIRO_FUNCTIONS(X) \
-    X(clip) X(create) X(destroy) X(fill) X(font_extents) X(font_options_create) \
+    X(close_path) X(create) X(destroy) X(fill) X(font_extents) X(font_options_create) \
     X(font_options_destroy) X(font_options_set_antialias) X(font_options_set_hint_metrics) \
-    X(font_options_set_hint_style) X(has_current_point) X(image_surface_create) \
-    X(image_surface_get_data) X(image_surface_get_stride) X(line_to) X(move_to) X(new_path) \
-    X(new_sub_path) X(paint) X(path_extents) X(rectangle) X(restore) X(save) X(scale) \
+    X(font_options_set_hint_style) X(image_surface_create) X(image_surface_get_data) \
+    X(image_surface_get_stride) X(line_to) X(move_to) X(new_path) X(paint) X(scale) \
     X(select_font_face) X(set_dash) X(set_font_options) X(set_font_size) X(set_line_join) \
     X(set_line_width) X(set_source_rgb) X(show_text) X(status) X(status_to_string) X(stroke) \
-    X(stroke_preserve) X(surface_destroy) X(surface_finish) X(surface_flush) X(surface_status) \
-    X(surface_write_to_png_stream) X(svg_surface_create_for_stream) \
-    X(svg_surface_set_document_unit) X(text_extents) X(translate)
+    X(surface_destroy) X(surface_flush) X(surface_write_to_png_stream) X(text_extents)
 /* clang-format on */
 
 /* Each function under its own name less "cairo_", and with its own type. */

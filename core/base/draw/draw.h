@@ -16,11 +16,9 @@ typedef struct {
     size_t count;
 } epd_ticks;
 
-/* The least of 1, 2 and 5 times a power of ten that is no less than `value`; 1 unless positive. */
-double epd_ticks_round_up(double value);
-
-/* Multiples of such a step from `min` to `max`, with at most `intervals` between them. The step is
- * no less than `least_step`, which may be 0. A range that is reversed or not finite has none. */
+/* Multiples of a step from `min` to `max`, with at most `intervals` between them. The step is 1, 2
+ * or 5 times a power of ten, and no less than `least_step`, which may be 0. A range that is
+ * reversed or not finite has none. */
 epd_ticks epd_ticks_choose(double min, double max, unsigned intervals, double least_step);
 double epd_ticks_value(const epd_ticks *ticks, size_t index);
 

@@ -7,7 +7,8 @@
 #define SLACK 1e-9
 #define MAX_DECIMALS 12
 
-double epd_ticks_round_up(double value)
+/* The least of 1, 2 and 5 times a power of ten that is no less than `value`; 1 unless positive. */
+static double round_step(double value)
 {
     if (!(value > 0) || isinf(value))
         return 1;
@@ -20,7 +21,7 @@ epd_ticks epd_ticks_choose(double min, double max, unsigned intervals, double le
 {
     if (!isfinite(max - min) || max < min)
         return (epd_ticks){.step = 1};
-    double step = epd_ticks_round_up(fmax((max - min) / EPD_MAX(intervals, 1U), least_step));
+    double step = round_step(fmax((max - min) / EPD_MAX(intervals, 1U), least_step));
     double first = ceil(min / step - SLACK), last = floor(max / step + SLACK);
 
     return (epd_ticks){

@@ -114,14 +114,14 @@ void epd_nearest_offer(epd_nearest *nearest, const char *name)
 }
 
 /* glibc and musl return a built-in object for "C", so this costs no allocation. */
-static locale_t enter_c_locale(void)
+locale_t epd_locale_enter_c(void)
 {
     locale_t c_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
 
     return c_locale ? uselocale(c_locale) : (locale_t)0;
 }
 
-static void leave_c_locale(locale_t previous)
+void epd_locale_leave_c(locale_t previous)
 {
     if (previous)
         freelocale(uselocale(previous));
@@ -129,18 +129,18 @@ static void leave_c_locale(locale_t previous)
 
 int epd_locale_vsnprintf(char *text, size_t capacity, const char *format, va_list arguments)
 {
-    locale_t previous = enter_c_locale();
+    locale_t previous = epd_locale_enter_c();
     int length = vsnprintf(text, capacity, format, arguments);
 
-    leave_c_locale(previous);
+    epd_locale_leave_c(previous);
     return length;
 }
 
 double epd_locale_strtod(const char *text, char **end)
 {
-    locale_t previous = enter_c_locale();
+    locale_t previous = epd_locale_enter_c();
     double value = strtod(text, end);
 
-    leave_c_locale(previous);
+    epd_locale_leave_c(previous);
     return value;
 }

@@ -2,6 +2,7 @@
 #ifndef EPD_BASE_TEXT_TEXT_H
 #define EPD_BASE_TEXT_TEXT_H
 
+#include <locale.h>
 #include <stdarg.h>
 
 #include "base/buffer.h"
@@ -13,6 +14,10 @@
 int epd_locale_vsnprintf(char *text, size_t capacity, const char *format, va_list arguments)
     EPD_PRINTF(3, 0);
 double epd_locale_strtod(const char *text, char **end);
+
+/* Gives this thread the C locale, until the result of the first is passed to the second. */
+locale_t epd_locale_enter_c(void);
+void epd_locale_leave_c(locale_t previous);
 
 /* Turns text as people save it into the one form that the parsers read. */
 

@@ -1,4 +1,5 @@
-/* A waveform as a chart: volts and running charge against time, for each row and VCOM. */
+/* A waveform as a chart: volts and running charge against time, for each row and VCOM.
+ * It is drawn by the chart code of the reports, which is installed in share/epdlab. */
 #ifndef EPDLAB_WAVE_PLOT_H
 #define EPDLAB_WAVE_PLOT_H
 

@@ -67,4 +67,8 @@ typedef struct {
 epd_run epd_run_first(const epd_drive *drive, unsigned slot);
 void epd_run_next(epd_run *run);
 
+/* What its chart shows (plot.c). `title` may be NULL. */
+struct json_t *epd_wave_plot_json(const epd_wave *wave, const char *title, unsigned gates,
+                                  epd_error *err);
+
 #endif

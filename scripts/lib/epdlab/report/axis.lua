@@ -5,7 +5,9 @@ local axis = {}
 ---@field ticks { value: number, text: string }[]
 ---@field at fun(value: number): number where a value lies, in the drawing's units
 
-local function round_step(least)
+---@param least number above 0
+---@return number step 1, 2 or 5 times a power of ten
+function axis.round_step(least)
   local power = 10 ^ math.floor(math.log(least, 10))
   for _, factor in ipairs { 1, 2, 5 } do
     if factor * power >= least then
@@ -38,7 +40,7 @@ function axis.new(values, from, to, least_span)
   local lowest = low >= 0 and math.max(low - spare, 0) or low - spare
   low, high = lowest, high + 2 * spare - (low - lowest)
 
-  local step = math.max(round_step((high - low) / 7), whole and 1 or 0)
+  local step = math.max(axis.round_step((high - low) / 7), whole and 1 or 0)
   local first, last = math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9)
   local ticks = {}
   for i = first, last do

@@ -13,7 +13,7 @@ local COLOURS = { "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e0
 local SHAPES = { "m-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0", "m-3-3h6v6h-6z", "m0-4l4 7h-8z",
   "m0-4l4 4-4 4-4-4z" }
 
-local chart = { MAX_SERIES = #COLOURS }
+local chart = { MAX_SERIES = #COLOURS, INK = INK, QUIET = QUIET }
 
 ---@class epdlab.ChartSeries
 ---@field name? string for the legend
@@ -207,6 +207,20 @@ local function legend(spec, left)
   return tag("g", parts), parts[1] and y + 8 or BOTTOM + 44
 end
 
+---A picture on white, with a title for screen readers.
+---@param width integer
+---@param height integer
+---@param title string
+---@param body table as for html.tag
+---@return epdlab.Node
+function chart.svg(width, height, title, body)
+  body.xmlns, body.role = "http://www.w3.org/2000/svg", "img"
+  body.viewBox = ("0 0 %d %d"):format(width, height)
+  table.insert(body, 1,
+    { tag("title", { title }), tag("rect", { width = width, height = height, fill = "#fff" }) })
+  return tag("svg", body)
+end
+
 ---@param spec epdlab.Chart
 ---@return epdlab.Node
 function chart.draw(spec)
@@ -224,11 +238,8 @@ function chart.draw(spec)
       or rule_line(rule, place, left, y.at(rule.y), RIGHT, y.at(rule.y))
   end
   local key, height = legend(spec, left)
-  return tag("svg", {
-    xmlns = "http://www.w3.org/2000/svg", viewBox = ("0 0 %d %d"):format(WIDTH, height),
-    role = "img", fill = INK, ["font-family"] = "system-ui, sans-serif", ["font-size"] = 12,
-    tag("title", { spec.title }),
-    tag("rect", { width = WIDTH, height = height, fill = "#fff" }),
+  return chart.svg(WIDTH, height, spec.title, {
+    fill = INK, ["font-family"] = "system-ui, sans-serif", ["font-size"] = 12,
     text(3, 17, html.shorten(spec.title, 50), nil, { ["font-size"] = 14, ["font-weight"] = 600 }),
     spec.stamp ~= nil and text(RIGHT, 17, spec.stamp, "end",
       { class = "stamp", fill = "#9a6700", ["font-size"] = 11, ["font-weight"] = 700 }),

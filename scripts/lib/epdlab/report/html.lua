@@ -52,7 +52,7 @@ function html.tag(name, body)
   local attributes = {}
   for key, value in pairs(body) do
     if type(key) == "string" and value then
-      local text = math.type(value) == "float" and ("%.1f"):format(value) or escape(value)
+      local text = math.type(value) == "float" and ("%.1f"):format(value) or html.render(value)
       table.insert(attributes, (' %s="%s"'):format(key, text))
     end
   end
