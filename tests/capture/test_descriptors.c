@@ -234,6 +234,12 @@ static void the_descriptors_say_what_is_foreign(void **state)
 
     describe(EPD_CHIP_SSD1675, 400, 300, NULL);
     assert_contains(infer(with_own, START "44 00 3F; 45 00 00 2B 01;" SHOW).signs, "512 x 300");
+    /* An SSD1608's table, for a panel that only the larger RAM could hold. */
+    assert_contains(infer(with_own,
+                          "01 C7 00 00; 0C D7 D6 9D; 2C A8; 3A 1A; 3B 08; 11 03; 44 00 18;"
+                          "45 00 00 C7 00; 4E 00; 4F 00 00; 32 00*30; 24 FF*5000;" SHOW)
+                        .signs,
+                    "200 x 200");
     assert_contains(infer(with_own, wide).signs, "0x44 with 4 parameters");
     describe(EPD_CHIP_SSD1680, 960, 680, &wide_solomon_set);
     own.x_in_pixels = true;

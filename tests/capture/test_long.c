@@ -47,7 +47,7 @@ static void check_list(size_t bytes, size_t resets, size_t listed, json_int_t un
     json_decref(result);
 }
 
-static void the_list_ends_aloud(void **state)
+static void a_full_list_ends_with_a_notice(void **state)
 {
     check_list(1, 199998, 200000, 1);
     check_list(10000001, 1, 1, 3);
@@ -97,7 +97,7 @@ static void a_long_watch_infers_the_chip_and_goes_on(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(the_list_ends_aloud),
+        cmocka_unit_test(a_full_list_ends_with_a_notice),
         cmocka_unit_test(a_long_capture_is_checked_to_its_end),
         cmocka_unit_test(a_long_watch_infers_the_chip_and_goes_on),
     };

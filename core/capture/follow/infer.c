@@ -529,11 +529,19 @@ static verdict judge_release(survey *found)
     return result;
 }
 
-/* A capture that an older release could name keeps that name. Otherwise a newer controller wins if
- * it fits better, or if it has the RAM that its older sibling lacks. */
+static bool takes_the_lut(const survey *found, const epd_controller *chip)
+{
+    for (unsigned opcode = 0; opcode < EPD_OPCODES; opcode++)
+        if (found->uses[opcode].seen && cost_of_command(found, chip, opcode) >= COST_ODD_LUT)
+            return false;
+    return true;
+}
+
+/* A capture that an older release could name keeps that name. Otherwise a newer controller that
+ * takes its LUT wins if it fits better, or if it has the RAM that its older sibling lacks. */
 static bool replaces(const survey *found, const verdict *newer, const verdict *older)
 {
-    if (older->kind == VERDICT_FITS)
+    if (older->kind == VERDICT_FITS || !takes_the_lut(found, newer->best->controller))
         return false;
     return newer->best->cost < older->best->cost ||
            (newer->kind == VERDICT_FITS && !has_room(found, older->best) &&
