@@ -19,9 +19,8 @@ local waveform, panel, meter = epd.lut(), epd.panel(), epd.meter()
 
 local pulses, refused = {}, {}
 for _, volts in ipairs(procedure.sorted(args.volts)) do
-  local can, why = procedure.try(epd.wave.pulse, { frames = 1, volts = volts })
-  why = why and why:gsub(".*refused: ", "")
-  refused[#refused + 1] = why and ("%g V is skipped: %s."):format(volts, why)
+  local can, why, cause = procedure.try(epd.wave.pulse, { frames = 1, volts = volts })
+  refused[#refused + 1] = why and ("%g V is skipped: %s."):format(volts, cause or why)
   for _, ms in ipairs(can and procedure.sorted(args.pulse_ms) or {}) do
     table.insert(pulses, { volts = volts, wave = epd.wave.pulse { ms = ms, volts = volts } })
   end

@@ -4,6 +4,7 @@
 #include "epdlab/wave_edit.h"
 #include "epdlab/wave_generate.h"
 #include "lua/bind.h"
+#include "wave/edit/generate.h"
 
 static epd_generate_target bench_target(lua_State *L)
 {
@@ -33,8 +34,13 @@ static int wave_pulse(lua_State *L)
         lua_setfield(L, -2, "gates");
     }
     const json_t *options = epd_lua_to_json(L, -1);
-    epd_lua_push_wave(
-        L, epd_wave_pulse(chip == EPD_CHIP_UNKNOWN ? profile->chip : chip, options, &err), &err);
+    epd_error refusal = {0};
+    epd_wave *wave = epd_generate_pulse(chip == EPD_CHIP_UNKNOWN ? profile->chip : chip, options,
+                                        &refusal, &err);
+
+    if (!wave && refusal.status != EPD_OK)
+        epd_lua_raise_with(L, &err, "cause", refusal.message);
+    epd_lua_push_wave(L, wave, &err);
     return 1;
 }
 

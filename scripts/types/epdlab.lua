@@ -12,6 +12,7 @@ local epd = {}
 ---@field status "failed"|"input"|"unsupported"|"device"|"system"|"interrupted"
 ---@field message string "FILE:LINE: REASON"
 ---@field reason string
+---@field cause? string from epd.wave.pulse: why the controller cannot give `volts`
 ---@field result? table as given to epd.fail
 
 ---@class epdlab.Finding

@@ -13,7 +13,7 @@ hash=$(jq -r .waveforms.lut.sha256 all/response.json)
 expect 0 run characterize frames= "${small[@]}" --out again --lut "all/waveforms/${hash:0:12}.lut"
 has again/characterize.csv "$hash"
 expect 0 run response pulse_ms=100 --sim --panel SW0213E --out fixed
-has out "5 V is skipped"
+has out "5 V is skipped: the ssd1673 has no setting for 5 V"
 
 expect 0 run temperature set_c=0,25 "${small[@]}" --out all
 json '.verdict == "pass" and (.table.rows | map(.temperature_c) == [0, 25] and

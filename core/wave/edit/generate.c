@@ -130,7 +130,7 @@ static void read_voltages(epd_design *design)
     epd_error refusal;
     uint8_t code = 0;
 
-    epd_generate_rails(design->fields, wave);
+    epd_generate_rails(design->fields, wave, &(epd_error){0});
     if (epd_lut_read_code(design->fields, wave->codec, EPD_SETTING_VCOM, &code))
         epd_wave_state(wave, EPD_SETTING_VCOM, code);
     if (wave->colours != EPD_COLOURS_BWR)

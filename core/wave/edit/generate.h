@@ -51,8 +51,13 @@ typedef struct {
 #define EPD_WAVE_FAMILIES 6
 extern const epd_wave_family epd_wave_families[EPD_WAVE_FAMILIES];
 
-/* Both source rails, from the option `volts`. */
-void epd_generate_rails(const epd_fields *options, epd_wave *wave);
+/* Both source rails, from the option `volts`. If the controller has no such voltage, `refusal`
+ * gets the reason alone, without the option's name. */
+void epd_generate_rails(const epd_fields *options, epd_wave *wave, epd_error *refusal);
+
+/* epd_wave_pulse(), with that `refusal`. */
+epd_wave *epd_generate_pulse(epd_chip_id chip, const json_t *options, epd_error *refusal,
+                             epd_error *err);
 
 /* Waives the balance of a pulse that is not paid for. */
 epd_status epd_generate_one_sided(epd_wave *wave, epd_error *err);

@@ -8,25 +8,25 @@
 #include "wave/model/setting.h"
 #include "wave/model/timeline.h"
 
-static void set_rail(const epd_fields *options, epd_wave *wave, epd_setting rail, double sign)
+static void set_rail(const epd_fields *options, epd_wave *wave, epd_setting rail, double sign,
+                     epd_error *refusal)
 {
     const epd_codec *codec = wave->codec;
     double volts = epd_fields_number(options, "volts", 0, 1000, NAN);
-    epd_error refusal;
 
     if (!codec->scales[rail].value)
         return;
     uint8_t code = epd_setting_nearest(codec, rail, sign * EPD_DEFAULT_VOLTS);
 
-    if (!isnan(volts) && epd_setting_encode(codec, rail, sign * volts, &code, &refusal) != EPD_OK)
-        epd_lut_blame(options, "volts", &refusal);
+    if (!isnan(volts) && epd_setting_encode(codec, rail, sign * volts, &code, refusal) != EPD_OK)
+        epd_lut_blame(options, "volts", refusal);
     epd_wave_state(wave, rail, code);
 }
 
-void epd_generate_rails(const epd_fields *options, epd_wave *wave)
+void epd_generate_rails(const epd_fields *options, epd_wave *wave, epd_error *refusal)
 {
-    set_rail(options, wave, EPD_SETTING_SOURCE_HIGH, 1);
-    set_rail(options, wave, EPD_SETTING_SOURCE_LOW, -1);
+    set_rail(options, wave, EPD_SETTING_SOURCE_HIGH, 1, refusal);
+    set_rail(options, wave, EPD_SETTING_SOURCE_LOW, -1, refusal);
 }
 
 epd_status epd_generate_one_sided(epd_wave *wave, epd_error *err)
@@ -65,7 +65,8 @@ static unsigned read_frames(const epd_fields *options, const epd_wave *wave)
     return (unsigned)lround(ms / frame_ms);
 }
 
-epd_wave *epd_wave_pulse(epd_chip_id chip, const json_t *options, epd_error *err)
+epd_wave *epd_generate_pulse(epd_chip_id chip, const json_t *options, epd_error *refusal,
+                             epd_error *err)
 {
     const epd_codec *codec = epd_codec_of(chip);
     epd_fields fields = epd_fields_of(options, "pulse", err);
@@ -79,7 +80,7 @@ epd_wave *epd_wave_pulse(epd_chip_id chip, const json_t *options, epd_error *err
     wave.kind = EPD_KIND_ABSOLUTE;
     wave.colours = EPD_COLOURS_BW;
     epd_fields_allow(&fields, "frames ms volts frame_hz gates");
-    epd_generate_rails(&fields, &wave);
+    epd_generate_rails(&fields, &wave, refusal);
     set_rate(&fields, &wave);
     unsigned frames = read_frames(&fields, &wave);
 
@@ -99,4 +100,9 @@ epd_wave *epd_wave_pulse(epd_chip_id chip, const json_t *options, epd_error *err
     if (epd_generate_one_sided(&wave, err) != EPD_OK)
         return NULL;
     return epd_wave_copy(&wave, err);
+}
+
+epd_wave *epd_wave_pulse(epd_chip_id chip, const json_t *options, epd_error *err)
+{
+    return epd_generate_pulse(chip, options, &(epd_error){0}, err);
 }

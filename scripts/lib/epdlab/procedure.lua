@@ -21,12 +21,13 @@ end
 ---@param ... any
 ---@return any result nil if it was refused
 ---@return string? why
+---@return string? cause the error's field of that name, if it has one
 function procedure.try(call, ...)
   local ok, result = pcall(call, ...)
   if ok then
     return result
   elseif result.status == "unsupported" or result.status == "input" and result.reason then
-    return nil, result.reason
+    return nil, result.reason, result.cause
   end
   error(result, 0)
 end
