@@ -27,7 +27,7 @@ static void keep_burned_cells(void *user)
     const sim_controller *chip = sim->module.chip;
     epd_error err;
 
-    if (sim->wires.vpp_switched_on || memcmp(sim->saved_otp, chip->otp, chip->otp_size) == 0)
+    if (sim->panel.vpp_switched_on || memcmp(sim->saved_otp, chip->otp, chip->otp_size) == 0)
         return;
     memcpy(sim->saved_otp, chip->otp, chip->otp_size);
     (void)sim_state_write(&sim->module, sim->module.now, sim->state_path, &err);
@@ -76,7 +76,8 @@ static epd_status assemble(epd_sim *sim, const epd_sim_config *config, epd_error
     for (size_t i = 0; i < config->setting_count; i++)
         EPD_TRY(sim_settings_parse(&sim->settings, config->settings[i], err));
     EPD_TRY(sim_module_init(&sim->module, config->profile, &sim->settings, err));
-    EPD_TRY(sim_wires_init(&sim->wires, config, &sim->settings, &sim->module, err));
+    sim_panel_init(&sim->panel, &sim->module, &sim->settings, config->three_wire);
+    EPD_TRY(sim_wires_init(&sim->wires, config, &sim->settings, &sim->panel, err));
     if (config->state_path)
         EPD_TRY(open_state(sim, config->state_path, err));
     sim_host_init(&sim->host, &sim->settings, START_NS);
@@ -107,6 +108,22 @@ void epd_sim_free(epd_sim *sim)
     free(sim);
 }
 
+int64_t sim_present(epd_sim *sim)
+{
+    if (!sim->driven_at_pins)
+        return sim_channel_catch_up(&sim->channel);
+    sim_host_skip_to(&sim->host, sim->panel.now);
+    epd_sim_panel_wait_until(&sim->panel, sim_channel_catch_up(&sim->channel));
+    return sim->panel.now;
+}
+
+epd_sim_panel *epd_sim_panel_of(epd_sim *sim)
+{
+    sim->driven_at_pins = true;
+    sim_present(sim);
+    return &sim->panel;
+}
+
 epd_link *epd_sim_link(epd_sim *sim)
 {
     return &sim->link.base;
@@ -126,14 +143,14 @@ epd_status epd_sim_set(epd_sim *sim, const char *key, const char *value, epd_err
     EPD_TRY(sim_glass_sample(&glass, &sim->module.nominal, &settings, err));
 
     /* What is past happened under the old settings. */
-    int64_t now = sim_channel_catch_up(&sim->channel);
-    sim_module_surround(&sim->module, now, &settings, sim->wires.vpp_switched_on);
+    int64_t now = sim_present(sim);
+    sim_module_surround(&sim->module, now, &settings, sim->panel.vpp_switched_on);
     sim->module.glass = glass;
     sim->settings = settings;
     if (strcasecmp(key, "seed") == 0)
         seed(sim);
     if (strcasecmp(key, "stray_clock") == 0)
-        sim->wires.port.long_writes = sim->wires.port.long_reads = 0;
+        sim->panel.port.long_writes = sim->panel.port.long_reads = 0;
     return EPD_OK;
 }
 
@@ -142,12 +159,12 @@ epd_status epd_sim_save(epd_sim *sim, epd_error *err)
     if (!sim->state_path)
         return EPD_OK;
     sim_channel_drain(&sim->channel);
-    return sim_state_write(&sim->module, sim_channel_catch_up(&sim->channel), sim->state_path, err);
+    return sim_state_write(&sim->module, sim_present(sim), sim->state_path, err);
 }
 
 static const sim_module *module_now(epd_sim *sim)
 {
-    sim_module_chip_at(&sim->module, sim_channel_catch_up(&sim->channel));
+    sim_module_chip_at(&sim->module, sim_present(sim));
     return &sim->module;
 }
 
@@ -164,18 +181,18 @@ double epd_sim_temperature_c(const epd_sim *sim)
 
 bool epd_sim_vpp_on(epd_sim *sim)
 {
-    sim_channel_catch_up(&sim->channel);
-    return sim->wires.vpp_switched_on || sim->settings.vpp_by_hand;
+    sim_present(sim);
+    return sim->panel.vpp_switched_on || sim->settings.vpp_by_hand;
 }
 
 epd_sim_history epd_sim_history_of(epd_sim *sim)
 {
-    int64_t now = sim_channel_catch_up(&sim->channel);
-    const sim_wires *wires = &sim->wires;
-    int64_t vpp_ns = wires->vpp_total_ns + (wires->vpp_switched_on ? now - wires->vpp_since : 0);
+    int64_t now = sim_present(sim);
+    const epd_sim_panel *panel = &sim->panel;
+    int64_t vpp_ns = panel->vpp_total_ns + (panel->vpp_switched_on ? now - panel->vpp_since : 0);
 
     return (epd_sim_history){.transfers = sim->host.transfers,
-                             .vpp_windows = wires->vpp_windows,
+                             .vpp_windows = panel->vpp_windows,
                              .vpp_ms = (double)vpp_ns / (double)EPD_NS_PER_MS};
 }
 

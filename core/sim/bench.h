@@ -13,18 +13,21 @@ struct epd_sim {
     sim_link link;
     sim_channel channel;
     sim_wires wires;
+    epd_sim_panel panel;
     sim_module module;
     sim_link sensor_link;
     sim_channel sensor_channel;
     sim_i2c i2c;
     sim_opt4048 sensor;
+    bool driven_at_pins; /* the host then shares the clock of the panel */
     int64_t together_at; /* both engines and the sensor have got this far */
     uint64_t meter_chance, sensor_chance;
     char *state_path;
     uint8_t *saved_otp; /* as the state file has it */
 };
 
-/* What the meters of a virtual bench are built on. */
+/* Brings the host, the engine and the panel to one time, and returns it. */
+int64_t sim_present(epd_sim *sim);
 
 /* A second engine on the same clock, with an OPT4048 on its I2C bus: SCL is D0, and SDA is D1 and
  * D2 joined. It belongs to the bench. */

@@ -54,11 +54,13 @@ static void look(epd_sim *sim, int64_t now, double noise, uint64_t *chance, doub
 
 void epd_sim_peek_meter(epd_sim *sim, double xyz[3])
 {
-    look(sim, sim_channel_catch_up(&sim->channel), sim->settings.noise, &sim->meter_chance, xyz);
+    look(sim, sim_present(sim), sim->settings.noise, &sim->meter_chance, xyz);
 }
 
 void epd_sim_read_meter(epd_sim *sim, double xyz[3])
 {
+    if (sim->driven_at_pins)
+        sim_present(sim);
     sim_host_wait_until(&sim->host, sim_host_now(&sim->host) + READING_NS);
     epd_sim_peek_meter(sim, xyz);
 }
@@ -69,7 +71,7 @@ epd_status epd_sim_save_picture(epd_sim *sim, const char *path, epd_error *err)
     uint8_t *rgb = epd_alloc((size_t)glass->film.width * glass->film.height, 3, err);
     if (!rgb)
         return err->status;
-    epd_film_picture(sim_module_film_at(&sim->module, sim_channel_catch_up(&sim->channel)), rgb);
+    epd_film_picture(sim_module_film_at(&sim->module, sim_present(sim)), rgb);
     epd_status status =
         epd_png_write(path, rgb, glass->film.width, glass->film.height, EPD_FILE_REPLACE, err);
     free(rgb);

@@ -6,6 +6,9 @@
 #include "sim/adapter/engine.h"
 #include "sim/unknowns.h"
 
+/* Virtual time stops after four years, which keeps every sum of times within 64 bits. */
+#define SIM_END_OF_TIME (INT64_C(1) << 57)
+
 typedef enum {
     SIM_FAULT_BROKEN = 1 << 0,
     SIM_FAULT_NO_HV = 1 << 1,

@@ -39,7 +39,7 @@ panel command diagnostics panel profile_file
 otp otp otp_file otp_plan otp_verify
 measure calibration csv meter recording
 capture decode
-sim sim
+sim sim sim_panel
 bench bench chamber otp_burn
 lua script wave_plot
 END

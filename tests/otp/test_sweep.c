@@ -297,7 +297,7 @@ static bool chooses(sweep *each, long transfer, sweep_fault fault)
 static bool note_marks(sweep *each, long transfer, sweep_fault fault)
 {
     trial *t = (trial *)each;
-    long progress = fault == 0 ? each->sim->wires.vpp_windows + journal_size(t) : t->progress;
+    long progress = fault == 0 ? each->sim->panel.vpp_windows + journal_size(t) : t->progress;
 
     if (progress != t->progress) {
         assert_in_range(t->mark_count, 0, MAX_MARKS - 1);

@@ -40,7 +40,7 @@ static sim_usb_result move(libusb_device *device, sim_channel *channel, bool in,
         device->bytes_in += (long)*count;
     } else {
         sim_channel_catch_up(channel);
-        if (device->sim->wires.vpp_windows == 0)
+        if (device->sim->panel.vpp_windows == 0)
             device->first_vpp_transfer = device->sim->host.transfers + 1;
         result = sim_channel_write(channel, data, length, timeout_ns, count);
         device->writes++;

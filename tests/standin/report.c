@@ -29,7 +29,7 @@ static json_t *report_of(const libusb_device *device)
         epd_sim_vpp_on(sim), "violations", (json_int_t)epd_sim_violations(sim), "remarks",
         epd_sim_remarks_json(sim), "kernel_driver", !device->interfaces[0].driver_detached,
         "realtime", sim->settings.realtime, "shortest_clock_ns",
-        (json_int_t)sim->wires.port.shortest_period_ns, "cpu_ms",
+        (json_int_t)sim->panel.port.shortest_period_ns, "cpu_ms",
         (double)(standin.cpu_ns + standin_clock_cpu_ns()) / 1e6);
 }
 

@@ -9,9 +9,6 @@
 /* One USB microframe, so that a write and a read make the best round trip on record, 0.25 ms. */
 #define TRANSFER_NS (125 * EPD_NS_PER_US)
 
-/* Virtual time stops after four years, which keeps every sum of times within 64 bits. */
-#define END_OF_TIME (INT64_C(1) << 57)
-
 void sim_host_init(sim_host *host, sim_settings *settings, int64_t now)
 {
     *host = (sim_host){.settings = settings, .now = now};
@@ -33,7 +30,7 @@ int64_t sim_host_now(sim_host *host)
 
 void sim_host_wait_until(sim_host *host, int64_t time)
 {
-    host->now = EPD_MAX(host->now, EPD_MIN(time, END_OF_TIME));
+    host->now = EPD_MAX(host->now, EPD_MIN(time, SIM_END_OF_TIME));
     if (!host->settings->realtime)
         return;
     for (int64_t real = real_now(host); real < host->now; real = real_now(host))
@@ -42,7 +39,7 @@ void sim_host_wait_until(sim_host *host, int64_t time)
 
 void sim_host_skip_to(sim_host *host, int64_t time)
 {
-    int64_t leap = EPD_MIN(time, END_OF_TIME) - sim_host_now(host);
+    int64_t leap = EPD_MIN(time, SIM_END_OF_TIME) - sim_host_now(host);
     if (leap <= 0)
         return;
     host->now += leap;
@@ -56,7 +53,7 @@ void sim_host_sleep(sim_host *host, int64_t duration_ns)
     if (host->settings->realtime)
         epd_clock_sleep_ns(duration_ns);
     else
-        sim_host_wait_until(host, host->now + EPD_MIN(duration_ns, END_OF_TIME));
+        sim_host_wait_until(host, host->now + EPD_MIN(duration_ns, SIM_END_OF_TIME));
 }
 
 static void tell(const sim_watcher *watcher)

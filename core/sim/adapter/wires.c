@@ -9,94 +9,52 @@ enum {
     FIRST_FREE_PIN
 };
 
-static sim_level driven(const sim_wires *wires, int pin)
+static epd_sim_level driven(const sim_wires *wires, int pin)
 {
     if (pin < 0 || !(wires->outputs >> pin & 1))
-        return SIM_UNDRIVEN;
-    return wires->levels >> pin & 1 ? SIM_HIGH : SIM_LOW;
+        return EPD_SIM_UNDRIVEN;
+    return wires->levels >> pin & 1 ? EPD_SIM_HIGH : EPD_SIM_LOW;
 }
 
 /* D1 reaches SDA through a resistor, so D2 wins if it is made an output too. */
-static sim_level host_sda(const sim_wires *wires)
+static int sda_driver(const sim_wires *wires)
 {
-    sim_level direct = driven(wires, DI_PIN);
-    if (direct != SIM_UNDRIVEN && !wires->module->chip->twin->answers_on_tout)
-        return direct;
-    return driven(wires, DO_PIN);
+    bool direct = driven(wires, DI_PIN) != EPD_SIM_UNDRIVEN;
+
+    return direct && epd_sim_panel_answers_on_sda(wires->panel) ? DI_PIN : DO_PIN;
 }
 
-/* Whether a panel can overpower D1's resistor is not known, so here it cannot. */
-static bool level_at_di(sim_wires *wires, int64_t now)
+/* D2 is an output, and nothing overpowers it. */
+static bool reads_own_level(const sim_wires *wires)
 {
-    sim_level level = driven(wires, DI_PIN);
-
-    if (wires->settings->faults & SIM_FAULT_SDA_STUCK_LOW)
-        return false;
-    if (wires->settings->faults & SIM_FAULT_SDA_OPEN)
-        return level != SIM_LOW;
-    if (level == SIM_UNDRIVEN && !wires->module->chip->twin->answers_on_tout)
-        level = driven(wires, DO_PIN);
-    if (level == SIM_UNDRIVEN)
-        level = sim_port_output(&wires->port, now);
-    return level != SIM_LOW;
+    return driven(wires, DI_PIN) != EPD_SIM_UNDRIVEN &&
+           !(wires->settings->faults & SIM_FAULT_SDA_STUCK_LOW);
 }
 
-static bool level_at_busy(sim_wires *wires, int64_t now)
+static bool level_at_di(const sim_wires *wires)
 {
-    if (wires->settings->faults & SIM_FAULT_BUSY_OPEN)
-        return true;
-    if (wires->settings->faults & SIM_FAULT_BUSY_STUCK)
-        return wires->module->twin->family->busy_level;
-    return sim_module_busy_pin(wires->module, now);
+    return reads_own_level(wires) ? driven(wires, DI_PIN) == EPD_SIM_HIGH
+                                  : epd_sim_panel_answer_pin(wires->panel);
 }
 
-static void switch_vpp(sim_wires *wires, int64_t now, bool on)
-{
-    sim_module_surround(wires->module, now, wires->settings, on);
-    wires->vpp_switched_on = on;
-    wires->vpp_windows += on;
-    if (on)
-        wires->vpp_since = now;
-    else
-        wires->vpp_total_ns += now - wires->vpp_since;
-}
-
-static void follow_control_pins(sim_wires *wires, int64_t now)
-{
-    const epd_sim_wiring *wiring = &wires->wiring;
-    bool in_reset = driven(wires, wiring->reset) == SIM_LOW;
-    bool vpp = driven(wires, wiring->vpp) == (wiring->vpp_active_low ? SIM_LOW : SIM_HIGH);
-
-    sim_port_select(&wires->port, wiring->cs < 0 || driven(wires, wiring->cs) == SIM_LOW);
-    sim_port_set_dc(&wires->port, driven(wires, wiring->dc));
-    if (in_reset != wires->in_reset)
-        sim_module_set_reset_pin(wires->module, now, !in_reset);
-    if (vpp != wires->vpp_switched_on)
-        switch_vpp(wires, now, vpp);
-    wires->in_reset = in_reset;
-}
-
+/* SDA comes last, so that a rising clock takes its old level. */
 static void wires_drive(sim_pins *pins, int64_t now, uint16_t levels, uint16_t outputs)
 {
     sim_wires *wires = (sim_wires *)pins;
-    bool was_high = driven(wires, SCK_PIN) != SIM_LOW;
-    sim_level old_sda = host_sda(wires);
+    const epd_sim_wiring *wiring = &wires->wiring;
+    epd_sim_panel *panel = wires->panel;
 
     wires->levels = levels;
     wires->outputs = outputs;
-    follow_control_pins(wires, now);
-
-    bool is_high = driven(wires, SCK_PIN) != SIM_LOW;
-    if (is_high && !was_high) {
-        sim_port_rise(&wires->port, now, old_sda, now - wires->rose_at);
-        wires->rose_at = now;
-    } else if (was_high && !is_high) {
-        sim_port_fall(&wires->port);
-        wires->fell_at = now;
-    }
-    if (wires->port.selected && now == wires->rose_at && host_sda(wires) != old_sda)
-        sim_record_add(&wires->module->record, SIM_VIOLATION,
-                       "SDA changed on the rising edge of SCK, where the controller samples it");
+    bool vpp = driven(wires, wiring->vpp) == (wiring->vpp_active_low ? EPD_SIM_LOW : EPD_SIM_HIGH);
+    epd_sim_panel_wait_until(panel, now);
+    epd_sim_panel_drive(panel, EPD_SIM_PIN_CS,
+                        wiring->cs < 0 ? EPD_SIM_LOW : driven(wires, wiring->cs));
+    epd_sim_panel_drive(panel, EPD_SIM_PIN_DC, driven(wires, wiring->dc));
+    epd_sim_panel_drive(panel, EPD_SIM_PIN_RESET, driven(wires, wiring->reset));
+    epd_sim_panel_drive(panel, EPD_SIM_PIN_VPP, vpp ? EPD_SIM_HIGH : EPD_SIM_LOW);
+    epd_sim_panel_drive(panel, EPD_SIM_PIN_SCK, driven(wires, SCK_PIN));
+    epd_sim_panel_drive(panel, EPD_SIM_PIN_SDA, driven(wires, sda_driver(wires)));
 }
 
 static uint16_t wires_sense(sim_pins *pins, int64_t now)
@@ -105,9 +63,10 @@ static uint16_t wires_sense(sim_pins *pins, int64_t now)
     const epd_sim_wiring *wiring = &wires->wiring;
     unsigned low = 0;
 
-    if (!level_at_di(wires, now))
+    epd_sim_panel_wait_until(wires->panel, now);
+    if (!level_at_di(wires))
         low |= SIM_PIN_DI;
-    if (wiring->busy >= 0 && !level_at_busy(wires, now))
+    if (wiring->busy >= 0 && !epd_sim_panel_busy_pin(wires->panel))
         low |= 1U << wiring->busy;
     if (wiring->vpp >= 0 && !wiring->vpp_active_low)
         low |= 1U << wiring->vpp;
@@ -118,42 +77,38 @@ static bool wires_sample(sim_pins *pins, int64_t now)
 {
     sim_wires *wires = (sim_wires *)pins;
 
-    if (now == wires->fell_at && wires->port.answering)
-        sim_record_add(&wires->module->record, SIM_VIOLATION,
-                       "the host sampled on the falling edge of SCK, where the answer changes");
-    return level_at_di(wires, now);
+    epd_sim_panel_wait_until(wires->panel, now);
+    sim_panel_check_sampling(wires->panel);
+    return level_at_di(wires);
 }
 
 static int64_t wires_next_change(sim_pins *pins)
 {
     const sim_wires *wires = (sim_wires *)pins;
 
-    if (wires->wiring.busy < 0 ||
-        (wires->settings->faults & (SIM_FAULT_BUSY_OPEN | SIM_FAULT_BUSY_STUCK)))
-        return INT64_MAX;
-    return wires->module->busy_holds_until;
+    return wires->wiring.busy < 0 ? INT64_MAX : epd_sim_panel_busy_holds_until(wires->panel);
 }
 
 static bool wires_ignore_clock(sim_pins *pins)
 {
-    return !((sim_wires *)pins)->port.selected;
+    return !((sim_wires *)pins)->panel->port.selected;
 }
 
 static void wires_burst(sim_pins *pins, sim_burst *burst)
 {
     sim_wires *wires = (sim_wires *)pins;
-    int64_t rise = burst->end_ns + burst->period_ns / 2 - burst->period_ns * burst->count;
+    unsigned all = (1U << burst->count) - 1;
+    int pin = sda_driver(wires);
+    int out = pin == DO_PIN ? burst->out : driven(wires, pin) == EPD_SIM_HIGH ? 0xFF : 0;
 
-    for (unsigned bit = burst->count; bit-- > 0; rise += burst->period_ns) {
-        wires->levels &= (uint16_t)~SIM_PIN_DO;
-        wires->levels |= burst->out >> bit & 1 ? SIM_PIN_DO : 0;
-        /* Pauses only lengthen a period, and a burst's own is exact where its times are not. */
-        int64_t period = EPD_MAX(burst->period_ns, rise - wires->rose_at);
-        sim_port_rise(&wires->port, rise, host_sda(wires), period);
-        wires->rose_at = rise;
-        burst->in = (uint8_t)(burst->in << 1 | level_at_di(wires, rise));
-        sim_port_fall(&wires->port);
-    }
+    epd_sim_panel_wait_until(wires->panel, burst->end_ns + burst->period_ns / 2 -
+                                               burst->period_ns * burst->count);
+    unsigned answer =
+        epd_sim_panel_shift(wires->panel, driven(wires, pin) == EPD_SIM_UNDRIVEN ? -1 : out,
+                            burst->count, burst->period_ns);
+    wires->levels = (uint16_t)((wires->levels & ~SIM_PIN_DO) | (burst->out & 1 ? SIM_PIN_DO : 0));
+    burst->in = (uint8_t)(reads_own_level(wires) ? (driven(wires, DI_PIN) == EPD_SIM_HIGH ? all : 0)
+                                                 : answer);
 }
 
 static const sim_pins_ops wires_ops = {
@@ -190,14 +145,13 @@ static epd_status check_wiring(const epd_sim_wiring *wiring, const sim_adapter *
 }
 
 epd_status sim_wires_init(sim_wires *wires, const epd_sim_config *config,
-                          const sim_settings *settings, sim_module *module, epd_error *err)
+                          const sim_settings *settings, epd_sim_panel *panel, epd_error *err)
 {
     static const epd_sim_wiring usual = {.cs = 3, .dc = 4, .busy = 5, .reset = 6, .vpp = 7};
 
     *wires = (sim_wires){.pins = {&wires_ops},
                          .wiring = config->wiring ? *config->wiring : usual,
                          .settings = settings,
-                         .module = module};
-    sim_port_init(&wires->port, module, config->three_wire);
+                         .panel = panel};
     return check_wiring(&wires->wiring, settings->adapter, err);
 }

@@ -1,4 +1,4 @@
-#include "sim/panel/port.h"
+#include "sim/panel/panel.h"
 
 #include "base/clock.h"
 
@@ -18,8 +18,10 @@ static void drop_word(sim_port *port)
 
 void sim_port_init(sim_port *port, sim_module *module, bool three_wire)
 {
-    *port = (sim_port){
-        .module = module, .three_wire = three_wire, .dc = SIM_UNDRIVEN, .output = SIM_UNDRIVEN};
+    *port = (sim_port){.module = module,
+                       .three_wire = three_wire,
+                       .dc = EPD_SIM_UNDRIVEN,
+                       .output = EPD_SIM_UNDRIVEN};
 }
 
 void sim_port_select(sim_port *port, bool selected)
@@ -33,13 +35,13 @@ void sim_port_select(sim_port *port, bool selected)
     drop_word(port);
     port->selected = selected;
     port->has_answered = port->slipped = false;
-    port->output = SIM_UNDRIVEN;
+    port->output = EPD_SIM_UNDRIVEN;
 }
 
-void sim_port_set_dc(sim_port *port, sim_level level)
+void sim_port_set_dc(sim_port *port, epd_sim_level level)
 {
     if (!port->three_wire && port->clocks > 0 && !port->slipped &&
-        (level == SIM_LOW) != (port->dc == SIM_LOW))
+        (level == EPD_SIM_LOW) != (port->dc == EPD_SIM_LOW))
         violate(port, "D/C changed in the middle of a byte");
     port->dc = level;
 }
@@ -50,9 +52,9 @@ static bool has_answer(sim_port *port, int64_t now)
     return chip->ops->peek(chip, &port->answer);
 }
 
-static sim_level answer_bit(const sim_port *port, unsigned bit)
+static epd_sim_level answer_bit(const sim_port *port, unsigned bit)
 {
-    return port->answer >> bit & 1 ? SIM_HIGH : SIM_LOW;
+    return port->answer >> bit & 1 ? EPD_SIM_HIGH : EPD_SIM_LOW;
 }
 
 static void check_cs_between_answers(sim_port *port)
@@ -65,13 +67,13 @@ static void check_cs_between_answers(sim_port *port)
     port->has_answered = true;
 }
 
-static void begin_word(sim_port *port, int64_t now, sim_level sda)
+static void begin_word(sim_port *port, int64_t now, epd_sim_level sda)
 {
-    port->is_data = (port->three_wire ? sda : port->dc) != SIM_LOW;
+    port->is_data = (port->three_wire ? sda : port->dc) != EPD_SIM_LOW;
     port->answering = port->is_data && has_answer(port, now);
-    if (port->three_wire && port->dc == SIM_HIGH)
+    if (port->three_wire && port->dc == EPD_SIM_HIGH)
         violate(port, "D/C was driven high in 3-wire mode, where it must be low");
-    if (port->three_wire && sda == SIM_UNDRIVEN && !port->slipped)
+    if (port->three_wire && sda == EPD_SIM_UNDRIVEN && !port->slipped)
         violate(port, "nothing drove SDA for the D/C bit of a 3-wire word");
     if (port->answering && !port->slipped)
         check_cs_between_answers(port);
@@ -96,7 +98,7 @@ static void check_rate(sim_port *port, int64_t period_ns)
 static void end_word(sim_port *port, int64_t now)
 {
     sim_controller *chip = sim_module_chip_at(port->module, now);
-    bool is_data = port->three_wire ? port->is_data : port->dc != SIM_LOW;
+    bool is_data = port->three_wire ? port->is_data : port->dc != EPD_SIM_LOW;
 
     if (port->floated && is_data)
         sim_record_add(&port->module->record, SIM_UNDOCUMENTED,
@@ -113,39 +115,39 @@ static void end_word(sim_port *port, int64_t now)
     drop_word(port);
 }
 
-static void take_bit(sim_port *port, int64_t now, sim_level sda, int64_t period_ns)
+static inline void take_bit(sim_port *port, int64_t now, epd_sim_level sda, int64_t period_ns)
 {
     if (port->shortest_period_ns == 0 || period_ns < port->shortest_period_ns)
         port->shortest_period_ns = period_ns;
     if (port->clocks == 0)
         begin_word(port, now, sda);
     const sim_controller *chip = port->module->chip;
-    bool host_writes = sda != SIM_UNDRIVEN && (port->clocks > 0 || !port->three_wire);
+    bool host_writes = sda != EPD_SIM_UNDRIVEN && (port->clocks > 0 || !port->three_wire);
     if (host_writes && chip->answers_unasked && !chip->twin->answers_on_tout) {
         port->answering = false;
-        port->output = SIM_UNDRIVEN;
+        port->output = EPD_SIM_UNDRIVEN;
     }
     if (port->clocks > 0)
         check_rate(port, period_ns);
 
     /* The resistor is there for the moment of turning round, so only a clocked bit is a fight. */
-    if (port->output != SIM_UNDRIVEN && sda != SIM_UNDRIVEN && !chip->twin->answers_on_tout)
+    if (port->output != EPD_SIM_UNDRIVEN && sda != EPD_SIM_UNDRIVEN && !chip->twin->answers_on_tout)
         violate(port, "the host kept driving SDA while the controller answered");
-    port->floated |= sda == SIM_UNDRIVEN && !port->answering;
-    port->received = (uint8_t)(port->received << 1 | (sda != SIM_LOW));
+    port->floated |= sda == EPD_SIM_UNDRIVEN && !port->answering;
+    port->received = (uint8_t)(port->received << 1 | (sda != EPD_SIM_LOW));
     if (++port->clocks == (port->three_wire ? 9 : 8))
         end_word(port, now);
 }
 
 /* Crosstalk: in a long transfer, a change of SDA within a byte can pass for a clock edge. */
-static bool edge_strays(sim_port *port, sim_level sda, int64_t period_ns)
+static bool edge_strays(sim_port *port, epd_sim_level sda, int64_t period_ns)
 {
     if (port->data_bytes < LONG_TRANSFER || port->counted || !port->is_data || port->clocks < 2 ||
         port->clocks > 6)
         return false;
     unsigned bit = (port->three_wire ? 8 : 7) - port->clocks;
     bool changes = port->answering ? answer_bit(port, bit) != answer_bit(port, bit - 1)
-                                   : (sda != SIM_LOW) != (port->received & 1);
+                                   : (sda != EPD_SIM_LOW) != (port->received & 1);
     if (!changes)
         return false;
 
@@ -160,12 +162,12 @@ static bool edge_strays(sim_port *port, sim_level sda, int64_t period_ns)
            sim_answer_is(answers, SIM_STRAY_CLOCK, port->long_writes == 1 ? "first" : "second");
 }
 
-void sim_port_rise(sim_port *port, int64_t now, sim_level sda, int64_t period_ns)
+void sim_port_rise(sim_port *port, int64_t now, epd_sim_level sda, int64_t period_ns)
 {
     if (!port->selected)
         return;
     if (edge_strays(port, sda, period_ns)) {
-        sim_level before = port->received & 1 ? SIM_HIGH : SIM_LOW;
+        epd_sim_level before = port->received & 1 ? EPD_SIM_HIGH : EPD_SIM_LOW;
         sim_record_add(&port->module->record, SIM_UNDOCUMENTED,
                        "a stray clock edge shifted the bits of a long transfer until CS rose");
         take_bit(port, now, port->answering ? sda : before, period_ns);
@@ -178,18 +180,18 @@ void sim_port_rise(sim_port *port, int64_t now, sim_level sda, int64_t period_ns
 void sim_port_fall(sim_port *port)
 {
     if (!port->answering) {
-        port->output = SIM_UNDRIVEN;
+        port->output = EPD_SIM_UNDRIVEN;
         return;
     }
     unsigned bit = (port->three_wire ? 8 : 7) - port->clocks;
     port->output = answer_bit(port, port->too_fast ? bit + 1 : bit);
 }
 
-sim_level sim_port_output(sim_port *port, int64_t now)
+epd_sim_level sim_port_output(sim_port *port, int64_t now)
 {
     /* On 4 wires an answer's first bit is there before its first clock. */
-    bool between_bytes = port->selected && port->clocks == 0 && port->output == SIM_UNDRIVEN;
-    if (between_bytes && !port->three_wire && port->dc != SIM_LOW && has_answer(port, now))
+    bool between_bytes = port->selected && port->clocks == 0 && port->output == EPD_SIM_UNDRIVEN;
+    if (between_bytes && !port->three_wire && port->dc != EPD_SIM_LOW && has_answer(port, now))
         return answer_bit(port, 7);
     return port->output;
 }

@@ -247,8 +247,8 @@ void sim_uc_ram_choose_rows(sim_uc *chip)
         size_t gate = first_gate + (upwards ? y : frame.height - 1 - y);
         if (gate >= glass->film.height || gate >= chip->model->twin.gates)
             continue;
-        const uint8_t *first = &chip->planes[0].bits[y * chip->row_bytes];
-        const uint8_t *second = &chip->planes[1].bits[y * chip->row_bytes];
+        const uint8_t *first = chip->planes[0].bits + y * chip->row_bytes;
+        const uint8_t *second = chip->planes[1].bits + y * chip->row_bytes;
         for (unsigned x = part.x; x < part.x + part.width; x++) {
             unsigned source = first_source + (rightwards ? x : frame.width - 1 - x);
             unsigned column = source - glass->first_source; /* wraps if left of the glass */

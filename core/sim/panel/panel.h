@@ -1,0 +1,59 @@
+/* The virtual panel's pins, and the serial port behind them. */
+#ifndef EPD_SIM_PANEL_PANEL_H
+#define EPD_SIM_PANEL_PANEL_H
+
+#include "epdlab/sim_panel.h"
+#include "sim/panel/module.h"
+
+/* Takes clock edges, passes commands and data to the controller, and sends its answers. */
+typedef struct {
+    sim_module *module;
+    bool three_wire;
+    bool selected;
+    epd_sim_level dc;
+    bool has_answered;          /* since CS fell */
+    int64_t shortest_period_ns; /* of the clock so far, or 0 */
+    /* For the stray clock edge. */
+    size_t data_bytes; /* since the last command */
+    unsigned long_writes, long_reads;
+    bool counted; /* this transfer is one of those */
+    bool slipped; /* the port is one clock ahead of the host, until CS rises */
+    /* The word in progress. */
+    unsigned clocks;
+    uint8_t received, answer;
+    bool is_data, answering, too_fast, floated;
+    epd_sim_level output;
+} sim_port;
+
+void sim_port_init(sim_port *port, sim_module *module, bool three_wire);
+
+void sim_port_select(sim_port *port, bool selected);
+void sim_port_set_dc(sim_port *port, epd_sim_level level);
+
+/* `sda` is what the host does to the line, and `period_ns` the time since the last rising edge. */
+void sim_port_rise(sim_port *port, int64_t now, epd_sim_level sda, int64_t period_ns);
+void sim_port_fall(sim_port *port);
+
+/* What the controller does to its answering pin. */
+epd_sim_level sim_port_output(sim_port *port, int64_t now);
+
+struct epd_sim_panel {
+    sim_module *module;
+    const sim_settings *settings;
+    sim_port port;
+    int64_t now;       /* the module may be further, if the bench has looked at it */
+    int64_t period_ns; /* of transfers */
+    epd_sim_level sda; /* as the host drives it */
+    bool sck_high, in_reset, vpp_switched_on;
+    int64_t rose_at, fell_at;
+    long vpp_windows;                /* how often the switch has closed */
+    int64_t vpp_since, vpp_total_ns; /* the total leaves out a window that is still open */
+};
+
+void sim_panel_init(epd_sim_panel *panel, sim_module *module, const sim_settings *settings,
+                    bool three_wire);
+
+/* The host latches the answer pin now, which is a violation on a falling edge of SCK. */
+void sim_panel_check_sampling(epd_sim_panel *panel);
+
+#endif
