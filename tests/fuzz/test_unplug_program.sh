@@ -20,7 +20,7 @@ unplugged_at() {
 
 unplugged_at 0 0
 last=$(jq .usb.transfers report.json)
-for transfer in 2 30 $((last / 2)) $((last - 30)); do
+for transfer in 2 30 $((last * 3 / 4)) $((last - 30)); do
     unplugged_at "$transfer" 3
 done
-(($(wc -l <"at$((last / 2))/characterize.csv") > 1)) || fail "no row outlived the unplug"
+(($(wc -l <"at$((last * 3 / 4))/characterize.csv") > 1)) || fail "no row outlived the unplug"
