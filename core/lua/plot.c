@@ -169,6 +169,8 @@ static int draw(lua_State *L)
     lua_getglobal(L, "package");
     lua_pushfstring(L, "%s/?.lua", job->library);
     lua_setfield(L, -2, "path");
+    lua_pushliteral(L, "");
+    lua_setfield(L, -2, "cpath");
     lua_getglobal(L, "require");
     lua_pushliteral(L, "epdlab.report.waveform");
     lua_call(L, 1, 1);
@@ -195,8 +197,9 @@ static epd_status run_job(lua_State *L, plot_job *job, epd_error *err)
     if (outcome == LUA_ERRMEM)
         return epd_fail_memory(err);
     if (outcome != LUA_OK)
-        return EPD_FAIL(err, EPD_ERR_SYSTEM, "cannot draw the plot: %s: install epdlab again",
-                        lua_tostring(L, -1));
+        return EPD_FAIL(err, EPD_ERR_SYSTEM,
+                        "cannot draw the plot with the scripts in %s: install epdlab again (%.*s)",
+                        job->library, (int)strcspn(lua_tostring(L, -1), "\n"), lua_tostring(L, -1));
 
     cairo_status_t status = job->cairo.status(job->cairo.cr);
     if (status == CAIRO_STATUS_SUCCESS && job->is_png)

@@ -148,6 +148,15 @@ do -- The unit in hand gets its record though another station never gives up the
   check.has(check.read("lot/lot.csv"), ",late,")
 end
 
+do -- A record whose name another station took meanwhile gets the next number.
+  local raced <close> = records.open("raced")
+  local _, first_path = raced:commit(attempt("twice", "PASS", 14))
+  local first, second = check.read(first_path), attempt("twice", "FAIL", 1, "white")
+  assert(raced:publish(second, 1) ~= first_path)
+  check.equal(second.attempt, 2)
+  check.equal(check.read(first_path), first)
+end
+
 do -- A commit reads no other unit's records, and lists no folder.
   local read_json, reads = epd.read_json, 0
   epd.read_folder, epd.read_json = error, function(path)
