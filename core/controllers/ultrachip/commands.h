@@ -44,9 +44,9 @@ extern const epd_command_set epd_ultrachip_commands, epd_ultrachip_later_command
         "white_bit", CMD_BIT(0, 4), .reset = 1, .summary = "The bit in RAM that means white"       \
     }
 /* Sources count in banks of eight. */
-#define UC8151_SOURCES(byte, first, last_bank)                                                     \
+#define UC_SOURCES(byte, first, last_bank)                                                         \
     CMD_BITS(byte, 7, 3), CMD_LINEAR(NULL, first, 8), CMD_CODES(0, last_bank)
-#define UC8151_GATES(byte, last)                                                                   \
+#define UC_GATES(byte, last)                                                                       \
     CMD_JOIN(CMD_SPAN(byte, 0, 0), CMD_SPAN((byte) + 1, 7, 0)), CMD_CODES(0, last)
 #define RESOLUTION                                                                                 \
     0x61, "resolution", "TRES", "Sets the size of the picture, in place of panel_setting's"

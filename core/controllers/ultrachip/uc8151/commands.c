@@ -64,11 +64,10 @@ static const epd_command commands[] = {
          WHITE_BIT,
          {"interval_lines", CMD_BITS(0, 3, 0), CMD_LINEAR("lines", 17, -1), .reset = 7})},
     {RESOLUTION, CMD_WRITES(3),
-     CMD_FIELDS({"sources", UC8151_SOURCES(0, 0, 20)}, {"gates", UC8151_GATES(1, 296)})},
+     CMD_FIELDS({"sources", UC_SOURCES(0, 0, 20)}, {"gates", UC_GATES(1, 296)})},
     {PARTIAL_WINDOW, CMD_WRITES(7),
-     CMD_FIELDS({"x_start", UC8151_SOURCES(0, 0, 19)}, {"x_end", UC8151_SOURCES(1, 7, 19)},
-                END_OF_BANK, {"y_start", UC8151_GATES(2, 295)}, {"y_end", UC8151_GATES(4, 295)},
-                WINDOW_SCAN(6)),
+     CMD_FIELDS({"x_start", UC_SOURCES(0, 0, 19)}, {"x_end", UC_SOURCES(1, 7, 19)}, END_OF_BANK,
+                {"y_start", UC_GATES(2, 295)}, {"y_end", UC_GATES(4, 295)}, WINDOW_SCAN(6)),
      .note = WINDOW_NOTE
      " The UC8151's alone shows zeros in the low bits of x_end, and has scan 1 cover only the "
      "gates outside the window; this follows the UC8151D's and the GDEW0213Z16's."},

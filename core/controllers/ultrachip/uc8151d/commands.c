@@ -13,7 +13,7 @@
 
 static const epd_command commands[] = {
     {SCAN_START, CMD_WRITES(3),
-     CMD_FIELDS({"source", UC8151_SOURCES(0, 0, 19)}, {"gate", UC8151_GATES(1, 295)})},
+     CMD_FIELDS({"source", UC_SOURCES(0, 0, 19)}, {"gate", UC_GATES(1, 295)})},
     {LUT_VCOM, UC8151D_LONG_LUT},
     {LUT_WW, UC8151D_SHORT_LUT},
     {LUT_BW, UC8151D_LONG_LUT},
