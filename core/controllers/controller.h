@@ -30,6 +30,8 @@ typedef struct {
     const epd_burn_command *burn_commands;
 
     /* Waveforms */
+    bool has_row_registers; /* a register for each row, instead of one table */
+    const struct epd_devicetree_property *properties;
 
     /* OTP */
     const struct epd_otp_operations *otp;
@@ -89,6 +91,7 @@ typedef struct {
     } ultrachip;
 
     /* Waveforms */
+    const struct epd_codec *codec;
 
     /* OTP */
     const struct epd_controller_otp *otp; /* NULL if its layout is not known */

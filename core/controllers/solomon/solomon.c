@@ -1,6 +1,7 @@
 /* What Solomon's controllers share. */
 #include "controllers/solomon/solomon.h"
 
+#include "controllers/solomon/codec.h"
 #include "controllers/solomon/commands.h"
 
 const epd_evidence epd_solomon_evidence[] = {
@@ -46,6 +47,7 @@ const epd_controller_family epd_solomon = {
     .burn_commands = burn_commands,
 
     /* Waveforms */
+    .properties = epd_solomon_properties,
 
     /* OTP */
     .otp = &epd_solomon_otp,

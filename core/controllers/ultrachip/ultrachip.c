@@ -1,6 +1,7 @@
 /* What UltraChip's controllers share. */
 #include "controllers/ultrachip/ultrachip.h"
 
+#include "controllers/ultrachip/codec.h"
 #include "controllers/ultrachip/commands.h"
 
 const epd_evidence epd_ultrachip_evidence[] = {
@@ -44,6 +45,8 @@ const epd_controller_family epd_ultrachip = {
     .burn_commands = burn_commands,
 
     /* Waveforms */
+    .has_row_registers = true,
+    .properties = epd_ultrachip_properties,
 
     /* OTP */
     .otp = &epd_ultrachip_otp,

@@ -44,7 +44,7 @@ typedef struct {
 /* The most lines that a panel can be said to have; a controller may take fewer. */
 #define EPD_WAVE_MAX_GATES 4096
 
-#define EPD_REGISTER_MAX_BYTES 160
+#define EPD_REGISTER_MAX_BYTES 240
 #define EPD_WAVE_MAX_REGISTERS 12
 
 /* One command and its parameters. */

@@ -48,10 +48,11 @@ static epd_status check_source(epd_conversion *conversion)
     if (isnan(epd_wave_busy_ms(from, 0, &why)))
         return EPD_FAIL(conversion->err, EPD_ERR_FAILED,
                         "the times are unknown, because %s: state a documented frame rate", why);
-    if (why && from->codec->chip != EPD_CHIP_UC8175)
+    if (why && !from->codec->doubts_every_rate)
         epd_conversion_note(conversion, "frame_hz", "%s", why);
     else if (why && !from->stated[EPD_SETTING_FRAME_RATE])
-        epd_conversion_note(conversion, "frame_hz", "assuming the uc8175's reset frame rate");
+        epd_conversion_note(conversion, "frame_hz", "assuming the %s's reset frame rate",
+                            epd_chip_name(from->codec->chip));
     return EPD_OK;
 }
 

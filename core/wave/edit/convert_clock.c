@@ -95,13 +95,14 @@ static void list_line_clocks(epd_timer *work)
 static void list_rate_clocks(epd_timer *work)
 {
     epd_wave trial = work->conversion->to;
+    const epd_codec *codec = trial.codec;
 
     for (uint8_t code = 0; code < RATE_CODES; code++) {
         bool unknown = false;
 
         epd_wave_state(&trial, EPD_SETTING_FRAME_RATE, code);
-        /* The UC8175's doubt is about its closing frames, at every rate. */
-        if (trial.codec->chip == EPD_CHIP_UC8175 || !trial.codec->timing_doubt(&trial, &unknown))
+        if (codec->doubts_every_rate || !codec->timing_doubt ||
+            !codec->timing_doubt(&trial, &unknown))
             add_clock(work, (epd_clock_choice){code, .frame_ms = epd_wave_frame_ms(&trial, 0, 0)});
     }
 }

@@ -119,7 +119,7 @@ static epd_status read_levels(epd_conversion *conversion, const cursor *rows, ep
     return EPD_OK;
 }
 
-/* UltraChip lets the pixels discharge by itself, which the other family has to be told. */
+/* Some controllers end with frames at rest by themselves. Others need them in the table. */
 static epd_status add_tail(epd_conversion *conversion)
 {
     static const uint8_t at_rest[EPD_SLOTS];

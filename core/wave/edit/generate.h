@@ -5,7 +5,7 @@
 #include "base/data/data.h"
 #include "wave/edit/draft.h"
 
-/* What the smallest table, the SSD1673's, holds with room to spare: over three minutes. */
+/* What the smallest table holds with room to spare: over three minutes. */
 #define EPD_MAX_DRIVE_FRAMES 10000
 #define EPD_DEFAULT_VOLTS 15
 #define EPD_DEFAULT_FRAME_HZ 50

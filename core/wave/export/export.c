@@ -8,14 +8,12 @@
 #include "base/common.h"
 #include "epdlab/text.h"
 #include "wave/export/export_caption.h"
-#include "wave/import/table_format.h"
 #include "wave/model/lut.h"
 #include "wave/model/registers.h"
 #include "wave/model/rows.h"
 #include "wave/model/setting.h"
 #include "wave/model/timeline.h"
 
-#define SOLOMON_LUT 0x32
 #define LETTERS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz_"
 
 static void write_listing(epd_export *export);
@@ -105,9 +103,9 @@ void epd_export_table(const epd_wave *wave, const epd_layout *layout, bool trail
     for (size_t i = 0; i < count; i++)
         if (listing[i].opcode == layout->opcode)
             *table = listing[i];
-    /* Drivers for the SSD1673 count on their extra byte, unless 0x32 would pass for the opcode. */
-    if (wave->codec->chip == EPD_CHIP_SSD1673 && table->count == layout->size + 1U && !trailer &&
-        table->bytes[0] != SOLOMON_LUT)
+    /* Drivers count on their padding, unless 0x32 would pass for the opcode. */
+    if (table->count && table->count == wave->codec->traits.padded_length && !trailer &&
+        table->bytes[0] != EPD_TABLE_OPCODE)
         return;
     table->count = table->count > usual ? layout->size : usual;
     for (size_t i = 0; trailer && i < wave->codec->trailer_size; i++)
@@ -192,7 +190,7 @@ static void write_binary(epd_export *export, const epd_console *console)
     epd_register table;
 
     if (codec->trailer_size) {
-        epd_export_table(export->wave, epd_codec_layout(codec, SOLOMON_LUT), trailer, &table);
+        epd_export_table(export->wave, epd_codec_layout(codec, EPD_TABLE_OPCODE), trailer, &table);
         epd_buffer_add(&export->out, table.bytes, table.count);
     } else {
         epd_buffer_add(&export->out, block, epd_wave_block(export->wave, false, block));
@@ -206,14 +204,13 @@ static void write_binary(epd_export *export, const epd_console *console)
 static void note_longer_form(const epd_wave *wave, const epd_console *console)
 {
     const epd_codec *codec = wave->codec;
-    const epd_table_format *format = epd_table_format_named(epd_chip_name(codec->chip));
-    size_t padded = format ? format->padded_length : 0;
+    size_t padded = codec->traits.padded_length;
     char lacking[256] = "";
     epd_register table;
 
     if (!codec->trailer_size || epd_export_has_trailer(wave))
         return;
-    epd_export_table(wave, epd_codec_layout(codec, SOLOMON_LUT), false, &table);
+    epd_export_table(wave, epd_codec_layout(codec, EPD_TABLE_OPCODE), false, &table);
     size_t expected = padded ? padded : table.count + codec->trailer_size;
 
     for (size_t i = 0; !padded && i < codec->trailer_size; i++)

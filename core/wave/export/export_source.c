@@ -5,44 +5,7 @@
 #include "base/common.h"
 #include "wave/export/export.h"
 #include "wave/model/registers.h"
-#include "wave/model/rows.h"
 #include "wave/model/setting.h"
-#include "wave/model/timeline.h"
-
-#define ULTRACHIP_FIRST_LUT 0x20
-#define ULTRACHIP_GROUP_BYTES 6
-#define SSD1673_RESERVED_BYTES 6
-
-/* Writes one table, a line at a time. */
-typedef struct {
-    epd_export *export;
-    const epd_register *table;
-    size_t at;
-} table_writer;
-
-typedef struct {
-    epd_family family;
-    uint8_t opcode;
-    const char *name;
-    bool cell; /* an int, not a uint8-array */
-} property;
-
-static const property properties[] = {
-    {EPD_FAMILY_SOLOMON, 0x32, "lut"},
-    {EPD_FAMILY_SOLOMON, 0x03, "gdv"},
-    {EPD_FAMILY_SOLOMON, 0x04, "sdv"},
-    {EPD_FAMILY_SOLOMON, 0x2C, "vcom", true},
-    {EPD_FAMILY_SOLOMON, 0x3A, "dummy-line", true},
-    {EPD_FAMILY_SOLOMON, 0x3B, "gate-line-width", true},
-    {EPD_FAMILY_ULTRACHIP, 0x01, "pwr"},
-    {EPD_FAMILY_ULTRACHIP, 0x20, "lutc"},
-    {EPD_FAMILY_ULTRACHIP, 0x21, "lutww"},
-    {EPD_FAMILY_ULTRACHIP, 0x22, "lutkw"},
-    {EPD_FAMILY_ULTRACHIP, 0x23, "lutwk"},
-    {EPD_FAMILY_ULTRACHIP, 0x24, "lutkk"},
-    {EPD_FAMILY_ULTRACHIP, 0x30, "pll", true},
-    {EPD_FAMILY_ULTRACHIP, 0x82, "vdcs", true},
-};
 
 void epd_export_array_name(const epd_codec *codec, const epd_layout *layout, const char *identifier,
                            char name[EPD_ARRAY_NAME_SIZE])
@@ -53,14 +16,13 @@ void epd_export_array_name(const epd_codec *codec, const epd_layout *layout, con
         epd_format(name, EPD_ARRAY_NAME_SIZE, "%s", identifier);
     else if (codec->groups[EPD_SLOT_VCOM])
         epd_format(name, EPD_ARRAY_NAME_SIZE, "%s_%02X_%s", identifier, layout->opcode,
-                   five[layout->opcode - ULTRACHIP_FIRST_LUT]);
+                   five[layout->opcode - EPD_FIRST_ROW]);
     else
         epd_format(name, EPD_ARRAY_NAME_SIZE, "%s_%02X_%s", identifier, layout->opcode,
                    layout->slot ? "w" : "b");
 }
 
-/* Up to `count` bytes. The line's comment is left open for more. */
-static void add_line(table_writer *writer, size_t count, const char *comment)
+void epd_table_line(epd_table_writer *writer, size_t count, const char *comment)
 {
     epd_export *export = writer->export;
     bool bare = export->format == EPD_EXPORT_DEVICETREE;
@@ -75,59 +37,10 @@ static void add_line(table_writer *writer, size_t count, const char *comment)
     epd_buffer_printf(&export->out, " %s %s", export->comment, comment);
 }
 
-static void add_group(table_writer *writer, size_t count, size_t g, const char *what)
+void epd_table_group(epd_table_writer *writer, size_t count, size_t g, const char *comment)
 {
-    add_line(writer, count, "group");
-    epd_buffer_printf(&writer->export->out, " %zu%s", g + 1, what);
-}
-
-static void add_ultrachip_lines(table_writer *writer, unsigned slot)
-{
-    const epd_wave *wave = writer->export->wave;
-    size_t live = epd_wave_live_groups(wave, slot);
-    char symbols[EPD_LEVELS + 1];
-
-    epd_level_symbols(wave->codec, slot, symbols);
-    for (size_t g = 0; writer->at + ULTRACHIP_GROUP_BYTES <= writer->table->count; g++) {
-        const epd_group *group = &wave->rows[slot].groups[g];
-
-        add_group(writer, ULTRACHIP_GROUP_BYTES, g, g < live ? ":" : ": unused");
-        for (size_t phase = 0; g < live && phase < EPD_MAX_PHASES; phase++)
-            if (group->frames[phase])
-                epd_buffer_printf(&writer->export->out, " %c(%u)", symbols[group->levels[phase]],
-                                  group->frames[phase]);
-        if (g < live && group->times > 1)
-            epd_buffer_printf(&writer->export->out, ", %u times", group->times);
-    }
-    add_line(writer, ULTRACHIP_GROUP_BYTES, "options");
-}
-
-static void add_ssd1673_lines(table_writer *writer, size_t groups)
-{
-    add_line(writer, 2 * groups, "levels, a byte for each phase");
-    add_line(writer, SSD1673_RESERVED_BYTES, "reserved");
-    for (size_t g = 0; g < groups; g++)
-        add_group(writer, 2, g, ": frames and repeats");
-    add_line(writer, 3, "reserved");
-}
-
-static void add_solomon_lines(table_writer *writer, size_t groups)
-{
-    const epd_wave *wave = writer->export->wave;
-    bool pairs = wave->codec->max_pair_times > 1;
-    epd_meaning meanings[EPD_SLOTS];
-    size_t count = epd_wave_meanings(wave, meanings);
-
-    for (unsigned slot = 0; slot < EPD_SLOTS; slot++)
-        for (size_t i = 0; i < count; i++)
-            if (meanings[i].slot == slot)
-                add_line(writer, groups, meanings[i].name);
-    for (size_t g = 0; g < groups; g++)
-        add_group(writer, pairs ? 7 : 5, g, g ? "" : ": frames and repeats");
-    if (wave->codec->clock == EPD_CLOCK_PER_GROUP) {
-        add_line(writer, groups / 2, "frame rates");
-        add_line(writer, 3, "all gates on");
-    }
+    epd_table_line(writer, count, "group");
+    epd_buffer_printf(&writer->export->out, " %zu%s", g + 1, comment);
 }
 
 static uint8_t register_of(const epd_codec *codec, epd_setting setting)
@@ -141,20 +54,15 @@ static uint8_t register_of(const epd_codec *codec, epd_setting setting)
 static void add_table(epd_export *export, const epd_layout *layout, const epd_register *table)
 {
     const epd_codec *codec = export->wave->codec;
-    table_writer writer = {export, table};
+    epd_table_writer writer = {export, table};
 
-    if (!codec->shared_timing)
-        add_ultrachip_lines(&writer, layout->slot);
-    else if (codec->chip == EPD_CHIP_SSD1673)
-        add_ssd1673_lines(&writer, codec->groups[0]);
-    else
-        add_solomon_lines(&writer, codec->groups[0]);
+    codec->annotate(&writer, export->wave, layout);
     if (codec->trailer_size && table->count == layout->size + codec->trailer_size) {
-        add_line(&writer, codec->trailer_size, "for registers");
+        epd_table_line(&writer, codec->trailer_size, "for registers");
         for (size_t i = 0; i < codec->trailer_size; i++)
             epd_buffer_printf(&export->out, " %02X", register_of(codec, codec->trailer[i]));
     }
-    add_line(&writer, table->count, "surplus");
+    epd_table_line(&writer, table->count, "surplus");
 }
 
 static void add_array(epd_export *export, const epd_layout *layout, bool trailer)
@@ -184,12 +92,14 @@ static void add_array(epd_export *export, const epd_layout *layout, bool trailer
                                                                             : "\n];\n");
 }
 
-static const property *property_of(const epd_export *export, uint8_t opcode)
+static const epd_devicetree_property *property_of(const epd_export *export, uint8_t opcode)
 {
-    for (size_t i = 0; export->format == EPD_EXPORT_DEVICETREE && i < EPD_COUNT(properties); i++)
-        if (properties[i].family == epd_chip_family(export->wave->codec->chip) &&
-            properties[i].opcode == opcode)
-            return &properties[i];
+    const epd_devicetree_property *at =
+        epd_controller_of(export->wave->codec->chip)->family->properties;
+
+    for (; export->format == EPD_EXPORT_DEVICETREE && at->name; at++)
+        if (at->opcode == opcode)
+            return at;
     return NULL;
 }
 
@@ -246,16 +156,18 @@ static void shorten(const epd_wave *wave, epd_register *write)
             write->count = EPD_MIN(write->count, listing[i].count);
 }
 
-static void add_property(epd_export *export, const property *named, epd_register *write)
+static void add_property(epd_export *export, const epd_devicetree_property *named,
+                         epd_register *write)
 {
     const epd_layout *layout = epd_codec_layout(export->wave->codec, write->opcode);
+    bool cell = named->type == EPD_PROPERTY_INT;
     epd_register table;
 
-    epd_buffer_printf(&export->out, "\t%s = %s", named->name, named->cell ? "<0x" : "[");
+    epd_buffer_printf(&export->out, "\t%s = %s", named->name, cell ? "<0x" : "[");
     if (layout->role == EPD_ROLE_SETTINGS) {
         shorten(export->wave, write);
         add_bytes(&export->out, write);
-        epd_buffer_add_text(&export->out, named->cell ? ">;" : "];");
+        epd_buffer_add_text(&export->out, cell ? ">;" : "];");
     }
     epd_buffer_add_text(&export->out, "  // ");
     epd_export_describe(export, layout);
@@ -275,7 +187,7 @@ void epd_export_devicetree(epd_export *export)
     add_other_writes(export);
     epd_buffer_printf(&export->out, "\n%s {\n", export->identifier);
     for (size_t i = 0; i < count; i++) {
-        const property *named = property_of(export, writes[i].opcode);
+        const epd_devicetree_property *named = property_of(export, writes[i].opcode);
 
         if (named)
             add_property(export, named, &writes[i]);

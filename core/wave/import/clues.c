@@ -10,13 +10,12 @@
 #define SMALLEST_SIDE 64
 #define LARGEST_SIDE 2000
 
-/* The length of a name such as SSD1675B or IL0373 that starts here, or 0. */
+/* The length of a controller's part number that starts here, or 0. */
 static size_t part_number_length(const char *at)
 {
-    static const char *const starts[] = {"ssd16", "ssd17", "ssd2", "uc8",  "il0",
-                                         "il3",   "il9",   "gd79", "ek79", "jd79"};
+    const char *const *starts = epd_part_number_starts;
 
-    for (size_t i = 0; i < EPD_COUNT(starts); i++) {
+    for (size_t i = 0; starts[i]; i++) {
         if (tolower((unsigned char)*at) != *starts[i] ||
             strncasecmp(at, starts[i], strlen(starts[i])) != 0)
             continue;
@@ -50,16 +49,15 @@ static uint32_t formats_named(const char *text, size_t size, char other[EPD_PART
         if (!length)
             continue;
         epd_format(word, sizeof(word), "%.*s", (int)length, at);
-        const epd_table_format *format = epd_table_format_named(word);
+        epd_table_format format = epd_table_format_named(word);
 
-        /* A last letter is mostly a package, as in SSD1680Z. */
-        if (!format && isalpha((unsigned char)word[length - 1])) {
+        /* A last letter mostly names the package. */
+        if (!format.name && isalpha((unsigned char)word[length - 1])) {
             word[length - 1] = '\0';
             format = epd_table_format_named(word);
         }
-        if (format)
-            named |= 1U << (format - epd_table_formats);
-        if (other && !*other && !(format && epd_table_format_codec(format)))
+        named |= format.bit;
+        if (other && !*other && !format.codec)
             epd_format(other, EPD_PART_NUMBER_SIZE, "%.*s", (int)length, at);
     }
     return named;

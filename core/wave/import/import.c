@@ -8,11 +8,6 @@
 #include "wave/import/reading.h"
 #include "wave/model/registers.h"
 
-#define ULTRACHIP_PANEL_SETTING 0x00
-#define ULTRACHIP_NO_RED_BIT 0x10
-#define UC8175_DATA_INTERVAL 0x50
-#define UC8175_DIFFERENTIAL_BIT 0x20
-
 typedef struct {
     const epd_register *last[UINT8_MAX + 1];
 } write_set;
@@ -53,7 +48,7 @@ bool epd_import_block_fits(const uint8_t *bytes, size_t count)
 
     epd_readings_of_block(&readings, &(epd_import){0}, bytes, count);
     for (size_t i = 0; i < readings.count; i++)
-        if (epd_table_format_codec(readings.list[i].format))
+        if (readings.list[i].format.codec)
             return true;
     return false;
 }
@@ -118,21 +113,6 @@ void epd_import_settings(const epd_import *import, const epd_register *writes, s
     note_ignored(import, &seen, wave->codec);
 }
 
-/* A listing of a whole set-up says which mode the tables run in. */
-static void take_mode(const write_set *writes, epd_wave *wave)
-{
-    const epd_register *panel = writes->last[ULTRACHIP_PANEL_SETTING];
-    const epd_register *interval = writes->last[UC8175_DATA_INTERVAL];
-    epd_chip_id chip = wave->codec->chip;
-
-    if (chip == EPD_CHIP_UC8175 && interval && interval->count)
-        wave->kind = interval->bytes[0] & UC8175_DIFFERENTIAL_BIT ? EPD_KIND_DIFFERENTIAL
-                                                                  : EPD_KIND_ABSOLUTE;
-    if (epd_chip_family(chip) == EPD_FAMILY_ULTRACHIP && wave->codec->red && panel &&
-        panel->count && !(panel->bytes[0] & ULTRACHIP_NO_RED_BIT))
-        wave->colours = EPD_COLOURS_BWR;
-}
-
 static epd_status settle_mode(const epd_import *import, epd_wave *wave)
 {
     const epd_wave_options *options = &import->options;
@@ -177,7 +157,7 @@ epd_status epd_import_registers(const epd_import *import, const epd_register *re
 
     if (!reading)
         return import->err->status;
-    const epd_codec *codec = epd_table_format_codec(reading->format);
+    const epd_codec *codec = reading->format.codec;
 
     epd_wave_init(wave, codec);
     for (size_t i = 0; i < codec->register_count; i++) {
@@ -190,7 +170,8 @@ epd_status epd_import_registers(const epd_import *import, const epd_register *re
             take(import, layout, registers->bytes, 0, wave);
     }
     note_ignored(import, &writes, codec);
-    take_mode(&writes, wave);
+    if (codec->take_mode)
+        codec->take_mode(wave, writes.last);
     return settle_mode(import, wave);
 }
 
@@ -204,14 +185,14 @@ epd_status epd_import_block(const epd_import *import, const uint8_t *bytes, size
 
     if (!reading)
         return import->err->status;
-    const epd_codec *codec = epd_table_format_codec(reading->format);
-    epd_piece table = reading->pieces.table;
+    const epd_codec *codec = reading->format.codec;
+    epd_table_part table = reading->pieces.table;
 
     epd_wave_init(wave, codec);
     if (reading->framing)
         epd_import_notice(import, "dropping %s", reading->framing);
     if (table.bytes) {
-        take(import, epd_codec_layout(codec, EPD_SOLOMON_TABLE), table.bytes, table.count, wave);
+        take(import, epd_codec_layout(codec, EPD_TABLE_OPCODE), table.bytes, table.count, wave);
         return settle_mode(import, wave);
     }
     epd_import_notice(import, "splitting the bytes into registers 0x%02X to 0x24, in that order",

@@ -21,7 +21,7 @@ typedef struct {
     uint32_t line;
 } epd_sent;
 
-/* What a file says about its controller. A set has a bit for each of epd_table_formats. */
+/* What a file says about its controller. A set has the `bit` of each format. */
 typedef struct {
     uint32_t in_file_name, in_folder, in_text, in_table_name;
     char other_chip[EPD_PART_NUMBER_SIZE]; /* the first in the text that has no codec, or "" */

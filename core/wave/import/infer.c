@@ -48,7 +48,7 @@ static unsigned long red_frames(const epd_wave *wave, unsigned slot)
     return epd_wave_row_totals(wave, slot, 0).level_frames[EPD_LEVEL_THIRD];
 }
 
-/* Drivers for Solomon chips put red in row 2, row 3 or both. */
+/* With one timing for all rows, drivers put red in row 2, row 3 or both. */
 static uint8_t likely_red_code(const epd_wave *wave)
 {
     return wave->codec->shared_timing && red_frames(wave, 2) > red_frames(wave, 3) ? 2 : 3;

@@ -6,12 +6,16 @@
 #include "base/common.h"
 
 #define ROW_COUNT (EPD_BORDER_ROW - EPD_FIRST_ROW + 1)
-#define SOLOMON_GATES 0x01
-#define SOLOMON_X_WINDOW 0x44
-#define ULTRACHIP_POWER 0x01
-#define ULTRACHIP_RESOLUTION 0x61
 
-/* A row register with fewer bytes is Solomon's command of the same number. */
+/* Commands of the controllers with one table. */
+#define GATES_COMMAND 0x01
+#define X_WINDOW_COMMAND 0x44
+
+/* Commands of those with a register for each row. */
+#define POWER_COMMAND 0x01
+#define RESOLUTION_COMMAND 0x61
+
+/* A row register with fewer bytes is another family's command of the same number. */
 #define SHORTEST_BORDER_ROW 6
 
 /* Points. A name outweighs a size, and a command that the controller lacks outweighs a name in a
@@ -31,14 +35,9 @@ static bool is_blank(const uint8_t *bytes, size_t count)
     return !count;
 }
 
-static uint32_t bit_of(const epd_table_format *format)
-{
-    return 1U << (format - epd_table_formats);
-}
-
 static bool is_stated(const epd_import *import, const epd_table_format *format)
 {
-    return import->options.chip && strcmp(format->name, epd_chip_name(import->options.chip)) == 0;
+    return format->codec && format->codec->chip == import->options.chip;
 }
 
 /* A file may serve several panels: a command counts against a controller only if no use of it fits,
@@ -77,11 +76,11 @@ static epd_size size_sent(const epd_table_format *format, const epd_sent *sent, 
 
         if (!at->known)
             continue;
-        if (!format->row_opcodes && at->opcode == SOLOMON_GATES && at->count >= 2 && at->count <= 3)
+        if (!format->row_opcodes && at->opcode == GATES_COMMAND && at->count >= 2 && at->count <= 3)
             y = (bytes[0] | bytes[1] << 8) + 1U;
-        if (!format->row_opcodes && at->opcode == SOLOMON_X_WINDOW && at->count == 2)
+        if (!format->row_opcodes && at->opcode == X_WINDOW_COMMAND && at->count == 2)
             x = 8U * EPD_MAX(bytes[0], bytes[1]) + 1;
-        if (format->row_opcodes && at->opcode == ULTRACHIP_RESOLUTION && at->count == 3) {
+        if (format->row_opcodes && at->opcode == RESOLUTION_COMMAND && at->count == 3) {
             x = bytes[0];
             y = (unsigned)bytes[1] << 8 | bytes[2];
         }
@@ -96,8 +95,9 @@ static void weigh_commands(const epd_table_format *format, const epd_sent *sent,
 {
     epd_size size = size_sent(format, sent, count);
 
-    for (size_t i = 0; i < EPD_COUNT(format->telltales) && format->telltales[i].opcode; i++)
-        weigh_telltale(&format->telltales[i], sent, count, weight);
+    for (size_t i = 0;
+         i < EPD_COUNT(format->traits.telltales) && format->traits.telltales[i].opcode; i++)
+        weigh_telltale(&format->traits.telltales[i], sent, count, weight);
     if (size.narrow > format->sources)
         epd_weight_object(weight, WRONG_SIZE, "the commands set more than its %u sources",
                           format->sources);
@@ -109,9 +109,9 @@ static void weigh_commands(const epd_table_format *format, const epd_sent *sent,
 static void weigh_context(const epd_import *import, epd_reading *reading)
 {
     const epd_clues *clues = &import->clues;
-    const epd_table_format *format = reading->format;
+    const epd_table_format *format = &reading->format;
     epd_weight *weight = &reading->context;
-    uint32_t bit = bit_of(format);
+    uint32_t bit = format->bit;
     epd_size size = clues->size;
 
     weight->points += clues->in_file_name & bit ? NAME_OF_FILE
@@ -129,29 +129,29 @@ static void weigh_context(const epd_import *import, epd_reading *reading)
 }
 
 static epd_reading *add(epd_readings *readings, const epd_table_format *format,
-                        const epd_pieces *pieces)
+                        const epd_table_parts *pieces)
 {
     if (readings->count == EPD_MAX_READINGS)
         return NULL;
     epd_reading *reading = &readings->list[readings->count++];
 
-    *reading = (epd_reading){format, *pieces};
-    if (format->weigh)
-        format->weigh(format, pieces, &reading->bytes);
+    *reading = (epd_reading){*format, *pieces};
+    if (format->traits.weigh)
+        format->traits.weigh(format, pieces, &reading->bytes);
     weigh_context(readings->import, reading);
     return reading;
 }
 
 static bool has_length(const epd_table_format *format, size_t count)
 {
-    return count && count <= UINT8_MAX &&
-           memchr(format->lengths, (int)count, sizeof(format->lengths));
+    return count && (count == format->lengths[0] || count == format->lengths[1] ||
+                     count == format->traits.other_length);
 }
 
 static bool is_a_length(size_t count)
 {
-    for (size_t i = 0; i < epd_table_format_count; i++)
-        if (has_length(&epd_table_formats[i], count))
+    for (epd_table_format each = {0}; epd_table_format_next(&each);)
+        if (has_length(&each, count))
             return true;
     return false;
 }
@@ -159,7 +159,7 @@ static bool is_a_length(size_t count)
 /* Zeros beyond the table are harmless, but many arrays would fit that way. So they are taken only
  * for a controller that is named, or in a write to 0x32 whose length no controller has. */
 static bool ends_in_spare_zeros(const epd_readings *readings, const epd_table_format *format,
-                                epd_piece table)
+                                epd_table_part table)
 {
     const epd_clues *clues = &readings->import->clues;
     size_t size = format->lengths[0];
@@ -168,28 +168,28 @@ static bool ends_in_spare_zeros(const epd_readings *readings, const epd_table_fo
         table.count > EPD_REGISTER_MAX_BYTES || !is_blank(table.bytes + size, table.count - size))
         return false;
     return is_stated(readings->import, format) ||
-           (clues->in_text | clues->in_file_name) & bit_of(format) ||
+           (clues->in_text | clues->in_file_name) & format->bit ||
            (readings->of_writes && !is_a_length(table.count));
 }
 
 static epd_reading *add_table(epd_readings *readings, const epd_table_format *format,
-                              epd_piece table)
+                              epd_table_part table)
 {
     bool native = has_length(format, table.count);
-    bool padded = table.count && table.count == format->padded_length;
+    bool padded = table.count && table.count == format->traits.padded_length;
 
     if (!native && !padded && !ends_in_spare_zeros(readings, format, table))
         return NULL;
-    epd_reading *reading = add(readings, format, &(epd_pieces){table});
+    epd_reading *reading = add(readings, format, &(epd_table_parts){table});
 
     if (!reading)
         return NULL;
     reading->needs_name = !native;
-    reading->bytes.points -= table.count == format->rare_length ? EPD_CLEAR_LEAD : 0;
+    reading->bytes.points -= table.count == format->traits.rare_length ? EPD_CLEAR_LEAD : 0;
     return reading;
 }
 
-static void add_framed(epd_readings *readings, const epd_table_format *format, epd_piece table,
+static void add_framed(epd_readings *readings, const epd_table_format *format, epd_table_part table,
                        const char *framing, int points)
 {
     epd_reading *reading = add_table(readings, format, table);
@@ -198,19 +198,19 @@ static void add_framed(epd_readings *readings, const epd_table_format *format, e
         return;
     reading->framing = framing;
     reading->context.points += points;
-    reading->needs_name &= table.bytes[-1] != EPD_SOLOMON_TABLE;
+    reading->needs_name &= table.bytes[-1] != EPD_TABLE_OPCODE;
 }
 
 static void add_rows_end_to_end(epd_readings *readings, const epd_table_format *format,
                                 const uint8_t *bytes, size_t count)
 {
     const epd_codec *codec = epd_table_format_layout(format);
-    epd_pieces pieces = {0};
+    epd_table_parts pieces = {0};
 
     if (!codec || count != epd_codec_table_size(codec))
         return;
     for (const epd_layout *layout = codec->registers; layout->role == EPD_ROLE_TABLE; layout++) {
-        pieces.rows[layout->opcode - EPD_FIRST_ROW] = (epd_piece){bytes, layout->size};
+        pieces.rows[layout->opcode - EPD_FIRST_ROW] = (epd_table_part){bytes, layout->size};
         bytes += layout->size;
     }
     add(readings, format, &pieces);
@@ -219,47 +219,47 @@ static void add_rows_end_to_end(epd_readings *readings, const epd_table_format *
 void epd_readings_of_block(epd_readings *readings, const epd_import *import, const uint8_t *bytes,
                            size_t count)
 {
-    bool opcode = count > 2 && bytes[0] == EPD_SOLOMON_TABLE;
+    bool opcode = count > 2 && bytes[0] == EPD_TABLE_OPCODE;
 
     readings->import = import;
     readings->count = 0;
     readings->of_writes = false;
     epd_format(readings->shape, sizeof(readings->shape), "%zu bytes", count);
-    for (size_t i = 0; i < epd_table_format_count; i++) {
-        const epd_table_format *format = &epd_table_formats[i];
+    for (epd_table_format each = {0}; epd_table_format_next(&each);) {
+        const epd_table_format *format = &each;
 
         if (format->row_opcodes) {
             add_rows_end_to_end(readings, format, bytes, count);
             continue;
         }
         if (!opcode || has_length(format, count) || !has_length(format, count - 1))
-            add_table(readings, format, (epd_piece){bytes, count});
+            add_table(readings, format, (epd_table_part){bytes, count});
         if (opcode)
-            add_framed(readings, format, (epd_piece){bytes + 1, count - 1},
+            add_framed(readings, format, (epd_table_part){bytes + 1, count - 1},
                        "the first byte, 0x32, as the opcode", 2);
         if (opcode && bytes[count - 1] == count - 2)
-            add_framed(readings, format, (epd_piece){bytes + 1, count - 2},
+            add_framed(readings, format, (epd_table_part){bytes + 1, count - 2},
                        "the first byte, 0x32, as the opcode, and the last as the count", 4);
         if (opcode && bytes[1] == count - 2)
-            add_framed(readings, format, (epd_piece){bytes + 2, count - 2},
+            add_framed(readings, format, (epd_table_part){bytes + 2, count - 2},
                        "the first two bytes as the opcode and the count", 4);
         if (count > 1 && bytes[0] == count - 1 && !has_length(format, count) &&
-            count != format->padded_length)
-            add_framed(readings, format, (epd_piece){bytes + 1, count - 1},
+            count != format->traits.padded_length)
+            add_framed(readings, format, (epd_table_part){bytes + 1, count - 1},
                        "the first byte as the count", 2);
     }
 }
 
 /* Drivers cut rows short, or pad them, so only a stated controller excuses more than that. */
 static bool rows_fit(const epd_import *import, const epd_table_format *format,
-                     const epd_pieces *pieces)
+                     const epd_table_parts *pieces)
 {
-    const epd_codec *codec = epd_table_format_codec(format);
+    const epd_codec *codec = format->codec;
     bool stated = is_stated(import, format);
     unsigned present = 0;
 
     for (unsigned i = 0; i < ROW_COUNT - 1; i++) {
-        epd_piece row = pieces->rows[i];
+        epd_table_part row = pieces->rows[i];
 
         if (!row.bytes)
             continue;
@@ -276,7 +276,7 @@ static bool rows_fit(const epd_import *import, const epd_table_format *format,
 }
 
 static void add_rows(epd_readings *readings, const epd_table_format *format,
-                     const epd_pieces *pieces)
+                     const epd_table_parts *pieces)
 {
     epd_reading *reading =
         rows_fit(readings->import, format, pieces) ? add(readings, format, pieces) : NULL;
@@ -287,7 +287,7 @@ static void add_rows(epd_readings *readings, const epd_table_format *format,
                           "it has a row for register 0x25");
 }
 
-static void describe(epd_readings *readings, const epd_pieces *pieces)
+static void describe(epd_readings *readings, const epd_table_parts *pieces)
 {
     char *shape = readings->shape;
 
@@ -304,12 +304,12 @@ void epd_readings_of_writes(epd_readings *readings, const epd_import *import,
                             const epd_register *writes, size_t count)
 {
     epd_sent own[UINT8_MAX + 1] = {0};
-    epd_pieces pieces = {0};
+    epd_table_parts pieces = {0};
 
     for (const epd_register *at = writes; at < writes + count; at++) {
-        epd_piece piece = {at->bytes, at->count};
+        epd_table_part piece = {at->bytes, at->count};
 
-        if (at->opcode == EPD_SOLOMON_TABLE)
+        if (at->opcode == EPD_TABLE_OPCODE)
             pieces.table = piece;
         else if (at->opcode >= EPD_FIRST_ROW && at->opcode <= EPD_BORDER_ROW)
             pieces.rows[at->opcode - EPD_FIRST_ROW] = piece;
@@ -319,8 +319,8 @@ void epd_readings_of_writes(epd_readings *readings, const epd_import *import,
     readings->count = 0;
     readings->of_writes = true;
     describe(readings, &pieces);
-    for (size_t i = 0; i < epd_table_format_count; i++) {
-        const epd_table_format *format = &epd_table_formats[i];
+    for (epd_table_format each = {0}; epd_table_format_next(&each);) {
+        const epd_table_format *format = &each;
 
         if (pieces.table.bytes)
             add_table(readings, format, pieces.table);
@@ -328,12 +328,12 @@ void epd_readings_of_writes(epd_readings *readings, const epd_import *import,
             add_rows(readings, format, &pieces);
     }
     for (epd_reading *at = readings->list; at < readings->list + readings->count; at++) {
-        const epd_codec *codec = epd_table_format_codec(at->format);
+        const epd_codec *codec = at->format.codec;
 
-        weigh_commands(at->format, own, EPD_COUNT(own), &at->context);
+        weigh_commands(&at->format, own, EPD_COUNT(own), &at->context);
         /* Revisions share a layout but not their voltage codes, so neither is the default. */
-        if (codec && at->format->like && epd_chip_other_revision(codec->chip) &&
-            at->format->row_opcodes && own[ULTRACHIP_POWER].count)
+        if (codec && at->format.traits.like && epd_chip_other_revision(codec->chip) &&
+            at->format.row_opcodes && own[POWER_COMMAND].count)
             at->context.points += EPD_CLEAR_LEAD;
     }
 }

@@ -11,12 +11,12 @@
 #define EPD_MAX_READINGS 24
 
 typedef struct {
-    const epd_table_format *format;
-    epd_pieces pieces;   /* they point into the bytes that were offered */
-    const char *framing; /* what is left out of a block, or NULL */
-    epd_weight bytes;    /* from the table alone */
-    epd_weight context;  /* from names, sizes and the other commands */
-    bool needs_name;     /* its length is another controller's, so the bytes cannot settle it */
+    epd_table_format format;
+    epd_table_parts pieces; /* they point into the bytes that were offered */
+    const char *framing;    /* what is left out of a block, or NULL */
+    epd_weight bytes;       /* from the table alone */
+    epd_weight context;     /* from names, sizes and the other commands */
+    bool needs_name;        /* its length is another controller's, so the bytes cannot settle it */
 } epd_reading;
 
 typedef struct {

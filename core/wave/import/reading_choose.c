@@ -16,21 +16,18 @@
 
 #define MOST_LISTED 3
 
-static uint32_t bit_of(const epd_reading *reading)
+/* Whether both controllers are supported, and the first one came in a later release. */
+static bool is_newer(const epd_codec *codec, const epd_codec *than)
 {
-    return 1U << (reading->format - epd_table_formats);
-}
-
-static const epd_codec *codec_of(const epd_reading *reading)
-{
-    return epd_table_format_codec(reading->format);
+    return codec && than &&
+           epd_controller_of(codec->chip)->since > epd_controller_of(than->chip)->since;
 }
 
 /* Where layouts are the same, the more common controller leads until something names the other. */
 static int total(const epd_reading *reading)
 {
     return reading->bytes.points + reading->context.points -
-           (reading->format->like ? EPD_CLEAR_LEAD : 0);
+           (reading->format.traits.like ? EPD_CLEAR_LEAD : 0);
 }
 
 /* The best of those in `formats` that `skip`, a bit for each reading, does not have. */
@@ -41,7 +38,7 @@ static const epd_reading *best_of(const epd_readings *readings, uint32_t formats
     for (size_t i = 0; i < readings->count; i++) {
         const epd_reading *at = &readings->list[i];
 
-        if (bit_of(at) & formats && !(skip >> i & 1) && (!best || total(at) > total(best)))
+        if (at->format.bit & formats && !(skip >> i & 1) && (!best || total(at) > total(best)))
             best = at;
     }
     return best;
@@ -57,8 +54,8 @@ static uint32_t formats_with_codecs(void)
 {
     uint32_t formats = 0;
 
-    for (size_t i = 0; i < epd_table_format_count; i++)
-        formats |= epd_table_format_codec(&epd_table_formats[i]) ? 1U << i : 0;
+    for (epd_table_format each = {0}; epd_table_format_next(&each);)
+        formats |= each.codec ? each.bit : 0;
     return formats;
 }
 
@@ -80,9 +77,9 @@ static bool is_nonsense(const epd_readings *readings, const epd_reading *reading
 static void describe(const epd_readings *readings, const epd_reading *reading, bool behind,
                      char *text, size_t capacity)
 {
-    const char *name = reading->format->name, *why = objection(reading);
+    const char *name = reading->format.name, *why = objection(reading);
 
-    if (!codec_of(reading))
+    if (!reading->format.codec)
         epd_format(text, capacity, "the %s is not supported", name);
     else if (is_nonsense(readings, reading))
         epd_format(text, capacity, "the %s is ruled out", name);
@@ -131,7 +128,7 @@ static const epd_reading *fail_misfit(const epd_readings *readings, const epd_co
         epd_format(tables, sizeof(tables), "%zu bytes in registers 0x%02X to 0x24", size,
                    codec->registers[0].opcode);
     if (likely)
-        epd_format(advice, sizeof(advice), "it looks like one for the %s", likely->format->name);
+        epd_format(advice, sizeof(advice), "it looks like one for the %s", likely->format.name);
     epd_error_set(readings->import->err, EPD_ERR_INPUT,
                   "a table of %s does not fit the %s, which takes %s: %s", readings->shape,
                   epd_chip_name(codec->chip), tables, advice);
@@ -142,7 +139,7 @@ static const epd_reading *fail_misfit(const epd_readings *readings, const epd_co
 static const epd_reading *narrow(const epd_readings *readings, const epd_codec *codec)
 {
     const epd_import *import = readings->import;
-    uint32_t bit = 1U << (epd_table_format_named(epd_chip_name(codec->chip)) - epd_table_formats);
+    uint32_t bit = epd_table_format_named(epd_chip_name(codec->chip)).bit;
     const epd_reading *best = best_of(readings, bit, 0);
 
     if (!best)
@@ -153,13 +150,14 @@ static const epd_reading *narrow(const epd_readings *readings, const epd_codec *
     const epd_reading *rival = epd_readings_most_credible(readings);
 
     if (is_nonsense(readings, best)) {
-        epd_error_set(
-            import->err, EPD_ERR_INPUT, "it is no waveform for the %s, since %s: %s%s%s",
-            best->format->name, best->bytes.objection,
-            epd_reading_is_credible(rival) ? "it looks like one for the "
-                                           : "check that it is the right table",
-            epd_reading_is_credible(rival) ? rival->format->name : "",
-            epd_reading_is_credible(rival) && !codec_of(rival) ? ", which is not supported" : "");
+        epd_error_set(import->err, EPD_ERR_INPUT, "it is no waveform for the %s, since %s: %s%s%s",
+                      best->format.name, best->bytes.objection,
+                      epd_reading_is_credible(rival) ? "it looks like one for the "
+                                                     : "check that it is the right table",
+                      epd_reading_is_credible(rival) ? rival->format.name : "",
+                      epd_reading_is_credible(rival) && !rival->format.codec
+                          ? ", which is not supported"
+                          : "");
         return NULL;
     }
     if (second && total(best) - total(second) < EPD_CLEAR_LEAD)
@@ -171,7 +169,7 @@ static void tell_doubt(const epd_import *import, const epd_reading *reading)
 {
     if (!import->as_stated &&
         (!epd_reading_is_credible(reading) || reading->context.worst >= -CONTRADICTED))
-        epd_import_notice(import, "it may not be for the %s: %s", reading->format->name,
+        epd_import_notice(import, "it may not be for the %s: %s", reading->format.name,
                           objection(reading));
 }
 
@@ -186,9 +184,9 @@ static const char *reason_for(const epd_clues *clues, uint32_t bit)
 /* The one controller with a codec that the file's name has, or NULL. */
 static const epd_codec *named_by_file(const epd_clues *clues)
 {
-    for (size_t i = 0; i < epd_table_format_count; i++)
-        if (clues->in_file_name == 1U << i)
-            return epd_table_format_codec(&epd_table_formats[i]);
+    for (epd_table_format each = {0}; epd_table_format_next(&each);)
+        if (clues->in_file_name == each.bit)
+            return each.codec;
     return NULL;
 }
 
@@ -197,7 +195,7 @@ static const epd_reading *fail_foreign(const epd_readings *readings, const epd_r
     char why[128];
 
     epd_format(why, sizeof(why), "a table of %s looks like one for the %s", readings->shape,
-               best->format->name);
+               best->format.name);
     return fail_listing(readings, UINT32_MAX, why);
 }
 
@@ -208,25 +206,28 @@ static const epd_reading *deduce(const epd_readings *readings)
     const epd_reading *best = best_of(readings, UINT32_MAX, 0);
     char why[160];
 
-    if (named && !narrow(readings, named)) {
+    /* A name that meant nothing to an earlier release does not overrule what that one read. */
+    if (named && !(best && is_newer(named, best->format.codec)) && !narrow(readings, named)) {
         epd_error_prefix(import->err, "going by its name (or pass --chip)");
         return NULL;
     }
     if (!best) {
+        const epd_controller_family *family = epd_family_with_rows(true);
+
+        epd_format(why, sizeof(why),
+                   "; for a row of %s %s controller, name its register, as in --array 23=NAME",
+                   family->article, family->title);
         epd_error_set(import->err, EPD_ERR_INPUT,
                       "no known controller takes a table of %s: check that it is complete, and "
                       "pass --chip to see what yours takes%s",
-                      readings->shape,
-                      import->from_source ? "; for a row of an UltraChip controller, name its "
-                                            "register, as in --array 23=NAME"
-                                          : "");
+                      readings->shape, import->from_source ? why : "");
         return NULL;
     }
     const epd_reading *second = runner_up(readings, UINT32_MAX, best);
-    const char *reason = reason_for(&import->clues, bit_of(best));
+    const char *reason = reason_for(&import->clues, best->format.bit);
     bool clear = !second || total(best) - total(second) >= EPD_CLEAR_LEAD;
 
-    if (!codec_of(best) && (clear || !codec_of(second)))
+    if (!best->format.codec && (clear || !second->format.codec))
         return fail_foreign(readings, best);
     epd_format(why, sizeof(why), "a table of %s means different things to different controllers",
                readings->shape);
@@ -235,11 +236,11 @@ static const epd_reading *deduce(const epd_readings *readings)
     if (is_nonsense(readings, best) || best->context.points <= CONTRADICTED ||
         (import->from_source && !epd_reading_is_credible(best)))
         return fail_listing(readings, UINT32_MAX, "it does not look like a waveform that is known");
-    epd_import_notice(import, "assuming the %s, from %s; --chip overrides that", best->format->name,
+    epd_import_notice(import, "assuming the %s, from %s; --chip overrides that", best->format.name,
                       reason ? reason : "the table's shape");
-    if (second && !codec_of(second) && second->format->like &&
-        total(best) - total(second) == EPD_CLEAR_LEAD)
-        epd_import_notice(import, "nothing tells it from a table for the %s", second->format->name);
+    if (second && (!second->format.codec || is_newer(second->format.codec, best->format.codec)) &&
+        second->format.traits.like && total(best) - total(second) == EPD_CLEAR_LEAD)
+        epd_import_notice(import, "nothing tells it from a table for the %s", second->format.name);
     tell_doubt(import, best);
     return best;
 }
@@ -258,7 +259,7 @@ static const epd_reading *choose(const epd_readings *readings)
 
         epd_error_set(import->err, EPD_ERR_INPUT,
                       "the source names the %s, which is not supported%s%s%s", clues->other_chip,
-                      open ? ": pass --chip " : "", open ? ours->format->name : "",
+                      open ? ": pass --chip " : "", open ? ours->format.name : "",
                       open ? " only if the table is meant for that one" : "");
         return NULL;
     }
@@ -272,7 +273,7 @@ static const epd_reading *choose(const epd_readings *readings)
     if (!chosen)
         return NULL;
     /* A panel says where the table is to go, and not what it was written for. */
-    if (!options->chip && !codec_of(best) && total(best) - total(chosen) >= EPD_CLEAR_LEAD)
+    if (!options->chip && !best->format.codec && total(best) - total(chosen) >= EPD_CLEAR_LEAD)
         return fail_foreign(readings, best);
     if (named && named != codec)
         epd_import_notice(import, "named after the %s, but read for the panel's %s, which it fits",
@@ -294,6 +295,6 @@ const epd_reading *epd_readings_choose(const epd_readings *readings)
     epd_error_set(readings->import->err, EPD_ERR_INPUT,
                   "only its length suggests a waveform, and for the %s %s: pass --array with its "
                   "name if it is one",
-                  best->format->name, best->bytes.objection);
+                  best->format.name, best->bytes.objection);
     return NULL;
 }

@@ -3,81 +3,71 @@
 #include <string.h>
 #include <strings.h>
 
-#include "base/common.h"
+#define SUPPORTED_COUNT ((size_t)EPD_CHIP_END - 1)
 
-#define RESOLUTION 0x61
-#define PARTIAL_WINDOW 0x90
-#define POWER_OPTIMISATION 0xF8
-#define DUAL_SPI 0x15
-#define RAM_X_WINDOW 0x44
+static const epd_codec *codec_named(const char *name)
+{
+    const epd_controller *each;
 
-#define FIVE_ROWS 0x1F
-#define SIX_ROWS 0x3F
+    for (size_t i = 0; name && (each = epd_controller_at(i)); i++)
+        for (size_t k = 0; k < EPD_COUNT(each->names) && each->names[k]; k++)
+            if (strcasecmp(name, each->names[k]) == 0)
+                return each->codec;
+    return NULL;
+}
 
-#define ULTRACHIP_TELLTALES(resolution, window)                                                    \
-    .telltales = {{RESOLUTION, resolution, resolution},                                            \
-                  {PARTIAL_WINDOW, window, (window) + 1},                                          \
-                  {POWER_OPTIMISATION},                                                            \
-                  {DUAL_SPI}}
-#define SOLOMON(x_window) .telltales = {{RAM_X_WINDOW, x_window, x_window}}
+static const char *older_with_same_layout(const epd_controller *controller)
+{
+    const epd_codec *codec = controller->codec;
+    const epd_controller *other;
 
-/* One that is like another comes after it. */
-const epd_table_format epd_table_formats[] = {
-    {"uc8151", .sources = 160, .gates = 296, .row_opcodes = FIVE_ROWS, ULTRACHIP_TELLTALES(3, 7),
-     .weigh = epd_weigh_six_byte_groups},
-    {"uc8151d", .like = "uc8151", .sources = 160, .gates = 296, .row_opcodes = FIVE_ROWS,
-     ULTRACHIP_TELLTALES(3, 7), .weigh = epd_weigh_six_byte_groups},
-    {"uc8175", .sources = 80, .gates = 160, .row_opcodes = 0x18, ULTRACHIP_TELLTALES(2, 5),
-     .weigh = epd_weigh_six_byte_groups},
-    {"uc8176", "il0398 il0389", "uc8151", 400, 300, .row_opcodes = SIX_ROWS, .row_length = 60,
-     ULTRACHIP_TELLTALES(4, 9), .weigh = epd_weigh_six_byte_groups},
-    {"uc8179", "gd7965 il0326", "uc8151", 800, 600, .row_opcodes = SIX_ROWS, .row_length = 60,
-     .telltales = {{RESOLUTION, 4, 4}, {PARTIAL_WINDOW, 9, 9}, {POWER_OPTIMISATION}},
-     .weigh = epd_weigh_six_byte_groups},
-    {"il91874", "ek79652", "uc8151", 320, 300, .row_opcodes = FIVE_ROWS, .row_length = 44,
-     .telltales = {{RESOLUTION, 4, 4}}, .weigh = epd_weigh_il91874},
-    {"uc8253", NULL, NULL, 240, 480, .row_opcodes = FIVE_ROWS, .row_length = 56,
-     .telltales = {{RESOLUTION, 3, 3}}, .weigh = epd_weigh_seven_byte_groups},
-    {"uc8276", NULL, "uc8253", 400, 300, .row_opcodes = SIX_ROWS, .row_length = 56,
-     .telltales = {{RESOLUTION, 4, 4}}, .weigh = epd_weigh_seven_byte_groups},
-    {"uc8154", "il0376", NULL, 200, 300, .row_opcodes = SIX_ROWS, .row_length = 15,
-     .weigh = epd_weigh_three_byte_groups},
+    for (size_t i = 0; (other = epd_controller_at(i)); i++)
+        if (other->since < controller->since && other->codec &&
+            other->codec->unpack == codec->unpack &&
+            epd_codec_table_size(other->codec) == epd_codec_table_size(codec))
+            return other->names[0];
+    return NULL;
+}
 
-    {"ssd1673", NULL, NULL, 150, 250, {29, 32}, 30, SOLOMON(2), .weigh = epd_weigh_one_table},
-    {"ssd1608",
-     "il3820 il3829 ssd1607",
-     NULL,
-     240,
-     320,
-     {30, 32},
-     31,
-     SOLOMON(2),
-     .rare_length = 32,
-     .weigh = epd_weigh_ssd1608},
-    {"ssd1675", NULL, NULL, 160, 296, {70, 76}, SOLOMON(2), .weigh = epd_weigh_one_table},
-    {"ssd1619a",
-     "ssd1619",
-     "ssd1675",
-     400,
-     300,
-     {70, 76},
-     SOLOMON(2),
-     .weigh = epd_weigh_one_table},
-    {"ssd1675b", NULL, NULL, 160, 296, {100, 107}, SOLOMON(2), .weigh = epd_weigh_one_table},
-    {"ssd1677",
-     NULL,
-     "ssd1675b",
-     960,
-     680,
-     {105, 110, 112},
-     SOLOMON(4),
-     .weigh = epd_weigh_one_table},
-    {"ssd1680", NULL, NULL, 176, 296, {153, 159}, SOLOMON(2), .weigh = epd_weigh_one_table},
-    {"ssd1681", NULL, "ssd1680", 200, 200, {153, 159}, SOLOMON(2), .weigh = epd_weigh_one_table},
-    {"ssd1683", "ssd1685", NULL, 400, 384, {227, 233}, SOLOMON(2)},
-};
+static epd_table_format format_of(const epd_controller *controller)
+{
+    const epd_codec *codec = controller->codec;
+    epd_table_format format = {controller->names[0],    NULL,
+                               controller->sources,     controller->gates,
+                               .traits = codec->traits, .codec = codec};
 
-const size_t epd_table_format_count = EPD_COUNT(epd_table_formats);
+    for (const epd_layout *at = codec->registers; at < codec->registers + codec->register_count;
+         at++) {
+        if (at->opcode == EPD_TABLE_OPCODE) {
+            format.lengths[0] = at->size;
+            format.lengths[1] = (uint8_t)(at->size + codec->trailer_size);
+        } else if (at->role == EPD_ROLE_TABLE) {
+            format.row_opcodes |= (uint8_t)(1U << (at->opcode - EPD_FIRST_ROW));
+        }
+    }
+    if (!format.traits.like)
+        format.traits.like = older_with_same_layout(controller);
+    return format;
+}
+
+bool epd_table_format_next(epd_table_format *format)
+{
+    for (size_t i = 0; i < SUPPORTED_COUNT + epd_unsupported_format_count; i++) {
+        const epd_controller *controller = epd_controller_at(i);
+
+        if (1U << i <= format->bit)
+            continue;
+        if (controller && controller->codec)
+            *format = format_of(controller);
+        else if (!controller && !codec_named(epd_unsupported_formats[i - SUPPORTED_COUNT].name))
+            *format = epd_unsupported_formats[i - SUPPORTED_COUNT];
+        else
+            continue;
+        format->bit = 1U << i;
+        return true;
+    }
+    return false;
+}
 
 static bool has_alias(const epd_table_format *format, const char *name)
 {
@@ -91,36 +81,20 @@ static bool has_alias(const epd_table_format *format, const char *name)
     return false;
 }
 
-const epd_table_format *epd_table_format_named(const char *name)
+epd_table_format epd_table_format_named(const char *name)
 {
-    epd_chip_id chip;
-    epd_error no_codec;
+    for (size_t i = 0; i < epd_unsupported_format_count; i++)
+        if (has_alias(&epd_unsupported_formats[i], name) && !codec_named(name))
+            name = epd_unsupported_formats[i].name;
+    const epd_codec *codec = codec_named(name);
 
-    if (epd_chip_parse(name, &chip, &no_codec) == EPD_OK)
-        name = epd_chip_name(chip);
-    for (size_t i = 0; i < epd_table_format_count; i++)
-        if (strcasecmp(name, epd_table_formats[i].name) == 0 ||
-            has_alias(&epd_table_formats[i], name))
-            return &epd_table_formats[i];
-    return NULL;
-}
-
-static const epd_codec *codec_named(const char *name)
-{
-    for (int chip = EPD_CHIP_UNKNOWN + 1; name && chip < EPD_CHIP_END; chip++)
-        if (strcmp(name, epd_chip_name((epd_chip_id)chip)) == 0)
-            return epd_codec_of((epd_chip_id)chip);
-    return NULL;
-}
-
-const epd_codec *epd_table_format_codec(const epd_table_format *format)
-{
-    return codec_named(format->name);
+    for (epd_table_format format = {0}; epd_table_format_next(&format);)
+        if (codec ? format.codec == codec : strcasecmp(name, format.name) == 0)
+            return format;
+    return (epd_table_format){0};
 }
 
 const epd_codec *epd_table_format_layout(const epd_table_format *format)
 {
-    const epd_codec *own = codec_named(format->name);
-
-    return own ? own : codec_named(format->like);
+    return format->codec ? format->codec : codec_named(format->traits.like);
 }

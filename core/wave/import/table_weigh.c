@@ -23,9 +23,9 @@
 #define SEVEN_FRAMES_MASK 0x3F
 #define SEVEN_MAX_TIMES 0x3F
 #define SHORTEST_FULL_ROW 42
-#define IL91874_HEADER 2
+#define VCOM_HEADER 2
 #define THREE_BYTE_ROW 15
-#define SSD1608_PHASES 20
+#define TWENTY_PHASES 20
 
 typedef struct {
     unsigned long frames;
@@ -90,7 +90,7 @@ static summary summarise(const epd_wave *wave)
     return seen;
 }
 
-static void unpack(epd_wave *wave, const epd_layout *layout, epd_piece piece)
+static void unpack(epd_wave *wave, const epd_layout *layout, epd_table_part piece)
 {
     uint8_t bytes[EPD_REGISTER_MAX_BYTES] = {0};
 
@@ -99,30 +99,31 @@ static void unpack(epd_wave *wave, const epd_layout *layout, epd_piece piece)
     wave->codec->unpack(wave, layout, bytes);
 }
 
-void epd_weigh_one_table(const epd_table_format *format, const epd_pieces *pieces,
+void epd_weigh_one_table(const epd_table_format *format, const epd_table_parts *pieces,
                          epd_weight *weight)
 {
     const epd_codec *codec = epd_table_format_layout(format);
     epd_wave wave;
 
     epd_wave_init(&wave, codec);
-    unpack(&wave, epd_codec_layout(codec, EPD_SOLOMON_TABLE), pieces->table);
+    unpack(&wave, epd_codec_layout(codec, EPD_TABLE_OPCODE), pieces->table);
     summary seen = summarise(&wave);
 
     weigh_summary(&seen, weight);
 }
 
 /* Twenty phases: a byte of four levels for each, then a nibble of frames for each. */
-void epd_weigh_ssd1608(const epd_table_format *format, const epd_pieces *pieces, epd_weight *weight)
+void epd_weigh_twenty_phases(const epd_table_format *format, const epd_table_parts *pieces,
+                             epd_weight *weight)
 {
     const uint8_t *bytes = pieces->table.bytes;
     summary seen = {0};
     unsigned idle = 0;
 
     (void)format;
-    for (unsigned phase = 0; phase < SSD1608_PHASES; phase++) {
+    for (unsigned phase = 0; phase < TWENTY_PHASES; phase++) {
         unsigned levels = bytes[phase];
-        unsigned frames = bytes[SSD1608_PHASES + phase / 2] >> (phase % 2 * 4) & 0x0F;
+        unsigned frames = bytes[TWENTY_PHASES + phase / 2] >> (phase % 2 * 4) & 0x0F;
 
         seen.frames += frames;
         seen.drives |= levels && frames;
@@ -130,12 +131,12 @@ void epd_weigh_ssd1608(const epd_table_format *format, const epd_pieces *pieces,
         idle += levels && !frames;
     }
     weigh_summary(&seen, weight);
-    /* The last four level bytes are where the SSD1673 has its first frame counts. */
-    if (bytes[16] && !(bytes[SSD1608_PHASES + 8] & 0x0F))
+    /* The last four level bytes are where a table of ten phases has its first frame counts. */
+    if (bytes[16] && !(bytes[TWENTY_PHASES + 8] & 0x0F))
         epd_weight_object(weight, 3, "%u of its phases would have levels and no time", idle);
 }
 
-static unsigned long six_byte_frames(epd_piece row, size_t start)
+static unsigned long six_byte_frames(epd_table_part row, size_t start)
 {
     unsigned long frames = 0;
 
@@ -148,23 +149,23 @@ static unsigned long six_byte_frames(epd_piece row, size_t start)
 }
 
 /* Whether the VCOM row keeps time with the next row only if it is read from `start`. */
-static bool vcom_starts_at(const epd_pieces *pieces, size_t start, size_t other_start)
+static bool vcom_starts_at(const epd_table_parts *pieces, size_t start, size_t other_start)
 {
     unsigned long wanted = six_byte_frames(pieces->rows[1], 0);
 
-    return pieces->rows[0].count == SHORTEST_FULL_ROW + IL91874_HEADER && wanted &&
+    return pieces->rows[0].count == SHORTEST_FULL_ROW + VCOM_HEADER && wanted &&
            six_byte_frames(pieces->rows[0], start) == wanted &&
            six_byte_frames(pieces->rows[0], other_start) != wanted;
 }
 
 /* In a 7-byte group the first byte is a repeat count, which the rows share, and the levels are in
  * the top bits of the frame counts. */
-static bool levels_are_in_counts(const epd_pieces *pieces)
+static bool levels_are_in_counts(const epd_table_parts *pieces)
 {
     const uint8_t *first = NULL;
     bool differ = false;
 
-    for (const epd_piece *row = pieces->rows; row < pieces->rows + ROW_COUNT; row++) {
+    for (const epd_table_part *row = pieces->rows; row < pieces->rows + ROW_COUNT; row++) {
         if (row->count < SIX)
             continue;
         first = first ? first : row->bytes;
@@ -176,7 +177,8 @@ static bool levels_are_in_counts(const epd_pieces *pieces)
     return differ;
 }
 
-static void weigh_rows(const epd_table_format *format, const epd_pieces *pieces, epd_weight *weight)
+static void weigh_rows(const epd_table_format *format, const epd_table_parts *pieces,
+                       epd_weight *weight)
 {
     const epd_codec *codec = epd_table_format_layout(format);
     unsigned long fewest = (unsigned long)-1;
@@ -185,7 +187,7 @@ static void weigh_rows(const epd_table_format *format, const epd_pieces *pieces,
 
     epd_wave_init(&wave, codec);
     for (const epd_layout *layout = codec->registers; layout->role == EPD_ROLE_TABLE; layout++) {
-        epd_piece row = pieces->rows[layout->opcode - EPD_FIRST_ROW];
+        epd_table_part row = pieces->rows[layout->opcode - EPD_FIRST_ROW];
 
         unpack(&wave, layout, row);
         unsigned long frames = epd_wave_row_totals(&wave, layout->slot, 0).frames;
@@ -205,36 +207,38 @@ static void weigh_rows(const epd_table_format *format, const epd_pieces *pieces,
         epd_weight_object(weight, 8, "its rows are made of 7-byte groups, not 6-byte ones");
 }
 
-void epd_weigh_six_byte_groups(const epd_table_format *format, const epd_pieces *pieces,
+void epd_weigh_six_byte_groups(const epd_table_format *format, const epd_table_parts *pieces,
                                epd_weight *weight)
 {
     weigh_rows(format, pieces, weight);
-    if (vcom_starts_at(pieces, IL91874_HEADER, 0))
+    if (vcom_starts_at(pieces, VCOM_HEADER, 0))
         epd_weight_object(weight, 6, "its VCOM row starts with two bytes of options");
 }
 
-void epd_weigh_il91874(const epd_table_format *format, const epd_pieces *pieces, epd_weight *weight)
+/* Six-byte groups, after two bytes of options in the VCOM row. */
+void epd_weigh_vcom_header(const epd_table_format *format, const epd_table_parts *pieces,
+                           epd_weight *weight)
 {
-    epd_pieces groups = *pieces;
+    epd_table_parts groups = *pieces;
 
-    if (groups.rows[0].count >= IL91874_HEADER) {
-        groups.rows[0].bytes += IL91874_HEADER;
-        groups.rows[0].count -= IL91874_HEADER;
+    if (groups.rows[0].count >= VCOM_HEADER) {
+        groups.rows[0].bytes += VCOM_HEADER;
+        groups.rows[0].count -= VCOM_HEADER;
     }
     weigh_rows(format, &groups, weight);
-    if (vcom_starts_at(pieces, 0, IL91874_HEADER))
+    if (vcom_starts_at(pieces, 0, VCOM_HEADER))
         epd_weight_object(weight, 6, "its VCOM row does not start with two bytes of options");
 }
 
 /* Times, four phases of a level and a frame count each, and the times of each pair of phases. */
-void epd_weigh_seven_byte_groups(const epd_table_format *format, const epd_pieces *pieces,
+void epd_weigh_seven_byte_groups(const epd_table_format *format, const epd_table_parts *pieces,
                                  epd_weight *weight)
 {
     summary seen = {0};
     bool unplayed = false, whole_groups = false;
 
     (void)format;
-    for (const epd_piece *row = pieces->rows; row < pieces->rows + ROW_COUNT; row++) {
+    for (const epd_table_part *row = pieces->rows; row < pieces->rows + ROW_COUNT; row++) {
         unsigned long frames = 0;
 
         for (size_t at = 0; at + SEVEN <= row->count; at += SEVEN) {
@@ -261,11 +265,11 @@ void epd_weigh_seven_byte_groups(const epd_table_format *format, const epd_piece
         epd_weight_object(weight, 3, "nothing shows that its groups have 7 bytes");
 }
 
-void epd_weigh_three_byte_groups(const epd_table_format *format, const epd_pieces *pieces,
+void epd_weigh_three_byte_groups(const epd_table_format *format, const epd_table_parts *pieces,
                                  epd_weight *weight)
 {
     (void)format;
-    for (const epd_piece *row = pieces->rows; row < pieces->rows + ROW_COUNT; row++)
+    for (const epd_table_part *row = pieces->rows; row < pieces->rows + ROW_COUNT; row++)
         if (row->bytes && row->count != THREE_BYTE_ROW)
             epd_weight_object(weight, 8, "its rows do not have %d bytes", THREE_BYTE_ROW);
 }

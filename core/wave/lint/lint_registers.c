@@ -4,27 +4,11 @@
 #include "wave/lint/lint.h"
 #include "wave/model/setting.h"
 
-#define ULTRACHIP_GROUP_BYTES 6
-
-/* 0 where the field fills its byte, or shares it with others. */
-static unsigned field_bits(const epd_codec *codec, epd_setting setting)
-{
-    static const uint8_t ultrachip[EPD_SETTINGS] = {[EPD_SETTING_FRAME_RATE] = 6,
-                                                    [EPD_SETTING_SOURCE_HIGH] = 6,
-                                                    [EPD_SETTING_SOURCE_LOW] = 6,
-                                                    [EPD_SETTING_SOURCE_RED] = 6,
-                                                    [EPD_SETTING_VCOM] = 6};
-    static const uint8_t solomon[EPD_SETTINGS] = {
-        [EPD_SETTING_LINE_TIME] = 4, [EPD_SETTING_DUMMY_LINES] = 7, [EPD_SETTING_GATE] = 5};
-
-    return (epd_chip_family(codec->chip) == EPD_FAMILY_ULTRACHIP ? ultrachip : solomon)[setting];
-}
-
 static void check_code(epd_lint *lint, epd_setting setting, unsigned code, const char *place)
 {
     const epd_codec *codec = lint->wave->codec;
     const char *key = epd_setting_describe(setting)->key;
-    unsigned bits = field_bits(codec, setting);
+    unsigned bits = codec->field_bits[setting];
 
     if (bits && code >> bits)
         epd_lint_report(lint, EPD_LINT_CODE_TOO_WIDE, EPD_SEVERITY_WARNING, place,
@@ -89,8 +73,9 @@ static void check_length(epd_lint *lint, const epd_layout *layout, const epd_raw
 {
     const epd_codec *codec = lint->wave->codec;
     bool table = layout->role == EPD_ROLE_TABLE;
-    bool whole_groups = raw->length / ULTRACHIP_GROUP_BYTES >= codec->groups[layout->slot] ||
-                        raw->length % ULTRACHIP_GROUP_BYTES == 0;
+    bool whole_groups =
+        codec->group_bytes && (raw->length / codec->group_bytes >= codec->groups[layout->slot] ||
+                               raw->length % codec->group_bytes == 0);
     epd_severity severity = EPD_SEVERITY_NOTE;
     const char *effect = "a driver must pad it, or the rest keeps what it held";
     char place[32];
@@ -102,7 +87,7 @@ static void check_length(epd_lint *lint, const epd_layout *layout, const epd_raw
         effect = "the rest is lost, so check which controller it was written for";
     } else if (raw->length > layout->size) {
         effect = "the rest are zeros, which can go";
-    } else if (table && (!raw->length || !whole_groups || codec->shared_timing)) {
+    } else if (table && (!raw->length || !whole_groups)) {
         severity = EPD_SEVERITY_WARNING;
         effect = raw->length ? "it stops inside a group, so check for a missing byte"
                              : "the table is missing, so its row is empty";

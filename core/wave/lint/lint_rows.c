@@ -5,7 +5,7 @@
 
 #define NAMES_SIZE 160
 
-/* The SSD1680's end option that holds the sources at their last level until power-off. */
+/* The end option that holds the sources at their last level until power-off. */
 #define END_OPTION_HOLD 0x07
 
 typedef bool row_test(const epd_wave *wave, unsigned slot);

@@ -2,19 +2,19 @@
 
 #include <string.h>
 
-#include "base/common.h"
-
-static const epd_codec *const codecs[] = {
-    &epd_codec_uc8151,  &epd_codec_uc8151d,  &epd_codec_uc8175,  &epd_codec_ssd1673,
-    &epd_codec_ssd1675, &epd_codec_ssd1675b, &epd_codec_ssd1680,
-};
-
 const epd_codec *epd_codec_of(epd_chip_id chip)
 {
-    for (size_t i = 0; i < EPD_COUNT(codecs); i++)
-        if (codecs[i]->chip == chip)
-            return codecs[i];
-    return NULL;
+    return epd_controller_of(chip)->codec;
+}
+
+const epd_controller_family *epd_family_with_rows(bool rows)
+{
+    const epd_controller_family *family;
+
+    for (size_t i = 0; (family = epd_controller_family_at(i)); i++)
+        if (family->has_row_registers == rows)
+            break;
+    return family;
 }
 
 const epd_layout *epd_codec_layout(const epd_codec *codec, unsigned opcode)

@@ -1,8 +1,16 @@
-/* What each controller can do, and where it keeps it. A new controller is one epd_codec. */
+/* What a controller's waveforms can do, and how its registers hold them. Each controller's
+ * descriptor has one epd_codec. */
 #ifndef EPD_WAVE_CODEC_H
 #define EPD_WAVE_CODEC_H
 
+#include "base/common.h"
+#include "controllers/controller.h"
 #include "wave/model/model.h"
+
+/* A controller takes its waveform as one table, or as a register for each row. */
+#define EPD_TABLE_OPCODE 0x32
+#define EPD_FIRST_ROW 0x20
+#define EPD_BORDER_ROW 0x25
 
 /* How a setting's byte reads in physical units. */
 typedef struct {
@@ -37,10 +45,49 @@ typedef enum {
     EPD_CLOCK_PER_GROUP, /* a frame rate for each group */
 } epd_frame_clock;
 
+/* A command whose number of parameters differs between controllers. 0 to 0: it lacks the command.
+ */
+typedef struct {
+    uint8_t opcode, fewest, most;
+} epd_telltale;
+
+struct epd_table_format;
+struct epd_table_parts;
+struct epd_weight;
+struct epd_table_writer;
+
+/* Judges a table's bytes alone: what they would do on this controller. */
+typedef void epd_weigh(const struct epd_table_format *format, const struct epd_table_parts *pieces,
+                       struct epd_weight *weight);
+
+/* What helps the importer to tell a controller's tables from those of others. */
+typedef struct {
+    epd_weigh *weigh; /* NULL if the length is all that is known */
+    epd_telltale telltales[4];
+    /* A more common controller with the same layout, which wins unless the file says otherwise. By
+     * default it is one with the same layout and a smaller `since`. */
+    const char *like;
+    uint8_t other_length;  /* of the table with another trailer */
+    uint8_t padded_length; /* too long, but drivers send it */
+    uint8_t rare_length;   /* a right length that few drivers use */
+} epd_table_traits;
+
+/* A register's name in Zephyr's devicetree binding. A list ends with one that has no name. */
+typedef struct epd_devicetree_property {
+    const char *name;
+    uint8_t opcode;
+    enum {
+        EPD_PROPERTY_TABLE,
+        EPD_PROPERTY_BYTES,
+        EPD_PROPERTY_INT
+    } type;
+} epd_devicetree_property;
+
 struct epd_codec {
     epd_chip_id chip;
     uint8_t groups[EPD_SLOTS]; /* 0 where the chip has no such row */
     uint8_t phases;
+    uint8_t group_bytes; /* where each row keeps its own time; else 0 */
     uint8_t max_frames;
     uint16_t min_times, max_times, max_pair_times;
     unsigned max_gates;
@@ -52,6 +99,8 @@ struct epd_codec {
     unsigned tail_frames;          /* at rest after the last group, within BUSY */
     epd_frame_clock clock;
     epd_scale scales[EPD_SETTINGS];
+    uint8_t field_bits[EPD_SETTINGS]; /* 0 where the field fills its byte, or shares it */
+    epd_table_traits traits;
 
     /* In the order of a listing. */
     const epd_layout *registers;
@@ -65,15 +114,26 @@ struct epd_codec {
     void (*unpack)(epd_wave *wave, const epd_layout *layout, const uint8_t *bytes);
     void (*pack)(const epd_wave *wave, const epd_layout *layout, uint8_t *bytes);
 
+    /* Splits an exported table into lines, with epd_table_line(). */
+    void (*annotate)(struct epd_table_writer *writer, const epd_wave *wave,
+                     const epd_layout *layout);
+
+    /* May be NULL. Takes the kind or colours from a listing's last write to each opcode. */
+    void (*take_mode)(epd_wave *wave, const epd_register *const last[UINT8_MAX + 1]);
+
     /* May be NULL. Says what a BUSY time rests on beyond the datasheet, or why there is none. */
     const char *(*timing_doubt)(const epd_wave *wave, bool *unknown);
+    bool doubts_every_rate; /* that doubt is not about the frame rate */
 };
 
-extern const epd_codec epd_codec_uc8151, epd_codec_uc8151d, epd_codec_uc8175;
-extern const epd_codec epd_codec_ssd1673, epd_codec_ssd1675, epd_codec_ssd1675b, epd_codec_ssd1680;
+#define EPD_REGISTERS(list) .registers = (list), .register_count = EPD_COUNT(list)
+#define EPD_TRAILER(list) .trailer = (list), .trailer_size = EPD_COUNT(list)
 
 /* NULL for EPD_CHIP_UNKNOWN. */
 const epd_codec *epd_codec_of(epd_chip_id chip);
+
+/* The first family with a register for each row, or the first with one table. */
+const epd_controller_family *epd_family_with_rows(bool rows);
 
 /* NULL if the register is no part of this chip's waveforms. */
 const epd_layout *epd_codec_layout(const epd_codec *codec, unsigned opcode);

@@ -100,7 +100,8 @@ static void read_pixel_codes(const epd_fields *top, epd_wave *wave)
     wave->red_code = (uint8_t)epd_fields_integer(top, "red_code", 2, 3, wave->red_code);
     if (epd_fields_get(top, "red_code") &&
         (wave->colours != EPD_COLOURS_BWR || !wave->codec->shared_timing))
-        epd_fields_fail(top, "red_code", "is for bwr waveforms on Solomon chips: remove it");
+        epd_fields_fail(top, "red_code", "is for bwr waveforms on %s chips: remove it",
+                        epd_family_with_rows(false)->title);
     if (!list.value)
         return;
     for (size_t i = 0; i < count; i++) {

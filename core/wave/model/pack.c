@@ -117,7 +117,7 @@ static void cut(epd_packer *work, unsigned slots, bool join)
     add_pieces(work, open, frames);
 }
 
-/* On the UC8175, four floating phases in one group would end the row early. */
+/* On some controllers, four floating phases in one group would end the row early. */
 static size_t most_phases(const epd_packer *work, size_t start)
 {
     size_t most = EPD_MIN(work->codec->phases, work->count - start);

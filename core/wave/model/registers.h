@@ -15,9 +15,10 @@ void epd_layout_mask(const epd_codec *codec, const epd_layout *layout,
 /* The registers as their source had them: at its lengths, and with the gate count. */
 size_t epd_wave_listing(const epd_wave *wave, epd_register out[EPD_WAVE_MAX_REGISTERS]);
 
-#define EPD_BLOCK_MAX_BYTES 256
+/* Holds four rows of 60 bytes and two of 42. */
+#define EPD_BLOCK_MAX_BYTES 324
 
-/* The tables end to end, as a driver's array holds them, with or without Solomon's trailer. */
+/* The tables end to end, as a driver's array holds them, with or without the trailer. */
 size_t epd_wave_block(const epd_wave *wave, bool trailer, uint8_t out[EPD_BLOCK_MAX_BYTES]);
 
 #endif

@@ -15,13 +15,13 @@ static const meaning_set differential = {
     {"black_to_white", 1}, {"white_to_black", 2}, {"black_to_black", 0}, {"white_to_white", 3}};
 static const meaning_set two_row_differential = {{"black_to_white", 1}, {"white_to_black", 0}};
 static const meaning_set grey = {{"black"}, {"dark_grey"}, {"light_grey"}, {"white"}};
-static const meaning_set solomon_red = {
+static const meaning_set red_at_3 = {
     {"black", 0}, {"white", 1}, {"red", 3}, {"red_alt", 2, EPD_OMITTED_COPIES, 3}};
-static const meaning_set solomon_red_at_2 = {
+static const meaning_set red_at_2 = {
     {"black", 0}, {"white", 1}, {"red", 2}, {"red_alt", 3, EPD_OMITTED_COPIES, 2}};
 
 /* With red, the table that otherwise ends black (0x23) ends white. */
-static const meaning_set ultrachip_red = {
+static const meaning_set red_at_1 = {
     {"black", 0}, {"white", 2}, {"red", 1}, {"unused", 3, EPD_OMITTED_EMPTY}};
 
 static const epd_meaning *source_meanings(const epd_wave *wave)
@@ -29,9 +29,9 @@ static const epd_meaning *source_meanings(const epd_wave *wave)
     if (wave->colours == EPD_COLOURS_GREY)
         return grey;
     if (wave->colours == EPD_COLOURS_BWR && !wave->codec->shared_timing)
-        return ultrachip_red;
+        return red_at_1;
     if (wave->colours == EPD_COLOURS_BWR)
-        return wave->red_code == 2 ? solomon_red_at_2 : solomon_red;
+        return wave->red_code == 2 ? red_at_2 : red_at_3;
     if (wave->kind == EPD_KIND_DIFFERENTIAL)
         return wave->codec->groups[2] ? differential : two_row_differential;
     return absolute;

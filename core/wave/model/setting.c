@@ -4,7 +4,7 @@
 
 #include "epdlab/text.h"
 
-/* Datasheets print frame rates as whole numbers, and the UC8151's has 72 for 71.43. */
+/* Datasheets print frame rates as whole numbers, and one has 72 for 71.43. */
 #define RATE_TOLERANCE_HZ 0.6
 #define VOLT_TOLERANCE 0.005
 

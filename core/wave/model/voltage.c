@@ -20,7 +20,7 @@ uint8_t epd_vcom_nearest(epd_chip_id chip, double volts)
     return codec ? epd_setting_nearest(codec, EPD_SETTING_VCOM, volts) : 0;
 }
 
-/* Solomon's tables list every fourth or fifth code, but VCOM sensing returns those between too. */
+/* Some tables list only every fourth or fifth code, but VCOM sensing returns those between too. */
 double epd_vcom_decode(epd_chip_id chip, uint8_t code)
 {
     const epd_codec *codec = epd_codec_of(chip);

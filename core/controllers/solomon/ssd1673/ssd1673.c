@@ -56,6 +56,8 @@ static const epd_evidence evidence[] = {
 
 /* Waveforms */
 
+extern const struct epd_codec epd_ssd1673_codec;
+
 /* OTP */
 
 static const epd_controller_otp otp = {
@@ -97,6 +99,7 @@ const epd_controller epd_ssd1673 = {
     .data_out_pin = "TOUT1",
 
     /* Waveforms */
+    .codec = &epd_ssd1673_codec,
 
     /* OTP */
     .otp = &otp,

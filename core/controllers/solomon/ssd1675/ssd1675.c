@@ -25,6 +25,8 @@ static const epd_evidence evidence[] = {
 
 /* Waveforms */
 
+extern const struct epd_codec epd_ssd1675_codec;
+
 /* OTP */
 
 static const epd_controller_otp otp = {
@@ -66,6 +68,7 @@ const epd_controller epd_ssd1675 = {
     .solomon = {.needs_block_settings = true, .may_lack_sensor = true, .vcom_sense_bits = 0x40},
 
     /* Waveforms */
+    .codec = &epd_ssd1675_codec,
 
     /* OTP */
     .otp = &otp,

@@ -24,6 +24,8 @@ static const epd_evidence evidence[] = {
 
 /* Waveforms */
 
+extern const struct epd_codec epd_ssd1675b_codec;
+
 /* OTP */
 
 static const epd_controller_otp otp = {
@@ -67,6 +69,7 @@ const epd_controller epd_ssd1675b = {
                 .hv_check_takes_tries = true},
 
     /* Waveforms */
+    .codec = &epd_ssd1675b_codec,
 
     /* OTP */
     .otp = &otp,

@@ -30,6 +30,8 @@ static const epd_evidence evidence[] = {
 
 /* Waveforms */
 
+extern const struct epd_codec epd_ssd1680_codec;
+
 /* OTP */
 
 static const epd_controller_otp otp = {
@@ -72,6 +74,7 @@ const epd_controller epd_ssd1680 = {
                 .mode_2_for_host_waveforms = true},
 
     /* Waveforms */
+    .codec = &epd_ssd1680_codec,
 
     /* OTP */
     .otp = &otp,

@@ -27,6 +27,8 @@ static const epd_evidence evidence[] = {
 
 /* Waveforms */
 
+extern const struct epd_codec epd_uc8151_codec;
+
 /* OTP */
 
 static const epd_setting record_header[] = {EPD_SETTING_FRAME_RATE,  EPD_SETTING_GATE,
@@ -87,6 +89,7 @@ const epd_controller epd_uc8151 = {
     .ultrachip = {UC_MODES_WITH_RED, .may_measure_without_busy = true},
 
     /* Waveforms */
+    .codec = &epd_uc8151_codec,
 
     /* OTP */
     .otp = &otp,

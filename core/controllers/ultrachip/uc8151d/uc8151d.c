@@ -30,6 +30,8 @@ static const epd_evidence evidence[] = {
 
 /* Waveforms */
 
+extern const struct epd_codec epd_uc8151d_codec;
+
 /* OTP */
 
 static const epd_otp_default otp_defaults[] = {
@@ -84,6 +86,7 @@ const epd_controller epd_uc8151d = {
     .ultrachip = {UC_MODES_WITH_RED, .may_measure_without_busy = true, .revision = {1, 0x0F, 0x0D}},
 
     /* Waveforms */
+    .codec = &epd_uc8151d_codec,
 
     /* OTP */
     .otp = &otp,

@@ -27,6 +27,8 @@ static const epd_evidence evidence[] = {
 
 /* Waveforms */
 
+extern const struct epd_codec epd_uc8175_codec;
+
 /* OTP */
 
 static const epd_setting record_header[] = {EPD_SETTING_FRAME_RATE,  EPD_SETTING_GATE,
@@ -97,6 +99,7 @@ const epd_controller epd_uc8175 = {
                   .revision = {2, 0xFF, 0x0E}},
 
     /* Waveforms */
+    .codec = &epd_uc8175_codec,
 
     /* OTP */
     .otp = &otp,

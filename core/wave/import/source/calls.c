@@ -179,7 +179,7 @@ static void note_array(call_reader *reader, const epd_token *name)
 {
     epd_program *source = &reader->tables->source;
     epd_call_write *write = reader->write;
-    bool row = write->opcode != EPD_SOLOMON_TABLE;
+    bool row = write->opcode != EPD_TABLE_OPCODE;
 
     for (epd_table *table = reader->tables->first; table; table = table->next) {
         const epd_definition *definition = table->definition;
@@ -228,7 +228,7 @@ static void finish_write(call_reader *reader)
     write->origins = kept.origins;
     write->count = kept.count;
     for (const epd_token *at = write->call->name + 1;
-         (row || write->opcode == EPD_SOLOMON_TABLE) && at < write->end &&
+         (row || write->opcode == EPD_TABLE_OPCODE) && at < write->end &&
          source->steps++ < EPD_PROGRAM_MAX_STEPS;
          at++) {
         if (epd_token_among(at, "sizeof len") && at[1].partner)
@@ -248,7 +248,7 @@ static uint8_t opcode_by_name(const epd_token *name)
     if (name->kind != EPD_TOKEN_NAME || !epd_name_has(row.name, "lut"))
         return 0;
     if (epd_name_has(row.name, "write_lut writelut"))
-        return EPD_SOLOMON_TABLE;
+        return EPD_TABLE_OPCODE;
     epd_table_read_name(&row);
     return row.opcode;
 }

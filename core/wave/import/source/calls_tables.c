@@ -8,7 +8,7 @@ static bool is_inline_table(const epd_call_write *write)
 {
     /* A table with a few unknown bytes is still worth naming. */
     size_t count =
-        write->doubt_line && write->opcode == EPD_SOLOMON_TABLE ? 2 * write->count : write->count;
+        write->doubt_line && write->opcode == EPD_TABLE_OPCODE ? 2 * write->count : write->count;
 
     return !write->names_array && epd_write_loads_table(write->opcode, count);
 }
@@ -121,7 +121,7 @@ static void add_settings(epd_tables *tables, const epd_call_write *first, epd_co
 {
     for (epd_call_write *at = tables->sent; at; at = at->next) {
         if (!share_block(at, first) || is_table(at) || at->doubt_line || !at->count ||
-            at->opcode == EPD_SOLOMON_TABLE ||
+            at->opcode == EPD_TABLE_OPCODE ||
             (at->opcode >= EPD_FIRST_ROW && at->opcode <= EPD_BORDER_ROW) ||
             !is_certain(tables, at))
             continue;

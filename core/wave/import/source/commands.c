@@ -21,7 +21,7 @@
 
 bool epd_write_loads_table(unsigned opcode, size_t count)
 {
-    if (opcode == EPD_SOLOMON_TABLE)
+    if (opcode == EPD_TABLE_OPCODE)
         return count >= SHORTEST_TABLE;
     return opcode >= EPD_FIRST_ROW && opcode < EPD_BORDER_ROW && count >= EPD_SHORTEST_ROW;
 }
@@ -40,7 +40,7 @@ void epd_commands_add(epd_commands *commands, uint8_t opcode, const uint8_t *byt
     bool row = opcode >= EPD_FIRST_ROW && opcode <= LAST_ROW_OF_ANY_CHIP;
 
     commands->tables += epd_write_loads_table(opcode, count);
-    commands->oddities += opcode ? count > MOST_PARAMETERS && !row && opcode != EPD_SOLOMON_TABLE
+    commands->oddities += opcode ? count > MOST_PARAMETERS && !row && opcode != EPD_TABLE_OPCODE
                                  : !count || count > MOST_PARAMETERS;
     commands->has_long_table |= count > EPD_REGISTER_MAX_BYTES;
     count = EPD_MIN(count, EPD_REGISTER_MAX_BYTES);
@@ -72,7 +72,7 @@ void epd_table_keep_commands(epd_tables *tables, epd_table *table, const epd_com
     epd_tables_keep_writes(tables, table, commands->writes, commands->count);
     if (commands->has_long_table)
         table->problem =
-            "it writes more than 160 bytes to one register, so it is for another controller";
+            "it writes more than 240 bytes to one register, so it is for another controller";
     if (commands->has_too_many)
         table->problem = "it lists more than 64 commands: keep those of one waveform";
 }
@@ -252,7 +252,7 @@ static bool read_all(command_reader *reader, const dialect *tried, const epd_tab
 static bool has_whole_table(const epd_commands *commands)
 {
     for (size_t i = 0; i < commands->count; i++)
-        if (commands->writes[i].opcode == EPD_SOLOMON_TABLE)
+        if (commands->writes[i].opcode == EPD_TABLE_OPCODE)
             return epd_import_block_fits(commands->writes[i].bytes, commands->writes[i].count);
     return commands->tables > 1;
 }
@@ -293,7 +293,7 @@ void epd_table_read_commands(epd_tables *tables, epd_table *table)
     const dialect *chosen = NULL;
     int most = 0;
 
-    /* Its name and its length make it an UltraChip row, however its bytes happen to parse. */
+    /* Its name and its length make it a row, however its bytes happen to parse. */
     if (table->opcode && (table->count == 42 || table->count == 44 || table->count == 60))
         return;
     for (const dialect *at = dialects; table->count && at < dialects + EPD_COUNT(dialects); at++) {

@@ -1,21 +1,6 @@
-/* The properties that Zephyr's ssd16xx and uc81xx bindings put beside a table. */
+/* The properties that Zephyr's devicetree bindings put beside a table. */
 #include "base/common.h"
 #include "wave/import/source/table.h"
-
-static const struct {
-    const char *name;
-    bool ultrachip;
-    uint8_t opcode;
-} companions[] = {
-    {"gdv", false, 0x03},
-    {"sdv", false, 0x04},
-    {"vcom", false, 0x2C},
-    {"dummy-line", false, 0x3A},
-    {"gate-line-width", false, 0x3B},
-    {"pwr", true, 0x01},
-    {"pll", true, 0x30},
-    {"vdcs", true, 0x82},
-};
 
 static const epd_definition *find(const epd_program *source, const epd_scope *node,
                                   const char *name)
@@ -31,10 +16,12 @@ static const epd_definition *find(const epd_program *source, const epd_scope *no
 size_t epd_property_settings(const epd_token *name, const epd_codec *codec,
                              const epd_setting **settings)
 {
-    for (size_t i = 0; i < EPD_COUNT(companions); i++) {
-        const epd_layout *layout = epd_codec_layout(codec, companions[i].opcode);
+    const epd_controller_family *family = epd_controller_of(codec->chip)->family;
 
-        if (layout && layout->role == EPD_ROLE_SETTINGS && epd_token_is(name, companions[i].name)) {
+    for (const epd_devicetree_property *at = family->properties; at->name; at++) {
+        const epd_layout *layout = epd_codec_layout(codec, at->opcode);
+
+        if (layout && layout->role == EPD_ROLE_SETTINGS && epd_token_is(name, at->name)) {
             *settings = layout->settings;
             return layout->size;
         }
@@ -42,7 +29,7 @@ size_t epd_property_settings(const epd_token *name, const epd_codec *codec,
     return 0;
 }
 
-/* The ssd16xx driver scans the display's width with its gates. */
+/* Zephyr's driver scans the display's width with its gates. */
 static unsigned gates_of(epd_program *source, const epd_scope *node)
 {
     const epd_definition *width = find(source, node, "width");
@@ -64,18 +51,20 @@ epd_status epd_table_add_properties(epd_tables *tables, const epd_table *table,
     epd_program *source = &tables->source;
     const epd_scope *node = table->definition->scope;
     epd_error *err = source->import->err;
+    const epd_controller_family *family = epd_family_with_rows(table->form == EPD_FORM_ROW);
     epd_array array;
 
-    for (size_t i = 0; i < EPD_COUNT(companions) && *count < EPD_TABLE_MAX_WRITES; i++) {
-        const epd_definition *property = find(source, node, companions[i].name);
+    for (const epd_devicetree_property *at = family->properties;
+         at->name && *count < EPD_TABLE_MAX_WRITES; at++) {
+        const epd_definition *property = find(source, node, at->name);
 
-        if (!property || companions[i].ultrachip != (table->form == EPD_FORM_ROW))
+        if (!property || at->type == EPD_PROPERTY_TABLE)
             continue;
         if (epd_program_array(source, property, &array, err) != EPD_OK)
-            return epd_error_prefix(err, "%s", companions[i].name);
+            return epd_error_prefix(err, "%s", at->name);
         epd_register *write = &writes[(*count)++];
 
-        *write = (epd_register){companions[i].opcode, EPD_MIN(array.count, EPD_REGISTER_MAX_BYTES)};
+        *write = (epd_register){at->opcode, EPD_MIN(array.count, EPD_REGISTER_MAX_BYTES)};
         memcpy(write->bytes, array.bytes, write->count);
     }
     *gates = gates_of(source, node);

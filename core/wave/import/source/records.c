@@ -97,7 +97,7 @@ static bool add_one(epd_tables *tables, const epd_definition *definition, const 
 
     if (entry->length >= EPD_SHORTEST_ROW)
         apply_length(entry);
-    bool row = entry->opcode != EPD_SOLOMON_TABLE &&
+    bool row = entry->opcode != EPD_TABLE_OPCODE &&
                epd_write_loads_table(EPD_MIN(entry->opcode, EPD_BORDER_ROW - 1), entry->data.count);
 
     epd_commands_clear(&commands);

@@ -1,4 +1,5 @@
-/* An UltraChip waveform is five arrays, or two, which only their names tie together. */
+/* Where each row has a register, a waveform is five arrays, or two, which only their names tie
+ * together. */
 #include <ctype.h>
 #include <strings.h>
 
@@ -181,7 +182,7 @@ const epd_table *epd_table_assign(epd_tables *tables, const epd_table *table, ui
     copy->opcode = opcode;
     copy->assigned = true;
     make_row(tables, copy);
-    if (opcode == EPD_SOLOMON_TABLE)
+    if (opcode == EPD_TABLE_OPCODE)
         copy->form = EPD_FORM_COMMANDS;
     else if (opcode < EPD_FIRST_ROW || opcode > EPD_BORDER_ROW)
         copy->form = EPD_FORM_SETTINGS;

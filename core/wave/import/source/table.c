@@ -111,7 +111,7 @@ static epd_table *add_bytes(epd_tables *tables, const epd_definition *definition
                         ? count >= EPD_SHORTEST_ROW
                         : !epd_bytes_are_alike(bytes, count) && epd_import_block_fits(bytes, count);
     epd_table_read_name(table);
-    if (!table->opcode || count > EPD_LONGEST_ROW || (count && bytes[0] == EPD_SOLOMON_TABLE))
+    if (!table->opcode || count > EPD_LONGEST_ROW || (count && bytes[0] == EPD_TABLE_OPCODE))
         epd_table_read_commands(tables, table);
     return table;
 }

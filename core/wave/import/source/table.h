@@ -13,7 +13,7 @@
 
 typedef enum {
     EPD_FORM_ARRAY,
-    EPD_FORM_ROW, /* one UltraChip register */
+    EPD_FORM_ROW, /* the register of one row */
     EPD_FORM_SET,
     EPD_FORM_COMMANDS,
     EPD_FORM_SETTINGS, /* a command list without a table */

@@ -1,0 +1,46 @@
+/* Controllers that are not supported. The importer knows their tables, so that it does not mistake
+ * them for others of the same length. A row is passed over once a descriptor has its name. */
+#include "controllers/solomon/codec.h"
+#include "controllers/ultrachip/codec.h"
+
+#define RESOLUTION 0x61
+#define PARTIAL_WINDOW 0x90
+#define POWER_OPTIMISATION 0xF8
+
+#define FIVE_ROWS(length) .row_opcodes = 0x1F, .row_length = (length)
+#define SIX_ROWS(length) .row_opcodes = 0x3F, .row_length = (length)
+#define LIKE(name, how) .traits.like = (name), .traits.weigh = (how)
+
+/* One that is like another comes after it. */
+const epd_table_format epd_unsupported_formats[] = {
+    {"uc8176", "il0398 il0389", 400, 300, SIX_ROWS(60), UC_TELLTALES(4, 9),
+     LIKE("uc8151", epd_weigh_six_byte_groups)},
+    {"uc8179", "gd7965 il0326", 800, 600, SIX_ROWS(60),
+     .traits.telltales = {{RESOLUTION, 4, 4}, {PARTIAL_WINDOW, 9, 9}, {POWER_OPTIMISATION}},
+     LIKE("uc8151", epd_weigh_six_byte_groups)},
+    {"il91874", "ek79652", 320, 300, FIVE_ROWS(44), .traits.telltales = {{RESOLUTION, 4, 4}},
+     LIKE("uc8151", epd_weigh_vcom_header)},
+    {"uc8253", NULL, 240, 480, FIVE_ROWS(56),
+     .traits = {epd_weigh_seven_byte_groups, {{RESOLUTION, 3, 3}}}},
+    {"uc8276", NULL, 400, 300, SIX_ROWS(56), .traits.telltales = {{RESOLUTION, 4, 4}},
+     LIKE("uc8253", epd_weigh_seven_byte_groups)},
+    {"uc8154", "il0376", 200, 300, SIX_ROWS(15), .traits.weigh = epd_weigh_three_byte_groups},
+
+    {"ssd1608", "il3820 il3829 ssd1607", 240, 320, .lengths = {30, 32}, SSD_TELLTALES(2),
+     .traits.padded_length = 31, .traits.rare_length = 32, .traits.weigh = epd_weigh_twenty_phases},
+    {"ssd1619a", "ssd1619", 400, 300, .lengths = {70, 76}, SSD_TELLTALES(2),
+     LIKE("ssd1675", epd_weigh_one_table)},
+    {"ssd1677", NULL, 960, 680, .lengths = {105, 112}, .traits.other_length = 110, SSD_TELLTALES(4),
+     LIKE("ssd1675b", epd_weigh_one_table)},
+    {"ssd1681", NULL, 200, 200, .lengths = {153, 159}, SSD_TELLTALES(2),
+     LIKE("ssd1680", epd_weigh_one_table)},
+    {"ssd1683", "ssd1685", 400, 384, .lengths = {227, 233}, SSD_TELLTALES(2)},
+};
+
+const size_t epd_unsupported_format_count = EPD_COUNT(epd_unsupported_formats);
+
+_Static_assert(EPD_CHIP_END - 1 + EPD_COUNT(epd_unsupported_formats) <= 32,
+               "a set of formats is a uint32_t");
+
+const char *const epd_part_number_starts[] = {"ssd16", "ssd17", "ssd2", "uc8",  "il0", "il3",
+                                              "il9",   "gd79",  "ek79", "jd79", NULL};
