@@ -4,8 +4,6 @@
 
 #include "film/film.h"
 
-/* The physics of one pixel. docs/virtual-bench.md gives the figures and where they come from. */
-
 /* All that a pixel remembers. */
 typedef struct {
     double position;                 /* from 0, black, to 1, white */

@@ -5,7 +5,7 @@
 #include "epdlab/sim.h"
 #include "sim/adapter/usb.h"
 #include "sim/adapter/wires.h"
-#include "sim/sensor/i2c.h"
+#include "sim/sensor/sensor.h"
 
 struct epd_sim {
     sim_settings settings;

@@ -7,12 +7,13 @@ static int64_t half_period_ticks(const sim_shifter *shifter)
     return ((int64_t)shifter->divisor + 1) * (shifter->undivided ? 1 : 5);
 }
 
-int64_t sim_shifter_bit_ticks(const sim_shifter *shifter)
+static int64_t bit_ticks(const sim_shifter *shifter)
 {
     return half_period_ticks(shifter) * (shifter->three_phase ? 3 : 2);
 }
 
-void sim_shifter_drive(sim_shifter *shifter)
+/* Puts `levels`, `outputs` and `open_drain` on the pins. */
+static void drive_pins(sim_shifter *shifter)
 {
     uint16_t driven = shifter->outputs & (uint16_t) ~(shifter->open_drain & shifter->levels);
     shifter->pins->ops->drive(shifter->pins, sim_ticks_to_ns(shifter->ticks), shifter->levels,
@@ -47,13 +48,13 @@ static bool clock_bit(sim_shifter *shifter, unsigned flags, bool out)
 
     if (!out_on_first || shifter->three_phase) {
         set_level(shifter, pin, out);
-        sim_shifter_drive(shifter);
+        drive_pins(shifter);
     }
     set_level(shifter, pin, out);
     for (int edge = 0; edge < 2; edge++) {
         shifter->ticks += half_period_ticks(shifter);
         shifter->levels ^= SIM_PIN_SCK;
-        sim_shifter_drive(shifter);
+        drive_pins(shifter);
         if ((flags & SIM_SHIFT_READ) && in_on_first == (edge == 0))
             in = sample(shifter);
     }
@@ -79,7 +80,7 @@ static uint8_t shift_burst(sim_shifter *shifter, unsigned flags, uint8_t byte, u
 {
     if (!(flags & SIM_SHIFT_WRITE))
         byte = shifter->levels & SIM_PIN_DO ? 0xFF : 0x00;
-    int64_t period = sim_shifter_bit_ticks(shifter);
+    int64_t period = bit_ticks(shifter);
     shifter->ticks += period * count;
     sim_burst burst = {.end_ns = sim_ticks_to_ns(shifter->ticks),
                        .period_ns = sim_ticks_to_ns(period),
@@ -90,7 +91,8 @@ static uint8_t shift_burst(sim_shifter *shifter, unsigned flags, uint8_t byte, u
     return burst.in;
 }
 
-uint8_t sim_shifter_shift(sim_shifter *shifter, unsigned flags, uint8_t byte, unsigned count)
+/* Gives 1 to 8 clocks as a shift opcode with these flags does, and returns its reply byte. */
+static uint8_t shift(sim_shifter *shifter, unsigned flags, uint8_t byte, unsigned count)
 {
     /* FTDI does not say what the other bits of a partial read hold. These catch a missing mask. */
     unsigned reply = 0xA5;
@@ -156,7 +158,7 @@ void sim_engine_reset(sim_engine *engine, int64_t now)
 {
     sim_engine_init(engine, engine->adapter, engine->shifter.pins);
     engine->shifter.ticks = sim_ns_to_ticks(now);
-    sim_shifter_drive(&engine->shifter);
+    drive_pins(&engine->shifter);
 }
 
 int64_t sim_engine_now(const sim_engine *engine)
@@ -231,7 +233,7 @@ static void set_pins(sim_shifter *shifter, unsigned first, unsigned operand)
     unsigned others = ~(0xFFU << first);
     shifter->levels = (uint16_t)((shifter->levels & others) | (operand & 0xFF) << first);
     shifter->outputs = (uint16_t)((shifter->outputs & others) | (operand >> 8) << first);
-    sim_shifter_drive(shifter);
+    drive_pins(shifter);
 }
 
 /* False if this engine has no such command. */
@@ -271,7 +273,7 @@ static bool do_at_once(sim_engine *engine, unsigned opcode, unsigned operand)
         return true;
     case SET_OPEN_DRAIN:
         shifter->open_drain = (uint16_t)operand;
-        sim_shifter_drive(shifter);
+        drive_pins(shifter);
         return engine->adapter->has_open_drain;
     default:
         return opcode == ADAPTIVE_ON || opcode == ADAPTIVE_OFF;
@@ -318,10 +320,10 @@ static step_result step_shift(sim_engine *engine, int64_t limit)
 
     if ((writes && engine->commands.count == 0) || (reads && sim_fifo_room(&engine->replies) == 0))
         return STEP_BLOCKED;
-    if (engine->shifter.ticks + job->bits * sim_shifter_bit_ticks(&engine->shifter) > limit)
+    if (engine->shifter.ticks + job->bits * bit_ticks(&engine->shifter) > limit)
         return STEP_LATE;
     uint8_t out = writes ? sim_fifo_take(&engine->commands) : 0;
-    uint8_t in = sim_shifter_shift(&engine->shifter, job->flags, out, job->bits);
+    uint8_t in = shift(&engine->shifter, job->flags, out, job->bits);
     if (reads)
         sim_fifo_put(&engine->replies, in);
     return count_off(job, 1);
@@ -334,7 +336,7 @@ static step_result step_wait(sim_engine *engine, int64_t limit)
     sim_shifter *shifter = &engine->shifter;
     sim_pins *pins = shifter->pins;
     bool clocked = job->kind == SIM_JOB_CLOCKS;
-    int64_t period = clocked ? sim_shifter_bit_ticks(shifter) : 1;
+    int64_t period = clocked ? bit_ticks(shifter) : 1;
     int64_t count = EPD_MIN(job->left, (limit - shifter->ticks) / period);
 
     if (job->watches && ((sim_shifter_sense(shifter) & SIM_PIN_WAIT) != 0) == job->level)
@@ -342,7 +344,7 @@ static step_result step_wait(sim_engine *engine, int64_t limit)
     if (count <= 0)
         return STEP_LATE;
     if (clocked && !pins->ops->ignores_clock(pins)) {
-        sim_shifter_shift(shifter, 0, 0, 1);
+        shift(shifter, 0, 0, 1);
         return count_off(job, 1);
     }
     int64_t change = job->watches ? pins->ops->next_change(pins) : INT64_MAX;

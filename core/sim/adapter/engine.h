@@ -69,16 +69,7 @@ static inline int64_t sim_ns_to_ticks(int64_t ns)
     return ns * 3 / 50;
 }
 
-/* How long one clock takes. */
-int64_t sim_shifter_bit_ticks(const sim_shifter *shifter);
-
-/* Puts `levels`, `outputs` and `open_drain` on the pins. */
-void sim_shifter_drive(sim_shifter *shifter);
-
 uint16_t sim_shifter_sense(sim_shifter *shifter);
-
-/* Gives 1 to 8 clocks as a shift opcode with these flags does, and returns its reply byte. */
-uint8_t sim_shifter_shift(sim_shifter *shifter, unsigned flags, uint8_t byte, unsigned count);
 
 /* An MPSSE engine, after FTDI's AN_108: commands in one FIFO, replies in another, and pins.
  * It keeps a time of its own, and runs only as far as it is told to. */

@@ -1,4 +1,4 @@
-#include "sim/sensor/i2c.h"
+#include "sim/sensor/sensor.h"
 
 #include "base/clock.h"
 

@@ -1,4 +1,4 @@
-#include "sim/sensor/opt4048.h"
+#include "sim/sensor/sensor.h"
 
 #include <math.h>
 

@@ -134,11 +134,6 @@ void sim_ssd_busy(sim_ssd *chip, double ms, sim_ssd_action *then);
 /* Records a violation, naming `what`, unless the clock and analog block are as needed. */
 bool sim_ssd_require(sim_ssd *chip, unsigned needs, const char *what);
 
-/* commands.c */
-sim_ssd_action sim_ssd_list_commands;
-uint8_t sim_ssd_status(const sim_ssd *chip);
-const sim_ssd_command *sim_ssd_command_find(const sim_ssd *chip, uint8_t opcode);
-
 /* power.c */
 sim_ssd_action sim_ssd_power_up, sim_ssd_hard_reset, sim_ssd_soft_reset, sim_ssd_sleep,
     sim_ssd_activate;
@@ -154,14 +149,10 @@ int sim_ssd_read_ram(const sim_ssd *chip);
 uint8_t sim_ssd_take_ram(sim_ssd *chip);
 sim_ssd_action sim_ssd_after_ram_read, sim_ssd_fill_ram, sim_ssd_lose_ram, sim_ssd_crc;
 
-/* lut.c */
+/* display.c */
 void sim_ssd_write_lut(sim_ssd *chip, uint8_t byte);
 int sim_ssd_read_lut(const sim_ssd *chip);
-/* Turns the LUT into the steps of `drive`, and gives their length. The caller frees the result,
- * which is NULL if there is no memory. */
-epd_film_step *sim_ssd_unroll(sim_ssd *chip, epd_film_drive *drive, double *seconds);
-
-/* display.c. Each starts a pass and gives its BUSY time in ms. */
+/* Each starts a pass and gives its BUSY time in ms. */
 double sim_ssd_display(sim_ssd *chip);
 double sim_ssd_display_initial(sim_ssd *chip);
 sim_ssd_action sim_ssd_stop_drive;

@@ -1,8 +1,219 @@
-/* One refresh: find the waveform, hand it to the film, and stay busy while it plays. */
+/* One refresh: finds the waveform, plays its tables on the film, and stays busy meanwhile. */
+#include <limits.h>
 #include <math.h>
 #include <stdlib.h>
 
 #include "sim/ultrachip/ultrachip.h"
+
+/* With UC_VCOM_TRAILER. */
+#define ALL_GATES_ON_AT 42
+#define HIGH_VCOM_AT 43
+
+/* A place in one table. Past its last group, a table rests at 0 V for ever. */
+typedef struct {
+    const sim_uc_group_format *format;
+    const uint8_t *table;
+    size_t groups, group;
+    size_t played; /* phases of this group, over all its repeats */
+    unsigned level;
+    unsigned long frames; /* left at that level */
+} cursor;
+
+void sim_uc_lut_write(sim_uc *chip, uint8_t byte)
+{
+    size_t table = (size_t)chip->command->opcode - UC_LUTC;
+
+    if (chip->position < chip->model->table_sizes[table])
+        chip->tables[table][chip->position] = byte;
+}
+
+static sim_uc_group group_at(const sim_uc *chip, size_t table, size_t index)
+{
+    return chip->model->format->read(&chip->tables[table][index * chip->model->format->size]);
+}
+
+static unsigned long group_frames(sim_uc_group group)
+{
+    return (unsigned long)group.runs * (group.pair_runs[0] * (group.frames[0] + group.frames[1]) +
+                                        group.pair_runs[1] * (group.frames[2] + group.frames[3]));
+}
+
+static bool stops_drive(sim_uc_group group)
+{
+    return (group.levels[0] & group.levels[1] & group.levels[2] & group.levels[3]) == 3;
+}
+
+/* A group without frames ends its table. */
+static size_t live_groups(const sim_uc *chip, size_t table)
+{
+    size_t capacity =
+        sim_uc_three_colour(chip) ? chip->model->red_groups[table] : chip->model->groups[table];
+    size_t count = 0;
+
+    while (count < capacity && group_frames(group_at(chip, table, count)))
+        count++;
+    return count;
+}
+
+void sim_uc_lut_end(sim_uc *chip)
+{
+    size_t table = (size_t)chip->command->opcode - UC_LUTC;
+
+    if (live_groups(chip, table) * chip->model->format->size > chip->position)
+        UC_UNDOCUMENTED(chip,
+                        "table 0x%02X was written short: the rest of the one before still plays",
+                        chip->command->opcode);
+}
+
+/* Lowers `stop` to the frame at which this table halts the drive, if it does. */
+static unsigned long table_frames(const sim_uc *chip, size_t table, unsigned long *stop)
+{
+    size_t groups = live_groups(chip, table);
+    unsigned long frames = 0;
+
+    for (size_t i = 0; i < groups; i++) {
+        sim_uc_group group = group_at(chip, table, i);
+        if (sim_uc_has(chip, UC_STOP_GROUP) && stops_drive(group))
+            *stop = EPD_MIN(*stop, frames);
+        frames += group_frames(group);
+    }
+    return frames;
+}
+
+static void note_unmodelled_options(sim_uc *chip)
+{
+    const uint8_t *options = chip->registers[UC_LUTOPT];
+
+    if (options[0] || options[1] ||
+        (sim_uc_has(chip, UC_VCOM_TRAILER) && chip->tables[UC_TABLE_VCOM][ALL_GATES_ON_AT]))
+        UC_UNDOCUMENTED(chip, "all-gates-on and the other LUT options leave the drive as it is");
+    if (!sim_uc_has(chip, UC_UNLISTED_SEVENTH_GROUP) || sim_uc_three_colour(chip))
+        return;
+    for (size_t table = 0; table < UC_TABLES; table++)
+        if (live_groups(chip, table) == 7)
+            UC_UNDOCUMENTED(chip, "the %s plays a seventh group in black and white mode",
+                            chip->model->twin.name);
+}
+
+unsigned long sim_uc_lut_frames(sim_uc *chip)
+{
+    unsigned long frames[UC_TABLES];
+    unsigned long longest = 0;
+    unsigned long stop = ULONG_MAX;
+
+    for (size_t table = 0; table < UC_TABLES; table++) {
+        frames[table] = table_frames(chip, table, &stop);
+        longest = EPD_MAX(longest, frames[table]);
+    }
+    if (longest == 0)
+        UC_UNDOCUMENTED(chip, "every table is empty: the refresh is its two closing frames");
+    if (sim_uc_has(chip, UC_TWO_TABLES) ? frames[UC_TABLE_WHITE] != frames[UC_TABLE_BLACK]
+                                        : frames[UC_TABLE_VCOM] < longest)
+        UC_UNDOCUMENTED(
+            chip, "the tables differ in length: the longest decides, and the others rest at 0 V");
+    note_unmodelled_options(chip);
+    return EPD_MIN(stop, longest + UC_TAIL_FRAMES);
+}
+
+static cursor cursor_at_start(const sim_uc *chip, size_t table)
+{
+    return (cursor){.format = chip->model->format,
+                    .table = chip->tables[table],
+                    .groups = live_groups(chip, table)};
+}
+
+static size_t phases_per_run(const sim_uc_group *group)
+{
+    return 2 * ((size_t)group->pair_runs[0] + group->pair_runs[1]);
+}
+
+static void cursor_find_frames(cursor *at)
+{
+    while (at->frames == 0) {
+        if (at->group == at->groups) {
+            at->level = UC_LEVEL_GND;
+            at->frames = ULONG_MAX;
+            return;
+        }
+        sim_uc_group group = at->format->read(&at->table[at->group * at->format->size]);
+        if (at->played == phases_per_run(&group) * group.runs) {
+            at->group++;
+            at->played = 0;
+            continue;
+        }
+        size_t place = at->played++ % phases_per_run(&group);
+        size_t phase = place % 2 + (place / 2 < group.pair_runs[0] ? 0 : 2);
+        at->level = group.levels[phase];
+        at->frames = group.frames[phase];
+    }
+}
+
+static size_t phase_count(const cursor *at)
+{
+    size_t count = 0;
+
+    for (size_t i = 0; i < at->groups; i++) {
+        sim_uc_group group = at->format->read(&at->table[i * at->format->size]);
+        count += phases_per_run(&group) * group.runs;
+    }
+    return count;
+}
+
+/* NAN if the line floats. */
+static double source_v(const sim_uc *chip, unsigned level)
+{
+    const uint8_t *power = chip->registers[UC_PWR];
+
+    switch (level) {
+    case UC_LEVEL_VDH:
+        return sim_uc_source_v(chip->model, power[2]);
+    case UC_LEVEL_VDL:
+        return -sim_uc_source_v(chip->model, power[3]);
+    case UC_LEVEL_VDHR:
+        return !chip->model->twin.red ? (double)NAN : sim_uc_red_v(power[4]);
+    default:
+        return 0;
+    }
+}
+
+/* Without its DC part; NAN if it floats. */
+static double vcom_v(const sim_uc *chip, const cursor *at)
+{
+    uint8_t gate_setting = chip->registers[UC_PWR][1];
+    bool on_gate_rails = (gate_setting & 0x04) || (sim_uc_has(chip, UC_VCOM_TRAILER) &&
+                                                   (at->table[HIGH_VCOM_AT] >> at->group & 1));
+
+    if (at->level == UC_LEVEL_VDHR)
+        return NAN;
+    if (at->level == UC_LEVEL_GND || !on_gate_rails)
+        return source_v(chip, at->level);
+    double gate_v = chip->model->gate_base_v - (gate_setting & 3);
+    return at->level == UC_LEVEL_VDH ? gate_v : -gate_v;
+}
+
+epd_film_step *sim_uc_lut_steps(const sim_uc *chip, unsigned table, unsigned long frames,
+                                double frame_s, size_t *count)
+{
+    cursor source = cursor_at_start(chip, table);
+    cursor vcom = cursor_at_start(chip, UC_TABLE_VCOM);
+    epd_film_step *steps = malloc((phase_count(&source) + phase_count(&vcom) + 1) * sizeof *steps);
+
+    *count = 0;
+    while (steps && frames > 0) {
+        cursor_find_frames(&source);
+        cursor_find_frames(&vcom);
+        unsigned long run = EPD_MIN(source.frames, vcom.frames);
+        run = EPD_MIN(run, frames);
+        double volts = source_v(chip, source.level) - vcom_v(chip, &vcom);
+        steps[(*count)++] = (epd_film_step){.seconds = (double)run * frame_s,
+                                            .volts = isnan(volts) ? 0 : volts,
+                                            .floating = isnan(volts)};
+        source.frames -= run;
+        vcom.frames -= run;
+        frames -= run;
+    }
+    return steps;
+}
 
 #define MISPRINTED_PLL_CODE 0x29
 

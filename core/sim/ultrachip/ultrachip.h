@@ -121,9 +121,6 @@ static inline bool sim_uc_plays(const sim_uc *chip, sim_unknown unknown, const c
 /* controller.c */
 void sim_uc_go_busy(sim_uc *chip, uint8_t opcode, int64_t duration, sim_uc_action *when_done);
 void sim_uc_reply_with(sim_uc *chip, const uint8_t *bytes, size_t size, int64_t delay);
-
-/* commands.c */
-sim_uc_action sim_uc_list_commands;
 const sim_uc_command *sim_uc_command_find(const sim_uc *chip, uint8_t opcode);
 
 /* power.c */
@@ -140,7 +137,7 @@ void sim_uc_ram_write(sim_uc *chip, uint8_t byte);
 sim_uc_action sim_uc_ram_lose, sim_uc_ram_end, sim_uc_ram_check_resolution, sim_uc_ram_check_window,
     sim_uc_ram_choose_rows, sim_uc_ram_age;
 
-/* lut.c */
+/* refresh.c */
 void sim_uc_lut_write(sim_uc *chip, uint8_t byte);
 sim_uc_action sim_uc_lut_end;
 /* The length of the refresh that the tables make, with its tail. */
@@ -148,8 +145,6 @@ unsigned long sim_uc_lut_frames(sim_uc *chip);
 /* One source table against VCOM, for the caller to free; NULL if there is no memory. */
 epd_film_step *sim_uc_lut_steps(const sim_uc *chip, unsigned table, unsigned long frames,
                                 double frame_s, size_t *count);
-
-/* refresh.c */
 double sim_uc_frame_s(sim_uc *chip);
 sim_uc_action sim_uc_refresh, sim_uc_data_stop;
 
