@@ -1,4 +1,4 @@
-/* Taking a waveform out: to a driver's source, or to another controller. See docs/lut-export.md. */
+/* Taking a waveform out: to a driver's source, or to another controller. See docs/lut-import.md. */
 #ifndef EPDLAB_WAVE_EXPORT_H
 #define EPDLAB_WAVE_EXPORT_H
 
