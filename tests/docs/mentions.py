@@ -20,7 +20,8 @@ def source_text(*patterns):
     return "".join(path.read_text(encoding="utf-8") for p in patterns for path in SOURCE.glob(p))
 
 
-C_NAMES = set(re.findall(r"\w+", source_text("core/include/epdlab/*.h")))
+C_NAMES = set(re.findall(r"\w+", source_text("core/include/epdlab/*.h",
+                                             "core/controllers/controller.h")))
 LUA_NAMES = set(re.findall(r"(?:[.:]|@field )(\w+)", source_text("scripts/types/*.lua")))
 
 
