@@ -4,7 +4,7 @@
 
 #include "base/common.h"
 #include "bus/bus.h"
-#include "wave/model/voltage.h"
+#include "wave/model/setting.h"
 
 epd_chip epd_chip_attach(epd_bus *bus, const epd_profile *profile)
 {

@@ -7,7 +7,6 @@
 #include "base/common.h"
 #include "base/json.h"
 #include "wave/model/setting.h"
-#include "wave/model/voltage.h"
 
 static int fold(char letter)
 {

@@ -10,7 +10,7 @@
 #include "base/draw/cairo.h"
 #include "base/text/text.h"
 #include "lua/bind.h"
-#include "wave/view/info_drive.h"
+#include "wave/view/drive.h"
 
 #define PNG_SCALE 2
 

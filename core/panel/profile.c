@@ -8,7 +8,7 @@
 #include "base/file/file.h"
 #include "base/json.h"
 #include "chip/driver.h"
-#include "wave/model/voltage.h"
+#include "wave/model/setting.h"
 
 #define FORMAT 1
 #define UNKNOWN ((double)NAN)

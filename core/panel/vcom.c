@@ -6,7 +6,7 @@
 #include "epdlab/diagnostics.h"
 #include "panel/panel.h"
 #include "wave/model/model.h"
-#include "wave/model/voltage.h"
+#include "wave/model/setting.h"
 
 /* Results are rounded to millivolts. */
 #define SAME_VOLTS 0.00051

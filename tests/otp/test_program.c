@@ -7,7 +7,7 @@
 #include "otp/burn/program.h"
 #include "panel/panel.h"
 #include "support/rig.h"
-#include "wave/model/voltage.h"
+#include "wave/model/setting.h"
 
 #define UC8151 "GDEW0213Z16"
 #define UC8175 "GDEW0102I4FC"

@@ -4,7 +4,6 @@
 #include "wave/model/rows.h"
 #include "wave/model/setting.h"
 #include "wave/model/timeline.h"
-#include "wave/model/voltage.h"
 
 /* Dense bytes reach every field; sparse ones reach what the writer leaves out. */
 static size_t random_registers(const epd_codec *codec, uint64_t *seed, epd_register *out)

@@ -7,7 +7,7 @@
 #include "chip/diagnostics.h"
 #include "controllers/solomon/otp.h"
 #include "otp/burn/program.h"
-#include "wave/model/voltage.h"
+#include "wave/model/setting.h"
 
 typedef struct {
     epd_chip *chip;

@@ -66,7 +66,7 @@ static epd_profile *load_own_profile(const epd_recipe *recipe)
         profile = epd_profile_load(strchr(name, '.') ? path : name, &refusal);
     /* A profile of the user's own is known by its name only while it is the panel in use. */
     if (!profile && !(given && strcmp(given->name, name) == 0))
-        epd_lut_blame(recipe->top, "panel", &refusal);
+        epd_lut_fail_key(recipe->top, "panel", &refusal);
     return profile;
 }
 
@@ -77,7 +77,7 @@ static epd_chip_id read_chip(const epd_recipe *recipe, epd_profile *own)
     epd_error refusal;
 
     if (name && epd_chip_parse(name, &chip, &refusal) != EPD_OK)
-        epd_lut_blame(recipe->top, "chip", &refusal);
+        epd_lut_fail_key(recipe->top, "chip", &refusal);
     else if (!chip)
         epd_fields_fail(recipe->top, "panel", "is missing: name the panel, or else the chip");
     else if (own && chip == epd_chip_other_revision(own->chip))

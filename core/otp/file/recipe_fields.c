@@ -6,7 +6,7 @@
 #include "otp/file/recipe.h"
 #include "otp/image/image.h"
 #include "wave/model/lut.h"
-#include "wave/model/voltage.h"
+#include "wave/model/setting.h"
 
 /* Whether VCOM, the version and the user ID are burned from registers, and have no address. */
 static bool has_options(const epd_recipe *recipe)
@@ -26,7 +26,7 @@ static void read_vcom(epd_recipe *recipe)
         double volts = epd_fields_number(recipe->top, "vcom_v", -10, 10, 0);
 
         if (epd_vcom_encode(recipe->layout->chip, volts, &recipe->vcom_code, &refusal) != EPD_OK)
-            epd_lut_blame(recipe->top, "vcom_v", &refusal);
+            epd_lut_fail_key(recipe->top, "vcom_v", &refusal);
         recipe->vcom = EPD_OTP_VCOM_GIVEN;
     }
 }

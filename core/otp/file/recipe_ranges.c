@@ -70,7 +70,7 @@ static epd_wave *replace(epd_wave *old, epd_wave *edited, const epd_fields *item
 {
     epd_wave_free(old);
     if (!edited)
-        epd_lut_blame(item, key, refusal);
+        epd_lut_fail_key(item, key, refusal);
     return edited;
 }
 

@@ -7,7 +7,6 @@
 #include "wave/lint/lint.h"
 #include "wave/model/lut.h"
 #include "wave/model/setting.h"
-#include "wave/model/voltage.h"
 
 static void take_profile(const epd_profile *profile, epd_wave *fallback)
 {
@@ -51,7 +50,7 @@ static void read_fallback(const epd_recipe *recipe, epd_wave *fallback)
 
         epd_format(keys, sizeof keys, "frame_hz");
         if (frame_hz > 0 && epd_wave_set_frame_hz(fallback, frame_hz, &refusal) != EPD_OK)
-            epd_lut_blame(&settings, "frame_hz", &refusal);
+            epd_lut_fail_key(&settings, "frame_hz", &refusal);
     }
     for (epd_setting setting = 0; setting < EPD_SETTINGS; setting++) {
         const char *key = epd_setting_describe(setting)->key;

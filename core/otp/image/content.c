@@ -7,8 +7,8 @@
 #include "base/json.h"
 #include "otp/image/content.h"
 #include "wave/import/import.h"
+#include "wave/model/setting.h"
 #include "wave/model/timeline.h"
-#include "wave/model/voltage.h"
 
 epd_otp_content *epd_otp_content_new(const epd_otp_layout *layout, epd_otp_origin origin,
                                      epd_colours colours, epd_error *err)

@@ -8,7 +8,7 @@
 #include "base/json.h"
 #include "epdlab/otp_file.h"
 #include "otp/image/content.h"
-#include "wave/model/voltage.h"
+#include "wave/model/setting.h"
 
 #define MAGIC "EPDOTP1"
 #define NO_BANK 0xFF

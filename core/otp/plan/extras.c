@@ -7,7 +7,7 @@
 #include "epdlab/text.h"
 #include "otp/image/image.h"
 #include "otp/plan/job.h"
-#include "wave/model/voltage.h"
+#include "wave/model/setting.h"
 
 /* Two sensings of one glass may differ by a step of the coarsest scale. */
 #define SAME_GLASS_V 0.101

@@ -8,7 +8,7 @@
 #include "otp/image/content.h"
 #include "otp/image/image.h"
 #include "otp/plan/job.h"
-#include "wave/model/voltage.h"
+#include "wave/model/setting.h"
 
 #define LISTED_ADDRESSES 16
 #define NAMED_ADDRESSES 4

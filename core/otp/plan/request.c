@@ -8,7 +8,7 @@
 #include "otp/image/content.h"
 #include "otp/image/image.h"
 #include "otp/plan/job.h"
-#include "wave/model/voltage.h"
+#include "wave/model/setting.h"
 
 /* A short value is filled out with blank bytes, unless it must be `whole`. */
 static epd_status parse_bytes(const epd_job *job, const char *what, const char *text, size_t size,

@@ -1,7 +1,7 @@
-#include "wave/edit/convert.h"
+/* Converts a waveform for another controller, and reports what changed. */
+#include "wave/edit/conversion.h"
 
 #include <math.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -10,19 +10,6 @@
 #include "base/json.h"
 #include "wave/model/rows.h"
 #include "wave/model/timeline.h"
-
-void epd_conversion_note(epd_conversion *conversion, const char *what, const char *format, ...)
-{
-    char message[512];
-    va_list arguments;
-
-    va_start(arguments, format);
-    (void)vsnprintf(message, sizeof(message), format, arguments);
-    va_end(arguments);
-    conversion->out_of_memory |=
-        json_array_append_new(conversion->changes,
-                              json_pack("{ssss}", "what", what, "message", message)) != 0;
-}
 
 static epd_status check_source(epd_conversion *conversion)
 {

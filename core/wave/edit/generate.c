@@ -53,7 +53,7 @@ static double default_volts(const epd_codec *codec)
 
 static double default_ms(const epd_codec *codec, const epd_parameter *parameter)
 {
-    bool slow = default_volts(codec) < EPD_DEFAULT_VOLTS - 1 && parameter->knob != EPD_KNOB_RED;
+    bool slow = default_volts(codec) < EPD_DEFAULT_VOLTS - 1 && parameter->id != EPD_PARAMETER_RED;
 
     return parameter->fallback * (slow ? LOW_RAIL_SLOWNESS : 1);
 }
@@ -120,7 +120,7 @@ static void read_rate(epd_design *design, unsigned gates, const epd_console *con
                            "give gates, or pass --panel",
                            DEFAULT_GATES, epd_chip_name(wave->codec->chip));
     if (epd_wave_set_frame_hz(wave, frame_hz, &refusal) != EPD_OK)
-        epd_lut_blame(fields, "frame_hz", &refusal);
+        epd_lut_fail_key(fields, "frame_hz", &refusal);
 }
 
 static void read_voltages(epd_design *design)
@@ -136,7 +136,7 @@ static void read_voltages(epd_design *design)
     if (wave->colours != EPD_COLOURS_BWR)
         return;
     if (epd_setting_encode(wave->codec, EPD_SETTING_SOURCE_RED, red_v, &code, &refusal) != EPD_OK)
-        epd_lut_blame(design->fields, "red_v", &refusal);
+        epd_lut_fail_key(design->fields, "red_v", &refusal);
     epd_wave_state(wave, EPD_SETTING_SOURCE_RED, code);
 }
 
@@ -145,7 +145,7 @@ static long read_knob(const epd_design *design, const epd_parameter *parameter)
     const epd_fields *fields = design->fields;
     double frame_ms = epd_wave_frame_ms(&design->wave, 0, 0);
 
-    if (parameter->knob == EPD_KNOB_BALANCED)
+    if (parameter->id == EPD_PARAMETER_BALANCED)
         return epd_fields_boolean(fields, parameter->key, parameter->fallback);
     if (!parameter->ms_key)
         return epd_fields_integer(fields, parameter->key, parameter->min, parameter->max,
@@ -166,7 +166,7 @@ static void report_rounding(const epd_design *design, const epd_parameter *param
 {
     const json_t *ms = epd_fields_get(design->fields, parameter->ms_key);
     const json_t *asked = ms ? ms : epd_fields_get(design->fields, parameter->key);
-    long frames = design->knobs[parameter->knob];
+    long frames = design->values[parameter->id];
     double made_ms = (double)frames * epd_wave_frame_ms(&design->wave, 0, 0);
     double wanted = json_number_value(asked);
     char wanted_text[EPD_NUMBER_SIZE], made_text[EPD_NUMBER_SIZE];
@@ -176,7 +176,7 @@ static void report_rounding(const epd_design *design, const epd_parameter *param
             console, "%s=%s is rounded to %ld frame%s, %s ms%s",
             ms ? parameter->ms_key : parameter->key, epd_number_format(wanted_text, wanted, 3),
             frames, frames == 1 ? "" : "s", epd_number_format(made_text, made_ms, 1),
-            parameter->knob == EPD_KNOB_RED ? ", so that whole frames balance it" : "");
+            parameter->id == EPD_PARAMETER_RED ? ", so that whole frames balance it" : "");
 }
 
 static void note_number(epd_wave *wave, const char *key, double value)
@@ -195,11 +195,11 @@ static void write_notes(epd_design *design, const epd_wave_family *family)
     ADD_TEXT(wave->notes, "epdlab lut new %s --chip %s", family->name,
              epd_chip_name(wave->codec->chip));
     for (const epd_parameter *const *at = family->parameters; *at; at++) {
-        if ((*at)->knob == EPD_KNOB_BALANCED)
+        if ((*at)->id == EPD_PARAMETER_BALANCED)
             ADD_TEXT(wave->notes, " balanced=%s",
-                     design->knobs[EPD_KNOB_BALANCED] ? "true" : "false");
+                     design->values[EPD_PARAMETER_BALANCED] ? "true" : "false");
         else
-            note_number(wave, (*at)->key, (double)design->knobs[(*at)->knob]);
+            note_number(wave, (*at)->key, (double)design->values[(*at)->id]);
     }
     note_number(wave, "volts", epd_wave_setting(wave, EPD_SETTING_SOURCE_HIGH));
     if (wave->colours == EPD_COLOURS_BWR)
@@ -228,7 +228,7 @@ static epd_status design_wave(epd_design *design, const epd_wave_family *family,
     read_rate(design, target.gates, console);
     EPD_TRY(epd_fields_status(design->fields));
     for (const epd_parameter *const *at = family->parameters; *at; at++)
-        design->knobs[(*at)->knob] = read_knob(design, *at);
+        design->values[(*at)->id] = read_knob(design, *at);
     EPD_TRY(epd_fields_status(design->fields));
     family->draw(design);
     EPD_TRY(epd_fields_status(design->fields));
@@ -240,7 +240,7 @@ static epd_status design_wave(epd_design *design, const epd_wave_family *family,
     for (const epd_parameter *const *at = family->parameters; *at; at++) {
         if ((*at)->ms_key)
             report_rounding(design, *at, console);
-        if ((*at)->knob == EPD_KNOB_BALANCED && !design->knobs[EPD_KNOB_BALANCED])
+        if ((*at)->id == EPD_PARAMETER_BALANCED && !design->values[EPD_PARAMETER_BALANCED])
             EPD_TRY(epd_generate_one_sided(wave, err));
     }
     write_notes(design, family);
@@ -277,8 +277,8 @@ static json_t *parameter_json(const epd_codec *codec, const epd_parameter *param
                          parameter->key, "default",
                          epd_json_number(default_ms(codec, parameter), 0), "help", parameter->help);
     return json_pack("{s:s, s:o, s:s}", "key", parameter->key, "default",
-                     parameter->knob == EPD_KNOB_BALANCED ? json_true()
-                                                          : json_integer(parameter->fallback),
+                     parameter->id == EPD_PARAMETER_BALANCED ? json_true()
+                                                             : json_integer(parameter->fallback),
                      "help", parameter->help);
 }
 

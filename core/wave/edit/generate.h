@@ -3,29 +3,29 @@
 #define EPD_WAVE_GENERATE_H
 
 #include "base/data/data.h"
-#include "wave/edit/draft.h"
+#include "wave/model/draft.h"
 
-/* What the smallest table holds with room to spare: over three minutes. */
+/* Over three minutes. Even the smallest table holds this. */
 #define EPD_MAX_DRIVE_FRAMES 10000
 #define EPD_DEFAULT_VOLTS 15
 #define EPD_DEFAULT_FRAME_HZ 50
 
 /* What a parameter decides. Times are held in frames. */
 typedef enum {
-    EPD_KNOB_DRIVE,
-    EPD_KNOB_SHAKE,
-    EPD_KNOB_SHAKE_CYCLES,
-    EPD_KNOB_LIGHT,
-    EPD_KNOB_DARK,
-    EPD_KNOB_RED,
-    EPD_KNOB_RED_CYCLES,
-    EPD_KNOB_BALANCED,
-    EPD_KNOB_REST,
-    EPD_KNOBS,
-} epd_knob;
+    EPD_PARAMETER_DRIVE,
+    EPD_PARAMETER_SHAKE,
+    EPD_PARAMETER_SHAKE_CYCLES,
+    EPD_PARAMETER_LIGHT,
+    EPD_PARAMETER_DARK,
+    EPD_PARAMETER_RED,
+    EPD_PARAMETER_RED_CYCLES,
+    EPD_PARAMETER_BALANCED,
+    EPD_PARAMETER_REST,
+    EPD_PARAMETERS,
+} epd_parameter_id;
 
 typedef struct {
-    epd_knob knob;
+    epd_parameter_id id;
     const char *key;    /* of the count, or of the time in frames */
     const char *ms_key; /* NULL unless it is a time */
     unsigned fallback;  /* of a time: in ms, at 15 V */
@@ -36,7 +36,7 @@ typedef struct {
 typedef struct {
     epd_wave wave;
     epd_draft draft;
-    long knobs[EPD_KNOBS];
+    long values[EPD_PARAMETERS];
     const epd_fields *fields;
 } epd_design;
 
@@ -44,8 +44,8 @@ typedef struct {
     const char *name, *summary;
     epd_kind kind;
     epd_colours colours;
-    void (*draw)(epd_design *design); /* may round a knob, or refuse one through the fields */
-    const epd_parameter *parameters[EPD_KNOBS]; /* up to the first NULL */
+    void (*draw)(epd_design *design); /* may round a value, or refuse one through the fields */
+    const epd_parameter *parameters[EPD_PARAMETERS]; /* up to the first NULL */
 } epd_wave_family;
 
 #define EPD_WAVE_FAMILIES 6
@@ -59,7 +59,7 @@ void epd_generate_rails(const epd_fields *options, epd_wave *wave, epd_error *re
 epd_wave *epd_generate_pulse(epd_chip_id chip, const json_t *options, epd_error *refusal,
                              epd_error *err);
 
-/* Waives the balance of a pulse that is not paid for. */
+/* Waives the balance rule for a pulse that has no opposite pulse. */
 epd_status epd_generate_one_sided(epd_wave *wave, epd_error *err);
 
 #endif

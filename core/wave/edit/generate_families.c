@@ -1,5 +1,5 @@
-/* The shape of each family. Every drive is paid for by as much the other way, and the payment
- * comes first, where it cannot spoil the picture. */
+/* The shape of each family. Every drive is balanced by an equal one the other way, which comes
+ * first so that it cannot spoil the picture. */
 #include <math.h>
 
 #include "base/common.h"
@@ -77,29 +77,29 @@ static void rest(epd_design *design)
     while (phase < EPD_MAX_PHASES && first->groups[last].frames[phase])
         phase++;
     if (phase == EPD_MAX_PHASES) {
-        cycle(design, 1, design->knobs[EPD_KNOB_REST], 0, "00 00 00 00");
+        cycle(design, 1, design->values[EPD_PARAMETER_REST], 0, "00 00 00 00");
         return;
     }
     for (unsigned slot = 0; slot < EPD_SLOTS; slot++)
         design->draft.rows[slot].groups[last].frames[phase] =
-            (unsigned)design->knobs[EPD_KNOB_REST];
+            (unsigned)design->values[EPD_PARAMETER_REST];
 }
 
 /* Also fast, which has no shaking. */
 static void draw_full(epd_design *design)
 {
-    long frames = design->knobs[EPD_KNOB_DRIVE], shake = design->knobs[EPD_KNOB_SHAKE];
+    long frames = design->values[EPD_PARAMETER_DRIVE], shake = design->values[EPD_PARAMETER_SHAKE];
     const by_row targets = {frames, -frames, frames, -frames};
 
     drive(design, -1, targets);
-    cycle(design, design->knobs[EPD_KNOB_SHAKE_CYCLES], shake, shake, "+- -+ +- -+");
+    cycle(design, design->values[EPD_PARAMETER_SHAKE_CYCLES], shake, shake, "+- -+ +- -+");
     drive(design, 1, targets);
     rest(design);
 }
 
 static void draw_differential(epd_design *design)
 {
-    long frames = design->knobs[EPD_KNOB_DRIVE];
+    long frames = design->values[EPD_PARAMETER_DRIVE];
 
     drive(design, 1, (by_row){-frames, frames});
     rest(design);
@@ -107,10 +107,10 @@ static void draw_differential(epd_design *design)
 
 static void draw_pulse(epd_design *design)
 {
-    long frames = design->knobs[EPD_KNOB_DRIVE];
+    long frames = design->values[EPD_PARAMETER_DRIVE];
     const by_row targets = {frames, -frames, frames, -frames};
 
-    if (design->knobs[EPD_KNOB_BALANCED])
+    if (design->values[EPD_PARAMETER_BALANCED])
         drive(design, -1, targets);
     drive(design, 1, targets);
     rest(design);
@@ -119,8 +119,9 @@ static void draw_pulse(epd_design *design)
 /* Every pixel goes to white, so that its grey does not depend on the old picture. */
 static void draw_grey(epd_design *design)
 {
-    const long *knobs = design->knobs;
-    const by_row targets = {knobs[EPD_KNOB_DRIVE], knobs[EPD_KNOB_DARK], knobs[EPD_KNOB_LIGHT]};
+    const long *values = design->values;
+    const by_row targets = {values[EPD_PARAMETER_DRIVE], values[EPD_PARAMETER_DARK],
+                            values[EPD_PARAMETER_LIGHT]};
 
     if (targets[2] >= targets[1] || targets[1] >= targets[0])
         epd_fields_fail(design->fields, "dark_grey_ms",
@@ -129,7 +130,7 @@ static void draw_grey(epd_design *design)
                         "frame_hz",
                         targets[2], targets[1], targets[0]);
     drive(design, -1, targets);
-    cycle(design, knobs[EPD_KNOB_SHAKE_CYCLES], targets[0], targets[0], "+- +- +- +-");
+    cycle(design, values[EPD_PARAMETER_SHAKE_CYCLES], targets[0], targets[0], "+- +- +- +-");
     drive(design, 1, targets);
     rest(design);
 }
@@ -139,7 +140,8 @@ static void draw_red(epd_design *design)
     const epd_wave *wave = &design->wave;
     long red_cv = lround(100 * epd_wave_setting(wave, EPD_SETTING_SOURCE_RED));
     long low_cv = lround(-100 * epd_wave_setting(wave, EPD_SETTING_SOURCE_LOW));
-    long frames = design->knobs[EPD_KNOB_DRIVE], cycles = design->knobs[EPD_KNOB_RED_CYCLES];
+    long frames = design->values[EPD_PARAMETER_DRIVE],
+         cycles = design->values[EPD_PARAMETER_RED_CYCLES];
     const by_row targets = {frames, -frames};
     long step = 1;
 
@@ -148,35 +150,35 @@ static void draw_red(epd_design *design)
     /* Only some lengths on the red rail equal a whole number of frames on the low one. */
     while (step * cycles * red_cv % low_cv)
         step++;
-    long red = EPD_MAX((design->knobs[EPD_KNOB_RED] + step / 2) / step, 1) * step;
+    long red = EPD_MAX((design->values[EPD_PARAMETER_RED] + step / 2) / step, 1) * step;
     long owed = red * cycles * red_cv / low_cv;
     long clear = lround(RED_CLEAR_MS / epd_wave_frame_ms(wave, 0, 0));
 
     clear = EPD_MIN(clear, owed / cycles);
     owed -= clear * cycles;
-    design->knobs[EPD_KNOB_RED] = red;
+    design->values[EPD_PARAMETER_RED] = red;
     drive(design, -1, (by_row){frames, -frames, owed, owed});
-    cycle(design, design->knobs[EPD_KNOB_SHAKE_CYCLES], frames, frames, "+- +- +- +-");
+    cycle(design, design->values[EPD_PARAMETER_SHAKE_CYCLES], frames, frames, "+- +- +- +-");
     cycle(design, cycles, clear, red, "00 00 -r -r");
     drive(design, 1, targets);
     rest(design);
 }
 
-#define TIME(knob, key, ms, help)                                                                  \
+#define TIME(id, key, ms, help)                                                                    \
     &(const epd_parameter)                                                                         \
     {                                                                                              \
-        knob, key "_frames", key "_ms", ms, 0, 0, help                                             \
+        id, key "_frames", key "_ms", ms, 0, 0, help                                               \
     }
-#define COUNT(knob, key, fallback, min, max, help)                                                 \
+#define COUNT(id, key, fallback, min, max, help)                                                   \
     &(const epd_parameter)                                                                         \
     {                                                                                              \
-        knob, key, NULL, fallback, min, max, help                                                  \
+        id, key, NULL, fallback, min, max, help                                                    \
     }
-#define DRIVE(ms) TIME(EPD_KNOB_DRIVE, "drive", ms, "the drive to black or white")
+#define DRIVE(ms) TIME(EPD_PARAMETER_DRIVE, "drive", ms, "the drive to black or white")
 #define SHAKES(count, min)                                                                         \
-    COUNT(EPD_KNOB_SHAKE_CYCLES, "shake_cycles", count, min, 64,                                   \
+    COUNT(EPD_PARAMETER_SHAKE_CYCLES, "shake_cycles", count, min, 64,                              \
           "round trips that clear the old picture")
-#define REST COUNT(EPD_KNOB_REST, "rest_frames", 1, 1, 255, "at 0 V, at the end")
+#define REST COUNT(EPD_PARAMETER_REST, "rest_frames", 1, 1, 255, "at 0 V, at the end")
 
 const epd_wave_family epd_wave_families[EPD_WAVE_FAMILIES] = {
     {"full",
@@ -184,8 +186,8 @@ const epd_wave_family epd_wave_families[EPD_WAVE_FAMILIES] = {
      EPD_KIND_ABSOLUTE,
      EPD_COLOURS_BW,
      draw_full,
-     {DRIVE(320), TIME(EPD_KNOB_SHAKE, "shake", 200, "each half of a round trip"), SHAKES(2, 0),
-      REST}},
+     {DRIVE(320), TIME(EPD_PARAMETER_SHAKE, "shake", 200, "each half of a round trip"),
+      SHAKES(2, 0), REST}},
     {"fast",
      "black and white from any picture, with one flash",
      EPD_KIND_ABSOLUTE,
@@ -203,22 +205,23 @@ const epd_wave_family epd_wave_families[EPD_WAVE_FAMILIES] = {
      EPD_KIND_ABSOLUTE,
      EPD_COLOURS_GREY,
      draw_grey,
-     {DRIVE(320), TIME(EPD_KNOB_LIGHT, "light_grey", 40, "from white to light grey"),
-      TIME(EPD_KNOB_DARK, "dark_grey", 80, "from white to dark grey"), SHAKES(2, 1), REST}},
+     {DRIVE(320), TIME(EPD_PARAMETER_LIGHT, "light_grey", 40, "from white to light grey"),
+      TIME(EPD_PARAMETER_DARK, "dark_grey", 80, "from white to dark grey"), SHAKES(2, 1), REST}},
     {"red",
      "black, white and red",
      EPD_KIND_ABSOLUTE,
      EPD_COLOURS_BWR,
      draw_red,
-     {DRIVE(400), TIME(EPD_KNOB_RED, "red", 1500, "on the red rail, in each cycle"),
-      COUNT(EPD_KNOB_RED_CYCLES, "red_cycles", 3, 1, 64, "drives on the red rail"), SHAKES(3, 1),
-      REST}},
+     {DRIVE(400), TIME(EPD_PARAMETER_RED, "red", 1500, "on the red rail, in each cycle"),
+      COUNT(EPD_PARAMETER_RED_CYCLES, "red_cycles", 3, 1, 64, "drives on the red rail"),
+      SHAKES(3, 1), REST}},
     {"pulse",
      "one pulse towards the target, to measure the film",
      EPD_KIND_ABSOLUTE,
      EPD_COLOURS_BW,
      draw_pulse,
-     {&(const epd_parameter){EPD_KNOB_DRIVE, "frames", "ms", 80, 0, 0, "the pulse"},
-      COUNT(EPD_KNOB_BALANCED, "balanced", 1, 0, 1, "pay for it with the opposite pulse first"),
+     {&(const epd_parameter){EPD_PARAMETER_DRIVE, "frames", "ms", 80, 0, 0, "the pulse"},
+      COUNT(EPD_PARAMETER_BALANCED, "balanced", 1, 0, 1,
+            "pay for it with the opposite pulse first"),
       REST}},
 };

@@ -19,7 +19,7 @@ static void set_rail(const epd_fields *options, epd_wave *wave, epd_setting rail
     uint8_t code = epd_setting_nearest(codec, rail, sign * EPD_DEFAULT_VOLTS);
 
     if (!isnan(volts) && epd_setting_encode(codec, rail, sign * volts, &code, refusal) != EPD_OK)
-        epd_lut_blame(options, "volts", refusal);
+        epd_lut_fail_key(options, "volts", refusal);
     epd_wave_state(wave, rail, code);
 }
 
@@ -48,7 +48,7 @@ static void set_rate(const epd_fields *options, epd_wave *wave)
         wave->gates = (unsigned)gates;
     /* Where the default rate is out of reach, the chip's reset value stays. */
     if (epd_wave_set_frame_hz(wave, frame_hz, &refusal) != EPD_OK && needed)
-        epd_lut_blame(options, "frame_hz", &refusal);
+        epd_lut_fail_key(options, "frame_hz", &refusal);
 }
 
 static unsigned read_frames(const epd_fields *options, const epd_wave *wave)

@@ -1,13 +1,14 @@
-/* The formats, and those of them that are no programming language. */
+/* Writes a waveform in each of the export formats. */
 #include "wave/export/export.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <string.h>
 #include <strings.h>
 
 #include "base/common.h"
 #include "epdlab/text.h"
-#include "wave/export/export_caption.h"
+#include "wave/export/caption.h"
 #include "wave/model/lut.h"
 #include "wave/model/registers.h"
 #include "wave/model/rows.h"
@@ -17,16 +18,18 @@
 #define LETTERS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz_"
 
 static void write_listing(epd_export *export);
+static void write_source(epd_export *export);
+static void write_devicetree(epd_export *export);
 
 static const struct {
     const char *name, *extensions, *comment;
     void (*write)(epd_export *export);
 } formats[] = {
     [EPD_EXPORT_UNKNOWN] = {"unknown", ""},
-    [EPD_EXPORT_C] = {"c", "c h cc cpp cxx hpp ino", "//", epd_export_source},
-    [EPD_EXPORT_PYTHON] = {"python", "py", "#", epd_export_source},
-    [EPD_EXPORT_RUST] = {"rust", "rs", "//", epd_export_source},
-    [EPD_EXPORT_DEVICETREE] = {"devicetree", "dts dtsi overlay", "//", epd_export_devicetree},
+    [EPD_EXPORT_C] = {"c", "c h cc cpp cxx hpp ino", "//", write_source},
+    [EPD_EXPORT_PYTHON] = {"python", "py", "#", write_source},
+    [EPD_EXPORT_RUST] = {"rust", "rs", "//", write_source},
+    [EPD_EXPORT_DEVICETREE] = {"devicetree", "dts dtsi overlay", "//", write_devicetree},
     [EPD_EXPORT_HEX] = {"hex", "hex", "#", write_listing},
     [EPD_EXPORT_BIN] = {"bin", "bin"},
     [EPD_EXPORT_LUT] = {"lut", "lut"},
@@ -92,8 +95,9 @@ bool epd_export_has_trailer(const epd_wave *wave)
     return codec->trailer_size > 0;
 }
 
-void epd_export_table(const epd_wave *wave, const epd_layout *layout, bool trailer,
-                      epd_register *table)
+/* A table as a driver holds it: never short, and with the trailer if `trailer` is set. */
+static void export_table(const epd_wave *wave, const epd_layout *layout, bool trailer,
+                         epd_register *table)
 {
     epd_register listing[EPD_WAVE_MAX_REGISTERS];
     size_t count = epd_wave_listing(wave, listing);
@@ -103,7 +107,8 @@ void epd_export_table(const epd_wave *wave, const epd_layout *layout, bool trail
     for (size_t i = 0; i < count; i++)
         if (listing[i].opcode == layout->opcode)
             *table = listing[i];
-    /* Drivers count on their padding, unless 0x32 would pass for the opcode. */
+    /* Drivers need the padding byte. But a padded table that starts with 0x32 would be read back
+     * as an opcode and a table. */
     if (table->count && table->count == wave->codec->traits.padded_length && !trailer &&
         table->bytes[0] != EPD_TABLE_OPCODE)
         return;
@@ -112,7 +117,8 @@ void epd_export_table(const epd_wave *wave, const epd_layout *layout, bool trail
         table->bytes[table->count++] = wave->codes[wave->codec->trailer[i]];
 }
 
-void epd_export_carry(epd_export *export, const epd_setting *settings, size_t count)
+/* Takes settings that are written as bytes out of the caption. */
+static void export_carry(epd_export *export, const epd_setting *settings, size_t count)
 {
     for (size_t i = 0; i < count; i++)
         export->rest.stated[settings[i]] = false;
@@ -131,7 +137,8 @@ void epd_export_describe_setting(epd_buffer *out, const epd_wave *wave, epd_sett
                                        : epd_number_format(number, value, info->decimals));
 }
 
-void epd_export_describe(epd_export *export, const epd_layout *layout)
+/* A register's settings in physical units, or the name of its row. */
+static void export_describe(epd_export *export, const epd_layout *layout)
 {
     epd_meaning meanings[EPD_SLOTS];
     size_t count = epd_wave_meanings(export->wave, meanings);
@@ -190,13 +197,13 @@ static void write_binary(epd_export *export, const epd_console *console)
     epd_register table;
 
     if (codec->trailer_size) {
-        epd_export_table(export->wave, epd_codec_layout(codec, EPD_TABLE_OPCODE), trailer, &table);
+        export_table(export->wave, epd_codec_layout(codec, EPD_TABLE_OPCODE), trailer, &table);
         epd_buffer_add(&export->out, table.bytes, table.count);
     } else {
         epd_buffer_add(&export->out, block, epd_wave_block(export->wave, false, block));
     }
     if (trailer)
-        epd_export_carry(export, codec->trailer, codec->trailer_size);
+        export_carry(export, codec->trailer, codec->trailer_size);
     note_left_out(export, console);
 }
 
@@ -210,7 +217,7 @@ static void note_longer_form(const epd_wave *wave, const epd_console *console)
 
     if (!codec->trailer_size || epd_export_has_trailer(wave))
         return;
-    epd_export_table(wave, epd_codec_layout(codec, EPD_TABLE_OPCODE), false, &table);
+    export_table(wave, epd_codec_layout(codec, EPD_TABLE_OPCODE), false, &table);
     size_t expected = padded ? padded : table.count + codec->trailer_size;
 
     for (size_t i = 0; !padded && i < codec->trailer_size; i++)
@@ -225,7 +232,7 @@ static void note_longer_form(const epd_wave *wave, const epd_console *console)
                            table.count, expected, lacking);
 }
 
-/* The caption leads, but only the writer knows what is left for it. */
+/* The caption comes first in the file, but is made last: it holds what the bytes left out. */
 static void write_text(epd_export *export)
 {
     const epd_wave *wave = export->wave;
@@ -303,8 +310,183 @@ char *epd_wave_export(const epd_wave *wave, epd_export_format format, const char
         write_binary(&export, console);
     else
         write_text(&export);
-    if (formats[format].write == epd_export_source)
+    if (formats[format].write == write_source)
         note_longer_form(wave, console);
     *size = export.out.size;
     return epd_buffer_take(&export.out, err);
+}
+
+/* Arrays for C, Python and Rust, and properties for Zephyr's devicetree. */
+
+void epd_table_line(epd_table_writer *writer, size_t count, const char *comment)
+{
+    epd_export *export = writer->export;
+    bool bare = export->format == EPD_EXPORT_DEVICETREE;
+    size_t end = EPD_MIN(writer->at + count, writer->table->count);
+
+    if (writer->at == end)
+        return;
+    epd_buffer_add_text(&export->out, bare ? "\n\t\t" : "\n    ");
+    for (; writer->at < end; writer->at++)
+        epd_buffer_printf(&export->out, bare ? "%02X " : "0x%02X, ",
+                          writer->table->bytes[writer->at]);
+    epd_buffer_printf(&export->out, " %s %s", export->comment, comment);
+}
+
+void epd_table_group(epd_table_writer *writer, size_t count, size_t g, const char *comment)
+{
+    epd_table_line(writer, count, "group");
+    epd_buffer_printf(&writer->export->out, " %zu%s", g + 1, comment);
+}
+
+static uint8_t register_of(const epd_codec *codec, epd_setting setting)
+{
+    for (const epd_layout *layout = codec->registers;; layout++)
+        for (size_t i = 0; layout->role == EPD_ROLE_SETTINGS && i < layout->size; i++)
+            if (layout->settings[i] == setting)
+                return layout->opcode;
+}
+
+static void add_table(epd_export *export, const epd_layout *layout, const epd_register *table)
+{
+    const epd_codec *codec = export->wave->codec;
+    epd_table_writer writer = {export, table};
+
+    codec->annotate(&writer, export->wave, layout);
+    if (codec->trailer_size && table->count == layout->size + codec->trailer_size) {
+        epd_table_line(&writer, codec->trailer_size, "for registers");
+        for (size_t i = 0; i < codec->trailer_size; i++)
+            epd_buffer_printf(&export->out, " %02X", register_of(codec, codec->trailer[i]));
+    }
+    epd_table_line(&writer, table->count, "surplus");
+}
+
+static void add_array(epd_export *export, const epd_layout *layout, bool trailer)
+{
+    char name[EPD_ARRAY_NAME_SIZE];
+    epd_register table;
+
+    export_table(export->wave, layout, trailer, &table);
+    epd_export_array_name(export->wave->codec, layout, export->identifier, name);
+    epd_buffer_printf(&export->out, "\n%s Register 0x%02X: ", export->comment, layout->opcode);
+    export_describe(export, layout);
+    if (trailer)
+        epd_buffer_printf(&export->out, ", in the first %u bytes", layout->size);
+    if (export->format == EPD_EXPORT_C) {
+        epd_buffer_printf(&export->out, "\nconst unsigned char %s[%zu] = {", name, table.count);
+    } else if (export->format == EPD_EXPORT_PYTHON) {
+        epd_buffer_printf(&export->out, "\n%s = [", name);
+    } else {
+        for (char *at = name; *at; at++)
+            *at = (char)toupper((unsigned char)*at);
+        epd_buffer_printf(&export->out, "\n#[rustfmt::skip]\npub const %s: [u8; %zu] = [", name,
+                          table.count);
+    }
+    add_table(export, layout, &table);
+    epd_buffer_add_text(&export->out, export->format == EPD_EXPORT_C        ? "\n};\n"
+                                      : export->format == EPD_EXPORT_PYTHON ? "\n]\n"
+                                                                            : "\n];\n");
+}
+
+static const epd_devicetree_property *property_of(const epd_export *export, uint8_t opcode)
+{
+    const epd_devicetree_property *at =
+        epd_controller_of(export->wave->codec->chip)->family->properties;
+
+    for (; export->format == EPD_EXPORT_DEVICETREE && at->name; at++)
+        if (at->opcode == opcode)
+            return at;
+    return NULL;
+}
+
+static void add_bytes(epd_buffer *out, const epd_register *write)
+{
+    for (size_t i = 0; i < write->count; i++)
+        epd_buffer_printf(out, "%s%02X", i ? " " : "", write->bytes[i]);
+}
+
+static void add_other_writes(epd_export *export)
+{
+    epd_register writes[EPD_WAVE_MAX_REGISTERS];
+    size_t count = epd_wave_registers(export->wave, writes);
+    bool first = true;
+
+    for (size_t i = 0; i < count; i++) {
+        const epd_layout *layout = epd_codec_layout(export->wave->codec, writes[i].opcode);
+
+        if (layout->role != EPD_ROLE_SETTINGS || property_of(export, layout->opcode))
+            continue;
+        if (first)
+            epd_buffer_printf(&export->out, "\n%s The driver must also write these, in hex:\n",
+                              export->comment);
+        first = false;
+        epd_buffer_printf(&export->out, "%s   %02X: ", export->comment, layout->opcode);
+        add_bytes(&export->out, &writes[i]);
+        epd_buffer_add_text(&export->out, "  (");
+        export_describe(export, layout);
+        epd_buffer_add_text(&export->out, ")\n");
+    }
+}
+
+static void write_source(epd_export *export)
+{
+    const epd_codec *codec = export->wave->codec;
+    bool trailer = epd_export_has_trailer(export->wave);
+
+    add_other_writes(export);
+    for (size_t i = 0; i < codec->register_count; i++)
+        if (codec->registers[i].role == EPD_ROLE_TABLE)
+            add_array(export, &codec->registers[i], trailer);
+    if (trailer)
+        export_carry(export, codec->trailer, codec->trailer_size);
+}
+
+/* Bytes that the source did not write stay at their reset values, so they are not stated here. */
+static void shorten(const epd_wave *wave, epd_register *write)
+{
+    epd_register listing[EPD_WAVE_MAX_REGISTERS];
+    size_t count = epd_wave_listing(wave, listing);
+
+    for (size_t i = 0; i < count; i++)
+        if (listing[i].opcode == write->opcode)
+            write->count = EPD_MIN(write->count, listing[i].count);
+}
+
+static void add_property(epd_export *export, const epd_devicetree_property *named,
+                         epd_register *write)
+{
+    const epd_layout *layout = epd_codec_layout(export->wave->codec, write->opcode);
+    bool cell = named->type == EPD_PROPERTY_INT;
+    epd_register table;
+
+    epd_buffer_printf(&export->out, "\t%s = %s", named->name, cell ? "<0x" : "[");
+    if (layout->role == EPD_ROLE_SETTINGS) {
+        shorten(export->wave, write);
+        add_bytes(&export->out, write);
+        epd_buffer_add_text(&export->out, cell ? ">;" : "];");
+    }
+    epd_buffer_add_text(&export->out, "  // ");
+    export_describe(export, layout);
+    if (layout->role == EPD_ROLE_TABLE) {
+        export_table(export->wave, layout, false, &table);
+        add_table(export, layout, &table);
+        epd_buffer_add_text(&export->out, "\n\t];");
+    }
+    epd_buffer_add_byte(&export->out, '\n');
+}
+
+static void write_devicetree(epd_export *export)
+{
+    epd_register writes[EPD_WAVE_MAX_REGISTERS];
+    size_t count = epd_wave_registers(export->wave, writes);
+
+    add_other_writes(export);
+    epd_buffer_printf(&export->out, "\n%s {\n", export->identifier);
+    for (size_t i = 0; i < count; i++) {
+        const epd_devicetree_property *named = property_of(export, writes[i].opcode);
+
+        if (named)
+            add_property(export, named, &writes[i]);
+    }
+    epd_buffer_add_text(&export->out, "};\n");
 }

@@ -1,46 +1,17 @@
 #include "wave/import/import.h"
 
-#include <stdarg.h>
-#include <stdio.h>
 #include <string.h>
 
 #include "base/common.h"
+#include "epdlab/wave_import.h"
 #include "wave/import/reading.h"
+#include "wave/model/lut.h"
 #include "wave/model/registers.h"
+#include "wave/model/setting.h"
 
 typedef struct {
     const epd_register *last[UINT8_MAX + 1];
 } write_set;
-
-epd_import epd_import_start(const char *path, const epd_wave_options *options,
-                            const epd_console *console, epd_error *err)
-{
-    epd_import import = {path, options ? *options : (epd_wave_options){0}, console, err};
-
-    if (path)
-        epd_clues_note_path(&import.clues, path);
-    return import;
-}
-
-epd_sent epd_sent_of(const epd_register *write, uint32_t line)
-{
-    epd_sent sent = {write->opcode, (uint8_t)write->count, true, .line = line};
-
-    memcpy(sent.bytes, write->bytes, EPD_MIN(write->count, sizeof(sent.bytes)));
-    return sent;
-}
-
-void epd_import_notice(const epd_import *import, const char *format, ...)
-{
-    char message[512];
-    va_list arguments;
-
-    va_start(arguments, format);
-    (void)vsnprintf(message, sizeof(message), format, arguments);
-    va_end(arguments);
-    epd_console_notice(import->console, "%s: %s", import->path ? import->path : "waveform",
-                       message);
-}
 
 bool epd_import_block_fits(const uint8_t *bytes, size_t count)
 {
@@ -215,4 +186,52 @@ epd_wave *epd_wave_from_registers(const epd_register *registers, size_t count,
     if (epd_import_registers(&import, registers, count, &wave) != EPD_OK)
         return NULL;
     return epd_wave_copy(&wave, err);
+}
+
+/* What the user knows of a waveform that its array does not say. */
+
+static epd_status refuse_register(const epd_codec *codec, epd_error *err)
+{
+    char list[160] = "";
+
+    for (size_t i = 0; i < codec->register_count; i++)
+        if (codec->registers[i].role != EPD_ROLE_TABLE)
+            epd_format(list + strlen(list), sizeof(list) - strlen(list), "%s%02X (%u)",
+                       *list ? ", " : "", codec->registers[i].opcode, codec->registers[i].size);
+    return EPD_FAIL(err, EPD_ERR_INPUT,
+                    "give REGISTER=BYTES in hex; the %s's settings, with their most bytes, are %s",
+                    epd_chip_name(codec->chip), list);
+}
+
+epd_status epd_wave_supply_register(epd_wave *wave, const char *setting, const epd_console *console,
+                                    epd_error *err)
+{
+    epd_import import = epd_import_start(setting, NULL, console, err);
+    epd_register write;
+    char line[128];
+
+    epd_format(line, sizeof(line), "%s", setting);
+    char *equals = strchr(line, '=');
+
+    if (equals)
+        *equals = ':';
+    const epd_layout *layout =
+        epd_hex_read_write(line, &write) ? epd_codec_layout(wave->codec, write.opcode) : NULL;
+
+    if (!layout || layout->role == EPD_ROLE_TABLE || !write.count || write.count > layout->size)
+        return refuse_register(wave->codec, err);
+    epd_import_settings(&import, &write, 1, wave);
+    return EPD_OK;
+}
+
+epd_status epd_wave_supply_timing(epd_wave *wave, double frame_hz, unsigned gates, epd_error *err)
+{
+    const epd_codec *codec = wave->codec;
+
+    if (codec->max_gates && gates > codec->max_gates)
+        return EPD_FAIL(err, EPD_ERR_INPUT, "the %s has no %u gates: give at most %u",
+                        epd_chip_name(codec->chip), gates, codec->max_gates);
+    if (codec->max_gates && gates)
+        wave->gates = gates;
+    return frame_hz > 0 ? epd_wave_set_frame_hz(wave, frame_hz, err) : EPD_OK;
 }

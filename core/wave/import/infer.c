@@ -9,7 +9,7 @@
 #define NOMINAL_VOLTS 15
 #define NOMINAL_FRAME_MS 20
 
-/* Of the swing: two shades this close are the same. */
+/* Two shades are the same if they differ by less than this share of black to white. */
 #define SAME_SHADE 0.03
 
 /* A row whose net drive is below this share of all its drive is meant to balance by itself. */

@@ -1,16 +1,16 @@
-/* The one way in for a file of any form. */
+/* Loads a waveform from a file of any form. */
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
 #include "epdlab/wave_import.h"
+#include "wave/import/import.h"
 
 #include "base/common.h"
 #include "base/data/data.h"
 #include "base/text/text.h"
-#include "wave/export/export_caption.h"
-#include "wave/import/source/read.h"
+#include "wave/export/caption.h"
 #include "wave/model/lut.h"
 #include "wave/model/registers.h"
 
@@ -190,7 +190,7 @@ json_t *epd_wave_candidates(const char *path, const epd_wave_options *options, e
     json_t *list = NULL;
 
     if (read_content(path, &file, err) == EPD_OK) {
-        list = holds_source(&file) ? epd_program_candidates(&import, file.text) : json_array();
+        list = holds_source(&file) ? epd_code_candidates(&import, file.text) : json_array();
         if (!list && !holds_source(&file))
             epd_fail_memory(err);
     }

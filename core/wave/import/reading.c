@@ -250,7 +250,7 @@ void epd_readings_of_block(epd_readings *readings, const epd_import *import, con
     }
 }
 
-/* Drivers cut rows short, or pad them, so only a stated controller excuses more than that. */
+/* Rows may be short, or padded with zeros. Other lengths are taken only with --chip. */
 static bool rows_fit(const epd_import *import, const epd_table_format *format,
                      const epd_table_parts *pieces)
 {

@@ -3,7 +3,7 @@
 #ifndef EPD_WAVE_READING_H
 #define EPD_WAVE_READING_H
 
-#include "wave/import/import.h"
+#include "wave/import/context.h"
 
 /* The points by which a reading has to lead. */
 #define EPD_CLEAR_LEAD 2

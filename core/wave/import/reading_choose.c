@@ -73,7 +73,7 @@ static bool is_nonsense(const epd_readings *readings, const epd_reading *reading
            (rival->bytes.points - reading->bytes.points >= FAR_BEHIND && rival->bytes.points >= -1);
 }
 
-/* One that is clearly behind is no advice, though --chip can still pick it. */
+/* A reading that is clearly behind is not recommended, though --chip can still pick it. */
 static void describe(const epd_readings *readings, const epd_reading *reading, bool behind,
                      char *text, size_t capacity)
 {
@@ -206,7 +206,7 @@ static const epd_reading *deduce(const epd_readings *readings)
     const epd_reading *best = best_of(readings, UINT32_MAX, 0);
     char why[160];
 
-    /* A name that meant nothing to an earlier release does not overrule what that one read. */
+    /* A newer controller's name does not refuse a table that an older release read. */
     if (named && !(best && is_newer(named, best->format.codec)) && !narrow(readings, named)) {
         epd_error_prefix(import->err, "going by its name (or pass --chip)");
         return NULL;
@@ -285,11 +285,11 @@ static const epd_reading *choose(const epd_readings *readings)
 const epd_reading *epd_readings_choose(const epd_readings *readings)
 {
     const epd_reading *best = epd_readings_most_credible(readings);
-    bool unvouched = readings->import->unvouched && !readings->import->as_stated;
+    bool by_length_only = readings->import->by_length_only && !readings->import->as_stated;
 
-    if (!unvouched || !best || best->bytes.points > DOUBTFUL) {
+    if (!by_length_only || !best || best->bytes.points > DOUBTFUL) {
         best = choose(readings);
-        if (!unvouched || !best || best->bytes.points > DOUBTFUL)
+        if (!by_length_only || !best || best->bytes.points > DOUBTFUL)
             return best;
     }
     epd_error_set(readings->import->err, EPD_ERR_INPUT,

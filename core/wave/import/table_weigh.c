@@ -83,7 +83,7 @@ static summary summarise(const epd_wave *wave)
         seen.drives |= at[EPD_LEVEL_REST] < totals.frames;
         if (at[EPD_LEVEL_THIRD] && symbols[EPD_LEVEL_THIRD] == '?')
             *(slot == EPD_SLOT_VCOM ? &seen.undefined_vcom : &seen.undefined_level) = true;
-        /* Where groups are few, none is spared for levels that never play. */
+        /* A table with few groups would not waste one on levels that never play. */
         seen.starts_without_time |= wave->codec->phases < EPD_MAX_PHASES &&
                                     epd_levels_pack(first) && !epd_group_frames(first);
     }

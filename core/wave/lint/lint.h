@@ -1,4 +1,4 @@
-/* What the lint rules share. */
+/* The lint rules, and one run of them. */
 #ifndef EPD_WAVE_LINT_H
 #define EPD_WAVE_LINT_H
 
@@ -88,17 +88,8 @@ void epd_lint_report(epd_lint *lint, epd_lint_rule rule, epd_severity severity, 
 /* The temperature at which specifications give their figures. */
 #define EPD_LINT_ROOM_C 25
 
-/* Gives the waveform the profile's set-up values, in every register that it leaves unwritten. */
-void epd_lint_apply_setup(epd_wave *wave, const epd_profile *profile);
-
 /* How long epdlab itself waits for a refresh from OTP. `profile` may be NULL. */
 double epd_lint_default_timeout_ms(const epd_profile *profile);
-
-void epd_lint_balance(epd_lint *lint);
-void epd_lint_rows(epd_lint *lint);
-void epd_lint_registers(epd_lint *lint);
-void epd_lint_panel(epd_lint *lint);
-void epd_lint_time(epd_lint *lint);
 
 /* The gaps and overlaps of epd_wave_lint_set(), alone. */
 epd_status epd_wave_lint_coverage(const epd_wave *const *waves, size_t count,

@@ -4,7 +4,7 @@
 
 #include "wave/model/timeline.h"
 
-/* What stands in for a rail that the datasheet does not give. */
+/* Used for a rail whose voltage the datasheet does not give. */
 #define NOMINAL_VOLTS 15
 #define NOMINAL_RED_VOLTS 5
 
@@ -117,7 +117,7 @@ double epd_charge_volt_seconds(const epd_wave *wave, unsigned gates, epd_charge 
            epd_wave_frame_ms(wave, unit_group(wave), gates) / 1000;
 }
 
-/* Half a frame of the larger rail stays, or a second rebalancing would undo the first. */
+/* Up to half a frame of the larger rail is left, so that balancing twice changes nothing. */
 long epd_charge_frames_against(const epd_wave *wave, double frames)
 {
     double low = level_charge(wave, 0, EPD_LEVEL_LOW).frames;
@@ -128,7 +128,7 @@ long epd_charge_frames_against(const epd_wave *wave, double frames)
     return lround(copysign(fmin(fabs(against), MAX_COMPENSATION_FRAMES), against));
 }
 
-int epd_ledger_sum_of(const epd_wave *wave, const epd_meaning *rows, size_t place)
+int epd_balance_sum_of(const epd_wave *wave, const epd_meaning *rows, size_t place)
 {
     if (rows[place].slot == EPD_SLOT_VCOM || rows[place].omitted == EPD_OMITTED_EMPTY)
         return -1;
@@ -137,43 +137,43 @@ int epd_ledger_sum_of(const epd_wave *wave, const epd_meaning *rows, size_t plac
 }
 
 /* Enters a row's own charge in every sum that it counts towards. */
-static void enter(epd_ledger *ledger, const epd_wave *wave, unsigned slot, epd_charge charge)
+static void enter(epd_balance *balance, const epd_wave *wave, unsigned slot, epd_charge charge)
 {
     epd_meaning rows[EPD_SLOTS];
     size_t count = epd_wave_meanings(wave, rows);
 
     for (size_t i = 0; i < count; i++) {
-        int sum = epd_ledger_sum_of(wave, rows, i);
+        int sum = epd_balance_sum_of(wave, rows, i);
 
         if (sum >= 0 && (slot == rows[i].slot || slot == EPD_SLOT_VCOM))
-            add(&ledger->sums[sum], charge, slot == EPD_SLOT_VCOM ? -1 : 1);
+            add(&balance->sums[sum], charge, slot == EPD_SLOT_VCOM ? -1 : 1);
     }
 }
 
-void epd_ledger_add(epd_ledger *ledger, const epd_wave *wave, unsigned slot,
-                    const epd_draft_group *group, size_t phase, double frames)
+void epd_balance_add(epd_balance *balance, const epd_wave *wave, unsigned slot,
+                     const epd_draft_group *group, size_t phase, double frames)
 {
-    enter(ledger, wave, slot, phase_charge(wave, slot, group, phase, frames));
+    enter(balance, wave, slot, phase_charge(wave, slot, group, phase, frames));
 }
 
-epd_ledger epd_ledger_of(const epd_wave *wave, const epd_draft *draft)
+epd_balance epd_balance_of(const epd_wave *wave, const epd_draft *draft)
 {
-    epd_ledger ledger = {0};
+    epd_balance balance = {0};
     epd_draft own;
 
     if (!draft)
         epd_draft_read(&own, wave);
     for (unsigned slot = 0; slot < EPD_SLOTS; slot++)
-        enter(&ledger, wave, slot, own_charge(wave, draft ? draft : &own, slot));
-    return ledger;
+        enter(&balance, wave, slot, own_charge(wave, draft ? draft : &own, slot));
+    return balance;
 }
 
-const char *epd_ledger_doubt(const epd_wave *wave, const epd_ledger *ledger)
+const char *epd_balance_doubt(const epd_wave *wave, const epd_balance *balance)
 {
     epd_charge all = {0};
 
     for (size_t i = 0; i < EPD_SOURCE_SLOTS; i++)
-        add(&all, ledger->sums[i], 1);
+        add(&all, balance->sums[i], 1);
     if (level_charge(wave, 0, EPD_LEVEL_LOW).nominal_level)
         return "the datasheet gives no voltage for a source rail's code";
     if (all.nominal_level)

@@ -6,7 +6,7 @@
 #ifndef EPD_WAVE_CHARGE_H
 #define EPD_WAVE_CHARGE_H
 
-#include "wave/edit/draft.h"
+#include "wave/model/draft.h"
 #include "wave/model/rows.h"
 
 /* Whole frames can come no closer than this to any charge. */
@@ -38,19 +38,19 @@ long epd_charge_frames_against(const epd_wave *wave, double frames);
  * two changing rows of a differential waveform count together, as black to white. */
 typedef struct {
     epd_charge sums[EPD_SOURCE_SLOTS];
-} epd_ledger;
+} epd_balance;
 
 /* The sum that a row counts towards; -1 if no pixel can select the row. */
-int epd_ledger_sum_of(const epd_wave *wave, const epd_meaning *rows, size_t place);
+int epd_balance_sum_of(const epd_wave *wave, const epd_meaning *rows, size_t place);
 
 /* Adds `frames` more of one phase. */
-void epd_ledger_add(epd_ledger *ledger, const epd_wave *wave, unsigned slot,
-                    const epd_draft_group *group, size_t phase, double frames);
+void epd_balance_add(epd_balance *balance, const epd_wave *wave, unsigned slot,
+                     const epd_draft_group *group, size_t phase, double frames);
 
 /* Of a draft that is to replace the waveform's rows, or with NULL of those rows. */
-epd_ledger epd_ledger_of(const epd_wave *wave, const epd_draft *draft);
+epd_balance epd_balance_of(const epd_wave *wave, const epd_draft *draft);
 
-/* Why the ledger is only nominal, or NULL. */
-const char *epd_ledger_doubt(const epd_wave *wave, const epd_ledger *ledger);
+/* Why the balance is only nominal, or NULL. */
+const char *epd_balance_doubt(const epd_wave *wave, const epd_balance *balance);
 
 #endif

@@ -3,24 +3,18 @@
 #define EPD_WAVE_LUT_H
 
 #include "base/data/data.h"
-#include "wave/import/import.h"
+#include "wave/import/context.h"
 
 #define EPD_LUT_FORMAT 1
 
 epd_status epd_lut_read(const epd_import *import, const epd_fields *top, epd_wave *wave);
-
-/* The `groups` or the `rows`. The waveform's kind, colours and frame rate must be settled. */
-void epd_lut_read_rows(const epd_fields *top, epd_wave *wave);
-
-/* Whether any group or row goes by this name. */
-bool epd_lut_names_row(const epd_fields *top, const char *name);
 
 /* A setting in physical units, or as { code = N }. False if it is absent or wrong. */
 bool epd_lut_read_code(const epd_fields *fields, const epd_codec *codec, epd_setting setting,
                        uint8_t *code);
 
 /* Reports what another function refused as the fault of this key. */
-void epd_lut_blame(const epd_fields *fields, const char *key, const epd_error *refusal);
+void epd_lut_fail_key(const epd_fields *fields, const char *key, const epd_error *refusal);
 
 /* A data file's text, under a one-line comment. Takes over `table`, which is NULL for lack of
  * memory. */

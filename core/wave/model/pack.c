@@ -4,7 +4,7 @@
 
 #include "base/common.h"
 
-/* Beyond any chip, and still worth telling the user. */
+/* More groups than any chip has. Up to here, the number needed is reported. */
 #define MAX_COUNTED_GROUPS 64
 #define MAX_PIECES ((size_t)4 * EPD_MAX_STEPS)
 

@@ -2,6 +2,7 @@
 #ifndef EPD_WAVE_SETTING_H
 #define EPD_WAVE_SETTING_H
 
+#include "epdlab/chip_id.h"
 #include "wave/model/codec.h"
 
 typedef struct {
@@ -23,5 +24,16 @@ epd_status epd_setting_encode(const epd_codec *codec, epd_setting setting, doubl
 /* Sets the frame rate of the whole waveform, through the line timing where the chip counts lines;
  * that takes the waveform's gate count. */
 epd_status epd_wave_set_frame_hz(epd_wave *wave, double frame_hz, epd_error *err);
+
+/* Voltage codes. The same code means different volts on different controllers. */
+
+/* Refuses a voltage that the chip cannot make, and names the nearest that it can. */
+epd_status epd_vcom_encode(epd_chip_id chip, double volts, uint8_t *code, epd_error *err);
+
+/* The nearest code, for a measured voltage. */
+uint8_t epd_vcom_nearest(epd_chip_id chip, double volts);
+
+/* Interpolates between the codes that the datasheet lists; NAN beyond its ends. */
+double epd_vcom_decode(epd_chip_id chip, uint8_t code);
 
 #endif

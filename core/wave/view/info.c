@@ -5,7 +5,7 @@
 #include "base/common.h"
 #include "base/json.h"
 #include "wave/model/setting.h"
-#include "wave/view/info_drive.h"
+#include "wave/view/drive.h"
 
 static json_t *append(json_t *list, json_t *item)
 {

@@ -6,7 +6,7 @@
 #include "base/draw/draw.h"
 #include "base/json.h"
 #include "epdlab/wave_info.h"
-#include "wave/view/info_drive.h"
+#include "wave/view/drive.h"
 
 #define MAX_TITLE_BYTES 160
 #define LEVELS "0+-rz?"

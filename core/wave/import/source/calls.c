@@ -1,5 +1,5 @@
-/* Finds the commands that a driver's code sends. A function's name tells what it sends. */
-#include "wave/import/source/calls.h"
+/* What a driver's code sends, and the waveforms that this makes. */
+#include "wave/import/source/table.h"
 
 #include <ctype.h>
 
@@ -33,7 +33,7 @@ static bool has_capital(const epd_token *name)
 }
 
 /* A variable may share its name with a definition elsewhere, so only a constant's name counts. */
-static bool is_constant(epd_span span)
+static bool is_constant(epd_token_span span)
 {
     for (const epd_token *at = span.start; at < span.end; at++)
         if (at->kind == EPD_TOKEN_NAME && !has_capital(at) &&
@@ -43,14 +43,14 @@ static bool is_constant(epd_span span)
     return true;
 }
 
-static bool evaluate(call_reader *reader, const epd_call *call, epd_span span, epd_array *value)
+static bool evaluate(call_reader *reader, const epd_call *call, epd_token_span span,
+                     epd_array *value)
 {
     epd_error unknown;
 
-    return is_constant(span) &&
-           epd_program_bytes(&reader->tables->source,
-                             &(epd_definition){call->name, .scope = call->scope}, span, value,
-                             &unknown) == EPD_OK;
+    return is_constant(span) && epd_code_bytes(&reader->tables->source,
+                                               &(epd_definition){call->name, .scope = call->scope},
+                                               span, value, &unknown) == EPD_OK;
 }
 
 static bool token_has(const epd_token *name, const char *parts)
@@ -81,13 +81,13 @@ static void append(call_reader *reader, const epd_array *value)
 }
 
 /* How many bytes an argument with an unknown value has; 0 if that is unknown too. */
-static size_t bytes_in(epd_span argument)
+static size_t bytes_in(epd_token_span argument)
 {
     const epd_token *start = argument.start + epd_token_is(argument.start, "&");
     size_t count = 0;
 
     if (epd_token_among(start, "[ {") && epd_token_skip(start) == argument.end) {
-        for (epd_span item = {0}; epd_span_next_item(start, &item);)
+        for (epd_token_span item = {0}; epd_span_next_item(start, &item);)
             count += bytes_in(item) || item.end - item.start == 1 ? 1 : EPD_REGISTER_MAX_BYTES;
         return count < EPD_REGISTER_MAX_BYTES ? count : 0;
     }
@@ -102,14 +102,14 @@ static size_t bytes_in(epd_span argument)
 }
 
 /* The data are one list, perhaps with its length beside it, or a byte in each argument. */
-static void read_data(call_reader *reader, const epd_call *call, epd_span argument)
+static void read_data(call_reader *reader, const epd_call *call, epd_token_span argument)
 {
     size_t start = reader->data.count, unknown = 0, arguments = 0;
     bool counted = true;
     epd_array value;
 
     while (epd_span_next_item(call->name + 1, &argument)) {
-        epd_span span = argument;
+        epd_token_span span = argument;
 
         span.start += epd_token_is(span.start + 1, "=") ? 2 : 0;
         arguments++;
@@ -149,7 +149,7 @@ static void read_data_call(call_reader *reader, const epd_call *call)
     size_t start = reader->data.count;
 
     reader->only_zeros_in_doubt = false;
-    read_data(reader, call, (epd_span){0});
+    read_data(reader, call, (epd_token_span){0});
     write->end = epd_token_skip(call->name + 1);
     if (straight)
         return;
@@ -177,7 +177,7 @@ static bool is_whole(const epd_token *name)
 
 static void note_array(call_reader *reader, const epd_token *name)
 {
-    epd_program *source = &reader->tables->source;
+    epd_source_code *source = &reader->tables->source;
     epd_call_write *write = reader->write;
     bool row = write->opcode != EPD_TABLE_OPCODE;
 
@@ -200,7 +200,7 @@ static void note_array(call_reader *reader, const epd_token *name)
             table->sent_to |= 1U << (write->opcode - EPD_FIRST_ROW);
             table->sent_line = name->line;
         } else {
-            table->vouched = true;
+            table->known_waveform = true;
             table->listed |= epd_write_loads_table(write->opcode, table->count) &&
                              !epd_bytes_are_alike(table->bytes, table->count);
         }
@@ -209,7 +209,7 @@ static void note_array(call_reader *reader, const epd_token *name)
 
 static void finish_write(call_reader *reader)
 {
-    epd_program *source = &reader->tables->source;
+    epd_source_code *source = &reader->tables->source;
     epd_call_write *write = reader->write;
     epd_table kept = {0};
 
@@ -229,7 +229,7 @@ static void finish_write(call_reader *reader)
     write->count = kept.count;
     for (const epd_token *at = write->call->name + 1;
          (row || write->opcode == EPD_TABLE_OPCODE) && at < write->end &&
-         source->steps++ < EPD_PROGRAM_MAX_STEPS;
+         source->steps++ < EPD_CODE_MAX_STEPS;
          at++) {
         if (epd_token_among(at, "sizeof len") && at[1].partner)
             at = at[1].partner;
@@ -254,7 +254,7 @@ static uint8_t opcode_by_name(const epd_token *name)
 }
 
 /* Moves `argument` to the opcode. */
-static bool find_opcode(call_reader *reader, const epd_call *call, epd_span *argument,
+static bool find_opcode(call_reader *reader, const epd_call *call, epd_token_span *argument,
                         uint8_t *opcode)
 {
     epd_array value;
@@ -284,11 +284,11 @@ static bool is_conditional(const epd_token *name)
     return false;
 }
 
-static void start_write(call_reader *reader, const epd_call *call, epd_span argument,
+static void start_write(call_reader *reader, const epd_call *call, epd_token_span argument,
                         uint8_t opcode)
 {
     epd_call_write *write = reader->write_count++ < MAX_WRITES
-                                ? epd_program_alloc(&reader->tables->source, sizeof(*write))
+                                ? epd_code_alloc(&reader->tables->source, sizeof(*write))
                                 : NULL;
 
     if (!write)
@@ -309,7 +309,7 @@ static void read_call(call_reader *reader, const epd_call *call)
     const epd_token *name = call->name;
     bool command = token_has(name, "cmd comm reg index instr");
     bool data = !command && token_has(name, "data _dat param transfer");
-    epd_span argument = {0};
+    epd_token_span argument = {0};
     uint8_t opcode = 0;
 
     if (reader->write && reader->write->function != function_of(call->scope))
@@ -337,15 +337,243 @@ static void read_call(call_reader *reader, const epd_call *call)
 
 void epd_tables_read_calls(epd_tables *tables)
 {
-    const epd_program *source = &tables->source;
+    const epd_source_code *source = &tables->source;
     const epd_call *calls = (const epd_call *)(const void *)source->calls.bytes;
     call_reader reader = {tables};
 
     for (size_t i = 0;
-         i < source->calls.size / sizeof(*calls) && source->steps <= EPD_PROGRAM_MAX_STEPS; i++)
+         i < source->calls.size / sizeof(*calls) && source->steps <= EPD_CODE_MAX_STEPS; i++)
         read_call(&reader, calls + i);
     finish_write(&reader);
     if (reader.write_count > MAX_WRITES)
         epd_import_notice(source->import, "reading only the first %d commands that its code sends",
                           MAX_WRITES);
+}
+
+/* The waveforms that a driver's calls make, and the settings that they send besides. */
+
+#define LIST_SIZE 300
+
+static bool is_inline_table(const epd_call_write *write)
+{
+    /* A table with a few unknown bytes is still worth naming. */
+    size_t count =
+        write->doubt_line && write->opcode == EPD_TABLE_OPCODE ? 2 * write->count : write->count;
+
+    return !write->names_array && epd_write_loads_table(write->opcode, count);
+}
+
+static bool is_row(const epd_call_write *write)
+{
+    return write->opcode >= EPD_FIRST_ROW && write->opcode <= EPD_BORDER_ROW &&
+           (write->names_array || write->count >= EPD_SHORTEST_ROW);
+}
+
+static bool is_table(const epd_call_write *write)
+{
+    return is_inline_table(write) || is_row(write);
+}
+
+static bool share_block(const epd_call_write *a, const epd_call_write *b)
+{
+    return a->call->scope == b->call->scope && a->call->name->branch == b->call->name->branch;
+}
+
+/* The tables of one waveform stand in one block, and each register comes once. */
+static epd_call_write *end_of_run(epd_call_write *first)
+{
+    uint32_t seen = 0;
+    epd_call_write *at = first;
+
+    for (; at && at->function == first->function; at = at->next) {
+        uint32_t bit = 1U << (at->opcode - EPD_FIRST_ROW) % 32;
+
+        if (!is_table(at))
+            continue;
+        if (!share_block(at, first) || seen & bit)
+            break;
+        seen |= bit;
+    }
+    return at;
+}
+
+/* Arrays make a waveform of their own only if their names do not make the same one. A set that
+ * the code does send as it is named stays listed. */
+static bool is_new(const epd_call_write *first, const epd_call_write *end)
+{
+    epd_table *set = first->array ? first->array->set : NULL;
+    size_t rows = 0;
+    bool same = set, known = true;
+
+    for (const epd_call_write *at = first; at != end; at = at->next) {
+        if (is_inline_table(at))
+            return true;
+        if (!is_row(at) || at->opcode == EPD_BORDER_ROW)
+            continue;
+        rows++;
+        known &= at->array && !at->array->problem;
+        same &= at->array && at->array->set == set && at->array->opcode == at->opcode;
+    }
+    if (same)
+        set->listed = set->known_waveform = true;
+    return known && !same && rows >= 4;
+}
+
+/* With several waveforms in a block, as in a `switch`, a setting may belong to any of them. */
+static bool is_alone(const epd_tables *tables, const epd_call_write *first,
+                     const epd_call_write *end)
+{
+    for (const epd_call_write *at = tables->sent; at; at = at->next) {
+        at = at == first ? end : at;
+        if (!at)
+            break;
+        if (is_table(at) && share_block(at, first))
+            return false;
+    }
+    return true;
+}
+
+static epd_table *add_table(epd_tables *tables, const epd_call_write *first, const epd_token *end)
+{
+    epd_definition *definition = epd_code_alloc(&tables->source, sizeof(*definition));
+    epd_token *title = epd_code_alloc(&tables->source, sizeof(*title));
+    const epd_token *call = first->call->name;
+    char name[EPD_TABLE_NAME_SIZE];
+
+    if (!definition || !title)
+        return NULL;
+    *title = first->function ? *first->function->name : *call;
+    title->line = call->line;
+    title->branch = call->branch;
+    title->kind = EPD_TOKEN_END; /* it has no neighbours */
+    *definition = (epd_definition){
+        title, {call, end}, .scope = first->function ? first->function->parent : NULL};
+    epd_token_name(title, name, sizeof(name));
+    return epd_tables_add(tables, definition, name);
+}
+
+/* If the function gives a register two values, only running it tells which the table gets. */
+static bool is_certain(epd_tables *tables, const epd_call_write *write)
+{
+    for (const epd_call_write *at = tables->sent; at && tables->source.steps++ < EPD_CODE_MAX_STEPS;
+         at = at->next)
+        if (at->function == write->function && at->opcode == write->opcode &&
+            !epd_branches_exclude(&tables->source, at->call->name->branch,
+                                  write->call->name->branch) &&
+            (at->doubt_line || at->count != write->count ||
+             memcmp(at->bytes, write->bytes, at->count) != 0) &&
+            (at->call->scope == write->call->scope || write->call->scope == write->function))
+            return false;
+    return !write->conditional;
+}
+
+static void add_settings(epd_tables *tables, const epd_call_write *first, epd_commands *commands)
+{
+    for (epd_call_write *at = tables->sent; at; at = at->next) {
+        if (!share_block(at, first) || is_table(at) || at->doubt_line || !at->count ||
+            at->opcode == EPD_TABLE_OPCODE ||
+            (at->opcode >= EPD_FIRST_ROW && at->opcode <= EPD_BORDER_ROW) ||
+            !is_certain(tables, at))
+            continue;
+        epd_commands_add(commands, at->opcode, at->bytes, at->origins, at->count);
+    }
+}
+
+static void add_run(epd_tables *tables, epd_call_write *first, const epd_call_write *end)
+{
+    const epd_call_write *unknown = NULL, *last = first;
+    epd_commands commands;
+
+    epd_commands_clear(&commands);
+    if (is_inline_table(first) && is_alone(tables, first, end))
+        add_settings(tables, first, &commands);
+    for (epd_call_write *at = first; at != end; at = at->next) {
+        epd_table *array = at->array && at->array->bytes ? at->array : NULL;
+
+        if (!is_table(at))
+            continue;
+        last = at;
+        if (array) {
+            epd_commands_add(&commands, at->opcode, array->bytes, array->origins, array->count);
+            array->listed = false;
+            if (array->set)
+                array->set->listed = array->set->known_waveform;
+            continue;
+        }
+        epd_commands_add(&commands, at->opcode, at->bytes, at->origins, at->count);
+        unknown = !unknown && (at->doubt_line || at->names_array) ? at : unknown;
+    }
+    epd_table *table = add_table(tables, first, last->end);
+
+    if (!table)
+        return;
+    epd_table_keep_commands(tables, table, &commands, NULL);
+    table->form = EPD_FORM_COMMANDS;
+    table->from_calls = true;
+    if (unknown)
+        epd_table_set_problem(tables, table,
+                              "line %u: what it sends to 0x%02X is known only when the code runs: "
+                              "write the bytes out",
+                              unknown->doubt_line ? unknown->doubt_line : unknown->call->name->line,
+                              unknown->opcode);
+    for (epd_table *other = tables->first; other != table; other = other->next) {
+        const epd_table *before = other->from_calls && !other->problem ? other : NULL;
+
+        if (before && before->listed && before->count == table->count && table->count &&
+            memcmp(before->bytes, table->bytes, table->count) == 0)
+            table->listed = false;
+        /* A keyword argument of Python is a definition too. */
+        if (other->definition->hidden && other->definition->name > first->call->name &&
+            other->definition->name < last->end)
+            other->listed = false;
+    }
+}
+
+void epd_tables_add_calls(epd_tables *tables)
+{
+    epd_call_write *first = tables->sent;
+
+    while (first && tables->count <= EPD_CODE_MAX_TABLES) {
+        epd_call_write *end = is_table(first) ? end_of_run(first) : first->next;
+
+        if (is_table(first) && is_new(first, end))
+            add_run(tables, first, end);
+        first = end;
+    }
+}
+
+static void describe(const epd_call_write *write, char list[LIST_SIZE])
+{
+    char text[64];
+
+    epd_format(text, sizeof(text), "%02X=%s", write->opcode, write->doubt_line ? "?" : "");
+    for (size_t i = 0; !write->doubt_line && i < EPD_MIN(write->count, 8); i++)
+        epd_format(text + strlen(text), sizeof(text) - strlen(text), "%02X", write->bytes[i]);
+    epd_format(text + strlen(text), sizeof(text) - strlen(text), " (line ");
+    if (!strstr(list, text))
+        epd_format(list + strlen(list), LIST_SIZE - strlen(list), "%s%s%u)", *list ? ", " : "",
+                   text, write->call->name->line);
+}
+
+void epd_tables_report_calls(const epd_tables *tables, const epd_import *import,
+                             const epd_table *table, const epd_wave *wave)
+{
+    char list[LIST_SIZE] = "";
+
+    for (const epd_call_write *at = tables->sent; at; at = at->next) {
+        const epd_layout *layout = epd_codec_layout(wave->codec, at->opcode);
+
+        if (!layout || layout->role != EPD_ROLE_SETTINGS || (!at->count && !at->doubt_line) ||
+            !epd_table_goes_with(table, at))
+            continue;
+        epd_setting first = layout->settings[0];
+
+        if (!wave->stated[first] || (!at->doubt_line && wave->codes[first] != at->bytes[0]))
+            describe(at, list);
+    }
+    if (*list)
+        epd_import_notice(import,
+                          "leaving out settings that its code sends: %s; `lut import --register` "
+                          "adds one",
+                          list);
 }

@@ -1,12 +1,12 @@
 /* What the rest of a source file says about a table's controller. */
 #include "base/common.h"
-#include "wave/import/source/calls.h"
+#include "wave/import/source/table.h"
 
 /* A file with this many classes that send commands gives no size for any one of them. */
 #define MANY_CLASSES 3
 
 /* The class that a scope is in, or that its function belongs to. */
-static const epd_token *class_of(const epd_program *source, const epd_scope *scope)
+static const epd_token *class_of(const epd_source_code *source, const epd_scope *scope)
 {
     if (source->language == EPD_LANGUAGE_PYTHON)
         return scope ? epd_scope_outermost(scope)->name : NULL;
@@ -17,15 +17,15 @@ static const epd_token *class_of(const epd_program *source, const epd_scope *sco
 }
 
 /* The class of the first call that has the table among its arguments. */
-static const epd_token *class_using(const epd_program *source, const epd_table *table,
+static const epd_token *class_using(const epd_source_code *source, const epd_table *table,
                                     size_t *steps)
 {
     const epd_call *calls = (const epd_call *)(const void *)source->calls.bytes;
 
     for (size_t i = 0; i < source->calls.size / sizeof(*calls); i++)
         for (const epd_token *at = calls[i].name + 2; at < calls[i].name[1].partner; at++)
-            if (++*steps > EPD_PROGRAM_MAX_STEPS || epd_token_is(at, table->name))
-                return *steps > EPD_PROGRAM_MAX_STEPS ? NULL : class_of(source, calls[i].scope);
+            if (++*steps > EPD_CODE_MAX_STEPS || epd_token_is(at, table->name))
+                return *steps > EPD_CODE_MAX_STEPS ? NULL : class_of(source, calls[i].scope);
     return NULL;
 }
 
@@ -36,7 +36,7 @@ bool epd_table_goes_with(const epd_table *table, const epd_call_write *write)
 
 static void find_owners(epd_tables *tables)
 {
-    const epd_program *source = &tables->source;
+    const epd_source_code *source = &tables->source;
     const epd_token *last = NULL;
     size_t classes = 0, steps = 0;
 
@@ -70,7 +70,7 @@ static bool is_called(const epd_definition *definition, const char *ending)
 
 void epd_tables_read_evidence(epd_tables *tables)
 {
-    epd_program *source = &tables->source;
+    epd_source_code *source = &tables->source;
     epd_size sizes[2] = {0}; /* in the file itself, and in its headers */
     int64_t width = 0, height = 0;
     epd_error unknown;
@@ -79,8 +79,7 @@ void epd_tables_read_evidence(epd_tables *tables)
         int64_t *side = is_called(at, "width") ? &width : is_called(at, "height") ? &height : NULL;
 
         if (!side || !at->value.start || at->value.start == at->value.end ||
-            epd_program_number(source, at, at->value, side, &unknown) != EPD_OK || !width ||
-            !height)
+            epd_code_number(source, at, at->value, side, &unknown) != EPD_OK || !width || !height)
             continue;
         epd_size_note(&sizes[at->included], width, height);
         width = height = 0;

@@ -8,19 +8,19 @@
 typedef struct context {
     const epd_definition *user; /* whose place in the file decides what a name means */
     const epd_token *parameters;
-    epd_span arguments[MAX_ARGUMENTS];
+    epd_token_span arguments[MAX_ARGUMENTS];
     size_t argument_count;
     const struct context *caller;
 } context;
 
 typedef struct {
-    epd_program *source;
+    epd_source_code *source;
     epd_buffer *out;
     size_t depth;
     epd_error *err;
 } expander;
 
-static epd_status expand(expander *state, const context *within, epd_span span);
+static epd_status expand(expander *state, const context *within, epd_token_span span);
 
 static void emit(expander *state, const epd_token *at, const char *text, epd_token_kind kind)
 {
@@ -30,18 +30,17 @@ static void emit(expander *state, const epd_token *at, const char *text, epd_tok
     epd_buffer_add(state->out, &token, sizeof(token));
 }
 
-bool epd_branch_is_within(const epd_program *source, uint32_t inner, uint32_t outer)
+bool epd_branch_is_within(const epd_source_code *source, uint32_t inner, uint32_t outer)
 {
     while (inner > outer)
-        inner = epd_program_branch(source, inner)->parent;
+        inner = epd_code_branch(source, inner)->parent;
     return inner == outer;
 }
 
-bool epd_branches_exclude(const epd_program *source, uint32_t a, uint32_t b)
+bool epd_branches_exclude(const epd_source_code *source, uint32_t a, uint32_t b)
 {
     while (a && b && a != b) {
-        const epd_branch *first = epd_program_branch(source, a),
-                         *second = epd_program_branch(source, b);
+        const epd_branch *first = epd_code_branch(source, a), *second = epd_code_branch(source, b);
 
         if (first->opening == second->opening)
             return true;
@@ -53,7 +52,7 @@ bool epd_branches_exclude(const epd_program *source, uint32_t a, uint32_t b)
     return false;
 }
 
-static bool say_the_same(epd_program *source, const epd_definition *a, const epd_definition *b)
+static bool say_the_same(epd_source_code *source, const epd_definition *a, const epd_definition *b)
 {
     ptrdiff_t length = a->value.end - a->value.start;
 
@@ -65,11 +64,11 @@ static bool say_the_same(epd_program *source, const epd_definition *a, const epd
     return true;
 }
 
-/* Higher is nearer; 0 is out of sight. */
-static int nearness(const epd_program *source, const epd_definition *found,
+/* How near in scope a definition is. Higher is nearer, and 0 means that it cannot be seen. */
+static int nearness(const epd_source_code *source, const epd_definition *found,
                     const epd_definition *user, const epd_token *owner)
 {
-    int rank = 2 * EPD_PROGRAM_MAX_DEPTH;
+    int rank = 2 * EPD_CODE_MAX_DEPTH;
 
     if (found->given)
         return rank + 2;
@@ -88,13 +87,13 @@ static int nearness(const epd_program *source, const epd_definition *found,
 static epd_status look_up(expander *state, const epd_definition *user, const epd_token *owner,
                           const epd_token *name, const epd_definition **result)
 {
-    epd_program *source = state->source;
+    epd_source_code *source = state->source;
     const epd_definition *best = NULL, *rival = NULL;
     bool settled = false;
     int best_rank = 0;
 
-    for (const epd_definition *found = epd_program_newest(source, name); found;
-         found = found->namesake) {
+    for (const epd_definition *found = epd_code_newest(source, name); found;
+         found = found->same_name) {
         bool in_order = found->macro || source->language == EPD_LANGUAGE_PYTHON;
         bool later = in_order && !found->given && !found->included && !user->included &&
                      found->name->line > user->name->line;
@@ -137,7 +136,7 @@ static bool read_arguments(context *call, const epd_token **at, const epd_token 
          token++) {
         depth += epd_token_is(token, "(") - epd_token_is(token, ")");
         if (depth < 0 || (!depth && epd_token_is(token, ","))) {
-            call->arguments[call->argument_count++] = (epd_span){start, token};
+            call->arguments[call->argument_count++] = (epd_token_span){start, token};
             start = token + 1;
         }
         if (depth < 0) {
@@ -148,7 +147,7 @@ static bool read_arguments(context *call, const epd_token **at, const epd_token 
     return false;
 }
 
-static const epd_span *argument_named(const context *within, const epd_token *name)
+static const epd_token_span *argument_named(const context *within, const epd_token *name)
 {
     const epd_token *at = within->parameters;
 
@@ -162,7 +161,7 @@ static const epd_span *argument_named(const context *within, const epd_token *na
 static epd_status expand_constant(expander *state, const epd_token *name,
                                   const epd_definition *found)
 {
-    char *offset = found->offset ? epd_program_alloc(state->source, 12) : NULL;
+    char *offset = found->offset ? epd_code_alloc(state->source, 12) : NULL;
 
     emit(state, name, "(", EPD_TOKEN_MARK);
     emit(state, name, "(", EPD_TOKEN_MARK);
@@ -184,7 +183,7 @@ static bool expand_defined(expander *state, const epd_token **at, const epd_toke
 {
     bool bracketed = *at + 3 < end && epd_token_is(*at + 1, "(");
     const epd_token *name = *at + 1 + bracketed;
-    const epd_definition *found = name < end ? epd_program_newest(state->source, name) : NULL;
+    const epd_definition *found = name < end ? epd_code_newest(state->source, name) : NULL;
 
     if (!found || !found->macro || found->name->branch)
         return false;
@@ -198,7 +197,7 @@ static bool expand_defined(expander *state, const epd_token **at, const epd_toke
 static epd_status expand_name(expander *state, const context *within, const epd_token **at,
                               const epd_token *end)
 {
-    const epd_span *argument = argument_named(within, *at);
+    const epd_token_span *argument = argument_named(within, *at);
     const epd_token *owner = NULL;
     const epd_definition *found;
 
@@ -223,17 +222,16 @@ static epd_status expand_name(expander *state, const context *within, const epd_
 
 static epd_status check(const expander *state, const context *within, const epd_token *at)
 {
-    if (state->depth > EPD_PROGRAM_MAX_DEPTH)
+    if (state->depth > EPD_CODE_MAX_DEPTH)
         return EPD_FAIL(
             state->err, EPD_ERR_INPUT,
             "line %u: \"%.*s\" is defined by itself, or through more than %d names: pass --define",
-            at->line, EPD_TOKEN_TEXT(at), EPD_PROGRAM_MAX_DEPTH);
-    if (state->source->steps++ > EPD_PROGRAM_MAX_STEPS ||
-        state->out->size > MAX_TOKENS * sizeof(*at))
+            at->line, EPD_TOKEN_TEXT(at), EPD_CODE_MAX_DEPTH);
+    if (state->source->steps++ > EPD_CODE_MAX_STEPS || state->out->size > MAX_TOKENS * sizeof(*at))
         return EPD_FAIL(state->err, EPD_ERR_INPUT, "it is too long for a waveform");
     if (epd_branch_is_within(state->source, within->user->name->branch, at->branch))
         return EPD_OK;
-    const epd_token *opening = epd_program_branch(state->source, at->branch)->opening;
+    const epd_token *opening = epd_code_branch(state->source, at->branch)->opening;
 
     return EPD_FAIL(state->err, EPD_ERR_INPUT,
                     "its bytes depend on the #%.*s at line %u: pass --define NAME or --define "
@@ -241,7 +239,7 @@ static epd_status check(const expander *state, const context *within, const epd_
                     EPD_TOKEN_TEXT(opening), opening->line);
 }
 
-static epd_status expand(expander *state, const context *within, epd_span span)
+static epd_status expand(expander *state, const context *within, epd_token_span span)
 {
     state->depth++;
     for (const epd_token *at = span.start; at && at != span.end; at++) {
@@ -255,8 +253,8 @@ static epd_status expand(expander *state, const context *within, epd_span span)
     return EPD_OK;
 }
 
-epd_status epd_program_expand(epd_program *source, const epd_definition *user, epd_span span,
-                              epd_buffer *out, epd_error *err)
+epd_status epd_code_expand(epd_source_code *source, const epd_definition *user, epd_token_span span,
+                           epd_buffer *out, epd_error *err)
 {
     expander state = {source, out, 0, err};
 

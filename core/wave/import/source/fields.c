@@ -1,4 +1,4 @@
-/* A struct's fields: the pieces of a table, or settings beside one, under the datasheets' names. */
+/* The settings that stand beside a table, in the fields of a struct or in devicetree properties. */
 #include <ctype.h>
 
 #include "base/common.h"
@@ -60,16 +60,16 @@ size_t epd_field_settings(const epd_token *name, const epd_codec *codec,
 }
 
 /* A list of bytes, or one. */
-static bool read_bytes(epd_program *source, const epd_definition *field, epd_array *array)
+static bool read_bytes(epd_source_code *source, const epd_definition *field, epd_array *array)
 {
     epd_error unknown;
 
-    return epd_program_array(source, field, array, &unknown) == EPD_OK ||
-           (epd_program_bytes(source, field, field->value, array, &unknown) == EPD_OK &&
+    return epd_code_array(source, field, array, &unknown) == EPD_OK ||
+           (epd_code_bytes(source, field, field->value, array, &unknown) == EPD_OK &&
             array->count == 1);
 }
 
-bool epd_program_join_fields(epd_program *source, const epd_definition *whole, epd_array *joined)
+bool epd_code_join_fields(epd_source_code *source, const epd_definition *whole, epd_array *joined)
 {
     const epd_token *next = whole->value.start + 2;
     epd_array piece;
@@ -106,7 +106,7 @@ static void add_name(char list[LIST_SIZE], const epd_token *name)
 void epd_table_read_fields(epd_tables *tables, const epd_import *import, const epd_table *table,
                            epd_wave *wave)
 {
-    epd_program *source = &tables->source;
+    epd_source_code *source = &tables->source;
     uint32_t branch = table->definition->name->branch;
     char taken[LIST_SIZE] = "", left[LIST_SIZE] = "";
     epd_array codes;
@@ -118,7 +118,7 @@ void epd_table_read_fields(epd_tables *tables, const epd_import *import, const e
         const known_field *known = known_as(at->name, wave->codec);
 
         if (known && !epd_branch_is_within(source, branch, at->name->branch)) {
-            const epd_token *opening = epd_program_branch(source, at->name->branch)->opening;
+            const epd_token *opening = epd_code_branch(source, at->name->branch)->opening;
 
             epd_import_notice(
                 import,
@@ -137,4 +137,76 @@ void epd_table_read_fields(epd_tables *tables, const epd_import *import, const e
                           taken);
     if (*left)
         epd_import_notice(import, "leaving out these fields: %s", left);
+}
+
+/* The properties that Zephyr's devicetree bindings put beside a table. */
+
+static const epd_definition *find(const epd_source_code *source, const epd_scope *node,
+                                  const char *name)
+{
+    const epd_definition *last = NULL;
+
+    for (const epd_definition *at = source->first; at; at = at->next)
+        if (at->scope == node && !at->macro && epd_token_is(at->name, name))
+            last = at;
+    return last;
+}
+
+size_t epd_property_settings(const epd_token *name, const epd_codec *codec,
+                             const epd_setting **settings)
+{
+    const epd_controller_family *family = epd_controller_of(codec->chip)->family;
+
+    for (const epd_devicetree_property *at = family->properties; at->name; at++) {
+        const epd_layout *layout = epd_codec_layout(codec, at->opcode);
+
+        if (layout && layout->role == EPD_ROLE_SETTINGS && epd_token_is(name, at->name)) {
+            *settings = layout->settings;
+            return layout->size;
+        }
+    }
+    return 0;
+}
+
+/* Zephyr's driver scans the display's width with its gates. */
+static unsigned gates_of(epd_source_code *source, const epd_scope *node)
+{
+    const epd_definition *width = find(source, node, "width");
+    epd_error unknown;
+    int64_t gates = 0;
+
+    if (!width && node && node->parent)
+        width = find(source, node->parent, "width");
+    if (!width || width->value.end - width->value.start < 3 ||
+        epd_code_number(source, width,
+                        (epd_token_span){width->value.start + 1, width->value.end - 1}, &gates,
+                        &unknown) != EPD_OK)
+        return 0;
+    return gates > 0 && gates <= UINT16_MAX ? (unsigned)gates : 0;
+}
+
+epd_status epd_table_add_properties(epd_tables *tables, const epd_table *table,
+                                    epd_register *writes, size_t *count, unsigned *gates)
+{
+    epd_source_code *source = &tables->source;
+    const epd_scope *node = table->definition->scope;
+    epd_error *err = source->import->err;
+    const epd_controller_family *family = epd_family_with_rows(table->form == EPD_FORM_ROW);
+    epd_array array;
+
+    for (const epd_devicetree_property *at = family->properties;
+         at->name && *count < EPD_TABLE_MAX_WRITES; at++) {
+        const epd_definition *property = find(source, node, at->name);
+
+        if (!property || at->type == EPD_PROPERTY_TABLE)
+            continue;
+        if (epd_code_array(source, property, &array, err) != EPD_OK)
+            return epd_error_prefix(err, "%s", at->name);
+        epd_register *write = &writes[(*count)++];
+
+        *write = (epd_register){at->opcode, EPD_MIN(array.count, EPD_REGISTER_MAX_BYTES)};
+        memcpy(write->bytes, array.bytes, write->count);
+    }
+    *gates = gates_of(source, node);
+    return EPD_OK;
 }

@@ -2,13 +2,13 @@
  * passed to a function. Each is named after the last word before it. */
 #include "base/common.h"
 #include "wave/import/reading.h"
-#include "wave/import/source/calls.h"
+#include "wave/import/source/table.h"
 
 #define FEWEST_UNNAMED 29
 #define MOST_NUMBERS 1024
 #define NAME_REACH 16
 
-static void claim(const epd_program *source, bool *claimed, epd_span span)
+static void claim(const epd_source_code *source, bool *claimed, epd_token_span span)
 {
     uintptr_t start = (uintptr_t)span.start;
 
@@ -23,7 +23,7 @@ static size_t numbers_in(const epd_token *open)
 {
     size_t items = 0, numbers = 0;
 
-    for (epd_span item = {0}; epd_span_next_item(open, &item); items++)
+    for (epd_token_span item = {0}; epd_span_next_item(open, &item); items++)
         numbers += item.end[-1].kind == EPD_TOKEN_NUMBER && item.end - item.start == 1;
     return 2 * numbers > items && items <= MOST_NUMBERS ? items : 0;
 }
@@ -38,7 +38,7 @@ static const epd_token *word_before(const epd_token *open)
     return NULL;
 }
 
-/* What an operator joins or repeats is only a piece. */
+/* A list that an operator joins or repeats is only a part of a table. */
 static bool is_piece(const epd_token *open)
 {
     const epd_token *after = epd_token_skip(open);
@@ -48,7 +48,7 @@ static bool is_piece(const epd_token *open)
     return epd_token_among(open - 1, "+ * += <") || epd_token_among(after, "+ * . <");
 }
 
-/* A name that a declared table has stays that table's alone. */
+/* A loose list does not take the name of a declared table. */
 static bool is_taken(epd_tables *tables, const char *name)
 {
     for (const epd_table *table = tables->first; table && !table->loose; table = table->next) {
@@ -76,8 +76,8 @@ static void add_list(epd_tables *tables, const epd_token *open, size_t numbers)
     epd_token_name(word ? word : &unnamed, name, sizeof(name));
     if (numbers < (epd_name_has(name, "lut") ? EPD_SHORTEST_ROW : FEWEST_UNNAMED))
         return;
-    epd_definition *definition = epd_program_alloc(&tables->source, sizeof(*definition));
-    epd_token *title = epd_program_alloc(&tables->source, sizeof(*title));
+    epd_definition *definition = epd_code_alloc(&tables->source, sizeof(*definition));
+    epd_token *title = epd_code_alloc(&tables->source, sizeof(*title));
     epd_table *before = tables->last;
 
     if (!definition || !title)
@@ -90,25 +90,25 @@ static void add_list(epd_tables *tables, const epd_token *open, size_t numbers)
     epd_tables_add_definition(tables, definition);
     for (epd_table *table = before ? before->next : tables->first; table; table = table->next) {
         table->loose = true;
-        if (table->form == EPD_FORM_ARRAY && !table->vouched && !epd_name_has(name, "lut"))
+        if (table->form == EPD_FORM_ARRAY && !table->known_waveform && !epd_name_has(name, "lut"))
             table->listed &= !table->problem && is_credible(table);
     }
 }
 
 void epd_tables_add_loose(epd_tables *tables)
 {
-    epd_program *source = &tables->source;
+    epd_source_code *source = &tables->source;
     const epd_token *code = source->code.start;
-    bool *claimed = epd_program_alloc(source, (size_t)(source->code.end - code));
+    bool *claimed = epd_code_alloc(source, (size_t)(source->code.end - code));
 
     if (!claimed || source->language == EPD_LANGUAGE_DEVICETREE)
         return;
     for (const epd_table *table = tables->first; table; table = table->next)
         claim(source, claimed, table->definition->value);
     for (const epd_call_write *write = tables->sent; write; write = write->next)
-        claim(source, claimed, (epd_span){write->call->name, write->end});
-    for (const epd_token *at = code; at->kind && source->steps <= EPD_PROGRAM_MAX_STEPS &&
-                                     tables->count <= EPD_PROGRAM_MAX_TABLES;
+        claim(source, claimed, (epd_token_span){write->call->name, write->end});
+    for (const epd_token *at = code;
+         at->kind && source->steps <= EPD_CODE_MAX_STEPS && tables->count <= EPD_CODE_MAX_TABLES;
          at++) {
         size_t numbers = at->partner && !claimed[at - code] ? numbers_in(at) : 0;
 

@@ -1,4 +1,4 @@
-#include "wave/import/source/places.h"
+#include "wave/import/source/rewrite.h"
 
 #include "base/common.h"
 #include "wave/model/registers.h"
@@ -12,7 +12,7 @@ static void add(epd_places *places, epd_place place)
         places->list[places->count++] = place;
 }
 
-/* A byte that something else overrides is no place of the setting. */
+/* A byte that is overridden elsewhere does not hold the setting. */
 static void add_settings(epd_places *places, const epd_wave *wave, const epd_table *table,
                          size_t start, const epd_setting *settings, size_t count)
 {
@@ -106,7 +106,7 @@ static bool add_table(epd_places *places, const epd_wave *wave, const epd_table 
 /* The definition's bytes as a table, or NULL if it has none. */
 static const epd_table *table_of(epd_tables *tables, const epd_definition *definition)
 {
-    epd_program *source = &tables->source;
+    epd_source_code *source = &tables->source;
     char name[EPD_TABLE_NAME_SIZE];
     epd_error unknown;
     epd_array array;
@@ -114,12 +114,12 @@ static const epd_table *table_of(epd_tables *tables, const epd_definition *defin
     for (const epd_table *table = tables->first; table; table = table->next)
         if (table->definition == definition && table->origins)
             return table;
-    if (epd_program_array(source, definition, &array, &unknown) != EPD_OK &&
-        epd_program_bytes(source, definition, definition->value, &array, &unknown) != EPD_OK)
+    if (epd_code_array(source, definition, &array, &unknown) != EPD_OK &&
+        epd_code_bytes(source, definition, definition->value, &array, &unknown) != EPD_OK)
         return NULL;
     epd_token_name(definition->name, name, sizeof(name));
     epd_table *table = epd_tables_add(tables, definition, name);
-    epd_array *kept = epd_program_alloc(source, sizeof(*kept));
+    epd_array *kept = epd_code_alloc(source, sizeof(*kept));
 
     if (!table || !kept)
         return NULL;
@@ -151,7 +151,7 @@ static void add_neighbour(const epd_source_reading *reading, const epd_definitio
 
 epd_status epd_places_find(const epd_source_reading *reading, epd_places *places)
 {
-    epd_program *source = &reading->tables->source;
+    epd_source_code *source = &reading->tables->source;
     const epd_definition *first = reading->chosen[0]->definition;
 
     places->count = 0;

@@ -1,9 +1,179 @@
 #include "wave/import/source/rewrite.h"
 
+#include <ctype.h>
 #include <stdlib.h>
+#include <string.h>
 
+#include "base/buffer.h"
 #include "base/common.h"
-#include "wave/import/source/spell.h"
+#include "base/text/text.h"
+#include "wave/import/source/token.h"
+
+/* Writes a byte as a source writes another: in its base and width, or as an escape. */
+
+/* Positive for capital hex digits, negative for small ones, and 0 if it shows neither. */
+static int letter_case(epd_origin origin)
+{
+    int balance = 0;
+
+    if (origin.written == EPD_WRITTEN_NOWHERE || origin.written == EPD_WRITTEN_EXPRESSION ||
+        (origin.written != EPD_WRITTEN_HEX_DIGITS &&
+         (origin.length < 3 || tolower((unsigned char)origin.text[1]) != 'x')))
+        return 0;
+    for (uint32_t i = 0; i < origin.length; i++)
+        if (isxdigit((unsigned char)origin.text[i]))
+            balance +=
+                !!isupper((unsigned char)origin.text[i]) - !!islower((unsigned char)origin.text[i]);
+    return balance;
+}
+
+/* With the model's prefix, width, digit separators and suffix. */
+static void spell_number(epd_origin model, unsigned value, const char *digits,
+                         epd_language language, epd_buffer *out)
+{
+    const char *end = model.text + model.length;
+    int mark = model.length > 2 && *model.text == '0' ? tolower((unsigned char)model.text[1]) : 0;
+    bool bare_octal = isdigit(mark) && mark != '0' && language != EPD_LANGUAGE_RUST;
+    unsigned base = mark == 'x' ? 16 : mark == 'b' ? 2 : mark == 'o' || bare_octal ? 8 : 10;
+    const char *first = model.text + (bare_octal ? 1 : base == 10 ? 0 : 2), *suffix = first;
+    char spelt[64], *start = spelt + sizeof(spelt) - 1;
+
+    while (suffix < end && (isxdigit((unsigned char)*suffix) || strchr("_'", *suffix)))
+        suffix++;
+    while (suffix > first && suffix[-1] == '_')
+        suffix--;
+    const char *at = base == 10 ? first : suffix;
+
+    *start = '\0';
+    do {
+        if (at > first && strchr("_'", *--at)) {
+            *--start = *at;
+        } else {
+            *--start = digits[value % base];
+            value /= base;
+        }
+    } while ((value || at > first) && start > spelt);
+    epd_buffer_printf(out, "%.*s%s%.*s", (int)(first - model.text), model.text, start,
+                      (int)(end - suffix), suffix);
+}
+
+/* The model is a number, a character or two hex digits. */
+static void spell_like(epd_origin model, uint8_t value, bool small_letters, epd_language language,
+                       epd_buffer *out)
+{
+    const char *digits = small_letters ? "0123456789abcdef" : "0123456789ABCDEF";
+    bool escape = model.written == EPD_WRITTEN_CHARACTER;
+    bool octal = model.length > 2 && isdigit((unsigned char)model.text[1]);
+
+    /* In C a hex escape swallows the digits that follow it. */
+    octal |= language == EPD_LANGUAGE_C && isxdigit((unsigned char)model.text[model.length]);
+    if (model.written == EPD_WRITTEN_NUMBER)
+        spell_number(model, value, digits, language, out);
+    else if (escape && octal)
+        epd_buffer_printf(out, "\\%03o", value);
+    else
+        epd_buffer_printf(out, "%s%c%c", escape ? "\\x" : "", digits[value / 16],
+                          digits[value % 16]);
+}
+
+/* Copies a stored file with parts of its text replaced, in its own encoding and line ends. */
+
+typedef struct {
+    const epd_source_file *file;
+    epd_buffer *copy;
+    size_t unit_size, low_byte; /* of one ASCII character */
+    const char *text;
+    size_t offset, copied; /* in the stored bytes */
+} splice_cursor;
+
+/* Decoding keeps every visible ASCII character, so those keep the stored file and its text in step,
+ * whatever becomes of line ends, blanks and other characters. */
+
+static splice_cursor splice_start(const epd_source_file *file, epd_buffer *copy)
+{
+    splice_cursor cursor = {file, copy, 1, 0, file->text};
+    const char *encoding = epd_text_encoding(file->bytes, file->size, &cursor.offset);
+
+    if (encoding && strncmp(encoding, "UTF-", 4) == 0) {
+        cursor.unit_size = strstr(encoding, "16") ? 2 : 4;
+        cursor.low_byte = strstr(encoding, "BE") ? cursor.unit_size - 1 : 0;
+    }
+    return cursor;
+}
+
+/* 0 for what is not ASCII, and at the end. */
+static char ascii_at(const splice_cursor *cursor, size_t offset)
+{
+    const uint8_t *unit = cursor->file->bytes + offset;
+
+    if (offset + cursor->unit_size > cursor->file->size)
+        return 0;
+    for (size_t i = 0; i < cursor->unit_size; i++)
+        if (unit[i] > (i == cursor->low_byte ? 0x7F : 0))
+            return 0;
+    return (char)unit[cursor->low_byte];
+}
+
+static bool is_visible(char letter)
+{
+    return letter > ' ' && letter <= '~';
+}
+
+static void find_letter(splice_cursor *cursor)
+{
+    while (is_visible(*cursor->text) && cursor->offset < cursor->file->size &&
+           ascii_at(cursor, cursor->offset) != *cursor->text)
+        cursor->offset += cursor->unit_size;
+}
+
+static void move_to(splice_cursor *cursor, const char *target)
+{
+    for (; cursor->text < target; cursor->text++) {
+        find_letter(cursor);
+        if (ascii_at(cursor, cursor->offset) == *cursor->text)
+            cursor->offset += cursor->unit_size;
+    }
+}
+
+static const char *line_end_of(const splice_cursor *cursor)
+{
+    for (size_t at = 0; at < cursor->file->size; at += cursor->unit_size) {
+        if (ascii_at(cursor, at) == '\n')
+            break;
+        if (ascii_at(cursor, at) == '\r')
+            return ascii_at(cursor, at + cursor->unit_size) == '\n' ? "\r\n" : "\r";
+    }
+    return "\n";
+}
+
+static void add_encoded(const splice_cursor *cursor, const char *text)
+{
+    for (; *text; text++) {
+        const char letter[] = {*text, '\0'};
+
+        for (const char *at = *text == '\n' ? line_end_of(cursor) : letter; *at; at++)
+            for (size_t i = 0; i < cursor->unit_size; i++)
+                epd_buffer_add_byte(cursor->copy, i == cursor->low_byte ? (uint8_t)*at : 0);
+    }
+}
+
+/* `start` and `end` point into the file's text, after any earlier splice. `text` is ASCII. */
+static void splice(splice_cursor *cursor, const char *start, const char *end, const char *text)
+{
+    move_to(cursor, start);
+    find_letter(cursor);
+    epd_buffer_add(cursor->copy, cursor->file->bytes + cursor->copied,
+                   cursor->offset - cursor->copied);
+    add_encoded(cursor, text);
+    move_to(cursor, end);
+    cursor->copied = cursor->offset;
+}
+
+static void splice_finish(const splice_cursor *cursor)
+{
+    epd_buffer_add(cursor->copy, cursor->file->bytes + cursor->copied,
+                   cursor->file->size - cursor->copied);
+}
 
 #define NUMBERS_IN_A_LINE 8
 #define LIST_SIZE 240
@@ -41,7 +211,7 @@ static bool is_between(const char *at, const char *start, const char *end)
 
 static bool holds(const epd_definition *definition, const char *at)
 {
-    epd_span span = definition->value;
+    epd_token_span span = definition->value;
 
     return span.start && span.start != span.end &&
            is_between(at, span.start->text, span.end[-1].text + span.end[-1].length);
@@ -111,8 +281,8 @@ static bool is_table_text(rewriter *state, const char *at)
         return true;
     if (holder->macro)
         return !holder->parameters && epd_token_is(holder->value.start, "{");
-    return epd_program_number(&state->tables->source, holder, holder->value, &number,
-                              &not_a_number) != EPD_OK;
+    return epd_code_number(&state->tables->source, holder, holder->value, &number, &not_a_number) !=
+           EPD_OK;
 }
 
 /* True if the list's item after the origin's separator stands for that one byte. */
@@ -127,8 +297,8 @@ static bool find_item(rewriter *state, const epd_table *table, epd_origin origin
         return false;
     for (end = separator + 1; end->kind && (depth || !epd_token_among(end, ", ; ) ] }")); end++)
         depth += epd_token_among(end, "( [ {") - epd_token_among(end, ") ] }");
-    if (epd_program_bytes(&state->tables->source, table->definition, (epd_span){separator + 1, end},
-                          &item, &unknown) != EPD_OK ||
+    if (epd_code_bytes(&state->tables->source, table->definition,
+                       (epd_token_span){separator + 1, end}, &item, &unknown) != EPD_OK ||
         item.count != 1 || item.origins[0].text != origin.text)
         return false;
     found->kind = REPLACE_ITEM;
@@ -254,7 +424,8 @@ static bool is_chosen(const rewriter *state, const epd_table *table)
     return false;
 }
 
-/* What is made from the chosen table follows it. A part that two tables borrow must not change. */
+/* A table that is made from the chosen one changes with it. A part that two tables share must not
+ * change. */
 static epd_status check_other_table(const rewriter *state, const epd_table *other)
 {
     size_t count;
@@ -305,15 +476,15 @@ static epd_status plan(rewriter *state)
 static void spell(const rewriter *state, epd_origin origin, uint8_t value, epd_buffer *out)
 {
     const epd_token *token = (const epd_token *)(const void *)state->tokens.bytes;
-    int balance = epd_letter_case(origin);
+    int balance = letter_case(origin);
 
     for (size_t k = 0; !balance && k < state->change_count; k++)
         for (size_t i = 0; i < state->changes[k].table->count; i++)
-            balance += epd_letter_case(state->changes[k].table->origins[i]);
+            balance += letter_case(state->changes[k].table->origins[i]);
     for (bool open = !balance; open && token->kind; token++)
         if (token->kind == EPD_TOKEN_NUMBER)
-            balance += epd_letter_case(epd_token_origin(token, EPD_WRITTEN_NUMBER));
-    epd_spell_like(origin, value, balance < 0, state->tables->source.language, out);
+            balance += letter_case(epd_token_origin(token, EPD_WRITTEN_NUMBER));
+    spell_like(origin, value, balance < 0, state->tables->source.language, out);
 }
 
 /* A byte that had no number of its own is spelt like the nearest one before it. */
@@ -379,7 +550,7 @@ static void note_replaced_items(const rewriter *state)
 
 static epd_status write_copy(rewriter *state, epd_buffer *copy)
 {
-    epd_splicer splicer = epd_splice_start(state->file, copy);
+    splice_cursor splicer = splice_start(state->file, copy);
     epd_buffer spelt = {0};
     size_t count;
     edit *edits = edits_of(state, &count);
@@ -395,10 +566,10 @@ static epd_status write_copy(rewriter *state, epd_buffer *copy)
             spell_new_number(state, &edits[i], edits[i].index, &spelt);
         else
             spell_added_numbers(state, &edits[i], &spelt);
-        epd_splice(&splicer, edits[i].start, edits[i].end, epd_buffer_text(&spelt));
+        splice(&splicer, edits[i].start, edits[i].end, epd_buffer_text(&spelt));
         copy->failed |= spelt.failed;
     }
-    epd_splice_finish(&splicer);
+    splice_finish(&splicer);
     epd_buffer_free(&spelt);
     if (count)
         note_replaced_items(state);

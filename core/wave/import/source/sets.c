@@ -174,7 +174,7 @@ static void make_set(epd_tables *tables, epd_table **kin, size_t count, uint32_t
 
 const epd_table *epd_table_assign(epd_tables *tables, const epd_table *table, uint8_t opcode)
 {
-    epd_table *copy = epd_program_alloc(&tables->source, sizeof(*copy));
+    epd_table *copy = epd_code_alloc(&tables->source, sizeof(*copy));
 
     if (!copy)
         return NULL;

@@ -7,15 +7,14 @@
 #include <strings.h>
 
 #include "base/common.h"
-#include "wave/import/source/commands.h"
 
 #define SHORTEST_TABLE 29
 #define ROWS_OF_A_SET 5
 
 epd_table *epd_tables_add(epd_tables *tables, const epd_definition *definition, const char *name)
 {
-    epd_table *table = tables->count++ < EPD_PROGRAM_MAX_TABLES
-                           ? epd_program_alloc(&tables->source, sizeof(*table))
+    epd_table *table = tables->count++ < EPD_CODE_MAX_TABLES
+                           ? epd_code_alloc(&tables->source, sizeof(*table))
                            : NULL;
 
     if (!table)
@@ -28,7 +27,7 @@ epd_table *epd_tables_add(epd_tables *tables, const epd_definition *definition, 
 
 static const void *keep(epd_tables *tables, const void *bytes, size_t size)
 {
-    void *copy = epd_program_alloc(&tables->source, size);
+    void *copy = epd_code_alloc(&tables->source, size);
 
     return copy ? memcpy(copy, bytes, size) : NULL;
 }
@@ -69,7 +68,7 @@ static bool is_called_lut(const char *name)
 }
 
 /* Whether it is worth reporting as a table that cannot be read. */
-static bool looks_like_table(const epd_program *source, const epd_definition *definition,
+static bool looks_like_table(const epd_source_code *source, const epd_definition *definition,
                              bool called_lut)
 {
     const epd_token *start = definition->value.start, *end = definition->value.end;
@@ -106,8 +105,8 @@ static epd_table *add_bytes(epd_tables *tables, const epd_definition *definition
     if (!table)
         return NULL;
     epd_tables_keep_bytes(tables, table, bytes, array->origins + start, count);
-    table->vouched = is_called_lut(name);
-    table->listed = table->vouched
+    table->known_waveform = is_called_lut(name);
+    table->listed = table->known_waveform
                         ? count >= EPD_SHORTEST_ROW
                         : !epd_bytes_are_alike(bytes, count) && epd_import_block_fits(bytes, count);
     epd_table_read_name(table);
@@ -159,7 +158,7 @@ static void add_struct(epd_tables *tables, const epd_definition *definition, con
 {
     epd_array array;
 
-    if (!epd_program_join_fields(&tables->source, definition, &array))
+    if (!epd_code_join_fields(&tables->source, definition, &array))
         return;
     epd_table *table = add_bytes(tables, definition, name, &array, 0, array.count);
 
@@ -171,7 +170,7 @@ static void add_struct(epd_tables *tables, const epd_definition *definition, con
 static void prefer_named_rows(const epd_tables *tables)
 {
     for (epd_table *whole = tables->first; whole; whole = whole->next) {
-        epd_span span = whole->definition->value;
+        epd_token_span span = whole->definition->value;
 
         for (const epd_table *part = whole->next; whole->joins_fields && part; part = part->next)
             if (part->set && part->definition->name > span.start &&
@@ -220,7 +219,7 @@ void epd_tables_add_definition(epd_tables *tables, const epd_definition *definit
         tables->record = definition->value;
     } else if (has_fields(definition)) {
         add_struct(tables, definition, name);
-    } else if (epd_program_array(&tables->source, definition, &array, &problem) == EPD_OK) {
+    } else if (epd_code_array(&tables->source, definition, &array, &problem) == EPD_OK) {
         if (array.count && !add_rows(tables, definition, name, &array))
             table = add_bytes(tables, definition, name, &array, 0, array.count);
         if (table) {
@@ -259,8 +258,8 @@ static void add_unreadable_row(epd_tables *tables, const epd_definition *definit
             return;
         has_kin |= other->count >= EPD_SHORTEST_ROW;
     }
-    if (!has_kin || epd_program_bytes(&tables->source, definition, definition->value, &array,
-                                      &problem) == EPD_OK)
+    if (!has_kin ||
+        epd_code_bytes(&tables->source, definition, definition->value, &array, &problem) == EPD_OK)
         return;
     epd_table *table = epd_tables_add(tables, definition, row.name);
 
@@ -273,14 +272,14 @@ static void add_unreadable_row(epd_tables *tables, const epd_definition *definit
 
 epd_status epd_tables_open(epd_tables *tables, const epd_import *import, const char *text)
 {
-    epd_program *source = &tables->source;
+    epd_source_code *source = &tables->source;
 
     *tables = (epd_tables){0};
-    EPD_TRY(epd_program_open(source, import, text));
-    for (const epd_definition *at = source->first; at && source->steps <= EPD_PROGRAM_MAX_STEPS;
+    EPD_TRY(epd_code_open(source, import, text));
+    for (const epd_definition *at = source->first; at && source->steps <= EPD_CODE_MAX_STEPS;
          at = at->next)
         epd_tables_add_definition(tables, at);
-    for (const epd_definition *at = source->first; at && source->steps <= EPD_PROGRAM_MAX_STEPS;
+    for (const epd_definition *at = source->first; at && source->steps <= EPD_CODE_MAX_STEPS;
          at = at->next)
         add_unreadable_row(tables, at);
     epd_tables_read_calls(tables);
@@ -291,10 +290,10 @@ epd_status epd_tables_open(epd_tables *tables, const epd_import *import, const c
     epd_tables_read_evidence(tables);
     if (source->out_of_memory)
         return epd_fail_memory(import->err);
-    if (tables->count > EPD_PROGRAM_MAX_TABLES || source->steps > EPD_PROGRAM_MAX_STEPS)
+    if (tables->count > EPD_CODE_MAX_TABLES || source->steps > EPD_CODE_MAX_STEPS)
         return EPD_FAIL(import->err, EPD_ERR_INPUT,
                         "it has more than %d arrays, or takes more than %d steps to read: copy "
                         "the waveform to a file of its own",
-                        EPD_PROGRAM_MAX_TABLES, EPD_PROGRAM_MAX_STEPS);
+                        EPD_CODE_MAX_TABLES, EPD_CODE_MAX_STEPS);
     return EPD_OK;
 }

@@ -6,7 +6,6 @@
 #include "base/common.h"
 #include "base/data/data.h"
 #include "wave/export/export.h"
-#include "wave/import/source/places.h"
 #include "wave/import/source/rewrite.h"
 #include "wave/model/registers.h"
 
@@ -31,7 +30,7 @@ static uint8_t *new_bytes(epd_tables *tables, change_list *changes, const epd_pl
     for (size_t i = 0; i < changes->count; i++)
         if (changes->list[i].table == table)
             return changes->list[i].bytes + place->start;
-    uint8_t *bytes = epd_program_alloc(&tables->source, table->count);
+    uint8_t *bytes = epd_code_alloc(&tables->source, table->count);
 
     if (!bytes)
         return NULL;

@@ -1,11 +1,13 @@
-/* What a file says about its controller, apart from the table: names and the panel's size. */
+#include "wave/import/context.h"
+
 #include <ctype.h>
+#include <stdarg.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
 #include "base/common.h"
-#include "wave/import/import.h"
 
 #define SMALLEST_SIDE 64
 #define LARGEST_SIDE 2000
@@ -108,7 +110,7 @@ static epd_size size_in_name(const char *name)
     return (epd_size){0};
 }
 
-void epd_clues_note_path(epd_clues *clues, const char *path)
+static void clues_note_path(epd_clues *clues, const char *path)
 {
     const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
     const char *folder = slash ? slash : path;
@@ -137,4 +139,34 @@ void epd_clues_note_name(epd_clues *clues, const char *name)
     clues->in_table_name |= formats_named(name, strlen(name), NULL);
     if (size.narrow)
         clues->size = size;
+}
+
+epd_import epd_import_start(const char *path, const epd_wave_options *options,
+                            const epd_console *console, epd_error *err)
+{
+    epd_import import = {path, options ? *options : (epd_wave_options){0}, console, err};
+
+    if (path)
+        clues_note_path(&import.clues, path);
+    return import;
+}
+
+epd_sent epd_sent_of(const epd_register *write, uint32_t line)
+{
+    epd_sent sent = {write->opcode, (uint8_t)write->count, true, .line = line};
+
+    memcpy(sent.bytes, write->bytes, EPD_MIN(write->count, sizeof(sent.bytes)));
+    return sent;
+}
+
+void epd_import_notice(const epd_import *import, const char *format, ...)
+{
+    char message[512];
+    va_list arguments;
+
+    va_start(arguments, format);
+    (void)vsnprintf(message, sizeof(message), format, arguments);
+    va_end(arguments);
+    epd_console_notice(import->console, "%s: %s", import->path ? import->path : "waveform",
+                       message);
 }

@@ -1,4 +1,4 @@
-#include "wave/export/export_caption.h"
+#include "wave/export/caption.h"
 
 #include <ctype.h>
 #include <fnmatch.h>
@@ -7,7 +7,6 @@
 #include <strings.h>
 
 #include "base/common.h"
-#include "wave/export/export.h"
 #include "wave/model/lut.h"
 
 #define MARK "epdlab:"
@@ -244,4 +243,19 @@ void epd_caption_apply(const epd_caption *caption, epd_wave *wave)
     for (size_t i = 0; i < wave->codec->register_count; i++)
         merge_raw(&whole.raw[i], &wave->raw[i]);
     *wave = whole;
+}
+
+void epd_export_array_name(const epd_codec *codec, const epd_layout *layout, const char *identifier,
+                           char name[EPD_ARRAY_NAME_SIZE])
+{
+    static const char *const five[] = {"vcom", "ww", "bw", "wb", "bb"};
+
+    if (codec->shared_timing || layout->role != EPD_ROLE_TABLE)
+        epd_format(name, EPD_ARRAY_NAME_SIZE, "%s", identifier);
+    else if (codec->groups[EPD_SLOT_VCOM])
+        epd_format(name, EPD_ARRAY_NAME_SIZE, "%s_%02X_%s", identifier, layout->opcode,
+                   five[layout->opcode - EPD_FIRST_ROW]);
+    else
+        epd_format(name, EPD_ARRAY_NAME_SIZE, "%s_%02X_%s", identifier, layout->opcode,
+                   layout->slot ? "w" : "b");
 }

@@ -1,7 +1,7 @@
 /* A conversion unrolls the source into steps on one timing, gives them a length in the target's
  * frames, and packs them into the target's groups. */
-#ifndef EPD_WAVE_CONVERT_H
-#define EPD_WAVE_CONVERT_H
+#ifndef EPD_WAVE_CONVERSION_H
+#define EPD_WAVE_CONVERSION_H
 
 #include <jansson.h>
 
@@ -15,19 +15,19 @@ typedef struct {
     size_t group;              /* of the source */
     double wanted_ms, frame_ms;
     unsigned frames;
-} epd_step;
+} epd_conversion_step;
 
 typedef struct {
-    epd_step at[EPD_MAX_STEPS];
+    epd_conversion_step at[EPD_MAX_STEPS];
     size_t count;
-} epd_steps;
+} epd_conversion_steps;
 
 typedef struct {
     epd_wave from, to;
     int source_slots[EPD_SLOTS]; /* for each of the target's; -1 for a row that rests */
     double stretch;              /* of the time on the main rails, for their lower voltage */
     double volt_ms[EPD_SLOTS];   /* the net drive that each row has to keep */
-    epd_steps steps;
+    epd_conversion_steps steps;
     json_t *changes;
     bool out_of_memory;
     epd_error *err;

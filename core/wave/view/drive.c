@@ -1,4 +1,4 @@
-#include "wave/view/info_drive.h"
+#include "wave/view/drive.h"
 
 #include <math.h>
 
@@ -70,7 +70,7 @@ double epd_drive_frame_hz(const epd_drive *drive)
     return 1000 * (double)epd_wave_frames(drive->wave) / drive->length;
 }
 
-bool epd_drive_row_uses(const epd_drive *drive, unsigned slot, char symbol)
+static bool row_uses(const epd_drive *drive, unsigned slot, char symbol)
 {
     epd_row_totals totals = epd_wave_row_totals(drive->wave, slot, drive->gates);
     char symbols[EPD_LEVELS + 1];
@@ -85,7 +85,7 @@ bool epd_drive_row_uses(const epd_drive *drive, unsigned slot, char symbol)
 bool epd_drive_uses(const epd_drive *drive, char symbol)
 {
     for (size_t i = 0; i < drive->row_count; i++)
-        if (epd_drive_row_uses(drive, drive->rows[i].slot, symbol))
+        if (row_uses(drive, drive->rows[i].slot, symbol))
             return true;
     return false;
 }

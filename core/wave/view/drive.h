@@ -1,6 +1,6 @@
 /* A waveform on one time axis, as the film feels it: what info, show, plot and diff share. */
-#ifndef EPD_WAVE_INFO_DRIVE_H
-#define EPD_WAVE_INFO_DRIVE_H
+#ifndef EPD_WAVE_DRIVE_H
+#define EPD_WAVE_DRIVE_H
 
 #include "wave/model/rows.h"
 #include "wave/model/timeline.h"
@@ -30,8 +30,7 @@ bool epd_drive_has_one_rate(const epd_drive *drive);
 /* The mean over all frames; NAN unless timed. */
 double epd_drive_frame_hz(const epd_drive *drive);
 
-/* Whether a row plays a level, given as its character in a .lut file. */
-bool epd_drive_row_uses(const epd_drive *drive, unsigned slot, char symbol);
+/* Whether any row plays a level, given as its character in a .lut file. */
 bool epd_drive_uses(const epd_drive *drive, char symbol);
 
 /* The voltage of such a level on a source row; NAN if it has none, or none is documented. */
