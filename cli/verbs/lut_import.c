@@ -59,10 +59,7 @@ static epd_status list(cli_call *call, json_t *candidates, epd_error *err)
     EPD_TRY(cli_table_print_list(candidates, columns, err));
     cli_print("\nPass --array 'NAME' to take one.\n");
     for (size_t i = 0; i < json_array_size(candidates); i++) {
-        const char *form =
-            json_string_value(json_object_get(json_array_get(candidates, i), "form"));
-
-        if (form && strcmp(form, "row") == 0) {
+        if (strcmp(cli_json_text(json_array_get(candidates, i), "form"), "row") == 0) {
             cli_print("To combine rows, repeat it; --array 23=NAME names a row's register.\n");
             break;
         }

@@ -14,28 +14,28 @@ static epd_status list_panels(cli_call *call, epd_error *err)
     return cli_table_print_list(list, columns, err);
 }
 
-static void add_figure(cli_table *table, double value)
+static void add_limit(cli_table *table, const char *name, const json_t *limit)
 {
-    if (isnan(value))
-        cli_table_cell(table, "-");
-    else
-        cli_table_cell(table, "%g", value);
-}
+    const double figures[] = {cli_json_number(limit, "min"), cli_json_number(limit, "typical"),
+                              cli_json_number(limit, "max")};
 
-static void add_limit(cli_table *table, const char *name, const epd_limit *limit)
-{
-    if (isnan(limit->min) && isnan(limit->typical) && isnan(limit->max))
+    if (isnan(figures[0]) && isnan(figures[1]) && isnan(figures[2]))
         return;
     cli_table_cell(table, "%s", name);
-    add_figure(table, limit->min);
-    add_figure(table, limit->typical);
-    add_figure(table, limit->max);
+    for (size_t i = 0; i < sizeof figures / sizeof figures[0]; i++) {
+        if (isnan(figures[i]))
+            cli_table_cell(table, "-");
+        else
+            cli_table_cell(table, "%g", figures[i]);
+    }
     cli_table_end_row(table);
 }
 
-static epd_status print_profile(const epd_profile *profile, epd_error *err)
+static epd_status print_profile(const epd_profile *profile, json_t *result, epd_error *err)
 {
     cli_table table = {.right_aligned = 0xE};
+    const char *name;
+    json_t *member;
 
     cli_print("%s: %s\n", profile->name, profile->description);
     cli_print("%s, %u x %u pixels, %s\n", epd_chip_name(profile->chip), profile->width,
@@ -48,17 +48,10 @@ static epd_status print_profile(const epd_profile *profile, epd_error *err)
         cli_print("At least %g s between updates (--keep-interval)\n", profile->update_interval_s);
     cli_print("\n");
     cli_table_heading(&table, "LIMIT\tMIN\tTYPICAL\tMAX");
-    add_limit(&table, "temperature_c", &profile->temperature_c);
-    add_limit(&table, "supply_v", &profile->supply_v);
-    add_limit(&table, "white_reflectance_pct", &profile->white_reflectance_pct);
-    add_limit(&table, "contrast", &profile->contrast);
-    add_limit(&table, "update_ms", &profile->update_ms);
-    add_limit(&table, "white_l_star", &profile->white_l_star);
-    add_limit(&table, "black_l_star", &profile->black_l_star);
-    add_limit(&table, "red_l_star", &profile->red_l_star);
-    add_limit(&table, "red_a_star", &profile->red_a_star);
-    add_limit(&table, "drift_l_star", &profile->drift_l_star);
-    add_limit(&table, "ghosting_l_star", &profile->ghosting_l_star);
+    json_object_foreach(result, name, member) {
+        if (json_is_object(member))
+            add_limit(&table, name, member);
+    }
     return cli_table_print(&table, err);
 }
 
@@ -72,7 +65,7 @@ static epd_status panels(cli_call *call, epd_error *err)
         return err->status;
     epd_status status = cli_set_result(call, epd_profile_json(profile), err);
     if (status == EPD_OK)
-        status = print_profile(profile, err);
+        status = print_profile(profile, call->result, err);
     epd_profile_free(profile);
     return status;
 }

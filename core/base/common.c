@@ -2,6 +2,7 @@
 
 #include <stdarg.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/text/text.h"
 
@@ -25,5 +26,17 @@ void epd_format(char *text, size_t capacity, const char *format, ...)
 
     va_start(arguments, format);
     epd_locale_vsnprintf(text, capacity, format, arguments);
+    va_end(arguments);
+}
+
+void epd_format_item(char *text, size_t capacity, const char *separator, const char *format, ...)
+{
+    size_t used = strlen(text);
+    va_list arguments;
+
+    epd_format(text + used, capacity - used, "%s", used ? separator : "");
+    used = strlen(text);
+    va_start(arguments, format);
+    epd_locale_vsnprintf(text + used, capacity - used, format, arguments);
     va_end(arguments);
 }

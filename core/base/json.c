@@ -25,6 +25,14 @@ json_t *epd_json_number(double value, int decimals)
     return json_real(value);
 }
 
+json_t *epd_json_append(json_t *list, json_t *item)
+{
+    if (json_array_append_new(list, item) == 0)
+        return list;
+    json_decref(list);
+    return NULL;
+}
+
 json_t *epd_json_iterable(const json_t *object)
 {
     union {

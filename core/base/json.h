@@ -13,6 +13,10 @@ json_t *epd_json_number(double value, int decimals);
 /* NULL gives null. Text that is not UTF-8, such as a file name, is read as Windows-1252. */
 json_t *epd_json_string(const char *text);
 
+/* Takes over both, and returns the list. If either is NULL or memory runs out, frees the other and
+ * returns NULL, so a loop needs one check at its end. */
+json_t *epd_json_append(json_t *list, json_t *item);
+
 /* For json_object_foreach(), which takes no const although it changes nothing. */
 json_t *epd_json_iterable(const json_t *object);
 

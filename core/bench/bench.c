@@ -78,12 +78,8 @@ static json_t *list_json(const char *const *texts, size_t count)
 {
     json_t *list = count ? json_array() : json_null();
 
-    for (size_t i = 0; i < count; i++) {
-        if (json_array_append_new(list, epd_json_string(texts[i])) != 0) {
-            json_decref(list);
-            return NULL;
-        }
-    }
+    for (size_t i = 0; i < count; i++)
+        list = epd_json_append(list, epd_json_string(texts[i]));
     return list;
 }
 

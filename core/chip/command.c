@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "base/common.h"
-#include "chip/field.h"
 #include "controllers/controller.h"
 #include "epdlab/chip.h"
 #include "epdlab/text.h"
@@ -27,7 +26,7 @@ const epd_command *epd_controller_command(const epd_controller *controller, unsi
     return NULL;
 }
 
-const epd_command *epd_command_named(epd_chip_id chip, const char *name, epd_error *err)
+static const epd_command *command_named(epd_chip_id chip, const char *name, epd_error *err)
 {
     const epd_command *by_mnemonic = NULL;
     epd_nearest nearest = {.wanted = name};
@@ -58,7 +57,7 @@ epd_status epd_command_resolve(epd_chip_id chip, const char *word, uint8_t *opco
     size_t count = 0;
     epd_error ignored;
 
-    *command = epd_command_named(chip, word, err);
+    *command = command_named(chip, word, err);
     if (*command) {
         *opcode = (*command)->opcode;
         return EPD_OK;

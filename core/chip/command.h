@@ -16,6 +16,7 @@
 
 #include <jansson.h>
 
+#include "base/buffer.h"
 #include "controllers/controller.h"
 #include "epdlab/evidence.h"
 #include "wave/model/model.h"
@@ -47,7 +48,7 @@ typedef enum {
     EPD_FIELD_LINEAR,
     EPD_FIELD_SIGNED,
     EPD_FIELD_PIECES,
-    EPD_FIELD_FUNCTION,
+    EPD_FIELD_VALUES,
     EPD_FIELD_SETTING,
     EPD_FIELD_FIXED,
 } epd_field_kind;
@@ -70,7 +71,6 @@ typedef struct {
     const epd_piece *pieces;
     const double *values;
     size_t count; /* of choices, pieces or values */
-    double (*function)(unsigned code);
     epd_setting setting;
 } epd_command_field;
 
@@ -104,10 +104,8 @@ typedef struct {
     .count = CMD_LENGTH(epd_piece, __VA_ARGS__)
 /* A value for each code from 0; NAN for a code that means nothing. */
 #define CMD_VALUES(unit_, ...)                                                                     \
-    .kind = EPD_FIELD_FUNCTION, .unit = (unit_), .values = CMD_LIST(double, __VA_ARGS__),          \
+    .kind = EPD_FIELD_VALUES, .unit = (unit_), .values = CMD_LIST(double, __VA_ARGS__),            \
     .count = CMD_LENGTH(double, __VA_ARGS__)
-#define CMD_FUNCTION(unit_, function_)                                                             \
-    .kind = EPD_FIELD_FUNCTION, .unit = (unit_), .function = (function_)
 /* The scale and unit of the chip's waveform codec, which sees the code in its place in the byte.
  * One entry thus serves chips with different scales. */
 #define CMD_SETTING(name) .kind = EPD_FIELD_SETTING, .setting = EPD_SETTING_##name
@@ -224,10 +222,8 @@ typedef struct epd_command_set {
 const epd_command *epd_command_at(epd_chip_id chip, unsigned opcode);
 const epd_command *epd_controller_command(const epd_controller *controller, unsigned opcode);
 
-/* By name or mnemonic, in any case. The error suggests the nearest name. */
-const epd_command *epd_command_named(epd_chip_id chip, const char *name, epd_error *err);
-
-/* The same, or by an opcode in hex. `*command` is NULL for an opcode that is in no table. */
+/* By name or mnemonic in any case, or by an opcode in hex. `*command` is NULL for an opcode that is
+ * in no table. The error suggests the nearest name. */
 epd_status epd_command_resolve(epd_chip_id chip, const char *word, uint8_t *opcode,
                                const epd_command **command, epd_error *err);
 
@@ -247,6 +243,27 @@ bool epd_field_code(const epd_command_field *field, const uint8_t *bytes, size_t
 
 /* The number that a code stands for, or NAN if it means nothing. A choice stands for its code. */
 double epd_field_value(epd_chip_id chip, const epd_command_field *field, uint32_t code);
+
+#define EPD_FIELD_DECIMALS 4
+
+/* But for letter case, and a dash in place of an underscore. */
+bool epd_same_name(const char *a, const char *b);
+
+/* The highest code that is allowed. */
+uint32_t epd_field_last_code(const epd_command_field *field);
+
+/* NULL for a plain number. */
+const char *epd_field_unit(const epd_command_field *field);
+
+/* The value of one code, as epd_command_decode() gives it. */
+json_t *epd_field_json(epd_chip_id chip, const epd_command_field *field, uint32_t code);
+
+/* Says in words which values it takes: "-3 to -0.1 V in steps of 0.05". */
+void epd_field_describe(epd_chip_id chip, const epd_command_field *field, epd_buffer *text);
+
+/* The code of a value as typed. Refuses one that the chip cannot make, and names the nearest. */
+epd_status epd_field_parse(epd_chip_id chip, const epd_command_field *field, const char *text,
+                           uint32_t *code, epd_error *err);
 
 #define EPD_COMMAND_MAX_ENCODED 256
 

@@ -1,17 +1,9 @@
 /* The command tables as JSON, from which every listing and the reference are made. */
 #include "base/common.h"
 #include "base/json.h"
-#include "chip/field.h"
+#include "chip/command.h"
 #include "controllers/controller.h"
 #include "epdlab/chip.h"
-
-static json_t *append(json_t *list, json_t *item)
-{
-    if (json_array_append_new(list, item) == 0)
-        return list;
-    json_decref(list);
-    return NULL;
-}
 
 static json_t *bit_names(unsigned bits, const char *const *names, size_t count)
 {
@@ -19,7 +11,7 @@ static json_t *bit_names(unsigned bits, const char *const *names, size_t count)
 
     for (size_t i = 0; i < count; i++) {
         if (bits >> i & 1)
-            list = append(list, json_string(names[i]));
+            list = epd_json_append(list, json_string(names[i]));
     }
     return list;
 }
@@ -79,8 +71,8 @@ static json_t *choices_json(const epd_command_field *field)
     json_t *list = json_array();
 
     for (size_t i = 0; field->choices && i < field->count; i++)
-        list = append(list, json_pack("{ss sI}", "name", field->choices[i].name, "code",
-                                      (json_int_t)field->choices[i].code));
+        list = epd_json_append(list, json_pack("{ss sI}", "name", field->choices[i].name, "code",
+                                               (json_int_t)field->choices[i].code));
     return list;
 }
 
@@ -109,7 +101,7 @@ static json_t *fields_json(epd_chip_id chip, const epd_command_field *fields, si
     json_t *list = json_array();
 
     for (size_t i = 0; i < count; i++)
-        list = append(list, field_json(chip, &fields[i], have_defaults));
+        list = epd_json_append(list, field_json(chip, &fields[i], have_defaults));
     return list;
 }
 
@@ -167,7 +159,7 @@ json_t *epd_chip_commands_json(epd_chip_id chip, const char *command, epd_error 
         const epd_command *each = epd_command_at(chip, opcode);
 
         if (each && (!wanted || each == wanted))
-            list = append(list, command_json(chip, each));
+            list = epd_json_append(list, command_json(chip, each));
     }
     if (!list)
         epd_fail_memory(err);

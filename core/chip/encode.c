@@ -2,7 +2,8 @@
 #include <string.h>
 
 #include "base/common.h"
-#include "chip/field.h"
+#include "base/json.h"
+#include "chip/command.h"
 #include "epdlab/text.h"
 
 /* vcom for vcom_v. */
@@ -88,36 +89,23 @@ static void place(const epd_command_field *field, uint32_t code, uint8_t *bytes,
     }
 }
 
-static epd_status encode(epd_chip_id chip, const epd_command *command, json_t *values,
-                         uint8_t *bytes, size_t *count, epd_error *err)
+epd_status epd_command_encode(epd_chip_id chip, const epd_command *command, const json_t *values,
+                              uint8_t bytes[EPD_COMMAND_MAX_ENCODED], size_t *count, epd_error *err)
 {
+    json_t *given = epd_json_iterable(values), *value;
     const char *name;
-    json_t *value;
 
-    json_object_foreach(values, name, value) {
+    memset(bytes, 0, EPD_COMMAND_MAX_ENCODED);
+    *count = command->sent.stream ? 0 : EPD_MIN(command->sent.most, EPD_COMMAND_MAX_ENCODED);
+    json_object_foreach(given, name, value) {
         if (!find_field(command, name, err))
             return err->status;
     }
     for (size_t i = 0; i < command->field_count; i++) {
         uint32_t code;
 
-        EPD_TRY(choose_code(chip, command, &command->fields[i], values, &code, err));
+        EPD_TRY(choose_code(chip, command, &command->fields[i], given, &code, err));
         place(&command->fields[i], code, bytes, count);
     }
     return EPD_OK;
-}
-
-epd_status epd_command_encode(epd_chip_id chip, const epd_command *command, const json_t *values,
-                              uint8_t bytes[EPD_COMMAND_MAX_ENCODED], size_t *count, epd_error *err)
-{
-    /* Jansson cannot walk a const object. */
-    json_t *copy = values ? json_deep_copy(values) : json_object();
-
-    if (!copy)
-        return epd_fail_memory(err);
-    memset(bytes, 0, EPD_COMMAND_MAX_ENCODED);
-    *count = command->sent.stream ? 0 : EPD_MIN(command->sent.most, EPD_COMMAND_MAX_ENCODED);
-    epd_status status = encode(chip, command, copy, bytes, count, err);
-    json_decref(copy);
-    return status;
 }

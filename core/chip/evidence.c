@@ -85,12 +85,8 @@ json_t *epd_chip_evidence_json(epd_chip_id chip)
     for (epd_chip_id each = EPD_CHIP_UNKNOWN + 1; each < EPD_CHIP_END; each++) {
         if (chip != EPD_CHIP_UNKNOWN && chip != each)
             continue;
-        for (epd_operation operation = 0; operation < EPD_OP_END; operation++) {
-            if (json_array_append_new(list, row_json(each, operation)) != 0) {
-                json_decref(list);
-                return NULL;
-            }
-        }
+        for (epd_operation operation = 0; operation < EPD_OP_END; operation++)
+            list = epd_json_append(list, row_json(each, operation));
     }
     return list;
 }
@@ -108,7 +104,6 @@ static epd_status parse_waiver(const epd_profile *profile, const char *name, siz
 
     for (epd_operation operation = 0; operation < EPD_OP_END; operation++) {
         const char *each = operation_names[operation];
-        size_t used = strlen(known);
 
         if (!can_waive(profile, operation))
             continue;
@@ -116,7 +111,7 @@ static epd_status parse_waiver(const epd_profile *profile, const char *name, siz
             *waived |= UINT64_C(1) << operation;
             return EPD_OK;
         }
-        epd_format(known + used, sizeof known - used, "%s%s", used ? ", " : "", each);
+        epd_format_item(known, sizeof known, ", ", "%s", each);
     }
     return EPD_FAIL(err, EPD_ERR_INPUT,
                     "'%.*s' cannot be waived: only a check that rests on an assumption can, and on "
@@ -145,11 +140,8 @@ json_t *epd_waivers_json(uint64_t waived)
     json_t *list = json_array();
 
     for (epd_operation operation = 0; operation < EPD_OP_END; operation++) {
-        if (waived >> operation & 1 &&
-            json_array_append_new(list, json_string(operation_names[operation])) != 0) {
-            json_decref(list);
-            return NULL;
-        }
+        if (waived >> operation & 1)
+            list = epd_json_append(list, json_string(operation_names[operation]));
     }
     return list;
 }

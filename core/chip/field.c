@@ -1,5 +1,5 @@
 /* From a field's bits to its value. */
-#include "chip/field.h"
+#include "chip/command.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -97,9 +97,7 @@ double epd_field_value(epd_chip_id chip, const epd_command_field *field, uint32_
         return field->step * (code > all_ones(field) / 2 ? code - 1.0 - all_ones(field) : code);
     case EPD_FIELD_PIECES:
         return piece_value(field, code);
-    case EPD_FIELD_FUNCTION:
-        if (field->function)
-            return field->function(code);
+    case EPD_FIELD_VALUES:
         return code < field->count ? field->values[code] : (double)NAN;
     case EPD_FIELD_SETTING:
         return setting_value(chip, field, code);

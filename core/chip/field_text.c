@@ -4,7 +4,7 @@
 
 #include "base/common.h"
 #include "base/text/text.h"
-#include "chip/field.h"
+#include "chip/command.h"
 #include "epdlab/text.h"
 #include "wave/model/setting.h"
 

@@ -109,13 +109,12 @@ static void judge_data_line(epd_probe *probe, epd_wire_state wire, const statuse
 
     for (size_t i = 0; (family = epd_controller_family_at(i)); i++) {
         const uint8_t *reply = got->of[i];
-        size_t used = strlen(read);
 
         if (reply[0] != reply[1] || !epd_probe_is_silence(reply[0]))
             wire = EPD_WIRE_ERRATIC;
-        epd_format(read + used, sizeof read - used,
-                   i ? ", and %s's (0x%02X) %02X %02X" : "%s's status (0x%02X) read %02X %02X",
-                   family->title, family->probe->status_opcode, reply[0], reply[1]);
+        epd_format_item(read, sizeof read, ", and ",
+                        i ? "%s's (0x%02X) %02X %02X" : "%s's status (0x%02X) read %02X %02X",
+                        family->title, family->probe->status_opcode, reply[0], reply[1]);
     }
     advise_on_data_line(wire, advice, sizeof advice);
     epd_probe_note(probe, EPD_PROBE_DATA_LINE, probe->family ? "ok" : wire_states[wire].observed,

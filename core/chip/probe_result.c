@@ -111,15 +111,6 @@ epd_status epd_probe_status(const epd_probe *probe, epd_error *err)
                     epd_chip_name(chip), probe->panel, epd_chip_name(probe->expected));
 }
 
-/* Takes over `item`, and gives NULL once anything has run out of memory. */
-static json_t *append(json_t *list, json_t *item)
-{
-    if (json_array_append_new(list, item) == 0)
-        return list;
-    json_decref(list);
-    return NULL;
-}
-
 static json_t *findings_json(const epd_probe *probe)
 {
     json_t *list = json_array();
@@ -127,10 +118,11 @@ static json_t *findings_json(const epd_probe *probe)
     for (size_t i = 0; i < EPD_PROBE_CHECKS; i++) {
         const epd_probe_finding *finding = &probe->findings[i];
         if (finding->observed)
-            list = append(list, json_pack("{ss ss sb ss ss?}", "check", checks[i].key, "observed",
-                                          finding->observed, "fault", finding->advice[0] != '\0',
-                                          "evidence", finding->evidence, "advice",
-                                          finding->advice[0] ? finding->advice : NULL));
+            list = epd_json_append(list, json_pack("{ss ss sb ss ss?}", "check", checks[i].key,
+                                                   "observed", finding->observed, "fault",
+                                                   finding->advice[0] != '\0', "evidence",
+                                                   finding->evidence, "advice",
+                                                   finding->advice[0] ? finding->advice : NULL));
     }
     return list;
 }
@@ -141,7 +133,7 @@ static json_t *candidates_json(const epd_probe *probe)
 
     for (int chip = EPD_CHIP_UNKNOWN + 1; chip < EPD_CHIP_END; chip++) {
         if (probe->candidates & EPD_CHIP_BIT(chip))
-            list = append(list, json_string(epd_chip_name((epd_chip_id)chip)));
+            list = epd_json_append(list, json_string(epd_chip_name((epd_chip_id)chip)));
     }
     return list;
 }

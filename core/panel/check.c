@@ -133,12 +133,10 @@ static epd_status judge(const epd_chip *chip, epd_health *health, epd_error *err
     char failed[128] = "", waiver[EPD_WAIVER_HINT_SIZE] = "";
 
     for (size_t i = 0; i < EPD_CHECK_END; i++) {
-        size_t used = strlen(failed);
 
         if (health->checks[i].verdict != EPD_VERDICT_FAIL)
             continue;
-        epd_format(failed + used, sizeof failed - used, "%s%s", used ? ", " : "",
-                   epd_operation_name(kinds[i].operation));
+        epd_format_item(failed, sizeof failed, ", ", "%s", epd_operation_name(kinds[i].operation));
         if (!waiver[0] && !epd_chip_waives(chip, kinds[i].operation))
             epd_waiver_hint(waiver, chip->profile, kinds[i].operation);
     }
@@ -168,10 +166,7 @@ json_t *epd_health_json(const epd_health *health)
         json_t *row = json_pack("{ss ss ss ss}", "name", epd_operation_name(kinds[i].operation),
                                 "verdict", verdicts[check->verdict], "evidence",
                                 epd_evidence_name(check->evidence), "detail", check->detail);
-        if (json_array_append_new(list, row) != 0) {
-            json_decref(list);
-            return NULL;
-        }
+        list = epd_json_append(list, row);
     }
     return json_pack("{sb so}", "passed", health->passed, "checks", list);
 }

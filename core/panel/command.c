@@ -7,7 +7,9 @@
 
 #include "base/common.h"
 #include "base/json.h"
-#include "panel/raw.h"
+#include "bus/bus.h"
+#include "chip/command.h"
+#include "panel/panel.h"
 
 /* VCOM sensing takes up to 16 s, and three-colour waveforms a minute in the cold. */
 #define TIMEOUT_MS 30000
@@ -29,6 +31,86 @@ typedef struct {
     epd_busy_time busy;
     json_t *notes;
 } exchange;
+
+/* The EPD_NEEDS_ that are known to hold. */
+static unsigned needs_met(const epd_chip *chip)
+{
+    unsigned held = 0;
+
+    if (chip->powered)
+        held |= EPD_NEEDS_CLOCK | EPD_NEEDS_ANALOG | EPD_NEEDS_POWER;
+    if (chip->raw.clock_on)
+        held |= EPD_NEEDS_CLOCK;
+    if (chip->raw.program_mode)
+        held |= EPD_NEEDS_PROGRAM_MODE;
+    if (epd_bus_vpp_is_on(chip->bus))
+        held |= EPD_NEEDS_VPP;
+    return held;
+}
+
+static const char *advice_for(unsigned need)
+{
+    switch (need) {
+    case EPD_NEEDS_CLOCK:
+        return "needs the clock, which is off: send `22 80 then 20` first";
+    case EPD_NEEDS_ANALOG:
+        return "needs the analog supply, which is off: send `22 C0 then 20` first";
+    case EPD_NEEDS_POWER:
+        return "needs the power on, and it is off: send `04` first";
+    case EPD_NEEDS_PROGRAM_MODE:
+        return "needs program mode: send `A0` first";
+    default:
+        return "needs VPP, which the adapter has not switched on";
+    }
+}
+
+static unsigned track_controller(epd_chip *chip, unsigned effects, const uint8_t *bytes,
+                                 size_t count)
+{
+    epd_raw_state *raw = &chip->raw;
+
+    if ((effects & EPD_EFFECT_SET_STAGES) && count > 0) {
+        raw->stages = bytes[0];
+        raw->stages_known = true;
+    }
+    if (effects & EPD_EFFECT_RUN_STAGES)
+        effects = chip->driver->follow_stages(raw);
+    if (effects & EPD_EFFECT_RESET)
+        *raw = (epd_raw_state){.program_mode = raw->program_mode};
+    raw->program_mode |= (effects & EPD_EFFECT_PROGRAM_MODE) != 0;
+    chip->powered |= (effects & EPD_EFFECT_POWER_ON) != 0;
+    return effects;
+}
+
+/* Records a command that is about to be sent, NULL if it is in no table, and returns its effects.
+ * It assumes the worst: only once the command has ended may the caller take the power to be off. */
+static unsigned track_command(epd_panel *panel, const epd_command *command, const uint8_t *bytes,
+                              size_t count)
+{
+    unsigned effects = command ? epd_command_effects(command, bytes, count) : 0;
+    bool only_switches_power = effects == EPD_EFFECT_POWER_ON || effects == EPD_EFFECT_POWER_OFF;
+
+    effects = track_controller(&panel->chip, effects, bytes, count);
+    /* A RAM read moves the address counters, but every load sets those. */
+    if (command && (epd_command_reads(command) ? effects == 0 : only_switches_power))
+        return effects;
+
+    panel->chip.raw.used = true;
+    /* No waveform has this name, so the next load starts from a reset. */
+    epd_format(panel->registers, sizeof panel->registers, "raw");
+    panel->shown_is_in_ram = false;
+    if (effects & EPD_EFFECT_REFRESH) {
+        epd_image_free(panel->shown);
+        panel->shown = NULL;
+    }
+    if (effects & (EPD_EFFECT_RESET | EPD_EFFECT_SLEEP)) {
+        epd_image_free(panel->loaded);
+        panel->loaded = NULL;
+    }
+    if (effects & EPD_EFFECT_SLEEP)
+        panel->awake = false;
+    return effects;
+}
 
 static epd_status choose_bytes(exchange *x, const epd_command_request *request, epd_error *err)
 {
@@ -78,7 +160,7 @@ epd_status epd_command_check(epd_chip_id chip, const epd_command_request *reques
 static epd_status make_room(exchange *x, const epd_profile *profile, epd_error *err)
 {
     if (x->command && epd_command_reads(x->command)) {
-        size_t plane_size = (size_t)(profile->width + 7) / 8 * profile->height;
+        size_t plane_size = epd_profile_stride(profile) * profile->height;
 
         x->dummy_count = x->command->dummy_byte;
         if (x->read_count == 0)
@@ -117,10 +199,10 @@ static epd_status note_doubts(const epd_panel *panel, exchange *x, epd_error *er
     if (x->command->effects == EPD_EFFECT_SLEEP &&
         !epd_command_effects(x->command, x->bytes, x->count))
         EPD_TRY(note(panel, x, "leaves the controller awake with this parameter", err));
-    x->unmet = x->command->needs & ~epd_raw_conditions(&panel->chip);
+    x->unmet = x->command->needs & ~needs_met(&panel->chip);
     for (unsigned need = 1; need <= x->unmet; need <<= 1) {
         if (x->unmet & need)
-            EPD_TRY(note(panel, x, epd_raw_advice(need), err));
+            EPD_TRY(note(panel, x, advice_for(need), err));
     }
     return EPD_OK;
 }
@@ -154,7 +236,7 @@ static epd_status transfer(epd_panel *panel, exchange *x, epd_error *err)
     epd_bus *bus = panel->chip.bus;
     size_t size = x->dummy_count + x->read_count;
     epd_busy_use busy = x->command ? x->command->busy : size ? EPD_BUSY_NONE : EPD_BUSY_WAIT;
-    unsigned effects = epd_raw_track(panel, x->command, x->bytes, x->count);
+    unsigned effects = track_command(panel, x->command, x->bytes, x->count);
     unsigned delay_us = x->command ? x->command->reply_delay_us : 0;
 
     if (size > 0 && x->count == 0 && delay_us == 0 && busy != EPD_BUSY_THEN_REPLY) {
@@ -194,12 +276,8 @@ static json_t *bytes_json(const uint8_t *bytes, size_t count)
 {
     json_t *list = json_array();
 
-    for (size_t i = 0; i < count; i++) {
-        if (json_array_append_new(list, json_integer(bytes[i])) != 0) {
-            json_decref(list);
-            return NULL;
-        }
-    }
+    for (size_t i = 0; i < count; i++)
+        list = epd_json_append(list, json_integer(bytes[i]));
     return list;
 }
 

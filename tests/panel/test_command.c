@@ -2,7 +2,7 @@
 #include "epdlab/command.h"
 
 #include "bus/mpsse/transport.h"
-#include "chip/field.h"
+#include "chip/command.h"
 #include "panel/panel.h"
 #include "support/rig.h"
 

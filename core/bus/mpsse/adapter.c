@@ -217,17 +217,14 @@ json_t *epd_adapter_list(epd_error *err)
         return NULL;
 
     json_t *list = json_array();
-    bool whole = list != NULL;
     for (size_t i = 0; i < scan->count; i++) {
         for (int channel = 0; channel < scan->adapters[i].model->channels; channel++)
-            whole &= json_array_append_new(list, channel_json(&scan->adapters[i], channel)) == 0;
+            list = epd_json_append(list, channel_json(&scan->adapters[i], channel));
     }
     free_scan(scan);
-    if (whole)
-        return list;
-    json_decref(list);
-    epd_fail_memory(err);
-    return NULL;
+    if (!list)
+        epd_fail_memory(err);
+    return list;
 }
 
 typedef struct {

@@ -134,12 +134,8 @@ static json_t *describe_others(const epd_chip_fit *fit)
 {
     json_t *names = json_array();
 
-    for (size_t i = 0; names && i < fit->other_count; i++) {
-        if (json_array_append_new(names, json_string(fit->others[i]->names[0])) != 0) {
-            json_decref(names);
-            return NULL;
-        }
-    }
+    for (size_t i = 0; i < fit->other_count; i++)
+        names = epd_json_append(names, json_string(fit->others[i]->names[0]));
     return names;
 }
 

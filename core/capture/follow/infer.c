@@ -329,7 +329,7 @@ static void add_sign(signs *all, unsigned weight, const char *format, ...)
     va_end(arguments);
     all->weight += weight;
     if (used + strlen(sign) + sizeof "; ; and more" <= sizeof all->text)
-        epd_format(all->text + used, sizeof all->text - used, "%s%s", used ? "; " : "", sign);
+        epd_format_item(all->text, sizeof all->text, "; ", "%s", sign);
     else if (!strstr(all->text, "and more"))
         epd_format(all->text + used, sizeof all->text - used, "; and more");
 }
@@ -389,8 +389,7 @@ static void weigh_opcodes(const survey *found, const epd_controller *chip, signs
                   : use->longest                 ? SIGN_STRONG
                                                  : SIGN_WEAK;
         if (++count <= 5)
-            epd_format(list + strlen(list), sizeof list - strlen(list), "%s0x%02X",
-                       count > 1 ? ", " : "", opcode);
+            epd_format_item(list, sizeof list, ", ", "0x%02X", opcode);
     }
     if (count)
         add_sign(all, weight, "the opcode%s %s%s", count > 1 ? "s" : "", list,
@@ -478,8 +477,8 @@ static void print_assumption(const epd_chip_fit *fit, const epd_console *console
     char others[128] = "";
 
     for (size_t i = 0; i < fit->other_count; i++)
-        epd_format(others + strlen(others), sizeof others - strlen(others), "%s%s",
-                   i ? ", " : " (as good a fit: ", fit->others[i]->names[0]);
+        epd_format_item(others, sizeof others, ", ", "%s%s",
+                        i ? "" : " (as good a fit: ", fit->others[i]->names[0]);
     epd_console_notice(console,
                        "assuming the %s%s%s, from the opcodes, their lengths and BUSY; --chip or "
                        "--panel overrides that",

@@ -12,8 +12,6 @@
 
 /* The time of a row */
 
-#define LONGEST_NS 9e18
-
 /* sigrok counts in the largest unit that makes a sample's period 1 or more. */
 static double sigrok_unit_ns(double rate_hz)
 {
@@ -112,7 +110,7 @@ epd_status epd_rows_read_time(epd_rows *rows, epd_error *err)
         rows->first_time = time;
 
     double ns = (time - rows->first_time) * rows->unit_ns;
-    if (!is_time || !(fabs(ns) < LONGEST_NS))
+    if (!is_time || !(fabs(ns) < EPD_LONGEST_NS))
         return epd_source_fault(rows->source, err, "'%.40s' is not a time: check the file", cell);
     if (llround(ns) < rows->time_ns)
         return epd_source_fault(rows->source, err, "time goes backwards: sort the rows by time");

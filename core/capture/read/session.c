@@ -13,7 +13,6 @@
 #define MAX_HEADER_BYTES (1 << 20)
 #define MAX_SAMPLE_BYTES ((uint64_t)16 << 30)
 #define MAX_UNIT_BYTES (EPD_MAX_CHANNELS / 8)
-#define LONGEST_NS 9e18
 #define BUFFER_SIZE (1 << 16)
 #define NAME_SIZE 96
 
@@ -255,7 +254,7 @@ static epd_status tell(session_reader *session, uint64_t sample, const epd_level
         return sink->take(sink->user, EPD_TIME_UNKNOWN, levels, err);
 
     double ns = (double)sample * 1e9 / session->rate_hz;
-    if (ns > LONGEST_NS)
+    if (ns > EPD_LONGEST_NS)
         return fail_damaged(session, "its sample rate is too low to be true", err);
     return sink->take(sink->user, llround(ns), levels, err);
 }

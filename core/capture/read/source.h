@@ -8,6 +8,7 @@
 
 #define EPD_MAX_CHANNELS 1024
 #define EPD_NO_CHANNEL (-1)
+#define EPD_LONGEST_NS 9e18 /* fits an int64_t */
 
 typedef struct {
     char name[64];

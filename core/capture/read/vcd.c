@@ -10,7 +10,6 @@
 
 #define SECTION_SIZE 1024
 #define WIDEST_VECTOR 64
-#define LONGEST_NS 9e18
 
 typedef struct {
     epd_source *source;
@@ -187,7 +186,7 @@ static epd_status take_time(vcd_reader *vcd, const char *digits, epd_error *err)
 
     while (*end >= '0' && *end <= '9' && tick < UINT64_MAX / 10)
         tick = tick * 10 + (uint64_t)(*end++ - '0');
-    if (end == digits || *end || (double)tick * vcd->tick_ns > LONGEST_NS)
+    if (end == digits || *end || (double)tick * vcd->tick_ns > EPD_LONGEST_NS)
         return epd_source_fault(vcd->source, err, "'#%.40s' is not a time: check the file", digits);
     if (tick < vcd->tick)
         return epd_source_fault(vcd->source, err, "time goes backwards: check the file");

@@ -11,7 +11,6 @@ enum {
     SENSOR_INTERNAL = 0x80,
     SENSOR_EXTERNAL = 0x48,
     SLEEP_KEEPING_RAM = 0x01,
-    STAGES_AT_RESET = 0xFF,
     FIRST_PHASE_LENGTH = 16, /* its place in the LUT of a controller that keeps its old plane */
     /* The SSD1675's datasheet gives these two without saying what they do. */
     ANALOG_BLOCK_SETTING = 0x54,
@@ -314,15 +313,20 @@ static epd_status read_status(epd_chip *chip, uint8_t *status, epd_error *err)
     return epd_spi_read(chip->bus, SSD_READ_STATUS, status, 1, err);
 }
 
-static unsigned follow_stages(epd_raw_state *raw)
+unsigned epd_solomon_stage_effects(unsigned stages)
 {
-    unsigned stages = raw->stages_known ? raw->stages : STAGES_AT_RESET;
-
-    if (stages & (SSD_STAGE_CLOCK_ON | SSD_STAGE_CLOCK_OFF))
-        raw->clock_on = !(stages & SSD_STAGE_CLOCK_OFF);
     return (stages & SSD_STAGE_ANALOG_ON ? EPD_EFFECT_POWER_ON : 0U) |
            (stages & SSD_STAGE_DISPLAY ? EPD_EFFECT_REFRESH : 0U) |
            (stages & SSD_STAGE_ANALOG_OFF ? EPD_EFFECT_POWER_OFF : 0U);
+}
+
+static unsigned follow_stages(epd_raw_state *raw)
+{
+    unsigned stages = raw->stages_known ? raw->stages : SSD_STAGES_AT_RESET;
+
+    if (stages & (SSD_STAGE_CLOCK_ON | SSD_STAGE_CLOCK_OFF))
+        raw->clock_on = !(stages & SSD_STAGE_CLOCK_OFF);
+    return epd_solomon_stage_effects(stages);
 }
 
 const epd_driver epd_solomon_driver = {

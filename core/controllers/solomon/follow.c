@@ -8,7 +8,6 @@ enum {
     LOAD_WAVEFORM_OTP = 0x31,
     DISPLAY_OPTIONS = 0x37,
     FILL_OLD_PLANE = 0x46,
-    FILL_NEW_PLANE = 0x47,
     NOP = 0x7F,
 };
 
@@ -21,7 +20,6 @@ enum {
     ENTRY_Y_FIRST = 0x04,
     NARROW_SOURCES = 0x80,
     NARROW_FIRST_SOURCE = 8,
-    STAGES_AT_RESET = 0xFF,
     PING_PONG = 0x40,
 };
 
@@ -188,7 +186,7 @@ static void take_bytes(epd_shadow *shadow, const epd_capture_step *step, epd_out
         shadow->ram.y = row_at(shadow, opcode, 0);
     else if (opcode == SSD_WRITE_NEW_PLANE || opcode == SSD_WRITE_OLD_PLANE)
         write_plane(shadow, step, outcome->wrote_old_plane);
-    else if (opcode == FILL_NEW_PLANE || opcode == FILL_OLD_PLANE)
+    else if (opcode == SSD_FILL_NEW_PLANE || opcode == FILL_OLD_PLANE)
         fill_plane(shadow, step->bytes[0], outcome->wrote_old_plane);
     else if (opcode == SSD_WRITE_TEMPERATURE || (opcode == SSD_READ_TEMPERATURE && at_reset))
         outcome->temperature = at_reset ? EPD_TEMPERATURE_AT_RESET : EPD_TEMPERATURE_SET;
@@ -202,13 +200,11 @@ static unsigned run_stages(epd_shadow *shadow, epd_outcome *outcome)
         return 0;
     }
 
-    unsigned stages = epd_shadow_byte(shadow, SSD_UPDATE_STAGES, 0, STAGES_AT_RESET);
+    unsigned stages = epd_shadow_byte(shadow, SSD_UPDATE_STAGES, 0, SSD_STAGES_AT_RESET);
     if (!shadow->controller->capture.no_sensor_stage && (stages & SSD_STAGE_LOAD_TEMPERATURE))
         outcome->temperature = EPD_TEMPERATURE_SET;
     outcome->loaded_otp = stages & SSD_STAGE_LOAD_LUT;
-    return (stages & SSD_STAGE_ANALOG_ON ? EPD_EFFECT_POWER_ON : 0U) |
-           (stages & SSD_STAGE_DISPLAY ? EPD_EFFECT_REFRESH : 0U) |
-           (stages & SSD_STAGE_ANALOG_OFF ? EPD_EFFECT_POWER_OFF : 0U);
+    return epd_solomon_stage_effects(stages);
 }
 
 static unsigned apply(epd_shadow *shadow, const epd_capture_step *step, unsigned effects,
@@ -261,7 +257,7 @@ static epd_refresh_setup refresh_setup(const epd_shadow *shadow)
 {
     const epd_controller *controller = shadow->controller;
     unsigned options = epd_shadow_byte(shadow, RAM_OPTIONS, 0, 0);
-    unsigned stages = epd_shadow_byte(shadow, SSD_UPDATE_STAGES, 0, STAGES_AT_RESET);
+    unsigned stages = epd_shadow_byte(shadow, SSD_UPDATE_STAGES, 0, SSD_STAGES_AT_RESET);
     bool mode_2 = !controller->capture.no_mode_2 && (stages & SSD_STAGE_MODE_2);
     epd_refresh_setup setup = {
         .first = view_plane(shadow->ram.new_plane, controller->capture.new_plane, options),

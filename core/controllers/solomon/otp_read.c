@@ -11,7 +11,6 @@
 #include "panel/panel.h"
 
 enum {
-    READ_LUT = 0x33,
     SWEEP_STEP = 16,
     SWEEP_STEPS = (EPD_OTP_HOTTEST - EPD_OTP_COLDEST + 1) / SWEEP_STEP,
 };
@@ -105,7 +104,7 @@ static epd_status try_marker(sweep *s)
     s->size = epd_otp_record_pack(layout, &wave, s->marker.bytes);
 
     EPD_TRY(epd_chip_write_waveform(s->chip, &wave, s->err));
-    EPD_TRY(epd_spi_read(s->chip->bus, READ_LUT, back.bytes, s->size, s->err));
+    EPD_TRY(epd_spi_read(s->chip->bus, SSD_READ_LUT, back.bytes, s->size, s->err));
     if (memcmp(back.bytes, s->marker.bytes, s->table_size) != 0)
         return EPD_FAIL(s->err, EPD_ERR_DEVICE,
                         "a table written to the LUT register (0x32) does not read back (0x33): run "
@@ -130,7 +129,7 @@ static epd_status load(const sweep *s, int temperature, setting *loaded)
     EPD_TRY(epd_spi_write(s->chip->bus, SSD_WRITE_LUT, s->marker.bytes, s->table_size, s->err));
     EPD_TRY(epd_solomon_write_temperature(s->chip, temperature / 16.0, s->err));
     EPD_TRY(epd_solomon_run_stages(s->chip, stages, "loading the OTP waveform (0x20)", s->err));
-    EPD_TRY(epd_spi_read(s->chip->bus, READ_LUT, loaded->bytes, s->size, s->err));
+    EPD_TRY(epd_spi_read(s->chip->bus, SSD_READ_LUT, loaded->bytes, s->size, s->err));
     if (memcmp(loaded->bytes, s->marker.bytes, s->table_size) == 0 ||
         memcmp(loaded->bytes, none.bytes, s->table_size) == 0)
         *loaded = none;

@@ -1,13 +1,11 @@
 /* Tells Solomon's controllers apart. Their chip IDs are all 01, so this goes by sizes. */
+#include "chip/probe.h"
 #include "base/common.h"
 #include "chip/command.h"
-#include "chip/probe.h"
 #include "controllers/solomon/solomon.h"
 #include "wave/model/codec.h"
 
 enum {
-    READ_LUT = 0x33,
-    FILL_RAM = 0x47,
     /* Steps of 64 gates and 8 sources, starting with ones. Like the filler, it is nobody's opcode.
      */
     FILL_PATTERN = 0xB0,
@@ -32,7 +30,7 @@ static epd_status measure_lut(epd_bus *bus, size_t *kept, epd_error *err)
     for (size_t i = 0; i < sizeof sent; i++)
         sent[i] = epd_probe_filler(i);
     EPD_TRY(epd_spi_write(bus, SSD_WRITE_LUT, sent, sizeof sent, err));
-    EPD_TRY(epd_spi_read(bus, READ_LUT, back, sizeof back, err));
+    EPD_TRY(epd_spi_read(bus, SSD_READ_LUT, back, sizeof back, err));
     for (*kept = 0; *kept < sizeof sent && back[*kept] == sent[*kept];)
         ++*kept;
     return EPD_OK;
@@ -125,10 +123,10 @@ static epd_status identify(epd_bus *bus, epd_probe *probe, epd_error *err)
 static epd_status provoke(epd_bus *bus, const epd_controller *known, bool resting_high, bool *moved,
                           const char **job, epd_error *err)
 {
-    if (known && !epd_command_at(known->id, FILL_RAM))
+    if (known && !epd_command_at(known->id, SSD_FILL_NEW_PLANE))
         return EPD_OK;
     *job = "a RAM fill (0x47)";
-    EPD_TRY(EPD_SPI_WRITE(bus, err, FILL_RAM, FILL_PATTERN));
+    EPD_TRY(EPD_SPI_WRITE(bus, err, SSD_FILL_NEW_PLANE, FILL_PATTERN));
     return epd_busy_detect(bus, resting_high, moved, err);
 }
 

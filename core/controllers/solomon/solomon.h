@@ -26,9 +26,11 @@ enum {
     SSD_READ_OPTIONS = 0x2D,
     SSD_READ_STATUS = 0x2F,
     SSD_WRITE_LUT = 0x32,
+    SSD_READ_LUT = 0x33,
     SSD_CHOOSE_READ_PLANE = 0x41,
     SSD_X_WINDOW = 0x44,
     SSD_Y_WINDOW = 0x45,
+    SSD_FILL_NEW_PLANE = 0x47,
     SSD_X_ADDRESS = 0x4E,
     SSD_Y_ADDRESS = 0x4F,
     SSD_ANALOG_BLOCK = 0x74,
@@ -45,6 +47,7 @@ enum {
     SSD_STAGE_DISPLAY = 0x04,
     SSD_STAGE_ANALOG_OFF = 0x02,
     SSD_STAGE_CLOCK_OFF = 0x01,
+    SSD_STAGES_AT_RESET = 0xFF,
 };
 
 /* The later controllers allow 20 MHz, but want data held for 40 ns after the rising edge. The
@@ -58,6 +61,9 @@ extern const epd_driver epd_solomon_driver;
 extern const struct epd_otp_operations epd_solomon_otp;
 extern const epd_diagnostics epd_solomon_diagnostics;
 extern const struct epd_family_probe epd_solomon_probe;
+
+/* What these stages do, as EPD_EFFECT_ bits. */
+unsigned epd_solomon_stage_effects(unsigned stages);
 
 /* Runs exactly these stages, and waits for them. `name` is for messages. */
 epd_status epd_solomon_run_stages(epd_chip *chip, int stages, const char *name, epd_error *err);

@@ -13,7 +13,6 @@ enum {
     SENSOR_EXTERNAL = 0x80,
     SENSOR_OFFSET_MASK = 0x0F,
     CASCADE_FORCE_TEMPERATURE = 0x02,
-    SLEEP_CHECK_CODE = 0xA5,
 };
 
 /* Appends a number of `size` bytes, the high byte first. */
@@ -204,7 +203,7 @@ static epd_status power_off(epd_chip *chip, epd_busy_time *time, epd_error *err)
 
 static epd_status deep_sleep(epd_chip *chip, epd_error *err)
 {
-    return EPD_SPI_WRITE(chip->bus, err, UC_DEEP_SLEEP, SLEEP_CHECK_CODE);
+    return EPD_SPI_WRITE(chip->bus, err, UC_DEEP_SLEEP, UC_SLEEP_CHECK_CODE);
 }
 
 const epd_driver epd_ultrachip_driver = {

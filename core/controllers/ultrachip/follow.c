@@ -3,11 +3,6 @@
 #include "capture/follow/shadow.h"
 #include "controllers/ultrachip/ultrachip.h"
 
-enum {
-    READ_REVISION = 0x70,
-    SLEEP_CHECK_CODE = 0xA5,
-};
-
 /* The bits of UC_PANEL_SETTING and UC_DATA_INTERVAL. */
 enum {
     PANEL_LUT_FROM_REGISTERS = 0x20,
@@ -206,10 +201,10 @@ const epd_follower epd_ultrachip_follower = {
     .status_opcode = UC_READ_STATUS,
     .temperature_opcode = UC_READ_TEMPERATURE,
     .old_plane_opcode = UC_WRITE_PLANE_1,
-    .while_busy = {2, {READ_REVISION, UC_READ_VCOM}},
+    .while_busy = {2, {UC_READ_REVISION, UC_READ_VCOM}},
     .x_addresses = {2, {UC_RESOLUTION, UC_WINDOW}},
     .lut_modes = {2, {UC_PANEL_SETTING, UC_DATA_INTERVAL}},
-    .sleep_check_code = SLEEP_CHECK_CODE,
+    .sleep_check_code = UC_SLEEP_CHECK_CODE,
     .ram_may_outlast_sleep = true,
     .status_can_be_zero = true,
     .hosts_poll = true,

@@ -6,8 +6,6 @@
 #include "chip/probe.h"
 #include "controllers/ultrachip/ultrachip.h"
 
-#define READ_REVISION 0x70
-
 /* After a reset the power-off flag is set. That bit is clear in every Solomon status, which a
  * Solomon controller may give for any read. */
 static bool is_status(uint8_t byte)
@@ -75,7 +73,7 @@ static epd_status identify(epd_bus *bus, epd_probe *probe, epd_error *err)
     uint8_t bytes[3];
     bool crc;
 
-    EPD_TRY(epd_spi_read(bus, READ_REVISION, bytes, sizeof bytes, err));
+    EPD_TRY(epd_spi_read(bus, UC_READ_REVISION, bytes, sizeof bytes, err));
     EPD_TRY(try_crc(bus, &crc, err));
 
     const epd_controller *only = crc ? epd_probe_keep(probe, has_command, UC_READ_CRC) : NULL;

@@ -18,6 +18,7 @@ enum {
     UC_DATA_INTERVAL = 0x50,
     UC_CHECK_SUPPLY = 0x51,
     UC_RESOLUTION = 0x61,
+    UC_READ_REVISION = 0x70,
     UC_READ_STATUS = 0x71,
     UC_READ_CRC = 0x72,
     UC_SENSE_VCOM = 0x80,
@@ -33,6 +34,8 @@ enum {
     UC_SUPPLY_LEVEL = 0xE4,
     UC_FORCE_TEMPERATURE = 0xE5,
 };
+
+#define UC_SLEEP_CHECK_CODE 0xA5
 
 /* The bits of UC_READ_STATUS. */
 enum {

@@ -332,10 +332,9 @@ static void warn_of_losses(const epd_otp_image *image, const char *path, const e
     char list[512] = "";
 
     for (size_t i = 0; i < EPD_COUNT(parts); i++) {
-        size_t used = strlen(list);
 
         if (parts[i].lost)
-            epd_format(list + used, sizeof list - used, "%s%s", used ? "; " : "", parts[i].what);
+            epd_format_item(list, sizeof list, "; ", "%s", parts[i].what);
     }
     if (*list)
         epd_console_notice(console,

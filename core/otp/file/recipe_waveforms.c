@@ -55,11 +55,9 @@ static void read_fallback(const epd_recipe *recipe, epd_wave *fallback)
     for (epd_setting setting = 0; setting < EPD_SETTINGS; setting++) {
         const char *key = epd_setting_describe(setting)->key;
 
-        size_t used = strlen(keys);
-
         if (setting == EPD_SETTING_VCOM || !is_in_record(recipe, setting))
             continue;
-        epd_format(keys + used, sizeof keys - used, "%s%s", used ? " " : "", key);
+        epd_format_item(keys, sizeof keys, " ", "%s", key);
         if (epd_lut_read_code(&settings, codec, setting, &code))
             epd_wave_state(fallback, setting, code);
     }

@@ -43,21 +43,14 @@ void epd_otp_content_free(epd_otp_content *content)
     free(content);
 }
 
-static epd_status name_range(const epd_otp_bank *bank, epd_otp_range *range, epd_error *err)
+static void name_range(const epd_otp_bank *bank, epd_otp_range *range)
 {
-    epd_buffer name = {0};
     size_t number = 0;
 
     for (size_t i = 0; i < bank->range_count; i++)
         number += bank->ranges[i].differential == range->differential;
-    epd_buffer_printf(&name, "%s_%02zu_%.7gc_to_%.7gc",
-                      range->differential ? "differential" : "full", number, range->min_c,
-                      range->max_c);
-    epd_format(range->name, sizeof range->name, "%s", epd_buffer_text(&name));
-
-    epd_status status = epd_buffer_check(&name, err);
-    epd_buffer_free(&name);
-    return status;
+    epd_format(range->name, sizeof range->name, "%s_%02zu_%.7gc_to_%.7gc",
+               range->differential ? "differential" : "full", number, range->min_c, range->max_c);
 }
 
 static epd_status describe_waveform(const epd_otp_content *content, const epd_otp_range *range,
@@ -89,7 +82,7 @@ epd_status epd_otp_content_add(epd_otp_content *content, size_t bank, const epd_
 
     epd_otp_range *added = &ranges[into->range_count];
     *added = *range;
-    EPD_TRY(name_range(into, added, err));
+    name_range(into, added);
     added->waveform = range->waveform ? epd_wave_copy(range->waveform, err) : NULL;
     if (range->waveform && !added->waveform)
         return err->status;
@@ -181,13 +174,11 @@ const epd_otp_range *epd_otp_content_find(const epd_otp_content *content, double
 /* As "CA FE 00"; null if there are none. */
 static json_t *hex_json(const uint8_t *bytes, size_t count)
 {
-    char text[3 * EPD_OTP_FIELD_BYTES + 1];
+    char text[3 * EPD_OTP_FIELD_BYTES] = "";
 
-    if (count == 0)
-        return json_null();
     for (size_t i = 0; i < count; i++)
-        epd_format(text + 3 * i, sizeof text - 3 * i, "%02X ", bytes[i]);
-    return json_stringn(text, 3 * count - 1);
+        epd_format_item(text, sizeof text, " ", "%02X", bytes[i]);
+    return count ? json_string(text) : json_null();
 }
 
 json_t *epd_otp_field_json(const epd_otp_field *field)
@@ -198,15 +189,6 @@ json_t *epd_otp_field_json(const epd_otp_field *field)
 static json_t *index_json(int index)
 {
     return index < 0 ? json_null() : json_integer(index);
-}
-
-/* Takes over both; NULL if either is. */
-static json_t *append(json_t *list, json_t *item)
-{
-    if (json_array_append_new(list, item) == 0)
-        return list;
-    json_decref(list);
-    return NULL;
 }
 
 static json_t *rail_json(const epd_wave *wave, epd_setting rail)
@@ -254,7 +236,7 @@ static json_t *ranges_json(const epd_otp_bank *bank)
     json_t *list = json_array();
 
     for (size_t i = 0; i < bank->range_count; i++)
-        list = append(list, range_json(&bank->ranges[i]));
+        list = epd_json_append(list, range_json(&bank->ranges[i]));
     return list;
 }
 
@@ -265,8 +247,8 @@ static json_t *defaults_json(const epd_otp_layout *layout, const epd_otp_field *
 
     for (const epd_otp_default *each = layout->default_registers; defaults->size && each->size;
          each++) {
-        list = append(list, json_pack("{si so}", "opcode", each->opcode, "bytes",
-                                      hex_json(bytes, each->size)));
+        list = epd_json_append(list, json_pack("{si so}", "opcode", each->opcode, "bytes",
+                                               hex_json(bytes, each->size)));
         bytes += each->size;
     }
     return list;
@@ -280,8 +262,8 @@ static json_t *banks_json(const epd_otp_content *content)
     for (size_t i = 0; i < content->layout->banks; i++) {
         const epd_otp_bank *bank = &content->banks[i];
 
-        list = append(list, json_pack("{ss so}", "state", states[bank->state], "version",
-                                      epd_otp_field_json(&bank->version)));
+        list = epd_json_append(list, json_pack("{ss so}", "state", states[bank->state], "version",
+                                               epd_otp_field_json(&bank->version)));
     }
     return list;
 }

@@ -127,7 +127,7 @@ static void add_summary(epd_job *job)
         epd_evidence_name(layout->evidence), "unknown", layout->unknown, "vpp", "source",
         epd_vpp_source_name(epd_job_vpp_source(job)), "volts",
         job->panel->chip.controller->otp->burn.vpp_v, "verification", "method",
-        epd_otp_verify_method(layout->chip), "text", epd_otp_verify_method_text(layout->chip));
+        epd_verify_method_of(layout->chip)->name, "text", epd_verify_method_of(layout->chip)->text);
 
     job->out_of_memory |= json_object_update_new(job->plan, summary) != 0;
 }

@@ -109,7 +109,6 @@ static void find_impossible(epd_job *job)
     size_t count = 0;
 
     for (size_t at = 0; at < job->layout->size; at++) {
-        size_t used = strlen(first);
 
         if (!impossible_bits(job, at) || count++ >= LISTED_ADDRESSES)
             continue;
@@ -118,8 +117,8 @@ static void find_impossible(epd_job *job)
                               "wanted", job->wanted.bytes[at], "bits",
                               (int)impossible_bits(job, at)));
         if (count <= NAMED_ADDRESSES)
-            epd_format(first + used, sizeof first - used, "%s0x%03zX (%02X to %02X)",
-                       used ? ", " : "", at, job->present.bytes[at], job->wanted.bytes[at]);
+            epd_format_item(first, sizeof first, ", ", "0x%03zX (%02X to %02X)", at,
+                            job->present.bytes[at], job->wanted.bytes[at]);
     }
     if (count == 0)
         return;

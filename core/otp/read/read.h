@@ -9,11 +9,13 @@
 #include "otp/image/content.h"
 #include "otp/image/image.h"
 
-/* "read-back", "table read-back" or "timed refresh". */
-const char *epd_otp_verify_method(epd_chip_id chip);
+typedef struct {
+    const char *name; /* "read-back", "table read-back" or "timed refresh" */
+    const char *text; /* the same as a sentence, for a plan */
+    bool reads_back;
+} epd_verify_method;
 
-/* The same as a sentence, for a plan. */
-const char *epd_otp_verify_method_text(epd_chip_id chip);
+const epd_verify_method *epd_verify_method_of(epd_chip_id chip);
 
 struct epd_otp_verification {
     epd_otp_image wanted;

@@ -11,14 +11,9 @@
 #define MOST_LISTED 64
 #define LINE_SIZE 256
 
-typedef struct {
-    const char *name, *text;
-    bool reads_back;
-} method;
-
-static const method *method_of(epd_chip_id chip)
+const epd_verify_method *epd_verify_method_of(epd_chip_id chip)
 {
-    static const method methods[EPD_OTP_READ_METHODS] = {
+    static const epd_verify_method methods[EPD_OTP_READ_METHODS] = {
         [EPD_OTP_READ_RAW] = {"read-back", "every byte is read back after a reset", true},
         [EPD_OTP_READ_TABLES] = {"table read-back",
                                  "after a reset, each range's waveform is loaded and read back, "
@@ -31,16 +26,6 @@ static const method *method_of(epd_chip_id chip)
     };
 
     return &methods[epd_otp_read_method_of(epd_controller_of(chip))];
-}
-
-const char *epd_otp_verify_method(epd_chip_id chip)
-{
-    return method_of(chip)->name;
-}
-
-const char *epd_otp_verify_method_text(epd_chip_id chip)
-{
-    return method_of(chip)->text;
 }
 
 void epd_verify_note(epd_otp_verification *v, json_t *list, const char *format, ...)
@@ -148,7 +133,7 @@ epd_status epd_otp_verification_status(const epd_otp_verification *verification,
 {
     const json_t *first = json_array_get(verification->differences, 0);
     epd_chip_id chip = verification->wanted.layout->chip;
-    const char *name = epd_otp_verify_method(chip);
+    const char *name = epd_verify_method_of(chip)->name;
     double vpp_v = epd_controller_of(chip)->otp->burn.vpp_v;
     char advice[LINE_SIZE] = "";
 
@@ -171,12 +156,12 @@ json_t *epd_otp_verification_json(const epd_otp_verification *verification)
 {
     epd_chip_id chip = verification->wanted.layout->chip;
 
-    return json_pack("{ss sb sb ss sb so so sI so}", "chip", epd_chip_name(chip), "passed",
-                     passed(verification), "complete",
-                     passed(verification) && !verification->is_partial, "method",
-                     method_of(chip)->name, "read_back", method_of(chip)->reads_back, "checked",
-                     json_deep_copy(verification->checked), "differences",
-                     json_deep_copy(verification->differences), "difference_count",
-                     (json_int_t)verification->difference_count, "not_checked",
-                     json_deep_copy(verification->not_checked));
+    return json_pack(
+        "{ss sb sb ss sb so so sI so}", "chip", epd_chip_name(chip), "passed", passed(verification),
+        "complete", passed(verification) && !verification->is_partial, "method",
+        epd_verify_method_of(chip)->name, "read_back", epd_verify_method_of(chip)->reads_back,
+        "checked", json_deep_copy(verification->checked), "differences",
+        json_deep_copy(verification->differences), "difference_count",
+        (json_int_t)verification->difference_count, "not_checked",
+        json_deep_copy(verification->not_checked));
 }
