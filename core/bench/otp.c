@@ -1,4 +1,4 @@
-/* OTP on a bench, which is what knows where the journal belongs. */
+/* OTP plans, burns and their status on a bench. The bench decides where the journal is kept. */
 #include "bench/parts.h"
 #include "epdlab/otp_burn.h"
 #include "otp/plan/job.h"

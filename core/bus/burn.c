@@ -1,5 +1,4 @@
 /* The burn guard, which every command passes, and the one way round it: a burn's window. */
-#include "base/common.h"
 #include "bus/transport.h"
 
 void epd_bus_allow_otp(epd_bus *bus, bool allow)

@@ -34,7 +34,7 @@ typedef struct {
     uint8_t *old_plane, *new_plane; /* a driver may change them */
     size_t plane_size;
     /* The old plane matters, and the last refresh has not left it in the controller. */
-    bool old_plane_is_news;
+    bool needs_old_plane;
     /* Nothing has been sent since the last update, so its window and modes still stand. */
     bool follows_update;
     epd_window window; /* in sources and gates, as the controller can take it; zero for none */

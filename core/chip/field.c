@@ -4,7 +4,6 @@
 #include <ctype.h>
 #include <math.h>
 
-#include "base/common.h"
 #include "base/json.h"
 #include "wave/model/setting.h"
 

@@ -1,7 +1,5 @@
-/* A probe's course: the adapter, the data line, which family answers on it, and BUSY. */
+/* The probe checks the adapter, the data line, which family answers on it, and BUSY. */
 #include "chip/probe.h"
-
-#include <string.h>
 
 #include "base/common.h"
 #include "chip/driver.h"

@@ -13,7 +13,7 @@
 typedef struct epd_family_probe {
     uint8_t status_opcode;
     bool (*is_status)(uint8_t byte); /* after a reset */
-    /* Narrows the candidates, and ends with epd_probe_conclude(). */
+    /* Narrows the candidates, and notes its evidence under EPD_PROBE_CONTROLLER. */
     epd_status (*identify)(epd_bus *bus, epd_probe *probe, epd_error *err);
     /* Gives the controller a harmless job, named in `job`, and sets `moved` if BUSY leaves its
      * resting level. `known` may be NULL. If there is no such job, `job` is left alone. */
@@ -63,9 +63,6 @@ void epd_probe_speak_as(epd_bus *bus, const epd_controller_family *family);
 const epd_controller *epd_probe_keep(epd_probe *probe,
                                      bool (*fits)(const epd_controller *controller, unsigned seen),
                                      unsigned seen);
-
-/* Records which controller it is; the format gives the evidence. */
-void epd_probe_conclude(epd_probe *probe, const char *format, ...) EPD_PRINTF(2, 3);
 
 /* Records a finding; the format gives its evidence. */
 void epd_probe_note(epd_probe *probe, epd_probe_check check, const char *observed,

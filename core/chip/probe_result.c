@@ -59,17 +59,6 @@ const epd_controller *epd_probe_keep(epd_probe *probe,
                                                      : epd_controller_of(epd_probe_chip(probe));
 }
 
-void epd_probe_conclude(epd_probe *probe, const char *format, ...)
-{
-    epd_probe_finding *finding = &probe->findings[EPD_PROBE_CONTROLLER];
-    va_list arguments;
-
-    finding->observed = epd_chip_name(epd_probe_chip(probe));
-    va_start(arguments, format);
-    epd_locale_vsnprintf(finding->evidence, sizeof finding->evidence, format, arguments);
-    va_end(arguments);
-}
-
 static epd_status fail_finding(const epd_probe *probe, size_t check, epd_error *err)
 {
     const epd_probe_finding *finding = &probe->findings[check];

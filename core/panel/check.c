@@ -1,5 +1,4 @@
 /* The health checks, in an order that keeps the high voltage on as briefly as it can be. */
-#include <string.h>
 
 #include "base/common.h"
 #include "base/json.h"

@@ -60,7 +60,7 @@ epd_status epd_panel_admit(epd_panel *panel, const epd_wave *waveform, epd_error
     if (status == EPD_OK)
         status = judge(panel, waveform, findings, err);
     epd_findings_free(findings);
-    /* Without the memory to remember it, it is only checked again. */
+    /* If memory runs out here, the waveform is only checked again next time. */
     if (status == EPD_OK)
         epd_buffer_add(&panel->admitted, identity, sizeof identity);
     return status;

@@ -234,16 +234,15 @@ static epd_status write_frame(epd_panel *panel, epd_frame *frame, const epd_wind
     const epd_wave *waveform = frame->waveform;
     const epd_image *previous = previous_picture(panel, options);
     bool two_inks = waveform ? epd_wave_colours(waveform) == EPD_COLOURS_BW : !frame->red;
-    /* Where the old plane can hold nothing but the last picture, a factory may have relied on it.
-     */
+    /* If the controller keeps the last picture as its old plane, an OTP waveform may rely on it. */
     bool by_transition =
         two_inks && (frame->differential || (!waveform && chip->controller->keeps_old_plane));
 
     if (by_transition)
-        frame->old_plane_is_news =
+        frame->needs_old_plane =
             options->previous || !panel->shown_is_in_ram || panel->shown_is_partial;
     else
-        frame->old_plane_is_news = !two_inks || plan->outside == EPD_OUTSIDE_SPARE_ROW;
+        frame->needs_old_plane = !two_inks || plan->outside == EPD_OUTSIDE_SPARE_ROW;
 
     if (frame->differential && !previous && !panel->warned_of_previous) {
         panel->warned_of_previous = true;
@@ -258,7 +257,7 @@ static epd_status write_frame(epd_panel *panel, epd_frame *frame, const epd_wind
         previous = NULL;
     }
     EPD_TRY(pack_planes(frame, chip->profile, plan, by_transition, previous, err));
-    panel->shown_is_in_ram &= !frame->old_plane_is_news;
+    panel->shown_is_in_ram &= !frame->needs_old_plane;
     frame->follows_update = chip->bus->commands == panel->commands_after_update;
     chip->temperature_source = EPD_TEMPERATURE_UNUSED;
     epd_status status = chip->driver->load(chip, frame, err);

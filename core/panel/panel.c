@@ -1,4 +1,4 @@
-/* A panel's life: reset, power, sleep, and the way out of every failure. */
+/* Opening and closing a panel: reset, power, sleep, and the reset that follows a failure. */
 #include "panel/panel.h"
 
 #include <math.h>

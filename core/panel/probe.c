@@ -4,8 +4,8 @@
 
 epd_status epd_panel_probe(epd_panel *panel, epd_probe *probe, epd_error *err)
 {
-    /* Asleep, the panel counts on nothing in the controller. A failure that has left the high
-     * voltage off is no reason to stop: the probe may well explain it. */
+    /* Sleep first, so that the panel relies on no register that the probe changes. If that fails
+     * with the high voltage off, go on: the probe may show why. */
     epd_status status = epd_panel_sleep(panel, err);
 
     if (status != EPD_OK && panel->chip.powered)
@@ -32,7 +32,7 @@ epd_status epd_panel_confirm_among(epd_panel *panel, epd_chips_agree *agree, epd
 
     EPD_TRY(epd_panel_probe(panel, &probe, err));
 
-    /* The family is never in doubt here, so a waiver sends no family the other's commands. */
+    /* A waiver needs the right family, so no controller gets another family's commands. */
     epd_status status = epd_probe_status(&probe, err);
     bool undecided = status == EPD_ERR_FAILED && epd_probe_chip(&probe) == EPD_CHIP_UNKNOWN &&
                      probe.family == panel->chip.controller->family &&

@@ -1,6 +1,5 @@
 #include <math.h>
 
-#include "base/common.h"
 #include "base/json.h"
 #include "chip/diagnostics.h"
 #include "epdlab/diagnostics.h"

@@ -1,6 +1,5 @@
 #include "panel/window.h"
 
-#include "base/common.h"
 #include "epdlab/panel.h"
 #include "wave/model/model.h"
 

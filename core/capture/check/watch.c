@@ -65,20 +65,15 @@ static void print_findings(epd_watch *watch)
 static epd_status infer_and_replay(epd_watch *watch, epd_error *err)
 {
     epd_chip_fit fit;
-    epd_error unknown;
+    epd_error why;
+    epd_status status =
+        epd_event_log_infer_chip(&watch->log, epd_controller_at, watch->console, &fit, &why);
 
-    if (epd_event_log_infer_chip(&watch->log, epd_controller_at, watch->console, &fit, &unknown) !=
-        EPD_OK) {
-        epd_console_notice(watch->console, "watch: the run was not checked, since %s",
-                           unknown.message);
-        watch->is_unchecked = true;
-        return EPD_OK;
-    }
-    if (*fit.signs) {
-        epd_console_notice(watch->console,
-                           "watch: the run was not checked, since it is foreign to every known "
-                           "controller: it has %s",
-                           fit.signs);
+    if (status == EPD_OK && *fit.signs)
+        status = EPD_FAIL(&why, EPD_ERR_INPUT, "it is foreign to every known controller: it has %s",
+                          fit.signs);
+    if (status != EPD_OK) {
+        epd_console_notice(watch->console, "watch: the run was not checked, since %s", why.message);
         watch->is_unchecked = true;
         return EPD_OK;
     }

@@ -1,7 +1,6 @@
 /* A log's line as labels, numbers and other words. */
 #include <math.h>
 #include <string.h>
-#include <strings.h>
 
 #include "base/common.h"
 #include "base/text/text.h"

@@ -343,14 +343,13 @@ epd_status epd_source_require(const epd_source *source, int signal, epd_error *e
 void epd_source_describe(epd_source *source)
 {
     epd_capture_info *info = source->info;
-    size_t used = 0;
 
+    info->channels[0] = '\0';
     for (int signal = 0; signal < EPD_VPP; signal++) {
-        if (source->channel_of[signal] == EPD_NO_CHANNEL)
-            continue;
-        epd_format(info->channels + used, sizeof info->channels - used, "%s%s=%s", used ? "," : "",
-                   epd_signal_name(signal), source->channels[source->channel_of[signal]].name);
-        used = strlen(info->channels);
+        if (source->channel_of[signal] != EPD_NO_CHANNEL)
+            epd_format_item(info->channels, sizeof info->channels, ",", "%s=%s",
+                            epd_signal_name(signal),
+                            source->channels[source->channel_of[signal]].name);
     }
     info->has_busy = source->channel_of[EPD_BUSY] != EPD_NO_CHANNEL;
     info->has_reset = source->channel_of[EPD_RST] != EPD_NO_CHANNEL;

@@ -1,7 +1,6 @@
 #include "capture/record/tap.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/common.h"
 #include "base/file/file.h"

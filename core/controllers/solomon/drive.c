@@ -262,7 +262,7 @@ static epd_status load(epd_chip *chip, const epd_frame *frame, epd_error *err)
     chip->loads_at_refresh = !frame->waveform && chip->controller->loads_at_refresh;
     if (!frame->follows_update)
         EPD_TRY(epd_solomon_address_panel(chip, err));
-    if (chip->controller->keeps_old_plane && frame->old_plane_is_news)
+    if (chip->controller->keeps_old_plane && frame->needs_old_plane)
         EPD_TRY(plant_old_plane(chip, frame, err));
 
     if (frame->waveform) {

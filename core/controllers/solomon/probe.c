@@ -87,8 +87,9 @@ static epd_status identify_without_lut(epd_bus *bus, epd_probe *probe, epd_error
     if (silent && only)
         epd_format(why, sizeof why, "only the %s answers nothing but its status",
                    epd_controller_title(only, title));
-    epd_probe_conclude(
-        probe, "the LUT does not read back (0x33), and the temperature (0x1B) read %02X %02X: %s",
+    epd_probe_note(
+        probe, EPD_PROBE_CONTROLLER, epd_chip_name(epd_probe_chip(probe)), NULL,
+        "the LUT does not read back (0x33), and the temperature (0x1B) read %02X %02X: %s",
         bytes[0], bytes[1], why);
     return EPD_OK;
 }
@@ -114,12 +115,13 @@ static epd_status identify(epd_bus *bus, epd_probe *probe, epd_error *err)
         epd_format(why, sizeof why, "a row of RAM has %u bytes (0x24, 0x27), and %s", row,
                    told ? "no other has both sizes" : "that leaves several");
     }
-    epd_probe_conclude(probe, "%zu of %d LUT bytes read back (0x32, 0x33): %s", kept,
-                       LUT_TRIAL_BYTES, why);
+    epd_probe_note(probe, EPD_PROBE_CONTROLLER, epd_chip_name(epd_probe_chip(probe)), NULL,
+                   "%zu of %d LUT bytes read back (0x32, 0x33): %s", kept, LUT_TRIAL_BYTES, why);
     return EPD_OK;
 }
 
-/* Whatever else makes one busy is a refresh or a LUT to the other family, or a burn. */
+/* Only a RAM fill is safe. Other commands that move BUSY burn OTP, or are a refresh or a LUT write
+ * on the other family. */
 static epd_status provoke(epd_bus *bus, const epd_controller *known, bool resting_high, bool *moved,
                           const char **job, epd_error *err)
 {

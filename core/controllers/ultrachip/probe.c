@@ -81,9 +81,9 @@ static epd_status identify(epd_bus *bus, epd_probe *probe, epd_error *err)
         epd_format(why, sizeof why, "only the %s has one", epd_controller_title(only, title));
     else
         judge_revision(probe, bytes, why, sizeof why);
-    epd_probe_conclude(probe, "the revision (0x70) read %02X %02X %02X, and %s: %s", bytes[0],
-                       bytes[1], bytes[2], crc ? "the CRC (0x72) works" : "there is no CRC (0x72)",
-                       why);
+    epd_probe_note(probe, EPD_PROBE_CONTROLLER, epd_chip_name(epd_probe_chip(probe)), NULL,
+                   "the revision (0x70) read %02X %02X %02X, and %s: %s", bytes[0], bytes[1],
+                   bytes[2], crc ? "the CRC (0x72) works" : "there is no CRC (0x72)", why);
     return EPD_OK;
 }
 
@@ -123,7 +123,7 @@ static epd_status provoke(epd_bus *bus, const epd_controller *known, bool restin
 
 const epd_family_probe epd_ultrachip_probe = {UC_READ_STATUS, is_status, identify, provoke};
 
-/* Its status answers or, where nothing can be read, BUSY moves. */
+/* Sets `answered` if the status can be read, or else if a command makes BUSY move. */
 static epd_status challenge(epd_chip *chip, bool *answered, epd_error *err)
 {
     uint8_t reply[2] = {0};

@@ -274,7 +274,7 @@ static epd_status verify_unchanged(burn *b)
     const json_t *unfinished = json_object_get(b->job->plan, "unfinished");
     epd_status status = verify(b);
 
-    if (status == EPD_OK && strcmp(epd_journal_text(unfinished, "state"), "complete") == 0) {
+    if (status == EPD_OK && epd_journal_has(unfinished, "state", "complete")) {
         epd_format(b->attempt, sizeof b->attempt, "%s",
                    epd_journal_text(json_object_get(unfinished, "intent"), "attempt"));
         status = record_result(b, EPD_OK);

@@ -9,7 +9,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "base/buffer.h"
 #include "base/clock.h"
 #include "base/common.h"
 #include "base/json.h"
@@ -111,7 +110,7 @@ epd_status epd_journal_append(const epd_journal *journal, json_t *entry, epd_err
     return status;
 }
 
-static bool has_text(const json_t *entry, const char *key, const char *text)
+bool epd_journal_has(const json_t *entry, const char *key, const char *text)
 {
     return strcmp(epd_journal_text(entry, key), text) == 0;
 }
@@ -120,9 +119,9 @@ bool epd_journal_is_closed(const json_t *intent)
 {
     const json_t *result = json_object_get(intent, "result");
 
-    return has_text(result, "outcome", "verified") ||
-           has_text(result, "outcome", "partly-verified") ||
-           has_text(result, "outcome", "unverifiable");
+    return epd_journal_has(result, "outcome", "verified") ||
+           epd_journal_has(result, "outcome", "partly-verified") ||
+           epd_journal_has(result, "outcome", "unverifiable");
 }
 
 static bool is_set(const json_t *entry, const char *key)
@@ -132,7 +131,8 @@ static bool is_set(const json_t *entry, const char *key)
 
 bool epd_journal_is_for_another(const json_t *entry, const char *label)
 {
-    return label && label[0] && !has_text(entry, "label", "") && !has_text(entry, "label", label);
+    return label && label[0] && !epd_journal_has(entry, "label", "") &&
+           !epd_journal_has(entry, "label", label);
 }
 
 /* The chip and the label to look for, and the intents found so far. */
@@ -149,7 +149,7 @@ static void drop_superseded(const search *s, size_t later, bool with_waveforms)
     for (size_t i = later; i-- > 0;) {
         const json_t *intent = json_array_get(s->recent, i);
 
-        if (!(by_another && has_text(intent, "label", s->label)) &&
+        if (!(by_another && epd_journal_has(intent, "label", s->label)) &&
             (with_waveforms || !is_set(intent, "has_waveforms")))
             json_array_remove(s->recent, i);
     }
@@ -175,12 +175,13 @@ static bool take_step_or_result(const search *s, json_t *entry)
     for (size_t i = json_array_size(s->recent); i-- > 0;) {
         json_t *intent = json_array_get(s->recent, i);
 
-        if (!has_text(intent, "attempt", epd_journal_text(entry, "attempt")))
+        if (!epd_journal_has(intent, "attempt", epd_journal_text(entry, "attempt")))
             continue;
-        if (has_text(entry, "event", "step"))
+        if (epd_journal_has(entry, "event", "step"))
             return json_object_set_new(json_object_get(intent, "began"),
                                        epd_journal_text(entry, "step"), json_true()) == 0;
-        if (has_text(entry, "event", "result") && json_object_set(intent, "result", entry) != 0)
+        if (epd_journal_has(entry, "event", "result") &&
+            json_object_set(intent, "result", entry) != 0)
             return false;
         /* A finished burn of extras alone says nothing of waveforms. */
         if (epd_journal_is_closed(intent))
@@ -199,10 +200,12 @@ static epd_status take(const epd_journal *journal, const search *s, json_t *entr
                         "%s has entries of format %lld, and this version reads %d: update epdlab, "
                         "or name another folder with --out",
                         journal->path, (long long)format, EPD_JOURNAL_FORMAT);
-    if (!has_text(entry, "bench", journal->bench) || !has_text(entry, "chip", s->chip) ||
+    if (!epd_journal_has(entry, "bench", journal->bench) ||
+        !epd_journal_has(entry, "chip", s->chip) ||
         is_set(entry, "simulated") != journal->simulated)
         return EPD_OK;
-    if (has_text(entry, "event", "intent") ? take_intent(s, entry) : take_step_or_result(s, entry))
+    if (epd_journal_has(entry, "event", "intent") ? take_intent(s, entry)
+                                                  : take_step_or_result(s, entry))
         return EPD_OK;
     return epd_fail_memory(err);
 }

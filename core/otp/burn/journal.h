@@ -38,5 +38,6 @@ bool epd_journal_is_for_another(const json_t *entry, const char *label);
 
 /* A member as text, or "". */
 const char *epd_journal_text(const json_t *entry, const char *key);
+bool epd_journal_has(const json_t *entry, const char *key, const char *text);
 
 #endif

@@ -44,12 +44,6 @@ static const char *extension_of(const char *path)
     return dot ? dot + 1 : "";
 }
 
-/* EPD_OTP_FORMAT_UNKNOWN if the extension says nothing. */
-static epd_otp_format format_of_path(const char *path)
-{
-    return format_named(extension_of(path));
-}
-
 static bool path_is_recipe(const char *path)
 {
     return strcasecmp(extension_of(path), "otp") == 0;
@@ -207,7 +201,7 @@ static epd_otp_image *read_recipe(const source *from)
 /* The content overrides the extension: no raw OTP starts with a colon and hex digits. */
 static epd_otp_image *read_content(const source *from, const uint8_t *bytes, size_t size)
 {
-    epd_otp_format asked = from->options->format, named = format_of_path(from->path);
+    epd_otp_format asked = from->options->format, named = format_named(extension_of(from->path));
     bool hex = (asked ? asked : named) == EPD_OTP_FORMAT_HEX;
     char *text = asked == EPD_OTP_FORMAT_BIN ? NULL : epd_text_decode(bytes, size, from->err);
     epd_otp_image *image;
@@ -346,7 +340,7 @@ static void warn_of_losses(const epd_otp_image *image, const char *path, const e
 epd_status epd_otp_image_save(const epd_otp_image *image, const char *path, epd_otp_format format,
                               epd_file_mode mode, const epd_console *console, epd_error *err)
 {
-    bool hex = (format ? format : format_of_path(path)) == EPD_OTP_FORMAT_HEX;
+    bool hex = (format ? format : format_named(extension_of(path))) == EPD_OTP_FORMAT_HEX;
     uint8_t block[EPD_OTP_BLOCK_SIZE];
     epd_buffer out = {0};
 

@@ -1,6 +1,5 @@
 /* Makes each waveform of a recipe what its record will hold, and checks it. */
 #include <math.h>
-#include <string.h>
 
 #include "otp/file/recipe.h"
 #include "otp/image/image.h"

@@ -2,7 +2,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/buffer.h"
 #include "base/common.h"
 #include "base/json.h"
 #include "otp/image/content.h"

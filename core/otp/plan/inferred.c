@@ -3,7 +3,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "base/common.h"
 #include "epdlab/otp_verify.h"
 #include "otp/image/content.h"
 #include "otp/image/image.h"
@@ -117,7 +116,7 @@ static size_t bank_of(const json_t *intent)
 static bool burned_this_bank(const epd_job *job, const json_t *intent, bool same)
 {
     return epd_job_began(intent, EPD_STEP_WAVEFORMS) && bank_of(intent) == job->bank &&
-           same == !strcmp(epd_journal_text(intent, "waveforms_sha256"), job->waveforms_sha256);
+           same == epd_journal_has(intent, "waveforms_sha256", job->waveforms_sha256);
 }
 
 /* The newest unfinished burn in this bank of these waveforms, or else of others. */

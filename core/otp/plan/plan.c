@@ -2,7 +2,6 @@
 #include <math.h>
 
 #include "base/common.h"
-#include "base/json.h"
 #include "epdlab/otp_file.h"
 #include "otp/plan/job.h"
 #include "otp/read/read.h"

@@ -1,6 +1,5 @@
 /* The plan where every byte can be read, and is therefore exact. A burn only clears bits. */
 #include <math.h>
-#include <string.h>
 
 #include "base/common.h"
 #include "epdlab/otp_file.h"

@@ -24,11 +24,6 @@ static const panel_state other_panel = {
 static const panel_state no_image = {
     "unknown", "the panel's state is unknown, because the journal's copy of the image is unusable"};
 
-static bool differs(const json_t *intent, const char *key, const char *hash)
-{
-    return strcmp(epd_journal_text(intent, key), hash) != 0;
-}
-
 static bool any_began(const epd_job *job)
 {
     const json_t *intent;
@@ -48,7 +43,7 @@ static const json_t *first_try(const epd_job *job, const json_t *intent)
     const json_t *older;
 
     for (size_t i = 1; (older = epd_job_unfinished(job, i)); i++) {
-        if (differs(older, "image", epd_journal_text(intent, "image")))
+        if (!epd_journal_has(older, "image", epd_journal_text(intent, "image")))
             break;
         intent = older;
     }
@@ -57,9 +52,11 @@ static const json_t *first_try(const epd_job *job, const json_t *intent)
 
 static panel_state classify(const epd_job *again, const json_t *intent)
 {
-    bool as_before = !differs(first_try(again, intent), "before_sha256", again->present_sha256);
+    bool as_before =
+        epd_journal_has(first_try(again, intent), "before_sha256", again->present_sha256);
 
-    if (epd_job_count(again, "obstacles") || differs(intent, "after_sha256", again->after_sha256))
+    if (epd_job_count(again, "obstacles") ||
+        !epd_journal_has(intent, "after_sha256", again->after_sha256))
         return other_panel;
     if (again->step_count == 0)
         return complete;

@@ -1,7 +1,6 @@
 /* Reading a panel's OTP: what comes before and after the family's operation. */
 #include "otp/read/read.h"
 
-#include "base/common.h"
 #include "otp/image/image.h"
 #include "panel/panel.h"
 
