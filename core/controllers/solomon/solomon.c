@@ -45,14 +45,7 @@ const epd_controller_family epd_solomon = {
     .driver = &epd_solomon_driver,
     .probe = &epd_solomon_probe,
     .burn_commands = burn_commands,
-
-    /* Waveforms */
     .properties = epd_solomon_properties,
-
-    /* OTP */
     .otp = &epd_solomon_otp,
-
-    /* Captures */
     .follower = &epd_solomon_follower,
-
 };

@@ -43,15 +43,8 @@ const epd_controller_family epd_ultrachip = {
     .driver = &epd_ultrachip_driver,
     .probe = &epd_ultrachip_probe,
     .burn_commands = burn_commands,
-
-    /* Waveforms */
     .has_row_registers = true,
     .properties = epd_ultrachip_properties,
-
-    /* OTP */
     .otp = &epd_ultrachip_otp,
-
-    /* Captures */
     .follower = &epd_ultrachip_follower,
-
 };

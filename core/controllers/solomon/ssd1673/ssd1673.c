@@ -4,6 +4,7 @@
 #include "controllers/solomon/solomon.h"
 
 extern const epd_command_set epd_ssd1673_commands;
+extern const struct epd_codec epd_ssd1673_codec;
 
 #define STATUS_BITS "what the status bits of 0x37 do"
 
@@ -54,12 +55,6 @@ static const epd_evidence evidence[] = {
     {EPD_OP_END},
 };
 
-/* Waveforms */
-
-extern const struct epd_codec epd_ssd1673_codec;
-
-/* OTP */
-
 static const epd_controller_otp otp = {
     .layout =
         {
@@ -75,16 +70,15 @@ static const epd_controller_otp otp = {
     .burn = {.vpp_v = 7.5, .row_bytes = 19, .rows = 250},
 };
 
-/* Captures */
-
 const epd_controller epd_ssd1673 = {
     .id = EPD_CHIP_SSD1673,
     .names = {"ssd1673", "ssd1673a", "il3895"},
     .family = &epd_solomon,
     .commands = {&epd_ssd1673_commands, &epd_solomon_commands},
     .evidence = {evidence},
+    .codec = &epd_ssd1673_codec,
+    .otp = &otp,
 
-    /* Driving */
     .sources = 150,
     .gates = 250,
     .write_hz = 4e6,
@@ -98,17 +92,9 @@ const epd_controller epd_ssd1673 = {
     .power_off_ms = 136,
     .data_out_pin = "TOUT1",
 
-    /* Waveforms */
-    .codec = &epd_ssd1673_codec,
-
-    /* OTP */
-    .otp = &otp,
-
-    /* Captures */
     .capture = {.rank = 4,
                 .new_plane = {.bypass = 0x40, .bypass_value = 0x10, .invert = 0x04},
                 .old_plane = {.bypass = 0x80, .bypass_value = 0x20, .invert = 0x08},
                 .no_sensor_stage = true,
                 .no_mode_2 = true},
-
 };

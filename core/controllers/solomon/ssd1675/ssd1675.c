@@ -3,6 +3,8 @@
 #include "controllers/solomon/otp.h"
 #include "controllers/solomon/solomon.h"
 
+extern const struct epd_codec epd_ssd1675_codec;
+
 static const epd_evidence evidence[] = {
     {SSD_RESET_DOCUMENTED},
     {EPD_OP_INTERNAL_SENSOR, EPD_EVIDENCE_DATASHEET,
@@ -23,12 +25,6 @@ static const epd_evidence evidence[] = {
     {EPD_OP_END},
 };
 
-/* Waveforms */
-
-extern const struct epd_codec epd_ssd1675_codec;
-
-/* OTP */
-
 static const epd_controller_otp otp = {
     .layout =
         {
@@ -42,8 +38,6 @@ static const epd_controller_otp otp = {
     .burn = {.vpp_v = 7.5, .row_bytes = 20, .rows = 296},
 };
 
-/* Captures */
-
 const epd_controller epd_ssd1675 = {
     .id = EPD_CHIP_SSD1675,
     .names = {"ssd1675", "ssd1675a", "il3897"},
@@ -51,8 +45,9 @@ const epd_controller epd_ssd1675 = {
     .other_revision = EPD_CHIP_SSD1675B,
     .commands = {&epd_solomon_commands},
     .evidence = {evidence, epd_solomon_evidence},
+    .codec = &epd_ssd1675_codec,
+    .otp = &otp,
 
-    /* Driving */
     .sources = 160,
     .gates = 296,
     .write_hz = SSD_WRITE_HZ,
@@ -67,17 +62,9 @@ const epd_controller epd_ssd1675 = {
     .power_off_ms = 173,
     .solomon = {.needs_block_settings = true, .may_lack_sensor = true, .vcom_sense_bits = 0x40},
 
-    /* Waveforms */
-    .codec = &epd_ssd1675_codec,
-
-    /* OTP */
-    .otp = &otp,
-
-    /* Captures */
     .capture = {.rank = 2,
                 .reads_trailer = true,
                 .new_plane = {.bypass = 0x04, .invert = 0x08},
                 .old_plane = {.bypass = 0x40, .invert = 0x80},
                 .ping_pong_at = 4},
-
 };

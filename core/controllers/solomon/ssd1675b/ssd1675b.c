@@ -4,6 +4,7 @@
 #include "controllers/solomon/solomon.h"
 
 extern const epd_command_set epd_ssd1675b_commands;
+extern const struct epd_codec epd_ssd1675b_codec;
 
 static const epd_evidence evidence[] = {
     {SSD_RESET_DOCUMENTED},
@@ -22,12 +23,6 @@ static const epd_evidence evidence[] = {
     {EPD_OP_END},
 };
 
-/* Waveforms */
-
-extern const struct epd_codec epd_ssd1675b_codec;
-
-/* OTP */
-
 static const epd_controller_otp otp = {
     .layout =
         {
@@ -41,8 +36,6 @@ static const epd_controller_otp otp = {
     .burn = {.vpp_v = 7.5, .row_bytes = 20, .rows = 296},
 };
 
-/* Captures */
-
 const epd_controller epd_ssd1675b = {
     .id = EPD_CHIP_SSD1675B,
     .names = {"ssd1675b"},
@@ -50,8 +43,9 @@ const epd_controller epd_ssd1675b = {
     .other_revision = EPD_CHIP_SSD1675,
     .commands = {&epd_ssd1675b_commands, &epd_solomon_later_commands, &epd_solomon_commands},
     .evidence = {evidence, epd_solomon_evidence},
+    .codec = &epd_ssd1675b_codec,
+    .otp = &otp,
 
-    /* Driving */
     .sources = 160,
     .gates = 296,
     .write_hz = SSD_WRITE_HZ,
@@ -68,17 +62,9 @@ const epd_controller epd_ssd1675b = {
                 .vcom_sense_bits = 0x40,
                 .hv_check_takes_tries = true},
 
-    /* Waveforms */
-    .codec = &epd_ssd1675b_codec,
-
-    /* OTP */
-    .otp = &otp,
-
-    /* Captures */
     .capture = {.rank = 3,
                 .reads_trailer = true,
                 .new_plane = {.bypass = 0x04, .invert = 0x08},
                 .old_plane = {.bypass = 0x40, .invert = 0x80},
                 .ping_pong_at = 5},
-
 };

@@ -4,6 +4,7 @@
 #include "controllers/solomon/solomon.h"
 
 extern const epd_command_set epd_ssd1680_commands;
+extern const struct epd_codec epd_ssd1680_codec;
 
 static const epd_evidence evidence[] = {
     {EPD_OP_RESET, EPD_EVIDENCE_DATASHEET},
@@ -28,12 +29,6 @@ static const epd_evidence evidence[] = {
     {EPD_OP_END},
 };
 
-/* Waveforms */
-
-extern const struct epd_codec epd_ssd1680_codec;
-
-/* OTP */
-
 static const epd_controller_otp otp = {
     .layout =
         {
@@ -47,16 +42,15 @@ static const epd_controller_otp otp = {
     .burn = {.vpp_v = 7.5, .row_bytes = 22, .rows = 296},
 };
 
-/* Captures */
-
 const epd_controller epd_ssd1680 = {
     .id = EPD_CHIP_SSD1680,
     .names = {"ssd1680"},
     .family = &epd_solomon,
     .commands = {&epd_ssd1680_commands, &epd_solomon_later_commands, &epd_solomon_commands},
     .evidence = {evidence, epd_solomon_evidence},
+    .codec = &epd_ssd1680_codec,
+    .otp = &otp,
 
-    /* Driving */
     .sources = 176,
     .gates = 296,
     .write_hz = SSD_WRITE_HZ,
@@ -73,18 +67,10 @@ const epd_controller epd_ssd1680 = {
                 .hv_check_takes_tries = true,
                 .mode_2_for_host_waveforms = true},
 
-    /* Waveforms */
-    .codec = &epd_ssd1680_codec,
-
-    /* OTP */
-    .otp = &otp,
-
-    /* Captures */
     .capture = {.rank = 1,
                 .new_plane = {.bypass = 0x04, .invert = 0x08},
                 .old_plane = {.bypass = 0x40, .invert = 0x80},
                 .narrows_sources = true,
                 .ping_pong_at = 5,
                 .otp_ping_pong = true},
-
 };

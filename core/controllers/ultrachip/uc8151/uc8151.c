@@ -5,6 +5,7 @@
 #include "controllers/ultrachip/ultrachip.h"
 
 extern const epd_command_set epd_uc8151_commands;
+extern const struct epd_codec epd_uc8151_codec;
 
 static const epd_evidence evidence[] = {
     {EPD_OP_REFRESH_REGISTERS, EPD_EVIDENCE_DATASHEET},
@@ -24,12 +25,6 @@ static const epd_evidence evidence[] = {
      "looks programmed, and is refused; " EPD_IF_BURN_IS_SLOW},
     {EPD_OP_END},
 };
-
-/* Waveforms */
-
-extern const struct epd_codec epd_uc8151_codec;
-
-/* OTP */
 
 static const epd_setting record_header[] = {EPD_SETTING_FRAME_RATE,  EPD_SETTING_GATE,
                                             EPD_SETTING_SOURCE_HIGH, EPD_SETTING_SOURCE_LOW,
@@ -66,8 +61,6 @@ static const epd_controller_otp otp = {
     .burn = {.vpp_v = 7.75},
 };
 
-/* Captures */
-
 const epd_controller epd_uc8151 = {
     .id = EPD_CHIP_UC8151,
     .names = {"uc8151", "uc8151c", "il0373"},
@@ -75,8 +68,9 @@ const epd_controller epd_uc8151 = {
     .other_revision = EPD_CHIP_UC8151D,
     .commands = {&epd_uc8151_commands, &epd_ultrachip_commands},
     .evidence = {evidence, epd_ultrachip_evidence},
+    .codec = &epd_uc8151_codec,
+    .otp = &otp,
 
-    /* Driving */
     .sources = 160,
     .gates = 296,
     .write_hz = 10e6,
@@ -88,13 +82,5 @@ const epd_controller epd_uc8151 = {
     .power_off_ms = 39, /* at 50 Hz; power on took from 37 to 58 */
     .ultrachip = {UC_MODES_WITH_RED, .may_measure_without_busy = true},
 
-    /* Waveforms */
-    .codec = &epd_uc8151_codec,
-
-    /* OTP */
-    .otp = &otp,
-
-    /* Captures */
     .capture = {.rank = 5, .sizes = {{96, 230}, {96, 252}, {128, 296}, {160, 296}}},
-
 };

@@ -4,6 +4,7 @@
 #include "controllers/ultrachip/ultrachip.h"
 
 extern const epd_command_set epd_uc8151d_commands, epd_uc8151_commands;
+extern const struct epd_codec epd_uc8151d_codec;
 
 static const epd_evidence evidence[] = {
     {EPD_OP_REFRESH_REGISTERS, EPD_EVIDENCE_DRIVERS,
@@ -27,12 +28,6 @@ static const epd_evidence evidence[] = {
      "the bytes verify, but the panel has no waveform in OTP; `--lut` still works"},
     {EPD_OP_END},
 };
-
-/* Waveforms */
-
-extern const struct epd_codec epd_uc8151d_codec;
-
-/* OTP */
 
 static const epd_otp_default otp_defaults[] = {
     {0x00, 1}, {0x03, 1}, {0x06, 3}, {0x41, 1}, {0x50, 1}, {0x60, 1}, {0x61, 3},
@@ -63,8 +58,6 @@ static const epd_controller_otp otp = {
     .burn = {.vpp_v = 7.75},
 };
 
-/* Captures */
-
 const epd_controller epd_uc8151d = {
     .id = EPD_CHIP_UC8151D,
     .names = {"uc8151d"},
@@ -73,8 +66,9 @@ const epd_controller epd_uc8151d = {
     .commands = {&epd_uc8151d_commands, &epd_uc8151_commands, &epd_ultrachip_later_commands,
                  &epd_ultrachip_commands},
     .evidence = {evidence, epd_ultrachip_evidence},
+    .codec = &epd_uc8151d_codec,
+    .otp = &otp,
 
-    /* Driving */
     .sources = 160,
     .gates = 296,
     .write_hz = 10e6,
@@ -85,15 +79,7 @@ const epd_controller epd_uc8151d = {
     .temperature_steps_per_c = 1,
     .ultrachip = {UC_MODES_WITH_RED, .may_measure_without_busy = true, .revision = {1, 0x0F, 0x0D}},
 
-    /* Waveforms */
-    .codec = &epd_uc8151d_codec,
-
-    /* OTP */
-    .otp = &otp,
-
-    /* Captures */
     .capture = {.rank = 6,
                 .sizes = {{96, 230}, {96, 252}, {128, 296}, {160, 296}},
                 .ddx1_ignores_old = true},
-
 };

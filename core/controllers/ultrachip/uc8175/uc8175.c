@@ -5,6 +5,7 @@
 #include "controllers/ultrachip/ultrachip.h"
 
 extern const epd_command_set epd_uc8175_commands;
+extern const struct epd_codec epd_uc8175_codec;
 
 static const epd_evidence evidence[] = {
     {EPD_OP_REFRESH_REGISTERS, EPD_EVIDENCE_DATASHEET},
@@ -24,12 +25,6 @@ static const epd_evidence evidence[] = {
     {EPD_OP_BURN_SPARE_BANK, EPD_EVIDENCE_DATASHEET, "the burn time", EPD_IF_BURN_IS_SLOW},
     {EPD_OP_END},
 };
-
-/* Waveforms */
-
-extern const struct epd_codec epd_uc8175_codec;
-
-/* OTP */
 
 static const epd_setting record_header[] = {EPD_SETTING_FRAME_RATE,  EPD_SETTING_GATE,
                                             EPD_SETTING_SOURCE_HIGH, EPD_SETTING_SOURCE_LOW,
@@ -70,16 +65,15 @@ static const epd_controller_otp otp = {
     .burn = {.vpp_v = 7.75},
 };
 
-/* Captures */
-
 const epd_controller epd_uc8175 = {
     .id = EPD_CHIP_UC8175,
     .names = {"uc8175", "uc8175c", "il0323"},
     .family = &epd_ultrachip,
     .commands = {&epd_uc8175_commands, &epd_ultrachip_later_commands, &epd_ultrachip_commands},
     .evidence = {evidence, epd_ultrachip_evidence},
+    .codec = &epd_uc8175_codec,
+    .otp = &otp,
 
-    /* Driving */
     .sources = 80,
     .gates = 160,
     .write_hz = 10e6,
@@ -98,13 +92,5 @@ const epd_controller epd_uc8175 = {
                   /* The IL0323's sheet lacks that byte. */
                   .revision = {2, 0xFF, 0x0E}},
 
-    /* Waveforms */
-    .codec = &epd_uc8175_codec,
-
-    /* OTP */
-    .otp = &otp,
-
-    /* Captures */
     .capture = {.rank = 7, .sizes = {{80, 160}, {80, 128}, {64, 128}, {64, 96}}},
-
 };
