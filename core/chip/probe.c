@@ -199,7 +199,7 @@ static epd_status examine(epd_bus *bus, epd_probe *probe, epd_error *err)
 {
     bool has_loopback = epd_bus_has_loopback(bus);
     epd_wire_state wire = EPD_WIRE_FOLLOWS;
-    statuses got;
+    statuses got = {0};
 
     EPD_TRY(epd_bus_reset_panel(bus, err));
     EPD_TRY(epd_bus_sleep(bus, START_UP_S, err));
