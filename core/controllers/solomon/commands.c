@@ -214,12 +214,8 @@ static const epd_command later[] = {
      CMD_REPLY(SOLOMON_SPARE_VCOM(false), {"vcom_v", CMD_BYTE(1), CMD_VCOM},
                SOLOMON_LATER_OPTIONS(2, false))},
     {SOLOMON_STATUS, CMD_REPLY(SOLOMON_STATUS_FLAGS(0))},
-    {0x34, "calculate_crc", NULL, "Calculates a CRC, which read_crc returns", CMD_BARE,
-     .busy = EPD_BUSY_WAIT,
-     .note = "The polynomial, the start value and the bytes that it covers are left to an "
-             "application note that is not public."},
-    {0x35, "read_crc", NULL, "Reads the result of calculate_crc", CMD_READS(2),
-     CMD_REPLY({"crc", CMD_JOIN(CMD_SPAN(0, 7, 0), CMD_SPAN(1, 7, 0)), .reset_unknown = true})},
+    {SOLOMON_CALCULATE_CRC},
+    {SOLOMON_READ_CRC},
     {SOLOMON_PROGRAM_OPTIONS, "Burns what write_options and write_user_id set, both at once",
      SOLOMON_BURNS},
 };

@@ -112,6 +112,14 @@ extern const epd_command_set epd_solomon_commands, epd_solomon_later_commands;
 #define SOLOMON_WRITE_LUT 0x32, "write_lut", NULL, "Writes the waveform LUT"
 #define SOLOMON_READ_LUT                                                                           \
     0x33, "read_lut", NULL, "Reads the LUT that is in use", .evidence = EPD_EVIDENCE_DRIVERS
+#define SOLOMON_CALCULATE_CRC                                                                      \
+    0x34, "calculate_crc", NULL, "Calculates a CRC, which read_crc returns", CMD_BARE,             \
+        .busy = EPD_BUSY_WAIT,                                                                     \
+        .note = "The polynomial, the start value and the bytes that it covers are left to an "     \
+                "application note that is not public."
+#define SOLOMON_READ_CRC                                                                           \
+    0x35, "read_crc", NULL, "Reads the result of calculate_crc", CMD_READS(2),                     \
+        CMD_REPLY({"crc", CMD_JOIN(CMD_SPAN(0, 7, 0), CMD_SPAN(1, 7, 0)), .reset_unknown = true})
 #define SOLOMON_PROGRAM_OPTIONS 0x36, "program_options", NULL
 #define SOLOMON_WRITE_OPTIONS                                                                      \
     0x37, "write_options", NULL, "Sets the options that program_options burns"
