@@ -226,6 +226,16 @@ static void a_capture_that_needs_more_ram_gets_the_newer_controller(void **state
     check_fits(START "24 FF*15000;" SHOW, "own");
 }
 
+/* As drivers for the SSD1683 start, which has the same size. */
+static void more_ram_alone_does_not_name_a_newer_controller(void **state)
+{
+#define PICTURE "18 80; 11 03; 44 00 31; 45 00 00 2B 01; 24 FF*15000;" SHOW
+    describe(EPD_CHIP_SSD1675, 400, 300, NULL);
+    assert_contains(infer(with_own, "12;" PICTURE).signs, "400 x 300");
+    check_fits("12; 74 54; 7E 3B;" PICTURE, "own");
+    check_fits("12; 32 00*70;" PICTURE, "own");
+}
+
 static void the_descriptors_say_what_is_foreign(void **state)
 {
     const char *wide = "12; 18 80; 01 A7 02 00; 3C 01; 11 03; 44 00 00 BF 03; 45 00 00 A7 02;"
@@ -259,6 +269,7 @@ int main(void)
         cmocka_unit_test(a_descriptor_without_its_section_is_refused),
         cmocka_unit_test(an_old_capture_keeps_its_controller),
         cmocka_unit_test(a_capture_that_needs_more_ram_gets_the_newer_controller),
+        cmocka_unit_test(more_ram_alone_does_not_name_a_newer_controller),
         cmocka_unit_test(the_descriptors_say_what_is_foreign),
     };
 

@@ -536,11 +536,44 @@ static bool takes_the_lut(const survey *found, const epd_controller *chip)
     return true;
 }
 
-/* A capture that an older release could name keeps that name. Otherwise a newer controller that
- * takes its LUT wins if it fits better, or if it has the RAM that its older sibling lacks. */
+/* Whether an older controller of its family has the opcode, and takes that many parameters. */
+static bool older_sibling_takes(const survey *found, const epd_controller *chip, unsigned opcode)
+{
+    for (size_t i = 0; i < found->known; i++) {
+        const epd_command *command = sibling_command(found, i, chip, opcode);
+
+        if (command && found->candidates[i].controller->since < chip->since &&
+            (command->sent.stream || epd_command_reads(command) ||
+             found->uses[opcode].longest <= EPD_MAX(command->sent.most, command->sent.tolerated)))
+            return true;
+    }
+    return false;
+}
+
+/* A large picture alone could be for any of a family's larger controllers, known or not. What
+ * points to this one is a table of its length, its set-up command, or a command new with it. */
+static bool has_sign_of(const survey *found, const epd_controller *chip)
+{
+    const epd_follower *follower = follower_of(chip);
+
+    for (unsigned opcode = 0; opcode < EPD_OPCODES; opcode++) {
+        if (!found->uses[opcode].seen || cost_of_command(found, chip, opcode))
+            continue;
+        if ((follower->one_table &&
+             epd_controller_command(chip, opcode)->sent.stream == EPD_STREAM_LUT) ||
+            (follower->setup_opcode && opcode == follower->setup_opcode) ||
+            !older_sibling_takes(found, chip, opcode))
+            return true;
+    }
+    return false;
+}
+
+/* A capture that an older release could name keeps that name. Otherwise a newer controller that it
+ * points to wins if it fits better, or if it has the RAM that its older sibling lacks. */
 static bool replaces(const survey *found, const verdict *newer, const verdict *older)
 {
-    if (older->kind == VERDICT_FITS || !takes_the_lut(found, newer->best->controller))
+    if (older->kind == VERDICT_FITS || !takes_the_lut(found, newer->best->controller) ||
+        !has_sign_of(found, newer->best->controller))
         return false;
     return newer->best->cost < older->best->cost ||
            (newer->kind == VERDICT_FITS && !has_room(found, older->best) &&
@@ -555,7 +588,8 @@ static void list_others(const survey *found, const candidate *best, epd_chip_fit
 
         if (each != best && chip->family == fit->best->family &&
             each->cost < best->cost + COST_SURPLUS &&
-            (chip->since == fit->best->since || has_room(found, each)))
+            (chip->since == fit->best->since || has_room(found, each)) &&
+            (chip->since <= fit->best->since || has_sign_of(found, chip)))
             fit->others[fit->other_count++] = chip;
     }
 }
