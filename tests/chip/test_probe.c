@@ -16,13 +16,19 @@
 static const uint8_t harmless[] = {0x13, 0x40, 0x51, 0x70, 0x71, 0x72,
                                    0x1B, 0x2F, 0x32, 0x33, 0x47};
 
+/* To measure a row of RAM. Some mean other things to the other family, and its parameters count
+ * through every opcode, so they may be sent only once the LUT has read back. */
+static const uint8_t after_the_lut[] = {0x12, 0x24, 0x27, 0x4E, 0x4F};
+#define LAST_COUNTING_BYTE 120
+
 /* What a controller makes of the MPSSE bytes, worked out here from AN_108. */
 typedef struct {
     bool three_wire, floats_high;
     uint8_t pins;
     unsigned word, bits;
     bool commands[256], parameters[256], last_took_parameters[256];
-    uint8_t last;
+    uint8_t last, last_other; /* the latter is not of after_the_lut */
+    bool measured_row;
 } listener;
 
 static void hear_bit(listener *chip, bool bit)
@@ -34,10 +40,14 @@ static void hear_bit(listener *chip, bool bit)
         return;
     uint8_t byte = (uint8_t)chip->word;
     if (chip->three_wire ? chip->word & 0x100 : chip->pins & PIN_DC) {
-        chip->parameters[byte] = chip->last_took_parameters[chip->last] = true;
+        chip->last_took_parameters[chip->last] = true;
+        chip->parameters[byte] |= chip->last == chip->last_other || byte > LAST_COUNTING_BYTE;
+    } else if (chip->last_other == 0x33 && memchr(after_the_lut, byte, sizeof after_the_lut)) {
+        chip->measured_row = true;
+        chip->last = byte;
     } else {
         chip->commands[byte] = true;
-        chip->last = byte;
+        chip->last = chip->last_other = byte;
     }
     chip->word = chip->bits = 0;
 }
@@ -201,6 +211,20 @@ static void assert_findings(const epd_probe *probe, epd_chip_id chip, const char
     assert_int_equal(epd_probe_status(probe, &err), wiring ? EPD_ERR_DEVICE : EPD_OK);
 }
 
+static bool shares_its_lut_size(epd_chip_id chip)
+{
+    const epd_command *own = epd_command_at(chip, 0x32);
+
+    for (int other = EPD_CHIP_UC8151; own && other < EPD_CHIP_END; other++) {
+        const epd_command *theirs = epd_command_at((epd_chip_id)other, 0x32);
+
+        if (other != (int)chip && theirs && theirs->sent.most == own->sent.most &&
+            epd_command_at(chip, 0x33))
+            return true;
+    }
+    return false;
+}
+
 static void every_chip_fault_and_bus_mode(void **state)
 {
     static const char *const faults[] = {"none",      "broken",      "no-hv",         "busy-stuck",
@@ -227,6 +251,7 @@ static void every_chip_fault_and_bus_mode(void **state)
         assert_unchanged(rig, before);
         listener heard = listen_to(rig, each % 2, true);
         assert_true(heard.commands[0x71] && heard.commands[0x2F] && heard.parameters[0xFF]);
+        assert_int_equal(heard.measured_row, shares_its_lut_size(chip));
         for (int byte = 0; byte < 256; byte++) {
             /* The last try at a UC8151 whose BUSY stays still is to power on and off. */
             bool power = chip <= EPD_CHIP_UC8151D && (byte == 0x04 || byte == 0x02);
@@ -270,6 +295,7 @@ static void a_wrong_bus_mode_is_harmless_too(void **state)
         assert_unchanged(rig, before);
         for (int floats_high = 0; floats_high < 2; floats_high++) {
             listener heard = listen_to(rig, each % 2, floats_high);
+            assert_false(heard.measured_row);
             for (unsigned byte = 0; byte < 256; byte++) {
                 const epd_command *command =
                     heard.commands[byte] ? epd_command_at(chip, byte) : NULL;
@@ -393,6 +419,24 @@ static void a_confirmed_panel_goes_on_working(void **state)
     rig_free(rig);
 }
 
+static void no_ram_is_touched_unless_the_lut_reads_back(void **state)
+{
+    static const char *const settings[] = {"lut_read=absent", "fault=sda-open",
+                                           "fault=sda-stuck-low"};
+
+    (void)state;
+    for (size_t i = 0; i < EPD_COUNT(settings); i++) {
+        test_rig *rig = rig_new_bus("GDEH0213D30LT", settings[i], NULL);
+
+        probe_watched(rig, false);
+        listener heard = listen_to(rig, false, true);
+        assert_false(heard.measured_row);
+        for (size_t j = 0; j < sizeof after_the_lut; j++)
+            assert_false(heard.commands[after_the_lut[j]]);
+        rig_free(rig);
+    }
+}
+
 static bool always(epd_chip_id a, epd_chip_id b)
 {
     (void)a, (void)b;
@@ -429,6 +473,7 @@ int main(void)
         cmocka_unit_test(it_says_when_it_cannot_tell),
         cmocka_unit_test(busy_of_the_other_polarity),
         cmocka_unit_test(a_confirmed_panel_goes_on_working),
+        cmocka_unit_test(no_ram_is_touched_unless_the_lut_reads_back),
         cmocka_unit_test(several_candidates_pass_only_if_they_agree),
     };
 

@@ -61,11 +61,14 @@ static bool has_row_of(const epd_controller *controller, unsigned bytes)
 static epd_status measure_row(epd_bus *bus, unsigned *bytes, epd_error *err)
 {
     uint8_t counting[LONGEST_ROW_BYTES + 1], back[2];
+    bool busy;
 
     for (size_t i = 0; i < sizeof counting; i++)
         counting[i] = (uint8_t)i;
     EPD_TRY(epd_spi_write(bus, SSD_SOFT_RESET, NULL, 0, err));
     EPD_TRY(epd_bus_sleep(bus, SOFT_RESET_S, err));
+    /* A slower reset gets more time, and a trace shows that it has ended. */
+    EPD_TRY(epd_busy_resting_level(bus, false, &busy, err));
     EPD_TRY(epd_spi_write(bus, SSD_WRITE_NEW_PLANE, counting, sizeof counting, err));
     EPD_TRY(EPD_SPI_WRITE(bus, err, SSD_X_ADDRESS, 0));
     EPD_TRY(EPD_SPI_WRITE(bus, err, SSD_Y_ADDRESS, 1, 0));
