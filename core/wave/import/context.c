@@ -132,6 +132,15 @@ void epd_clues_note_text(epd_clues *clues, const char *text)
         clues->size = mentioned;
 }
 
+void epd_clues_note_comments(epd_clues *clues, const char *text)
+{
+    uint32_t named = formats_named(text, strlen(text), NULL);
+
+    for (epd_table_format each = {0}; epd_table_format_next(&each);)
+        if (named & each.bit && each.codec && epd_controller_of(each.codec->chip)->since)
+            clues->in_text = named;
+}
+
 void epd_clues_note_name(epd_clues *clues, const char *name)
 {
     epd_size size = size_in_name(name);

@@ -32,6 +32,10 @@ typedef struct {
 
 void epd_clues_note_text(epd_clues *clues, const char *text);
 
+/* A hex file's comments count only if they name a controller that came after the first release,
+ * so that other files mean what they always did. */
+void epd_clues_note_comments(epd_clues *clues, const char *text);
+
 /* The name of the table, or of the class or function that has it. */
 void epd_clues_note_name(epd_clues *clues, const char *name);
 

@@ -125,16 +125,18 @@ static epd_status read_lines(hex_reader *reader)
 epd_status epd_import_hex(const epd_import *import, const char *text, epd_wave *wave)
 {
     hex_reader reader = {.at = text, .line = 1, .capacity = MAX_WRITES, .err = import->err};
+    epd_import informed = *import;
     epd_status status;
 
+    epd_clues_note_comments(&informed.clues, text);
     reader.writes = epd_alloc(MAX_WRITES, sizeof(*reader.writes), import->err);
     if (!reader.writes)
         return import->err->status;
     status = read_lines(&reader);
     if (status == EPD_OK && reader.count)
-        status = epd_import_registers(import, reader.writes, reader.count, wave);
+        status = epd_import_registers(&informed, reader.writes, reader.count, wave);
     else if (status == EPD_OK)
-        status = epd_import_block(import, reader.bare.bytes, reader.bare.size, wave);
+        status = epd_import_block(&informed, reader.bare.bytes, reader.bare.size, wave);
     epd_buffer_free(&reader.bare);
     free(reader.writes);
     return status;
