@@ -5,7 +5,13 @@ local epd = require "epdlab"
 local check = require "check"
 
 local panel, meter, profile = epd.panel(), epd.meter(), epd.profile()
-local limits = profile.temperature_c
+-- A panel without a specification is held to the limits of the other red ones.
+local function stated(limit, otherwise)
+  return limit and limit.min and limit or otherwise
+end
+local limits = stated(profile.temperature_c, { min = 0, max = 40 })
+local least_white = stated(profile.white_reflectance_pct, { min = 30 }).min
+local least_contrast = stated(profile.contrast, { min = 8 }).min
 local content = epd.otp.load("starter"):decode()
 assert(content.plausible and #content.ranges >= 4)
 
@@ -31,6 +37,6 @@ for i, range in ipairs(ranges) do
     local at = ("%s at %g C: white %.1f%%, contrast %.1f")
       :format(range.name, celsius, white, white / black)
     print(at)
-    assert(white >= profile.white_reflectance_pct.min and white / black >= profile.contrast.min, at)
+    assert(white >= least_white and white / black >= least_contrast, at)
   end
 end
