@@ -5,7 +5,7 @@
 #include "chip/diagnostics.h"
 #include "panel/panel.h"
 #include "support/rig.h"
-#include "wave/model/codec.h"
+#include "wave/model/registers.h"
 
 static epd_error err;
 
@@ -52,6 +52,9 @@ static void assert_commands_fit(const epd_controller *controller)
 
     const epd_codec *codec = epd_codec_of(controller->id);
     assert_int_equal(codec->chip, controller->id);
+    assert_true(codec->unpack && codec->pack && codec->annotate && controller->family->properties);
+    assert_in_range(epd_codec_table_size(codec) + codec->trailer_size, 1, EPD_BLOCK_MAX_BYTES);
+    assert_in_range(codec->register_count, 1, EPD_WAVE_MAX_REGISTERS);
     for (size_t i = 0; i < codec->register_count; i++) {
         assert_non_null(epd_command_at(controller->id, codec->registers[i].opcode));
         assert_in_range(codec->registers[i].size, 1, EPD_REGISTER_MAX_BYTES);
