@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "base/common.h"
 #include "base/text/text.h"
@@ -143,4 +144,16 @@ double epd_locale_strtod(const char *text, char **end)
 
     epd_locale_leave_c(previous);
     return value;
+}
+
+bool epd_text_has_word(const char *words, const char *word)
+{
+    while (words && *words) {
+        size_t length = strcspn(words, " ");
+
+        if (length == strlen(word) && strncasecmp(words, word, length) == 0)
+            return true;
+        words += length + (words[length] != '\0');
+    }
+    return false;
 }

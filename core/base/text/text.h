@@ -61,4 +61,7 @@ char *epd_text_stream_next(epd_text_stream *stream, epd_error *err);
 
 void epd_text_stream_close(epd_text_stream *stream);
 
+/* Whether `word` is among the space-separated `words`, in any letter case. `words` may be NULL. */
+bool epd_text_has_word(const char *words, const char *word);
+
 #endif

@@ -7,6 +7,7 @@
 #include <strings.h>
 
 #include "base/common.h"
+#include "base/text/text.h"
 #include "epdlab/text.h"
 #include "wave/export/caption.h"
 #include "wave/model/lut.h"
@@ -44,22 +45,11 @@ static const char keywords[] =
     "switch template this throw true try typedef union unsigned using virtual void volatile while "
     "with yield";
 
-static bool has_word(const char *words, const char *word)
-{
-    while (*words) {
-        size_t length = strcspn(words, " ");
-
-        if (length == strlen(word) && strncasecmp(words, word, length) == 0)
-            return true;
-        words += length + (words[length] != '\0');
-    }
-    return false;
-}
-
 epd_status epd_export_format_parse(const char *name, epd_export_format *format, epd_error *err)
 {
     for (size_t i = 1; i < EPD_COUNT(formats); i++) {
-        if (strcasecmp(formats[i].name, name) == 0 || has_word(formats[i].extensions, name)) {
+        if (strcasecmp(formats[i].name, name) == 0 ||
+            epd_text_has_word(formats[i].extensions, name)) {
             *format = (epd_export_format)i;
             return EPD_OK;
         }
@@ -267,7 +257,7 @@ static epd_status set_identifier(epd_export *export, const char *identifier, epd
     size_t length = strspn(identifier, LETTERS "0123456789");
 
     if (!strspn(identifier, LETTERS) || identifier[length] || length >= EPD_IDENTIFIER_SIZE ||
-        has_word(keywords, identifier))
+        epd_text_has_word(keywords, identifier))
         return EPD_FAIL(err, EPD_ERR_INPUT,
                         "\"%.80s\" cannot name an array: use up to %d letters, digits and "
                         "underscores that start with a letter and are no keyword",

@@ -1,7 +1,8 @@
 #include "wave/import/table_format.h"
 
-#include <string.h>
 #include <strings.h>
+
+#include "base/text/text.h"
 
 #define SUPPORTED_COUNT ((size_t)EPD_CHIP_END - 1)
 
@@ -69,22 +70,10 @@ bool epd_table_format_next(epd_table_format *format)
     return false;
 }
 
-static bool has_alias(const epd_table_format *format, const char *name)
-{
-    for (const char *at = format->aliases; at && *at; at += *at == ' ') {
-        size_t length = strcspn(at, " ");
-
-        if (length == strlen(name) && strncasecmp(at, name, length) == 0)
-            return true;
-        at += length;
-    }
-    return false;
-}
-
 epd_table_format epd_table_format_named(const char *name)
 {
     for (size_t i = 0; i < epd_unsupported_format_count; i++)
-        if (has_alias(&epd_unsupported_formats[i], name) && !codec_named(name))
+        if (epd_text_has_word(epd_unsupported_formats[i].aliases, name) && !codec_named(name))
             name = epd_unsupported_formats[i].name;
     const epd_codec *codec = codec_named(name);
 

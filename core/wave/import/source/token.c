@@ -151,7 +151,7 @@ bool epd_token_among(const epd_token *token, const char *words)
 
         if (length == token->length && memcmp(words, token->text, length) == 0)
             return true;
-        words += length + (words[length] == ' ');
+        words += length + strspn(words + length, " ");
     }
     return false;
 }
