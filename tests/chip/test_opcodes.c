@@ -2,30 +2,39 @@
 #include "chip/command.h"
 #include "support/test.h"
 
-static void tables_match_the_list(void **state)
+/* Returns the number of rows. Those of controllers that are not supported are passed over. */
+static size_t read_list(const char *path, bool listed[][256], bool *has_rows)
 {
-    bool listed[EPD_CHIP_END][256] = {{false}};
-    bool has_rows[EPD_CHIP_END] = {false};
-    FILE *file = fopen(TEST_SHARED_DIR "/reference/commands.csv", "r");
+    FILE *file = fopen(path, "r");
     size_t rows = 0;
     char line[128];
     epd_error err;
 
-    (void)state;
     if (!file || !fgets(line, sizeof line, file))
-        test_fail("cannot read commands.csv");
-    for (; fgets(line, sizeof line, file); rows++) {
+        test_fail("cannot read %s", path);
+    while (fgets(line, sizeof line, file)) {
         size_t comma = strcspn(line, ",");
         epd_chip_id chip;
 
         assert_int_equal(line[comma], ',');
         line[comma] = '\0';
-        assert_ok(epd_chip_parse(line, &chip, &err), err);
+        if (epd_chip_parse(line, &chip, &err) != EPD_OK)
+            continue;
         listed[chip][strtoul(line + comma + 1, NULL, 16) & 0xFF] = has_rows[chip] = true;
+        rows++;
     }
     assert_int_equal(fclose(file), 0);
-    assert_int_equal(rows, 210);
+    return rows;
+}
 
+static void tables_match_the_list(void **state)
+{
+    bool listed[EPD_CHIP_END][256] = {{false}};
+    bool has_rows[EPD_CHIP_END] = {false};
+
+    (void)state;
+    assert_int_equal(read_list(TEST_SHARED_DIR "/reference/commands.csv", listed, has_rows), 210);
+    assert_true(read_list(TEST_SHARED_DIR "/reference/more/commands.csv", listed, has_rows) >= 51);
     for (epd_chip_id chip = EPD_CHIP_UC8151; chip < EPD_CHIP_END; chip++) {
         for (unsigned opcode = 0; has_rows[chip] && opcode < 256; opcode++) {
             if (listed[chip][opcode] != (epd_command_at(chip, opcode) != NULL))

@@ -357,7 +357,8 @@ static void it_says_when_it_cannot_tell(void **state)
     assert_meddled(EPD_CHIP_UC8175, EPD_OK, "\"chip\": \"uc8175\"");
     meddling.size = sizeof silence;
     meddling.instead = silence;
-    assert_meddled(EPD_CHIP_SSD1680, EPD_ERR_FAILED, "[\"ssd1675\", \"ssd1675b\", \"ssd1680\"]");
+    assert_meddled(EPD_CHIP_SSD1680, EPD_ERR_FAILED,
+                   "[\"ssd1675\", \"ssd1675b\", \"ssd1680\", \"ssd1619a\"]");
     meddling.size = EPD_LOOPBACK_BYTES;
     meddling.instead = NULL;
     meddling.flip = 0x01;

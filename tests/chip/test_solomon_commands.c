@@ -136,6 +136,24 @@ static const walk_case ssd1680[] = {
     {0x4E, "{'byte': 21}", "15"},
 };
 
+static const walk_case ssd1619a[] = {
+    {0x01, "{'gates': 300, 'reverse_scan': true}", "2B 01 01"},
+    {0x03, "{'gate_v': 20}", "17"},
+    {0x04, "{'source_high_v': 17, 'source_red_v': 8.8, 'source_low_v': -17}", "4B CE 3A"},
+    {0x0F, "{'gate': 299}", "2B 01"},
+    {0x2C, "{'vcom_v': -1.4}", "38"},
+    {0x33, .setup = "32 80 00*34 0A 00*34; 03 15",
+     .reply_bytes = "80 00*34 0A 00*34 15 41 A8 32 2C 0A"},
+    {0x34},
+    {0x35, .setup = "34", .reply = "{}"},
+    {0x44, "{'start_byte': 1, 'end_byte': 49}", "01 31"},
+    {0x45, "{'start_row': 299, 'end_row': 2}", "2B 01 02 00"},
+    {0x46, "{'first_value': 1, 'height_px': 300, 'width_px': 400}", "E6"},
+    {0x47, "{'first_value': 0, 'height_px': 16, 'width_px': 256}", "15"},
+    {0x4E, "{'byte': 49}", "31"},
+    {0x4F, "{'row': 299}", "2B 01"},
+};
+
 static const walk_case ssd1673[] = {
     {0x01, "{'gates': 250, 'swap_pairs': true, 'reverse_scan': true}", "F9 05"},
     {0x03, "{'gate_v': 22, 'gate_low_v': -20}", "10 0A"},
@@ -202,13 +220,18 @@ static void test_ssd1680(void **state)
                  WALK_SET(ssd1675));
 }
 
+static void test_ssd1619a(void **state)
+{
+    (void)state;
+    COMMAND_WALK("HINK-E042A13-A0", EPD_CHIP_SSD1619A, WALK_SET(ssd1619a), WALK_SET(ssd1675));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(test_ssd1673),
-        cmocka_unit_test(test_ssd1675),
-        cmocka_unit_test(test_ssd1675b),
-        cmocka_unit_test(test_ssd1680),
+        cmocka_unit_test(test_ssd1673),  cmocka_unit_test(test_ssd1675),
+        cmocka_unit_test(test_ssd1675b), cmocka_unit_test(test_ssd1680),
+        cmocka_unit_test(test_ssd1619a),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

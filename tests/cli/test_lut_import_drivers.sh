@@ -102,7 +102,7 @@ refused "line 6 sends 0x61 with 4 bytes" wide.c
 gives uc8151 56 wide.c --chip uc8151
 has err "it may not be for the uc8151"
 printf 'const Width = 400\nconst Height = 300\n' | cat array.go - >large.go
-refused "ssd1619a" large.go
+gives ssd1619a 74 large.go
 
 # Bytes that a loop or a variable supplies are not guessed.
 sed 's/    bus.send_data(0x66)/    bus.send_data(level)/' byte_calls.py >variable.py

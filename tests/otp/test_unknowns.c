@@ -369,6 +369,7 @@ int main(int argc, char **argv)
         {EPD_CHIP_SSD1675, "GDEH0213D30LT", "starter", "--vcom -1.2"},
         {EPD_CHIP_SSD1675B, "GDEH0213D30LT", "../own.otp", "--vcom -1.2"},
         {EPD_CHIP_SSD1680, "WAA0213A2BNA6NXXX000", "starter", "--vcom -1.2"},
+        {EPD_CHIP_SSD1619A, "HINK-E042A13-A0", "starter", "--vcom -1.2"},
     };
     struct CMUnitTest tests[EPD_COUNT(subjects)];
 

@@ -4,8 +4,13 @@
 
 #include "support/bench.h"
 
-const char *const rig_panels[] = {"GDEW0213Z16",   "GDEW0102I4FC",         "SW0213E-SV01",
-                                  "GDEH0213D30LT", "WAA0213A2BNA6NXXX000", NULL};
+const char *const rig_panels[] = {"GDEW0213Z16",
+                                  "GDEW0102I4FC",
+                                  "SW0213E-SV01",
+                                  "GDEH0213D30LT",
+                                  "WAA0213A2BNA6NXXX000",
+                                  "HINK-E042A13-A0",
+                                  NULL};
 
 static epd_link *behind(epd_link *link)
 {

@@ -15,6 +15,7 @@ typedef enum {
     EPD_CHIP_SSD1675, /* also sold as IL3897 and SSD1675A */
     EPD_CHIP_SSD1675B,
     EPD_CHIP_SSD1680,
+    EPD_CHIP_SSD1619A,
     EPD_CHIP_END, /* one past the last; grows when a controller is added */
 } epd_chip_id;
 

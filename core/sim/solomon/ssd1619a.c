@@ -1,0 +1,65 @@
+/* The SSD1619A, from its datasheet 0.10. No measured time is known, so the analog times and the
+ * overhead are those of the SSD1675. The cascade mode is not modelled. */
+#include "sim/solomon/model.h"
+
+/* 0x2B and 0x33 are from public drivers. The reset value of 0x03 is not in that command's table.
+ * 0x27 moves the address counter, as the command table says; section 8 denies it. */
+/* clang-format off */
+static const sim_ssd_listing commands[] = {
+    {0x01, 3}, {0x03, 1, {0x19}}, {0x04, 3, {0x41, 0xA8, 0x32}},
+    {0x0C, 4, {0x8B, 0x9C, 0x96, 0x0F}}, {0x0F, 2}, {0x10, 1}, {0x11, 1, {0x03}}, {0x12}, {0x14},
+    {0x15, 1, {0x04}}, {0x18, 1, {0x48}}, {0x1A, 2, {0x7F, 0xF0}}, {0x1B}, {0x1C, 3}, {0x20},
+    {0x21, 1}, {0x22, 1, {0xFF}}, {0x24}, {0x26}, {0x27}, {0x28}, {0x29, 1, {0x49}}, {0x2A},
+    {0x2B, 2}, {0x2C, 1}, {0x2D}, {0x2E}, {0x2F, 0, {0x21}}, {0x30}, {0x31}, {0x32}, {0x33}, {0x34},
+    {0x35}, {0x36}, {0x37, 7}, {0x38, 10}, {0x39, 1}, {0x3A, 1, {0x2C}}, {0x3B, 1, {0x0A}},
+    {0x3C, 1, {0xC0}}, {0x41, 1}, {0x44, 2}, {0x45, 4}, {0x46, 1}, {0x47, 1}, {0x4E, 1}, {0x4F, 2},
+    {0x74, 1}, {0x7E, 1}, {0x7F}, {0},
+};
+/* clang-format on */
+
+const sim_ssd_model sim_ssd1619a = {
+    .twin = {.id = EPD_CHIP_SSD1619A,
+             .name = "ssd1619a",
+             .family = &sim_solomon,
+             .sources = 400,
+             .gates = 300,
+             .red = true,
+             .usual_width = 400,
+             .usual_height = 300,
+             .vpp_v = 7.5,
+             .write_hz = 20e6,
+             .read_hz = 2.5e6,
+             .long_reads_on_4_wires = true,
+             .long_reads_on_3_wires = true,
+             .unknowns = SSD_UNKNOWNS | SIM_BIT(SIM_CRC_FORM) | SIM_BIT(SIM_INTERNAL_VPP) |
+                         SIM_BIT(SIM_NO_RANGE) | SIM_BIT(SIM_LUT_READ) |
+                         SIM_BIT(SIM_MISSING_SENSOR)},
+    .quirks = SSD_SENSE_NEEDS_VPP_OFF,
+    .commands = commands,
+    .x = {.bytes = 1, .bits = 6},
+    .y = {.bytes = 2, .bits = 9},
+    .format = &sim_ssd_five_byte_groups,
+    .groups = 7,
+    .lut_size = 70,
+    .setting_size = 76,
+    .trailer = {{0x03, 0}, {0x04, 0}, {0x04, 1}, {0x04, 2}, {0x3A, 0}, {0x3B, 0}},
+    .line_us = sim_ssd_usual_line_us,
+    .vgh = {0x03, 0x17},
+    .vsh = {0x23, 0x4B},
+    .vsl = {0x1A, 0x3A},
+    .vcom = {.per_tenth = 4, .deepest_tenths = 30},
+    .settings = 25,
+    .ranges = 25,
+    .ping_pong_byte = 4,
+    .ping_pong_assumption = "the ssd1619a's datasheet has no ping-pong: bit 6 of the fifth byte of "
+                            "0x37 is taken to swap the RAM planes, as on the SSD1675",
+    .analog_on_ms = 91,
+    .analog_off_ms = 173,
+    .overhead_ms = 5.7,
+    .min_vci_v = 2.2,
+    .factory = {.ranges = 12,
+                .from_c = {-128, -20, -15, -10, -5, 0, 5, 10, 15, 20, 30, 40},
+                .vgh = 0x17,
+                .rails = {0x41, 0x9E, 0x32},
+                .widest_line = 0xE},
+};
