@@ -202,6 +202,25 @@ static void one_bit_of_one_parameter_can_be_guarded(void **state)
                  "0x01 raises VPP, so it was not sent: a burn cannot be undone");
 }
 
+/* SSD1683 datasheet, page 27. To an UltraChip controller, 0x17 is its automatic refresh. */
+static void a_password_an_automatic_burn_and_a_second_chip_are_guarded(void **state)
+{
+    static const uint8_t burns[] = {0x16, 0x17, 0x88, 0x96, 0x97, 0xAA, 0xB0, 0xB6, 0xB9};
+    static const uint8_t cascade[] = {0x91, 0xA4, 0xA6, 0xB2, 0xC4, 0xC5, 0xCE, 0xCF};
+    const epd_bus unknown = {.can_end_burn = true};
+    const epd_bus ultrachip = {.dialect.confirmed = epd_controller_of(EPD_CHIP_UC8151D)->family};
+    epd_error err;
+
+    for (size_t i = 0; i < sizeof burns; i++) {
+        assert_fails(epd_spi_check_burn(&unknown, burns[i], (uint8_t[]){3}, 1, &err), err,
+                     EPD_ERR_FAILED, "so it was not sent");
+        assert_ok(epd_spi_check_burn(&ultrachip, burns[i], (uint8_t[]){0xA5}, 1, &err), err);
+    }
+    for (size_t i = 0; i < sizeof cascade; i++)
+        assert_ok(epd_spi_check_burn(&unknown, cascade[i], (uint8_t[]){3}, 1, &err), err);
+    assert_ok(epd_spi_check_burn(&unknown, 0xB9, (uint8_t[]){0}, 1, &err), err);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -210,6 +229,7 @@ int main(void)
         cmocka_unit_test(with_reads_the_sensor_and_the_probe_work),
         cmocka_unit_test(a_burn_is_refused_with_the_reason),
         cmocka_unit_test(one_bit_of_one_parameter_can_be_guarded),
+        cmocka_unit_test(a_password_an_automatic_burn_and_a_second_chip_are_guarded),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

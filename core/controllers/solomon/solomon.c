@@ -27,13 +27,23 @@ const epd_evidence epd_solomon_evidence[] = {
     {EPD_OP_END},
 };
 
+/* In a cascade of two controllers, public drivers reach the second with an opcode plus 0x80. */
+#define ON_EITHER_CHIP(opcode, effect, ...)                                                        \
+    {opcode, effect " a Solomon controller", __VA_ARGS__},                                         \
+    {                                                                                              \
+        (opcode) | 0x80, effect " the second Solomon controller of a cascade", __VA_ARGS__         \
+    }
+
+/* 0x16 and 0x17 are the SSD1683's. They are guarded on all, since a profile can be wrong. */
 static const epd_burn_command burn_commands[] = {
-    {0x08, "burns the initial settings into OTP on a Solomon controller"},
-    {0x2A, "burns VCOM into OTP on a Solomon controller"},
-    {0x30, "burns the waveforms into OTP on a Solomon controller"},
-    {0x36, "burns the display options into OTP on a Solomon controller"},
-    {0x39, "with anything but 0 raises the internal VPP of a Solomon controller", .bits = 0xFF,
-     .last_byte = SIZE_MAX},
+    ON_EITHER_CHIP(0x08, "burns the initial settings into OTP on", 0),
+    ON_EITHER_CHIP(0x16, "can burn a password into OTP on", 0),
+    ON_EITHER_CHIP(0x17, "can burn any part of OTP, with no VPP from outside, on", 0),
+    ON_EITHER_CHIP(0x2A, "burns VCOM into OTP on", 0),
+    ON_EITHER_CHIP(0x30, "burns the waveforms into OTP on", 0),
+    ON_EITHER_CHIP(0x36, "burns the display options into OTP on", 0),
+    ON_EITHER_CHIP(0x39, "with anything but 0 raises the internal VPP of", .bits = 0xFF,
+                   .last_byte = SIZE_MAX),
     {0},
 };
 
