@@ -73,14 +73,18 @@ static void check_ultrachip(const sim_twin *twin)
         REQUIRE(twin, m->resolutions[i].width && m->resolutions[i].height);
     REQUIRE(twin, m->groups[UC_TABLE_WHITE] && !m->red_groups[UC_TABLE_RED] == !twin->red);
     for (size_t i = 0; i < UC_TABLES; i++) {
-        REQUIRE(twin, m->table_sizes[i] <= UC_TABLE_SIZE && otp->tables[i].size <= UC_TABLE_SIZE);
+        REQUIRE(twin, m->table_sizes[i] <= UC_TABLE_SIZE);
         REQUIRE(twin,
                 EPD_MAX(m->groups[i], m->red_groups[i]) * m->format->size <= m->table_sizes[i]);
-        REQUIRE(twin, otp->tables[i].at + otp->tables[i].size <= otp->record_size);
+        for (int red = 0; red < 2; red++) {
+            sim_uc_place table = (red ? otp->red_record : otp->record).tables[i];
+            REQUIRE(twin, table.size <= UC_TABLE_SIZE && table.at + table.size <= otp->record_size);
+        }
     }
-    REQUIRE(twin, m->source_base_v > 0 && m->gate_base_v > 0 && m->last_vcom_code > 0);
-    REQUIRE(twin, otp->defaults && otp->record_header && otp->boundaries_at > 1 &&
-                      otp->boundaries_at < 8);
+    REQUIRE(twin, m->source_base_v > 0 && m->last_source_code > 0);
+    REQUIRE(twin, m->vcom.step_v > 0 && m->vcom.deepest_code && m->vcom.last_code <= m->vcom.mask);
+    REQUIRE(twin, otp->defaults && otp->record.header && otp->boundaries_at > 0);
+    REQUIRE(twin, otp->version.size > 0 && otp->version.size <= 6);
     REQUIRE(twin, otp->size <= UC_MAX_OTP && otp->bank_size && otp->size % otp->bank_size == 0);
     REQUIRE(twin, otp->records_at + (otp->boundary_count + 1) * otp->record_size <= otp->bank_size);
     for (size_t i = 0; i < UC_FACTORY_RATES; i++)
@@ -189,26 +193,6 @@ static void a_solomon_of_960_by_680_counts_x_in_pixels(void **state)
     rig_close(&r);
 }
 
-/* Runs of the group, four phases of a level and a frame count, and runs of each pair. */
-static sim_uc_group read_seven(const uint8_t *bytes)
-{
-    sim_uc_group group = {.pair_runs = {bytes[5], bytes[6]}, .runs = bytes[0]};
-
-    for (size_t i = 0; i < UC_PHASES; i++) {
-        group.levels[i] = bytes[1 + i] >> 6;
-        group.frames[i] = bytes[1 + i] & 0x3F;
-    }
-    return group;
-}
-
-static void write_seven(uint8_t *bytes, const sim_uc_group *group)
-{
-    bytes[0] = (uint8_t)group->runs;
-    for (size_t i = 0; i < UC_PHASES; i++)
-        bytes[1 + i] = (uint8_t)(group->levels[i] << 6 | group->frames[i]);
-    bytes[5] = bytes[6] = 1;
-}
-
 static double ultrachip_do(rig *r, uint8_t opcode)
 {
     SEND(r, opcode);
@@ -219,7 +203,6 @@ static double ultrachip_do(rig *r, uint8_t opcode)
 
 static void an_ultrachip_of_800_by_600_plays_7_byte_groups(void **state)
 {
-    static const sim_uc_group_format seven = {7, read_seven, write_seven, 63};
     static const sim_uc_field size[] = {
         {UC_TRES, 0, 0x03}, {UC_TRES, 1, 0xF8}, {UC_TRES, 2, 0x03}, {UC_TRES, 3, 0xFF}, {0}};
     static uint8_t plane[600][100];
@@ -238,7 +221,7 @@ static void an_ultrachip_of_800_by_600_plays_7_byte_groups(void **state)
     large.twin.gates = 600;
     large.x = (sim_uc_address){2, 0x3F8};
     large.y.mask = 0x3FF;
-    large.format = &seven;
+    large.format = &sim_uc_seven_byte_groups;
     for (size_t i = 0; i < UC_TABLES; i++)
         large.groups[i] = large.red_groups[i] = 6;
     large.otp.size = 8192;

@@ -19,8 +19,15 @@ static void note_vcom(sim_uc *chip)
     chip->vcom_written = true;
 }
 
+/* The film has no border. */
+static void drop_border_table(sim_uc *chip, uint8_t byte)
+{
+    (void)chip;
+    (void)byte;
+}
+
 /* A command with no function only sets registers. Those for the border, gate timing and power
- * saving (VBD, CDI, TCON, PWS) change nothing that the film can see. */
+ * saving (VBD, CDI, EVS, TCON, PWS) change nothing that the film can see. */
 static const sim_uc_command actions[256] = {
     [UC_PSR] = {"PSR", .run = sim_uc_panel_setting},
     [UC_PWR] = {"PWR"},
@@ -34,13 +41,16 @@ static const sim_uc_command actions[256] = {
     [UC_DSP] = {"DSP", .run = sim_uc_data_stop},
     [UC_DRF] = {"DRF", .run = sim_uc_refresh},
     [UC_DTM2] = {"DTM2", .stream = sim_uc_ram_write, .end = sim_uc_ram_end},
+    [UC_DUSPI] = {"DUSPI"},
     [UC_AUTO] = {"AUTO", .run = sim_uc_auto_sequence},
     [UC_LUTC] = {"LUTC", .stream = sim_uc_lut_write, .end = sim_uc_lut_end},
     [UC_LUTWW] = {"LUTWW", .stream = sim_uc_lut_write, .end = sim_uc_lut_end},
     [UC_LUTR] = {"LUTBW/LUTR", .stream = sim_uc_lut_write, .end = sim_uc_lut_end},
     [UC_LUTW] = {"LUTWB/LUTW", .stream = sim_uc_lut_write, .end = sim_uc_lut_end},
     [UC_LUTB] = {"LUTBB/LUTB", .stream = sim_uc_lut_write, .end = sim_uc_lut_end},
+    [UC_LUTBD] = {"LUTBD", .stream = drop_border_table},
     [UC_LUTOPT] = {"LUTOPT"},
+    [UC_KWOPT] = {"KWOPT"},
     [UC_PLL] = {"PLL"},
     [UC_TSC] = {"TSC", .run = sim_uc_read_temperature},
     [UC_TSE] = {"TSE"},
@@ -49,6 +59,7 @@ static const sim_uc_command actions[256] = {
     [UC_PBC] = {"PBC", .run = sim_uc_check_glass},
     [UC_CDI] = {"CDI"},
     [UC_LPD] = {"LPD", .run = sim_uc_check_supply},
+    [UC_EVS] = {"EVS"},
     [UC_TCON] = {"TCON"},
     [UC_TRES] = {"TRES", .run = sim_uc_ram_check_resolution},
     [UC_GSST] = {"GSST"},
@@ -68,6 +79,7 @@ static const sim_uc_command actions[256] = {
     [UC_PWS] = {"PWS"},
     [UC_LVSEL] = {"LVSEL"},
     [UC_TSSET] = {"TSSET"},
+    [UC_TSBDRY] = {"TSBDRY"},
 };
 
 static void list_commands(sim_uc *chip)
@@ -92,6 +104,7 @@ const sim_uc_command *sim_uc_command_find(const sim_uc *chip, uint8_t opcode)
 #define LEAST_SOURCES 160U
 #define LEAST_GATES 296U
 
+#define DUAL_SPI 0x10
 #define START_UP_TIME UC_MS
 #define FLAGS_AFTER_REFRESH (200 * UC_US)
 
@@ -185,6 +198,8 @@ static const char *why_not_heard(const sim_uc *chip, uint8_t opcode)
         return "in deep sleep, which only a hardware reset ends";
     if (chip->now - chip->reset_edge_at < START_UP_TIME)
         return "in the first millisecond after reset";
+    if (chip->registers[UC_DUSPI][0] & DUAL_SPI)
+        return "on one data line, after DUSPI (0x15) had asked for two";
     if (!chip->busy)
         return NULL;
     if (!is_status_read(opcode) || chip->busy_with == UC_PSR)
@@ -349,6 +364,7 @@ static sim_controller *create(const sim_controller_parts *parts, epd_error *err)
     chip->lm75 = (sim_uc_lm75){.registers = {[2] = {75}, [3] = {80}}};
     chip->blank = sim_uc_plays(chip, SIM_BLANK_CELLS, "inverted") ? 0 : 0xFF;
     memset(chip->otp, chip->blank, sizeof chip->otp);
+    sim_uc_factory_trim(chip);
     if (!parts->blank_otp) {
         sim_uc_hard_reset(chip);
         sim_uc_factory_program(chip);

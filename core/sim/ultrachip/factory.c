@@ -1,4 +1,5 @@
-/* The waveforms that a virtual panel is shipped with. Every table nets zero volt-seconds.
+/* The waveforms that a virtual panel is shipped with. Every table nets zero volt-seconds, except
+ * that a partial one does so with its opposite.
  *
  * Black and white: swings to and fro that end on the target. On red glass, red pixels are then
  * pushed towards white and pulled back at a low voltage, while the others wait to swing last. */
@@ -8,11 +9,14 @@
 #include "sim/ultrachip/ultrachip.h"
 
 #define LUT_VERSION 0x01
-#define FULL_SOURCE_CODE 0x2B
 #define RED_CODE 0x08 /* 4 V */
 /* A pulse lasts at least this many of the film's swings at 15 V, which allows for 11 V rails. */
 #define PULSE_SWINGS 3
-#define RED_SHARE 0.4              /* of the update */
+#define RED_SHARE 0.4       /* of the update */
+#define FAST_RED_SHARE 0.64 /* of the full update; GxEPD2 measured 16.8 s against 26.3 s */
+#define PARTIAL_SWINGS 2.2  /* GxEPD2 measured about 330 ms */
+#define HIDDEN_ABOVE_C 80   /* as in the one real OTP that has hidden waveforms */
+#define HIDDEN_TUNED_C 25
 #define BUILT_IN_UPDATE_FRAMES 175 /* GxEPD2 measured 3507 ms at 50 Hz */
 #define BUILT_IN_PULSE_FRAMES 40
 
@@ -28,6 +32,7 @@ typedef struct {
     unsigned pulse, swings; /* a swing is a pulse each way */
     unsigned red_push, red_pull;
     unsigned rest;
+    double swing; /* of the film */
 } timing;
 
 static unsigned whole(double frames)
@@ -62,12 +67,16 @@ static bool fits(const sim_uc_group_format *format, const timing *frames)
 static uint8_t *put_hold(const sim_uc_group_format *format, uint8_t *bytes, unsigned level,
                          unsigned frames)
 {
-    sim_uc_group group = {.levels = {level, level, level, level}, .pair_runs = {1, 1}, .runs = 1};
+    unsigned most = UC_PHASES * format->max_frames;
+    sim_uc_group group = {.levels = {level, level, level, level},
+                          .pair_runs = {1, 1},
+                          .runs = (frames + most - 1) / most};
 
     if (frames == 0)
         return bytes;
+    frames = (frames + group.runs / 2) / group.runs;
     for (unsigned phase = 0; phase < UC_PHASES; phase++)
-        group.frames[phase] = EPD_MIN((frames + phase) / UC_PHASES, format->max_frames);
+        group.frames[phase] = (frames + phase) / UC_PHASES;
     format->write(bytes, &group);
     return bytes + format->size;
 }
@@ -100,6 +109,41 @@ static void put_table(const sim_uc_group_format *format, uint8_t *table, size_t 
     put_hold(format, table, UC_LEVEL_GND, frames->rest);
 }
 
+/* One level for part of a pulse, and 0 V for the rest. */
+static uint8_t *put_part_pulse(const sim_uc_group_format *format, uint8_t *bytes, unsigned level,
+                               unsigned part, const timing *frames)
+{
+    unsigned pulse = EPD_MIN(frames->pulse, format->max_frames);
+
+    part = EPD_MIN(part, pulse);
+    format->write(bytes, &(sim_uc_group){{level}, {part, pulse - part}, {1, 1}, 1});
+    return bytes + format->size;
+}
+
+/* Only pixels that change are driven. */
+static void put_partial_table(const sim_uc_group_format *format, uint8_t *bytes, size_t table,
+                              const timing *frames)
+{
+    static const uint8_t levels[UC_TABLES] = {
+        [UC_TABLE_BLACK_TO_WHITE] = UC_LEVEL_VDL, [UC_TABLE_WHITE_TO_BLACK] = UC_LEVEL_VDH};
+
+    put_hold(format, bytes, levels[table], whole(PARTIAL_SWINGS * frames->swing));
+}
+
+/* To black, and then part of the way back. The order of the greys is that of Waveshare's driver. */
+static void put_grey_table(const sim_uc_group_format *format, uint8_t *bytes, size_t table,
+                           const timing *frames)
+{
+    static const double swings[UC_TABLES] = {[UC_TABLE_WHITE_TO_WHITE] = PULSE_SWINGS,
+                                             [UC_TABLE_BLACK_TO_WHITE] = 0.6,
+                                             [UC_TABLE_WHITE_TO_BLACK] = 0.3};
+    unsigned part = whole(swings[table] * frames->swing);
+
+    bytes = put_part_pulse(format, bytes, part ? UC_LEVEL_VDH : UC_LEVEL_GND, part, frames);
+    bytes = put_swings(format, bytes, table == UC_TABLE_VCOM ? UC_LEVEL_GND : UC_LEVEL_VDH, frames);
+    put_part_pulse(format, bytes, part ? UC_LEVEL_VDL : UC_LEVEL_GND, part, frames);
+}
+
 static bool drives_red(const sim_uc *chip)
 {
     return chip->parts.glass->film.red && chip->model->twin.red;
@@ -116,45 +160,88 @@ static unsigned final_level(const sim_uc *chip, size_t table)
                                                                : by_change[table];
 }
 
-/* Returns the code of the fastest frame rate at which the counts fit their bytes. */
-static uint8_t plan_range(const sim_uc *chip, double temperature_c, timing *frames)
+static bool has_red(const sim_uc *chip, sim_uc_waveform waveform)
 {
-    const uint8_t *codes = chip->model->factory_rates;
+    return drives_red(chip) && (waveform == UC_FULL || waveform == UC_FAST);
+}
+
+/* At 25 C. */
+static double update_ms(const sim_uc *chip, sim_uc_waveform waveform)
+{
     const sim_glass *glass = chip->parts.glass;
-    double red_ratio = sim_uc_red_v(RED_CODE) / sim_uc_source_v(chip->model, FULL_SOURCE_CODE);
+
+    if (waveform == UC_FULL)
+        return glass->factory_update_ms;
+    if (has_red(chip, waveform))
+        return FAST_RED_SHARE * glass->factory_update_ms;
+    return fmin(2 * PULSE_SWINGS * glass->factory_swing_ms + chip->model->refresh_ms,
+                0.75 * glass->factory_update_ms);
+}
+
+/* Returns the code of the fastest frame rate at which the counts fit their bytes. */
+static uint8_t plan_range(const sim_uc *chip, sim_uc_waveform waveform, double temperature_c,
+                          timing *frames)
+{
+    const sim_uc_model *model = chip->model;
+    const uint8_t *codes = model->factory_rates;
+    double swing_ms = chip->parts.glass->factory_swing_ms;
+    double red_ratio =
+        sim_uc_red_v(model, RED_CODE) / sim_uc_source_v(model, model->last_source_code);
 
     for (size_t i = 0;; i++) {
-        double frames_per_ms = chip->model->frame_hz(codes[i]) / 1000 *
-                               epd_film_slowness(&epd_film_defaults, temperature_c);
-        *frames = plan(whole(glass->factory_update_ms * frames_per_ms),
-                       PULSE_SWINGS * glass->factory_swing_ms * frames_per_ms,
-                       drives_red(chip) ? red_ratio : 0);
-        if (fits(chip->model->format, frames) || i + 1 == UC_FACTORY_RATES)
+        double frames_per_ms =
+            model->frame_hz(codes[i]) / 1000 * epd_film_slowness(&epd_film_defaults, temperature_c);
+        *frames =
+            plan(whole((update_ms(chip, waveform) - model->refresh_ms) * frames_per_ms),
+                 PULSE_SWINGS * swing_ms * frames_per_ms, has_red(chip, waveform) ? red_ratio : 0);
+        frames->swing = swing_ms * frames_per_ms;
+        if (fits(model->format, frames) || i + 1 == UC_FACTORY_RATES)
             return codes[i];
     }
 }
 
-static void put_record(const sim_uc *chip, uint8_t *record, double temperature_c)
+static void put_fields(const sim_uc *chip, const sim_uc_field *field, uint8_t *byte)
 {
-    const sim_uc_otp_layout *layout = &chip->model->otp;
-    const uint8_t power[] = {0, 0, FULL_SOURCE_CODE, FULL_SOURCE_CODE,
-                             drives_red(chip) ? RED_CODE : 0};
-    timing frames;
-    uint8_t rate = plan_range(chip, temperature_c, &frames);
-
-    for (size_t i = 0; layout->record_header[i].mask; i++) {
-        const sim_uc_field *field = &layout->record_header[i];
-        if (field->opcode == UC_PLL)
-            record[i] = rate;
-        else if (field->opcode == UC_VDCS)
-            record[i] = sim_uc_vcom_code(chip->parts.glass->factory_vcom_v);
+    for (; field->mask; field++) {
+        if (field->same_byte)
+            *byte |= sim_uc_field_value(chip, field);
+        else if (field->shift)
+            *byte = sim_uc_field_value(chip, field);
         else
-            record[i] = field->opcode == UC_PWR ? power[field->parameter] : 0;
+            *byte = chip->registers[field->opcode][field->parameter];
+        byte += !field[1].same_byte;
     }
-    for (size_t i = 0; i < UC_TABLES; i++)
-        if (layout->tables[i].size)
-            put_table(chip->model->format, &record[layout->tables[i].at], layout->tables[i].size,
-                      final_level(chip, i), &frames);
+}
+
+/* Its header is made in the registers, which a reset then restores. */
+static void put_record(sim_uc *chip, size_t range, int8_t up_to_c, sim_uc_waveform waveform,
+                       double tuned_c)
+{
+    const sim_uc_model *model = chip->model;
+    const sim_uc_record_form *form = sim_uc_otp_form(chip, has_red(chip, waveform));
+    uint8_t *record = &chip->otp[sim_uc_otp_record_at(chip, range)];
+    uint8_t *power = chip->registers[UC_PWR];
+    timing frames;
+
+    if (range < model->otp.boundary_count)
+        chip->otp[model->otp.boundaries_at + range] = (uint8_t)up_to_c;
+    chip->registers[UC_PLL][0] = plan_range(chip, waveform, tuned_c, &frames);
+    chip->registers[UC_VDCS][0] = sim_uc_vcom_code(model, chip->parts.glass->factory_vcom_v);
+    power[2] = power[3] = model->last_source_code;
+    power[4] = drives_red(chip) ? RED_CODE : 0;
+    put_fields(chip, form->header, record);
+    for (size_t i = 0; i < UC_TABLES; i++) {
+        uint8_t *table = &record[form->tables[i].at];
+        if (form->tables[i].size == 0)
+            continue;
+        memset(table, 0, form->tables[i].size);
+        if (waveform == UC_PARTIAL)
+            put_partial_table(model->format, table, i, &frames);
+        else if (waveform == UC_GREY)
+            put_grey_table(model->format, table, i, &frames);
+        else
+            put_table(model->format, table, form->tables[i].size, final_level(chip, i), &frames);
+    }
 }
 
 /* The registers as a reset left them, but with the module's size. */
@@ -162,25 +249,42 @@ static void put_defaults(sim_uc *chip)
 {
     const sim_uc_otp_layout *layout = &chip->model->otp;
     const sim_glass *glass = chip->parts.glass;
-    uint8_t *byte = &chip->otp[layout->defaults_at];
 
-    sim_uc_set_resolution(chip, glass->default_width, glass->default_height);
-    *byte++ = UC_CHECK_CODE;
-    for (const sim_uc_field *field = layout->defaults; field->mask; field++)
-        *byte++ = chip->registers[field->opcode][field->parameter];
+    sim_uc_set_pair(chip, UC_TRES, glass->default_width, glass->default_height);
+    if (layout->defaults_have_glass) {
+        sim_uc_set_pair(chip, UC_GSST, glass->default_first_source, 0);
+        chip->registers[UC_PSR][0] |= drives_red(chip) ? 0 : UC_PSR_BLACK_WHITE;
+    }
+    chip->otp[layout->defaults_at] = UC_CHECK_CODE;
+    put_fields(chip, layout->defaults, &chip->otp[layout->defaults_at + 1]);
+}
+
+/* In real dumps it starts with the check code. The rest is made up. */
+void sim_uc_factory_trim(sim_uc *chip)
+{
+    sim_uc_place trim = chip->model->otp.trim;
+
+    for (size_t i = 0; i < trim.size; i++)
+        chip->otp[trim.at + i] = (uint8_t)(i == 0 ? UC_CHECK_CODE : 0xF0 | i % 13);
 }
 
 void sim_uc_factory_program(sim_uc *chip)
 {
     const sim_uc_otp_layout *layout = &chip->model->otp;
+    size_t range = 0;
 
     if (chip->parts.glass->default_width)
         put_defaults(chip);
     chip->otp[0] = UC_CHECK_CODE;
-    memset(&chip->otp[1], LUT_VERSION, layout->boundaries_at - 1);
-    for (size_t i = 0; i < EPD_COUNT(ranges); i++) {
-        chip->otp[layout->boundaries_at + i] = (uint8_t)ranges[i].up_to_c;
-        put_record(chip, &chip->otp[sim_uc_otp_record_at(chip, i)], ranges[i].tuned_c);
+    memset(&chip->otp[layout->version.at], LUT_VERSION, layout->version.size);
+    memset(&chip->otp[layout->border_table.at], 0, layout->border_table.size);
+    for (; range < EPD_COUNT(ranges); range++)
+        put_record(chip, range, ranges[range].up_to_c, UC_FULL, ranges[range].tuned_c);
+    for (const sim_uc_hidden *next = chip->model->hidden; next->up_to_c; next++) {
+        if (drives_red(chip) && !next->on_red_glass)
+            continue;
+        chip->otp[layout->boundaries_at + EPD_COUNT(ranges) - 1] = HIDDEN_ABOVE_C;
+        put_record(chip, range++, next->up_to_c, next->waveform, HIDDEN_TUNED_C);
     }
 }
 

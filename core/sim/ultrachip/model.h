@@ -17,13 +17,16 @@ typedef enum {
     UC_DSP = 0x11,
     UC_DRF = 0x12,
     UC_DTM2 = 0x13,
+    UC_DUSPI = 0x15,
     UC_AUTO = 0x17,
     UC_LUTC = 0x20,
     UC_LUTWW = 0x21,
     UC_LUTR = 0x22,
     UC_LUTW = 0x23,
     UC_LUTB = 0x24,
+    UC_LUTBD = 0x25,
     UC_LUTOPT = 0x2A,
+    UC_KWOPT = 0x2B,
     UC_PLL = 0x30,
     UC_TSC = 0x40,
     UC_TSE = 0x41,
@@ -32,6 +35,7 @@ typedef enum {
     UC_PBC = 0x44,
     UC_CDI = 0x50,
     UC_LPD = 0x51,
+    UC_EVS = 0x52,
     UC_TCON = 0x60,
     UC_TRES = 0x61,
     UC_GSST = 0x65,
@@ -51,6 +55,7 @@ typedef enum {
     UC_PWS = 0xE3,
     UC_LVSEL = 0xE4,
     UC_TSSET = 0xE5,
+    UC_TSBDRY = 0xE7,
 } sim_uc_opcode;
 
 #define UC_CHECK_CODE 0xA5
@@ -78,6 +83,14 @@ typedef enum {
     UC_IMAGE_CRC = 1 << 9,              /* the CRC is of the bytes sent with DTM1 and DTM2 */
     UC_PGM_CHECK_CODE = 1 << 10,
     UC_VPP_SETTLES = 1 << 11, /* for 10 ms before cells burn */
+    /* PSR has a second byte, which can float VCOM and turn off the sensing at power-on. */
+    UC_TWO_BYTE_PSR = 1 << 12,
+    /* DDX is in the lowest bits of CDI, and the new image becomes the old one only with N2OCP. */
+    UC_TWO_BYTE_CDI = 1 << 13,
+    UC_RED_RAIL_SWITCH = 1 << 14, /* bit 2 of PWR's first byte turns VDHR on */
+    UC_FINE_RED = 1 << 15,        /* bit 7 of VDHR's code halves its step */
+    UC_REVISION_FIRST = 1 << 16,  /* REV gives a spare byte, the revision, and then the version */
+    UC_NO_DUMMY_BYTE = 1 << 17,   /* after ROTP */
 } sim_uc_quirk;
 
 /* The tables in the order of their opcodes, from 0x20. Some change their meaning with the mode. */
@@ -107,7 +120,20 @@ enum {
 /* The bits of a command's parameter that one OTP byte supplies. A list ends with no bits. */
 typedef struct {
     uint8_t opcode, parameter, mask;
+    int8_t shift;   /* to the left, from the OTP byte to the parameter */
+    bool same_byte; /* as the field before */
 } sim_uc_field;
+
+/* Some bytes of the OTP, of a bank or of a record. */
+typedef struct {
+    size_t at, size;
+} sim_uc_place;
+
+/* One waveform in the OTP. */
+typedef struct {
+    const sim_uc_field *header;
+    sim_uc_place tables[UC_TABLES];
+} sim_uc_record_form;
 
 /* The addresses that a code of PGM selects. */
 typedef struct {
@@ -120,15 +146,18 @@ typedef struct {
     size_t reserved_at; /* a bank must stay blank from here, or 0 */
     sim_uc_range ranges[8];
     bool last_bank_wins;
-    size_t boundaries_at, boundary_count; /* the LUT version is between the check code and these */
-    size_t defaults_at;                   /* the key; the fields follow it */
+    sim_uc_place trim;    /* cells that the chip's maker has burned, even if the rest is blank */
+    sim_uc_place version; /* in a bank; REV gives it */
+    size_t crc_size;      /* the CRC is of this many bytes from address 0, or 0 */
+    size_t boundaries_at, boundary_count;
+    size_t defaults_at; /* the key; the fields follow it */
     const sim_uc_field *defaults;
+    bool defaults_have_glass; /* its colours and first source, as well as its size */
+    sim_uc_place border_table; /* in a bank, for all temperatures */
     size_t records_at, record_size;
-    const sim_uc_field *record_header;
-    struct {
-        size_t at, size;
-    } tables[UC_TABLES];    /* within a record */
-    const char *assumption; /* NULL if the datasheet gives the layout */
+    sim_uc_record_form record;
+    sim_uc_record_form red_record; /* read in three-colour mode, if it has a header */
+    const char *assumption;        /* NULL if the datasheet gives the layout */
 } sim_uc_otp_layout;
 
 typedef struct {
@@ -139,7 +168,7 @@ typedef struct {
 typedef struct {
     uint8_t opcode;
     uint8_t size; /* parameter bytes; 0 for images, tables and reads */
-    uint8_t reset[5];
+    uint8_t reset[UC_MAX_PARAMETERS];
     uint8_t optional; /* how many of the last bytes may be left out */
     const char *name; /* NULL for the family's usual one */
 } sim_uc_listing;
@@ -162,6 +191,33 @@ typedef struct {
     unsigned max_frames;
 } sim_uc_group_format;
 
+/* VCOM is -0.1 V at code 0. */
+typedef struct {
+    uint8_t mask, last_code;
+    uint8_t deepest_code; /* stands in for the codes after the last */
+    double step_v;
+} sim_uc_vcom_scale;
+
+/* The groups that play in three-colour mode when there is no red. */
+typedef struct {
+    sim_uc_field switches;  /* bit 0 says that there is none, and bit 1 looks for it in the RAM */
+    sim_uc_field groups[2]; /* the low and the high byte of a bit for each group */
+} sim_uc_no_red;
+
+typedef enum {
+    UC_FULL,
+    UC_FAST,
+    UC_PARTIAL,
+    UC_GREY
+} sim_uc_waveform;
+
+/* A waveform that panel makers store above the real temperatures. Drivers force its temperature. */
+typedef struct {
+    sim_uc_waveform waveform;
+    int8_t up_to_c; /* 0 ends the list */
+    bool on_red_glass;
+} sim_uc_hidden;
+
 #define UC_FACTORY_RATES 5
 
 typedef struct {
@@ -176,22 +232,30 @@ typedef struct {
     const sim_uc_group_format *format;
     size_t table_sizes[UC_TABLES];
     size_t groups[UC_TABLES], red_groups[UC_TABLES]; /* that play, in each mode */
-    double (*frame_hz)(uint8_t code);  /* 0 for a code that the datasheet does not list */
-    double source_base_v, gate_base_v; /* at code 0 */
-    int last_vcom_code;                /* higher codes give -3 V */
+    double (*frame_hz)(uint8_t code); /* 0 for a code that the datasheet does not list */
+    sim_uc_no_red no_red;
+    double source_base_v;     /* at code 0 */
+    uint8_t last_source_code; /* higher codes give the same voltage */
+    double gate_base_v;       /* at code 0; 0 if PWR cannot put VCOM on the gate rails */
+    sim_uc_vcom_scale vcom;
 
     int shortest_reset_us; /* 0 where none is given */
     int (*soft_start_ms)(const uint8_t *booster);
-    int power_on_ms, power_off_ms; /* measured, beyond what the datasheet accounts for */
+    int power_on_ms, power_off_ms;  /* measured, beyond what the datasheet accounts for */
+    int refresh_ms, temperature_ms; /* the same, or 0 */
 
     sim_uc_otp_layout otp;
     uint8_t factory_rates[UC_FACTORY_RATES]; /* codes of PLL for factory.c, fastest first */
+    sim_uc_hidden hidden[4];
 } sim_uc_model;
 
 extern const sim_family sim_ultrachip;
 
 /* A byte of four levels, four frame counts and a repeat count. */
 extern const sim_uc_group_format sim_uc_six_byte_groups;
+
+/* A repeat count, four bytes of a level and a frame count, and a repeat count for each pair. */
+extern const sim_uc_group_format sim_uc_seven_byte_groups;
 
 /* For a PLL code that is a multiplier and a divider. */
 double sim_uc_divided_frame_hz(uint8_t code);
@@ -201,10 +265,13 @@ int sim_uc_two_phase_soft_start_ms(const uint8_t *booster);
 
 /* The size of VDH or VDL. */
 double sim_uc_source_v(const sim_uc_model *model, uint8_t code);
-double sim_uc_red_v(uint8_t code);
+double sim_uc_red_v(const sim_uc_model *model, uint8_t code);
 double sim_uc_vcom_v(const sim_uc_model *model, uint8_t code);
 
 /* The nearest code. */
-uint8_t sim_uc_vcom_code(double volts);
+uint8_t sim_uc_vcom_code(const sim_uc_model *model, double volts);
+
+/* The bits of a field, from its parameter to where the OTP has them. */
+uint8_t sim_uc_field_byte(const sim_uc_field *field, uint8_t parameter);
 
 #endif

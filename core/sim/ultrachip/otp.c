@@ -20,9 +20,11 @@ const uint8_t *sim_uc_otp_bank(const sim_uc *chip)
 
 static void load_fields(sim_uc *chip, const sim_uc_field *field, const uint8_t *byte)
 {
-    for (; field->mask; field++, byte++) {
+    for (; field->mask; field++) {
         uint8_t *value = &chip->registers[field->opcode][field->parameter];
-        *value = (uint8_t)((*value & ~field->mask) | (*byte & field->mask));
+        int bits = *byte << (8 + field->shift) >> 8;
+        *value = (uint8_t)((*value & ~field->mask) | (bits & field->mask));
+        byte += !field[1].same_byte;
     }
 }
 
@@ -43,6 +45,13 @@ size_t sim_uc_otp_record_at(const sim_uc *chip, size_t range)
     return layout->records_at + shift + range * layout->record_size;
 }
 
+const sim_uc_record_form *sim_uc_otp_form(const sim_uc *chip, bool three_colour)
+{
+    const sim_uc_otp_layout *layout = &chip->model->otp;
+
+    return three_colour && layout->red_record.header ? &layout->red_record : &layout->record;
+}
+
 bool sim_uc_otp_load_waveform(sim_uc *chip)
 {
     const sim_uc_otp_layout *layout = &chip->model->otp;
@@ -59,13 +68,14 @@ bool sim_uc_otp_load_waveform(sim_uc *chip)
         range++;
 
     const uint8_t *record = &bank[sim_uc_otp_record_at(chip, range)];
+    const sim_uc_record_form *form = sim_uc_otp_form(chip, sim_uc_three_colour(chip));
     uint8_t vcom = chip->registers[UC_VDCS][0];
-    load_fields(chip, layout->record_header, record);
+    load_fields(chip, form->header, record);
     if (chip->vcom_written && sim_uc_plays(chip, SIM_OTP_VCOM, "kept"))
         chip->registers[UC_VDCS][0] = vcom;
     memset(chip->tables, 0, sizeof chip->tables);
     for (size_t i = 0; i < UC_TABLES; i++)
-        memcpy(chip->tables[i], &record[layout->tables[i].at], layout->tables[i].size);
+        memcpy(chip->tables[i], &record[form->tables[i].at], form->tables[i].size);
     return true;
 }
 
@@ -77,6 +87,11 @@ static size_t selected_range(const sim_uc *chip, size_t *first)
 
     *first = whole ? 0 : range->first;
     return whole || range->size == 0 ? chip->model->otp.size : range->size;
+}
+
+static size_t dummy_bytes(const sim_uc *chip)
+{
+    return sim_uc_has(chip, UC_NO_DUMMY_BYTE) ? 0 : 1;
 }
 
 void sim_uc_otp_read(sim_uc *chip)
@@ -93,7 +108,7 @@ void sim_uc_otp_read(sim_uc *chip)
                         "ROTP (0xA2) starts at 0x%03zX, the first address of the range that PGM "
                         "(0xA0) selects%s",
                         first, chip->programmer.enabled ? "" : " by default");
-    chip->reply = (sim_uc_reply){.active = true, .size = 1 + size};
+    chip->reply = (sim_uc_reply){.active = true, .size = dummy_bytes(chip) + size};
 }
 
 /* The dummy byte reads as 0. */
@@ -101,17 +116,17 @@ uint8_t sim_uc_otp_byte(const sim_uc *chip, size_t position)
 {
     size_t first;
     size_t size = selected_range(chip, &first);
+    size_t offset = position - dummy_bytes(chip); /* wraps at the dummy byte */
 
-    return position >= 1 && position <= size ? chip->otp[first + position - 1] : 0;
+    return offset < size ? chip->otp[first + offset] : 0;
 }
 
 /* Programs the OTP, one byte after another, so that a burn can stop part-way. */
 
-/* The datasheets give 7.75 V and the absolute maximum. The lower limit and the times, apart from
- * the wait for VPP, are the model's. */
+/* The top of VPP's tolerance is the absolute maximum in every datasheet. Only one gives the lower
+ * limit. The times, apart from the wait for VPP, are the model's. */
 #define VPP_PRESENT_V 1.0
-#define VPP_LOWEST_V 7.5
-#define VPP_HIGHEST_V 8.0
+#define VPP_TOLERANCE_V 0.25
 #define VCI_LOWEST_V 2.3
 #define VPP_SETTLING (10 * UC_MS)
 #define SET_UP_TIME UC_MS
@@ -154,8 +169,9 @@ static bool can_burn_at(sim_uc *chip, int64_t time)
 {
     const sim_surroundings *around = chip->parts.surroundings;
 
-    if (around->vpp_v < VPP_LOWEST_V || around->vpp_v > VPP_HIGHEST_V)
-        UC_VIOLATION(chip, "OTP cells did not burn: VPP was %.2f V, not 7.75 V", around->vpp_v);
+    if (fabs(around->vpp_v - chip->model->twin.vpp_v) > VPP_TOLERANCE_V)
+        UC_VIOLATION(chip, "OTP cells did not burn: VPP was %.2f V, not %.2f V", around->vpp_v,
+                     chip->model->twin.vpp_v);
     else if (around->vci_v < VCI_LOWEST_V)
         UC_VIOLATION(chip, "OTP cells did not burn: the supply was %.2f V, under 2.3 V",
                      around->vci_v);
@@ -195,12 +211,14 @@ void sim_uc_burn_advance(sim_uc *chip, int64_t until)
 {
     sim_uc_programmer *burn = &chip->programmer;
     double vpp_v = chip->parts.surroundings->vpp_v;
+    double highest_v = chip->model->twin.vpp_v + VPP_TOLERANCE_V;
 
     /* The surroundings last changed at the time of the call before this one. */
     if (vpp_v > VPP_PRESENT_V && !burn->vpp_present) {
         burn->vpp_since = chip->now;
-        if (vpp_v > VPP_HIGHEST_V)
-            UC_VIOLATION(chip, "VPP was %.2f V, over its absolute maximum of 8 V", vpp_v);
+        if (vpp_v > highest_v)
+            UC_VIOLATION(chip, "VPP was %.2f V, over its absolute maximum of %g V", vpp_v,
+                         highest_v);
     }
     burn->vpp_present = vpp_v > VPP_PRESENT_V;
     if (!chip->busy || chip->busy_with != UC_APG)
@@ -250,6 +268,9 @@ static size_t check_image(sim_uc *chip)
             (first + i) % chip->model->otp.bank_size >= chip->model->otp.reserved_at)
             UC_VIOLATION(
                 chip, "the OTP image burns the reserved end of a bank, which must be sent as 0xFF");
+        if (first + i - chip->model->otp.trim.at < chip->model->otp.trim.size)
+            UC_VIOLATION(
+                chip, "the OTP image burns cells of the chip's maker, which must be sent as 0xFF");
     }
     return changes;
 }

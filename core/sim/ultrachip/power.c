@@ -79,7 +79,9 @@ void sim_uc_power_on(sim_uc *chip)
 {
     int64_t duration = chip->powered ? SHORT_STEP : power_on_time(chip);
 
-    sim_uc_sense_temperature(chip);
+    if (!sim_uc_has(chip, UC_TWO_BYTE_PSR) ||
+        (chip->registers[UC_PSR][1] & UC_PSR_SENSE_AT_POWER_ON))
+        sim_uc_sense_temperature(chip);
     chip->powered = chip->registers[UC_PSR][0] & UC_PSR_BOOSTER;
     if (!chip->powered)
         UC_VIOLATION(chip, "PON (0x04) came with the booster switched off in PSR (SHD_N)");

@@ -5,6 +5,8 @@
 
 #include "sim/ultrachip/ultrachip.h"
 
+#define COPY_NEW_TO_OLD 0x08 /* N2OCP */
+
 typedef struct {
     unsigned x, y, width, height;
 } area;
@@ -12,6 +14,12 @@ typedef struct {
 bool sim_uc_three_colour(const sim_uc *chip)
 {
     return chip->model->twin.red && !(chip->registers[UC_PSR][0] & UC_PSR_BLACK_WHITE);
+}
+
+/* The two bits of CDI that say what the bits of the planes mean. */
+static unsigned polarity(const sim_uc *chip)
+{
+    return chip->registers[UC_CDI][0] >> (sim_uc_has(chip, UC_TWO_BYTE_CDI) ? 0 : 4) & 3U;
 }
 
 static unsigned get(sim_uc_address form, const uint8_t *bytes, size_t nth)
@@ -28,9 +36,9 @@ static uint8_t *put(sim_uc_address form, uint8_t *bytes, unsigned value)
     return bytes;
 }
 
-void sim_uc_set_resolution(sim_uc *chip, unsigned width, unsigned height)
+void sim_uc_set_pair(sim_uc *chip, uint8_t opcode, unsigned x, unsigned y)
 {
-    put(chip->model->y, put(chip->model->x, chip->registers[UC_TRES], width), height);
+    put(chip->model->y, put(chip->model->x, chip->registers[opcode], x), y);
 }
 
 /* TRES and GSST each hold a source number and then a gate number. */
@@ -189,8 +197,8 @@ void sim_uc_ram_end(sim_uc *chip)
 /* The table for a pixel's bits in the first (DTM1) and second (DTM2) planes. */
 static unsigned table_for(const sim_uc *chip, bool first, bool second)
 {
-    bool one_is_white = chip->registers[UC_CDI][0] & 0x10;
-    bool ddx1 = chip->registers[UC_CDI][0] & 0x20;
+    bool one_is_white = polarity(chip) & 1;
+    bool ddx1 = polarity(chip) & 2;
     bool first_white = first == one_is_white;
     bool second_white = second == one_is_white;
 
@@ -208,6 +216,18 @@ static unsigned table_for(const sim_uc *chip, bool first, bool second)
     if ((ddx1 && sim_uc_has(chip, UC_DDX1_IGNORES_OLD)) || first != second)
         return second_white ? UC_TABLE_BLACK_TO_WHITE : UC_TABLE_WHITE_TO_BLACK;
     return second_white ? UC_TABLE_WHITE_TO_WHITE : UC_TABLE_BLACK_TO_BLACK;
+}
+
+bool sim_uc_ram_has_red(const sim_uc *chip)
+{
+    area part = visible_area(chip);
+    uint8_t no_red = polarity(chip) & 2 ? 0xFF : 0;
+
+    for (size_t y = part.y; y < part.y + part.height; y++)
+        for (size_t x = part.x; x < part.x + part.width; x += 8)
+            if (chip->planes[1].bits[y * chip->row_bytes + x / 8] != no_red)
+                return true;
+    return false;
 }
 
 static void check_planes(sim_uc *chip, const uint8_t rows[4])
@@ -266,7 +286,8 @@ void sim_uc_ram_age(sim_uc *chip)
     area part = visible_area(chip);
 
     chip->planes[0].complete = chip->planes[1].complete = false;
-    if (sim_uc_three_colour(chip))
+    if (sim_uc_three_colour(chip) ||
+        (sim_uc_has(chip, UC_TWO_BYTE_CDI) && !(chip->registers[UC_CDI][0] & COPY_NEW_TO_OLD)))
         return;
     for (unsigned y = part.y; y < part.y + part.height; y++)
         memcpy(&chip->planes[0].bits[y * chip->row_bytes + part.x / 8],

@@ -11,9 +11,8 @@
 
 /* A place in one table. Past its last group, a table rests at 0 V for ever. */
 typedef struct {
-    const sim_uc_group_format *format;
-    const uint8_t *table;
-    size_t groups, group;
+    const sim_uc *chip;
+    size_t table, groups, group;
     size_t played; /* phases of this group, over all its repeats */
     unsigned level;
     unsigned long frames; /* left at that level */
@@ -27,9 +26,19 @@ void sim_uc_lut_write(sim_uc *chip, uint8_t byte)
         chip->tables[table][chip->position] = byte;
 }
 
-static sim_uc_group group_at(const sim_uc *chip, size_t table, size_t index)
+static sim_uc_group stored_group(const sim_uc *chip, size_t table, size_t index)
 {
     return chip->model->format->read(&chip->tables[table][index * chip->model->format->size]);
+}
+
+/* As it plays. */
+static sim_uc_group group_at(const sim_uc *chip, size_t table, size_t index)
+{
+    sim_uc_group group = stored_group(chip, table, index);
+
+    if (chip->skipped_groups >> index & 1)
+        group.runs = 0;
+    return group;
 }
 
 static unsigned long group_frames(sim_uc_group group)
@@ -50,7 +59,7 @@ static size_t live_groups(const sim_uc *chip, size_t table)
         sim_uc_three_colour(chip) ? chip->model->red_groups[table] : chip->model->groups[table];
     size_t count = 0;
 
-    while (count < capacity && group_frames(group_at(chip, table, count)))
+    while (count < capacity && group_frames(stored_group(chip, table, count)))
         count++;
     return count;
 }
@@ -84,7 +93,7 @@ static void note_unmodelled_options(sim_uc *chip)
 {
     const uint8_t *options = chip->registers[UC_LUTOPT];
 
-    if (options[0] || options[1] ||
+    if (options[0] || options[1] || options[2] ||
         (sim_uc_has(chip, UC_VCOM_TRAILER) && chip->tables[UC_TABLE_VCOM][ALL_GATES_ON_AT]))
         UC_UNDOCUMENTED(chip, "all-gates-on and the other LUT options leave the drive as it is");
     if (!sim_uc_has(chip, UC_UNLISTED_SEVENTH_GROUP) || sim_uc_three_colour(chip))
@@ -117,9 +126,7 @@ unsigned long sim_uc_lut_frames(sim_uc *chip)
 
 static cursor cursor_at_start(const sim_uc *chip, size_t table)
 {
-    return (cursor){.format = chip->model->format,
-                    .table = chip->tables[table],
-                    .groups = live_groups(chip, table)};
+    return (cursor){.chip = chip, .table = table, .groups = live_groups(chip, table)};
 }
 
 static size_t phases_per_run(const sim_uc_group *group)
@@ -135,7 +142,7 @@ static void cursor_find_frames(cursor *at)
             at->frames = ULONG_MAX;
             return;
         }
-        sim_uc_group group = at->format->read(&at->table[at->group * at->format->size]);
+        sim_uc_group group = group_at(at->chip, at->table, at->group);
         if (at->played == phases_per_run(&group) * group.runs) {
             at->group++;
             at->played = 0;
@@ -153,10 +160,16 @@ static size_t phase_count(const cursor *at)
     size_t count = 0;
 
     for (size_t i = 0; i < at->groups; i++) {
-        sim_uc_group group = at->format->read(&at->table[i * at->format->size]);
+        sim_uc_group group = group_at(at->chip, at->table, i);
         count += phases_per_run(&group) * group.runs;
     }
     return count;
+}
+
+static bool has_red_rail(const sim_uc *chip)
+{
+    return sim_uc_has(chip, UC_RED_RAIL_SWITCH) ? chip->registers[UC_PWR][0] & 0x04
+                                                : chip->model->twin.red;
 }
 
 /* NAN if the line floats. */
@@ -170,7 +183,7 @@ static double source_v(const sim_uc *chip, unsigned level)
     case UC_LEVEL_VDL:
         return -sim_uc_source_v(chip->model, power[3]);
     case UC_LEVEL_VDHR:
-        return !chip->model->twin.red ? (double)NAN : sim_uc_red_v(power[4]);
+        return has_red_rail(chip) ? sim_uc_red_v(chip->model, power[4]) : (double)NAN;
     default:
         return 0;
     }
@@ -180,10 +193,12 @@ static double source_v(const sim_uc *chip, unsigned level)
 static double vcom_v(const sim_uc *chip, const cursor *at)
 {
     uint8_t gate_setting = chip->registers[UC_PWR][1];
-    bool on_gate_rails = (gate_setting & 0x04) || (sim_uc_has(chip, UC_VCOM_TRAILER) &&
-                                                   (at->table[HIGH_VCOM_AT] >> at->group & 1));
+    bool on_gate_rails = (chip->model->gate_base_v > 0 && (gate_setting & 0x04)) ||
+                         (sim_uc_has(chip, UC_VCOM_TRAILER) &&
+                          (chip->tables[UC_TABLE_VCOM][HIGH_VCOM_AT] >> at->group & 1));
 
-    if (at->level == UC_LEVEL_VDHR)
+    if (at->level == UC_LEVEL_VDHR ||
+        (sim_uc_has(chip, UC_TWO_BYTE_PSR) && (chip->registers[UC_PSR][1] & UC_PSR_FLOAT_VCOM)))
         return NAN;
     if (at->level == UC_LEVEL_GND || !on_gate_rails)
         return source_v(chip, at->level);
@@ -287,6 +302,27 @@ static bool can_refresh(sim_uc *chip)
     return false;
 }
 
+static unsigned groups_to_skip(sim_uc *chip)
+{
+    const sim_uc_no_red *option = &chip->model->no_red;
+    unsigned switches = sim_uc_three_colour(chip) ? sim_uc_field_value(chip, &option->switches) : 0;
+
+    if (!switches)
+        return 0;
+    if (sim_uc_ram_has_red(chip)) {
+        if (!(switches & 1))
+            return 0;
+        UC_UNDOCUMENTED(chip, "red pixels keep their table in a refresh with NORED");
+    }
+    return ~((unsigned)sim_uc_field_value(chip, &option->groups[1]) << 8 |
+             sim_uc_field_value(chip, &option->groups[0]));
+}
+
+static int64_t refresh_delay(const sim_uc *chip)
+{
+    return chip->model->refresh_ms * UC_MS;
+}
+
 void sim_uc_refresh(sim_uc *chip)
 {
     if (chip->lost_in_power_off)
@@ -298,6 +334,9 @@ void sim_uc_refresh(sim_uc *chip)
         finish_refresh(chip);
         return;
     }
+    if (sim_uc_three_colour(chip) && !has_red_rail(chip) && sim_uc_ram_has_red(chip))
+        UC_VIOLATION(chip, "PWR (0x01) selects an external VDHR, and this panel has none");
+    chip->skipped_groups = groups_to_skip(chip);
     unsigned long frames = sim_uc_lut_frames(chip);
     double frame_s = sim_uc_frame_s(chip);
 
@@ -305,7 +344,8 @@ void sim_uc_refresh(sim_uc *chip)
     if (sim_uc_high_voltage(chip))
         drive_film(chip, frames, frame_s);
     sim_uc_ram_age(chip);
-    sim_uc_go_busy(chip, UC_DRF, llround((double)frames * frame_s * 1e9), finish_refresh);
+    sim_uc_go_busy(chip, UC_DRF, llround((double)frames * frame_s * 1e9) + refresh_delay(chip),
+                   finish_refresh);
 }
 
 void sim_uc_data_stop(sim_uc *chip)

@@ -117,6 +117,8 @@ static int64_t start_measuring(sim_uc *chip, uint8_t opcode)
     if (sim_uc_plays(chip, SIM_SENSE_BUSY, "none"))
         return 0;
     int64_t time = sim_uc_plays(chip, SIM_SENSE_BUSY, "long") ? LONG_SENSE_TIME : SENSE_TIME;
+    if (opcode == UC_TSC && chip->model->temperature_ms)
+        time = chip->model->temperature_ms * UC_MS;
     sim_uc_go_busy(chip, opcode, time, NULL);
     return time;
 }
@@ -162,11 +164,14 @@ void sim_uc_check_supply(sim_uc *chip)
 void sim_uc_read_revision(sim_uc *chip)
 {
     const uint8_t *bank = sim_uc_otp_bank(chip);
-    size_t size = chip->model->otp.boundaries_at - 1;
-    uint8_t bytes[sizeof chip->reply.bytes];
+    sim_uc_place version = chip->model->otp.version;
+    bool revision_first = sim_uc_has(chip, UC_REVISION_FIRST);
+    uint8_t bytes[sizeof chip->reply.bytes] = {0xFF, chip->model->revision};
+    size_t size = revision_first ? 2 : 0;
 
-    memcpy(bytes, (bank ? bank : chip->otp) + 1, size);
-    if (chip->model->revision)
+    memcpy(bytes + size, (bank ? bank : chip->otp) + version.at, version.size);
+    size += version.size;
+    if (chip->model->revision && !revision_first)
         bytes[size++] = chip->model->revision;
     sim_uc_reply_with(chip, bytes, size, 0);
 }
@@ -203,6 +208,8 @@ void sim_uc_read_flags(sim_uc *chip)
 
 void sim_uc_read_crc(sim_uc *chip)
 {
+    for (size_t i = 0; i < chip->model->otp.crc_size; i++)
+        chip->crc = sim_crc_add(sim_uc_answers(chip), chip->crc, chip->otp[i]);
     uint16_t crc = sim_crc_result(sim_uc_answers(chip), chip->crc);
 
     UC_UNDOCUMENTED(chip, "CRC (0x72) has the bit order and final XOR that crc_form chooses");
@@ -217,7 +224,8 @@ static void finish_vcom(sim_uc *chip)
     if (sim_uc_otp_bank(chip))
         volts += sim_vcom_shift_v(sim_uc_answers(chip));
     if (!(chip->registers[UC_AMV][0] & AMV_ANALOGUE))
-        chip->registers[UC_VV][0] = sim_uc_vcom_code(sim_uc_high_voltage(chip) ? volts : 0);
+        chip->registers[UC_VV][0] =
+            sim_uc_vcom_code(chip->model, sim_uc_high_voltage(chip) ? volts : 0);
 }
 
 void sim_uc_measure_vcom(sim_uc *chip)

@@ -77,8 +77,9 @@ const sim_uc_model sim_uc8151d = {
     .red_groups = {10, 0, 10, 6, 6},
     .frame_hz = sim_uc_divided_frame_hz,
     .source_base_v = 6.4,
+    .last_source_code = 0x2B,
     .gate_base_v = 20,
-    .last_vcom_code = 0x3B,
+    .vcom = {.mask = 0x3F, .last_code = 0x3B, .deepest_code = 0x3A, .step_v = 0.05},
     .shortest_reset_us = 50,
     .soft_start_ms = sim_uc_two_phase_soft_start_ms,
     .power_on_ms = 62, /* GxEPD2 measured 59 to 97 ms in all */
@@ -86,14 +87,14 @@ const sim_uc_model sim_uc8151d = {
         {
             .size = 4096,
             .bank_size = 2048,
+            .version = {0x001, 1},
             .boundaries_at = 0x002,
             .boundary_count = 9,
             .defaults_at = 0x00B,
             .defaults = defaults,
             .records_at = 0x020,
             .record_size = 200,
-            .record_header = header,
-            .tables = {{8, 60}, {68, 36}, {68, 60}, {128, 36}, {164, 36}},
+            .record = {header, {{8, 60}, {68, 36}, {68, 60}, {128, 36}, {164, 36}}},
             .assumption = "8 bytes of settings are followed by tables 0x20, 0x22 (also used as "
                           "0x21), 0x23 and 0x24",
         },

@@ -22,6 +22,12 @@ enum {
     UC_PSR_REGISTER_LUT = 0x20,
 };
 
+/* With UC_TWO_BYTE_PSR. */
+enum {
+    UC_PSR_SENSE_AT_POWER_ON = 0x08,
+    UC_PSR_FLOAT_VCOM = 0x10,
+};
+
 typedef struct sim_uc sim_uc;
 typedef void sim_uc_action(sim_uc *chip);
 
@@ -91,6 +97,7 @@ struct sim_uc {
 
     uint8_t registers[256][UC_MAX_PARAMETERS];
     uint8_t tables[UC_TABLES][UC_TABLE_SIZE];
+    unsigned skipped_groups; /* a bit for each, in this refresh */
     sim_uc_plane planes[2];
     size_t row_bytes, lines; /* of each plane */
     uint16_t crc;
@@ -118,6 +125,11 @@ static inline bool sim_uc_plays(const sim_uc *chip, sim_unknown unknown, const c
     return sim_answer_is(sim_uc_answers(chip), unknown, answer);
 }
 
+static inline uint8_t sim_uc_field_value(const sim_uc *chip, const sim_uc_field *field)
+{
+    return sim_uc_field_byte(field, chip->registers[field->opcode][field->parameter]);
+}
+
 /* controller.c */
 void sim_uc_go_busy(sim_uc *chip, uint8_t opcode, int64_t duration, sim_uc_action *when_done);
 void sim_uc_reply_with(sim_uc *chip, const uint8_t *bytes, size_t size, int64_t delay);
@@ -129,9 +141,10 @@ sim_uc_action sim_uc_hard_reset, sim_uc_panel_setting, sim_uc_power_on, sim_uc_p
     sim_uc_power_bandgap, sim_uc_deep_sleep, sim_uc_auto_sequence, sim_uc_stop_drive;
 
 /* ram.c */
-/* Writes the resolution into TRES. */
-void sim_uc_set_resolution(sim_uc *chip, unsigned width, unsigned height);
+/* Writes a source number and a gate number into TRES or GSST. */
+void sim_uc_set_pair(sim_uc *chip, uint8_t opcode, unsigned x, unsigned y);
 bool sim_uc_three_colour(const sim_uc *chip);
+bool sim_uc_ram_has_red(const sim_uc *chip);
 size_t sim_uc_plane_size(const sim_uc *chip);
 void sim_uc_ram_write(sim_uc *chip, uint8_t byte);
 sim_uc_action sim_uc_ram_lose, sim_uc_ram_end, sim_uc_ram_check_resolution, sim_uc_ram_check_window,
@@ -161,6 +174,7 @@ sim_uc_action sim_uc_sense_temperature, sim_uc_read_temperature, sim_uc_lm75_wri
 const uint8_t *sim_uc_otp_bank(const sim_uc *chip);
 /* Where the record of a temperature range starts in its bank. */
 size_t sim_uc_otp_record_at(const sim_uc *chip, size_t range);
+const sim_uc_record_form *sim_uc_otp_form(const sim_uc *chip, bool three_colour);
 /* Fills the registers and tables for the temperature. False if no bank is valid. */
 bool sim_uc_otp_load_waveform(sim_uc *chip);
 /* The byte at a position of the answer to ROTP. */
@@ -172,6 +186,6 @@ void sim_uc_burn_advance(sim_uc *chip, int64_t until);
 sim_uc_action sim_uc_burn_enable, sim_uc_burn_start;
 
 /* factory.c */
-sim_uc_action sim_uc_factory_program, sim_uc_factory_built_in_lut;
+sim_uc_action sim_uc_factory_trim, sim_uc_factory_program, sim_uc_factory_built_in_lut;
 
 #endif
