@@ -160,6 +160,8 @@ names.toit|LUT-FAST_ ::= #[|]
 binary.ex|def get_luts(:black) do\n  <<\n|\n  >>\nend
 sized.zig|pub const lut: [29]u8 = [_]u8{|};
 table.lua|--[[ lut = {1} ]] local lut = { -- fast\n|}
+vector.cpp|void f() { send(1, 2); }\nvector<uint8_t> lut{|};
+quoted.py|lut = numpy.array([|], dtype='uint8')
 Panel.cs|class Panel { static readonly byte[] Lut = new byte[] {|}; }
 END
 echo "const uint8_t lut[] ROM_ATTR __attribute__((aligned(4))) = {
@@ -186,3 +188,8 @@ gives uc8151 56 classes.cpp
 
 echo "uint8_t gamma[] = {$(seq -s, 0 28)};" >decoy.c
 refused "only its length suggests a waveform" decoy.c
+
+# Tables named for colours are no rows of one waveform if that would play nothing.
+idle="16, $(printf '0, %.0s' {1..35}) 100, 0, 0, 1, $(printf '0, %.0s' {1..10})"
+echo "luts = {'clear-black': [$idle], 'clear-white': [$idle]}" >colours.py
+refused "play no frame" colours.py --chip uc8175 --array 'clear-*'

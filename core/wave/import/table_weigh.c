@@ -49,7 +49,7 @@ void epd_weight_object(epd_weight *weight, int cost, const char *format, ...)
 static void weigh_summary(const summary *seen, epd_weight *weight)
 {
     if (!seen->frames)
-        epd_weight_object(weight, 4, "it would play no frame");
+        epd_weight_object(weight, 8, "it would play no frame");
     else if (!seen->drives)
         epd_weight_object(weight, 3, "it would drive no pixel");
     else if (seen->starts_without_time)

@@ -226,6 +226,8 @@ static epd_status read_wrapped(parser *p, parsed_value *out)
         return parse_refuse(p, p->at - 1, "is not a list: write the bytes out");
     if (parse_accept(p, ",") && parse_accept(p, "dtype"))
         EPD_TRY(parse_expect(p, "="));
+    if (p->at->kind == EPD_TOKEN_STRING)
+        p->at++;
     parse_accept(p, "uint8 ubyte int");
     return parse_expect(p, ")");
 }

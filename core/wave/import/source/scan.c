@@ -91,7 +91,7 @@ static void take_template_size(epd_definition *found, const epd_token *close)
 {
     if (!epd_token_is(close, ">"))
         return;
-    for (const epd_token *at = close; at->kind && close - at < 16; at--) {
+    for (const epd_token *at = close; at->kind && close - at < 16 && !epd_token_is(at, "<"); at--) {
         if (epd_token_is(at, ",")) {
             found->sizes[found->size_count++] = (epd_token_span){at + 1, close};
             return;
