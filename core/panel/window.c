@@ -1,7 +1,7 @@
 #include "panel/window.h"
 
 #include "epdlab/panel.h"
-#include "wave/model/model.h"
+#include "wave/model/timeline.h"
 
 enum {
     BLACK_STAYS = 0,
@@ -42,7 +42,7 @@ static bool row_rests(const epd_row *row)
     for (size_t g = 0; g < EPD_MAX_GROUPS; g++) {
         const epd_group *group = &row->groups[g];
         for (size_t phase = 0; phase < EPD_MAX_PHASES; phase++) {
-            if (group->times && group->frames[phase] && group->levels[phase] != EPD_LEVEL_REST)
+            if (epd_phase_frames(group, phase) && group->levels[phase] != EPD_LEVEL_REST)
                 return false;
         }
     }

@@ -189,6 +189,26 @@ static void check_dead_groups(epd_lint *lint, const epd_meaning *row)
                         live + 1, lost);
 }
 
+/* A count of 0 means once on some controllers, so it is an easy mistake where it skips. */
+static void check_skipped_phases(epd_lint *lint, const epd_meaning *row)
+{
+    const epd_wave *wave = lint->wave;
+
+    for (size_t g = 0; g < epd_wave_live_groups(wave, row->slot); g++) {
+        const epd_group *group = &wave->rows[row->slot].groups[g];
+
+        for (size_t phase = 0; phase < EPD_MAX_PHASES; phase++) {
+            if (!group->frames[phase] || !group->levels[phase] || epd_phase_frames(group, phase))
+                continue;
+            epd_lint_report(lint, EPD_LINT_DEAD_GROUPS, EPD_SEVERITY_WARNING, row->name,
+                            "a drive in group %zu never plays, since its %s is 0: make that 1, or "
+                            "remove the drive",
+                            g + 1, group->times ? "pair_times" : "times");
+            return;
+        }
+    }
+}
+
 /* Only a VCOM table that is as long as any other is known to time the refresh. */
 static void check_lengths(epd_lint *lint)
 {
@@ -226,9 +246,12 @@ static void check_rows(epd_lint *lint)
                         "level code 3 (?) is not defined here on the %s: use 0, + or -",
                         epd_chip_name(epd_wave_chip(lint->wave)));
     check_last_frame(lint);
-    for (size_t i = 0; i < lint->row_count; i++)
-        if (lint->rows[i].omitted != EPD_OMITTED_EMPTY)
-            check_dead_groups(lint, &lint->rows[i]);
+    for (size_t i = 0; i < lint->row_count; i++) {
+        if (lint->rows[i].omitted == EPD_OMITTED_EMPTY)
+            continue;
+        check_dead_groups(lint, &lint->rows[i]);
+        check_skipped_phases(lint, &lint->rows[i]);
+    }
     check_lengths(lint);
 }
 

@@ -56,6 +56,29 @@ void epd_levels_unpack(epd_group *group, uint8_t byte)
         group->levels[phase] = (byte >> (6 - 2 * phase)) & 3;
 }
 
+void epd_group_unpack_seven(epd_group *group, const uint8_t bytes[EPD_SEVEN_BYTES])
+{
+    *group = (epd_group){bytes[0], {bytes[5], bytes[6]}};
+    for (size_t phase = 0; phase < EPD_MAX_PHASES; phase++) {
+        group->levels[phase] = bytes[1 + phase] >> 6;
+        group->frames[phase] = bytes[1 + phase] & 0x3F;
+    }
+}
+
+void epd_group_pack_seven(const epd_group *group, uint8_t bytes[EPD_SEVEN_BYTES])
+{
+    bytes[0] = (uint8_t)group->times;
+    for (size_t phase = 0; phase < EPD_MAX_PHASES; phase++)
+        bytes[1 + phase] = (uint8_t)(group->levels[phase] << 6 | group->frames[phase]);
+    bytes[5] = (uint8_t)group->pair_times[0];
+    bytes[6] = (uint8_t)group->pair_times[1];
+}
+
+uint16_t epd_codec_min_pair_times(const epd_codec *codec)
+{
+    return codec->max_pair_times > 1 ? codec->min_times : 1;
+}
+
 double epd_scale_plain(unsigned code)
 {
     return code;

@@ -148,6 +148,16 @@ const char *epd_level_symbols(const epd_codec *codec, unsigned slot, char symbol
 uint8_t epd_levels_pack(const epd_group *group);
 void epd_levels_unpack(epd_group *group, uint8_t byte);
 
+/* A group in seven bytes: its times, a level over six bits of frames for each phase, and the times
+ * of each pair of phases. A count of 0 skips the group or the pair. */
+#define EPD_SEVEN_BYTES 7
+#define EPD_SEVEN_BYTE_LIMITS .phases = 4, .max_frames = 63, .max_times = 255, .max_pair_times = 255
+void epd_group_unpack_seven(epd_group *group, const uint8_t bytes[EPD_SEVEN_BYTES]);
+void epd_group_pack_seven(const epd_group *group, uint8_t bytes[EPD_SEVEN_BYTES]);
+
+/* A pair counts from where a group does, if the controller can repeat it at all. */
+uint16_t epd_codec_min_pair_times(const epd_codec *codec);
+
 /* The scale of a setting that has no unit. */
 double epd_scale_plain(unsigned code);
 

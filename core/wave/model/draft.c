@@ -86,6 +86,8 @@ static bool same_timing(const epd_draft_row *a, const epd_draft_row *b)
         return false;
     for (size_t g = 0; g < a->count; g++)
         if (a->groups[g].times != b->groups[g].times ||
+            a->groups[g].pair_times[0] != b->groups[g].pair_times[0] ||
+            a->groups[g].pair_times[1] != b->groups[g].pair_times[1] ||
             memcmp(a->groups[g].frames, b->groups[g].frames, sizeof(a->groups[g].frames)) != 0)
             return false;
     return true;
@@ -118,7 +120,7 @@ static bool stays_as_it_is(const writer *out, const epd_draft_group *group)
     for (size_t phase = 0; phase < EPD_MAX_PHASES; phase++) {
         if (group->frames[phase] > (phase < codec->phases ? codec->max_frames : 0U))
             return false;
-        plays |= group->frames[phase] && group->times;
+        plays |= group->frames[phase] && epd_draft_plays(group, phase);
         repeats_pairs |= group->frames[phase] && group->pair_times[phase / 2] > 1;
     }
     /* The packer would not find a pair's repeats again. */

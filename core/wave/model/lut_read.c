@@ -81,10 +81,13 @@ static size_t read_timing(const epd_fields *fields, const epd_codec *codec, epd_
 
         group->frames[phase] = (uint8_t)read_count(&item, NULL, codec, 0, codec->max_frames, 0);
     }
+    if (phases)
+        group->pair_times[0] = group->pair_times[1] = 1;
     for (size_t pair = 0; pair < pair_count; pair++) {
         epd_fields item = epd_fields_item(&pairs, pair);
 
-        group->pair_times[pair] = read_count(&item, NULL, codec, 1, codec->max_pair_times, 1);
+        group->pair_times[pair] = read_count(&item, NULL, codec, epd_codec_min_pair_times(codec),
+                                             codec->max_pair_times, 1);
     }
     group->times = read_count(fields, "times", codec, codec->min_times, codec->max_times,
                               phases ? 1 : codec->min_times);
@@ -165,7 +168,8 @@ static void read_own_row(epd_wave *wave, const epd_fields *list, unsigned slot)
         epd_fields fields = epd_fields_item(list, g);
         epd_group *group = &wave->rows[slot].groups[g];
 
-        epd_fields_allow(&fields, "frames times levels");
+        epd_fields_allow(&fields, wave->codec->max_pair_times > 1 ? "frames times pair_times levels"
+                                                                  : "frames times levels");
         read_levels(&fields, "levels", symbols, read_timing(&fields, wave->codec, group), group);
     }
 }

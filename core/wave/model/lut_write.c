@@ -126,6 +126,7 @@ static size_t used_phases(const epd_group *group)
 
 static json_t *timing_json(lut_writer *writer, const epd_group *group, size_t phases)
 {
+    uint16_t usual_pairs = phases ? 1 : epd_codec_min_pair_times(writer->wave->codec);
     json_t *table = json_object();
 
     if (phases) {
@@ -135,7 +136,7 @@ static json_t *timing_json(lut_writer *writer, const epd_group *group, size_t ph
             append(writer, frames, json_integer(group->frames[phase]));
         put(writer, table, "frames", frames);
     }
-    if (group->pair_times[0] != 1 || group->pair_times[1] != 1)
+    if (group->pair_times[0] != usual_pairs || group->pair_times[1] != usual_pairs)
         put(writer, table, "pair_times",
             json_pack("[ii]", group->pair_times[0], group->pair_times[1]));
     if (group->times != (phases ? 1 : writer->wave->codec->min_times))

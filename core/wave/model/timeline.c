@@ -99,7 +99,8 @@ bool epd_timeline_next(epd_timeline *timeline, epd_span *span)
         const epd_group *group = &wave->rows[timeline->slot].groups[timeline->group];
 
         span->level = (epd_level)group->levels[timeline->phase];
-        span->frames = group->frames[timeline->phase];
+        span->frames =
+            epd_phase_frames(group, timeline->phase) ? group->frames[timeline->phase] : 0;
         span->group = timeline->group;
         advance(timeline, group);
         if (span->frames) {

@@ -52,7 +52,9 @@ const char *epd_colours_name(epd_colours colours)
 
 static epd_group blank_group(const epd_codec *codec)
 {
-    return (epd_group){.times = codec->min_times, .pair_times = {1, 1}};
+    uint16_t pair_times = epd_codec_min_pair_times(codec);
+
+    return (epd_group){codec->min_times, {pair_times, pair_times}};
 }
 
 void epd_row_clear(epd_row *row, const epd_codec *codec)

@@ -82,9 +82,9 @@ static void write_frames(char cell[CELL_SIZE], const epd_group *group)
         size_t used = strlen(cell);
 
         epd_format(cell + used, CELL_SIZE - used, "%s%s%u", phase ? " " : "",
-                   repeats > 1 && phase % 2 == 0 ? "(" : "", group->frames[phase]);
+                   repeats != 1 && phase % 2 == 0 ? "(" : "", group->frames[phase]);
         used = strlen(cell);
-        if (repeats > 1 && (phase % 2 || phase + 1 == count))
+        if (repeats != 1 && (phase % 2 || phase + 1 == count))
             epd_format(cell + used, CELL_SIZE - used, ")x%u", repeats);
     }
 }
