@@ -21,10 +21,13 @@ typedef struct epd_family_probe {
                           const char **job, epd_error *err);
 } epd_family_probe;
 
-/* Parameters are 0xB0 to 0xCE, which would be no command to anyone if D/C failed. */
+/* Parameters are 0xD3 to 0xDF, which would be no command to anyone if D/C failed. Nor would they
+ * be one for the second chip of a cascade, whose opcodes have 0x80 added. No LUT's size is a
+ * multiple of their number. */
+#define EPD_PROBE_FILLERS 13
 static inline uint8_t epd_probe_filler(size_t index)
 {
-    return (uint8_t)(0xB0 + index % 31);
+    return (uint8_t)(0xD3 + index % EPD_PROBE_FILLERS);
 }
 
 typedef enum {

@@ -14,12 +14,18 @@
 
 /* From the datasheets: reads, measurements and volatile memory, each of one family alone. */
 static const uint8_t harmless[] = {0x13, 0x40, 0x51, 0x70, 0x71, 0x72,
-                                   0x1B, 0x2F, 0x32, 0x33, 0x47};
+                                   0x1A, 0x1B, 0x2F, 0x32, 0x33, 0x47};
 
-/* To measure a row of RAM. Some mean other things to the other family, and its parameters count
- * through every opcode, so they may be sent only once the LUT has read back. */
-static const uint8_t after_the_lut[] = {0x12, 0x24, 0x27, 0x4E, 0x4F};
-#define LAST_COUNTING_BYTE 120
+/* To measure the RAM. Some mean other things to the other family, so they may be sent only once the
+ * LUT or the temperature has read back. */
+static const uint8_t after_an_echo[] = {0x12, 0x24, 0x27, 0x4F};
+
+/* Parameters, which become opcodes if D/C fails: filler, and the bytes of the rows' numbers. */
+static bool is_filler(unsigned byte)
+{
+    return byte == 0xD0 || (byte >= 0xD3 && byte <= 0xDF);
+}
+static const uint8_t row_bytes[] = {0x00, 0x01, 0x27, 0x5F, 0xC7};
 
 /* What a controller makes of the MPSSE bytes, worked out here from AN_108. */
 typedef struct {
@@ -27,7 +33,7 @@ typedef struct {
     uint8_t pins;
     unsigned word, bits;
     bool commands[256], parameters[256], last_took_parameters[256];
-    uint8_t last, last_other; /* the latter is not of after_the_lut */
+    uint8_t last, last_other; /* the latter is not of after_an_echo */
     bool measured_row;
 } listener;
 
@@ -41,8 +47,9 @@ static void hear_bit(listener *chip, bool bit)
     uint8_t byte = (uint8_t)chip->word;
     if (chip->three_wire ? chip->word & 0x100 : chip->pins & PIN_DC) {
         chip->last_took_parameters[chip->last] = true;
-        chip->parameters[byte] |= chip->last == chip->last_other || byte > LAST_COUNTING_BYTE;
-    } else if (chip->last_other == 0x33 && memchr(after_the_lut, byte, sizeof after_the_lut)) {
+        chip->parameters[byte] |= chip->last != 0x4F || !memchr(row_bytes, byte, sizeof row_bytes);
+    } else if ((chip->last_other == 0x33 || (chip->last_other == 0x1B && chip->commands[0x1A])) &&
+               memchr(after_an_echo, byte, sizeof after_an_echo)) {
         chip->measured_row = true;
         chip->last = byte;
     } else {
@@ -211,20 +218,6 @@ static void assert_findings(const epd_probe *probe, epd_chip_id chip, const char
     assert_int_equal(epd_probe_status(probe, &err), wiring ? EPD_ERR_DEVICE : EPD_OK);
 }
 
-static bool shares_its_lut_size(epd_chip_id chip)
-{
-    const epd_command *own = epd_command_at(chip, 0x32);
-
-    for (int other = EPD_CHIP_UC8151; own && other < EPD_CHIP_END; other++) {
-        const epd_command *theirs = epd_command_at((epd_chip_id)other, 0x32);
-
-        if (other != (int)chip && theirs && theirs->sent.most == own->sent.most &&
-            epd_command_at(chip, 0x33))
-            return true;
-    }
-    return false;
-}
-
 static void every_chip_fault_and_bus_mode(void **state)
 {
     static const char *const faults[] = {"none",      "broken",      "no-hv",         "busy-stuck",
@@ -251,13 +244,13 @@ static void every_chip_fault_and_bus_mode(void **state)
         assert_unchanged(rig, before);
         listener heard = listen_to(rig, each % 2, true);
         assert_true(heard.commands[0x71] && heard.commands[0x2F] && heard.parameters[0xFF]);
-        assert_int_equal(heard.measured_row, shares_its_lut_size(chip));
+        assert_true(!heard.measured_row || epd_chip_family(chip) == EPD_FAMILY_SOLOMON);
         for (int byte = 0; byte < 256; byte++) {
             /* The last try at a UC8151 whose BUSY stays still is to power on and off. */
             bool power = chip <= EPD_CHIP_UC8151D && (byte == 0x04 || byte == 0x02);
 
             assert_true(!heard.commands[byte] || power || memchr(harmless, byte, sizeof harmless));
-            assert_true(!heard.parameters[byte] || byte == 0xFF || (byte >= 0xB0 && byte <= 0xCE));
+            assert_true(!heard.parameters[byte] || byte == 0xFF || is_filler((unsigned)byte));
         }
         finish(rig);
     }
@@ -272,10 +265,21 @@ static void the_tables_agree_that_it_is_harmless(void **state)
             const epd_command *command = epd_command_at((epd_chip_id)chip, harmless[i]);
             assert_true(!command || command->effects == 0);
             families |= command ? 1U << epd_chip_family((epd_chip_id)chip) : 0;
-            for (unsigned filler = 0xB0; filler <= 0xCE; filler++)
-                assert_null(epd_command_at((epd_chip_id)chip, filler));
         }
         assert_int_equal(__builtin_popcount(families), 1);
+    }
+    for (epd_chip_id chip = EPD_CHIP_UC8151; chip < EPD_CHIP_END; chip++) {
+        bool solomon = epd_chip_family(chip) == EPD_FAMILY_SOLOMON;
+
+        /* The second chip of a Solomon cascade takes opcodes with 0x80 added. */
+        for (unsigned byte = 0x80; byte < 256; byte++) {
+            assert_false(is_filler(byte) && epd_command_at(chip, byte));
+            assert_false(is_filler(byte) && solomon && epd_command_at(chip, byte - 0x80));
+        }
+        for (size_t i = 0; solomon && i < sizeof row_bytes; i++) {
+            const epd_command *command = epd_command_at(chip, row_bytes[i] & 0x7FU);
+            assert_true(!command || command->effects == 0);
+        }
     }
 }
 
@@ -357,8 +361,11 @@ static void it_says_when_it_cannot_tell(void **state)
     assert_meddled(EPD_CHIP_UC8175, EPD_OK, "\"chip\": \"uc8175\"");
     meddling.size = sizeof silence;
     meddling.instead = silence;
-    assert_meddled(EPD_CHIP_SSD1680, EPD_ERR_FAILED,
-                   "[\"ssd1675\", \"ssd1675b\", \"ssd1680\", \"ssd1619a\"]");
+    assert_meddled(EPD_CHIP_SSD1675, EPD_ERR_FAILED, "[\"ssd1675\", \"ssd1675b\"]");
+    assert_meddled(EPD_CHIP_SSD1680, EPD_OK, "\"chip\": \"ssd1680\"");
+    assert_meddled(EPD_CHIP_SSD1619A, EPD_OK, "\"chip\": \"ssd1619a\"");
+    meddling.size = 15;
+    assert_meddled(EPD_CHIP_SSD1675, EPD_ERR_FAILED, "the RAM does not read back");
     meddling.size = EPD_LOOPBACK_BYTES;
     meddling.instead = NULL;
     meddling.flip = 0x01;
@@ -420,20 +427,19 @@ static void a_confirmed_panel_goes_on_working(void **state)
     rig_free(rig);
 }
 
-static void no_ram_is_touched_unless_the_lut_reads_back(void **state)
+static void no_ram_is_touched_unless_a_register_reads_back(void **state)
 {
-    static const char *const settings[] = {"lut_read=absent", "fault=sda-open",
-                                           "fault=sda-stuck-low"};
+    static const char *const settings[] = {"chip=ssd1673", "fault=sda-open", "fault=sda-stuck-low"};
 
     (void)state;
     for (size_t i = 0; i < EPD_COUNT(settings); i++) {
-        test_rig *rig = rig_new_bus("GDEH0213D30LT", settings[i], NULL);
+        test_rig *rig = rig_new_bus(i ? "GDEH0213D30LT" : "SW0213E-SV01", settings[i], NULL);
 
         probe_watched(rig, false);
         listener heard = listen_to(rig, false, true);
         assert_false(heard.measured_row);
-        for (size_t j = 0; j < sizeof after_the_lut; j++)
-            assert_false(heard.commands[after_the_lut[j]]);
+        for (size_t j = 0; j < sizeof after_an_echo; j++)
+            assert_false(heard.commands[after_an_echo[j]]);
         rig_free(rig);
     }
 }
@@ -444,7 +450,7 @@ static bool always(epd_chip_id a, epd_chip_id b)
     return true;
 }
 
-/* Without the LUT's read-back, the later Solomon controllers cannot be told apart. */
+/* Without the LUT's read-back, the SSD1675 and the SSD1675B cannot be told apart. */
 static void several_candidates_pass_only_if_they_agree(void **state)
 {
     test_rig *rig = rig_new("GDEH0213D30LT", "lut_read=absent");
@@ -474,7 +480,7 @@ int main(void)
         cmocka_unit_test(it_says_when_it_cannot_tell),
         cmocka_unit_test(busy_of_the_other_polarity),
         cmocka_unit_test(a_confirmed_panel_goes_on_working),
-        cmocka_unit_test(no_ram_is_touched_unless_the_lut_reads_back),
+        cmocka_unit_test(no_ram_is_touched_unless_a_register_reads_back),
         cmocka_unit_test(several_candidates_pass_only_if_they_agree),
     };
 

@@ -11,6 +11,7 @@ enum {
     SENSOR_INTERNAL = 0x80,
     SENSOR_EXTERNAL = 0x48,
     SLEEP_KEEPING_RAM = 0x01,
+    SLEEP_LOSING_RAM = 0x03,
     FIRST_PHASE_LENGTH = 16, /* its place in the LUT of a controller that keeps its old plane */
     /* The SSD1675's datasheet gives these two without saying what they do. */
     ANALOG_BLOCK_SETTING = 0x54,
@@ -305,7 +306,9 @@ static epd_status power_off(epd_chip *chip, epd_busy_time *time, epd_error *err)
 
 static epd_status deep_sleep(epd_chip *chip, epd_error *err)
 {
-    return EPD_SPI_WRITE(chip->bus, err, SSD_DEEP_SLEEP, SLEEP_KEEPING_RAM);
+    uint8_t mode = chip->controller->solomon.sleep_loses_ram ? SLEEP_LOSING_RAM : SLEEP_KEEPING_RAM;
+
+    return EPD_SPI_WRITE(chip->bus, err, SSD_DEEP_SLEEP, mode);
 }
 
 static epd_status read_status(epd_chip *chip, uint8_t *status, epd_error *err)
