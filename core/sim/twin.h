@@ -30,14 +30,29 @@ typedef struct {
 void sim_record_add(sim_record *record, sim_remark_kind kind, const char *format, ...)
     EPD_PRINTF(3, 4);
 
+/* A waveform that a maker keeps in OTP at a temperature that no panel has. */
+typedef struct {
+    enum {
+        SIM_HIDDEN_NONE,
+        SIM_HIDDEN_FAST,
+        SIM_HIDDEN_PARTIAL,
+        SIM_HIDDEN_GREY
+    } kind;
+    int celsius;
+} sim_hidden_waveform;
+
+#define SIM_MAX_HIDDEN 4
+
 /* One panel's glass, and how it is bonded to its controller. */
 typedef struct {
     epd_film_sheet film;
     unsigned first_source; /* the controller's source under column 0, or the last if mirrored */
+    bool split_gates; /* its lines are bonded to the even gates first, and then to the odd ones */
     bool lacks_break_loop;
     /* What the factory tuned its OTP for. Settings that change the film do not change these. */
     double factory_swing_ms, factory_vcom_v;
-    double factory_update_ms; /* at 25 C */
+    double factory_update_ms;                   /* at 25 C */
+    sim_hidden_waveform hidden[SIM_MAX_HIDDEN]; /* if none, those of the usual modules */
     /* What the module does after a reset. A size of 0 leaves the controller's own. */
     unsigned default_width, default_height, default_first_source;
     bool ping_pong;

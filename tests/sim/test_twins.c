@@ -29,8 +29,8 @@ static void check_solomon(const sim_twin *twin)
 
     REQUIRE(twin, m->commands && m->format && !m->line_us != !m->rate_hz);
     for (const sim_ssd_listing *row = m->commands; row->opcode; row++)
-        REQUIRE(twin, row->opcode < SSD_OPCODES && listing(m, row->opcode) == row &&
-                          row->optional <= row->size && row->size <= SSD_MAX_PARAMETERS);
+        REQUIRE(twin, listing(m, row->opcode) == row && row->optional <= row->size &&
+                          row->size <= SSD_MAX_PARAMETERS);
     REQUIRE(twin, takes(m, 0x44, 2 * m->x.bytes) && takes(m, 0x4E, m->x.bytes));
     REQUIRE(twin, takes(m, 0x45, 2 * m->y.bytes) && takes(m, 0x4F, m->y.bytes));
     REQUIRE(twin, takes(m, 0x01, m->y.bytes + 1) && takes(m, 0x22, 1) && takes(m, 0x32, 0));
@@ -40,8 +40,9 @@ static void check_solomon(const sim_twin *twin)
     REQUIRE(twin, m->lut_size > 0 && m->setting_size <= SSD_MAX_SETTING);
     REQUIRE(twin, m->setting_size - m->lut_size <= EPD_COUNT(m->trailer));
     for (size_t i = 0; i < m->setting_size - m->lut_size; i++)
-        REQUIRE(twin, listing(m, m->trailer[i].opcode) &&
-                          m->trailer[i].index < listing(m, m->trailer[i].opcode)->size);
+        REQUIRE(twin, !m->trailer[i].opcode ||
+                          (listing(m, m->trailer[i].opcode) &&
+                           m->trailer[i].index < listing(m, m->trailer[i].opcode)->size));
     REQUIRE(twin, m->vgh.last && m->vsh.last && (m->vsl.last || (m->quirks & SSD_ONE_SOURCE_RAIL)));
     REQUIRE(twin, m->vcom.per_tenth && m->vcom.deepest_tenths);
     REQUIRE(twin, m->ranges > 0 && m->ranges <= m->settings);
@@ -51,7 +52,14 @@ static void check_solomon(const sim_twin *twin)
     REQUIRE(twin, m->factory.ranges > 0 && modes * m->factory.ranges <= m->settings);
     REQUIRE(twin, sim_ssd_vsh_v(m, m->factory.rails[0]).value == 15);
     REQUIRE(twin, !m->line_us || m->line_us(m->factory.widest_line).listed);
-    REQUIRE(twin, (twin->unknowns & SSD_UNKNOWNS) == SSD_UNKNOWNS);
+    REQUIRE(twin, !m->narrow_row == !sim_twin_has_unknown(twin, SIM_BURN_ROWS));
+    REQUIRE(twin, !m->one_rail_mask == !(m->quirks & SSD_ONE_SOURCE_RAIL));
+    uint64_t settled = 0;
+    if (m->quirks & SSD_NO_SERIAL_READS)
+        settled |= SIM_BIT(SIM_UNDEFINED_READ) | SIM_BIT(SIM_OVER_READ);
+    if (m->quirks & SSD_RESET_PIN_CLEARS)
+        settled |= SIM_BIT(SIM_RESET_PIN);
+    REQUIRE(twin, (twin->unknowns & SSD_UNKNOWNS) == (SSD_UNKNOWNS & ~settled));
 }
 
 static void check_ultrachip(const sim_twin *twin)

@@ -23,7 +23,8 @@ static int read_temperature(const sim_ssd *chip)
 {
     const uint8_t *held = chip->registers[SSD_TEMPERATURE];
 
-    return byte_of(chip, (const uint8_t[]){held[0], held[1] & 0xF0}, 2);
+    return byte_of(chip, (const uint8_t[]){held[0], held[1] & 0xF0},
+                   sim_ssd_has(chip, SSD_WHOLE_DEGREES) ? 1 : 2);
 }
 
 /* These are registers: only after a reset do they show what the OTP holds. */
@@ -74,6 +75,7 @@ static const sim_ssd_command actions[SSD_OPCODES] = {
     [0x12] = {.run = sim_ssd_soft_reset},
     [0x14] = {.needs = ANALOG, .run = sim_ssd_detect_hv},
     [0x15] = {.needs = ANALOG, .run = sim_ssd_detect_vci},
+    [0x16] = {.needs = CLOCK, .run = sim_ssd_burn_password},
     [0x1B] = {.read = read_temperature},
     [0x1C] = {.needs = CLOCK, .run = sim_ssd_command_sensor},
     [0x20] = {.run = sim_ssd_activate},
@@ -97,11 +99,19 @@ static const sim_ssd_command actions[SSD_OPCODES] = {
     [0x47] = {.run = sim_ssd_fill_ram},
 };
 
+static sim_ssd_command action_of(const sim_ssd *chip, uint8_t opcode)
+{
+    for (const sim_ssd_command *own = chip->model->own_actions; own && own->opcode; own++)
+        if (own->opcode == opcode)
+            return *own;
+    return actions[opcode];
+}
+
 static void list_commands(sim_ssd *chip)
 {
     for (const sim_ssd_listing *row = chip->model->commands; row->opcode; row++) {
         sim_ssd_command *command = &chip->commands[row->opcode];
-        *command = actions[row->opcode];
+        *command = action_of(chip, row->opcode);
         command->opcode = row->opcode;
         command->least = (uint8_t)(row->size - row->optional);
         command->most = row->size;
@@ -110,12 +120,11 @@ static void list_commands(sim_ssd *chip)
 
 static const sim_ssd_command *command_find(const sim_ssd *chip, uint8_t opcode)
 {
-    bool reads_lut = sim_twin_has_unknown(&chip->model->twin, SIM_UNLISTED_LUT_READ)
-                         ? sim_ssd_plays(chip, SIM_UNLISTED_LUT_READ, "present")
-                         : !sim_ssd_plays(chip, SIM_LUT_READ, "absent");
+    bool lacks_lut_read = sim_ssd_plays(chip, SIM_LUT_READ, "absent") ||
+                          (sim_ssd_doubts(chip, SIM_UNLISTED_LUT_READ) &&
+                           sim_ssd_plays(chip, SIM_UNLISTED_LUT_READ, "absent"));
 
-    if (opcode >= SSD_OPCODES || !sim_ssd_lists(chip, opcode) ||
-        (opcode == SSD_READ_LUT && !reads_lut))
+    if (!sim_ssd_lists(chip, opcode) || (opcode == SSD_READ_LUT && lacks_lut_read))
         return NULL;
     return &chip->commands[opcode];
 }
@@ -232,7 +241,7 @@ static bool listening(sim_ssd *chip, uint8_t opcode)
         return true;
 
     /* Shipping drivers send 0xFF or 0x71 with BUSY high, and 0x10 twice or during a power-off. */
-    bool harmless = opcode == SSD_NOP || !command_find(chip, opcode) ||
+    bool harmless = opcode == SSD_NOP || opcode == SSD_OLD_NOP || !command_find(chip, opcode) ||
                     (opcode == SSD_SLEEP && (chip->asleep || is_powering_off(chip)));
     sim_record_add(chip->parts.record, harmless ? SIM_UNDOCUMENTED : SIM_VIOLATION,
                    "command 0x%02X was ignored: sent while %s", opcode, state);
@@ -253,10 +262,19 @@ static void command(sim_controller *base, uint8_t opcode)
                          "flow chart ended: it was taken",
                          chip->model->settle_ms);
     const sim_ssd_command *found = command_find(chip, opcode);
+    if (opcode >= SSD_SECOND_CHIP && sim_ssd_has(chip, SSD_CASCADES)) {
+        SSD_UNDOCUMENTED(chip, "command 0x%02X is for the second chip of a cascade: ignored",
+                         opcode);
+        return;
+    }
     if (!found) {
         SSD_UNDOCUMENTED(chip, "the %s has no known command 0x%02X: ignored",
                          chip->model->twin.name, opcode);
         chip->base.answers_unasked = !sim_ssd_plays(chip, SIM_UNDEFINED_READ, "silence");
+        return;
+    }
+    if (found->read && sim_ssd_has(chip, SSD_NO_SERIAL_READS)) {
+        SSD_UNDOCUMENTED(chip, "command 0x%02X answers only on the parallel bus", opcode);
         return;
     }
     if (found->needs) {
@@ -364,14 +382,13 @@ static sim_controller *create(const sim_controller_parts *parts, epd_error *err)
     const sim_ssd_model *model = (const sim_ssd_model *)parts->twin;
     size_t banks = model->spare_bank_at ? 2 * model->spare_bank_at : sim_ssd_image_size(model);
     /* 0x31 loads the OTP into a plane. */
-    size_t ram_size = EPD_MAX((size_t)sim_ssd_row_bytes(model) * model->twin.gates, banks);
+    size_t ram_size = EPD_MAX((size_t)sim_ssd_row_bytes(model) * sim_ssd_ram_rows(model), banks);
     size_t pixels = (size_t)parts->glass->film.width * parts->glass->film.height;
     sim_ssd *chip = epd_alloc(1, sizeof *chip + 2 * ram_size + pixels, err);
     if (!chip)
         return NULL;
 
-    chip->base = (sim_controller){
-        .ops = &ops, .twin = parts->twin, .otp = chip->otp, .otp_size = banks + SSD_CELLS};
+    chip->base = (sim_controller){.ops = &ops, .twin = parts->twin, .otp = chip->otp};
     chip->row_bytes = sim_ssd_row_bytes(model);
     chip->ram_size = ram_size;
     chip->ram[0] = chip->memory;
@@ -381,6 +398,8 @@ static sim_controller *create(const sim_controller_parts *parts, epd_error *err)
     chip->parts = *parts;
     list_commands(chip);
     chip->cells = chip->otp + banks;
+    chip->base.otp_size =
+        banks + (sim_ssd_lists(chip, SSD_BURN_PASSWORD) ? SSD_CELLS : SSD_CELL_PASSWORD);
     chip->blank = sim_ssd_plays(chip, SIM_BLANK_CELLS, "inverted") ? 0xFF : 0;
     memset(chip->otp, chip->blank, banks);
     if (!parts->blank_otp)

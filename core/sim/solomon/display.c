@@ -1,4 +1,5 @@
 /* A display: the volts over time that the LUT stands for, and the LUT row of each pixel. */
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -67,7 +68,7 @@ static double interpret(sim_ssd *chip, sim_ssd_meaning meaning, const char *what
     return meaning.value;
 }
 
-static double frame_seconds(sim_ssd *chip, const sim_ssd_group *of)
+static double nominal_frame_seconds(sim_ssd *chip, const sim_ssd_group *of)
 {
     if (chip->model->rate_hz)
         return 1 / interpret(chip, chip->model->rate_hz(of->rate_code), "FR", of->rate_code, "Hz");
@@ -75,6 +76,11 @@ static double frame_seconds(sim_ssd *chip, const sim_ssd_group *of)
     unsigned lines =
         sim_ssd_gate_number(chip, SSD_GATES, 0) + 1 + (chip->registers[SSD_DUMMY_LINES][0] & 0x7FU);
     return lines * interpret(chip, chip->model->line_us(code), "line width", code, "us") / 1e6;
+}
+
+static double frame_seconds(sim_ssd *chip, const sim_ssd_group *of)
+{
+    return nominal_frame_seconds(chip, of) * (1 + chip->model->slow_pct / 100);
 }
 
 static double level_v(sim_ssd *chip, unsigned level, bool on_vcom)
@@ -108,8 +114,12 @@ static epd_film_step *unroll_group(sim_ssd *chip, const sim_ssd_group *of, size_
         if (!of->frames[phase])
             continue;
         phases[phase].seconds = of->frames[phase] * frame;
-        phases[phase].volts = level_v(chip, of->levels[row][phase], false) -
-                              level_v(chip, of->levels[SSD_VCOM_ROW][phase], true);
+        unsigned vcom = of->levels[SSD_VCOM_ROW][phase];
+        phases[phase].floating = vcom == VSH2 && chip->model->format->read_row;
+        if (row != SSD_VCOM_ROW)
+            phases[phase].volts = level_v(chip, of->levels[row][phase], false);
+        if (!phases[phase].floating)
+            phases[phase].volts -= level_v(chip, vcom, true);
     }
     for (unsigned run = 0; run < of->runs; run++)
         for (size_t pair = 0; pair < 2; pair++)
@@ -131,18 +141,29 @@ static void check_analog_settings(sim_ssd *chip)
     if (sim_ssd_has(chip, SSD_VSH1_ABOVE_VSH2) &&
         sim_ssd_vsh_v(chip->model, source[0]).value < sim_ssd_vsh_v(chip->model, source[1]).value)
         SSD_VIOLATION(chip, "VSH1 must not be below VSH2 (0x04)");
+    if (sim_ssd_has(chip, SSD_NO_LOW_VSH1) && (source[0] & 0x80))
+        SSD_UNDOCUMENTED(chip, "VSH1 code 0x%02X is listed only for VSH2: taken to mean the same",
+                         source[0]);
     if (chip->registers[SSD_END_OPTION][0] == 0x07)
         SSD_UNDOCUMENTED(chip, "end option 0x07 holds the sources: taken not to move the ink");
 }
 
-/* Those that have frames. Gives how many, and their steps in one row. */
-static size_t read_groups(sim_ssd *chip, sim_ssd_group *groups, size_t *steps)
+static sim_ssd_group group_at(const sim_ssd *chip, size_t row, size_t index)
+{
+    const sim_ssd_lut_format *format = chip->model->format;
+
+    return format->read_row ? format->read_row(chip->lut, sim_ssd_mode_2(chip), row, index)
+                            : format->read(chip->model, chip->lut, index);
+}
+
+/* Those that have frames. Gives how many, and their steps. */
+static size_t read_groups(sim_ssd *chip, size_t row, sim_ssd_group *groups, size_t *steps)
 {
     size_t count = 0;
 
     *steps = 0;
     for (size_t i = 0; i < chip->model->groups; i++) {
-        sim_ssd_group found = chip->model->format->read(chip->model, chip->lut, i);
+        sim_ssd_group found = group_at(chip, row, i);
         if (count_steps(&found) == 0)
             continue;
         if (*steps + count_steps(&found) > MAX_STEPS) {
@@ -157,27 +178,100 @@ static size_t read_groups(sim_ssd *chip, sim_ssd_group *groups, size_t *steps)
     return count;
 }
 
-/* Turns the LUT into the steps of `drive`, and gives their length. The caller frees the result,
- * which is NULL if there is no memory. */
-static epd_film_step *unroll(sim_ssd *chip, epd_film_drive *drive, double *seconds)
+/* The steps of rows that share their timing. The caller frees the result. */
+static epd_film_step *unroll_together(sim_ssd *chip, epd_film_drive *drive)
 {
     sim_ssd_group groups[SSD_MAX_GROUPS];
     size_t steps;
-    size_t count = read_groups(chip, groups, &steps);
-    epd_film_step *all = calloc(EPD_FILM_ROWS * steps + 1, sizeof *all);
+    size_t count = read_groups(chip, 0, groups, &steps);
+    epd_film_step *all = calloc(EPD_FILM_ROWS * steps + 1, sizeof *all), *end = all;
 
-    if (!all)
-        return NULL;
-    epd_film_step *end = all;
-    for (size_t row = 0; row < EPD_FILM_ROWS; row++) {
+    for (size_t row = 0; all && row < EPD_FILM_ROWS; row++) {
         drive->steps[row] = end;
         drive->step_count[row] = steps;
         for (size_t i = 0; i < count; i++)
             end = unroll_group(chip, &groups[i], row, end);
     }
-    *seconds = 0;
-    for (size_t i = 0; i < steps; i++)
-        *seconds += all[i].seconds;
+    return all;
+}
+
+static double length_of(const epd_film_step *steps, size_t count)
+{
+    double seconds = 0;
+
+    for (size_t i = 0; i < count; i++)
+        seconds += steps[i].seconds;
+    return seconds;
+}
+
+#define NO_TIME_S 1e-6 /* far below a frame, and above rounding errors */
+
+/* Adds the volts of two rows, each of which lasts at least `seconds`. Gives the end of `out`. */
+static epd_film_step *add_rows(const epd_film_step *source, const epd_film_step *vcom,
+                               double seconds, epd_film_step *out)
+{
+    double done = 0, source_end = source->seconds, vcom_end = vcom->seconds;
+
+    while (done < seconds - NO_TIME_S) {
+        if (source_end < done + NO_TIME_S)
+            source_end += (++source)->seconds;
+        if (vcom_end < done + NO_TIME_S)
+            vcom_end += (++vcom)->seconds;
+        double end = fmin(fmin(source_end, vcom_end), seconds);
+        *out++ = (epd_film_step){end - done, source->volts + vcom->volts, vcom->floating};
+        done = end;
+    }
+    return out;
+}
+
+/* The steps of rows that each have their own timing. The caller frees the result. */
+static epd_film_step *unroll_apart(sim_ssd *chip, epd_film_drive *drive)
+{
+    sim_ssd_group groups[SSD_VCOM_ROW + 1][SSD_MAX_GROUPS];
+    size_t counts[SSD_VCOM_ROW + 1], steps[SSD_VCOM_ROW + 1], total = 0;
+    epd_film_step *rows[SSD_VCOM_ROW + 1];
+    double lengths[SSD_VCOM_ROW + 1], longest = 0;
+
+    for (size_t row = 0; row <= SSD_VCOM_ROW; row++) {
+        counts[row] = read_groups(chip, row, groups[row], &steps[row]);
+        total += steps[row] + 1;
+    }
+    epd_film_step *all =
+        calloc(2 * total + EPD_FILM_ROWS * steps[SSD_VCOM_ROW] + EPD_FILM_ROWS, sizeof *all);
+    epd_film_step *end = all;
+    if (!all)
+        return NULL;
+    for (size_t row = 0; row <= SSD_VCOM_ROW; row++) {
+        rows[row] = end;
+        for (size_t i = 0; i < counts[row]; i++)
+            end = unroll_group(chip, &groups[row][i], row, end);
+        *end++ = (epd_film_step){.seconds = INFINITY};
+        lengths[row] = length_of(rows[row], steps[row]);
+        longest = fmax(longest, lengths[row]);
+    }
+    for (size_t row = 0; row <= SSD_VCOM_ROW; row++)
+        if (steps[row] && lengths[row] < longest - NO_TIME_S &&
+            fabs(rows[row][steps[row] - 1].volts) > 0)
+            SSD_UNDOCUMENTED(chip, "a table of the LUT ends before the others, at a level other "
+                                   "than 00: taken to rest from then on");
+    for (size_t row = 0; row < EPD_FILM_ROWS; row++) {
+        drive->steps[row] = end;
+        end = add_rows(rows[row], rows[SSD_VCOM_ROW], longest, end);
+        drive->step_count[row] = (size_t)(end - drive->steps[row]);
+    }
+    return all;
+}
+
+/* Turns the LUT into the steps of `drive`, and gives their length. The caller frees the result,
+ * which is NULL if there is no memory. */
+static epd_film_step *unroll(sim_ssd *chip, epd_film_drive *drive, double *seconds)
+{
+    epd_film_step *all =
+        chip->model->format->read_row ? unroll_apart(chip, drive) : unroll_together(chip, drive);
+
+    if (!all)
+        return NULL;
+    *seconds = length_of(drive->steps[0], drive->step_count[0]);
 
     unsigned vcom = chip->registers[SSD_VCOM][0];
     drive->vcom_dc_v = interpret(chip, sim_ssd_vcom_v(chip->model, vcom), "VCOM", vcom, "V");
@@ -215,6 +309,9 @@ static filters ram_filters(sim_ssd *chip)
 {
     unsigned bits = chip->registers[SSD_RAM_OPTIONS][0];
 
+    if (sim_ssd_has(chip, SSD_BYPASSES_OLD_ONLY))
+        return (filters){
+            {make_filter(false, false, false), make_filter(bits & 0x80, bits & 0x10, false)}};
     if (sim_ssd_has(chip, SSD_INITIAL_DISPLAY))
         return (filters){{make_filter(bits & 0x40, bits & 0x10, bits & 0x04),
                           make_filter(bits & 0x80, bits & 0x20, bits & 0x08)}};
@@ -234,7 +331,8 @@ static unsigned scan_order(const sim_ssd *chip)
     return chip->registers[SSD_GATES][chip->model->y.bytes];
 }
 
-static unsigned gate_of_row(const sim_ssd *chip, unsigned row)
+/* The line of the glass that a row of RAM reaches. There may be no such line. */
+static unsigned line_of_row(const sim_ssd *chip, unsigned row)
 {
     unsigned order = scan_order(chip), half = chip->model->twin.gates / 2;
     unsigned gate = row;
@@ -243,7 +341,11 @@ static unsigned gate_of_row(const sim_ssd *chip, unsigned row)
         gate = row < half ? 2 * row : 2 * (row - half) + 1;
     if (order & SCAN_ODD_FIRST)
         gate ^= 1;
-    return order & SCAN_UPWARDS ? chip->model->twin.gates - 1 - gate : gate;
+    if (order & SCAN_UPWARDS)
+        gate = sim_ssd_ram_rows(chip->model) - 1 - gate;
+    if (chip->parts.glass->split_gates && gate < 2 * half)
+        return gate / 2 + gate % 2 * half;
+    return gate;
 }
 
 static void map_line(const sim_ssd *chip, const filters *by, unsigned row, uint8_t *line)
@@ -272,7 +374,7 @@ static void map_line(const sim_ssd *chip, const filters *by, unsigned row, uint8
 static void map_pixels(sim_ssd *chip, const filters *by)
 {
     const sim_glass *glass = chip->parts.glass;
-    unsigned gates = chip->model->twin.gates;
+    unsigned gates = chip->model->twin.gates, rows = sim_ssd_ram_rows(chip->model);
     unsigned count = sim_ssd_gate_number(chip, SSD_GATES, 0) + 1;
     unsigned first = sim_ssd_gate_number(chip, SSD_SCAN_START, 0);
 
@@ -281,18 +383,29 @@ static void map_pixels(sim_ssd *chip, const filters *by)
                       chip->model->twin.name, MIN_GATES, gates);
     else if (first + count > gates) /* some of Adafruit's drivers ask for 507 */
         SSD_UNDOCUMENTED(chip, "the scan (0x01, 0x0F) passes the last gate: it wraps to the first");
-    if (count < gates && (scan_order(chip) & (SCAN_UPWARDS | SCAN_SPLIT)))
+    if (count < chip->model->min_gates)
+        SSD_UNDOCUMENTED(chip,
+                         "fewer than the %u gates (0x01) that the datasheet asks for: they work",
+                         chip->model->min_gates);
+    if ((scan_order(chip) & SCAN_UPWARDS) && sim_ssd_has(chip, SSD_NO_UPWARD_SCAN))
+        SSD_UNDOCUMENTED(chip, "TB (0x01) is reserved: taken to show row %u on the first gate",
+                         rows - 1);
+    else if (count < gates && (scan_order(chip) & (SCAN_UPWARDS | SCAN_SPLIT)))
         SSD_UNDOCUMENTED(chip,
                          "TB or SM (0x01) with fewer than all gates: the order is that of "
                          "all %u",
                          gates);
 
     memset(chip->pixel_rows, EPD_FILM_NOT_DRIVEN, (size_t)glass->film.width * glass->film.height);
+    if (chip->registers[SSD_FORCE_GATES][0] & 0x30) {
+        SSD_UNDOCUMENTED(chip, "a display with the gates forced (0x07): taken not to move the ink");
+        return;
+    }
     for (unsigned i = 0; i < count; i++) {
-        unsigned row = (first + i) % gates;
-        unsigned gate = gate_of_row(chip, row);
-        if (gate < glass->film.height)
-            map_line(chip, by, row, chip->pixel_rows + (size_t)gate * glass->film.width);
+        unsigned row = (first + i) % rows;
+        unsigned line = line_of_row(chip, row);
+        if (line < glass->film.height)
+            map_line(chip, by, row, chip->pixel_rows + (size_t)line * glass->film.width);
     }
 }
 
@@ -310,6 +423,16 @@ void sim_ssd_stop_drive(sim_ssd *chip)
     if (chip->driving)
         epd_film_stop(chip->parts.film);
     chip->driving = false;
+}
+
+static double discharge_ms(sim_ssd *chip)
+{
+    if (chip->registers[SSD_END_OPTION][0] != 0x22)
+        return 0;
+    if (chip->model->discharge.frames <= 0)
+        return chip->model->discharge.ms;
+    sim_ssd_group first = group_at(chip, 0, 0);
+    return 1e3 * chip->model->discharge.frames * frame_seconds(chip, &first);
 }
 
 /* The sequencer takes its time whether or not there is a voltage to drive with. */
@@ -334,7 +457,7 @@ static double run_pass(sim_ssd *chip, const filters *by)
     if (!steps || (seconds > 0 && !start_drive(chip, &drive)))
         SSD_VIOLATION(chip, "the host is out of memory: a display was lost");
     free(steps);
-    return 1e3 * seconds + chip->model->overhead_ms;
+    return 1e3 * seconds + chip->model->overhead_ms + discharge_ms(chip);
 }
 
 static void swap_planes(sim_ssd *chip)
@@ -358,8 +481,9 @@ double sim_ssd_display(sim_ssd *chip)
         /* No command writes its old RAM, and the datasheet does not say what does. */
         for (size_t i = 0; i < chip->ram_size; i++)
             chip->ram[1][i] = (uint8_t)filtered(by.planes[0], chip->ram[0][i]);
-    } else if (sim_ssd_mode_2(chip) && chip->model->ping_pong_byte &&
-               (chip->registers[SSD_OPTIONS][chip->model->ping_pong_byte] & SSD_PING_PONG)) {
+    } else if (sim_ssd_has(chip, SSD_SWAPS_RAM) ||
+               (sim_ssd_mode_2(chip) && chip->model->ping_pong_byte &&
+                (chip->registers[SSD_OPTIONS][chip->model->ping_pong_byte] & SSD_PING_PONG))) {
         swap_planes(chip);
     }
     return ms;

@@ -8,6 +8,7 @@ enum {
     SSD_GATES = 0x01,
     SSD_GATE_VOLTAGE = 0x03,
     SSD_SOURCE_VOLTAGE = 0x04,
+    SSD_FORCE_GATES = 0x07,
     SSD_INITIAL_CODE = 0x09,
     SSD_SOFT_START = 0x0C,
     SSD_SCAN_START = 0x0F,
@@ -15,6 +16,7 @@ enum {
     SSD_ENTRY_MODE = 0x11,
     SSD_DETECT_HV = 0x14,
     SSD_DETECT_VCI = 0x15,
+    SSD_BURN_PASSWORD = 0x16,
     SSD_SENSOR = 0x18,
     SSD_TEMPERATURE = 0x1A,
     SSD_SENSOR_COMMAND = 0x1C,
@@ -41,7 +43,9 @@ enum {
     SSD_ANALOG_BLOCK = 0x74,
     SSD_DIGITAL_BLOCK = 0x7E,
     SSD_NOP = 0x7F,
-    SSD_OPCODES = 0x80,
+    SSD_SECOND_CHIP = 0x80, /* added to an opcode */
+    SSD_OLD_NOP = 0xFF,
+    SSD_OPCODES = 0x100,
 };
 
 #define SSD_MAX_GROUPS 12
@@ -73,13 +77,26 @@ typedef enum {
     SSD_NO_RANGE_NO_DISPLAY = 1 << 9, /* after a load at a temperature in no range */
     SSD_VSH1_ABOVE_VSH2 = 1 << 10,    /* its datasheet requires that */
     SSD_VGH_CODE_0 = 1 << 11,         /* is listed, apart from the range */
+    SSD_VGL_IN_VGH_BYTE = 1 << 12,    /* in its low four bits, up to `vgl` */
+    SSD_NO_LOW_VSH1 = 1 << 13,        /* only VSH2 has the codes from 0x8E */
+    SSD_WHOLE_DEGREES = 1 << 14,      /* a temperature has 8 bits, and a range two bytes */
+    SSD_ANALOG_RESTARTS = 1 << 15,    /* bit 6 of 0x22 takes its time even if the block is on */
+    SSD_ALL_PATTERN_STEPS = 1 << 16,  /* 0x46 and 0x47 list every code */
+    SSD_SLEEP_1_UNLISTED = 1 << 17,
+    SSD_NO_SPARE_VCOM = 1 << 18,
+    SSD_NO_SERIAL_READS = 1 << 19,   /* its reads need the parallel bus */
+    SSD_RESET_PIN_CLEARS = 1 << 20,  /* its datasheet says so */
+    SSD_SWAPS_RAM = 1 << 21,         /* the old and the new RAM change places after each display */
+    SSD_BYPASSES_OLD_ONLY = 1 << 22, /* bit 7 of 0x21, with the value in bit 4 */
+    SSD_CASCADES = 1 << 23,          /* opcodes from 0x80 are for a second chip */
+    SSD_NO_UPWARD_SCAN = 1 << 24,    /* bit 0 of the scan order is reserved */
 } sim_ssd_quirk;
 
 /* A row of its command table. A list ends with opcode 0. */
 typedef struct {
     uint8_t opcode;
     uint8_t size;     /* parameter bytes; 0 for RAM, the LUT and reads */
-    uint8_t reset[4]; /* those of 0x01, 0x44 and 0x45 follow from the size of the RAM */
+    uint8_t reset[4]; /* those of 0x01, 0x44 and 0x45 are the size of the RAM if left out */
     uint8_t optional; /* how many of the last bytes may be left out */
 } sim_ssd_listing;
 
@@ -89,7 +106,7 @@ typedef struct {
     bool in_pixels; /* X counts pixels, not bytes */
 } sim_ssd_address;
 
-/* The register that a byte after the LUT in a waveform setting belongs to. */
+/* The register that a byte after the LUT in a waveform setting belongs to; 0 if it is reserved. */
 typedef struct {
     uint8_t opcode, index;
 } sim_ssd_place;
@@ -114,6 +131,7 @@ typedef struct {
 } sim_ssd_group;
 
 typedef struct sim_ssd_model sim_ssd_model;
+typedef struct sim_ssd_command sim_ssd_command;
 
 typedef struct {
     sim_ssd_group (*read)(const sim_ssd_model *model, const uint8_t *lut, size_t index);
@@ -121,13 +139,21 @@ typedef struct {
     void (*write)(const sim_ssd_model *model, uint8_t *lut, size_t index,
                   const sim_ssd_group *group);
     unsigned max_frames, max_runs;
+    /* In place of those two, if each row has its own timing and the display mode chooses the
+     * layout. A group that is read has the levels of that row alone. */
+    sim_ssd_group (*read_row)(const uint8_t *lut, bool mode_2, size_t row, size_t index);
+    void (*write_rows)(uint8_t *lut, bool mode_2, size_t index, const sim_ssd_group *group);
+    unsigned max_phases; /* if it has no repeats, so that `write` spells them out; else 0 */
 } sim_ssd_lut_format;
 
 struct sim_ssd_model {
     sim_twin twin;
     unsigned quirks;
     const sim_ssd_listing *commands;
+    const sim_ssd_command *own_actions; /* in place of the family's; ends with opcode 0; or NULL */
     sim_ssd_address x, y;
+    unsigned spare_rows; /* of RAM, after the last gate */
+    unsigned min_gates;  /* if its datasheet asks for more than 16 */
 
     const sim_ssd_lut_format *format;
     unsigned groups;
@@ -140,15 +166,19 @@ struct sim_ssd_model {
 
     /* The codes that its datasheet lists. VSH also has 0x8E to 0xCE, unless it has one rail. */
     sim_ssd_codes vgh, vsh, vsl;
-    uint8_t vgl; /* the only listed second byte of 0x03, if it has one */
+    uint8_t last_low_vsh;  /* if that is not 0xCE */
+    uint8_t one_rail_mask; /* the bits of 0x04, if it has one rail */
+    uint8_t vgl;           /* the only listed second byte of 0x03, if it has one */
     struct {
         unsigned at_0_v, per_tenth, deepest_tenths;
         const char *one_lower; /* listed codes that are 1 below that line, or NULL */
+        bool unlisted;         /* its datasheet has no table, so the line is assumed */
     } vcom;
 
     unsigned settings, ranges; /* in OTP; the ranges belong to the last settings */
     unsigned spare_bank_at;    /* a second copy of those, or 0 */
     unsigned ping_pong_byte;   /* in register 0x37, or 0 */
+    unsigned narrow_row;       /* bytes that 0x30 takes from a row if `burn_rows` is "narrow" */
     /* Remarks on what its datasheet leaves out, or NULL. */
     const char *burn_assumption, *ping_pong_assumption;
 
@@ -156,14 +186,21 @@ struct sim_ssd_model {
     double analog_on_ms, analog_off_ms;
     double overhead_ms; /* BUSY per display, beyond its frames */
     double settle_ms;   /* the wait that its flow chart has after 0x12 */
+    double slow_pct;    /* how much longer than nominal its frames were measured */
+    struct {
+        double frames, ms;
+    } discharge; /* what the end option 0x22 adds to a display */
     double min_vci_v;
+    double max_vci_v; /* if that is not 3.7 */
 
     /* What factory.c designs the OTP from. */
     struct {
         size_t ranges;
-        int8_t from_c[12];     /* each range ends where the next begins */
-        uint8_t vgh, rails[3]; /* for 15 V, 4 V and -15 V */
-        uint8_t widest_line;   /* code of 0x3B */
+        int8_t from_c[12];                          /* each range ends where the next begins */
+        uint8_t vgh, rails[3];                      /* for 15 V, 4 V and -15 V */
+        uint8_t widest_line;                        /* code of 0x3B */
+        bool red_has_partial;                       /* mode 2 is differential on red glass too */
+        sim_hidden_waveform hidden[SIM_MAX_HIDDEN]; /* unless the glass has its own */
     } factory;
 };
 
@@ -178,10 +215,18 @@ void sim_ssd_read_levels(const sim_ssd_model *model, const uint8_t *lut, size_t 
 void sim_ssd_write_levels(const sim_ssd_model *model, uint8_t *lut, size_t index,
                           const sim_ssd_group *group);
 
+/* Twelve groups with state repeats, and a frame rate for each. */
+extern const sim_ssd_lut_format sim_ssd_seven_byte_groups;
+
+/* The frame rates of codes 1 to 5 and 9 to C, which count as listed. */
+sim_ssd_meaning sim_ssd_usual_rate_hz(unsigned code);
+
 /* The line widths of the controllers with frame rates from 15 to 200 Hz. */
 sim_ssd_meaning sim_ssd_usual_line_us(unsigned code);
 
 unsigned sim_ssd_row_bytes(const sim_ssd_model *model);
+unsigned sim_ssd_ram_rows(const sim_ssd_model *model);
+unsigned sim_ssd_range_size(const sim_ssd_model *model);
 
 /* Of the waveform settings and their temperature ranges. */
 unsigned sim_ssd_image_size(const sim_ssd_model *model);

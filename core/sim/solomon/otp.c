@@ -27,7 +27,7 @@ static uint8_t *waveform_bank(sim_ssd *chip)
 
 static uint8_t *vcom_cell(sim_ssd *chip)
 {
-    bool spare = selection(chip) & SPARE_VCOM;
+    bool spare = (selection(chip) & SPARE_VCOM) && !sim_ssd_has(chip, SSD_NO_SPARE_VCOM);
 
     return chip->cells + (spare ? SSD_CELL_SPARE_VCOM : SSD_CELL_VCOM);
 }
@@ -53,8 +53,10 @@ static int signed_12(int bits)
     return (bits ^ 0x800) - 0x800;
 }
 
-static bool range_holds(const uint8_t *range, int temperature)
+static bool range_holds(const sim_ssd *chip, const uint8_t *range, int temperature)
 {
+    if (sim_ssd_has(chip, SSD_WHOLE_DEGREES))
+        return signed_12(range[0] << 4) < temperature && temperature <= signed_12(range[1] << 4);
     int low = signed_12(range[0] | (range[1] & 0x0F) << 8);
     int high = signed_12(range[1] >> 4 | range[2] << 4);
 
@@ -77,8 +79,9 @@ static const uint8_t *search(sim_ssd *chip)
     /* A first setting without a range serves the temperatures in no range. */
     const uint8_t *found = model->settings > model->ranges ? bank : NULL;
 
-    for (size_t i = model->settings - model->ranges; i < model->settings; i++, range += 3)
-        if (range_holds(range, temperature) && is_for_mode_2(chip, i) == sim_ssd_mode_2(chip))
+    for (size_t i = model->settings - model->ranges; i < model->settings;
+         i++, range += sim_ssd_range_size(model))
+        if (range_holds(chip, range, temperature) && is_for_mode_2(chip, i) == sim_ssd_mode_2(chip))
             found = bank + i * model->setting_size;
     return found;
 }
@@ -111,10 +114,14 @@ void sim_ssd_load_lut(sim_ssd *chip)
 
 void sim_ssd_load_image(sim_ssd *chip)
 {
+    sim_ssd_busy(chip, LOAD_IMAGE_MS, NULL);
+    if (chip->cells[SSD_CELL_PASSWORD]) {
+        SSD_UNDOCUMENTED(chip, "the OTP has a password (0x16): 0x31 is taken to load nothing");
+        return;
+    }
     SSD_UNDOCUMENTED(chip,
                      "where 0x31 loads the OTP is not stated: taken as the start of RAM 0x24");
     memcpy(chip->ram[0], chip->otp, sim_ssd_image_size(chip->model));
-    sim_ssd_busy(chip, LOAD_IMAGE_MS, NULL);
 }
 
 /* Programming the OTP. Cells leave their blank value one after another, for as long as BUSY is
@@ -127,19 +134,18 @@ void sim_ssd_load_image(sim_ssd *chip)
 #define MIN_VPP_V 7.25
 #define MAX_VPP_V 7.75
 #define MAX_VCI_V 3.7
-#define INTERNAL_VPP 0x03
-#define NARROW_ROW 20
 
 static bool supplies_can_burn(sim_ssd *chip)
 {
     const sim_surroundings *around = chip->parts.surroundings;
+    double max_vci_v = chip->model->max_vci_v > 0 ? chip->model->max_vci_v : MAX_VCI_V;
 
-    if (around->vci_v < chip->model->min_vci_v || around->vci_v > MAX_VCI_V) {
+    if (around->vci_v < chip->model->min_vci_v || around->vci_v > max_vci_v) {
         SSD_VIOLATION(chip, "a burn with VCI at %.2f V changes nothing: it needs %.1f to %.1f V",
-                      around->vci_v, chip->model->min_vci_v, MAX_VCI_V);
+                      around->vci_v, chip->model->min_vci_v, max_vci_v);
         return false;
     }
-    if ((chip->registers[SSD_PROGRAM_MODE][0] & INTERNAL_VPP) == INTERNAL_VPP) {
+    if ((chip->registers[SSD_PROGRAM_MODE][0] & SSD_INTERNAL_VPP) == SSD_INTERNAL_VPP) {
         SSD_UNDOCUMENTED(chip, "the sequence for internal VPP (0x39) is not published: taken to "
                                "need only the clock and a working booster");
         if (sim_ssd_plays(chip, SIM_INTERNAL_VPP, "needs-analog"))
@@ -196,6 +202,7 @@ void sim_ssd_burn_advance(sim_ssd *chip)
 static void finish(sim_ssd *chip)
 {
     chip->burn.active = false;
+    sim_ssd_next_stage(chip);
 }
 
 /* Burns `size` bytes of burn.wanted. */
@@ -255,7 +262,8 @@ void sim_ssd_burn_image(sim_ssd *chip)
         SSD_VIOLATION(chip, "0x30 needs entry mode 0x03, the whole RAM as its window and the "
                             "counters at 0: it burned what the address counter found");
     size_t row_bytes = chip->row_bytes;
-    size_t used = sim_ssd_plays(chip, SIM_BURN_ROWS, "narrow") ? NARROW_ROW : row_bytes;
+    size_t used =
+        sim_ssd_plays(chip, SIM_BURN_ROWS, "narrow") ? chip->model->narrow_row : row_bytes;
     for (size_t taken = 0, i = 0; i < size; taken++) {
         uint8_t byte = sim_ssd_take_ram(chip);
         if (taken % row_bytes < used)
@@ -284,4 +292,11 @@ void sim_ssd_burn_initial_code(sim_ssd *chip)
 {
     memcpy(chip->burn.wanted, chip->registers[SSD_INITIAL_CODE], 4);
     start(chip, chip->cells + SSD_CELL_INITIAL_CODE, 4);
+}
+
+void sim_ssd_burn_password(sim_ssd *chip)
+{
+    SSD_UNDOCUMENTED(chip, "the password (0x16) is not described: taken to be its parameter");
+    chip->burn.wanted[0] = chip->registers[SSD_BURN_PASSWORD][0];
+    start(chip, chip->cells + SSD_CELL_PASSWORD, 1);
 }

@@ -15,6 +15,7 @@ static void stop_everything(sim_ssd *chip)
     sim_ssd_stop_drive(chip);
     chip->asleep = chip->clock_on = chip->analog_on = chip->burn.active = false;
     chip->when_done = NULL;
+    chip->stages = 0;
     chip->settled_at = 0;
     chip->sensed_vcom = 0;
 }
@@ -30,8 +31,10 @@ static void reset(sim_ssd *chip)
     for (const sim_ssd_listing *row = chip->model->commands; row->opcode; row++)
         memcpy(chip->registers[row->opcode], row->reset, sizeof row->reset);
     sim_ssd_set_gate_number(chip, SSD_GATES, 0, chip->model->twin.gates - 1);
-    sim_ssd_set_gate_number(chip, SSD_WINDOW_Y, 1, chip->model->twin.gates - 1);
-    sim_ssd_set_column(chip, SSD_WINDOW_X, 1, (unsigned)chip->row_bytes - 1);
+    if (!sim_ssd_gate_number(chip, SSD_WINDOW_Y, 1))
+        sim_ssd_set_gate_number(chip, SSD_WINDOW_Y, 1, chip->model->twin.gates - 1);
+    if (!sim_ssd_column(chip, SSD_WINDOW_X, 1))
+        sim_ssd_set_column(chip, SSD_WINDOW_X, 1, (unsigned)chip->row_bytes - 1);
     if (chip->parts.glass->default_first_source)
         chip->registers[SSD_RAM_OPTIONS][1] = SSD_FROM_S8;
     sim_ssd_load_defaults(chip);
@@ -41,7 +44,8 @@ static void reset(sim_ssd *chip)
  * they set earlier. The datasheets' flow charts load the reset values at 0x12. */
 void sim_ssd_hard_reset(sim_ssd *chip)
 {
-    if (chip->asleep || sim_ssd_plays(chip, SIM_RESET_PIN, "clears")) {
+    if (chip->asleep || sim_ssd_has(chip, SSD_RESET_PIN_CLEARS) ||
+        sim_ssd_plays(chip, SIM_RESET_PIN, "clears")) {
         reset(chip);
         return;
     }
@@ -74,7 +78,12 @@ void sim_ssd_sleep(sim_ssd *chip)
         return;
     if (chip->analog_on)
         SSD_UNDOCUMENTED(chip, "deep sleep with the analog block on: it goes off at once");
-    if (mode == 3)
+    bool unlisted = mode == 1 && sim_ssd_has(chip, SSD_SLEEP_1_UNLISTED);
+    bool loses_ram = mode == 3 || (unlisted && sim_ssd_plays(chip, SIM_SLEEP_RAM, "lost"));
+    if (unlisted)
+        SSD_UNDOCUMENTED(chip, "deep sleep mode 0x01 is not listed: taken to %s the RAM",
+                         loses_ram ? "lose" : "keep");
+    if (loses_ram)
         sim_ssd_lose_ram(chip);
     chip->asleep = true;
     chip->clock_on = chip->analog_on = false;
@@ -92,10 +101,10 @@ static double start_clock(sim_ssd *chip)
 
 static double start_analog(sim_ssd *chip)
 {
-    if (chip->analog_on)
+    if (chip->analog_on && !sim_ssd_has(chip, SSD_ANALOG_RESTARTS))
         return 0;
     chip->analog_on = true;
-    if (!sim_ssd_lists(chip, SSD_SOFT_START))
+    if (chip->commands[SSD_SOFT_START].most != 4) /* no other form has durations */
         return chip->model->analog_on_ms;
     /* The measured time is with the reset soft start, whose three phases take 90 ms. */
     unsigned phases = chip->registers[SSD_SOFT_START][3];
@@ -135,18 +144,16 @@ static double stop_clock(sim_ssd *chip)
     return was_on ? CLOCK_MS : 0;
 }
 
-static void next_stage(sim_ssd *chip);
-
 static void after_drive(sim_ssd *chip)
 {
     sim_ssd_stop_drive(chip);
-    next_stage(chip);
+    sim_ssd_next_stage(chip);
 }
 
 static void after_analog_off(sim_ssd *chip)
 {
     chip->analog_on = false;
-    next_stage(chip);
+    sim_ssd_next_stage(chip);
 }
 
 static const struct {
@@ -155,17 +162,17 @@ static const struct {
     double (*start)(sim_ssd *chip);
     sim_ssd_action *then;
 } stages[] = {
-    {0x80, 0, "clock on", start_clock, next_stage},
-    {0x40, SSD_NEEDS_CLOCK, "analog on", start_analog, next_stage},
-    {0x20, SSD_NEEDS_CLOCK, "loading the temperature", load_temperature, next_stage},
-    {0x10, SSD_NEEDS_CLOCK, "loading the LUT", load_lut, next_stage},
+    {0x80, 0, "clock on", start_clock, sim_ssd_next_stage},
+    {0x40, SSD_NEEDS_CLOCK, "analog on", start_analog, sim_ssd_next_stage},
+    {0x20, SSD_NEEDS_CLOCK, "loading the temperature", load_temperature, sim_ssd_next_stage},
+    {0x10, SSD_NEEDS_CLOCK, "loading the LUT", load_lut, sim_ssd_next_stage},
     {0x08, SSD_NEEDS_CLOCK, "the initial display", sim_ssd_display_initial, after_drive},
     {0x04, SSD_NEEDS_CLOCK, "a display", sim_ssd_display, after_drive},
     {0x02, 0, "analog off", stop_analog, after_analog_off},
-    {0x01, 0, "clock off", stop_clock, next_stage},
+    {0x01, 0, "clock off", stop_clock, sim_ssd_next_stage},
 };
 
-static void next_stage(sim_ssd *chip)
+void sim_ssd_next_stage(sim_ssd *chip)
 {
     for (size_t i = 0; i < EPD_COUNT(stages); i++) {
         if (!(chip->stages & stages[i].bit))
@@ -186,5 +193,5 @@ void sim_ssd_activate(sim_ssd *chip)
     chip->stages = chip->registers[SSD_SEQUENCE][0];
     if (sim_ssd_mode_2(chip))
         chip->stages &= (uint8_t)~SSD_MODE_2;
-    next_stage(chip);
+    sim_ssd_next_stage(chip);
 }

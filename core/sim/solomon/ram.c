@@ -1,4 +1,6 @@
 /* The two RAM planes and their address counter. */
+#include <limits.h>
+
 #include "sim/solomon/solomon.h"
 
 /* No datasheet gives these times. */
@@ -112,7 +114,7 @@ static long counter_offset(const sim_ssd *chip)
 {
     unsigned x = x_axis(chip).at, y = y_axis(chip).at;
 
-    if (x >= chip->row_bytes || y >= chip->model->twin.gates)
+    if (x >= chip->row_bytes || y >= sim_ssd_ram_rows(chip->model))
         return -1;
     return (long)(y * chip->row_bytes + x);
 }
@@ -147,14 +149,19 @@ static uint8_t fetch(const sim_ssd *chip, unsigned plane)
     return offset < 0 ? 0 : in_pixel_order(chip, chip->ram[plane][offset]);
 }
 
-void sim_ssd_write_ram(sim_ssd *chip, uint8_t byte)
+void sim_ssd_put_ram(sim_ssd *chip, unsigned plane, uint8_t byte)
 {
     long offset = counter_offset(chip);
 
     check_counter(chip);
     if (offset >= 0)
-        chip->ram[chip->command->opcode != SSD_WRITE_RAM][offset] = in_pixel_order(chip, byte);
+        chip->ram[plane][offset] = in_pixel_order(chip, byte);
     step_counter(chip);
+}
+
+void sim_ssd_write_ram(sim_ssd *chip, uint8_t byte)
+{
+    sim_ssd_put_ram(chip, chip->command->opcode != SSD_WRITE_RAM, byte);
 }
 
 static unsigned read_plane(const sim_ssd *chip)
@@ -191,11 +198,12 @@ void sim_ssd_fill_ram(sim_ssd *chip)
     uint8_t *byte = chip->ram[opcode == SSD_FILL_RED];
 
     /* A step is 8 << code pixels. The last listed one is the first that covers the RAM. */
-    if (4U << height_code >= chip->model->twin.gates ||
-        4U << width_code >= chip->model->twin.sources)
+    if (!sim_ssd_has(chip, SSD_ALL_PATTERN_STEPS) &&
+        (4U << height_code >= chip->model->twin.gates ||
+         4U << width_code >= chip->model->twin.sources))
         SSD_UNDOCUMENTED(chip, "pattern 0x%02X has an unlisted step: taken as the whole RAM",
                          pattern);
-    for (unsigned y = 0; y < chip->model->twin.gates; y++)
+    for (unsigned y = 0; y < sim_ssd_ram_rows(chip->model); y++)
         for (unsigned x = 0; x < chip->row_bytes; x++)
             *byte++ = (pattern >> 7 ^ y >> (3 + height_code) ^ x >> width_code) & 1 ? 0xFF : 0;
     sim_ssd_busy(chip, FILL_MS, NULL);
@@ -215,17 +223,25 @@ void sim_ssd_lose_ram(sim_ssd *chip)
     }
 }
 
-void sim_ssd_crc(sim_ssd *chip)
+void sim_ssd_crc_of(sim_ssd *chip, const unsigned x[2], const unsigned y[2], size_t limit)
 {
     const uint8_t *plane = chip->ram[read_plane(chip)];
     uint16_t crc = 0xFFFF;
 
-    SSD_UNDOCUMENTED(chip, "the CRC (0x34) is not specified: taken as a CRC-16 of the "
-                           "whole RAM plane that 0x41 selects");
-    for (unsigned i = 0; i < chip->row_bytes * chip->model->twin.gates; i++)
-        crc = sim_crc_add(sim_ssd_answers(chip), crc, plane[i]);
+    for (unsigned row = y[0]; row <= y[1] && row < chip->model->twin.gates; row++)
+        for (unsigned i = x[0]; i <= x[1] && i < chip->row_bytes && limit > 0; i++, limit--)
+            crc = sim_crc_add(sim_ssd_answers(chip), crc, plane[row * chip->row_bytes + i]);
     crc = sim_crc_result(sim_ssd_answers(chip), crc);
     chip->registers[SSD_CRC][0] = (uint8_t)(crc >> 8);
     chip->registers[SSD_CRC][1] = (uint8_t)crc;
     sim_ssd_busy(chip, CRC_MS, NULL);
+}
+
+void sim_ssd_crc(sim_ssd *chip)
+{
+    static const unsigned all[] = {0, UINT_MAX};
+
+    SSD_UNDOCUMENTED(chip, "the CRC (0x34) is not specified: taken as a CRC-16 of the "
+                           "whole RAM plane that 0x41 selects");
+    sim_ssd_crc_of(chip, all, all, SIZE_MAX);
 }

@@ -35,10 +35,10 @@ static long read_missing_sensor(const sim_ssd *chip)
 static long read_external_sensor(sim_ssd *chip)
 {
     if (!chip->parts.surroundings->has_external_sensor) {
-        SSD_UNDOCUMENTED(chip,
-                         "no external temperature sensor answers: taken as %.1f C (0x18 = "
-                         "0x80 selects the internal one)",
-                         (double)read_missing_sensor(chip) / 16);
+        SSD_UNDOCUMENTED(chip, "no external temperature sensor answers: taken as %.1f C (%s)",
+                         (double)read_missing_sensor(chip) / 16,
+                         sim_ssd_lists(chip, SSD_SENSOR) ? "0x18 = 0x80 selects the internal one"
+                                                         : "there is no internal one");
         return read_missing_sensor(chip);
     }
     if (!chip->sensor_shut_down)
@@ -50,11 +50,13 @@ void sim_ssd_load_temperature(sim_ssd *chip)
 {
     uint8_t sensor = chip->registers[SSD_SENSOR][0];
 
-    if (sensor != INTERNAL_SENSOR && sensor != EXTERNAL_SENSOR)
+    if (sim_ssd_lists(chip, SSD_SENSOR) && sensor != INTERNAL_SENSOR && sensor != EXTERNAL_SENSOR)
         SSD_UNDOCUMENTED(chip, "sensor 0x%02X (0x18) is not listed: bit 7 decides", sensor);
     bool internal =
         (sensor & INTERNAL_SENSOR) && sim_ssd_plays(chip, SIM_INTERNAL_SENSOR, "present");
     long reading = internal ? measure(chip, 1) : read_external_sensor(chip);
+    if (sim_ssd_has(chip, SSD_WHOLE_DEGREES))
+        reading = 16 * lround(floor((double)reading / 16));
     chip->registers[SSD_TEMPERATURE][0] = (uint8_t)((unsigned long)reading >> 4);
     chip->registers[SSD_TEMPERATURE][1] = (uint8_t)((unsigned long)reading << 4);
 }
@@ -125,7 +127,7 @@ static void store_vci(sim_ssd *chip)
     unsigned code = chip->registers[SSD_DETECT_VCI][0] & 7U;
     double level_v = (19 + code) / 10.0;
 
-    if (code < 3)
+    if (level_v < chip->model->min_vci_v)
         SSD_UNDOCUMENTED(chip, "VCI level %u (0x15) is not listed: taken as %.1f V", code, level_v);
     set_flag(chip, VCI_LOW, chip->parts.surroundings->vci_v < level_v);
 }

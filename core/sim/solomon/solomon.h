@@ -11,7 +11,8 @@ enum {
     SSD_CELL_OPTIONS,
     SSD_CELL_USER_ID = SSD_CELL_OPTIONS + 10,
     SSD_CELL_INITIAL_CODE = SSD_CELL_USER_ID + 10,
-    SSD_CELLS = SSD_CELL_INITIAL_CODE + 4,
+    SSD_CELL_PASSWORD = SSD_CELL_INITIAL_CODE + 4, /* saved only if it lists 0x16 */
+    SSD_CELLS,
 };
 
 enum {
@@ -22,7 +23,7 @@ enum {
 typedef struct sim_ssd sim_ssd;
 typedef void sim_ssd_action(sim_ssd *chip);
 
-typedef struct {
+struct sim_ssd_command {
     uint8_t opcode;      /* 0 if the controller does not list it */
     uint8_t least, most; /* parameter bytes, which land in the register as they arrive */
     uint8_t needs;
@@ -31,7 +32,7 @@ typedef struct {
     /* The next byte of the answer, or -1 past its end. */
     int (*read)(const sim_ssd *chip);
     sim_ssd_action *after_read;
-} sim_ssd_command;
+};
 
 typedef struct {
     bool active;
@@ -110,6 +111,12 @@ static inline bool sim_ssd_plays(const sim_ssd *chip, sim_unknown unknown, const
     return sim_answer_is(sim_ssd_answers(chip), unknown, answer);
 }
 
+/* For an unknown that not every controller with this command has. */
+static inline bool sim_ssd_doubts(const sim_ssd *chip, sim_unknown unknown)
+{
+    return sim_twin_has_unknown(&chip->model->twin, unknown);
+}
+
 static inline bool sim_ssd_high_voltage(const sim_ssd *chip)
 {
     return chip->analog_on && !chip->parts.surroundings->no_high_voltage;
@@ -120,8 +127,9 @@ static inline bool sim_ssd_high_voltage(const sim_ssd *chip)
 #define SSD_ANALOG_OFF 0x02
 #define SSD_LOADS_AND_DISPLAYS 0x3C
 
-#define SSD_PING_PONG 0x40 /* in register 37 */
-#define SSD_FROM_S8 0x80   /* in the second byte of register 21 */
+#define SSD_INTERNAL_VPP 0x03 /* in register 39 */
+#define SSD_PING_PONG 0x40    /* in register 37 */
+#define SSD_FROM_S8 0x80      /* in the second byte of register 21 */
 
 static inline bool sim_ssd_mode_2(const sim_ssd *chip)
 {
@@ -137,6 +145,8 @@ bool sim_ssd_require(sim_ssd *chip, unsigned needs, const char *what);
 /* power.c */
 sim_ssd_action sim_ssd_power_up, sim_ssd_hard_reset, sim_ssd_soft_reset, sim_ssd_sleep,
     sim_ssd_activate;
+/* Starts the next of `stages`, if any is left. */
+sim_ssd_action sim_ssd_next_stage;
 
 /* ram.c. The nth gate number, or X address in bytes, of a register. */
 unsigned sim_ssd_gate_number(const sim_ssd *chip, uint8_t opcode, size_t nth);
@@ -148,6 +158,10 @@ int sim_ssd_read_ram(const sim_ssd *chip);
 /* The byte of RAM 24 under the address counter, which moves on. */
 uint8_t sim_ssd_take_ram(sim_ssd *chip);
 sim_ssd_action sim_ssd_after_ram_read, sim_ssd_fill_ram, sim_ssd_lose_ram, sim_ssd_crc;
+/* Writes to RAM 24 or 26 under the address counter, which moves on. */
+void sim_ssd_put_ram(sim_ssd *chip, unsigned plane, uint8_t byte);
+/* Of the first `limit` bytes of a rectangle of the plane that 0x41 selects. The ends are in it. */
+void sim_ssd_crc_of(sim_ssd *chip, const unsigned x[2], const unsigned y[2], size_t limit);
 
 /* display.c */
 void sim_ssd_write_lut(sim_ssd *chip, uint8_t byte);
@@ -164,7 +178,7 @@ sim_ssd_action sim_ssd_detect_hv, sim_ssd_detect_vci, sim_ssd_detect_break;
 /* otp.c */
 sim_ssd_action sim_ssd_load_defaults, sim_ssd_load_lut, sim_ssd_load_image;
 sim_ssd_action sim_ssd_burn_image, sim_ssd_burn_vcom, sim_ssd_burn_options;
-sim_ssd_action sim_ssd_burn_initial_code;
+sim_ssd_action sim_ssd_burn_initial_code, sim_ssd_burn_password;
 /* Burns the cells that are due by the present time. */
 sim_ssd_action sim_ssd_burn_advance;
 

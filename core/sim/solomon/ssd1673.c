@@ -87,6 +87,7 @@ const sim_ssd_model sim_ssd1673 = {
     .vgh = {0x10, 0x10},
     .vgl = 0x0A,
     .vsh = {0x19, 0x19},
+    .one_rail_mask = 0x1F,
     .vcom = {.at_0_v = 5, .per_tenth = 5, .deepest_tenths = 30},
     .settings = 7,
     .ranges = 6,

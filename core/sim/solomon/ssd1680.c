@@ -1,7 +1,5 @@
 /* The SSD1680, from its datasheet. Analog times are GxEPD2's measurements, and the overhead is from
  * SmoothEPD's. */
-#include <string.h>
-
 #include "sim/solomon/model.h"
 
 /* Shipping drivers leave out the second byte of 0x1A and of 0x21. */
@@ -17,47 +15,10 @@ static const sim_ssd_listing commands[] = {
 };
 /* clang-format on */
 
-/* After the rows of levels, each group has TPA, TPB, SRAB, TPC, TPD, SRCD and RP. */
-#define TIMING_AT 60
-#define RATES_AT 144
-#define ALL_GATES_AT 150
-
-static sim_ssd_group read_group(const sim_ssd_model *model, const uint8_t *lut, size_t index)
-{
-    const uint8_t *timing = lut + TIMING_AT + 7 * index;
-    sim_ssd_group group = {
-        .frames = {timing[0], timing[1], timing[3], timing[4]},
-        .pair_runs = {timing[2] + 1U, timing[5] + 1U},
-        .runs = timing[6] + 1U,
-        .rate_code = (unsigned)lut[RATES_AT + index / 2] >> (index % 2 ? 0 : 4) & 0x0F,
-        .all_gates_on = lut[ALL_GATES_AT + index / 4] >> (6 - 2 * (index % 4)) & 3,
-    };
-
-    sim_ssd_read_levels(model, lut, index, &group);
-    return group;
-}
-
-static void write_group(const sim_ssd_model *model, uint8_t *lut, size_t index,
-                        const sim_ssd_group *group)
-{
-    uint8_t *timing = lut + TIMING_AT + 7 * index;
-
-    sim_ssd_write_levels(model, lut, index, group);
-    timing[0] = (uint8_t)group->frames[0];
-    timing[1] = (uint8_t)group->frames[1];
-    timing[6] = (uint8_t)(group->runs - 1);
-    memset(lut + RATES_AT, 0x22, ALL_GATES_AT - RATES_AT); /* 50 Hz */
-}
-
-static const sim_ssd_lut_format format = {read_group, write_group, 255, 256};
-
-/* Its datasheet has no table; 1 to 5 and 9 to C are those of the SSD1683. */
+/* Its datasheet has no table, and allows no code above 7. */
 static sim_ssd_meaning rate_hz(unsigned code)
 {
-    static const double hz[16] = {25, 25,   50,   75,   100,   125,   150,   200,
-                                  25, 37.5, 62.5, 87.5, 112.5, 137.5, 162.5, 200};
-
-    return (sim_ssd_meaning){hz[code & 0x0F], code >= 1 && code <= 5};
+    return (sim_ssd_meaning){sim_ssd_usual_rate_hz(code).value, code >= 1 && code <= 5};
 }
 
 const sim_ssd_model sim_ssd1680 = {
@@ -82,7 +43,7 @@ const sim_ssd_model sim_ssd1680 = {
     .commands = commands,
     .x = {.bytes = 1, .bits = 6},
     .y = {.bytes = 2, .bits = 9},
-    .format = &format,
+    .format = &sim_ssd_seven_byte_groups,
     .groups = 12,
     .lut_size = 153,
     .setting_size = 159,
@@ -95,6 +56,7 @@ const sim_ssd_model sim_ssd1680 = {
     .settings = 36,
     .ranges = 36,
     .ping_pong_byte = 5,
+    .narrow_row = 20,
     .burn_assumption = "the SSD1680's burn sequence is not published: taken to be the SSD1675's, "
                        "with rows of 22 bytes",
     .analog_on_ms = 95,
