@@ -97,6 +97,9 @@ expect("", "ssd1680", base .. "10 03;" .. woken .. "26 FF FF; 24 00 00;" .. run 
 local uc_woken = uc_tiny .. "02; busy 20; 07 A5;" .. uc_host .. uc_lut .. "61 08 00 02;"
 expect("ram-lost-in-sleep:warning", "uc8151", uc_woken .. "13 FF FF;" .. uc_show)
 expect("", "uc8151", uc_woken .. "10 00 00; 13 FF FF;" .. uc_show)
+-- 17 A7 refreshes first, and sleeps afterwards.
+local uc_auto = "reset; 00 1F; 61 08 00 02; 10 FF FF; 13 00 00; 17 A7; busy 500;"
+expect("", "uc8151d", uc_auto)
 
 local awake = "sleep-ignored:warning"
 expect(awake, "ssd1680", base .. "10 00")

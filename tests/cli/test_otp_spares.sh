@@ -91,7 +91,7 @@ expect 0 otp build modes.otp -o modes.bin
 expect 1 otp burn modes.bin "${go[@]}" "${bench[@]}"
 has err "waveform 0 (range -128 to 127.9375 C) would never play"
 
-# Nor can a raw image hold the wish to sense VCOM, only the blank that was left for it.
+# Nor can a raw image hold the request to sense VCOM, only the blank that was left for it.
 recipe sense.otp WAA0213A2BNA6NXXX000 "vcom_v = 'sense', ranges = { { waveform = 'full' } }"
 expect 0 otp build sense.otp -o sense.bin
 expect 1 otp burn sense.bin "${go[@]}" "${bench[@]}"

@@ -129,6 +129,12 @@ void epd_shadow_free(epd_shadow *shadow)
 
 void epd_shadow_restart(epd_shadow *shadow, bool from_reset)
 {
+    /* Only now, since one command can refresh from the RAM and then sleep. */
+    if (shadow->is_losing_ram) {
+        set_state(&shadow->ram, false, EPD_BYTE_LOST);
+        set_state(&shadow->ram, true, EPD_BYTE_LOST);
+    }
+    shadow->is_losing_ram = false;
     memset(shadow->written, 0, sizeof shadow->written);
     shadow->from_reset = from_reset;
     shadow->lut = from_reset ? EPD_LUT_NONE : EPD_LUT_UNSEEN;
@@ -199,10 +205,7 @@ epd_outcome epd_shadow_apply(epd_shadow *shadow, const epd_capture_step *step)
     effects = shadow->follower->apply(shadow, step, effects, &outcome);
     if (outcome.loaded_otp)
         load_otp(shadow);
-    if (outcome.lost_ram) {
-        set_state(&shadow->ram, false, EPD_BYTE_LOST);
-        set_state(&shadow->ram, true, EPD_BYTE_LOST);
-    }
+    shadow->is_losing_ram |= outcome.lost_ram;
 
     if (effects & EPD_EFFECT_POWER_ON)
         shadow->power = EPD_POWER_ON;

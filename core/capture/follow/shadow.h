@@ -106,7 +106,7 @@ typedef struct {
     epd_register registers[EPD_OPCODES];
     epd_lut_source lut; /* what the LUT registers hold, selected or not */
     epd_power power;
-    bool asleep;
+    bool asleep, is_losing_ram;
     bool partial; /* the partial window applies */
 } epd_shadow;
 

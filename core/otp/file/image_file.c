@@ -315,7 +315,7 @@ static void warn_of_losses(const epd_otp_image *image, const char *path, const e
         const char *what;
     } parts[] = {
         {extras->vcom == EPD_OTP_VCOM_GIVEN, "the VCOM that is kept apart from the waveforms"},
-        {extras->vcom == EPD_OTP_VCOM_SENSE, "the wish to sense VCOM"},
+        {extras->vcom == EPD_OTP_VCOM_SENSE, "the request to sense VCOM"},
         {extras->display.size > 0, "the version and display options"},
         {image->mode_2 != 0, "which waveforms are differential"},
         {extras->user_id.size > 0, "the user ID"},

@@ -129,6 +129,7 @@ table { border-collapse: collapse; width: 100%; margin: 6px 0; font-size: 14px;
   font-variant-numeric: tabular-nums; table-layout: fixed; }
 th, td { padding: 4px 10px; border-bottom: 1px solid #dde1e7; text-align: right; }
 th { color: #566070; font-weight: 600; }
+thead th { overflow-wrap: normal; }
 th:first-child, td:first-child, .facts td { text-align: left; vertical-align: top; }
 th:first-child { width: 34%; }
 .details { margin-top: 16px; }
