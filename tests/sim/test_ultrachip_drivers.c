@@ -74,6 +74,22 @@ static void a_spare_table_and_a_poll_do_no_harm(void **state)
     }
 }
 
+/* As in Waveshare's driver for its 4.2 inch panel. */
+static void a_refresh_may_be_asked_for_twice(void **state)
+{
+    uc_rig r;
+
+    uc_open(&r, "uc8151", 0);
+    uc_start(&r, 0x1F);
+    uc_planes(&r, 0xFF, 0x0F);
+    UC_SEND(&r, 0x12);
+    uc_pause(&r, 10);
+    assert_near(uc_timed(&r, 0x12), 1990, 1);
+    uc_assert_line(&r, 0, "kkkkwwww");
+    uc_expect(&r, SIM_UNDOCUMENTED, "0x12 was lost");
+    uc_close(&r);
+}
+
 static void a_setting_lost_in_a_power_off_matters_at_a_refresh(void **state)
 {
     for (int resets = 0; resets < 2; resets++) {
@@ -172,6 +188,7 @@ int main(void)
         cmocka_unit_test(the_uc8175_keeps_its_own_old_plane),
         cmocka_unit_test(the_otp_gives_the_resolution),
         cmocka_unit_test(a_spare_table_and_a_poll_do_no_harm),
+        cmocka_unit_test(a_refresh_may_be_asked_for_twice),
         cmocka_unit_test(a_setting_lost_in_a_power_off_matters_at_a_refresh),
         cmocka_unit_test(missing_parameters_matter_if_they_place_the_picture),
         cmocka_unit_test(a_plane_is_judged_by_the_resolution_at_the_refresh),

@@ -210,15 +210,17 @@ static const char *why_not_heard(const sim_uc *chip, uint8_t opcode)
     return NULL;
 }
 
-/* Shipping drivers poll the status during BUSY, and do not wait for a power-off before they sleep
- * or reset. A setting that is lost then does harm only if a refresh follows. */
+/* Shipping drivers poll the status during BUSY, ask twice for one refresh, and do not wait for a
+ * power-off before they sleep or reset. A setting that is lost then does harm only if a refresh
+ * follows. */
 static void lose_command(sim_uc *chip, uint8_t opcode, const char *reason)
 {
     bool harmless = !sim_uc_command_find(chip, opcode);
 
     if (chip->asleep) {
         harmless |= opcode == UC_POF || opcode == UC_DSLP;
-    } else if (chip->busy && is_status_read(opcode)) {
+    } else if (chip->busy &&
+               (is_status_read(opcode) || (opcode == UC_DRF && chip->busy_with == UC_DRF))) {
         harmless = true;
     } else if (chip->busy && chip->busy_with == UC_POF && !harmless) {
         harmless = opcode != UC_DRF && opcode != UC_AUTO && opcode != UC_PGM && opcode != UC_APG;
