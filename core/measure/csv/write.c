@@ -252,6 +252,7 @@ static epd_status find_extent(const char *path, const char *header, size_t max_r
 {
     FILE *file = fopen(path, "rbe");
 
+    *extent = (log_extent){0};
     if (!file)
         return epd_fail_errno(err, errno, "read", path);
     epd_status status = walk(file, path, header, max_rows, extent, err);
