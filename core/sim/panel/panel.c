@@ -138,6 +138,13 @@ unsigned epd_sim_panel_shift(epd_sim_panel *panel, int out, unsigned count, int6
     unsigned answer = 0;
 
     drive_sck(panel, false);
+    if (out >= 0 && count == 8 && period < (SIM_END_OF_TIME - panel->now) / 8 &&
+        !panel->settings->faults && epd_sim_panel_answers_on_sda(panel) &&
+        sim_port_take_data(&panel->port, panel->now, (uint8_t)out, period)) {
+        panel->rose_at = panel->now += 7 * period;
+        panel->sda = (epd_sim_level)(out & 1);
+        return (uint8_t)out;
+    }
     for (unsigned bit = EPD_MIN(count, 8); bit-- > 0;) {
         panel->sda = out < 0 ? EPD_SIM_UNDRIVEN : (epd_sim_level)(out >> bit & 1);
         /* A pause can only lengthen a period, which is exact where the times are rounded. */

@@ -34,6 +34,10 @@ void sim_port_set_dc(sim_port *port, epd_sim_level level);
 void sim_port_rise(sim_port *port, int64_t now, epd_sim_level sda, int64_t period_ns);
 void sim_port_fall(sim_port *port);
 
+/* For speed: eight rises and falls from `now`, if they are a plain data byte on 4 wires. If not,
+ * it returns false and nothing has happened. */
+bool sim_port_take_data(sim_port *port, int64_t now, uint8_t byte, int64_t period_ns);
+
 /* What the controller does to its answering pin. */
 epd_sim_level sim_port_output(sim_port *port, int64_t now);
 

@@ -81,13 +81,18 @@ static void begin_word(sim_port *port, int64_t now, epd_sim_level sda)
         port->output = answer_bit(port, 7);
 }
 
+/* Times are rounded to the nanosecond. */
+static bool within_limit(int64_t period_ns, double limit_hz)
+{
+    return (double)(period_ns + 1) * limit_hz > (double)EPD_NS_PER_S;
+}
+
 static void check_rate(sim_port *port, int64_t period_ns)
 {
     const sim_controller *chip = port->module->chip;
     double limit_hz = port->answering ? chip->twin->read_hz : chip->twin->write_hz;
 
-    /* Times are rounded to the nanosecond. */
-    if (port->too_fast || (double)(period_ns + 1) * limit_hz > (double)EPD_NS_PER_S)
+    if (port->too_fast || within_limit(period_ns, limit_hz))
         return;
     port->too_fast = true;
     sim_record_add(&port->module->record, SIM_VIOLATION, "SCK was above the %ld kHz limit for %s",
@@ -175,6 +180,22 @@ void sim_port_rise(sim_port *port, int64_t now, epd_sim_level sda, int64_t perio
         port->slipped = true;
     }
     take_bit(port, now, sda, period_ns);
+}
+
+bool sim_port_take_data(sim_port *port, int64_t now, uint8_t byte, int64_t period_ns)
+{
+    bool may_stray = port->data_bytes >= LONG_TRANSFER && !port->counted && byte && byte != 0xFF;
+
+    if (!port->selected || port->three_wire || port->clocks > 0 || port->dc == EPD_SIM_LOW ||
+        port->output != EPD_SIM_UNDRIVEN || may_stray ||
+        !within_limit(period_ns, port->module->twin->write_hz) || has_answer(port, now))
+        return false;
+    if (port->shortest_period_ns == 0 || period_ns < port->shortest_period_ns)
+        port->shortest_period_ns = period_ns;
+    port->is_data = true;
+    port->received = byte;
+    end_word(port, now + 7 * period_ns);
+    return true;
 }
 
 void sim_port_fall(sim_port *port)
