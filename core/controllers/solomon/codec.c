@@ -5,6 +5,7 @@
 
 #include "wave/export/export.h"
 #include "wave/model/rows.h"
+#include "wave/model/timeline.h"
 
 const epd_devicetree_property epd_solomon_properties[] = {
     {"lut", 0x32, EPD_PROPERTY_TABLE},
@@ -77,8 +78,25 @@ void epd_solomon_annotate(epd_table_writer *writer, const epd_wave *wave, const 
         epd_table_group(writer, pairs ? 7 : 5, g, g ? "" : ": frames and repeats");
     if (wave->codec->clock == EPD_CLOCK_PER_GROUP) {
         epd_table_line(writer, groups / 2, "frame rates");
-        epd_table_line(writer, layout->size - writer->at, "all gates on");
+        if (writer->at < layout->size)
+            epd_table_line(writer, layout->size - writer->at, "all gates on");
     }
+}
+
+bool epd_solomon_holds_all_gates(const epd_wave *wave)
+{
+    const epd_layout *table = epd_codec_layout(wave->codec, EPD_TABLE_OPCODE);
+    const uint8_t *bits = wave->raw[table - wave->codec->registers].bits + table->size - 3;
+
+    return bits[0] || bits[1] || bits[2];
+}
+
+bool epd_solomon_has_other_rate(const epd_wave *wave, unsigned code)
+{
+    for (size_t g = 0; g < wave->codec->groups[0]; g++)
+        if (wave->group_rates[g] != code && epd_group_frames(&wave->rows[0].groups[g]))
+            return true;
+    return false;
 }
 
 static bool within(unsigned code, unsigned first, unsigned last)

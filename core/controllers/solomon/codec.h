@@ -35,6 +35,13 @@ void epd_solomon_pack(const epd_wave *wave, const epd_layout *layout, uint8_t *b
 void epd_solomon_annotate(struct epd_table_writer *writer, const epd_wave *wave,
                           const epd_layout *layout);
 
+/* Of a table that ends with three bytes of XON bits. */
+bool epd_solomon_holds_all_gates(const epd_wave *wave);
+#define SSD_ALL_GATES_DOUBT "the frame time with all gates held on (XON) is not documented"
+
+/* Whether a group plays at another frame rate than that of `code`. */
+bool epd_solomon_has_other_rate(const epd_wave *wave, unsigned code);
+
 /* What codes stand for. `first` and `last` are the ends of the datasheet's table; beyond them, and
  * between the codes that it lists, the result is NAN. */
 double epd_solomon_gate_v(unsigned code, unsigned first, unsigned last);

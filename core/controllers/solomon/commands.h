@@ -112,6 +112,10 @@ extern const epd_command_set epd_solomon_commands, epd_solomon_later_commands;
 #define SOLOMON_WRITE_LUT 0x32, "write_lut", NULL, "Writes the waveform LUT"
 #define SOLOMON_READ_LUT                                                                           \
     0x33, "read_lut", NULL, "Reads the LUT that is in use", .evidence = EPD_EVIDENCE_DRIVERS
+#define SOLOMON_READ_LUT_ASSUMED(size)                                                             \
+    0x33, "read_lut", NULL, "Reads the LUT that is in use", CMD_READS_STREAM(LUT, size),           \
+        .evidence = EPD_EVIDENCE_ASSUMED,                                                          \
+        .note = "Its siblings have this read, but no datasheet or public driver shows it here."
 #define SOLOMON_CALCULATE_CRC                                                                      \
     0x34, "calculate_crc", NULL, "Calculates a CRC, which read_crc returns", CMD_BARE,             \
         .busy = EPD_BUSY_WAIT,                                                                     \
@@ -160,6 +164,18 @@ extern const epd_command_set epd_solomon_commands, epd_solomon_later_commands;
     {                                                                                              \
         "lut_row", CMD_BITS(0, 1, 0), .summary = "For drive=lut"                                   \
     }
+
+#define SOLOMON_BORDER_AT_RED                                                                      \
+    {                                                                                              \
+        "at_red", CMD_BIT(0, 2), CMD_CHOICES({0, "vcom"}, {1, "lut"}),                             \
+            .summary = "For drive=lut: what the border gets where the LUT drives red"              \
+    }
+
+#define SOLOMON_END_OPTION                                                                         \
+    0x3F, "end_option", "EOPT", "Chooses what the sources do when the LUT ends", CMD_WRITES(1),    \
+        CMD_FIELDS({"end", CMD_BYTE(0),                                                            \
+                    CMD_CHOICES({0x02, "default"}, {0x22, "normal"}, {0x07, "hold"}),              \
+                    .reset = 0x02, .summary = "hold keeps the last level until power-off"})
 
 /* X counts bytes of eight pixels. */
 #define SOLOMON_X_WINDOW(high, last)                                                               \
@@ -211,6 +227,19 @@ extern const epd_evidence epd_solomon_evidence[];
         "what loads where no range matches; whether every revision has 0x33",                      \
         "gaps between ranges read as the first waveform, and a burn is "                           \
         "`partly-verified`; " SSD_NO_LUT_READ
+#define SSD_READ_WAVEFORM_ASSUMED                                                                  \
+    EPD_OP_READ_WAVEFORM, EPD_EVIDENCE_ASSUMED,                                                    \
+        "whether it has 0x33, as its siblings do, and whether that gives the voltages too",        \
+        "without 0x33 the read fails and says so; without the voltages it warns"
+#define SSD_READ_OTP_UNKNOWN                                                                       \
+    EPD_OP_READ_OTP, EPD_EVIDENCE_NONE, "where 0x31 loads the OTP to", "nothing: 0x31 is not sent"
+#define SSD_SENSE_VCOM_IN_BORROWED_ORDER                                                           \
+    EPD_OP_SENSE_VCOM, EPD_EVIDENCE_DATASHEET, SSD_BURN_ORDER,                                     \
+        "sensing times out, or gives the end of the scale, which is never burned"
+#define SSD_BURN_UNKNOWN                                                                           \
+    EPD_OP_BURN_WAVEFORMS, EPD_EVIDENCE_NONE,                                                      \
+        "the sequence of any burn, and how the image lies in RAM",                                 \
+        "nothing: every burn is refused"
 #define SSD_BURN_VCOM_ASSUMED                                                                      \
     EPD_OP_BURN_VCOM, EPD_EVIDENCE_ASSUMED,                                                        \
         "whether 0x2A burns a VCOM that was written (0x2C); the sequences show only a sensed one", \

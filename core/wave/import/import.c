@@ -36,6 +36,11 @@ static void take(const epd_import *import, const epd_layout *layout, const uint8
     const epd_codec *codec = wave->codec;
     bool table = layout->role == EPD_ROLE_TABLE;
 
+    if (table && count && count == codec->traits.other_length) {
+        count = layout->size + codec->trailer_size;
+        epd_import_notice(import, "leaving out the last %zu bytes, which are reserved",
+                          codec->traits.other_length - count);
+    }
     if (table && codec->trailer_size && count == layout->size + codec->trailer_size) {
         bool padding = !import->as_stated && is_padding(bytes + layout->size, codec->trailer_size);
 

@@ -67,7 +67,7 @@ typedef struct {
     /* A more common controller with the same layout, which wins unless the file says otherwise. By
      * default it is one with the same layout and a smaller `since`. */
     const char *like;
-    uint8_t other_length;  /* of the table with another trailer */
+    uint8_t other_length;  /* of the table, its trailer and reserved bytes */
     uint8_t padded_length; /* too long, but drivers send it */
     uint8_t rare_length;   /* a right length that few drivers use */
 } epd_table_traits;

@@ -1,8 +1,6 @@
 /* The SSD1680's waveforms. */
 #include "controllers/solomon/codec.h"
-#include "wave/model/timeline.h"
 
-#define ALL_GATES_AT 150
 #define CODE_50_HZ 2
 
 /* Code 0 is the same as 0x17. */
@@ -28,17 +26,12 @@ static double rate(unsigned code)
 
 static const char *timing_doubt(const epd_wave *wave, bool *unknown)
 {
-    const epd_codec *codec = wave->codec;
-    const epd_raw *raw = &wave->raw[epd_codec_layout(codec, 0x32) - codec->registers];
-    const uint8_t *all_gates = raw->bits + ALL_GATES_AT;
-
-    *unknown = all_gates[0] || all_gates[1] || all_gates[2];
+    *unknown = epd_solomon_holds_all_gates(wave);
     if (*unknown)
-        return "the frame time with all gates held on (XON) is not documented";
-    for (size_t g = 0; g < codec->groups[0]; g++)
-        if (wave->group_rates[g] != CODE_50_HZ && epd_group_frames(&wave->rows[0].groups[g]))
-            return "frame rates other than 50 Hz come from the datasheet of the SSD1683, a sibling";
-    return NULL;
+        return SSD_ALL_GATES_DOUBT;
+    return epd_solomon_has_other_rate(wave, CODE_50_HZ)
+               ? "frame rates other than 50 Hz come from the datasheet of the SSD1683, a sibling"
+               : NULL;
 }
 
 static const epd_layout registers[] = {

@@ -9,12 +9,10 @@ extern const struct epd_codec epd_ssd1680_codec;
 static const epd_evidence evidence[] = {
     {EPD_OP_RESET, EPD_EVIDENCE_DATASHEET},
     {EPD_OP_INTERNAL_SENSOR, EPD_EVIDENCE_DATASHEET},
-    {EPD_OP_SENSE_VCOM, EPD_EVIDENCE_DATASHEET, SSD_BURN_ORDER,
-     "sensing times out, or gives the end of the scale, which is never burned"},
+    {SSD_SENSE_VCOM_IN_BORROWED_ORDER},
     {EPD_OP_PANEL_BREAK, EPD_EVIDENCE_NONE, "the command, though the function is advertised",
      "nothing: a crack is not looked for, and the result says so"},
-    {EPD_OP_READ_OTP, EPD_EVIDENCE_NONE, "where 0x31 loads the OTP to",
-     "nothing: 0x31 is not sent"},
+    {SSD_READ_OTP_UNKNOWN},
     {EPD_OP_READ_WAVEFORM, EPD_EVIDENCE_DRIVERS,
      "whether 0x33 gives the voltages after the table; whether every revision has it",
      "waveforms are read without them, with a warning, and a burn is "
