@@ -81,6 +81,33 @@ static void print_unequal_tables(const json_t *ranges)
     }
 }
 
+void cli_otp_print_hidden(const json_t *ranges)
+{
+    bool any = false;
+
+    for (size_t i = 0; i < json_array_size(ranges); i++) {
+        const json_t *range = json_array_get(ranges, i), *hidden = json_object_get(range, "hidden");
+        const json_t *codes = json_object_get(hidden, "grey_codes");
+
+        if (!hidden)
+            continue;
+        if (!any)
+            cli_print(
+                "hidden waveforms, with inferred labels, for a profile's hidden_waveforms:\n");
+        any = true;
+        cli_print("  %s = { temperature_c = %g, ", cli_json_text(hidden, "label"),
+                  cli_json_number(hidden, "temperature_c"));
+        for (size_t k = 0; k < json_array_size(codes); k++)
+            cli_print("%s%g", k ? ", " : "grey_codes = { ",
+                      json_number_value(json_array_get(codes, k)));
+        if (codes)
+            cli_print(" }");
+        else
+            cli_print("colours = \"%s\"", cli_json_text(hidden, "colours"));
+        cli_print(" }, -- %s\n", cli_json_text(range, "name"));
+    }
+}
+
 epd_status cli_otp_report(cli_call *call, const epd_otp_image *image,
                           const epd_otp_content *content, epd_error *err)
 {
@@ -102,5 +129,6 @@ epd_status cli_otp_report(cli_call *call, const epd_otp_image *image,
         return EPD_OK;
     EPD_TRY(cli_table_print_list(json_object_get(result, "ranges"), columns, err));
     print_unequal_tables(json_object_get(result, "ranges"));
+    cli_otp_print_hidden(json_object_get(result, "ranges"));
     return EPD_OK;
 }

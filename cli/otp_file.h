@@ -20,4 +20,7 @@ epd_status cli_otp_format(const cli_call *call, epd_otp_format *format, epd_erro
 epd_status cli_otp_report(cli_call *call, const epd_otp_image *image,
                           const epd_otp_content *content, epd_error *err);
 
+/* Lists those of a result's ranges that are hidden waveforms. */
+void cli_otp_print_hidden(const json_t *ranges);
+
 #endif

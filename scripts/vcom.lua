@@ -15,6 +15,8 @@ procedure.need(math.max(args.from, args.to) <= 0, "VCOM is negative: write it as
 local waveform = epd.lut()
 local use_starter = not waveform and not procedure.is_known("set_vcom_over_otp")
 waveform = use_starter and procedure.full_waveform() or waveform
+procedure.need(not waveform or waveform.sha256 or procedure.is_known("set_vcom_over_otp"),
+  "a waveform in OTP may bring its own VCOM: save it with `epdlab lut read`, and give that file")
 local panel, meter = epd.panel(), epd.meter()
 local recorder <close> = Recorder.new("vcom.csv", panel, meter, {
   columns = { "vcom_v" },
@@ -25,7 +27,8 @@ if use_starter then
 end
 
 local sensed = recorder:step("sense", function()
-  local vcom = procedure.try(panel.sense_vcom, panel, { waveform = waveform })
+  local vcom = procedure.try(panel.sense_vcom, panel,
+    { waveform = waveform and waveform.sha256 and waveform }) -- a hidden one has no table
   if vcom then
     recorder:log("sense", { vcom_v = vcom.volts }, waveform)
   end

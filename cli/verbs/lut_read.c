@@ -4,6 +4,7 @@
 #include "epdlab/otp.h"
 
 #include "cli.h"
+#include "otp_file.h"
 #include "output.h"
 
 static epd_status check_usage(const cli_call *call, epd_error *err)
@@ -63,6 +64,7 @@ static epd_status save_and_report(cli_call *call, const epd_otp_content *content
         EPD_TRY(epd_otp_content_save_waveforms(content, folder, cli_file_mode(call), err));
     print_summary(call, result);
     EPD_TRY(cli_table_print_list(json_object_get(result, "ranges"), columns, err));
+    cli_otp_print_hidden(json_object_get(result, "ranges"));
     if (epd_findings_at(findings, 0))
         cli_print_findings(findings);
     if (file)

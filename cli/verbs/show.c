@@ -10,6 +10,7 @@
 
 typedef struct {
     epd_wave *waveform;
+    const epd_hidden_waveform *hidden;
     epd_image *image, *previous;
     epd_window window;
 } show_inputs;
@@ -46,6 +47,9 @@ static epd_status open_waveform(const cli_call *call, const epd_profile *profile
     epd_wave_options options;
 
     EPD_TRY(cli_wave_options(call, &options, err));
+    inputs->hidden = epd_profile_hidden_waveform(profile, name);
+    if (inputs->hidden)
+        name = NULL;
     if (!name && (options.kind || options.colours || options.arrays || options.defines))
         return EPD_FAIL(
             err, EPD_ERR_INPUT,
@@ -106,7 +110,8 @@ static epd_status open_inputs(const cli_call *call, const epd_profile *profile, 
     EPD_TRY(read_image_options(call, &options, err));
     EPD_TRY(read_window(call, profile, &inputs->window, err));
     EPD_TRY(open_waveform(call, profile, inputs, err));
-    epd_image_target target = epd_profile_image_target(profile, inputs->waveform);
+    epd_image_target target = epd_show_image_target(
+        profile, &(epd_show_options){.waveform = inputs->waveform, .hidden = inputs->hidden});
     inputs->image = epd_image_load(call->arguments[0], &target, &options, call->console, err);
     if (!inputs->image)
         return err->status;
@@ -134,8 +139,11 @@ static epd_status report(cli_call *call, const epd_profile *profile, const epd_r
     EPD_TRY(cli_set_result(call, epd_refresh_json(refresh), err));
     if (json_object_set_new(call->result, "panel", json_string(profile->name)) != 0)
         return epd_fail_memory(err);
-    cli_print("%s shows %s, by the waveform %s%s\n", profile->name, call->arguments[0],
-              waveform ? waveform : "in OTP", cli_simulated(call));
+    cli_print("%s shows %s, by the waveform %s", profile->name, call->arguments[0],
+              waveform ? waveform : "in OTP");
+    if (refresh->hidden)
+        cli_print(", hidden in OTP at %g C", refresh->forced_temperature_c);
+    cli_print("%s\n", cli_simulated(call));
     add_time(&table, "power on", refresh->power_on_ms);
     add_time(&table, "refresh", refresh->busy_ms);
     add_time(&table, "refresh, predicted", refresh->predicted_ms);
@@ -153,6 +161,7 @@ static epd_status refresh_panel(cli_call *call, const show_inputs *inputs, epd_e
         .differential = !inputs->waveform && cli_flag(call, "differential"),
         .previous = inputs->previous,
         .window = inputs->window,
+        .hidden = inputs->hidden,
     };
     epd_panel *panel = epd_bench_panel(call->bench, err);
     epd_refresh refresh;

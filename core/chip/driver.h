@@ -28,8 +28,9 @@ static inline size_t epd_profile_stride(const epd_profile *profile)
 /* One refresh. The planes have a row of whole bytes per gate, in the controller's order, and
  * together give each pixel the code that epd_wave_grey_code() describes. */
 typedef struct {
-    const epd_wave *waveform; /* NULL for OTP's */
-    bool red;                 /* `old_plane` is the red one */
+    const epd_wave *waveform;          /* NULL for OTP's */
+    const epd_hidden_waveform *hidden; /* which of OTP's, or NULL to go by the temperature */
+    bool red;                          /* `old_plane` is the red one */
     bool differential;
     uint8_t *old_plane, *new_plane; /* a driver may change them */
     size_t plane_size;
@@ -93,6 +94,7 @@ struct epd_chip {
     uint8_t panel_setting, data_interval; /* UltraChip: those of the loaded frame */
     bool loads_at_refresh;                /* Solomon: the loaded frame's waveform is still in OTP */
     epd_temperature_source temperature_source; /* of the loaded frame */
+    const epd_hidden_waveform *hidden;         /* likewise */
     bool warned_of_temperature;
     epd_raw_state raw;
     uint64_t cited; /* a bit for each epd_operation that has had its notice */
@@ -104,6 +106,12 @@ struct epd_chip {
     uint8_t vcom_code;
     uint64_t waived; /* a bit for each epd_operation whose check must not refuse the panel */
 };
+
+/* What the controller is to be told for the loaded frame, or NAN. */
+static inline double epd_chip_forced_c(const epd_chip *chip)
+{
+    return chip->hidden ? chip->hidden->temperature_c : chip->forced_temperature_c;
+}
 
 /* The first family whose BUSY idles at this level. */
 const epd_controller_family *epd_family_idling(bool high);

@@ -74,6 +74,19 @@ static epd_window read_window(lua_State *L, const epd_fields *options)
     return window;
 }
 
+/* The one on top of the stack, by its name or as the profile lists it; else NULL. */
+static const epd_hidden_waveform *to_hidden(lua_State *L)
+{
+    int top = lua_gettop(L);
+
+    if (lua_istable(L, top))
+        lua_getfield(L, top, "hidden");
+    const char *name = lua_type(L, -1) == LUA_TSTRING ? lua_tostring(L, -1) : NULL;
+    const epd_hidden_waveform *hidden = epd_profile_hidden_waveform(epd_lua_profile(L), name);
+    lua_settop(L, top);
+    return hidden;
+}
+
 /* Reads the arguments of show and load. What they open stays on the stack. Only show can `record`.
  */
 static const epd_image *read_picture(lua_State *L, const char *function, epd_show_options *show,
@@ -102,10 +115,12 @@ static const epd_image *read_picture(lua_State *L, const char *function, epd_sho
     /* A file that leaves its kind open is of the kind that is asked for. */
     const epd_wave_options reading = {.kind = show->differential ? EPD_KIND_DIFFERENTIAL
                                                                  : EPD_KIND_UNKNOWN};
-    if (epd_lua_push_option(L, OPTIONS, "waveform"))
-        show->waveform = epd_lua_to_wave_as(L, -1, &reading);
+    if (epd_lua_push_option(L, OPTIONS, "waveform")) {
+        show->hidden = to_hidden(L);
+        show->waveform = show->hidden ? NULL : epd_lua_to_wave_as(L, -1, &reading);
+    }
 
-    epd_image_target target = epd_profile_image_target(epd_lua_profile(L), show->waveform);
+    epd_image_target target = epd_show_image_target(epd_lua_profile(L), show);
     if (epd_lua_push_option(L, OPTIONS, "previous"))
         show->previous = epd_lua_to_image(L, -1, &target, &fitting);
     return epd_lua_to_image(L, PICTURE, &target, &fitting);

@@ -1,6 +1,7 @@
 /* Waveforms from files and tables: epd.lut, and epd.wave.load, candidates and new. */
 #include "epdlab/wave_import.h"
 #include "lua/bind.h"
+#include "panel/panel.h"
 
 #define READING_KEYS "chip kind colours arrays defines"
 
@@ -37,9 +38,14 @@ const epd_wave *epd_lua_to_wave(lua_State *L, int index)
 static int given_lut(lua_State *L)
 {
     epd_lua_state *state = epd_lua_state_of(L);
+    const epd_profile *profile = state->options.waveform ? epd_lua_profile_if_any(L) : NULL;
+    const epd_hidden_waveform *hidden =
+        profile ? epd_profile_hidden_waveform(profile, state->options.waveform) : NULL;
 
     state->waveform_read = true;
-    if (state->options.waveform)
+    if (hidden)
+        epd_lua_push_json(L, epd_hidden_waveform_json(hidden));
+    else if (state->options.waveform)
         open_wave(L, state->options.waveform, &state->options.wave_options);
     else
         lua_pushnil(L);

@@ -23,6 +23,18 @@ epd_image_target epd_profile_image_target(const epd_profile *profile, const epd_
     };
 }
 
+epd_image_target epd_show_image_target(const epd_profile *profile, const epd_show_options *options)
+{
+    const epd_hidden_waveform *hidden = options->hidden;
+
+    if (!hidden)
+        return epd_profile_image_target(profile, options->waveform);
+    return (epd_image_target){.width = profile->width,
+                              .height = profile->height,
+                              .red = hidden->red,
+                              .grey = hidden->grey};
+}
+
 static epd_status check_size(const epd_profile *profile, const epd_image *image, epd_error *err)
 {
     if (epd_image_width(image) == profile->width && epd_image_height(image) == profile->height)
@@ -33,9 +45,10 @@ static epd_status check_size(const epd_profile *profile, const epd_image *image,
 }
 
 static epd_status check_inks(const epd_profile *profile, const epd_image *image,
-                             const epd_window *part, const epd_wave *waveform, epd_error *err)
+                             const epd_window *part, const epd_show_options *options,
+                             epd_error *err)
 {
-    epd_image_target target = epd_profile_image_target(profile, waveform);
+    epd_image_target target = epd_show_image_target(profile, options);
 
     for (size_t y = part->y; y < (size_t)part->y + part->height; y++) {
         const uint8_t *inks = epd_image_pixels(image) + y * profile->width + part->x;
@@ -60,7 +73,7 @@ static bool redraws_outside(const epd_window_plan *plan)
 }
 
 static epd_status check_redraw(epd_panel *panel, const epd_window_plan *plan,
-                               const epd_wave *waveform, epd_error *err)
+                               const epd_show_options *options, epd_error *err)
 {
     const epd_profile *profile = panel->chip.profile;
     const epd_window *reach = &plan->reach;
@@ -73,7 +86,7 @@ static epd_status check_redraw(epd_panel *panel, const epd_window_plan *plan,
                         "%s, and what that shows outside the window is not known: say it with "
                         "--previous, or use a waveform that can rest pixels, as --lut fast",
                         drives);
-    if (check_inks(profile, plan->picture, reach, waveform, err) != EPD_OK)
+    if (check_inks(profile, plan->picture, reach, options, err) != EPD_OK)
         return epd_error_prefix(err, "%s, and cannot redraw what is outside the window", drives);
     if (!panel->warned_of_redraw)
         epd_console_notice(panel->chip.bus->console,
@@ -97,7 +110,14 @@ static epd_status check_waveform(const epd_chip *chip, const epd_show_options *o
         return EPD_FAIL(err, EPD_ERR_INPUT,
                         "the waveform is absolute, so it cannot refresh differentially: if it is "
                         "a differential one, say so with --kind differential");
-    if (!waveform && options->differential &&
+    if (waveform && options->hidden)
+        return EPD_FAIL(err, EPD_ERR_INPUT, "give a waveform or a hidden one, not both");
+    if (options->hidden && options->differential && !options->hidden->differential)
+        return EPD_FAIL(err, EPD_ERR_INPUT,
+                        "the %s's `%s` is absolute, so it cannot refresh differentially: drop "
+                        "--differential",
+                        profile->name, options->hidden->name);
+    if (!waveform && !options->hidden && options->differential &&
         (profile->red || !chip->controller->has_otp_differential))
         return EPD_FAIL(err, EPD_ERR_UNSUPPORTED,
                         "the %s has no differential waveform in OTP: give one, as --lut fast",
@@ -122,12 +142,14 @@ static void predict(epd_panel *panel, const epd_wave *waveform)
 }
 
 /* A waveform need not state every register, and must not inherit the last one's. */
-static epd_status clear_other_waveform(epd_panel *panel, const epd_wave *waveform, epd_error *err)
+static epd_status clear_other_waveform(epd_panel *panel, const epd_frame *frame, epd_error *err)
 {
     char registers[EPD_HASH_SIZE] = "otp";
 
-    if (waveform)
-        epd_wave_sha256(waveform, registers);
+    if (frame->waveform)
+        epd_wave_sha256(frame->waveform, registers);
+    else if (frame->hidden)
+        epd_format(registers, sizeof registers, "%s", frame->hidden->name);
     if (!panel->awake || (panel->registers[0] && strcmp(panel->registers, registers) != 0))
         EPD_TRY(epd_panel_reset(panel, err));
     memcpy(panel->registers, registers, sizeof registers);
@@ -138,6 +160,10 @@ static epd_frame describe_frame(const epd_profile *profile, const epd_show_optio
 {
     const epd_wave *waveform = options->waveform;
 
+    if (options->hidden)
+        return (epd_frame){.hidden = options->hidden,
+                           .red = options->hidden->red,
+                           .differential = options->hidden->differential};
     if (!waveform)
         return (epd_frame){.red = profile->red, .differential = options->differential};
     return (epd_frame){.waveform = waveform,
@@ -160,6 +186,12 @@ enum {
 /* OTP waveforms are meant to have rows 2 and 3 alike, but some drive red from row 3 alone. */
 #define OTP_RED_CODE (OLD_BIT | NEW_BIT)
 
+static bool is_grey(const epd_frame *frame)
+{
+    return frame->waveform ? epd_wave_colours(frame->waveform) == EPD_COLOURS_GREY
+                           : frame->hidden && frame->hidden->grey;
+}
+
 static void choose_codes(const epd_frame *frame, unsigned codes[INK_COUNT])
 {
     const epd_wave *waveform = frame->waveform;
@@ -167,10 +199,9 @@ static void choose_codes(const epd_frame *frame, unsigned codes[INK_COUNT])
     codes[EPD_INK_WHITE] = NEW_BIT;
     if (frame->red)
         codes[EPD_INK_RED] = waveform ? epd_wave_red_code(waveform) : OTP_RED_CODE;
-    if (waveform && epd_wave_colours(waveform) == EPD_COLOURS_GREY) {
-        for (unsigned level = EPD_INK_BLACK; level <= EPD_INK_WHITE; level++)
-            codes[level] = epd_wave_grey_code(waveform, level);
-    }
+    for (unsigned level = EPD_INK_BLACK; is_grey(frame) && level <= EPD_INK_WHITE; level++)
+        codes[level] =
+            waveform ? epd_wave_grey_code(waveform, level) : frame->hidden->grey_codes[level];
 }
 
 /* A pixel that was grey or red, or is unknown, needs driving whichever way it goes. */
@@ -233,7 +264,8 @@ static epd_status write_frame(epd_panel *panel, epd_frame *frame, const epd_wind
     epd_chip *chip = &panel->chip;
     const epd_wave *waveform = frame->waveform;
     const epd_image *previous = previous_picture(panel, options);
-    bool two_inks = waveform ? epd_wave_colours(waveform) == EPD_COLOURS_BW : !frame->red;
+    bool two_inks =
+        waveform ? epd_wave_colours(waveform) == EPD_COLOURS_BW : !frame->red && !is_grey(frame);
     /* If the controller keeps the last picture as its old plane, an OTP waveform may rely on it. */
     bool by_transition =
         two_inks && (frame->differential || (!waveform && chip->controller->keeps_old_plane));
@@ -260,6 +292,7 @@ static epd_status write_frame(epd_panel *panel, epd_frame *frame, const epd_wind
     panel->shown_is_in_ram &= !frame->needs_old_plane;
     frame->follows_update = chip->bus->commands == panel->commands_after_update;
     chip->temperature_source = EPD_TEMPERATURE_UNUSED;
+    chip->hidden = frame->hidden;
     epd_status status = chip->driver->load(chip, frame, err);
     free(frame->old_plane);
     frame->old_plane = frame->new_plane = NULL;
@@ -283,7 +316,7 @@ static double told_temperature(const epd_chip *chip)
 {
     if (chip->temperature_source == EPD_TEMPERATURE_ASSUMED)
         return EPD_ASSUMED_TEMPERATURE_C;
-    return chip->temperature_source == EPD_TEMPERATURE_FORCED ? chip->forced_temperature_c
+    return chip->temperature_source == EPD_TEMPERATURE_FORCED ? epd_chip_forced_c(chip)
                                                               : (double)NAN;
 }
 
@@ -293,21 +326,22 @@ static epd_status load_plan(epd_panel *panel, epd_frame *frame, epd_window_plan 
 {
     epd_chip *chip = &panel->chip;
 
-    EPD_TRY(check_inks(chip->profile, plan->picture, &plan->window, frame->waveform, err));
+    EPD_TRY(check_inks(chip->profile, plan->picture, &plan->window, options, err));
     if (redraws_outside(plan))
-        EPD_TRY(check_redraw(panel, plan, frame->waveform, err));
+        EPD_TRY(check_redraw(panel, plan, options, err));
     EPD_TRY(epd_bus_check_interrupt(chip->bus, err));
 
     epd_image_free(panel->loaded);
     panel->loaded = NULL;
     panel->traffic_before = epd_bus_traffic(chip->bus);
-    EPD_TRY(clear_other_waveform(panel, frame->waveform, err));
+    EPD_TRY(clear_other_waveform(panel, frame, err));
     EPD_TRY(write_frame(panel, frame, plan, options, err));
     predict(panel, frame->waveform);
     panel->keep_power = options->keep_power;
     panel->from_otp = !frame->waveform;
     panel->redraws_outside = redraws_outside(plan);
     panel->forced_temperature_c = told_temperature(chip);
+    panel->hidden = frame->hidden ? frame->hidden->name : NULL;
     panel->evidence = weakest_evidence(chip, frame);
     panel->loaded_is_partial = plan->partial;
     panel->loaded = plan->picture;

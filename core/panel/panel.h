@@ -3,6 +3,7 @@
 #define EPD_PANEL_PANEL_H
 
 #include "base/buffer.h"
+#include "base/data/data.h"
 #include "chip/driver.h"
 #include "chip/probe.h"
 #include "epdlab/panel.h"
@@ -10,7 +11,8 @@
 struct epd_panel {
     epd_chip chip;
     bool awake; /* initialised since the last reset or sleep */
-    /* Whose values are in the registers: a waveform's hash, "otp", or nothing since the reset. */
+    /* Whose values are in the registers: a waveform's hash, "otp", the name of a hidden waveform,
+     * or nothing since the reset. */
     char registers[EPD_HASH_SIZE];
     epd_image *shown;      /* what the glass shows, if that is known */
     bool shown_is_partial; /* only windows of it are known, and grey stands for the rest */
@@ -20,6 +22,7 @@ struct epd_panel {
     epd_image *loaded;
     bool loaded_is_partial, from_otp, redraws_outside;
     double forced_temperature_c;
+    const char *hidden;
     epd_evidence_level evidence;
     bool keep_power;
     double predicted_ms, timeout_ms;
@@ -70,5 +73,10 @@ epd_status epd_panel_check_vcom_is_set(epd_panel *panel, const epd_wave *wavefor
 /* The override in volts, if it is known to apply to such a refresh; else NAN, with a notice if
  * there is one. */
 double epd_panel_vcom_in_force(epd_panel *panel, bool from_otp);
+
+/* A profile's `hidden_waveforms`. Adding them to its JSON returns 0, or -1 without memory. */
+void epd_profile_read_hidden(const epd_fields *top, epd_profile *profile);
+int epd_profile_add_hidden(json_t *result, const epd_profile *profile);
+json_t *epd_hidden_waveform_json(const epd_hidden_waveform *hidden);
 
 #endif

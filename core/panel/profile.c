@@ -7,7 +7,7 @@
 #include "base/data/data.h"
 #include "base/file/file.h"
 #include "base/json.h"
-#include "chip/driver.h"
+#include "panel/panel.h"
 #include "wave/model/setting.h"
 
 #define FORMAT 1
@@ -158,12 +158,12 @@ static epd_status read_profile(const epd_data *data, epd_profile *profile, epd_e
     epd_error why;
 
     epd_fields_format(&top, FORMAT);
-    epd_fields_allow(&top,
-                     "format name description chip width height red first_source mirror_x "
-                     "mirror_y write_hz read_hz vcom_v update_interval_s temperature_c "
-                     "supply_v white_reflectance_pct contrast update_ms white_l_star "
-                     "black_l_star red_l_star red_a_star drift_l_star ghosting_l_star setup "
-                     "break_loop ping_pong default_width default_height default_first_source");
+    epd_fields_allow(&top, "format name description chip width height red first_source mirror_x "
+                           "mirror_y write_hz read_hz vcom_v update_interval_s temperature_c "
+                           "supply_v white_reflectance_pct contrast update_ms white_l_star "
+                           "black_l_star red_l_star red_a_star drift_l_star ghosting_l_star setup "
+                           "break_loop ping_pong default_width default_height default_first_source "
+                           "hidden_waveforms");
     epd_fields_require(&top, "name chip width height");
     epd_fields_copy(&top, "name", profile->name, sizeof profile->name);
     epd_fields_copy(&top, "description", profile->description, sizeof profile->description);
@@ -176,6 +176,7 @@ static epd_status read_profile(const epd_data *data, epd_profile *profile, epd_e
     read_electrical(&top, profile);
     read_limits(&top, profile);
     read_setup(&top, profile);
+    epd_profile_read_hidden(&top, profile);
     return epd_fields_status(&top);
 }
 
@@ -232,6 +233,8 @@ static int add_module_keys(json_t *result, const epd_profile *profile)
     bool has_loop = profile->break_loop == EPD_BREAK_LOOP_PRESENT;
     bool swaps = profile->ping_pong == EPD_PING_PONG_ON;
 
+    if (epd_profile_add_hidden(result, profile) != 0)
+        return -1;
     return json_object_update_new(
         result,
         json_pack(

@@ -127,6 +127,7 @@ epd_status epd_panel_refresh(epd_panel *panel, epd_refresh *refresh, epd_error *
         .vcom_v = vcom_v,
         .redrew_outside = panel->redraws_outside,
         .evidence = panel->evidence,
+        .hidden = panel->hidden,
     };
     return EPD_OK;
 }
@@ -141,13 +142,14 @@ epd_status epd_panel_show(epd_panel *panel, const epd_image *image, const epd_sh
 json_t *epd_refresh_json(const epd_refresh *refresh)
 {
     return json_pack(
-        "{so so so so so sb so ss? so so sb ss}", "busy_ms", epd_json_number(refresh->busy_ms, 1),
-        "power_on_ms", epd_json_number(refresh->power_on_ms, 1), "power_off_ms",
+        "{so so so so so sb so ss? so so sb ss ss*}", "busy_ms",
+        epd_json_number(refresh->busy_ms, 1), "power_on_ms",
+        epd_json_number(refresh->power_on_ms, 1), "power_off_ms",
         epd_json_number(refresh->power_off_ms, 1), "host_ms", epd_json_number(refresh->host_ms, 1),
         "predicted_ms", epd_json_number(refresh->predicted_ms, 1), "stalled", refresh->stalled,
         "usb", epd_usb_traffic_json(&refresh->usb), "temperature_source",
         epd_temperature_source_name(refresh->temperature_source), "forced_temperature_c",
         epd_json_number(refresh->forced_temperature_c, 4), "vcom_v",
         epd_json_number(refresh->vcom_v, 3), "redrew_outside", refresh->redrew_outside, "evidence",
-        epd_evidence_name(refresh->evidence));
+        epd_evidence_name(refresh->evidence), "hidden", refresh->hidden);
 }

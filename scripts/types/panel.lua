@@ -9,6 +9,15 @@ local epd = {}
 ---@field typical? number
 ---@field max? number
 
+---A waveform in OTP that the profile names. It can be shown, and has no table.
+---@class epdlab.HiddenWaveform
+---@field hidden "full"|"fast"|"partial"|"grey"
+---@field name string for logs, as "otp fast"
+---@field temperature_c integer that the controller is told
+---@field kind "absolute"|"differential"
+---@field colours "bw"|"bwr"|"grey"
+---@field grey_codes? integer[]
+
 ---@class epdlab.Profile
 ---@field name string
 ---@field description string
@@ -16,6 +25,7 @@ local epd = {}
 ---@field width integer
 ---@field height integer
 ---@field red boolean
+---@field hidden_waveforms? table<string, epdlab.HiddenWaveform>
 ---@field temperature_c? epdlab.Limit
 ---@field supply_v? epdlab.Limit
 ---@field white_reflectance_pct? epdlab.Limit
@@ -36,7 +46,7 @@ local epd = {}
 ---@field invert? boolean
 
 ---@class epdlab.ShowOptions : epdlab.FitOptions
----@field waveform? epdlab.Wave|string a waveform, a file, "full" or "fast"; by default OTP's
+---@field waveform? epdlab.Wave|epdlab.HiddenWaveform|string as --lut takes; by default OTP's
 ---@field differential? boolean without a waveform: OTP's differential update
 ---@field previous? epdlab.Image|string what the glass shows, if not this run's last picture
 ---@field keep_power? boolean leave the high voltage on for the next refresh
@@ -49,6 +59,7 @@ local epd = {}
 ---@class epdlab.Refresh
 ---@field temperature_source? "internal"|"external"|"forced"|"assumed" nil unless from OTP
 ---@field forced_temperature_c? number what the controller was told, if forced or assumed
+---@field hidden? string which of the profile's hidden waveforms played
 ---@field vcom_v? number the override, if one is known to have applied
 ---@field redrew_outside boolean pixels outside the window were driven too
 ---@field evidence epdlab.Evidence

@@ -45,7 +45,7 @@ local Wave = {}
 ---@field chip? string the panel's by default
 ---@field gates? integer the panel's by default
 
----@return epdlab.Wave? waveform the user's --lut, or nil
+---@return (epdlab.Wave|epdlab.HiddenWaveform)? waveform the user's --lut, or nil
 function epd.lut() end
 
 ---@param name string a file in any readable form, or "full" or "fast"

@@ -214,7 +214,7 @@ static epd_status read_temperature(epd_chip *chip, double *celsius, epd_error *e
 /* The register resets to 127.9 C, which would pick the hottest waveform. */
 static epd_status choose_temperature(epd_chip *chip, epd_error *err)
 {
-    double celsius = chip->forced_temperature_c;
+    double celsius = epd_chip_forced_c(chip);
 
     chip->temperature_source = isnan(celsius) ? epd_chip_sensor(chip) : EPD_TEMPERATURE_FORCED;
     if (isnan(celsius) && epd_chip_has(chip, EPD_OP_INTERNAL_SENSOR)) {

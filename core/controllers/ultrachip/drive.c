@@ -84,7 +84,7 @@ static epd_status force_temperature(epd_chip *chip, epd_error *err)
 {
     EPD_TRY(EPD_SPI_WRITE(chip->bus, err, UC_CASCADE, CASCADE_FORCE_TEMPERATURE));
     return EPD_SPI_WRITE(chip->bus, err, UC_FORCE_TEMPERATURE,
-                         (uint8_t)lround(chip->forced_temperature_c));
+                         (uint8_t)lround(epd_chip_forced_c(chip)));
 }
 
 static epd_status require_external_sensor(epd_chip *chip, epd_error *err)
@@ -113,14 +113,14 @@ static epd_status read_temperature(epd_chip *chip, double *celsius, epd_error *e
         EPD_TRY(require_external_sensor(chip, err));
     *celsius = (bytes[0] < 128 ? bytes[0] : bytes[0] - 256) + (double)(bytes[1] >> 5) / 8;
     /* A loaded frame may be waiting for its refresh. */
-    return isnan(chip->forced_temperature_c) ? EPD_OK : force_temperature(chip, err);
+    return isnan(epd_chip_forced_c(chip)) ? EPD_OK : force_temperature(chip, err);
 }
 
 static epd_status choose_temperature(epd_chip *chip, epd_error *err)
 {
     double celsius;
 
-    if (!isnan(chip->forced_temperature_c)) {
+    if (!isnan(epd_chip_forced_c(chip))) {
         chip->temperature_source = EPD_TEMPERATURE_FORCED;
         return force_temperature(chip, err);
     }

@@ -61,6 +61,10 @@ typedef struct {
     int record;         /* its place in the bank; -1 if it was recovered */
     char name[64];      /* such as "full_03_10c_to_20c", which is its file's too */
     epd_wave *waveform; /* the content's own; NULL where the layout of a record is unknown */
+    /* If it is hidden at a temperature that no panel reaches: what it seems to be ("full", "fast",
+     * "partial" or "grey"), and a temperature that picks it. Else NULL. */
+    const char *hidden;
+    int hidden_at_c;
 } epd_otp_range;
 
 /* The ranges of the bank that the controller uses; NULL past the last. */

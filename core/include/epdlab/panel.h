@@ -38,6 +38,10 @@ epd_wave *epd_profile_load_wave(const epd_profile *profile, const char *name,
                                 const epd_wave_options *options, const epd_console *console,
                                 epd_error *err);
 
+/* The hidden waveform that the profile has under this name, in any letter case, or NULL. */
+const epd_hidden_waveform *epd_profile_hidden_waveform(const epd_profile *profile,
+                                                       const char *name);
+
 /* The size and inks for epd_image_load() that this waveform (NULL for OTP's) can show. */
 epd_image_target epd_profile_image_target(const epd_profile *profile, const epd_wave *waveform);
 
@@ -57,7 +61,12 @@ typedef struct {
      * drives pixels outside it anyway they are redrawn as they are, which must then be known. */
     epd_window window;
     bool ignore_lint; /* do not check this waveform */
+    /* Without a waveform: one of the profile's own, in place of OTP's for the temperature. */
+    const epd_hidden_waveform *hidden;
 } epd_show_options;
+
+/* As epd_profile_image_target(), for the waveform that these options play. */
+epd_image_target epd_show_image_target(const epd_profile *profile, const epd_show_options *options);
 
 /* A time is NAN if that step was not part of this refresh. */
 typedef struct {
@@ -72,6 +81,7 @@ typedef struct {
     double vcom_v;               /* the override, if one is known to have applied; else NAN */
     bool redrew_outside;         /* pixels outside the window were driven too */
     epd_evidence_level evidence; /* the weakest of this refresh's operations */
+    const char *hidden;          /* the name of the hidden waveform that played, or NULL */
 } epd_refresh;
 
 struct json_t *epd_refresh_json(const epd_refresh *refresh);

@@ -35,6 +35,14 @@ typedef enum {
     EPD_PING_PONG_OFF
 } epd_ping_pong;
 
+/* A waveform that the maker keeps in OTP at a temperature that no panel reaches. */
+typedef struct {
+    const char *name; /* "full", "fast", "partial" or "grey" */
+    int temperature_c;
+    bool differential, red, grey;
+    uint8_t grey_codes[4]; /* see epd_wave_grey_code() */
+} epd_hidden_waveform;
+
 /* Only the library allocates profiles. */
 typedef struct {
     char name[64];
@@ -63,6 +71,8 @@ typedef struct {
     epd_ping_pong ping_pong;
     unsigned default_width, default_height; /* UltraChip; 0 for the panel's own */
     unsigned default_first_source;          /* the source that shows the start of a RAM row */
+    size_t hidden_count;
+    epd_hidden_waveform hidden[4];
 } epd_profile;
 
 /* Whether the panel is sold with this controller: the profile's, or its other revision. */

@@ -219,15 +219,16 @@ static json_t *range_json(const epd_otp_range *range)
         if (wave->stated[EPD_SETTING_VCOM])
             vcom_v = epd_vcom_decode(epd_wave_chip(wave), wave->codes[EPD_SETTING_VCOM]);
     }
-    return json_pack("{ss sf sf sb so so so so so so so so so ss?}", "name", range->name, "min_c",
-                     range->min_c, "max_c", range->max_c, "differential", range->differential,
-                     "record", index_json(range->record), "frames", frames_json(wave),
-                     "longest_frames", index_json(wave ? (int)epd_wave_frames(wave) : -1),
-                     "busy_ms", epd_json_number(busy_ms, 1), "vcom_v", epd_json_number(vcom_v, 3),
-                     "source_high_v", rail_json(wave, EPD_SETTING_SOURCE_HIGH), "source_low_v",
-                     rail_json(wave, EPD_SETTING_SOURCE_LOW), "source_red_v",
-                     rail_json(wave, EPD_SETTING_SOURCE_RED), "gate_v",
-                     rail_json(wave, EPD_SETTING_GATE), "sha256", wave ? hash : NULL);
+    return json_pack(
+        "{ss sf sf sb so so so so so so so so so ss? so*}", "name", range->name, "min_c",
+        range->min_c, "max_c", range->max_c, "differential", range->differential, "record",
+        index_json(range->record), "frames", frames_json(wave), "longest_frames",
+        index_json(wave ? (int)epd_wave_frames(wave) : -1), "busy_ms", epd_json_number(busy_ms, 1),
+        "vcom_v", epd_json_number(vcom_v, 3), "source_high_v",
+        rail_json(wave, EPD_SETTING_SOURCE_HIGH), "source_low_v",
+        rail_json(wave, EPD_SETTING_SOURCE_LOW), "source_red_v",
+        rail_json(wave, EPD_SETTING_SOURCE_RED), "gate_v", rail_json(wave, EPD_SETTING_GATE),
+        "sha256", wave ? hash : NULL, "hidden", epd_otp_hidden_json(range));
 }
 
 static json_t *ranges_json(const epd_otp_bank *bank)

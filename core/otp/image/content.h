@@ -42,6 +42,12 @@ epd_otp_content *epd_otp_content_new(const epd_otp_layout *layout, epd_otp_origi
 epd_status epd_otp_content_add(epd_otp_content *content, size_t bank, const epd_otp_range *range,
                                epd_error *err);
 
+/* Labels the hidden waveforms, once the active bank has all its ranges. */
+void epd_otp_content_label(epd_otp_content *content);
+
+/* A labelled range as a profile would name it; else NULL. */
+struct json_t *epd_otp_hidden_json(const epd_otp_range *range);
+
 /* Drops one range of the active bank. */
 void epd_otp_content_remove(epd_otp_content *content, size_t index);
 

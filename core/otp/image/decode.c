@@ -209,6 +209,7 @@ static epd_status decode(const epd_otp_image *image, epd_otp_content *content, e
             EPD_TRY(decode_bank(&d));
     }
     take_options(image, content);
+    epd_otp_content_label(content);
     return EPD_OK;
 }
 

@@ -108,10 +108,12 @@ static epd_otp_content *recover(epd_panel *panel, epd_error *err)
     epd_otp_content *content = epd_otp_content_new(epd_otp_layout_of(panel->chip.profile->chip),
                                                    EPD_OTP_RECOVERED, colours_of(panel), err);
 
-    if (!content || read_bare(panel, NULL, content, err) == EPD_OK)
-        return content;
-    epd_otp_content_free(content);
-    return NULL;
+    if (!content || read_bare(panel, NULL, content, err) != EPD_OK) {
+        epd_otp_content_free(content);
+        return NULL;
+    }
+    epd_otp_content_label(content);
+    return content;
 }
 
 static epd_status fill_image(epd_panel *panel, epd_otp_image *image, epd_error *err)

@@ -9,6 +9,9 @@
 
 epd_status epd_lut_read(const epd_import *import, const epd_fields *top, epd_wave *wave);
 
+/* The key `grey_codes`, which must be there. */
+void epd_lut_read_grey_codes(const epd_fields *fields, uint8_t codes[EPD_SOURCE_SLOTS]);
+
 /* A setting in physical units, or as { code = N }. False if it is absent or wrong. */
 bool epd_lut_read_code(const epd_fields *fields, const epd_codec *codec, epd_setting setting,
                        uint8_t *code);

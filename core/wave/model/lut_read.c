@@ -314,29 +314,34 @@ static void read_mode(const epd_import *import, const epd_fields *top, epd_wave 
                           epd_kind_name(wave->kind), epd_colours_name(wave->colours));
 }
 
-static void read_pixel_codes(const epd_fields *top, epd_wave *wave)
+void epd_lut_read_grey_codes(const epd_fields *fields, uint8_t codes[EPD_SOURCE_SLOTS])
 {
-    epd_fields list = epd_fields_child(top, "grey_codes");
+    epd_fields list = epd_fields_child(fields, "grey_codes");
     size_t count = epd_fields_length(&list, EPD_SOURCE_SLOTS);
     unsigned seen = 0;
 
+    for (size_t i = 0; i < count; i++) {
+        epd_fields item = epd_fields_item(&list, i);
+
+        codes[i] = (uint8_t)epd_fields_integer(&item, NULL, 0, 3, 0);
+        seen |= 1U << codes[i];
+    }
+    if (seen != 0x0F)
+        epd_fields_fail(fields, "grey_codes", "must hold 0, 1, 2 and 3, in any order");
+}
+
+static void read_pixel_codes(const epd_fields *top, epd_wave *wave)
+{
     wave->red_code = (uint8_t)epd_fields_integer(top, "red_code", 2, 3, wave->red_code);
     if (epd_fields_get(top, "red_code") &&
         (wave->colours != EPD_COLOURS_BWR || !wave->codec->shared_timing))
         epd_fields_fail(top, "red_code", "is for bwr waveforms on %s chips: remove it",
                         epd_family_with_rows(false)->title);
-    if (!list.value)
+    if (!epd_fields_get(top, "grey_codes"))
         return;
-    for (size_t i = 0; i < count; i++) {
-        epd_fields item = epd_fields_item(&list, i);
-
-        wave->grey_codes[i] = (uint8_t)epd_fields_integer(&item, NULL, 0, 3, 0);
-        seen |= 1U << wave->grey_codes[i];
-    }
     if (wave->colours != EPD_COLOURS_GREY)
         epd_fields_fail(top, "grey_codes", "is for grey waveforms: remove it");
-    if (seen != 0x0F)
-        epd_fields_fail(top, "grey_codes", "must hold 0, 1, 2 and 3, in any order");
+    epd_lut_read_grey_codes(top, wave->grey_codes);
 }
 
 bool epd_lut_read_code(const epd_fields *fields, const epd_codec *codec, epd_setting setting,

@@ -55,11 +55,14 @@ function procedure.full_waveform()
 end
 
 ---Opens the waveform that a script's argument names. A panel without starters gets generated ones.
----@param name string a file, "full" or "fast"
+---@param name string a file, "full", "fast" or one of the profile's hidden waveforms
 ---@param argument string the script's, for messages
----@return epdlab.Wave
+---@return epdlab.Wave|epdlab.HiddenWaveform
 function procedure.waveform(name, argument)
-  if name:lower() ~= "full" and name:lower() ~= "fast" then
+  local hidden = (epd.profile().hidden_waveforms or {})[name:lower()]
+  if hidden then
+    return hidden
+  elseif name:lower() ~= "full" and name:lower() ~= "fast" then
     return epd.wave.load(name)
   end
   local lack = ("no starter %s ships for the %s"):format(name, epd.profile().name)

@@ -79,7 +79,8 @@ local function compared_fields(run)
     found["the profile's " .. key] = value
   end
   for part, waveform in pairs(run.waveforms) do
-    found["the waveform (" .. part .. ")"] = waveform.sha256:sub(1, 12)
+    found["the waveform (" .. part .. ")"] = waveform.sha256 and waveform.sha256:sub(1, 12)
+      or waveform.name
   end
   for _, setting in ipairs(run.settings.sim_set or {}) do
     local key, value = setting:lower():match("^(.-)=(.*)")

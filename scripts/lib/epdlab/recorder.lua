@@ -55,7 +55,9 @@ function Recorder.new(name, panel, meter, options)
     READING, LAST }
   local journal = Journal.open(name, columns, record.new(meter, waveforms))
   for _, waveform in pairs(waveforms) do
-    Journal.keep(waveform)
+    if waveform.sha256 then -- a hidden one has no table
+      Journal.keep(waveform)
+    end
   end
   return setmetatable({ profile = panel.profile, meter = meter, journal = journal,
     path = journal.path, resumes = journal.record.resumes, notes = {},

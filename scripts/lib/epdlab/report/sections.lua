@@ -117,6 +117,9 @@ function sections.waveforms(run, drawn)
     if used.name and used.name:lower() == "otp" and not used.sha256 then
       table.insert(parts, tag("p", { "The panel's own waveform, from its OTP. ",
         tag("code", { "epdlab lut read" }), " reads it out." }))
+    elseif used.name and used.name:match("^otp %l+$") and not used.sha256 then
+      table.insert(parts, tag("p", { ("The panel's own %s waveform, hidden in its OTP."):format(
+        used.name:sub(#"otp " + 1)) }))
     elseif wave and drawn[used.sha256] then
       table.insert(parts, tag("p", { ("%s (%s), drawn above."):format(wave.name, detail) }))
     elseif wave then
