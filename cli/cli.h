@@ -91,7 +91,7 @@ epd_status cli_wave_options(const cli_call *call, epd_wave_options *options, epd
 
 /* Likewise from options of other names, for a second file. */
 typedef struct {
-    const char *chip, *array, *kind, *colours;
+    const char *chip, *array, *kind, *colours, *layout;
 } cli_wave_option_names;
 
 epd_status cli_wave_options_named(const cli_call *call, const cli_wave_option_names *names,

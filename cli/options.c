@@ -19,6 +19,7 @@ static const cli_option waveform[] = {
     {"define", "NAME[=VALUE]", "a constant that source code uses but does not set; repeatable"},
     {"kind", "absolute|differential", "whether the old pixel helps to pick a row"},
     {"colours", "bw|bwr|grey", "what the waveform shows"},
+    {"layout", "black-white|three-colour", "the table's, where its controller has two"},
     {0},
 };
 
@@ -98,7 +99,7 @@ epd_status cli_wave_options_named(const cli_call *call, const cli_wave_option_na
     const char *kind = cli_value(call, names->kind);
     const char *colours = cli_value(call, names->colours);
 
-    *options = (epd_wave_options){0};
+    *options = (epd_wave_options){.layout = cli_value(call, names->layout)};
     options->arrays = cli_values(call, names->array, &options->array_count);
     options->defines = cli_values(call, "define", &options->define_count);
     if (chip && epd_chip_parse(chip, &options->chip, err) != EPD_OK)
@@ -112,7 +113,7 @@ epd_status cli_wave_options_named(const cli_call *call, const cli_wave_option_na
 
 epd_status cli_wave_options(const cli_call *call, epd_wave_options *options, epd_error *err)
 {
-    static const cli_wave_option_names names = {"chip", "array", "kind", "colours"};
+    static const cli_wave_option_names names = {"chip", "array", "kind", "colours", "layout"};
 
     return cli_wave_options_named(call, &names, options, err);
 }

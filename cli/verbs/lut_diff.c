@@ -26,7 +26,8 @@ static epd_wave *try_b(const cli_call *call, const cli_wave_file *a, epd_wave_op
 /* B is read with as many of A's --array, --chip and --panel as fit it. */
 static epd_wave *open_b(const cli_call *call, const cli_wave_file *a, epd_error *err)
 {
-    static const cli_wave_option_names names = {"chip-b", "array-b", "kind-b", "colours-b"};
+    static const cli_wave_option_names names = {"chip-b", "array-b", "kind-b", "colours-b",
+                                                "layout-b"};
     epd_wave_options options;
 
     if (cli_wave_options_named(call, &names, &options, err) != EPD_OK)
@@ -85,6 +86,7 @@ static const cli_option options[] = {
     {"array-b", "NAME", "B's table in source code; repeatable; by default --array, if that fits"},
     {"kind-b", "absolute|differential", "B's kind"},
     {"colours-b", "bw|bwr|grey", "what B shows"},
+    {"layout-b", "black-white|three-colour", "the layout of B's table"},
     {0},
 };
 

@@ -34,6 +34,8 @@ static void print_summary(const json_t *info)
     cli_print("name        %s%s\n", cli_json_text(info, "name"),
               json_is_true(json_object_get(info, "untried")) ? " (untried on a real panel)" : "");
     cli_print("chip        %s\n", cli_json_text(info, "chip"));
+    if (json_object_get(info, "layout"))
+        cli_print("layout      %s\n", cli_json_text(info, "layout"));
     cli_print("kind        %s, %s\n", cli_json_text(info, "kind"), cli_json_text(info, "colours"));
     cli_print("frames      %.0f", cli_json_number(info, "frames"));
     if (!isnan(frame_hz))

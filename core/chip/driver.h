@@ -54,8 +54,6 @@ enum {
     EPD_FEATURE_FIRST_SOURCE = 1 << 0, /* a panel may start at another source than 0 */
     EPD_FEATURE_PING_PONG = 1 << 1,
     EPD_FEATURE_DEFAULT_SIZE = 1 << 2, /* OTP can hold the panel's size */
-    /* Each row of a waveform has a timing of its own, and red leaves no row spare. */
-    EPD_FEATURE_ROW_TIMING = 1 << 3,
 };
 
 typedef struct epd_driver {

@@ -102,8 +102,8 @@ static bool same_layout(const epd_otp_layout *a, const epd_otp_layout *b)
            SAME(banks) && SAME(bank_stride) && SAME(bank_rule) && SAME_SPAN(check_code) &&
            SAME_SPAN(version) && SAME_SPAN(user_id) && SAME_SPAN(defaults) &&
            same_defaults(a->default_registers, b->default_registers) && SAME(range_rule) &&
-           SAME_SPAN(ranges) && SAME(falls_back) && SAME(records) && SAME(records_at) &&
-           SAME(record_stride) && SAME(header_size) &&
+           SAME_SPAN(ranges) && SAME(short_entries) && SAME(falls_back) && SAME(records) &&
+           SAME(records_at) && SAME(record_stride) && SAME(header_size) &&
            (!a->header_size ||
             memcmp(a->header, b->header, a->header_size * sizeof *a->header) == 0) &&
            same_options(a, b);
@@ -127,6 +127,11 @@ bool epd_otp_descriptors_agree(const epd_controller *a, const epd_controller *b)
 bool epd_otp_burns_agree(epd_chip_id a, epd_chip_id b)
 {
     return epd_otp_descriptors_agree(epd_controller_of(a), epd_controller_of(b));
+}
+
+size_t epd_otp_entry_size(const epd_otp_layout *layout)
+{
+    return layout->short_entries ? EPD_OTP_SHORT_ENTRY_SIZE : EPD_OTP_ENTRY_SIZE;
 }
 
 bool epd_otp_is_kept_out(const epd_otp_layout *layout, size_t address)

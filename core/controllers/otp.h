@@ -17,8 +17,9 @@
 /* Ends a short list of boundaries. */
 #define EPD_OTP_LAST_BOUNDARY 0x7F
 
-/* A range entry is two 12-bit temperatures in sixteenths of a degree. */
+/* A range entry is two 12-bit temperatures in sixteenths of a degree, or two bytes of degrees. */
 #define EPD_OTP_ENTRY_SIZE 3
+#define EPD_OTP_SHORT_ENTRY_SIZE 2
 #define EPD_OTP_COLDEST (-2048)
 #define EPD_OTP_HOTTEST 2047
 
@@ -64,6 +65,7 @@ typedef struct {
 
     epd_otp_range_rule range_rule;
     epd_otp_span ranges;
+    bool short_entries;
     bool falls_back; /* record 0 has no entry, and plays where none matches */
 
     /* A record is `header`, the codec's tables in its order, and the codec's trailer. */
@@ -165,6 +167,8 @@ epd_status epd_otp_require_burn(const epd_controller *controller, epd_error *err
 
 /* epd_otp_burns_agree() for two descriptors. */
 bool epd_otp_descriptors_agree(const epd_controller *a, const epd_controller *b);
+
+size_t epd_otp_entry_size(const epd_otp_layout *layout);
 
 bool epd_otp_is_kept_out(const epd_otp_layout *layout, size_t address);
 

@@ -37,7 +37,7 @@ static int command_line(lua_State *L)
     char folder[EPD_PATH_SIZE];
 
     return epd_lua_push_json(
-        L, json_pack("{so so so so so so so sb ss? ss? ss? so so}", "folder",
+        L, json_pack("{so so so so so so so sb ss? ss? ss? ss* so so}", "folder",
                      epd_json_string(getcwd(folder, sizeof folder)), "library",
                      epd_json_string(state->library), "words",
                      words_json(state->options.arguments, state->options.argument_count), "panel",
@@ -46,8 +46,8 @@ static int command_line(lua_State *L)
                      epd_json_string(bench->chamber), "allow_otp", bench->allow_otp, "chip",
                      wave->chip ? epd_chip_name(wave->chip) : NULL, "kind",
                      wave->kind ? epd_kind_name(wave->kind) : NULL, "colours",
-                     wave->colours ? epd_colours_name(wave->colours) : NULL, "array",
-                     words_json(wave->arrays, wave->array_count), "define",
+                     wave->colours ? epd_colours_name(wave->colours) : NULL, "layout", wave->layout,
+                     "array", words_json(wave->arrays, wave->array_count), "define",
                      words_json(wave->defines, wave->define_count)));
 }
 

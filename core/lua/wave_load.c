@@ -3,7 +3,7 @@
 #include "lua/bind.h"
 #include "panel/panel.h"
 
-#define READING_KEYS "chip kind colours arrays defines"
+#define READING_KEYS "chip kind colours layout arrays defines"
 
 /* A table that is said to be for another chip opens too; the panel refuses it when shown. */
 static const epd_wave *open_wave(lua_State *L, const char *name, const epd_wave_options *options)
@@ -75,6 +75,7 @@ void epd_lua_read_load_options(lua_State *L, const epd_fields *fields, epd_lua_l
     *options = (epd_wave_options){.arrays = load->arrays, .defines = load->defines};
     options->array_count = read_names(fields, "arrays", load->arrays);
     options->define_count = read_names(fields, "defines", load->defines);
+    options->layout = epd_fields_string(fields, "layout", NULL);
     options->chip = epd_lua_chip_option(L, fields);
     if (kind)
         epd_lua_try(L, epd_kind_parse(kind, &options->kind, &err), &err);

@@ -7,6 +7,7 @@
 #include "panel/panel.h"
 #include "panel/window.h"
 #include "wave/lint/lint.h"
+#include "wave/model/codec.h"
 
 /* Slower than any frame that a Solomon controller is known to make. */
 #define UNKNOWN_FRAME_MS 100
@@ -183,22 +184,22 @@ enum {
     OLD_BIT = 2,
 };
 
-/* OTP waveforms are meant to have rows 2 and 3 alike, but some drive red from row 3 alone. */
-#define OTP_RED_CODE (OLD_BIT | NEW_BIT)
-
 static bool is_grey(const epd_frame *frame)
 {
     return frame->waveform ? epd_wave_colours(frame->waveform) == EPD_COLOURS_GREY
                            : frame->hidden && frame->hidden->grey;
 }
 
-static void choose_codes(const epd_frame *frame, unsigned codes[INK_COUNT])
+static void choose_codes(const epd_frame *frame, epd_chip_id chip, unsigned codes[INK_COUNT])
 {
     const epd_wave *waveform = frame->waveform;
 
     codes[EPD_INK_WHITE] = NEW_BIT;
+    /* OTP waveforms are meant to have rows 2 and 3 alike, but some drive red from row 3 alone. */
     if (frame->red)
-        codes[EPD_INK_RED] = waveform ? epd_wave_red_code(waveform) : OTP_RED_CODE;
+        codes[EPD_INK_RED] =
+            waveform ? epd_wave_red_code(waveform)
+                     : epd_codec_usual_red_code(epd_codec_in_mode(epd_codec_of(chip), false));
     for (unsigned level = EPD_INK_BLACK; is_grey(frame) && level <= EPD_INK_WHITE; level++)
         codes[level] =
             waveform ? epd_wave_grey_code(waveform, level) : frame->hidden->grey_codes[level];
@@ -237,7 +238,7 @@ static epd_status pack_planes(epd_frame *frame, const epd_profile *profile,
     if (!frame->old_plane)
         return EPD_ERR_SYSTEM;
     frame->new_plane = frame->old_plane + frame->plane_size;
-    choose_codes(frame, codes);
+    choose_codes(frame, profile->chip, codes);
 
     for (size_t gate = 0; gate < profile->height; gate++) {
         size_t y = profile->mirror_y ? profile->height - 1 - gate : gate;

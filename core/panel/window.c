@@ -1,6 +1,7 @@
 #include "panel/window.h"
 
 #include "epdlab/panel.h"
+#include "wave/model/codec.h"
 #include "wave/model/timeline.h"
 
 enum {
@@ -50,12 +51,12 @@ static bool row_rests(const epd_row *row)
 }
 
 /* A pixel rests when its source follows VCOM, which some waveforms swing. */
-static void make_row_rest(const epd_chip *chip, epd_wave *waveform, unsigned code)
+static void make_row_rest(epd_wave *waveform, unsigned code)
 {
     const epd_row *vcom = &waveform->rows[EPD_SLOT_VCOM];
     epd_row *row = &waveform->rows[code];
 
-    if (chip->driver->features & EPD_FEATURE_ROW_TIMING)
+    if (!waveform->codec->shared_timing)
         *row = *vcom;
     for (size_t g = 0; g < EPD_MAX_GROUPS; g++) {
         for (size_t phase = 0; phase < EPD_MAX_PHASES; phase++) {
@@ -72,7 +73,7 @@ static epd_outside choose_outside(const epd_chip *chip, const epd_frame *frame)
     if (chip->controller->rests_unchanged)
         return EPD_OUTSIDE_UNCHANGED;
     if (!waveform || waveform->colours == EPD_COLOURS_GREY ||
-        (frame->red && chip->driver->features & EPD_FEATURE_ROW_TIMING))
+        (frame->red && !epd_codec_has_two_red_rows(waveform->codec)))
         return EPD_OUTSIDE_REDRAWN;
     if (!frame->differential)
         return EPD_OUTSIDE_SPARE_ROW;
@@ -83,15 +84,16 @@ static epd_outside choose_outside(const epd_chip *chip, const epd_frame *frame)
 }
 
 /* Black and white take codes 0 and 1, and red one of the other two. */
-static epd_status use_spare_rows(epd_window_plan *plan, const epd_chip *chip, epd_frame *frame,
-                                 epd_error *err)
+static epd_status use_spare_rows(epd_window_plan *plan, epd_frame *frame, epd_error *err)
 {
     plan->waveform = epd_wave_copy(frame->waveform, err);
     if (!plan->waveform)
         return EPD_ERR_SYSTEM;
     for (unsigned white = 0; white < 2; white++) {
-        plan->spare_codes[white] = frame->red ? plan->waveform->red_code ^ 1U : 2 + white;
-        make_row_rest(chip, plan->waveform, plan->spare_codes[white]);
+        unsigned spare = plan->waveform->codec->groups[3] ? 2 + white : 2;
+
+        plan->spare_codes[white] = frame->red ? plan->waveform->red_code ^ 1U : spare;
+        make_row_rest(plan->waveform, plan->spare_codes[white]);
     }
     frame->waveform = plan->waveform;
     return EPD_OK;
@@ -134,7 +136,7 @@ epd_status epd_window_plan_make(epd_window_plan *plan, const epd_chip *chip, epd
         plan->reach = mirrored(profile, frame->window);
     }
     plan->outside = choose_outside(chip, frame);
-    return plan->outside == EPD_OUTSIDE_SPARE_ROW ? use_spare_rows(plan, chip, frame, err) : EPD_OK;
+    return plan->outside == EPD_OUTSIDE_SPARE_ROW ? use_spare_rows(plan, frame, err) : EPD_OK;
 }
 
 void epd_window_plan_free(epd_window_plan *plan)

@@ -18,6 +18,7 @@ local Wave = {}
 ---@field chip? string
 ---@field kind? "absolute"|"differential"
 ---@field colours? "bw"|"bwr"|"grey"
+---@field layout? "black-white"|"three-colour" the table's, where its controller has two
 ---@field arrays? string[] names or patterns that pick tables out of source code
 ---@field defines? string[] "NAME" or "NAME=VALUE", for what source code leaves open
 

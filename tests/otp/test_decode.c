@@ -128,7 +128,7 @@ static void any_bytes_decode_and_any_record_packs_back(void **state)
                 decode(chip, otp, round % 2 ? layout->size : test_random(&seed) % layout->size));
             if (layout->record_stride == 0)
                 continue;
-            epd_otp_record_unpack(layout, otp, epd_otp_record_size(layout), &wave);
+            epd_otp_record_unpack(layout, false, otp, epd_otp_record_size(layout), &wave);
             size_t size = epd_otp_record_pack(layout, &wave, packed);
             assert_memory_equal(packed, otp, size);
         }

@@ -6,6 +6,9 @@
 #include "panel/panel.h"
 #include "support/rig.h"
 
+/* The burns of both families, then those of a second Solomon controller. */
+#define ANY_FAMILY "\xA1\x08\x16\x17\x2A\x30\x36\x39\x88\x96\x97\xAA\xB0\xB6\xB9"
+
 #define UC8151 "GDEW0213Z16"
 #define UC8175 "GDEW0102I4FC"
 #define SSD1680 "WAA0213A2BNA6NXXX000"
@@ -55,7 +58,7 @@ static void assert_guard(epd_bus *bus, const char *refused)
 
 static void the_guard_follows_the_confirmed_family(void **state)
 {
-    static const char both[] = "\xA1\x08\x2A\x30\x36\x39";
+    static const char both[] = ANY_FAMILY;
     static const char *const cases[][2] = {{UC8151, "\xA1"}, {SSD1680, both}};
     epd_wiring wiring = epd_wiring_default();
     epd_error err;
@@ -111,7 +114,7 @@ static void an_open_busy_wire_does_not_pass_for_an_ultrachip(void **state)
         assert_null(epd_panel_open(rig->bus, rig->profile, &err));
         assert_fails(err.status, err, EPD_ERR_DEVICE, "no UltraChip controller answers");
         epd_bus_allow_otp(rig->bus, false);
-        assert_guard(rig->bus, "\xA1\x08\x2A\x30\x36\x39");
+        assert_guard(rig->bus, ANY_FAMILY);
         /* The UC8151's power-on is a register without its value, and no more. */
         char *remarks = dump_remarks(rig);
         assert_int_equal(epd_sim_violations(rig->sim), 0);

@@ -18,7 +18,6 @@ enum {
     DIGITAL_BLOCK_SETTING = 0x3B,
 };
 
-#define TEMPERATURE_AT_RESET_C (0x7FF / 16.0)
 #define HOTTEST_PLAUSIBLE_C 85
 
 static epd_status start_stages(epd_chip *chip, int stages, epd_error *err)
@@ -110,33 +109,53 @@ epd_status epd_solomon_write_plane(epd_chip *chip, uint8_t opcode, const uint8_t
     return epd_spi_write(chip->bus, opcode, plane, size, err);
 }
 
+/* Whole degrees, then sixteenths if the controller has them. */
+static size_t temperature_size(const epd_chip *chip)
+{
+    return chip->controller->temperature_steps_per_c > 1 ? 2 : 1;
+}
+
+static double temperature_step_c(const epd_chip *chip)
+{
+    return 1.0 / chip->controller->temperature_steps_per_c;
+}
+
+/* The register's highest value, which a reset gives it. */
+static double temperature_at_reset_c(const epd_chip *chip)
+{
+    return 128 - temperature_step_c(chip);
+}
+
+/* A range excludes its lower end, so rounding up keeps a temperature in its range. */
 epd_status epd_solomon_write_temperature(epd_chip *chip, double celsius, epd_error *err)
 {
-    unsigned long sixteenths = (unsigned long)lround(celsius * 16);
+    double held_c = temperature_size(chip) == 1 ? ceil(celsius) : celsius;
+    unsigned long sixteenths =
+        (unsigned long)lround(fmin(held_c, temperature_at_reset_c(chip)) * 16);
+    const uint8_t bytes[] = {(uint8_t)(sixteenths >> 4), (uint8_t)(sixteenths << 4)};
 
-    return EPD_SPI_WRITE(chip->bus, err, SSD_WRITE_TEMPERATURE, (uint8_t)(sixteenths >> 4),
-                         (uint8_t)(sixteenths << 4));
+    return epd_spi_write(chip->bus, SSD_WRITE_TEMPERATURE, bytes, temperature_size(chip), err);
 }
 
 epd_status epd_solomon_read_temperature(epd_chip *chip, double *celsius, epd_error *err)
 {
-    uint8_t bytes[2];
+    uint8_t bytes[2] = {0};
 
-    EPD_TRY(epd_spi_read(chip->bus, SSD_READ_TEMPERATURE, bytes, sizeof bytes, err));
+    EPD_TRY(epd_spi_read(chip->bus, SSD_READ_TEMPERATURE, bytes, temperature_size(chip), err));
     int sixteenths = bytes[0] << 4 | bytes[1] >> 4;
     *celsius = (sixteenths < 0x800 ? sixteenths : sixteenths - 0x1000) / 16.0;
     return EPD_OK;
 }
 
-static bool is_all_ones_or_zeros(double celsius)
+static bool is_all_ones_or_zeros(const epd_chip *chip, double celsius)
 {
-    return celsius <= 0 && celsius >= -1.0 / 16;
+    return celsius <= 0 && celsius >= -temperature_step_c(chip);
 }
 
 /* No flag says whether it answered, so what an idle or a grounded bus would give is refused. */
-static epd_status require_external_sensor(double celsius, epd_error *err)
+static epd_status require_external_sensor(const epd_chip *chip, double celsius, epd_error *err)
 {
-    if (!isnan(celsius) && !is_all_ones_or_zeros(celsius))
+    if (!isnan(celsius) && !is_all_ones_or_zeros(chip, celsius))
         return EPD_OK;
     return EPD_FAIL(err, EPD_ERR_DEVICE,
                     "no external temperature sensor answers%s: check the sensor on TSCL and TSDA, "
@@ -150,7 +169,7 @@ static void doubt_reading(epd_chip *chip, double celsius, uint8_t status)
     bool line_works = status != 0x00 && status != 0xFF;
 
     if (chip->warned_of_temperature || !chip->controller->solomon.may_lack_sensor ||
-        !(is_all_ones_or_zeros(celsius) || fabs(celsius) > HOTTEST_PLAUSIBLE_C))
+        !(is_all_ones_or_zeros(chip, celsius) || fabs(celsius) > HOTTEST_PLAUSIBLE_C))
         return;
     chip->warned_of_temperature = true;
     epd_console_notice(chip->bus->console,
@@ -187,15 +206,15 @@ static epd_status sense_temperature(epd_chip *chip, double *celsius, epd_error *
 {
     uint8_t status = 0;
 
-    EPD_TRY(load_temperature(chip, TEMPERATURE_AT_RESET_C, err));
+    EPD_TRY(load_temperature(chip, temperature_at_reset_c(chip), err));
     EPD_TRY(epd_solomon_read_temperature(chip, celsius, err));
 
-    if (*celsius >= TEMPERATURE_AT_RESET_C)
+    if (*celsius >= temperature_at_reset_c(chip))
         *celsius = (double)NAN;
     if (chip->external_sensor)
-        return require_external_sensor(*celsius, err);
+        return require_external_sensor(chip, *celsius, err);
     /* Only a status tells 0 C from a grounded data line. */
-    if (is_all_ones_or_zeros(*celsius))
+    if (is_all_ones_or_zeros(chip, *celsius))
         EPD_TRY(epd_spi_read(chip->bus, SSD_READ_STATUS, &status, 1, err));
     doubt_reading(chip, *celsius, status);
     return EPD_OK;
@@ -260,6 +279,8 @@ static epd_status load(epd_chip *chip, const epd_frame *frame, epd_error *err)
 {
     chip->mode_2 = frame->differential &&
                    (!frame->waveform || chip->controller->solomon.mode_2_for_host_waveforms);
+    if (frame->waveform && frame->waveform->codec->variant.other)
+        chip->mode_2 = frame->waveform->codec->variant.mode_2;
     chip->loads_at_refresh = !frame->waveform && chip->controller->loads_at_refresh;
     if (!frame->follows_update)
         EPD_TRY(epd_solomon_address_panel(chip, err));

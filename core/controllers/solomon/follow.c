@@ -177,7 +177,8 @@ static void fill_plane(epd_shadow *shadow, unsigned code, bool old_plane)
 static void take_bytes(epd_shadow *shadow, const epd_capture_step *step, epd_outcome *outcome)
 {
     unsigned opcode = step->opcode;
-    bool at_reset = step->count >= 2 && step->bytes[0] == 0x7F && step->bytes[1] >= 0xF0;
+    bool at_reset = step->bytes[0] == 0x7F && (shadow->controller->temperature_steps_per_c == 1 ||
+                                               (step->count >= 2 && step->bytes[1] >= 0xF0));
 
     outcome->wrote_old_plane = opcode == SSD_WRITE_OLD_PLANE || opcode == FILL_OLD_PLANE;
     if (opcode == SSD_X_ADDRESS)
@@ -296,6 +297,7 @@ const epd_follower epd_solomon_follower = {
     .reset_opcode = SSD_SOFT_RESET,
     .while_busy = {1, {NOP}},
     .x_addresses = {2, {SSD_X_WINDOW, SSD_X_ADDRESS}},
+    .lut_modes = {1, {SSD_UPDATE_STAGES}},
     .sleep_mode_bit = SLEEP_ENTERED,
     .one_table = true,
     .fixed_ram = true,

@@ -98,7 +98,7 @@ static epd_status try_marker(sweep *s)
     s->table_size = epd_codec_table_size(codec);
     for (size_t i = (size_t)EPD_SLOTS * codec->groups[0]; i < s->table_size; i++)
         s->marker.bytes[i] = (uint8_t)(1 + i % 3);
-    epd_otp_record_unpack(layout, s->marker.bytes, s->table_size, &wave);
+    epd_otp_record_unpack(layout, false, s->marker.bytes, s->table_size, &wave);
     for (size_t i = 0; i < codec->trailer_size; i++)
         epd_wave_state(&wave, codec->trailer[i], wave.codes[codec->trailer[i]]);
     s->size = epd_otp_record_pack(layout, &wave, s->marker.bytes);
@@ -142,7 +142,9 @@ static epd_status add_range(const sweep *s, int last, const setting *loaded)
     epd_otp_range range = {s->open_above / 16.0, last / 16.0, s->mode_2, -1, .waveform = &wave};
     uint8_t vcom;
 
-    epd_otp_record_unpack(s->content->layout, loaded->bytes, s->size, &wave);
+    if (s->content->layout->short_entries)
+        range.max_c = floor(range.max_c);
+    epd_otp_record_unpack(s->content->layout, s->mode_2, loaded->bytes, s->size, &wave);
     if (wave.codec->clock == EPD_CLOCK_LINES)
         wave.gates = s->chip->profile->height;
     /* A record without a VCOM plays at the one that a reset loads. */

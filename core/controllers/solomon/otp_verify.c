@@ -17,10 +17,10 @@ static int record_at(const epd_otp_verification *v, size_t bank, int temperature
     int found = layout->falls_back ? 0 : -1;
 
     for (int record = layout->falls_back; record < layout->records;
-         record++, entry += EPD_OTP_ENTRY_SIZE) {
+         record++, entry += epd_otp_entry_size(layout)) {
         double min_c, max_c, celsius = temperature / 16.0;
 
-        epd_otp_entry_unpack(entry, &min_c, &max_c);
+        epd_otp_entry_unpack(layout, entry, &min_c, &max_c);
         if (min_c < celsius && celsius <= max_c && (v->wanted.mode_2 >> record & 1) == mode_2)
             found = record;
     }
@@ -268,7 +268,7 @@ static double expected_ms(const timer *t, int record)
     const epd_otp_image *image = &t->v->wanted;
     epd_wave wave;
 
-    epd_otp_record_unpack(image->layout,
+    epd_otp_record_unpack(image->layout, false,
                           image->bytes +
                               epd_otp_record_address(image->layout, t->bank, (size_t)record),
                           epd_otp_record_size(image->layout), &wave);

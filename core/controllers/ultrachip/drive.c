@@ -209,7 +209,7 @@ static epd_status deep_sleep(epd_chip *chip, epd_error *err)
 const epd_driver epd_ultrachip_driver = {
     .busy_high = false,
     .select_each_read_byte = true,
-    .features = EPD_FEATURE_DEFAULT_SIZE | EPD_FEATURE_ROW_TIMING,
+    .features = EPD_FEATURE_DEFAULT_SIZE,
     .vcom_opcode = UC_VCOM,
     .diagnostics = &epd_ultrachip_diagnostics,
     .confirm = epd_ultrachip_confirm,

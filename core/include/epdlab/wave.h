@@ -39,6 +39,7 @@ typedef struct {
     size_t array_count;
     const char *const *defines; /* "NAME" or "NAME=VALUE", for what source code leaves open */
     size_t define_count;
+    const char *layout; /* where a controller reads a table in two: "black-white", "three-colour" */
 } epd_wave_options;
 
 /* The most lines that a panel can be said to have; a controller may take fewer. */

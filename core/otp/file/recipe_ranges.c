@@ -113,7 +113,8 @@ static epd_wave *read_waveform(epd_recipe *recipe, const epd_fields *item)
 static double read_edge(const epd_recipe *recipe, const epd_fields *item, const char *key,
                         double otherwise)
 {
-    bool whole = recipe->layout->range_rule == EPD_RANGES_BOUNDARIES;
+    bool whole =
+        recipe->layout->range_rule == EPD_RANGES_BOUNDARIES || recipe->layout->short_entries;
     double celsius = epd_fields_number(item, key, INT8_MIN, EPD_OTP_HOTTEST / 16.0, otherwise);
     double steps = whole ? celsius : celsius * 16;
 
@@ -279,7 +280,7 @@ static void put_boundaries(const epd_recipe *recipe)
 static void put_entries(const epd_recipe *recipe)
 {
     const epd_otp_layout *layout = recipe->layout;
-    size_t count = EPD_MIN(recipe->range_count, layout->ranges.size / (size_t)EPD_OTP_ENTRY_SIZE);
+    size_t count = EPD_MIN(recipe->range_count, layout->ranges.size / epd_otp_entry_size(layout));
 
     /* The hottest, because the temperature register resets to 127.9 C. */
     if (layout->falls_back)
@@ -289,10 +290,11 @@ static void put_entries(const epd_recipe *recipe)
         uint8_t entry[EPD_OTP_ENTRY_SIZE];
 
         put_record(recipe, i + layout->falls_back, &recipe->ranges[i]);
-        epd_otp_entry_pack(fmax(wave->min_c, EPD_OTP_COLDEST / 16.0),
+        epd_otp_entry_pack(layout, fmax(wave->min_c, EPD_OTP_COLDEST / 16.0),
                            fmin(wave->max_c, EPD_OTP_HOTTEST / 16.0), entry);
-        epd_otp_image_put(recipe->image, recipe->base + layout->ranges.at + i * sizeof entry, entry,
-                          sizeof entry);
+        epd_otp_image_put(recipe->image,
+                          recipe->base + layout->ranges.at + i * epd_otp_entry_size(layout), entry,
+                          epd_otp_entry_size(layout));
     }
 }
 

@@ -91,7 +91,7 @@ static void complete_setting(epd_recipe *recipe, const epd_recipe_range *range,
                              const epd_wave *fallback, epd_setting setting)
 {
     epd_wave *wave = range->wave;
-    bool in_table = setting == EPD_SETTING_FRAME_RATE && wave->codec->clock == EPD_CLOCK_PER_GROUP;
+    bool in_table = setting == EPD_SETTING_FRAME_RATE && epd_codec_has_rate_in_table(wave->codec);
 
     if (!is_in_record(recipe, setting)) {
         if (!in_table && wave->codes[setting] != wave->codec->scales[setting].reset)
@@ -144,6 +144,23 @@ static const char *mode_fault(const epd_recipe *recipe, const epd_recipe_range *
                    : "it has no red, and this panel refreshes from OTP in three colours";
 }
 
+/* A full refresh from OTP plays in display mode 1, whose layout may have fewer rows but is taken to
+ * have longer ones. The rows that it lacks are those that such a refresh never selects. */
+static void use_layout_of_mode_1(epd_wave *wave)
+{
+    const epd_codec *codec = epd_codec_in_mode(wave->codec, false);
+
+    if (codec == wave->codec)
+        return;
+    if (wave->colours == EPD_COLOURS_BWR)
+        wave->rows[2] = wave->rows[wave->red_code];
+    else
+        epd_row_clear(&wave->rows[2], codec);
+    epd_row_clear(&wave->rows[3], codec);
+    wave->red_code = epd_codec_usual_red_code(codec);
+    wave->codec = codec;
+}
+
 static void lint(epd_recipe *recipe, const epd_recipe_range *range)
 {
     const epd_wave_lint_options options = {.profile = recipe->profile, .label = range->place};
@@ -174,6 +191,8 @@ void epd_recipe_complete_waveforms(epd_recipe *recipe)
         if (fault)
             epd_recipe_report(recipe, EPD_SEVERITY_ERROR, "otp-mode", range->place,
                               "the waveform cannot work from OTP: %s", fault);
+        else if (!epd_recipe_is_differential(range))
+            use_layout_of_mode_1(range->wave);
         for (epd_setting setting = 0; setting < EPD_SETTINGS; setting++) {
             if (setting == EPD_SETTING_VCOM && recipe->vcom != EPD_OTP_VCOM_LEAVE)
                 override_vcom(recipe, range);

@@ -49,7 +49,7 @@ static epd_status decode_record(const decoder *d, size_t record, double min_c, d
         return report(d, "truncated", at, "the image ends before this waveform does");
     if (epd_otp_image_is_blank(d->image, at, size))
         return report(d, "empty-record", at, "a range picks a waveform that is blank");
-    epd_otp_record_unpack(d->layout, d->image->bytes + at, size, &wave);
+    epd_otp_record_unpack(d->layout, range.differential, d->image->bytes + at, size, &wave);
     EPD_TRY(epd_otp_content_check_wave(d->content, &wave, d->worst, place_of(at, place), d->err));
     range.waveform = &wave;
     return epd_otp_content_add(d->content, d->bank, &range, d->err);
@@ -79,11 +79,11 @@ static epd_status decode_entries(const decoder *d)
 
     if (layout->falls_back)
         EPD_TRY(decode_record(d, 0, EPD_OTP_COLDEST / 16.0, EPD_OTP_HOTTEST / 16.0));
-    for (size_t i = 0; i < layout->ranges.size / EPD_OTP_ENTRY_SIZE; i++) {
-        size_t at = d->base + layout->ranges.at + i * EPD_OTP_ENTRY_SIZE;
+    for (size_t i = 0; i < layout->ranges.size / epd_otp_entry_size(layout); i++) {
+        size_t at = d->base + layout->ranges.at + i * epd_otp_entry_size(layout);
         double min_c, max_c;
 
-        epd_otp_entry_unpack(d->image->bytes + at, &min_c, &max_c);
+        epd_otp_entry_unpack(layout, d->image->bytes + at, &min_c, &max_c);
         if (min_c > max_c)
             EPD_TRY(report(d, "boundaries", at, "a range ends below its start"));
         else if (min_c < max_c)

@@ -183,10 +183,10 @@ bool epd_otp_record_holds(const epd_otp_layout *layout, epd_setting setting, siz
     return false;
 }
 
-void epd_otp_record_unpack(const epd_otp_layout *layout, const uint8_t *bytes, size_t count,
-                           epd_wave *wave)
+void epd_otp_record_unpack(const epd_otp_layout *layout, bool mode_2, const uint8_t *bytes,
+                           size_t count, epd_wave *wave)
 {
-    const epd_codec *codec = epd_codec_of(layout->chip);
+    const epd_codec *codec = epd_codec_in_mode(epd_codec_of(layout->chip), mode_2);
     size_t at = 0;
 
     epd_wave_init(wave, codec);
@@ -221,16 +221,28 @@ static double celsius_of(int code)
     return (code <= EPD_OTP_HOTTEST ? code : code - 0x1000) / 16.0;
 }
 
-void epd_otp_entry_unpack(const uint8_t bytes[EPD_OTP_ENTRY_SIZE], double *min_c, double *max_c)
+void epd_otp_entry_unpack(const epd_otp_layout *layout, const uint8_t *bytes, double *min_c,
+                          double *max_c)
 {
+    if (layout->short_entries) {
+        *min_c = celsius_of(bytes[0] << 4);
+        *max_c = celsius_of(bytes[1] << 4);
+        return;
+    }
     *min_c = celsius_of(bytes[0] | (bytes[1] & 0x0F) << 8);
     *max_c = celsius_of(bytes[1] >> 4 | bytes[2] << 4);
 }
 
-void epd_otp_entry_pack(double min_c, double max_c, uint8_t bytes[EPD_OTP_ENTRY_SIZE])
+void epd_otp_entry_pack(const epd_otp_layout *layout, double min_c, double max_c,
+                        uint8_t bytes[EPD_OTP_ENTRY_SIZE])
 {
     unsigned long low = (unsigned long)lround(min_c * 16), high = (unsigned long)lround(max_c * 16);
 
+    if (layout->short_entries) {
+        bytes[0] = (uint8_t)(low >> 4);
+        bytes[1] = (uint8_t)(high >> 4);
+        return;
+    }
     bytes[0] = (uint8_t)low;
     bytes[1] = (uint8_t)(high << 4 | (low >> 8 & 0x0F));
     bytes[2] = (uint8_t)(high >> 4);

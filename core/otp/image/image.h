@@ -82,15 +82,17 @@ bool epd_otp_record_holds(const epd_otp_layout *layout, epd_setting setting, siz
 
 /* `count` may stop short of the trailer, whose settings then stay unstated. Leaves the kind and the
  * colours unknown. */
-void epd_otp_record_unpack(const epd_otp_layout *layout, const uint8_t *bytes, size_t count,
-                           epd_wave *wave);
+void epd_otp_record_unpack(const epd_otp_layout *layout, bool mode_2, const uint8_t *bytes,
+                           size_t count, epd_wave *wave);
 
 /* Unstated settings get the chip's reset values. Returns epd_otp_record_size(). */
 size_t epd_otp_record_pack(const epd_otp_layout *layout, const epd_wave *wave,
                            uint8_t bytes[EPD_BLOCK_MAX_BYTES]);
 
-void epd_otp_entry_unpack(const uint8_t bytes[EPD_OTP_ENTRY_SIZE], double *min_c, double *max_c);
-void epd_otp_entry_pack(double min_c, double max_c, uint8_t bytes[EPD_OTP_ENTRY_SIZE]);
+void epd_otp_entry_unpack(const epd_otp_layout *layout, const uint8_t *bytes, double *min_c,
+                          double *max_c);
+void epd_otp_entry_pack(const epd_otp_layout *layout, double min_c, double max_c,
+                        uint8_t bytes[EPD_OTP_ENTRY_SIZE]);
 
 /* The block in which a file keeps all of an image that has no address. docs/otp-images.md gives
  * its layout. */

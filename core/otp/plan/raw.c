@@ -56,7 +56,7 @@ static const char *record_text(char text[EPD_JOB_TEXT_SIZE], const epd_otp_image
 
     if (epd_otp_image_is_blank(image, at, size))
         return "blank";
-    epd_otp_record_unpack(image->layout, image->bytes + at, size, &wave);
+    epd_otp_record_unpack(image->layout, false, image->bytes + at, size, &wave);
 
     double vcom_v = epd_vcom_decode(image->layout->chip, wave.codes[EPD_SETTING_VCOM]);
     epd_format(text, EPD_JOB_TEXT_SIZE, "%u frames, VCOM %s V", (unsigned)epd_wave_frames(&wave),

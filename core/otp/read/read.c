@@ -90,10 +90,11 @@ static epd_status lay_out(const epd_otp_content *content, epd_otp_image *image, 
             if (!range->waveform->stated[codec->trailer[0]])
                 size -= codec->trailer_size;
             epd_otp_image_put(image, epd_otp_record_address(layout, 0, i), record, size);
-            epd_otp_entry_pack(range->min_c, range->max_c, entry);
+            epd_otp_entry_pack(layout, range->min_c, range->max_c, entry);
             image->mode_2 |= (uint64_t)range->differential << i;
         }
-        epd_otp_image_put(image, layout->ranges.at + i * sizeof entry, entry, sizeof entry);
+        epd_otp_image_put(image, layout->ranges.at + i * epd_otp_entry_size(layout), entry,
+                          epd_otp_entry_size(layout));
     }
     return EPD_OK;
 }

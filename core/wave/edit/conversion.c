@@ -340,9 +340,9 @@ static epd_status add_tail(epd_conversion *conversion)
 {
     static const uint8_t at_rest[EPD_SLOTS];
     const epd_conversion_steps *steps = &conversion->steps;
-    unsigned frames = conversion->from.codec->tail_frames;
+    unsigned frames = epd_wave_tail_frames(&conversion->from);
 
-    if (!frames || conversion->to.codec->tail_frames || !steps->count ||
+    if (!frames || epd_wave_tail_frames(&conversion->to) || !steps->count ||
         memcmp(steps->at[steps->count - 1].levels, at_rest, sizeof(at_rest)) == 0)
         return EPD_OK;
     epd_conversion_note(conversion, "frames", "writing out the %s's %u closing frames at rest",

@@ -86,7 +86,7 @@ static void start_target(epd_conversion *conversion, const epd_codec *codec, uns
 {
     epd_wave *from = &conversion->from, *to = &conversion->to;
 
-    epd_wave_init(to, codec);
+    epd_wave_begin(to, codec, from->kind, from->colours);
     memcpy(to->name, from->name, sizeof(to->name));
     memcpy(to->notes, from->notes, sizeof(to->notes));
     memcpy(to->grey_codes, from->grey_codes, sizeof(to->grey_codes));
@@ -95,9 +95,7 @@ static void start_target(epd_conversion *conversion, const epd_codec *codec, uns
     to->untried = true;
     to->min_c = from->min_c;
     to->max_c = from->max_c;
-    to->kind = from->kind;
-    to->colours = from->colours;
-    if (codec->shared_timing)
+    if (epd_codec_has_two_red_rows(to->codec))
         to->red_code = from->red_code;
     if (codec->clock == EPD_CLOCK_LINES)
         to->gates = gates ? gates : from->gates;
@@ -109,7 +107,7 @@ static void start_target(epd_conversion *conversion, const epd_codec *codec, uns
 static epd_status convert(epd_conversion *conversion, const epd_codec *codec,
                           const epd_convert_options *options)
 {
-    if (codec == conversion->from.codec) {
+    if (codec->chip == conversion->from.codec->chip) {
         conversion->to = conversion->from;
         if (!conversion->from.gates)
             conversion->from.gates = options->gates;

@@ -84,9 +84,7 @@ static epd_status start_wave(epd_design *design, const epd_wave_family *family,
     /* A waveform for another chip is not for that panel. */
     if (target->chip && chip != target->chip && chip != epd_chip_other_revision(target->chip))
         *target = (epd_generate_target){chip};
-    epd_wave_init(&design->wave, epd_codec_of(chip));
-    design->wave.kind = family->kind;
-    design->wave.colours = family->colours;
+    epd_wave_begin(&design->wave, epd_codec_of(chip), family->kind, family->colours);
     design->wave.untried = true;
     if (epd_wave_check_mode(&design->wave, err) != EPD_OK)
         return EPD_FAIL(err, EPD_ERR_INPUT, "the %s cannot show %s: use full, fast or differential",

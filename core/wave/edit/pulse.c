@@ -76,9 +76,7 @@ epd_wave *epd_generate_pulse(epd_chip_id chip, const json_t *options, epd_error 
         epd_error_set(err, EPD_ERR_INPUT, "a pulse is made for one controller: name the chip");
         return NULL;
     }
-    epd_wave_init(&wave, codec);
-    wave.kind = EPD_KIND_ABSOLUTE;
-    wave.colours = EPD_COLOURS_BW;
+    epd_wave_begin(&wave, codec, EPD_KIND_ABSOLUTE, EPD_COLOURS_BW);
     epd_fields_allow(&fields, "frames ms volts frame_hz gates");
     epd_generate_rails(&fields, &wave, refusal);
     set_rate(&fields, &wave);

@@ -24,7 +24,7 @@ static json_t *caption_json(const epd_wave *wave, const char *array)
     json_object_del(table, "format");
     json_object_del(table, "groups");
     json_object_del(table, "rows");
-    if (wave->codec->clock == EPD_CLOCK_PER_GROUP)
+    if (epd_codec_has_rate_in_table(wave->codec))
         json_object_del(table, "frame_hz");
     if (array && json_object_set_new(table, "array", json_string(array)) != 0) {
         json_decref(table);
@@ -176,6 +176,7 @@ static epd_status take(epd_import *import, json_t *table, size_t line, epd_capti
     caption->found = true;
     import->options.chip = caption->wave.codec->chip;
     import->as_stated = true;
+    import->options.layout = caption->wave.codec->variant.name;
     import->options.kind = caption->wave.kind;
     import->options.colours = caption->wave.colours;
     return EPD_OK;
@@ -250,7 +251,7 @@ void epd_export_array_name(const epd_codec *codec, const epd_layout *layout, con
 {
     static const char *const five[] = {"vcom", "ww", "bw", "wb", "bb"};
 
-    if (codec->shared_timing || layout->role != EPD_ROLE_TABLE)
+    if (epd_codec_has_one_table(codec) || layout->role != EPD_ROLE_TABLE)
         epd_format(name, EPD_ARRAY_NAME_SIZE, "%s", identifier);
     else if (codec->groups[EPD_SLOT_VCOM])
         epd_format(name, EPD_ARRAY_NAME_SIZE, "%s_%02X_%s", identifier, layout->opcode,

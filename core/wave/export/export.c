@@ -137,7 +137,7 @@ static void export_describe(epd_export *export, const epd_layout *layout)
         epd_buffer_printf(&export->out, "gates %u", export->wave->gates);
     for (size_t i = 0; layout->role == EPD_ROLE_TABLE && i < count; i++)
         if (meanings[i].slot == layout->slot)
-            epd_buffer_add_text(&export->out, export->wave->codec->shared_timing
+            epd_buffer_add_text(&export->out, epd_codec_has_one_table(export->wave->codec)
                                                   ? "levels and timing"
                                                   : meanings[i].name);
     for (size_t i = 0; layout->role == EPD_ROLE_SETTINGS && i < layout->size; i++) {
@@ -169,7 +169,7 @@ static void note_left_out(const epd_export *export, const epd_console *console)
 
     for (int setting = 0; setting < EPD_SETTINGS; setting++)
         if (export->rest.stated[setting] &&
-            (setting != EPD_SETTING_FRAME_RATE || wave->codec->clock != EPD_CLOCK_PER_GROUP))
+            (setting != EPD_SETTING_FRAME_RATE || !epd_codec_has_rate_in_table(wave->codec)))
             epd_format(list + strlen(list), sizeof(list) - strlen(list), "%s, ",
                        epd_setting_describe((epd_setting)setting)->key);
     epd_console_notice(console,

@@ -131,6 +131,12 @@ static epd_status check_chip(const epd_wave *wave, const epd_wave *driver, const
 
     if (driver->codec == wave->codec)
         return EPD_OK;
+    if (driver->codec->chip == wave->codec->chip)
+        return EPD_FAIL(import->err, EPD_ERR_INPUT,
+                        "%s: its table reads in the %s layout, and the waveform has the %s one: "
+                        "pass --layout %s if the driver's display mode (0x22) plays that",
+                        import->path, driver->codec->variant.name, wave->codec->variant.name,
+                        wave->codec->variant.name);
     return EPD_FAIL(import->err, EPD_ERR_INPUT,
                     "%s: its table reads as the %s's, and the waveform is for the %s: pass --to %s "
                     "to convert it, or --chip %s if that is the driver's controller",
@@ -205,6 +211,7 @@ static epd_status insert(insertion *job, const epd_import *given)
     EPD_TRY(epd_import_source_bytes(&import, job->file.bytes, job->file.size, &driver));
     EPD_TRY(check_chip(wave, &driver, given));
     import = *given;
+    import.options.layout = wave->codec->variant.name;
     import.options.kind = wave->kind;
     import.options.colours = wave->colours;
     import.visit = write_copy;
@@ -213,6 +220,7 @@ static epd_status insert(insertion *job, const epd_import *given)
     import = *given;
     import.console = NULL;
     import.options.chip = wave->codec->chip;
+    import.options.layout = wave->codec->variant.name;
     import.visit = check_copy;
     import.visit_context = job;
     if (epd_import_source_bytes(&import, job->copy.bytes, job->copy.size, &scratch) != EPD_OK) {

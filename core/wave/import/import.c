@@ -9,6 +9,12 @@
 #include "wave/model/registers.h"
 #include "wave/model/setting.h"
 
+/* The command that plays one table, and its bits. */
+#define STAGES_COMMAND 0x22
+#define LOADS_OTP 0x10
+#define IN_MODE_2 0x08
+#define DISPLAYS 0x04
+
 typedef struct {
     const epd_register *last[UINT8_MAX + 1];
 } write_set;
@@ -89,6 +95,41 @@ void epd_import_settings(const epd_import *import, const epd_register *writes, s
     note_ignored(import, &seen, wave->codec);
 }
 
+/* `stages` is the write to 0x22 that goes with the table, or NULL. */
+static epd_status settle_layout(const epd_import *import, epd_table_part table,
+                                const epd_register *stages, const epd_codec **codec)
+{
+    const epd_wave_options *options = &import->options;
+    const char *reason;
+
+    if (options->layout)
+        return epd_codec_with_layout(codec, options->layout, import->err);
+    if (!(*codec)->variant.other)
+        return EPD_OK;
+    const epd_codec *chosen = epd_table_likely_layout(*codec, table);
+
+    if (stages && stages->count && (stages->bytes[0] & (LOADS_OTP | DISPLAYS)) == DISPLAYS) {
+        chosen = epd_codec_in_mode(*codec, stages->bytes[0] & IN_MODE_2);
+        reason = "the display mode in 0x22";
+    } else if (options->colours == EPD_COLOURS_GREY || options->kind == EPD_KIND_DIFFERENTIAL) {
+        chosen = epd_codec_in_mode(*codec, true);
+        reason = "what it is said to show";
+    } else if (chosen) {
+        reason = "where its rows start and end";
+    } else {
+        return EPD_FAIL(
+            import->err, EPD_ERR_INPUT,
+            "the %s reads a table in two layouts, and this one fits both: pass "
+            "--layout %s if its driver sets bit 3 of 0x22 to play it, or else --layout %s",
+            epd_chip_name((*codec)->chip), epd_codec_in_mode(*codec, true)->variant.name,
+            epd_codec_in_mode(*codec, false)->variant.name);
+    }
+    *codec = chosen;
+    epd_import_notice(import, "assuming the %s layout, from %s; --layout overrides that",
+                      chosen->variant.name, reason);
+    return EPD_OK;
+}
+
 static epd_status settle_mode(const epd_import *import, epd_wave *wave)
 {
     const epd_wave_options *options = &import->options;
@@ -135,6 +176,7 @@ epd_status epd_import_registers(const epd_import *import, const epd_register *re
         return import->err->status;
     const epd_codec *codec = reading->format.codec;
 
+    EPD_TRY(settle_layout(import, reading->pieces.table, writes.last[STAGES_COMMAND], &codec));
     epd_wave_init(wave, codec);
     for (size_t i = 0; i < codec->register_count; i++) {
         const epd_layout *layout = &codec->registers[i];
@@ -164,6 +206,7 @@ epd_status epd_import_block(const epd_import *import, const uint8_t *bytes, size
     const epd_codec *codec = reading->format.codec;
     epd_table_part table = reading->pieces.table;
 
+    EPD_TRY(settle_layout(import, table, NULL, &codec));
     epd_wave_init(wave, codec);
     if (reading->framing)
         epd_import_notice(import, "dropping %s", reading->framing);

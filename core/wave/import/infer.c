@@ -51,7 +51,9 @@ static unsigned long red_frames(const epd_wave *wave, unsigned slot)
 /* With one timing for all rows, drivers put red in row 2, row 3 or both. */
 static uint8_t likely_red_code(const epd_wave *wave)
 {
-    return wave->codec->shared_timing && red_frames(wave, 2) > red_frames(wave, 3) ? 2 : 3;
+    if (!epd_codec_has_two_red_rows(wave->codec))
+        return epd_codec_usual_red_code(wave->codec);
+    return red_frames(wave, 2) > red_frames(wave, 3) ? 2 : 3;
 }
 
 /* Levels in phases that never play do not count. */
@@ -77,7 +79,7 @@ static bool drive_alike(const epd_wave *wave, unsigned slot, unsigned other)
 /* Without red, a row has a twin two slots away that ends on the same colour. */
 static bool drives_red(const epd_wave *wave)
 {
-    unsigned slot = wave->codec->shared_timing ? likely_red_code(wave) : 1;
+    unsigned slot = epd_codec_has_one_table(wave->codec) ? likely_red_code(wave) : 1;
 
     return wave->codec->red && red_frames(wave, slot) >= MIN_RED_FRAMES &&
            !drive_alike(wave, slot, slot ^ 2U);
@@ -118,6 +120,9 @@ static epd_kind infer_kind(const epd_wave *wave)
     unsigned rows = wave->codec->groups[3] ? 4 : 2;
     bool balanced = true;
 
+    /* Its rows are those of three colours, and none looks at the old pixel. */
+    if (rows == 2 && wave->codec->groups[2])
+        return EPD_KIND_ABSOLUTE;
     if (rows == 4) {
         bool ignores_old = drive_alike(wave, 0, 2) && drive_alike(wave, 1, 3);
         bool row_2_blackens = play(wave, 2).from_white < 1;
@@ -138,7 +143,7 @@ static epd_colours infer_colours(const epd_wave *wave)
         return EPD_COLOURS_BW;
     if (drives_red(wave))
         return EPD_COLOURS_BWR;
-    return order_greys(wave, codes) ? EPD_COLOURS_GREY : EPD_COLOURS_BW;
+    return wave->codec->groups[3] && order_greys(wave, codes) ? EPD_COLOURS_GREY : EPD_COLOURS_BW;
 }
 
 void epd_wave_infer(epd_wave *wave)

@@ -52,6 +52,9 @@ epd_table_format epd_table_format_named(const char *name);
 /* Its own codec, or that of the controller that it is like, or NULL. */
 const epd_codec *epd_table_format_layout(const epd_table_format *format);
 
+/* Of a controller's two layouts, the one that a table's bytes suggest; NULL if both fit alike. */
+const epd_codec *epd_table_likely_layout(const epd_codec *codec, epd_table_part table);
+
 epd_weigh epd_weigh_one_table, epd_weigh_twenty_phases;
 epd_weigh epd_weigh_six_byte_groups, epd_weigh_vcom_header, epd_weigh_seven_byte_groups;
 epd_weigh epd_weigh_three_byte_groups;

@@ -8,6 +8,7 @@
 
 #include "base/common.h"
 #include "wave/import/table_format.h"
+#include "wave/model/registers.h"
 #include "wave/model/timeline.h"
 
 /* The longest public table, for yellow, has 4135 frames. */
@@ -99,13 +100,51 @@ static void unpack(epd_wave *wave, const epd_layout *layout, epd_table_part piec
     wave->codec->unpack(wave, layout, bytes);
 }
 
+/* Read in the wrong layout, rows start in the middle of others: after blank groups, and with
+ * lengths that differ. Returns a cost, which is 0 for a tidy table. */
+static unsigned untidiness(const epd_codec *codec, epd_table_part table)
+{
+    const epd_layout *layout = epd_codec_layout(codec, EPD_TABLE_OPCODE);
+    const unsigned gap = 2 * EPD_SLOTS, stray_byte = 4 * gap;
+    uint8_t mask[EPD_REGISTER_MAX_BYTES], other_mask[EPD_REGISTER_MAX_BYTES];
+    unsigned cost = 0;
+    epd_wave wave;
+
+    epd_layout_mask(codec, layout, mask);
+    epd_layout_mask(codec->variant.other, layout, other_mask);
+    for (size_t i = 0; i < EPD_MIN(table.count, layout->size); i++)
+        cost += table.bytes[i] & other_mask[i] & ~mask[i] ? stray_byte : 0;
+    epd_wave_init(&wave, codec);
+    unpack(&wave, layout, table);
+    for (unsigned slot = 0; slot < EPD_SLOTS; slot++) {
+        const epd_group *groups = wave.rows[slot].groups;
+        unsigned long frames = epd_wave_row_totals(&wave, slot, 0).frames;
+
+        for (size_t g = 1; g < codec->groups[slot]; g++)
+            if (!epd_group_frames(&groups[g - 1]) && groups[g].times && groups[g].frames[0])
+                cost += epd_group_frames(&groups[g]) || !groups[g - 1].times ? gap : 0;
+        cost += frames && frames != epd_wave_frames(&wave);
+    }
+    return cost;
+}
+
+const epd_codec *epd_table_likely_layout(const epd_codec *codec, epd_table_part table)
+{
+    if (!codec->variant.other)
+        return codec;
+    unsigned own = untidiness(codec, table), other = untidiness(codec->variant.other, table);
+
+    return own == other ? NULL : own < other ? codec : codec->variant.other;
+}
+
 void epd_weigh_one_table(const epd_table_format *format, const epd_table_parts *pieces,
                          epd_weight *weight)
 {
     const epd_codec *codec = epd_table_format_layout(format);
+    const epd_codec *likely = epd_table_likely_layout(codec, pieces->table);
     epd_wave wave;
 
-    epd_wave_init(&wave, codec);
+    epd_wave_init(&wave, likely ? likely : codec);
     unpack(&wave, epd_codec_layout(codec, EPD_TABLE_OPCODE), pieces->table);
     summary seen = summarise(&wave);
 

@@ -159,7 +159,7 @@ static void check_last_frame(epd_lint *lint)
 
     if (!find_rows(lint, ends_driven, names))
         return;
-    if (wave->codec->tail_frames)
+    if (epd_wave_tail_frames(wave))
         epd_lint_report(lint, EPD_LINT_LAST_FRAME, EPD_SEVERITY_NOTE, names,
                         "the last frame is driven, so only the chip's closing frames discharge the "
                         "pixels: end on a frame at 0");

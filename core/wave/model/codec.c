@@ -1,10 +1,57 @@
 #include "wave/model/codec.h"
 
 #include <string.h>
+#include <strings.h>
 
 const epd_codec *epd_codec_of(epd_chip_id chip)
 {
     return epd_controller_of(chip)->codec;
+}
+
+const epd_codec *epd_codec_in_mode(const epd_codec *codec, bool mode_2)
+{
+    return codec->variant.other && codec->variant.mode_2 != mode_2 ? codec->variant.other : codec;
+}
+
+const epd_codec *epd_codec_for_colours(const epd_codec *codec, epd_colours colours)
+{
+    return epd_codec_in_mode(codec, colours != EPD_COLOURS_BWR);
+}
+
+epd_status epd_codec_with_layout(const epd_codec **codec, const char *name, epd_error *err)
+{
+    const epd_codec *other = (*codec)->variant.other;
+    const char *chip = epd_chip_name((*codec)->chip);
+
+    if (!other)
+        return EPD_FAIL(err, EPD_ERR_INPUT, "the %s's tables have only one layout: name none",
+                        chip);
+    if (strcasecmp(name, other->variant.name) == 0)
+        *codec = other;
+    else if (strcasecmp(name, (*codec)->variant.name) != 0)
+        return EPD_FAIL(err, EPD_ERR_INPUT, "\"%.80s\" is no layout of the %s: use %s or %s", name,
+                        chip, (*codec)->variant.name, other->variant.name);
+    return EPD_OK;
+}
+
+bool epd_codec_has_one_table(const epd_codec *codec)
+{
+    return epd_codec_layout(codec, EPD_TABLE_OPCODE) != NULL;
+}
+
+bool epd_codec_has_rate_in_table(const epd_codec *codec)
+{
+    return codec->clock != EPD_CLOCK_LINES && epd_codec_has_one_table(codec);
+}
+
+bool epd_codec_has_two_red_rows(const epd_codec *codec)
+{
+    return epd_codec_has_one_table(codec) && codec->groups[3];
+}
+
+uint8_t epd_codec_usual_red_code(const epd_codec *codec)
+{
+    return codec->red && !codec->groups[3] ? 2 : 3;
 }
 
 const epd_controller_family *epd_family_with_rows(bool rows)

@@ -97,10 +97,19 @@ struct epd_codec {
     bool red;
     char third_source, third_vcom; /* the symbols of EPD_LEVEL_THIRD */
     unsigned tail_frames;          /* at rest after the last group, within BUSY */
+    uint8_t tail_option;           /* unless 0, the only end option that gives those frames */
     epd_frame_clock clock;
     epd_scale scales[EPD_SETTINGS];
     uint8_t field_bits[EPD_SETTINGS]; /* 0 where the field fills its byte, or shares it */
     epd_table_traits traits;
+
+    /* A controller that reads its table in two layouts has a codec for each, and its descriptor
+     * has the usual one. The bytes do not tell them apart. Elsewhere all of this is zero. */
+    struct {
+        const char *name;
+        const epd_codec *other;
+        bool mode_2; /* the display mode that plays it */
+    } variant;
 
     /* In the order of a listing. */
     const epd_layout *registers;
@@ -131,6 +140,19 @@ struct epd_codec {
 
 /* NULL for EPD_CHIP_UNKNOWN. */
 const epd_codec *epd_codec_of(epd_chip_id chip);
+
+/* The controller's codec for a display mode, for a new waveform of these colours, or by the name of
+ * its layout. One with a single layout has no such name. */
+const epd_codec *epd_codec_in_mode(const epd_codec *codec, bool mode_2);
+const epd_codec *epd_codec_for_colours(const epd_codec *codec, epd_colours colours);
+epd_status epd_codec_with_layout(const epd_codec **codec, const char *name, epd_error *err);
+
+bool epd_codec_has_one_table(const epd_codec *codec);
+bool epd_codec_has_rate_in_table(const epd_codec *codec);
+
+/* Whether red may take either of the pixel codes 2 and 3. */
+bool epd_codec_has_two_red_rows(const epd_codec *codec);
+uint8_t epd_codec_usual_red_code(const epd_codec *codec);
 
 /* The first family with a register for each row, or the first with one table. */
 const epd_controller_family *epd_family_with_rows(bool rows);

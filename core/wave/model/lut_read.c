@@ -243,8 +243,9 @@ void epd_lut_fail_key(const epd_fields *fields, const char *key, const epd_error
 
 static void allow_keys(const epd_fields *top)
 {
-    char keys[512] = "format chip name notes untried kind colours grey_codes red_code gates groups "
-                     "rows raw temperature_c waivers";
+    char keys[512] =
+        "format chip name notes untried layout kind colours grey_codes red_code gates groups "
+        "rows raw temperature_c waivers";
 
     if (epd_fields_get(top, "ranges"))
         epd_fields_fail(top, "ranges",
@@ -285,6 +286,22 @@ static void infer_mode(const epd_fields *top, epd_wave *wave)
                          : EPD_KIND_ABSOLUTE;
 }
 
+/* Starts the waveform again, in the layout that is named or else in that for its colours. */
+static void read_layout(const epd_import *import, const epd_fields *top, epd_wave *wave)
+{
+    const char *name = epd_fields_string(top, "layout", import->options.layout);
+    epd_kind kind = wave->kind;
+    epd_colours colours = wave->colours;
+    const epd_codec *codec = epd_codec_for_colours(wave->codec, colours);
+    epd_error refusal;
+
+    if (name && epd_codec_with_layout(&codec, name, &refusal) != EPD_OK)
+        epd_lut_fail_key(top, "layout", &refusal);
+    epd_wave_init(wave, codec);
+    wave->kind = kind;
+    wave->colours = colours;
+}
+
 static void read_mode(const epd_import *import, const epd_fields *top, epd_wave *wave)
 {
     const epd_wave_options *options = &import->options;
@@ -301,6 +318,7 @@ static void read_mode(const epd_import *import, const epd_fields *top, epd_wave 
     bool open = !wave->kind || !wave->colours;
 
     infer_mode(top, wave);
+    read_layout(import, top, wave);
     if (epd_wave_check_mode(wave, &refusal) != EPD_OK)
         epd_lut_fail_key(top, "colours", &refusal);
     if (epd_fields_status(top) != EPD_OK)
@@ -333,8 +351,11 @@ void epd_lut_read_grey_codes(const epd_fields *fields, uint8_t codes[EPD_SOURCE_
 static void read_pixel_codes(const epd_fields *top, epd_wave *wave)
 {
     wave->red_code = (uint8_t)epd_fields_integer(top, "red_code", 2, 3, wave->red_code);
+    if (epd_fields_get(top, "red_code") && wave->codec->variant.name && !wave->codec->groups[3])
+        epd_fields_fail(top, "red_code", "is fixed in the %s layout: remove it",
+                        wave->codec->variant.name);
     if (epd_fields_get(top, "red_code") &&
-        (wave->colours != EPD_COLOURS_BWR || !wave->codec->shared_timing))
+        (wave->colours != EPD_COLOURS_BWR || !epd_codec_has_two_red_rows(wave->codec)))
         epd_fields_fail(top, "red_code", "is for bwr waveforms on %s chips: remove it",
                         epd_family_with_rows(false)->title);
     if (!epd_fields_get(top, "grey_codes"))
@@ -456,10 +477,10 @@ epd_status epd_lut_read(const epd_import *import, const epd_fields *top, epd_wav
     if (!codec)
         return epd_fields_status(top);
     epd_wave_init(wave, codec);
+    read_mode(import, top, wave);
     epd_fields_copy(top, "name", wave->name, sizeof(wave->name));
     epd_fields_copy(top, "notes", wave->notes, sizeof(wave->notes));
     wave->untried = epd_fields_boolean(top, "untried", false);
-    read_mode(import, top, wave);
     read_pixel_codes(top, wave);
     read_settings(top, wave);
     epd_lint_read_keys(top, wave);

@@ -280,11 +280,13 @@ static void put_heading(lut_writer *writer, json_t *top)
     if (wave->untried)
         put(writer, top, "untried", json_true());
     put(writer, top, "chip", json_string(epd_chip_name(wave->codec->chip)));
+    if (wave->codec->variant.name)
+        put(writer, top, "layout", json_string(wave->codec->variant.name));
     put(writer, top, "kind", json_string(epd_kind_name(wave->kind)));
     put(writer, top, "colours", json_string(epd_colours_name(wave->colours)));
     if (wave->colours == EPD_COLOURS_GREY)
         put(writer, top, "grey_codes", json_pack("[iiii]", greys[0], greys[1], greys[2], greys[3]));
-    if (wave->colours == EPD_COLOURS_BWR && wave->red_code != 3)
+    if (wave->colours == EPD_COLOURS_BWR && wave->red_code != epd_codec_usual_red_code(wave->codec))
         put(writer, top, "red_code", json_integer(wave->red_code));
 }
 

@@ -92,6 +92,9 @@ struct epd_wave {
 
 /* A waveform that drives nothing and states nothing. */
 void epd_wave_init(epd_wave *wave, const epd_codec *codec);
+/* The same for one that is being designed: it has the layout for its colours, and an end option
+ * where the controller needs one. */
+void epd_wave_begin(epd_wave *wave, const epd_codec *codec, epd_kind kind, epd_colours colours);
 void epd_row_clear(epd_row *row, const epd_codec *codec);
 
 /* The number of groups up to the last that is not blank, dead ones included. */

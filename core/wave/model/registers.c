@@ -175,5 +175,9 @@ void epd_wave_sha256(const epd_wave *wave, char hex[65])
         SHA256Update(&context, head, sizeof(head));
         SHA256Update(&context, registers[i].bytes, registers[i].count);
     }
+    /* The same bytes are another waveform in another layout. */
+    if (wave->codec->variant.name)
+        SHA256Update(&context, (const uint8_t *)wave->codec->variant.name,
+                     strlen(wave->codec->variant.name));
     SHA256End(&context, hex);
 }

@@ -20,6 +20,10 @@ static const meaning_set red_at_3 = {
 static const meaning_set red_at_2 = {
     {"black", 0}, {"white", 1}, {"red", 2}, {"red_alt", 3, EPD_OMITTED_COPIES, 2}};
 
+/* Where the third row is red's alone. */
+static const meaning_set without_red = {
+    {"black", 0}, {"white", 1}, {"unused", 2, EPD_OMITTED_EMPTY}};
+
 /* With red, the table that otherwise ends black (0x23) ends white. */
 static const meaning_set red_at_1 = {
     {"black", 0}, {"white", 2}, {"red", 1}, {"unused", 3, EPD_OMITTED_EMPTY}};
@@ -28,13 +32,13 @@ static const epd_meaning *source_meanings(const epd_wave *wave)
 {
     if (wave->colours == EPD_COLOURS_GREY)
         return grey;
-    if (wave->colours == EPD_COLOURS_BWR && !wave->codec->shared_timing)
+    if (wave->colours == EPD_COLOURS_BWR && !epd_codec_has_one_table(wave->codec))
         return red_at_1;
     if (wave->colours == EPD_COLOURS_BWR)
         return wave->red_code == 2 ? red_at_2 : red_at_3;
     if (wave->kind == EPD_KIND_DIFFERENTIAL)
         return wave->codec->groups[2] ? differential : two_row_differential;
-    return absolute;
+    return wave->codec->groups[2] && !wave->codec->groups[3] ? without_red : absolute;
 }
 
 size_t epd_wave_meanings(const epd_wave *wave, epd_meaning meanings[EPD_SLOTS])

@@ -161,11 +161,20 @@ static const char *why_no_rate(const epd_wave *wave)
     return "the frame time depends on the panel's gate count: pass --gates or --panel";
 }
 
+unsigned epd_wave_tail_frames(const epd_wave *wave)
+{
+    uint8_t option = wave->codec->tail_option;
+    bool chosen =
+        wave->stated[EPD_SETTING_END_OPTION] && wave->codes[EPD_SETTING_END_OPTION] == option;
+
+    return !option || chosen ? wave->codec->tail_frames : 0;
+}
+
 bool epd_wave_states_rate(const epd_wave *wave)
 {
     if (wave->codec->clock == EPD_CLOCK_LINES)
         return wave->stated[EPD_SETTING_LINE_TIME] && wave->stated[EPD_SETTING_DUMMY_LINES];
-    return wave->codec->clock == EPD_CLOCK_PER_GROUP || wave->stated[EPD_SETTING_FRAME_RATE];
+    return epd_codec_has_rate_in_table(wave->codec) || wave->stated[EPD_SETTING_FRAME_RATE];
 }
 
 double epd_wave_busy_ms(const epd_wave *wave, unsigned gates, const char **why_unknown)
@@ -175,8 +184,8 @@ double epd_wave_busy_ms(const epd_wave *wave, unsigned gates, const char **why_u
     const char *why = codec->timing_doubt ? codec->timing_doubt(wave, &unknown) : NULL;
     double ms = longest_row(wave, gates).ms;
 
-    if (codec->tail_frames)
-        ms += codec->tail_frames * epd_wave_frame_ms(wave, 0, gates);
+    if (epd_wave_tail_frames(wave))
+        ms += epd_wave_tail_frames(wave) * epd_wave_frame_ms(wave, 0, gates);
     if (isnan(ms))
         why = why_no_rate(wave);
     else if (!epd_wave_states_rate(wave))

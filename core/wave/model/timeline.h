@@ -39,6 +39,7 @@ size_t epd_wave_live_groups(const epd_wave *wave, unsigned slot);
 
 unsigned long epd_phase_frames(const epd_group *group, size_t phase);
 unsigned long epd_group_frames(const epd_group *group);
+unsigned epd_wave_tail_frames(const epd_wave *wave);
 bool epd_wave_states_rate(const epd_wave *wave);
 double epd_wave_frame_ms(const epd_wave *wave, size_t group, unsigned gates);
 double epd_wave_level_volts(const epd_wave *wave, unsigned slot, epd_level level);

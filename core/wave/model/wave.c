@@ -75,7 +75,8 @@ size_t epd_row_used_groups(const epd_row *row, const epd_codec *codec)
 
 void epd_wave_init(epd_wave *wave, const epd_codec *codec)
 {
-    *wave = (epd_wave){.codec = codec, .grey_codes = {0, 1, 2, 3}, .red_code = 3};
+    *wave = (epd_wave){.codec = codec, .grey_codes = {0, 1, 2, 3}};
+    wave->red_code = epd_codec_usual_red_code(codec);
     wave->min_c = -INFINITY;
     wave->max_c = INFINITY;
     for (size_t slot = 0; slot < EPD_SLOTS; slot++)
@@ -83,6 +84,15 @@ void epd_wave_init(epd_wave *wave, const epd_codec *codec)
     for (size_t setting = 0; setting < EPD_SETTINGS; setting++)
         wave->codes[setting] = codec->scales[setting].reset;
     memset(wave->group_rates, wave->codes[EPD_SETTING_FRAME_RATE], EPD_MAX_GROUPS);
+}
+
+void epd_wave_begin(epd_wave *wave, const epd_codec *codec, epd_kind kind, epd_colours colours)
+{
+    epd_wave_init(wave, epd_codec_for_colours(codec, colours));
+    wave->kind = kind;
+    wave->colours = colours;
+    if (codec->tail_option)
+        epd_wave_state(wave, EPD_SETTING_END_OPTION, codec->tail_option);
 }
 
 void epd_wave_state(epd_wave *wave, epd_setting setting, uint8_t code)
@@ -105,6 +115,12 @@ epd_status epd_wave_check_mode(const epd_wave *wave, epd_error *err)
     const epd_codec *codec = wave->codec;
     const char *colours = epd_colours_name(wave->colours);
 
+    if (codec->variant.other && !codec->groups[3] &&
+        (wave->colours == EPD_COLOURS_GREY || wave->kind == EPD_KIND_DIFFERENTIAL))
+        return EPD_FAIL(err, EPD_ERR_INPUT,
+                        "the %s layout has no rows for a grey or a differential waveform: use the "
+                        "%s layout",
+                        codec->variant.name, codec->variant.other->variant.name);
     if ((wave->colours == EPD_COLOURS_BWR && !codec->red) ||
         (wave->colours == EPD_COLOURS_GREY && !codec->groups[3]))
         return EPD_FAIL(err, EPD_ERR_INPUT, "the %s has no rows for a %s waveform: use bw",

@@ -96,12 +96,12 @@ json_t *epd_wave_info_json(const epd_wave *wave, unsigned gates)
 
     epd_wave_sha256(wave, hash);
     return json_pack(
-        "{s:o, s:s, s:s, s:s, s:b, s:I, s:o, s:s?, s:o, s:o, s:o, s:s, s:o, s:o}", "name",
-        epd_json_string(wave->name), "chip", epd_chip_name(epd_wave_chip(wave)), "kind",
-        epd_kind_name(wave->kind), "colours", epd_colours_name(wave->colours), "untried",
-        wave->untried, "frames", (json_int_t)epd_wave_frames(wave), "busy_ms",
-        epd_json_number(busy_ms, 3), "busy_ms_reason", drive.timed ? NULL : why, "frame_hz",
-        epd_json_number(epd_drive_frame_hz(&drive), 2), "gates",
-        drive.gates ? json_integer(drive.gates) : json_null(), "rails", rails_json(wave), "sha256",
-        hash, "rows", rows_json(&drive), "assumptions", assumptions_json(&drive, why));
+        "{s:o, s:s, s:s*, s:s, s:s, s:b, s:I, s:o, s:s?, s:o, s:o, s:o, s:s, s:o, s:o}", "name",
+        epd_json_string(wave->name), "chip", epd_chip_name(epd_wave_chip(wave)), "layout",
+        wave->codec->variant.name, "kind", epd_kind_name(wave->kind), "colours",
+        epd_colours_name(wave->colours), "untried", wave->untried, "frames",
+        (json_int_t)epd_wave_frames(wave), "busy_ms", epd_json_number(busy_ms, 3), "busy_ms_reason",
+        drive.timed ? NULL : why, "frame_hz", epd_json_number(epd_drive_frame_hz(&drive), 2),
+        "gates", drive.gates ? json_integer(drive.gates) : json_null(), "rails", rails_json(wave),
+        "sha256", hash, "rows", rows_json(&drive), "assumptions", assumptions_json(&drive, why));
 }

@@ -6,7 +6,7 @@ local command = {}
 
 -- From internal.command_line(). Every key of a record's settings is an option too.
 local NOT_IN_SETTINGS = { "panel", "meter", "calibration", "chamber", "chip", "array", "define",
-  "kind", "colours", "allow_otp" }
+  "kind", "colours", "layout", "allow_otp" }
 local WAVEFORM_ARGUMENTS = { a = true, b = true, fast = true } -- of the shipped scripts
 local NO_FILES = { full = true, fast = true, otp = true }
 
