@@ -77,7 +77,7 @@ static epd_size size_sent(const epd_table_format *format, const epd_sent *sent, 
         if (!at->known)
             continue;
         if (!format->row_opcodes && at->opcode == GATES_COMMAND && at->count >= 2 && at->count <= 3)
-            y = (bytes[0] | bytes[1] << 8) + 1U;
+            y = bytes[0] + 256U * bytes[1] + 1;
         if (!format->row_opcodes && at->opcode == X_WINDOW_COMMAND && at->count == 2)
             x = 8U * EPD_MAX(bytes[0], bytes[1]) + 1;
         if (format->row_opcodes && at->opcode == RESOLUTION_COMMAND && at->count == 3) {
