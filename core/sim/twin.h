@@ -34,11 +34,14 @@ void sim_record_add(sim_record *record, sim_remark_kind kind, const char *format
 typedef struct {
     enum {
         SIM_HIDDEN_NONE,
+        SIM_HIDDEN_FULL,
         SIM_HIDDEN_FAST,
         SIM_HIDDEN_PARTIAL,
         SIM_HIDDEN_GREY
     } kind;
     int celsius;
+    bool lacks_red;        /* even on red glass */
+    uint8_t grey_codes[4]; /* the LUT row of each grey, from black to white */
 } sim_hidden_waveform;
 
 #define SIM_MAX_HIDDEN 4
@@ -117,6 +120,9 @@ struct sim_controller {
 
 typedef struct {
     sim_controller *(*create)(const sim_controller_parts *parts, epd_error *err);
+    /* Takes from a register that a profile sets how its glass is bonded. May be NULL. */
+    void (*bond)(const sim_twin *twin, sim_glass *glass, uint8_t opcode, const uint8_t *bytes,
+                 size_t count);
     bool busy_level; /* of the BUSY pin while the controller is busy */
 } sim_family;
 

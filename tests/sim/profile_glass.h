@@ -8,7 +8,7 @@
 
 static inline sim_glass profile_glass(const char *keys)
 {
-    char text[256];
+    char text[512];
     epd_error err;
 
     snprintf(text, sizeof text, "return { format = 1, name = 'P', %s }", keys);

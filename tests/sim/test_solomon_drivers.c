@@ -245,6 +245,46 @@ static void too_many_gates_still_show_the_picture(void **state)
     rig_close(&r);
 }
 
+/* Waveshare's driver for its 3.97 inch module has these temperatures and this order of greys. */
+static void the_otp_has_the_waveforms_that_the_profile_names(void **state)
+{
+    rig r;
+
+    open_module(
+        &r, SSD1680
+        ", hidden_waveforms = { fast = { temperature_c = 106 }, partial = { "
+        "temperature_c = 105 }, grey = { temperature_c = 90, grey_codes = { 3, 2, 1, 0 } } }");
+    rig_fill_all(&r, 0x26, 0x30);
+    rig_fill_all(&r, 0x24, 0x50);
+    rig_set_temperature(&r, 25);
+    double full_ms = rig_run(&r, 0xD7);
+    rig_set_temperature(&r, 90);
+    rig_run(&r, 0xD7);
+    for (unsigned x = 0; x < 3; x++)
+        assert_true(rig_reflectance(&r, x) > 1.5 * rig_reflectance(&r, x + 1));
+    rig_set_temperature(&r, 106);
+    assert_true(rig_run(&r, 0xD7) < 0.75 * full_ms);
+    assert_inks(&r, 0, "kwkw");
+    rig_close(&r);
+}
+
+/* The drivers for 800 x 480 glass set SM, which gives the even gates the first half of the rows. */
+static void a_profile_that_sets_sm_has_split_gates(void **state)
+{
+    rig r;
+
+    open_module(&r, SSD1680 ", setup = { { 0x01, 0xF9, 0x00, 0x02 } }");
+    rig_fill(&r, 0x24, 0x00, 2, 0xFF);
+    refresh(&r, 0xD7);
+    assert_inks(&r, 1, "w");
+    assert_inks(&r, 148, "k");
+    SEND(&r, 0x01, 0xF9, 0x00, 0x02);
+    refresh(&r, 0xD7);
+    assert_inks(&r, 1, "k");
+    assert_inks(&r, 148, "w");
+    rig_close(&r);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -258,6 +298,8 @@ int main(void)
         cmocka_unit_test(a_short_lut_is_judged_when_it_plays),
         cmocka_unit_test(missing_parameters_matter_if_they_place_the_picture),
         cmocka_unit_test(too_many_gates_still_show_the_picture),
+        cmocka_unit_test(the_otp_has_the_waveforms_that_the_profile_names),
+        cmocka_unit_test(a_profile_that_sets_sm_has_split_gates),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

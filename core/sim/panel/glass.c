@@ -1,6 +1,7 @@
 #include "sim/panel/module.h"
 
 #include <math.h>
+#include <string.h>
 
 #define CONTRAST_MARGIN 1.25
 #define LOW_CONTRAST 4.0
@@ -47,6 +48,27 @@ static void take_geometry(sim_glass *glass, const epd_profile *profile, const si
     glass->first_source = profile->first_source;
     glass->film.mirror_x = profile->mirror_x;
     glass->film.mirror_y = profile->mirror_y;
+    for (size_t i = 0; twin->family->bond && twin->id == profile->chip && i < profile->setup_count;
+         i++)
+        twin->family->bond(twin, glass, profile->setup[i].opcode, profile->setup[i].bytes,
+                           profile->setup[i].count);
+}
+
+static void take_hidden_waveforms(sim_glass *glass, const epd_profile *profile)
+{
+    for (size_t i = 0; i < profile->hidden_count && i < SIM_MAX_HIDDEN; i++) {
+        const epd_hidden_waveform *from = &profile->hidden[i];
+        sim_hidden_waveform *to = &glass->hidden[i];
+
+        *to = (sim_hidden_waveform){SIM_HIDDEN_FAST, from->temperature_c, !from->red};
+        if (from->grey)
+            to->kind = SIM_HIDDEN_GREY;
+        else if (from->differential)
+            to->kind = SIM_HIDDEN_PARTIAL;
+        else if (strcmp(from->name, "full") == 0)
+            to->kind = SIM_HIDDEN_FULL;
+        memcpy(to->grey_codes, from->grey_codes, sizeof to->grey_codes);
+    }
 }
 
 static void take_module_defaults(sim_glass *glass, const epd_profile *profile, const sim_twin *twin)
@@ -79,6 +101,7 @@ sim_glass sim_glass_nominal(const epd_profile *profile, const sim_twin *twin)
     if (profile) {
         take_geometry(&glass, profile, twin);
         take_optics(&glass, profile);
+        take_hidden_waveforms(&glass, profile);
         glass.lacks_break_loop = profile->break_loop == EPD_BREAK_LOOP_ABSENT;
         glass.film.vcom_v = or_else(profile->vcom_v, glass.film.vcom_v);
         glass.factory_update_ms =

@@ -408,4 +408,4 @@ static sim_controller *create(const sim_controller_parts *parts, epd_error *err)
     return &chip->base;
 }
 
-const sim_family sim_solomon = {.create = create, .busy_level = true};
+const sim_family sim_solomon = {.create = create, .bond = sim_ssd_bond, .busy_level = true};

@@ -331,6 +331,15 @@ static unsigned scan_order(const sim_ssd *chip)
     return chip->registers[SSD_GATES][chip->model->y.bytes];
 }
 
+void sim_ssd_bond(const sim_twin *twin, sim_glass *glass, uint8_t opcode, const uint8_t *bytes,
+                  size_t count)
+{
+    size_t order_at = ((const sim_ssd_model *)twin)->y.bytes;
+
+    if (opcode == SSD_GATES && count > order_at)
+        glass->split_gates = bytes[order_at] & SCAN_SPLIT;
+}
+
 /* The line of the glass that a row of RAM reaches. There may be no such line. */
 static unsigned line_of_row(const sim_ssd *chip, unsigned row)
 {
@@ -390,7 +399,8 @@ static void map_pixels(sim_ssd *chip, const filters *by)
     if ((scan_order(chip) & SCAN_UPWARDS) && sim_ssd_has(chip, SSD_NO_UPWARD_SCAN))
         SSD_UNDOCUMENTED(chip, "TB (0x01) is reserved: taken to show row %u on the first gate",
                          rows - 1);
-    else if (count < gates && (scan_order(chip) & (SCAN_UPWARDS | SCAN_SPLIT)))
+    else if (count < gates &&
+             (scan_order(chip) & (SCAN_UPWARDS | (glass->split_gates ? 0 : SCAN_SPLIT))))
         SSD_UNDOCUMENTED(chip,
                          "TB or SM (0x01) with fewer than all gates: the order is that of "
                          "all %u",

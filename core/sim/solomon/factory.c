@@ -3,6 +3,7 @@
  * A full waveform drives each pixel away from its target, shakes it, and drives it to the target
  * for as long as it drove it away, so that every row nets zero. */
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/common.h"
@@ -108,14 +109,18 @@ static void design_differential(waveform *wave, double swing_ms)
     add_hold(wave, REST, wave->frame_ms);
 }
 
-/* Black, white, and then part of the way back: rows 0 to 3 go from white to black. */
-static void design_grey(waveform *wave, double swing_ms)
+/* To black and to white, and then each grey's part of the way back. */
+static void design_grey(waveform *wave, const uint8_t *codes, double swing_ms)
 {
+    static const double swings[] = {1, 1.0 / 4, 1.0 / 3}; /* between neighbours, from black */
+    unsigned darkened = 0;
+
     add_hold(wave, ROWS(BLACK, BLACK, BLACK, BLACK), SWINGS_PER_DRIVE * swing_ms);
     add_hold(wave, ROWS(WHITE, WHITE, WHITE, WHITE), SWINGS_PER_DRIVE * swing_ms);
-    add_hold(wave, ROWS(REST, BLACK, BLACK, BLACK), swing_ms / 3);
-    add_hold(wave, ROWS(REST, REST, BLACK, BLACK), swing_ms / 4);
-    add_hold(wave, ROWS(REST, REST, REST, BLACK), swing_ms);
+    for (size_t level = 0; level < EPD_COUNT(swings); level++) {
+        darkened |= (unsigned)BLACK << 2 * (codes[level] & 3);
+        add_hold(wave, darkened, swings[level] * swing_ms);
+    }
     add_hold(wave, REST, wave->frame_ms);
 }
 
@@ -215,6 +220,17 @@ static double frame_ms_of(const sim_ssd *chip)
     return lines * line_us / 1e3;
 }
 
+/* How far a hidden waveform's range goes to each side, in degrees. It stops short of the others. */
+static int reach_of(const sim_hidden_waveform *hidden, int celsius)
+{
+    int reach = HIDDEN_HALF_RANGE_C;
+
+    for (size_t i = 0; i < SIM_MAX_HIDDEN && hidden[i].kind; i++)
+        if (hidden[i].celsius != celsius)
+            reach = EPD_MIN(reach, abs(hidden[i].celsius - celsius) / 2);
+    return reach;
+}
+
 /* They come last, so that they win over the hottest range. */
 static void write_hidden(sim_ssd *chip, size_t slot)
 {
@@ -223,23 +239,26 @@ static void write_hidden(sim_ssd *chip, size_t slot)
     const sim_hidden_waveform *hidden =
         glass->hidden[0].kind ? glass->hidden : model->factory.hidden;
     double swing_ms = glass->factory_swing_ms * epd_film_slowness(&epd_film_defaults, HIDDEN_FOR_C);
-    bool red = glass->film.red && model->twin.red;
 
     for (size_t i = 0; i < SIM_MAX_HIDDEN && hidden[i].kind && slot < model->settings; i++) {
         waveform wave = {model->format, frame_ms_of(chip)};
+        bool red = glass->film.red && model->twin.red && !hidden[i].lacks_red;
+        double fast_share = red ? FAST_RED_SHARE : FAST_SHARE;
         /* Four greys need four rows, which a layout for three colours does not have. */
         bool mode_2 = hidden[i].kind == SIM_HIDDEN_PARTIAL ||
                       (hidden[i].kind == SIM_HIDDEN_GREY && model->format->write_rows);
+        int celsius = hidden[i].celsius, reach = reach_of(hidden, celsius);
 
-        if (hidden[i].kind == SIM_HIDDEN_FAST)
-            design_full(&wave, red, swing_ms,
-                        glass->factory_update_ms * (red ? FAST_RED_SHARE : FAST_SHARE));
+        if (hidden[i].kind == SIM_HIDDEN_GREY)
+            design_grey(&wave, hidden[i].grey_codes, swing_ms);
         else if (hidden[i].kind == SIM_HIDDEN_PARTIAL)
             design_differential(&wave, swing_ms);
         else
-            design_grey(&wave, swing_ms);
-        write_setting(chip, slot++, mode_2, &wave, hidden[i].celsius - HIDDEN_HALF_RANGE_C,
-                      EPD_MIN(16 * (hidden[i].celsius + HIDDEN_HALF_RANGE_C), 0x7FF));
+            design_full(&wave, red, swing_ms,
+                        glass->factory_update_ms *
+                            (hidden[i].kind == SIM_HIDDEN_FAST ? fast_share : 1));
+        write_setting(chip, slot++, mode_2, &wave, celsius - EPD_MAX(reach, 1),
+                      EPD_MIN(16 * (celsius + reach), 0x7FF));
     }
 }
 

@@ -170,6 +170,8 @@ int sim_ssd_read_lut(const sim_ssd *chip);
 double sim_ssd_display(sim_ssd *chip);
 double sim_ssd_display_initial(sim_ssd *chip);
 sim_ssd_action sim_ssd_stop_drive;
+void sim_ssd_bond(const sim_twin *twin, sim_glass *glass, uint8_t opcode, const uint8_t *bytes,
+                  size_t count);
 
 /* sensors.c */
 sim_ssd_action sim_ssd_load_temperature, sim_ssd_command_sensor, sim_ssd_sense_vcom;
