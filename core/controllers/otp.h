@@ -68,11 +68,13 @@ typedef struct {
     bool short_entries;
     bool falls_back; /* record 0 has no entry, and plays where none matches */
 
-    /* A record is `header`, the codec's tables in its order, and the codec's trailer. */
+    /* A record is `header`, the codec's tables in its order, and the codec's trailer. With the
+     * codec's `groups_without_red`, it has only the rows and groups that play in its mode. */
     uint8_t records;
     uint16_t records_at, record_stride; /* a stride of 0 means that their layout is unknown */
     const epd_setting *header;
     uint8_t header_size;
+    uint8_t narrow_bits[EPD_SETTINGS]; /* of a setting that has fewer here than in its register */
 
     /* Registers that are burned apart from the addresses above. All zero if there are none. */
     struct {

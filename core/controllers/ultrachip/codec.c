@@ -61,6 +61,9 @@ void epd_ultrachip_annotate(epd_table_writer *writer, const epd_wave *wave,
             if (group->frames[phase])
                 epd_buffer_printf(out, " %c(%u)", symbols[group->levels[phase]],
                                   group->frames[phase]);
+        if (g < live && (group->pair_times[0] != 1 || group->pair_times[1] != 1))
+            epd_buffer_printf(out, ", the pairs %u and %u times", group->pair_times[0],
+                              group->pair_times[1]);
         if (g < live && group->times > 1)
             epd_buffer_printf(out, ", %u times", group->times);
     }

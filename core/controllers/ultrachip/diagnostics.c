@@ -3,11 +3,11 @@
 #include "chip/command.h"
 #include "chip/diagnostics.h"
 #include "controllers/ultrachip/ultrachip.h"
+#include "wave/model/codec.h"
 
 enum {
     SENSE_START = 0x01,
     SENSE_TIME_SHIFT = 4,
-    VCOM_CODE_MASK = 0x3F,
     GLASS_WHOLE = 0x01,
     SUPPLY_NORMAL = 0x01,
     SUPPLY_STEP_2_5_V = 3, /* the highest, the reset value, and the UC8151's only one */
@@ -31,7 +31,7 @@ static epd_status sense_vcom(epd_chip *chip, int seconds, epd_error *err)
 static epd_status read_vcom(epd_chip *chip, uint8_t *code, epd_error *err)
 {
     EPD_TRY(epd_spi_read(chip->bus, UC_READ_VCOM, code, 1, err));
-    *code &= VCOM_CODE_MASK;
+    *code &= (uint8_t)((1U << chip->controller->codec->field_bits[EPD_SETTING_VCOM]) - 1);
     return EPD_OK;
 }
 

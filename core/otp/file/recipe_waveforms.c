@@ -66,7 +66,7 @@ static void read_fallback(const epd_recipe *recipe, epd_wave *fallback)
 /* How bad it is that a record gets the reset value of a setting that nobody stated. */
 static epd_severity severity_of_reset(const epd_wave *wave, epd_setting setting)
 {
-    if (setting == EPD_SETTING_LUT_OPTION ||
+    if ((setting >= EPD_SETTING_LUT_OPTION && setting <= EPD_SETTING_LUT_OPTION_5) ||
         (setting == EPD_SETTING_SOURCE_RED && wave->colours != EPD_COLOURS_BWR))
         return EPD_SEVERITY_NOTE;
     return setting == EPD_SETTING_GATE || setting == EPD_SETTING_END_OPTION ? EPD_SEVERITY_WARNING
@@ -103,6 +103,13 @@ static void complete_setting(epd_recipe *recipe, const epd_recipe_range *range,
     } else if (!wave->stated[setting]) {
         report_unstated(recipe, range, setting);
     }
+    unsigned bits = recipe->layout->narrow_bits[setting];
+    if (bits && wave->codes[setting] >> bits)
+        epd_recipe_report(recipe, EPD_SEVERITY_ERROR, "narrow-setting", range->place,
+                          "the %s's records have %u bits for %s, too few for its code 0x%02X: use "
+                          "the next value above or below",
+                          epd_chip_name(wave->codec->chip), bits,
+                          epd_setting_describe(setting)->key, wave->codes[setting]);
 }
 
 /* The recipe's VCOM is for this panel, so it overrides a waveform's. */

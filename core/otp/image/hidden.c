@@ -86,8 +86,11 @@ void epd_otp_content_label(epd_otp_content *content)
             repeats_ordinary(content, range) || !find_temperature(content, range))
             continue;
         epd_wave wave = inferred(content, range);
-        /* Red on a panel without it is a fine step towards black. */
-        if (wave.colours != EPD_COLOURS_BWR || content->colours != EPD_COLOURS_BW)
+        bool red = wave.colours == EPD_COLOURS_BWR;
+        bool was_red = range->waveform->colours == EPD_COLOURS_BWR;
+        /* A record's form, or a panel without red, outweighs what the rows suggest. */
+        if (wave.codec->groups_without_red ? red == was_red
+                                           : !red || content->colours != EPD_COLOURS_BW)
             *range->waveform = wave;
         range->hidden = "full";
     }

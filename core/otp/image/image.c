@@ -4,6 +4,10 @@
 
 #include "base/common.h"
 #include "otp/image/image.h"
+#include "wave/model/timeline.h"
+
+/* White to white, which red mode does not play. */
+#define SLOT_UNUSED_WITH_RED 3
 
 const char *epd_otp_origin_name(epd_otp_origin origin)
 {
@@ -162,11 +166,32 @@ size_t epd_otp_record_address(const epd_otp_layout *layout, size_t bank, size_t 
     return bank * layout->bank_stride + layout->records_at + record * layout->record_stride;
 }
 
+/* The bytes of a register that a record holds. */
+static size_t stored_size(const epd_codec *codec, const epd_layout *table, bool red)
+{
+    if (table->role != EPD_ROLE_TABLE)
+        return 0;
+    if (!codec->groups_without_red)
+        return table->size;
+    if (red)
+        return table->slot == SLOT_UNUSED_WITH_RED ? 0 : table->size;
+    return (size_t)codec->groups_without_red * codec->group_bytes;
+}
+
+static size_t tables_size(const epd_codec *codec, bool red)
+{
+    size_t size = 0;
+
+    for (size_t i = 0; i < codec->register_count; i++)
+        size += stored_size(codec, &codec->registers[i], red);
+    return size;
+}
+
 size_t epd_otp_record_size(const epd_otp_layout *layout)
 {
     const epd_codec *codec = epd_codec_of(layout->chip);
 
-    return layout->header_size + epd_codec_table_size(codec) + codec->trailer_size;
+    return layout->header_size + tables_size(codec, true) + codec->trailer_size;
 }
 
 bool epd_otp_record_holds(const epd_otp_layout *layout, epd_setting setting, size_t *offset)
@@ -176,11 +201,55 @@ bool epd_otp_record_holds(const epd_otp_layout *layout, epd_setting setting, siz
     for (size_t i = 0; i < layout->header_size + codec->trailer_size; i++) {
         bool leads = i < layout->header_size;
 
-        *offset = leads ? i : i + epd_codec_table_size(codec);
+        *offset = leads ? i : i + tables_size(codec, true);
         if (setting == (leads ? layout->header[i] : codec->trailer[i - layout->header_size]))
             return true;
     }
     return false;
+}
+
+static void unpack_tables(const uint8_t *bytes, bool red, epd_wave *wave)
+{
+    const epd_codec *codec = wave->codec;
+
+    for (size_t i = 0; i < codec->register_count; i++) {
+        const epd_layout *table = &codec->registers[i];
+        uint8_t whole[EPD_REGISTER_MAX_BYTES] = {0};
+        size_t size = stored_size(codec, table, red);
+
+        memcpy(whole, bytes, size);
+        if (table->role == EPD_ROLE_TABLE)
+            epd_wave_take_register(wave, table, whole, table->size);
+        bytes += size;
+    }
+    if (codec->groups_without_red)
+        wave->colours = red ? EPD_COLOURS_BWR : EPD_COLOURS_BW;
+}
+
+/* The rows that, read in this form, do not last as long as VCOM's. */
+static unsigned uneven_rows(const epd_codec *codec, const uint8_t *bytes, bool red)
+{
+    unsigned count = 0;
+    epd_wave wave;
+
+    epd_wave_init(&wave, codec);
+    unpack_tables(bytes, red, &wave);
+    for (unsigned slot = 0; slot < (red ? SLOT_UNUSED_WITH_RED : EPD_SOURCE_SLOTS); slot++)
+        count += epd_wave_row_totals(&wave, slot, 0).frames !=
+                 epd_wave_row_totals(&wave, EPD_SLOT_VCOM, 0).frames;
+    return count;
+}
+
+/* Nothing in a record says which form it has, and a red panel's bank can hold both. */
+static bool has_red_form(const epd_otp_layout *layout, const uint8_t *bytes)
+{
+    const epd_codec *codec = epd_codec_of(layout->chip);
+    size_t at = tables_size(codec, false);
+
+    while (at < tables_size(codec, true) && bytes[at] == layout->blank)
+        at++;
+    return at < tables_size(codec, true) &&
+           uneven_rows(codec, bytes, true) < uneven_rows(codec, bytes, false);
 }
 
 void epd_otp_record_unpack(const epd_otp_layout *layout, bool mode_2, const uint8_t *bytes,
@@ -192,14 +261,8 @@ void epd_otp_record_unpack(const epd_otp_layout *layout, bool mode_2, const uint
     epd_wave_init(wave, codec);
     for (; at < layout->header_size; at++)
         epd_wave_state(wave, layout->header[at], bytes[at]);
-    for (size_t i = 0; i < codec->register_count; i++) {
-        const epd_layout *table = &codec->registers[i];
-
-        if (table->role != EPD_ROLE_TABLE)
-            continue;
-        epd_wave_take_register(wave, table, bytes + at, table->size);
-        at += table->size;
-    }
+    unpack_tables(bytes + at, has_red_form(layout, bytes + at), wave);
+    at += tables_size(codec, true);
     for (size_t i = 0; i < codec->trailer_size && at < count; i++)
         epd_wave_state(wave, codec->trailer[i], bytes[at++]);
 }
@@ -207,13 +270,24 @@ void epd_otp_record_unpack(const epd_otp_layout *layout, bool mode_2, const uint
 size_t epd_otp_record_pack(const epd_otp_layout *layout, const epd_wave *wave,
                            uint8_t bytes[EPD_BLOCK_MAX_BYTES])
 {
+    const epd_codec *codec = wave->codec;
+    size_t size = epd_otp_record_size(layout), at = 0, from = 0;
     uint8_t block[EPD_BLOCK_MAX_BYTES];
-    size_t size = epd_wave_block(wave, true, block);
 
-    for (size_t i = 0; i < layout->header_size; i++)
-        bytes[i] = wave->codes[layout->header[i]];
-    memcpy(bytes + layout->header_size, block, size);
-    return layout->header_size + size;
+    epd_wave_block(wave, true, block);
+    memset(bytes, layout->blank, size);
+    for (; at < layout->header_size; at++)
+        bytes[at] = wave->codes[layout->header[at]];
+    for (size_t i = 0; i < codec->register_count; i++) {
+        const epd_layout *table = &codec->registers[i];
+        size_t stored = stored_size(codec, table, wave->colours == EPD_COLOURS_BWR);
+
+        memcpy(bytes + at, block + from, stored);
+        at += stored;
+        from += table->role == EPD_ROLE_TABLE ? table->size : 0;
+    }
+    memcpy(bytes + size - codec->trailer_size, block + from, codec->trailer_size);
+    return size;
 }
 
 static double celsius_of(int code)

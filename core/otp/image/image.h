@@ -81,7 +81,7 @@ size_t epd_otp_record_size(const epd_otp_layout *layout);
 bool epd_otp_record_holds(const epd_otp_layout *layout, epd_setting setting, size_t *offset);
 
 /* `count` may stop short of the trailer, whose settings then stay unstated. Leaves the kind and the
- * colours unknown. */
+ * colours unknown, unless records have a form for red and one without. */
 void epd_otp_record_unpack(const epd_otp_layout *layout, bool mode_2, const uint8_t *bytes,
                            size_t count, epd_wave *wave);
 

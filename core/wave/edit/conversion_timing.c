@@ -326,14 +326,14 @@ static size_t pack(epd_packer *packer, const epd_conversion_steps *steps, epd_wa
     }
     size_t together = epd_packer_write(packer, wave, slots, 0);
 
-    if (together <= epd_packer_room(wave->codec, slots))
+    if (together <= epd_packer_room(wave, slots))
         return 0;
     if (wave->codec->shared_timing)
         return together;
     for (unsigned slot = 0; slot < EPD_SLOTS; slot++) {
         size_t own = slots >> slot & 1 ? epd_packer_write(packer, wave, 1U << slot, 0) : 0;
 
-        if (own > wave->codec->groups[slot])
+        if (own > epd_wave_group_limit(wave, slot))
             most = EPD_MAX(most, own);
     }
     return most;
@@ -365,9 +365,9 @@ static epd_status try_clocks(clock_search *work, epd_packer *packer)
     if (fewest != SIZE_MAX)
         epd_format(count, sizeof(count), "%zu", fewest);
     return EPD_FAIL(conversion->err, EPD_ERR_FAILED,
-                    "it holds %u groups of %u phases, and the waveform needs %s: drop a group, or "
+                    "it holds %zu groups of %u phases, and the waveform needs %s: drop a group, or "
                     "choose another chip",
-                    codec->groups[0], codec->phases, count);
+                    epd_wave_group_limit(&conversion->to, 0), codec->phases, count);
 }
 
 epd_status epd_convert_timing(epd_conversion *conversion)

@@ -182,7 +182,12 @@ static void check_dead_groups(epd_lint *lint, const epd_meaning *row)
         if (!wave->codec->all_floating_ends_row || epd_levels_pack(group) != UINT8_MAX)
             lost += epd_group_frames(group);
     }
-    if (lost)
+    if (lost && live == epd_wave_group_limit(wave, row->slot))
+        epd_lint_report(lint, EPD_LINT_DEAD_GROUPS, EPD_SEVERITY_WARNING, row->name,
+                        "only %zu groups play without red, so the %lu frames after them never do: "
+                        "remove them",
+                        live, lost);
+    else if (lost)
         epd_lint_report(lint, EPD_LINT_DEAD_GROUPS, EPD_SEVERITY_WARNING, row->name,
                         "group %zu ends the row, so the %lu frames after it never play: remove "
                         "that group, or them",
@@ -225,7 +230,11 @@ static void check_lengths(epd_lint *lint)
         if (frames != longest && lint->rows[i].omitted != EPD_OMITTED_EMPTY)
             add_name(shorter, entry);
     }
-    if (*shorter)
+    if (*shorter && wave->codec->short_rows_rest)
+        epd_lint_report(lint, EPD_LINT_UNEQUAL_ROWS, EPD_SEVERITY_NOTE, NULL,
+                        "the longest row has %lu frames, but %s; a finished row stays at 0 V",
+                        longest, shorter);
+    else if (*shorter)
         epd_lint_report(
             lint, EPD_LINT_UNEQUAL_ROWS, known ? EPD_SEVERITY_NOTE : EPD_SEVERITY_WARNING, NULL,
             "the longest row has %lu frames, but %s; %s is not documented: pad them "
@@ -333,7 +342,9 @@ static void check_length(epd_lint *lint, const epd_layout *layout, const epd_raw
     const char *effect = "a driver must pad it, or the rest keeps what it held";
     char place[32];
 
-    if (raw->length == layout->size)
+    if (raw->length == layout->size ||
+        (table && codec->groups_without_red &&
+         raw->length == epd_wave_group_limit(lint->wave, layout->slot) * codec->group_bytes))
         return;
     if (has_surplus(layout, raw)) {
         severity = table ? EPD_SEVERITY_ERROR : EPD_SEVERITY_WARNING;

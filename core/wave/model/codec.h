@@ -86,6 +86,8 @@ typedef struct epd_devicetree_property {
 struct epd_codec {
     epd_chip_id chip;
     uint8_t groups[EPD_SLOTS]; /* 0 where the chip has no such row */
+    /* If not 0, only this many play outside red mode, and OTP records have a form for each mode. */
+    uint8_t groups_without_red;
     uint8_t phases;
     uint8_t group_bytes; /* where each row keeps its own time; else 0 */
     uint8_t max_frames;
@@ -94,6 +96,7 @@ struct epd_codec {
     bool shared_timing; /* all rows have the same frame counts */
     bool gap_ends_row;  /* a group that takes no time ends its row */
     bool all_floating_ends_row;
+    bool short_rows_rest; /* it is documented that they stay at 0 V until the longest ends */
     bool red;
     char third_source, third_vcom; /* the symbols of EPD_LEVEL_THIRD */
     unsigned tail_frames;          /* at rest after the last group, within BUSY */

@@ -172,7 +172,7 @@ static void unroll(writer *out, unsigned slots, const epd_draft_row *timing, siz
 /* Of rows that all have the timing of `timing`. */
 static bool write_rows(writer *out, unsigned slots, const epd_draft_row *timing)
 {
-    size_t room = epd_packer_room(out->wave->codec, slots), count = 0;
+    size_t room = epd_packer_room(out->wave, slots), count = 0;
 
     for (unsigned slot = 0; slot < EPD_SLOTS; slot++)
         if (slots >> slot & 1)
@@ -232,8 +232,8 @@ epd_status epd_draft_write(const epd_draft *draft, epd_wave *wave, bool *regroup
     free(packer);
     if (!written)
         return EPD_FAIL(err, EPD_ERR_INPUT,
-                        "there is no room in the %s's %u groups of %u phases of up to %u frames",
-                        epd_chip_name(codec->chip), codec->groups[0], codec->phases,
+                        "there is no room in the %s's %zu groups of %u phases of up to %u frames",
+                        epd_chip_name(codec->chip), epd_wave_group_limit(wave, 0), codec->phases,
                         codec->max_frames);
     return EPD_OK;
 }

@@ -51,6 +51,9 @@ typedef enum {
     EPD_SETTING_END_OPTION,
     EPD_SETTING_LUT_OPTION,
     EPD_SETTING_LUT_OPTION_2,
+    EPD_SETTING_LUT_OPTION_3,
+    EPD_SETTING_LUT_OPTION_4,
+    EPD_SETTING_LUT_OPTION_5,
     EPD_SETTINGS,
 } epd_setting;
 
@@ -96,6 +99,9 @@ void epd_wave_init(epd_wave *wave, const epd_codec *codec);
  * where the controller needs one. */
 void epd_wave_begin(epd_wave *wave, const epd_codec *codec, epd_kind kind, epd_colours colours);
 void epd_row_clear(epd_row *row, const epd_codec *codec);
+
+/* The most groups of a row that can play, with the waveform's colours. */
+size_t epd_wave_group_limit(const epd_wave *wave, unsigned slot);
 
 /* The number of groups up to the last that is not blank, dead ones included. */
 size_t epd_row_used_groups(const epd_row *row, const epd_codec *codec);

@@ -62,13 +62,13 @@ bool epd_packer_add(epd_packer *packer, const uint8_t levels[EPD_SLOTS], uint8_t
     return !packer->too_many_steps;
 }
 
-size_t epd_packer_room(const epd_codec *codec, unsigned slots)
+size_t epd_packer_room(const epd_wave *wave, unsigned slots)
 {
     size_t room = EPD_MAX_GROUPS;
 
     for (unsigned slot = 0; slot < EPD_SLOTS; slot++)
         if (slots >> slot & 1)
-            room = EPD_MIN(room, codec->groups[slot]);
+            room = EPD_MIN(room, epd_wave_group_limit(wave, slot));
     return room;
 }
 
@@ -186,7 +186,7 @@ static void fill_row(const epd_packer *work, epd_wave *wave, unsigned slot, size
 /* The steps as they were given come first: joining equal neighbours can hide a repeat. */
 size_t epd_packer_write(epd_packer *packer, epd_wave *wave, unsigned slots, size_t first)
 {
-    size_t room = epd_packer_room(packer->codec, slots) - first;
+    size_t room = epd_packer_room(wave, slots) - first;
     size_t needed = count_groups(packer, slots, false);
 
     if (needed > room) {

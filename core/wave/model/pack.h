@@ -18,7 +18,7 @@ bool epd_packer_add(epd_packer *packer, const uint8_t levels[EPD_SLOTS], uint8_t
                     unsigned frames);
 
 /* The groups that all of the rows have. `slots` has a bit for each. */
-size_t epd_packer_room(const epd_codec *codec, unsigned slots);
+size_t epd_packer_room(const epd_wave *wave, unsigned slots);
 
 /* Puts the steps on one timing in those rows, from group `first` on, if there is room. Returns
  * the number of groups that the rows then have or would need, or SIZE_MAX if that is very many. */

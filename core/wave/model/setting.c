@@ -25,6 +25,9 @@ static const epd_setting_info infos[EPD_SETTINGS] = {
     [EPD_SETTING_END_OPTION] = {"end_option"},
     [EPD_SETTING_LUT_OPTION] = {"lut_option"},
     [EPD_SETTING_LUT_OPTION_2] = {"lut_option_2"},
+    [EPD_SETTING_LUT_OPTION_3] = {"lut_option_3"},
+    [EPD_SETTING_LUT_OPTION_4] = {"lut_option_4"},
+    [EPD_SETTING_LUT_OPTION_5] = {"lut_option_5"},
 };
 
 const epd_setting_info *epd_setting_describe(epd_setting setting)

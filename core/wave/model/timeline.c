@@ -29,7 +29,7 @@ size_t epd_wave_live_groups(const epd_wave *wave, unsigned slot)
 {
     size_t count = 0;
 
-    while (count < wave->codec->groups[slot] &&
+    while (count < epd_wave_group_limit(wave, slot) &&
            !ends_row(wave->codec, &wave->rows[slot].groups[count]))
         count++;
     return count;

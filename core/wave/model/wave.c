@@ -57,6 +57,14 @@ static epd_group blank_group(const epd_codec *codec)
     return (epd_group){codec->min_times, {pair_times, pair_times}};
 }
 
+size_t epd_wave_group_limit(const epd_wave *wave, unsigned slot)
+{
+    const epd_codec *codec = wave->codec;
+    bool fewer = codec->groups_without_red && wave->colours && wave->colours != EPD_COLOURS_BWR;
+
+    return fewer ? EPD_MIN(codec->groups[slot], codec->groups_without_red) : codec->groups[slot];
+}
+
 void epd_row_clear(epd_row *row, const epd_codec *codec)
 {
     for (size_t g = 0; g < EPD_MAX_GROUPS; g++)

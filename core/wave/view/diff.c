@@ -377,9 +377,10 @@ static void compare_vcom(wave_diff *diff)
 /* These suit the controller and its panel, so between chips they are bound to differ. */
 static void compare_chip_settings(wave_diff *diff)
 {
-    static const epd_setting settings[] = {EPD_SETTING_GATE,          EPD_SETTING_GATE_LOW,
-                                           EPD_SETTING_SUPPLY_OPTION, EPD_SETTING_END_OPTION,
-                                           EPD_SETTING_LUT_OPTION,    EPD_SETTING_LUT_OPTION_2};
+    static const epd_setting settings[] = {
+        EPD_SETTING_GATE,         EPD_SETTING_GATE_LOW,     EPD_SETTING_SUPPLY_OPTION,
+        EPD_SETTING_END_OPTION,   EPD_SETTING_LUT_OPTION,   EPD_SETTING_LUT_OPTION_2,
+        EPD_SETTING_LUT_OPTION_3, EPD_SETTING_LUT_OPTION_4, EPD_SETTING_LUT_OPTION_5};
 
     for (size_t i = 0; i < EPD_COUNT(settings); i++) {
         double a = epd_wave_setting(diff->a.wave, settings[i]);
