@@ -6,6 +6,7 @@
 
 extern const epd_controller epd_uc8151, epd_uc8151d, epd_uc8175;
 extern const epd_controller epd_ssd1673, epd_ssd1675, epd_ssd1675b, epd_ssd1680, epd_ssd1619a;
+extern const epd_controller epd_ssd1681, epd_ssd1677;
 extern const epd_controller_family epd_ultrachip, epd_solomon;
 
 static const epd_controller_family no_family = {EPD_FAMILY_UNKNOWN};
@@ -16,7 +17,8 @@ static const epd_controller *const controllers[EPD_CHIP_END] = {
     [EPD_CHIP_UC8151D] = &epd_uc8151d,   [EPD_CHIP_UC8175] = &epd_uc8175,
     [EPD_CHIP_SSD1673] = &epd_ssd1673,   [EPD_CHIP_SSD1675] = &epd_ssd1675,
     [EPD_CHIP_SSD1675B] = &epd_ssd1675b, [EPD_CHIP_SSD1680] = &epd_ssd1680,
-    [EPD_CHIP_SSD1619A] = &epd_ssd1619a,
+    [EPD_CHIP_SSD1619A] = &epd_ssd1619a, [EPD_CHIP_SSD1681] = &epd_ssd1681,
+    [EPD_CHIP_SSD1677] = &epd_ssd1677,
 };
 
 static const epd_controller_family *const families[] = {&epd_ultrachip, &epd_solomon};

@@ -28,10 +28,6 @@ const epd_table_format epd_unsupported_formats[] = {
 
     {"ssd1608", "il3820 il3829 ssd1607", 240, 320, .lengths = {30, 32}, SSD_TELLTALES(2),
      .traits.padded_length = 31, .traits.rare_length = 32, .traits.weigh = epd_weigh_twenty_phases},
-    {"ssd1677", NULL, 960, 680, .lengths = {105, 112}, .traits.other_length = 110, SSD_TELLTALES(4),
-     LIKE("ssd1675b", epd_weigh_one_table)},
-    {"ssd1681", NULL, 200, 200, .lengths = {153, 159}, SSD_TELLTALES(2),
-     LIKE("ssd1680", epd_weigh_one_table)},
     {"ssd1683", "ssd1685", 400, 384, .lengths = {227, 233}, SSD_TELLTALES(2)},
 };
 

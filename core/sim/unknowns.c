@@ -90,6 +90,9 @@ static const epd_sim_unknown unknowns[SIM_UNKNOWNS] = {
          "whether a LUT load with no display after it, such as 0x22 = 0x91, loads anything", true},
     [SIM_NO_RANGE] = {"no_range", ANSWERS("kept", "first", "zeros"),
                       "what a load at a temperature in no range leaves in the LUT", true},
+    [SIM_OTP_LOAD] = {"otp_load", ANSWERS("ram", "unreadable"),
+                      "whether 0x31 loads the OTP into RAM 0x24, or where no command reads it",
+                      true},
     [SIM_LUT_READ] =
         {"lut_read", ANSWERS("trailer", "table", "absent"),
          "0x33 gives the table and the settings after it, gives the table alone, or does not exist",

@@ -44,13 +44,17 @@ check.raises("--chip", capture.decode, "uc8151", "C1 01; C2 02; C3; C4 00", { in
 check.raises("not the uc8151", capture.decode, "uc8151", "12", { panel = "WAA0213" })
 check.raises("panel", epd.decode, "capture.vcd", { pannel = "x" })
 
+for chip, window in pairs { ssd1681 = "44 00 18; 45 00 00 C7 00", ssd1677 = "44 00 00 1F 03" } do
+  local steps = "reset; 12; 11 03;" .. window .. "; 24 FF*9; 22 C7; 20"
+  check.equal(capture.decode(chip, steps, { infer = true }).chip, chip)
+end
+
 -- Controllers that share most opcodes with a known one. Each would break one of its rules.
 for _, foreign in ipairs {
   { "uc8151", "61 with 4 parameters", "reset; 00 3F; 06 17 17 17; 61 01 90 01 2C; 13 FF*9; 12" },
   { "uc8151", "240 x 416", "reset; 00 1F; 50 97; 61 F0 01 A0; 13 FF*9; 12" },
   { "uc8151", "plane of 12480 bytes", "reset; 00 1F; 50 97; 13 FF*12480; 12" },
-  { "ssd1680", "200 x 200", "reset; 12; 44 00 18; 45 00 00 C7 00; 24 FF*9; 22 C7; 20" },
-  { "ssd1680", "44 with 4 parameters", "reset; 12; 11 03; 44 00 00 1F 03; 24 FF*9; 22 C7; 20" },
+  { "ssd1680", "200 x 384", "reset; 12; 44 00 18; 45 00 00 7F 01; 24 FF*9; 22 C7; 20" },
   { "ssd1680", "128 x 296", "reset; 44 00 0F; 45 00 00 27 01; 32 11*30; 24 FF*9; 22 C4; 20" },
 } do
   local chip, sign, steps = table.unpack(foreign)

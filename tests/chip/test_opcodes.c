@@ -37,7 +37,11 @@ static void tables_match_the_list(void **state)
     assert_true(read_list(TEST_SHARED_DIR "/reference/more/commands.csv", listed, has_rows) >= 51);
     for (epd_chip_id chip = EPD_CHIP_UC8151; chip < EPD_CHIP_END; chip++) {
         for (unsigned opcode = 0; has_rows[chip] && opcode < 256; opcode++) {
-            if (listed[chip][opcode] != (epd_command_at(chip, opcode) != NULL))
+            const epd_command *command = epd_command_at(chip, opcode);
+
+            /* A table may add a command that it marks as assumed. */
+            if (listed[chip][opcode] ? !command
+                                     : command && command->evidence != EPD_EVIDENCE_ASSUMED)
                 test_fail("%s: 0x%02X is only in the %s", epd_chip_name(chip), opcode,
                           listed[chip][opcode] ? "list" : "table");
         }

@@ -154,6 +154,47 @@ static const walk_case ssd1619a[] = {
     {0x4F, "{'row': 299}", "2B 01"},
 };
 
+static const walk_case ssd1681[] = {
+    {0x01, "{'gates': 200, 'reverse_scan': true}", "C7 00 01"},
+    {0x21, "{'old_plane': 'inverted', 'new_plane': 'zero'}", "84"},
+    {0x30, .setup = CLOCK "; 44 00 18; 45 00 00 C7 00; 24 00*64; 4E 00; 4F 00 00",
+     .settings = BLANK},
+    {0x33, .settings = "unlisted_lut_read=present", .setup = "32 80 00*59 0A 00*83 22*6 00*3",
+     .reply_bytes = "80 00*59 0A 00*83 22*6 00*3"},
+    {0x44, "{'start_byte': 1, 'end_byte': 24}", "01 18"},
+    {0x45, "{'start_row': 199, 'end_row': 2}", "C7 00 02 00"},
+    {0x46, "{'first_value': 1, 'height_px': 200, 'width_px': 200}", "D5"},
+    {0x47, "{'first_value': 0, 'height_px': 16, 'width_px': 128}", "14"},
+    {0x4E, "{'byte': 24}", "18"},
+    {0x4F, "{'row': 199}", "C7 00"},
+};
+
+static const walk_case ssd1677[] = {
+    {0x01, "{'gates': 680, 'swap_pairs': true}", "A7 02 04"},
+    {0x01, "{'gates': 480, 'split_scan': true}", "DF 01 02"},
+    {0x04, "{'source_high_v': 17, 'source_red_v': 8.8, 'source_low_v': -9}", "4B CE 1A"},
+    {0x0C, "{'strength': 'level_1'}", "AE C7 C3 C0 40"},
+    {0x0C, "{'strength': 'level_2'}", "AE C7 C3 C0 80"},
+    {0x10, "{'mode': 'lose_ram'}", "03"},
+    {0x25, .setup = "4D 80 00 78 00", .bytes = "80*16"},
+    {0x27, .setup = "24 12 34 56; 4E 08 00; 4F 00 00; 41 00", .reply_bytes = "34 56"},
+    {0x2C, "{'vcom_v': -4}", "A0"},
+    {0x30, .setup = CLOCK "; 24 00*64; 4E 00 00; 4F 00 00", .settings = BLANK},
+    {0x32, .bytes = "80 00*49 0A 00*49 22*5"},
+    {0x33, .settings = "unlisted_lut_read=present", .setup = "32 80 00*49 0A 00*49 22*5",
+     .reply_bytes = "80 00*49 0A 00*49 22*5"},
+    {0x37, "{" MODES "}", "00 " MODE_BYTES},
+    {0x44, "{'start_px': 264, 'end_px': 959}", "08 01 BF 03"},
+    {0x45, "{'start_row': 679, 'end_row': 2}", "A7 02 02 00"},
+    {0x46, "{'first_value': 1, 'height_px': 680, 'width_px': 960}", "F7"},
+    {0x47, "{'first_value': 0, 'height_px': 16, 'width_px': 512}", "16"},
+    {0x4D, "{'method': 'sierra_lite'}", "80 00 78 00"},
+    {0x4D, "{'method': 'floyd_steinberg'}", "83 00 78 00"},
+    {0x4D, "{'method': 'stop'}", "00 00 78 00"},
+    {0x4E, "{'x_px': 952}", "B8 03"},
+    {0x4F, "{'row': 679}", "A7 02"},
+};
+
 static const walk_case ssd1673[] = {
     {0x01, "{'gates': 250, 'swap_pairs': true, 'reverse_scan': true}", "F9 05"},
     {0x03, "{'gate_v': 22, 'gate_low_v': -20}", "10 0A"},
@@ -226,12 +267,28 @@ static void test_ssd1619a(void **state)
     COMMAND_WALK("HINK-E042A13-A0", EPD_CHIP_SSD1619A, WALK_SET(ssd1619a), WALK_SET(ssd1675));
 }
 
+static void test_ssd1681(void **state)
+{
+    (void)state;
+    COMMAND_WALK("GDEY0154D67", EPD_CHIP_SSD1681, WALK_SET(ssd1681), WALK_SET(ssd1680),
+                 WALK_SET(later), WALK_SET(ssd1675));
+}
+
+static void test_ssd1677(void **state)
+{
+    (void)state;
+    /* A small glass, since the virtual bench makes a new film for each case. */
+    COMMAND_WALK("GDEW0102I4FC", EPD_CHIP_SSD1677, WALK_SET(ssd1677), WALK_SET(later),
+                 WALK_SET(ssd1675));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(test_ssd1673),  cmocka_unit_test(test_ssd1675),
         cmocka_unit_test(test_ssd1675b), cmocka_unit_test(test_ssd1680),
-        cmocka_unit_test(test_ssd1619a),
+        cmocka_unit_test(test_ssd1619a), cmocka_unit_test(test_ssd1681),
+        cmocka_unit_test(test_ssd1677),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

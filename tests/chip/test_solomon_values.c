@@ -149,6 +149,11 @@ static void test_vcom(void **state)
     }
     assert_refused(EPD_CHIP_SSD1673, 0x2C, "vcom_v", -3.1);
     assert_refused(EPD_CHIP_SSD1680, 0x2C, "vcom_v", -0.1);
+    assert_rows(EPD_CHIP_SSD1681, 0x2C, "vcom_v", ROWS(vcom_later));
+    assert_refused(EPD_CHIP_SSD1681, 0x2C, "vcom_v", -3.1);
+    assert_rows(EPD_CHIP_SSD1677, 0x2C, "vcom_v", ROWS(vcom_later));
+    command_assert_row(EPD_CHIP_SSD1677, 0x2C, "vcom_v", 0x80, -3.2);
+    assert_refused(EPD_CHIP_SSD1677, 0x2C, "vcom_v", -4.1);
 }
 
 static void test_rails(void **state)
@@ -173,6 +178,11 @@ static void test_rails(void **state)
         }
     }
     command_assert_reads(EPD_CHIP_SSD1680, 0x03, "gate_v", 0x00, 20);
+    command_assert_row(EPD_CHIP_SSD1681, 0x04, "source_low_v", 0x0A, -5);
+    command_assert_row(EPD_CHIP_SSD1677, 0x03, "gate_v", 0x07, 12);
+    assert_refused(EPD_CHIP_SSD1677, 0x03, "gate_v", 11.5);
+    assert_refused(EPD_CHIP_SSD1677, 0x04, "source_high_v", 8.8);
+    assert_refused(EPD_CHIP_SSD1677, 0x04, "source_low_v", -8.5);
 }
 
 static void test_temperatures(void **state)
@@ -248,6 +258,10 @@ static void test_reset_values(void **state)
         {EPD_CHIP_SSD1680, 0x3C, 1, {0xC0}},
         {EPD_CHIP_SSD1680, 0x3F, 1, {0x02}},
         {EPD_CHIP_SSD1680, 0x44, 2, {0x00, 0x15}},
+        {EPD_CHIP_SSD1681, 0x01, 3, {0xC7, 0x00, 0x00}},
+        {EPD_CHIP_SSD1677, 0x01, 3, {0xA7, 0x02, 0x00}},
+        {EPD_CHIP_SSD1677, 0x44, 4, {0x00, 0x00, 0xBF, 0x03}},
+        {EPD_CHIP_SSD1677, 0x45, 4, {0x00, 0x00, 0xA7, 0x02}},
     };
 
     (void)state;

@@ -19,3 +19,25 @@ while IFS=, read -r file chip _ frames _ _ rest; do
     checked=$((checked + 1))
 done <"$tables/index.csv"
 ((checked >= 4)) || fail "only $checked tables were read"
+
+# Measured BUSY times, which include the time of the analog part where the driver asks for it.
+checked=0
+while IFS=, read -r file _ _ analog_ms measured_ms _; do
+    chip=${file%%-*}
+    grep -qx "$chip" supported || continue
+    tolerance=0.02
+    [[ $chip != ssd1608 ]] || tolerance=0.05
+    expect 0 lut info "$tables/$file" --chip "$chip" --json
+    json "(.busy_ms + $analog_ms) / $measured_ms - 1 | fabs < $tolerance"
+    checked=$((checked + 1))
+done <"$tables/../timing.csv"
+((checked >= 7)) || fail "only $checked times were compared"
+
+# Each Solomon table comes back byte for byte, through a waveform file.
+for file in "$tables"/ssd16{19a,77,81}-*.hex; do
+    name=${file##*/}
+    expect 0 lut import "$file" --chip "${name%%-*}" -o "$name.lut"
+    expect 0 lut export "$name.lut" --format hex
+    table=$(sed -n 's/^32: //p' out)
+    [[ ${#table} -gt 200 && $(sed -n 's/^32: //p;/:/!p' "$file") == "$table"* ]] || fail "$name changed"
+done

@@ -1,4 +1,4 @@
--- panels: all
+-- panels: recipes
 -- Each range of the shipped recipe, as its record decodes, drives the virtual film to the sheet's
 -- optics at the cold end of the range, where the film is slowest, and at the hot end.
 local epd = require "epdlab"

@@ -5,6 +5,7 @@
 #include <jansson.h>
 #include <sys/wait.h>
 
+#include "controllers/controller.h"
 #include "epdlab/bench.h"
 #include "support/sweep.h"
 
@@ -259,8 +260,30 @@ static void judge(trial *t, void (*verb)(trial *t), sweep_cells *usual)
                       passed ? "passed" : "not passed", is_right ? "right" : "other");
 }
 
+/* A controller without a documented burn has each refused, whatever the options. */
+static void refuse_case(trial *t)
+{
+    sweep_cells before = cells_of(t, "otp=blank");
+
+    epdlab(t, "probe", "");
+    require(t, strcmp(text_at(t->result, "chip"), epd_chip_name(t->subject->chip)) == 0);
+    burn(t);
+    require(t, t->status != 0 && strstr(t->said, "cannot be burned"));
+    provision(t);
+    require(t, t->status != 0 && holds(t, &before));
+    before = cells_of(t, "otp=factory");
+    look_without_burning(t, &before);
+    t->cases++;
+    t->missed++;
+}
+
 static void try_case(trial *t)
 {
+    if (!epd_otp_burns_agree(t->subject->chip, t->subject->chip)) {
+        refuse_case(t);
+        return;
+    }
+
     /* The station provisions from recipes, and no recipe can be built for a dump's controller. */
     bool provisions = strcmp(t->subject->image, "../dump.hex") != 0;
     sweep_cells before = cells_of(t, "otp=blank");
@@ -329,13 +352,20 @@ static void no_answer_wastes_a_panel_or_passes_falsely(void **state)
         cells_of(t, "otp=factory");
         epdlab(t, "otp read", "-o ../dump.hex");
     } else if (strcmp(t->subject->image, "../own.otp") == 0) {
-        shell(t, TEST_BUILD_DIR "/bin/epdlab lut new full --chip ssd1675b --panel GDEH0213D30LT -o "
-                                "../own.lut >out 2>err");
-        test_write(
-            "own.otp",
-            "return { format = 1, chip = 'ssd1675b', vcom_v = 'sense', settings = { source_red_v = "
-            "5 }, ranges = {"
-            "{ max_c = 15, waveform = 'own.lut', scale_time = 1.4 }, { waveform = 'own.lut' } } }");
+        const char *chip = epd_chip_name(t->subject->chip);
+        char text[TEXT_SIZE];
+
+        epd_format(text, sizeof text,
+                   TEST_BUILD_DIR "/bin/epdlab lut new full --chip %s --panel %s --force -o "
+                                  "../own.lut >out 2>err",
+                   chip, t->subject->panel);
+        shell(t, text);
+        epd_format(text, sizeof text,
+                   "return { format = 1, chip = '%s', vcom_v = 'sense', settings = { source_red_v "
+                   "= 5 }, ranges = { { max_c = 15, waveform = 'own.lut', scale_time = 1.4 }, "
+                   "{ waveform = 'own.lut' } } }",
+                   chip);
+        test_write("own.otp", text);
     }
     try_case(t);
 
@@ -370,6 +400,8 @@ int main(int argc, char **argv)
         {EPD_CHIP_SSD1675B, "GDEH0213D30LT", "../own.otp", "--vcom -1.2"},
         {EPD_CHIP_SSD1680, "WAA0213A2BNA6NXXX000", "starter", "--vcom -1.2"},
         {EPD_CHIP_SSD1619A, "HINK-E042A13-A0", "starter", "--vcom -1.2"},
+        {EPD_CHIP_SSD1681, "GDEY0154D67", "../own.otp", "--vcom -1.2"},
+        {EPD_CHIP_SSD1677, "GDEQ0426T82", "../own.otp", "--vcom -1.2"},
     };
     struct CMUnitTest tests[EPD_COUNT(subjects)];
 

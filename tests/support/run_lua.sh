@@ -21,6 +21,8 @@ read -ra options <<<"$(header options)"
 if [[ ${panels[0]:-} == all ]]; then
     expect 0 panels --json
     mapfile -t panels < <(jq -r '.[].name' out)
+elif [[ ${panels[0]:-} == recipes ]]; then
+    mapfile -t panels < <(find "$TEST_SOURCE_DIR/lut" -name recipe.otp -printf '%P\n' | cut -d/ -f1)
 fi
 
 for panel in "${panels[@]:-GDEW0102I4FC}"; do

@@ -291,10 +291,17 @@ static size_t cost_of_command(const survey *found, const epd_controller *chip, u
     return follower_of(chip)->hosts_pad_parameters ? COST_UNUSUAL : COST_SURPLUS;
 }
 
+static bool skips_setup(const survey *found, const epd_controller *chip)
+{
+    const epd_follower *follower = follower_of(chip);
+
+    return follower->setup_opcode && epd_controller_command(chip, follower->setup_opcode) &&
+           found->uses[follower->reset_opcode].seen && !found->uses[follower->setup_opcode].seen;
+}
+
 static size_t cost_of_chip(const survey *found, const candidate *each)
 {
     const epd_controller *chip = each->controller;
-    const epd_follower *follower = follower_of(chip);
     bool busy_high = chip->family->driver->busy_high;
     size_t cost = is_too_small(each) ? COST_MISFIT : 0;
 
@@ -303,8 +310,7 @@ static size_t cost_of_chip(const survey *found, const candidate *each)
             cost += cost_of_command(found, chip, opcode);
     if (found->sent_at_level[busy_high] > found->sent_at_level[!busy_high])
         cost += COST_POLARITY;
-    if (follower->setup_opcode && epd_controller_command(chip, follower->setup_opcode) &&
-        found->uses[follower->reset_opcode].seen && !found->uses[follower->setup_opcode].seen)
+    if (skips_setup(found, chip))
         cost += COST_UNUSUAL;
     return cost;
 }
@@ -551,11 +557,16 @@ static bool older_sibling_takes(const survey *found, const epd_controller *chip,
 }
 
 /* A large picture alone could be for any of a family's larger controllers, known or not. What
- * points to this one is a table of its length, its set-up command, or a command new with it. */
-static bool has_sign_of(const survey *found, const epd_controller *chip)
+ * points to this one is a table of its length, its set-up command, a command new with it, or a
+ * window that is just its RAM. */
+static bool has_sign_of(const survey *found, const candidate *each)
 {
+    const epd_controller *chip = each->controller;
     const epd_follower *follower = follower_of(chip);
 
+    if (follower->fixed_ram && each->reach.width == chip->sources &&
+        each->reach.height == chip->gates && !skips_setup(found, chip))
+        return true;
     for (unsigned opcode = 0; opcode < EPD_OPCODES; opcode++) {
         if (!found->uses[opcode].seen || cost_of_command(found, chip, opcode))
             continue;
@@ -573,7 +584,7 @@ static bool has_sign_of(const survey *found, const epd_controller *chip)
 static bool replaces(const survey *found, const verdict *newer, const verdict *older)
 {
     if (older->kind == VERDICT_FITS || !takes_the_lut(found, newer->best->controller) ||
-        !has_sign_of(found, newer->best->controller))
+        !has_sign_of(found, newer->best))
         return false;
     return newer->best->cost < older->best->cost ||
            (newer->kind == VERDICT_FITS && !has_room(found, older->best) &&
@@ -589,7 +600,7 @@ static void list_others(const survey *found, const candidate *best, epd_chip_fit
         if (each != best && chip->family == fit->best->family &&
             each->cost < best->cost + COST_SURPLUS &&
             (chip->since == fit->best->since || has_room(found, each)) &&
-            (chip->since <= fit->best->since || has_sign_of(found, chip)))
+            (chip->since <= fit->best->since || has_sign_of(found, each)))
             fit->others[fit->other_count++] = chip;
     }
 }

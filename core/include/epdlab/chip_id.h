@@ -16,6 +16,8 @@ typedef enum {
     EPD_CHIP_SSD1675B,
     EPD_CHIP_SSD1680,
     EPD_CHIP_SSD1619A,
+    EPD_CHIP_SSD1681,
+    EPD_CHIP_SSD1677,
     EPD_CHIP_END, /* one past the last; grows when a controller is added */
 } epd_chip_id;
 

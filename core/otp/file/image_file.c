@@ -230,6 +230,7 @@ static epd_status find_starter(const epd_profile *profile, char path[EPD_PATH_SI
     EPD_TRY(epd_path_shipped(path, relative, err));
     if (!strchr(profile->name, '/') && epd_file_exists(path))
         return EPD_OK;
+    EPD_TRY(epd_otp_require_burn(epd_controller_of(profile->chip), err));
     return EPD_FAIL(err, EPD_ERR_INPUT, "no starter recipe ships for the %s: give a recipe file",
                     profile->name);
 }

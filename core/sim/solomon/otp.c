@@ -115,6 +115,8 @@ void sim_ssd_load_lut(sim_ssd *chip)
 void sim_ssd_load_image(sim_ssd *chip)
 {
     sim_ssd_busy(chip, LOAD_IMAGE_MS, NULL);
+    if (sim_ssd_plays(chip, SIM_OTP_LOAD, "unreadable"))
+        return;
     if (chip->cells[SSD_CELL_PASSWORD]) {
         SSD_UNDOCUMENTED(chip, "the OTP has a password (0x16): 0x31 is taken to load nothing");
         return;

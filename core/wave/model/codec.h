@@ -100,7 +100,8 @@ struct epd_codec {
     bool red;
     char third_source, third_vcom; /* the symbols of EPD_LEVEL_THIRD */
     unsigned tail_frames;          /* at rest after the last group, within BUSY */
-    uint8_t tail_option;           /* unless 0, the only end option that gives those frames */
+    double tail_ms;                /* likewise, but the same at any frame rate */
+    uint8_t tail_option;           /* unless 0, the only end option that gives that tail */
     epd_frame_clock clock;
     epd_scale scales[EPD_SETTINGS];
     uint8_t field_bits[EPD_SETTINGS]; /* 0 where the field fills its byte, or shares it */

@@ -80,7 +80,7 @@ static uint8_t commonest_rate(const epd_wave *wave)
     size_t uses[UINT8_MAX + 1] = {0};
     uint8_t commonest = wave->group_rates[0];
 
-    for (size_t g = 0; g < EPD_MAX_GROUPS; g++)
+    for (size_t g = 0; g < wave->codec->groups[0]; g++)
         if (++uses[wave->group_rates[g]] > uses[commonest])
             commonest = wave->group_rates[g];
     return commonest;
@@ -181,7 +181,7 @@ static json_t *shared_groups_json(lut_writer *writer)
 
     for (size_t slot = 0; slot < EPD_SLOTS; slot++)
         count = EPD_MAX(count, epd_row_used_groups(&wave->rows[slot], wave->codec));
-    for (size_t g = count; g < EPD_MAX_GROUPS; g++)
+    for (size_t g = count; g < wave->codec->groups[0]; g++)
         if (wave->group_rates[g] != writer->usual_rate)
             count = g + 1;
     for (size_t g = 0; g < count; g++)

@@ -161,13 +161,17 @@ static const char *why_no_rate(const epd_wave *wave)
     return "the frame time depends on the panel's gate count: pass --gates or --panel";
 }
 
-unsigned epd_wave_tail_frames(const epd_wave *wave)
+static bool has_tail(const epd_wave *wave)
 {
     uint8_t option = wave->codec->tail_option;
-    bool chosen =
-        wave->stated[EPD_SETTING_END_OPTION] && wave->codes[EPD_SETTING_END_OPTION] == option;
 
-    return !option || chosen ? wave->codec->tail_frames : 0;
+    return !option ||
+           (wave->stated[EPD_SETTING_END_OPTION] && wave->codes[EPD_SETTING_END_OPTION] == option);
+}
+
+unsigned epd_wave_tail_frames(const epd_wave *wave)
+{
+    return has_tail(wave) ? wave->codec->tail_frames : 0;
 }
 
 bool epd_wave_states_rate(const epd_wave *wave)
@@ -182,7 +186,7 @@ double epd_wave_busy_ms(const epd_wave *wave, unsigned gates, const char **why_u
     const epd_codec *codec = wave->codec;
     bool unknown = false;
     const char *why = codec->timing_doubt ? codec->timing_doubt(wave, &unknown) : NULL;
-    double ms = longest_row(wave, gates).ms;
+    double ms = longest_row(wave, gates).ms + (has_tail(wave) ? codec->tail_ms : 0);
 
     if (epd_wave_tail_frames(wave))
         ms += epd_wave_tail_frames(wave) * epd_wave_frame_ms(wave, 0, gates);
