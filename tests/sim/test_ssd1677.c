@@ -59,18 +59,24 @@ static void x_counts_pixels_up_to_959(void **state)
     pins_close(p, 0);
 }
 
-/* As in Waveshare's drivers for 880 x 528. */
-static void the_reserved_upward_scan_starts_at_row_687(void **state)
+/* As in Waveshare's drivers for 880 x 528, which also set the reserved TB. */
+static void each_plane_starts_at_the_set_address_or_the_last_row(void **state)
 {
-    pins p = open_chip(state, NULL);
+    pins p = pins_open(state, pins_glass(EPD_CHIP_SSD1677, 8, 16, true), NULL);
 
     SEND(p, 0x01, 0xAF, 0x02, 0x01);
-    SEND(p, 0x45, 0xAF, 0x02, 0x00, 0x00);
+    SEND(p, 0x11, 0x01);
+    SEND(p, 0x44, 0x00, 0x00, 0x07, 0x00);
+    SEND(p, 0x45, 0xFF, 0x03, 0x00, 0x00);
     SEND(p, 0x4F, 0xAF, 0x02);
-    put(p, 0x24, 0x0F);
+    SEND(p, 0x24, 0x0F, 0xFF);
+    SEND(p, 0x26, 0x03, 0x00);
+    SEND(p, 0x18, 0x80);
     pins_run(p, 0xF7);
-    assert_pixels(p, 0, 0, "kkkkwwww");
+    assert_pixels(p, 0, 0, "kkkkwwrr");
+    assert_pixels(p, 0, 1, "wwwwwwww");
     assert_int_equal(pins_remarks(p, "is reserved"), 1);
+    assert_int_equal(pins_remarks(p, "not where the last one ended"), 1);
     pins_close(p, 0);
 }
 
@@ -161,7 +167,7 @@ int main(void)
         ON_BOTH_BUSES(it_measures_temperature_and_a_deep_vcom),
         ON_BOTH_BUSES(the_otp_has_full_partial_and_hidden_fast_waveforms),
         cmocka_unit_test(x_counts_pixels_up_to_959),
-        cmocka_unit_test(the_reserved_upward_scan_starts_at_row_687),
+        cmocka_unit_test(each_plane_starts_at_the_set_address_or_the_last_row),
         cmocka_unit_test(busy_times_match_real_panels),
         cmocka_unit_test(dithering_takes_four_bits_a_pixel),
         cmocka_unit_test(the_ram_after_sleep_mode_1_is_an_unknown),

@@ -382,7 +382,7 @@ static sim_controller *create(const sim_controller_parts *parts, epd_error *err)
     const sim_ssd_model *model = (const sim_ssd_model *)parts->twin;
     size_t banks = model->spare_bank_at ? 2 * model->spare_bank_at : sim_ssd_image_size(model);
     /* 0x31 loads the OTP into a plane. */
-    size_t ram_size = EPD_MAX((size_t)sim_ssd_row_bytes(model) * sim_ssd_ram_rows(model), banks);
+    size_t ram_size = EPD_MAX((size_t)sim_ssd_row_bytes(model) * model->twin.gates, banks);
     size_t pixels = (size_t)parts->glass->film.width * parts->glass->film.height;
     sim_ssd *chip = epd_alloc(1, sizeof *chip + 2 * ram_size + pixels, err);
     if (!chip)

@@ -351,7 +351,7 @@ static unsigned line_of_row(const sim_ssd *chip, unsigned row)
     if (order & SCAN_ODD_FIRST)
         gate ^= 1;
     if (order & SCAN_UPWARDS)
-        gate = sim_ssd_ram_rows(chip->model) - 1 - gate;
+        gate = chip->model->twin.gates - 1 - gate;
     if (chip->parts.glass->split_gates && gate < 2 * half)
         return gate / 2 + gate % 2 * half;
     return gate;
@@ -383,7 +383,7 @@ static void map_line(const sim_ssd *chip, const filters *by, unsigned row, uint8
 static void map_pixels(sim_ssd *chip, const filters *by)
 {
     const sim_glass *glass = chip->parts.glass;
-    unsigned gates = chip->model->twin.gates, rows = sim_ssd_ram_rows(chip->model);
+    unsigned gates = chip->model->twin.gates;
     unsigned count = sim_ssd_gate_number(chip, SSD_GATES, 0) + 1;
     unsigned first = sim_ssd_gate_number(chip, SSD_SCAN_START, 0);
 
@@ -398,7 +398,7 @@ static void map_pixels(sim_ssd *chip, const filters *by)
                          chip->model->min_gates);
     if ((scan_order(chip) & SCAN_UPWARDS) && sim_ssd_has(chip, SSD_NO_UPWARD_SCAN))
         SSD_UNDOCUMENTED(chip, "TB (0x01) is reserved: taken to show row %u on the first gate",
-                         rows - 1);
+                         gates - 1);
     else if (count < gates &&
              (scan_order(chip) & (SCAN_UPWARDS | (glass->split_gates ? 0 : SCAN_SPLIT))))
         SSD_UNDOCUMENTED(chip,
@@ -412,7 +412,7 @@ static void map_pixels(sim_ssd *chip, const filters *by)
         return;
     }
     for (unsigned i = 0; i < count; i++) {
-        unsigned row = (first + i) % rows;
+        unsigned row = (first + i) % gates;
         unsigned line = line_of_row(chip, row);
         if (line < glass->film.height)
             map_line(chip, by, row, chip->pixel_rows + (size_t)line * glass->film.width);

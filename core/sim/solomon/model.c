@@ -11,11 +11,6 @@ unsigned sim_ssd_row_bytes(const sim_ssd_model *model)
     return (model->twin.sources + 7) / 8;
 }
 
-unsigned sim_ssd_ram_rows(const sim_ssd_model *model)
-{
-    return model->twin.gates + model->spare_rows;
-}
-
 unsigned sim_ssd_range_size(const sim_ssd_model *model)
 {
     return model->quirks & SSD_WHOLE_DEGREES ? 2 : 3;

@@ -152,8 +152,7 @@ struct sim_ssd_model {
     const sim_ssd_listing *commands;
     const sim_ssd_command *own_actions; /* in place of the family's; ends with opcode 0; or NULL */
     sim_ssd_address x, y;
-    unsigned spare_rows; /* of RAM, after the last gate */
-    unsigned min_gates;  /* if its datasheet asks for more than 16 */
+    unsigned min_gates; /* if its datasheet asks for more than 16 */
 
     const sim_ssd_lut_format *format;
     unsigned groups;
@@ -225,7 +224,6 @@ sim_ssd_meaning sim_ssd_usual_rate_hz(unsigned code);
 sim_ssd_meaning sim_ssd_usual_line_us(unsigned code);
 
 unsigned sim_ssd_row_bytes(const sim_ssd_model *model);
-unsigned sim_ssd_ram_rows(const sim_ssd_model *model);
 unsigned sim_ssd_range_size(const sim_ssd_model *model);
 
 /* Of the waveform settings and their temperature ranges. */

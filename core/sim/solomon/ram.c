@@ -114,7 +114,7 @@ static long counter_offset(const sim_ssd *chip)
 {
     unsigned x = x_axis(chip).at, y = y_axis(chip).at;
 
-    if (x >= chip->row_bytes || y >= sim_ssd_ram_rows(chip->model))
+    if (x >= chip->row_bytes || y >= chip->model->twin.gates)
         return -1;
     return (long)(y * chip->row_bytes + x);
 }
@@ -203,7 +203,7 @@ void sim_ssd_fill_ram(sim_ssd *chip)
          4U << width_code >= chip->model->twin.sources))
         SSD_UNDOCUMENTED(chip, "pattern 0x%02X has an unlisted step: taken as the whole RAM",
                          pattern);
-    for (unsigned y = 0; y < sim_ssd_ram_rows(chip->model); y++)
+    for (unsigned y = 0; y < chip->model->twin.gates; y++)
         for (unsigned x = 0; x < chip->row_bytes; x++)
             *byte++ = (pattern >> 7 ^ y >> (3 + height_code) ^ x >> width_code) & 1 ? 0xFF : 0;
     sim_ssd_busy(chip, FILL_MS, NULL);

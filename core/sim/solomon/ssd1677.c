@@ -45,7 +45,70 @@ static void write_dithered(sim_ssd *chip, uint8_t byte)
         sim_ssd_put_ram(chip, 0, *pixels);
 }
 
-static const sim_ssd_command own_actions[] = {{WRITE_DITHERED, .write = write_dithered}, {0}};
+/* Waveshare's drivers for 880 x 528 show two things that the datasheet does not say. They give the
+ * last row as 0x2AF or 0x3FF, and they write the second plane without setting the counter again. */
+#define LAST_ROW 679
+#define AS_SET 2 /* where registers 4E and 4F keep their parameters while the counter moves */
+
+static void limit_row(sim_ssd *chip, uint8_t opcode, size_t nth)
+{
+    if (sim_ssd_gate_number(chip, opcode, nth) <= LAST_ROW)
+        return;
+    SSD_UNDOCUMENTED(chip, "command 0x%02X names a row after the last: taken as the last", opcode);
+    sim_ssd_set_gate_number(chip, opcode, nth, LAST_ROW);
+}
+
+static void limit_window(sim_ssd *chip)
+{
+    limit_row(chip, SSD_WINDOW_Y, 0);
+    limit_row(chip, SSD_WINDOW_Y, 1);
+}
+
+static void load_counter(sim_ssd *chip, uint8_t opcode)
+{
+    memcpy(chip->registers[opcode], chip->registers[opcode] + AS_SET, 2);
+    if (opcode == SSD_COUNTER_Y)
+        limit_row(chip, opcode, 0);
+}
+
+static void set_counter(sim_ssd *chip, uint8_t byte)
+{
+    uint8_t opcode = chip->command->opcode;
+
+    if (chip->count >= 2) {
+        SSD_UNDOCUMENTED(chip, "command 0x%02X takes 2 parameter bytes: the rest were dropped",
+                         opcode);
+        return;
+    }
+    chip->registers[opcode][AS_SET + chip->count] = byte;
+    memcpy(chip->registers[opcode], chip->registers[opcode] + AS_SET, 2);
+    if (chip->count == 1)
+        load_counter(chip, opcode);
+}
+
+static void restart_counter(sim_ssd *chip)
+{
+    unsigned x = sim_ssd_column(chip, SSD_COUNTER_X, 0);
+    unsigned y = sim_ssd_gate_number(chip, SSD_COUNTER_Y, 0);
+
+    load_counter(chip, SSD_COUNTER_X);
+    load_counter(chip, SSD_COUNTER_Y);
+    if (x != sim_ssd_column(chip, SSD_COUNTER_X, 0) ||
+        y != sim_ssd_gate_number(chip, SSD_COUNTER_Y, 0))
+        SSD_UNDOCUMENTED(chip,
+                         "a RAM write is taken to start at the address that 0x4E and 0x4F last "
+                         "set, not where the last one ended");
+}
+
+static const sim_ssd_command own_actions[] = {
+    {0x24, .run = restart_counter, .write = sim_ssd_write_ram},
+    {WRITE_DITHERED, .run = restart_counter, .write = write_dithered},
+    {0x26, .run = restart_counter, .write = sim_ssd_write_ram},
+    {SSD_WINDOW_Y, .run = limit_window},
+    {SSD_COUNTER_X, .write = set_counter},
+    {SSD_COUNTER_Y, .write = set_counter},
+    {0},
+};
 
 /* The datasheet gives five bytes for the frame rate. They are taken to hold a code for each group,
  * with the even group in the high bits. */
@@ -101,7 +164,6 @@ const sim_ssd_model sim_ssd1677 = {
     .own_actions = own_actions,
     .x = {.bytes = 2, .bits = 10, .in_pixels = true},
     .y = {.bytes = 2, .bits = 10},
-    .spare_rows = 8, /* Waveshare's drivers for 880 x 528 show the rows from 687 down */
     .min_gates = 300,
     .format = &format,
     .groups = 10,
