@@ -62,6 +62,7 @@ typedef struct {
     bool rests_unchanged; /* it can hold pixels whose two bits agree at 0 V, with any waveform */
     bool keeps_old_plane; /* the old plane cannot be written: it is whatever was shown last */
     bool otp_waveforms_lack_vcom; /* they play at the VCOM that a reset loads */
+    bool sleep_loses_ram;         /* it lacks its family's mode of sleep that keeps RAM */
     bool loads_at_refresh;        /* its datasheet loads from OTP only as a part of a refresh */
     unsigned soft_reset_ms;       /* to wait after a soft reset, whatever BUSY does */
     uint8_t x_address_bytes, y_address_bytes; /* in the commands for size, window and address */
@@ -74,7 +75,6 @@ typedef struct {
         bool may_lack_sensor;           /* some revisions have none */
         bool mode_2_for_host_waveforms; /* as shipping drivers do for a differential one */
         bool hv_check_takes_tries;      /* 0x14 has a parameter */
-        bool sleep_loses_ram;           /* 0x10 has no mode that keeps it */
         uint8_t reset_row_bytes;        /* of the window after a reset, if not the RAM's */
         uint8_t vcom_sense_bits;        /* of 0x29, beside the duration */
     } solomon;
@@ -103,6 +103,9 @@ typedef struct {
         /* Of controllers that fit a capture alike, the lowest rank is assumed. From 1. */
         unsigned rank;
         bool reads_trailer; /* a read of the LUT is known to give the settings after the table */
+        /* Where shipping drivers go beyond the datasheet, and work. */
+        uint8_t spare_rows;         /* that they address past the last gate */
+        uint8_t sent_while_busy[2]; /* opcodes, or 0 */
         /* Solomon */
         struct epd_plane_bits {
             uint8_t bypass, bypass_value, invert;

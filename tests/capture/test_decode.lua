@@ -49,6 +49,17 @@ for chip, window in pairs { ssd1681 = "44 00 18; 45 00 00 C7 00", ssd1677 = "44 
   check.equal(capture.decode(chip, steps, { infer = true }).chip, chip)
 end
 
+-- Waveshare's drivers for the 7.5 inch HD panels start at row 687 of the SSD1677's 680.
+local tall = capture.decode(
+  "ssd1677",
+  "reset; 12; 11 01; 44 00 00 6F 03; 45 AF 02 00 00; 4E 00 00; 4F AF 02; 4F AF; 24 FF*220",
+  { infer = true }
+)
+check.equal(tall.chip, "ssd1677")
+for _, finding in ipairs(tall.findings) do
+  check.equal(finding.severity, "note")
+end
+
 -- Controllers that share most opcodes with a known one. Each would break one of its rules.
 for _, foreign in ipairs {
   { "uc8151", "61 with 4 parameters", "reset; 00 3F; 06 17 17 17; 61 01 90 01 2C; 13 FF*9; 12" },

@@ -68,3 +68,7 @@ expect 0 lut info untimed.lut --json
 json '.frames == 25 and .busy_ms == null'
 expect 0 lut export untimed.lut --format hex
 has out "8F 8F 8F 8F 8F"
+# Which half of a byte is the first group's is not known, so both must be.
+echo "${table/00 00 00 05/00 00 00 00} 8F 22 22 22 22" >half.hex
+expect 0 lut info half.hex --chip ssd1677 --json
+json '.frames == 20 and .busy_ms == null'

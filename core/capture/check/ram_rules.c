@@ -53,7 +53,9 @@ static void check_side(epd_checker *checker, const epd_capture_step *step, windo
         (shadow->follower->fixed_ram && low == 0 && high == ram_end))
         return;
     /* Shipping drivers give the height for the last row. */
-    if (!side.across && low <= most && high == most + 1)
+    if (!side.across && low <= most &&
+        (high == most + 1 ||
+         (high > ram_end && high <= ram_end + shadow->controller->capture.spare_rows)))
         severity = EPD_SEVERITY_NOTE;
     else if (high > ram_end + 1 &&
              (side.across ? checker->shadow.ram.far_x : checker->shadow.ram.far_y) > ram_end + 1)
@@ -197,14 +199,15 @@ static void report_lost(epd_checker *checker, const epd_capture_step *step,
     bool knows_glass = checker->shadow.profile || sent->left || sent->top ||
                        sent->right < all.right || sent->bottom < all.bottom;
 
-    epd_rules_report(
-        checker, RULE_RAM_LOST, certain && knows_glass ? EPD_SEVERITY_ERROR : EPD_SEVERITY_WARNING,
-        step,
-        "refreshes from %zu bytes of the %s plane that the deep sleep of command %zu "
-        "%s lost: write %s after waking%s",
-        faults->new_lost ? faults->new_lost : faults->old_lost, faults->new_lost ? "new" : "old",
-        checker->planes.lost_by, certain ? "has" : "may have",
-        faults->new_lost ? "the whole picture" : "both planes", follower->advice.keep_ram);
+    epd_rules_report(checker, RULE_RAM_LOST,
+                     certain && knows_glass ? EPD_SEVERITY_ERROR : EPD_SEVERITY_WARNING, step,
+                     "refreshes from %zu bytes of the %s plane that the deep sleep of command %zu "
+                     "%s lost: write %s after waking%s",
+                     faults->new_lost ? faults->new_lost : faults->old_lost,
+                     faults->new_lost ? "new" : "old", checker->planes.lost_by,
+                     certain ? "has" : "may have",
+                     faults->new_lost ? "the whole picture" : "both planes",
+                     checker->shadow.controller->sleep_loses_ram ? "" : follower->advice.keep_ram);
 }
 
 /* Once, and only if the refresh would go wrong without it. */

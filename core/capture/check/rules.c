@@ -124,8 +124,10 @@ static void report_lost(epd_checker *checker, const epd_capture_step *step,
 static bool report_early(epd_checker *checker, const epd_capture_step *step)
 {
     epd_busy_state *busy = &checker->busy;
+    const uint8_t *usual = checker->shadow.controller->capture.sent_while_busy;
 
-    if (epd_command_reads(step->command)) {
+    if (epd_command_reads(step->command) ||
+        (step->opcode && (step->opcode == usual[0] || step->opcode == usual[1]))) {
         report_lost(checker, step, &busy->cause, EPD_SEVERITY_WARNING);
         return false;
     }

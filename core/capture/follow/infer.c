@@ -213,7 +213,7 @@ static void take_survey(const epd_event_log *log, survey *found)
 static bool is_too_small(const candidate *each)
 {
     return each->reach.width > (each->controller->sources + 7) / 8 * 8 + 8 ||
-           each->reach.height > each->controller->gates + 1;
+           each->reach.height > each->controller->gates + each->controller->capture.spare_rows + 1;
 }
 
 static bool overfills(const epd_command *command, size_t count, const epd_controller *chip)

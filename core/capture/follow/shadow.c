@@ -110,7 +110,7 @@ epd_status epd_shadow_init(epd_shadow *shadow, const epd_controller *controller,
                         "traffic for the %s cannot be checked: its descriptor does not say how",
                         controller->names[0]);
     ram->columns = EPD_MAX((controller->sources + 7) / 8, LEAST_COLUMNS);
-    ram->rows = EPD_MAX(controller->gates, LEAST_ROWS);
+    ram->rows = EPD_MAX(controller->gates + controller->capture.spare_rows, LEAST_ROWS);
 
     size_t size = (size_t)ram->columns * ram->rows;
     ram->new_plane = epd_alloc(3 * size, sizeof *ram->new_plane, err);

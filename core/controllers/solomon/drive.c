@@ -327,7 +327,7 @@ static epd_status power_off(epd_chip *chip, epd_busy_time *time, epd_error *err)
 
 static epd_status deep_sleep(epd_chip *chip, epd_error *err)
 {
-    uint8_t mode = chip->controller->solomon.sleep_loses_ram ? SLEEP_LOSING_RAM : SLEEP_KEEPING_RAM;
+    uint8_t mode = chip->controller->sleep_loses_ram ? SLEEP_LOSING_RAM : SLEEP_KEEPING_RAM;
 
     return EPD_SPI_WRITE(chip->bus, err, SSD_DEEP_SLEEP, mode);
 }

@@ -183,6 +183,8 @@ static void take_bytes(epd_shadow *shadow, const epd_capture_step *step, epd_out
     outcome->wrote_old_plane = opcode == SSD_WRITE_OLD_PLANE || opcode == FILL_OLD_PLANE;
     if (opcode == SSD_X_ADDRESS)
         shadow->ram.x = column_at(shadow, opcode, 0);
+    else if (opcode == SSD_Y_ADDRESS && step->count == 1 && step->command->sent.least == 1)
+        shadow->ram.y = (shadow->ram.y & ~0xFFU) | step->bytes[0];
     else if (opcode == SSD_Y_ADDRESS)
         shadow->ram.y = row_at(shadow, opcode, 0);
     else if (opcode == SSD_WRITE_NEW_PLANE || opcode == SSD_WRITE_OLD_PLANE)

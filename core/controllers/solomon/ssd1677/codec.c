@@ -43,21 +43,23 @@ static double rate(unsigned code)
 static const char *timing_doubt(const epd_wave *wave, bool *unknown)
 {
     const char *doubt = NULL;
+    bool mixed = false;
 
     *unknown = false;
     for (size_t g = 0; g < wave->codec->groups[0]; g++) {
-        unsigned code = wave->group_rates[g];
+        unsigned code = wave->group_rates[g], partner = wave->group_rates[g ^ 1];
 
         if (!epd_group_frames(&wave->rows[0].groups[g]))
             continue;
-        if (code != wave->group_rates[g ^ 1])
-            return "two groups that share a byte have different frame rates, and the order of its "
-                   "halves is not documented";
+        *unknown |= isnan(rate(partner));
+        mixed |= code != partner;
         if (code != CODE_50_HZ && code != CODE_200_HZ)
             doubt = "frame rates other than 50 and 200 Hz follow one user's rule, and are in no "
                     "datasheet";
     }
-    return doubt;
+    return mixed ? "two groups that share a byte have different frame rates, and the order of its "
+                   "halves is not documented"
+                 : doubt;
 }
 
 static const epd_layout registers[] = {

@@ -44,6 +44,7 @@ const epd_controller epd_ssd1677 = {
     .read_hz = SSD_READ_HZ,
     .has_red = true,
     .has_otp_differential = true,
+    .sleep_loses_ram = true,
     .soft_reset_ms = 10,
     .x_address_bytes = 2,
     .x_in_pixels = true,
@@ -53,10 +54,10 @@ const epd_controller epd_ssd1677 = {
     .power_off_ms = 139,
     .solomon = {.vcom_sense_bits = 0x40,
                 .hv_check_takes_tries = true,
-                .mode_2_for_host_waveforms = true,
-                .sleep_loses_ram = true},
+                .mode_2_for_host_waveforms = true},
 
     .capture = {.rank = 1,
+                .spare_rows = 8, /* Waveshare, 7.5 inch HD */
                 .new_plane = {.bypass = 0x04, .invert = 0x08},
                 .old_plane = {.bypass = 0x40, .invert = 0x80},
                 .ping_pong_at = 5,

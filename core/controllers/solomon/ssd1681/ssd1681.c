@@ -60,6 +60,7 @@ const epd_controller epd_ssd1681 = {
                 .reset_row_bytes = 22}, /* if its datasheet is right */
 
     .capture = {.rank = 1,
+                .sent_while_busy = {SSD_X_ADDRESS, SSD_Y_ADDRESS}, /* Waveshare, 1.54 inch V2 */
                 .new_plane = {.bypass = 0x04, .invert = 0x08},
                 .old_plane = {.bypass = 0x40, .invert = 0x80},
                 .ping_pong_at = 5,
