@@ -446,6 +446,54 @@ static void no_ram_is_touched_unless_a_register_reads_back(void **state)
     }
 }
 
+static void assert_named_under(epd_chip_id chip, const char *more)
+{
+    char settings[160];
+
+    epd_format(settings, sizeof settings, "chip=%s %s", epd_chip_name(chip), more);
+
+    test_rig *rig = rig_new_bus(PANEL, settings, NULL);
+    epd_probe probe = probe_watched(rig, true);
+    /* These two differ in nothing else that can be read. */
+    bool alike =
+        (chip == EPD_CHIP_SSD1675 || chip == EPD_CHIP_SSD1675B) && strstr(more, "lut_read=absent");
+
+    if (probe.candidates != (alike
+                                 ? EPD_CHIP_BIT(EPD_CHIP_SSD1675) | EPD_CHIP_BIT(EPD_CHIP_SSD1675B)
+                                 : EPD_CHIP_BIT(chip)))
+        test_fail("%s: %s", settings, probe.findings[EPD_PROBE_CONTROLLER].evidence);
+    rig_free(rig);
+}
+
+/* Each answer to each unknown, with and without the read of the LUT. */
+static void solomon_controllers_are_named_under_every_unknown(void **state)
+{
+    const epd_sim_unknown *unknown;
+
+    (void)state;
+    for (epd_chip_id chip = EPD_CHIP_UC8151; chip < EPD_CHIP_END; chip++) {
+        if (epd_chip_family(chip) != EPD_FAMILY_SOLOMON || !epd_command_at(chip, 0x2F))
+            continue;
+
+        const epd_command *read = epd_command_at(chip, 0x33);
+        const char *other = read && read->evidence != EPD_EVIDENCE_ASSUMED
+                                ? "lut_read=absent"
+                                : "unlisted_lut_read=present";
+
+        for (size_t i = 0; (unknown = epd_sim_unknown_at(i)); i++) {
+            for (size_t j = 1; epd_sim_unknown_applies(unknown, chip) && unknown->answers[j]; j++) {
+                char settings[128];
+
+                epd_format(settings, sizeof settings, "%s=%s", unknown->key, unknown->answers[j]);
+                assert_named_under(chip, settings);
+                epd_format(settings, sizeof settings, "%s=%s %s", unknown->key, unknown->answers[j],
+                           other);
+                assert_named_under(chip, settings);
+            }
+        }
+    }
+}
+
 static bool always(epd_chip_id a, epd_chip_id b)
 {
     (void)a, (void)b;
@@ -483,6 +531,7 @@ int main(void)
         cmocka_unit_test(busy_of_the_other_polarity),
         cmocka_unit_test(a_confirmed_panel_goes_on_working),
         cmocka_unit_test(no_ram_is_touched_unless_a_register_reads_back),
+        cmocka_unit_test(solomon_controllers_are_named_under_every_unknown),
         cmocka_unit_test(several_candidates_pass_only_if_they_agree),
     };
 
