@@ -17,7 +17,7 @@ epd_status cli_with_otp_target(cli_call *call, cli_otp_action *act, epd_error *e
 
     EPD_TRY(cli_wave_options(call, &named, err));
 
-    epd_profile *profile = panel ? epd_profile_load(panel, err) : NULL;
+    epd_profile *profile = panel ? epd_profile_open(panel, call->console, err) : NULL;
     if (panel && !profile)
         return err->status;
     epd_status status = profile ? epd_profile_set_chip(profile, named.chip, NULL, err) : EPD_OK;

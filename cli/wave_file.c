@@ -35,7 +35,7 @@ static epd_status with_panel(cli_call *call, bool open, cli_wave_action *act, ep
     EPD_TRY(cli_integer(call, "gates", 1, EPD_WAVE_MAX_GATES, &gates, err));
     if (chip_name && epd_chip_parse(chip_name, &chip, err) != EPD_OK)
         return epd_error_prefix(err, "--chip");
-    epd_profile *profile = panel ? epd_profile_load(panel, err) : NULL;
+    epd_profile *profile = panel ? epd_profile_open(panel, call->console, err) : NULL;
     if (panel && !profile)
         return err->status;
 

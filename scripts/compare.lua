@@ -17,7 +17,7 @@ procedure.need(args.confidence_pct >= 50 and args.confidence_pct < 100,
 
 local function open(side, otherwise)
   local name = args[side] ~= "" and args[side] or otherwise
-  return name:lower() ~= "otp" and procedure.waveform(name, side) or nil
+  return name:lower() ~= "otp" and procedure.waveform(name) or nil
 end
 local lut = epd.lut()
 procedure.need(not lut or args.b == "", "--lut and b= both name the second waveform: keep one")

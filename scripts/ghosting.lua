@@ -16,7 +16,7 @@ procedure.need(args.updates >= 0 and args.updates % 2 == 0,
 
 local waveform = epd.lut()
 local fast = args.updates > 0 and (args.fast == "" and waveform
-  or procedure.waveform(args.fast ~= "" and args.fast or "fast", "fast")) or nil
+  or procedure.waveform(args.fast ~= "" and args.fast or "fast")) or nil
 local panel, meter = epd.panel(), epd.meter()
 local recorder <close> = Recorder.new("ghosting.csv", panel, meter, {
   columns = { "update", "delta_l_star" },

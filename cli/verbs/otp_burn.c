@@ -186,7 +186,7 @@ const cli_verb cli_verb_otp_plan = {
     .summary = "Say what a burn would change, and whether it can",
     .description = "Checks the panel, reads its OTP and compares that with an image or a recipe, "
                    "field by field. It never raises VPP. Exit status 1 if the burn is impossible.",
-    .example = "epdlab otp plan starter --sim --panel GDEW0102 --sim-set otp=blank",
+    .example = "epdlab otp plan starter --sim --panel GDEW0102I --sim-set otp=blank",
     .groups = {&content_group, &cli_journal_options, &cli_bench_options, &cli_waveform_options},
     .run = otp_plan,
 };
@@ -199,7 +199,7 @@ const cli_verb cli_verb_otp_burn = {
     .description = "Checks the controller, the wiring and the supply, saves a backup, plans, asks "
                    "for a typed confirmation, journals, burns and verifies. Exit status 0 only if "
                    "the verification passed. Rehearse with --sim first.",
-    .example = "epdlab otp burn starter --sim --panel GDEW0102 --sim-set otp=blank --yes",
+    .example = "epdlab otp burn starter --sim --panel GDEW0102I --sim-set otp=blank --yes",
     .options = burn_options,
     .groups = {&content_group, &cli_journal_options, &cli_bench_options, &cli_waveform_options},
     .run = otp_burn,
@@ -210,7 +210,7 @@ const cli_verb cli_verb_otp_status = {
     .summary = "Say what an unfinished burn left",
     .description = "Finds this bench's last burn in the journal. If that is unfinished, reads the "
                    "panel and says whether it is untouched, partial, complete or unknown.",
-    .example = "epdlab otp status --sim --panel GDEW0102",
+    .example = "epdlab otp status --sim --panel GDEW0102I",
     .groups = {&cli_journal_options, &cli_bench_options, &cli_waveform_options},
     .run = otp_status,
 };

@@ -225,9 +225,9 @@ const cli_verb cli_verb_show = {
     .description = "Puts a pattern or a PNG, BMP, JPEG or PNM picture on the panel, and times "
                    "power-on, refresh and power-off.",
     .example = "epdlab show white --sim --panel GDEW0213Z16\n"
-               "epdlab show photo.jpg --panel GDEH0213 --dither --fit cover\n"
-               "epdlab show black --panel GDEH0213 --lut fast --previous white\n"
-               "epdlab show black --panel GDEH0213 --lut full --window 10,20,50,30",
+               "epdlab show photo.jpg --panel GDEH0213D --dither --fit cover\n"
+               "epdlab show black --panel GDEH0213D --lut fast --previous white\n"
+               "epdlab show black --panel GDEH0213D --lut full --window 10,20,50,30",
     .options = show_options,
     .groups = {&cli_bench_options, &cli_waveform_options},
     .print_more_help = print_patterns,

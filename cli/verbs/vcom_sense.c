@@ -48,7 +48,7 @@ const cli_verb cli_verb_vcom_sense = {
     .summary = "Have the controller measure the glass's VCOM",
     .description = "Powers on, has the controller measure VCOM, and powers off. Nothing is stored: "
                    "give the result to --vcom, or put it in the profile as vcom_v.",
-    .example = "epdlab vcom sense --sim --panel GDEH0213 --sim-set vcom=-1.35",
+    .example = "epdlab vcom sense --sim --panel GDEH0213D --sim-set vcom=-1.35",
     .options = sense_options,
     .groups = {&cli_bench_options, &cli_waveform_options},
     .run = vcom_sense,

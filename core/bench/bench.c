@@ -268,7 +268,7 @@ static epd_status load_profile(epd_bench *bench, epd_error *err)
 {
     if (!bench->options.panel)
         return EPD_OK;
-    bench->profile = epd_profile_load(bench->options.panel, err);
+    bench->profile = epd_profile_open(bench->options.panel, bench->console, err);
     if (!bench->profile)
         return err->status;
     EPD_TRY(epd_profile_set_chip(bench->profile, bench->options.chip, bench->console, err));

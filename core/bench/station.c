@@ -10,6 +10,7 @@
 #include "base/file/file.h"
 #include "bench/parts.h"
 #include "bus/mpsse/adapter.h"
+#include "panel/profile.h"
 
 #define FORMAT 1
 
@@ -88,15 +89,17 @@ static epd_status read_station(const epd_data *data, epd_station *station, epd_e
     read_wiring(&top, &station->wiring);
     EPD_TRY(epd_fields_status(&top));
 
+    char beside[EPD_PATH_SIZE];
     epd_format(path, sizeof path, "%s", data->name);
     const char *folder = dirname(path);
     EPD_TRY(anchor_spec(station->meter, folder, err));
     EPD_TRY(anchor_spec(station->chamber, folder, err));
     if (station->calibration[0])
         EPD_TRY(epd_path_join(station->calibration, folder, station->calibration, err));
-    if (!strpbrk(station->panel, "./"))
-        return EPD_OK;
-    return epd_path_join(station->panel, folder, station->panel, err);
+    EPD_TRY(epd_path_join(beside, folder, station->panel, err));
+    if (epd_profile_names_file(station->panel, beside))
+        epd_format(station->panel, sizeof station->panel, "%s", beside);
+    return EPD_OK;
 }
 
 epd_status epd_station_load(epd_station *station, const char *name, epd_error *err)

@@ -1,19 +1,16 @@
-#include "epdlab/profile_file.h"
+#include "panel/profile.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 #include "base/common.h"
 #include "base/data/data.h"
-#include "base/file/file.h"
 #include "base/json.h"
 #include "panel/panel.h"
 #include "wave/model/setting.h"
 
 #define FORMAT 1
 #define UNKNOWN ((double)NAN)
-
-static const epd_shipped_kind profiles = {"fixtures/panels", ".panel", "panel"};
 
 static const struct {
     const char *key;
@@ -152,6 +149,20 @@ static void read_electrical(const epd_fields *top, epd_profile *profile)
         epd_fields_fail(top, "vcom_v", "is wrong: %s", why.message);
 }
 
+static void read_names(const epd_fields *top, epd_profile *profile)
+{
+    epd_fields names = epd_fields_child(top, "sold_as");
+
+    epd_fields_copy(top, "name", profile->name, sizeof profile->name);
+    epd_fields_copy(top, "description", profile->description, sizeof profile->description);
+    epd_fields_copy(top, "source", profile->source, sizeof profile->source);
+    profile->sold_as_count = epd_fields_length(&names, EPD_COUNT(profile->sold_as));
+    for (size_t i = 0; i < profile->sold_as_count; i++) {
+        epd_fields item = epd_fields_item(&names, i);
+        epd_fields_copy(&item, NULL, profile->sold_as[i], sizeof profile->sold_as[i]);
+    }
+}
+
 static epd_status read_profile(const epd_data *data, epd_profile *profile, epd_error *err)
 {
     epd_fields top = epd_fields_of_file(data, err);
@@ -163,10 +174,9 @@ static epd_status read_profile(const epd_data *data, epd_profile *profile, epd_e
                            "supply_v white_reflectance_pct contrast update_ms white_l_star "
                            "black_l_star red_l_star red_a_star drift_l_star ghosting_l_star setup "
                            "break_loop ping_pong default_width default_height default_first_source "
-                           "hidden_waveforms");
+                           "hidden_waveforms sold_as source");
     epd_fields_require(&top, "name chip width height");
-    epd_fields_copy(&top, "name", profile->name, sizeof profile->name);
-    epd_fields_copy(&top, "description", profile->description, sizeof profile->description);
+    read_names(&top, profile);
     if (epd_chip_parse(epd_fields_string(&top, "chip", ""), &profile->chip, &why) != EPD_OK)
         epd_fields_fail(&top, "chip", "names an %s", why.message);
     EPD_TRY(epd_fields_status(&top));
@@ -180,7 +190,7 @@ static epd_status read_profile(const epd_data *data, epd_profile *profile, epd_e
     return epd_fields_status(&top);
 }
 
-static epd_profile *load_file(const char *path, epd_error *err)
+epd_profile *epd_profile_read(const char *path, epd_error *err)
 {
     epd_data data;
 
@@ -193,13 +203,6 @@ static epd_profile *load_file(const char *path, epd_error *err)
     }
     epd_data_free(&data);
     return profile;
-}
-
-epd_profile *epd_profile_load(const char *name, epd_error *err)
-{
-    char path[EPD_PATH_SIZE];
-
-    return epd_shipped_find(&profiles, name, path, err) == EPD_OK ? load_file(path, err) : NULL;
 }
 
 void epd_profile_free(epd_profile *profile)
@@ -247,6 +250,21 @@ static int add_module_keys(json_t *result, const epd_profile *profile)
             profile->default_first_source ? json_integer(profile->default_first_source) : NULL));
 }
 
+/* Likewise. */
+static int add_origin_keys(json_t *result, const epd_profile *profile)
+{
+    int fault = 0;
+
+    if (profile->source[0])
+        fault = json_object_set_new(result, "source", json_string(profile->source));
+    if (profile->sold_as_count)
+        fault |= json_object_set_new(result, "sold_as", json_array());
+    for (size_t i = 0; i < profile->sold_as_count; i++)
+        fault |= json_array_append_new(json_object_get(result, "sold_as"),
+                                       json_string(profile->sold_as[i]));
+    return fault;
+}
+
 json_t *epd_profile_json(const epd_profile *profile)
 {
     json_t *result = json_pack(
@@ -258,7 +276,8 @@ json_t *epd_profile_json(const epd_profile *profile)
         epd_json_number(profile->read_hz, 0), "vcom_v", epd_json_number(profile->vcom_v, -1),
         "update_interval_s", epd_json_number(profile->update_interval_s, -1));
 
-    if (result && add_module_keys(result, profile) != 0) {
+    if (result &&
+        (add_module_keys(result, profile) != 0 || add_origin_keys(result, profile) != 0)) {
         json_decref(result);
         return NULL;
     }
@@ -273,34 +292,4 @@ json_t *epd_profile_json(const epd_profile *profile)
         }
     }
     return result;
-}
-
-static epd_status list_profile(json_t *list, const char *name, epd_error *err)
-{
-    char relative[EPD_PATH_SIZE], path[EPD_PATH_SIZE];
-
-    epd_format(relative, sizeof relative, "%s/%s%s", profiles.folder, name, profiles.extension);
-    EPD_TRY(epd_path_shipped(path, relative, err));
-
-    epd_profile *profile = load_file(path, err);
-    if (!profile)
-        return err->status;
-    int fault = json_array_append_new(list, epd_profile_json(profile));
-    free(profile);
-    return fault ? epd_fail_memory(err) : EPD_OK;
-}
-
-json_t *epd_profile_list(epd_error *err)
-{
-    json_t *names = epd_shipped_names(&profiles, err), *list = names ? json_array() : NULL;
-
-    for (size_t i = 0; i < json_array_size(names); i++) {
-        if (list_profile(list, json_string_value(json_array_get(names, i)), err) != EPD_OK) {
-            json_decref(list);
-            list = NULL;
-            break;
-        }
-    }
-    json_decref(names);
-    return list;
 }

@@ -3,7 +3,10 @@
 #include <strings.h>
 
 #include "base/common.h"
+#include "base/json.h"
 #include "epdlab/panel.h"
+#include "epdlab/wave_generate.h"
+#include "wave/model/model.h"
 
 static const char *starter_named(const char *name)
 {
@@ -34,6 +37,38 @@ static epd_status check_not_hidden(const epd_profile *profile, const char *name,
     return EPD_OK;
 }
 
+/* A panel of that name may have its controller's other revision, or be a user's changed copy. */
+static bool file_suits(const epd_profile *profile, const char *path)
+{
+    epd_error ignored;
+
+    if (!epd_file_exists(path))
+        return false;
+    epd_wave *wave = epd_wave_load(path, NULL, NULL, &ignored);
+    bool suits = !wave || epd_wave_chip(wave) == profile->chip;
+    epd_wave_free(wave);
+    return suits;
+}
+
+static epd_wave *generate(const epd_profile *profile, const char *starter,
+                          const epd_console *console, epd_error *err)
+{
+    const char *full = profile->red ? "red" : "full";
+    epd_generate_target target = epd_profile_generate_target(profile);
+    json_t *parameters = json_pack("{s:s++}", "name", profile->name, " ", starter);
+
+    if (!parameters) {
+        epd_fail_memory(err);
+        return NULL;
+    }
+    epd_wave *wave = epd_wave_generate(strcmp(starter, "fast") == 0 ? "differential" : full,
+                                       &target, parameters, console, err);
+    json_decref(parameters);
+    if (!wave)
+        epd_error_prefix(err, "the starter `%s` cannot be made for the %s", starter, profile->name);
+    return wave;
+}
+
 epd_wave *epd_profile_load_wave(const epd_profile *profile, const char *name,
                                 const epd_wave_options *options, const epd_console *console,
                                 epd_error *err)
@@ -51,12 +86,9 @@ epd_wave *epd_profile_load_wave(const epd_profile *profile, const char *name,
     epd_format(relative, sizeof relative, "lut/%s/%s.lut", profile->name, starter);
     if (epd_path_shipped(path, relative, err) != EPD_OK)
         return NULL;
-    if (strchr(profile->name, '/') || !epd_file_exists(path)) {
-        epd_error_set(err, EPD_ERR_INPUT,
-                      "no starter waveforms ship for the %s: give a waveform file, such as one "
-                      "from `epdlab lut new`",
-                      profile->name);
+    if (!strchr(profile->name, '/') && file_suits(profile, path))
+        return epd_wave_load(path, &for_panel, console, err);
+    if (epd_wave_check_chip(profile->chip, &for_panel, err) != EPD_OK)
         return NULL;
-    }
-    return epd_wave_load(path, &for_panel, console, err);
+    return generate(profile, starter, console, err);
 }

@@ -21,6 +21,8 @@ local epd = {}
 ---@class epdlab.Profile
 ---@field name string
 ---@field description string
+---@field source? string where its facts come from
+---@field sold_as? string[] names on its box
 ---@field chip string
 ---@field width integer
 ---@field height integer

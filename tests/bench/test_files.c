@@ -57,7 +57,7 @@ static void wrong_profiles_say_what_to_write(void **state)
         {"{ format = 1, name = 'x', chip = 'ssd9', width = 1, height = 1 }", "ssd1680"},
     };
 
-    assert_bad_profile("GDEW", "GDEW0102I4FC, GDEW0213Z16");
+    assert_bad_profile("GDEW", "use one of GDEW");
     assert_bad_profile("GDEW0231Z16", "did you mean GDEW0213Z16?");
     assert_bad_profile("missing.panel", "cannot open missing.panel");
     for (size_t i = 0; i < EPD_COUNT(cases); i++)

@@ -19,8 +19,7 @@ LUA
 
 # Reading a trace is the slow part, so the panels take turns in the two bus modes.
 traced=3
-expect 0 panels --json
-for panel in $(jq -r '.[].name' out); do
+for panel in $(panel_for_each_chip); do
     run=$panel traced=$((7 - traced))
     expect 0 probe --sim --panel "$panel" --spi $traced --watch
     has err "watch: 0 findings"

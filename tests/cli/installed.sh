@@ -21,7 +21,9 @@ use_standin() {
 
 # panel_with CHIP FIELD: that field of the shipped panel that has this controller.
 panel_with() {
-    "$installed" panels --json | jq -er --arg chip "$1" "first(.[] | select(.chip == \$chip)).$2"
+    "$installed" panels --chip "$1" --json |
+        jq -er --arg names "$(EPDLAB=$installed panel_for_each_chip)" \
+            "first(.[] | select(.name | IN(\$names | splits(\"\\n\")))).$2"
 }
 
 # csv_column FILE NAME: its cells, a line each.

@@ -11,8 +11,7 @@ has out "80 x 128"
 expect 0 panels gdew0102 --json
 json '.name == "GDEW0102I4FC" and .chip == "uc8175"'
 expect 2 panels gdew
-has err GDEW0102I4FC
-has err GDEW0213Z16
+has err "use one of GDEW"
 
 sim=(--sim --panel GDEH0213D30LT)
 expect 0 show black "${sim[@]}"

@@ -108,7 +108,6 @@ for chip in ssd1673 ssd1675 ssd1680 uc8151 uc8175; do
     expect 0 lut tune fast temperatures=0,25 "${mine[@]}" -o any.otp
     [[ $chip != ssd1680 ]] || has any.otp 'vcom_v = "sense"'
     expect 0 run ghosting updates=2 "${mine[@]}" --out check
-    has err "fast=FILE"
     expect 0 run compare repeats=2 "${mine[@]}" --out check
     json '.table.rows[] | select(.figure == "update_ms") | .difference < 0'
 done

@@ -31,8 +31,8 @@ offers "build burn" otp bu
 offers "sense set" help vcom ""
 offers "--accept-unverified" otp burn --acc
 offers "" lut info --acc
-offers "GDEW0213Z16" show --panel gdew02
-offers "GDEW0213Z16" show --panel = GDEW02
+offers "GDEW0213Z16 GDEW0213Z19" show --panel gdew0213z
+offers "GDEW0102I4FC" show --panel = GDEW0102I
 offers "3 4" show --spi ""
 offers "3 4" show --spi =
 offers "ssd1680" lut info --chip ssd168

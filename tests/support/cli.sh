@@ -30,6 +30,13 @@ expect() {
     [[ $status == "$wanted" ]] || fail "epdlab $* gave status $status, not $wanted"
 }
 
+# Prints a shipped panel for each controller: the one with a recipe, or else the smallest.
+panel_for_each_chip() {
+    "$EPDLAB" panels --json | jq -r --arg recipes "$(ls "$TEST_SOURCE_DIR"/lut/*/recipe.otp)" '
+        group_by(.chip)[] | min_by([(.name as $name | $recipes | contains("/\($name)/") | not),
+            .width * .height]).name'
+}
+
 # has FILE TEXT, lacks FILE TEXT
 has() { grep -qF -- "$2" "$1" || fail "$1 lacks '$2'"; }
 lacks() { ! grep -qF -- "$2" "$1" || fail "$1 has '$2'"; }

@@ -21,7 +21,7 @@ typedef struct {
     double clock_error; /* how much faster the host's clock runs than the engine's */
 } test_rig;
 
-/* Every shipped profile, then NULL. */
+/* A shipped profile for each controller, then NULL. */
 extern const char *const rig_panels[];
 
 /* `settings` are the bench's, separated by spaces. The first stops short of opening the panel. */

@@ -2,7 +2,8 @@
 # Runs a Lua test with `epdlab run` on the virtual bench, in an empty folder. Comments in the test
 # choose how:
 #
-#   -- panels: NAME...     once for each; "all" is every shipped one (default: GDEW0102I4FC)
+#   -- panels: NAME...     once for each; "all" is one for each controller, and "recipes" those
+#                          that have one (default: GDEW0102I4FC)
 #   -- options: WORD...    more for the command line
 #   -- needs: shared       skip without the reference material
 #
@@ -19,8 +20,7 @@ read -ra panels <<<"$(header panels)"
 read -ra options <<<"$(header options)"
 [[ $(header needs) != shared ]] || require_shared
 if [[ ${panels[0]:-} == all ]]; then
-    expect 0 panels --json
-    mapfile -t panels < <(jq -r '.[].name' out)
+    mapfile -t panels < <(panel_for_each_chip)
 elif [[ ${panels[0]:-} == recipes ]]; then
     mapfile -t panels < <(find "$TEST_SOURCE_DIR/lut" -name recipe.otp -printf '%P\n' | cut -d/ -f1)
 fi

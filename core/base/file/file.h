@@ -75,6 +75,9 @@ typedef struct {
 /* Their names without the extension, as a sorted array. */
 json_t *epd_shipped_names(const epd_shipped_kind *kind, epd_error *err);
 
+/* Whether `name` means a file of the user's: it has a slash or the extension, or it exists. */
+bool epd_shipped_is_users(const epd_shipped_kind *kind, const char *name);
+
 /* `name` is a file of the user's, or a shipped name in any letter case, or a unique prefix. */
 epd_status epd_shipped_find(const epd_shipped_kind *kind, const char *name,
                             char path[EPD_PATH_SIZE], epd_error *err);

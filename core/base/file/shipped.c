@@ -88,15 +88,21 @@ static const char *choose(const epd_shipped_kind *kind, const json_t *names, con
     return NULL;
 }
 
+bool epd_shipped_is_users(const epd_shipped_kind *kind, const char *name)
+{
+    struct stat info;
+
+    /* A folder of results can have the same name as a shipped file. */
+    return strchr(name, '/') || stem_length(name, kind->extension) > 0 ||
+           (stat(name, &info) == 0 && !S_ISDIR(info.st_mode));
+}
+
 epd_status epd_shipped_find(const epd_shipped_kind *kind, const char *name,
                             char path[EPD_PATH_SIZE], epd_error *err)
 {
     char relative[EPD_PATH_SIZE];
-    struct stat info;
 
-    /* A folder of results can have the same name as a shipped file. */
-    if (strchr(name, '/') || stem_length(name, kind->extension) > 0 ||
-        (stat(name, &info) == 0 && !S_ISDIR(info.st_mode)))
+    if (epd_shipped_is_users(kind, name))
         return epd_path_join(path, "", name, err);
 
     json_t *names = epd_shipped_names(kind, err);

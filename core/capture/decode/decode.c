@@ -39,7 +39,7 @@ static epd_status open_panel(decode_job *job, epd_error *err)
     job->chip_from = "option";
     if (!job->options.panel)
         return EPD_OK;
-    job->profile = epd_profile_load(job->options.panel, err);
+    job->profile = epd_profile_open(job->options.panel, job->console, err);
     if (!job->profile)
         return err->status;
     if (job->chip == EPD_CHIP_UNKNOWN)

@@ -32,8 +32,8 @@ void epd_panel_keep_interval(epd_panel *panel, bool keep);
  * it is driven, and the errors are a notice, once for each waveform. */
 void epd_panel_ignore_lint(epd_panel *panel, bool ignore);
 
-/* `name` is a file in any readable form, or "full" or "fast" for the panel's starter waveforms.
- * `options` may be NULL. */
+/* `name` is a file in any readable form, or "full" or "fast" for the panel's starter waveforms,
+ * which are generated if none ship for it. `options` may be NULL. */
 epd_wave *epd_profile_load_wave(const epd_profile *profile, const char *name,
                                 const epd_wave_options *options, const epd_console *console,
                                 epd_error *err);

@@ -73,6 +73,9 @@ typedef struct {
     unsigned default_first_source;          /* the source that shows the start of a RAM row */
     size_t hidden_count;
     epd_hidden_waveform hidden[4];
+    char source[320]; /* where its facts come from */
+    size_t sold_as_count;
+    char sold_as[8][64]; /* names on its box */
 } epd_profile;
 
 /* Whether the panel is sold with this controller: the profile's, or its other revision. */

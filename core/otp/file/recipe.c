@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "base/common.h"
+#include "panel/profile.h"
 #include "wave/model/lut.h"
 
 void epd_recipe_report(epd_recipe *recipe, epd_severity severity, const char *rule,
@@ -62,10 +63,14 @@ static epd_profile *load_own_profile(const epd_recipe *recipe)
 
     if (!name || epd_recipe_failed(recipe))
         return NULL;
+    /* A profile of the user's own is known by its name only while it is the panel in use. A newer
+     * shipped profile of that name does not replace it. */
+    if (given && strcmp(given->name, name) == 0 && !epd_profile_is_of_first_release(name))
+        return NULL;
     if (epd_recipe_path(recipe, name, path, &refusal) == EPD_OK)
-        profile = epd_profile_load(strchr(name, '.') ? path : name, &refusal);
-    /* A profile of the user's own is known by its name only while it is the panel in use. */
-    if (!profile && !(given && strcmp(given->name, name) == 0))
+        profile = epd_profile_open(epd_profile_names_file(name, path) ? path : name,
+                                   recipe->console, &refusal);
+    if (!profile)
         epd_lut_fail_key(recipe->top, "panel", &refusal);
     return profile;
 }

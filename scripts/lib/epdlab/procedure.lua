@@ -40,41 +40,17 @@ function procedure.colours(waveform)
   return { "white", "black", red and "red" or nil }
 end
 
-local function starter(name)
-  local wave = procedure.try(epd.wave.load, name)
-  if wave and wave.chip == epd.profile().chip then
-    return wave
-  end
-  return epd.wave.generate(name == "fast" and "differential" or "full"), true
-end
-
----The panel's starter `full`, or one that is made for it if it has none.
+---The panel's starter `full`.
 ---@return epdlab.Wave
 function procedure.full_waveform()
-  return (starter("full"))
+  return epd.wave.load("full")
 end
 
----Opens the waveform that a script's argument names. A panel without starters gets generated ones.
+---Opens the waveform that a script's argument names.
 ---@param name string a file, "full", "fast" or one of the profile's hidden waveforms
----@param argument string the script's, for messages
 ---@return epdlab.Wave|epdlab.HiddenWaveform
-function procedure.waveform(name, argument)
-  local hidden = (epd.profile().hidden_waveforms or {})[name:lower()]
-  if hidden then
-    return hidden
-  elseif name:lower() ~= "full" and name:lower() ~= "fast" then
-    return epd.wave.load(name)
-  end
-  local lack = ("no starter %s ships for the %s"):format(name, epd.profile().name)
-  local made, wave, is_generated = pcall(starter, name:lower())
-  if not made and (wave.status == "input" or wave.status == "unsupported") then
-    errors.refuse("%s, and none can be generated (%s): give %s=FILE", lack, wave.reason, argument)
-  elseif not made then
-    error(wave, 0)
-  elseif is_generated then
-    epd.notice(("%s, so one is generated; %s=FILE names your own"):format(lack, argument))
-  end
-  return wave
+function procedure.waveform(name)
+  return (epd.profile().hidden_waveforms or {})[name:lower()] or epd.wave.load(name)
 end
 
 ---Whether a refresh from OTP found it blank. Then it ends at once, or BUSY never moves. A loose

@@ -147,6 +147,21 @@ local function as_words(arguments)
   return words
 end
 
+-- Without a limit on white or contrast, a panel passes however its ink looks.
+local function note_missing_limits(plan)
+  local names = {}
+  for name, spec in pairs(plan.measures) do
+    local figure = spec.profile == true and name or spec.profile
+    local is_ink = figure == "white_reflectance_pct" or figure == "contrast"
+    names[#names + 1] = is_ink and not (spec.min or spec.max) and name or nil
+  end
+  table.sort(names)
+  if names[1] then
+    epd.notice(("the %s's profile has no limit for %s, so any value passes: give --limits FILE")
+      :format(epd.profile().name, table.concat(names, " or ")))
+  end
+end
+
 ---Reads a plan and its limits, and touches no hardware. A mistake in either raises `input`.
 ---@param name string a file, or a shipped plan
 ---@param options? { limits?: string, arguments?: string[]|table } by default the user's arguments
@@ -170,6 +185,7 @@ local function load(name, options)
     limits_file.apply(options.limits, plan)
     plan.limits = { file = options.limits, sha256 = internal.disk.file_sha256(options.limits) }
   end
+  note_missing_limits(plan)
   procedure.need(not plan.burns or internal.plan.may_burn(),
     ("the plan %s burns OTP, which cannot be undone: pass --allow-otp"):format(plan.name))
   return plan
