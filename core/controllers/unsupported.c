@@ -28,7 +28,8 @@ const epd_table_format epd_unsupported_formats[] = {
 
     {"ssd1608", "il3820 il3829 ssd1607", 240, 320, .lengths = {30, 32}, SSD_TELLTALES(2),
      .traits.padded_length = 31, .traits.rare_length = 32, .traits.weigh = epd_weigh_twenty_phases},
-    {"ssd1683", "ssd1685", 400, 384, .lengths = {227, 233}, SSD_TELLTALES(2)},
+    {"ssd1685", NULL, 216, 384, .lengths = {227, 233}, SSD_TELLTALES(2),
+     LIKE("ssd1683", epd_weigh_one_table)},
 };
 
 const size_t epd_unsupported_format_count = EPD_COUNT(epd_unsupported_formats);

@@ -195,6 +195,48 @@ static const walk_case ssd1677[] = {
     {0x4F, "{'row': 679}", "A7 02"},
 };
 
+#define MODES_24 "'mode_2_settings_0_23': 197121, 'ping_pong': true, 'version': 286397204"
+#define MODE_24_BYTES "01 02 03 00 40 11 12 13 14"
+#define TABLE_227 "01 0A 00*3 01 00*218 02 00 00"
+
+static const walk_case ssd1683[] = {
+    {0x01, "{'gates': 300, 'reverse_scan': true}", "2B 01 01"},
+    {0x03, "{'gate_v': 20}", "17"},
+    {0x04, "{'source_high_v': 8.8, 'source_red_v': 8.5, 'source_low_v': -5}", "22 CB 0A"},
+    {0x15, "{'threshold_v': 2.3}", "04", .setup = ANALOG},
+    {0x16, "{'password': 165}", "A5", .setup = CLOCK, .settings = BLANK},
+    {0x17, "{'part': 'vcom'}", "2A", .setup = "2C 3C; 39 03", .settings = BLANK},
+    {0x1A, "{'celsius': -55}", "C9"},
+    {0x1B, .reply_bytes = "7F"},
+    {0x1B, .setup = "1A E7", .reply = "{'celsius': -25}", .reply_bytes = "E7"},
+    {0x21, "{'old_plane': 'zero', 'new_plane': 'inverted', 'cascade': true}", "48 10"},
+    {0x2D, .settings = BLANK, .setup = "2C 50; 37 00 " MODE_24_BYTES,
+     .reply = "{'vcom_v': -2, " MODES_24 "}", .reply_bytes = "00 50 " MODE_24_BYTES},
+    {0x32, .bytes = TABLE_227},
+    {0x33, .settings = "unlisted_lut_read=present", .setup = "32 " TABLE_227,
+     .reply_bytes = TABLE_227},
+    {0x37, "{'spare_vcom': true, " MODES_24 "}", "80 " MODE_24_BYTES},
+    {0x3F, "{'end': 'normal'}", "22"},
+    {0x3F, "{'end': 'hold'}", "07"},
+    {0x41, "{'plane': 'old'}", "01 08 16"},
+    {0x41, "{'crc_over': 'count', 'crc_bytes': 258}", "10 02 01"},
+    {0x44, "{'start_byte': 1, 'end_byte': 49}", "01 31"},
+    {0x45, "{'start_row': 299, 'end_row': 2}", "2B 01 02 00"},
+    {0x46, "{'first_value': 1, 'height_px': 300, 'width_px': 400}", "E6"},
+    {0x47, "{'first_value': 0, 'height_px': 16, 'width_px': 256}", "15"},
+    {0x4E, "{'byte': 49}", "31"},
+    {0x4F, "{'row': 299}", "2B 01"},
+    /* As GxEPD2 and Waveshare send them to the 5.79 inch panel. */
+    {0x91, "{'first_axis': 'x', 'x': 'decrement', 'y': 'decrement'}", "00"},
+    {0xA4, .bytes = "A5 FF*40"},
+    {0xA6, .bytes = "5A 00*40"},
+    {0xB2, .bytes = TABLE_227},
+    {0xC4, "{'start_byte': 49, 'end_byte': 0}", "31 00"},
+    {0xC5, "{'start_row': 271, 'end_row': 0}", "0F 01 00 00"},
+    {0xCE, "{'byte': 49}", "31"},
+    {0xCF, "{'row': 271}", "0F 01"},
+};
+
 static const walk_case ssd1673[] = {
     {0x01, "{'gates': 250, 'swap_pairs': true, 'reverse_scan': true}", "F9 05"},
     {0x03, "{'gate_v': 22, 'gate_low_v': -20}", "10 0A"},
@@ -282,13 +324,20 @@ static void test_ssd1677(void **state)
                  WALK_SET(ssd1675));
 }
 
+static void test_ssd1683(void **state)
+{
+    (void)state;
+    COMMAND_WALK("GDEW0102I4FC", EPD_CHIP_SSD1683, WALK_SET(ssd1683), WALK_SET(later),
+                 WALK_SET(ssd1675));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(test_ssd1673),  cmocka_unit_test(test_ssd1675),
         cmocka_unit_test(test_ssd1675b), cmocka_unit_test(test_ssd1680),
         cmocka_unit_test(test_ssd1619a), cmocka_unit_test(test_ssd1681),
-        cmocka_unit_test(test_ssd1677),
+        cmocka_unit_test(test_ssd1677),  cmocka_unit_test(test_ssd1683),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -14,7 +14,10 @@ while IFS=, read -r file chip _ frames _ _ rest; do
     expect 0 lut info "$tables/$file" --chip "$chip" --json
     json ".frames == $frames"
     if [[ $rest =~ computed\ waveform\ ms=([0-9.]+) ]]; then
-        json ".busy_ms / ${BASH_REMATCH[1]} - 1 | fabs < 0.001"
+        # The index leaves out the two closing frames that an SSD1683 plays with end option 0x22.
+        tail_ms=0
+        [[ $chip != ssd1683 ]] || ! grep -qE '^3F: 22|22( ..){5}$' "$tables/$file" || tail_ms=40
+        json ".busy_ms / (${BASH_REMATCH[1]} + $tail_ms) - 1 | fabs < 0.001"
     fi
     checked=$((checked + 1))
 done <"$tables/index.csv"
@@ -34,7 +37,7 @@ done <"$tables/../timing.csv"
 ((checked >= 7)) || fail "only $checked times were compared"
 
 # Each Solomon table comes back byte for byte, through a waveform file.
-for file in "$tables"/ssd16{19a,77,81}-*.hex; do
+for file in "$tables"/ssd16{19a,77,81,83}-*.hex; do
     name=${file##*/}
     expect 0 lut import "$file" --chip "${name%%-*}" -o "$name.lut"
     expect 0 lut export "$name.lut" --format hex

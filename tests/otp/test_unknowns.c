@@ -402,6 +402,7 @@ int main(int argc, char **argv)
         {EPD_CHIP_SSD1619A, "HINK-E042A13-A0", "starter", "--vcom -1.2"},
         {EPD_CHIP_SSD1681, "GDEY0154D67", "../own.otp", "--vcom -1.2"},
         {EPD_CHIP_SSD1677, "GDEQ0426T82", "../own.otp", "--vcom -1.2"},
+        {EPD_CHIP_SSD1683, "GDEY042T81", "../own.otp", "--vcom -1.2"},
     };
     struct CMUnitTest tests[EPD_COUNT(subjects)];
 

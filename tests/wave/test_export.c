@@ -21,7 +21,7 @@ static epd_wave *random_wave(epd_chip_id chip, uint64_t *seed, bool odd_lengths)
         if (layout->role != EPD_ROLE_TABLE && !all && test_random(seed) % 2)
             continue;
         *write = (epd_register){layout->opcode, layout->size};
-        if (odd_lengths && (layout->role != EPD_ROLE_TABLE || !codec->shared_timing))
+        if (odd_lengths && (layout->role != EPD_ROLE_TABLE || !epd_codec_has_one_table(codec)))
             write->count = 1 + test_random(seed) % (layout->size + 3U);
         else if (odd_lengths && chip == EPD_CHIP_SSD1673)
             write->count++;
@@ -31,7 +31,9 @@ static epd_wave *random_wave(epd_chip_id chip, uint64_t *seed, bool odd_lengths)
             write->bytes[0] = 0x32;
         count++;
     }
-    epd_wave *wave = epd_wave_from_registers(writes, count, &(epd_wave_options){chip}, NULL, &err);
+    const epd_wave_options options = {
+        chip, .layout = epd_codec_in_mode(codec, writes[0].bytes[1] % 2)->variant.name};
+    epd_wave *wave = epd_wave_from_registers(writes, count, &options, NULL, &err);
 
     assert_made(wave, err);
     epd_format(wave->name, sizeof(wave->name), "%s", HOSTILE);

@@ -37,6 +37,8 @@ static epd_wave_options random_mode(const epd_codec *codec, uint64_t *seed)
         options.colours = EPD_COLOURS_UNKNOWN;
     if (options.colours == EPD_COLOURS_BW)
         options.kind = 1 + test_random(seed) % 2;
+    if (codec->variant.other)
+        options.layout = epd_codec_for_colours(codec, options.colours)->variant.name;
     return options;
 }
 

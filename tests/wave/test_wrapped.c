@@ -70,14 +70,15 @@ static void random_group(epd_wave *wave, size_t g, bool wild, uint64_t *seed)
     const epd_codec *codec = wave->codec;
     epd_group group = wave->rows[0].groups[g];
 
-    group.times = (uint16_t)(1 + below(seed, wild ? 8 : 3));
+    group.times = (uint16_t)(1 + below(seed, wild ? 8 : 3) % codec->max_times);
     for (size_t pair = 0; codec->max_pair_times > 1 && pair < 2; pair++)
         group.pair_times[pair] = (uint16_t)(1 + below(seed, 2));
     if (codec->clock == EPD_CLOCK_PER_GROUP && wild)
         wave->group_rates[g] = (uint8_t)(1 + below(seed, 4));
     for (size_t phase = 0; phase < codec->phases; phase++)
-        group.frames[phase] =
-            phase % 2 && !wild ? group.frames[phase - 1] : (uint8_t)(!phase + below(seed, 20));
+        group.frames[phase] = phase % 2 && !wild
+                                  ? group.frames[phase - 1]
+                                  : (uint8_t)(!phase + below(seed, 20) % codec->max_frames);
     for (size_t slot = 0; slot < EPD_SLOTS; slot++) {
         for (size_t phase = 0; phase < codec->phases; phase++)
             group.levels[phase] =
@@ -164,7 +165,7 @@ static bool is_same(const epd_wave *read, const epd_wave *wave, const wrapping *
     for (int setting = 0; setting < EPD_SETTINGS; setting++) {
         bool carried = w->carried[setting] && wave->stated[setting];
 
-        if (setting != EPD_SETTING_FRAME_RATE || wave->codec->clock != EPD_CLOCK_PER_GROUP)
+        if (setting != EPD_SETTING_FRAME_RATE || !epd_codec_has_rate_in_table(wave->codec))
             same = same && read->stated[setting] == carried &&
                    (!carried || read->codes[setting] == wave->codes[setting]);
     }

@@ -14,7 +14,6 @@
         "phase_" #n "_ms", CMD_BITS(3, 2 * (n)-1, 2 * (n)-2), CMD_LINEAR("ms", 10, 10),            \
             .reset = (duration)                                                                    \
     }
-#define STEP CMD_CHOICES({0, "decrement"}, {1, "increment"}), .reset = 1
 #define CELSIUS                                                                                    \
     {                                                                                              \
         "celsius", CMD_JOIN(CMD_SPAN(0, 7, 0), CMD_SPAN(1, 7, 4)), CMD_SIGNED("C", 0.0625),        \
@@ -110,10 +109,7 @@ static const epd_command common[] = {
      .note = "The sheets list whole bytes only; the meaning of each bit follows from them and from "
              "public drivers. The IL3897 datasheet has no mode 2."},
     {0x7F, "nop", "NOP", "Does nothing but end a RAM write or read", CMD_BARE},
-    {0x11, "data_entry", NULL, "Sets how the address moves after each byte", CMD_WRITES(1),
-     CMD_FIELDS({"first_axis", CMD_BIT(0, 2), CMD_CHOICES({0, "x"}, {1, "y"}),
-                 .summary = "AM: the axis that moves with every byte"},
-                {"y", CMD_BIT(0, 1), STEP}, {"x", CMD_BIT(0, 0), STEP})},
+    {0x11, "data_entry", NULL, "Sets how the address moves after each byte", SOLOMON_DATA_ENTRY},
     {0x24, "write_new_plane", NULL,
      "Writes the black and white RAM from the address on; 1 is white", CMD_WRITES_STREAM(RAM, 0)},
     {0x26, "write_old_plane", NULL,
@@ -125,15 +121,11 @@ static const epd_command common[] = {
      CMD_FIELDS({"plane", CMD_BIT(0, 0), CMD_CHOICES({0, "new"}, {1, "old"}),
                  .summary = "RAM 0x24 or RAM 0x26"})},
     {SOLOMON_X_WINDOW(5, 0x13)},
-    {SOLOMON_Y_WINDOW, CMD_WRITES(4),
-     CMD_FIELDS(
-         {"start_row", SOLOMON_ROW(0), CMD_CODES(0, SOLOMON_LAST_ROW)},
-         {"end_row", SOLOMON_ROW(2), CMD_CODES(0, SOLOMON_LAST_ROW), .reset = SOLOMON_LAST_ROW})},
+    {SOLOMON_Y_WINDOW, SOLOMON_ROW_WINDOW(SOLOMON_LAST_ROW)},
     {SOLOMON_FILL_OLD(160)},
     {SOLOMON_FILL_NEW(160)},
     {SOLOMON_X_ADDRESS(5, 0x13)},
-    {SOLOMON_Y_ADDRESS, CMD_WRITES(2),
-     CMD_FIELDS({"row", SOLOMON_ROW(0), CMD_CODES(0, SOLOMON_LAST_ROW)})},
+    {SOLOMON_Y_ADDRESS, SOLOMON_ROW_ADDRESS(SOLOMON_LAST_ROW)},
     {SOLOMON_DETECT_HV, CMD_BARE},
     {0x15, "detect_supply", NULL, "Compares VCI with a threshold; status has the result",
      CMD_WRITES(1),

@@ -138,6 +138,8 @@ extern const epd_command_set epd_solomon_commands, epd_solomon_later_commands;
          .summary = "Likewise for setting 32 + n"},                                                \
         {"ping_pong", CMD_BIT((at) + 4, 6), CMD_FLAG,                                              \
          .summary = "The RAMs change places after a refresh in mode 2"},                           \
+        SOLOMON_LATER_VERSION(at)
+#define SOLOMON_LATER_VERSION(at)                                                                  \
     {                                                                                              \
         "version",                                                                                 \
             CMD_JOIN(CMD_SPAN((at) + 5, 7, 0), CMD_SPAN((at) + 6, 7, 0), CMD_SPAN((at) + 7, 7, 0), \
@@ -180,15 +182,30 @@ extern const epd_command_set epd_solomon_commands, epd_solomon_later_commands;
 /* X counts bytes of eight pixels. */
 #define SOLOMON_X_WINDOW(high, last)                                                               \
     0x44, "x_window", NULL, "Sets where the address starts and ends in a row, in bytes",           \
-        CMD_WRITES(2),                                                                             \
+        SOLOMON_BYTE_WINDOW(high, last)
+#define SOLOMON_BYTE_WINDOW(high, last)                                                            \
+    CMD_WRITES(2),                                                                                 \
         CMD_FIELDS({"start_byte", CMD_BITS(0, high, 0), CMD_CODES(0, last)},                       \
                    {"end_byte", CMD_BITS(1, high, 0), CMD_CODES(0, last), .reset = (last)})
 #define SOLOMON_X_ADDRESS(high, last)                                                              \
-    0x4E, "x_address", NULL, "Moves the address to a byte of the row", CMD_WRITES(1),              \
-        CMD_FIELDS({"byte", CMD_BITS(0, high, 0), CMD_CODES(0, last)})
+    0x4E, "x_address", NULL, "Moves the address to a byte of the row",                             \
+        SOLOMON_BYTE_ADDRESS(high, last)
+#define SOLOMON_BYTE_ADDRESS(high, last)                                                           \
+    CMD_WRITES(1), CMD_FIELDS({"byte", CMD_BITS(0, high, 0), CMD_CODES(0, last)})
 #define SOLOMON_Y_WINDOW                                                                           \
     0x45, "y_window", NULL, "Sets the rows at which the address starts and ends"
 #define SOLOMON_Y_ADDRESS 0x4F, "y_address", NULL, "Moves the address to a row"
+#define SOLOMON_ROW_WINDOW(last)                                                                   \
+    CMD_WRITES(4), CMD_FIELDS({"start_row", SOLOMON_ROW(0), CMD_CODES(0, last)},                   \
+                              {"end_row", SOLOMON_ROW(2), CMD_CODES(0, last), .reset = (last)})
+#define SOLOMON_ROW_ADDRESS(last)                                                                  \
+    CMD_WRITES(2), CMD_FIELDS({"row", SOLOMON_ROW(0), CMD_CODES(0, last)})
+#define SOLOMON_STEP CMD_CHOICES({0, "decrement"}, {1, "increment"}), .reset = 1
+#define SOLOMON_DATA_ENTRY                                                                         \
+    CMD_WRITES(1),                                                                                 \
+        CMD_FIELDS({"first_axis", CMD_BIT(0, 2), CMD_CHOICES({0, "x"}, {1, "y"}),                  \
+                    .summary = "AM: the axis that moves with every byte"},                         \
+                   {"y", CMD_BIT(0, 1), SOLOMON_STEP}, {"x", CMD_BIT(0, 0), SOLOMON_STEP})
 
 #define SOLOMON_FILL(sources)                                                                      \
     CMD_WRITES(1),                                                                                 \
@@ -197,6 +214,13 @@ extern const epd_command_set epd_solomon_commands, epd_solomon_later_commands;
             {"first_value", CMD_BIT(0, 7), .summary = "The bit in the first square"},              \
             {"height_px", CMD_BITS(0, 6, 4), CMD_VALUES("px", 8, 16, 32, 64, 128, 256, 296)},      \
             {"width_px", CMD_BITS(0, 2, 0), CMD_VALUES("px", 8, 16, 32, 64, 128, sources)})
+#define SOLOMON_FILL_400_BY_300                                                                    \
+    CMD_WRITES(1),                                                                                 \
+        .busy = EPD_BUSY_WAIT,                                                                     \
+        CMD_FIELDS(                                                                                \
+            {"first_value", CMD_BIT(0, 7), .summary = "The bit in the first square"},              \
+            {"height_px", CMD_BITS(0, 6, 4), CMD_VALUES("px", 8, 16, 32, 64, 128, 256, 300)},      \
+            {"width_px", CMD_BITS(0, 2, 0), CMD_VALUES("px", 8, 16, 32, 64, 128, 256, 400)})
 #define SOLOMON_FILL_OLD(sources)                                                                  \
     0x46, "fill_old_plane", NULL, "Fills RAM 0x26 with a chequerboard", SOLOMON_FILL(sources)
 #define SOLOMON_FILL_NEW(sources)                                                                  \

@@ -91,6 +91,8 @@ static epd_status check_low_supply(epd_chip *chip, epd_check *check, epd_error *
     int step = epd_supply_step(chip, SUPPLY_STEP_2_6_V, SUPPLY_STEP_2_3_V);
     uint8_t status;
 
+    if (chip->controller->solomon.lacks_2_2_v_check && step < SUPPLY_STEP_2_3_V)
+        step = SUPPLY_STEP_2_3_V;
     EPD_TRY(EPD_SPI_WRITE(chip->bus, err, SSD_CHECK_SUPPLY, (uint8_t)(SUPPLY_CODE_2_2_V + step)));
     EPD_TRY(await_status(chip, "the supply check (0x15)", &status, err));
     return epd_check_report_supply(check, status & STATUS_SUPPLY_LOW, step);

@@ -7,9 +7,11 @@
 
 /* `count` records of `stride` bytes from address 0, then `entries` range entries. */
 #define SSD_OTP_MAP(count, stride, entries)                                                        \
+    SSD_OTP_RECORDS(count, stride), .ranges = {(count) * (stride), EPD_OTP_ENTRY_SIZE * (entries)}
+#define SSD_OTP_RECORDS(count, stride)                                                             \
     .evidence = EPD_EVIDENCE_DATASHEET, .unknown = "the blank value, taken as 0x00",               \
     .bank_rule = EPD_BANK_BY_OPTION, .range_rule = EPD_RANGES_ENTRIES, .records = (count),         \
-    .record_stride = (stride), .ranges = {(count) * (stride), EPD_OTP_ENTRY_SIZE * (entries)}
+    .record_stride = (stride)
 
 /* The options of a controller whose reply to 0x2D has 8 bytes, and of one whose reply has 11. */
 #define SSD_OTP_SHORT_OPTIONS                                                                      \

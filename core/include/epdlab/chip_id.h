@@ -18,6 +18,7 @@ typedef enum {
     EPD_CHIP_SSD1619A,
     EPD_CHIP_SSD1681,
     EPD_CHIP_SSD1677,
+    EPD_CHIP_SSD1683,
     EPD_CHIP_END, /* one past the last; grows when a controller is added */
 } epd_chip_id;
 

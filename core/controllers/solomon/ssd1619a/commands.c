@@ -3,13 +3,6 @@
 
 #define LAST_ROW 299
 #define LAST_BYTE 0x31
-#define FILL                                                                                       \
-    CMD_WRITES(1),                                                                                 \
-        .busy = EPD_BUSY_WAIT,                                                                     \
-        CMD_FIELDS(                                                                                \
-            {"first_value", CMD_BIT(0, 7), .summary = "The bit in the first square"},              \
-            {"height_px", CMD_BITS(0, 6, 4), CMD_VALUES("px", 8, 16, 32, 64, 128, 256, 300)},      \
-            {"width_px", CMD_BITS(0, 2, 0), CMD_VALUES("px", 8, 16, 32, 64, 128, 256, 400)})
 
 static const epd_command commands[] = {
     {SOLOMON_GATES, CMD_WRITES(3),
@@ -33,13 +26,11 @@ static const epd_command commands[] = {
      SOLOMON_BURNS},
     {SOLOMON_DUMMY_LINES(0x2C)},
     {SOLOMON_X_WINDOW(5, LAST_BYTE)},
-    {SOLOMON_Y_WINDOW, CMD_WRITES(4),
-     CMD_FIELDS({"start_row", SOLOMON_ROW(0), CMD_CODES(0, LAST_ROW)},
-                {"end_row", SOLOMON_ROW(2), CMD_CODES(0, LAST_ROW), .reset = LAST_ROW})},
-    {0x46, "fill_old_plane", NULL, "Fills RAM 0x26 with a chequerboard", FILL},
-    {0x47, "fill_new_plane", NULL, "Fills RAM 0x24 with a chequerboard", FILL},
+    {SOLOMON_Y_WINDOW, SOLOMON_ROW_WINDOW(LAST_ROW)},
+    {0x46, "fill_old_plane", NULL, "Fills RAM 0x26 with a chequerboard", SOLOMON_FILL_400_BY_300},
+    {0x47, "fill_new_plane", NULL, "Fills RAM 0x24 with a chequerboard", SOLOMON_FILL_400_BY_300},
     {SOLOMON_X_ADDRESS(5, LAST_BYTE)},
-    {SOLOMON_Y_ADDRESS, CMD_WRITES(2), CMD_FIELDS({"row", SOLOMON_ROW(0), CMD_CODES(0, LAST_ROW)})},
+    {SOLOMON_Y_ADDRESS, SOLOMON_ROW_ADDRESS(LAST_ROW)},
 };
 
 const epd_command_set epd_ssd1619a_commands = CMD_SET(commands);
