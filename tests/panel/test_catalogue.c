@@ -2,6 +2,7 @@
 #include <ctype.h>
 #include <jansson.h>
 
+#include "epdlab/sim_panel.h"
 #include "support/rig.h"
 
 static const char *text_at(const json_t *list, size_t index, const char *key)
@@ -30,6 +31,35 @@ static void assert_refused(const char *typed, const char *part)
     assert_fails(err.status, err, EPD_ERR_INPUT, part);
 }
 
+/* As rig_assert_picture(), without the cost of a file. */
+static void assert_shows_card(test_rig *rig)
+{
+    epd_image_target target = epd_profile_image_target(rig->profile, NULL);
+    size_t count = (size_t)target.width * target.height, wrong = 0;
+    epd_error err;
+    epd_image *card = epd_image_load("card", &target, NULL, NULL, &err);
+    epd_wave *full = epd_profile_load_wave(rig->profile, "full", NULL, NULL, &err);
+    uint8_t *rgb = epd_alloc(count, 3, &err);
+
+    assert_made(card && full && rgb, err);
+    assert_ok(epd_panel_show(rig->panel, card, &(epd_show_options){.waveform = full}, NULL, &err),
+              err);
+    assert_ok(epd_sim_panel_picture(epd_sim_panel_of(rig->sim), rgb, 3 * count, &err), err);
+    const uint8_t *wanted = epd_image_pixels(card);
+    for (size_t i = 0; i < count; i++) {
+        int red = rgb[3 * i], green = rgb[3 * i + 1];
+
+        wrong += wanted[i] != (red > 2 * green ? EPD_INK_RED
+                               : green > 165   ? EPD_INK_WHITE
+                                               : EPD_INK_BLACK);
+    }
+    if (wrong > 0)
+        test_fail("%s: %zu pixels differ from the card", rig->profile->name, wrong);
+    free(rgb);
+    epd_wave_free(full);
+    epd_image_free(card);
+}
+
 static void every_profile_shows_the_card_whole(void **state)
 {
     epd_error err;
@@ -45,8 +75,7 @@ static void every_profile_shows_the_card_whole(void **state)
         assert_int_equal(epd_wave_kind(fast), EPD_KIND_DIFFERENTIAL);
         epd_wave_free(fast);
         assert_string_not_equal(rig->profile->source, "");
-        rig_show(rig, "card", "full");
-        rig_assert_picture(rig, "card", rig->profile->red);
+        assert_shows_card(rig);
         rig_assert_no_violation(rig);
         rig_free(rig);
     }

@@ -52,11 +52,15 @@ def photograph(width, height):
 class Harness:
     def __init__(self, build):
         self.build, self.program, self.missed = build, build / "bin/epdlab", 0
-        self.panels = self.json("panels")
+        self.catalogue = self.json("panels")
+        # One for each controller: the one with starter files, or else the largest.
+        ranked = sorted(self.catalogue, key=lambda panel: (
+            (ROOT / "lut" / panel["name"]).is_dir(), panel["width"] * panel["height"]))
+        self.panels = list({panel["chip"]: panel for panel in ranked}.values())
 
     def photograph(self, name):
         return next(photograph(panel["width"], panel["height"])
-                    for panel in self.panels if panel["name"] == name)
+                    for panel in self.catalogue if panel["name"] == name)
 
     def json(self, *arguments):
         return json.loads(run(self.program, *arguments, "--json").output)
