@@ -285,8 +285,8 @@ static void the_tables_agree_that_it_is_harmless(void **state)
     }
 }
 
-/* The words are then cut in other places. 0x17 is UltraChip's automatic sequence, which needs a
- * check code to follow. */
+/* The words are then cut in other places. 0x2F becomes 0x17, which is UltraChip's automatic
+ * sequence and the SSD1683's automatic burn. Each needs a parameter, and gets none. */
 static void a_wrong_bus_mode_is_harmless_too(void **state)
 {
     (void)state;

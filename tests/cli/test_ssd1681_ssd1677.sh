@@ -33,6 +33,13 @@ while read -r chip first; do
     done
 
     sed -i 's/red = true,//' own.panel
+    expect 0 lut new grey --panel own.panel -o "grey-$chip.lut"
+    for words in "card --lut grey-$chip.lut" "black --lut fast --previous white --window 8,56,40,8"; do
+        # shellcheck disable=SC2086 # several words
+        expect 0 show $words "${bench[@]}" --watch
+        has err "watch: 0 findings"
+    done
+    expect 0 run characterize "${bench[@]}" --out "run-$chip"
     expect 0 lut tune "${bench[@]}" -o "$chip.lut"
     expect 0 lut lint "$chip.lut"
     expect 0 station incoming "${bench[@]}" --serial "$chip" --out "lot-$chip"
