@@ -47,6 +47,14 @@ sed 's/name = "[^"]*"/name = "GDEY0213B74"/' "$TEST_SOURCE_DIR/fixtures/panels/G
 recipe GDEY0213B74
 expect 0 otp build files/my.otp --panel my.panel -o own.bin
 
+# Nor is it in a trace of release 0.1.0, which could not have meant the shipped one.
+expect 0 show white --sim --panel GDEW0102T4 --trace now.vcd
+sed '1s/epdlab [0-9.]*/epdlab 0.1.0/' now.vcd >then.vcd
+expect 0 decode now.vcd --json
+json '.panel == "GDEW0102T4"'
+expect 0 decode then.vcd --json
+json '.panel != "GDEW0102T4"'
+
 # Each panel of the census has a profile that agrees with it, or is refused with a reason.
 if [[ -f $TEST_SHARED_DIR/reference/more/census.csv ]]; then
     expect 0 panels --json

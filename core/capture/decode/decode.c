@@ -10,7 +10,7 @@
 #include "capture/follow/infer.h"
 #include "capture/read/read.h"
 #include "chip/driver.h"
-#include "epdlab/profile_file.h"
+#include "panel/profile.h"
 
 struct epd_decoding {
     epd_findings *findings;
@@ -57,6 +57,9 @@ static void open_traced_panel(decode_job *job)
     char folder[EPD_PATH_SIZE], name[sizeof job->info.panel + 8], path[EPD_PATH_SIZE];
     epd_error ignored;
 
+    /* Such a name was the user's own, and need not mean the profile that now has it. */
+    if (job->info.is_of_first_release && !epd_profile_is_of_first_release(job->info.panel))
+        return;
     epd_format(name, sizeof name, "%s.panel", job->info.panel);
     if (job->profile || strchr(name, '/') ||
         epd_path_shipped(folder, "fixtures/panels", &ignored) != EPD_OK ||

@@ -143,6 +143,8 @@ static epd_status take_definition(vcd_reader *vcd, const char *keyword, char *te
         return take_variable(vcd, text, err);
     if (strcasecmp(keyword, "$timescale") == 0)
         return take_timescale(vcd, text, err);
+    if (strcasecmp(keyword, "$version") == 0)
+        vcd->source->info->is_of_first_release = strstr(text, "epdlab 0.1.") != NULL;
     if (strcasecmp(keyword, "$comment") == 0)
         take_comment(vcd->source->info, text);
     if (strcasecmp(keyword, "$scope") == 0 && strsep(&text, " \n") && text)
