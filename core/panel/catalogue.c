@@ -96,17 +96,18 @@ static bool same_but_for_spaces(const char *a, const char *b)
     }
 }
 
-/* A user may add the colours to a name that does not give them. */
+/* A user may add the colours to a name that does not give them. Those of an unsupported panel are
+ * not listed, so it may be meant by either. */
 static fit fit_of_box(const json_t *entry, const char *box, const epd_words *wanted)
 {
+    const json_t *red = json_object_get(entry, "red");
     epd_words words = {0};
 
     epd_words_add(&words, box);
     if (same_but_for_spaces(words.text, wanted->text))
         return FIT_WHOLE;
     bool is_whole = epd_words_cover(wanted, &words, false);
-    if (json_object_get(entry, "red"))
-        epd_words_add(&words, json_is_true(json_object_get(entry, "red")) ? "red" : "mono");
+    epd_words_add(&words, !red ? "red mono" : json_is_true(red) ? "red" : "mono");
     return !epd_words_cover(&words, wanted, false) ? FIT_NONE : is_whole ? FIT_WHOLE : FIT_PART;
 }
 

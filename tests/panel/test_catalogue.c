@@ -162,6 +162,8 @@ static void a_box_names_its_panel(void **state)
     assert_refused("waveshare 2.13", "waveshare-2in13-v3, waveshare-2in13-v4");
     assert_refused("adafruit 4197", "adafruit-2in13-b72, adafruit-2in13-b73");
     assert_refused("waveshare 2.7", "waveshare-2in7-v1 (unsupported)");
+    assert_refused("waveshare 4.2 v2 red", "waveshare-4in2-b-v2-old (unsupported)");
+    assert_refused("Adafruit 2.9 Tri-Color FeatherWing", "adafruit-2in9-z10, adafruit-2in9-z13");
     assert_refused("waveshare 2.13 v9", "unknown panel");
     assert_refused("e-paper", "unknown panel");
     assert_refused("", "unknown panel");
