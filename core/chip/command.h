@@ -182,6 +182,12 @@ typedef struct epd_command {
     const char *note; /* what is unknown or surprising, in sentences; or NULL */
 } epd_command;
 
+/* Follows the command's note on one controller. A list of them ends with one that has no text. */
+typedef struct epd_command_note {
+    uint8_t opcode;
+    const char *text;
+} epd_command_note;
+
 #define CMD_BARE .sent = {0}
 #define CMD_WRITES(count) .sent = {(count), (count)}
 /* Fields that were not named are sent too, up to `most`. */

@@ -124,12 +124,22 @@ static json_t *condition_json(const epd_command *command)
                         command->effects_if.differs ? "not " : "", command->effects_if.value);
 }
 
+static json_t *note_json(epd_chip_id chip, const epd_command *command)
+{
+    for (const epd_command_note *own = epd_controller_of(chip)->notes; own && own->text; own++) {
+        if (own->opcode == command->opcode)
+            return command->note ? json_sprintf("%s %s", command->note, own->text)
+                                 : json_string(own->text);
+    }
+    return command->note ? json_string(command->note) : json_null();
+}
+
 static json_t *command_json(epd_chip_id chip, const epd_command *command)
 {
     static const char *const busy[] = {"none", "wait", "wait_then_read", "asleep"};
 
     return json_pack(
-        "{si ss ss? ss? ss so so sb so so so ss so so ss ss?}", "opcode", command->opcode, "name",
+        "{si ss ss? ss? ss so so sb so so so ss so so ss so}", "opcode", command->opcode, "name",
         command->name, "mnemonic", command->mnemonic, "summary", command->summary, "direction",
         epd_command_reads(command) ? "read" : "write", "sent", extent_json(&command->sent),
         "received", extent_json(&command->reply), "dummy_byte", command->dummy_byte, "fields",
@@ -137,7 +147,7 @@ static json_t *command_json(epd_chip_id chip, const epd_command *command)
         fields_json(chip, command->reply_fields, command->reply_field_count, false), "needs",
         epd_needs_json(command->needs), "busy", busy[command->busy], "effects",
         effects_json(command->effects), "effects_if", condition_json(command), "evidence",
-        epd_evidence_name(command->evidence), "note", command->note);
+        epd_evidence_name(command->evidence), "note", note_json(chip, command));
 }
 
 json_t *epd_chip_commands_json(epd_chip_id chip, const char *command, epd_error *err)

@@ -52,6 +52,7 @@ typedef struct {
     /* The first list that has an opcode, or an operation, decides. One that none has is lacking. */
     const struct epd_command_set *commands[4];
     const struct epd_evidence *evidence[2];
+    const struct epd_command_note *notes; /* its own, on commands that it shares; or NULL */
 
     /* Driving */
     unsigned sources, gates;

@@ -154,11 +154,37 @@ static void addresses_are_as_wide_as_the_descriptor_says(void **state)
     assert_sends("GDEW0213", 800, 480, "\x03\x20\x01\xE0", "\x02\x58\x03\x1F");
 }
 
+static bool names_a_part(const char *text)
+{
+    return text && (strstr(text, "SSD1") || strstr(text, "UC8") || strstr(text, "IL3") ||
+                    strstr(text, "GDE"));
+}
+
+/* Such words belong in a descriptor's `notes`, or they turn up on another controller's page. */
+static void shared_commands_name_no_part(void **state)
+{
+    const epd_controller *a, *b;
+
+    (void)state;
+    for (size_t i = 0; (a = epd_controller_at(i)); i++) {
+        for (unsigned opcode = 0; opcode <= UINT8_MAX; opcode++) {
+            const epd_command *command = epd_controller_command(a, opcode);
+
+            for (size_t j = 0; command && j < i; j++) {
+                b = epd_controller_at(j);
+                if (epd_controller_command(b, opcode) == command && names_a_part(command->note))
+                    fail_msg("%s and %s: %s", a->names[0], b->names[0], command->note);
+            }
+        }
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_family_has_its_operations),
         cmocka_unit_test(each_descriptor_is_complete),
+        cmocka_unit_test(shared_commands_name_no_part),
         cmocka_unit_test(addresses_are_as_wide_as_the_descriptor_says),
     };
 

@@ -26,8 +26,6 @@
 #define USER_ID                                                                                    \
     ID_BYTE(0), ID_BYTE(1), ID_BYTE(2), ID_BYTE(3), ID_BYTE(4), ID_BYTE(5), ID_BYTE(6),            \
         ID_BYTE(7), ID_BYTE(8), ID_BYTE(9)
-#define USER_ID_NOTE                                                                               \
-    "On the SSD1675 only the GDEH0213D30LT sheet has a user ID; the IL3897 datasheet has none."
 #define OPTIONS(at)                                                                                \
     {"display_modes",                                                                              \
      CMD_JOIN(CMD_SPAN(at, 7, 0), CMD_SPAN((at) + 1, 7, 0), CMD_SPAN((at) + 2, 7, 0),              \
@@ -39,9 +37,6 @@
             .reset_unknown = true,                                                                 \
             .summary = "Module or waveform version; the first byte is taken as the highest"        \
     }
-#define OPTIONS_NOTE                                                                               \
-    "The IL3897 datasheet reserves the bytes of display_modes; the GDEH0213D30LT sheet names "     \
-    "them but not their bits."
 #define INITIAL_CODE                                                                               \
     {                                                                                              \
         "code",                                                                                    \
@@ -70,8 +65,7 @@ static const epd_command common[] = {
     {0x2B, "vcom_control", NULL, "Lessens the glitch when an AC VCOM switches", CMD_WRITES(2),
      CMD_FIELDS({"setting", CMD_JOIN(CMD_SPAN(0, 7, 0), CMD_SPAN(1, 7, 0)), CMD_FIXED(0x0463),
                  .reset_unknown = true}),
-     .note = "The sheets prescribe these bytes without explaining them. The IL3897 datasheet lacks "
-             "the command."},
+     .note = "The sheets prescribe these bytes without explaining them."},
     {0x2C, "vcom", NULL, "Sets the DC level of VCOM", CMD_WRITES(1),
      CMD_FIELDS({"vcom_v", CMD_BYTE(0), CMD_VCOM}),
      .note = "The reset code 0x00 is in no table. Public drivers also send codes that are not "
@@ -107,7 +101,7 @@ static const epd_command common[] = {
                        "Reads the selected sensor into the temperature register"),
          SOLOMON_STAGE("mode_2", 3, "Loads and displays in mode 2 instead of mode 1"))),
      .note = "The sheets list whole bytes only; the meaning of each bit follows from them and from "
-             "public drivers. The IL3897 datasheet has no mode 2."},
+             "public drivers."},
     {0x7F, "nop", "NOP", "Does nothing but end a RAM write or read", CMD_BARE},
     {0x11, "data_entry", NULL, "Sets how the address moves after each byte", SOLOMON_DATA_ENTRY},
     {0x24, "write_new_plane", NULL,
@@ -134,9 +128,7 @@ static const epd_command common[] = {
     {0x18, "select_sensor", NULL, "Chooses the sensor for the load_temperature stage",
      CMD_WRITES(1),
      CMD_FIELDS({"sensor", CMD_BYTE(0), CMD_CHOICES({0x48, "external"}, {0x80, "internal"}),
-                 .reset = 0x48}),
-     .note = "On the SSD1675 only the GDEH0213D30LT sheet has this command and an internal sensor; "
-             "the IL3897 datasheet has neither."},
+                 .reset = 0x48})},
     {0x1A, "write_temperature", NULL, "Sets the temperature by which the OTP's waveform is chosen",
      CMD_WRITES_RANGE(1, 2, 2), CMD_FIELDS(CELSIUS),
      .note = "The datasheet has two bytes; some drivers send only the whole degrees."},
@@ -155,14 +147,13 @@ static const epd_command common[] = {
      .note = "It lasts as long as vcom_sense_time says. read_options returns the result."},
     {SOLOMON_VCOM_SENSE_TIME,
      CMD_FIELDS({"normal_mode", CMD_BIT(0, 6), CMD_FIXED(1)}, SOLOMON_SETTLING),
-     .note = "The IL3897 and SSD1680 datasheets give 10 s without calling it the reset value."},
+     .note = "Most datasheets give 10 s without calling it the reset value."},
     {SOLOMON_STATUS, CMD_REPLY(SOLOMON_STATUS_FLAGS(1))},
     {0x2A, "program_vcom", NULL, "Burns the VCOM register into the OTP", SOLOMON_BURNS},
     {SOLOMON_READ_OPTIONS, CMD_READS(8),
-     CMD_REPLY(SOLOMON_SPARE_VCOM(true), {"vcom_v", CMD_BYTE(1), CMD_VCOM}, OPTIONS(2)),
-     .note = OPTIONS_NOTE},
+     CMD_REPLY(SOLOMON_SPARE_VCOM(true), {"vcom_v", CMD_BYTE(1), CMD_VCOM}, OPTIONS(2))},
     {0x2E, "read_user_id", NULL, "Reads the user ID from the OTP", CMD_READS(10),
-     CMD_REPLY(USER_ID), .note = USER_ID_NOTE},
+     CMD_REPLY(USER_ID)},
     {0x30, "program_waveforms", NULL,
      "Burns the waveform settings and temperature ranges that were written to RAM 0x24",
      SOLOMON_BURNS,
@@ -173,16 +164,14 @@ static const epd_command common[] = {
              "of program_waveforms."},
     {SOLOMON_PROGRAM_OPTIONS, "Burns what write_options set", SOLOMON_BURNS,
      .note = "Later chips burn the user ID along with it; whether the SSD1675 does is unknown."},
-    {SOLOMON_WRITE_OPTIONS, CMD_WRITES(7), CMD_FIELDS(SOLOMON_SPARE_VCOM(true), OPTIONS(1)),
-     .note = OPTIONS_NOTE},
+    {SOLOMON_WRITE_OPTIONS, CMD_WRITES(7), CMD_FIELDS(SOLOMON_SPARE_VCOM(true), OPTIONS(1))},
     {0x38, "write_user_id", NULL, "Sets the user ID that is to be burnt", CMD_WRITES(10),
-     CMD_FIELDS(USER_ID), .note = USER_ID_NOTE},
+     CMD_FIELDS(USER_ID)},
     {0x39, "program_supply", NULL, "Chooses where the programming voltage comes from",
      CMD_WRITES(1),
      CMD_FIELDS({"vpp", CMD_BITS(0, 1, 0), CMD_CHOICES({0, "external"}, {3, "internal"})}),
      .effects = EPD_EFFECT_BURN, CMD_IF_ANY(0x03),
-     .note = "The internal supply needs a sequence from the vendor, which is not public. The "
-             "IL3897 datasheet lacks the command."},
+     .note = "The internal supply needs a sequence from the vendor, which is not public."},
 };
 
 const epd_command_set epd_solomon_commands = CMD_SET(common);

@@ -119,8 +119,8 @@ extern const epd_command_set epd_solomon_commands, epd_solomon_later_commands;
 #define SOLOMON_CALCULATE_CRC                                                                      \
     0x34, "calculate_crc", NULL, "Calculates a CRC, which read_crc returns", CMD_BARE,             \
         .busy = EPD_BUSY_WAIT,                                                                     \
-        .note = "The polynomial, the start value and the bytes that it covers are left to an "     \
-                "application note that is not public."
+        .note = "The polynomial and the start value are not public, nor, unless read_plane "       \
+                "chooses them, the bytes that it covers."
 #define SOLOMON_READ_CRC                                                                           \
     0x35, "read_crc", NULL, "Reads the result of calculate_crc", CMD_READS(2),                     \
         CMD_REPLY({"crc", CMD_JOIN(CMD_SPAN(0, 7, 0), CMD_SPAN(1, 7, 0)), .reset_unknown = true})

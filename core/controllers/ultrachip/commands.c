@@ -16,8 +16,7 @@ static const epd_command common[] = {
      .note = "Send power_off first."},
     {0x82, "vcom", "VDCS", "Sets the DC level of VCOM", CMD_WRITES(1),
      CMD_FIELDS({"vcom_v", CMD_BITS(0, 5, 0), CMD_VCOM}),
-     .note = "A refresh from OTP may replace it with the level in OTP. Codes above 0x3A give -3.00 "
-             "V too, though the UC8151's datasheet does not say so."},
+     .note = "A refresh from OTP may replace it with the level in OTP."},
     {0x10, "write_old_plane", "DTM1",
      "Writes the old picture, or in red mode the black-and-white one", CMD_WRITES_STREAM(RAM, 0),
      .note = "Eight pixels a byte, the first in the top bit. In partial mode it fills the window; "
@@ -49,12 +48,10 @@ static const epd_command common[] = {
                  .summary = "For read_vcom, or for an external converter"},
                 {"start", CMD_BIT(0, 0), CMD_FLAG, .summary = "Nothing is measured without it"}),
      .busy = EPD_BUSY_WAIT, .needs = EPD_NEEDS_POWER,
-     .note = "No datasheet gives the sequence; that it needs the high voltage is inferred. The "
-             "UC8175's offers VDHR too, though it has no such rail."},
+     .note = "No datasheet gives the sequence; that it needs the high voltage is inferred."},
     {0x81, "read_vcom", "VV", "Reads what vcom_sense measured", CMD_READS(1),
      CMD_REPLY({"vcom_v", CMD_BITS(0, 5, 0), CMD_LINEAR("V", -0.10, -0.05), CMD_CODES(0, 0x3B)}),
-     .note = "It reads -0.10 V until then. The UC8151's table ends at -3.00 V, a step before the "
-             "others'."},
+     .note = "It reads -0.10 V until then."},
     {0xE0, "cascade", "CCSET", "Chooses the forced temperature, and clocks a second controller",
      CMD_WRITES(1),
      CMD_FIELDS({"force_temperature", CMD_BIT(0, 1), CMD_FLAG,

@@ -6,6 +6,13 @@
 extern const epd_command_set epd_ssd1619a_commands;
 extern const struct epd_codec epd_ssd1619a_codec;
 
+static const epd_command_note notes[] = {
+    {0x2D, "The datasheet names the bytes of display_modes, but not their bits."},
+    {0x37,
+     "The datasheet reserves the bytes of display_modes here, and names them in read_options."},
+    {0},
+};
+
 static const epd_evidence evidence[] = {
     {SSD_RESET_DOCUMENTED},
     {EPD_OP_INTERNAL_SENSOR, EPD_EVIDENCE_DATASHEET},
@@ -42,6 +49,7 @@ const epd_controller epd_ssd1619a = {
     .since = 2,
     .commands = {&epd_ssd1619a_commands, &epd_solomon_commands},
     .evidence = {evidence, epd_solomon_evidence},
+    .notes = notes,
 
     /* Driving */
     .sources = 400,

@@ -5,6 +5,24 @@
 
 extern const struct epd_codec epd_ssd1675_codec;
 
+#define USER_ID_NOTE "Only the GDEH0213D30LT sheet has a user ID; the IL3897 datasheet has none."
+#define OPTIONS_NOTE                                                                               \
+    "The IL3897 datasheet reserves the bytes of display_modes; the GDEH0213D30LT sheet names "     \
+    "them but not their bits."
+
+static const epd_command_note notes[] = {
+    {0x18, "Only the GDEH0213D30LT sheet has this command and an internal sensor; the IL3897 "
+           "datasheet has neither."},
+    {0x22, "The IL3897 datasheet has no mode 2."},
+    {0x2B, "The IL3897 datasheet lacks the command."},
+    {0x2D, OPTIONS_NOTE},
+    {0x2E, USER_ID_NOTE},
+    {0x37, OPTIONS_NOTE},
+    {0x38, USER_ID_NOTE},
+    {0x39, "The IL3897 datasheet lacks the command."},
+    {0},
+};
+
 static const epd_evidence evidence[] = {
     {SSD_RESET_DOCUMENTED},
     {EPD_OP_INTERNAL_SENSOR, EPD_EVIDENCE_DATASHEET,
@@ -45,6 +63,7 @@ const epd_controller epd_ssd1675 = {
     .other_revision = EPD_CHIP_SSD1675B,
     .commands = {&epd_solomon_commands},
     .evidence = {evidence, epd_solomon_evidence},
+    .notes = notes,
     .codec = &epd_ssd1675_codec,
     .otp = &otp,
 

@@ -26,21 +26,15 @@ static const epd_command commands[] = {
                 {"source_red_v", CMD_BITS(4, 5, 0), CMD_SETTING(SOURCE_RED), .reset = 0x03,
                  .summary = "VDHR"}),
      .note =
-         "The same codes give gate and black-and-white source rails 4 V wider on the UC8151D than "
-         "on the UC8151. "
          "Source codes above 0x2B act as 0x2B. Black-and-white drivers leave out the last byte."},
     {0x06, "soft_start", "BTST", "Shapes the three phases of the booster's soft start",
      CMD_WRITES(3),
      CMD_FIELDS(PHASE_LENGTH("1", 0), PHASE_DRIVE("1", 0), PHASE_LENGTH("2", 1),
-                PHASE_DRIVE("2", 1), PHASE_DRIVE("3", 2)),
-     .note = "The bit positions are those of the UC8151D's datasheet; the UC8151's gives two bits "
-             "for eight strengths."},
+                PHASE_DRIVE("2", 1), PHASE_DRIVE("3", 2))},
     {0xE3, "power_saving", "PWS", "Sets the pause as VCOM or a source changes polarity",
      CMD_WRITES(1),
      CMD_FIELDS({"vcom_lines", CMD_BITS(0, 7, 4), CMD_LINEAR("lines", 0, 1)},
-                {"source_us", CMD_BITS(0, 3, 0), CMD_LINEAR("us", 0, UC8151_TICK_US)}),
-     .note = "The datasheets of the UC8151D and of the GDEW0213Z16 panel have it; the UC8151's own "
-             "does not."},
+                {"source_us", CMD_BITS(0, 3, 0), CMD_LINEAR("us", 0, UC8151_TICK_US)})},
     {0x00, "panel_setting", "PSR",
      "Sets the size, the source of the waveform, the colours and the scan",
      CMD_WRITES_RANGE(1, 1, 2),
@@ -59,8 +53,7 @@ static const epd_command commands[] = {
                      "otherwise 1 white to black, 2 black to white, 0 and 3 floating. With "
                      "white_bit 0, the reverse order"},
          {"invert_red", CMD_BIT(0, 5), CMD_FLAG,
-          .summary =
-              "In red mode, 0 in RAM means red. Otherwise a UC8151D ignores the old picture"},
+          .summary = "In red mode, 0 in RAM means red. Otherwise the old picture is ignored"},
          WHITE_BIT,
          {"interval_lines", CMD_BITS(0, 3, 0), CMD_LINEAR("lines", 17, -1), .reset = 7})},
     {RESOLUTION, CMD_WRITES(3),
@@ -68,9 +61,7 @@ static const epd_command commands[] = {
     {PARTIAL_WINDOW, CMD_WRITES(7),
      CMD_FIELDS({"x_start", UC_SOURCES(0, 0, 19)}, {"x_end", UC_SOURCES(1, 7, 19)}, END_OF_BANK,
                 {"y_start", UC_GATES(2, 295)}, {"y_end", UC_GATES(4, 295)}, WINDOW_SCAN(6)),
-     .note = WINDOW_NOTE
-     " The UC8151's alone shows zeros in the low bits of x_end, and has scan 1 cover only the "
-     "gates outside the window; this follows the UC8151D's and the GDEW0213Z16's."},
+     .note = WINDOW_NOTE},
     {LUT_VCOM, CMD_WRITES_STREAM(LUT, 44),
      .note = GROUP_NOTE
      "After seven come two bytes with a bit for each group: every gate on, and high-voltage VCOM."},
@@ -100,11 +91,8 @@ static const epd_command commands[] = {
          {"first_byte", CMD_BYTE(1)}, {"second_byte", CMD_BYTE(2)})},
     {0x43, "read_sensor", "TSR", "Reads two bytes from the external temperature sensor",
      CMD_READS(2), CMD_REPLY({"first_byte", CMD_BYTE(0)}, {"second_byte", CMD_BYTE(1)})},
-    {STATUS,
-     CMD_REPLY(PARTIAL_FLAG, {"i2c_error", CMD_BIT(0, 5), CMD_FLAG},
-               {"i2c_idle", CMD_BIT(0, 4), CMD_FLAG}, STATE_FLAGS),
-     .note = "After a reset the UC8151D's datasheet gives 0x13; the UC8151's gives 0x02, which "
-             "would mean busy."},
+    {STATUS, CMD_REPLY(PARTIAL_FLAG, {"i2c_error", CMD_BIT(0, 5), CMD_FLAG},
+                       {"i2c_idle", CMD_BIT(0, 4), CMD_FLAG}, STATE_FLAGS)},
     {REVISION, "Reads the version of the waveforms in OTP", CMD_READS(1),
      CMD_REPLY({"lut_version", CMD_BYTE(0), .summary = "OTP byte 0x001"})},
     {PROGRAM_MODE, CMD_WRITES(1), CMD_FIELDS({"check_code", CMD_BYTE(0), CMD_FIXED(0xA5)}),
@@ -114,3 +102,22 @@ static const epd_command commands[] = {
 };
 
 const epd_command_set epd_uc8151_commands = CMD_SET(commands);
+
+/* Also the UC8151D's. */
+const epd_command_note epd_uc8151_notes[] = {
+    {0x01, "The same codes give gate and black-and-white source rails 4 V wider on the UC8151D "
+           "than on the UC8151."},
+    {0x06, "The bit positions are those of the UC8151D's datasheet; the UC8151's gives two bits "
+           "for eight strengths."},
+    {0x50,
+     "Only the UC8151D's datasheet, and not the UC8151's, lets invert_red ignore the old picture."},
+    {0x71, "After a reset the UC8151D's datasheet gives 0x13; the UC8151's gives 0x02, which would "
+           "mean busy."},
+    {0x81, "The UC8151's table ends at -3.00 V, a step before the UC8151D's."},
+    {0x82, "Codes above 0x3A give -3.00 V too, though the UC8151's datasheet does not say so."},
+    {0x90, "The UC8151's alone shows zeros in the low bits of x_end, and has scan 1 cover only the "
+           "gates outside the window; this follows the UC8151D's and the GDEW0213Z16's."},
+    {0xE3, "The datasheets of the UC8151D and of the GDEW0213Z16 panel have it; the UC8151's own "
+           "does not."},
+    {0},
+};

@@ -5,6 +5,7 @@
 #include "controllers/ultrachip/ultrachip.h"
 
 extern const epd_command_set epd_uc8151_commands;
+extern const epd_command_note epd_uc8151_notes[];
 extern const struct epd_codec epd_uc8151_codec;
 
 static const epd_evidence evidence[] = {
@@ -68,6 +69,7 @@ const epd_controller epd_uc8151 = {
     .other_revision = EPD_CHIP_UC8151D,
     .commands = {&epd_uc8151_commands, &epd_ultrachip_commands},
     .evidence = {evidence, epd_ultrachip_evidence},
+    .notes = epd_uc8151_notes,
     .codec = &epd_uc8151_codec,
     .otp = &otp,
 

@@ -4,6 +4,7 @@
 #include "controllers/ultrachip/ultrachip.h"
 
 extern const epd_command_set epd_uc8151d_commands, epd_uc8151_commands;
+extern const epd_command_note epd_uc8151_notes[];
 extern const struct epd_codec epd_uc8151d_codec;
 
 static const epd_evidence evidence[] = {
@@ -66,6 +67,7 @@ const epd_controller epd_uc8151d = {
     .commands = {&epd_uc8151d_commands, &epd_uc8151_commands, &epd_ultrachip_later_commands,
                  &epd_ultrachip_commands},
     .evidence = {evidence, epd_ultrachip_evidence},
+    .notes = epd_uc8151_notes,
     .codec = &epd_uc8151d_codec,
     .otp = &otp,
 

@@ -7,6 +7,12 @@
 extern const epd_command_set epd_uc8175_commands;
 extern const struct epd_codec epd_uc8175_codec;
 
+static const epd_command_note notes[] = {
+    {0x80, "Its datasheet offers VDHR too, though it has no such rail."},
+    {0x82, "Codes above 0x3A give -3.00 V too."},
+    {0},
+};
+
 static const epd_evidence evidence[] = {
     {EPD_OP_REFRESH_REGISTERS, EPD_EVIDENCE_DATASHEET},
     {UC_STATUS_DOCUMENTED},
@@ -71,6 +77,7 @@ const epd_controller epd_uc8175 = {
     .family = &epd_ultrachip,
     .commands = {&epd_uc8175_commands, &epd_ultrachip_later_commands, &epd_ultrachip_commands},
     .evidence = {evidence, epd_ultrachip_evidence},
+    .notes = notes,
     .codec = &epd_uc8175_codec,
     .otp = &otp,
 
