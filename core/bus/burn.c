@@ -6,14 +6,14 @@ void epd_bus_allow_otp(epd_bus *bus, bool allow)
     bus->otp_allowed = allow;
 }
 
-/* A missing parameter is not safe: a read that followed would clock in the idle line's level. */
+/* No parameter at all is not safe: a read that followed would clock in the idle line's level. */
 static bool is_safe(const epd_burn_command *command, const uint8_t *bytes, size_t count)
 {
     for (size_t i = command->first_byte; i < count && i <= command->last_byte; i++) {
         if (bytes[i] & command->bits)
             return false;
     }
-    return command->bits != 0 && count > command->first_byte;
+    return command->bits != 0 && count > 0;
 }
 
 static const epd_burn_command *find_in(const epd_burn_command *list, uint8_t opcode,

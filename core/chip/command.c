@@ -109,10 +109,11 @@ unsigned epd_command_effects(const epd_command *command, const uint8_t *bytes, s
 {
     if (command->effects_if.mask == 0)
         return command->effects;
-    if (count == 0)
+    if (count <= command->effects_if.byte)
         return 0;
     if (command->sleeps_with && bytes[0] == command->sleeps_with)
         return command->effects | EPD_EFFECT_SLEEP;
-    bool equal = (bytes[0] & command->effects_if.mask) == command->effects_if.value;
+    bool equal =
+        (bytes[command->effects_if.byte] & command->effects_if.mask) == command->effects_if.value;
     return equal != command->effects_if.differs ? command->effects : 0;
 }

@@ -176,6 +176,7 @@ typedef struct epd_command {
     struct {
         uint8_t mask, value;
         bool differs;
+        uint8_t byte; /* to test a later parameter than the first */
     } effects_if;
     uint8_t sleeps_with; /* unless 0, the first parameter that adds sleep to those effects */
     epd_evidence_level evidence;

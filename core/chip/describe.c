@@ -120,8 +120,9 @@ static json_t *condition_json(const epd_command *command)
 {
     if (command->effects_if.mask == 0)
         return json_null();
-    return json_sprintf("byte 0 & 0x%02X is %s0x%02X", command->effects_if.mask,
-                        command->effects_if.differs ? "not " : "", command->effects_if.value);
+    return json_sprintf("byte %u & 0x%02X is %s0x%02X", command->effects_if.byte,
+                        command->effects_if.mask, command->effects_if.differs ? "not " : "",
+                        command->effects_if.value);
 }
 
 static json_t *note_json(epd_chip_id chip, const epd_command *command)

@@ -103,9 +103,9 @@ static bool same_layout(const epd_otp_layout *a, const epd_otp_layout *b)
            SAME_SPAN(version) && SAME_SPAN(user_id) && SAME_SPAN(defaults) &&
            same_defaults(a->default_registers, b->default_registers) && SAME(range_rule) &&
            SAME_SPAN(ranges) && SAME(short_entries) && SAME(falls_back) && SAME(records) &&
-           SAME(records_at) && SAME(record_stride) && SAME(header_size) &&
-           (!a->header_size ||
-            memcmp(a->header, b->header, a->header_size * sizeof *a->header) == 0) &&
+           SAME(records_at) && SAME(record_stride) && SAME(header_size) && SAME(header_fields) &&
+           SAME(red_header_extra) && SAME_SPAN(border) &&
+           (!a->header || memcmp(a->header, b->header, a->header_size * sizeof *a->header) == 0) &&
            same_options(a, b);
 }
 

@@ -46,6 +46,12 @@ typedef struct {
     uint8_t opcode, size;
 } epd_otp_default;
 
+/* Bits of a record's header: `mask` of a setting's code, moved up by `shift`. */
+typedef struct {
+    epd_setting setting;
+    uint8_t byte, mask, shift;
+} epd_otp_header_field;
+
 typedef struct {
     epd_chip_id chip;
     epd_evidence_level evidence;
@@ -74,6 +80,10 @@ typedef struct {
     uint16_t records_at, record_stride; /* a stride of 0 means that their layout is unknown */
     const epd_setting *header;
     uint8_t header_size;
+    /* In place of `header`, where settings share bytes. It ends with a mask of 0. */
+    const epd_otp_header_field *header_fields;
+    uint8_t red_header_extra;          /* more bytes of header in the form for red */
+    epd_otp_span border;               /* one table for all records */
     uint8_t narrow_bits[EPD_SETTINGS]; /* of a setting that has fewer here than in its register */
 
     /* Registers that are burned apart from the addresses above. All zero if there are none. */

@@ -4,8 +4,6 @@
 #include "controllers/ultrachip/codec.h"
 
 #define RESOLUTION 0x61
-#define PARTIAL_WINDOW 0x90
-#define POWER_OPTIMISATION 0xF8
 
 #define FIVE_ROWS(length) .row_opcodes = 0x1F, .row_length = (length)
 #define SIX_ROWS(length) .row_opcodes = 0x3F, .row_length = (length)
@@ -13,11 +11,6 @@
 
 /* One that is like another comes after it. */
 const epd_table_format epd_unsupported_formats[] = {
-    {"uc8176", "il0398 il0389", 400, 300, SIX_ROWS(60), UC_TELLTALES(4, 9),
-     LIKE("uc8151", epd_weigh_six_byte_groups)},
-    {"uc8179", "gd7965 il0326", 800, 600, SIX_ROWS(60),
-     .traits.telltales = {{RESOLUTION, 4, 4}, {PARTIAL_WINDOW, 9, 9}, {POWER_OPTIMISATION}},
-     LIKE("uc8151", epd_weigh_six_byte_groups)},
     {"il91874", "ek79652", 320, 300, FIVE_ROWS(44), .traits.telltales = {{RESOLUTION, 4, 4}},
      LIKE("uc8151", epd_weigh_vcom_header)},
     {"uc8253", NULL, 240, 480, FIVE_ROWS(56),

@@ -14,6 +14,8 @@ extern const sim_ssd_model sim_ssd1619a;
 extern const sim_ssd_model sim_ssd1681;
 extern const sim_ssd_model sim_ssd1677;
 extern const sim_ssd_model sim_ssd1683;
+extern const sim_uc_model sim_uc8176;
+extern const sim_uc_model sim_uc8179;
 
 static const sim_twin *const twins[] = {
     [EPD_CHIP_UC8151] = &sim_uc8151.twin,   [EPD_CHIP_UC8151D] = &sim_uc8151d.twin,
@@ -21,7 +23,8 @@ static const sim_twin *const twins[] = {
     [EPD_CHIP_SSD1675] = &sim_ssd1675.twin, [EPD_CHIP_SSD1675B] = &sim_ssd1675b.twin,
     [EPD_CHIP_SSD1680] = &sim_ssd1680.twin, [EPD_CHIP_SSD1619A] = &sim_ssd1619a.twin,
     [EPD_CHIP_SSD1681] = &sim_ssd1681.twin, [EPD_CHIP_SSD1677] = &sim_ssd1677.twin,
-    [EPD_CHIP_SSD1683] = &sim_ssd1683.twin,
+    [EPD_CHIP_SSD1683] = &sim_ssd1683.twin, [EPD_CHIP_UC8176] = &sim_uc8176.twin,
+    [EPD_CHIP_UC8179] = &sim_uc8179.twin,
 };
 
 const sim_twin *sim_twin_of(epd_chip_id id)

@@ -48,6 +48,8 @@ for chip, window in pairs { ssd1681 = "44 00 18; 45 00 00 C7 00", ssd1677 = "44 
   local steps = "reset; 12; 11 03;" .. window .. "; 24 FF*9; 22 C7; 20"
   check.equal(capture.decode(chip, steps, { infer = true }).chip, chip)
 end
+local wide = "reset; 00 3F; 06 17 17 17; 61 01 90 01 2C; 13 FF*9; 12"
+check.equal(capture.decode("uc8151", wide, { infer = true }).chip, "uc8176")
 
 -- Waveshare's drivers for the 7.5 inch HD panels start at row 687 of the SSD1677's 680.
 local tall = capture.decode(
@@ -62,7 +64,7 @@ end
 
 -- Controllers that share most opcodes with a known one. Each would break one of its rules.
 for _, foreign in ipairs {
-  { "uc8151", "61 with 4 parameters", "reset; 00 3F; 06 17 17 17; 61 01 90 01 2C; 13 FF*9; 12" },
+  { "uc8151", "0xF8", "reset; 00 3F; F8 60 A5; 16 00; 61 00 B0 01 08; 13 FF*9; 12" },
   { "uc8151", "240 x 416", "reset; 00 1F; 50 97; 61 F0 01 A0; 13 FF*9; 12" },
   { "uc8151", "plane of 12480 bytes", "reset; 00 1F; 50 97; 13 FF*12480; 12" },
   { "ssd1680", "200 x 384", "reset; 12; 44 00 18; 45 00 00 7F 01; 24 FF*9; 22 C7; 20" },

@@ -20,6 +20,9 @@ static const uint8_t harmless[] = {0x13, 0x40, 0x51, 0x70, 0x71, 0x72,
  * LUT or the temperature has read back. */
 static const uint8_t after_an_echo[] = {0x12, 0x24, 0x27, 0x4F};
 
+/* To try the length of 0x61, once an UltraChip controller has answered twice. */
+static const uint8_t size_trial[] = {0x10, 0x61}, size_bytes[] = {0x03, 0x0C, 0x18};
+
 /* Parameters, which become opcodes if D/C fails: filler, and the bytes of the rows' numbers. */
 static bool is_filler(unsigned byte)
 {
@@ -47,6 +50,8 @@ static void hear_bit(listener *chip, bool bit)
     uint8_t byte = (uint8_t)chip->word;
     if (chip->three_wire ? chip->word & 0x100 : chip->pins & PIN_DC) {
         chip->last_took_parameters[chip->last] = true;
+        if (chip->last == 0x61 && memchr(size_bytes, byte, sizeof size_bytes))
+            byte = 0xFF;
         chip->parameters[byte] |= chip->last != 0x4F || !memchr(row_bytes, byte, sizeof row_bytes);
     } else if ((chip->last_other == 0x33 || (chip->last_other == 0x1B && chip->commands[0x1A])) &&
                memchr(after_an_echo, byte, sizeof after_an_echo)) {
@@ -240,7 +245,8 @@ static void every_chip_fault_and_bus_mode(void **state)
             bench_set(rig->sim, "fault", "none");
             bench_set(rig->sim, "fault", faults[i]);
             epd_probe probe =
-                probe_watched(rig, chip <= EPD_CHIP_UC8151D && strcmp(faults[i], "busy-open") == 0);
+                probe_watched(rig, epd_controller_of(chip)->ultrachip.may_measure_without_busy &&
+                                       strcmp(faults[i], "busy-open") == 0);
             assert_findings(&probe, chip, faults[i]);
         }
         assert_unchanged(rig, before);
@@ -249,9 +255,14 @@ static void every_chip_fault_and_bus_mode(void **state)
         assert_true(!heard.measured_row || epd_chip_family(chip) == EPD_FAMILY_SOLOMON);
         for (int byte = 0; byte < 256; byte++) {
             /* The last try at a UC8151 whose BUSY stays still is to power on and off. */
-            bool power = chip <= EPD_CHIP_UC8151D && (byte == 0x04 || byte == 0x02);
+            bool power = epd_controller_of(chip)->ultrachip.may_measure_without_busy &&
+                         (byte == 0x04 || byte == 0x02);
 
-            assert_true(!heard.commands[byte] || power || memchr(harmless, byte, sizeof harmless));
+            bool trial = epd_chip_family(chip) == EPD_FAMILY_ULTRACHIP &&
+                         memchr(size_trial, byte, sizeof size_trial);
+
+            assert_true(!heard.commands[byte] || power || trial ||
+                        memchr(harmless, byte, sizeof harmless));
             assert_true(!heard.parameters[byte] || byte == 0xFF || is_filler((unsigned)byte));
         }
         finish(rig);
@@ -353,13 +364,13 @@ static void it_says_when_it_cannot_tell(void **state)
     static const uint8_t silence[160] = {0};
 
     (void)state;
-    meddling.size = 3;
-    meddling.instead = (const uint8_t[]){0x0D, 0x0D, 0x0D};
+    meddling.size = 7;
+    meddling.instead = (const uint8_t[]){0x0D, 0x0D, 0x0D, 0x0D, 0x0D, 0x0D, 0x0D};
     assert_meddled(EPD_CHIP_UC8151, EPD_ERR_FAILED, "\"candidates\": [\"uc8151\", \"uc8151d\"]");
-    meddling.instead = (const uint8_t[]){0x01, 0x07, 0x00};
+    meddling.instead = (const uint8_t[7]){0x01, 0x07, 0x00};
     assert_meddled(EPD_CHIP_UC8151, EPD_ERR_FAILED, "\"candidates\": []");
     /* An IL0323 has no third byte, and its second is a version. */
-    meddling.instead = (const uint8_t[]){0x01, 0x0D, 0xFF};
+    meddling.instead = (const uint8_t[7]){0x01, 0x0D, 0xFF};
     assert_meddled(EPD_CHIP_UC8175, EPD_OK, "\"chip\": \"uc8175\"");
     meddling.size = sizeof silence;
     meddling.instead = silence;

@@ -168,6 +168,76 @@ static const walk_case uc8175[] = {
     {0xE3, "{'border_lines': 2, 'source_us': 10}", .bytes = "25"},
 };
 
+static const walk_case uc8176[] = {
+    {0x00, .bytes = "0F"},
+    {0x00, "{'size': '320x240', 'lut': 'registers', 'colours': 'black_white'}", .bytes = "BF"},
+    {0x25, .bytes = GROUP "00*36"},
+    {0x61, "{'sources': 400, 'gates': 300}", .bytes = "01 90 01 2C"},
+    {0x65, .bytes = "00 00 00 00"},
+    {0x65, "{'source': 264, 'gate': 257}", .bytes = "01 08 01 01", .setup = "61 00 08 00 02"},
+    {0x71, .reply = "{'busy': false, 'powered_off': true, 'powered_on': false, 'partial': false}"},
+    {0x71, .setup = "61 00 08 00 02; 10 00 00; 13 00 00", .reply = "{'data_complete': true}"},
+    {0x90, "{'x_start': 256, 'x_end': 399, 'y_start': 16, 'y_end': 299, 'scan': 'window'}",
+     .bytes = "01 00 01 8F 00 10 01 2B 00"},
+};
+
+static const walk_case uc8179[] = {
+    {0x00, .bytes = "0F"},
+    {0x00, "{'lut': 'registers', 'colours': 'black_white', 'gate_scan': 'down'}", .bytes = "37"},
+    {0x01, .bytes = "07 17 3A 3A 03"},
+    {0x01,
+     "{'border_regulator': true, 'gate_v': 12, 'source_high_v': 15, 'source_low_v': -11, "
+     "'source_red_v': 6}",
+     .bytes = "17 13 3F 2B 12"},
+    {0x06, .bytes = "17 17 17 17"},
+    {0x06,
+     "{'duration_1_ms': 40, 'cold_phase': true, 'strength_cold': 5, 'off_time_cold_us': 3.34}",
+     .bytes = "D7 17 17 A6"},
+    /* Its records have a form for each mode, so this red panel's play only in red mode. */
+    {0x12, .setup = "04"},
+    {0x17, .bytes = "A5"},
+    {0x17, "{'finish': 'deep_sleep'}", .bytes = "A7"},
+    {0x15, .bytes = "00"},
+    {0x15, "{'mm_pin': true}", .bytes = "20"},
+    {0x20, .bytes = GROUP "00*54"},
+    {0x22, .bytes = GROUP "00*54"},
+    {0x23, .bytes = GROUP "00*54"},
+    {0x24, .bytes = GROUP "00*54"},
+    {0x25, .bytes = GROUP "00*36"},
+    {0x2A, "{'all_gates_on_groups': 515}", .bytes = "80 03"},
+    {0x2B, .bytes = "00 00 00"},
+    {0x2B, "{'if_no_red': true, 'groups': 267}", .bytes = "02 40 0B"},
+    {0x30, .bytes = "06"},
+    {0x30, "{'frame_hz': 130}", .bytes = "0D"},
+    {0x50, .bytes = "31 07"},
+    {0x50,
+     "{'border_floats': true, 'border': 2, 'copy_new_to_old': true, 'invert_red': true, "
+     "'white_bit': 0, 'interval_lines': 5}",
+     .bytes = "AA 0C"},
+    {0x52, .bytes = "02"},
+    {0x52, "{'vcom_end': 'floating', 'border_end': 'floating'}", .bytes = "0B"},
+    {0x60, .bytes = "22"},
+    {0x60, "{'source_to_gate_us': 2.668, 'gate_to_source_us': 42.688}", .bytes = "0F"},
+    {0x61, .bytes = "03 20 02 58"},
+    {0x61, "{'sources': 648, 'gates': 480}", .bytes = "02 88 01 E0"},
+    {0x65, "{'source': 520, 'gate': 513}", .bytes = "02 08 02 01", .setup = "61 00 08 00 02"},
+    {0x70, .settings = "otp=blank", .reply = "{'lut_version': 16777215, 'chip_id': 12}",
+     .reply_bytes = "FF*6 0C"},
+    {0x71, .reply = "{'busy': false, 'powered_off': true}", .reply_bytes = "13"},
+    {0x81, .settings = "vcom=-3.6", .setup = "04; 80 01", .reply = "{'vcom_v': -3.6}",
+     .reply_bytes = "46"},
+    {0x82, "{'vcom_v': -4.05}", .bytes = "4F"},
+    {0x90, .bytes = "00 00 03 1F 00 00 02 57 01", .setup = "61 03 20 02 58"},
+    {0x90, "{'x_start': 512, 'x_end': 647, 'y_start': 256, 'y_end': 479, 'scan': 'window'}",
+     .bytes = "02 00 02 87 01 00 01 DF 00"},
+    {.opcode = 0xA0},
+    {0xA1, .settings = "otp=blank", .setup = "A0; 10 A5 FF*6143"},
+    {0xA2, .settings = "otp=blank", .setup = "A0; 10 A5 12 34 FF*6141; A1",
+     .reply_bytes = "A5 12 34 FF"},
+    {0xE1, "{'value': 2}", .bytes = "02"},
+    {0xE7, "{'celsius': -5}", .bytes = "FB"},
+};
+
 static void every_uc8151_command(void **state)
 {
     (void)state;
@@ -187,12 +257,26 @@ static void every_uc8175_command(void **state)
     COMMAND_WALK("GDEW0102I4FC", EPD_CHIP_UC8175, WALK_SET(uc8175), WALK_SET(common));
 }
 
+static void every_uc8176_command(void **state)
+{
+    (void)state;
+    COMMAND_WALK("GDEW042Z15", EPD_CHIP_UC8176, WALK_SET(uc8176), WALK_SET(uc8151),
+                 WALK_SET(common));
+}
+
+static void every_uc8179_command(void **state)
+{
+    (void)state;
+    COMMAND_WALK("GDEW075Z08", EPD_CHIP_UC8179, WALK_SET(uc8179), WALK_SET(uc8151),
+                 WALK_SET(common));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(every_uc8151_command),
-        cmocka_unit_test(every_uc8151d_command),
-        cmocka_unit_test(every_uc8175_command),
+        cmocka_unit_test(every_uc8151_command), cmocka_unit_test(every_uc8151d_command),
+        cmocka_unit_test(every_uc8175_command), cmocka_unit_test(every_uc8176_command),
+        cmocka_unit_test(every_uc8179_command),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

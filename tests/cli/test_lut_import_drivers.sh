@@ -98,7 +98,15 @@ sends '22: 60' '24: 90'
 
 # Other commands, and the panel's size, show a controller that has tables of the same length.
 code 'cmd(0x61); data(1); data(0x90); data(1); data(0x2C);' 20:vcom 21:ww 22:bw 23:wb 24:bb >wide.c
-refused "line 6 sends 0x61 with 4 bytes" wide.c
+gives uc8176 56 wide.c
+code '' 20:vcom 21:ww 22:bw 23:wb 24:bb >plain.c
+gives uc8151 56 plain.c
+has err "nothing tells it from a table for the uc8176"
+{ echo '#if defined(USE_213_BW)' && echo '#elif defined ( USE_420_BW )' && cat plain.c && echo '#endif'; } >switch.c
+gives uc8176 56 switch.c
+gives uc8176 56 switch.c --define USE_420_BW
+sed 's/defined ( USE_420_BW )/!defined(USE_420_BW)/' switch.c >negated.c
+gives uc8151 56 negated.c
 gives uc8151 56 wide.c --chip uc8151
 has err "it may not be for the uc8151"
 printf 'const Width = 400\nconst Height = 300\n' | cat array.go - >large.go
@@ -182,7 +190,7 @@ refused "no table" piece.py
     echo 'void Small::init() { command(0x61, {0x80, 1, 0x28}); }'
     echo 'void Large::load() { upload(lut_vcom, lut_ww, lut_bw, lut_wb, lut_bb); }'
 } >classes.cpp
-refused "uc8176" classes.cpp
+gives uc8176 56 classes.cpp
 sed -i 's/Large::load/Small::load/' classes.cpp
 gives uc8151 56 classes.cpp
 

@@ -44,3 +44,14 @@ for file in "$tables"/ssd16{19a,77,81,83}-*.hex; do
     table=$(sed -n 's/^32: //p' out)
     [[ ${#table} -gt 200 && $(sed -n 's/^32: //p;/:/!p' "$file") == "$table"* ]] || fail "$name changed"
 done
+
+# So does each row of the UC8176's and the UC8179's, and their measured times hold.
+while IFS=, read -r file chip _ _ measured_ms tolerance_pct _; do
+    [[ $chip == uc817[69] ]] || continue
+    expect 0 lut import "$tables/$file" --chip "$chip" -o "$file.lut"
+    expect 0 lut export "$file.lut" --format hex
+    [[ $(grep '^..:' out | sort) == "$(sort "$tables/$file")" ]] || fail "$file changed"
+    [[ $measured_ms ]] || continue
+    expect 0 lut info "$file.lut" --json
+    json ".busy_ms / $measured_ms - 1 | fabs < $tolerance_pct / 100"
+done <"$tables/index.csv"

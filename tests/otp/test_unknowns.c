@@ -403,6 +403,8 @@ int main(int argc, char **argv)
         {EPD_CHIP_SSD1681, "GDEY0154D67", "../own.otp", "--vcom -1.2"},
         {EPD_CHIP_SSD1677, "GDEQ0426T82", "../own.otp", "--vcom -1.2"},
         {EPD_CHIP_SSD1683, "GDEY042T81", "../own.otp", "--vcom -1.2"},
+        {EPD_CHIP_UC8176, "GDEW042Z15", "starter", ""},
+        {EPD_CHIP_UC8179, "GDEW075Z08", "starter", ""},
     };
     struct CMUnitTest tests[EPD_COUNT(subjects)];
 

@@ -76,6 +76,11 @@ static epd_wave *convert(const epd_wave *wave, epd_chip_id chip, bool trade, tes
     return through_lut(result);
 }
 
+static bool ends_at_11_v(int chip)
+{
+    return chip == EPD_CHIP_UC8151 || chip == EPD_CHIP_UC8175 || chip == EPD_CHIP_UC8176;
+}
+
 static void every_pair_keeps_volts_and_time(void **state)
 {
     test_console console;
@@ -83,8 +88,7 @@ static void every_pair_keeps_volts_and_time(void **state)
     (void)state;
     for (int from = EPD_CHIP_UNKNOWN + 1; from < EPD_CHIP_END; from++) {
         for (int to = EPD_CHIP_UNKNOWN + 1; to < EPD_CHIP_END; to++) {
-            bool weak = from == EPD_CHIP_UC8151 || from == EPD_CHIP_UC8175 ||
-                        to == EPD_CHIP_UC8151 || to == EPD_CHIP_UC8175;
+            bool weak = ends_at_11_v(from) || ends_at_11_v(to);
             bool fixed = from == EPD_CHIP_SSD1673 || to == EPD_CHIP_SSD1673;
             bool lines = epd_codec_of((epd_chip_id)from)->clock == EPD_CLOCK_LINES;
             char body[512];

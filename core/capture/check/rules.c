@@ -365,6 +365,8 @@ static void check_count(epd_checker *checker, const epd_capture_step *step, bool
     const char *chip = checker->shadow.controller->names[0];
     size_t count = epd_parameter_count(step);
 
+    if (checker->shadow.follower->is_trial && checker->shadow.follower->is_trial(step))
+        return;
     if (count < sent->least)
         epd_rules_report(checker, RULE_PARAMETER_MISSING,
                          !cut && misplaces_picture(step) ? EPD_SEVERITY_ERROR

@@ -198,6 +198,8 @@ typedef struct epd_follower {
      * reset, after its parameters are stored. Returns the effects that the command really has. */
     unsigned (*apply)(epd_shadow *shadow, const epd_capture_step *step, unsigned effects,
                       epd_outcome *outcome);
+    /* May be NULL. Whether this is the probe's trial of a length, which may be wrong on purpose. */
+    bool (*is_trial)(const epd_capture_step *step);
     /* The waveform that a refresh would play now. */
     epd_lut_source (*selected_lut)(const epd_shadow *shadow);
     epd_refresh_setup (*refresh_setup)(const epd_shadow *shadow);

@@ -22,14 +22,16 @@
     .traits.telltales = {                                                                          \
         {0x61, resolution, resolution}, {0x90, window, (window) + 1}, {0xF8}, {0x15}}
 
-#define UC_CODEC                                                                                   \
+/* With the bits that the codes of the frame rate and of VCOM have. */
+#define UC_CODEC UC_CODEC_WITH_BITS(6, 6)
+#define UC_CODEC_WITH_BITS(rate_bits, vcom_bits)                                                   \
     .phases = 4, .max_times = 255, .gap_ends_row = true, .third_vcom = 'z', .tail_frames = 2,      \
     .clock = EPD_CLOCK_GLOBAL, .annotate = epd_ultrachip_annotate,                                 \
-    .field_bits = {[EPD_SETTING_FRAME_RATE] = 6,                                                   \
+    .field_bits = {[EPD_SETTING_FRAME_RATE] = (rate_bits),                                         \
                    [EPD_SETTING_SOURCE_HIGH] = 6,                                                  \
                    [EPD_SETTING_SOURCE_LOW] = 6,                                                   \
                    [EPD_SETTING_SOURCE_RED] = 6,                                                   \
-                   [EPD_SETTING_VCOM] = 6}
+                   [EPD_SETTING_VCOM] = (vcom_bits)}
 
 /* Levels, four frame counts, and the times that the group plays. */
 #define UC_SIX_BYTE_GROUPS                                                                         \

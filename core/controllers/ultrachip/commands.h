@@ -26,6 +26,17 @@ extern const epd_command_set epd_ultrachip_commands, epd_ultrachip_later_command
         "source_low_v", CMD_BITS(3, 5, 0), CMD_SETTING(SOURCE_LOW), .reset = 0x26,                 \
                                                                     .summary = "VDL"               \
     }
+#define PHASE_LENGTH(phase, byte)                                                                  \
+    {                                                                                              \
+        "duration_" phase "_ms", CMD_BITS(byte, 7, 6), CMD_LINEAR("ms", 10, 10)                    \
+    }
+#define PHASE_DRIVE(phase, byte)                                                                   \
+    {"strength_" phase, CMD_BITS(byte, 5, 3), CMD_LINEAR(NULL, 1, 1), .reset = 2},                 \
+    {                                                                                              \
+        "off_time_" phase "_us", CMD_BITS(byte, 2, 0),                                             \
+            CMD_VALUES("us", 0.27, 0.34, 0.40, 0.54, 0.80, 1.54, 3.34, 6.58),                      \
+            .reset = 7, .summary = "The least time that the booster's switch stays off"            \
+    }
 #define SCAN_AND_RESET                                                                             \
     {"gate_scan", CMD_BIT(0, 3), CMD_CHOICES({0, "down"}, {1, "up"}), .reset = 1,                  \
      .summary = "Up starts at G0"},                                                                \
@@ -48,6 +59,14 @@ extern const epd_command_set epd_ultrachip_commands, epd_ultrachip_later_command
     CMD_BITS(byte, 7, 3), CMD_LINEAR(NULL, first, 8), CMD_CODES(0, last_bank)
 #define UC_GATES(byte, last)                                                                       \
     CMD_JOIN(CMD_SPAN(byte, 0, 0), CMD_SPAN((byte) + 1, 7, 0)), CMD_CODES(0, last)
+/* The same in two bytes, of which the first ends at `high_bit`. */
+#define UC_WIDE_SOURCES(byte, high_bit, first, last_bank)                                          \
+    CMD_JOIN(CMD_SPAN(byte, high_bit, 0), CMD_SPAN((byte) + 1, 7, 3)), CMD_LINEAR(NULL, first, 8), \
+        CMD_CODES(0, last_bank)
+#define END_OF_WIDE_BANK                                                                           \
+    {                                                                                              \
+        "x_end_low_bits", CMD_BITS(3, 2, 0), CMD_FIXED(7)                                          \
+    }
 #define RESOLUTION                                                                                 \
     0x61, "resolution", "TRES", "Sets the size of the picture, in place of panel_setting's"
 #define SCAN_START 0x65, "scan_start", "GSST", "Sets the first source and the first gate in use"
@@ -122,12 +141,13 @@ extern const epd_command_set epd_ultrachip_commands, epd_ultrachip_later_command
 #define PROGRAM_MODE                                                                               \
     0xA0, "program_mode", "PGM", "Enters program mode, until a hardware reset",                    \
         .effects = EPD_EFFECT_PROGRAM_MODE
-#define PROGRAM_OTP                                                                                \
+#define PROGRAM_OTP PROGRAM_OTP_WITH("VPP is 7.75 V")
+#define PROGRAM_OTP_WITH(vpp)                                                                      \
     0xA1, "program_otp", "APG", "Burns what write_old_plane loaded into OTP, for good", CMD_BARE,  \
         .busy = EPD_BUSY_WAIT, .needs = EPD_NEEDS_VPP | EPD_NEEDS_PROGRAM_MODE,                    \
         .effects = EPD_EFFECT_BURN,                                                                \
-        .note = "VPP is 7.75 V from outside, on from 10 ms before until BUSY ends. How long it "   \
-                "takes, and what a short image does, are unknown."
+        .note = vpp " from outside, on from 10 ms before until BUSY ends. How long it "            \
+                    "takes, and what a short image does, are unknown."
 #define READ_OTP(size)                                                                             \
     0xA2, "read_otp", "ROTP", "Reads OTP from its start", CMD_READS_STREAM(OTP, size),             \
         .dummy_byte = true

@@ -4,11 +4,16 @@
 
 #include "base/common.h"
 #include "chip/diagnostics.h"
+#include "wave/model/model.h"
 
 enum {
     /* Gates up, sources rightwards, booster on, no soft reset. */
     SETTING_RUN = 0x0F,
     SETTING_LUT_FROM_REGISTERS = 0x20,
+    /* Of the long form of 0x50. */
+    BORDER_FLOATS = 0x80,
+    BORDER_BY_OWN_ROW = 0x30,
+    USUAL_INTERVAL = 0x07,
     WINDOW_SCAN_ALL_GATES = 0x01,
     SENSOR_EXTERNAL = 0x80,
     SENSOR_OFFSET_MASK = 0x0F,
@@ -56,12 +61,15 @@ static epd_status set_modes(epd_chip *chip, const epd_frame *frame, epd_error *e
     uint8_t setting = panel_setting(chip->controller, frame);
     uint8_t interval = data_interval(chip->controller, frame);
 
+    if (frame->waveform && epd_wave_drives_border(frame->waveform))
+        interval = (uint8_t)((interval & ~BORDER_FLOATS) | BORDER_BY_OWN_ROW);
     if (frame->follows_update && setting == chip->panel_setting && interval == chip->data_interval)
         return EPD_OK;
     chip->panel_setting = setting;
     chip->data_interval = interval;
     EPD_TRY(EPD_SPI_WRITE(chip->bus, err, UC_PANEL_SETTING, setting));
-    return EPD_SPI_WRITE(chip->bus, err, UC_DATA_INTERVAL, interval);
+    return epd_spi_write(chip->bus, UC_DATA_INTERVAL, (const uint8_t[]){interval, USUAL_INTERVAL},
+                         chip->controller->ultrachip.has_long_interval ? 2 : 1, err);
 }
 
 static epd_status read_status(epd_chip *chip, uint8_t *status, epd_error *err)

@@ -1,4 +1,6 @@
 /* How an UltraChip controller takes the commands of a capture. */
+#include <string.h>
+
 #include "base/common.h"
 #include "capture/follow/shadow.h"
 #include "controllers/ultrachip/ultrachip.h"
@@ -11,6 +13,7 @@ enum {
     PANEL_SOURCES_RIGHT = 0x04,
     INTERVAL_DDX1 = 0x20, /* with red: 0 is red */
     INTERVAL_ONE_IS_WHITE = 0x10,
+    INTERVAL_COPIES_NEW = 0x08, /* in the long form */
 };
 
 /* Addresses. They count pixels, and their high byte comes first. */
@@ -146,6 +149,14 @@ static unsigned apply(epd_shadow *shadow, const epd_capture_step *step, unsigned
     return effects;
 }
 
+static bool is_trial(const epd_capture_step *step)
+{
+    static const uint8_t size[] = {UC_TRIAL_SIZE};
+
+    return step->opcode == UC_RESOLUTION && step->count == sizeof size &&
+           memcmp(step->bytes, size, sizeof size) == 0;
+}
+
 /* Refreshes */
 
 static epd_lut_source selected_lut(const epd_shadow *shadow)
@@ -166,6 +177,21 @@ static epd_setup_choice is_differential(const epd_shadow *shadow, bool red, bool
     return selected_lut(shadow) == EPD_LUT_HOST ? EPD_SETUP_BY_WAVEFORM : EPD_SETUP_NO;
 }
 
+/* The polarity bits of 0x50, in their places in its short form. */
+static unsigned polarity(const epd_shadow *shadow)
+{
+    unsigned shift = shadow->controller->ultrachip.has_long_interval ? 4 : 0;
+
+    return epd_shadow_byte(shadow, UC_DATA_INTERVAL, 0, INTERVAL_ONE_IS_WHITE >> shift) << shift;
+}
+
+/* A module's OTP may turn the copy on, so a host that never wrote 0x50 is taken to rely on that. */
+static bool copies_new_plane(const epd_shadow *shadow)
+{
+    return !shadow->controller->ultrachip.has_long_interval ||
+           epd_shadow_byte(shadow, UC_DATA_INTERVAL, 0, INTERVAL_COPIES_NEW) & INTERVAL_COPIES_NEW;
+}
+
 /* With red, the first plane (0x10) is the black one. Without, it is the old one. */
 static epd_refresh_setup refresh_setup(const epd_shadow *shadow)
 {
@@ -173,7 +199,7 @@ static epd_refresh_setup refresh_setup(const epd_shadow *shadow)
     unsigned unwritten =
         PANEL_GATES_UP | PANEL_SOURCES_RIGHT | (shadow->from_reset ? 0 : PANEL_BLACK_WHITE);
     unsigned panel = epd_shadow_byte(shadow, UC_PANEL_SETTING, 0, unwritten);
-    unsigned interval = epd_shadow_byte(shadow, UC_DATA_INTERVAL, 0, INTERVAL_ONE_IS_WHITE);
+    unsigned interval = polarity(shadow);
     bool red = shadow->controller->has_red && !(panel & PANEL_BLACK_WHITE);
     bool inverted = !(interval & INTERVAL_ONE_IS_WHITE), ddx1 = interval & INTERVAL_DDX1;
     epd_refresh_setup setup = {
@@ -181,7 +207,7 @@ static epd_refresh_setup refresh_setup(const epd_shadow *shadow)
         .second = {red ? ram->new_plane : ram->old_plane, false, red ? ddx1 : inverted},
         .red = red ? EPD_SETUP_YES : EPD_SETUP_NO,
         .differential = is_differential(shadow, red, ddx1),
-        .ages = !red,
+        .ages = !red && copies_new_plane(shadow),
         .flip_x = !(panel & PANEL_SOURCES_RIGHT),
         .flip_y = !(panel & PANEL_GATES_UP),
     };
@@ -193,6 +219,7 @@ static epd_refresh_setup refresh_setup(const epd_shadow *shadow)
 
 const epd_follower epd_ultrachip_follower = {
     .apply = apply,
+    .is_trial = is_trial,
     .selected_lut = selected_lut,
     .refresh_setup = refresh_setup,
     .windows = get_windows,

@@ -2,9 +2,15 @@
 #include <string.h>
 
 #include "base/common.h"
-#include "chip/command.h"
+#include "chip/evidence.h"
 #include "chip/probe.h"
 #include "controllers/ultrachip/ultrachip.h"
+
+#define REVISION_BYTES 7
+
+/* The bytes of a plane after UC_TRIAL_SIZE. */
+#define SHORT_X_PLANE 36
+#define LONG_X_PLANE 9
 
 /* After a reset the power-off flag is set. That bit is clear in every Solomon status, which a
  * Solomon controller may give for any read. */
@@ -26,32 +32,53 @@ static epd_status try_crc(epd_bus *bus, bool *found, epd_error *err)
     return EPD_OK;
 }
 
-static bool has_command(const epd_controller *controller, unsigned opcode)
+static bool has_data_crc(const epd_controller *controller, unsigned wanted)
 {
-    return epd_command_at(controller->id, opcode);
+    return (epd_evidence_of(controller->id, EPD_OP_RAM)->level != EPD_EVIDENCE_NONE) == wanted;
 }
 
-/* `reply` holds three bytes, the first lowest, and above them whether the reply seems to end after
- * the first. */
-static bool has_revision(const epd_controller *controller, unsigned reply)
+static bool is_among(const epd_controller *controller, unsigned set)
 {
-    unsigned mask = controller->ultrachip.revision.mask;
+    return set & EPD_CHIP_BIT(controller->id);
+}
 
-    if (!mask)
-        return reply >> 24;
-    return (reply >> 8 * controller->ultrachip.revision.byte & mask) ==
-           controller->ultrachip.revision.code;
+/* The candidates that the first release had, or the others. */
+static unsigned candidates_by_age(const epd_probe *probe, bool newer)
+{
+    const epd_controller *each;
+    unsigned set = 0;
+
+    for (size_t i = 0; (each = epd_controller_at(i)); i++)
+        set |= (each->since > 0) == newer ? EPD_CHIP_BIT(each->id) : 0;
+    return set & probe->candidates;
 }
 
 /* The first byte is a version from OTP, and so can be anything. No sheet says what follows the last
  * byte, so a repeat is allowed for too. */
-static void judge_revision(epd_probe *probe, const uint8_t bytes[3], char *why, size_t capacity)
+static const epd_controller *keep_by_revision(epd_probe *probe, const uint8_t bytes[REVISION_BYTES])
 {
-    static const char *const ordinals[] = {"first", "second", "third"};
-    bool ends =
-        bytes[1] == bytes[2] && (epd_probe_is_no_reply(probe, bytes[1]) || bytes[1] == bytes[0]);
-    const epd_controller *only = epd_probe_keep(
-        probe, has_revision, (unsigned)(bytes[0] | bytes[1] << 8 | bytes[2] << 16 | ends << 24));
+    bool ends = memcmp(bytes + 1, bytes + 2, REVISION_BYTES - 2) == 0 &&
+                (epd_probe_is_no_reply(probe, bytes[1]) || bytes[1] == bytes[0]);
+    const epd_controller *each;
+    unsigned fitting = 0;
+
+    for (size_t i = 0; (each = epd_controller_at(i)); i++) {
+        unsigned mask = each->ultrachip.revision.mask;
+        bool has_code =
+            (bytes[each->ultrachip.revision.byte] & mask) == each->ultrachip.revision.code;
+
+        /* One repeated byte is not taken for a newer controller's long reply. */
+        if (mask ? has_code && !(ends && each->since) : ends)
+            fitting |= EPD_CHIP_BIT(each->id);
+    }
+    return epd_probe_keep(probe, is_among, fitting);
+}
+
+static void explain_revision(const epd_probe *probe, const epd_controller *only, char *why,
+                             size_t capacity)
+{
+    static const char *const ordinals[REVISION_BYTES] = {"first", "second", "third",  "fourth",
+                                                         "fifth", "sixth",  "seventh"};
     char title[EPD_TITLE_SIZE];
 
     if (!only)
@@ -59,7 +86,7 @@ static void judge_revision(epd_probe *probe, const uint8_t bytes[3], char *why, 
                    probe->candidates ? "several, since the first bytes are a version from OTP"
                                      : "no known UltraChip controller");
     else if (!only->ultrachip.revision.mask)
-        epd_format(why, capacity, "only the %s gives no revision code",
+        epd_format(why, capacity, "the %s gives no revision code",
                    epd_controller_title(only, title));
     else
         epd_format(why, capacity, "%0*X in the %s byte is the %s's code",
@@ -67,23 +94,87 @@ static void judge_revision(epd_probe *probe, const uint8_t bytes[3], char *why, 
                    ordinals[only->ultrachip.revision.byte], epd_controller_title(only, title));
 }
 
+static epd_status fill_planes(epd_bus *bus, size_t size, bool *complete, epd_error *err)
+{
+    uint8_t plane[SHORT_X_PLANE], status;
+
+    for (size_t i = 0; i < size; i++)
+        plane[i] = epd_probe_filler(i);
+    EPD_TRY(epd_spi_write(bus, UC_WRITE_PLANE_1, plane, size, err));
+    EPD_TRY(epd_spi_write(bus, UC_WRITE_PLANE_2, plane, size, err));
+    EPD_TRY(epd_spi_read(bus, UC_READ_STATUS, &status, 1, err));
+    *complete = is_status(status) && status & UC_FLAG_DATA_COMPLETE;
+    return EPD_OK;
+}
+
+/* The bytes of an X address, from the size at which the planes are first reported complete; 0 if it
+ * is neither size. The power stays off. */
+static epd_status measure_x_bytes(epd_bus *bus, unsigned *x_bytes, epd_error *err)
+{
+    static const struct {
+        size_t size;
+        unsigned x_bytes;
+    } steps[] = {
+        {LONG_X_PLANE - 1, 0}, {LONG_X_PLANE, 2}, {SHORT_X_PLANE - 1, 0}, {SHORT_X_PLANE, 1}};
+    bool complete = false;
+
+    EPD_TRY(EPD_SPI_WRITE(bus, err, UC_RESOLUTION, UC_TRIAL_SIZE));
+    for (size_t i = 0; i < EPD_COUNT(steps) && !complete; i++) {
+        EPD_TRY(fill_planes(bus, steps[i].size, &complete, err));
+        *x_bytes = complete ? steps[i].x_bytes : 0;
+    }
+    return EPD_OK;
+}
+
+static bool has_x_bytes(const epd_controller *controller, unsigned count)
+{
+    return controller->x_address_bytes == count;
+}
+
+/* Among controllers that answer alike, the length of 0x61 decides. If that shows nothing, a probe
+ * gives what it gave before the newer ones came, and says so. */
+static epd_status keep_by_size(epd_bus *bus, epd_probe *probe, const char **note, epd_error *err)
+{
+    static const char *const notes[] = {
+        "; the status did not show the planes' size, so a larger controller is not ruled out",
+        ", and 0x61 takes three bytes", ", and 0x61 takes four bytes"};
+    unsigned x_bytes = 0;
+
+    EPD_TRY(measure_x_bytes(bus, &x_bytes, err));
+    *note = notes[x_bytes];
+    if (x_bytes)
+        epd_probe_keep(probe, has_x_bytes, x_bytes);
+    else if (candidates_by_age(probe, false))
+        epd_probe_keep(probe, is_among, candidates_by_age(probe, false));
+    return EPD_OK;
+}
+
 static epd_status identify(epd_bus *bus, epd_probe *probe, epd_error *err)
 {
-    char why[96], title[EPD_TITLE_SIZE];
-    uint8_t bytes[3];
+    char why[96], title[EPD_TITLE_SIZE], read[3 * REVISION_BYTES] = "";
+    const char *size_note = "";
+    uint8_t bytes[REVISION_BYTES];
     bool crc;
 
     EPD_TRY(epd_spi_read(bus, UC_READ_REVISION, bytes, sizeof bytes, err));
     EPD_TRY(try_crc(bus, &crc, err));
 
-    const epd_controller *only = crc ? epd_probe_keep(probe, has_command, UC_READ_CRC) : NULL;
-    if (only)
+    const epd_controller *only =
+        crc ? epd_probe_keep(probe, has_data_crc, true) : keep_by_revision(probe, bytes);
+    if (!only && candidates_by_age(probe, true)) {
+        if (!epd_probe_keep(probe, has_data_crc, crc))
+            EPD_TRY(keep_by_size(bus, probe, &size_note, err));
+        only = epd_probe_keep(probe, is_among, probe->candidates);
+    }
+    if (only && crc)
         epd_format(why, sizeof why, "only the %s has one", epd_controller_title(only, title));
     else
-        judge_revision(probe, bytes, why, sizeof why);
+        explain_revision(probe, only, why, sizeof why);
+    for (size_t i = 0; i < 3 || (only && i <= only->ultrachip.revision.byte); i++)
+        epd_format_item(read, sizeof read, " ", "%02X", bytes[i]);
     epd_probe_note(probe, EPD_PROBE_CONTROLLER, epd_chip_name(epd_probe_chip(probe)), NULL,
-                   "the revision (0x70) read %02X %02X %02X, and %s: %s", bytes[0], bytes[1],
-                   bytes[2], crc ? "the CRC (0x72) works" : "there is no CRC (0x72)", why);
+                   "the revision (0x70) read %s, and %s: %s%s", read,
+                   crc ? "the CRC (0x72) works" : "there is no CRC (0x72)", why, size_note);
     return EPD_OK;
 }
 

@@ -37,11 +37,16 @@ enum {
 
 #define UC_SLEEP_CHECK_CODE 0xA5
 
+/* The probe's parameters for UC_RESOLUTION: 24 x 12 if X has one byte, and the last is dropped, or
+ * 24 x 3 if it has two. None would do harm as a command. */
+#define UC_TRIAL_SIZE 0x18, 0x18, 0x0C, 0x03
+
 /* The bits of UC_READ_STATUS. */
 enum {
     UC_FLAG_PUMP_GOOD = 0x80, /* UC8175 */
     UC_FLAG_PARTIAL = 0x40,
     UC_FLAG_I2C_ERROR = 0x20, /* UC8151 */
+    UC_FLAG_DATA_COMPLETE = 0x08,
     UC_FLAG_POWER_ON = 0x04,
     UC_FLAG_POWER_OFF = 0x02,
     UC_FLAG_IDLE = 0x01,

@@ -1,6 +1,7 @@
 /* A recipe's ranges: their waveforms and temperatures, and whether they cover the panel's. */
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 #include <strings.h>
 
 #include "base/common.h"
@@ -233,8 +234,14 @@ void epd_recipe_check_coverage(epd_recipe *recipe)
     if (epd_recipe_is_differential(&recipe->ranges[0]))
         epd_recipe_report(recipe, EPD_SEVERITY_ERROR, "temperature-gap", NULL,
                           "no temperature has a full refresh: add an absolute waveform");
-    for (size_t i = 0; i < recipe->range_count; i++)
+    for (size_t i = 0; i < recipe->range_count; i++) {
         waves[i] = recipe->ranges[i].wave;
+        if (memcmp(&waves[i]->rows[EPD_SLOT_BORDER], &waves[0]->rows[EPD_SLOT_BORDER],
+                   sizeof(epd_row)) != 0)
+            epd_recipe_report(
+                recipe, EPD_SEVERITY_WARNING, "dropped-setting", recipe->ranges[i].place,
+                "the OTP has one border row for all ranges, and gets the first one's");
+    }
     epd_coverage_check(&(epd_coverage){waves, recipe->range_count, profile, .report = report_fault,
                                        .user = recipe});
     if (profile && recipe->layout->range_rule == EPD_RANGES_ENTRIES)
@@ -261,12 +268,25 @@ static void put_record(const epd_recipe *recipe, size_t record, const epd_recipe
     recipe->image->mode_2 |= (uint64_t)epd_recipe_is_differential(range) << record;
 }
 
+/* Left blank, the table would hold the border at the red rail for hours. */
+static void put_border(const epd_recipe *recipe)
+{
+    const epd_wave *wave = recipe->ranges[0].wave;
+    uint8_t bytes[EPD_REGISTER_MAX_BYTES] = {0};
+
+    wave->codec->pack(wave, epd_codec_layout(wave->codec, EPD_BORDER_ROW), bytes);
+    epd_otp_image_put(recipe->image, recipe->base + recipe->layout->border.at, bytes,
+                      recipe->layout->border.size);
+}
+
 /* The coldest record also plays below its range, and the hottest above its own. */
 static void put_boundaries(const epd_recipe *recipe)
 {
     const epd_otp_layout *layout = recipe->layout;
 
     put_byte(recipe, layout->check_code.at, EPD_OTP_CHECK_CODE);
+    if (layout->border.size && recipe->range_count)
+        put_border(recipe);
     for (size_t i = 0; i < recipe->range_count; i++) {
         double max_c = fmin(recipe->ranges[i].wave->max_c, EPD_OTP_LAST_BOUNDARY);
 

@@ -169,7 +169,7 @@ size_t epd_otp_record_address(const epd_otp_layout *layout, size_t bank, size_t 
 /* The bytes of a register that a record holds. */
 static size_t stored_size(const epd_codec *codec, const epd_layout *table, bool red)
 {
-    if (table->role != EPD_ROLE_TABLE)
+    if (table->role != EPD_ROLE_TABLE || table->slot == EPD_SLOT_BORDER)
         return 0;
     if (!codec->groups_without_red)
         return table->size;
@@ -191,14 +191,21 @@ size_t epd_otp_record_size(const epd_otp_layout *layout)
 {
     const epd_codec *codec = epd_codec_of(layout->chip);
 
-    return layout->header_size + tables_size(codec, true) + codec->trailer_size;
+    return layout->header_size + layout->red_header_extra + tables_size(codec, true) +
+           codec->trailer_size;
 }
 
 bool epd_otp_record_holds(const epd_otp_layout *layout, epd_setting setting, size_t *offset)
 {
     const epd_codec *codec = epd_codec_of(layout->chip);
 
-    for (size_t i = 0; i < layout->header_size + codec->trailer_size; i++) {
+    for (const epd_otp_header_field *field = layout->header_fields; field && field->mask; field++) {
+        *offset = field->byte;
+        if (field->setting == setting)
+            return true;
+    }
+    for (size_t i = 0; !layout->header_fields && i < layout->header_size + codec->trailer_size;
+         i++) {
         bool leads = i < layout->header_size;
 
         *offset = leads ? i : i + tables_size(codec, true);
@@ -226,7 +233,7 @@ static void unpack_tables(const uint8_t *bytes, bool red, epd_wave *wave)
         wave->colours = red ? EPD_COLOURS_BWR : EPD_COLOURS_BW;
 }
 
-/* The rows that, read in this form, do not last as long as VCOM's. */
+/* The rows that, read in this form, are empty or do not last as long as VCOM's. */
 static unsigned uneven_rows(const epd_codec *codec, const uint8_t *bytes, bool red)
 {
     unsigned count = 0;
@@ -235,8 +242,9 @@ static unsigned uneven_rows(const epd_codec *codec, const uint8_t *bytes, bool r
     epd_wave_init(&wave, codec);
     unpack_tables(bytes, red, &wave);
     for (unsigned slot = 0; slot < (red ? SLOT_UNUSED_WITH_RED : EPD_SOURCE_SLOTS); slot++)
-        count += epd_wave_row_totals(&wave, slot, 0).frames !=
-                 epd_wave_row_totals(&wave, EPD_SLOT_VCOM, 0).frames;
+        count += !epd_wave_live_groups(&wave, slot) ||
+                 epd_wave_row_totals(&wave, slot, 0).frames !=
+                     epd_wave_row_totals(&wave, EPD_SLOT_VCOM, 0).frames;
     return count;
 }
 
@@ -244,24 +252,53 @@ static unsigned uneven_rows(const epd_codec *codec, const uint8_t *bytes, bool r
 static bool has_red_form(const epd_otp_layout *layout, const uint8_t *bytes)
 {
     const epd_codec *codec = epd_codec_of(layout->chip);
-    size_t at = tables_size(codec, false);
+    size_t at = tables_size(codec, false),
+           end = layout->red_header_extra + tables_size(codec, true);
 
-    while (at < tables_size(codec, true) && bytes[at] == layout->blank)
+    while (at < end && bytes[at] == layout->blank)
         at++;
-    return at < tables_size(codec, true) &&
-           uneven_rows(codec, bytes, true) < uneven_rows(codec, bytes, false);
+    return at < end && uneven_rows(codec, bytes + layout->red_header_extra, true) <
+                           uneven_rows(codec, bytes, false);
+}
+
+static size_t header_size(const epd_otp_layout *layout, bool red)
+{
+    return layout->header_size + (red ? layout->red_header_extra : 0U);
+}
+
+static void unpack_header(const epd_otp_layout *layout, const uint8_t *bytes, size_t size,
+                          epd_wave *wave)
+{
+    for (size_t at = 0; layout->header && at < size; at++)
+        epd_wave_state(wave, layout->header[at], bytes[at]);
+    for (const epd_otp_header_field *field = layout->header_fields; field && field->mask; field++)
+        if (field->byte < size)
+            epd_wave_state(wave, field->setting,
+                           (uint8_t)((wave->codes[field->setting] & ~field->mask) |
+                                     (bytes[field->byte] >> field->shift & field->mask)));
+}
+
+static void pack_header(const epd_otp_layout *layout, const epd_wave *wave, uint8_t *bytes,
+                        size_t size)
+{
+    for (size_t at = 0; at < size; at++)
+        bytes[at] = layout->header ? wave->codes[layout->header[at]] : 0;
+    for (const epd_otp_header_field *field = layout->header_fields; field && field->mask; field++)
+        if (field->byte < size)
+            bytes[field->byte] |=
+                (uint8_t)((wave->codes[field->setting] & field->mask) << field->shift);
 }
 
 void epd_otp_record_unpack(const epd_otp_layout *layout, bool mode_2, const uint8_t *bytes,
                            size_t count, epd_wave *wave)
 {
     const epd_codec *codec = epd_codec_in_mode(epd_codec_of(layout->chip), mode_2);
-    size_t at = 0;
+    bool red = has_red_form(layout, bytes + layout->header_size);
+    size_t at = header_size(layout, red);
 
     epd_wave_init(wave, codec);
-    for (; at < layout->header_size; at++)
-        epd_wave_state(wave, layout->header[at], bytes[at]);
-    unpack_tables(bytes + at, has_red_form(layout, bytes + at), wave);
+    unpack_header(layout, bytes, at, wave);
+    unpack_tables(bytes + at, red, wave);
     at += tables_size(codec, true);
     for (size_t i = 0; i < codec->trailer_size && at < count; i++)
         epd_wave_state(wave, codec->trailer[i], bytes[at++]);
@@ -271,13 +308,13 @@ size_t epd_otp_record_pack(const epd_otp_layout *layout, const epd_wave *wave,
                            uint8_t bytes[EPD_BLOCK_MAX_BYTES])
 {
     const epd_codec *codec = wave->codec;
-    size_t size = epd_otp_record_size(layout), at = 0, from = 0;
+    size_t size = epd_otp_record_size(layout), from = 0;
+    size_t at = header_size(layout, wave->colours == EPD_COLOURS_BWR);
     uint8_t block[EPD_BLOCK_MAX_BYTES];
 
     epd_wave_block(wave, true, block);
     memset(bytes, layout->blank, size);
-    for (; at < layout->header_size; at++)
-        bytes[at] = wave->codes[layout->header[at]];
+    pack_header(layout, wave, bytes, at);
     for (size_t i = 0; i < codec->register_count; i++) {
         const epd_layout *table = &codec->registers[i];
         size_t stored = stored_size(codec, table, wave->colours == EPD_COLOURS_BWR);

@@ -127,6 +127,7 @@ uint8_t sim_uc_otp_byte(const sim_uc *chip, size_t position)
  * limit. The times, apart from the wait for VPP, are the model's. */
 #define VPP_PRESENT_V 1.0
 #define VPP_TOLERANCE_V 0.25
+#define VPP_ENABLE 0x80 /* in the second byte of PWR */
 #define VCI_LOWEST_V 2.3
 #define VPP_SETTLING (10 * UC_MS)
 #define SET_UP_TIME UC_MS
@@ -165,18 +166,35 @@ void sim_uc_burn_write(sim_uc *chip, uint8_t byte)
     chip->programmer.image_size = chip->position + 1;
 }
 
+static bool vpp_is_internal(const sim_uc *chip)
+{
+    return (chip->registers[UC_PWR][1] & VPP_ENABLE) &&
+           sim_twin_has_unknown(&chip->model->twin, SIM_VPP_ENABLE) &&
+           sim_uc_plays(chip, SIM_VPP_ENABLE, "works");
+}
+
+/* What reaches the cells. */
+static double cells_vpp_v(const sim_uc *chip)
+{
+    const uint8_t *power = chip->registers[UC_PWR];
+
+    if (!vpp_is_internal(chip))
+        return chip->parts.surroundings->vpp_v;
+    return sim_uc_high_voltage(chip) && (power[0] & 0x04) ? sim_uc_red_v(chip->model, power[4]) : 0;
+}
+
 static bool can_burn_at(sim_uc *chip, int64_t time)
 {
     const sim_surroundings *around = chip->parts.surroundings;
 
-    if (fabs(around->vpp_v - chip->model->twin.vpp_v) > VPP_TOLERANCE_V)
-        UC_VIOLATION(chip, "OTP cells did not burn: VPP was %.2f V, not %.2f V", around->vpp_v,
+    if (fabs(cells_vpp_v(chip) - chip->model->twin.vpp_v) > VPP_TOLERANCE_V)
+        UC_VIOLATION(chip, "OTP cells did not burn: VPP was %.2f V, not %.2f V", cells_vpp_v(chip),
                      chip->model->twin.vpp_v);
     else if (around->vci_v < VCI_LOWEST_V)
         UC_VIOLATION(chip, "OTP cells did not burn: the supply was %.2f V, under 2.3 V",
                      around->vci_v);
     else
-        return !sim_uc_has(chip, UC_VPP_SETTLES) ||
+        return !sim_uc_has(chip, UC_VPP_SETTLES) || vpp_is_internal(chip) ||
                time - chip->programmer.vpp_since >= VPP_SETTLING;
     return false;
 }
@@ -221,6 +239,9 @@ void sim_uc_burn_advance(sim_uc *chip, int64_t until)
                          highest_v);
     }
     burn->vpp_present = vpp_v > VPP_PRESENT_V;
+    if (vpp_is_internal(chip) && chip->busy && cells_vpp_v(chip) > highest_v)
+        UC_VIOLATION(chip, "PWR (0x01) put VDHR's %.1f V on VPP, over its absolute maximum of %g V",
+                     cells_vpp_v(chip), highest_v);
     if (!chip->busy || chip->busy_with != UC_APG)
         return;
 
@@ -291,7 +312,7 @@ void sim_uc_burn_start(sim_uc *chip)
         UC_VIOLATION(chip, "APG (0xA1) was ignored: PGM (0xA0) and an image (0x10) come first");
         return;
     }
-    if (chip->powered)
+    if (chip->powered && !vpp_is_internal(chip))
         UC_UNDOCUMENTED(chip, "APG (0xA1) came with the high voltage on: it burns all the same");
     if (burn->vpp_present && sim_uc_has(chip, UC_VPP_SETTLES) &&
         chip->now - burn->vpp_since < VPP_SETTLING)

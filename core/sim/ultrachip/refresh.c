@@ -320,7 +320,9 @@ static unsigned groups_to_skip(sim_uc *chip)
 
 static int64_t refresh_delay(const sim_uc *chip)
 {
-    return chip->model->refresh_ms * UC_MS;
+    if (sim_uc_plays(chip, SIM_REFRESH_DELAY, "short"))
+        return 84 * UC_MS;
+    return (sim_uc_plays(chip, SIM_REFRESH_DELAY, "long") ? 149 : chip->model->refresh_ms) * UC_MS;
 }
 
 void sim_uc_refresh(sim_uc *chip)

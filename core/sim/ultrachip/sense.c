@@ -245,5 +245,7 @@ void sim_uc_measure_vcom(sim_uc *chip)
 
 void sim_uc_read_vcom(sim_uc *chip)
 {
-    sim_uc_reply_with(chip, chip->registers[UC_VV], 1, 0);
+    uint8_t source = sim_uc_plays(chip, SIM_VCOM_VALUE, "register") ? UC_VDCS : UC_VV;
+
+    sim_uc_reply_with(chip, chip->registers[source], 1, 0);
 }

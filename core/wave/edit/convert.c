@@ -80,6 +80,9 @@ static void map_rows(epd_conversion *conversion)
         if (!find_row(to, to_count, from[i].name) && is_lost(&conversion->from, &from[i]))
             epd_conversion_note(conversion, "rows", "dropping the %s row, which the %s lacks",
                                 from[i].name, epd_chip_name(conversion->to.codec->chip));
+    if (epd_wave_drives_border(&conversion->from))
+        epd_conversion_note(conversion, "rows", "dropping the border row, which the %s lacks",
+                            epd_chip_name(conversion->to.codec->chip));
 }
 
 static void start_target(epd_conversion *conversion, const epd_codec *codec, unsigned gates)

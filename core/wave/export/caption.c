@@ -249,13 +249,13 @@ void epd_caption_apply(const epd_caption *caption, epd_wave *wave)
 void epd_export_array_name(const epd_codec *codec, const epd_layout *layout, const char *identifier,
                            char name[EPD_ARRAY_NAME_SIZE])
 {
-    static const char *const five[] = {"vcom", "ww", "bw", "wb", "bb"};
+    static const char *const rows[] = {"vcom", "ww", "bw", "wb", "bb", "bd"};
 
     if (epd_codec_has_one_table(codec) || layout->role != EPD_ROLE_TABLE)
         epd_format(name, EPD_ARRAY_NAME_SIZE, "%s", identifier);
     else if (codec->groups[EPD_SLOT_VCOM])
         epd_format(name, EPD_ARRAY_NAME_SIZE, "%s_%02X_%s", identifier, layout->opcode,
-                   five[layout->opcode - EPD_FIRST_ROW]);
+                   rows[layout->opcode - EPD_FIRST_ROW]);
     else
         epd_format(name, EPD_ARRAY_NAME_SIZE, "%s_%02X_%s", identifier, layout->opcode,
                    layout->slot ? "w" : "b");

@@ -135,6 +135,8 @@ static void export_describe(epd_export *export, const epd_layout *layout)
 
     if (layout->role == EPD_ROLE_GATES)
         epd_buffer_printf(&export->out, "gates %u", export->wave->gates);
+    if (layout->opcode == EPD_BORDER_ROW)
+        epd_buffer_add_text(&export->out, "border");
     for (size_t i = 0; layout->role == EPD_ROLE_TABLE && i < count; i++)
         if (meanings[i].slot == layout->slot)
             epd_buffer_add_text(&export->out, epd_codec_has_one_table(export->wave->codec)
@@ -271,7 +273,7 @@ static void forget_tables(epd_wave *wave)
 {
     const epd_codec *codec = wave->codec;
 
-    for (size_t slot = 0; slot < EPD_SLOTS; slot++)
+    for (size_t slot = 0; slot < EPD_COUNT(wave->rows); slot++)
         epd_row_clear(&wave->rows[slot], codec);
     for (size_t i = 0; i < codec->register_count; i++)
         if (codec->registers[i].role == EPD_ROLE_TABLE)

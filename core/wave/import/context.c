@@ -8,6 +8,7 @@
 #include <strings.h>
 
 #include "base/common.h"
+#include "base/text/text.h"
 
 #define SMALLEST_SIDE 64
 #define LARGEST_SIDE 2000
@@ -89,6 +90,8 @@ static void note_sizes(epd_size *smallest, const char *text)
     }
 }
 
+static const epd_size size_of_4_2_inches = {300, 400}, size_from_5_8_inches = {384, 600, true};
+
 /* From a diagonal, as in epd4in2 or LUT_7P5: the least that panels of that size have. */
 static epd_size size_in_name(const char *name)
 {
@@ -102,12 +105,47 @@ static epd_size size_in_name(const char *name)
 
         if (!mark || !isdigit((unsigned char)end[mark]) || inches > 13)
             continue;
+        if (inches == 4 && end[mark] == '2' && !isdigit((unsigned char)end[mark + 1]))
+            return size_of_4_2_inches;
+        if (inches > 5 || (inches == 5 && end[mark] >= '8'))
+            return size_from_5_8_inches;
         if (inches > 3 || (inches == 3 && end[mark] >= '5'))
             return (epd_size){240, 300, true};
         if (inches == 2 && end[mark] == '7')
             return (epd_size){176, 264, true};
     }
     return (epd_size){0};
+}
+
+/* From a diagonal with no mark, as in GxEPD2_420 or GDEW075T7. */
+static epd_size size_in_digits(const char *name)
+{
+    for (const char *at = name; *at; at += EPD_MAX(1, strspn(at, "0123456789"))) {
+        char digits[8];
+
+        epd_format(digits, sizeof(digits), "%.*s", (int)strspn(at, "0123456789"), at);
+        if (*digits && epd_text_has_word("420 042", digits))
+            return size_of_4_2_inches;
+        if (*digits && epd_text_has_word("583 0583 750 075", digits))
+            return size_from_5_8_inches;
+    }
+    return (epd_size){0};
+}
+
+epd_size epd_size_in_switch(const char *name)
+{
+    epd_size size = size_in_name(name);
+
+    return size.narrow ? size : size_in_digits(name);
+}
+
+/* In the name of a table, bare digits may be a time. */
+static bool names_a_panel(const char *name)
+{
+    for (const char *at = name; *at; at++)
+        if (strncasecmp(at, "epd", 3) == 0 || strncasecmp(at, "gde", 3) == 0)
+            return true;
+    return false;
 }
 
 static void clues_note_path(epd_clues *clues, const char *path)
@@ -143,7 +181,7 @@ void epd_clues_note_comments(epd_clues *clues, const char *text)
 
 void epd_clues_note_name(epd_clues *clues, const char *name)
 {
-    epd_size size = size_in_name(name);
+    epd_size size = names_a_panel(name) ? epd_size_in_switch(name) : size_in_name(name);
 
     clues->in_table_name |= formats_named(name, strlen(name), NULL);
     if (size.narrow)

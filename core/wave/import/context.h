@@ -39,6 +39,9 @@ void epd_clues_note_comments(epd_clues *clues, const char *text);
 /* The name of the table, or of the class or function that has it. */
 void epd_clues_note_name(epd_clues *clues, const char *name);
 
+/* The size that a build switch gives, such as USE_420_BW or EPD_7IN5. */
+epd_size epd_size_in_switch(const char *name);
+
 /* Keeps the narrowest size that a panel could have. */
 void epd_size_note(epd_size *smallest, int64_t a, int64_t b);
 

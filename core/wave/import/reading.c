@@ -84,10 +84,22 @@ static epd_size size_sent(const epd_table_format *format, const epd_sent *sent, 
             x = bytes[0];
             y = (unsigned)bytes[1] << 8 | bytes[2];
         }
+        if (format->row_opcodes && at->opcode == RESOLUTION_COMMAND && at->count == 4 &&
+            format->sources > UINT8_MAX) {
+            x = (unsigned)bytes[0] << 8 | bytes[1];
+            y = (unsigned)bytes[2] << 8 | bytes[3];
+        }
         sources = x && (!sources || x < sources) ? x : sources;
         gates = y && (!gates || y < gates) ? y : gates;
     }
     return (epd_size){sources, gates};
+}
+
+static void weigh_small_panel(const epd_table_format *format, unsigned side, epd_weight *weight)
+{
+    if (side && side < format->traits.shortest_side)
+        epd_weight_object(weight, EPD_CLEAR_LEAD, "no known panel of only %u pixels a side has it",
+                          side);
 }
 
 static void weigh_commands(const epd_table_format *format, const epd_sent *sent, size_t count,
@@ -104,6 +116,7 @@ static void weigh_commands(const epd_table_format *format, const epd_sent *sent,
     else if (size.wide > format->gates)
         epd_weight_object(weight, WRONG_SIZE, "the commands set %u gates, and it has %u", size.wide,
                           format->gates);
+    weigh_small_panel(format, EPD_MAX(size.narrow, size.wide), weight);
 }
 
 static void weigh_context(const epd_import *import, epd_reading *reading)
@@ -120,6 +133,7 @@ static void weigh_context(const epd_import *import, epd_reading *reading)
                                                 : 0;
     weight->points += clues->in_table_name & bit ? NAME_OF_TABLE : 0;
     weigh_commands(format, clues->sent, clues->sent_count, weight);
+    weigh_small_panel(format, size.at_least ? 0 : size.wide, weight);
     if (size.narrow <= EPD_MIN(format->sources, format->gates) &&
         size.wide <= EPD_MAX(format->sources, format->gates))
         return;

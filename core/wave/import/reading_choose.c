@@ -238,6 +238,9 @@ static const epd_reading *deduce(const epd_readings *readings)
         return fail_listing(readings, UINT32_MAX, "it does not look like a waveform that is known");
     epd_import_notice(import, "assuming the %s, from %s; --chip overrides that", best->format.name,
                       reason ? reason : "the table's shape");
+    if (second && best->format.row_opcodes && second->format.codec &&
+        epd_chip_other_revision(best->format.codec->chip) == second->format.codec->chip)
+        second = runner_up(readings, ~second->format.bit, best);
     if (second && (!second->format.codec || is_newer(second->format.codec, best->format.codec)) &&
         second->format.traits.like && total(best) - total(second) == EPD_CLEAR_LEAD)
         epd_import_notice(import, "nothing tells it from a table for the %s", second->format.name);

@@ -46,6 +46,8 @@ static epd_table_format format_of(const epd_controller *controller)
             format.row_opcodes |= (uint8_t)(1U << (at->opcode - EPD_FIRST_ROW));
         }
     }
+    if (format.traits.ignores_border)
+        format.row_opcodes |= 1U << (EPD_BORDER_ROW - EPD_FIRST_ROW);
     if (!format.traits.like)
         format.traits.like = older_with_same_layout(controller);
     return format;

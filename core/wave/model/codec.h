@@ -67,9 +67,11 @@ typedef struct {
     /* A more common controller with the same layout, which wins unless the file says otherwise. By
      * default it is one with the same layout and a smaller `since`. */
     const char *like;
-    uint8_t other_length;  /* of the table, its trailer and reserved bytes */
-    uint8_t padded_length; /* too long, but drivers send it */
-    uint8_t rare_length;   /* a right length that few drivers use */
+    uint8_t other_length;   /* of the table, its trailer and reserved bytes */
+    bool ignores_border;    /* it has no row at 0x25, but drivers send one */
+    uint16_t shortest_side; /* the longer side of the smallest panel that is known to have it */
+    uint8_t padded_length;  /* too long, but drivers send it */
+    uint8_t rare_length;    /* a right length that few drivers use */
 } epd_table_traits;
 
 /* A register's name in Zephyr's devicetree binding. A list ends with one that has no name. */
@@ -85,7 +87,7 @@ typedef struct epd_devicetree_property {
 
 struct epd_codec {
     epd_chip_id chip;
-    uint8_t groups[EPD_SLOTS]; /* 0 where the chip has no such row */
+    uint8_t groups[EPD_SLOT_BORDER + 1]; /* 0 where the chip has no such row */
     /* If not 0, only this many play outside red mode, and OTP records have a form for each mode. */
     uint8_t groups_without_red;
     uint8_t phases;
@@ -102,6 +104,7 @@ struct epd_codec {
     unsigned tail_frames;          /* at rest after the last group, within BUSY */
     double tail_ms;                /* likewise, but the same at any frame rate */
     uint8_t tail_option;           /* unless 0, the only end option that gives that tail */
+    double extra_busy_ms;          /* beyond the frames, as measured on real panels */
     epd_frame_clock clock;
     epd_scale scales[EPD_SETTINGS];
     uint8_t field_bits[EPD_SETTINGS]; /* 0 where the field fills its byte, or shares it */

@@ -232,6 +232,17 @@ static void read_rows(const epd_fields *top, epd_wave *wave)
     fill_omitted(&reader, top, !rows.value);
 }
 
+static void read_border(const epd_fields *top, epd_wave *wave)
+{
+    epd_fields list = epd_fields_child(top, "border");
+
+    if (list.value && !wave->codec->groups[EPD_SLOT_BORDER])
+        epd_fields_fail(top, "border", "is no row of the %s: remove it",
+                        epd_chip_name(wave->codec->chip));
+    else if (list.value)
+        read_own_row(wave, &list, EPD_SLOT_BORDER);
+}
+
 #define MAX_RAW_ENTRIES ((size_t)EPD_WAVE_MAX_REGISTERS * (EPD_REGISTER_MAX_BYTES + 1))
 #define MAX_GROUP_RATE_CODE 0x0F
 #define MAX_MAGNITUDE 1e6
@@ -245,7 +256,7 @@ static void allow_keys(const epd_fields *top)
 {
     char keys[512] =
         "format chip name notes untried layout kind colours grey_codes red_code gates groups "
-        "rows raw temperature_c waivers";
+        "rows border raw temperature_c waivers";
 
     if (epd_fields_get(top, "ranges"))
         epd_fields_fail(top, "ranges",
@@ -486,6 +497,7 @@ epd_status epd_lut_read(const epd_import *import, const epd_fields *top, epd_wav
     epd_lint_read_keys(top, wave);
     EPD_TRY(epd_fields_status(top));
     read_rows(top, wave);
+    read_border(top, wave);
     read_raw(top, wave);
     return epd_fields_status(top);
 }

@@ -299,6 +299,8 @@ json_t *epd_wave_json(const epd_wave *wave)
     writer.failed |= !epd_lint_write_keys(wave, top);
     put_settings(&writer, top);
     put_rows(&writer, top);
+    if (epd_row_used_groups(&wave->rows[EPD_SLOT_BORDER], wave->codec))
+        put(&writer, top, "border", own_row_json(&writer, EPD_SLOT_BORDER));
     put_raw(&writer, top);
     if (!writer.failed)
         return top;

@@ -14,6 +14,8 @@
 #define EPD_SOURCE_SLOTS 4
 #define EPD_SLOT_VCOM 4
 #define EPD_SLOTS 5
+/* A few controllers have a row for the border. It drives no pixel, so it is not among the slots. */
+#define EPD_SLOT_BORDER EPD_SLOTS
 
 typedef enum {
     EPD_LEVEL_REST,  /* 0 V, or on the VCOM row its DC level */
@@ -82,7 +84,7 @@ struct epd_wave {
     epd_colours colours;
     uint8_t grey_codes[EPD_SOURCE_SLOTS]; /* from black to white */
     uint8_t red_code;
-    epd_row rows[EPD_SLOTS];
+    epd_row rows[EPD_SLOT_BORDER + 1];
     uint8_t group_rates[EPD_MAX_GROUPS]; /* frame-rate codes, where each group has its own */
     uint8_t codes[EPD_SETTINGS];         /* the chip's reset value unless stated */
     bool stated[EPD_SETTINGS];
@@ -99,6 +101,8 @@ void epd_wave_init(epd_wave *wave, const epd_codec *codec);
  * where the controller needs one. */
 void epd_wave_begin(epd_wave *wave, const epd_codec *codec, epd_kind kind, epd_colours colours);
 void epd_row_clear(epd_row *row, const epd_codec *codec);
+
+bool epd_wave_drives_border(const epd_wave *wave);
 
 /* The most groups of a row that can play, with the waveform's colours. */
 size_t epd_wave_group_limit(const epd_wave *wave, unsigned slot);

@@ -35,6 +35,11 @@ size_t epd_wave_live_groups(const epd_wave *wave, unsigned slot)
     return count;
 }
 
+bool epd_wave_drives_border(const epd_wave *wave)
+{
+    return epd_wave_live_groups(wave, EPD_SLOT_BORDER) > 0;
+}
+
 double epd_wave_frame_ms(const epd_wave *wave, size_t group, unsigned gates)
 {
     if (wave->codec->clock != EPD_CLOCK_LINES)
@@ -190,6 +195,7 @@ double epd_wave_busy_ms(const epd_wave *wave, unsigned gates, const char **why_u
 
     if (epd_wave_tail_frames(wave))
         ms += epd_wave_tail_frames(wave) * epd_wave_frame_ms(wave, 0, gates);
+    ms += codec->extra_busy_ms;
     if (isnan(ms))
         why = why_no_rate(wave);
     else if (!epd_wave_states_rate(wave))

@@ -87,7 +87,7 @@ void epd_wave_init(epd_wave *wave, const epd_codec *codec)
     wave->red_code = epd_codec_usual_red_code(codec);
     wave->min_c = -INFINITY;
     wave->max_c = INFINITY;
-    for (size_t slot = 0; slot < EPD_SLOTS; slot++)
+    for (size_t slot = 0; slot < EPD_COUNT(wave->rows); slot++)
         epd_row_clear(&wave->rows[slot], codec);
     for (size_t setting = 0; setting < EPD_SETTINGS; setting++)
         wave->codes[setting] = codec->scales[setting].reset;

@@ -405,6 +405,10 @@ static void compare_bytes(wave_diff *diff)
                                json_sprintf("raw: register 0x%02X differs in flags or reserved "
                                             "bits, whose effect is not modelled",
                                             a->codec->registers[i].opcode)));
+    if (!epd_row_equal(&a->rows[EPD_SLOT_BORDER], &b->rows[EPD_SLOT_BORDER]) &&
+        (epd_wave_drives_border(a) || epd_wave_drives_border(b)))
+        diff_add(diff, diff->differences,
+                 json_pack("{ss ss}", "what", "border", "message", "border: the rows differ"));
     epd_wave_sha256(a, hash_a);
     epd_wave_sha256(b, hash_b);
     if (!json_array_size(diff->differences) && strcmp(hash_a, hash_b) != 0) {

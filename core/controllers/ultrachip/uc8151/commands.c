@@ -4,17 +4,6 @@
 
 /* The gate-to-source timings count in this. */
 #define UC8151_TICK_US 0.66
-#define PHASE_LENGTH(phase, byte)                                                                  \
-    {                                                                                              \
-        "duration_" phase "_ms", CMD_BITS(byte, 7, 6), CMD_LINEAR("ms", 10, 10)                    \
-    }
-#define PHASE_DRIVE(phase, byte)                                                                   \
-    {"strength_" phase, CMD_BITS(byte, 5, 3), CMD_LINEAR(NULL, 1, 1), .reset = 2},                 \
-    {                                                                                              \
-        "off_time_" phase "_us", CMD_BITS(byte, 2, 0),                                             \
-            CMD_VALUES("us", 0.27, 0.34, 0.40, 0.54, 0.80, 1.54, 3.34, 6.58),                      \
-            .reset = 7, .summary = "The least time that the booster's switch stays off"            \
-    }
 
 static const epd_command commands[] = {
     {0x01, "power_setting", "PWR", "Chooses the supplies and sets the gate and source voltages",

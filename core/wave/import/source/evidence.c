@@ -88,6 +88,46 @@ void epd_tables_read_evidence(epd_tables *tables)
     find_owners(tables);
 }
 
+/* The smallest size in a condition such as `defined(USE_420_BW) || defined(USE_583)`. None if it
+ * is negated, or if one of its names gives no size. */
+static epd_size size_in_test(const epd_token *word)
+{
+    epd_size smallest = {0};
+    char name[EPD_TABLE_NAME_SIZE];
+
+    if (!word || !epd_token_among(word, "if ifdef elif"))
+        return smallest;
+    for (const epd_token *at = word + 1; at->kind && !at->starts_line; at++) {
+        if (epd_token_among(at, "defined ( ) ||"))
+            continue;
+        epd_token_name(at, name, sizeof(name));
+
+        epd_size size = epd_size_in_switch(name);
+        if (at->kind != EPD_TOKEN_NAME || !size.narrow)
+            return (epd_size){0};
+        if (!smallest.narrow || size.narrow < smallest.narrow)
+            smallest = size;
+    }
+    return smallest;
+}
+
+/* From the nearest condition around the table that gives one, or else from --define. */
+static void note_conditions(const epd_source_code *source, const epd_table *table, epd_clues *clues)
+{
+    epd_size size = {0};
+    char name[EPD_TABLE_NAME_SIZE];
+
+    for (uint32_t at = table->definition->name->branch; at && !size.narrow;
+         at = epd_code_branch(source, at)->parent)
+        size = size_in_test(epd_code_branch(source, at)->test);
+    for (const epd_definition *at = source->first; at && at->given && !size.narrow; at = at->next) {
+        epd_token_name(at->name, name, sizeof(name));
+        size = epd_size_in_switch(name);
+    }
+    if (size.narrow)
+        clues->size = size;
+}
+
 void epd_tables_note_clues(const epd_tables *tables, const epd_table *table, epd_clues *clues,
                            epd_sent sent[EPD_MAX_SENT])
 {
@@ -103,6 +143,7 @@ void epd_tables_note_clues(const epd_tables *tables, const epd_table *table, epd
         epd_token_name(table->owner ? table->owner : outermost->name, name, sizeof(name));
         epd_clues_note_name(clues, name);
     }
+    note_conditions(&tables->source, table, clues);
     epd_clues_note_name(clues, table->name);
     for (const epd_call_write *at = tables->sent; at && count < EPD_MAX_SENT; at = at->next) {
         if (!at->counted || !at->count || !epd_table_goes_with(table, at))

@@ -462,6 +462,8 @@ static void enter_arm(preprocessor *state, epd_token_span line)
     now->undecided |= result == UNDECIDED;
     now->branch = now->undecided ? epd_code_add_branch(state->source, outer->branch, now->opening)
                                  : outer->branch;
+    if (now->undecided && now->branch)
+        ((epd_branch *)(void *)state->source->branches.bytes)[now->branch - 1].test = line.start;
 }
 
 static void define(preprocessor *state, epd_token *name, const epd_token *end)

@@ -28,6 +28,7 @@ typedef struct epd_scope {
 typedef struct {
     uint32_t parent;
     const epd_token *opening; /* the same for all arms */
+    const epd_token *test;    /* C: the word of this arm's own directive; else NULL */
 } epd_branch;
 
 typedef struct epd_definition {
