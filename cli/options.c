@@ -19,7 +19,7 @@ static const cli_option waveform[] = {
     {"define", "NAME[=VALUE]", "a constant that source code uses but does not set; repeatable"},
     {"kind", "absolute|differential", "whether the old pixel helps to pick a row"},
     {"colours", "bw|bwr|grey", "what the waveform shows"},
-    {"layout", "black-white|three-colour", "the table's, where its controller has two"},
+    {"layout", "black-white|three-colour", "the table's, where its controller has two", .since = 2},
     {0},
 };
 

@@ -86,7 +86,7 @@ static const cli_option options[] = {
     {"array-b", "NAME", "B's table in source code; repeatable; by default --array, if that fits"},
     {"kind-b", "absolute|differential", "B's kind"},
     {"colours-b", "bw|bwr|grey", "what B shows"},
-    {"layout-b", "black-white|three-colour", "the layout of B's table"},
+    {"layout-b", "black-white|three-colour", "the layout of B's table", .since = 2},
     {0},
 };
 

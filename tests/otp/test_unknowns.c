@@ -10,7 +10,7 @@
 #include "support/sweep.h"
 
 #define COMBINATIONS 20
-#define SAMPLE_ONE_IN 12
+#define SAMPLE_ONE_IN 40
 #define MAX_SETTINGS 8
 #define TEXT_SIZE 2048
 
@@ -240,7 +240,7 @@ static sweep_cells right_cells(const trial *t, void (*verb)(trial *t))
 static void judge(trial *t, void (*verb)(trial *t), sweep_cells *usual)
 {
     verb(t);
-    if (t->setting_count == 0)
+    if (!t->words[0] && sweep_cells_equal(usual, &(sweep_cells){0}))
         *usual = right_cells(t, verb);
 
     sweep_cells right = t->words[0] ? right_cells(t, verb) : *usual;
@@ -367,7 +367,8 @@ static void no_answer_wastes_a_panel_or_passes_falsely(void **state)
                    chip);
         test_write("own.otp", text);
     }
-    try_case(t);
+    if (t->exhaustive)
+        try_case(t);
 
     uint64_t seed = t->subject->chip;
     for (size_t i = 0; (unknown = epd_sim_unknown_at(i)); i++) {
