@@ -19,6 +19,11 @@ expect 1 otp burn starter --vcom -1.2 --yes --accept-unverified --sim --panel GD
     --sim-set otp=blank --sim-set chip=ssd1619a
 has err ssd1619a
 
+# Its datasheet gives no sequence for the internal VPP.
+expect 1 otp burn starter --vcom sense --yes --accept-unverified --internal-vpp "${bench[@]}" \
+    --sim-set otp=blank
+has err "internal VPP is refused (unknown: the maker's sequence"
+
 own=("${bench[@]}" --sim-state panel.state)
 expect 0 otp burn starter --vcom sense --yes "${own[@]}" --sim-set otp=blank --trace burn.vcd --json
 json '.outcome == "verified"'

@@ -107,7 +107,11 @@ static void describe_steps(epd_job *job)
     if (job->step_count == 0)
         return;
     check_evidence(job, "OTP layout", layout->evidence, layout->unknown);
-    if (job->options->internal_vpp)
+    if (job->options->internal_vpp && internal->level == EPD_EVIDENCE_NONE && internal->unknown)
+        epd_job_note(job, "obstacles",
+                     "the %s's internal VPP is refused (unknown: %s): supply VPP from outside",
+                     epd_chip_name(layout->chip), internal->unknown);
+    else if (job->options->internal_vpp)
         check_evidence(job, "internal VPP", internal->level, internal->unknown);
     else if (job->vpp_late && late->level != EPD_EVIDENCE_NONE)
         check_evidence(job, "late VPP", late->level, late->unknown);

@@ -24,7 +24,9 @@ static const epd_evidence evidence[] = {
     {EPD_OP_BURN_OPTIONS, EPD_EVIDENCE_DATASHEET, "the burn time", EPD_IF_BURN_IS_SLOW},
     {SSD_BURN_VCOM_ASSUMED},
     {EPD_OP_BURN_SENSED_VCOM, EPD_EVIDENCE_DATASHEET, "the burn time", EPD_IF_BURN_IS_SLOW},
-    {SSD_INTERNAL_VPP_ASSUMED},
+    {EPD_OP_INTERNAL_VPP, EPD_EVIDENCE_NONE,
+     "the maker's sequence, which the datasheet says must be followed exactly, and does not give",
+     "nothing: VPP comes from outside, and 0x39 is guarded"},
     {SSD_VPP_LATE_ASSUMED},
     {EPD_OP_END},
 };
