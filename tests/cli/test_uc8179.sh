@@ -19,6 +19,10 @@ has err "internal VPP"
 expect 1 cmd 0x01 07 97 26 26 1B --sim --panel GDEW0213Z16 --sim-set chip=uc8179
 has err "internal VPP"
 
+# The datasheet's sizes start at 8 x 1.
+expect 2 cmd resolution sources=0 "${bench[@]}"
+has err "8 to 800"
+
 # A window in the corner, where X needs its tenth bit.
 expect 0 show black --sim --panel GDEW075Z08 --lut fast --previous white --window 760,460,40,20 --watch
 has err "watch: 0 findings"

@@ -7,6 +7,13 @@
 extern const epd_command_set epd_uc8176_commands, epd_uc8151_commands;
 extern const struct epd_codec epd_uc8176_codec;
 
+static const epd_command_note notes[] = {
+    {0x12, "Its own datasheet gives no such delay, and also accepts data_stop, read_temperature, "
+           "read_sensor and detect_supply."},
+    {0x82, "Its datasheet says that it does, and is silent on codes above 0x3A."},
+    {0},
+};
+
 static const epd_evidence evidence[] = {
     {EPD_OP_REFRESH_REGISTERS, EPD_EVIDENCE_DRIVERS,
      "the last two bytes of the VCOM table, which its datasheet omits with the tables",
@@ -67,6 +74,7 @@ const epd_controller epd_uc8176 = {
     .since = 2,
     .commands = {&epd_uc8176_commands, &epd_uc8151_commands, &epd_ultrachip_commands},
     .evidence = {evidence, epd_ultrachip_evidence},
+    .notes = notes,
     .codec = &epd_uc8176_codec,
     .otp = &otp,
 

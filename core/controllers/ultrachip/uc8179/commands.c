@@ -97,8 +97,10 @@ static const epd_command commands[] = {
                  .reset = 2})},
     {NON_OVERLAP(TICK_US)},
     {RESOLUTION, CMD_WRITES(4),
-     CMD_FIELDS({"sources", SOURCES(0, 0, 100), .reset = 100},
-                {"gates", GATES(2, 600), .reset = 600}),
+     CMD_FIELDS({"sources", CMD_JOIN(CMD_SPAN(0, 1, 0), CMD_SPAN(1, 7, 3)), CMD_LINEAR(NULL, 0, 8),
+                 CMD_CODES(1, 100), .reset = 100},
+                {"gates", CMD_JOIN(CMD_SPAN(2, 1, 0), CMD_SPAN(3, 7, 0)), CMD_CODES(1, 600),
+                 .reset = 600}),
      .note = "Its default in OTP has three bytes: the sources in eights, then the gates."},
     {SCAN_START, CMD_WRITES(4), CMD_FIELDS({"source", SOURCES(0, 0, 99)}, {"gate", GATES(2, 599)}),
      .note = "Its default in OTP has three bytes: the source in eights, then the gate. Some panels "
