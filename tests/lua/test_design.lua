@@ -4,6 +4,10 @@ local epd = require "epdlab"
 local check = require "check"
 
 local panel, meter, profile = epd.panel(), epd.meter(), epd.profile()
+-- Red ink needs VCOM, and the virtual glass has this one where its profile states none.
+if profile.red and not profile.vcom_v then
+  panel:set_vcom(-1.2)
+end
 
 local function read_after(pattern, wave, before)
   if before then

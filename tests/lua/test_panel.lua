@@ -18,10 +18,11 @@ check.equal(refresh.stalled, false)
 check.equal(epd.sim.high_voltage(), false)
 assert(lightness() < 40)
 
--- A waveform and an image as objects; ten frames at about 50 Hz take about 200 ms.
+-- A waveform and an image as objects; ten frames at about 50 Hz take 200 ms, and large panels add some.
 local pulse = epd.wave.pulse { frames = 10 }
 refresh = panel:show(epd.image.new(), { waveform = pulse, keep_power = true })
-check.near(refresh.busy_ms, 225, 75)
+check.near(refresh.busy_ms, 275, 125)
+check.near(refresh.busy_ms, refresh.predicted_ms, 20)
 check.equal(epd.sim.high_voltage(), true)
 assert(panel:power_off())
 check.equal(panel:power_off(), nil)
