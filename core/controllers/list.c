@@ -4,7 +4,7 @@
 #include "base/common.h"
 #include "controllers/controller.h"
 
-extern const epd_controller epd_uc8151, epd_uc8151d, epd_uc8175;
+extern const epd_controller epd_uc8151, epd_uc8151d, epd_uc8175, epd_uc8253;
 extern const epd_controller epd_ssd1673, epd_ssd1675, epd_ssd1675b, epd_ssd1680, epd_ssd1619a;
 extern const epd_controller epd_ssd1681, epd_ssd1677;
 extern const epd_controller epd_ssd1683;
@@ -23,6 +23,7 @@ static const epd_controller *const controllers[EPD_CHIP_END] = {
     [EPD_CHIP_SSD1619A] = &epd_ssd1619a, [EPD_CHIP_SSD1681] = &epd_ssd1681,
     [EPD_CHIP_SSD1677] = &epd_ssd1677,   [EPD_CHIP_SSD1683] = &epd_ssd1683,
     [EPD_CHIP_UC8176] = &epd_uc8176,     [EPD_CHIP_UC8179] = &epd_uc8179,
+    [EPD_CHIP_UC8253] = &epd_uc8253,
 };
 
 static const epd_controller_family *const families[] = {&epd_ultrachip, &epd_solomon};

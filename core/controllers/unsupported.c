@@ -13,8 +13,6 @@
 const epd_table_format epd_unsupported_formats[] = {
     {"il91874", "ek79652", 320, 300, FIVE_ROWS(44), .traits.telltales = {{RESOLUTION, 4, 4}},
      LIKE("uc8151", epd_weigh_vcom_header)},
-    {"uc8253", NULL, 240, 480, FIVE_ROWS(56),
-     .traits = {epd_weigh_seven_byte_groups, {{RESOLUTION, 3, 3}}}},
     {"uc8276", NULL, 400, 300, SIX_ROWS(56), .traits.telltales = {{RESOLUTION, 4, 4}},
      LIKE("uc8253", epd_weigh_seven_byte_groups)},
     {"uc8154", "il0376", 200, 300, SIX_ROWS(15), .traits.weigh = epd_weigh_three_byte_groups},

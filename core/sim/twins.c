@@ -6,6 +6,7 @@
 extern const sim_uc_model sim_uc8151;
 extern const sim_uc_model sim_uc8151d;
 extern const sim_uc_model sim_uc8175;
+extern const sim_uc_model sim_uc8253;
 extern const sim_ssd_model sim_ssd1673;
 extern const sim_ssd_model sim_ssd1675;
 extern const sim_ssd_model sim_ssd1675b;
@@ -24,7 +25,7 @@ static const sim_twin *const twins[] = {
     [EPD_CHIP_SSD1680] = &sim_ssd1680.twin, [EPD_CHIP_SSD1619A] = &sim_ssd1619a.twin,
     [EPD_CHIP_SSD1681] = &sim_ssd1681.twin, [EPD_CHIP_SSD1677] = &sim_ssd1677.twin,
     [EPD_CHIP_SSD1683] = &sim_ssd1683.twin, [EPD_CHIP_UC8176] = &sim_uc8176.twin,
-    [EPD_CHIP_UC8179] = &sim_uc8179.twin,
+    [EPD_CHIP_UC8179] = &sim_uc8179.twin,   [EPD_CHIP_UC8253] = &sim_uc8253.twin,
 };
 
 const sim_twin *sim_twin_of(epd_chip_id id)

@@ -46,6 +46,15 @@ static const epd_sim_unknown unknowns[SIM_UNKNOWNS] = {
                          "which temperature 0x40 gives while one is forced", true},
     [SIM_SUPPLY_CHECK] = {"supply_check", ANSWERS("alone", "needs-reference"),
                           "whether 0x51 needs 0x05 or 0x04 first, and reads low without it", true},
+    [SIM_ZERO_REPEAT] = {"zero_repeat", ANSWERS("skips", "ends"),
+                         "whether a pair of phases with no repeats is skipped, or ends its table",
+                         true},
+    [SIM_OLD_IMAGE] = {"old_image", ANSWERS("kept", "replaced"),
+                       "whether a refresh copies the new image over the old one", true},
+    [SIM_ONE_PLANE] = {"one_plane", ANSWERS("alternates", "ignores-old"),
+                       "with DDX1 in black and white, tables 0x22 and 0x23 change places at each "
+                       "refresh, or the new image alone chooses between them",
+                       true},
     [SIM_OTP_VCOM] = {"otp_vcom", ANSWERS("reloaded", "kept"),
                       "whether a refresh from OTP replaces a VCOM that the host wrote", true},
     [SIM_OTP_LAYOUT] =

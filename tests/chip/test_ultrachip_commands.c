@@ -117,6 +117,56 @@ static const walk_case uc8151d[] = {
     {.opcode = 0xA0},
 };
 
+#define SEVEN "01 42 83 04 00 01 01 "
+
+static const walk_case uc8253[] = {
+    {0x00, .bytes = "0F 0D"},
+    {0x00,
+     "{'size': '240x480', 'lut': 'registers', 'colours': 'black_white', "
+     "'vcom_always_floats': true, 'sense_at_power_on': false, 'ground_idle_vcom': true}",
+     .bytes = "FF 17"},
+    {0x00, "{'size': '160x320', 'ground_gate_low': false, 'float_vcom_after': false}",
+     .bytes = "4F 08"},
+    {0x01, .bytes = "03 10 3F 3F 0D"},
+    {0x01,
+     "{'border_supply': true, 'gate_v': 10, 'source_high_v': 12, 'source_low_v': -8.8, "
+     "'source_red_v': 5.7}",
+     .bytes = "13 1A 30 20 A1"},
+    {0x20, .bytes = SEVEN "00*49"},
+    {0x21, .bytes = SEVEN "00*35"},
+    {0x22, .bytes = SEVEN "00*49"},
+    {0x23, .bytes = SEVEN "00*49"},
+    {0x24, .bytes = SEVEN "00*49"},
+    {0x2A, .bytes = "00 00 00 FF 00"},
+    {0x2A,
+     "{'end_option': 1, 'all_gates_on_pairs': 515, 'groups_without_red': 252, 'detect_no_red': "
+     "true}",
+     .bytes = "80 03 02 FC 02"},
+    {0x2A, "{'end_option_2': 1, 'force_no_red': true}", .bytes = "40 00 00 FF 01"},
+    {0x30, .bytes = "09"},
+    {0x30, "{'frame_hz': 120}", .bytes = "17"},
+    {0x30, "{'frame_hz': 200}", .bytes = "1F"},
+    {0x60, .bytes = "22"},
+    {0x60, "{'source_to_gate_us': 2.6, 'gate_to_source_us': 41.6}", .bytes = "0F"},
+    {0x61, "{'sources': 240, 'gates': 480}", .bytes = "F0 01 E0"},
+    {0x65, "{'source': 32, 'gate': 257}", .bytes = "20 01 01", .setup = "61 08 00 02"},
+    {0x70, .settings = "otp=blank", .setup = "A0; 10 A5 FF*22 12 34 56 FF*8166; A1",
+     .reply = "{'chip_id': 9, 'lut_version': 18, 'lut_version_2': 52, 'lut_version_3': 86}"},
+    /* Python's binascii.crc_hqx() from 0xFFFF, of a blank OTP and 16 of the maker's bytes. */
+    {0x72, .settings = "otp=blank", .reply = "{'crc': 11149}"},
+    {0x81, .settings = "vcom=-1.4", .setup = "04; 80 01", .reply = "{'vcom_v': -1.4}",
+     .reply_bytes = "0D"},
+    {0x82, .bytes = "00"},
+    {0x82, "{'vcom_v': -6.5}", .bytes = "40"},
+    {0x90, "{'x_start': 8, 'x_end': 239, 'y_start': 256, 'y_end': 319, 'scan': 'window'}",
+     .bytes = "08 EF 01 00 01 3F 00"},
+    {.opcode = 0xA0},
+    {0xA1, .settings = "otp=blank", .setup = "A0; 10 A5 FF*8191"},
+    {0xA2, .settings = "otp=blank", .setup = "A0; 10 A5 12 34 FF*8189; A1",
+     .reply_bytes = "A5 12 34 FF"},
+    {0xE3, "{'vcom_lines': 2, 'source_us': 3.25}", .bytes = "25"},
+};
+
 static const walk_case uc8175[] = {
     {0x00, .bytes = "0F"},
     {0x00, "{'size': '80x128', 'lut': 'registers'}", .bytes = "6F"},
@@ -251,6 +301,13 @@ static void every_uc8151d_command(void **state)
                  WALK_SET(common));
 }
 
+static void every_uc8253_command(void **state)
+{
+    (void)state;
+    COMMAND_WALK("GDEQ031T10", EPD_CHIP_UC8253, WALK_SET(uc8253), WALK_SET(uc8151),
+                 WALK_SET(common));
+}
+
 static void every_uc8175_command(void **state)
 {
     (void)state;
@@ -277,6 +334,10 @@ int main(void)
         cmocka_unit_test(every_uc8151_command), cmocka_unit_test(every_uc8151d_command),
         cmocka_unit_test(every_uc8175_command), cmocka_unit_test(every_uc8176_command),
         cmocka_unit_test(every_uc8179_command),
+        cmocka_unit_test(every_uc8151_command),
+        cmocka_unit_test(every_uc8151d_command),
+        cmocka_unit_test(every_uc8253_command),
+        cmocka_unit_test(every_uc8175_command),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -42,7 +42,8 @@ no_settings
 sends '32: 99 66 00'
 gives uc8151 56 struct_rows.c
 sends "${five_rows[@]}"
-refused "7-byte groups" seven_byte_groups.c
+refused "pass --chip uc8253" seven_byte_groups.c
+gives uc8253 30 seven_byte_groups.c --chip uc8253
 refused "7-byte groups" seven_byte_groups.c --chip uc8151
 gives ssd1673 24 padded_32.c
 no_settings

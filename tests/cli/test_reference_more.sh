@@ -23,6 +23,16 @@ while IFS=, read -r file chip _ frames _ _ rest; do
 done <"$tables/index.csv"
 ((checked >= 4)) || fail "only $checked tables were read"
 
+# Rows of seven-byte groups come back byte for byte. The UC8276's are the only ones that were timed.
+while IFS=, read -r file _ _ frames measured_ms tolerance_pct _; do
+    expect 0 lut import "$tables/$file" --chip uc8253 -o seven.lut --force
+    expect 0 lut export seven.lut --format hex
+    [[ $(grep '^2[0-4]:' out) == "$(grep '^2[0-4]:' "$tables/$file")" ]] || fail "$file changed"
+    expect 0 lut info seven.lut --json
+    json ".frames == $frames"
+    [[ -z $measured_ms ]] || json ".busy_ms / $measured_ms - 1 | 100 * fabs < $tolerance_pct"
+done < <(grep '^uc82' "$tables/index.csv")
+
 # Measured BUSY times, which include the time of the analog part where the driver asks for it.
 checked=0
 while IFS=, read -r file _ _ analog_ms measured_ms _; do

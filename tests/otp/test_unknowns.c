@@ -396,6 +396,7 @@ int main(int argc, char **argv)
         {EPD_CHIP_UC8151, "GDEW0213Z16", "starter", ""},
         {EPD_CHIP_UC8151D, "GDEW0213Z16", "../dump.hex", ""},
         {EPD_CHIP_UC8175, "GDEW0102I4FC", "starter", ""},
+        {EPD_CHIP_UC8253, "GDEQ031T10", "starter", ""},
         {EPD_CHIP_SSD1673, "SW0213E-SV01", "starter", "--vcom -1.2"},
         {EPD_CHIP_SSD1675, "GDEH0213D30LT", "starter", "--vcom -1.2"},
         {EPD_CHIP_SSD1675B, "GDEH0213D30LT", "../own.otp", "--vcom -1.2"},

@@ -5,7 +5,7 @@
 #include "support/bench.h"
 #include "support/rig.h"
 
-#define MAX_BYTES 8192
+#define MAX_BYTES 8200 /* an OTP of 8 KiB, and its opcode */
 #define TOLERANCE 1e-6
 #define VPP_SETTLING_US 10000
 

@@ -556,6 +556,21 @@ static bool older_sibling_takes(const survey *found, const epd_controller *chip,
     return false;
 }
 
+/* Whether the opcode writes a whole row of a LUT, in groups that no older sibling has. */
+static bool writes_own_row(const survey *found, const epd_controller *chip, unsigned opcode)
+{
+    const epd_layout *row = epd_codec_layout(epd_codec_of(chip->id), opcode);
+    bool own = row && row->role == EPD_ROLE_TABLE && found->uses[opcode].longest == row->size;
+
+    for (size_t i = 0; own && i < found->known; i++) {
+        const epd_controller *other = found->candidates[i].controller;
+
+        own = other->family != chip->family || other->since >= chip->since ||
+              !has_whole_groups(other, row->size);
+    }
+    return own;
+}
+
 /* A large picture alone could be for any of a family's larger controllers, known or not. What
  * points to this one is a table of its length, its set-up command, a command new with it, or a
  * window that is just its RAM. */
@@ -572,8 +587,30 @@ static bool has_sign_of(const survey *found, const candidate *each)
             continue;
         if ((follower->one_table &&
              epd_controller_command(chip, opcode)->sent.stream == EPD_STREAM_LUT) ||
+            (!follower->one_table && writes_own_row(found, chip, opcode)) ||
             (follower->setup_opcode && opcode == follower->setup_opcode) ||
             !older_sibling_takes(found, chip, opcode))
+            return true;
+    }
+    return false;
+}
+
+/* Whether a command has all of this controller's parameters, and more than any older one describes.
+ * Drivers send such bytes to the older ones too, so it counts only where those lack the RAM. */
+static bool fills_longer_command(const survey *found, const epd_controller *chip)
+{
+    for (unsigned opcode = 0; opcode < EPD_OPCODES; opcode++) {
+        const epd_command *command = epd_controller_command(chip, opcode);
+        bool longer = command && !command->sent.stream && command->sent.most &&
+                      found->uses[opcode].longest == command->sent.most;
+
+        for (size_t i = 0; longer && i < found->known; i++) {
+            const epd_command *older = sibling_command(found, i, chip, opcode);
+
+            longer = !older || found->candidates[i].controller->since >= chip->since ||
+                     older->sent.most < command->sent.most;
+        }
+        if (longer)
             return true;
     }
     return false;
@@ -583,6 +620,11 @@ static bool has_sign_of(const survey *found, const candidate *each)
  * points to wins if it fits better, or if it has the RAM that its older sibling lacks. */
 static bool replaces(const survey *found, const verdict *newer, const verdict *older)
 {
+    if (newer->kind == VERDICT_FITS && older->kind != VERDICT_FITS &&
+        !has_room(found, older->best) &&
+        newer->best->controller->family == older->best->controller->family &&
+        fills_longer_command(found, newer->best->controller))
+        return true;
     if (older->kind == VERDICT_FITS || !takes_the_lut(found, newer->best->controller) ||
         !has_sign_of(found, newer->best))
         return false;

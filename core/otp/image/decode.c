@@ -50,6 +50,11 @@ static epd_status decode_record(const decoder *d, size_t record, double min_c, d
     if (epd_otp_image_is_blank(d->image, at, size))
         return report(d, "empty-record", at, "a range picks a waveform that is blank");
     epd_otp_record_unpack(d->layout, range.differential, d->image->bytes + at, size, &wave);
+    /* A VCOM that is yet to be sensed is blank, and as a code that would be far too low. */
+    if (wave.codec->doubtful_vcom_v && wave.codes[EPD_SETTING_VCOM] == d->layout->blank) {
+        wave.codes[EPD_SETTING_VCOM] = wave.codec->scales[EPD_SETTING_VCOM].reset;
+        wave.stated[EPD_SETTING_VCOM] = false;
+    }
     EPD_TRY(epd_otp_content_check_wave(d->content, &wave, d->worst, place_of(at, place), d->err));
     range.waveform = &wave;
     return epd_otp_content_add(d->content, d->bank, &range, d->err);

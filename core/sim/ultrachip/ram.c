@@ -194,6 +194,13 @@ void sim_uc_ram_end(sim_uc *chip)
     plane->written = true;
 }
 
+/* Waveshare's driver, which sends only new images, swaps two tables at every second refresh. That
+ * works if the two planes take the new image in turn. */
+static bool planes_alternate(const sim_uc *chip)
+{
+    return (polarity(chip) & 2) && sim_uc_alone_plays(chip, SIM_ONE_PLANE, "alternates");
+}
+
 /* The table for a pixel's bits in the first (DTM1) and second (DTM2) planes. */
 static unsigned table_for(const sim_uc *chip, bool first, bool second)
 {
@@ -213,7 +220,11 @@ static unsigned table_for(const sim_uc *chip, bool first, bool second)
             return UC_TABLE_RED;
         return first_white ? UC_TABLE_WHITE : UC_TABLE_BLACK;
     }
-    if ((ddx1 && sim_uc_has(chip, UC_DDX1_IGNORES_OLD)) || first != second)
+    if (planes_alternate(chip) && chip->planes_swapped && first != second)
+        return first_white ? UC_TABLE_BLACK_TO_WHITE : UC_TABLE_WHITE_TO_BLACK;
+    bool ignores_old =
+        sim_uc_has(chip, UC_DDX1_IGNORES_OLD) || sim_uc_plays(chip, SIM_ONE_PLANE, "ignores-old");
+    if ((ddx1 && ignores_old) || first != second)
         return second_white ? UC_TABLE_BLACK_TO_WHITE : UC_TABLE_WHITE_TO_BLACK;
     return second_white ? UC_TABLE_WHITE_TO_WHITE : UC_TABLE_BLACK_TO_BLACK;
 }
@@ -288,6 +299,10 @@ void sim_uc_ram_age(sim_uc *chip)
     chip->planes[0].complete = chip->planes[1].complete = false;
     if (sim_uc_three_colour(chip) ||
         (sim_uc_has(chip, UC_TWO_BYTE_CDI) && !(chip->registers[UC_CDI][0] & COPY_NEW_TO_OLD)))
+        return;
+    if (planes_alternate(chip))
+        chip->planes_swapped = !chip->planes_swapped;
+    else if (sim_uc_alone_plays(chip, SIM_OLD_IMAGE, "kept"))
         return;
     for (unsigned y = part.y; y < part.y + part.height; y++)
         memcpy(&chip->planes[0].bits[y * chip->row_bytes + part.x / 8],

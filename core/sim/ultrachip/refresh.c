@@ -31,6 +31,12 @@ static sim_uc_group stored_group(const sim_uc *chip, size_t table, size_t index)
     return chip->model->format->read(&chip->tables[table][index * chip->model->format->size]);
 }
 
+static bool ends_table(const sim_uc *chip, sim_uc_group group)
+{
+    return !(group.pair_runs[0] && group.pair_runs[1]) &&
+           sim_uc_plays(chip, SIM_ZERO_REPEAT, "ends");
+}
+
 /* As it plays. */
 static sim_uc_group group_at(const sim_uc *chip, size_t table, size_t index)
 {
@@ -38,6 +44,8 @@ static sim_uc_group group_at(const sim_uc *chip, size_t table, size_t index)
 
     if (chip->skipped_groups >> index & 1)
         group.runs = 0;
+    else if (ends_table(chip, group))
+        group.runs = group.pair_runs[0] > 0;
     return group;
 }
 
@@ -60,7 +68,8 @@ static size_t live_groups(const sim_uc *chip, size_t table)
     size_t count = 0;
 
     while (count < capacity && group_frames(stored_group(chip, table, count)))
-        count++;
+        if (ends_table(chip, stored_group(chip, table, count++)))
+            break;
     return count;
 }
 

@@ -99,6 +99,7 @@ struct sim_uc {
     uint8_t tables[UC_TABLES][UC_TABLE_SIZE];
     unsigned skipped_groups; /* a bit for each, in this refresh */
     sim_uc_plane planes[2];
+    bool planes_swapped;     /* with one_plane=alternates */
     size_t row_bytes, lines; /* of each plane */
     uint16_t crc;
     int sensed_c;
@@ -123,6 +124,12 @@ static inline const sim_answers *sim_uc_answers(const sim_uc *chip)
 static inline bool sim_uc_plays(const sim_uc *chip, sim_unknown unknown, const char *answer)
 {
     return sim_answer_is(sim_uc_answers(chip), unknown, answer);
+}
+
+/* For a default answer that the rest of the family does not share. */
+static inline bool sim_uc_alone_plays(const sim_uc *chip, sim_unknown unknown, const char *answer)
+{
+    return sim_twin_has_unknown(&chip->model->twin, unknown) && sim_uc_plays(chip, unknown, answer);
 }
 
 static inline uint8_t sim_uc_field_value(const sim_uc *chip, const sim_uc_field *field)

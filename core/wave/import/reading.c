@@ -227,7 +227,10 @@ static void add_rows_end_to_end(epd_readings *readings, const epd_table_format *
         pieces.rows[layout->opcode - EPD_FIRST_ROW] = (epd_table_part){bytes, layout->size};
         bytes += layout->size;
     }
-    add(readings, format, &pieces);
+    epd_reading *reading = add(readings, format, &pieces);
+
+    if (reading)
+        reading->needs_name = format->traits.needs_name;
 }
 
 void epd_readings_of_block(epd_readings *readings, const epd_import *import, const uint8_t *bytes,
@@ -295,6 +298,8 @@ static void add_rows(epd_readings *readings, const epd_table_format *format,
     epd_reading *reading =
         rows_fit(readings->import, format, pieces) ? add(readings, format, pieces) : NULL;
 
+    if (reading)
+        reading->needs_name = format->traits.needs_name;
     if (reading && pieces->rows[ROW_COUNT - 1].count >= SHORTEST_BORDER_ROW &&
         !(format->row_opcodes >> (ROW_COUNT - 1)))
         epd_weight_object(&reading->context, NAME_OF_FILE + WRONG_SIZE,

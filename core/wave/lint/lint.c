@@ -365,8 +365,14 @@ static void check_length(epd_lint *lint, const epd_layout *layout, const epd_raw
 static void check_registers(epd_lint *lint)
 {
     const epd_wave *wave = lint->given[0];
+    double vcom_v = epd_wave_setting(wave, EPD_SETTING_VCOM);
 
     check_codes(lint);
+    if (wave->codec->doubtful_vcom_v && vcom_v < wave->codec->doubtful_vcom_v - 0.01)
+        epd_lint_report(lint, EPD_LINT_VCOM, EPD_SEVERITY_WARNING, "vcom_v",
+                        "%s V is more than panels need: the %s's steps are larger than other "
+                        "controllers', so check that its code is not from one of those",
+                        EPD_LINT_NUMBER(vcom_v, 2), epd_chip_name(wave->codec->chip));
     for (size_t i = 0; i < wave->codec->register_count; i++)
         if (wave->raw[i].odd_length && is_in_use(lint, &wave->codec->registers[i]))
             check_length(lint, &wave->codec->registers[i], &wave->raw[i]);

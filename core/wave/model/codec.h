@@ -64,6 +64,7 @@ typedef void epd_weigh(const struct epd_table_format *format, const struct epd_t
 typedef struct {
     epd_weigh *weigh; /* NULL if the length is all that is known */
     epd_telltale telltales[4];
+    bool needs_name; /* unsupported controllers share its rows, and are as common */
     /* A more common controller with the same layout, which wins unless the file says otherwise. By
      * default it is one with the same layout and a smaller `since`. */
     const char *like;
@@ -108,6 +109,7 @@ struct epd_codec {
     epd_frame_clock clock;
     epd_scale scales[EPD_SETTINGS];
     uint8_t field_bits[EPD_SETTINGS]; /* 0 where the field fills its byte, or shares it */
+    double doubtful_vcom_v; /* unless 0, a VCOM below this may be another controller's code */
     epd_table_traits traits;
 
     /* A controller that reads its table in two layouts has a codec for each, and its descriptor
