@@ -5,7 +5,7 @@ import json
 import statistics
 from pathlib import Path
 
-from .harness import HERE, ROOT, stop
+from .harness import HERE, ROOT, photograph, stop
 
 # Ten times the input in up to this many times the CPU time counts as linear.
 LINEAR = 13
@@ -22,6 +22,34 @@ def virtual_bench(harness):
         harness.row(panel, f"{busy_ms / 1000:.1f} s", f"{wall_ms:.1f} ms",
                     f"{min(run.cpu_ms for run in runs):.1f} ms",
                     harness.judge(f"{busy_ms / wall_ms:.0f}", busy_ms / wall_ms >= 500))
+
+
+def large_panel(harness):
+    def command(width, height):
+        profile = Path(f"{width}x{height}.panel")
+        profile.write_text(f'return {{ format = 1, name = "{profile.stem}", chip = "uc8179", '
+                           f"width = {width}, height = {height}, red = true }}")
+        return "show", photograph(width, height), "--dither", "--sim", "--panel", profile, "--json"
+
+    sizes = (200, 120), (400, 240), (800, 480)
+    commands = [command(*size) for size in sizes]
+    # The sizes take turns, so that a slow spell of the machine falls on all alike.
+    rounds = [[harness.repeat(1, *each)[0] for each in commands] for _ in range(20)]
+    times = [min(run.cpu_ms for run in runs) for runs in zip(*rounds)]
+    harness.table("A photograph in three colours on a UC8179 (simulated)", "pixels",
+                  "CPU time of `show`", "against the row above (target 4, as the pixels)")
+    for size, cpu_ms, before in zip(sizes, times, [None, *times]):
+        harness.row("%d x %d" % size, f"{cpu_ms:.1f} ms",
+                    harness.judge(f"{cpu_ms / before:.1f}", cpu_ms <= 4 * before) if before else "")
+
+    run, peak_mb = harness.with_memory(*commands[-1])
+    result, planes = json.loads(run.output), 2 * 800 * 480 // 8
+    speed, sent = result["busy_ms"] / times[-1], result["usb"]["bytes_out"]
+    harness.table("The same at 800 x 480", "refresh", "times real time (target 200)",
+                  "peak memory (target 100 MB)", "USB bytes : the planes (target 1.01)")
+    harness.row(f"{result['busy_ms'] / 1000:.1f} s", harness.judge(f"{speed:.0f}", speed >= 200),
+                harness.judge(f"{peak_mb:.1f} MB", peak_mb < 100),
+                harness.judge(f"{sent} : {planes}, {sent / planes:.4f}", sent <= 1.01 * planes))
 
 
 def start(harness):
