@@ -20,6 +20,7 @@ static void the_last_pixel_is_reached_on_either_bus(void **state)
 {
     for (int three_wire = 0; three_wire < 2; three_wire++) {
         pins p = OPEN(400, 300, .red = true, .three_wire = three_wire);
+        SEND(&p, 0x50, 0x17);
         pins_timed(&p, 0x04);
         SEND(&p, 0x91);
         SEND(&p, 0x90, 0x01, 0x80, 0x01, 0x8F, 0x01, 0x2A, 0x01, 0x2B, 0x01);
@@ -36,6 +37,17 @@ static void the_last_pixel_is_reached_on_either_bus(void **state)
         pins_shows(&p, 263, 258, "wkw");
         pins_close(&p);
     }
+}
+
+/* Waveshare's drivers for red glass send no CDI. */
+static void a_red_module_takes_0_for_red_after_a_reset(void **state)
+{
+    pins p = OPEN(.red = true);
+
+    pins_timed(&p, 0x04);
+    pins_refresh(&p, 0xBF, 0xDF);
+    pins_shows(&p, 0, 0, "wkrw");
+    pins_close(&p);
 }
 
 /* The times are GxEPD2's, for 152 frames at 100 Hz. */
@@ -113,6 +125,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(it_has_the_listed_commands_and_no_others),
         cmocka_unit_test(the_last_pixel_is_reached_on_either_bus),
+        cmocka_unit_test(a_red_module_takes_0_for_red_after_a_reset),
         cmocka_unit_test(it_takes_the_measured_times),
         cmocka_unit_test(it_senses_temperature_and_vcom),
         cmocka_unit_test(the_factory_otp_has_the_real_layout),

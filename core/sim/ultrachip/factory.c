@@ -255,6 +255,8 @@ static void put_defaults(sim_uc *chip)
         sim_uc_set_pair(chip, UC_GSST, glass->default_first_source, 0);
         chip->registers[UC_PSR][0] |= drives_red(chip) ? 0 : UC_PSR_BLACK_WHITE;
     }
+    if (layout->red_glass_cdi && drives_red(chip))
+        chip->registers[UC_CDI][0] = layout->red_glass_cdi;
     chip->otp[layout->defaults_at] = UC_CHECK_CODE;
     put_fields(chip, layout->defaults, &chip->otp[layout->defaults_at + 1]);
 }

@@ -152,7 +152,8 @@ typedef struct {
     size_t boundaries_at, boundary_count;
     size_t defaults_at; /* the key; the fields follow it */
     const sim_uc_field *defaults;
-    bool defaults_have_glass; /* its colours and first source, as well as its size */
+    bool defaults_have_glass;  /* its colours and first source, as well as its size */
+    uint8_t red_glass_cdi;     /* in the factory's defaults, or 0 for the reset value */
     sim_uc_place border_table; /* in a bank, for all temperatures */
     size_t records_at, record_size;
     sim_uc_record_form record;

@@ -79,6 +79,7 @@ const sim_uc_model sim_uc8176 = {
             .defaults_at = 0x020,
             .defaults = defaults,
             .defaults_have_glass = true,
+            .red_glass_cdi = 0x77, /* as in the real OTP; Waveshare's drivers rely on it */
             .records_at = 0x100,
             .record_size = 0x100,
             .record = {header, {{6, 44}, {50, 42}, {92, 42}, {134, 42}, {176, 42}}},
