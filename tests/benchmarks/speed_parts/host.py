@@ -15,7 +15,9 @@ PANEL = "GDEH0213D30LT"
 def virtual_bench(harness):
     harness.table("Virtual bench, a photograph in three colours (simulated)", "panel", "refresh",
                   "whole `show` command", "its CPU time", "times real time (target 500)")
-    for panel in (panel["name"] for panel in harness.panels if panel["red"]):
+    # Larger panels have a target of their own, in large_panel().
+    for panel in (panel["name"] for panel in harness.panels
+                  if panel["red"] and panel["width"] * panel["height"] <= 400 * 300):
         runs = harness.repeat(20, "show", harness.photograph(panel), "--dither", "--sim",
                               "--panel", panel, "--json")
         busy_ms, wall_ms = json.loads(runs[0].output)["busy_ms"], min(run.wall_ms for run in runs)
