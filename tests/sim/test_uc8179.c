@@ -123,6 +123,29 @@ static void impossible_temperatures_hide_fast_and_grey_waveforms(void **state)
     pins_close(&p);
 }
 
+/* The real OTP has its full waveform at 127 C. */
+static void a_profile_places_the_hidden_waveforms(void **state)
+{
+    pins p = OPEN(.hidden = {{"full", 127},
+                             {"fast", 100},
+                             {"partial", 60, .differential = true},
+                             {"grey", 70, .grey = true, .grey_codes = {3, 1, 2, 0}}});
+
+    pins_timed(&p, 0x04);
+    assert_near(pins_refresh(&p, 0xFF, 0xFF), 2000, 10);
+    SEND(&p, 0xE0, 0x02);
+    SEND(&p, 0xE5, 60);
+    assert_near(pins_timed(&p, 0x12), 435, 40);
+    SEND(&p, 0xE5, 100);
+    assert_near(pins_timed(&p, 0x12), 1171, 180);
+    SEND(&p, 0xE5, 127);
+    assert_near(pins_timed(&p, 0x12), 2000, 10);
+    SEND(&p, 0xE5, 70);
+    pins_refresh(&p, 0x30, 0x50);
+    pins_shows(&p, 0, 0, "wdlk");
+    pins_close(&p);
+}
+
 /* Pages 18 and 34. */
 static void vcom_has_seven_bits_and_dual_spi_is_not_wired(void **state)
 {
@@ -204,6 +227,7 @@ int main(void)
         cmocka_unit_test(three_colours_play_ten_groups_or_those_for_no_red),
         cmocka_unit_test(only_n2ocp_makes_the_new_image_the_old_one),
         cmocka_unit_test(impossible_temperatures_hide_fast_and_grey_waveforms),
+        cmocka_unit_test(a_profile_places_the_hidden_waveforms),
         cmocka_unit_test(vcom_has_seven_bits_and_dual_spi_is_not_wired),
         cmocka_unit_test(the_factory_otp_has_the_real_layout_and_no_dummy_byte),
         cmocka_unit_test(it_burns_with_either_supply),

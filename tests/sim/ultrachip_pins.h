@@ -14,6 +14,7 @@ typedef struct {
     unsigned width, height, first_source;
     bool red, three_wire;
     const char *settings[3];
+    epd_hidden_waveform hidden[4];
 } pins_config;
 
 typedef struct {
@@ -92,22 +93,24 @@ static inline void pins_reset(pins *p)
 static inline pins pins_open(pins_config config)
 {
     const epd_limit none = {NAN, NAN, NAN};
-    const epd_profile profile = {.chip = config.chip,
-                                 .width = config.width ? config.width : 16,
-                                 .height = config.height ? config.height : 4,
-                                 .red = config.red,
-                                 .first_source = config.first_source,
-                                 .default_first_source = config.first_source,
-                                 .vcom_v = NAN,
-                                 .white_reflectance_pct = none,
-                                 .contrast = none,
-                                 .update_ms = none,
-                                 .white_l_star = none,
-                                 .black_l_star = none};
+    epd_profile profile = {.chip = config.chip,
+                           .width = config.width ? config.width : 16,
+                           .height = config.height ? config.height : 4,
+                           .red = config.red,
+                           .first_source = config.first_source,
+                           .default_first_source = config.first_source,
+                           .vcom_v = NAN,
+                           .white_reflectance_pct = none,
+                           .contrast = none,
+                           .update_ms = none,
+                           .white_l_star = none,
+                           .black_l_star = none};
     epd_sim_config bench = {
         .profile = &profile, .settings = config.settings, .three_wire = config.three_wire};
     epd_error err;
 
+    for (size_t i = 0; i < 4 && config.hidden[i].name; i++)
+        profile.hidden[profile.hidden_count++] = config.hidden[i];
     while (bench.setting_count < 3 && config.settings[bench.setting_count])
         bench.setting_count++;
     pins p = {epd_sim_new(&bench, &err)};

@@ -4,6 +4,7 @@
  * Black and white: swings to and fro that end on the target. On red glass, red pixels are then
  * pushed towards white and pulled back at a low voltage, while the others wait to swing last. */
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "sim/ultrachip/ultrachip.h"
@@ -16,6 +17,7 @@
 #define FAST_RED_SHARE 0.64 /* of the full update; GxEPD2 measured 16.8 s against 26.3 s */
 #define PARTIAL_SWINGS 2.2  /* GxEPD2 measured about 330 ms */
 #define HIDDEN_ABOVE_C 80   /* as in the one real OTP that has hidden waveforms */
+#define HOTTEST_REAL_C 40
 #define HIDDEN_TUNED_C 25
 #define BUILT_IN_UPDATE_FRAMES 175 /* GxEPD2 measured 3507 ms at 50 Hz */
 #define BUILT_IN_PULSE_FRAMES 40
@@ -130,15 +132,18 @@ static void put_partial_table(const sim_uc_group_format *format, uint8_t *bytes,
     put_hold(format, bytes, levels[table], whole(PARTIAL_SWINGS * frames->swing));
 }
 
-/* To black, and then part of the way back. The order of the greys is that of Waveshare's driver. */
+/* To black, and then part of the way back. */
 static void put_grey_table(const sim_uc_group_format *format, uint8_t *bytes, size_t table,
-                           const timing *frames)
+                           const uint8_t *codes, const timing *frames)
 {
-    static const double swings[UC_TABLES] = {[UC_TABLE_WHITE_TO_WHITE] = PULSE_SWINGS,
-                                             [UC_TABLE_BLACK_TO_WHITE] = 0.6,
-                                             [UC_TABLE_WHITE_TO_BLACK] = 0.3};
-    unsigned part = whole(swings[table] * frames->swing);
+    static const uint8_t tables[] = {UC_TABLE_BLACK_TO_BLACK, UC_TABLE_BLACK_TO_WHITE,
+                                     UC_TABLE_WHITE_TO_BLACK, UC_TABLE_WHITE_TO_WHITE};
+    static const double swings[] = {0, 0.3, 0.6, PULSE_SWINGS};
+    unsigned part = 0;
 
+    for (size_t level = 0; level < EPD_COUNT(swings); level++)
+        if (tables[codes[level] & 3] == table)
+            part = whole(swings[level] * frames->swing);
     bytes = put_part_pulse(format, bytes, part ? UC_LEVEL_VDH : UC_LEVEL_GND, part, frames);
     bytes = put_swings(format, bytes, table == UC_TABLE_VCOM ? UC_LEVEL_GND : UC_LEVEL_VDH, frames);
     put_part_pulse(format, bytes, part ? UC_LEVEL_VDL : UC_LEVEL_GND, part, frames);
@@ -149,28 +154,27 @@ static bool drives_red(const sim_uc *chip)
     return chip->parts.glass->film.red && chip->model->twin.red;
 }
 
-static unsigned final_level(const sim_uc *chip, size_t table)
+static unsigned final_level(const sim_uc *chip, size_t table, bool red)
 {
     static const uint8_t by_colour[] = {UC_LEVEL_GND, UC_LEVEL_VDL, UC_LEVEL_VDHR, UC_LEVEL_VDL,
                                         UC_LEVEL_VDH};
     static const uint8_t by_change[] = {UC_LEVEL_GND, UC_LEVEL_VDL, UC_LEVEL_VDL, UC_LEVEL_VDH,
                                         UC_LEVEL_VDH};
 
-    return drives_red(chip) || sim_uc_has(chip, UC_TWO_TABLES) ? by_colour[table]
-                                                               : by_change[table];
+    return red || sim_uc_has(chip, UC_TWO_TABLES) ? by_colour[table] : by_change[table];
 }
 
-static bool has_red(const sim_uc *chip, sim_uc_waveform waveform)
+static bool has_red(const sim_uc *chip, const sim_hidden_waveform *waveform)
 {
-    return drives_red(chip) && (waveform == UC_FULL || waveform == UC_FAST);
+    return drives_red(chip) && !waveform->lacks_red;
 }
 
 /* At 25 C. */
-static double update_ms(const sim_uc *chip, sim_uc_waveform waveform)
+static double update_ms(const sim_uc *chip, const sim_hidden_waveform *waveform)
 {
     const sim_glass *glass = chip->parts.glass;
 
-    if (waveform == UC_FULL)
+    if (waveform->kind == SIM_HIDDEN_FULL)
         return glass->factory_update_ms;
     if (has_red(chip, waveform))
         return FAST_RED_SHARE * glass->factory_update_ms;
@@ -179,8 +183,8 @@ static double update_ms(const sim_uc *chip, sim_uc_waveform waveform)
 }
 
 /* Returns the code of the fastest frame rate at which the counts fit their bytes. */
-static uint8_t plan_range(const sim_uc *chip, sim_uc_waveform waveform, double temperature_c,
-                          timing *frames)
+static uint8_t plan_range(const sim_uc *chip, const sim_hidden_waveform *waveform,
+                          double temperature_c, timing *frames)
 {
     const sim_uc_model *model = chip->model;
     const uint8_t *codes = model->factory_rates;
@@ -214,7 +218,7 @@ static void put_fields(const sim_uc *chip, const sim_uc_field *field, uint8_t *b
 }
 
 /* Its header is made in the registers, which a reset then restores. */
-static void put_record(sim_uc *chip, size_t range, int8_t up_to_c, sim_uc_waveform waveform,
+static void put_record(sim_uc *chip, size_t range, int up_to_c, const sim_hidden_waveform *waveform,
                        double tuned_c)
 {
     const sim_uc_model *model = chip->model;
@@ -235,12 +239,13 @@ static void put_record(sim_uc *chip, size_t range, int8_t up_to_c, sim_uc_wavefo
         if (form->tables[i].size == 0)
             continue;
         memset(table, 0, form->tables[i].size);
-        if (waveform == UC_PARTIAL)
+        if (waveform->kind == SIM_HIDDEN_PARTIAL)
             put_partial_table(model->format, table, i, &frames);
-        else if (waveform == UC_GREY)
-            put_grey_table(model->format, table, i, &frames);
+        else if (waveform->kind == SIM_HIDDEN_GREY)
+            put_grey_table(model->format, table, i, waveform->grey_codes, &frames);
         else
-            put_table(model->format, table, form->tables[i].size, final_level(chip, i), &frames);
+            put_table(model->format, table, form->tables[i].size,
+                      final_level(chip, i, has_red(chip, waveform)), &frames);
     }
 }
 
@@ -270,24 +275,48 @@ void sim_uc_factory_trim(sim_uc *chip)
         chip->otp[trim.at + i] = (uint8_t)(i == 0 ? UC_CHECK_CODE : 0xF0 | i % 13);
 }
 
+static int by_temperature(const void *a, const void *b)
+{
+    return ((const sim_hidden_waveform *)a)->celsius - ((const sim_hidden_waveform *)b)->celsius;
+}
+
+/* Those of the profile, or else of the usual modules, coldest first. Returns how many. They need
+ * a table for each change of a pixel, and a temperature above the real ranges. */
+static size_t hidden_waveforms(const sim_uc *chip, sim_hidden_waveform *found)
+{
+    const sim_hidden_waveform *wanted = chip->parts.glass->hidden;
+    size_t count = 0;
+
+    if (!wanted[0].kind)
+        wanted = drives_red(chip) ? chip->model->red_hidden : chip->model->hidden;
+    for (size_t i = 0; i < SIM_MAX_HIDDEN && wanted[i].kind; i++)
+        if (wanted[i].celsius > HOTTEST_REAL_C && !sim_uc_has(chip, UC_TWO_TABLES))
+            found[count++] = wanted[i];
+    qsort(found, count, sizeof *found, by_temperature);
+    return count;
+}
+
 void sim_uc_factory_program(sim_uc *chip)
 {
+    static const sim_hidden_waveform usual = {SIM_HIDDEN_FULL};
     const sim_uc_otp_layout *layout = &chip->model->otp;
-    size_t range = 0;
+    sim_hidden_waveform hidden[SIM_MAX_HIDDEN] = {0};
+    size_t count = hidden_waveforms(chip, hidden), used = 0;
+    size_t needed = EPD_COUNT(ranges) + count, records = layout->boundary_count + 1;
 
     if (chip->parts.glass->default_width)
         put_defaults(chip);
     chip->otp[0] = UC_CHECK_CODE;
     memset(&chip->otp[layout->version.at], LUT_VERSION, layout->version.size);
     memset(&chip->otp[layout->border_table.at], 0, layout->border_table.size);
-    for (; range < EPD_COUNT(ranges); range++)
-        put_record(chip, range, ranges[range].up_to_c, UC_FULL, ranges[range].tuned_c);
-    for (const sim_uc_hidden *next = chip->model->hidden; next->up_to_c; next++) {
-        if (drives_red(chip) && !next->on_red_glass)
-            continue;
-        chip->otp[layout->boundaries_at + EPD_COUNT(ranges) - 1] = HIDDEN_ABOVE_C;
-        put_record(chip, range++, next->up_to_c, next->waveform, HIDDEN_TUNED_C);
+    /* The coldest ranges make room. */
+    for (size_t i = needed - EPD_MIN(needed, records); i < EPD_COUNT(ranges); i++) {
+        int limit_c = count ? EPD_MIN(hidden[0].celsius - 1, HIDDEN_ABOVE_C) : INT8_MAX;
+        put_record(chip, used++, EPD_MIN(ranges[i].up_to_c, limit_c), &usual, ranges[i].tuned_c);
     }
+    for (size_t i = 0; i < count; i++)
+        put_record(chip, used++, i + 1 < count ? hidden[i].celsius : INT8_MAX, &hidden[i],
+                   HIDDEN_TUNED_C);
 }
 
 /* It is in the silicon, so it knows nothing of the glass, and leaves the voltages to the host. */
@@ -301,6 +330,6 @@ void sim_uc_factory_built_in_lut(sim_uc *chip)
     timing frames =
         plan(whole(BUILT_IN_UPDATE_FRAMES * slowness), BUILT_IN_PULSE_FRAMES * slowness, 0);
     for (size_t i = UC_TABLE_WHITE; i <= UC_TABLE_BLACK; i++)
-        put_table(chip->model->format, chip->tables[i], UC_TABLE_SIZE, final_level(chip, i),
+        put_table(chip->model->format, chip->tables[i], UC_TABLE_SIZE, final_level(chip, i, false),
                   &frames);
 }

@@ -205,20 +205,6 @@ typedef struct {
     sim_uc_field groups[2]; /* the low and the high byte of a bit for each group */
 } sim_uc_no_red;
 
-typedef enum {
-    UC_FULL,
-    UC_FAST,
-    UC_PARTIAL,
-    UC_GREY
-} sim_uc_waveform;
-
-/* A waveform that panel makers store above the real temperatures. Drivers force its temperature. */
-typedef struct {
-    sim_uc_waveform waveform;
-    int8_t up_to_c; /* 0 ends the list */
-    bool on_red_glass;
-} sim_uc_hidden;
-
 #define UC_FACTORY_RATES 5
 
 typedef struct {
@@ -246,8 +232,9 @@ typedef struct {
     int refresh_ms, temperature_ms; /* the same, or 0 */
 
     sim_uc_otp_layout otp;
-    uint8_t factory_rates[UC_FACTORY_RATES]; /* codes of PLL for factory.c, fastest first */
-    sim_uc_hidden hidden[4];
+    uint8_t factory_rates[UC_FACTORY_RATES];    /* codes of PLL for factory.c, fastest first */
+    sim_hidden_waveform hidden[SIM_MAX_HIDDEN]; /* of its usual modules */
+    sim_hidden_waveform red_hidden[SIM_MAX_HIDDEN];
 } sim_uc_model;
 
 extern const sim_family sim_ultrachip;

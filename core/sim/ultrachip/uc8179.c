@@ -105,6 +105,9 @@ const sim_uc_model sim_uc8179 = {
             .red_record = {red_header, {{7, 60}, {0}, {67, 60}, {127, 60}, {187, 60}}},
         },
     .factory_rates = {0x0B, 0x06, 0x04, 0x02, 0x01},
-    /* Waveshare forces 90, 95 and 110 C. The partial one is black and white on red glass too. */
-    .hidden = {{UC_FAST, 90, true}, {UC_GREY, 100}, {UC_PARTIAL, 127, true}},
+    /* As Waveshare's drivers use them. */
+    .hidden = {{SIM_HIDDEN_FAST, 90},
+               {SIM_HIDDEN_GREY, 95, true, {0, 2, 1, 3}},
+               {SIM_HIDDEN_PARTIAL, 110}},
+    .red_hidden = {{SIM_HIDDEN_FAST, 90}, {SIM_HIDDEN_PARTIAL, 110, true}},
 };

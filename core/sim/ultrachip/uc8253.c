@@ -95,5 +95,5 @@ const sim_uc_model sim_uc8253 = {
         },
     .factory_rates = {0x13, 0x09, 0x04, 0x02, 0x01},
     /* GxEPD2 forces 90 C for a fast refresh, and 110 or 121 C for a partial one. */
-    .hidden = {{UC_FAST, 100}, {UC_PARTIAL, 127}},
+    .hidden = {{SIM_HIDDEN_FAST, 90}, {SIM_HIDDEN_PARTIAL, 110}},
 };
