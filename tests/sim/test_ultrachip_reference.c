@@ -1,5 +1,6 @@
 /* The virtual UltraChip controllers against public drivers' tables, times from real panels, and a
- * real OTP. */
+ * few real OTPs. */
+#include "sim/ultrachip/model.h"
 #include "ultrachip_rig.h"
 
 static FILE *reference(const char *prefix, const char *name)
@@ -13,9 +14,9 @@ static FILE *reference(const char *prefix, const char *name)
 }
 
 /* Each line is "opcode: bytes". */
-static void send_listing(uc_rig *r, const char *name)
+static void send_listing(uc_rig *r, const char *folder, const char *name)
 {
-    FILE *file = reference("waveforms/", name);
+    FILE *file = reference(folder, name);
     char word[16];
 
     while (fscanf(file, "%15s", word) == 1) {
@@ -36,7 +37,8 @@ static void split(char *line, char **columns, size_t count)
     }
 }
 
-static void busy_times_match_real_panels(void **state)
+/* Returns how many had a measured time. */
+static int play_index(const char *folder)
 {
     enum {
         FILE_NAME,
@@ -47,18 +49,18 @@ static void busy_times_match_real_panels(void **state)
         TOLERANCE_PCT,
         COLUMNS
     };
-    FILE *index = reference("waveforms/", "index.csv");
+    FILE *index = reference(folder, "index.csv");
     char line[2048], *columns[COLUMNS];
     int timed = 0;
     uc_rig r;
 
     while (fgets(line, sizeof line, index)) {
         split(line, columns, COLUMNS);
-        if (strncmp(columns[CHIP], "uc", 2) != 0)
+        if (strncmp(columns[CHIP], "uc", 2) != 0 || strcmp(columns[CHIP], "uc8276") == 0)
             continue;
         uc_open(&r, columns[CHIP], 0);
         uc_start(&r, strcmp(columns[COLOURS], "bwr") == 0 ? 0x2F : 0x3F);
-        send_listing(&r, columns[FILE_NAME]);
+        send_listing(&r, folder, columns[FILE_NAME]);
         uc_planes(&r, 0x0F, 0x33);
         double busy_ms = uc_timed(&r, 0x12);
         double measured_ms = strtod(columns[MEASURED_MS], NULL);
@@ -67,13 +69,20 @@ static void busy_times_match_real_panels(void **state)
                         measured_ms * strtod(columns[TOLERANCE_PCT], NULL) / 100);
             timed++;
         }
-        UC_SEND(&r, 0x30, r.uc8175 ? 0x27 : 0x3A);
-        assert_int_equal(lround(uc_timed(&r, 0x12) / 10.0007),
+        const sim_uc_model *model = (const sim_uc_model *)r.chip->twin;
+        UC_SEND(&r, 0x30, r.uc8175 ? 0x27 : model->factory_rates[0]); /* 100 Hz */
+        assert_int_equal(lround((uc_timed(&r, 0x12) - model->refresh_ms) / 10.0007),
                          strtol(columns[FRAMES], NULL, 10) + 2);
         uc_close(&r);
     }
-    assert_true(timed >= 10);
     assert_int_equal(fclose(index), 0);
+    return timed;
+}
+
+static void busy_times_match_real_panels(void **state)
+{
+    assert_true(play_index("waveforms/") >= 10);
+    assert_true(play_index("more/waveforms/") >= 7);
 }
 
 static void every_listed_opcode_is_known(void **state)
@@ -108,11 +117,11 @@ static void waveshares_tables_draw_the_picture(void **state)
     for (size_t i = 0; i < EPD_COUNT(cases); i++) {
         uc_open(&r, cases[i][0], 0);
         uc_start(&r, 0x3F);
-        send_listing(&r, cases[i][1]);
+        send_listing(&r, "waveforms/", cases[i][1]);
         uc_planes(&r, 0xFF, 0x3F);
         uc_timed(&r, 0x12);
         uc_assert_line(&r, 0, "kkww");
-        send_listing(&r, cases[i][2]);
+        send_listing(&r, "waveforms/", cases[i][2]);
         UC_SEND(&r, 0x50, r.uc8175 ? 0xF2 : 0x97);
         uc_planes(&r, 0x3F, 0x5F);
         uc_timed(&r, 0x12);
@@ -122,21 +131,52 @@ static void waveshares_tables_draw_the_picture(void **state)
     }
 }
 
+static void open_dump(uc_rig *r, const char *chip, unsigned options, const char *name)
+{
+    FILE *file = reference("", name);
+
+    uc_open(r, chip, options | UC_BLANK);
+    assert_true(fread(r->chip->otp, 1, r->chip->otp_size, file) >= 4092);
+    assert_int_equal(fclose(file), 0);
+    uc_reset(r);
+}
+
+/* From tsl0922/EPD-nRF5: its 20 to 25 C record has 1435 frames at 100 Hz. */
 static void a_uc8176_dump_refreshes_in_its_own_time(void **state)
 {
-    /* From tsl0922/EPD-nRF5: its 20 to 25 C record has 1435 frames at 100 Hz. */
-    FILE *file = reference("otp/", "uc8176-epdnrf5-3c.repaired.bin");
     uc_rig r;
 
-    uc_open(&r, "uc8151", UC_RED | UC_BLANK);
-    assert_int_equal(fread(r.chip->otp, 1, r.chip->otp_size, file), 4092);
-    assert_int_equal(fclose(file), 0);
-    uc_reset(&r);
-    uc_start(&r, 0x0F);
-    UC_SEND(&r, 0x50, 0x17);
-    uc_planes(&r, 0x80, 0x20);
-    assert_near(uc_timed(&r, 0x12), 14370, 2);
-    uc_assert_line(&r, 0, "wkr");
+    for (int sibling = 0; sibling < 2; sibling++) {
+        open_dump(&r, sibling ? "uc8151" : "uc8176", UC_RED, "otp/uc8176-epdnrf5-3c.repaired.bin");
+        uc_start(&r, 0x0F);
+        UC_SEND(&r, 0x50, 0x17);
+        uc_planes(&r, 0x80, 0x20);
+        assert_near(uc_timed(&r, 0x12), 14370, 2);
+        uc_assert_line(&r, 0, "wkr");
+        uc_close(&r);
+    }
+}
+
+/* Its owner reads FF and 0C from REV, and times the record at 127 C at about 2.9 s. Its defaults
+ * are 648 x 480 from source 16, scanned down, with 1 for black. */
+static void a_uc8179_dump_refreshes_with_its_own_defaults(void **state)
+{
+    uc_rig r;
+
+    open_dump(&r, "uc8179", 0, "more/otp/uc8179-hink-e0583a51-bw.bin");
+    r.glass.first_source = 16;
+    assert_int_equal(uc_ask(&r, 0x70, 4), 0xFFFFFFFF);
+    assert_int_equal(uc_read(&r, 3), 0xFFFF0C);
+    uc_timed(&r, 0x04);
+    UC_SEND(&r, 0xE0, 0x02);
+    UC_SEND(&r, 0xE5, 0x7F);
+    uc_fill(&r, 0x10, 0x00, 648 / 8 * 480);
+    uc_fill(&r, 0x13, 0x00, 648 / 8 * 479);
+    for (int i = 0; i < 648 / 8; i++)
+        uc_write(&r, (const uint8_t[]){i ? 0x00 : 0xC0}, 1);
+    assert_near(uc_timed(&r, 0x12), 2900, 50);
+    uc_assert_line(&r, 0, "kkwwwwwwwwwwwwww");
+    uc_assert_line(&r, 1, "wwww");
     uc_close(&r);
 }
 
@@ -147,6 +187,7 @@ int main(void)
         cmocka_unit_test(every_listed_opcode_is_known),
         cmocka_unit_test(waveshares_tables_draw_the_picture),
         cmocka_unit_test(a_uc8176_dump_refreshes_in_its_own_time),
+        cmocka_unit_test(a_uc8179_dump_refreshes_with_its_own_defaults),
     };
     test_require_shared();
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -179,6 +179,8 @@ static inline void uc_start(uc_rig *r, uint8_t panel_setting)
     UC_SEND(r, 0x82, 0x16);
     if (r->uc8175)
         UC_SEND(r, 0x61, UC_WIDTH, UC_HEIGHT);
+    else if (r->chip->twin->sources > 256)
+        UC_SEND(r, 0x61, 0, UC_WIDTH, 0, UC_HEIGHT);
     else
         UC_SEND(r, 0x61, UC_WIDTH, 0, UC_HEIGHT);
     uc_timed(r, 0x04);
