@@ -35,7 +35,7 @@ offers "GDEW0213Z16 GDEW0213Z19" show --panel gdew0213z
 offers "GDEW0102I4FC" show --panel = GDEW0102I
 offers "3 4" show --spi ""
 offers "3 4" show --spi =
-offers "ssd1680" lut info --chip ssd168
+offers "ssd1675 ssd1675b" lut info --chip ssd1675
 offers "characterize" --panel GDEW0213Z16 --sim run cha
 offers "incoming" station inc
 offers "checker" show --sim-set noise = 0 che

@@ -21,6 +21,7 @@ read -ra options <<<"$(header options)"
 [[ $(header needs) != shared ]] || require_shared
 if [[ ${panels[0]:-} == all ]]; then
     mapfile -t panels < <(panel_for_each_chip)
+    ((${#panels[@]} > 0)) || fail "the panels cannot be listed"
 elif [[ ${panels[0]:-} == recipes ]]; then
     mapfile -t panels < <(find "$TEST_SOURCE_DIR/lut" -name recipe.otp -printf '%P\n' | cut -d/ -f1)
 fi
