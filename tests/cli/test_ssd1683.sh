@@ -87,6 +87,14 @@ otp_ms=$(jq .busy_ms out)
 expect 0 show card "${bench[@]}" --lut read.lut --json
 json ".busy_ms / $otp_ms - 1 | fabs < 0.01"
 
+# The datasheets of these three want VSH1 >= VSH2.
+for chip in ssd1683 ssd1681 ssd1677; do
+    expect 0 lut new full --chip $chip -o $chip.lut
+    sed 's/source_red_v = [0-9.]*,//; s/source_high_v = 15,/& source_red_v = 16,/' $chip.lut >red-above.lut
+    expect 0 lut lint red-above.lut
+    has out "allows no more than source_high_v, 15 V"
+done
+
 expect 0 lut tune "${bench[@]}" -o tuned.lut
 expect 0 lut lint tuned.lut
 expect 0 station incoming "${bench[@]}" --serial A1 --out lot

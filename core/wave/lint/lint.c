@@ -366,8 +366,16 @@ static void check_registers(epd_lint *lint)
 {
     const epd_wave *wave = lint->given[0];
     double vcom_v = epd_wave_setting(wave, EPD_SETTING_VCOM);
+    double high_v = epd_wave_setting(wave, EPD_SETTING_SOURCE_HIGH);
+    double red_v = epd_wave_setting(wave, EPD_SETTING_SOURCE_RED);
 
     check_codes(lint);
+    if (wave->codec->red_within_high && red_v > high_v + 0.01)
+        epd_lint_report(
+            lint, EPD_LINT_CODE_OFF_TABLE, EPD_SEVERITY_WARNING, "source_red_v",
+            "is %s V, and the %s's datasheet allows no more than source_high_v, %s V: lower it",
+            EPD_LINT_NUMBER(red_v, 2), epd_chip_name(wave->codec->chip),
+            EPD_LINT_NUMBER(high_v, 2));
     if (wave->codec->doubtful_vcom_v && vcom_v < wave->codec->doubtful_vcom_v - 0.01)
         epd_lint_report(lint, EPD_LINT_VCOM, EPD_SEVERITY_WARNING, "vcom_v",
                         "%s V is more than panels need: the %s's steps are larger than other "

@@ -110,6 +110,7 @@ struct epd_codec {
     epd_scale scales[EPD_SETTINGS];
     uint8_t field_bits[EPD_SETTINGS]; /* 0 where the field fills its byte, or shares it */
     double doubtful_vcom_v; /* unless 0, a VCOM below this may be another controller's code */
+    bool red_within_high;   /* the red rail may not be above the high one */
     epd_table_traits traits;
 
     /* A controller that reads its table in two layouts has a codec for each, and its descriptor

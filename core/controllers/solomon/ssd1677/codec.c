@@ -88,5 +88,6 @@ const epd_codec epd_ssd1677_codec = {
     .scales[EPD_SETTING_SOURCE_RED] = {red, 0xA8},
     .scales[EPD_SETTING_SOURCE_LOW] = {low, 0x32},
     .scales[EPD_SETTING_VCOM] = {vcom, 0x00},
+    .red_within_high = true,
     .timing_doubt = timing_doubt,
 };

@@ -66,5 +66,6 @@ const epd_codec epd_ssd1681_codec = {
     .scales[EPD_SETTING_SOURCE_RED] = {high, 0xA8},
     .scales[EPD_SETTING_SOURCE_LOW] = {low, 0x32},
     .scales[EPD_SETTING_VCOM] = {epd_solomon_vcom_v, 0x00},
+    .red_within_high = true,
     .timing_doubt = timing_doubt,
 };

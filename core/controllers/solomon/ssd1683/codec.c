@@ -122,7 +122,8 @@ static const epd_setting trailer[] = {EPD_SETTING_END_OPTION, EPD_SETTING_GATE, 
                [EPD_SETTING_SOURCE_RED] = {red, 0xA8},                                             \
                [EPD_SETTING_SOURCE_LOW] = {low, 0x32},                                             \
                [EPD_SETTING_VCOM] = {epd_solomon_vcom_v, 0x00}},                                   \
-    .unpack = unpack, .pack = pack, .annotate = annotate, .timing_doubt = timing_doubt
+    .unpack = unpack, .pack = pack, .annotate = annotate, .timing_doubt = timing_doubt,            \
+    .red_within_high = true
 
 static const epd_codec three_colour;
 
