@@ -50,6 +50,13 @@ for chip, window in pairs { ssd1681 = "44 00 18; 45 00 00 C7 00", ssd1677 = "44 
 end
 local wide = "reset; 00 3F; 06 17 17 17; 61 01 90 01 2C; 13 FF*9; 12"
 check.equal(capture.decode("uc8151", wide, { infer = true }).chip, "uc8176")
+-- Waveshare's drivers for it leave the size at its default, or overrun the RAM.
+for _, steps in ipairs {
+  "reset; 06 17 17 17; 04; 00 0F; 10 FF*15000; 13 FF*15000; 12",
+  "reset; 00 3F; 61 01 90 01 2C; 10 FF*15000; 13 FF*15000; 10 FF*20000; 12",
+} do
+  check.equal(capture.decode("uc8151", steps, { infer = true }).chip, "uc8176")
+end
 
 -- Waveshare's drivers for the 7.5 inch HD panels start at row 687 of the SSD1677's 680.
 local tall = capture.decode(

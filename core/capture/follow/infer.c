@@ -174,6 +174,31 @@ static void end_command(survey *found, unsigned opcode, const uint8_t *bytes, si
     }
 }
 
+/* Whether the command, at its shortest, fills this controller's whole RAM exactly. */
+static bool fills_exactly(const survey *found, const epd_controller *chip, unsigned opcode)
+{
+    const epd_command *command = epd_controller_command(chip, opcode);
+
+    return command && command->sent.stream == EPD_STREAM_RAM && !follower_of(chip)->fixed_ram &&
+           found->uses[opcode].shortest == (size_t)chip->sources / 8 * chip->gates;
+}
+
+/* A host that sets a newer controller's full size, and fills it, overruns it in any longer write.
+ */
+static void forgive_overruns(survey *found)
+{
+    for (const candidate *each = found->candidates; each < found->candidates + found->count;
+         each++) {
+        const epd_controller *chip = each->controller;
+
+        if (!chip->since || each->reach.width != chip->sources || each->reach.height != chip->gates)
+            continue;
+        for (unsigned opcode = 0; opcode < EPD_OPCODES; opcode++)
+            if (fills_exactly(found, chip, opcode))
+                found->uses[opcode].longest = found->uses[opcode].shortest;
+    }
+}
+
 static void take_survey(const epd_event_log *log, survey *found)
 {
     int opcode = -1, level = -1;
@@ -207,6 +232,7 @@ static void take_survey(const epd_event_log *log, survey *found)
     }
     if (opcode >= 0)
         end_command(found, (unsigned)opcode, head, count);
+    forgive_overruns(found);
 }
 
 /* Drivers give a count for an end, so one byte or row too many is no other controller. */
@@ -312,6 +338,9 @@ static size_t cost_of_chip(const survey *found, const candidate *each)
         cost += COST_POLARITY;
     if (skips_setup(found, chip))
         cost += COST_UNUSUAL;
+    if (chip->codec && each->reach.width &&
+        EPD_MAX(each->reach.width, each->reach.height) < chip->codec->traits.shortest_side)
+        cost += COST_SURPLUS;
     return cost;
 }
 
@@ -589,7 +618,7 @@ static bool has_sign_of(const survey *found, const candidate *each)
              epd_controller_command(chip, opcode)->sent.stream == EPD_STREAM_LUT) ||
             (!follower->one_table && writes_own_row(found, chip, opcode)) ||
             (follower->setup_opcode && opcode == follower->setup_opcode) ||
-            !older_sibling_takes(found, chip, opcode))
+            fills_exactly(found, chip, opcode) || !older_sibling_takes(found, chip, opcode))
             return true;
     }
     return false;
