@@ -89,6 +89,7 @@ typedef struct {
         uint8_t full_interval, differential_interval, red_interval, red_window_interval;
         /* 0x50 has two bytes. Those above are then the first, with the polarity in bits 1:0. */
         bool has_long_interval;
+        bool may_echo_vcom; /* 0x81 has been seen to give only what 0x82 holds */
         bool has_pump_flag;
         bool may_measure_without_busy; /* nobody has seen 0x40 or 0x51 lower BUSY */
         /* Its code in the reply to 0x70. With a mask of 0 it gives only the version from OTP. */

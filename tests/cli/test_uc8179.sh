@@ -23,6 +23,17 @@ has err "internal VPP"
 expect 2 cmd resolution sources=0 "${bench[@]}"
 has err "8 to 800"
 
+# If 0x81 only repeats 0x82, the VCOM in OTP must not pass for a measurement.
+expect 0 vcom sense "${bench[@]}" --sim-set vcom=-3.6 --json
+json '.volts == -3.6'
+expect 0 vcom sense "${bench[@]}" --sim-set vcom_value=register
+has err "the end of the uc8179's scale"
+
+# Four greys, whose codes come from both planes.
+expect 0 lut new grey --chip uc8179 -o grey.lut
+expect 0 show black "${bench[@]}" --lut grey.lut --watch
+has err "watch: 0 findings"
+
 # A window in the corner, where X needs its tenth bit.
 expect 0 show black --sim --panel GDEW075Z08 --lut fast --previous white --window 760,460,40,20 --watch
 has err "watch: 0 findings"

@@ -34,6 +34,7 @@ static const struct {
     {"blank_cells=inverted", ~0U, "no_range=first"},
     {"lut_read=absent", ~0U},
     {"burn_rows=narrow", ~0U},
+    {"vcom_value=register", 1U << EPD_CHIP_UC8179},
     {"vcom_burn=sensed", 1U << EPD_CHIP_SSD1673 | 1U << EPD_CHIP_SSD1675B | 1U << EPD_CHIP_SSD1680},
 };
 

@@ -22,6 +22,9 @@ static epd_status sense_vcom(epd_chip *chip, int seconds, epd_error *err)
     int time_code = (seconds > 3) + (seconds > 5) + (seconds > 8);
     epd_busy_time time;
 
+    /* An echo then gives the end of the scale, which is never burned, and not a likely value. */
+    if (chip->controller->ultrachip.may_echo_vcom)
+        EPD_TRY(EPD_SPI_WRITE(chip->bus, err, UC_VCOM, 0));
     EPD_TRY(EPD_SPI_WRITE(chip->bus, err, UC_SENSE_VCOM,
                           (uint8_t)(time_code << SENSE_TIME_SHIFT | SENSE_START)));
     return epd_busy_measure(chip->bus, "VCOM sensing (0x80)",
@@ -32,7 +35,7 @@ static epd_status read_vcom(epd_chip *chip, uint8_t *code, epd_error *err)
 {
     EPD_TRY(epd_spi_read(chip->bus, UC_READ_VCOM, code, 1, err));
     *code &= (uint8_t)((1U << chip->controller->codec->field_bits[EPD_SETTING_VCOM]) - 1);
-    return EPD_OK;
+    return chip->controller->ultrachip.may_echo_vcom ? epd_chip_override_vcom(chip, err) : EPD_OK;
 }
 
 static epd_status check_status(epd_chip *chip, epd_check *check, epd_error *err)

@@ -272,7 +272,9 @@ static void unpack_header(const epd_otp_layout *layout, const uint8_t *bytes, si
     for (size_t at = 0; layout->header && at < size; at++)
         epd_wave_state(wave, layout->header[at], bytes[at]);
     for (const epd_otp_header_field *field = layout->header_fields; field && field->mask; field++)
-        if (field->byte < size)
+        /* A VCOM that is still to be sensed is blank. */
+        if (field->byte < size &&
+            (field->setting != EPD_SETTING_VCOM || bytes[field->byte] != layout->blank))
             epd_wave_state(wave, field->setting,
                            (uint8_t)((wave->codes[field->setting] & ~field->mask) |
                                      (bytes[field->byte] >> field->shift & field->mask)));

@@ -60,7 +60,9 @@ static const char *record_text(char text[EPD_JOB_TEXT_SIZE], const epd_otp_image
 
     double vcom_v = epd_vcom_decode(image->layout->chip, wave.codes[EPD_SETTING_VCOM]);
     epd_format(text, EPD_JOB_TEXT_SIZE, "%u frames, VCOM %s V", (unsigned)epd_wave_frames(&wave),
-               isnan(vcom_v) ? "?" : epd_number_format(volts, vcom_v, 2));
+               isnan(vcom_v) || !wave.stated[EPD_SETTING_VCOM]
+                   ? "?"
+                   : epd_number_format(volts, vcom_v, 2));
     return text;
 }
 

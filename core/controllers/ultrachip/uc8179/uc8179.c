@@ -114,6 +114,7 @@ const epd_controller epd_uc8179 = {
     .temperature_steps_per_c = 1,
     .ultrachip = {.black_white_bits = 0x10,
                   .has_long_interval = true,
+                  .may_echo_vcom = true,
                   .full_interval = 0x29,
                   .differential_interval = 0xA9,
                   .red_interval = 0x13,
