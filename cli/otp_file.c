@@ -103,7 +103,8 @@ void cli_otp_print_hidden(const json_t *ranges)
         if (codes)
             cli_print(" }");
         else
-            cli_print("colours = \"%s\"", cli_json_text(hidden, "colours"));
+            cli_print("kind = \"%s\", colours = \"%s\"", cli_json_text(hidden, "kind"),
+                      cli_json_text(hidden, "colours"));
         cli_print(" }, -- %s\n", cli_json_text(range, "name"));
     }
 }

@@ -32,5 +32,9 @@ json 'all(.ranges[]; .vcom_v == -1 and .source_high_v == 11)'
 expect 0 otp decode "$TEST_SHARED_DIR/reference/more/otp/uc8179-hink-e0583a51-bw.bin" --chip uc8179 --json
 json '.plausible and [.ranges[].max_c] == [5, 10, 15, 20, 30, 80, 90, 127]'
 json '[.ranges[].frames] == [45, 43, 36, 35, 29, 34, 78, 136] and (.ranges[7].busy_ms - 2900 | fabs) < 50'
+# By its author, the last two flash and need a forced temperature; the others are differential.
+json '[.ranges[].hidden | values | [.label, .temperature_c]] == [["fast", 90], ["full", 127]]'
 json '[.ranges[].vcom_v] == [-1, -1, -1, -1, -1, -1, -2, -2]'
 json 'all(.ranges[]; .gate_v == 20 and .source_high_v == 15 and .source_red_v == 6)'
+expect 0 otp decode "$TEST_SHARED_DIR"/reference/more/otp/uc8179-*.bin --chip uc8179 --out hink
+has hink/full_04_20c_to_30c.lut 'kind = "differential"'

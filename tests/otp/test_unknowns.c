@@ -33,6 +33,8 @@ static const struct {
      1U << EPD_CHIP_UC8151 | 1U << EPD_CHIP_UC8151D | 1U << EPD_CHIP_SSD1673},
     {"blank_cells=inverted", ~0U, "no_range=first"},
     {"lut_read=absent", ~0U},
+    {"stray_clock=first", 1U << EPD_CHIP_UC8253},
+    {"program_ram=resolution", 1U << EPD_CHIP_UC8253},
     {"burn_rows=narrow", ~0U},
     {"vcom_value=register", 1U << EPD_CHIP_UC8179},
     {"vcom_burn=sensed", 1U << EPD_CHIP_SSD1673 | 1U << EPD_CHIP_SSD1675B | 1U << EPD_CHIP_SSD1680},

@@ -6,6 +6,7 @@
 #include "base/json.h"
 #include "otp/image/content.h"
 #include "wave/import/import.h"
+#include "wave/model/timeline.h"
 
 /* Panels for a wide range work up to 70 C; public drivers force 90 C and more. */
 #define HOTTEST_PANEL_C 70
@@ -53,6 +54,17 @@ static epd_wave inferred(const epd_otp_content *content, const epd_otp_range *ra
     return wave;
 }
 
+/* A waveform that goes by the old pixel may still flash those that stay as they are. */
+static bool is_partial(const epd_wave *wave)
+{
+    unsigned long resting = epd_wave_row_totals(wave, 0, 0).level_frames[EPD_LEVEL_REST] +
+                            epd_wave_row_totals(wave, 3, 0).level_frames[EPD_LEVEL_REST];
+    unsigned long all =
+        epd_wave_row_totals(wave, 0, 0).frames + epd_wave_row_totals(wave, 3, 0).frames;
+
+    return wave->kind == EPD_KIND_DIFFERENTIAL && 2 * resting >= all;
+}
+
 static bool is_shorter(const epd_wave *wave, const epd_wave *other)
 {
     double ms = epd_wave_busy_ms(wave, 0, NULL), other_ms = epd_wave_busy_ms(other, 0, NULL);
@@ -82,10 +94,17 @@ void epd_otp_content_label(epd_otp_content *content)
     for (size_t i = 0; i < bank->range_count; i++) {
         epd_otp_range *range = &bank->ranges[i];
 
-        if (range->min_c < HOTTEST_PANEL_C || !range->waveform ||
-            repeats_ordinary(content, range) || !find_temperature(content, range))
+        if (!range->waveform)
             continue;
         epd_wave wave = inferred(content, range);
+        /* Some makers do the reverse: the ordinary ranges are partial, and the full one is hidden.
+         */
+        if (range->waveform->colours == EPD_COLOURS_BW && wave.codec->groups[3] &&
+            is_partial(&wave))
+            range->waveform->kind = EPD_KIND_DIFFERENTIAL;
+        if (range->min_c < HOTTEST_PANEL_C || repeats_ordinary(content, range) ||
+            !find_temperature(content, range))
+            continue;
         bool red = wave.colours == EPD_COLOURS_BWR;
         bool was_red = range->waveform->colours == EPD_COLOURS_BWR;
         /* A record's form, or a panel without red, outweighs what the rows suggest. */
@@ -101,7 +120,7 @@ void epd_otp_content_label(epd_otp_content *content)
             continue;
         if (range->waveform->colours == EPD_COLOURS_GREY)
             range->hidden = "grey";
-        else if (range->waveform->kind == EPD_KIND_DIFFERENTIAL)
+        else if (range->differential || is_partial(range->waveform))
             range->hidden = "partial";
         else if (is_fast(content, range->waveform))
             range->hidden = "fast";
