@@ -77,7 +77,6 @@ typedef struct {
         bool mode_2_for_host_waveforms; /* as shipping drivers do for a differential one */
         bool hv_check_takes_tries;      /* 0x14 has a parameter */
         bool lacks_2_2_v_check;         /* the lowest threshold of 0x15 is 2.3 V */
-        bool sleep_loses_ram;           /* 0x10 has no mode that keeps it */
         uint8_t reset_row_bytes;        /* of the window after a reset, if not the RAM's */
         uint8_t vcom_sense_bits;        /* of 0x29, beside the duration */
     } solomon;
