@@ -56,8 +56,12 @@ static epd_status print_profile(const epd_profile *profile, json_t *result, epd_
     cli_print("%s: %s\n", profile->name, profile->description);
     cli_print("%s, %u x %u pixels, %s\n", epd_chip_name(profile->chip), profile->width,
               profile->height, profile->red ? "black, white and red" : "black and white");
-    cli_print("SPI up to %g MHz writing and %g MHz reading\n", profile->write_hz / 1e6,
-              profile->read_hz / 1e6);
+    if (profile->read_hz > 0)
+        cli_print("SPI up to %g MHz writing and %g MHz reading\n", profile->write_hz / 1e6,
+                  profile->read_hz / 1e6);
+    else
+        cli_print("SPI up to %g MHz writing; it cannot be read over SPI\n",
+                  profile->write_hz / 1e6);
     if (!isnan(profile->vcom_v))
         cli_print("VCOM %g V for waveforms that state none\n", profile->vcom_v);
     if (profile->update_interval_s > 0)

@@ -50,6 +50,11 @@ epd_status epd_spi_write(epd_bus *bus, uint8_t opcode, const uint8_t *bytes, siz
 
 static epd_status check_can_read(const epd_bus *bus, epd_error *err)
 {
+    if (bus->dialect.read_hz == 0)
+        return EPD_FAIL(err, EPD_ERR_UNSUPPORTED,
+                        "the %s cannot be read over SPI, which only writes to it: its reads need "
+                        "its parallel bus",
+                        bus->dialect.chip);
     if (bus->can_read)
         return EPD_OK;
     return EPD_FAIL(err, EPD_ERR_DEVICE, "%s cannot read from the controller: %s", bus->name,

@@ -178,7 +178,8 @@ typedef struct epd_command {
         bool differs;
         uint8_t byte; /* to test a later parameter than the first */
     } effects_if;
-    uint8_t sleeps_with; /* unless 0, the first parameter that adds sleep to those effects */
+    uint8_t sleeps_with;  /* unless 0, the first parameter that adds sleep to those effects */
+    bool for_second_chip; /* of a cascade */
     epd_evidence_level evidence;
     const char *note; /* what is unknown or surprising, in sentences; or NULL */
 } epd_command;

@@ -93,6 +93,14 @@ epd_status epd_chip_judge_data_line(const epd_chip *chip, uint8_t status, epd_er
                     chip->controller->data_out_pin ? chip->controller->data_out_pin : "SDA");
 }
 
+epd_status epd_chip_require_reads(const epd_chip *chip, const char *loss, epd_error *err)
+{
+    if (chip->controller->read_hz > 0)
+        return EPD_OK;
+    return EPD_FAIL(err, EPD_ERR_UNSUPPORTED, "the %s cannot be read over SPI, so %s",
+                    epd_chip_name(chip->profile->chip), loss);
+}
+
 bool epd_chip_has(const epd_chip *chip, epd_operation operation)
 {
     return epd_evidence_of(chip->profile->chip, operation)->level != EPD_EVIDENCE_NONE;

@@ -130,6 +130,9 @@ epd_status epd_chip_check_data_line(epd_chip *chip, epd_error *err);
 /* The same for a status that has been read. */
 epd_status epd_chip_judge_data_line(const epd_chip *chip, uint8_t status, epd_error *err);
 
+/* Fails if the controller cannot be read over SPI. `loss` says what follows, and what to do. */
+epd_status epd_chip_require_reads(const epd_chip *chip, const char *loss, epd_error *err);
+
 bool epd_chip_has(const epd_chip *chip, epd_operation operation);
 
 bool epd_chip_waives(const epd_chip *chip, epd_operation operation);

@@ -100,10 +100,20 @@ static void advise_on_data_line(epd_wire_state state, char *text, size_t capacit
                    "controller is attached");
 }
 
+/* The first controller that never answers, or NULL. */
+static const epd_controller *unreadable_controller(void)
+{
+    const epd_controller *each;
+
+    for (size_t i = 0; (each = epd_controller_at(i)) && each->read_hz > 0;)
+        i++;
+    return each;
+}
+
 static void judge_data_line(epd_probe *probe, epd_wire_state wire, const statuses *got)
 {
     const epd_controller_family *family;
-    char read[160] = "", advice[sizeof probe->findings[0].advice];
+    char read[160] = "", advice[sizeof probe->findings[0].advice], title[EPD_TITLE_SIZE];
 
     for (size_t i = 0; (family = epd_controller_family_at(i)); i++) {
         const uint8_t *reply = got->of[i];
@@ -114,7 +124,15 @@ static void judge_data_line(epd_probe *probe, epd_wire_state wire, const statuse
                         i ? "%s's (0x%02X) %02X %02X" : "%s's status (0x%02X) read %02X %02X",
                         family->title, family->probe->status_opcode, reply[0], reply[1]);
     }
+    if (!probe->family && epd_probe_expects_silence(probe) && wire != EPD_WIRE_ERRATIC) {
+        epd_probe_note(probe, EPD_PROBE_DATA_LINE, wire_states[wire].observed, NULL,
+                       "%s; the %s cannot be read over SPI", read, epd_chip_name(probe->expected));
+        return;
+    }
     advise_on_data_line(wire, advice, sizeof advice);
+    if (wire == EPD_WIRE_FOLLOWS && !probe->expected && unreadable_controller())
+        epd_format_item(advice, sizeof advice, "; ", "an %s cannot be read over SPI",
+                        epd_controller_title(unreadable_controller(), title));
     epd_probe_note(probe, EPD_PROBE_DATA_LINE, probe->family ? "ok" : wire_states[wire].observed,
                    probe->family ? NULL : advice, "%s", read);
 }
@@ -163,9 +181,14 @@ static epd_status check_busy(epd_bus *bus, epd_probe *probe, epd_error *err)
     epd_chip_id chip = epd_probe_chip(probe);
     const epd_controller *known = chip == EPD_CHIP_UNKNOWN ? NULL : epd_controller_of(chip);
     char title[EPD_TITLE_SIZE];
+    bool unreadable = !probe->family && epd_probe_expects_silence(probe);
 
+    if (unreadable) {
+        chip = probe->expected;
+        idle_high = !epd_controller_of(chip)->family->driver->busy_high;
+    }
     EPD_TRY(epd_busy_resting_level(bus, idle_high, &high, err));
-    if (!probe->family) {
+    if (!probe->family && !unreadable) {
         const epd_controller_family *like = epd_family_idling(high);
 
         epd_probe_note(probe, EPD_PROBE_BUSY, "unknown", NULL,
@@ -173,7 +196,8 @@ static epd_status check_busy(epd_bus *bus, epd_probe *probe, epd_error *err)
                        like->article, like->title, high ? "an open wire" : "one without power");
         return EPD_OK;
     }
-    EPD_TRY(probe->family->probe->provoke(bus, known, high, &moved, &job, err));
+    if (!unreadable)
+        EPD_TRY(probe->family->probe->provoke(bus, known, high, &moved, &job, err));
 
     judgement found =
         job || high != idle_high ? judge_busy(high, idle_high, moved) : (judgement){"idle", NULL};

@@ -42,7 +42,7 @@ typedef enum {
 typedef struct {
     const char *observed; /* one word; NULL if the check was not reached */
     char evidence[320];
-    char advice[192]; /* for a fault; else empty */
+    char advice[256]; /* for a fault; else empty */
 } epd_probe_finding;
 
 #define EPD_CHIP_BIT(chip) (1U << (chip))
@@ -88,5 +88,8 @@ static inline bool epd_probe_is_no_reply(const epd_probe *probe, uint8_t byte)
 {
     return epd_probe_is_silence(byte) || byte == probe->status;
 }
+
+/* Whether the profile's controller is one that cannot be read. */
+bool epd_probe_expects_silence(const epd_probe *probe);
 
 #endif

@@ -73,6 +73,11 @@ static epd_status fail_finding(const epd_probe *probe, size_t check, epd_error *
                     finding->advice);
 }
 
+bool epd_probe_expects_silence(const epd_probe *probe)
+{
+    return probe->expected != EPD_CHIP_UNKNOWN && epd_controller_of(probe->expected)->read_hz == 0;
+}
+
 epd_status epd_probe_status(const epd_probe *probe, epd_error *err)
 {
     epd_chip_id chip = epd_probe_chip(probe);
@@ -81,6 +86,11 @@ epd_status epd_probe_status(const epd_probe *probe, epd_error *err)
         if (probe->findings[i].advice[0])
             return fail_finding(probe, i, err);
     }
+    if (!probe->family && epd_probe_expects_silence(probe))
+        return EPD_FAIL(err, EPD_ERR_FAILED,
+                        "the %s cannot be read over SPI, so its silence fits but proves nothing: "
+                        "`epdlab show card --lut full` tries the panel",
+                        epd_chip_name(probe->expected));
     if (chip == EPD_CHIP_UNKNOWN)
         return EPD_FAIL(err, EPD_ERR_FAILED,
                         "cannot tell which controller this is (%s): try shorter wires, and look "

@@ -57,7 +57,7 @@ typedef struct {
     /* Driving */
     unsigned sources, gates;
     const epd_burn_command *burn_commands; /* beyond its family's, or NULL */
-    double write_hz, read_hz;
+    double write_hz, read_hz;              /* read_hz is 0 if it cannot be read over SPI */
     bool has_red;
     bool has_otp_differential;
     bool rests_unchanged; /* it can hold pixels whose two bits agree at 0 V, with any waveform */

@@ -10,6 +10,7 @@ extern const epd_controller epd_ssd1681, epd_ssd1677;
 extern const epd_controller epd_ssd1683;
 extern const epd_controller epd_uc8176;
 extern const epd_controller epd_uc8179;
+extern const epd_controller epd_ssd1608;
 extern const epd_controller_family epd_ultrachip, epd_solomon;
 
 static const epd_controller_family no_family = {EPD_FAMILY_UNKNOWN};
@@ -23,7 +24,7 @@ static const epd_controller *const controllers[EPD_CHIP_END] = {
     [EPD_CHIP_SSD1619A] = &epd_ssd1619a, [EPD_CHIP_SSD1681] = &epd_ssd1681,
     [EPD_CHIP_SSD1677] = &epd_ssd1677,   [EPD_CHIP_SSD1683] = &epd_ssd1683,
     [EPD_CHIP_UC8176] = &epd_uc8176,     [EPD_CHIP_UC8179] = &epd_uc8179,
-    [EPD_CHIP_UC8253] = &epd_uc8253,
+    [EPD_CHIP_UC8253] = &epd_uc8253,     [EPD_CHIP_SSD1608] = &epd_ssd1608,
 };
 
 static const epd_controller_family *const families[] = {&epd_ultrachip, &epd_solomon};

@@ -64,6 +64,11 @@ epd_status epd_otp_require_burn(const epd_controller *controller, epd_error *err
 
     if (!missing)
         return EPD_OK;
+    if (controller->otp && controller->otp->burn.refusal)
+        return EPD_FAIL(err, EPD_ERR_UNSUPPORTED,
+                        "the %s cannot be burned, because %s: drive this panel with --lut, or have "
+                        "its maker burn it",
+                        controller->names[0], controller->otp->burn.refusal);
     return EPD_FAIL(err, EPD_ERR_UNSUPPORTED,
                     "the %s cannot be burned, because its %s is not known: drive this panel with "
                     "--lut, or have its maker burn it",

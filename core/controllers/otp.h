@@ -131,6 +131,7 @@ typedef struct epd_controller_otp {
         double vpp_v; /* to supply from outside */
         /* The RAM window that the image is written to, in a family that burns from RAM. */
         uint16_t row_bytes, rows;
+        const char *refusal; /* why a burn that is documented cannot be made; else NULL */
     } burn;
 } epd_controller_otp;
 

@@ -17,8 +17,6 @@ const epd_table_format epd_unsupported_formats[] = {
      LIKE("uc8253", epd_weigh_seven_byte_groups)},
     {"uc8154", "il0376", 200, 300, SIX_ROWS(15), .traits.weigh = epd_weigh_three_byte_groups},
 
-    {"ssd1608", "il3820 il3829 ssd1607", 240, 320, .lengths = {30, 32}, SSD_TELLTALES(2),
-     .traits.padded_length = 31, .traits.rare_length = 32, .traits.weigh = epd_weigh_twenty_phases},
     {"ssd1685", NULL, 216, 384, .lengths = {227, 233}, SSD_TELLTALES(2),
      LIKE("ssd1683", epd_weigh_one_table)},
 };

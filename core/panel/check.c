@@ -30,7 +30,10 @@ static void prepare(const epd_chip *chip, epd_health *health)
         epd_check *check = &health->checks[i];
 
         check->evidence = epd_evidence_of(chip->profile->chip, kinds[i].operation)->level;
-        if (check->evidence == EPD_EVIDENCE_NONE)
+        if (chip->controller->read_hz == 0)
+            epd_check_report(check, EPD_VERDICT_UNSUPPORTED,
+                             "this controller cannot be read over SPI");
+        else if (check->evidence == EPD_EVIDENCE_NONE)
             epd_check_report(check, EPD_VERDICT_UNSUPPORTED, "this controller has no %s",
                              kinds[i].function);
         else if (lacks_loop(chip, i))

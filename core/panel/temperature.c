@@ -25,6 +25,9 @@ static epd_status read_sensor(epd_panel *panel, double *celsius, epd_error *err)
 epd_status epd_panel_read_temperature(epd_panel *panel, double *celsius, epd_error *err)
 {
     *celsius = (double)NAN;
+    EPD_TRY(epd_chip_require_reads(
+        &panel->chip, "it cannot give a temperature: measure that, and give it with --temperature",
+        err));
     if (!epd_chip_has(&panel->chip, EPD_OP_INTERNAL_SENSOR))
         return EPD_FAIL(err, EPD_ERR_UNSUPPORTED,
                         "this controller has no temperature sensor (%s): measure the temperature, "

@@ -80,6 +80,8 @@ epd_status epd_panel_sense_vcom(epd_panel *panel, const epd_sense_options *optio
     int seconds = options && options->seconds ? options->seconds : steps->sense_seconds;
 
     *vcom = (epd_vcom){.volts = (double)NAN, .seconds = seconds};
+    EPD_TRY(epd_chip_require_reads(
+        chip, "a sensed VCOM cannot be seen: take it from the panel's maker", err));
     if (!epd_chip_has(chip, EPD_OP_READ_VCOM))
         return EPD_FAIL(err, EPD_ERR_UNSUPPORTED,
                         "this controller has no command to read VCOM (%s), so the sensed value "
@@ -187,6 +189,14 @@ epd_status epd_panel_check_vcom_is_set(epd_panel *panel, const epd_wave *wavefor
         EPD_TRY(steps->read_vcom(chip, &code, err));
     if (code != 0)
         return EPD_OK;
+    if (!epd_chip_has(chip, EPD_OP_SET_VCOM)) {
+        epd_console_notice(chip->bus->console,
+                           "neither the waveform nor the profile states a VCOM, so the panel has "
+                           "the one in its OTP, if any: put its maker's code in the profile's "
+                           "setup, as { 0x%02X, CODE }",
+                           chip->driver->vcom_opcode);
+        return EPD_OK;
+    }
     can_read = can_read && epd_chip_check_data_line(chip, &unwired) == EPD_OK;
     epd_console_notice(chip->bus->console,
                        "neither the waveform nor the profile states a VCOM%s, which gives weak "

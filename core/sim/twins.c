@@ -17,6 +17,7 @@ extern const sim_ssd_model sim_ssd1677;
 extern const sim_ssd_model sim_ssd1683;
 extern const sim_uc_model sim_uc8176;
 extern const sim_uc_model sim_uc8179;
+extern const sim_ssd_model sim_ssd1608;
 
 static const sim_twin *const twins[] = {
     [EPD_CHIP_UC8151] = &sim_uc8151.twin,   [EPD_CHIP_UC8151D] = &sim_uc8151d.twin,
@@ -26,6 +27,7 @@ static const sim_twin *const twins[] = {
     [EPD_CHIP_SSD1681] = &sim_ssd1681.twin, [EPD_CHIP_SSD1677] = &sim_ssd1677.twin,
     [EPD_CHIP_SSD1683] = &sim_ssd1683.twin, [EPD_CHIP_UC8176] = &sim_uc8176.twin,
     [EPD_CHIP_UC8179] = &sim_uc8179.twin,   [EPD_CHIP_UC8253] = &sim_uc8253.twin,
+    [EPD_CHIP_SSD1608] = &sim_ssd1608.twin,
 };
 
 const sim_twin *sim_twin_of(epd_chip_id id)

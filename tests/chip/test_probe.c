@@ -208,6 +208,12 @@ static void assert_findings(const epd_probe *probe, epd_chip_id chip, const char
     const char *line = "ok", *busy = chip == EPD_CHIP_SSD1673 ? "idle" : "ok";
     epd_error err;
 
+    if (epd_controller_of(chip)->read_hz == 0) {
+        assert_int_equal(epd_probe_chip(probe), EPD_CHIP_UNKNOWN);
+        assert_fails(epd_probe_status(probe, &err), err, EPD_ERR_DEVICE,
+                     strncmp(fault, "sda-", 4) == 0 ? "wiring" : "cannot be read over SPI");
+        return;
+    }
     if (strncmp(fault, "sda-", 4) == 0) {
         line = strcmp(fault, "sda-open") == 0 ? "open" : "stuck_low";
         busy = "unknown";

@@ -277,6 +277,42 @@ static const walk_case ssd1673[] = {
     {0x4F, "{'row': 249}", "F9"},
 };
 
+static const walk_case ssd1608[] = {
+    {0x01, "{'gates': 320, 'reverse_scan': true}", "3F 01 01"},
+    {0x03, "{'gate_v': 21.5, 'gate_low_v': -15.5}", "D1"},
+    {0x04, "{'source_high_v': 17}", "0E"},
+    {0x07, "{'gates': 'all_low'}", "10"},
+    {0x0B, "{'clocks': 28}", "0E"},
+    {0x0C, "{}", "CF CE 8D"},
+    {0x0C, "{'phase_1': 87, 'phase_2': 86, 'phase_3': 29}", "D7 D6 9D"},
+    {0x0F, "{'gate': 319}", "3F 01"},
+    {0x1B},
+    {0x1D, .setup = CLOCK, .settings = "external_sensor=1"},
+    {0x21, "{'bypass_old': true, 'old_value': 1, 'initial_transition': 'white_to_black'}", "92"},
+    {0x22, "{'initial_display': true, 'display': true}", "0C"},
+    {0x25},
+    {0x28, .setup = "32 00*20 01 00*9; " ANALOG "; 29 00"},
+    {0x2C, "{'code': 168}", "A8"},
+    {0x2D},
+    {0x30, .setup = CLOCK "; 11 03; 4E 00; 4F 00 00; 24 00*64; 4E 00; 4F 00 00", .settings = BLANK},
+    {0x32, .bytes = "18 00*19 0F 00*9"},
+    {0x33},
+    {0x3B, "{'line_us': 30}", "00"},
+    {0x3B, "{'line_us': 208}", "0F"},
+    {0x44, "{'start_byte': 1, 'end_byte': 29}", "01 1D"},
+    {0x45, "{'start_row': 319, 'end_row': 2}", "3F 01 02 00"},
+    {0x4E, "{'byte': 29}", "1D"},
+    {0x4F, "{'row': 319}", "3F 01"},
+    {0xFF},
+};
+
+static void test_ssd1608(void **state)
+{
+    (void)state;
+    COMMAND_WALK("GDEP015OC1", EPD_CHIP_SSD1608, WALK_SET(ssd1608), WALK_SET(ssd1673),
+                 WALK_SET(ssd1675));
+}
+
 static void test_ssd1673(void **state)
 {
     (void)state;
@@ -338,6 +374,7 @@ int main(void)
         cmocka_unit_test(test_ssd1675b), cmocka_unit_test(test_ssd1680),
         cmocka_unit_test(test_ssd1619a), cmocka_unit_test(test_ssd1681),
         cmocka_unit_test(test_ssd1677),  cmocka_unit_test(test_ssd1683),
+        cmocka_unit_test(test_ssd1608),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

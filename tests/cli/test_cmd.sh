@@ -7,7 +7,7 @@ uc=(--sim --panel GDEW0213Z16)
 ssd=(--sim --panel WAA0213)
 
 expect 0 chip list --json
-json 'length == 14'
+json 'length == 15'
 expect 0 chip commands IL0373 --json
 json 'any(.opcode == 130 and .name == "vcom")'
 expect 0 chip commands uc8151 vdcs

@@ -36,4 +36,4 @@ for window in 1,2,3 0,0,0,0 100,0,5,5 -1,0,5,5 1,2,3,4,5 1.5,2,3,4; do
 done
 
 expect 0 chip evidence --json
-json 'all(.[]; .evidence != "assumed" or .unknown) and (map(.chip) | unique | length) == 14'
+json 'all(.[]; .evidence != "assumed" or .unknown) and (map(.chip) | unique | length) == 15'

@@ -13,7 +13,7 @@ expect 1 probe --sim --sim-set chip=uc8151 --panel GDEH0213D30LT
 has err "name another panel"
 
 expect 3 probe --sim --panel GDEW0213Z16 --sim-set fault=sda-open --json
-json '.chip == null and .reason != null and (.candidates | length) == 14 and .matches == null'
+json '.chip == null and .reason != null and (.candidates | length) == 15 and .matches == null'
 json '[.findings[] | select(.fault) | .check, .observed] == ["data_line", "open"]'
 has err "wiring"
 expect 2 probe --sim

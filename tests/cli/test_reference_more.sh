@@ -47,12 +47,12 @@ done <"$tables/../timing.csv"
 ((checked >= 7)) || fail "only $checked times were compared"
 
 # Each Solomon table comes back byte for byte, through a waveform file.
-for file in "$tables"/ssd16{19a,77,81,83}-*.hex; do
+for file in "$tables"/ssd16{08,19a,77,81,83}-*.hex; do
     name=${file##*/}
     expect 0 lut import "$file" --chip "${name%%-*}" -o "$name.lut"
     expect 0 lut export "$name.lut" --format hex
     table=$(sed -n 's/^32: //p' out)
-    [[ ${#table} -gt 200 && $(sed -n 's/^32: //p;/:/!p' "$file") == "$table"* ]] || fail "$name changed"
+    [[ ${#table} -gt 80 && $(sed -n 's/^32: //p;/:/!p' "$file") == "$table"* ]] || fail "$name changed"
 done
 
 # So does each row of the UC8176's and the UC8179's, and their measured times hold.

@@ -94,6 +94,14 @@ for chip in ssd1683 ssd1681 ssd1677; do
     expect 0 lut lint red-above.lut
     has out "allows no more than source_high_v, 15 V"
 done
+# GxEPD2's GDEY042Z98 driver sends the temperature in two bytes, as an SSD1619A takes it.
+printf '%s\n' 12 '01: 2B 01 00' '18: 80' '11: 03' '44: 00 31' '45: 00 00 2B 01' '4E: 00' '4F: 00 00' \
+    '24: FF FF' '1A: 5A 00' '22: D7' 20 | sed '/:/!s/$/:/' >driver.txt
+expect 0 decode driver.txt --json
+json '.chip == "ssd1683"'
+echo 'A4: FF FF' >>driver.txt
+expect 0 decode driver.txt --json
+json 'any(.findings[]; .rule == "second-chip")'
 
 expect 0 lut tune "${bench[@]}" -o tuned.lut
 expect 0 lut lint tuned.lut

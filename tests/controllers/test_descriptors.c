@@ -67,8 +67,12 @@ static void assert_evidence_is_whole(const epd_controller *controller)
                                            EPD_OP_REFRESH_REGISTERS, EPD_OP_SET_VCOM,
                                            EPD_OP_CONTROLLER};
 
-    for (size_t i = 0; i < EPD_COUNT(needed); i++)
-        assert_int_not_equal(epd_evidence_of(controller->id, needed[i])->level, EPD_EVIDENCE_NONE);
+    /* One that lacks any of these must say why. */
+    for (size_t i = 0; i < EPD_COUNT(needed); i++) {
+        const epd_evidence *evidence = epd_evidence_of(controller->id, needed[i]);
+
+        assert_true(evidence->level != EPD_EVIDENCE_NONE || evidence->unknown);
+    }
     for (epd_operation operation = 0; operation < EPD_OP_END; operation++) {
         const epd_evidence *evidence = epd_evidence_of(controller->id, operation);
 
@@ -107,7 +111,7 @@ static void each_descriptor_is_complete(void **state)
         assert_in_range(each->gates, 1, 1U << 8 * each->y_address_bytes);
         assert_in_range(each->sources, 8,
                         (each->x_in_pixels ? 1U : 8U) << 8 * each->x_address_bytes);
-        assert_true(each->write_hz > 0 && each->read_hz > 0 && each->temperature_steps_per_c > 0);
+        assert_true(each->write_hz > 0 && each->read_hz >= 0 && each->temperature_steps_per_c > 0);
         assert_commands_fit(each);
         assert_evidence_is_whole(each);
     }

@@ -269,7 +269,8 @@ static void refuse_case(trial *t)
     sweep_cells before = cells_of(t, "otp=blank");
 
     epdlab(t, "probe", "");
-    require(t, strcmp(text_at(t->result, "chip"), epd_chip_name(t->subject->chip)) == 0);
+    if (epd_controller_of(t->subject->chip)->read_hz > 0)
+        require(t, strcmp(text_at(t->result, "chip"), epd_chip_name(t->subject->chip)) == 0);
     burn(t);
     require(t, t->status != 0 && strstr(t->said, "cannot be burned"));
     provision(t);
@@ -410,6 +411,7 @@ int main(int argc, char **argv)
         {EPD_CHIP_SSD1683, "GDEY042T81", "../own.otp", "--vcom -1.2"},
         {EPD_CHIP_UC8176, "GDEW042Z15", "starter", ""},
         {EPD_CHIP_UC8179, "GDEW075Z08", "starter", ""},
+        {EPD_CHIP_SSD1608, "GDEP015OC1", "starter", ""},
     };
     struct CMUnitTest tests[EPD_COUNT(subjects)];
 

@@ -205,6 +205,15 @@ static void expect_refusal(const walk *run, epd_command_request request)
     epd_bus_allow_otp(run->rig->bus, true);
 }
 
+static void expect_no_read(const walk *run)
+{
+    epd_error err;
+
+    if (try_command(run, run->wanted->opcode, (epd_command_request){0}, &err) ||
+        !strstr(err.message, "cannot be read over SPI"))
+        test_fail("%s: the read was not refused with its reason", run->label);
+}
+
 static void expect_objections(const walk *run)
 {
     epd_sim *sim = run->rig->sim;
@@ -270,7 +279,10 @@ static void run_case(const char *panel, epd_chip_id chip, const walk_case *wante
     run.rig->panel = epd_panel_open(run.rig->bus, run.rig->profile, &err);
     assert_made(run.rig->panel, err);
     set_up(&run);
-    exercise(&run);
+    if (epd_command_reads(run.command) && epd_controller_of(chip)->read_hz == 0)
+        expect_no_read(&run);
+    else
+        exercise(&run);
     rig_free(run.rig);
 }
 

@@ -227,6 +227,11 @@ static void pulses_are_exact(void **state)
             epd_wave *wave =
                 pulse(chip, json_pack("{sisi}", "frames", lengths[i], "gates", 250), &err);
 
+            /* Twenty phases of 15 frames, and no repeats. */
+            if (chip == EPD_CHIP_SSD1608 && lengths[i] > 300) {
+                assert_null(wave);
+                continue;
+            }
             assert_made(wave, err);
             wave = through_lut(wave);
             assert_int_equal(epd_wave_frames(wave), lengths[i]);

@@ -33,6 +33,7 @@ static const char *const rule_names[RULE_END] = {
     [RULE_RAM_LOST] = "ram-lost-in-sleep",
     [RULE_WINDOW_BEYOND] = "window-beyond-panel",
     [RULE_SLEEP_IGNORED] = "sleep-ignored",
+    [RULE_SECOND_CHIP] = "second-chip",
 };
 
 void epd_rules_report(epd_checker *checker, epd_rule rule, epd_severity severity,
@@ -455,6 +456,11 @@ void epd_rules_bytes(epd_checker *checker, const epd_capture_step *step, bool cu
                              checker->shadow.controller->names[0]);
         return;
     }
+
+    if (step->command->for_second_chip)
+        epd_rules_report(checker, RULE_SECOND_CHIP, EPD_SEVERITY_WARNING, step,
+                         "goes to the second chip of a cascade, which is not supported: the checks "
+                         "and pictures cover the first chip's part of the panel alone");
 
     unsigned effects = epd_command_effects(step->command, step->bytes, step->count);
     if (effects & EPD_EFFECT_BURN)

@@ -27,6 +27,7 @@ typedef enum {
     RULE_RAM_LOST,
     RULE_WINDOW_BEYOND,
     RULE_SLEEP_IGNORED,
+    RULE_SECOND_CHIP,
     RULE_END,
 } epd_rule;
 

@@ -531,46 +531,6 @@ typedef struct {
     char signs[EPD_FOREIGN_TEXT_SIZE];
 } verdict;
 
-/* Judges the controllers of the next release, which become known. */
-static verdict judge_release(survey *found)
-{
-    candidate *all = found->candidates;
-    size_t first = found->known;
-    verdict result = {.best = &all[first]};
-    bool families_tie = false;
-    signs seen = {0};
-
-    know_up_to(found, all[first].controller->since);
-    for (size_t i = first; i < found->known; i++) {
-        all[i].cost = cost_of_chip(found, &all[i]);
-        if (all[i].cost < result.best->cost)
-            result.best = &all[i];
-    }
-
-    const epd_controller *chip = result.best->controller;
-    for (size_t i = 0; i < found->known; i++)
-        families_tie |=
-            all[i].controller->family != chip->family && all[i].cost == result.best->cost;
-
-    bool enough = found->opcodes >= LEAST_OPCODES;
-    bool poor = 2 * result.best->cost > COST_MISFIT * found->opcodes;
-    weigh_size(found, result.best, &seen);
-    if (is_foreign(found, chip, &seen, result.signs))
-        result.kind =
-            enough && (!poor || has_streams(found, chip)) ? VERDICT_FOREIGN : VERDICT_NOISE;
-    else
-        result.kind = enough && !poor && !families_tie ? VERDICT_FITS : VERDICT_UNCLEAR;
-    return result;
-}
-
-static bool takes_the_lut(const survey *found, const epd_controller *chip)
-{
-    for (unsigned opcode = 0; opcode < EPD_OPCODES; opcode++)
-        if (found->uses[opcode].seen && cost_of_command(found, chip, opcode) >= COST_ODD_LUT)
-            return false;
-    return true;
-}
-
 /* Whether an older controller of its family has the opcode, and takes that many parameters. */
 static bool older_sibling_takes(const survey *found, const epd_controller *chip, unsigned opcode)
 {
@@ -643,6 +603,59 @@ static bool fills_longer_command(const survey *found, const epd_controller *chip
             return true;
     }
     return false;
+}
+
+/* A newer controller needs a sign, so one that has it takes the place of a close rival without. */
+static const candidate *prefer_signed(const survey *found, size_t first, const candidate *best)
+{
+    for (size_t i = first; first > 0 && i < found->known && !has_sign_of(found, best); i++) {
+        const candidate *each = &found->candidates[i];
+
+        if (each->cost < best->cost + COST_SURPLUS && has_sign_of(found, each))
+            return each;
+    }
+    return best;
+}
+
+/* Judges the controllers of the next release, which become known. */
+static verdict judge_release(survey *found)
+{
+    candidate *all = found->candidates;
+    size_t first = found->known;
+    verdict result = {.best = &all[first]};
+    bool families_tie = false;
+    signs seen = {0};
+
+    know_up_to(found, all[first].controller->since);
+    for (size_t i = first; i < found->known; i++) {
+        all[i].cost = cost_of_chip(found, &all[i]);
+        if (all[i].cost < result.best->cost)
+            result.best = &all[i];
+    }
+    result.best = prefer_signed(found, first, result.best);
+
+    const epd_controller *chip = result.best->controller;
+    for (size_t i = 0; i < found->known; i++)
+        families_tie |=
+            all[i].controller->family != chip->family && all[i].cost == result.best->cost;
+
+    bool enough = found->opcodes >= LEAST_OPCODES;
+    bool poor = 2 * result.best->cost > COST_MISFIT * found->opcodes;
+    weigh_size(found, result.best, &seen);
+    if (is_foreign(found, chip, &seen, result.signs))
+        result.kind =
+            enough && (!poor || has_streams(found, chip)) ? VERDICT_FOREIGN : VERDICT_NOISE;
+    else
+        result.kind = enough && !poor && !families_tie ? VERDICT_FITS : VERDICT_UNCLEAR;
+    return result;
+}
+
+static bool takes_the_lut(const survey *found, const epd_controller *chip)
+{
+    for (unsigned opcode = 0; opcode < EPD_OPCODES; opcode++)
+        if (found->uses[opcode].seen && cost_of_command(found, chip, opcode) >= COST_ODD_LUT)
+            return false;
+    return true;
 }
 
 /* A capture that an older release could name keeps that name. Otherwise a newer controller that it

@@ -14,11 +14,6 @@
         "phase_" #n "_ms", CMD_BITS(3, 2 * (n)-1, 2 * (n)-2), CMD_LINEAR("ms", 10, 10),            \
             .reset = (duration)                                                                    \
     }
-#define CELSIUS                                                                                    \
-    {                                                                                              \
-        "celsius", CMD_JOIN(CMD_SPAN(0, 7, 0), CMD_SPAN(1, 7, 4)), CMD_SIGNED("C", 0.0625),        \
-            .reset = 0x7FF                                                                         \
-    }
 #define ID_BYTE(n)                                                                                 \
     {                                                                                              \
         "id_" #n, CMD_BYTE(n), .reset_unknown = true                                               \
@@ -130,10 +125,10 @@ static const epd_command common[] = {
      CMD_FIELDS({"sensor", CMD_BYTE(0), CMD_CHOICES({0x48, "external"}, {0x80, "internal"}),
                  .reset = 0x48})},
     {0x1A, "write_temperature", NULL, "Sets the temperature by which the OTP's waveform is chosen",
-     CMD_WRITES_RANGE(1, 2, 2), CMD_FIELDS(CELSIUS),
+     CMD_WRITES_RANGE(1, 2, 2), CMD_FIELDS(SOLOMON_CELSIUS),
      .note = "The datasheet has two bytes; some drivers send only the whole degrees."},
     {0x1B, "read_temperature", NULL, "Reads the temperature register, without measuring",
-     CMD_READS(2), CMD_REPLY(CELSIUS),
+     CMD_READS(2), CMD_REPLY(SOLOMON_CELSIUS),
      .note =
          "It holds 127.9375 C until the load_temperature stage or write_temperature changes it."},
     {0x1C, "write_sensor", NULL, "Writes to the external I2C temperature sensor", CMD_WRITES(3),

@@ -226,6 +226,44 @@ extern const epd_command_set epd_solomon_commands, epd_solomon_later_commands;
 #define SOLOMON_FILL_NEW(sources)                                                                  \
     0x47, "fill_new_plane", NULL, "Fills RAM 0x24 with a chequerboard", SOLOMON_FILL(sources)
 
+#define SOLOMON_CELSIUS                                                                            \
+    {                                                                                              \
+        "celsius", CMD_JOIN(CMD_SPAN(0, 7, 0), CMD_SPAN(1, 7, 4)), CMD_SIGNED("C", 0.0625),        \
+            .reset = 0x7FF                                                                         \
+    }
+
+/* Of the early controllers, whose rows are the four changes of a pixel. */
+
+/* The old bit of a pixel, then the new one. */
+#define SOLOMON_TRANSITION                                                                         \
+    CMD_CHOICES({0, "black_to_black"}, {1, "black_to_white"}, {2, "white_to_black"},               \
+                {3, "white_to_white"}),                                                            \
+        .reset = 1
+#define SOLOMON_EARLY_DEEP_SLEEP                                                                   \
+    SOLOMON_DEEP_SLEEP, CMD_IF_ANY(0x01),                                                          \
+        CMD_FIELDS({"mode", CMD_BIT(0, 0), CMD_CHOICES({0, "awake"}, {1, "keep_ram"})}),           \
+        .note =                                                                                    \
+            "The datasheet says neither what BUSY does nor how sleep ends. Later chips need a "    \
+            "hardware reset."
+#define SOLOMON_EARLY_OPTIONS                                                                      \
+    SOLOMON_SPARE_VCOM(true), {"vcom_status", CMD_BIT(0, 6), CMD_FLAG, .reset_unknown = true},     \
+        {"spare_waveforms", CMD_BIT(0, 5), CMD_FLAG, .reset_unknown = true,                        \
+         .summary = "Selects the OTP's second waveform bank"},                                     \
+        {"waveform_status", CMD_BIT(0, 4), CMD_FLAG, .reset_unknown = true},                       \
+    {                                                                                              \
+        "version", CMD_BITS(0, 3, 0), .reset_unknown = true                                        \
+    }
+#define SOLOMON_EARLY_BORDER                                                                       \
+    SOLOMON_BORDER,                                                                                \
+        CMD_FIELDS(                                                                                \
+            {"follow_source", CMD_BIT(0, 7), CMD_FLAG,                                             \
+             .summary = "Overrides the rest during the initial_display stage"},                    \
+            {"drive", CMD_BIT(0, 6), CMD_CHOICES({0, "lut"}, {1, "level"}), .reset = 1},           \
+            {"level", CMD_BITS(0, 5, 4),                                                           \
+             CMD_CHOICES({0, "vss"}, {1, "vsh"}, {2, "vsl"}, {3, "floating"}), .reset = 3,         \
+             .summary = "For drive=level"},                                                        \
+            {"transition", CMD_BITS(0, 1, 0), SOLOMON_TRANSITION, .summary = "For drive=lut"})
+
 /* Evidence */
 
 /* It has no row for reading or burning OTP: each controller states those itself. */
@@ -234,6 +272,14 @@ extern const epd_evidence epd_solomon_evidence[];
 #define SSD_BURN_ORDER "the order of the commands, taken from the SSD1675"
 #define SSD_NO_CELL_TAKES "cells stay blank or others are burned, and " EPD_READ_BACK_FAILS
 #define SSD_NO_LUT_READ "without 0x33, nothing is read or burned"
+#define SSD_DIFFERENTIAL_BY_KEPT_PLANE                                                             \
+    EPD_OP_DIFFERENTIAL, EPD_EVIDENCE_DRIVERS,                                                     \
+        "how the old plane is kept; a refresh at 0 V is taken to set it",                          \
+        "some pixels keep their old colour until a full refresh"
+#define SSD_WINDOW_BY_KEPT_PLANE                                                                   \
+    EPD_OP_WINDOW, EPD_EVIDENCE_ASSUMED,                                                           \
+        "whether a refresh at 0 V sets the old plane, as it needs",                                \
+        "pixels outside the window are redrawn, or some inside stay"
 #define SSD_VPP_LATE_ASSUMED                                                                       \
     EPD_OP_VPP_LATE, EPD_EVIDENCE_ASSUMED,                                                         \
         "whether VPP may come after the reset; the datasheets apply it before",                    \

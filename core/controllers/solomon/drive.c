@@ -5,6 +5,7 @@
 #include "chip/command.h"
 #include "chip/diagnostics.h"
 #include "wave/model/codec.h"
+#include "wave/model/registers.h"
 
 enum {
     ENTRY_X_THEN_Y_UPWARDS = 0x03,
@@ -12,7 +13,6 @@ enum {
     SENSOR_EXTERNAL = 0x48,
     SLEEP_KEEPING_RAM = 0x01,
     SLEEP_LOSING_RAM = 0x03,
-    FIRST_PHASE_LENGTH = 16, /* its place in the LUT of a controller that keeps its old plane */
     /* The SSD1675's datasheet gives these two without saying what they do. */
     ANALOG_BLOCK_SETTING = 0x54,
     DIGITAL_BLOCK_SETTING = 0x3B,
@@ -236,6 +236,9 @@ static epd_status choose_temperature(epd_chip *chip, epd_error *err)
     double celsius = epd_chip_forced_c(chip);
 
     chip->temperature_source = isnan(celsius) ? epd_chip_sensor(chip) : EPD_TEMPERATURE_FORCED;
+    /* The refresh itself reads the sensor. */
+    if (chip->temperature_source == EPD_TEMPERATURE_EXTERNAL && chip->loads_at_refresh)
+        return EPD_OK;
     if (isnan(celsius) && epd_chip_has(chip, EPD_OP_INTERNAL_SENSOR)) {
         if (!chip->bus->can_read && !chip->external_sensor)
             return load_temperature_unread(chip, err);
@@ -257,14 +260,16 @@ static epd_status choose_temperature(epd_chip *chip, epd_error *err)
     return epd_solomon_write_temperature(chip, celsius, err);
 }
 
-/* No command writes the SSD1673's old plane, and no datasheet says how it is kept. Whether the
- * controller copies or swaps its planes, showing a picture at 0 V makes it the old one. */
+/* No command writes an early controller's old plane, and no datasheet says how it is kept. Whether
+ * the controller copies or swaps its planes, showing a picture at 0 V makes it the old one. */
 static epd_status plant_old_plane(epd_chip *chip, const epd_frame *frame, epd_error *err)
 {
-    const epd_codec *codec = epd_codec_of(chip->profile->chip);
-    uint8_t idle[EPD_REGISTER_MAX_BYTES] = {[FIRST_PHASE_LENGTH] = 1};
+    uint8_t idle[EPD_BLOCK_MAX_BYTES];
+    epd_wave wave;
 
-    EPD_TRY(epd_spi_write(chip->bus, SSD_WRITE_LUT, idle, epd_codec_table_size(codec), err));
+    epd_wave_init(&wave, chip->controller->codec);
+    wave.rows[0].groups[0].frames[0] = 1;
+    EPD_TRY(epd_spi_write(chip->bus, SSD_WRITE_LUT, idle, epd_wave_block(&wave, false, idle), err));
     EPD_TRY(epd_solomon_write_plane(chip, SSD_WRITE_NEW_PLANE, frame->old_plane, frame->plane_size,
                                     err));
     chip->powered = true;
@@ -312,8 +317,12 @@ static epd_status power_on(epd_chip *chip, epd_busy_time *time, epd_error *err)
 
 static epd_status refresh(epd_chip *chip, double timeout_ms, epd_busy_time *time, epd_error *err)
 {
+    /* Where that stage reads a sensor, it would replace a temperature that was written. */
+    bool senses = chip->controller->capture.no_sensor_stage ||
+                  chip->temperature_source == EPD_TEMPERATURE_EXTERNAL;
+    int loads = SSD_STAGE_LOAD_LUT | (senses ? SSD_STAGE_LOAD_TEMPERATURE : 0);
     int stages = SSD_STAGE_DISPLAY | (chip->mode_2 ? SSD_STAGE_MODE_2 : 0) |
-                 (chip->loads_at_refresh ? SSD_STAGE_LOAD_TEMPERATURE | SSD_STAGE_LOAD_LUT : 0);
+                 (chip->loads_at_refresh ? loads : 0);
 
     EPD_TRY(start_stages(chip, stages, err));
     return epd_busy_measure(chip->bus, "refresh (0x20)", timeout_ms, time, err);

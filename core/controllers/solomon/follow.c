@@ -9,6 +9,7 @@ enum {
     DISPLAY_OPTIONS = 0x37,
     FILL_OLD_PLANE = 0x46,
     NOP = 0x7F,
+    EARLY_NOP = 0xFF,
 };
 
 enum {
@@ -297,7 +298,7 @@ const epd_follower epd_solomon_follower = {
     .old_plane_opcode = SSD_WRITE_OLD_PLANE,
     .setup_opcode = SSD_ANALOG_BLOCK,
     .reset_opcode = SSD_SOFT_RESET,
-    .while_busy = {1, {NOP}},
+    .while_busy = {2, {NOP, EARLY_NOP}},
     .x_addresses = {2, {SSD_X_WINDOW, SSD_X_ADDRESS}},
     .lut_modes = {1, {SSD_UPDATE_STAGES}},
     .sleep_mode_bit = SLEEP_ENTERED,

@@ -22,7 +22,8 @@ typedef enum {
     EPD_CHIP_UC8176, /* also sold as IL0398 */
     EPD_CHIP_UC8179, /* also sold as GD7965 */
     EPD_CHIP_UC8253,
-    EPD_CHIP_END, /* one past the last; grows when a controller is added */
+    EPD_CHIP_SSD1608, /* also sold as IL3820 */
+    EPD_CHIP_END,     /* one past the last; grows when a controller is added */
 } epd_chip_id;
 
 typedef enum {

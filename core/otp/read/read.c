@@ -20,6 +20,10 @@ static epd_status check_controller(epd_panel *panel, epd_error *err)
     epd_otp_read_method method = epd_otp_read_method_of(panel->chip.controller);
     epd_probe probe;
 
+    EPD_TRY(epd_chip_require_reads(&panel->chip,
+                                   "neither can its OTP or its waveform: `epdlab show "
+                                   "--temperature C` times the refresh that it holds",
+                                   err));
     if (method != EPD_OTP_READ_RAW && method != EPD_OTP_READ_TABLES)
         return EPD_FAIL(err, EPD_ERR_UNSUPPORTED,
                         "this controller has no documented way to read its OTP or its waveform "

@@ -163,7 +163,7 @@ static epd_status convert_voltage(epd_conversion *conversion, epd_setting settin
     const char *key = epd_setting_describe(setting)->key;
     double volts = epd_wave_setting(&conversion->from, setting);
     epd_wave *to = &conversion->to;
-    bool possible = to->codec->scales[setting].value && !isnan(volts);
+    bool possible = epd_setting_has_values(to->codec, setting) && !isnan(volts);
 
     if (!needed && !conversion->from.stated[setting])
         return EPD_OK;
@@ -173,7 +173,10 @@ static epd_status convert_voltage(epd_conversion *conversion, epd_setting settin
                         isnan(volts) ? "has an undocumented code" : "this chip lacks");
     if (!possible) {
         epd_conversion_note(conversion, key, "dropping %s, which %s", key,
-                            isnan(volts) ? "has an undocumented code" : "the target lacks");
+                            isnan(volts) ? "has an undocumented code"
+                            : to->codec->scales[setting].value
+                                ? "has no documented code on the target"
+                                : "the target lacks");
         return EPD_OK;
     }
     if (!conversion->from.stated[setting])

@@ -82,7 +82,7 @@ bool epd_export_has_trailer(const epd_wave *wave)
     for (size_t i = 0; i < codec->trailer_size; i++)
         if (!wave->stated[codec->trailer[i]])
             return false;
-    return codec->trailer_size > 0;
+    return epd_codec_arrays_have_trailer(codec);
 }
 
 /* A table as a driver holds it: never short, and with the trailer if `trailer` is set. */

@@ -248,6 +248,12 @@ static const epd_reading *deduce(const epd_readings *readings)
     return best;
 }
 
+/* Whether the same bytes are another waveform to each. */
+static bool reads_otherwise(const epd_codec *codec, const epd_codec *other)
+{
+    return epd_codec_has_one_table(codec) && codec->unpack != other->unpack;
+}
+
 static const epd_reading *choose(const epd_readings *readings)
 {
     const epd_import *import = readings->import;
@@ -276,7 +282,8 @@ static const epd_reading *choose(const epd_readings *readings)
     if (!chosen)
         return NULL;
     /* A panel says where the table is to go, and not what it was written for. */
-    if (!options->chip && !best->format.codec && total(best) - total(chosen) >= EPD_CLEAR_LEAD)
+    if (!options->chip && (!best->format.codec || reads_otherwise(best->format.codec, codec)) &&
+        total(best) - total(chosen) >= EPD_CLEAR_LEAD)
         return fail_foreign(readings, best);
     if (named && named != codec)
         epd_import_notice(import, "named after the %s, but read for the panel's %s, which it fits",

@@ -41,7 +41,8 @@ static epd_table_format format_of(const epd_controller *controller)
          at++) {
         if (at->opcode == EPD_TABLE_OPCODE) {
             format.lengths[0] = at->size;
-            format.lengths[1] = (uint8_t)(at->size + codec->trailer_size);
+            if (epd_codec_arrays_have_trailer(codec))
+                format.lengths[1] = (uint8_t)(at->size + codec->trailer_size);
         } else if (at->role == EPD_ROLE_TABLE) {
             format.row_opcodes |= (uint8_t)(1U << (at->opcode - EPD_FIRST_ROW));
         }

@@ -277,6 +277,10 @@ static void check_code(epd_lint *lint, epd_setting setting, unsigned code, const
                         "code 0x%02X does not fit the %u bits of its field, so the %s probably "
                         "takes 0x%02X: write what you mean",
                         code, bits, epd_chip_name(codec->chip), code & ((1U << bits) - 1));
+    else if (!epd_setting_has_values(codec, setting))
+        epd_lint_report(lint, EPD_LINT_CODE_OFF_TABLE, EPD_SEVERITY_NOTE, place,
+                        "the %s's datasheet explains none of its codes, so 0x%02X is not checked",
+                        epd_chip_name(codec->chip), code);
     else if (isnan(codec->scales[setting].value(code)))
         epd_lint_report(lint, EPD_LINT_CODE_OFF_TABLE, EPD_SEVERITY_WARNING, place,
                         "the %s's datasheet does not list code 0x%02X: give %s as a number, or "

@@ -44,6 +44,12 @@ bool epd_codec_has_rate_in_table(const epd_codec *codec)
     return codec->clock != EPD_CLOCK_LINES && epd_codec_has_one_table(codec);
 }
 
+bool epd_codec_arrays_have_trailer(const epd_codec *codec)
+{
+    return codec->trailer_size &&
+           epd_codec_table_size(codec) + codec->trailer_size != codec->traits.padded_length;
+}
+
 bool epd_codec_has_two_red_rows(const epd_codec *codec)
 {
     return epd_codec_has_one_table(codec) && codec->groups[3];

@@ -17,6 +17,7 @@ typedef struct {
     double (*value)(unsigned code); /* NAN off the datasheet's table; NULL without the setting */
     uint8_t reset;
     uint8_t preferred_from; /* of codes with one value, the first from here on is used */
+    uint8_t other_bits; /* hold another quantity, which keeps its reset value when this is set */
 } epd_scale;
 
 typedef enum {
@@ -159,6 +160,9 @@ epd_status epd_codec_with_layout(const epd_codec **codec, const char *name, epd_
 
 bool epd_codec_has_one_table(const epd_codec *codec);
 bool epd_codec_has_rate_in_table(const epd_codec *codec);
+
+/* False too if a table with its trailer would look like a padded one. */
+bool epd_codec_arrays_have_trailer(const epd_codec *codec);
 
 /* Whether red may take either of the pixel codes 2 and 3. */
 bool epd_codec_has_two_red_rows(const epd_codec *codec);

@@ -45,12 +45,19 @@ uint8_t epd_setting_nearest(const epd_codec *codec, epd_setting setting, double 
         uint8_t code = (uint8_t)(scale->preferred_from + i);
         double distance = fabs(scale->value(code) - value);
 
-        if (distance < least - 1e-9) {
+        if (distance < least - 1e-9 && !((code ^ scale->reset) & scale->other_bits)) {
             least = distance;
             best = code;
         }
     }
     return best;
+}
+
+bool epd_setting_has_values(const epd_codec *codec, epd_setting setting)
+{
+    const epd_scale *scale = &codec->scales[setting];
+
+    return scale->value && !isnan(scale->value(epd_setting_nearest(codec, setting, 0)));
 }
 
 static epd_status check_nearest(const epd_codec *codec, epd_setting setting, double wanted,
@@ -73,6 +80,12 @@ epd_status epd_setting_encode(const epd_codec *codec, epd_setting setting, doubl
 {
     uint8_t nearest = epd_setting_nearest(codec, setting, value);
 
+    if (!epd_setting_has_values(codec, setting))
+        return EPD_FAIL(err, EPD_ERR_INPUT,
+                        "the %s's datasheet gives no code for any %s: take the code from the "
+                        "panel's maker, and put it in the profile's setup or in a waveform, as "
+                        "%s = { code = CODE }",
+                        epd_chip_name(codec->chip), infos[setting].key, infos[setting].key);
     EPD_TRY(check_nearest(codec, setting, value, codec->scales[setting].value(nearest), err));
     *code = nearest;
     return EPD_OK;
@@ -91,7 +104,7 @@ static epd_status set_line_timing(epd_wave *wave, double frame_hz, epd_error *er
                         "the %s makes its frame rate from the panel's gate count: give `gates` "
                         "too, or pass --panel",
                         epd_chip_name(codec->chip));
-    for (uint8_t line = 0x0F; line > 0; line--) {
+    for (uint8_t line = 0x10; line-- > 0;) {
         double line_us = codec->scales[EPD_SETTING_LINE_TIME].value(line);
 
         if (isnan(line_us) || fabs(best_hz - frame_hz) <= CLOSE_RATE_RATIO * frame_hz)

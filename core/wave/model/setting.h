@@ -36,4 +36,7 @@ uint8_t epd_vcom_nearest(epd_chip_id chip, double volts);
 /* Interpolates between the codes that the datasheet lists; NAN beyond its ends. */
 double epd_vcom_decode(epd_chip_id chip, uint8_t code);
 
+/* False if the controller lacks the setting, or its datasheet explains none of its codes. */
+bool epd_setting_has_values(const epd_codec *codec, epd_setting setting);
+
 #endif

@@ -4,11 +4,6 @@
 #define LAST_ROW 249
 #define ONLY_RESET_KNOWN                                                                           \
     "The datasheet explains the reset value alone; other codes can be sent as raw bytes."
-/* The old bit of a pixel, then the new one. */
-#define TRANSITION                                                                                 \
-    CMD_CHOICES({0, "black_to_black"}, {1, "black_to_white"}, {2, "white_to_black"},               \
-                {3, "white_to_white"}),                                                            \
-        .reset = 1
 
 static const epd_command commands[] = {
     {SOLOMON_GATES, CMD_WRITES_RANGE(2, 2, 3),
@@ -26,17 +21,14 @@ static const epd_command commands[] = {
     {SOLOMON_SCAN_START, CMD_WRITES(1),
      CMD_FIELDS({"gate", CMD_BYTE(0), CMD_CODES(0, LAST_ROW),
                  .summary = "Counted from the far end with reverse_scan"})},
-    {SOLOMON_DEEP_SLEEP, CMD_IF_ANY(0x01),
-     CMD_FIELDS({"mode", CMD_BIT(0, 0), CMD_CHOICES({0, "awake"}, {1, "keep_ram"})}),
-     .note = "The datasheet says neither what BUSY does nor how sleep ends. Later chips need a "
-             "hardware reset."},
+    {SOLOMON_EARLY_DEEP_SLEEP},
     {SOLOMON_RAM_OPTIONS, CMD_WRITES(1),
      CMD_FIELDS(
          {"bypass_old", CMD_BIT(0, 7), CMD_FLAG, .summary = "Uses old_value for every pixel"},
          {"bypass_new", CMD_BIT(0, 6), CMD_FLAG, .summary = "Uses new_value for every pixel"},
          {"old_value", CMD_BIT(0, 5)}, {"new_value", CMD_BIT(0, 4)},
          {"invert_old", CMD_BIT(0, 3), CMD_FLAG}, {"invert_new", CMD_BIT(0, 2), CMD_FLAG},
-         {"initial_transition", CMD_BITS(0, 1, 0), TRANSITION,
+         {"initial_transition", CMD_BITS(0, 1, 0), SOLOMON_TRANSITION,
           .summary = "What every pixel gets in the initial_display stage"}),
      .note = "The SW0213E-SV01 sheet takes the old value from bit 4; the IL3895 datasheet is "
              "followed."},
@@ -62,24 +54,11 @@ static const epd_command commands[] = {
      .note = "The SW0213E-SV01 sheet and some drivers send 30 bytes. Where the last one goes is "
              "unknown, so write dummy_lines afterwards."},
     {SOLOMON_PROGRAM_OPTIONS, "Burns what write_options set", SOLOMON_BURNS},
-    {SOLOMON_WRITE_OPTIONS, CMD_WRITES(1),
-     CMD_FIELDS(SOLOMON_SPARE_VCOM(true),
-                {"vcom_status", CMD_BIT(0, 6), CMD_FLAG, .reset_unknown = true},
-                {"spare_waveforms", CMD_BIT(0, 5), CMD_FLAG, .reset_unknown = true,
-                 .summary = "Selects the OTP's second waveform bank"},
-                {"waveform_status", CMD_BIT(0, 4), CMD_FLAG, .reset_unknown = true},
-                {"version", CMD_BITS(0, 3, 0), .reset_unknown = true}),
+    {SOLOMON_WRITE_OPTIONS, CMD_WRITES(1), CMD_FIELDS(SOLOMON_EARLY_OPTIONS),
      .note = "The datasheet gives no reset value and does not explain the two status bits."},
     {SOLOMON_DUMMY_LINES(0x06)},
     {SOLOMON_LINE_TIME(0x0B), .note = ONLY_RESET_KNOWN},
-    {SOLOMON_BORDER,
-     CMD_FIELDS({"follow_source", CMD_BIT(0, 7), CMD_FLAG,
-                 .summary = "Overrides the rest during the initial_display stage"},
-                {"drive", CMD_BIT(0, 6), CMD_CHOICES({0, "lut"}, {1, "level"}), .reset = 1},
-                {"level", CMD_BITS(0, 5, 4),
-                 CMD_CHOICES({0, "vss"}, {1, "vsh"}, {2, "vsl"}, {3, "floating"}), .reset = 3,
-                 .summary = "For drive=level"},
-                {"transition", CMD_BITS(0, 1, 0), TRANSITION, .summary = "For drive=lut"})},
+    {SOLOMON_EARLY_BORDER},
     {SOLOMON_X_WINDOW(4, 0x12)},
     {SOLOMON_Y_WINDOW, CMD_WRITES_RANGE(2, 2, 4),
      CMD_FIELDS({"start_row", CMD_BYTE(0), CMD_CODES(0, LAST_ROW)},

@@ -17,7 +17,7 @@
         SOLOMON_LATER_VERSION(at)
 #define SECOND_CHIP(opcode, name)                                                                  \
     0x80 | (opcode), "second_" name, NULL, "As " name ", for the second chip of a cascade",        \
-        .evidence = EPD_EVIDENCE_DRIVERS
+        .for_second_chip = true, .evidence = EPD_EVIDENCE_DRIVERS
 
 static const epd_command commands[] = {
     {SOLOMON_GATES, CMD_WRITES(3),

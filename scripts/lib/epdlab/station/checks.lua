@@ -65,7 +65,9 @@ local function identify(unit)
   end
   for _, candidate in ipairs(probe.candidates) do
     if not probe.chip and candidate == probe.expected_chip then
-      if waivers.has("controller") then
+      if epd.profile().read_hz == 0 then
+        unit:not_applicable("the controller cannot be read over SPI")
+      elseif waivers.has("controller") then
         unit:not_applicable("waived: " .. probe.reason)
       end
       unit:error(PROBE_FAULTS.controller, probe.reason .. waivers.hint("controller"))
