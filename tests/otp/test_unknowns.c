@@ -36,6 +36,7 @@ static const struct {
     {"stray_clock=first", 1U << EPD_CHIP_UC8253},
     {"program_ram=resolution", 1U << EPD_CHIP_UC8253},
     {"burn_rows=narrow", ~0U},
+    {"stray_clock=first", 1U << EPD_CHIP_UC8176 | 1U << EPD_CHIP_UC8179},
     {"vcom_value=register", 1U << EPD_CHIP_UC8179},
     {"vcom_burn=sensed", 1U << EPD_CHIP_SSD1673 | 1U << EPD_CHIP_SSD1675B | 1U << EPD_CHIP_SSD1680},
 };
