@@ -12,6 +12,12 @@ local function refused(status, text, ...)
   check.has(problem.message, text)
 end
 
+-- The SSD1608's datasheet gives no volts for its codes.
+if panel.profile.chip == "ssd1608" then
+  check.equal(panel:command("VCOM", { code = 0x9B }).fields.code, 0x9B)
+  return
+end
+
 local set = panel:command("VCOM", { vcom = -1 })
 check.equal(set.fields.vcom_v, -1)
 check.equal(panel:command(set.opcode, set.sent).fields.vcom_v, -1)

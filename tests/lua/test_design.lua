@@ -47,7 +47,8 @@ else
 end
 
 local full = epd.wave.generate("full", { drive_frames = 20, shake_frames = 10, rest_frames = 2 })
-check.equal(full:scale_time(0.5).frames, 41)
+-- The SSD1608's short phases round up more often.
+check.equal(full:scale_time(0.5).frames, profile.chip == "ssd1608" and 43 or 41)
 check.equal(full:drop_group(1):rebalance().sha256, full.sha256)
 check.equal(full:set({ name = "mine" }).name, "mine")
 check.equal(full.frames, 82)
