@@ -21,7 +21,10 @@ LUA
 traced=3
 for panel in $(panel_for_each_chip); do
     run=$panel traced=$((7 - traced))
-    expect 0 probe --sim --panel "$panel" --spi $traced --watch
+    # The SSD1608 cannot be read, so the probe cannot confirm it.
+    expect 0 panels "$panel" --json
+    expect "$(jq 'if .chip == "ssd1608" then 1 else 0 end' out)" probe --sim --panel "$panel" \
+        --spi $traced --watch
     has err "watch: 0 findings"
     expect 0 run runs.lua --sim --panel "$panel" --spi $((7 - traced)) --watch -o "$run"
     has err "watch: 0 findings"
