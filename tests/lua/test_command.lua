@@ -34,7 +34,8 @@ local burns = 0
 for _, command in ipairs(epd.chip.commands()) do
   for _, effect in ipairs(command.effects) do
     if effect == "burns_otp" then
-      refused("failed", "--allow-otp", command.name, command.opcode == 0x01 and { 7, 0x87 } or { 3 })
+      local bytes = command.opcode == 0x01 and { 7, 0x87 } or { 3 } -- 0x87 raises an internal VPP
+      refused("failed", "--allow-otp", command.name, bytes)
       burns = burns + 1
     end
   end

@@ -18,7 +18,7 @@ check.equal(refresh.stalled, false)
 check.equal(epd.sim.high_voltage(), false)
 assert(lightness() < 40)
 
--- A waveform and an image as objects; ten frames at about 50 Hz take 200 ms, and large panels add some.
+-- A waveform and an image as objects; ten frames at 50 Hz take 200 ms, or more on large panels.
 local pulse = epd.wave.pulse { frames = 10 }
 refresh = panel:show(epd.image.new(), { waveform = pulse, keep_power = true })
 check.near(refresh.busy_ms, 275, 125)
