@@ -284,6 +284,7 @@ static const walk_case ssd1608[] = {
     {0x07, "{'gates': 'all_low'}", "10"},
     {0x0B, "{'clocks': 28}", "0E"},
     {0x0C, "{}", "CF CE 8D"},
+    {0x10, "{'mode': 'lose_ram'}", "01"},
     {0x0C, "{'phase_1': 87, 'phase_2': 86, 'phase_3': 29}", "D7 D6 9D"},
     {0x0F, "{'gate': 319}", "3F 01"},
     {0x1B},

@@ -110,6 +110,20 @@ static void command_1d_reads_the_external_sensor(void **state)
     pins_close(p, 0);
 }
 
+/* Table 11-1. */
+static void deep_sleep_loses_the_ram(void **state)
+{
+    pins p = open_chip(state, NULL);
+
+    pins_fill(p, 0x24, 0xFF, 30 * 320);
+    SEND(p, 0x10, 0x01);
+    pins_pulse_reset(p);
+    SEND(p, 0x1A, 25, 0);
+    pins_run(p, 0xD7);
+    assert_string_not_equal(pins_pixels(p, 0, 0, (char[9]){0}), "wwwwwwww");
+    epd_sim_free(p.sim);
+}
+
 static void the_reset_pin_clears_the_registers(void **state)
 {
     pins p = open_chip(state, NULL);
@@ -159,6 +173,7 @@ int main(void)
         cmocka_unit_test(the_otp_draws_the_whole_ram_when_cold_and_warm),
         cmocka_unit_test(busy_times_match_real_panels),
         cmocka_unit_test(command_1d_reads_the_external_sensor),
+        cmocka_unit_test(deep_sleep_loses_the_ram),
         cmocka_unit_test(the_reset_pin_clears_the_registers),
         cmocka_unit_test(a_burned_image_is_searched_by_temperature),
     };

@@ -90,6 +90,7 @@ typedef enum {
     SSD_BYPASSES_OLD_ONLY = 1 << 22, /* bit 7 of 0x21, with the value in bit 4 */
     SSD_CASCADES = 1 << 23,          /* opcodes from 0x80 are for a second chip */
     SSD_NO_UPWARD_SCAN = 1 << 24,    /* bit 0 of the scan order is reserved */
+    SSD_SLEEP_LOSES_RAM = 1 << 25,   /* in every mode */
 } sim_ssd_quirk;
 
 /* A row of its command table. A list ends with opcode 0. */

@@ -79,7 +79,8 @@ void sim_ssd_sleep(sim_ssd *chip)
     if (chip->analog_on)
         SSD_UNDOCUMENTED(chip, "deep sleep with the analog block on: it goes off at once");
     bool unlisted = mode == 1 && sim_ssd_has(chip, SSD_SLEEP_1_UNLISTED);
-    bool loses_ram = mode == 3 || (unlisted && sim_ssd_plays(chip, SIM_SLEEP_RAM, "lost"));
+    bool loses_ram = mode == 3 || sim_ssd_has(chip, SSD_SLEEP_LOSES_RAM) ||
+                     (unlisted && sim_ssd_plays(chip, SIM_SLEEP_RAM, "lost"));
     if (unlisted)
         SSD_UNDOCUMENTED(chip, "deep sleep mode 0x01 is not listed: taken to %s the RAM",
                          loses_ram ? "lose" : "keep");

@@ -108,7 +108,7 @@ const sim_ssd_model sim_ssd1608 = {
                          SIM_BIT(SIM_MISSING_SENSOR)},
     /* Waveshare's drivers for it write each picture twice, because the two RAMs change places. */
     .quirks = SSD_INITIAL_DISPLAY | SSD_SWAPS_RAM | SSD_BYPASSES_OLD_ONLY | SSD_ONE_SOURCE_RAIL |
-              SSD_VGL_IN_VGH_BYTE | SSD_ONE_SLEEP_MODE | SSD_NO_SENSE_MODE |
+              SSD_VGL_IN_VGH_BYTE | SSD_ONE_SLEEP_MODE | SSD_SLEEP_LOSES_RAM | SSD_NO_SENSE_MODE |
               SSD_SENSE_NEEDS_VPP_OFF | SSD_NO_SERIAL_READS | SSD_RESET_PIN_CLEARS,
     .commands = commands,
     .own_actions = own_actions,

@@ -14,7 +14,9 @@ static const epd_command commands[] = {
     {SOLOMON_GATES, CMD_WRITES(3),
      CMD_FIELDS({"gates", SOLOMON_ROW(0), CMD_LINEAR(NULL, 1, 1), CMD_CODES(15, LAST_ROW),
                  .reset = LAST_ROW},
-                SOLOMON_SCAN_ORDER(2))},
+                SOLOMON_SCAN_ORDER(2)),
+     .note = "The datasheet's table resets to 320 gates and its description to 300, so always "
+             "write it."},
     {SOLOMON_GATE_VOLTAGE, CMD_WRITES(1),
      CMD_FIELDS({"gate_v", CMD_BITS(0, 7, 4), CMD_PIECES("V", {0, 0xE, 15, 0.5}), .reset = 0xE,
                  .summary = "VGH"},
@@ -36,7 +38,10 @@ static const epd_command commands[] = {
     {SOLOMON_SCAN_START, CMD_WRITES(2),
      CMD_FIELDS({"gate", SOLOMON_ROW(0), CMD_CODES(0, LAST_ROW),
                  .summary = "Counted from the far end with reverse_scan"})},
-    {SOLOMON_EARLY_DEEP_SLEEP},
+    {SOLOMON_DEEP_SLEEP, CMD_IF_ANY(0x01),
+     CMD_FIELDS({"mode", CMD_BIT(0, 0), CMD_CHOICES({0, "awake"}, {1, "lose_ram"})}),
+     .note = "The datasheet's table of currents says that the RAM is not kept. It says neither "
+             "what BUSY does nor how sleep ends. Later chips need a hardware reset."},
     {0x1B, "read_temperature", NULL, "Reads the temperature register, without measuring",
      CMD_READS(2), CMD_REPLY(SOLOMON_CELSIUS), .note = PARALLEL_ONLY},
     {0x1D, "load_temperature", NULL, "Reads the external sensor into the temperature register",

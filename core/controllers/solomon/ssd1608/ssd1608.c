@@ -17,7 +17,7 @@ static const epd_evidence evidence[] = {
     {SSD_WINDOW_BY_KEPT_PLANE},
     {EPD_OP_EXTERNAL_SENSOR, EPD_EVIDENCE_DATASHEET, "what is loaded when no sensor answers",
      "the waveform of another temperature plays, and nothing can show it"},
-    {EPD_OP_FORCE_TEMPERATURE, EPD_EVIDENCE_DATASHEET,
+    {EPD_OP_FORCE_TEMPERATURE, EPD_EVIDENCE_ASSUMED,
      "whether it loads from OTP without reading the sensor, which no listed sequence does",
      "the waveform of another temperature plays, and nothing can show it"},
     {EPD_OP_SET_VCOM, EPD_EVIDENCE_NONE, "the code of any voltage",
