@@ -62,7 +62,7 @@ static inline const char *row_name(const wrapping *w, const epd_register *row)
 
     if (!has_rows(w))
         return w->syntax == &devicetree ? "lut" : "lut_full";
-    return (w->syntax == &devicetree ? properties : words)[row->opcode - 0x20];
+    return w->syntax == &devicetree ? properties[row->opcode - 0x20] : words[row->opcode - 0x20];
 }
 
 static inline void carry_all(wrapping *w)

@@ -386,7 +386,7 @@ static epd_call_write *end_of_run(epd_call_write *first)
     epd_call_write *at = first;
 
     for (; at && at->function == first->function; at = at->next) {
-        uint32_t bit = 1U << (at->opcode - EPD_FIRST_ROW) % 32;
+        uint32_t bit = 1U << at->opcode % 32;
 
         if (!is_table(at))
             continue;
