@@ -196,8 +196,8 @@ same set.c --array 'lut_2*_partial' --frame-hz 100
 has err "padding with zeros"
 same set.c --array 'EPD_2IN9B_lut_*1' --register 30=3A
 refused "no array is chosen for register 0x24" set.c --array 'lut_2[0-3]*'
-echo '// Controller: UC8179' | cat - set.c >other.c
-refused "names the UC8179" other.c --array 'lut_2*'
+echo '// Controller: UC8159' | cat - set.c >other.c
+refused "names the UC8159" other.c --array 'lut_2*'
 
 cat >script.lua <<'END'
 local epd = require("epdlab")

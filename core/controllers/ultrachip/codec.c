@@ -16,6 +16,7 @@ const epd_devicetree_property epd_ultrachip_properties[] = {
     {"lutkw", 0x22, EPD_PROPERTY_TABLE},
     {"lutwk", 0x23, EPD_PROPERTY_TABLE},
     {"lutkk", 0x24, EPD_PROPERTY_TABLE},
+    {"lutbd", 0x25, EPD_PROPERTY_TABLE},
     {"pll", 0x30, EPD_PROPERTY_INT},
     {"vdcs", 0x82, EPD_PROPERTY_INT},
     {0},
