@@ -75,7 +75,6 @@ for _, foreign in ipairs {
   { "uc8151", "240 x 416", "reset; 00 1F; 50 97; 61 F0 01 A0; 13 FF*9; 12" },
   { "uc8151", "plane of 12480 bytes", "reset; 00 1F; 50 97; 13 FF*12480; 12" },
   { "ssd1680", "200 x 384", "reset; 12; 44 00 18; 45 00 00 7F 01; 24 FF*9; 22 C7; 20" },
-  { "ssd1680", "128 x 296", "reset; 44 00 0F; 45 00 00 27 01; 32 11*30; 24 FF*9; 22 C4; 20" },
 } do
   local chip, sign, steps = table.unpack(foreign)
   local decoded = capture.decode(chip, steps, { infer = true })
@@ -85,6 +84,10 @@ for _, foreign in ipairs {
   check.equal(decoded.findings[1].rule, "foreign-controller")
   check.has(decoded.findings[1].message, sign)
 end
+
+-- A table of 30 bytes on more gates than an SSD1673 has.
+local early = "reset; 44 00 0F; 45 00 00 27 01; 32 11*30; 24 FF*9; 22 C4; 20"
+check.equal(capture.decode("ssd1680", early, { infer = true }).chip, "ssd1608")
 
 local folders = 0
 local function extract(chip, steps)

@@ -14,6 +14,12 @@
     "{ frames = { 10, 10 }, times = 3, black = '+-', white = '-+' },"                              \
     "{ frames = { 20, 2 }, black = '+0', white = '-0' } }"
 
+/* The same in phases of at most 15 frames, and without repeats. */
+#define SHAKE_CYCLE "{ frames = { 10, 10 }, black = '+-', white = '-+' },"
+#define BRIEF_SHAKE                                                                                \
+    "groups = { { frames = { 10, 10 }, black = '--', white = '++' }," SHAKE_CYCLE SHAKE_CYCLE      \
+        SHAKE_CYCLE "{ frames = { 10, 10 }, black = '++', white = '--' }, { frames = { 2 } } }"
+
 static epd_wave *make(const char *chip, const char *body)
 {
     char text[2048];
@@ -91,13 +97,15 @@ static void every_pair_keeps_volts_and_time(void **state)
             bool weak = ends_at_11_v(from) || ends_at_11_v(to);
             bool fixed = from == EPD_CHIP_SSD1673 || to == EPD_CHIP_SSD1673;
             bool lines = epd_codec_of((epd_chip_id)from)->clock == EPD_CLOCK_LINES;
+            bool brief = from == EPD_CHIP_SSD1608;
             char body[512];
 
-            epd_format(body, sizeof(body), "%s %s frame_hz = 50, " SHAKE,
+            epd_format(body, sizeof(body), "%s %s frame_hz = 50, %s",
                        from == EPD_CHIP_SSD1673 ? "source_high_v = 15,"
-                       : weak                   ? "source_high_v = 11, source_low_v = -11,"
-                                                : AT_15_V,
-                       lines ? "gates = 250," : "");
+                       : brief ? (weak ? "source_high_v = 11," : "source_high_v = 15,")
+                       : weak  ? "source_high_v = 11, source_low_v = -11,"
+                               : AT_15_V,
+                       lines ? "gates = 250," : "", brief ? BRIEF_SHAKE : SHAKE);
             epd_wave *source = make(epd_chip_name((epd_chip_id)from), body);
             epd_wave *result = convert(source, (epd_chip_id)to, weak && fixed, &console);
             double ms = epd_wave_row_totals(source, 0, GATES).ms;
