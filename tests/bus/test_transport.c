@@ -196,7 +196,8 @@ static void one_bit_of_one_parameter_can_be_guarded(void **state)
     epd_error err;
 
     assert_ok(epd_spi_check_burn(&bus, 0x01, bytes, sizeof bytes, &err), err);
-    assert_fails(epd_spi_check_burn(&bus, 0x01, bytes, 1, &err), err, EPD_ERR_FAILED, "raises VPP");
+    assert_ok(epd_spi_check_burn(&bus, 0x01, bytes, 1, &err), err);
+    assert_fails(epd_spi_check_burn(&bus, 0x01, bytes, 0, &err), err, EPD_ERR_FAILED, "raises VPP");
     bytes[1] = 0x97;
     assert_fails(epd_spi_check_burn(&bus, 0x01, bytes, sizeof bytes, &err), err, EPD_ERR_FAILED,
                  "0x01 raises VPP, so it was not sent: a burn cannot be undone");
