@@ -331,12 +331,10 @@ static void every_uc8179_command(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(every_uc8151_command), cmocka_unit_test(every_uc8151d_command),
-        cmocka_unit_test(every_uc8175_command), cmocka_unit_test(every_uc8176_command),
-        cmocka_unit_test(every_uc8179_command),
-        cmocka_unit_test(every_uc8151_command),
-        cmocka_unit_test(every_uc8151d_command),
-        cmocka_unit_test(every_uc8253_command),
+        cmocka_unit_test(every_uc8151_command),  cmocka_unit_test(every_uc8151d_command),
+        cmocka_unit_test(every_uc8175_command),  cmocka_unit_test(every_uc8176_command),
+        cmocka_unit_test(every_uc8179_command),  cmocka_unit_test(every_uc8151_command),
+        cmocka_unit_test(every_uc8151d_command), cmocka_unit_test(every_uc8253_command),
         cmocka_unit_test(every_uc8175_command),
     };
 

@@ -10,16 +10,11 @@
 #define DISPUTED_RATE_CODE 0x29
 
 const epd_devicetree_property epd_ultrachip_properties[] = {
-    {"pwr", 0x01, EPD_PROPERTY_BYTES},
-    {"lutc", 0x20, EPD_PROPERTY_TABLE},
-    {"lutww", 0x21, EPD_PROPERTY_TABLE},
-    {"lutkw", 0x22, EPD_PROPERTY_TABLE},
-    {"lutwk", 0x23, EPD_PROPERTY_TABLE},
-    {"lutkk", 0x24, EPD_PROPERTY_TABLE},
-    {"lutbd", 0x25, EPD_PROPERTY_TABLE},
-    {"pll", 0x30, EPD_PROPERTY_INT},
-    {"vdcs", 0x82, EPD_PROPERTY_INT},
-    {0},
+    {"pwr", 0x01, EPD_PROPERTY_BYTES},   {"lutc", 0x20, EPD_PROPERTY_TABLE},
+    {"lutww", 0x21, EPD_PROPERTY_TABLE}, {"lutkw", 0x22, EPD_PROPERTY_TABLE},
+    {"lutwk", 0x23, EPD_PROPERTY_TABLE}, {"lutkk", 0x24, EPD_PROPERTY_TABLE},
+    {"lutbd", 0x25, EPD_PROPERTY_TABLE}, {"pll", 0x30, EPD_PROPERTY_INT},
+    {"vdcs", 0x82, EPD_PROPERTY_INT},    {0},
 };
 
 void epd_ultrachip_unpack(epd_wave *wave, const epd_layout *layout, const uint8_t *bytes)
