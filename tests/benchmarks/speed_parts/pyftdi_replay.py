@@ -8,7 +8,9 @@ from pyftdi_panel import BUSY, DC, RESET, controller, gpio, reset, spi
 
 with open(sys.argv[1], encoding="utf-8") as file:
     capture = json.load(file)
-commands = [(bytes([command["opcode"]]), bytes(command["bytes"]), command["busy_ms"])
+# A trace does not show the BUSY of a soft reset that ended during epdlab's fixed wait.
+commands = [(bytes([command["opcode"]]), bytes(command["bytes"]),
+             command["busy_ms"] or (0 if command["name"] == "soft_reset" else None))
             for command in capture["commands"] if "reply" not in command]
 active = BUSY if capture["chip"].startswith("ssd") else 0
 
