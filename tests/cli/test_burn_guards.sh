@@ -72,3 +72,7 @@ LUA
 expect 0 run window.lua --sim --panel GDEW0102 --trace window.vcd
 expect 0 decode window.vcd --json
 json '[.commands[] | select(.opcode == 144).bytes[:2]] == [[8, 23]]'
+
+# No datasheet gives the way to a new controller's second bank.
+expect 1 otp plan starter --sim --panel GDEW075Z08 --bank 1 --json
+json '.obstacles | any(test("unknown: whether clearing"))'

@@ -24,6 +24,10 @@ expect 1 otp burn starter --vcom sense --yes --accept-unverified --internal-vpp 
     --sim-set otp=blank
 has err "internal VPP is refused (unknown: the maker's sequence"
 
+# Nor for a VCOM that was not sensed.
+expect 1 otp burn starter --vcom -1.2 --yes --accept-unverified "${bench[@]}" --sim-set otp=blank
+has err "only a sensed one"
+
 own=("${bench[@]}" --sim-state panel.state)
 expect 0 otp burn starter --vcom sense --yes "${own[@]}" --sim-set otp=blank --trace burn.vcd --json
 json '.outcome == "verified"'

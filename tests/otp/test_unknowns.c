@@ -406,7 +406,7 @@ int main(int argc, char **argv)
         {EPD_CHIP_SSD1675, "GDEH0213D30LT", "starter", "--vcom -1.2"},
         {EPD_CHIP_SSD1675B, "GDEH0213D30LT", "../own.otp", "--vcom -1.2"},
         {EPD_CHIP_SSD1680, "WAA0213A2BNA6NXXX000", "starter", "--vcom -1.2"},
-        {EPD_CHIP_SSD1619A, "HINK-E042A13-A0", "starter", "--vcom -1.2"},
+        {EPD_CHIP_SSD1619A, "HINK-E042A13-A0", "starter", "--vcom sense"},
         {EPD_CHIP_SSD1681, "GDEY0154D67", "../own.otp", "--vcom -1.2"},
         {EPD_CHIP_SSD1677, "GDEQ0426T82", "../own.otp", "--vcom -1.2"},
         {EPD_CHIP_SSD1683, "GDEY042T81", "../own.otp", "--vcom -1.2"},

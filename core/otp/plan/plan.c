@@ -70,7 +70,12 @@ static void check_all_play(epd_job *job)
 static void check_evidence(epd_job *job, const char *what, epd_evidence_level evidence,
                            const char *unknown)
 {
-    if (evidence == EPD_EVIDENCE_NONE)
+    if (evidence == EPD_EVIDENCE_NONE && unknown)
+        epd_job_note(
+            job, "obstacles",
+            "the %s has no %s (unknown: %s): `epdlab chip evidence` lists what it can burn",
+            epd_chip_name(job->layout->chip), what, unknown);
+    else if (evidence == EPD_EVIDENCE_NONE)
         epd_job_note(job, "obstacles", "the %s has no %s", epd_chip_name(job->layout->chip), what);
     else if (evidence == EPD_EVIDENCE_ASSUMED)
         epd_job_note(job, "unverified", "the %s is assumed (unknown: %s)", what,

@@ -32,9 +32,9 @@ static const epd_evidence evidence[] = {
      "whether program mode takes more bytes than the picture has after a reset; the burn time",
      "what lies beyond the first 3600 bytes, such as the user ID, fails the "
      "read-back; " EPD_IF_BURN_IS_SLOW},
-    {EPD_OP_BURN_SPARE_BANK, EPD_EVIDENCE_ASSUMED,
+    {EPD_OP_BURN_SPARE_BANK, EPD_EVIDENCE_NONE,
      "whether its second bank starts at 0x1000, as its map says, or at 0x0C00, as two pages do",
-     "the bytes verify, but the panel has no waveform in OTP; `--lut` still works"},
+     "nothing: its second bank is not burned"},
     {EPD_OP_END},
 };
 
