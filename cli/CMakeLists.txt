@@ -1,12 +1,14 @@
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
 pkg_check_modules(LIBEDIT REQUIRED IMPORTED_TARGET libedit)
+pkg_check_modules(MICROHTTPD REQUIRED IMPORTED_TARGET libmicrohttpd>=0.9.71)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 add_executable(epdlab_program ${sources})
 target_include_directories(epdlab_program PRIVATE .)
 target_compile_options(epdlab_program PRIVATE ${EPDLAB_WARNINGS})
-target_link_libraries(epdlab_program PRIVATE epdlab PkgConfig::JANSSON PkgConfig::LIBEDIT m)
+target_link_libraries(epdlab_program PRIVATE epdlab PkgConfig::JANSSON PkgConfig::LIBEDIT
+                                             PkgConfig::MICROHTTPD m)
 target_link_options(epdlab_program PRIVATE LINKER:--as-needed)
 
 # A relative path to the library lets an installed tree be moved.
@@ -17,3 +19,7 @@ list(REMOVE_DUPLICATES library_folders)
 set_target_properties(epdlab_program PROPERTIES OUTPUT_NAME epdlab BUILD_WITH_INSTALL_RPATH ON
                                                 INSTALL_RPATH "${library_folders}")
 install(TARGETS epdlab_program)
+
+file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/studio/page ${PROJECT_BINARY_DIR}/share/epdlab/studio
+     SYMBOLIC)
+install(DIRECTORY studio/page/ DESTINATION share/epdlab/studio)

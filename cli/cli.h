@@ -126,6 +126,12 @@ epd_status cli_set_result(cli_call *call, json_t *result, epd_error *err);
 const char *cli_json_text(const json_t *object, const char *key);
 double cli_json_number(const json_t *object, const char *key);
 
+/* Text as a JSON string, even if it is not UTF-8, as a file's name need not be. */
+json_t *cli_json_printable(const char *text);
+
+/* An error's `status` and `message`. */
+json_t *cli_error_json(const epd_error *err);
+
 #define CLI_VALUE_SIZE 64
 
 /* A string, boolean or number as people would type it, and `otherwise` for anything else. */

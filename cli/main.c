@@ -1,7 +1,4 @@
 /* The program's only exit: it closes the bench, and then reports the outcome. */
-#include <stdlib.h>
-#include <string.h>
-
 #include "cli.h"
 #include "console.h"
 #include "signals.h"
@@ -38,17 +35,6 @@ static void report(epd_error *outcome, const epd_error *err)
         *outcome = *err;
 }
 
-static json_t *error_json(const epd_error *err)
-{
-    /* A message can quote a file's name, which need not be UTF-8. */
-    char *message = cli_printable(err->message, strlen(err->message), true);
-    json_t *error =
-        json_pack("{s:s, s:s?}", "status", epd_status_name(err->status), "message", message);
-
-    free(message);
-    return error;
-}
-
 /* A failed test prints only its result. Any other error is added to the JSON. */
 static void print_json(cli_call *call, const epd_error *outcome)
 {
@@ -59,7 +45,7 @@ static void print_json(cli_call *call, const epd_error *outcome)
         call->result = json_object();
     }
     if (tell)
-        json_object_set_new(call->result, "error", error_json(outcome));
+        json_object_set_new(call->result, "error", cli_error_json(outcome));
     cli_print_json(call->result);
 }
 

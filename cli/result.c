@@ -1,5 +1,7 @@
 /* A verb's result, as JSON. */
 #include <math.h>
+#include <stdlib.h>
+#include <string.h>
 
 #include "epdlab/text.h"
 
@@ -48,4 +50,19 @@ const char *cli_json_value(const json_t *value, const char *otherwise, char text
     if (json_is_number(value))
         return epd_number_format(text, json_number_value(value), -1);
     return json_is_string(value) ? json_string_value(value) : otherwise;
+}
+
+json_t *cli_json_printable(const char *text)
+{
+    char *printable = cli_printable(text, strlen(text), true);
+    json_t *string = json_string(printable);
+
+    free(printable);
+    return string;
+}
+
+json_t *cli_error_json(const epd_error *err)
+{
+    return json_pack("{s:s, s:o?}", "status", epd_status_name(err->status), "message",
+                     cli_json_printable(err->message));
 }

@@ -93,6 +93,6 @@ grep -E ' bus/(mpsse/)?transport\.h$' uses | grep -v '^bus ' >out &&
 cd "$TEST_SOURCE_DIR/cli" || exit
 grep -rhE '^#include ("|<epdlab|<\.\.)' . | sed 's/[<>]/"/g' | cut -d'"' -f2 | sort -u >"$scratch/headers"
 while read -r header; do
-    [[ $header != *..* && (-f $header || -f ../core/include/$header) ]] ||
+    [[ $header != *..* && (-f $header || -f studio/$header || -f ../core/include/$header) ]] ||
         fail "cli/ includes $header, which is not public"
 done <"$scratch/headers"

@@ -20,7 +20,8 @@ mv clone/build/epdlab_*.deb epdlab.deb
 rm -rf clone
 
 dpkg-deb -f epdlab.deb Depends >depends
-for package in libftdi1-2 liblua5.4-0 libcsv3 libjansson4 libzip libcairo2 libedit2 fonts-dejavu-core; do
+for package in libftdi1-2 liblua5.4-0 libcsv3 libjansson4 libzip libcairo2 libedit2 \
+    libmicrohttpd12 fonts-dejavu-core; do
     has depends "$package"
 done
 lacks depends argyll
