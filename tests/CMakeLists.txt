@@ -1,4 +1,4 @@
-# Tests are found by name: FOLDER/test_NAME.{c,lua,sh} becomes the test FOLDER/NAME.
+# Tests are found by name: FOLDER/test_NAME.{c,lua,mjs,sh} becomes the test FOLDER/NAME.
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 
@@ -20,7 +20,7 @@ set(environment EPDLAB=${PROJECT_BINARY_DIR}/bin/epdlab TEST_SOURCE_DIR=${PROJEC
                 LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/support/leaks.supp:print_suppressions=0)
 
 file(GLOB tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
-     */test_*.c */test_*.lua */test_*.sh)
+     */test_*.c */test_*.lua */test_*.mjs */test_*.sh)
 foreach(file ${tests})
   string(REGEX REPLACE "/test_(.*)\\.[a-z]+$" "/\\1" name ${file})
   if(file MATCHES "\\.c$")
@@ -30,6 +30,9 @@ foreach(file ${tests})
     add_test(NAME ${name} COMMAND ${target})
   elseif(file MATCHES "\\.lua$")
     add_test(NAME ${name} COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/support/run_lua.sh
+                                  ${CMAKE_CURRENT_SOURCE_DIR}/${file})
+  elseif(file MATCHES "\\.mjs$")
+    add_test(NAME ${name} COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/support/run_node.sh
                                   ${CMAKE_CURRENT_SOURCE_DIR}/${file})
   else()
     add_test(NAME ${name} COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/${file})

@@ -10,6 +10,8 @@ unset EPDLAB_BUILD_DIR EPDLAB_DATA_DIR
 git clone -q --depth 1 "file://$TEST_SOURCE_DIR" clone
 clone/scripts/bootstrap demo -DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS=-O0 >out 2>err ||
     fail "the demo failed"
+has out "epdlab studio --sim --panel"
+[[ ! -e clone/.ci/node_modules ]] || fail "the demo installed the JavaScript tools"
 json '.complete and .simulated and .verdict == "pass"' clone/results/demo-*/characterize.json
 has clone/results/demo-*/report.html "<svg"
 [[ -z $(git -C clone status --porcelain) ]] || fail "the demo left files that git does not ignore"
