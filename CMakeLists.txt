@@ -17,7 +17,8 @@ set(CMAKE_C_STANDARD_REQUIRED ON)
 set(CMAKE_C_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
-add_compile_definitions(_GNU_SOURCE)
+# On a 32-bit system, stat and readdir otherwise fail on large files and inode numbers.
+add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64)
 
 if(EPDLAB_FUZZ)
   add_compile_options(-fsanitize=fuzzer-no-link)

@@ -28,6 +28,7 @@ foreach(file ${tests})
     add_executable(${target} ${file})
     target_link_libraries(${target} PRIVATE test_support)
     add_test(NAME ${name} COMMAND ${target})
+    set_tests_properties(${name} PROPERTIES LABELS unit)
   elseif(file MATCHES "\\.lua$")
     add_test(NAME ${name} COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/support/run_lua.sh
                                   ${CMAKE_CURRENT_SOURCE_DIR}/${file})

@@ -29,7 +29,8 @@ int64_t epd_clock_cpu_ns(void)
 
 void epd_clock_sleep_ns(int64_t duration_ns)
 {
-    struct timespec duration = {duration_ns / EPD_NS_PER_S, duration_ns % EPD_NS_PER_S};
+    struct timespec duration = {(time_t)(duration_ns / EPD_NS_PER_S),
+                                (long)(duration_ns % EPD_NS_PER_S)};
 
     if (duration_ns > 0)
         nanosleep(&duration, NULL);
@@ -37,7 +38,7 @@ void epd_clock_sleep_ns(int64_t duration_ns)
 
 const char *epd_clock_format(char text[EPD_TIMESTAMP_SIZE], int64_t utc_ns)
 {
-    time_t seconds = utc_ns / EPD_NS_PER_S;
+    time_t seconds = (time_t)(utc_ns / EPD_NS_PER_S);
     struct tm parts;
 
     gmtime_r(&seconds, &parts);

@@ -117,7 +117,7 @@ static json_t *convert_record(conversion *work, size_t size, int depth)
     if (!members)
         return NULL;
     for (lua_pushnil(work->L); count < size && lua_next(work->L, top); lua_pop(work->L, 1)) {
-        work->bytes += lua_rawlen(work->L, -2) + BYTES_PER_VALUE;
+        work->bytes += (size_t)lua_rawlen(work->L, -2) + BYTES_PER_VALUE;
         const char *key = lua_tostring(work->L, -2);
         bool is_whole = strlen(key) == lua_rawlen(work->L, -2);
         members[count] =
@@ -177,7 +177,7 @@ static json_t *convert(conversion *work, int depth)
     int type = lua_type(L, -1);
 
     work->bytes += BYTES_PER_VALUE * (type == LUA_TTABLE ? 4U : 1U) +
-                   (type == LUA_TSTRING ? lua_rawlen(L, -1) : 0);
+                   (type == LUA_TSTRING ? (size_t)lua_rawlen(L, -1) : 0);
     if (work->bytes > MAX_UNFOLDED_BYTES)
         return refuse(work, "the table holds over 64 MiB: make it smaller");
 

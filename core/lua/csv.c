@@ -15,7 +15,7 @@ static const epd_lua_class log_class = {"epdlab.log", release_log};
 static const char **read_columns(lua_State *L, int index, size_t *count)
 {
     luaL_checktype(L, index, LUA_TTABLE);
-    *count = lua_rawlen(L, index);
+    *count = (size_t)lua_rawlen(L, index);
     luaL_argcheck(L, *count > 0 && *count < EPD_CSV_MAX_COLUMNS, index,
                   "give a list of 1 to 16,383 column names");
     const char **columns = (const char **)lua_newuserdatauv(L, *count * sizeof *columns, 0);

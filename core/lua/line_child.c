@@ -49,7 +49,7 @@ static int receive(lua_State *L)
     char bytes[4096];
 
     luaL_checktype(L, 1, LUA_TTABLE);
-    size_t count = lua_rawlen(L, 1);
+    size_t count = (size_t)lua_rawlen(L, 1);
     luaL_argcheck(L, count <= EPD_LISTEN_MAX_SOURCES, 1, "too many sources");
     for (size_t i = 0; i < count; i++) {
         if (lua_rawgeti(L, 1, (lua_Integer)i + 1) != LUA_TSTRING)

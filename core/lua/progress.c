@@ -87,7 +87,7 @@ static size_t count_steps(lua_State *L)
 static int progress(lua_State *L)
 {
     bool list = lua_istable(L, 1);
-    size_t total = list ? lua_rawlen(L, 1) : count_steps(L);
+    size_t total = list ? (size_t)lua_rawlen(L, 1) : count_steps(L);
     const char *label = luaL_optstring(L, list ? 2 : 4, "");
     epd_error err;
     loop *each = epd_lua_adopt(L, &loop_class, epd_alloc(1, sizeof *each, &err), &err);

@@ -87,7 +87,7 @@ static int pass_row(lua_State *L)
 
     if (lua_rawlen(L, KEYS) == 0)
         read_header(L, row);
-    size_t width = lua_rawlen(L, KEYS);
+    size_t width = (size_t)lua_rawlen(L, KEYS);
 
     lua_pushvalue(L, ON_ROW);
     lua_createtable(L, 0, (int)width);

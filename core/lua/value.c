@@ -238,7 +238,7 @@ epd_chip_id epd_lua_chip_option(lua_State *L, const epd_fields *fields)
 size_t epd_lua_words(lua_State *L, int index, const char **words, size_t capacity)
 {
     luaL_checktype(L, index, LUA_TTABLE);
-    size_t count = lua_rawlen(L, index);
+    size_t count = (size_t)lua_rawlen(L, index);
 
     if (count >= capacity)
         epd_lua_fail(L, EPD_ERR_INPUT, "%zu words are too many: give at most %zu", count,

@@ -60,7 +60,7 @@ static int lint_set(lua_State *L)
     luaL_checktype(L, 1, LUA_TTABLE);
     epd_wave_lint_options options = read_options(L, "epd.wave.lint_set");
     epd_findings *findings = new_findings(L);
-    size_t count = lua_rawlen(L, 1);
+    size_t count = (size_t)lua_rawlen(L, 1);
 
     if (count == 0 || count > MAX_SET)
         epd_lua_fail(L, EPD_ERR_INPUT, "epd.wave.lint_set takes a list of 1 to %d waveforms",

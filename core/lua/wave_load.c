@@ -90,8 +90,8 @@ static void supply(lua_State *L, const epd_fields *fields)
     const char *registers[EPD_LUA_MAX_NAMES];
     size_t count = read_names(fields, "registers", registers);
     double frame_hz = epd_fields_number(fields, "frame_hz", 1, EPD_WAVE_MAX_FRAME_HZ, 0);
-    long gates =
-        epd_fields_integer(fields, "gates", 1, EPD_WAVE_MAX_GATES, epd_lua_gates_for(L, wave));
+    long gates = (long)epd_fields_integer(fields, "gates", 1, EPD_WAVE_MAX_GATES,
+                                          epd_lua_gates_for(L, wave));
     epd_error err;
 
     epd_lua_check_fields(L, fields);

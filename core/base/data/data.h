@@ -78,8 +78,8 @@ const json_t *epd_fields_get(const epd_fields *fields, const char *key);
 
 double epd_fields_number(const epd_fields *fields, const char *key, double min, double max,
                          double fallback);
-long epd_fields_integer(const epd_fields *fields, const char *key, long min, long max,
-                        long fallback);
+int64_t epd_fields_integer(const epd_fields *fields, const char *key, int64_t min, int64_t max,
+                           int64_t fallback);
 bool epd_fields_boolean(const epd_fields *fields, const char *key, bool fallback);
 
 /* Lives as long as the table. */

@@ -137,7 +137,7 @@ long epd_fields_format(const epd_fields *fields, long newest)
     if (!epd_fields_get(fields, "format"))
         epd_fields_fail(fields, "format", "is missing: add `format = %ld`", newest);
 
-    long format = epd_fields_integer(fields, "format", 1, INT_MAX, newest);
+    long format = (long)epd_fields_integer(fields, "format", 1, INT_MAX, newest);
     if (format > newest)
         epd_fields_fail(fields, "format", "is %ld, and this epdlab reads up to %ld: upgrade epdlab",
                         format, newest);
@@ -161,8 +161,8 @@ double epd_fields_number(const epd_fields *fields, const char *key, double min, 
     return fallback;
 }
 
-long epd_fields_integer(const epd_fields *fields, const char *key, long min, long max,
-                        long fallback)
+int64_t epd_fields_integer(const epd_fields *fields, const char *key, int64_t min, int64_t max,
+                           int64_t fallback)
 {
     /* Beyond 2^53 a double no longer tells whole numbers apart. */
     const double exact = 9007199254740992.0;
@@ -172,7 +172,7 @@ long epd_fields_integer(const epd_fields *fields, const char *key, long min, lon
     if (isnan(number))
         return fallback;
     if (number == floor(number))
-        return (long)number;
+        return (int64_t)number;
     epd_fields_fail(fields, key, "is %.10g: use a whole number", number);
     return fallback;
 }

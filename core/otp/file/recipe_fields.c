@@ -1,5 +1,4 @@
 /* All of a recipe but its ranges: bank, VCOM, version, user ID, options and defaults. */
-#include <limits.h>
 #include <string.h>
 
 #include "base/common.h"
@@ -34,7 +33,7 @@ static void read_vcom(epd_recipe *recipe)
 void epd_recipe_read_choices(epd_recipe *recipe)
 {
     epd_otp_extras *extras = &recipe->image->extras;
-    long bank = epd_fields_integer(recipe->top, "bank", 0, EPD_OTP_MAX_BANKS - 1, -1);
+    long bank = (long)epd_fields_integer(recipe->top, "bank", 0, EPD_OTP_MAX_BANKS - 1, -1);
 
     if (bank >= recipe->layout->banks) {
         epd_fields_fail(recipe->top, "bank", "is %ld, and the %s has no spare bank", bank,
@@ -98,8 +97,8 @@ static epd_otp_field read_field(const epd_recipe *recipe, const char *key, size_
     } else if (json_is_string(value)) {
         memcpy(field.bytes, json_string_value(value), json_string_length(value));
     } else if (json_is_number(value) && size <= sizeof(uint32_t)) {
-        long most = (long)EPD_MIN((1ULL << 8 * size) - 1, (unsigned long long)LONG_MAX);
-        unsigned long number = (unsigned long)epd_fields_integer(recipe->top, key, 0, most, 0);
+        int64_t most = (INT64_C(1) << 8 * size) - 1;
+        uint32_t number = (uint32_t)epd_fields_integer(recipe->top, key, 0, most, 0);
 
         for (size_t i = size; i-- > 0; number >>= 8)
             field.bytes[i] = (uint8_t)number;

@@ -101,7 +101,7 @@ static void read_rate(epd_design *design, unsigned gates, const epd_console *con
     const epd_fields *fields = design->fields;
     epd_wave *wave = &design->wave;
     bool counts_lines = wave->codec->clock == EPD_CLOCK_LINES;
-    long lines = epd_fields_integer(
+    long lines = (long)epd_fields_integer(
         fields, "gates", 1, counts_lines ? wave->codec->max_gates : EPD_WAVE_MAX_GATES, gates);
     double frame_hz = epd_fields_number(fields, "frame_hz", 1, 1e6, EPD_DEFAULT_FRAME_HZ);
     epd_error refusal;
@@ -146,8 +146,8 @@ static long read_knob(const epd_design *design, const epd_parameter *parameter)
     if (parameter->id == EPD_PARAMETER_BALANCED)
         return epd_fields_boolean(fields, parameter->key, parameter->fallback);
     if (!parameter->ms_key)
-        return epd_fields_integer(fields, parameter->key, parameter->min, parameter->max,
-                                  parameter->fallback);
+        return (long)epd_fields_integer(fields, parameter->key, parameter->min, parameter->max,
+                                        parameter->fallback);
     if (epd_fields_get(fields, parameter->key) && epd_fields_get(fields, parameter->ms_key))
         epd_fields_fail(fields, parameter->key, "and %s are one time: give only one",
                         parameter->ms_key);
@@ -155,8 +155,8 @@ static long read_knob(const epd_design *design, const epd_parameter *parameter)
         epd_fields_number(fields, parameter->ms_key, 1, floor(frame_ms * EPD_MAX_DRIVE_FRAMES),
                           default_ms(design->wave.codec, parameter));
 
-    return epd_fields_integer(fields, parameter->key, 1, EPD_MAX_DRIVE_FRAMES,
-                              EPD_MAX(lround(ms / frame_ms), 1));
+    return (long)epd_fields_integer(fields, parameter->key, 1, EPD_MAX_DRIVE_FRAMES,
+                                    EPD_MAX(lround(ms / frame_ms), 1));
 }
 
 static void report_rounding(const epd_design *design, const epd_parameter *parameter,

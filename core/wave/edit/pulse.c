@@ -38,8 +38,8 @@ static void set_rate(const epd_fields *options, epd_wave *wave)
 {
     const epd_codec *codec = wave->codec;
     bool counts_lines = codec->clock == EPD_CLOCK_LINES;
-    long gates = epd_fields_integer(options, "gates", 0,
-                                    counts_lines ? codec->max_gates : EPD_WAVE_MAX_GATES, 0);
+    long gates = (long)epd_fields_integer(options, "gates", 0,
+                                          counts_lines ? codec->max_gates : EPD_WAVE_MAX_GATES, 0);
     double frame_hz = epd_fields_number(options, "frame_hz", 1, 1e6, EPD_DEFAULT_FRAME_HZ);
     bool needed = epd_fields_get(options, "frame_hz") || epd_fields_get(options, "ms");
     epd_error refusal;
@@ -84,7 +84,7 @@ epd_wave *epd_generate_pulse(epd_chip_id chip, const json_t *options, epd_error 
 
     if (epd_fields_status(&fields) != EPD_OK)
         return NULL;
-    const long targets[EPD_SLOTS] = {frames, -(long)frames, frames, -(long)frames};
+    const long targets[EPD_SLOTS] = {(long)frames, -(long)frames, (long)frames, -(long)frames};
     epd_draft draft = {0};
 
     for (unsigned slot = 0; slot < EPD_SLOTS; slot++) {

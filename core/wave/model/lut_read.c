@@ -57,7 +57,7 @@ static size_t read_length(const epd_fields *list, const epd_codec *codec, size_t
 static uint16_t read_count(const epd_fields *fields, const char *key, const epd_codec *codec,
                            long least, long most, long fallback)
 {
-    long count = epd_fields_integer(fields, key, -INT32_MAX, INT32_MAX, fallback);
+    long count = (long)epd_fields_integer(fields, key, -INT32_MAX, INT32_MAX, fallback);
     long nearest = EPD_MAX(least, EPD_MIN(count, most));
 
     if (count != nearest)
@@ -442,7 +442,7 @@ static void read_raw_entry(const epd_fields *entry, epd_wave *wave)
 
     epd_fields_allow(entry, "register length byte bits");
     epd_fields_require(entry, epd_fields_get(entry, "length") ? "register" : "register byte bits");
-    long opcode = epd_fields_integer(entry, "register", 0, UINT8_MAX, 0);
+    long opcode = (long)epd_fields_integer(entry, "register", 0, UINT8_MAX, 0);
     const epd_layout *layout = epd_codec_layout(wave->codec, (unsigned)opcode);
 
     if (!layout) {
@@ -451,7 +451,7 @@ static void read_raw_entry(const epd_fields *entry, epd_wave *wave)
         return;
     }
     epd_raw *raw = &wave->raw[layout - wave->codec->registers];
-    long at = epd_fields_integer(entry, "byte", 0, EPD_REGISTER_MAX_BYTES - 1, 0);
+    long at = (long)epd_fields_integer(entry, "byte", 0, EPD_REGISTER_MAX_BYTES - 1, 0);
     uint8_t bits = (uint8_t)epd_fields_integer(entry, "bits", 0, UINT8_MAX, 0);
 
     if (epd_fields_get(entry, "length")) {
