@@ -27,6 +27,7 @@ static const cli_option bench_options[] = {
     {"watch", NULL, "report mistakes in the commands as they are sent"},
     {"sim", NULL, "use the virtual bench"},
     {"sim-set", "KEY=VALUE", "a setting of the virtual bench; repeatable"},
+    {"sim-film", "FILE", "the virtual panel's film, as a .film file", .since = 2},
     {"sim-state", "FILE", "keep the virtual panel's OTP and ink between runs"},
     {"sim-picture", "FILE", "write the virtual panel's ink at exit, as a PNG"},
     {0},
@@ -83,6 +84,7 @@ static epd_status read_options(const cli_call *call, epd_bench_options *options,
         .watch = cli_flag(call, "watch"),
         .sim = cli_flag(call, "sim"),
         .sim_state = cli_value(call, "sim-state"),
+        .sim_film = cli_value(call, "sim-film"),
         .sim_picture = cli_value(call, "sim-picture"),
     };
     if (!options->trace && call->default_trace[0])

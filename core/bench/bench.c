@@ -51,6 +51,9 @@ static epd_status merge_options(epd_bench_options *options, epd_station *station
         return EPD_FAIL(err, EPD_ERR_INPUT,
                         "--sim-set, --sim-state and --sim-picture are for the virtual bench: add "
                         "--sim, or leave them out");
+    if (!options->sim && options->sim_film)
+        return EPD_FAIL(err, EPD_ERR_INPUT,
+                        "--sim-film is for the virtual bench: add --sim, or leave it out");
     if (options->sim && options->device)
         return EPD_FAIL(err, EPD_ERR_INPUT, "--sim and --device name two benches: pass one");
     if (options->spi != 0 && options->spi != 3 && options->spi != 4)
@@ -88,16 +91,16 @@ json_t *epd_bench_settings_json(const epd_bench *bench)
 {
     const epd_bench_options *options = &bench->options;
 
-    return json_pack("{s:o, s:o, s:o, s:o, s:o, s:b, s:b, s:o, s:o, s:o, s:b}", "station",
-                     epd_json_string(options->station), "device", epd_json_string(options->device),
-                     "spi", options->spi ? json_integer(options->spi) : json_null(),
-                     "temperature_c", given(options->has_temperature, options->temperature_c),
-                     "vcom_v", given(options->has_vcom, options->vcom_v), "keep_interval",
-                     options->keep_interval, "ignore_lint", options->ignore_lint, "sim_set",
-                     list_json(options->sim_settings, options->sim_setting_count), "sim_state",
-                     epd_json_string(options->sim_state), "waive",
-                     list_json(options->waive, options->waive_count), "vpp_late",
-                     options->vpp_late);
+    return json_pack(
+        "{s:o, s:o, s:o, s:o, s:o, s:b, s:b, s:o, s:o, s:o, s:o, s:b}", "station",
+        epd_json_string(options->station), "device", epd_json_string(options->device), "spi",
+        options->spi ? json_integer(options->spi) : json_null(), "temperature_c",
+        given(options->has_temperature, options->temperature_c), "vcom_v",
+        given(options->has_vcom, options->vcom_v), "keep_interval", options->keep_interval,
+        "ignore_lint", options->ignore_lint, "sim_set",
+        list_json(options->sim_settings, options->sim_setting_count), "sim_state",
+        epd_json_string(options->sim_state), "sim_film", epd_json_string(options->sim_film),
+        "waive", list_json(options->waive, options->waive_count), "vpp_late", options->vpp_late);
 }
 
 /* Time */
@@ -141,6 +144,7 @@ static epd_sim *need_sim(epd_bench *bench, const char *const *settings, size_t c
                                    .settings = settings,
                                    .setting_count = count,
                                    .state_path = bench->options.sim_state,
+                                   .film_path = bench->options.sim_film,
                                    .wiring = &wires,
                                    .three_wire = wiring->three_wire};
 

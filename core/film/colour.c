@@ -29,14 +29,23 @@ static double expand(double f)
     return f > KNEE ? f * f * f : (f - 4.0 / 29) * 3 * KNEE * KNEE;
 }
 
-static void ink_xyz(const epd_film_sheet *sheet, const epd_ink *ink, double xyz[3])
+void epd_ink_lab(const epd_film_sheet *sheet, const epd_ink *ink, double lab[3])
 {
     double black = compress(sheet->black_pct / 100), white = compress(sheet->white_pct / 100);
-    double grey = black + (white - black) * ink->position;
-    double f = grey + ((red_lab[0] + 16) / 116 - grey) * ink->red;
-    xyz[0] = d50[0] * expand(f + ink->red * red_lab[1] / 500);
+    double grey = 116 * (black + (white - black) * ink->position) - 16;
+    lab[0] = grey + (red_lab[0] - grey) * ink->red;
+    lab[1] = red_lab[1] * ink->red;
+    lab[2] = red_lab[2] * ink->red;
+}
+
+static void ink_xyz(const epd_film_sheet *sheet, const epd_ink *ink, double xyz[3])
+{
+    double lab[3];
+    epd_ink_lab(sheet, ink, lab);
+    double f = (lab[0] + 16) / 116;
+    xyz[0] = d50[0] * expand(f + lab[1] / 500);
     xyz[1] = d50[1] * expand(f);
-    xyz[2] = d50[2] * expand(f - ink->red * red_lab[2] / 200);
+    xyz[2] = d50[2] * expand(f - lab[2] / 200);
 }
 
 /* The classes of the picture's row y, in the order of the sources. */

@@ -116,7 +116,7 @@ epd_film *epd_film_new(const epd_film_sheet *sheet, const epd_film_parameters *p
         return NULL;
     film->conditions =
         (epd_ink_conditions){.sheet = sheet, .parameters = *parameters, .slowness = 1};
-    epd_ink_describe(film->members, parameters);
+    epd_ink_describe(film->members);
     film->temperature_c = 25;
     film->pixel_count = (size_t)sheet->width * sheet->height;
     film->classes = epd_alloc(film->pixel_count, sizeof(*film->classes), err);
@@ -139,6 +139,11 @@ void epd_film_free(epd_film *film)
     free(film->inks);
     free(film->scratch);
     free(film);
+}
+
+const epd_film_parameters *epd_film_parameters_of(const epd_film *film)
+{
+    return &film->conditions.parameters;
 }
 
 static double present_s(const epd_film *film)

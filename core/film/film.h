@@ -3,6 +3,12 @@
 #define EPD_FILM_FILM_H
 
 #include "base/buffer.h"
+#include "epdlab/film.h"
+
+/* Where neither a profile nor a film's file says otherwise. */
+#define EPD_FILM_USUAL_WHITE_PCT 35
+#define EPD_FILM_USUAL_CONTRAST 12.5
+#define EPD_FILM_USUAL_SWING_MS 150
 
 /* One panel's sheet of film. */
 typedef struct {
@@ -52,12 +58,6 @@ typedef struct {
 /* docs/virtual-bench.md says where these come from. */
 extern const epd_film_parameters epd_film_defaults;
 
-typedef struct {
-    double seconds;
-    double volts; /* source minus the AC part of VCOM; positive drives towards black */
-    bool floating;
-} epd_film_step;
-
 #define EPD_FILM_ROWS 4
 #define EPD_FILM_NOT_DRIVEN 0xFF
 
@@ -77,6 +77,8 @@ typedef struct epd_film epd_film;
 epd_film *epd_film_new(const epd_film_sheet *sheet, const epd_film_parameters *parameters,
                        epd_error *err);
 void epd_film_free(epd_film *film);
+
+const epd_film_parameters *epd_film_parameters_of(const epd_film *film);
 
 /* Moves the ink on to `now`, at this temperature, part-way through a drive or at rest. */
 void epd_film_advance(epd_film *film, int64_t now, double temperature_c);

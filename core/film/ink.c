@@ -36,15 +36,15 @@ const epd_film_parameters epd_film_defaults = {
     .red_shaken_in_swings = 20.0,
 };
 
-void epd_ink_describe(epd_ink_member members[EPD_INK_MEMBERS], const epd_film_parameters *model)
+void epd_ink_describe(epd_ink_member members[EPD_INK_MEMBERS])
 {
     const epd_ink_member all[EPD_INK_MEMBERS] = {
         {offsetof(epd_ink, position), 0, 1, 0.001},
         {offsetof(epd_ink, red), 0, 1, 0.002},
-        {offsetof(epd_ink, stuck_black), 0, model->stuck_limit, 0.002},
-        {offsetof(epd_ink, stuck_white), 0, model->stuck_limit, 0.002},
-        {offsetof(epd_ink, fast_v), -model->remnant_limit_v, model->remnant_limit_v, 0.2},
-        {offsetof(epd_ink, slow_v), -model->remnant_limit_v, model->remnant_limit_v, 0.05},
+        {offsetof(epd_ink, stuck_black), 0, EPD_INK_MOST_STUCK, 0.002},
+        {offsetof(epd_ink, stuck_white), 0, EPD_INK_MOST_STUCK, 0.002},
+        {offsetof(epd_ink, fast_v), -EPD_INK_MOST_REMNANT_V, EPD_INK_MOST_REMNANT_V, 0.2},
+        {offsetof(epd_ink, slow_v), -EPD_INK_MOST_REMNANT_V, EPD_INK_MOST_REMNANT_V, 0.05},
         {offsetof(epd_ink, settled), 0, 1, 0.04},
     };
     memcpy(members, all, sizeof all);
@@ -186,7 +186,8 @@ static void shift(const epd_film_parameters *model, epd_ink *ink, double swings,
 
 static void stick(const epd_film_parameters *model, double *stuck, double share)
 {
-    *stuck += model->stuck_per_update * share * (1 - *stuck / model->stuck_limit);
+    double room = fmax(model->stuck_limit - *stuck, 0);
+    *stuck += room * fmin(model->stuck_per_update * share / model->stuck_limit, 1);
 }
 
 static void drive(epd_ink *ink, const epd_ink_effect *effect, double remnant_v)

@@ -20,8 +20,12 @@ typedef struct {
     double grain; /* a difference this small cannot be seen, now or later */
 } epd_ink_member;
 
+/* For any film, so that the saved ink of one opens with another. */
+#define EPD_INK_MOST_STUCK 0.4
+#define EPD_INK_MOST_REMNANT_V 8.0
+
 #define EPD_INK_MEMBERS 7
-void epd_ink_describe(epd_ink_member members[EPD_INK_MEMBERS], const epd_film_parameters *model);
+void epd_ink_describe(epd_ink_member members[EPD_INK_MEMBERS]);
 
 double epd_ink_get(const epd_ink *ink, const epd_ink_member *member);
 
@@ -56,6 +60,8 @@ epd_ink_effect epd_ink_effect_of(const epd_film_step *step, const epd_ink_condit
                                  epd_ink_travel *travel);
 
 void epd_ink_apply(epd_ink *ink, const epd_ink_effect *effect);
+
+void epd_ink_lab(const epd_film_sheet *sheet, const epd_ink *ink, double lab[3]);
 
 /* Pixels with one history form a class and share one epd_ink, so a refresh costs
  * classes times steps, not pixels times frames. */

@@ -204,6 +204,7 @@ void epd_lua_open_csv(lua_State *L);
 void epd_lua_open_diagnostics(lua_State *L);
 void epd_lua_open_decode(lua_State *L);
 void epd_lua_open_disk(lua_State *L);
+void epd_lua_open_film(lua_State *L);
 void epd_lua_open_image(lua_State *L);
 void epd_lua_open_line(lua_State *L);
 void epd_lua_open_line_child(lua_State *L);

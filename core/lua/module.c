@@ -10,6 +10,7 @@ static void (*const parts[])(lua_State *L) = {
     epd_lua_open_run,         epd_lua_open_read,        epd_lua_open_wave,
     epd_lua_open_wave_design, epd_lua_open_wave_export, epd_lua_open_wave_inspect,
     epd_lua_open_wave_lint,   epd_lua_open_wave_load,   epd_lua_open_chamber,
+    epd_lua_open_film,
 };
 
 static int enter_binding(lua_State *L)

@@ -70,12 +70,22 @@ static void fit_sensor(epd_sim *sim)
     sim->host.together_user = sim;
 }
 
+static epd_status make_module(epd_sim *sim, const epd_sim_config *config, epd_error *err)
+{
+    epd_film_model *film = epd_film_model_load(config->film_path, err);
+    if (!film)
+        return err->status;
+    epd_status status = sim_module_init(&sim->module, config->profile, film, &sim->settings, err);
+    epd_film_model_free(film);
+    return status;
+}
+
 static epd_status assemble(epd_sim *sim, const epd_sim_config *config, epd_error *err)
 {
     sim->settings = sim_settings_default();
     for (size_t i = 0; i < config->setting_count; i++)
         EPD_TRY(sim_settings_parse(&sim->settings, config->settings[i], err));
-    EPD_TRY(sim_module_init(&sim->module, config->profile, &sim->settings, err));
+    EPD_TRY(make_module(sim, config, err));
     sim_panel_init(&sim->panel, &sim->module, &sim->settings, config->three_wire);
     EPD_TRY(sim_wires_init(&sim->wires, config, &sim->settings, &sim->panel, err));
     if (config->state_path)
@@ -152,6 +162,18 @@ epd_status epd_sim_set(epd_sim *sim, const char *key, const char *value, epd_err
     if (strcasecmp(key, "stray_clock") == 0)
         sim->panel.port.long_writes = sim->panel.port.long_reads = 0;
     return EPD_OK;
+}
+
+epd_film_model *epd_sim_film(const epd_sim *sim, epd_error *err)
+{
+    const epd_film_sheet *sheet = &sim->module.glass.film;
+    epd_film_model film = epd_film_model_default();
+
+    film.ink = *epd_film_parameters_of(sim->module.film);
+    film.white_pct = sheet->white_pct;
+    film.black_pct = sheet->black_pct;
+    film.swing_ms = sheet->swing_ms;
+    return epd_film_model_copy(&film, err);
 }
 
 epd_status epd_sim_save(epd_sim *sim, epd_error *err)

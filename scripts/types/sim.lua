@@ -14,3 +14,7 @@ function epd.sim.high_voltage() end
 ---What a real panel would have suffered in silence.
 ---@return { kind: "violation"|"undocumented", count: integer, message: string }[]
 function epd.sim.remarks() end
+
+---The film in use, with what --sim-film, the profile and the settings made of it.
+---@return epdlab.Film
+function epd.sim.film() end

@@ -13,7 +13,7 @@ BEGIN {
     for (i = 1; i <= n; i++)
         for (j = split(layers[i], names, " "); j > 0; j--)
             rank[names[j]] = i
-    rank["sim"] = rank["otp"]
+    rank["sim"] = rank["film"] = rank["otp"]
 }
 { allowed = ($1 in rank) && ($2 in rank) && ($1 == $2 || rank[$2] < rank[$1]) }
 $2 == "controllers" { allowed = 1 }
@@ -39,6 +39,7 @@ panel command diagnostics panel profile_file
 otp otp otp_file otp_plan otp_verify
 measure calibration csv meter recording
 capture decode
+film film
 sim sim sim_panel
 bench bench chamber otp_burn
 lua script wave_plot

@@ -49,6 +49,7 @@ typedef struct {
     const char *const *waive;
     size_t waive_count;
     bool vpp_late; /* Solomon: VPP is on only around each burn command, not from before the reset */
+    const char *sim_film; /* a .film file */
 } epd_bench_options;
 
 /* Reads the station and the profile, and touches no hardware. */

@@ -5,6 +5,7 @@
 #ifndef EPDLAB_SIM_H
 #define EPDLAB_SIM_H
 
+#include "epdlab/film.h"
 #include "epdlab/link.h"
 #include "epdlab/profile.h"
 
@@ -27,6 +28,7 @@ typedef struct {
     const char *state_path;       /* keeps OTP and ink between runs; made if missing; or NULL */
     const epd_sim_wiring *wiring; /* NULL for CS on D3, D/C D4, BUSY D5, RST D6 and VPP D7 */
     bool three_wire;              /* the panel's BS pin */
+    const char *film_path; /* a .film file, for which the factory's OTP is then tuned; or NULL */
 } epd_sim_config;
 
 /* Keeps no pointer into the config. */
@@ -51,6 +53,10 @@ epd_status epd_sim_save_picture(epd_sim *sim, const char *path, epd_error *err);
 
 /* A noisy reading of a spot at the centre: CIE XYZ under D50, Y in per cent. Takes virtual time. */
 void epd_sim_read_meter(epd_sim *sim, double xyz[3]);
+
+/* The film in use, with what its file, the profile and the settings made of it. The caller frees
+ * it. */
+epd_film_model *epd_sim_film(const epd_sim *sim, epd_error *err);
 
 /* The `temperature` setting. */
 double epd_sim_temperature_c(const epd_sim *sim);

@@ -35,7 +35,7 @@ static void take_optics(sim_glass *glass, const epd_profile *profile)
     double contrast = or_else(profile->contrast.typical, profile->contrast.min);
     double black = fmin(glass->film.white_pct / (CONTRAST_MARGIN * contrast),
                         reflectance_of(typical(profile->black_l_star)));
-    glass->film.black_pct = or_else(black, glass->film.white_pct / (CONTRAST_MARGIN * 10));
+    glass->film.black_pct = or_else(black, glass->film.white_pct / EPD_FILM_USUAL_CONTRAST);
 }
 
 static void take_geometry(sim_glass *glass, const epd_profile *profile, const sim_twin *twin)
@@ -94,8 +94,8 @@ sim_glass sim_glass_nominal(const epd_profile *profile, const sim_twin *twin)
 {
     sim_glass glass = {.film.width = twin->usual_width,
                        .film.height = twin->usual_height,
-                       .film.white_pct = 35,
-                       .film.black_pct = 35 / (CONTRAST_MARGIN * 10),
+                       .film.white_pct = EPD_FILM_USUAL_WHITE_PCT,
+                       .film.black_pct = EPD_FILM_USUAL_WHITE_PCT / EPD_FILM_USUAL_CONTRAST,
                        .film.vcom_v = -1.2,
                        .factory_update_ms = 2000};
     if (profile) {
@@ -108,10 +108,19 @@ sim_glass sim_glass_nominal(const epd_profile *profile, const sim_twin *twin)
             or_else(typical(profile->update_ms), glass.film.red ? 15000 : glass.factory_update_ms);
     }
     take_module_defaults(&glass, profile, twin);
-    glass.film.swing_ms = fmin(150, glass.factory_update_ms / SWINGS_PER_UPDATE);
+    glass.film.swing_ms =
+        fmin(EPD_FILM_USUAL_SWING_MS, glass.factory_update_ms / SWINGS_PER_UPDATE);
     glass.factory_swing_ms = glass.film.swing_ms;
     glass.factory_vcom_v = glass.film.vcom_v;
     return glass;
+}
+
+void sim_glass_take_film(sim_glass *glass, const epd_film_model *film)
+{
+    glass->film.white_pct = or_else(film->white_pct, glass->film.white_pct);
+    glass->film.black_pct = or_else(film->black_pct, glass->film.black_pct);
+    glass->film.swing_ms = or_else(film->swing_ms, glass->film.swing_ms);
+    glass->factory_swing_ms = glass->film.swing_ms;
 }
 
 epd_status sim_glass_sample(sim_glass *glass, const sim_glass *nominal,

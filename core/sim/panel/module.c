@@ -41,7 +41,7 @@ static sim_surroundings surroundings_of(const sim_module *module, const sim_sett
 }
 
 epd_status sim_module_init(sim_module *module, const epd_profile *profile,
-                           const sim_settings *settings, epd_error *err)
+                           const epd_film_model *film, const sim_settings *settings, epd_error *err)
 {
     module->twin = sim_twin_of(settings->chip || !profile ? settings->chip : profile->chip);
     if (!module->twin)
@@ -49,9 +49,10 @@ epd_status sim_module_init(sim_module *module, const epd_profile *profile,
                         "the virtual bench has no panel on it: give --panel NAME, or --sim-set "
                         "chip=CHIP");
     module->nominal = sim_glass_nominal(profile, module->twin);
+    sim_glass_take_film(&module->nominal, film);
     EPD_TRY(sim_glass_sample(&module->glass, &module->nominal, settings, err));
     module->surroundings = surroundings_of(module, settings, false);
-    module->film = epd_film_new(&module->glass.film, &epd_film_defaults, err);
+    module->film = epd_film_new(&module->glass.film, &film->ink, err);
     if (!module->film)
         return err->status;
 

@@ -3,6 +3,7 @@
 #define EPD_SIM_PANEL_MODULE_H
 
 #include "epdlab/profile.h"
+#include "film/model.h"
 #include "sim/settings.h"
 #include "sim/twin.h"
 
@@ -21,7 +22,8 @@ typedef struct {
 
 /* The module must be zeroed. Release it even if this fails. */
 epd_status sim_module_init(sim_module *module, const epd_profile *profile,
-                           const sim_settings *settings, epd_error *err);
+                           const epd_film_model *film, const sim_settings *settings,
+                           epd_error *err);
 void sim_module_release(sim_module *module);
 
 /* The controller or the film, brought up to `now`. A time that is past counts as the present. */
@@ -38,6 +40,9 @@ void sim_module_surround(sim_module *module, int64_t now, const sim_settings *se
 /* The glass that meets a profile's specification. Without a profile, or with one that the chip is
  * too small for, it has the chip's usual size. */
 sim_glass sim_glass_nominal(const epd_profile *profile, const sim_twin *twin);
+
+/* Gives it the optics and the speed that a film states, and tunes its factory for them. */
+void sim_glass_take_film(sim_glass *glass, const epd_film_model *film);
 
 /* This one sample of it, as the settings make it differ. */
 epd_status sim_glass_sample(sim_glass *glass, const sim_glass *nominal,

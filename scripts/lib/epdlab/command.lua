@@ -66,7 +66,7 @@ local function options_of_this_run(info, given)
       options[key] = command.absolute(options[key], given.folder)
     end
   end
-  for _, key in ipairs { "calibration", "sim_state" } do
+  for _, key in ipairs { "calibration", "sim_state", "sim_film" } do
     options[key] = options[key] and command.absolute(options[key], given.folder)
   end
   return options

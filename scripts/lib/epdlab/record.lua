@@ -68,6 +68,7 @@ local function compared_fields(run)
     ["the script"] = run.script,
     ["--panel"] = run.profile.name,
     ["--sim"] = run.simulated,
+    ["--sim-film"] = run.settings.sim_film and run.settings.sim_film:match("[^/]*$"),
     ["the meter"] = run.settings.meter,
     ["--temperature"] = run.settings.temperature_c,
     ["--vcom"] = run.settings.vcom_v,
