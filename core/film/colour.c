@@ -120,3 +120,28 @@ void epd_film_picture(const epd_film *film, uint8_t *rgb)
             memcpy(rgb, &film->scratch[classes[sheet->mirror_x ? sheet->width - 1 - x : x]], 3);
     }
 }
+
+/* Leaves one of each class's X, Y and Z in its scratch word. */
+static void note_channel(const epd_film *film, size_t index, const epd_ink *ink, void *channel)
+{
+    double xyz[3];
+    ink_xyz(film->conditions.sheet, ink, xyz);
+    float value = (float)xyz[*(const size_t *)channel];
+    memcpy(&film->scratch[index], &value, sizeof(value));
+}
+
+void epd_film_xyz_picture(const epd_film *film, float *xyz)
+{
+    const epd_film_sheet *sheet = film->conditions.sheet;
+    for (size_t channel = 0; channel < 3; channel++) {
+        epd_film_visit(film, note_channel, &channel);
+        for (unsigned y = 0; y < sheet->height; y++) {
+            const uint32_t *classes = row_classes(film, y);
+            float *row = xyz + 3 * (size_t)y * sheet->width + channel;
+            for (unsigned x = 0; x < sheet->width; x++)
+                memcpy(row + 3 * (size_t)x,
+                       &film->scratch[classes[sheet->mirror_x ? sheet->width - 1 - x : x]],
+                       sizeof(*row));
+        }
+    }
+}

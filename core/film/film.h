@@ -100,6 +100,9 @@ void epd_film_xyz(const epd_film *film, unsigned x, unsigned y, unsigned width, 
 /* The picture as it is seen, three sRGB bytes a pixel, scaled so that full white is 255. */
 void epd_film_picture(const epd_film *film, uint8_t *rgb);
 
+/* Likewise, as three values of epd_film_xyz() a pixel. */
+void epd_film_xyz_picture(const epd_film *film, float *xyz);
+
 /* The ink, in bytes that mean the same on every machine. */
 void epd_film_save(const epd_film *film, epd_buffer *out);
 epd_status epd_film_restore(epd_film *film, const uint8_t *bytes, size_t size, epd_error *err);

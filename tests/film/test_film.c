@@ -222,6 +222,10 @@ static void mirrors_apply_to_picture_and_meter(void **state)
         double xyz[3];
         epd_film_xyz(rig->film, x, y, 1, 1, xyz);
         assert_near(xyz[1], 3, 0.01);
+        float all[3 * FILM_RIG_PIXELS];
+        epd_film_xyz_picture(rig->film, all);
+        for (unsigned channel = 0; channel < 3; channel++)
+            assert_near(all[3 * (y * FILM_RIG_WIDTH + x) + channel], xyz[channel], 1e-5);
         epd_film_picture(rig->film, rgb);
         /* 3/35 is 83 in sRGB. */
         for (unsigned byte = 0; byte < sizeof(rgb); byte++)
