@@ -11,7 +11,10 @@ file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
 add_library(test_support STATIC ${support_sources})
 target_include_directories(test_support PUBLIC .)
 target_link_libraries(test_support PUBLIC epdlab_static PkgConfig::CMOCKA)
+list(JOIN CMAKE_CROSSCOMPILING_EMULATOR " " emulator)
 target_compile_definitions(test_support PUBLIC TEST_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+                           TEST_EMULATED=$<BOOL:${emulator}>
+                           TEST_PROGRAM="${emulator} ${PROJECT_BINARY_DIR}/bin/epdlab"
                            TEST_BUILD_DIR="${PROJECT_BINARY_DIR}"
                            TEST_SHARED_DIR="${EPDLAB_SHARED_DIR}")
 

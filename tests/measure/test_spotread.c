@@ -188,7 +188,8 @@ static void explains_each_failure_to_start(void **state)
     assert_fails(err.status, err, EPD_ERR_INPUT, "no port '-e'");
     setenv("EPDLAB_SPOTREAD", test_path("absent"), 1);
     assert_null(epd_meter_open("spotread", NULL, &err));
-    assert_fails(err.status, err, EPD_ERR_DEVICE, "apt install argyll");
+    /* Under qemu-user, posix_spawn() cannot report that a program is missing. */
+    assert_fails(err.status, err, EPD_ERR_DEVICE, TEST_EMULATED ? "ended" : "apt install argyll");
 }
 
 static void never_waits_for_ever(void **state)

@@ -87,8 +87,8 @@ static void epdlab(trial *t, const char *verb, const char *arguments)
     size_t size;
 
     epd_format(command, sizeof command,
-               TEST_BUILD_DIR "/bin/epdlab %s %s --json --sim --sim-state panel.state --panel %s "
-                              "--chip %s%s%s >out 2>err </dev/null",
+               TEST_PROGRAM " %s %s --json --sim --sim-state panel.state --panel %s "
+                            "--chip %s%s%s >out 2>err </dev/null",
                verb, arguments, t->subject->panel, epd_chip_name(t->subject->chip), t->options,
                t->words);
     shell(t, command);
@@ -361,8 +361,8 @@ static void no_answer_wastes_a_panel_or_passes_falsely(void **state)
         char text[TEXT_SIZE];
 
         epd_format(text, sizeof text,
-                   TEST_BUILD_DIR "/bin/epdlab lut new full --chip %s --panel %s --force -o "
-                                  "../own.lut >out 2>err",
+                   TEST_PROGRAM " lut new full --chip %s --panel %s --force -o "
+                                "../own.lut >out 2>err",
                    chip, t->subject->panel);
         shell(t, text);
         epd_format(text, sizeof text,
