@@ -1,14 +1,15 @@
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
 pkg_check_modules(LIBEDIT REQUIRED IMPORTED_TARGET libedit)
-pkg_check_modules(MICROHTTPD REQUIRED IMPORTED_TARGET libmicrohttpd>=0.9.71)
+pkg_check_modules(MICROHTTPD REQUIRED libmicrohttpd>=0.9.71) # headers only: see studio/http.h
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 add_executable(epdlab_program ${sources})
 target_include_directories(epdlab_program PRIVATE .)
+target_include_directories(epdlab_program SYSTEM PRIVATE ${MICROHTTPD_INCLUDE_DIRS})
 target_compile_options(epdlab_program PRIVATE ${EPDLAB_WARNINGS})
-target_link_libraries(epdlab_program PRIVATE epdlab PkgConfig::JANSSON PkgConfig::LIBEDIT
-                                             PkgConfig::MICROHTTPD m)
+target_link_libraries(epdlab_program PRIVATE epdlab PkgConfig::JANSSON PkgConfig::LIBEDIT m
+                                             ${CMAKE_DL_LIBS})
 target_link_options(epdlab_program PRIVATE LINKER:--as-needed)
 
 # A relative path to the library lets an installed tree be moved.

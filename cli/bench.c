@@ -59,7 +59,7 @@ static bool is_bench_option(const cli_call *call, const char *name)
     return false;
 }
 
-static epd_status read_options(const cli_call *call, epd_bench_options *options, epd_error *err)
+epd_status cli_bench_read_options(const cli_call *call, epd_bench_options *options, epd_error *err)
 {
     epd_wave_options wave;
 
@@ -102,7 +102,7 @@ epd_bench *cli_bench(cli_call *call, epd_error *err)
 {
     epd_bench_options options;
 
-    if (call->bench || read_options(call, &options, err) != EPD_OK)
+    if (call->bench || cli_bench_read_options(call, &options, err) != EPD_OK)
         return call->bench;
     if (!options.sim)
         cli_signals_refuse_suspend();

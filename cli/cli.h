@@ -99,6 +99,9 @@ epd_status cli_wave_options_named(const cli_call *call, const cli_wave_option_na
 
 epd_file_mode cli_file_mode(const cli_call *call);
 
+/* For a verb that makes its own benches. They point into the call. */
+epd_status cli_bench_read_options(const cli_call *call, epd_bench_options *options, epd_error *err);
+
 /* The bench that the options describe, made on first use. It belongs to the call. */
 epd_bench *cli_bench(cli_call *call, epd_error *err);
 

@@ -27,11 +27,11 @@ static enum MHD_Result send_response(struct MHD_Connection *connection, unsigned
     bool whole = response;
 
     for (size_t i = 0; whole && i < sizeof safety_headers / sizeof *safety_headers; i++)
-        whole = MHD_add_response_header(response, safety_headers[i][0], safety_headers[i][1]);
+        whole = mhd.add_response_header(response, safety_headers[i][0], safety_headers[i][1]);
 
-    enum MHD_Result result = whole ? MHD_queue_response(connection, http_status, response) : MHD_NO;
+    enum MHD_Result result = whole ? mhd.queue_response(connection, http_status, response) : MHD_NO;
     if (response)
-        MHD_destroy_response(response);
+        mhd.destroy_response(response);
     return result;
 }
 
@@ -39,10 +39,10 @@ static enum MHD_Result send_response(struct MHD_Connection *connection, unsigned
 static struct MHD_Response *make_response(const char *type, void *bytes, size_t size)
 {
     struct MHD_Response *response =
-        bytes ? MHD_create_response_from_buffer(size, bytes, MHD_RESPMEM_MUST_FREE) : NULL;
+        bytes ? mhd.create_response_from_buffer(size, bytes, MHD_RESPMEM_MUST_FREE) : NULL;
 
     if (response)
-        MHD_add_response_header(response, "Content-Type", type);
+        mhd.add_response_header(response, "Content-Type", type);
     else
         free(bytes);
     return response;
@@ -50,7 +50,7 @@ static struct MHD_Response *make_response(const char *type, void *bytes, size_t 
 
 static struct MHD_Response *json_response(const json_t *value)
 {
-    char *text = json_dumps(value, JSON_COMPACT | JSON_ENCODE_ANY | JSON_REAL_PRECISION(15));
+    char *text = json_dumps(value, STUDIO_JSON_FORMAT);
 
     return make_response("application/json", text, text ? strlen(text) : 0);
 }
@@ -84,7 +84,7 @@ enum MHD_Result studio_redirect(struct MHD_Connection *connection, const char *t
 
     snprintf(location, sizeof location, "/%s/", token);
     if (response)
-        MHD_add_response_header(response, "Location", location);
+        mhd.add_response_header(response, "Location", location);
     return send_response(connection, 303, response);
 }
 
@@ -128,7 +128,7 @@ enum MHD_Result studio_send_page_file(struct MHD_Connection *connection, const c
 
 const char *studio_query(const studio_request *request, const char *name)
 {
-    return MHD_lookup_connection_value(request->connection, MHD_GET_ARGUMENT_KIND, name);
+    return mhd.lookup_connection_value(request->connection, MHD_GET_ARGUMENT_KIND, name);
 }
 
 epd_status studio_reply_json(studio_request *request, json_t *value, epd_error *err)
@@ -209,6 +209,6 @@ enum MHD_Result studio_answer(studio_state *studio, struct MHD_Connection *conne
     if (status == EPD_OK)
         return send_response(connection, 200, request.response);
     if (request.response)
-        MHD_destroy_response(request.response);
+        mhd.destroy_response(request.response);
     return send_error(connection, http_status_of(status), &err);
 }

@@ -2,8 +2,7 @@
 #ifndef EPD_CLI_STUDIO_REQUEST_H
 #define EPD_CLI_STUDIO_REQUEST_H
 
-#include <microhttpd.h>
-
+#include "http.h"
 #include "studio.h"
 
 /* Runs the route's handler. */

@@ -2,7 +2,6 @@
 
 #include <arpa/inet.h>
 #include <errno.h>
-#include <microhttpd.h>
 #include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -13,6 +12,7 @@
 
 #include "request.h"
 #include "signals.h"
+#include "studio/play/player.h"
 
 #define TOKEN_BYTES 16
 #define TOKEN_LENGTH (2 * TOKEN_BYTES)
@@ -38,7 +38,7 @@ typedef struct {
 
 static const char *header(struct MHD_Connection *connection, const char *name)
 {
-    return MHD_lookup_connection_value(connection, MHD_HEADER_KIND, name);
+    return mhd.lookup_connection_value(connection, MHD_HEADER_KIND, name);
 }
 
 /* Any port will do, since an SSH tunnel may end on another. A name that DNS resolves will not. */
@@ -222,6 +222,7 @@ static int listen_on_loopback(int *port)
 
 static epd_status start(studio_server *server, int port, bool or_any, epd_error *err)
 {
+    EPD_TRY(studio_http_load(err));
     EPD_TRY(make_token(server->token, err));
     EPD_TRY(make_token(server->launch_token, err));
 
@@ -234,7 +235,7 @@ static epd_status start(studio_server *server, int port, bool or_any, epd_error 
         return EPD_FAIL(err, EPD_ERR_SYSTEM,
                         "cannot listen on port %d (%s): pass another --port, or 0 for a free one",
                         port, strerror(errno));
-    server->daemon = MHD_start_daemon(
+    server->daemon = mhd.start_daemon(
         MHD_USE_EPOLL | MHD_ALLOW_SUSPEND_RESUME, 0, NULL, NULL, on_request, server,
         MHD_OPTION_LISTEN_SOCKET, listener, MHD_OPTION_NOTIFY_COMPLETED, on_request_end, NULL,
         MHD_OPTION_CONNECTION_LIMIT, (unsigned)MAX_CONNECTIONS, MHD_OPTION_CONNECTION_TIMEOUT,
@@ -266,7 +267,7 @@ studio_server *studio_server_open(studio_state *studio, int port, bool or_any, e
 void studio_server_close(studio_server *server)
 {
     if (server)
-        MHD_stop_daemon(server->daemon);
+        mhd.stop_daemon(server->daemon);
     free(server);
 }
 
@@ -282,15 +283,22 @@ const char *studio_server_launch_url(const studio_server *server)
 
 epd_status studio_server_run(studio_server *server, epd_error *err)
 {
-    int events = MHD_get_daemon_info(server->daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd;
+    studio_player *player = server->studio->player;
+    int events = mhd.get_daemon_info(server->daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd;
 
     while (!cli_signals_caught()) {
-        struct pollfd watched[] = {{.fd = events, .events = POLLIN}};
+        struct pollfd watches[1 + STUDIO_PLAYER_WATCHES] = {{.fd = events, .events = POLLIN}};
         MHD_UNSIGNED_LONG_LONG ms;
 
-        if (MHD_get_timeout(server->daemon, &ms) != MHD_YES || ms > LONGEST_WAIT_MS)
+        if (mhd.get_timeout(server->daemon, &ms) != MHD_YES || ms > LONGEST_WAIT_MS)
             ms = LONGEST_WAIT_MS;
-        if ((poll(watched, 1, (int)ms) < 0 && errno != EINTR) || MHD_run(server->daemon) != MHD_YES)
+        studio_player_watch(player, watches + 1);
+
+        int ready = poll(watches, 1 + STUDIO_PLAYER_WATCHES, (int)ms);
+        if (ready < 0 && errno == EINTR)
+            continue;
+        studio_player_attend(player, watches + 1);
+        if (ready < 0 || mhd.run(server->daemon) != MHD_YES)
             return EPD_FAIL(err, EPD_ERR_SYSTEM, "the server failed (%s): start it again",
                             strerror(errno));
     }

@@ -37,6 +37,7 @@ typedef enum {
     STUDIO_BYTES, /* POST of a file, with any parameters in the query */
 } studio_method;
 
+#define STUDIO_JSON_FORMAT (JSON_COMPACT | JSON_ENCODE_ANY | JSON_REAL_PRECISION(15))
 #define STUDIO_JSON_LIMIT ((size_t)4 << 20)
 #define STUDIO_BYTES_LIMIT ((size_t)32 << 20)
 
@@ -64,6 +65,9 @@ epd_status studio_reply_bytes(studio_request *request, const char *type, const v
  * Every name from the page goes through this before the library sees it. */
 epd_status studio_path(const studio_state *studio, const char *name, char path[EPD_PATH_SIZE],
                        epd_error *err);
+
+/* The panel that the command line or its station names, or NULL. */
+const epd_profile *studio_bench_profile(const studio_state *studio);
 
 /* Sets `folder` and `file` from the verb's argument: a file, a folder, or NULL for the current
  * folder. `file` points into `storage`. */

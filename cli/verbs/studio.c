@@ -3,6 +3,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "studio/play/player.h"
 #include "studio/server.h"
 
 #define USUAL_PORT 8173
@@ -50,11 +51,15 @@ static epd_status run_studio(cli_call *call, epd_error *err)
     EPD_TRY(cli_integer(call, "port", 0, 65535, &port, err));
     EPD_TRY(
         studio_choose_folder(&studio, call->argument_count ? call->arguments[0] : NULL, file, err));
+    studio.player = studio_player_new(call, err);
+    if (!studio.player)
+        return err->status;
 
     studio_server *server = studio_server_open(&studio, port, !cli_flag(call, "port"), err);
     epd_status status = server ? announce(call, server, studio.folder, err) : err->status;
     if (status == EPD_OK)
         status = studio_server_run(server, err);
+    studio_player_free(studio.player); /* first, for the high voltage and for its stream */
     studio_server_close(server);
     return status;
 }
@@ -71,8 +76,8 @@ const cli_verb cli_verb_studio = {
     .max_arguments = 1,
     .summary = "Edit a waveform in the browser, and play it on the panel",
     .description = "Serves the studio to this computer alone, and prints its address. It works in "
-                   "FILE's folder, or else in the current one. To play waveforms it needs --sim, "
-                   "--device or --station, or a --panel and its adapter.",
+                   "FILE's folder, or else in the current one. With a bench option, such as "
+                   "--panel or --sim, it also plays waveforms. It cannot burn OTP.",
     .example = "epdlab studio\n"
                "epdlab studio quick.lut --sim --panel GDEH0213D30LT\n"
                "epdlab studio quick.lut --panel GDEH0213D --meter spotread --no-open",

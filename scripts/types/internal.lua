@@ -71,7 +71,7 @@ function Lock:close() end
 
 -- The production line
 
----@return table? request the command line of `epdlab station`; nil in any other script
+---@return table? request what `epdlab station` or `studio` was asked; nil in any other script
 function internal.line.request() end
 
 ---Turns the high voltage off, puts the panel to sleep and closes it. Earlier panel, meter and

@@ -1,9 +1,9 @@
 // What the server refuses. Every request goes to a studio that this test started.
 import assert from "node:assert/strict";
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { request } from "node:http";
-import { startStudio } from "../support/studio.mjs";
+import { epdlab, startStudio, until } from "../support/studio.mjs";
 
 const studio = await startStudio();
 const { port, pathname: home } = new URL(studio.url);
@@ -61,6 +61,32 @@ for (const Host of ["localhost:9000", "127.0.0.1:9000", "[::1]:9000", "LOCALHOST
 for (const name of ["../lut/x.js", "%2e%2e/studio/index.html", "/index.html", "none.js", "play"])
   await refused(404, /no file/, home + name);
 await refused(405, /GET and POST/, home, {}, "DELETE");
+
+// Size is judged from the headers: none of these bodies is ever sent.
+const stop = `${home}api/play/stop`;
+for (const size of [4 * 2 ** 20 + 1, 2 ** 32 + 2, 2 ** 53])
+  await refused(413, /larger than 4 MiB/, stop, { "Content-Length": size }, "POST");
+await refused(413, /larger/, home, { "Content-Length": 1 });
+await refused(411, /length/, stop, { "Transfer-Encoding": "chunked" }, "POST");
+await refused(403, /token/, "/api/play/stop", { "Content-Length": 2 }, "POST");
+await refused(403, /another site/, stop, { "Content-Length": 2, Origin: "null" }, "POST");
+await refused(404, /no file/, stop);
+await refused(400, /JSON object/, stop, { "Content-Length": 0 }, "POST");
+assert.deepEqual(await studio.ask("api/play/stop", { pad: "x".repeat(4 * 2 ** 20 - 10) }), {});
+
+// A port that was asked for and is taken is an error.
+assert.throws(() => epdlab("studio", "--no-open", "--port", port), /pass another --port/);
+
+// The browser is started on an address that works once, since any user can read its arguments.
+mkdirSync("tools");
+writeFileSync("tools/xdg-open", '#!/bin/sh\necho "$1" >part && mv part opened', { mode: 0o755 });
+const opener = await startStudio([], { open: true,
+  env: { PATH: `${process.cwd()}/tools:${process.env.PATH}`, BROWSER: "any" } });
+const opened = await until(() => existsSync("opened") && readFileSync("opened", "utf8").trim());
+assert(opened.startsWith(`${new URL(opener.url).origin}/`) && !opener.url.startsWith(opened));
+assert.equal((await fetch(opened)).url, opener.url);
+assert.equal((await fetch(opened)).status, 403);
+await opener.stop();
 
 assert.equal((await send(home)).status, 200);
 await studio.stop();

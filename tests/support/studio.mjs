@@ -34,8 +34,9 @@ export async function until(ask) {
 }
 
 /** Starts `epdlab studio` on a free port. `wrapper` is a command that runs it. */
-export async function startStudio(args = [], { cwd, env, wrapper = [] } = {}) {
-  const words = [...wrapper, program, "studio", ...args, "--port", "0", "--no-open"];
+export async function startStudio(args = [], { cwd, env, wrapper = [], open = false } = {}) {
+  const words = [...wrapper, program, "studio", ...args, "--port", "0"];
+  if (!open) words.push("--no-open");
   const child = spawn(words[0], words.slice(1), { cwd, env: { ...process.env, ...env } });
   const closed = once(child, "close");
   let messages = "";
