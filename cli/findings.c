@@ -1,26 +1,17 @@
-#include "output.h"
+#include <stdlib.h>
 
-static const char *plural(size_t count)
-{
-    return count == 1 ? "" : "s";
-}
+#include "output.h"
 
 void cli_print_findings(const epd_findings *findings)
 {
-    size_t errors = epd_findings_count(findings, EPD_SEVERITY_ERROR);
-    size_t warnings = epd_findings_count(findings, EPD_SEVERITY_WARNING) - errors;
-    size_t notes = epd_findings_count(findings, EPD_SEVERITY_NOTE) - errors - warnings;
-    const epd_finding *finding;
+    epd_error err;
+    char *text = epd_findings_text(findings, &err);
 
-    for (size_t i = 0; (finding = epd_findings_at(findings, i)); i++)
-        cli_print("%s%s%s: %s [%s]\n", finding->place ? finding->place : "",
-                  finding->place ? ": " : "", epd_severity_name(finding->severity),
-                  finding->message, finding->rule);
-    if (errors + warnings + notes == 0)
-        cli_print("No findings.\n");
+    if (text)
+        cli_print("%s", text);
     else
-        cli_print("%zu error%s, %zu warning%s, %zu note%s\n", errors, plural(errors), warnings,
-                  plural(warnings), notes, plural(notes));
+        cli_message("%s", err.message);
+    free(text);
 }
 
 epd_status cli_judge_findings(const epd_findings *findings, const char *subject, epd_error *err)
@@ -30,5 +21,5 @@ epd_status cli_judge_findings(const epd_findings *findings, const char *subject,
     if (errors == 0)
         return EPD_OK;
     return EPD_FAIL(err, EPD_ERR_FAILED, "%s has %zu error%s: see the findings", subject, errors,
-                    plural(errors));
+                    errors == 1 ? "" : "s");
 }

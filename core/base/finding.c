@@ -82,6 +82,31 @@ size_t epd_findings_count(const epd_findings *findings, epd_severity at_least)
     return count;
 }
 
+static const char *plural(size_t count)
+{
+    return count == 1 ? "" : "s";
+}
+
+char *epd_findings_text(const epd_findings *findings, epd_error *err)
+{
+    size_t errors = epd_findings_count(findings, EPD_SEVERITY_ERROR);
+    size_t warnings = epd_findings_count(findings, EPD_SEVERITY_WARNING) - errors;
+    size_t notes = epd_findings_count(findings, EPD_SEVERITY_NOTE) - errors - warnings;
+    const epd_finding *finding;
+    epd_buffer text = {0};
+
+    for (size_t i = 0; (finding = epd_findings_at(findings, i)); i++)
+        epd_buffer_printf(&text, "%s%s%s: %s [%s]\n", finding->place ? finding->place : "",
+                          finding->place ? ": " : "", epd_severity_name(finding->severity),
+                          finding->message, finding->rule);
+    if (errors + warnings + notes == 0)
+        epd_buffer_add_text(&text, "No findings.\n");
+    else
+        epd_buffer_printf(&text, "%zu error%s, %zu warning%s, %zu note%s\n", errors, plural(errors),
+                          warnings, plural(warnings), notes, plural(notes));
+    return epd_buffer_take(&text, err);
+}
+
 json_t *epd_findings_json(const epd_findings *findings)
 {
     const epd_finding *finding;

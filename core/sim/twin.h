@@ -75,6 +75,24 @@ typedef struct {
     sim_answers answers;
 } sim_surroundings;
 
+/* A word as the serial port took or answered it. The times are of its first and last clock. */
+typedef struct {
+    int64_t first_ns, last_ns;
+    bool is_data;
+    uint8_t byte;
+} sim_word;
+
+/* Hears what happens at the panel, in order of time. It may look at the film, and must change
+ * nothing. Its functions are all set, or all NULL. */
+typedef struct {
+    void (*word)(void *user, const sim_word *word);
+    void (*select)(void *user, int64_t now, bool selected);
+    void (*reset)(void *user, int64_t now, bool high);
+    void (*busy)(void *user, int64_t now, bool high); /* the controller's side of the wire */
+    void (*drive)(void *user, const epd_film_drive *drive);
+    void *user;
+} sim_listener;
+
 typedef struct sim_twin sim_twin;
 
 typedef struct {
@@ -83,8 +101,12 @@ typedef struct {
     const sim_surroundings *surroundings;
     epd_film *film;
     sim_record *record;
-    bool blank_otp; /* else the factory's waveforms for this glass */
+    bool blank_otp;               /* else the factory's waveforms for this glass */
+    const sim_listener *listener; /* may be NULL */
 } sim_controller_parts;
+
+/* Starts to drive the film at `now`. False if there is no memory. */
+bool sim_start_drive(const sim_controller_parts *parts, int64_t now, const epd_film_drive *drive);
 
 typedef struct sim_controller sim_controller;
 

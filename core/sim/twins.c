@@ -34,3 +34,13 @@ const sim_twin *sim_twin_of(epd_chip_id id)
 {
     return (size_t)id < EPD_COUNT(twins) ? twins[id] : NULL;
 }
+
+bool sim_start_drive(const sim_controller_parts *parts, int64_t now, const epd_film_drive *drive)
+{
+    epd_film_advance(parts->film, now, parts->surroundings->temperature_c);
+    if (!epd_film_start(parts->film, drive))
+        return false;
+    if (parts->listener && parts->listener->drive)
+        parts->listener->drive(parts->listener->user, drive);
+    return true;
+}

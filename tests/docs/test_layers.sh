@@ -9,7 +9,7 @@ export LC_ALL=C
 # controller's descriptor, and a controller's operations may use the layers below the bench.
 cat >rules.awk <<'END'
 BEGIN {
-    n = split("base|bus wave image|chip|panel|otp measure capture|bench|lua", layers, "|")
+    n = split("base|bus wave image|chip|panel|otp measure capture|bench|lua|monitor", layers, "|")
     for (i = 1; i <= n; i++)
         for (j = split(layers[i], names, " "); j > 0; j--)
             rank[names[j]] = i
@@ -43,6 +43,7 @@ film film
 sim sim sim_panel
 bench bench chamber otp_burn
 lua script wave_plot
+monitor monitor
 END
 cat >folders.awk <<'END'
 function folder(path, parts) {

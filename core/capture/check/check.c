@@ -215,6 +215,11 @@ epd_status epd_checker_take(void *user, const epd_event *event, epd_error *err)
     return status_of(checker, err);
 }
 
+void epd_checker_cut(epd_checker *checker)
+{
+    checker->options.whole_run = false;
+}
+
 epd_status epd_checker_finish(epd_checker *checker, epd_error *err)
 {
     end_step(checker, !checker->options.whole_run);

@@ -238,6 +238,8 @@ static epd_status run(decode_job *job, epd_error *err)
     EPD_TRY(epd_capture_read(job->path, &options, &(epd_event_sink){take, job}, job->console, err));
     if (!job->lister)
         EPD_TRY(check_log(job, err));
+    if (job->checker && job->info.is_cut)
+        epd_checker_cut(job->checker);
     if (job->checker)
         EPD_TRY(epd_checker_finish(job->checker, err));
     if (job->extractor)

@@ -148,7 +148,7 @@ static void draw_refresh(const epd_shadow *shadow, const epd_refresh_setup *setu
 
 struct epd_extractor {
     epd_extractor_options options;
-    json_t *luts_by_hash;
+    json_t *luts_by_hash, *played;
     epd_lut_writes unplayed; /* an upload that no refresh has played yet */
     bool unplayed_tables[EPD_OPCODES];
     bool follows_upload; /* nothing but settings has come since it */
@@ -159,7 +159,7 @@ struct epd_extractor {
 
 epd_extractor *epd_extractor_new(const epd_extractor_options *options, epd_error *err)
 {
-    if (epd_folder_make(options->folder, err) != EPD_OK)
+    if (options->folder && epd_folder_make(options->folder, err) != EPD_OK)
         return NULL;
 
     epd_extractor *extractor = epd_alloc(1, sizeof *extractor, err);
@@ -196,17 +196,21 @@ static epd_status next_path(const epd_extractor *extractor, const json_t *list, 
 static epd_status save_lut(epd_extractor *extractor, const epd_wave *wave, const char *source,
                            size_t number, json_t **entry, epd_error *err)
 {
+    const epd_extractor_options *options = &extractor->options;
     char hash[EPD_HASH_SIZE], path[EPD_PATH_SIZE];
 
     epd_wave_sha256(wave, hash);
     *entry = json_object_get(extractor->luts_by_hash, hash);
-    if (*entry)
+    if (*entry || (options->most_luts && json_array_size(options->luts) >= options->most_luts))
         return EPD_OK;
-    EPD_TRY(next_path(extractor, extractor->options.luts, "lut", "lut", path, err));
-    EPD_TRY(epd_wave_save(wave, path, extractor->options.mode, err));
-    *entry = json_pack("{so ss sI ss ss sI si ss}", "file", epd_json_string(path), "source", source,
-                       "command", (json_int_t)number, "kind", epd_kind_name(epd_wave_kind(wave)),
-                       "colours", epd_colours_name(epd_wave_colours(wave)), "frames",
+    if (options->folder) {
+        EPD_TRY(next_path(extractor, options->luts, "lut", "lut", path, err));
+        EPD_TRY(epd_wave_save(wave, path, options->mode, err));
+    }
+    *entry = json_pack("{so ss sI ss ss sI si ss}", "file",
+                       epd_json_string(options->folder ? path : NULL), "source", source, "command",
+                       (json_int_t)number, "kind", epd_kind_name(epd_wave_kind(wave)), "colours",
+                       epd_colours_name(epd_wave_colours(wave)), "frames",
                        (json_int_t)epd_wave_frames(wave), "refreshes", 0, "sha256", hash);
     if (json_array_append_new(extractor->options.luts, *entry) != 0 ||
         json_object_set(extractor->luts_by_hash, hash, *entry) != 0)
@@ -322,6 +326,9 @@ static epd_status save_refresh(epd_extractor *extractor, const epd_shadow *shado
         json_t *refreshes = json_object_get(lut, "refreshes");
         json_integer_set(refreshes, json_integer_value(refreshes) + 1);
     }
+    extractor->played = lut;
+    if (!extractor->options.images)
+        return EPD_OK;
     if (shadow->ram.any_written)
         return save_picture(extractor, shadow, step, &outcome->refresh, wave, lut, err);
     if (!extractor->warned_of_no_picture)
@@ -331,6 +338,14 @@ static epd_status save_refresh(epd_extractor *extractor, const epd_shadow *shado
                            step->number);
     extractor->warned_of_no_picture = true;
     return EPD_OK;
+}
+
+size_t epd_extractor_played(const epd_extractor *extractor)
+{
+    for (size_t i = 0; i < json_array_size(extractor->options.luts); i++)
+        if (json_array_get(extractor->options.luts, i) == extractor->played)
+            return i + 1;
+    return 0;
 }
 
 static epd_status refresh(epd_extractor *extractor, const epd_shadow *shadow,

@@ -29,10 +29,11 @@ epd_status epd_lister_finish(epd_lister *list, const epd_console *console, epd_e
 
 /* Everything here must outlive the extractor. */
 typedef struct {
-    const char *folder;
+    const char *folder; /* NULL lists the waveforms, and saves nothing */
     epd_file_mode mode;
     const epd_console *console;
-    json_t *luts, *images; /* arrays, which gain an entry for each file */
+    json_t *luts, *images; /* arrays, which gain an entry for each file; `images` may be NULL */
+    size_t most_luts;      /* 0 for no limit */
 } epd_extractor_options;
 
 typedef struct epd_extractor epd_extractor;
@@ -43,6 +44,9 @@ void epd_extractor_free(epd_extractor *extractor);
 /* A checker's `observe`, with the extractor as its user. */
 epd_status epd_extractor_observe(void *user, const epd_shadow *shadow, const epd_capture_step *step,
                                  const epd_outcome *outcome, epd_error *err);
+
+/* The place in `luts`, from 1, of the waveform that the last refresh played; 0 if it has none. */
+size_t epd_extractor_played(const epd_extractor *extractor);
 
 /* Saves a last waveform that was never played. */
 epd_status epd_extractor_finish(epd_extractor *extractor, epd_error *err);

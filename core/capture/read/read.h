@@ -10,6 +10,7 @@ typedef struct {
     /* From the comment of our own traces. These are set before the first event. */
     char bench[96], panel[96], chip[32];
     bool is_of_first_release;
+    bool is_cut;        /* known at the end: our own trace says that the run went on */
     const char *format; /* "vcd", "sr", "dsl", "csv" (levels), "spi-table" (words) or "log" */
     char channels[512]; /* as used: "sck=D0,sda=D1,..." */
     int spi;            /* 3 or 4 wires */

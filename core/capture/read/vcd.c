@@ -250,10 +250,17 @@ static epd_status take_spaced_value(vcd_reader *vcd, const char *token, epd_erro
     return EPD_OK;
 }
 
+static epd_status take_late_comment(vcd_reader *vcd, epd_error *err)
+{
+    char text[SECTION_SIZE];
+
+    EPD_TRY(read_section(vcd, text, err));
+    vcd->source->info->is_cut |= strstr(text, "epdlab trace cut") != NULL;
+    return EPD_OK;
+}
+
 static epd_status take_change(vcd_reader *vcd, const char *token, epd_error *err)
 {
-    char ignored[SECTION_SIZE];
-
     if (token[0] == '#')
         return take_time(vcd, token + 1, err);
     if (level_of(token[0]) && token[1]) {
@@ -263,7 +270,7 @@ static epd_status take_change(vcd_reader *vcd, const char *token, epd_error *err
     if (level_of(token[0]) || strchr("bBrRsS", token[0]))
         return take_spaced_value(vcd, token, err);
     if (token[0] == '$')
-        return strcasecmp(token, "$comment") == 0 ? read_section(vcd, ignored, err) : EPD_OK;
+        return strcasecmp(token, "$comment") == 0 ? take_late_comment(vcd, err) : EPD_OK;
     return epd_source_fault(vcd->source, err, "'%.40s' is not a time or a value: check the file",
                             token);
 }

@@ -38,6 +38,9 @@ epd_vcd_writer *epd_vcd_writer_open(const epd_tap_options *options, const char *
 /* A failure is remembered for epd_vcd_writer_close(). */
 void epd_vcd_writer_add(epd_vcd_writer *writer, int64_t time_ns, const epd_levels *levels);
 
+/* Says that the run went on after the last change. */
+void epd_vcd_writer_mark_cut(epd_vcd_writer *writer);
+
 epd_status epd_vcd_writer_close(epd_vcd_writer *writer, int64_t end_ns, epd_error *err);
 
 #endif

@@ -122,6 +122,12 @@ void epd_vcd_writer_add(epd_vcd_writer *writer, int64_t time_ns, const epd_level
     writer->last = *levels;
 }
 
+void epd_vcd_writer_mark_cut(epd_vcd_writer *writer)
+{
+    flush(writer);
+    add_text(writer, "$comment epdlab trace cut $end\n");
+}
+
 epd_status epd_vcd_writer_close(epd_vcd_writer *writer, int64_t end_ns, epd_error *err)
 {
     /* Viewers show a change only if some time follows it. */

@@ -36,6 +36,10 @@ const epd_finding *epd_findings_at(const epd_findings *findings, size_t index);
 /* How many are at least that severe. */
 size_t epd_findings_count(const epd_findings *findings, epd_severity at_least);
 
+/* A line for each, as "PLACE: SEVERITY: MESSAGE [RULE]", and then the totals. The caller frees it.
+ */
+char *epd_findings_text(const epd_findings *findings, epd_error *err);
+
 /* An array of objects with `rule`, `severity`, `message` and `place`. */
 struct json_t *epd_findings_json(const epd_findings *findings);
 

@@ -3,7 +3,8 @@
  *
  * Make a bench with epd_sim_new(), and take its panel. The functions of sim.h then give its
  * remarks, its meter and its state file. Drive one bench either here or through its link, whose
- * engine calls these same functions. What a real panel would mishear is a remark, not an error. */
+ * engine calls these same functions. What a real panel would mishear is a remark, not an error.
+ * epdlab/monitor.h checks the commands, and keeps the pictures and waveforms. */
 #ifndef EPDLAB_SIM_PANEL_H
 #define EPDLAB_SIM_PANEL_H
 

@@ -61,7 +61,8 @@ epd_status sim_module_init(sim_module *module, const epd_profile *profile,
                                         .surroundings = &module->surroundings,
                                         .film = module->film,
                                         .record = &module->record,
-                                        .blank_otp = settings->blank_otp};
+                                        .blank_otp = settings->blank_otp,
+                                        .listener = &module->listener};
     module->chip = module->twin->family->create(&parts, err);
     return module->chip ? EPD_OK : err->status;
 }
@@ -74,12 +75,53 @@ void sim_module_release(sim_module *module)
         epd_film_free(module->film);
 }
 
-sim_controller *sim_module_chip_at(sim_module *module, int64_t now)
+static void tell_busy(sim_module *module)
+{
+    if (!module->listener.busy ||
+        module->chip->ops->busy_pin(module->chip) == module->told_busy_pin)
+        return;
+    module->told_busy_pin = !module->told_busy_pin;
+    module->listener.busy(module->listener.user, module->now, module->told_busy_pin);
+}
+
+static void advance(sim_module *module, int64_t now)
 {
     module->now = EPD_MAX(module->now, now);
     module->busy_holds_until = 0;
     module->chip->ops->advance(module->chip, module->now);
+    tell_busy(module);
+}
+
+sim_controller *sim_module_chip_at(sim_module *module, int64_t now)
+{
+    /* A listener hears of each edge of BUSY at its own time, however seldom the host looks. */
+    for (int64_t last = -1; module->listener.busy;) {
+        int64_t next = module->chip->ops->next_change(module->chip);
+
+        if (next >= now || next <= last)
+            break;
+        advance(module, next);
+        last = next;
+    }
+    advance(module, now);
     return module->chip;
+}
+
+void sim_module_listen(sim_module *module, int64_t now, const sim_listener *listener)
+{
+    module->listener = (sim_listener){0};
+    if (!listener)
+        return;
+    module->told_busy_pin = !sim_module_busy_pin(module, now);
+    module->listener = *listener;
+    advance(module, now);
+}
+
+void sim_module_tell_word(sim_module *module, const sim_word *word)
+{
+    if (module->listener.word)
+        module->listener.word(module->listener.user, word);
+    tell_busy(module);
 }
 
 epd_film *sim_module_film_at(sim_module *module, int64_t now)
@@ -103,6 +145,9 @@ void sim_module_set_reset_pin(sim_module *module, int64_t now, bool high)
 {
     sim_controller *chip = sim_module_chip_at(module, now);
     chip->ops->set_reset_pin(chip, high);
+    if (module->listener.reset)
+        module->listener.reset(module->listener.user, module->now, high);
+    tell_busy(module);
 }
 
 void sim_module_surround(sim_module *module, int64_t now, const sim_settings *settings,

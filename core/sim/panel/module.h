@@ -18,6 +18,8 @@ typedef struct {
     int64_t now;
     bool busy_pin;
     int64_t busy_holds_until; /* so that sampling BUSY need not disturb the controller */
+    sim_listener listener;
+    bool told_busy_pin; /* the level that the listener last heard of */
 } sim_module;
 
 /* The module must be zeroed. Release it even if this fails. */
@@ -29,6 +31,12 @@ void sim_module_release(sim_module *module);
 /* The controller or the film, brought up to `now`. A time that is past counts as the present. */
 sim_controller *sim_module_chip_at(sim_module *module, int64_t now);
 epd_film *sim_module_film_at(sim_module *module, int64_t now);
+
+/* From `now` on, starting with the level of BUSY. NULL ends the listening. */
+void sim_module_listen(sim_module *module, int64_t now, const sim_listener *listener);
+
+/* Tells the listener of a word that the controller has just taken, and of what it did to BUSY. */
+void sim_module_tell_word(sim_module *module, const sim_word *word);
 
 bool sim_module_busy_pin(sim_module *module, int64_t now);
 void sim_module_set_reset_pin(sim_module *module, int64_t now, bool high);

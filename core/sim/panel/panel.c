@@ -62,7 +62,7 @@ void epd_sim_panel_drive(epd_sim_panel *panel, epd_sim_pin pin, epd_sim_level le
         return;
     switch (pin) {
     case EPD_SIM_PIN_CS:
-        sim_port_select(&panel->port, low);
+        sim_port_select(&panel->port, panel->now, low);
         break;
     case EPD_SIM_PIN_DC:
         sim_port_set_dc(&panel->port, level);
@@ -88,13 +88,18 @@ void epd_sim_panel_drive(epd_sim_panel *panel, epd_sim_pin pin, epd_sim_level le
     }
 }
 
-bool epd_sim_panel_busy_pin(epd_sim_panel *panel)
+bool sim_panel_busy_wire(const epd_sim_panel *panel, bool high)
 {
     if (panel->settings->faults & SIM_FAULT_BUSY_OPEN)
         return true;
     if (panel->settings->faults & SIM_FAULT_BUSY_STUCK)
         return panel->module->twin->family->busy_level;
-    return sim_module_busy_pin(panel->module, panel->now);
+    return high;
+}
+
+bool epd_sim_panel_busy_pin(epd_sim_panel *panel)
+{
+    return sim_panel_busy_wire(panel, sim_module_busy_pin(panel->module, panel->now));
 }
 
 int64_t epd_sim_panel_busy_holds_until(epd_sim_panel *panel)
@@ -193,12 +198,12 @@ static void exchange_word(epd_sim_panel *panel, bool is_data, const uint8_t *out
 {
     epd_sim_level dc = is_data ? EPD_SIM_HIGH : EPD_SIM_LOW;
 
-    sim_port_select(&panel->port, true);
+    sim_port_select(&panel->port, panel->now, true);
     sim_port_set_dc(&panel->port, panel->port.three_wire ? EPD_SIM_LOW : dc);
     if (panel->port.three_wire)
         clock_bits(panel, is_data, 1);
     epd_sim_panel_transfer(panel, out, in, 1);
-    sim_port_select(&panel->port, false);
+    sim_port_select(&panel->port, panel->now, false);
 }
 
 void epd_sim_panel_write(epd_sim_panel *panel, bool is_data, const uint8_t *bytes, size_t count)

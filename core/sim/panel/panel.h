@@ -20,6 +20,7 @@ typedef struct {
     bool slipped; /* the port is one clock ahead of the host, until CS rises */
     /* The word in progress. */
     unsigned clocks;
+    int64_t began_at;
     uint8_t received, answer;
     bool is_data, answering, too_fast, floated;
     epd_sim_level output;
@@ -27,7 +28,7 @@ typedef struct {
 
 void sim_port_init(sim_port *port, sim_module *module, bool three_wire);
 
-void sim_port_select(sim_port *port, bool selected);
+void sim_port_select(sim_port *port, int64_t now, bool selected);
 void sim_port_set_dc(sim_port *port, epd_sim_level level);
 
 /* `sda` is what the host does to the line, and `period_ns` the time since the last rising edge. */
@@ -56,6 +57,9 @@ struct epd_sim_panel {
 
 void sim_panel_init(epd_sim_panel *panel, sim_module *module, const sim_settings *settings,
                     bool three_wire);
+
+/* What the host sees of BUSY while the controller has it at this level. */
+bool sim_panel_busy_wire(const epd_sim_panel *panel, bool high);
 
 /* The host latches the answer pin now, which is a violation on a falling edge of SCK. */
 void sim_panel_check_sampling(epd_sim_panel *panel);

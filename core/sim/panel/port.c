@@ -24,10 +24,16 @@ void sim_port_init(sim_port *port, sim_module *module, bool three_wire)
                        .output = EPD_SIM_UNDRIVEN};
 }
 
-void sim_port_select(sim_port *port, bool selected)
+void sim_port_select(sim_port *port, int64_t now, bool selected)
 {
+    const sim_listener *listener = &port->module->listener;
+
     if (selected == port->selected)
         return;
+    if (listener->select) {
+        sim_module_chip_at(port->module, now);
+        listener->select(listener->user, port->module->now, selected);
+    }
     if (port->clocks > 0 && !port->slipped)
         sim_record_add(&port->module->record, SIM_VIOLATION,
                        "CS rose after %u of a word's %d clocks, so the word was lost", port->clocks,
@@ -69,6 +75,7 @@ static void check_cs_between_answers(sim_port *port)
 
 static void begin_word(sim_port *port, int64_t now, epd_sim_level sda)
 {
+    port->began_at = now;
     port->is_data = (port->three_wire ? sda : port->dc) != EPD_SIM_LOW;
     port->answering = port->is_data && has_answer(port, now);
     if (port->three_wire && port->dc == EPD_SIM_HIGH)
@@ -117,6 +124,9 @@ static void end_word(sim_port *port, int64_t now)
         chip->ops->consume(chip);
     else if (!port->too_fast)
         (is_data ? chip->ops->data : chip->ops->command)(chip, port->received);
+    sim_module_tell_word(port->module,
+                         &(sim_word){port->began_at, port->module->now, is_data,
+                                     port->answering ? port->answer : port->received});
     drop_word(port);
 }
 
@@ -192,6 +202,7 @@ bool sim_port_take_data(sim_port *port, int64_t now, uint8_t byte, int64_t perio
         return false;
     if (port->shortest_period_ns == 0 || period_ns < port->shortest_period_ns)
         port->shortest_period_ns = period_ns;
+    port->began_at = now;
     port->is_data = true;
     port->received = byte;
     end_word(port, now + 7 * period_ns);

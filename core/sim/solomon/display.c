@@ -423,8 +423,7 @@ static bool start_drive(sim_ssd *chip, const epd_film_drive *drive)
 {
     if (!sim_ssd_require(chip, SSD_NEEDS_ANALOG, "a display") || !sim_ssd_high_voltage(chip))
         return true;
-    epd_film_advance(chip->parts.film, chip->now, chip->parts.surroundings->temperature_c);
-    chip->driving = epd_film_start(chip->parts.film, drive);
+    chip->driving = sim_start_drive(&chip->parts, chip->now, drive);
     return chip->driving;
 }
 

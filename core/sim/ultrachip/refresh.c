@@ -283,8 +283,7 @@ static void drive_film(sim_uc *chip, unsigned long frames, double frame_s)
         drive.steps[row] = steps[row];
         made = made && steps[row];
     }
-    epd_film_advance(chip->parts.film, chip->now, chip->parts.surroundings->temperature_c);
-    if (!made || !epd_film_start(chip->parts.film, &drive))
+    if (!made || !sim_start_drive(&chip->parts, chip->now, &drive))
         UC_UNDOCUMENTED(chip, "the host ran out of memory, so a refresh left the ink as it was");
     for (unsigned row = 0; row < EPD_FILM_ROWS; row++)
         free(steps[row]);

@@ -73,6 +73,28 @@ function html.number(value, decimals)
   return value == 0 and "0" or (text:gsub("^%-", "−"))
 end
 
+local DIGITS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/"
+
+local function base64(bytes)
+  local padding = -#bytes % 3
+  local text = (bytes .. ("\0"):rep(padding)):gsub("...", function(three)
+    local bits = (">I3"):unpack(three)
+    return string.char(DIGITS:byte((bits >> 18) + 1), DIGITS:byte((bits >> 12 & 63) + 1),
+      DIGITS:byte((bits >> 6 & 63) + 1), DIGITS:byte((bits & 63) + 1))
+  end)
+  return text:sub(1, #text - padding) .. ("="):rep(padding)
+end
+
+---A picture that the page itself holds.
+---@param png string the bytes of a PNG file
+---@param description string
+---@param width integer on the page, in CSS pixels
+---@return epdlab.Node
+function html.image(png, description, width)
+  return html.raw(('<img alt="%s" width="%d" src="data:image/png;base64,%s">'):format(
+    escape(description), width, base64(png)))
+end
+
 ---@param verdict string
 ---@return epdlab.Node
 function html.badge(verdict)
@@ -102,7 +124,8 @@ end
 local HEAD = [[
 <!DOCTYPE html>
 <html lang="en-GB"><head><meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<meta http-equiv="Content-Security-Policy"
+  content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <style>
 :root { color-scheme: light; print-color-adjust: exact; }
@@ -123,8 +146,8 @@ footer { margin-top: 36px; }
 .badge { font-size: 13px; font-weight: 600; padding: 1px 9px; border-radius: 4px;
   background: #e9ecf0; color: #3d4654; white-space: nowrap; }
 .pass { background: #d9f2e0; color: #11602c; }
-.fail { background: #b3261e; color: #fff; }
-.incomplete, .not-measured { background: #ffe6b3; color: #6b4500; }
+.fail, .error { background: #b3261e; color: #fff; }
+.incomplete, .not-measured, .warning { background: #ffe6b3; color: #6b4500; }
 table { border-collapse: collapse; width: 100%; margin: 6px 0; font-size: 14px;
   font-variant-numeric: tabular-nums; table-layout: fixed; }
 th, td { padding: 4px 10px; border-bottom: 1px solid #dde1e7; text-align: right; }
@@ -143,6 +166,14 @@ figure { margin: 0; }
 figure, tr, pre { break-inside: avoid; }
 svg { display: block; width: 100%; height: auto; }
 .waveform svg { max-width: 860px; }
+.pictures { display: flex; flex-wrap: wrap; gap: 22px 24px; margin: 12px 0; }
+.pictures figure { width: min-content; min-width: 230px; max-width: 100%; }
+.pictures img { display: block; max-width: calc(100vw - 50px); border: 1px solid #8a93a1;
+  image-rendering: pixelated; margin-bottom: 4px; }
+.refreshes th:first-child { width: 9%; }
+.findings { list-style: none; padding: 0; }
+.findings li { margin: 8px 0; }
+:target { outline: 2px solid #0b5fa5; outline-offset: 4px; }
 pre { background: #f3f5f8; padding: 8px 12px; white-space: pre-wrap; font-size: 13px; }
 @media (max-width: 600px) { body { padding: 12px; } th, td { padding: 4px 2px; font-size: 11px; }
   th:first-child { width: 22%; }
