@@ -7,7 +7,10 @@
 
 static const cli_option bench_options[] = {
     {"panel", "NAME", "a shipped profile, a unique prefix of one, or a profile file"},
-    {"device", "SPEC", "the adapter, as 'epdlab devices' lists it; needed if there are several"},
+    {"device", "SPEC",
+     "the adapter or SPI device, from 'epdlab devices'; needed if there are several"},
+    {"board", "waveshare|inky|adafruit|FILE", "the panel is on this Raspberry Pi's SPI and GPIO",
+     .since = 2},
     {"station", "FILE", "a whole bench: adapter, pins, panel and meter"},
     {"meter", "SPEC",
      "spotread[:PORT], opt4048[:DEVICE], command:PROGRAM, lua:FILE, manual or none"},
@@ -67,6 +70,7 @@ epd_status cli_bench_read_options(const cli_call *call, epd_bench_options *optio
     *options = (epd_bench_options){
         .station = cli_value(call, "station"),
         .device = cli_value(call, "device"),
+        .board = is_bench_option(call, "board") ? cli_value(call, "board") : NULL,
         .panel = cli_value(call, "panel"),
         .chip = wave.chip,
         .meter = cli_value(call, "meter"),

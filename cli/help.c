@@ -73,9 +73,10 @@ void cli_help_overview(const char *word)
 
     cli_print("Usage: epdlab %s%s [ARGUMENT...] [OPTION...]\n\n", word ? word : "VERB",
               word ? " NOUN" : "");
-    cli_print("%s\n",
-              word ? "Verbs:"
-                   : "Waveform and OTP engineering for small e-paper panels on an FTDI adapter.");
+    cli_print(
+        "%s\n",
+        word ? "Verbs:"
+             : "Waveform and OTP engineering for e-paper panels, by FTDI adapter or Raspberry Pi.");
     for (size_t i = 0; (verb = cli_verb_at(i)); i++) {
         if (word && !cli_verb_noun(verb, word))
             continue;

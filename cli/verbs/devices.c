@@ -1,12 +1,10 @@
-#include "epdlab/adapter.h"
-
 #include "cli.h"
 
 static epd_status devices(cli_call *call, epd_error *err)
 {
     static const char *const columns[] = {"device", "adapter",     "channel",
                                           "serial", "description", NULL};
-    json_t *list = epd_adapter_list(err);
+    json_t *list = epd_bench_devices(call->console, err);
 
     if (!list)
         return err->status;
@@ -27,9 +25,10 @@ static epd_status devices(cli_call *call, epd_error *err)
 
 const cli_verb cli_verb_devices = {
     .name = "devices",
-    .summary = "List the FTDI adapters that are plugged in",
-    .description = "Lists each channel of each FT232H, FT2232H and FT4232H that can drive a panel. "
-                   "The first column is what --device takes.",
+    .summary = "List the FTDI adapters and the SPI devices",
+    .description = "Lists each channel of each FT232H, FT2232H and FT4232H that can drive a panel, "
+                   "and this computer's own SPI devices, which need --board too. The first column "
+                   "is what --device takes.",
     .example = "epdlab devices",
     .run = devices,
 };

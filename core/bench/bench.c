@@ -10,6 +10,7 @@
 #include "bench/deadline.h"
 #include "bench/parts.h"
 #include "bus/bus.h"
+#include "bus/spidev/spidev.h"
 #include "capture/check/check.h"
 #include "capture/record/tap.h"
 #include "epdlab/adapter.h"
@@ -25,6 +26,9 @@ struct epd_bench {
     uint64_t waived; /* see epd_waivers_parse() */
     epd_sim *sim;
     epd_link *link;
+    epd_spidev_address spidev; /* if the station has_board */
+    char spidev_name[EPD_SPIDEV_NAME_SIZE];
+    bool has_opened_spidev;
     epd_watch *watch;
     epd_tap *tap;
     epd_bus *bus;
@@ -44,6 +48,38 @@ static const char *either(const char *option, const char *from_station)
     return option || !from_station[0] ? option : from_station;
 }
 
+/* Options choose the kind of bench before the station does. --board replaces all of the station's
+ * wiring, and its device unless that is an SPI one. */
+static epd_status choose_transport(epd_bench_options *options, epd_station *station, epd_error *err)
+{
+    bool names_adapter = options->device && !epd_spidev_is_spec(options->device);
+
+    if (options->board && options->sim)
+        return EPD_FAIL(err, EPD_ERR_INPUT,
+                        "--sim has a virtual FTDI adapter, and no board: leave --board out, or put "
+                        "`epdlab emulate --panel NAME --board %.60s --` before the command and "
+                        "leave --sim out",
+                        options->board);
+    if (options->board && names_adapter)
+        return EPD_FAIL(err, EPD_ERR_INPUT,
+                        "--board is for the host's own SPI, and --device '%.100s' is not that: "
+                        "pass one, or --device spidev:0.0",
+                        options->device);
+    if (options->board) {
+        EPD_TRY(epd_board_load(&station->board, options->board, err));
+        if (!epd_spidev_is_spec(station->device))
+            station->device[0] = '\0';
+    }
+    station->has_board = !options->sim && !names_adapter && (options->board || station->has_board);
+    options->device = either(options->device, station->device);
+    if (!options->sim && !station->has_board && epd_spidev_is_spec(options->device))
+        return EPD_FAIL(err, EPD_ERR_INPUT,
+                        "%.100s does not say where D/C, RST and BUSY are: pass --board waveshare, "
+                        "inky or adafruit, or give pins in a station file",
+                        options->device);
+    return EPD_OK;
+}
+
 /* Loads the station that the options name, and lets each fill in what the other leaves open. */
 static epd_status merge_options(epd_bench_options *options, epd_station *station, epd_error *err)
 {
@@ -60,7 +96,7 @@ static epd_status merge_options(epd_bench_options *options, epd_station *station
         return EPD_FAIL(err, EPD_ERR_INPUT, "there is no %d-wire SPI: use 3 or 4", options->spi);
 
     EPD_TRY(epd_station_load(station, options->station, err));
-    options->device = either(options->device, station->device);
+    EPD_TRY(choose_transport(options, station, err));
     options->panel = either(options->panel, station->panel);
     options->meter = either(options->meter, options->sim ? "" : station->meter);
     options->calibration = either(options->calibration, options->sim ? "" : station->calibration);
@@ -69,6 +105,10 @@ static epd_status merge_options(epd_bench_options *options, epd_station *station
         options->temperature_c = station->temperature_c;
     if (options->spi != 0)
         station->wiring.three_wire = options->spi == 3;
+    if (station->has_board && station->wiring.three_wire)
+        return EPD_FAIL(err, EPD_ERR_INPUT,
+                        "3-wire SPI has words of 9 bits, which epdlab sends only through an FTDI "
+                        "adapter: set the board's switch or BS pin for 4 wires, and drop --spi 3");
     return epd_wiring_check(&station->wiring, err);
 }
 
@@ -92,7 +132,7 @@ json_t *epd_bench_settings_json(const epd_bench *bench)
     const epd_bench_options *options = &bench->options;
 
     return json_pack(
-        "{s:o, s:o, s:o, s:o, s:o, s:b, s:b, s:o, s:o, s:o, s:o, s:b}", "station",
+        "{s:o, s:o, s:o, s:o, s:o, s:b, s:b, s:o, s:o, s:o, s:o, s:b, s:o*}", "station",
         epd_json_string(options->station), "device", epd_json_string(options->device), "spi",
         options->spi ? json_integer(options->spi) : json_null(), "temperature_c",
         given(options->has_temperature, options->temperature_c), "vcom_v",
@@ -100,7 +140,8 @@ json_t *epd_bench_settings_json(const epd_bench *bench)
         "ignore_lint", options->ignore_lint, "sim_set",
         list_json(options->sim_settings, options->sim_setting_count), "sim_state",
         epd_json_string(options->sim_state), "sim_film", epd_json_string(options->sim_film),
-        "waive", list_json(options->waive, options->waive_count), "vpp_late", options->vpp_late);
+        "waive", list_json(options->waive, options->waive_count), "vpp_late", options->vpp_late,
+        "board", options->board ? epd_json_string(options->board) : NULL);
 }
 
 /* Time */
@@ -162,8 +203,8 @@ epd_sim *epd_bench_sim(epd_bench *bench, epd_error *err)
     return need_sim(bench, bench->options.sim_settings, bench->options.sim_setting_count, err);
 }
 
-/* The bench's link, behind a tap if anything listens. */
-static epd_link *tapped_link(epd_bench *bench, epd_error *err)
+/* Opens the tap if anything listens: on the link, or else for spidev. */
+static epd_status need_tap(epd_bench *bench, epd_error *err)
 {
     const epd_profile *profile = bench->profile;
     epd_tap_options options = {.wiring = bench->station.wiring,
@@ -172,34 +213,73 @@ static epd_link *tapped_link(epd_bench *bench, epd_error *err)
                                .trace = bench->options.trace,
                                .trace_mode = bench->options.trace_mode};
 
-    if (!options.trace && !bench->options.watch)
-        return bench->link;
+    if (bench->tap || (!options.trace && !bench->options.watch))
+        return EPD_OK;
     if (bench->options.watch && !bench->watch) {
         bench->watch = epd_watch_open(profile ? profile->chip : bench->options.chip, profile,
                                       bench->console, err);
         if (!bench->watch)
-            return NULL;
+            return err->status;
     }
     if (bench->watch)
         options.sink = epd_watch_sink(bench->watch);
-    if (!bench->tap)
+    if (bench->link) {
         bench->tap = epd_tap_open(bench->link, &options, err);
-    return bench->tap ? epd_tap_link(bench->tap) : NULL;
+    } else {
+        options.wiring = epd_wiring_default();
+        options.wiring.vpp = EPD_PIN_NONE;
+        bench->tap = epd_tap_open_monitor(bench->spidev_name, &options, err);
+    }
+    return bench->tap ? EPD_OK : err->status;
 }
 
-epd_bus *epd_bench_bus(epd_bench *bench, epd_error *err)
+static epd_bus *open_mpsse(epd_bench *bench, epd_error *err)
 {
     if (!bench->link && bench->options.sim)
         epd_bench_sim(bench, err);
     else if (!bench->link)
         bench->link = epd_adapter_open(bench->options.device, err);
+    if (!bench->link || need_tap(bench, err) != EPD_OK)
+        return NULL;
+    return epd_bus_open(bench->tap ? epd_tap_link(bench->tap) : bench->link, &bench->station.wiring,
+                        bench->console, err);
+}
 
-    epd_link *link = bench->link ? tapped_link(bench, err) : NULL;
-    if (link && !bench->bus)
-        bench->bus = epd_bus_open(link, &bench->station.wiring, bench->console, err);
+/* As with an adapter, a host that cannot be opened leaves no trace file. */
+static epd_bus *open_spidev(epd_bench *bench, epd_error *err)
+{
+    epd_bus *bus = epd_spidev_open(bench->spidev, &bench->station.board, bench->console, err);
+
+    if (!bus || need_tap(bench, err) != EPD_OK) {
+        epd_bus_close(bus);
+        return NULL;
+    }
+    if (bench->tap)
+        epd_spidev_set_monitor(bus, epd_tap_monitor_of(bench->tap));
+    bench->has_opened_spidev = true;
+    return bus;
+}
+
+epd_bus *epd_bench_bus(epd_bench *bench, epd_error *err)
+{
+    if (!bench->bus)
+        bench->bus = bench->station.has_board ? open_spidev(bench, err) : open_mpsse(bench, err);
     if (bench->bus && bench->options.allow_otp)
         epd_bus_allow_otp(bench->bus, true);
     return bench->bus;
+}
+
+/* Closes the panel and its bus, even if a step fails. */
+static epd_status close_bus(epd_bench *bench, epd_error *err)
+{
+    epd_error later;
+    epd_status closed = epd_panel_close(bench->panel, err);
+    epd_status released = epd_bus_release(bench->bus, closed == EPD_OK ? err : &later);
+
+    epd_bus_close(bench->bus);
+    bench->panel = NULL;
+    bench->bus = NULL;
+    return closed == EPD_OK ? released : closed;
 }
 
 /* Closes the link and what listens to it, even if a step fails. */
@@ -280,6 +360,15 @@ static epd_status load_profile(epd_bench *bench, epd_error *err)
                              &bench->waived, err);
 }
 
+static epd_status locate_spidev(epd_bench *bench, epd_error *err)
+{
+    if (!bench->station.has_board)
+        return EPD_OK;
+    EPD_TRY(epd_spidev_parse(bench->options.device, &bench->spidev, err));
+    epd_spidev_name(bench->spidev, &bench->station.board, bench->spidev_name);
+    return EPD_OK;
+}
+
 epd_bench *epd_bench_new(const epd_bench_options *options, const epd_console *console,
                          epd_error *err)
 {
@@ -293,7 +382,7 @@ epd_bench *epd_bench_new(const epd_bench_options *options, const epd_console *co
     bench->start_ns = now_ns(bench);
     bench->start_utc_ns = epd_clock_utc_ns();
     if (merge_options(&bench->options, &bench->station, err) != EPD_OK ||
-        load_profile(bench, err) != EPD_OK) {
+        locate_spidev(bench, err) != EPD_OK || load_profile(bench, err) != EPD_OK) {
         epd_profile_free(bench->profile);
         free(bench);
         return NULL;
@@ -307,10 +396,9 @@ epd_status epd_bench_close(epd_bench *bench, epd_error *err)
 
     if (!bench)
         return EPD_OK;
-    epd_status status = epd_panel_close(bench->panel, err);
+    epd_status status = close_bus(bench, err);
     epd_meter_close(bench->meter);
     epd_chamber_close(bench->chamber);
-    epd_bus_close(bench->bus);
     epd_status closed = close_link(bench, status == EPD_OK ? err : &later);
     status = status == EPD_OK ? closed : status;
     if (bench->sim) {
@@ -338,13 +426,8 @@ const epd_profile *epd_bench_profile(const epd_bench *bench, epd_error *err)
 
 epd_status epd_bench_release_panel(epd_bench *bench, epd_error *err)
 {
-    epd_status status = epd_panel_close(bench->panel, err);
-
-    epd_bus_close(bench->bus);
-    bench->panel = NULL;
-    bench->bus = NULL;
     bench->releases++;
-    return status;
+    return close_bus(bench, err);
 }
 
 unsigned long epd_bench_releases(const epd_bench *bench)
@@ -440,6 +523,18 @@ const epd_bench_options *epd_bench_choices(const epd_bench *bench)
     return &bench->options;
 }
 
+bool epd_bench_has_board(const epd_bench *bench)
+{
+    return bench->station.has_board;
+}
+
+epd_status epd_bench_check_can_burn(const epd_bench *bench, epd_error *err)
+{
+    const epd_bus bus = {.name = bench->spidev_name, .can_end_burn = !bench->station.has_board};
+
+    return epd_bus_check_can_burn(&bus, err);
+}
+
 bool epd_bench_is_simulated(const epd_bench *bench)
 {
     return bench->options.sim;
@@ -449,5 +544,22 @@ const char *epd_bench_name(const epd_bench *bench)
 {
     if (bench->link)
         return bench->link->name;
+    if (bench->has_opened_spidev)
+        return bench->spidev_name;
     return bench->options.sim ? "sim" : "none";
+}
+
+json_t *epd_bench_devices(const epd_console *console, epd_error *err)
+{
+    json_t *adapters = epd_adapter_list(err);
+    json_t *spi = adapters ? epd_spidev_list(console, err) : NULL;
+
+    if (!spi || json_array_extend(adapters, spi) != 0) {
+        if (spi)
+            epd_fail_memory(err);
+        json_decref(adapters);
+        adapters = NULL;
+    }
+    json_decref(spi);
+    return adapters;
 }

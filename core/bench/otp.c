@@ -8,17 +8,18 @@ typedef epd_status operation(epd_job *job, const epd_otp_image *image, json_t **
 static epd_status run(operation *operate, epd_bench *bench, const epd_otp_image *image,
                       const epd_otp_burn_options *options, json_t **result, epd_error *err)
 {
-    epd_panel *panel = epd_bench_panel(bench, err);
     epd_journal journal;
 
     *result = NULL;
+    if (operate == epd_job_run_burn)
+        EPD_TRY(epd_bench_check_can_burn(bench, err));
+
+    epd_panel *panel = epd_bench_panel(bench, err);
     if (!panel)
         return err->status;
 
     epd_bus *bus = panel->chip.bus;
     bool allowed = bus->otp_allowed, overridden = panel->chip.overrides_vcom;
-    if (operate == epd_job_run_burn)
-        EPD_TRY(epd_bus_check_can_burn(bus, err));
     if (operate == epd_job_run_burn && !allowed)
         return EPD_FAIL(err, EPD_ERR_FAILED,
                         "a burn cannot be undone, so a script may do one only if epdlab was "

@@ -55,6 +55,17 @@ static epd_meter *open_opt4048(epd_bench *bench, const char *argument, epd_error
 {
     epd_link *link = NULL;
 
+    if (epd_bench_has_board(bench)) {
+        /* A DEVICE comes before any option. */
+        if (*argument && argument[strcspn(argument, ",=")] != '=' && *argument != ',')
+            return epd_meter_open_opt4048(argument, epd_bench_console(bench), err);
+        epd_error_set(
+            err, EPD_ERR_UNSUPPORTED,
+            "meter opt4048 needs an FTDI adapter for its I2C, and this bench is on "
+            "spidev: use another meter, or plug an adapter in for the sensor and name it, "
+            "as --meter opt4048:DEVICE");
+        return NULL;
+    }
     if (epd_bench_is_simulated(bench)) {
         epd_sim *sim = epd_bench_sim(bench, err);
         if (!sim)

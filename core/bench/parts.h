@@ -2,7 +2,7 @@
 #ifndef EPD_BENCH_PARTS_H
 #define EPD_BENCH_PARTS_H
 
-#include "epdlab/bus.h"
+#include "bus/spidev/board.h"
 #include "epdlab/chamber.h"
 #include "epdlab/file.h"
 
@@ -13,7 +13,9 @@ typedef struct {
     char panel[EPD_PATH_SIZE]; /* a file's path has been made relative to the working folder */
     char meter[EPD_PATH_SIZE], chamber[EPD_PATH_SIZE], calibration[EPD_PATH_SIZE]; /* likewise */
     double temperature_c;
-    epd_wiring wiring;
+    epd_wiring wiring; /* of an FTDI adapter, real or virtual */
+    bool has_board;    /* the panel is on the host's own SPI and GPIO instead */
+    epd_board board;
 } epd_station;
 
 /* `name` is a file or a shipped station; NULL gives the defaults. */
@@ -28,6 +30,12 @@ const epd_console *epd_bench_console(const epd_bench *bench);
 
 /* With the station's choices filled in. */
 const epd_bench_options *epd_bench_choices(const epd_bench *bench);
+
+/* Whether its panel is on spidev. */
+bool epd_bench_has_board(const epd_bench *bench);
+
+/* EPD_ERR_FAILED, with the reason, if it could never burn. It touches no hardware. */
+epd_status epd_bench_check_can_burn(const epd_bench *bench, epd_error *err);
 
 /* How often a panel has been released. What the bench lent out before that may be gone. */
 unsigned long epd_bench_releases(const epd_bench *bench);

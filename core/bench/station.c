@@ -10,6 +10,7 @@
 #include "base/file/file.h"
 #include "bench/parts.h"
 #include "bus/mpsse/adapter.h"
+#include "bus/spidev/spidev.h"
 #include "panel/profile.h"
 
 #define FORMAT 1
@@ -18,10 +19,22 @@ static const epd_shipped_kind stations = {"fixtures/stations", ".station", "stat
 
 static void read_pin(const epd_fields *pins, const char *key, int *pin)
 {
-    const char *name = epd_fields_string(pins, key, NULL);
+    if (json_is_number(epd_fields_get(pins, key)))
+        epd_fields_fail(
+            pins, key,
+            "must be a string, as \"D4\"; for GPIO numbers, add device = \"spidev:0.0\"");
 
+    const char *name = epd_fields_string(pins, key, NULL);
     if (name && !epd_pin_parse(name, pin))
         epd_fields_fail(pins, key, "cannot be \"%.20s\": use D3 to D7, C0 to C7, or none", name);
+}
+
+static void refuse_keys(const epd_fields *fields, const char *const *keys, const char *why)
+{
+    for (; *keys; keys++) {
+        if (epd_fields_get(fields, *keys))
+            epd_fields_fail(fields, *keys, "%s", why);
+    }
 }
 
 static void read_wiring(const epd_fields *top, epd_wiring *wiring)
@@ -29,6 +42,8 @@ static void read_wiring(const epd_fields *top, epd_wiring *wiring)
     epd_fields pins = epd_fields_child(top, "pins");
     epd_error why;
 
+    refuse_keys(top, (const char *[]){"gpio_chip", "reset_ms", NULL},
+                "is for a board on spidev: add board, or device = \"spidev:0.0\"");
     epd_fields_allow(&pins, "cs dc busy reset vpp");
     read_pin(&pins, "cs", &wiring->cs);
     read_pin(&pins, "dc", &wiring->dc);
@@ -40,6 +55,35 @@ static void read_wiring(const epd_fields *top, epd_wiring *wiring)
     wiring->max_clock_hz = epd_fields_number(top, "max_clock_hz", 1e4, 30e6, 0);
     if (epd_wiring_check(wiring, &why) != EPD_OK)
         epd_fields_fail(&pins, NULL, "are wrong: %s", why.message);
+}
+
+/* A board file is the station's neighbour. The station's own keys then change it. */
+static epd_status read_board(const epd_fields *top, const char *folder, epd_station *station,
+                             epd_error *err)
+{
+    static const char no_burn[] =
+        "is for an FTDI adapter, as a board on spidev cannot burn: remove it";
+    const char *name = epd_fields_string(top, "board", NULL);
+    epd_fields pins = epd_fields_child(top, "pins");
+    char beside[EPD_PATH_SIZE];
+
+    if (station->device[0] && !epd_spidev_is_spec(station->device))
+        epd_fields_fail(top, "device",
+                        "is an FTDI adapter, and board is for spidev: remove one of them");
+    refuse_keys(top, (const char *[]){"vpp_active_low", NULL}, no_burn);
+    refuse_keys(&pins, (const char *[]){"vpp", NULL}, no_burn);
+    station->wiring.three_wire = epd_fields_integer(top, "spi", 3, 4, 4) == 3;
+    EPD_TRY(epd_fields_status(top));
+    if (name) {
+        EPD_TRY(epd_path_join(beside, folder, name, err));
+        if (epd_board_load(&station->board, strpbrk(name, "./") ? beside : name, err) != EPD_OK)
+            return epd_error_prefix(err, "%s", top->origin);
+    } else if (!pins.value) {
+        return EPD_OK; /* left to --board */
+    }
+    station->has_board = true;
+    epd_board_read(top, &station->board);
+    return epd_fields_status(top);
 }
 
 /* Makes the file in lua:FILE or command:./PROGRAM the station's neighbour. The path is absolute, as
@@ -78,7 +122,7 @@ static epd_status read_station(const epd_data *data, epd_station *station, epd_e
 
     epd_fields_format(&top, FORMAT);
     epd_fields_allow(&top, "format name device panel meter spi max_clock_hz temperature_c pins "
-                           "vpp_active_low calibration chamber");
+                           "vpp_active_low calibration chamber board gpio_chip reset_ms");
     epd_fields_copy(&top, "name", station->name, sizeof station->name);
     epd_fields_copy(&top, "device", station->device, sizeof station->device);
     epd_fields_copy(&top, "panel", station->panel, sizeof station->panel);
@@ -86,12 +130,16 @@ static epd_status read_station(const epd_data *data, epd_station *station, epd_e
     epd_fields_copy(&top, "calibration", station->calibration, sizeof station->calibration);
     epd_fields_copy(&top, "chamber", station->chamber, sizeof station->chamber);
     station->temperature_c = epd_fields_number(&top, "temperature_c", -128, 127, (double)NAN);
-    read_wiring(&top, &station->wiring);
+    bool is_spidev = epd_fields_get(&top, "board") || epd_spidev_is_spec(station->device);
+    if (!is_spidev)
+        read_wiring(&top, &station->wiring);
     EPD_TRY(epd_fields_status(&top));
 
     char beside[EPD_PATH_SIZE];
     epd_format(path, sizeof path, "%s", data->name);
     const char *folder = dirname(path);
+    if (is_spidev)
+        EPD_TRY(read_board(&top, folder, station, err));
     EPD_TRY(anchor_spec(station->meter, folder, err));
     EPD_TRY(anchor_spec(station->chamber, folder, err));
     if (station->calibration[0])
@@ -107,7 +155,8 @@ epd_status epd_station_load(epd_station *station, const char *name, epd_error *e
     char path[EPD_PATH_SIZE];
     epd_data data;
 
-    *station = (epd_station){.temperature_c = (double)NAN, .wiring = epd_wiring_default()};
+    *station = (epd_station){
+        .temperature_c = (double)NAN, .wiring = epd_wiring_default(), .board = epd_board_default()};
     if (!name)
         return EPD_OK;
     EPD_TRY(epd_shipped_find(&stations, name, path, err));

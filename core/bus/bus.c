@@ -40,6 +40,22 @@ epd_status epd_bus_finish(epd_bus *bus, epd_error *err)
     return bus->transport->finish ? bus->transport->finish(bus, err) : EPD_OK;
 }
 
+epd_status epd_bus_release(epd_bus *bus, epd_error *err)
+{
+    return bus && bus->transport->release ? bus->transport->release(bus, err) : EPD_OK;
+}
+
+epd_status epd_bus_try_reads(epd_bus *bus, const epd_read_trial *trial, epd_error *err)
+{
+    if (bus->can_read || !bus->transport->try_reads || bus->dialect.read_hz == 0)
+        return EPD_OK;
+    EPD_TRY(epd_spi_check_burn(bus, trial->opcode, NULL, 0, err));
+    bus->commands++;
+    EPD_TRY(bus->transport->try_reads(bus, trial, err));
+    bus->tried_reads = true;
+    return EPD_OK;
+}
+
 epd_status epd_spi_write(epd_bus *bus, uint8_t opcode, const uint8_t *bytes, size_t count,
                          epd_error *err)
 {

@@ -28,12 +28,13 @@ typedef struct {
 struct epd_bus {
     /* What the transport states. */
     const struct epd_transport *transport;
-    const char *name;     /* "sim", or the adapter and its serial */
-    const char *busy_pin; /* where BUSY should be wired, for messages: "D5" */
-    epd_link *clock;      /* whose time the bus keeps; NULL for the host's */
-    bool three_wire;      /* 9-bit words */
+    const char *name; /* "sim", or the adapter and its serial */
+    /* Where BUSY and SDA should be wired, for messages: "D5", "D1" and "D2". */
+    const char *busy_pin, *data_out_pin, *data_in_pin;
+    epd_link *clock; /* whose time the bus keeps; NULL for the host's */
+    bool three_wire; /* 9-bit words */
     bool has_vpp_pin;
-    bool can_read;
+    bool can_read;           /* some transports know only after epd_bus_try_reads() */
     const char *read_advice; /* unless it can: what to wire so that it could */
     bool can_end_burn;       /* it switches VPP off in time even if the host dies */
 
@@ -43,6 +44,7 @@ struct epd_bus {
     epd_busy_observer *observer; /* or NULL */
     bool uninterruptible;        /* while powering down, which an interrupt must not cut short */
     unsigned long commands;      /* how many the controller has been sent */
+    bool tried_reads;
     bool otp_allowed;
     /* For OTP work: a slow clock, and CS around each written byte (UC8175c page 31), so that a
      * stray clock edge cannot shift the bytes after it. */
@@ -61,6 +63,20 @@ epd_status epd_bus_reset_panel(epd_bus *bus, epd_error *err);
 
 /* Returns once all that was queued has run. */
 epd_status epd_bus_finish(epd_bus *bus, epd_error *err);
+
+/* The last step before epd_bus_close(), apart from it so that a failure can be reported. */
+epd_status epd_bus_release(epd_bus *bus, epd_error *err);
+
+/* A read whose answer is known, from a controller that has just been reset. */
+typedef struct {
+    uint8_t opcode;
+    bool (*is_status)(uint8_t byte);
+    const char *own_pin; /* where the controller answers, if that is not SDA */
+} epd_read_trial;
+
+/* Where it depends on the host and the board, finds out whether the bus can_read, or else its
+ * read_advice. Does nothing once it can. */
+epd_status epd_bus_try_reads(epd_bus *bus, const epd_read_trial *trial, epd_error *err);
 
 /* Sleeps by the link's clock, or by the host's if `link` is NULL. */
 epd_status epd_link_sleep(epd_link *link, double seconds, const epd_console *console,

@@ -34,6 +34,9 @@ typedef struct epd_transport {
     epd_status (*read)(epd_bus *bus, const uint8_t *opcode, uint8_t *bytes, size_t count,
                        epd_error *err);
 
+    /* If only a trial can tell that. */
+    epd_status (*try_reads)(epd_bus *bus, const epd_read_trial *trial, epd_error *err);
+
     /* If it can_end_burn. The adapter gets all of a window or none of it.
      * `abandon` drops what is queued, so that the next reset starts with VPP enable off. */
     epd_status (*burn)(epd_bus *bus, const epd_burn_window *window, epd_burn_result *result,
@@ -51,6 +54,7 @@ typedef struct epd_transport {
     /* Optional. Without `hold_ns`, delay_us serves, and must then leave SCK alone. */
     void (*hold_ns)(epd_bus *bus, unsigned least_ns);
     epd_usb_traffic (*traffic)(const epd_bus *bus);
+    epd_status (*release)(epd_bus *bus, epd_error *err);
 
     /* Both or neither: see epd_bus_has_loopback(). */
     epd_status (*test_adapter)(epd_bus *bus, size_t *returned, epd_error *err);

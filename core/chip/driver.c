@@ -4,6 +4,7 @@
 
 #include "base/common.h"
 #include "bus/bus.h"
+#include "chip/probe.h"
 #include "wave/model/setting.h"
 
 epd_chip epd_chip_attach(epd_bus *bus, const epd_profile *profile)
@@ -55,6 +56,8 @@ epd_status epd_chip_restart(epd_chip *chip, epd_error *err)
 {
     EPD_TRY(epd_bus_reset_panel(chip->bus, err));
     EPD_TRY(check_idle_level(chip, err));
+    if (!chip->bus->tried_reads)
+        EPD_TRY(epd_probe_try_reads(chip->bus, chip->controller->family, chip->controller, err));
     if (chip->driver->confirm)
         EPD_TRY(chip->driver->confirm(chip, err));
     chip->raw = (epd_raw_state){0};
@@ -88,8 +91,8 @@ epd_status epd_chip_judge_data_line(const epd_chip *chip, uint8_t status, epd_er
         return EPD_OK;
     return EPD_FAIL(err, EPD_ERR_DEVICE,
                     "the data line is %s, so nothing can be read (the status came back 0x%02X): "
-                    "check the wiring from D2 to the panel's %s",
-                    status ? "open" : "stuck low", status,
+                    "check the wiring from %s to the panel's %s",
+                    status ? "open" : "stuck low", status, chip->bus->data_in_pin,
                     chip->controller->data_out_pin ? chip->controller->data_out_pin : "SDA");
 }
 

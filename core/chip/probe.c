@@ -29,6 +29,15 @@ void epd_probe_speak_as(epd_bus *bus, const epd_controller_family *family)
     bus->dialect.write_hz = bus->dialect.read_hz = PROBE_HZ;
 }
 
+epd_status epd_probe_try_reads(epd_bus *bus, const epd_controller_family *family,
+                               const epd_controller *expected, epd_error *err)
+{
+    const epd_read_trial trial = {family->probe->status_opcode, family->probe->is_status,
+                                  expected ? expected->data_out_pin : NULL};
+
+    return epd_bus_try_reads(bus, &trial, err);
+}
+
 /* Each family's status, twice. */
 typedef struct {
     uint8_t of[MAX_FAMILIES][2];
@@ -71,9 +80,11 @@ static const struct {
 };
 
 /* The controller is not known, so this names the one that answers on a pin of its own. */
-static void advise_on_data_line(epd_wire_state state, char *text, size_t capacity)
+static void advise_on_data_line(const epd_bus *bus, epd_wire_state state, char *text,
+                                size_t capacity)
 {
     const epd_controller *apart = epd_controller_at(0);
+    const char *in = bus->data_in_pin;
     char title[EPD_TITLE_SIZE];
 
     for (size_t i = 1; !apart->data_out_pin; i++)
@@ -82,22 +93,23 @@ static void advise_on_data_line(epd_wire_state state, char *text, size_t capacit
     if (state == EPD_WIRE_FOLLOWS)
         epd_format(text, capacity,
                    "check the wiring of SDA, SCK, CS, D/C and RST, the panel's supply, and that "
-                   "--spi agrees with its BS pin; an %s needs D2 on %s",
-                   title, apart->data_out_pin);
+                   "--spi agrees with its BS pin; an %s needs %s on %s",
+                   title, in, apart->data_out_pin);
     else if (state == EPD_WIRE_HIGH)
         epd_format(text, capacity,
-                   "check the wiring from D1 and D2 to SDA; for an %s, from D2 to %s, and also the "
+                   "check the wiring from %s and %s to SDA; for an %s, from %s to %s, and also the "
                    "panel's supply and --spi",
-                   title, apart->data_out_pin);
+                   bus->data_out_pin, in, title, in, apart->data_out_pin);
     else if (state == EPD_WIRE_LOW)
         epd_format(text, capacity,
-                   "check the wiring of D2 and SDA (%s on an %s) for a short to ground, and the "
+                   "check the wiring of %s and SDA (%s on an %s) for a short to ground, and the "
                    "panel's supply",
-                   apart->data_out_pin, title);
+                   in, apart->data_out_pin, title);
     else
         epd_format(text, capacity,
-                   "check the wiring of D2, SDA and ground for a loose contact, and that only one "
-                   "controller is attached");
+                   "check the wiring of %s, SDA and ground for a loose contact, and that only one "
+                   "controller is attached",
+                   in);
 }
 
 /* The first controller that never answers, or NULL. */
@@ -110,7 +122,8 @@ static const epd_controller *unreadable_controller(void)
     return each;
 }
 
-static void judge_data_line(epd_probe *probe, epd_wire_state wire, const statuses *got)
+static void judge_data_line(const epd_bus *bus, epd_probe *probe, epd_wire_state wire,
+                            const statuses *got)
 {
     const epd_controller_family *family;
     char read[160] = "", advice[sizeof probe->findings[0].advice], title[EPD_TITLE_SIZE];
@@ -129,7 +142,7 @@ static void judge_data_line(epd_probe *probe, epd_wire_state wire, const statuse
                        "%s; the %s cannot be read over SPI", read, epd_chip_name(probe->expected));
         return;
     }
-    advise_on_data_line(wire, advice, sizeof advice);
+    advise_on_data_line(bus, wire, advice, sizeof advice);
     if (wire == EPD_WIRE_FOLLOWS && !probe->expected && unreadable_controller())
         epd_format_item(advice, sizeof advice, "; ", "an %s cannot be read over SPI",
                         epd_controller_title(unreadable_controller(), title));
@@ -161,7 +174,7 @@ typedef struct {
     const char *observed, *advice;
 } judgement;
 
-/* The adapter pulls an open pin up. */
+/* Every transport pulls an open pin up. */
 static judgement judge_busy(bool high, bool idle_high, bool moved)
 {
     if (moved && high == idle_high)
@@ -219,6 +232,55 @@ static bool is_of_family(const epd_controller *controller, unsigned family)
     return controller->family->id == family;
 }
 
+/* The profile's family goes last, since the last trial leaves its advice. */
+static epd_status try_reads(epd_bus *bus, const epd_probe *probe, epd_error *err)
+{
+    const epd_controller *expected =
+        probe->expected == EPD_CHIP_UNKNOWN ? NULL : epd_controller_of(probe->expected);
+    const epd_controller_family *family;
+
+    for (size_t i = 0; (family = epd_controller_family_at(i)); i++) {
+        epd_probe_speak_as(bus, family);
+        if (!expected || expected->family != family)
+            EPD_TRY(epd_probe_try_reads(bus, family, NULL, err));
+    }
+    if (!expected)
+        return EPD_OK;
+    epd_probe_speak_as(bus, expected->family);
+    return epd_probe_try_reads(bus, expected->family, expected, err);
+}
+
+/* BUSY's resting level suggests a family. If that family's harmless job moves it, then the wires
+ * that write work too. */
+static epd_status examine_without_reads(epd_bus *bus, epd_probe *probe, epd_error *err)
+{
+    const char *job = NULL;
+    bool high, moved = false;
+
+    if (epd_probe_expects_silence(probe)) {
+        epd_probe_note(probe, EPD_PROBE_DATA_LINE, "silent", NULL, "the %s cannot be read over SPI",
+                       epd_chip_name(probe->expected));
+        return check_busy(bus, probe, err);
+    }
+    epd_probe_note(probe, EPD_PROBE_DATA_LINE, "unreadable", bus->read_advice,
+                   "no status came back; pictures, timing and waveforms need none");
+    EPD_TRY(epd_busy_resting_level(bus, true, &high, err));
+
+    const epd_controller_family *like = epd_family_idling(high);
+    epd_probe_speak_as(bus, like);
+    EPD_TRY(like->probe->provoke(bus, NULL, high, &moved, &job, err));
+    if (!moved)
+        return check_busy(bus, probe, err);
+    epd_probe_keep(probe, is_of_family, like->id);
+    epd_probe_note(probe, EPD_PROBE_BUSY, "ok", NULL,
+                   "%s rests %s and went %s during %s, so commands arrive", bus->busy_pin,
+                   level_name(high), level_name(!high), job);
+    epd_probe_note(probe, EPD_PROBE_CONTROLLER, "unknown", NULL,
+                   "BUSY acts as on %s %s controller; only a read can tell which", like->article,
+                   like->title);
+    return EPD_OK;
+}
+
 static epd_status examine(epd_bus *bus, epd_probe *probe, epd_error *err)
 {
     bool has_loopback = epd_bus_has_loopback(bus);
@@ -231,12 +293,15 @@ static epd_status examine(epd_bus *bus, epd_probe *probe, epd_error *err)
         EPD_TRY(check_adapter(bus, probe, err));
     if (probe->findings[EPD_PROBE_ADAPTER].advice[0])
         return EPD_OK;
+    EPD_TRY(try_reads(bus, probe, err));
+    if (!bus->can_read)
+        return examine_without_reads(bus, probe, err);
 
     if (has_loopback)
         EPD_TRY(epd_loopback_wire(bus, &wire, err));
     EPD_TRY(read_statuses(bus, &got, err));
     find_family(probe, &got);
-    judge_data_line(probe, wire, &got);
+    judge_data_line(bus, probe, wire, &got);
     epd_probe_speak_as(bus, probe->family);
     if (probe->family) {
         epd_probe_keep(probe, is_of_family, probe->family->id);

@@ -42,7 +42,7 @@ typedef enum {
 typedef struct {
     const char *observed; /* one word; NULL if the check was not reached */
     char evidence[320];
-    char advice[256]; /* for a fault; else empty */
+    char advice[320]; /* for a fault; else empty */
 } epd_probe_finding;
 
 #define EPD_CHIP_BIT(chip) (1U << (chip))
@@ -56,11 +56,15 @@ struct epd_probe {
     char panel[128];
 };
 
-/* `profile` may be NULL. It is only compared with, and changes nothing that is sent. */
+/* `profile` may be NULL. It is only compared with, and says on which pin to listen. */
 epd_status epd_identify(epd_bus *bus, const epd_profile *profile, epd_probe *probe, epd_error *err);
 
 /* Sets the bus up to probe that family, which may be NULL. */
 void epd_probe_speak_as(epd_bus *bus, const epd_controller_family *family);
+
+/* epd_bus_try_reads() with the family's status. `expected` may be NULL. */
+epd_status epd_probe_try_reads(epd_bus *bus, const epd_controller_family *family,
+                               const epd_controller *expected, epd_error *err);
 
 /* Drops the candidates that do not fit what was seen. Returns the one that is left, or NULL. */
 const epd_controller *epd_probe_keep(epd_probe *probe,

@@ -64,6 +64,9 @@ static int power_off(lua_State *L)
 
 static int may_burn(lua_State *L)
 {
+    epd_error err;
+
+    epd_lua_try(L, epd_bench_check_can_burn(epd_lua_state_of(L)->bench, &err), &err);
     lua_pushboolean(L, epd_bench_choices(epd_lua_state_of(L)->bench)->allow_otp);
     return 1;
 }

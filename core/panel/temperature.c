@@ -119,7 +119,7 @@ epd_status epd_panel_working_temperature(epd_panel *panel, epd_temperature *temp
         .celsius = chip->forced_temperature_c,
         .source = EPD_TEMPERATURE_FORCED,
         /* Only a controller with a sensor has a command to read the register. */
-        .read_back = chip->driver->diagnostics->echo_temperature &&
+        .read_back = chip->bus->can_read && chip->driver->diagnostics->echo_temperature &&
                      epd_chip_has(chip, EPD_OP_INTERNAL_SENSOR),
         .evidence = epd_chip_cite(chip, EPD_OP_FORCE_TEMPERATURE),
     };

@@ -149,7 +149,8 @@ epd_status epd_panel_set_vcom(epd_panel *panel, double volts, bool read_back, ep
     chip->overrides_vcom = !isnan(volts);
     chip->vcom_code = set.code;
     if (chip->overrides_vcom) {
-        set.read_back = read_back && chip->driver->diagnostics->reads_vcom_register &&
+        set.read_back = read_back && chip->bus->can_read &&
+                        chip->driver->diagnostics->reads_vcom_register &&
                         epd_chip_has(chip, EPD_OP_READ_VCOM);
         EPD_TRY(epd_panel_conclude(panel, write_override(panel, &set, err), err));
     } else if (was_overridden) {
@@ -178,7 +179,7 @@ epd_status epd_panel_check_vcom_is_set(epd_panel *panel, const epd_wave *wavefor
     const epd_diagnostics *steps = chip->driver->diagnostics;
     bool can_read =
         chip->bus->can_read && steps->reads_vcom_register && epd_chip_has(chip, EPD_OP_READ_VCOM);
-    uint8_t code = 0;
+    uint8_t code = 0, status = 0;
     epd_error unwired;
 
     if (panel->checked_vcom_is_set || host_sets_vcom(chip, waveform) ||
@@ -197,7 +198,9 @@ epd_status epd_panel_check_vcom_is_set(epd_panel *panel, const epd_wave *wavefor
                            chip->driver->vcom_opcode);
         return EPD_OK;
     }
-    can_read = can_read && epd_chip_check_data_line(chip, &unwired) == EPD_OK;
+    if (can_read)
+        EPD_TRY(chip->driver->read_status(chip, &status, err));
+    can_read = can_read && epd_chip_judge_data_line(chip, status, &unwired) == EPD_OK;
     epd_console_notice(chip->bus->console,
                        "neither the waveform nor the profile states a VCOM%s, which gives weak "
                        "contrast and ghosts: pass --vcom VOLTS, from the panel's label%s",

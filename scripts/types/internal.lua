@@ -212,6 +212,7 @@ function internal.plan.within(seconds, call) end
 ---Turns the high voltage off, without opening a panel that is not open.
 function internal.plan.power_off() end
 
+---Raises an error if this bench could never burn.
 ---@return boolean allowed whether --allow-otp was given
 function internal.plan.may_burn() end
 

@@ -141,7 +141,11 @@ static void a_read_says_what_to_wire(void **state)
     assert_int_equal(transfers(rig), before);
     assert_fails(epd_panel_read_temperature(rig->panel, &celsius, &err), err, EPD_ERR_DEVICE,
                  advice);
-    assert_fails(epd_panel_probe(rig->panel, &probe, &err), err, EPD_ERR_DEVICE, advice);
+    assert_ok(epd_panel_probe(rig->panel, &probe, &err), err);
+    assert_fails(epd_probe_status(&probe, &err), err, EPD_ERR_DEVICE,
+                 "the data line is unreadable: join SDA to MISO");
+    assert_string_equal(probe.findings[EPD_PROBE_BUSY].observed, "ok");
+    assert_contains(probe.findings[EPD_PROBE_CONTROLLER].evidence, "as on an UltraChip");
     rig_free(rig);
 }
 

@@ -395,6 +395,8 @@ epd_bus *epd_bus_open(epd_link *link, const epd_wiring *wiring, const epd_consol
         return NULL;
     self->bus = epd_bus_base(&mpsse, link->name, console);
     self->bus.busy_pin = epd_pin_name(wiring->busy);
+    self->bus.data_out_pin = epd_pin_name(DATA_OUT_PIN);
+    self->bus.data_in_pin = epd_pin_name(DATA_IN_PIN);
     self->bus.clock = link;
     self->bus.three_wire = wiring->three_wire;
     self->bus.has_vpp_pin = wiring->vpp != EPD_PIN_NONE;

@@ -98,11 +98,6 @@ void epd_board_read(const epd_fields *top, epd_board *board)
         check_line(&pins, board, line);
 }
 
-bool epd_board_names_file(const char *name)
-{
-    return epd_shipped_is_users(&boards, name);
-}
-
 epd_status epd_board_load(epd_board *board, const char *name, epd_error *err)
 {
     char path[EPD_PATH_SIZE];

@@ -30,9 +30,6 @@ epd_board epd_board_default(void);
 /* `name` is a file, or a shipped board. */
 epd_status epd_board_load(epd_board *board, const char *name, epd_error *err);
 
-/* Whether `name` is to be taken as a file. */
-bool epd_board_names_file(const char *name);
-
 /* Lets `pins`, `gpio_chip`, `reset_ms` and `max_clock_hz` replace what the board has, and checks
  * the result. */
 void epd_board_read(const epd_fields *top, epd_board *board);

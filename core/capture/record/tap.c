@@ -6,9 +6,11 @@
 #include <string.h>
 
 #include "base/buffer.h"
+#include "base/clock.h"
 #include "base/common.h"
 #include "capture/read/framer.h"
 #include "capture/record/engine.h"
+#include "capture/record/monitor.h"
 
 /* Commands that ask for no reply are worked through once there are this many bytes. */
 #define BACKLOG_BYTES ((size_t)1 << 20)
@@ -21,11 +23,13 @@ typedef struct {
 
 struct epd_tap {
     epd_link link;
-    epd_link *inner;
+    epd_link *inner; /* NULL for a monitor */
     int64_t start_ns;
     epd_buffer commands, marks, replies;
     size_t whole_bytes, replies_due; /* of the whole commands that are kept */
     epd_tap_engine engine;
+    epd_tap_monitor monitor;
+    epd_spidev_monitor calls; /* of that monitor */
     epd_vcd_writer *writer;
     epd_framer framer;
     epd_error failure; /* the first of the sink's, or a lack of memory */
@@ -40,7 +44,7 @@ static int64_t tap_now_ns(epd_link *link)
 {
     epd_link *inner = tap_of(link)->inner;
 
-    return inner->ops->now_ns(inner);
+    return inner ? inner->ops->now_ns(inner) : epd_clock_now_ns();
 }
 
 static int64_t elapsed_ns(epd_tap *tap)
@@ -173,31 +177,57 @@ static const epd_link_ops tap_ops = {
     .close = leave_open,
 };
 
-epd_tap *epd_tap_open(epd_link *inner, const epd_tap_options *options, epd_error *err)
+static epd_tap *new_tap(epd_link *inner, const char *bench, const epd_tap_options *options,
+                        epd_error *err)
 {
     epd_tap *tap = epd_alloc(1, sizeof *tap, err);
 
     if (!tap)
         return NULL;
     if (options->trace) {
-        tap->writer = epd_vcd_writer_open(options, inner->name, err);
+        tap->writer = epd_vcd_writer_open(options, bench, err);
         if (!tap->writer) {
             free(tap);
             return NULL;
         }
     }
-    tap->link = *inner;
-    tap->link.ops = &tap_ops;
     tap->inner = inner;
-    tap->start_ns = inner->ops->now_ns(inner);
+    tap->start_ns = tap_now_ns(&tap->link);
     tap->framer = (epd_framer){.sink = options->sink,
-                               .source = inner->name,
+                               .source = bench,
                                .three_wire = options->wiring.three_wire,
                                .last = EPD_LEVELS_UNKNOWN};
+    return tap;
+}
+
+epd_tap *epd_tap_open(epd_link *inner, const epd_tap_options *options, epd_error *err)
+{
+    epd_tap *tap = new_tap(inner, inner->name, options, err);
+
+    if (!tap)
+        return NULL;
+    tap->link = *inner;
+    tap->link.ops = &tap_ops;
     tap->engine =
         (epd_tap_engine){.wiring = options->wiring, .changed = levels_changed, .user = tap};
     epd_tap_engine_restart(&tap->engine);
     return tap;
+}
+
+epd_tap *epd_tap_open_monitor(const char *bench, const epd_tap_options *options, epd_error *err)
+{
+    epd_tap *tap = new_tap(NULL, bench, options, err);
+
+    if (!tap)
+        return NULL;
+    tap->monitor = (epd_tap_monitor){tap->start_ns, levels_changed, tap};
+    tap->calls = epd_tap_monitor_start(&tap->monitor);
+    return tap;
+}
+
+const epd_spidev_monitor *epd_tap_monitor_of(const epd_tap *tap)
+{
+    return &tap->calls;
 }
 
 epd_link *epd_tap_link(epd_tap *tap)

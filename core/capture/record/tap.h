@@ -1,8 +1,10 @@
-/* A logic analyser in software: a link that passes everything on to another, real or virtual, and
- * follows the MPSSE bytes and their replies down to the levels of the pins. */
+/* A logic analyser in software. It is a link that passes everything on to another, real or virtual,
+ * and follows the MPSSE bytes and their replies down to the levels of the pins. Or it is the
+ * monitor of a spidev transport. */
 #ifndef EPD_CAPTURE_TAP_H
 #define EPD_CAPTURE_TAP_H
 
+#include "bus/spidev/spidev.h"
 #include "capture/event.h"
 #include "epdlab/bus.h"
 #include "epdlab/file.h"
@@ -24,6 +26,11 @@ epd_tap *epd_tap_open(epd_link *inner, const epd_tap_options *options, epd_error
 
 /* The link to use in place of the inner one. The tap owns it. */
 epd_link *epd_tap_link(epd_tap *tap);
+
+/* A tap without a link, and what to give each spidev transport that is to feed it. `bench`
+ * must outlive it. */
+epd_tap *epd_tap_open_monitor(const char *bench, const epd_tap_options *options, epd_error *err);
+const epd_spidev_monitor *epd_tap_monitor_of(const epd_tap *tap);
 
 /* Sends the sink the last events, puts the trace in place and frees the tap, but not the inner
  * link. */

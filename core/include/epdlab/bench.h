@@ -21,7 +21,7 @@ typedef struct epd_bench_loader epd_bench_loader;
  * copied, but what it points to must outlive the bench. */
 typedef struct {
     const char *station; /* a station file, or the name of a shipped one */
-    const char *device;  /* see epd_adapter_open() */
+    const char *device;  /* see epd_adapter_open(); or, with a board, "spidev:BUS.SELECT" */
     const char *panel;   /* see epd_profile_load() */
     epd_chip_id chip;    /* the other revision of the profile's controller, if the panel has that */
     const char *meter;   /* see epd_meter_open(); by default the virtual meter, or "none" */
@@ -50,7 +50,14 @@ typedef struct {
     size_t waive_count;
     bool vpp_late; /* Solomon: VPP is on only around each burn command, not from before the reset */
     const char *sim_film; /* a .film file */
+    /* The panel is on the host's own SPI and GPIO, by default on spidev:0.0. It is a board file, or
+     * "waveshare", "inky" or "adafruit". Such a bench cannot burn, and not all can read. */
+    const char *board;
 } epd_bench_options;
+
+/* What `device` can name: the items of epd_adapter_list(), then the host's SPI devices with the
+ * same keys. The console is told if this is a Raspberry Pi whose SPI is off. */
+struct json_t *epd_bench_devices(const epd_console *console, epd_error *err);
 
 /* Reads the station and the profile, and touches no hardware. */
 epd_bench *epd_bench_new(const epd_bench_options *options, const epd_console *console,
@@ -88,7 +95,8 @@ bool epd_bench_is_simulated(const epd_bench *bench);
 /* The options that were given and that it takes to repeat a run, as an object. */
 struct json_t *epd_bench_settings_json(const epd_bench *bench);
 
-/* The `bench` column of a log: "sim", or the adapter, or "none" while no adapter is open. */
+/* The `bench` column of a log: "sim", the adapter, or the board and its SPI device; "none" until
+ * one has been opened. */
 const char *epd_bench_name(const epd_bench *bench);
 
 /* The bench's clock, which is virtual on the virtual bench: seconds since it was made, and

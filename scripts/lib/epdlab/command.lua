@@ -61,7 +61,7 @@ local function options_of_this_run(info, given)
   for key, value in pairs(info.settings) do
     options[key] = value
   end
-  for _, key in ipairs { "panel", "station", "lut" } do -- each is a file or a shipped name
+  for _, key in ipairs { "panel", "station", "board", "lut" } do -- each is a file or a shipped name
     if options[key] and is_file(options[key]) then
       options[key] = command.absolute(options[key], given.folder)
     end

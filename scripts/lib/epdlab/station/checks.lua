@@ -11,6 +11,7 @@ local GHOST_L_STAR, MARGINAL_PCT = 2, 5
 
 local PROBE_FAULTS = {
   adapter = "the adapter does not work: check its USB cable",
+  unreadable = "the panel cannot be read: seat its cable again, or wire the fixture for reading",
   controller = "the panel cannot be recognised: check that it is the right type, and is seated",
 }
 local NO_CONTACT = "the panel does not answer: seat its cable again, and check the fixture's wiring"
@@ -59,7 +60,7 @@ local function identify(unit)
   local probe = epd.probe()
   for _, finding in ipairs(probe.findings) do
     if finding.fault then
-      unit:error(PROBE_FAULTS[finding.check] or NO_CONTACT,
+      unit:error(PROBE_FAULTS[finding.observed] or PROBE_FAULTS[finding.check] or NO_CONTACT,
         ("%s: %s; %s"):format(finding.check, finding.evidence, finding.advice))
     end
   end
