@@ -1,6 +1,10 @@
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(DEPENDENCIES REQUIRED IMPORTED_TARGET libftdi1>=1.5 lua5.4 jansson stb libmd libzip)
+pkg_check_modules(DEPENDENCIES REQUIRED IMPORTED_TARGET libftdi1>=1.5 lua5.4 jansson stb libmd)
 pkg_check_modules(CAIRO REQUIRED cairo>=1.16) # headers only: base/draw/cairo.c loads the library
+pkg_check_modules(ZIP REQUIRED libzip) # likewise, in capture/read/session.c
+get_filename_component(zip_file ${ZIP_LINK_LIBRARIES} REALPATH)
+string(REGEX REPLACE ".*\\.so\\.([0-9]+).*" "\\1" zip_soversion ${zip_file})
+set(EPDLAB_ZIP_SOVERSION ${zip_soversion} PARENT_SCOPE) # for the package's dependencies
 find_library(CSV_LIBRARY csv REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
@@ -12,9 +16,10 @@ target_link_libraries(epdlab_static PUBLIC epdlab_objects)
 add_library(epdlab_objects OBJECT ${sources})
 set_target_properties(epdlab_objects PROPERTIES C_VISIBILITY_PRESET hidden)
 target_include_directories(epdlab_objects PUBLIC include .)
-target_include_directories(epdlab_objects SYSTEM PUBLIC ${CAIRO_INCLUDE_DIRS})
+target_include_directories(epdlab_objects SYSTEM PUBLIC ${CAIRO_INCLUDE_DIRS} ${ZIP_INCLUDE_DIRS})
 target_compile_options(epdlab_objects PRIVATE ${EPDLAB_WARNINGS})
-target_compile_definitions(epdlab_objects PRIVATE EPD_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(epdlab_objects PRIVATE EPD_VERSION="${PROJECT_VERSION}"
+                                                  EPD_LIBZIP_SONAME="libzip.so.${zip_soversion}")
 target_link_libraries(epdlab_objects PUBLIC PkgConfig::DEPENDENCIES ${CSV_LIBRARY} m util
                                             ${CMAKE_DL_LIBS})
 

@@ -62,7 +62,8 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION electronics)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # These libraries are loaded on first use, so dpkg-shlibdeps does not see them.
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "libcairo2 (>= 1.16), libmicrohttpd12 (>= 0.9.71), fonts-dejavu-core")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS
+    "libcairo2 (>= 1.16), libzip${EPDLAB_ZIP_SOVERSION}, libmicrohttpd12 (>= 0.9.71), fonts-dejavu-core")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS udev)
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "argyll, bash-completion, libjansson-dev")
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)

@@ -1,7 +1,9 @@
 /* The formats that stb_image reads. */
 #include <stb_image.h>
 #include <stdlib.h>
+#include <string.h>
 
+#include "base/common.h"
 #include "image/picture.h"
 
 /* The reason that stb_image gives is left out: it is a word or two, and often from the wrong one
@@ -14,14 +16,22 @@ epd_status epd_picture_fail_damaged(const char *format, epd_error *err)
                     format);
 }
 
-/* In place, from four bytes a pixel to three. */
-static void lay_over_white(uint8_t *bytes, size_t pixels)
+static uint8_t over_white(uint8_t level, unsigned alpha)
 {
-    for (size_t pixel = 0; pixel < pixels; pixel++) {
-        unsigned alpha = bytes[4 * pixel + 3];
-        for (size_t i = 0; i < 3; i++)
-            bytes[3 * pixel + i] =
-                (uint8_t)(255 - ((255U - bytes[4 * pixel + i]) * alpha + 127) / 255);
+    return (uint8_t)(255 - ((255U - level) * alpha + 127) / 255);
+}
+
+/* To three bytes a pixel, from grey, grey and alpha, or RGBA. `rgb` may be that RGBA. */
+static void convert(uint8_t *rgb, const uint8_t *bytes, size_t pixels, int channels)
+{
+    for (size_t i = 0; channels == 1 && i < pixels; i++)
+        rgb[3 * i] = rgb[3 * i + 1] = rgb[3 * i + 2] = bytes[i];
+    for (size_t i = 0; channels == 2 && i < pixels; i++)
+        memset(rgb + 3 * i, over_white(bytes[2 * i], bytes[2 * i + 1]), 3);
+    for (size_t i = 0; channels == 4 && i < pixels; i++) {
+        unsigned alpha = bytes[4 * i + 3];
+        for (size_t k = 0; k < 3; k++)
+            rgb[3 * i + k] = over_white(bytes[4 * i + k], alpha);
     }
 }
 
@@ -33,10 +43,15 @@ epd_status epd_picture_decode(epd_picture *picture, const char *format, const ui
         return epd_picture_fail_damaged(format, err);
     /* A BMP that is stored from the top has a negative height. */
     EPD_TRY(epd_picture_check_size(width, llabs(height), err));
-    uint8_t *rgba = stbi_load_from_memory(bytes, (int)size, &width, &height, &channels, 4);
-    if (!rgba)
+    uint8_t *read = stbi_load_from_memory(bytes, (int)size, &width, &height, &channels, 0);
+    if (!read)
         return epd_picture_fail_damaged(format, err);
-    lay_over_white(rgba, (size_t)width * (size_t)height);
-    *picture = epd_picture_of(rgba, (unsigned)width, (unsigned)height);
-    return EPD_OK;
+    size_t pixels = (size_t)width * (size_t)height;
+    uint8_t *rgb = channels < 3 ? epd_alloc(pixels, 3, err) : read;
+    if (rgb)
+        convert(rgb, read, pixels, channels);
+    if (rgb != read)
+        free(read);
+    *picture = epd_picture_of(rgb, (unsigned)width, (unsigned)height);
+    return rgb ? EPD_OK : EPD_ERR_SYSTEM;
 }

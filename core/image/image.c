@@ -71,6 +71,11 @@ const uint8_t *epd_image_pixels(const epd_image *image)
     return image->pixels;
 }
 
+uint8_t *epd_image_inks(epd_image *image)
+{
+    return image->pixels;
+}
+
 static bool is_inside(const epd_image *image, int x, int y)
 {
     return (unsigned)x < image->width && (unsigned)y < image->height;

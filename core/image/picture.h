@@ -17,6 +17,9 @@ epd_status epd_picture_check_size(int64_t width, int64_t height, epd_error *err)
 /* The same for the tighter limits of an epd_image. */
 epd_status epd_image_check_size(unsigned width, unsigned height, epd_error *err);
 
+/* epd_image_pixels(), to write to. */
+uint8_t *epd_image_inks(epd_image *image);
+
 /* Takes over bytes that are by rows from the top left. */
 epd_picture epd_picture_of(uint8_t *bytes, unsigned width, unsigned height);
 
@@ -60,7 +63,7 @@ void epd_picture_orient(epd_picture *picture, const uint8_t *jpeg, size_t size);
 epd_image *epd_picture_to_image(const epd_picture *picture, const epd_image_target *target,
                                 const epd_image_options *options, epd_error *err);
 
-/* The share of its pixels that are far from every one of the target's inks. */
+/* The share of its pixels that are far from every one of the target's inks, from a sample. */
 double epd_picture_midtones(const epd_picture *picture, const epd_image_target *target);
 
 /* The built-in pictures. */

@@ -206,10 +206,10 @@ static void choose_codes(const epd_frame *frame, epd_chip_id chip, unsigned code
 }
 
 /* A pixel that was grey or red, or is unknown, needs driving whichever way it goes. */
-static bool was_white(const uint8_t *previous, size_t at, bool will_be_white)
+static bool was_white(unsigned old_ink, bool will_be_white)
 {
-    if (previous && (previous[at] == EPD_INK_WHITE || previous[at] == EPD_INK_BLACK))
-        return previous[at] == EPD_INK_WHITE;
+    if (old_ink == EPD_INK_WHITE || old_ink == EPD_INK_BLACK)
+        return old_ink == EPD_INK_WHITE;
     return !will_be_white;
 }
 
@@ -222,38 +222,73 @@ static unsigned resting_code(const epd_window_plan *plan, unsigned ink)
     return white ? OLD_BIT | NEW_BIT : 0;
 }
 
+/* A pixel's code, by its ink and its old ink: the new bit is bit 0 and the old bit is bit 8, so
+ * that eight pixels shift into a byte of each plane at once. */
+typedef struct {
+    uint16_t inside[INK_COUNT][INK_COUNT], outside[INK_COUNT][INK_COUNT];
+} pixel_codes;
+
+static uint16_t spread(unsigned code)
+{
+    return (uint16_t)((code & NEW_BIT) | (code & OLD_BIT) << 7);
+}
+
+static pixel_codes tabulate_codes(const epd_frame *frame, epd_chip_id chip,
+                                  const epd_window_plan *plan, bool by_transition, bool knows_old)
+{
+    unsigned codes[INK_COUNT] = {0};
+    pixel_codes table;
+
+    choose_codes(frame, chip, codes);
+    for (unsigned ink = 0; ink < INK_COUNT; ink++) {
+        for (unsigned old = 0; old < INK_COUNT; old++) {
+            unsigned code = codes[ink];
+
+            if (by_transition && was_white(knows_old ? old : INK_COUNT, code & NEW_BIT))
+                code |= OLD_BIT;
+            table.inside[ink][old] = spread(code);
+            table.outside[ink][old] =
+                spread(plan->outside == EPD_OUTSIDE_REDRAWN ? code : resting_code(plan, ink));
+        }
+    }
+    return table;
+}
+
 /* The caller frees `old_plane`, which holds both. With `by_transition` the old plane is `previous`,
  * or if that is NULL the opposite of the new one. */
 static epd_status pack_planes(epd_frame *frame, const epd_profile *profile,
                               const epd_window_plan *plan, bool by_transition,
                               const epd_image *previous, epd_error *err)
 {
-    const uint8_t *inks = epd_image_pixels(plan->picture);
-    const uint8_t *old_inks = previous ? epd_image_pixels(previous) : NULL;
-    size_t width = profile->width, stride = epd_profile_stride(profile);
-    unsigned codes[INK_COUNT] = {0};
+    const pixel_codes table = tabulate_codes(frame, profile->chip, plan, by_transition, previous);
+    const size_t width = profile->width, stride = epd_profile_stride(profile);
+    const ptrdiff_t step = profile->mirror_x ? -1 : 1;
+    const epd_window window = plan->window;
 
     frame->plane_size = stride * profile->height;
     frame->old_plane = epd_alloc(2, frame->plane_size, err);
     if (!frame->old_plane)
         return EPD_ERR_SYSTEM;
     frame->new_plane = frame->old_plane + frame->plane_size;
-    choose_codes(frame, profile->chip, codes);
 
     for (size_t gate = 0; gate < profile->height; gate++) {
-        size_t y = profile->mirror_y ? profile->height - 1 - gate : gate;
+        const size_t y = profile->mirror_y ? profile->height - 1 - gate : gate;
+        const size_t columns = epd_window_holds(&window, window.x, y) ? window.width : 0;
+        const uint8_t *inks = epd_image_pixels(plan->picture) + y * width;
+        const uint8_t *olds = previous ? epd_image_pixels(previous) + y * width : inks;
+        ptrdiff_t x = profile->mirror_x ? (ptrdiff_t)width - 1 : 0;
 
-        for (size_t source = 0; source < width; source++) {
-            size_t x = profile->mirror_x ? width - 1 - source : source, at = y * width + x;
-            size_t byte = gate * stride + source / 8;
-            unsigned code = codes[inks[at]], shift = 7 - source % 8;
+        for (size_t byte = 0; byte < stride; byte++) {
+            const size_t count = EPD_MIN(width - 8 * byte, 8);
+            unsigned bits = 0;
 
-            if (plan->outside != EPD_OUTSIDE_REDRAWN && !epd_window_holds(&plan->window, x, y))
-                code = resting_code(plan, inks[at]);
-            else if (by_transition && was_white(old_inks, at, code & NEW_BIT))
-                code |= OLD_BIT;
-            frame->old_plane[byte] |= (uint8_t)((code >> 1) << shift);
-            frame->new_plane[byte] |= (uint8_t)((code & NEW_BIT) << shift);
+            for (size_t i = 0; i < count; i++, x += step)
+                bits =
+                    bits << 1 | ((size_t)x - window.x < columns ? table.inside[inks[x]][olds[x]]
+                                                                : table.outside[inks[x]][olds[x]]);
+            bits <<= 8 - count;
+            frame->old_plane[gate * stride + byte] = (uint8_t)(bits >> 8);
+            frame->new_plane[gate * stride + byte] = (uint8_t)bits;
         }
     }
     return EPD_OK;

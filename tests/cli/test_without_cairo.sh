@@ -14,3 +14,10 @@ has err "install cairo"
 [[ ! -e plot.svg ]] || fail "a plot was left behind"
 expect 3 show card --sim --panel GDEW0102I4FC
 has err "install cairo"
+
+# Likewise libzip, which only sigrok's and DSView's sessions need.
+for number in 4 5 6; do cp broken/libcairo.so.2 "broken/libzip.so.$number"; done
+expect 0 lut info full --panel GDEW0102I4FC
+printf 'PK\3\4%060d' 0 >session.sr
+expect 3 decode session.sr
+has err "without libzip"

@@ -7,6 +7,7 @@
 #include <zip.h>
 
 #include "base/common.h"
+#include "base/library.h"
 #include "base/text/text.h"
 #include "capture/read/source.h"
 
@@ -15,6 +16,21 @@
 #define MAX_UNIT_BYTES (EPD_MAX_CHANNELS / 8)
 #define BUFFER_SIZE (1 << 16)
 #define NAME_SIZE 96
+
+/* libzip is loaded on demand, since it brings OpenSSL, which would slow every start. */
+/* clang-format off */
+#define ZIP_FUNCTIONS(X) \
+    X(zip_discard) X(zip_error_fini) X(zip_error_init_with_code) X(zip_error_strerror) \
+    X(zip_fclose) X(zip_file_strerror) X(zip_fopen) X(zip_fopen_index) X(zip_fread) \
+    X(zip_get_name) X(zip_get_num_entries) X(zip_name_locate) X(zip_open) X(zip_stat) \
+    X(zip_strerror)
+/* clang-format on */
+#define MEMBER(name) __typeof__(name) *(name);
+#define FUNCTION(name) {#name, offsetof(zip_library, name)},
+
+typedef struct {
+    ZIP_FUNCTIONS(MEMBER)
+} zip_library;
 
 /* Blocks that are read as one run of bytes. */
 typedef struct {
@@ -28,6 +44,7 @@ typedef struct {
 
 typedef struct {
     epd_source *source;
+    zip_library zip;
     zip_t *archive;
     bool is_dsview;
     char capture_file[NAME_SIZE - 1];
@@ -46,21 +63,28 @@ static epd_status fail_damaged(const session_reader *session, const char *why, e
 
 static epd_status open_archive(session_reader *session, epd_error *err)
 {
+    static const epd_library_function functions[] = {ZIP_FUNCTIONS(FUNCTION){0}};
+    const char *why = epd_library_load(EPD_LIBZIP_SONAME, functions, &session->zip);
     zip_error_t error;
     int code = 0;
 
-    session->archive = zip_open(session->source->path, ZIP_RDONLY, &code);
+    if (why)
+        return EPD_FAIL(err, EPD_ERR_SYSTEM, "cannot read %s without libzip: %s: install it",
+                        session->source->path, why);
+    session->archive = session->zip.zip_open(session->source->path, ZIP_RDONLY, &code);
     if (!session->archive) {
-        zip_error_init_with_code(&error, code);
-        fail_damaged(session, code == ZIP_ER_NOZIP ? "cut short" : zip_error_strerror(&error), err);
-        zip_error_fini(&error);
+        session->zip.zip_error_init_with_code(&error, code);
+        fail_damaged(session,
+                     code == ZIP_ER_NOZIP ? "cut short" : session->zip.zip_error_strerror(&error),
+                     err);
+        session->zip.zip_error_fini(&error);
         return EPD_ERR_INPUT;
     }
-    session->is_dsview = zip_name_locate(session->archive, "header", 0) >= 0;
+    session->is_dsview = session->zip.zip_name_locate(session->archive, "header", 0) >= 0;
     session->source->info->format = session->is_dsview ? "dsl" : "sr";
-    if (session->is_dsview || zip_name_locate(session->archive, "metadata", 0) >= 0)
+    if (session->is_dsview || session->zip.zip_name_locate(session->archive, "metadata", 0) >= 0)
         return EPD_OK;
-    if (zip_name_locate(session->archive, "meta.json", 0) >= 0)
+    if (session->zip.zip_name_locate(session->archive, "meta.json", 0) >= 0)
         return EPD_FAIL(err, EPD_ERR_INPUT,
                         "%s is a Saleae session, whose format is not published: export its raw "
                         "data as CSV",
@@ -124,23 +148,24 @@ static epd_status take_settings(session_reader *session, char *text, epd_error *
 /* The caller frees the text. */
 static char *load_header(session_reader *session, epd_error *err)
 {
-    zip_file_t *file = zip_fopen(session->archive, session->is_dsview ? "header" : "metadata", 0);
+    zip_file_t *file =
+        session->zip.zip_fopen(session->archive, session->is_dsview ? "header" : "metadata", 0);
     char *text = NULL;
 
     if (!file) {
-        fail_damaged(session, zip_strerror(session->archive), err);
+        fail_damaged(session, session->zip.zip_strerror(session->archive), err);
         return NULL;
     }
     uint8_t *bytes = epd_alloc(MAX_HEADER_BYTES + 1, 1, err);
-    zip_int64_t size = bytes ? zip_fread(file, bytes, MAX_HEADER_BYTES + 1) : 0;
+    zip_int64_t size = bytes ? session->zip.zip_fread(file, bytes, MAX_HEADER_BYTES + 1) : 0;
     if (size > MAX_HEADER_BYTES)
         fail_damaged(session, "its header is over the limit of 1 MiB", err);
     else if (size < 0)
-        fail_damaged(session, zip_file_strerror(file), err);
+        fail_damaged(session, session->zip.zip_file_strerror(file), err);
     else if (bytes && !(text = epd_text_decode(bytes, (size_t)size, err)))
         fail_damaged(session, "its header is not text", err);
     free(bytes);
-    zip_fclose(file);
+    session->zip.zip_fclose(file);
     return text;
 }
 
@@ -176,15 +201,15 @@ static bool find_block(const session_reader *session, const block_stream *stream
 
     if (stream->is_unnumbered)
         return number == stream->next &&
-               zip_stat(session->archive, session->capture_file, 0, block) == 0;
+               session->zip.zip_stat(session->archive, session->capture_file, 0, block) == 0;
     epd_format(name, sizeof name, "%s%zu", stream->stem, number);
-    return zip_stat(session->archive, name, 0, block) == 0;
+    return session->zip.zip_stat(session->archive, name, 0, block) == 0;
 }
 
 /* Counts the blocks and their bytes, so that a gap or an excess is refused before any unpacking. */
 static epd_status measure(session_reader *session, block_stream *stream, epd_error *err)
 {
-    zip_int64_t entries = zip_get_num_entries(session->archive, 0);
+    zip_int64_t entries = session->zip.zip_get_num_entries(session->archive, 0);
     size_t named = 0;
     zip_stat_t block;
 
@@ -199,7 +224,7 @@ static epd_status measure(session_reader *session, block_stream *stream, epd_err
         stream->size += block.size;
     }
     for (zip_int64_t i = 0; i < entries; i++) {
-        const char *name = zip_get_name(session->archive, (zip_uint64_t)i, 0);
+        const char *name = session->zip.zip_get_name(session->archive, (zip_uint64_t)i, 0);
         named += name && strncmp(name, stream->stem, strlen(stream->stem)) == 0;
     }
     if (stream->end == stream->next || named > stream->end - stream->next)
@@ -212,11 +237,12 @@ static epd_status open_block(session_reader *session, block_stream *stream, epd_
     zip_stat_t block;
 
     if (find_block(session, stream, stream->next, &block)) {
-        stream->file = zip_fopen_index(session->archive, block.index, 0);
+        stream->file = session->zip.zip_fopen_index(session->archive, block.index, 0);
         stream->left = block.size;
     }
     stream->next++;
-    return stream->file ? EPD_OK : fail_damaged(session, zip_strerror(session->archive), err);
+    return stream->file ? EPD_OK
+                        : fail_damaged(session, session->zip.zip_strerror(session->archive), err);
 }
 
 /* Fills `bytes` with `wanted` bytes, or with fewer at the end. Each block is read until libzip
@@ -227,15 +253,16 @@ static epd_status fill(session_reader *session, block_stream *stream, size_t wan
     for (*count = 0; *count < wanted && (stream->file || stream->next < stream->end);) {
         if (!stream->file)
             EPD_TRY(open_block(session, stream, err));
-        zip_int64_t got = zip_fread(stream->file, stream->bytes + *count, wanted - *count);
+        zip_int64_t got =
+            session->zip.zip_fread(stream->file, stream->bytes + *count, wanted - *count);
         if (got < 0)
-            return fail_damaged(session, zip_file_strerror(stream->file), err);
+            return fail_damaged(session, session->zip.zip_file_strerror(stream->file), err);
         if ((uint64_t)got > stream->left || (got == 0 && stream->left > 0))
             return fail_damaged(session, "a block has the wrong size", err);
         stream->left -= (uint64_t)got;
         *count += (size_t)got;
         if (got == 0) {
-            zip_fclose(stream->file);
+            session->zip.zip_fclose(stream->file);
             stream->file = NULL;
         }
     }
@@ -310,7 +337,8 @@ static epd_status read_sigrok(session_reader *session, epd_error *err)
             return fail_damaged(session, "a channel is not in its samples", err);
     }
     epd_format(stream->stem, sizeof stream->stem, "%s-", session->capture_file);
-    stream->is_unnumbered = zip_name_locate(session->archive, session->capture_file, 0) >= 0;
+    stream->is_unnumbered =
+        session->zip.zip_name_locate(session->archive, session->capture_file, 0) >= 0;
     stream->next = 1;
     EPD_TRY(measure(session, stream, err));
     for (uint64_t first = 0; count > 0 && !session->source->is_done; first += count / unit) {
@@ -403,10 +431,10 @@ epd_status epd_session_read(epd_source *source, epd_error *err)
     epd_status status = read_session(session, err);
     for (size_t i = 0; i < EPD_COUNT(session->streams); i++) {
         if (session->streams[i].file)
-            zip_fclose(session->streams[i].file);
+            session->zip.zip_fclose(session->streams[i].file);
     }
     if (session->archive)
-        zip_discard(session->archive);
+        session->zip.zip_discard(session->archive);
     free(session);
     return status;
 }
