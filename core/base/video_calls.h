@@ -11,10 +11,11 @@ typedef struct {
     int (*open)(void *user, const char *path); /* to read and write, without blocking */
     void (*close)(void *user, int fd);
     int (*ioctl)(void *user, int fd, unsigned long request, void *argument);
-    void *(*mmap)(void *user, int fd, size_t length, uint32_t offset); /* shared, to read */
+    void *(*mmap)(void *user, int fd, size_t length, uint32_t offset); /* shared */
     void (*munmap)(void *user, void *start, size_t length);
     int (*poll)(void *user, int fd, int wait_ms); /* for POLLIN; gives revents, or 0 in time */
-    int64_t (*now_ns)(void *user);                /* the clock of the buffers' timestamps */
+    int64_t (*now_ns)(void *user);
+    void (*sleep_ns)(void *user, int64_t duration_ns); /* a signal ends it early */
 } epd_video_calls;
 
 #endif

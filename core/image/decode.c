@@ -55,3 +55,17 @@ epd_status epd_picture_decode(epd_picture *picture, const char *format, const ui
     *picture = epd_picture_of(rgb, (unsigned)width, (unsigned)height);
     return rgb ? EPD_OK : EPD_ERR_SYSTEM;
 }
+
+epd_status epd_photo_of_deep_png(epd_photo *photo, const uint8_t *bytes, size_t size,
+                                 epd_error *err)
+{
+    int width, height, channels;
+    if (!stbi_is_16_bit_from_memory(bytes, (int)size) ||
+        !stbi_info_from_memory(bytes, (int)size, &width, &height, &channels))
+        return EPD_OK;
+    EPD_TRY(epd_picture_check_size(width, height, err));
+    photo->rgb = stbi_load_16_from_memory(bytes, (int)size, &width, &height, &channels, 3);
+    photo->width = (unsigned)width;
+    photo->height = (unsigned)height;
+    return photo->rgb ? EPD_OK : epd_picture_fail_damaged("PNG", err);
+}

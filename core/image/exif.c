@@ -60,14 +60,19 @@ static size_t jpeg_orientation(const block *jpeg)
     return 0;
 }
 
-void epd_picture_orient(epd_picture *picture, const uint8_t *jpeg, size_t size)
+unsigned epd_jpeg_orientation(const uint8_t *jpeg, size_t size)
+{
+    size_t orientation = jpeg_orientation(&(block){jpeg, size, true});
+    return orientation >= 1 && orientation <= 8 ? (unsigned)orientation : 1;
+}
+
+void epd_picture_orient(epd_picture *picture, unsigned orientation)
 {
     static const struct {
         bool mirror;
         unsigned quarters;
     } cures[] = {[2] = {true, 0},  [3] = {false, 2}, [4] = {true, 2}, [5] = {true, 3},
                  [6] = {false, 1}, [7] = {true, 1},  [8] = {false, 3}};
-    size_t orientation = jpeg_orientation(&(block){jpeg, size, true});
     if (orientation >= EPD_COUNT(cures))
         return;
     if (cures[orientation].mirror)

@@ -44,6 +44,18 @@ epd_status epd_picture_fit(epd_picture *picture, unsigned width, unsigned height
 /* The right way up, and over white. Errors name the file. */
 epd_status epd_picture_read(epd_picture *picture, const char *path, epd_error *err);
 
+#define EPD_PICTURE_MAX_FILE_SIZE ((size_t)256 << 20)
+
+/* A picture to measure, with all its bits: red, green and blue from 0 to 65535, by rows. */
+typedef struct {
+    uint16_t *rgb; /* the caller frees it */
+    unsigned width, height;
+    unsigned orientation; /* as in EXIF. Set before decoding, it overrides a JPEG's own */
+} epd_photo;
+
+/* A NUL follows the bytes. */
+epd_status epd_photo_decode(epd_photo *photo, const uint8_t *bytes, size_t size, epd_error *err);
+
 /* With stb_image. `format` is for messages. */
 epd_status epd_picture_decode(epd_picture *picture, const char *format, const uint8_t *bytes,
                               size_t size, epd_error *err);
@@ -52,12 +64,18 @@ epd_status epd_picture_fail_damaged(const char *format, epd_error *err);
 epd_status epd_picture_of_bmp(epd_picture *picture, const uint8_t *bytes, size_t size,
                               epd_error *err);
 
-/* From P1 to P6. A NUL follows the bytes. */
-epd_status epd_picture_of_pnm(epd_picture *picture, const uint8_t *bytes, size_t size,
-                              epd_error *err);
+/* Leaves `rgb` NULL for a PNG of fewer than 16 bits. Ignores transparency. */
+epd_status epd_photo_of_deep_png(epd_photo *photo, const uint8_t *bytes, size_t size,
+                                 epd_error *err);
 
-/* Turns a JPEG file's picture as its EXIF orientation says, if it has one. */
-void epd_picture_orient(epd_picture *picture, const uint8_t *jpeg, size_t size);
+/* From P1 to P6. A NUL follows the bytes. Unless `deep` is NULL, it also gets a photo's samples,
+ * which the caller frees, even after a failure. */
+epd_status epd_picture_of_pnm(epd_picture *picture, uint16_t **deep, const uint8_t *bytes,
+                              size_t size, epd_error *err);
+
+/* A JPEG file's EXIF orientation, from 1 to 8. It is 1, upright, if the file has none. */
+unsigned epd_jpeg_orientation(const uint8_t *jpeg, size_t size);
+void epd_picture_orient(epd_picture *picture, unsigned orientation);
 
 /* Thresholds, dithers and inverts. The image has the picture's size and the target's inks. */
 epd_image *epd_picture_to_image(const epd_picture *picture, const epd_image_target *target,

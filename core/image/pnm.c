@@ -12,6 +12,7 @@ typedef struct {
     bool is_text, is_bitmap;
     unsigned channels;
     long maximum;
+    uint16_t *deep; /* the next pixel's 16-bit samples, or NULL */
 } reader;
 
 static bool is_blank(uint8_t byte)
@@ -71,6 +72,8 @@ static epd_status read_pixel(reader *r, const epd_picture *picture, unsigned x, 
         if (r->is_bitmap)
             value = !value;
         rgb[i] = (uint8_t)(r->maximum == 255 ? value : (value * 255 + r->maximum / 2) / r->maximum);
+        for (unsigned copy = 0; r->deep && copy < 3 / r->channels; copy++)
+            *r->deep++ = (uint16_t)(((int64_t)value * UINT16_MAX + r->maximum / 2) / r->maximum);
     }
     if (r->channels == 1)
         rgb[1] = rgb[2] = rgb[0];
@@ -94,8 +97,8 @@ static size_t raster_size(const reader *r, size_t width, size_t height)
            (r->is_bitmap ? (width + 7) / 8 : width * r->channels * (r->maximum > 255 ? 2 : 1));
 }
 
-epd_status epd_picture_of_pnm(epd_picture *picture, const uint8_t *bytes, size_t size,
-                              epd_error *err)
+epd_status epd_picture_of_pnm(epd_picture *picture, uint16_t **deep, const uint8_t *bytes,
+                              size_t size, epd_error *err)
 {
     int kind = bytes[1] - '1';
     reader r = {bytes + 2, bytes + size, .is_text = kind < 3, .is_bitmap = kind % 3 == 0,
@@ -116,6 +119,9 @@ epd_status epd_picture_of_pnm(epd_picture *picture, const uint8_t *bytes, size_t
     if ((size_t)(r.end - r.at) < needed)
         return fail_short(err);
 
+    if (deep &&
+        !(r.deep = *deep = epd_alloc((size_t)width * (size_t)height, 3 * sizeof **deep, err)))
+        return err->status;
     EPD_TRY(epd_picture_new(picture, (unsigned)width, (unsigned)height, err));
     epd_status status = read_pixels(&r, picture, err);
     if (status != EPD_OK)

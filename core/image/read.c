@@ -6,7 +6,6 @@
 #include "base/text/text.h"
 #include "image/picture.h"
 
-#define MAX_FILE_SIZE ((size_t)256 << 20)
 #define JPEG_SCAN 0xDA
 
 static bool starts_with(const uint8_t *bytes, const char *signature)
@@ -35,7 +34,7 @@ static epd_status decode_text(epd_picture *picture, const uint8_t *bytes, size_t
     const char *start = text + strspn(text, " \t\n");
     epd_status status =
         is_pnm((const uint8_t *)start, '3')
-            ? epd_picture_of_pnm(picture, (const uint8_t *)start, strlen(start), err)
+            ? epd_picture_of_pnm(picture, NULL, (const uint8_t *)start, strlen(start), err)
             : fail_format(size, err);
     free(text);
     return status;
@@ -52,8 +51,9 @@ static bool jpeg_has_end(const uint8_t *bytes, size_t size)
     return at < size && memmem(bytes + at, size - at, "\xFF\xD9", 2);
 }
 
+/* A JPEG sets an orientation that is 0, and is turned by it. */
 static epd_status decode_any(epd_picture *picture, const uint8_t *bytes, size_t size,
-                             epd_error *err)
+                             unsigned *orientation, epd_error *err)
 {
     if (starts_with(bytes, "\x89PNG"))
         return epd_picture_decode(picture, "PNG", bytes, size, err);
@@ -63,23 +63,62 @@ static epd_status decode_any(epd_picture *picture, const uint8_t *bytes, size_t 
         if (!jpeg_has_end(bytes, size))
             return epd_picture_fail_damaged("JPEG", err);
         EPD_TRY(epd_picture_decode(picture, "JPEG", bytes, size, err));
-        epd_picture_orient(picture, bytes, size);
+        if (!*orientation)
+            *orientation = epd_jpeg_orientation(bytes, size);
+        epd_picture_orient(picture, *orientation);
         return EPD_OK;
     }
     if (is_pnm(bytes, '6'))
-        return epd_picture_of_pnm(picture, bytes, size, err);
+        return epd_picture_of_pnm(picture, NULL, bytes, size, err);
     return decode_text(picture, bytes, size, err);
 }
 
 epd_status epd_picture_read(epd_picture *picture, const char *path, epd_error *err)
 {
     size_t size;
-    uint8_t *bytes = epd_file_read(path, MAX_FILE_SIZE, &size, err);
+    uint8_t *bytes = epd_file_read(path, EPD_PICTURE_MAX_FILE_SIZE, &size, err);
     if (!bytes)
         return err->status;
-    epd_status status = decode_any(picture, bytes, size, err);
+    epd_status status = decode_any(picture, bytes, size, &(unsigned){0}, err);
     free(bytes);
     if (status != EPD_OK)
         epd_error_prefix(err, "%s", path);
+    return status;
+}
+
+static epd_status widen(epd_photo *photo, const epd_picture *picture, epd_error *err)
+{
+    uint16_t *out = photo->rgb =
+        epd_alloc((size_t)picture->width * picture->height, 3 * sizeof *out, err);
+    if (!out)
+        return err->status;
+    for (unsigned y = 0; y < picture->height; y++)
+        for (unsigned x = 0; x < picture->width; x++)
+            for (size_t i = 0; i < 3; i++)
+                *out++ = (uint16_t)(epd_picture_at(picture, x, y)[i] * (UINT16_MAX / 255));
+    return EPD_OK;
+}
+
+epd_status epd_photo_decode(epd_photo *photo, const uint8_t *bytes, size_t size, epd_error *err)
+{
+    epd_picture picture = {0};
+
+    photo->rgb = NULL;
+    if (starts_with(bytes, "\x89PNG"))
+        EPD_TRY(epd_photo_of_deep_png(photo, bytes, size, err));
+    if (photo->rgb)
+        return EPD_OK;
+    epd_status status = is_pnm(bytes, '6')
+                            ? epd_picture_of_pnm(&picture, &photo->rgb, bytes, size, err)
+                            : decode_any(&picture, bytes, size, &photo->orientation, err);
+    if (status != EPD_OK) {
+        free(photo->rgb);
+        return status;
+    }
+    photo->width = picture.width;
+    photo->height = picture.height;
+    if (!photo->rgb)
+        status = widen(photo, &picture, err);
+    epd_picture_free(&picture);
     return status;
 }

@@ -112,6 +112,7 @@ void epd_sim_free(epd_sim *sim)
 {
     if (!sim)
         return;
+    sim_video_free(sim->video);
     sim_module_release(&sim->module);
     free(sim->state_path);
     free(sim->saved_otp);

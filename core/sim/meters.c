@@ -10,43 +10,45 @@
 
 /* About the Eye-One Pro's 4.5 mm aperture, at these panels' pitch. */
 #define SPOT_PIXELS 20U
-#define TILE_PCT 90
 #define READING_NS (500 * EPD_NS_PER_MS)
 
 /* Most of the noise is in lightness; this much of it is each channel's own. */
 #define COLOUR_NOISE 0.2
 
-static double gaussian(uint64_t *chance)
-{
-    double radius = sqrt(-2 * log(sim_chance(chance)));
-    return radius * cos(2 * M_PI * sim_chance(chance));
-}
-
-static void look_at_target(epd_sim *sim, int64_t now, double xyz[3])
+void sim_look_at(epd_sim *sim, int64_t now, sim_area area, double xyz[3])
 {
     static const double d50[3] = {0.96422, 1, 0.82521};
-    const sim_glass *glass = &sim->module.glass;
-    unsigned width = EPD_MIN(SPOT_PIXELS, glass->film.width);
-    unsigned height = EPD_MIN(SPOT_PIXELS, glass->film.height);
 
     if (sim->settings.target == SIM_TARGET_PANEL) {
-        epd_film_xyz(sim_module_film_at(&sim->module, now), (glass->film.width - width) / 2,
-                     (glass->film.height - height) / 2, width, height, xyz);
+        const epd_film *film = sim_module_film_at(&sim->module, now);
+        sim_defects defects = sim_defects_draw(&sim->settings, &sim->module.glass.film);
+
+        epd_film_xyz(film, area.x, area.y, area.width, area.height, xyz);
+        sim_defects_mark_mean(&defects, film, area, xyz);
         return;
     }
     for (int i = 0; i < 3; i++)
-        xyz[i] = sim->settings.target == SIM_TARGET_WHITE_TILE ? TILE_PCT * d50[i] : 0;
+        xyz[i] =
+            sim->settings.target == SIM_TARGET_WHITE_TILE ? sim->settings.tile_pct * d50[i] : 0;
+}
+
+static sim_area spot_on(const epd_film_sheet *sheet)
+{
+    unsigned width = EPD_MIN(SPOT_PIXELS, sheet->width);
+    unsigned height = EPD_MIN(SPOT_PIXELS, sheet->height);
+
+    return (sim_area){(sheet->width - width) / 2, (sheet->height - height) / 2, width, height};
 }
 
 /* The target's XYZ at `now`, with Y in per cent and a standard deviation of `noise` L*. */
 static void look(epd_sim *sim, int64_t now, double noise, uint64_t *chance, double xyz[3])
 {
-    look_at_target(sim, now, xyz);
+    sim_look_at(sim, now, spot_on(&sim->module.glass.film), xyz);
 
     /* L* is 116 times the cube root of the reflectance, less a constant. */
-    double lightness = gaussian(chance);
+    double lightness = sim_gaussian(chance);
     for (int i = 0; i < 3; i++) {
-        double deviates = lightness + (i == 1 ? 0 : COLOUR_NOISE * gaussian(chance));
+        double deviates = lightness + (i == 1 ? 0 : COLOUR_NOISE * sim_gaussian(chance));
         double root = cbrt(xyz[i] / 100) + deviates * noise / 116;
         xyz[i] = 100 * pow(fmax(root, 0), 3);
     }
@@ -72,6 +74,8 @@ epd_status epd_sim_save_picture(epd_sim *sim, const char *path, epd_error *err)
     if (!rgb)
         return err->status;
     epd_film_picture(sim_module_film_at(&sim->module, sim_present(sim)), rgb);
+    sim_defects defects = sim_defects_draw(&sim->settings, &glass->film);
+    sim_defects_mark_picture(&defects, rgb);
     epd_status status =
         epd_png_write(path, rgb, glass->film.width, glass->film.height, EPD_FILE_REPLACE, err);
     free(rgb);

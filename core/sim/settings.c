@@ -2,6 +2,7 @@
 
 #include <ctype.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -19,7 +20,9 @@ typedef enum {
     OTP,
     FAULT,
     TARGET,
-    ADAPTER
+    ADAPTER,
+    PLACE, /* of a choice, as an int */
+    FRAME_SIZE
 } value_kind;
 
 typedef struct {
@@ -38,7 +41,14 @@ typedef struct {
         {#member, "0|1", summary, live}, FLAG, offsetof(sim_settings, member)                      \
     }
 
-/* Choices stand in the order of sim_fault, sim_target and `adapters`. */
+#define CAMERA(member, kind, min, max, summary)                                                    \
+    RANGE("camera_" #member, kind, camera.member, min, max, summary, true)
+#define CAMERA_CHOICE(member, choices, summary, live)                                              \
+    {                                                                                              \
+        {"camera_" #member, choices, summary, live}, PLACE, offsetof(sim_settings, camera.member)  \
+    }
+
+/* Choices stand in the order of their enums, and of `adapters`. */
 static const setting table[] = {
     RANGE("temperature", NUMBER, temperature_c, -50, 125, "of the panel, in C (25)", true),
     RANGE("vci", NUMBER, vci_v, 0, 6, "the panel's supply, in volts (3.3)", true),
@@ -52,16 +62,24 @@ static const setting table[] = {
     RANGE("noise", NUMBER, noise, 0, 20, "the meter's standard deviation, in L* (0.05)", true),
     {{"target", "panel|white-tile|dark", "what lies under the meter and the sensor (panel)", true},
      TARGET},
-    RANGE("lamp", NUMBER, lamp, 0, 1000, "relative brightness of the light sensor's lamp (1)",
-          true),
-    RANGE("seed", WHOLE, seed, 0, 4294967295, "of the noise, stalls and short reads (1)", true),
+    RANGE("tile_pct", NUMBER, tile_pct, 0, 100, "reflectance of the white tile (90)", true),
+    RANGE("lamp", NUMBER, lamp, 0, 1000,
+          "relative brightness of the sensor's and camera's lamp (1)", true),
+    RANGE("seed", WHOLE, seed, 0, 4294967295,
+          "of the noise, stalls, short reads, defects and camera (1)", true),
     {{"chip", "CHIP", "the controller that is fitted (the profile's)", false}, CHIP},
     {{"otp", "factory|blank", "what a new panel's OTP holds (factory)", false}, OTP},
     {{"fault",
       "none|broken|no-hv|busy-stuck|busy-open|sda-open|sda-stuck-low|no-vpp|weak-bit|low-contrast|"
-      "no-sensor",
+      "no-sensor|dead-line|dead-pixels|blotch",
       "adds a fault; none mends them all", true},
      FAULT},
+    RANGE("cluster_px", WHOLE, cluster_px, 1, 64,
+          "side of the square of dead pixels (by seed, 2 to 5)", true),
+    RANGE("blotch_px", NUMBER, blotch_px, 2, 500, "diameter of the blotch (by seed, 12 to 30)",
+          true),
+    RANGE("blotch_l_star", NUMBER, blotch_l_star, 0, 100, "depth of the blotch (by seed, 4 to 10)",
+          true),
     SWITCH(external_sensor, "an LM75 is on the controller's I2C pins (0)", true),
     RANGE("vpp", NUMBER, vpp_v, 0, 15, "the programming supply, in volts (the chip's nominal)",
           true),
@@ -80,6 +98,37 @@ static const setting table[] = {
     RANGE("unplug_at", WHOLE, unplug_at, 0, 1000000000,
           "this transfer, counted from now, and all later ones fail (0: never)", true),
     SWITCH(realtime, "virtual time follows the host's clock (0)", false),
+    {{"camera_size", "WIDTHxHEIGHT", "of the frame (the least usual size that resolves the pixels)",
+      false},
+     FRAME_SIZE},
+    CAMERA_CHOICE(format, "yuyv|yuyv-full|mjpeg", "the best that the camera offers (yuyv)", false),
+    CAMERA(rotation, NUMBER, -360, 360,
+           "of the panel in the frame, in degrees clockwise (by seed)"),
+    CAMERA(mirror, WHOLE, 0, 1, "the frame is mirrored (by seed)"),
+    CAMERA(tilt, NUMBER, 0, 70, "in degrees (by seed, up to 25)"),
+    CAMERA(fill, NUMBER, 5, 200,
+           "per cent of the frame that panel and tiles span (by seed, 80 to 92)"),
+    CAMERA(distortion, NUMBER, -10, 20,
+           "barrel, in per cent at the frame's corner (by seed, -1 to 2)"),
+    CAMERA(shading, NUMBER, 0, 90,
+           "per cent less light at the panel's dimmest (by seed, 10 to 30)"),
+    CAMERA(drift, NUMBER, 0, 50, "of the lamp, in per cent either way (by seed, up to 2)"),
+    CAMERA(flicker, NUMBER, 0, 100, "of the lamp, in per cent either way (by seed, up to 10)"),
+    CAMERA(mains, NUMBER, 40, 70, "in hertz (by seed, 50 or 60)"),
+    CAMERA(stray, NUMBER, 0, 50,
+           "per cent of the mean light that veils the frame (by seed, up to 1)"),
+    CAMERA_CHOICE(tone, "seed|srgb|rec709|gamma|s-curve|knee|linear", "the tone curve (seed)",
+                  true),
+    CAMERA(noise, NUMBER, 0, 50, "at mid-grey, in counts of 255 (by seed, 0.7 to 2)"),
+    CAMERA(blur, NUMBER, 0, 30, "standard deviation, in frame pixels (by seed, 0.5 to 0.9)"),
+    CAMERA(marks, WHOLE, 0, 100, "dark marks around the glass (by seed, 2 to 8)"),
+    CAMERA(dust, WHOLE, 0, 1000, "dark specks on the glass (0)"),
+    CAMERA(glare, NUMBER, 0, 1000, "a reflection on the glass, as reflectance in per cent (0)"),
+    CAMERA(shift, NUMBER, -1000, 1000, "the panel has moved by this many of its pixels (0)"),
+    CAMERA_CHOICE(fault,
+                  "none|auto-exposure|no-manual|no-controls|absent|permission|busy|unplugged|"
+                  "timeout|corrupt|glitch",
+                  "what is wrong with the camera (none)", true),
 };
 
 static const sim_adapter adapters[] = {
@@ -103,6 +152,23 @@ sim_settings sim_settings_default(void)
                           .swing_ms = NAN,
                           .white_pct = NAN,
                           .black_pct = NAN,
+                          .tile_pct = 90,
+                          .cluster_px = NAN,
+                          .blotch_px = NAN,
+                          .blotch_l_star = NAN,
+                          .camera = {.rotation = NAN,
+                                     .mirror = NAN,
+                                     .tilt = NAN,
+                                     .fill = NAN,
+                                     .distortion = NAN,
+                                     .shading = NAN,
+                                     .drift = NAN,
+                                     .flicker = NAN,
+                                     .mains = NAN,
+                                     .stray = NAN,
+                                     .noise = NAN,
+                                     .blur = NAN,
+                                     .marks = NAN},
                           .lamp = 1,
                           .noise = 0.05,
                           .seed = 1,
@@ -143,6 +209,8 @@ static bool store_choice(sim_settings *settings, const setting *row, const char 
         return false;
     if (row->kind == FLAG)
         *((bool *)settings + row->offset) = place % 2 == 1;
+    else if (row->kind == PLACE)
+        memcpy((char *)settings + row->offset, &place, sizeof place);
     else if (row->kind == OTP)
         settings->blank_otp = place == 1;
     else if (row->kind == TARGET)
@@ -154,6 +222,22 @@ static bool store_choice(sim_settings *settings, const setting *row, const char 
     return true;
 }
 
+static epd_status store_frame_size(sim_camera_settings *camera, const char *value, epd_error *err)
+{
+    char *end;
+    unsigned long width = strtoul(value, &end, 10);
+    unsigned long height = tolower((unsigned char)*end) == 'x' ? strtoul(end + 1, &end, 10) : 0;
+
+    if (*end || width % 2 || EPD_MIN(width, height) < 64 || EPD_MAX(width, height) > 4096)
+        return EPD_FAIL(err, EPD_ERR_INPUT,
+                        "virtual bench setting camera_size cannot be '%s': give an even width and "
+                        "a height, each in 64..4096, like 1280x720",
+                        value);
+    camera->width = (unsigned)width;
+    camera->height = (unsigned)height;
+    return EPD_OK;
+}
+
 static epd_status store(sim_settings *settings, const setting *row, const char *value,
                         epd_error *err)
 {
@@ -162,6 +246,8 @@ static epd_status store(sim_settings *settings, const setting *row, const char *
             return epd_error_prefix(err, "virtual bench setting chip");
         return EPD_OK;
     }
+    if (row->kind == FRAME_SIZE)
+        return store_frame_size(&settings->camera, value, err);
     bool numeric = row->kind == NUMBER || row->kind == WHOLE;
     if (numeric ? store_number(settings, row, value) : store_choice(settings, row, value))
         return EPD_OK;
@@ -173,7 +259,7 @@ static epd_status store(sim_settings *settings, const setting *row, const char *
 static epd_status fail_unknown(const char *key, epd_error *err)
 {
     epd_nearest nearest = {.wanted = key};
-    char keys[400] = "";
+    char keys[800] = "";
     for (size_t i = 0; i < EPD_COUNT(table); i++) {
         size_t used = strlen(keys);
         epd_format(keys + used, sizeof keys - used, "%s%s", i ? ", " : "", table[i].about.key);

@@ -4,6 +4,7 @@
 
 #include "epdlab/chip_id.h"
 #include "sim/adapter/engine.h"
+#include "sim/camera/settings.h"
 #include "sim/unknowns.h"
 
 /* Virtual time stops after four years, which keeps every sum of times within 64 bits. */
@@ -20,6 +21,9 @@ typedef enum {
     SIM_FAULT_WEAK_BIT = 1 << 7,
     SIM_FAULT_LOW_CONTRAST = 1 << 8,
     SIM_FAULT_NO_SENSOR = 1 << 9,
+    SIM_FAULT_DEAD_LINE = 1 << 10,
+    SIM_FAULT_DEAD_PIXELS = 1 << 11,
+    SIM_FAULT_BLOTCH = 1 << 12,
 } sim_fault;
 
 typedef enum {
@@ -28,7 +32,7 @@ typedef enum {
     SIM_TARGET_DARK
 } sim_target;
 
-/* A number that is NAN was not set, and comes from the profile or the chip. */
+/* A number that is NAN was not set, and comes from the profile, the chip or the seed. */
 typedef struct {
     epd_chip_id chip;
     const sim_adapter *adapter;
@@ -36,7 +40,9 @@ typedef struct {
     double temperature_c, vci_v, vpp_v;
     double vcom_v, swing_ms, white_pct, black_pct;
     sim_target target;
-    double lamp, noise, seed;
+    double tile_pct, lamp, noise, seed;
+    double cluster_px, blotch_px, blotch_l_star;
+    sim_camera_settings camera;
     double weak_bit, burn_cut_at;
     double stall_ms, stall_pct;
     double glitch_at; /* counts down with each transfer, to 0 */

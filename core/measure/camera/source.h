@@ -24,6 +24,9 @@ static inline const uint16_t *epd_frame_at(const epd_frame *frame, unsigned x, u
 epd_status epd_frame_resize(epd_frame *frame, unsigned width, unsigned height, epd_error *err);
 void epd_frame_free(epd_frame *frame);
 
+/* A picture file, the right way up and with all its bits, into a zeroed or used frame. */
+epd_status epd_frame_load(epd_frame *frame, const char *path, epd_error *err);
+
 typedef struct epd_source epd_source;
 
 typedef struct {
@@ -56,7 +59,7 @@ struct epd_source {
  *     [DEVICE][,KEY=VALUE]...  V4L2: /dev/video2, 2, or nothing for the only camera. The keys are
  *                              size=1280x720, format=yuyv|mjpeg, focus, gain and white_balance
  *     command:LINE             a program that writes a picture to the file `{}`, or to its output
- *     file:PATH                a picture that something else replaces for each frame
+ *     file:PATH                a picture that is replaced for each frame, or a folder of new ones
  *
  * `calls` is NULL for the system's own, and is copied. */
 epd_source *epd_source_open(const char *spec, const epd_video_calls *calls,

@@ -13,6 +13,7 @@ epd_status epd_command_line_parse(epd_command_line *command, const char *line, e
     char *out = command->text;
 
     command->count = 0;
+    command->max_output = EPD_COMMAND_LINE_MAX_OUTPUT;
     if (strlen(line) >= sizeof command->text)
         return EPD_FAIL(err, EPD_ERR_INPUT, "the command is over %zu bytes: put it in a script",
                         sizeof command->text - 1);
@@ -68,11 +69,12 @@ static epd_status judge_exit(const char *name, int outcome, const epd_buffer *sa
                     *words ? words : "no message");
 }
 
-static epd_status wait_for_end(epd_child *child, const char *name, double timeout_s,
+static epd_status wait_for_end(epd_child *child, const epd_command_line *command, double timeout_s,
                                const epd_console *console, epd_buffer *output, epd_buffer *errors,
                                epd_error *err)
 {
     int64_t deadline_ns = epd_clock_now_ns() + (int64_t)(timeout_s * (double)EPD_NS_PER_S);
+    const char *name = command->words[0];
     int outcome = 0;
 
     for (;;) {
@@ -82,11 +84,10 @@ static epd_status wait_for_end(epd_child *child, const char *name, double timeou
 
         EPD_TRY(epd_buffer_check(output, err));
         EPD_TRY(epd_console_check(console, err));
-        if (output->size > EPD_COMMAND_LINE_MAX_OUTPUT ||
-            errors->size > EPD_COMMAND_LINE_MAX_OUTPUT)
+        if (EPD_MAX(output->size, errors->size) > command->max_output)
             return EPD_FAIL(err, EPD_ERR_DEVICE,
                             "%s printed over %zu KiB: make it print one answer and end", name,
-                            EPD_COMMAND_LINE_MAX_OUTPUT >> 10);
+                            command->max_output >> 10);
         if (has_ended && !has_spoken)
             return judge_exit(name, outcome, errors->size ? errors : output, err);
         if (epd_clock_now_ns() >= deadline_ns)
@@ -117,7 +118,7 @@ epd_status epd_command_line_run(const epd_command_line *command, const char *arg
         return EPD_FAIL(err, cause.status,
                         "%s: give its path, and check that it is executable; no shell is used",
                         cause.message);
-    epd_status status = wait_for_end(child, argv[0], timeout_s, console, output, &errors, err);
+    epd_status status = wait_for_end(child, command, timeout_s, console, output, &errors, err);
     epd_child_stop(child, 0);
     epd_buffer_free(&errors);
     return status;

@@ -61,6 +61,7 @@ typedef struct {
     char text[4096];
     const char *words[EPD_COMMAND_LINE_MAX_WORDS];
     size_t count;
+    size_t max_output; /* EPD_COMMAND_LINE_MAX_OUTPUT, unless it is changed after parsing */
 } epd_command_line;
 
 /* Splits at blanks, except between single or double quotes. Nothing else is special. */

@@ -4,6 +4,7 @@
 
 #include "base/clock.h"
 #include "base/common.h"
+#include "sim/panel/defects.h"
 
 /* 2 MHz is within every controller's limit for reads. */
 #define USUAL_PERIOD_NS 500
@@ -235,5 +236,7 @@ epd_status epd_sim_panel_picture(epd_sim_panel *panel, uint8_t *rgb, size_t capa
                         "the picture of this %ux%u panel does not fit in %zu bytes: give it %zu",
                         sheet->width, sheet->height, capacity, size);
     epd_film_picture(sim_module_film_at(panel->module, panel->now), rgb);
+    sim_defects defects = sim_defects_draw(panel->settings, sheet);
+    sim_defects_mark_picture(&defects, rgb);
     return EPD_OK;
 }
