@@ -53,7 +53,7 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ
                                                 GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
 set(CPACK_PACKAGE_DESCRIPTION
-    "Drives small SPI e-paper panels through an FTDI adapter: designs, checks and
+    "Drives small SPI e-paper panels by FTDI adapter or spidev: designs, checks and
 tunes waveforms, reads and burns OTP, and runs Lua scripts that log timing
 and reflectance. A virtual bench stands in for the hardware.
 

@@ -10,7 +10,8 @@ static epd_status devices(cli_call *call, epd_error *err)
         return err->status;
     EPD_TRY(cli_set_result(call, list, err));
     if (json_array_size(list) == 0) {
-        cli_message("no FT232H, FT2232H or FT4232H adapter is plugged in: check its cable, or use "
+        cli_message("no FT232H, FT2232H or FT4232H adapter is plugged in, and no SPI device is on: "
+                    "check the cable, or use "
                     "--sim for the virtual bench");
         return EPD_OK;
     }

@@ -163,7 +163,7 @@ static void explain_absence(const usb_scan *scan, const char *text, epd_error *e
     else
         epd_error_set(err, EPD_ERR_DEVICE,
                       "no FTDI adapter found%s: plug in an FT232H, FT2232H or FT4232H, or pass "
-                      "--sim for the virtual bench",
+                      "--board for a HAT on this Raspberry Pi, or --sim for the virtual bench",
                       scan->without_engine ? " but for chips without a high-speed MPSSE" : "");
 }
 

@@ -1,5 +1,5 @@
 /* A panel's wires: SPI, reset and BUSY, over an MPSSE link. Commands are batched, and leave with
- * the next read, wait or flush. */
+ * the next read, wait or flush. A bus on Linux spidev comes from epd_bench_bus(). */
 #ifndef EPDLAB_BUS_H
 #define EPDLAB_BUS_H
 
