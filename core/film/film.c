@@ -47,34 +47,79 @@ static bool find_leaders(const epd_film *film, uint32_t *leaders)
     return true;
 }
 
-/* A pixel's place in a table that has an entry for each pair of a track and an old class. */
-static size_t pair_of(const epd_film *film, const uint8_t *pixel_rows, size_t pixel)
+static bool are_alike(const epd_film_step *a, const epd_film_step *b)
 {
-    size_t track = EPD_MIN(pixel_rows[pixel], EPD_FILM_ROWS);
-    return track * film->class_count + film->scratch[film->classes[pixel]];
+    return a->volts == b->volts && a->floating == b->floating;
+}
+
+static bool drive_alike(const epd_ink_track *a, const epd_ink_track *b)
+{
+    const epd_film_step *one = a->step, *other = b->step;
+    while (one != a->end_step && other != b->end_step && are_alike(one, other) &&
+           one->seconds == other->seconds) {
+        one++;
+        other++;
+    }
+    return one == a->end_step && other == b->end_step;
+}
+
+/* Gives each pixel a mark that differs from its neighbour's if their drives differ, or if one is
+ * light and the other dark. */
+static void mark_pixels(epd_film *film, const uint8_t *pixel_rows,
+                        const epd_ink_track tracks[EPD_FILM_TRACKS])
+{
+    uint8_t drives[EPD_FILM_TRACKS];
+    for (size_t track = 0; track < EPD_FILM_TRACKS; track++)
+        for (drives[track] = 0; !drive_alike(&tracks[drives[track]], &tracks[track]);)
+            drives[track]++;
+    for (size_t pixel = 0; pixel < film->pixel_count; pixel++)
+        film->marks[pixel] = (uint8_t)(2 * drives[EPD_MIN(pixel_rows[pixel], EPD_FILM_ROWS)] +
+                                       (film->inks[film->classes[pixel]].position > 0.5));
+}
+
+/* Each track has two groups of classes: those in flat areas, and then those at edges. */
+#define GROUPS (2 * (size_t)EPD_FILM_TRACKS)
+
+/* Replaces each pixel's class with its place in a table that has an entry for each pair of a group
+ * and an old class, and sets that entry. The scratch words hold the classes' leaders. */
+static void pair_pixels(epd_film *film, const uint8_t *pixel_rows, uint32_t *pairs)
+{
+    const size_t width = film->conditions.sheet->width, count = film->pixel_count;
+    for (size_t start = 0; start < count; start += width) {
+        const uint8_t *row = film->marks + start, *above = start ? row - width : row;
+        const uint8_t *below = start + width < count ? row + width : row;
+        for (size_t x = 0; x < width; x++) {
+            bool at_edge = ((row[x] ^ above[x]) | (row[x] ^ below[x]) |
+                            (row[x] ^ row[x - (x > 0)]) | (row[x] ^ row[x + (x + 1 < width)])) != 0;
+            size_t group = 2 * (size_t)EPD_MIN(pixel_rows[start + x], EPD_FILM_ROWS) + at_edge;
+            size_t pair = group * film->class_count + film->scratch[film->classes[start + x]];
+            film->classes[start + x] = (uint32_t)pair;
+            pairs[pair] = 1;
+        }
+    }
 }
 
 /* Gives each pair that is in use a new class, and puts its number in the pair's entry. */
-static void number_pairs(const epd_film *film, uint32_t *pairs, epd_ink *inks,
-                         size_t ends[EPD_FILM_TRACKS])
+static void number_pairs(const epd_film *film, uint32_t *pairs, epd_ink *inks, size_t ends[GROUPS])
 {
     uint32_t count = 0;
-    for (size_t track = 0; track < EPD_FILM_TRACKS; track++) {
+    for (size_t group = 0; group < GROUPS; group++) {
         for (size_t old = 0; old < film->class_count; old++, pairs++) {
             if (*pairs) {
                 inks[count] = film->inks[old];
                 *pairs = count++;
             }
         }
-        ends[track] = count;
+        ends[group] = count;
     }
 }
 
-/* Merges classes that have converged, then splits them by row and gives each track its own. False,
- * with nothing changed, if there is no memory. */
-static bool regroup(epd_film *film, const uint8_t *pixel_rows)
+/* Merges classes that have converged, then splits them by row and by edge, and starts the tracks
+ * with them. False, with nothing changed, if there is no memory. */
+static bool regroup(epd_film *film, const uint8_t *pixel_rows,
+                    const epd_ink_track tracks[EPD_FILM_TRACKS])
 {
-    size_t pair_count = EPD_FILM_TRACKS * film->class_count;
+    size_t pair_count = GROUPS * film->class_count;
     uint32_t *pairs = calloc(pair_count, sizeof(*pairs));
     epd_ink *inks = calloc(EPD_MIN(pair_count, film->pixel_count), sizeof(*inks));
     if (!pairs || !inks || !find_leaders(film, film->scratch)) {
@@ -82,18 +127,20 @@ static bool regroup(epd_film *film, const uint8_t *pixel_rows)
         free(inks);
         return false;
     }
-    size_t ends[EPD_FILM_TRACKS];
-    for (size_t pixel = 0; pixel < film->pixel_count; pixel++)
-        pairs[pair_of(film, pixel_rows, pixel)] = 1;
+    size_t ends[GROUPS];
+    mark_pixels(film, pixel_rows, tracks);
+    pair_pixels(film, pixel_rows, pairs);
     number_pairs(film, pairs, inks, ends);
     for (size_t pixel = 0; pixel < film->pixel_count; pixel++)
-        film->classes[pixel] = pairs[pair_of(film, pixel_rows, pixel)];
+        film->classes[pixel] = pairs[film->classes[pixel]];
     free(pairs);
 
-    epd_film_adopt(film, inks, ends[EPD_FILM_TRACKS - 1]);
+    epd_film_adopt(film, inks, ends[GROUPS - 1]);
     for (size_t track = 0; track < EPD_FILM_TRACKS; track++) {
-        film->tracks[track].first_class = track ? ends[track - 1] : 0;
-        film->tracks[track].end_class = ends[track];
+        film->tracks[track] = tracks[track];
+        film->tracks[track].first_class = track ? ends[2 * track - 1] : 0;
+        film->tracks[track].first_edge = ends[2 * track];
+        film->tracks[track].end_class = ends[2 * track + 1];
     }
     return true;
 }
@@ -121,8 +168,9 @@ epd_film *epd_film_new(const epd_film_sheet *sheet, const epd_film_parameters *p
     film->pixel_count = (size_t)sheet->width * sheet->height;
     film->classes = epd_alloc(film->pixel_count, sizeof(*film->classes), err);
     film->scratch = epd_alloc(film->pixel_count, sizeof(*film->scratch), err);
+    film->marks = epd_alloc(film->pixel_count, sizeof(*film->marks), err);
     epd_film_adopt(film, epd_alloc(1, sizeof(epd_ink), err), 1);
-    if (!film->classes || !film->scratch || !film->inks) {
+    if (!film->classes || !film->scratch || !film->marks || !film->inks) {
         epd_film_free(film);
         return NULL;
     }
@@ -138,6 +186,7 @@ void epd_film_free(epd_film *film)
     free(film->classes);
     free(film->inks);
     free(film->scratch);
+    free(film->marks);
     free(film);
 }
 
@@ -171,7 +220,7 @@ static void take_step(epd_film *film, epd_ink_track *track, const epd_film_step 
         return;
     epd_ink_effect effect = epd_ink_effect_of(step, &film->conditions, &track->travel);
     for (size_t i = track->first_class; i < track->end_class; i++)
-        epd_ink_apply(&film->inks[i], &effect);
+        epd_ink_apply(&film->inks[i], &effect, i >= track->first_edge);
 }
 
 /* Brings every ink right up to the present, because the conditions are about to change. */
@@ -209,7 +258,7 @@ static epd_film_step *copy_steps(epd_film_step *copy, const epd_film_step *steps
     for (size_t i = 0; i < count; i++) {
         if (steps[i].seconds <= 0)
             continue;
-        if (end > copy && end[-1].volts == steps[i].volts && end[-1].floating == steps[i].floating)
+        if (end > copy && are_alike(&end[-1], &steps[i]))
             end[-1].seconds += steps[i].seconds;
         else
             *end++ = steps[i];
@@ -225,15 +274,18 @@ bool epd_film_start(epd_film *film, const epd_film_drive *drive)
     epd_film_stop(film);
     free(film->steps);
     film->steps = calloc(total, sizeof(*film->steps));
-    if (!film->steps || !regroup(film, drive->pixel_rows))
+    if (!film->steps)
         return false;
 
+    epd_ink_track tracks[EPD_FILM_TRACKS] = {0};
     epd_film_step *next = film->steps;
     for (size_t row = 0; row < EPD_FILM_ROWS; row++) {
-        film->tracks[row].step = next;
+        tracks[row].step = next;
         next = copy_steps(next, drive->steps[row], drive->step_count[row]);
-        film->tracks[row].end_step = next;
+        tracks[row].end_step = next;
     }
+    if (!regroup(film, drive->pixel_rows, tracks))
+        return false;
     film->conditions.vcom_error_v = film->conditions.sheet->vcom_v - drive->vcom_dc_v;
     return true;
 }
@@ -255,7 +307,7 @@ void epd_film_visit(const epd_film *film, epd_ink_visitor *visit, void *user)
         for (size_t i = track->first_class; i < track->end_class; i++) {
             epd_ink ink = film->inks[i];
             if (part.seconds > 0)
-                epd_ink_apply(&ink, &effect);
+                epd_ink_apply(&ink, &effect, i >= track->first_edge);
             visit(film, i, &ink, user);
         }
     }

@@ -16,18 +16,23 @@ typedef struct {
     bool mirror_x, mirror_y;
     bool red;
     double white_pct, black_pct; /* reflectance at the two ends of the swing */
-    double swing_ms;             /* black to white at the nominal voltage and 25 C */
+    double swing_ms;             /* black to white at full speed, 15 V and 25 C */
     double vcom_v;               /* the DC VCOM that leaves no field on an undriven pixel */
 } epd_film_sheet;
 
-/* How the ink behaves. A swing is the way from black to white; shares are from 0 to 1. All are
- * above 0, and the voltages rise in the order threshold, red_best, nominal, and red_from,
- * red_nominal, red_best, red_until. */
+/* How the ink behaves. A swing is the way from black to white; shares are from 0 to 1. The table in
+ * model.c has the range of each. */
 typedef struct {
-    double nominal_v;   /* at which a swing takes swing_ms */
-    double threshold_v; /* below it, pigment does not move */
-    double tail;        /* the last share of a swing, where the approach is exponential */
-    double cold_ratio;  /* the time of a swing at 0 C, divided by that at 40 C */
+    double threshold_v;     /* below it, pigment does not move */
+    double darkening_ratio; /* the time of a swing to black, divided by that of one to white */
+    double white_tail,
+        black_tail; /* the last share of a swing, where the approach is exponential */
+
+    /* Rested ink is stiff. Drive in either direction loosens it, and a pause stiffens it again. */
+    double start_ms, stiffen_ms; /* the two time constants; the first is also the time lost */
+
+    /* How many times longer the ink takes for each 10 C colder. */
+    double slowing_below_0_c, slowing_0_to_10_c, slowing_10_to_25_c, slowing_above_25_c;
 
     /* The remnant voltage has two parts. Each tends to gain x drive, with its time constant. */
     double fast_gain, fast_s;
@@ -37,6 +42,7 @@ typedef struct {
 
     double stuck_per_update;   /* the share of a swing that each update leaves behind */
     double stuck_limit;        /* the most that can be left behind */
+    double edge_ratio;         /* both are this many times larger beside a pixel that differs */
     double freed_after_swings; /* an update frees stuck pigment after this much travel */
     double freed_in_swings;    /* and then 63% of it in this much more */
 
@@ -47,15 +53,14 @@ typedef struct {
     double drift_s; /* its time constant */
 
     double red_from_v, red_until_v; /* red pigment moves between these */
-    double red_nominal_v;           /* at which its time constant is red_s */
     double red_best_v;              /* it is fastest here, where black pigment starts to move */
-    double red_s;
-    double red_hidden_dose;       /* time constants of each pulse before any red shows */
-    double red_removed_in_swings; /* one pulse of this length removes 63% of the red */
-    double red_shaken_in_swings;  /* and so does this much travel in short pulses */
+    double red_s;                   /* its time constant at 4 V */
+    double red_hidden_dose;         /* time constants of each pulse before any red shows */
+    double red_removed_in_swings;   /* one pulse of this length removes 63% of the red */
+    double red_shaken_in_swings;    /* and so does this much travel in short pulses */
 } epd_film_parameters;
 
-/* docs/virtual-bench.md says where these come from. */
+/* docs/film.md says where these come from. */
 extern const epd_film_parameters epd_film_defaults;
 
 #define EPD_FILM_ROWS 4
@@ -90,8 +95,11 @@ bool epd_film_start(epd_film *film, const epd_film_drive *drive);
 /* The high voltage is gone: what is left of the drive does not happen. */
 void epd_film_stop(epd_film *film);
 
-/* How many times longer than at 25 C the ink takes. Factory waveforms are stretched by it. */
+/* How many times longer than at 25 C the ink takes. */
 double epd_film_slowness(const epd_film_parameters *parameters, double temperature_c);
+
+/* How long 15 V takes to bring the ink to within 1% of its end at 25 C, the slower way. */
+double epd_film_settling_ms(const epd_film_parameters *parameters, double swing_ms);
 
 /* CIE XYZ under D50 with Y in per cent, averaged over a rectangle of the picture as it is seen. */
 void epd_film_xyz(const epd_film *film, unsigned x, unsigned y, unsigned width, unsigned height,

@@ -5,11 +5,20 @@
 
 #include "base/common.h"
 
+#define NOMINAL_V 15.0    /* at which a swing takes swing_ms */
+#define RED_NOMINAL_V 4.0 /* at which red's time constant is red_s */
+
 const epd_film_parameters epd_film_defaults = {
-    .nominal_v = 15.0,
     .threshold_v = 3.0,
-    .tail = 0.1,
-    .cold_ratio = 2.5,
+    .darkening_ratio = 0.85,
+    .white_tail = 0.15,
+    .black_tail = 0.22,
+    .start_ms = 7.0,
+    .stiffen_ms = 100.0,
+    .slowing_below_0_c = 1.26,
+    .slowing_0_to_10_c = 2.0,
+    .slowing_10_to_25_c = 1.34,
+    .slowing_above_25_c = 1.29,
     /* 1 s at 15 V leaves 2.2 V + 0.8 V, and 1 V a second later. */
     .fast_gain = 0.162,
     .fast_s = 0.425,
@@ -18,8 +27,9 @@ const epd_film_parameters epd_film_defaults = {
     .slow_gain = 6.4,
     .slow_s = 120.0,
     .remnant_limit_v = 4.0,
-    .stuck_per_update = 0.1,
-    .stuck_limit = 0.2,
+    .stuck_per_update = 0.025,
+    .stuck_limit = 0.06,
+    .edge_ratio = 3.2,
     .freed_after_swings = 1.0,
     .freed_in_swings = 0.8,
     .vcom_loss_per_v = 0.04,
@@ -27,7 +37,6 @@ const epd_film_parameters epd_film_defaults = {
     .drift = 0.052,
     .drift_s = 12 * 3600.0,
     .red_from_v = 2.0,
-    .red_nominal_v = 4.0,
     .red_best_v = 5.5,
     .red_until_v = 9.0,
     .red_s = 0.8,
@@ -64,21 +73,51 @@ static double clamp(double value, double low, double high)
 
 double epd_film_slowness(const epd_film_parameters *parameters, double temperature_c)
 {
-    return pow(parameters->cold_ratio, (25 - clamp(temperature_c, -100, 150)) / 40);
+    double celsius = clamp(temperature_c, -100, 150);
+    return pow(parameters->slowing_below_0_c, fmax(-celsius, 0) / 10) *
+           pow(parameters->slowing_0_to_10_c, clamp(10 - celsius, 0, 10) / 10) *
+           pow(parameters->slowing_10_to_25_c, clamp(25 - celsius, 0, 15) / 10) *
+           pow(parameters->slowing_above_25_c, fmin(25 - celsius, 0) / 10);
 }
 
-/* 1 at the nominal voltage; positive towards black. */
+static double swings_to_settle(double tail)
+{
+    return 1 - tail + tail * log(tail / 0.01);
+}
+
+double epd_film_settling_ms(const epd_film_parameters *parameters, double swing_ms)
+{
+    double to_black = parameters->darkening_ratio * swings_to_settle(parameters->black_tail);
+    return parameters->start_ms +
+           swing_ms * fmax(swings_to_settle(parameters->white_tail), to_black);
+}
+
+/* In swings for each swing_ms; positive towards black. */
 static double speed_at(const epd_film_parameters *model, double volts, bool has_red)
 {
     double threshold = has_red && volts > 0 ? model->red_best_v : model->threshold_v;
-    return copysign(fmax(fabs(volts) - threshold, 0) / (model->nominal_v - threshold), volts);
+    double speed = fmax(fabs(volts) - threshold, 0) / (NOMINAL_V - threshold);
+    return volts > 0 ? speed / model->darkening_ratio : -speed;
+}
+
+/* Returns how much of the time counts as drive at full speed. */
+static double loosen(const epd_film_parameters *model, double ms, bool moves,
+                     epd_ink_travel *travel)
+{
+    if (!moves) {
+        travel->loose *= exp(-ms / model->stiffen_ms);
+        return 0;
+    }
+    double gained = (1 - travel->loose) * (model->start_ms > 0 ? -expm1(-ms / model->start_ms) : 1);
+    travel->loose += gained;
+    return fmax(ms - gained * model->start_ms, 0);
 }
 
 /* 1 at red's nominal voltage. */
 static double red_speed_at(const epd_film_parameters *model, double volts)
 {
-    double rising = (fmin(volts, model->red_best_v) - model->red_from_v) /
-                    (model->red_nominal_v - model->red_from_v);
+    double rising =
+        (fmin(volts, model->red_best_v) - model->red_from_v) / (RED_NOMINAL_V - model->red_from_v);
     double falling = (model->red_until_v - volts) / (model->red_until_v - model->red_best_v);
     return fmax(rising, 0) * clamp(falling, 0, 1);
 }
@@ -126,9 +165,10 @@ epd_ink_effect epd_ink_effect_of(const epd_film_step *step, const epd_ink_condit
     double ink_s = step->seconds / conditions->slowness;
     double swing_times = ink_s * 1000 / sheet->swing_ms;
     double fast_times = step->seconds / model->fast_s;
+    double speed = speed_at(model, volts, sheet->red);
     epd_ink_effect effect = {
         .model = model,
-        .swings = speed_at(model, volts, sheet->red) * swing_times,
+        .swings = speed * loosen(model, ink_s * 1000, speed != 0, travel) / sheet->swing_ms,
         .creep = model->vcom_creep_per_v * error_v * swing_times,
         .stop_loss = model->vcom_loss_per_v * fmax(volts > 0 ? -error_v : error_v, 0),
         .red_dose =
@@ -165,44 +205,47 @@ static double charge(epd_ink *ink, const epd_ink_effect *effect)
 }
 
 /* How much of the `gap` to an end stop a drive of `swings` closes. */
-static double approach(const epd_film_parameters *model, double gap, double swings)
+static double approach(double tail, double gap, double swings)
 {
     if (gap <= 0)
         return 0;
-    double linear = EPD_MAX(gap - model->tail, 0);
+    double linear = EPD_MAX(gap - tail, 0);
     if (swings <= linear)
         return swings;
-    return gap - (gap - linear) * exp((linear - swings) / model->tail);
+    return gap - (gap - linear) * exp((linear - swings) / tail);
 }
 
 static void shift(const epd_film_parameters *model, epd_ink *ink, double swings, double stop_loss)
 {
     if (swings > 0)
-        ink->position -= approach(model, ink->position - ink->stuck_white - stop_loss, swings);
+        ink->position -=
+            approach(model->black_tail, ink->position - ink->stuck_white - stop_loss, swings);
     else
-        ink->position += approach(model, 1 - ink->stuck_black - stop_loss - ink->position, -swings);
+        ink->position +=
+            approach(model->white_tail, 1 - ink->stuck_black - stop_loss - ink->position, -swings);
     ink->position = clamp(ink->position, 0, 1);
 }
 
-static void stick(const epd_film_parameters *model, double *stuck, double share)
+static void stick(const epd_film_parameters *model, bool at_edge, double *stuck, double share)
 {
-    double room = fmax(model->stuck_limit - *stuck, 0);
-    *stuck += room * fmin(model->stuck_per_update * share / model->stuck_limit, 1);
+    double limit = fmin(model->stuck_limit * (at_edge ? model->edge_ratio : 1), EPD_INK_MOST_STUCK);
+    double part = fmin(model->stuck_per_update * share / model->stuck_limit, 1);
+    *stuck = fmin(*stuck + fmax(limit - *stuck, 0) * part, EPD_INK_MOST_STUCK);
 }
 
-static void drive(epd_ink *ink, const epd_ink_effect *effect, double remnant_v)
+static void drive(epd_ink *ink, const epd_ink_effect *effect, bool at_edge, double remnant_v)
 {
     const epd_film_parameters *model = effect->model;
     if (effect->first_move) {
-        stick(model, &ink->stuck_white, ink->position);
-        stick(model, &ink->stuck_black, 1 - ink->position);
+        stick(model, at_edge, &ink->stuck_white, ink->position);
+        stick(model, at_edge, &ink->stuck_black, 1 - ink->position);
     }
     ink->stuck_white *= effect->stuck_kept;
     ink->stuck_black *= effect->stuck_kept;
     ink->red *= effect->red_kept;
     ink->settled = 0;
     double opposing_v = effect->swings > 0 ? remnant_v : -remnant_v;
-    shift(model, ink, effect->swings * (1 - opposing_v / (model->nominal_v - model->threshold_v)),
+    shift(model, ink, effect->swings * (1 - opposing_v / (NOMINAL_V - model->threshold_v)),
           effect->stop_loss);
 }
 
@@ -215,13 +258,13 @@ static void drift(const epd_film_parameters *model, epd_ink *ink, double unsettl
     ink->settled = settled;
 }
 
-void epd_ink_apply(epd_ink *ink, const epd_ink_effect *effect)
+void epd_ink_apply(epd_ink *ink, const epd_ink_effect *effect, bool at_edge)
 {
     const epd_film_parameters *model = effect->model;
     double remnant_v = charge(ink, effect);
     double position_before = ink->position;
     if (effect->swings != 0) {
-        drive(ink, effect, remnant_v);
+        drive(ink, effect, at_edge, remnant_v);
     } else {
         if (effect->creep != 0)
             shift(model, ink, effect->creep, 0);

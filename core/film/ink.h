@@ -34,6 +34,7 @@ typedef struct {
     double total;
     double pulse;    /* of the unbroken pulse that is under way; positive towards black */
     double red_dose; /* likewise, in red's time constants */
+    double loose;    /* the share of its full speed that the ink has reached */
 } epd_ink_travel;
 
 typedef struct {
@@ -59,7 +60,7 @@ typedef struct {
 epd_ink_effect epd_ink_effect_of(const epd_film_step *step, const epd_ink_conditions *conditions,
                                  epd_ink_travel *travel);
 
-void epd_ink_apply(epd_ink *ink, const epd_ink_effect *effect);
+void epd_ink_apply(epd_ink *ink, const epd_ink_effect *effect, bool at_edge);
 
 void epd_ink_lab(const epd_film_sheet *sheet, const epd_ink *ink, double lab[3]);
 
@@ -73,6 +74,7 @@ void epd_ink_lab(const epd_film_sheet *sheet, const epd_ink *ink, double lab[3])
  * on a copy: that is why looking, however often, changes nothing. */
 typedef struct {
     size_t first_class, end_class;
+    size_t first_edge; /* the classes from here on lie at an edge in this refresh */
     epd_film_step *step,
         *end_step;    /* what is left; `seconds` of the first shrinks if it is split */
     double reached_s; /* the time of the classes' ink, from the film's `origin` */
@@ -89,6 +91,7 @@ struct epd_film {
     size_t pixel_count, class_count;
     uint32_t *classes; /* of each pixel, in the order of epd_film_drive's pixel_rows */
     epd_ink *inks;     /* of each class */
+    uint8_t *marks;    /* a byte for each pixel, for the length of one call */
     uint32_t *scratch; /* a word for each class, for the length of one call */
 };
 

@@ -51,7 +51,7 @@ void epd_film_pixel_step(epd_film_pixel *pixel, const epd_film_step *step)
 
     epd_ink_effect effect = epd_ink_effect_of(step, &pixel->conditions, &pixel->travel);
 
-    epd_ink_apply(&pixel->ink, &effect);
+    epd_ink_apply(&pixel->ink, &effect, false);
 }
 
 void epd_film_pixel_lab(const epd_film_pixel *pixel, double lab[3])

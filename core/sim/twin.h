@@ -61,6 +61,10 @@ typedef struct {
     bool ping_pong;
 } sim_glass;
 
+/* How many times longer than at 25 C a factory's waveform is: 2.5 from 40 C to 0 C, as in two real
+ * OTPs. The ink slows more than that, so its drives take a larger share in the cold. */
+double sim_factory_stretch(double temperature_c);
+
 /* The panel's surroundings. The bench owns them, and may change them between any two calls. */
 typedef struct {
     double temperature_c;

@@ -1,4 +1,6 @@
 /* The list of virtual controllers. */
+#include <math.h>
+
 #include "base/common.h"
 #include "sim/solomon/model.h"
 #include "sim/ultrachip/model.h"
@@ -43,4 +45,9 @@ bool sim_start_drive(const sim_controller_parts *parts, int64_t now, const epd_f
     if (parts->listener && parts->listener->drive)
         parts->listener->drive(parts->listener->user, drive);
     return true;
+}
+
+double sim_factory_stretch(double temperature_c)
+{
+    return pow(2.5, (25 - temperature_c) / 40);
 }

@@ -32,7 +32,7 @@ has out "budget of 1 candidates ran out"
 # A sweep on a profile of the user's own, unplugged at its second temperature and resumed.
 sed 's/name = "[^"]*"/name = "MINE"/' "$TEST_SOURCE_DIR/fixtures/panels/GDEH0213D30LT.panel" >my.panel
 sweep=(lut tune fast "temperatures=-25,10" --sim --panel my.panel -o mine.otp)
-expect 3 "${sweep[@]}" --sim-set unplug_at=70000 --force
+expect 3 "${sweep[@]}" --sim-set unplug_at=115000 --force
 has err "--resume"
 [[ -e mine-minus25c.lut && ! -e mine-10c.lut ]] || fail "it was not cut at the second temperature"
 cp mine-tune/tune.csv cut.csv

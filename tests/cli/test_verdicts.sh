@@ -51,7 +51,7 @@ expect 0 lut tune grey "${own[@]}" -o g.lut
 tuned=$(jq "$ghost | .value" out)
 expect 0 run ghosting "${own[@]}" --lut g.lut --out g
 json "$ghost | .verdict == \"pass\" and (.value - $tuned | fabs) < 0.15"
-expect 1 lut tune full "${own[@]}" --sim-set swing_ms=3000 -o s.lut
+expect 1 lut tune full ghosting=2 "${own[@]}" --sim-set swing_ms=3000 -o s.lut
 json '[.checks[] | select(.verdict == "fail") | [.name, .max]] == [["update_ms", 4000]]'
 [[ ! -e s.lut ]] || fail "a waveform that is too slow was written"
 expect 0 lut tune temperatures=0,25 "${own[@]}" -o q.otp

@@ -1,9 +1,9 @@
-/* The film against the figures in docs/virtual-bench.md. */
+/* The film against the figures in docs/film.md. */
 #include "film/ink.h"
 #include "support/film_rig.h"
 #include "support/test.h"
 
-#define FAST_S 0.173 /* Waveshare's partial update for the SSD1675 */
+#define FAST_S 0.166 /* the direct update whose ghost x4prosim measured */
 #define RIG_TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
 static int set_up(void **state)
@@ -31,23 +31,59 @@ static void response_is_linear_above_3_v(void **state)
 {
     film_rig *rig = *state;
     assert_near(film_rig_l_star(rig), 65.75, 0.01); /* 35% */
-    for (int tenths = 1; tenths <= 8; tenths++)
-        assert_near(darkening(rig, 15, 0.015 * tenths), 0.1 * tenths, 0.002 * tenths);
-    assert_near(darkening(rig, 5, 6 * 0.075), 0.5, 0.02);
+    double step = darkening(rig, 15, 0.045) - darkening(rig, 15, 0.03);
+    assert_near(darkening(rig, 15, 0.09) - darkening(rig, 15, 0.075), step, 0.003);
+    assert_near(darkening(rig, 5, 6 * 0.045) - darkening(rig, 5, 6 * 0.03), step, 0.006);
     assert_near(darkening(rig, 3, 5), 0, 0.001);
     assert_near(darkening(rig, 15, 1), 1, 0.002);
     film_rig_run(rig, &(epd_film_step){1, -15, .floating = true}, 1);
     assert_near(film_rig_position(rig), 0, 0.002);
 }
 
-static void cold_ink_is_two_to_three_times_slower(void **state)
+/* EPD_Painter2's panel: a swing of about 80 ms, whose first two pulses of 6 ms, one each 20 ms,
+ * move 1% and 6% of it. */
+static void rested_ink_starts_slowly(void **state)
 {
     film_rig *rig = *state;
+    const epd_film_step pulses[] = {{0.006, 15}, {0.014, 0}, {0.006, 15}};
+    rig->sheet.swing_ms = 90;
+    assert_near(darkening(rig, 15, 0.006), 0.013, 0.02);
+    film_rig_clear(rig, true);
+    film_rig_run(rig, pulses, EPD_COUNT(pulses));
+    double apart = 1 - film_rig_position(rig);
+    assert_near(apart, 0.063, 0.02);
+    assert_true(apart < darkening(rig, 15, 0.012));
+}
+
+/* EPD_Painter's trains of 15 ms passes: one whitening pass after a short darkening undoes 13 to 30%
+ * of the range. */
+static void the_two_directions_differ(void **state)
+{
+    film_rig *rig = *state;
+    rig->sheet.swing_ms = 90;
+    film_rig_clear(rig, false);
+    film_rig_pulse(rig, -15, 0.06);
+    double whitened = film_rig_position(rig);
+    assert_true(darkening(rig, 15, 0.06) > whitened + 0.05);
+    double dark = darkening(rig, 15, 0.06);
+    film_rig_clear(rig, true);
+    film_rig_run(rig, (epd_film_step[]){{0.06, 15}, {0.015, -15}}, 2);
+    assert_near(dark - (1 - film_rig_position(rig)), 0.215, 0.085);
+}
+
+/* Vendors' waveforms: 131 frames at 0 C against 46 at 23 C and 38 at 24 C; 25 at 16 C against 15 at
+ * 35 C. The same ink state takes that much longer. */
+static void cold_slows_the_ink_as_vendors_allow_for(void **state)
+{
+    film_rig *rig = *state;
+    const epd_film_parameters *ink = &epd_film_defaults;
+    assert_near(epd_film_slowness(ink, 25), 1, 1e-12);
+    assert_true(epd_film_slowness(ink, 0) / epd_film_slowness(ink, 23) > 131.0 / 46);
+    assert_true(epd_film_slowness(ink, 0) / epd_film_slowness(ink, 24) < 131.0 / 38);
+    assert_near(epd_film_slowness(ink, 16) / epd_film_slowness(ink, 35), 25.0 / 15, 0.05);
+    double warm = darkening(rig, 15, 0.05);
     rig->temperature_c = 0;
-    double cold = darkening(rig, 15, 0.05);
-    rig->temperature_c = 40;
-    assert_near(darkening(rig, 15, 0.05) / cold, 2.5, 0.5);
-    assert_near(epd_film_slowness(&epd_film_defaults, 25), 1, 1e-12);
+    assert_near(darkening(rig, 15, 0.05 * epd_film_slowness(ink, 0)), warm, 0.015);
 }
 
 static double remnant_v(const film_rig *rig)
@@ -87,14 +123,14 @@ static void a_ghost_grows_until_a_full_refresh(void **state)
 {
     film_rig *rig = *state;
     film_rig_clear(rig, false);
-    double ghost = ghost_after_black(rig);
-    assert_near(ghost, 0.09, 0.01);
+    double first = ghost_after_black(rig), ghost = first;
+    assert_true(ghost > 0.02 && ghost < 0.06);
     for (int i = 0; i < 3; i++) {
         double next = ghost_after_black(rig);
-        assert_true(next > ghost);
+        assert_true(i == 0 || next > ghost); /* the first came from a deeper black */
         ghost = next;
     }
-    assert_true(ghost > 0.11 && ghost < 0.2);
+    assert_true(ghost > first && ghost < 0.09);
     film_rig_clear(rig, true);
     assert_near(film_rig_position(rig), 1, 0.002);
 }
@@ -167,13 +203,15 @@ static void red_rises_at_a_few_volts_on_white_red_glass(void **state)
 static void a_drive_can_be_watched_and_stopped(void **state)
 {
     film_rig *rig = *state;
+    double early = darkening(rig, 15, 0.03), late = darkening(rig, 15, 0.06);
+    film_rig_clear(rig, true);
     film_rig_start(rig, &(epd_film_step){1, 15}, 1);
     film_rig_wait(rig, 0.03);
-    assert_near(film_rig_position(rig), 0.8, 0.005);
+    assert_near(film_rig_position(rig), 1 - early, 0.005);
     film_rig_wait(rig, 0.03);
     epd_film_stop(rig->film);
     film_rig_wait(rig, 2);
-    assert_near(film_rig_position(rig), 0.6, 0.005);
+    assert_near(film_rig_position(rig), 1 - late, 0.005);
 }
 
 static void looking_changes_nothing(void **state)
@@ -206,6 +244,52 @@ static void show(film_rig *rig, const uint8_t *rows, double seconds)
     assert_true(
         epd_film_start(rig->film, &(epd_film_drive){{&black, &white}, {1, 1}, rig->vcom_v, rows}));
     film_rig_wait(rig, seconds);
+}
+
+/* The share of a swing that a pixel of the second line is below white. */
+static double ghost_at(const film_rig *rig, unsigned x)
+{
+    double xyz[3];
+    epd_film_xyz(rig->film, x, 1, 1, 1, xyz);
+    return (cbrt(35) - cbrt(xyz[1])) / (cbrt(35) - cbrt(3));
+}
+
+/* x4prosim read 8.6% on thin text that a direct update had erased. Here a bar of five columns is
+ * erased, with the rest held or with every pixel driven. */
+static void an_erased_shape_leaves_its_outline(void **state)
+{
+    film_rig *rig = *state;
+    uint8_t rows[FILM_RIG_PIXELS];
+    for (int all_driven = 0; all_driven < 2; all_driven++) {
+        film_rig_clear(rig, true);
+        for (size_t i = 0; i < sizeof(rows); i++)
+            rows[i] = i % FILM_RIG_WIDTH < 5 ? 0 : EPD_FILM_NOT_DRIVEN;
+        show(rig, rows, 1);
+        film_rig_wait(rig, 600);
+        for (size_t i = 0; i < sizeof(rows); i++)
+            rows[i] = all_driven || !rows[i] ? 1 : EPD_FILM_NOT_DRIVEN;
+        show(rig, rows, FAST_S);
+        assert_near(ghost_at(rig, 4), 0.086, 0.015);
+        assert_true(ghost_at(rig, 3) > 0.01 && ghost_at(rig, 3) < 0.6 * ghost_at(rig, 4));
+        assert_near(ghost_at(rig, 0), ghost_at(rig, 3), 1e-9); /* the glass's rim is no edge */
+        assert_near(ghost_at(rig, 6), 0, 0.002);
+    }
+    film_rig_clear(rig, true);
+    assert_near(ghost_at(rig, 4), 0, 0.002);
+}
+
+/* As a controller's rows for "was black" and "was white" often do. */
+static void rows_that_drive_alike_make_no_edge(void **state)
+{
+    film_rig *rig = *state;
+    const epd_film_step whole = {0.2, 15}, halves[] = {{0.1, 15}, {0.1, 15}};
+    uint8_t rows[FILM_RIG_PIXELS];
+    for (size_t i = 0; i < sizeof(rows); i++)
+        rows[i] = i % FILM_RIG_WIDTH < 5;
+    assert_true(
+        epd_film_start(rig->film, &(epd_film_drive){{&whole, halves}, {1, 2}, rig->vcom_v, rows}));
+    film_rig_wait(rig, 1);
+    assert_near(ghost_at(rig, 4), ghost_at(rig, 0), 1e-9);
 }
 
 static void mirrors_apply_to_picture_and_meter(void **state)
@@ -285,7 +369,9 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         RIG_TEST(response_is_linear_above_3_v),
-        RIG_TEST(cold_ink_is_two_to_three_times_slower),
+        RIG_TEST(rested_ink_starts_slowly),
+        RIG_TEST(the_two_directions_differ),
+        RIG_TEST(cold_slows_the_ink_as_vendors_allow_for),
         RIG_TEST(remnant_voltage_builds_decays_and_slows_the_ink),
         RIG_TEST(a_ghost_grows_until_a_full_refresh),
         RIG_TEST(the_swing_peaks_at_the_right_vcom),
@@ -294,6 +380,8 @@ int main(void)
         RIG_TEST(red_rises_at_a_few_volts_on_white_red_glass),
         RIG_TEST(a_drive_can_be_watched_and_stopped),
         RIG_TEST(looking_changes_nothing),
+        RIG_TEST(an_erased_shape_leaves_its_outline),
+        RIG_TEST(rows_that_drive_alike_make_no_edge),
         RIG_TEST(mirrors_apply_to_picture_and_meter),
         RIG_TEST(classes_merge_when_their_histories_fade),
         RIG_TEST(saved_ink_carries_on_and_damage_is_survived),

@@ -136,7 +136,7 @@ static void full_tables_reach_their_targets(void **state)
     check_targets(tables, EPD_COUNT(tables), 0.04);
 }
 
-/* But for the ghost of about 9% that a short update leaves. Register 0 is empty: a hold. */
+/* But for the ghost that a short update leaves. Register 0 is empty: a hold. */
 static void partial_tables_reach_their_targets(void **state)
 {
     static const table tables[] = {
@@ -152,9 +152,16 @@ static void partial_tables_reach_their_targets(void **state)
 static void the_grey_table_gives_four_greys(void **state)
 {
     static const table greys = {"ssd1680-waveshare-2in9v2-gray4", read_ssd1680, 0, 15};
-    static const double expected[] = {1.00, 0.73, 0.07, 0.00};
-    for (unsigned i = 0; i < 8; i++)
-        assert_near(position_after(&greys, i % 4, i / 4), expected[i % 4], 0.02);
+    double above = 1.1;
+    /* Nobody has measured the shades: they must be in order, and not depend on what was there. */
+    for (unsigned row = 0; row < 4; row++) {
+        double position = position_after(&greys, row, true);
+        assert_near(position_after(&greys, row, false), position, 0.02);
+        assert_true(position < above - 0.04);
+        above = position;
+    }
+    assert_near(position_after(&greys, 0, false), 1, 0.02);
+    assert_near(above, 0, 0.02);
 }
 
 static void check_colours(const table *t, bool from_white)

@@ -27,7 +27,7 @@ static void the_factory_waveforms_reach_every_colour(void **state)
             uc_start(&r, red ? 0x0F : 0x1F);
             uc_planes(&r, 0xE0, red ? 0x03 : 0xE0);
             double stretch = uc_timed(&r, 0x12) / r.glass.factory_update_ms;
-            assert_near(stretch / epd_film_slowness(&epd_film_defaults, temperatures_c[t]), 1,
+            assert_near(stretch / sim_factory_stretch(temperatures_c[t]), 1,
                         temperatures_c[t] == 25 ? 0.005 : 0.21);
             uc_assert_line(&r, 0, red ? "wwwkkkrr" : "wwwkkkkk");
             uc_planes(&r, red ? 0x92 : 0xE0, red ? 0x24 : 0x92);

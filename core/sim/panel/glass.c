@@ -120,7 +120,13 @@ void sim_glass_take_film(sim_glass *glass, const epd_film_model *film)
     glass->film.white_pct = or_else(film->white_pct, glass->film.white_pct);
     glass->film.black_pct = or_else(film->black_pct, glass->film.black_pct);
     glass->film.swing_ms = or_else(film->swing_ms, glass->film.swing_ms);
-    glass->factory_swing_ms = glass->film.swing_ms;
+
+    /* The factories count in swings of the default ink. */
+    double swing_ms = glass->film.swing_ms;
+    glass->factory_swing_ms = swing_ms * (epd_film_settling_ms(&film->ink, swing_ms) /
+                                          epd_film_settling_ms(&epd_film_defaults, swing_ms));
+    glass->factory_update_ms =
+        fmax(glass->factory_update_ms, floor(SWINGS_PER_UPDATE * glass->factory_swing_ms));
 }
 
 epd_status sim_glass_sample(sim_glass *glass, const sim_glass *nominal,

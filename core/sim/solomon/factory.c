@@ -231,6 +231,12 @@ static int reach_of(const sim_hidden_waveform *hidden, int celsius)
     return reach;
 }
 
+static double swing_ms_at(const sim_ssd *chip, double celsius)
+{
+    return chip->parts.glass->factory_swing_ms *
+           epd_film_slowness(epd_film_parameters_of(chip->parts.film), celsius);
+}
+
 /* They come last, so that they win over the hottest range. */
 static void write_hidden(sim_ssd *chip, size_t slot)
 {
@@ -238,7 +244,7 @@ static void write_hidden(sim_ssd *chip, size_t slot)
     const sim_ssd_model *model = chip->model;
     const sim_hidden_waveform *hidden =
         glass->hidden[0].kind ? glass->hidden : model->factory.hidden;
-    double swing_ms = glass->factory_swing_ms * epd_film_slowness(&epd_film_defaults, HIDDEN_FOR_C);
+    double swing_ms = swing_ms_at(chip, HIDDEN_FOR_C);
 
     for (size_t i = 0; i < SIM_MAX_HIDDEN && hidden[i].kind && slot < model->settings; i++) {
         waveform wave = {model->format, frame_ms_of(chip)};
@@ -272,7 +278,7 @@ void sim_ssd_program_factory(sim_ssd *chip)
     /* Each waveform suits the cold end of its range. That of 25 C takes the glass's update time. */
     while (room + 1 < ranges && edges[room + 1] < 25)
         room++;
-    double room_slowness = epd_film_slowness(&epd_film_defaults, edges[room]);
+    double room_stretch = sim_factory_stretch(edges[room]);
 
     memset(chip->otp, 0, sim_ssd_image_size(chip->model));
     chip->cells[SSD_CELL_VCOM] = sim_ssd_vcom_code(chip->model, glass->factory_vcom_v);
@@ -280,12 +286,12 @@ void sim_ssd_program_factory(sim_ssd *chip)
         chip->cells[SSD_CELL_OPTIONS + chip->model->ping_pong_byte] |= SSD_PING_PONG;
     for (size_t i = 0; i < ranges; i++) {
         int high_16 = i + 1 < ranges ? 16 * edges[i + 1] : 0x7FF;
-        double slowness = epd_film_slowness(&epd_film_defaults, EPD_MAX(edges[i], COLDEST_C));
-        double swing_ms = glass->factory_swing_ms * slowness;
+        double stretch = sim_factory_stretch(EPD_MAX(edges[i], COLDEST_C));
+        double swing_ms = swing_ms_at(chip, EPD_MAX(edges[i], COLDEST_C));
         waveform full = {model->format, frame_ms_of(chip)}, differential = full;
 
         design_full(&full, glass->film.red && model->twin.red, swing_ms,
-                    glass->factory_update_ms * slowness / room_slowness - chip->model->overhead_ms);
+                    glass->factory_update_ms * stretch / room_stretch - chip->model->overhead_ms);
         write_setting(chip, i, false, &full, edges[i], high_16);
         if (sim_ssd_has(chip, SSD_INITIAL_DISPLAY))
             continue;

@@ -191,14 +191,19 @@ static uint8_t plan_range(const sim_uc *chip, const sim_hidden_waveform *wavefor
     double swing_ms = chip->parts.glass->factory_swing_ms;
     double red_ratio =
         sim_uc_red_v(model, RED_CODE) / sim_uc_source_v(model, model->last_source_code);
+    double slowness = epd_film_slowness(epd_film_parameters_of(chip->parts.film), temperature_c);
+    double room_ms = update_ms(chip, waveform) - model->refresh_ms;
+    /* However cold, there is as much room for a pulse each way as at 25 C. */
+    double length_ms = fmax(room_ms * sim_factory_stretch(temperature_c),
+                            fmin(room_ms, 2 * PULSE_SWINGS * swing_ms) * slowness);
 
     for (size_t i = 0;; i++) {
-        double frames_per_ms =
-            model->frame_hz(codes[i]) / 1000 * epd_film_slowness(&epd_film_defaults, temperature_c);
-        *frames =
-            plan(whole((update_ms(chip, waveform) - model->refresh_ms) * frames_per_ms),
-                 PULSE_SWINGS * swing_ms * frames_per_ms, has_red(chip, waveform) ? red_ratio : 0);
-        frames->swing = swing_ms * frames_per_ms;
+        double frames_per_ms = model->frame_hz(codes[i]) / 1000;
+        double swing = swing_ms * slowness * frames_per_ms;
+
+        *frames = plan(whole(length_ms * frames_per_ms), PULSE_SWINGS * swing,
+                       has_red(chip, waveform) ? red_ratio : 0);
+        frames->swing = swing;
         if (fits(model->format, frames) || i + 1 == UC_FACTORY_RATES)
             return codes[i];
     }
@@ -326,9 +331,9 @@ void sim_uc_factory_built_in_lut(sim_uc *chip)
 
     while (sim_uc_temperature_c(chip) > ranges[range].up_to_c)
         range++;
-    double slowness = epd_film_slowness(&epd_film_defaults, ranges[range].tuned_c);
+    double stretch = sim_factory_stretch(ranges[range].tuned_c);
     timing frames =
-        plan(whole(BUILT_IN_UPDATE_FRAMES * slowness), BUILT_IN_PULSE_FRAMES * slowness, 0);
+        plan(whole(BUILT_IN_UPDATE_FRAMES * stretch), BUILT_IN_PULSE_FRAMES * stretch, 0);
     for (size_t i = UC_TABLE_WHITE; i <= UC_TABLE_BLACK; i++)
         put_table(chip->model->format, chip->tables[i], UC_TABLE_SIZE, final_level(chip, i, false),
                   &frames);
