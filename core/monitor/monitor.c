@@ -256,7 +256,7 @@ static epd_status conclude(epd_monitor *monitor, int64_t now, epd_error *err)
 {
     EPD_TRY(status_of(monitor, err));
     if (monitor->end == EPD_DRIVER_STOPPED) {
-        epd_checker_cut(monitor->checker);
+        epd_checker_cut(monitor->checker, EPD_TIME_UNKNOWN);
         monitor->trace.is_cut = true;
     }
     EPD_TRY(epd_checker_finish(monitor->checker, err));

@@ -8,6 +8,7 @@ from ctypes import Structure, byref, c_bool, c_char, c_char_p, c_int, c_int64, c
 
 CS, DC, RESET = 0, 1, 2  # epd_sim_pin
 ENDED, FAILED = 0, 1  # epd_driver_end
+OTHERS = ("others", c_void_p * 32)  # room for a struct's other members, whose default is zero
 
 
 class Error(Structure):
@@ -15,24 +16,11 @@ class Error(Structure):
 
 
 class SimConfig(Structure):
-    _fields_ = [
-        ("profile", c_void_p),
-        ("settings", c_void_p),
-        ("setting_count", c_size_t),
-        ("state_path", c_char_p),
-        ("wiring", c_void_p),
-        ("three_wire", c_bool),
-    ]
+    _fields_ = [("profile", c_void_p), OTHERS]
 
 
 class MonitorOptions(Structure):
-    _fields_ = [
-        ("out", c_char_p),
-        ("out_mode", c_int),
-        ("expect", c_char_p),
-        ("rotate", c_int),
-        ("title", c_char_p),
-    ]
+    _fields_ = [("out", c_char_p), ("out_mode", c_int), ("expect", c_char_p), OTHERS]
 
 
 lib = ctypes.CDLL(os.environ.get("EPDLAB_LIBRARY", "libepdlab.so.1"))
@@ -64,7 +52,8 @@ class Panel:
         self.error = Error()
         self.profile = self.make(lib.epd_profile_load, name.encode())
         self.sim = self.make(lib.epd_sim_new, byref(SimConfig(self.profile)))
-        options = MonitorOptions(out=out and os.fsencode(out), expect=expect and os.fsencode(expect))
+        out, expect = (path and os.fsencode(path) for path in (out, expect))
+        options = MonitorOptions(out=out, expect=expect)
         self.monitor = self.make(lib.epd_monitor_new, self.sim, self.profile, byref(options), None)
         self.pins = lib.epd_sim_panel_of(self.sim)
 
@@ -87,7 +76,8 @@ class Panel:
         return self
 
     def __exit__(self, raised, *_):
-        status = lib.epd_monitor_finish(self.monitor, FAILED if raised else ENDED, byref(self.error))
+        end = FAILED if raised else ENDED
+        status = lib.epd_monitor_finish(self.monitor, end, byref(self.error))
         print(os.fsdecode(lib.epd_monitor_summary(self.monitor)), end="", flush=True)
         status = status or lib.epd_monitor_verdict(self.monitor, byref(self.error))
         lib.epd_monitor_free(self.monitor)

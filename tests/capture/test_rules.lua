@@ -138,8 +138,10 @@ expect("command-while-busy:error", "ssd1680", "reset; busy; 12; idle; 11 03")
 expect("command-while-asleep:warning", "ssd1680", ssd .. "10 01; busy; 11 03; 3C 05")
 expect("refresh-without-power:error", "uc8151", "reset;" .. uc_planes .. uc_show)
 
-expect("high-voltage-left-on:error", "uc8151", uc .. uc_planes .. "12; busy 500")
-expect("high-voltage-left-on:error", "ssd1680", ssd .. planes .. run "F4")
+expect("high-voltage-left-on:error", "uc8151", uc .. uc_planes .. "12; busy 500; pause 10000")
+expect("high-voltage-left-on:error", "ssd1680", ssd .. planes .. run "F4" .. "pause 10000")
+expect("high-voltage-left-on:warning", "uc8151", uc .. uc_planes .. "12; busy 500; pause 9000")
+expect("high-voltage-left-on:warning", "ssd1680", ssd .. planes .. run "F4")
 expect("high-voltage-left-on:warning", "uc8151", uc .. "12; busy 500; pause 200000; 02; busy 20")
 
 local inverted = { inverted = true }

@@ -21,7 +21,7 @@ epd_checker *epd_checker_new(const epd_checker_options *options, epd_findings *f
         return NULL;
     checker->options = *options;
     checker->findings = findings;
-    checker->last_event_ns = EPD_TIME_UNKNOWN;
+    checker->last_event_ns = checker->quiet_until_ns = EPD_TIME_UNKNOWN;
     if (epd_shadow_init(&checker->shadow, options->controller, options->profile, err) == EPD_OK) {
         const epd_ram *ram = &checker->shadow.ram;
 
@@ -215,9 +215,10 @@ epd_status epd_checker_take(void *user, const epd_event *event, epd_error *err)
     return status_of(checker, err);
 }
 
-void epd_checker_cut(epd_checker *checker)
+void epd_checker_cut(epd_checker *checker, int64_t end_ns)
 {
     checker->options.whole_run = false;
+    checker->quiet_until_ns = end_ns;
 }
 
 epd_status epd_checker_finish(epd_checker *checker, epd_error *err)

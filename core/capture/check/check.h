@@ -27,8 +27,9 @@ void epd_checker_free(epd_checker *checker);
 /* An epd_event_sink's `take`, with the checker as its user. */
 epd_status epd_checker_take(void *user, const epd_event *event, epd_error *err);
 
-/* The events stop before the host did, whatever `whole_run` said. */
-void epd_checker_cut(epd_checker *checker);
+/* Says that the host may have gone on after the events, whatever `whole_run` said. The wires were
+ * seen to be quiet until `end_ns`, which may be EPD_TIME_UNKNOWN. */
+void epd_checker_cut(epd_checker *checker, int64_t end_ns);
 
 /* Judges what the end of the stream leaves open. */
 epd_status epd_checker_finish(epd_checker *checker, epd_error *err);

@@ -223,6 +223,8 @@ static void check_busy_at_end(epd_checker *checker)
 #define LONGEST_PAUSE_S 90
 /* Longer than drivers wait between the commands of a set-up. */
 #define SLEEP_PAUSE_S 1
+/* Longer than demonstrations leave a picture up before their next command. */
+#define ENDED_AFTER_S 10
 
 void epd_rules_power(epd_checker *checker, const epd_capture_step *step, const epd_outcome *outcome)
 {
@@ -277,11 +279,11 @@ static void check_power_at_end(epd_checker *checker)
     if (checker->shadow.power != EPD_POWER_ON || (!whole_run && epd_rules_is_busy(checker)))
         return;
 
-    /* An analyser stops anywhere. Only a capture of a start-up and one whole refresh looks like a
-     * whole run, and not if this host has powered off before. */
-    bool certain =
-        whole_run || (checker->saw_reset && checker->busy.seen && state->powered_refreshes == 1 &&
-                      checker->busy.cause.number == step->number && !checker->host_powers_off);
+    /* An analyser stops anywhere. Only a long silence looks like the end of the run, and not if
+     * this host keeps the high voltage on between refreshes, or has powered off before. */
+    bool certain = whole_run || (pause_until(checker, checker->quiet_until_ns) >= ENDED_AFTER_S &&
+                                 checker->saw_reset && checker->busy.seen &&
+                                 state->powered_refreshes == 1 && !checker->host_powers_off);
     checker->reported[RULE_HIGH_VOLTAGE_LEFT_ON][step->opcode] = 0;
     epd_rules_report(checker, RULE_HIGH_VOLTAGE_LEFT_ON,
                      certain ? EPD_SEVERITY_ERROR : EPD_SEVERITY_WARNING, step,

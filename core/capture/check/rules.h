@@ -92,7 +92,7 @@ struct epd_checker {
     bool has_reset_pin, saw_reset;
     bool in_reset;
     bool host_powers_off; /* it has done so after a refresh, with a command of its own */
-    int64_t reset_since_ns, last_event_ns;
+    int64_t reset_since_ns, last_event_ns, quiet_until_ns;
 
     epd_busy_state busy;
     epd_refresh_state refresh;

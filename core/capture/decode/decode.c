@@ -238,8 +238,8 @@ static epd_status run(decode_job *job, epd_error *err)
     EPD_TRY(epd_capture_read(job->path, &options, &(epd_event_sink){take, job}, job->console, err));
     if (!job->lister)
         EPD_TRY(check_log(job, err));
-    if (job->checker && job->info.is_cut)
-        epd_checker_cut(job->checker);
+    if (job->checker && (job->info.is_cut || !job->info.bench[0]))
+        epd_checker_cut(job->checker, job->info.is_cut ? EPD_TIME_UNKNOWN : job->info.end_ns);
     if (job->checker)
         EPD_TRY(epd_checker_finish(job->checker, err));
     if (job->extractor)

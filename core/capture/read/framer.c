@@ -105,6 +105,7 @@ epd_status epd_framer_take(void *user, int64_t time_ns, const epd_levels *levels
     const epd_levels seen = is_bit ? levels_at_clock(framer, before, levels) : *levels;
 
     framer->last = *levels;
+    framer->last_ns = time_ns;
     framer->other_clocks += !is_bit && before[EPD_SCK] == '0' && now[EPD_SCK] == '1';
     if (ends_word)
         EPD_TRY(take_bit(framer, time_ns, &seen, err));

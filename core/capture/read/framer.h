@@ -21,7 +21,7 @@ typedef struct {
     epd_levels last;
     unsigned bits, word;
     bool is_corrupt;
-    int64_t word_ns;
+    int64_t word_ns, last_ns;
     size_t words, dropped_bits, drops;
     size_t other_clocks; /* while CS was high */
     size_t close_bits;   /* whose SDA changed in the sample of their clock */

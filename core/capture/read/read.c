@@ -272,6 +272,7 @@ static epd_status read_levels(epd_source *source, capture_format format, const e
     if (source->info->bench[0])
         framer.other_clocks = 0;
     epd_framer_finish(&framer);
+    source->info->end_ns = framer.last_ns;
     source->info->words = framer.words;
     source->info->dropped_bits = framer.dropped_bits;
     if (survey.edges == 0)
@@ -317,7 +318,8 @@ epd_status epd_capture_read(const char *path, const epd_capture_options *options
     source->options = options;
     source->console = console;
     source->info = options->info ? options->info : &unwanted;
-    *source->info = (epd_capture_info){.format = "", .spi = options->spi};
+    *source->info =
+        (epd_capture_info){.format = "", .spi = options->spi, .end_ns = EPD_TIME_UNKNOWN};
 
     epd_status status = read_source(source, sink, err);
     epd_source_close(source);

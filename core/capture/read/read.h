@@ -15,6 +15,7 @@ typedef struct {
     char channels[512]; /* as used: "sck=D0,sda=D1,..." */
     int spi;            /* 3 or 4 wires */
     bool has_reset, has_busy;
+    int64_t end_ns;      /* of the last levels, or EPD_TIME_UNKNOWN */
     size_t words;        /* commands and data */
     size_t dropped_bits; /* of partial words, which the console hears about */
 } epd_capture_info;

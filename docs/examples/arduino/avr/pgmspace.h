@@ -1,0 +1,2 @@
+// Libraries include this for PROGMEM.
+#include "../Arduino.h"
