@@ -47,7 +47,7 @@ typedef struct {
 
 #define EPD_LEVELS_UNKNOWN ((epd_levels){{'x', 'x', 'x', 'x', 'x', 'x', 'x'}})
 
-/* Takes the levels after each change. */
+/* Takes the levels after each change, and again at the end of a capture that says when that is. */
 typedef struct {
     epd_status (*take)(void *user, int64_t time_ns, const epd_levels *levels, epd_error *err);
     void *user;

@@ -41,6 +41,7 @@ static void hear_word(void *user, const sim_word *heard)
 
     monitor->was_touched = true;
     monitor->commands += !word.is_data;
+    monitor->was_reset &= word.is_data;
     epd_pin_trace_word(monitor, &word);
     check(monitor, word.is_data ? EPD_EVENT_DATA : EPD_EVENT_COMMAND, word.byte, word.last_ns);
 }
@@ -57,7 +58,7 @@ static void hear_reset(void *user, int64_t now, bool high)
     epd_monitor *monitor = user;
     int64_t time_ns = now - monitor->start_ns;
 
-    monitor->was_touched = true;
+    monitor->was_touched = monitor->was_reset = true;
     epd_pin_trace_level(monitor, time_ns, EPD_RST, high);
     check(monitor, EPD_EVENT_RESET, high, time_ns);
     if (!high)

@@ -20,7 +20,7 @@ typedef struct {
 /* The time for which a command keeps BUSY active. It is a refresh if it drives the film, or if the
  * checker takes the command for one. */
 typedef struct {
-    size_t command;
+    size_t command; /* its number; 0 for a reset */
     int64_t since_ns;
     bool is_active, is_refresh;
     epd_played_lut lut;
@@ -57,6 +57,7 @@ struct epd_monitor {
     epd_picture expected; /* turned to the panel; no bytes if there is none */
     int64_t start_ns;     /* on the bench's clock */
     size_t commands;
+    bool was_reset; /* since the last command */
     bool was_touched, is_listening, has_finished;
     epd_driver_end end;
     epd_error failure; /* the first one; the bench cannot pass it to the driver */

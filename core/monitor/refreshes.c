@@ -75,9 +75,10 @@ void epd_refreshes_drive(epd_monitor *monitor, const epd_film_drive *drive)
 void epd_refreshes_busy(epd_monitor *monitor, int64_t time_ns)
 {
     monitor->refreshes.period =
-        (epd_busy_period){.command = monitor->commands, .since_ns = time_ns, .is_active = true};
-    if (!monitor->sim->panel.in_reset)
-        match(monitor);
+        (epd_busy_period){.command = monitor->was_reset ? 0 : monitor->commands,
+                          .since_ns = time_ns,
+                          .is_active = true};
+    match(monitor);
 }
 
 /* The charge of the pixel that got the most: in this refresh, and in all so far. */

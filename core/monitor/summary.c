@@ -1,5 +1,6 @@
 /* The result in words, for a terminal. */
 #include <ctype.h>
+#include <math.h>
 #include <stdlib.h>
 
 #include "base/common.h"
@@ -22,10 +23,11 @@ static const char *plural(double count)
     return count == 1 ? "" : "s";
 }
 
+/* Adding zero takes the sign from -0. */
 static void add_charge(epd_buffer *text, const json_t *refresh, const char *key)
 {
     if (json_is_number(json_object_get(refresh, key)))
-        epd_buffer_printf(text, " %9.2f", number_at(refresh, key) + 0.0);
+        epd_buffer_printf(text, " %9.2f", round(100 * number_at(refresh, key)) / 100 + 0.0);
     else
         epd_buffer_printf(text, " %9s", "-");
 }

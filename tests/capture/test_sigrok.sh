@@ -32,6 +32,32 @@ has <(decode 4.vcd wordsize=8 mosi) "1A C9 20 1B C9 20 "
 has <(decode 4.vcd miso=dc miso) "00 FF FF 00 FF FF "
 has <(decode 3.vcd wordsize=9 mosi) "1A 1C9 120 1B 1C9 120 "
 
+# Every format says how long the analyser went on: only a long silence is the end of the run.
+# The UC8151's power-on (0x04) and refresh (0x12), in ticks of 1 ms.
+# shellcheck disable=SC2016
+left_on() {
+    printf '$timescale 1 ms $end\n'
+    printf '$var wire 1 %s %s $end\n' a sck b sda c cs d dc e busy f rst
+    printf '$enddefinitions $end\n#0 0a 0b 1c 0d 1e 1f\n#1 0f\n#11 1f\n'
+    local now=30 opcode bit
+    for opcode in 0x04 0x12; do
+        for bit in {7..0}; do
+            printf '#%d 0c 0a %db\n#%d 1a\n' $((now += 1)) $((opcode >> bit & 1)) $((now += 1))
+        done
+        printf '#%d 0a 1c 0e\n#%d 1e\n' $((now += 1)) $((now += 100))
+    done
+    echo "#$((now + $1))"
+}
+for quiet in 9000:0 11000:1; do
+    left_on "${quiet%:*}" >on.vcd
+    sigrok-cli -I vcd -i on.vcd -o on.sr
+    sigrok-cli -I vcd -i on.vcd -O csv -o on.csv
+    for file in on.vcd on.sr on.csv; do
+        expect "${quiet#*:}" decode $file --chip uc8151
+        has out "[high-voltage-left-on]"
+    done
+done
+
 # A trace replaces nothing unasked, and is whole after a fault.
 cp 4.vcd kept.vcd
 expect 2 show black --sim --panel WAA --trace 4.vcd

@@ -266,6 +266,19 @@ static void charge_and_time_follow_the_lut(void **state)
     assert_int_equal(json_integer_value(at(result, "luts", 2, "frames")), 7);
 }
 
+/* Its check code is a parameter, so the checker sees this refresh only after it is over. */
+static void an_automatic_sequence_is_one_refresh(void **state)
+{
+    start((epd_monitor_options){0});
+    show();
+    SEND(0x17, 0xA5);
+    assert_ok(finish(EPD_DRIVER_ENDED), err);
+    assert_int_equal(length(result, "findings"), 0);
+    assert_int_equal(length(result, "refreshes"), 2);
+    assert_string_equal(json_string_value(at(result, "refreshes", 1, "waveform")), "upload");
+    assert_int_equal(json_integer_value(at(result, "refreshes", 1, "lut")), 1);
+}
+
 static void the_high_voltage_at_the_end_is_an_error_unless_the_driver_was_stopped(void **state)
 {
     for (int stopped = 0; stopped < 2; stopped++) {
@@ -446,6 +459,7 @@ int main(void)
         cmocka_unit_test(each_controller_passes_with_the_time_that_its_driver_measured),
         cmocka_unit_test(the_trace_and_the_lut_read_back),
         cmocka_unit_test(charge_and_time_follow_the_lut),
+        cmocka_unit_test(an_automatic_sequence_is_one_refresh),
         cmocka_unit_test(the_high_voltage_at_the_end_is_an_error_unless_the_driver_was_stopped),
         cmocka_unit_test(a_finding_belongs_to_the_refresh_that_it_interrupts),
         cmocka_unit_test(a_driver_that_the_panel_cannot_hear_fails),

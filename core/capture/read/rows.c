@@ -395,6 +395,8 @@ epd_status epd_rows_read_levels(epd_rows *rows, epd_error *err)
 {
     epd_source *source = rows->source;
     epd_levels levels = EPD_LEVELS_UNKNOWN, told = levels;
+    bool ends_quietly = false;
+    epd_error ignored;
 
     EPD_TRY(epd_source_require(source, EPD_SCK, err));
     EPD_TRY(epd_source_require(source, EPD_SDA, err));
@@ -406,7 +408,13 @@ epd_status epd_rows_read_levels(epd_rows *rows, epd_error *err)
         if (changed && !source->is_done)
             EPD_TRY(source->levels.take(source->levels.user, rows->time_ns, &levels, err));
         told = levels;
+        ends_quietly = !changed;
         EPD_TRY(epd_rows_next(rows, err));
     }
-    return EPD_OK;
+    /* The last row's cells are still there. It changes no level, so a bad time in it is no fault.
+     */
+    rows->index--;
+    if (!ends_quietly || source->is_done || epd_rows_read_time(rows, &ignored) != EPD_OK)
+        return EPD_OK;
+    return source->levels.take(source->levels.user, rows->time_ns, &levels, err);
 }

@@ -53,6 +53,7 @@ typedef struct {
     uint64_t sample_bytes;
     block_stream streams[EPD_SIGNAL_COUNT]; /* sigrok needs only the first */
     epd_levels told;
+    uint64_t samples; /* read so far */
 } session_reader;
 
 static epd_status fail_damaged(const session_reader *session, const char *why, epd_error *err)
@@ -269,14 +270,11 @@ static epd_status fill(session_reader *session, block_stream *stream, size_t wan
     return epd_console_check(session->source->console, err);
 }
 
-static epd_status tell(session_reader *session, uint64_t sample, const epd_levels *levels,
-                       epd_error *err)
+static epd_status send_told(const session_reader *session, uint64_t sample, epd_error *err)
 {
     const epd_level_sink *sink = &session->source->levels;
+    const epd_levels *levels = &session->told;
 
-    if (memcmp(levels, &session->told, sizeof *levels) == 0)
-        return EPD_OK;
-    session->told = *levels;
     if (session->rate_hz == 0)
         return sink->take(sink->user, EPD_TIME_UNKNOWN, levels, err);
 
@@ -284,6 +282,15 @@ static epd_status tell(session_reader *session, uint64_t sample, const epd_level
     if (ns > EPD_LONGEST_NS)
         return fail_damaged(session, "its sample rate is too low to be true", err);
     return sink->take(sink->user, llround(ns), levels, err);
+}
+
+static epd_status tell(session_reader *session, uint64_t sample, const epd_levels *levels,
+                       epd_error *err)
+{
+    if (memcmp(levels, &session->told, sizeof *levels) == 0)
+        return EPD_OK;
+    session->told = *levels;
+    return send_told(session, sample, err);
 }
 
 static const epd_channel *channel_for(const session_reader *session, int signal)
@@ -341,9 +348,9 @@ static epd_status read_sigrok(session_reader *session, epd_error *err)
         session->zip.zip_name_locate(session->archive, session->capture_file, 0) >= 0;
     stream->next = 1;
     EPD_TRY(measure(session, stream, err));
-    for (uint64_t first = 0; count > 0 && !session->source->is_done; first += count / unit) {
+    for (; count > 0 && !session->source->is_done; session->samples += count / unit) {
         EPD_TRY(fill(session, stream, BUFFER_SIZE / unit * unit, &count, err));
-        EPD_TRY(tell_units(session, first, count, err));
+        EPD_TRY(tell_units(session, session->samples, count, err));
     }
     return EPD_OK;
 }
@@ -401,13 +408,15 @@ static epd_status read_dsview(session_reader *session, epd_error *err)
         if (stream->size != session->streams[EPD_SCK].size)
             return fail_damaged(session, "its channels differ in length", err);
     }
-    for (uint64_t first = 0; count > 0 && !session->source->is_done; first += count * 8) {
+    for (; count > 0 && !session->source->is_done; session->samples += count * 8) {
         for (int signal = 0; signal < EPD_SIGNAL_COUNT; signal++) {
             if (channel_for(session, signal))
                 EPD_TRY(fill(session, &session->streams[signal], BUFFER_SIZE, &count, err));
         }
-        EPD_TRY(tell_bits(session, first, count, err));
+        EPD_TRY(tell_bits(session, session->samples, count, err));
     }
+    if (session->total_samples > 0)
+        session->samples = EPD_MIN(session->samples, session->total_samples);
     return EPD_OK;
 }
 
@@ -416,7 +425,8 @@ static epd_status read_session(session_reader *session, epd_error *err)
     EPD_TRY(epd_source_rewind(session->source, err));
     EPD_TRY(open_archive(session, err));
     EPD_TRY(read_header(session, err));
-    return session->is_dsview ? read_dsview(session, err) : read_sigrok(session, err);
+    EPD_TRY(session->is_dsview ? read_dsview(session, err) : read_sigrok(session, err));
+    return session->samples ? send_told(session, session->samples - 1, err) : EPD_OK;
 }
 
 epd_status epd_session_read(epd_source *source, epd_error *err)

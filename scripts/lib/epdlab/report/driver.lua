@@ -33,7 +33,7 @@ end
 
 local function picture(run, folder, path, description)
   local file <close> = assert(io.open(folder .. "/" .. name_of(path), "rb"))
-  local scale = math.max(math.min(460 // run.height, 460 // run.width), 1)
+  local scale = math.max(500 // math.max(run.width, run.height), 1)
   return html.image(file:read "a", description .. " (simulated)", run.width * scale)
 end
 

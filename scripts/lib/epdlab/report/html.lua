@@ -171,6 +171,8 @@ svg { display: block; width: 100%; height: auto; }
 .pictures img { display: block; max-width: calc(100vw - 50px); border: 1px solid #8a93a1;
   image-rendering: pixelated; margin-bottom: 4px; }
 .refreshes th:first-child { width: 9%; }
+.refreshes th:last-child { width: 26%; }
+.refreshes td { vertical-align: top; }
 .findings { list-style: none; padding: 0; }
 .findings li { margin: 8px 0; }
 :target { outline: 2px solid #0b5fa5; outline-offset: 4px; }
