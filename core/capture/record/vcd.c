@@ -1,6 +1,7 @@
 #include "capture/record/tap.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/common.h"
 #include "base/file/file.h"
@@ -15,6 +16,8 @@ struct epd_vcd_writer {
     bool has[EPD_SIGNAL_COUNT];
     epd_levels last;
     int64_t tick;
+    char digits[20]; /* of `tick`, at the end */
+    size_t digit_count;
     int64_t stretch_ns; /* added so far to give each change a tick of its own */
     size_t used;
     char text[1 << 16];
@@ -60,7 +63,7 @@ static void add_header(epd_vcd_writer *writer, const epd_tap_options *options, c
     add_fact(writer, "spi", options->wiring.three_wire ? "3" : "4");
     if (writer->has[EPD_VPP])
         add_fact(writer, "vpp", options->wiring.vpp_active_low ? "active low" : "active high");
-    add_text(writer, "  Worked out from the adapter's commands and replies, not measured.\n"
+    add_text(writer, "  Worked out from what was sent and answered, not measured.\n"
                      "  A clock above 5 MHz is drawn at 5 MHz. Cycles with CS high are left out.\n"
                      "$end\n$timescale 100 ns $end\n$scope module epdlab $end\n");
     for (int signal = 0; signal < EPD_SIGNAL_COUNT; signal++) {
@@ -91,34 +94,49 @@ epd_vcd_writer *epd_vcd_writer_open(const epd_tap_options *options, const char *
     return writer;
 }
 
+/* Most changes are a few ticks apart, so adding to the last digits is faster than dividing. */
+static void add_to_digits(epd_vcd_writer *writer, uint64_t ticks)
+{
+    for (size_t place = 0; ticks > 0 || !writer->digit_count; place++) {
+        char *digit = &writer->digits[sizeof writer->digits - 1 - place];
+
+        ticks += place < writer->digit_count ? (unsigned)(*digit - '0') : 0;
+        *digit = (char)('0' + ticks % 10);
+        ticks /= 10;
+        writer->digit_count = EPD_MAX(writer->digit_count, place + 1);
+    }
+}
+
 static void add_time(epd_vcd_writer *writer, int64_t time_ns)
 {
-    char digits[24], *first = &digits[sizeof digits - 1];
+    int64_t before = EPD_MAX(writer->tick, 0);
 
     writer->stretch_ns = EPD_MAX(writer->stretch_ns, (writer->tick + 1) * TICK_NS - time_ns);
     writer->tick = (time_ns + writer->stretch_ns) / TICK_NS;
     if (writer->used > sizeof writer->text - LONGEST_LINE)
         flush(writer);
+    add_to_digits(writer, (uint64_t)(writer->tick - before));
 
-    int64_t rest = writer->tick;
-    *first = '\0';
-    do {
-        *--first = (char)('0' + rest % 10);
-        rest /= 10;
-    } while (rest > 0);
-    *--first = '#';
-    add_text(writer, first);
+    size_t count = writer->digit_count;
+    writer->text[writer->used] = '#';
+    memcpy(&writer->text[writer->used + 1], &writer->digits[sizeof writer->digits - count], count);
+    writer->used += 1 + count;
 }
 
 void epd_vcd_writer_add(epd_vcd_writer *writer, int64_t time_ns, const epd_levels *levels)
 {
     add_time(writer, time_ns);
+
+    char *end = &writer->text[writer->used];
     for (int signal = 0; signal < EPD_SIGNAL_COUNT; signal++) {
-        const char change[] = {' ', levels->of[signal], (char)(FIRST_CODE + signal), '\0'};
-        if (writer->has[signal] && levels->of[signal] != writer->last.of[signal])
-            add_text(writer, change);
+        if (levels->of[signal] == writer->last.of[signal] || !writer->has[signal])
+            continue;
+        *end++ = ' ';
+        *end++ = levels->of[signal];
+        *end++ = (char)(FIRST_CODE + signal);
     }
-    add_text(writer, "\n");
+    *end++ = '\n';
+    writer->used = (size_t)(end - writer->text);
     writer->last = *levels;
 }
 
