@@ -13,6 +13,9 @@
 #define RED MOST_SHADES
 #define RED_LEAD 50   /* of red over green and blue */
 #define LEAST_STEP 12 /* levels that are closer are one shade */
+/* The same on the glass, where the model puts the dark grey of some shipping waveforms this near
+ * to black. */
+#define LEAST_INK_STEP 3
 
 /* Shade n has the levels up to tops[n]; the last has the rest. */
 typedef struct {
@@ -119,7 +122,7 @@ static shade_scale shown_scale(const comparing *c)
     for (unsigned i = 0; i < steps; i++) {
         unsigned darker = median(counts[i]), lighter = median(counts[i + 1]);
 
-        if (lighter < darker + LEAST_STEP)
+        if (lighter < darker + LEAST_INK_STEP)
             return even;
         fitted.tops[i] = (darker + lighter) / 2;
     }

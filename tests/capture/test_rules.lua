@@ -30,6 +30,7 @@ local uc_show = "12; busy 500; 02; busy 20;"
 
 expect("parameter-missing:error", "uc8151", uc .. "61 68 D4;" .. uc_planes .. uc_show)
 expect("parameter-missing:warning", "ssd1680", ssd .. "44 00")
+expect("parameter-missing:warning", "ssd1677", "reset; 01 DF 01; 11 03")
 expect("parameter-missing:error", "ssd1680", ssd .. ssd1675_lut .. planes .. run "C7")
 expect("parameter-extra:warning", "ssd1680", ssd .. "11 03 44 00 0F;" .. planes .. run "F7")
 expect("parameter-extra:warning", "ssd1675", ssd .. differential .. planes .. run "C7")

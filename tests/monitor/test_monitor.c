@@ -453,6 +453,44 @@ static void a_difference_has_its_count_place_and_hint(void **state)
     assert_contains(err.message, "check --rotate");
 }
 
+/* Four bands with the levels of Waveshare's pictures, which are not evenly spaced. */
+static const char *write_bands(const uint8_t levels[4])
+{
+    static uint8_t rgb[3 * WIDTH * HEIGHT];
+    const char *path = test_path("bands.png");
+
+    for (size_t i = 0; i < 4; i++)
+        memset(rgb + i * sizeof rgb / 4, levels[i], sizeof rgb / 4);
+    assert_ok(epd_png_write(path, rgb, WIDTH, HEIGHT, EPD_FILE_REPLACE, &err), err);
+    return path;
+}
+
+static void greys_must_be_distinct_and_in_order(void **state)
+{
+    static const uint8_t levels[2][4] = {{0, 0x80, 0xC0, 0xFF}, {0, 0xC0, 0x80, 0xFF}};
+    static const uint8_t frames[] = {20, 7, 3};
+
+    for (int swapped = 0; swapped < 2; swapped++) {
+        start((epd_monitor_options){.expect = write_bands(levels[swapped])});
+        set_up();
+        for (size_t band = 0; band < EPD_COUNT(frames); band++) {
+            uint8_t plane[1 + WIDTH / 8 * HEIGHT] = {0x13};
+            uint8_t to_black[1 + 42] = {0x24, 0x40, frames[band], 0, 0, 0, 1},
+                                 rest[1 + 42] = {0x23};
+
+            for (size_t i = 0; i < sizeof plane - 1; i++)
+                plane[1 + i] = i / ((sizeof plane - 1) / 4) == band ? 0 : 0xFF;
+            send(plane, sizeof plane);
+            send(to_black, sizeof to_black);
+            send(rest, sizeof rest);
+            refresh();
+        }
+        SEND(0x02);
+        assert_int_equal(finish(EPD_DRIVER_ENDED), swapped ? EPD_ERR_FAILED : EPD_OK);
+    }
+    assert_contains(err.message, "in 5120 of 10240 pixels, within 80x64 at 0,32");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -466,6 +504,7 @@ int main(void)
         cmocka_unit_test(earlier_results_are_replaced_only_when_asked),
         cmocka_unit_test(an_endless_driver_keeps_a_bounded_list),
         cmocka_unit_test(a_difference_has_its_count_place_and_hint),
+        cmocka_unit_test(greys_must_be_distinct_and_in_order),
     };
     return cmocka_run_group_tests(tests, NULL, clean_up);
 }

@@ -356,6 +356,7 @@ static bool misplaces_picture(const epd_capture_step *step)
         const epd_command_field *field = &command->fields[i];
 
         if (field->kind != EPD_FIELD_FLAG && field->kind != EPD_FIELD_CHOICE &&
+            field->kind != EPD_FIELD_FIXED &&
             !epd_field_code(field, step->bytes, step->count, &code))
             return true;
     }

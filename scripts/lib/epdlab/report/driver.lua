@@ -130,8 +130,9 @@ local function refreshes(run, folder)
     local refresh = run.refreshes[i]
     figures[i] = tag("figure", { id = "refresh" .. i,
       picture(run, folder, refresh.picture, "After refresh " .. i),
-      tag("figcaption", { tag("strong", { "Refresh " .. i }), " · ", html.number(refresh.busy_ms, 1),
-        " ms · ", waveform_of(refresh), finding_links(run, refresh) }) })
+      tag("figcaption", { tag("strong", { "Refresh " .. i }), " · ",
+        html.number(refresh.busy_ms, 1), " ms · ", waveform_of(refresh),
+        finding_links(run, refresh) }) })
   end
   return section("Refreshes", { refresh_table(run), tag("div", figures),
     more(#figures, run.refresh_count, "pictures") })
@@ -168,12 +169,12 @@ end
 ---@param folder string which has its pictures and waveforms
 ---@return string page
 function driver.page(run, folder)
-  local title = ("%s: %s (simulated)"):format(run.panel or run.chip, run.passed and "pass" or "fail")
-  return html.page(title, {
+  local verdict = run.passed and "pass" or "fail"
+  return html.page(("%s: %s (simulated)"):format(run.panel or run.chip, verdict), {
     header(run), findings(run), final_picture(run, folder), refreshes(run, folder),
     waveforms(run, folder), remarks(run),
-    tag("footer", { "Made by epdlab ", epd.version, ". ", tag("code", { "epdlab decode trace.vcd" }),
-      " lists the commands." }),
+    tag("footer", { "Made by epdlab ", epd.version, ". ",
+      tag("code", { "epdlab decode trace.vcd" }), " lists the commands." }),
   })
 end
 
