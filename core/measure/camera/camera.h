@@ -1,0 +1,58 @@
+/* A camera in use, and what the bench does with it. */
+#ifndef EPD_MEASURE_CAMERA_CAMERA_H
+#define EPD_MEASURE_CAMERA_CAMERA_H
+
+#include "epdlab/panel.h"
+#include "measure/camera/rig.h"
+
+/* What the camera needs of the bench. Each function takes `user`. */
+typedef struct {
+    const epd_profile *profile;
+    const epd_console *console;
+    void *user;
+    epd_panel *(*open_panel)(void *user, epd_error *err);
+    const epd_panel *(*panel_if_open)(void *user);
+    epd_status (*sleep)(void *user, double seconds, epd_error *err);
+} epd_camera_bench;
+
+struct epd_camera {
+    epd_camera_bench bench;
+    epd_source *source;
+    epd_meter *meter;
+    epd_rig *rig;        /* of this run or the last, or NULL */
+    bool has_looked;     /* for the last run's rig */
+    bool is_ready;       /* the rig is that of the panel in place */
+    bool has_new_panel;  /* which needs the chart, even if it seems to lie as the last did */
+    unsigned refreshes;  /* that the last set-up took */
+    double lamp;         /* at the last picture of the panel */
+    epd_error postponed; /* of a set-up that nobody asked for */
+};
+
+/* Takes over the source, and closes it on failure. */
+epd_meter *epd_meter_open_camera(const char *name, epd_source *source,
+                                 const epd_camera_bench *bench, epd_error *err);
+
+/* Sets up before a script's first picture, as it is too late at the first reading. A failure waits
+ * for that reading. `previous` is what the script says the panel shows, or NULL. */
+epd_status epd_camera_prepare(epd_camera *camera, const epd_image *previous, epd_error *err);
+
+void epd_camera_forget_panel(epd_camera *camera);
+
+/* The mean of some frames, at this exposure if the source has that control. */
+epd_status epd_camera_grab(epd_camera *camera, double exposure_ms, unsigned frames,
+                           epd_frame *frame, epd_error *err);
+
+/* The longest exposure up to this one that shows no flicker, if the source has one. */
+double epd_camera_steady_exposure(const epd_camera *camera, double period_ms, double exposure_ms);
+
+/* Makes a rig, with its sizes zero, from the chart that the panel shows (survey.c). It keeps the
+ * reference of the camera's rig if that still holds. */
+epd_status epd_camera_survey(epd_camera *camera, const epd_chart *chart,
+                             const epd_camera_options *options, epd_rig *rig, epd_error *err);
+
+/* Chooses the exposure, finds the tone curve, and leaves `frame` at that exposure (exposure.c). */
+epd_status epd_camera_expose(epd_camera *camera, const epd_chart *chart,
+                             const epd_camera_options *options, epd_rig *rig, epd_frame *frame,
+                             epd_error *err);
+
+#endif

@@ -1,0 +1,368 @@
+/* Makes a rig from a picture of the chart. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/common.h"
+#include "measure/camera/camera.h"
+#include "measure/camera/fit.h"
+
+#define CELL_SAMPLES 9
+#define LEAST_CELLS 24 /* of each colour */
+#define LEAST_WHITE_CODE 60
+#define LEAST_BLACK_CODE 5
+/* As shares of white. */
+#define MAX_BLACK 0.6
+#define MAX_GLARE 0.02
+#define MAX_BLUR_PX 1.5
+
+enum {
+    WHITE,
+    BLACK
+};
+
+typedef struct {
+    const epd_chart *chart;
+    epd_rig *rig;
+    epd_shot shot;
+    epd_light_sample cells[2][EPD_CHART_MAX_CELLS], spans[EPD_CHART_MAX_CELLS];
+    size_t counts[2], clipped;
+    epd_point clipped_at;
+    epd_shading fields[2];
+    double values[2 * EPD_CHART_MAX_CELLS];
+} survey;
+
+static epd_status locate_once(const survey *s, const epd_camera_options *options, epd_error *err)
+{
+    epd_rig *rig = s->rig;
+
+    rig->view.frame_width = s->shot.frame.width;
+    rig->view.frame_height = s->shot.frame.height;
+    if (!options->point_count)
+        return epd_chart_find(s->chart, &s->shot.frame, &rig->view, &rig->error_px, err);
+    EPD_TRY(epd_view_from_points(&rig->view, options->points, options->point_count, err));
+    rig->error_px = epd_chart_refine(s->chart, &s->shot.frame, &rig->view);
+    if (isnan(rig->error_px))
+        return EPD_FAIL(err, EPD_ERR_DEVICE,
+                        "not found: the chart is not where the points put it: check them, or leave "
+                        "them out");
+    return EPD_OK;
+}
+
+/* The first exposure may be far too long or too short. */
+static epd_status locate(epd_camera *camera, survey *s, const epd_camera_options *options,
+                         epd_error *err)
+{
+    static const double factors[] = {1, 0.25, 4, 0.04, 25};
+    const epd_source *source = camera->source;
+    double first_ms = camera->rig && camera->rig->reference.exposure_ms > 0
+                          ? camera->rig->reference.exposure_ms
+                          : source->exposure_ms;
+    epd_error first;
+
+    for (size_t i = 0; i < (source->ops->set_exposure ? EPD_COUNT(factors) : 1); i++) {
+        EPD_TRY(epd_camera_grab(camera, first_ms * factors[i], 1, &s->shot.frame, err));
+        epd_status status = locate_once(s, options, err);
+        if (status != EPD_ERR_DEVICE)
+            return status;
+        if (i == 0)
+            first = *err;
+    }
+    *err = first;
+    return err->status;
+}
+
+static epd_status check_in_view(const epd_view *view, epd_error *err)
+{
+    for (unsigned i = 0; i < 4; i++) {
+        if (!epd_view_sees(view, epd_view_project(view, i % 2 * view->width, i / 2 * view->height)))
+            return EPD_FAIL(err, EPD_ERR_DEVICE,
+                            "not found: the panel's corner at %u,%u is outside the frame: move the "
+                            "camera back",
+                            i % 2 * view->width, i / 2 * view->height);
+    }
+    return EPD_OK;
+}
+
+/* The mean of the middle half of the samples, which a dead line or dust does not move. */
+static bool read_cell(const survey *s, int column, int row, epd_light_sample *cell)
+{
+    enum {
+        COUNT = CELL_SAMPLES * CELL_SAMPLES
+    };
+    double lights[3][COUNT], rgb[3];
+    int clipped = 0;
+
+    for (int i = 0; i < COUNT; i++) {
+        int across = i % CELL_SAMPLES, down = i / CELL_SAMPLES;
+        epd_point at = epd_chart_place(s->chart, column + 0.33 + 0.34 * across / (CELL_SAMPLES - 1),
+                                       row + 0.33 + 0.34 * down / (CELL_SAMPLES - 1));
+        at = epd_view_project(&s->rig->view, at.x, at.y);
+        clipped += !epd_shot_light(&s->shot, at, rgb);
+        for (int k = 0; k < 3; k++)
+            lights[k][i] = rgb[k];
+        if (i == COUNT / 2)
+            *cell = (epd_light_sample){at};
+    }
+    for (int k = 0; k < 3; k++) {
+        const int skipped = COUNT / 4;
+        epd_quantile(lights[k], COUNT, 0.5);
+        for (int i = skipped; i < COUNT - skipped; i++)
+            cell->rgb[k] += lights[k][i] / (COUNT - 2 * skipped);
+    }
+    return clipped < COUNT / 4;
+}
+
+static void read_cells(survey *s)
+{
+    s->counts[WHITE] = s->counts[BLACK] = s->clipped = 0;
+    for (int row = 0; row < s->chart->rows; row++) {
+        for (int column = 0; column < s->chart->columns; column++) {
+            int colour = epd_chart_is_black(column, row) ? BLACK : WHITE;
+
+            if (epd_chart_has_dot(s->chart, column, row))
+                continue;
+            if (read_cell(s, column, row, &s->cells[colour][s->counts[colour]])) {
+                s->counts[colour]++;
+            } else {
+                s->clipped++;
+                s->clipped_at = epd_chart_place(s->chart, column + 0.5, row + 0.5);
+            }
+        }
+    }
+}
+
+static double green_at(const epd_shading *field, epd_point at)
+{
+    double rgb[3];
+
+    epd_shading_at(field, at, rgb);
+    return rgb[EPD_GREEN];
+}
+
+static double median_light(survey *s, int colour)
+{
+    for (size_t i = 0; i < s->counts[colour]; i++)
+        s->values[i] = s->cells[colour][i].rgb[EPD_GREEN];
+    return epd_quantile(s->values, s->counts[colour], 0.5);
+}
+
+static epd_status fail_glare(epd_point at, epd_error *err)
+{
+    return EPD_FAIL(err, EPD_ERR_DEVICE,
+                    "glare: the glass mirrors a light near pixel %.0f,%.0f: light it from the "
+                    "side, at 45 degrees, and shade it from windows",
+                    at.x, at.y);
+}
+
+static epd_status check_levels(survey *s, epd_error *err)
+{
+    const epd_tone *tone = &s->rig->reference.tone;
+    double white = median_light(s, WHITE), black = median_light(s, BLACK);
+
+    if (s->clipped > s->counts[WHITE] / 2 || s->counts[BLACK] < LEAST_CELLS)
+        return EPD_FAIL(err, EPD_ERR_DEVICE,
+                        "clipping: white is too bright for the camera: expose less, or dim the lamp");
+    if (s->clipped)
+        return fail_glare(s->clipped_at, err);
+    if (white < epd_tone_light(tone, LEAST_WHITE_CODE) ||
+        black < epd_tone_light(tone, LEAST_BLACK_CODE))
+        return EPD_FAIL(err, EPD_ERR_DEVICE,
+                        "clipping: black is too dark for the camera: add light, expose more, or "
+                        "lower the camera's contrast");
+    if (black > MAX_BLACK * white)
+        return EPD_FAIL(err, EPD_ERR_DEVICE,
+                        "glare: black has %.0f%% of white's light: light the panel from the side, "
+                        "or draw the chart with a stronger waveform",
+                        100 * black / white);
+    return EPD_OK;
+}
+
+/* How far the white cells round a place are above the smoothest field, as a share of it. */
+static double white_excess(const survey *s, const epd_shading *smooth, epd_point at)
+{
+    double reach = 1.3 * s->chart->side * epd_view_scale(&s->rig->view), sum = 0, count = 0;
+
+    for (size_t i = 0; i < s->counts[WHITE]; i++) {
+        const epd_light_sample *cell = &s->cells[WHITE][i];
+        if (hypot(cell->at.x - at.x, cell->at.y - at.y) < reach) {
+            sum += cell->rgb[EPD_GREEN] / green_at(smooth, cell->at) - 1;
+            count++;
+        }
+    }
+    return count > 0 ? sum / count : 0;
+}
+
+/* Glare adds the same light to black and to white. A blotch on the panel, which is for the caller
+ * to find, lightens black only by darkening white. */
+static epd_status check_glare(survey *s, epd_error *err)
+{
+    size_t count = s->counts[BLACK], worst = 0;
+    double *ratios = s->values + count;
+    epd_shading smooth;
+
+    for (size_t i = 0; i < count; i++) {
+        const epd_light_sample *cell = &s->cells[BLACK][i];
+        s->values[i] = ratios[i] = cell->rgb[EPD_GREEN] / green_at(&s->fields[WHITE], cell->at);
+        worst = ratios[i] > ratios[worst] ? i : worst;
+    }
+    double usual = epd_quantile(s->values, count, 0.3), excess = ratios[worst] - usual;
+    epd_point at = s->cells[BLACK][worst].at;
+
+    /* Even stray light is a larger share where the lamp is dim. */
+    if (excess < MAX_GLARE + 0.15 * usual ||
+        (epd_shading_fit(&smooth, &s->rig->view, s->cells[WHITE], s->counts[WHITE], 2) &&
+         white_excess(s, &smooth, at) < -0.3 * excess))
+        return EPD_OK;
+    return fail_glare(epd_view_trace(&s->rig->view, at), err);
+}
+
+/* White less black has no stray light in it, so it shows the lamp and the lens alone. */
+static epd_status fit_shading(survey *s, epd_error *err)
+{
+    const epd_view *view = &s->rig->view;
+    bool fits = true;
+    double black[3];
+
+    for (int colour = WHITE; colour <= BLACK; colour++)
+        fits &= epd_shading_fit(&s->fields[colour], view, s->cells[colour], s->counts[colour], 4);
+    for (size_t i = 0; fits && i < s->counts[WHITE]; i++) {
+        s->spans[i] = s->cells[WHITE][i];
+        epd_shading_at(&s->fields[BLACK], s->spans[i].at, black);
+        for (int k = 0; k < 3; k++)
+            s->spans[i].rgb[k] -= black[k];
+    }
+    if (fits && epd_shading_fit(&s->rig->shading, view, s->spans, s->counts[WHITE], 4))
+        return EPD_OK;
+    return EPD_FAIL(err, EPD_ERR_DEVICE,
+                    "not found: too few of the chart's cells can be read: check the focus");
+}
+
+/* A Gaussian of deviation s leaves an area of 0.8 s between its step and a sharp one. */
+static double edge_blur(const survey *s, int column, int row, bool is_level)
+{
+    enum {
+        COUNT = 24
+    };
+    double profile[COUNT] = {0}, rgb[3], area = 0;
+
+    for (int i = 0; i < COUNT; i++) {
+        for (int k = 0; k < 3; k++) {
+            double across = (i + 0.5) / COUNT - 0.5, along = 0.4 + 0.1 * k;
+            epd_point at = epd_chart_place(s->chart, column + (is_level ? along : across),
+                                           row + (is_level ? across : along));
+            epd_shot_light(&s->shot, epd_view_project(&s->rig->view, at.x, at.y), rgb);
+            profile[i] += rgb[EPD_GREEN];
+        }
+    }
+    double first = (profile[0] + profile[1]) / 2, last = (profile[COUNT - 2] + profile[COUNT - 1]) / 2;
+    /* p (1 - p) does not depend on where the step is. Its area is s over the root of pi. */
+    for (int i = 0; i < COUNT; i++) {
+        double share = (profile[i] - first) / (last - first);
+        area += share * (1 - share) * s->chart->side / COUNT;
+    }
+    return isfinite(area) ? fmax(area * sqrt(M_PI), 0) : s->chart->side;
+}
+
+static epd_status measure_blur(survey *s, epd_error *err)
+{
+    const epd_chart *chart = s->chart;
+    epd_rig *rig = s->rig;
+
+    rig->blur_px = 0;
+    for (int is_level = 0; is_level < 2; is_level++) {
+        size_t count = 0;
+        for (int row = 1; row < chart->rows; row++) {
+            for (int column = 1; column < chart->columns; column++)
+                s->values[count++] = edge_blur(s, column, row, is_level);
+        }
+        rig->blur_px = fmax(rig->blur_px, epd_quantile(s->values, count, 0.5));
+    }
+    /* A camera with few pixels cannot be as sharp as the panel, and need not be for regions. */
+    double limit = fmin(MAX_BLUR_PX * fmax(1, 1.3 / epd_view_scale(&rig->view)), chart->side / 7.5);
+    if (rig->blur_px > limit)
+        return EPD_FAIL(err, EPD_ERR_DEVICE,
+                        "blur: edges spread by %.1f panel pixels, and %.1f is the most: focus, or "
+                        "move the camera closer",
+                        rig->blur_px, limit);
+    return EPD_OK;
+}
+
+/* Takes the last rig's reference if the camera and the lamp are as they were. */
+static bool keep_reference(const epd_camera *camera, survey *s)
+{
+    const epd_rig *old = camera->rig;
+    const epd_view *view = &s->rig->view;
+    double ms = camera->source->ops->set_exposure ? camera->source->exposure_ms : 0;
+
+    if (!old || old->view.width != view->width || old->view.height != view->height ||
+        old->view.frame_width != view->frame_width || old->view.frame_height != view->frame_height ||
+        fabs(old->reference.exposure_ms - ms) > 0.001 * ms)
+        return false;
+    epd_point anchor = epd_view_trace(view, old->reference.anchor);
+    epd_shot_prepare(&s->shot, &old->reference.tone, 1);
+    if (!(hypot(anchor.x - view->width / 2.0, anchor.y - view->height / 2.0) <
+          0.1 * EPD_MIN(view->width, view->height)) ||
+        !epd_watch_lamp_holds(old, &s->shot))
+        return false;
+    read_cells(s);
+    if (s->clipped == 0)
+        s->rig->reference = old->reference;
+    return s->clipped == 0;
+}
+
+static epd_status work(epd_camera *camera, survey *s, const epd_camera_options *options,
+                       epd_error *err)
+{
+    epd_rig *rig = s->rig;
+    epd_reference *reference = &rig->reference;
+    double white[3];
+
+    EPD_TRY(locate(camera, s, options, err));
+    EPD_TRY(check_in_view(&rig->view, err));
+    bool is_kept = !options->tile_count && keep_reference(camera, s);
+    if (!is_kept) {
+        EPD_TRY(epd_camera_expose(camera, s->chart, options, rig, &s->shot.frame, err));
+        /* The first frame may have been clipped, or dark and noisy. */
+        epd_view view = rig->view;
+        double error_px = epd_chart_refine(s->chart, &s->shot.frame, &view);
+        if (!isnan(error_px)) {
+            rig->view = view;
+            rig->error_px = error_px;
+        }
+        epd_shot_prepare(&s->shot, &reference->tone, 1);
+        read_cells(s);
+        reference->anchor = epd_view_centre(&rig->view);
+    }
+    EPD_TRY(check_levels(s, err));
+    EPD_TRY(measure_blur(s, err));
+    EPD_TRY(fit_shading(s, err));
+    EPD_TRY(check_glare(s, err));
+    epd_shading_at(&s->fields[WHITE], reference->anchor, white);
+    rig->white = white[EPD_GREEN];
+    if (!is_kept) {
+        for (int k = 0; k < 3; k++)
+            reference->balance[k] = white[EPD_GREEN] / white[k];
+        epd_watch_choose_patches(rig, &s->shot.frame);
+        epd_watch_read_patches(rig, &s->shot);
+    }
+    epd_watch_choose_edges(rig, &s->shot);
+    camera->lamp = s->shot.lamp;
+    return EPD_OK;
+}
+
+epd_status epd_camera_survey(epd_camera *camera, const epd_chart *chart,
+                             const epd_camera_options *options, epd_rig *rig, epd_error *err)
+{
+    survey *s = epd_alloc(1, sizeof *s, err);
+
+    if (!s)
+        return err->status;
+    s->chart = chart;
+    s->rig = rig;
+    rig->view = (epd_view){camera->bench.profile->width, camera->bench.profile->height};
+    epd_status status = work(camera, s, options, err);
+    epd_frame_free(&s->shot.frame);
+    free(s);
+    return status;
+}
