@@ -1,6 +1,7 @@
 #include "epdlab/calibration.h"
 
 #include "cli.h"
+#include "epdlab/camera.h"
 
 static epd_status check(cli_call *call, epd_error *err)
 {
@@ -47,11 +48,33 @@ static epd_status report(cli_call *call, const epd_meter *meter, epd_error *err)
     return EPD_OK;
 }
 
+static epd_status use_card(cli_call *call, epd_error *err)
+{
+    if (cli_flag(call, "tile") || cli_flag(call, "valid") || cli_flag(call, "check") ||
+        cli_flag(call, "limit"))
+        return EPD_FAIL(err, EPD_ERR_INPUT, "--card is a step of its own: pass it alone");
+
+    epd_meter *meter = cli_meter(call, err);
+    if (!meter)
+        return err->status;
+    epd_camera *camera = epd_meter_camera(meter);
+    if (!camera)
+        return EPD_FAIL(err, EPD_ERR_INPUT, "--card is for a camera: pass --meter camera");
+    EPD_TRY(epd_camera_use_card(camera, err));
+
+    json_t *rig = epd_camera_json(camera, err);
+    EPD_TRY(rig ? cli_set_result(call, rig, err) : err->status);
+    cli_print("the shading is now the card's%s\n", cli_simulated(call));
+    return EPD_OK;
+}
+
 static epd_status calibrate(cli_call *call, epd_error *err)
 {
     const char *tile = cli_value(call, "tile");
     epd_calibration_options options = {0};
 
+    if (cli_flag(call, "card"))
+        return use_card(call, err);
     if (cli_flag(call, "check"))
         return check(call, err);
     if (cli_flag(call, "limit"))
@@ -72,6 +95,7 @@ static const cli_option calibrate_options[] = {
     {"valid", "HOURS", "how long the calibration lasts (as last time, or 48)"},
     {"check", NULL, "only read the tile again, and exit with 1 if the meter has drifted"},
     {"limit", "PERCENT", "the drift that --check allows (1)"},
+    {"card", NULL, "only take a camera's shading from a plain card over the panel", .since = 2},
     {0},
 };
 

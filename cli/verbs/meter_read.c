@@ -2,6 +2,11 @@
 
 #include "cli.h"
 
+static const char *relative(const cli_call *call)
+{
+    return json_is_true(json_object_get(call->result, "relative")) ? " (relative)" : "";
+}
+
 static void print_reading(const cli_call *call, const char *label, const json_t *reading)
 {
     cli_print("%sreflectance %.2f %%, L* %.2f", label, cli_json_number(reading, "reflectance_pct"),
@@ -10,7 +15,7 @@ static void print_reading(const cli_call *call, const char *label, const json_t 
         cli_print(", a* %.2f", cli_json_number(reading, "a_star"));
     if (!isnan(cli_json_number(reading, "b_star")))
         cli_print(", b* %.2f", cli_json_number(reading, "b_star"));
-    cli_print("%s\n", cli_simulated(call));
+    cli_print("%s%s\n", relative(call), cli_simulated(call));
 }
 
 static epd_status read_meter(cli_call *call, epd_error *err)
@@ -37,7 +42,7 @@ static epd_status read_meter(cli_call *call, epd_error *err)
     if (isnan(cli_json_number(result, "contrast")))
         cli_print("no contrast, as black does not read above zero\n");
     else
-        cli_print("contrast %.1f:1%s\n", cli_json_number(result, "contrast"), cli_simulated(call));
+        cli_print("contrast %.1f:1%s%s\n", cli_json_number(result, "contrast"), relative(call), cli_simulated(call));
     return EPD_OK;
 }
 

@@ -304,7 +304,8 @@ static epd_status disconnect(epd_bench *bench, epd_error *err)
         epd_console_notice(bench->console, "the trace ends here, with its adapter");
         bench->options.trace = NULL;
     }
-    if (!meter || epd_spec_argument(meter, "opt4048")) { /* these go with the adapter */
+    /* These go with the adapter, or with the virtual bench. */
+    if (!meter || epd_spec_argument(meter, "opt4048") || (bench->sim && epd_spec_argument(meter, "camera"))) {
         epd_meter_close(bench->meter);
         bench->meter = NULL;
     }
@@ -427,7 +428,16 @@ const epd_profile *epd_bench_profile(const epd_bench *bench, epd_error *err)
 epd_status epd_bench_release_panel(epd_bench *bench, epd_error *err)
 {
     bench->releases++;
+    epd_bench_tell_of_release(bench->meter);
     return close_bus(bench, err);
+}
+
+bool epd_bench_has_refreshed(const epd_bench *bench, const epd_image **shown)
+{
+    const epd_panel *panel = bench->panel;
+
+    *shown = panel && !panel->shown_is_partial ? panel->shown : NULL;
+    return panel && panel->has_refreshed;
 }
 
 unsigned long epd_bench_releases(const epd_bench *bench)

@@ -5,6 +5,8 @@
 #include <strings.h>
 
 #include "base/clock.h"
+#include "base/common.h"
+#include "measure/camera/camera.h"
 #include "measure/meter/meter.h"
 #include "measure/opt4048/opt4048.h"
 #include "sim/bench.h"
@@ -38,10 +40,18 @@ static epd_status aim_virtual_meter(void *bench, const char *target, epd_error *
     return sim ? epd_sim_set(sim, "target", target, err) : err->status;
 }
 
+/* Under --sim, a camera is the virtual one unless a command or a file gives its pictures. */
+static bool takes_real_pictures(const epd_meter *meter)
+{
+    const char *source = epd_spec_argument(epd_meter_name(meter), "camera");
+
+    return epd_spec_argument(source, "command") || epd_spec_argument(source, "file");
+}
+
 void epd_bench_equip_meter(epd_bench *bench, epd_meter *meter)
 {
     /* A program, a script or a person reads something real, even beside the virtual bench. */
-    bool is_virtual = epd_bench_is_simulated(bench) && epd_meter_is_relative(meter);
+    bool is_virtual = epd_bench_is_simulated(bench) && epd_meter_is_relative(meter) && !takes_real_pictures(meter);
     const epd_calibration_setup setup = {.console = epd_bench_console(bench),
                                          .path = epd_bench_choices(bench)->calibration,
                                          .aim = is_virtual ? aim_virtual_meter : NULL,
@@ -102,12 +112,64 @@ static epd_meter *open_virtual(epd_sim *sim, epd_error *err)
     return epd_meter_new("sim", &ops, sim, err);
 }
 
+static epd_panel *open_panel(void *bench, epd_error *err)
+{
+    return epd_bench_panel(bench, err);
+}
+
+static bool has_refreshed(void *bench, const epd_image **shown)
+{
+    return epd_bench_has_refreshed(bench, shown);
+}
+
+static epd_status sleep_on(void *bench, double seconds, epd_error *err)
+{
+    return epd_bench_sleep(bench, seconds, err);
+}
+
+static epd_meter *open_camera(epd_bench *bench, const char *argument, epd_error *err)
+{
+    const epd_camera_bench lent = {epd_bench_profile(bench, err), epd_bench_console(bench), bench,
+                                   open_panel, has_refreshed, sleep_on};
+    bool is_simulated = epd_bench_is_simulated(bench);
+    char name[EPD_METER_NAME_SIZE];
+    epd_video_calls calls;
+
+    if (!lent.profile || (is_simulated && !epd_bench_sim(bench, err)))
+        return NULL;
+    if (is_simulated)
+        calls = epd_sim_video_calls(epd_bench_sim(bench, err));
+    epd_source *source = epd_source_open(argument, is_simulated ? &calls : NULL, lent.console, err);
+    epd_format(name, sizeof name, "camera%s%s", *argument ? ":" : "", argument);
+    return source ? epd_meter_open_camera(name, source, &lent, err) : NULL;
+}
+
+epd_status epd_bench_prepare_camera(epd_bench *bench, const epd_image *previous, epd_error *err)
+{
+    if (!epd_spec_argument(epd_bench_choices(bench)->meter, "camera"))
+        return EPD_OK;
+
+    epd_meter *meter = epd_bench_meter(bench, err);
+    return meter ? epd_camera_prepare(epd_meter_camera(meter), previous, err) : err->status;
+}
+
+void epd_bench_tell_of_release(epd_meter *meter)
+{
+    epd_camera *camera = epd_meter_camera(meter);
+
+    if (camera)
+        epd_camera_forget_panel(camera);
+}
+
 epd_meter *epd_bench_open_meter(epd_bench *bench, epd_error *err)
 {
     const char *spec = epd_bench_choices(bench)->meter;
     const char *file = epd_spec_argument(spec, "lua");
     const char *sensor = epd_spec_argument(spec, "opt4048");
+    const char *camera = epd_spec_argument(spec, "camera");
 
+    if (camera)
+        return open_camera(bench, camera, err);
     if (sensor)
         return open_opt4048(bench, sensor, err);
     if (file) {

@@ -50,6 +50,15 @@ const epd_bench_loader *epd_bench_need_loader(const epd_bench *bench, epd_error 
 epd_meter *epd_bench_open_meter(epd_bench *bench, epd_error *err);
 epd_chamber *epd_bench_open_chamber(epd_bench *bench, epd_error *err);
 
+/* Whether the open panel has been refreshed. `shown` is its picture, or NULL if not known. */
+bool epd_bench_has_refreshed(const epd_bench *bench, const epd_image **shown);
+
+/* A camera must find the next panel anew. Takes any meter, or NULL. */
+void epd_bench_tell_of_release(epd_meter *meter);
+
+/* Before a script's picture: see epd_camera_prepare(). It does nothing for other meters. */
+epd_status epd_bench_prepare_camera(epd_bench *bench, const epd_image *previous, epd_error *err);
+
 /* Tells a meter where its calibration is kept, and whom to ask. */
 void epd_bench_equip_meter(epd_bench *bench, epd_meter *meter);
 

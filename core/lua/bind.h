@@ -182,6 +182,9 @@ const epd_otp_image *epd_lua_to_otp_image(lua_State *L, int index);
 /* Adopts the content, and pushes its table with each range's waveform. Returns 1. */
 int epd_lua_push_otp_content(lua_State *L, epd_otp_content *content, const epd_error *failure);
 
+/* A reading, with the field `relative`. Returns 1. */
+int epd_lua_push_camera_reading(lua_State *L, const epd_reading *reading, bool is_relative);
+
 /* Where the result that the argument names belongs. Makes its folder. */
 void epd_lua_result_path(lua_State *L, int index, char path[EPD_PATH_SIZE]);
 
@@ -196,6 +199,7 @@ int epd_lua_open_module(lua_State *L);
 int epd_lua_open_internal(lua_State *L);
 void epd_lua_open_arguments(lua_State *L);
 void epd_lua_open_bench(lua_State *L);
+void epd_lua_open_camera(lua_State *L);
 void epd_lua_open_chamber(lua_State *L);
 void epd_lua_open_command(lua_State *L);
 void epd_lua_open_command_line(lua_State *L);

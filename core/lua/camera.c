@@ -203,8 +203,6 @@ int epd_lua_push_camera_reading(lua_State *L, const epd_reading *reading, bool i
     epd_lua_push_json(L, epd_reading_json(reading));
     lua_pushboolean(L, is_relative);
     lua_setfield(L, -2, "relative");
-    lua_pushboolean(L, true);
-    lua_setfield(L, -2, "relative_colour");
     return 1;
 }
 

@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "epdlab/calibration.h"
+#include "epdlab/camera.h"
 #include "lua/hook.h"
 
 static const epd_lua_class meter_class = {"epdlab.meter", NULL};
@@ -18,10 +19,13 @@ static int meter_open(lua_State *L)
 
 static int meter_read(lua_State *L)
 {
+    epd_meter *meter = epd_lua_object(L, 1, &meter_class);
     epd_reading reading;
     epd_error err;
 
-    epd_lua_try(L, epd_meter_read(epd_lua_object(L, 1, &meter_class), &reading, &err), &err);
+    epd_lua_try(L, epd_meter_read(meter, &reading, &err), &err);
+    if (epd_meter_camera(meter))
+        return epd_lua_push_camera_reading(L, &reading, epd_meter_gives_relative(meter));
     return epd_lua_push_json(L, epd_reading_json(&reading));
 }
 

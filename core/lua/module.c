@@ -2,7 +2,7 @@
 #include "lua/bind.h"
 
 static void (*const parts[])(lua_State *L) = {
-    epd_lua_open_arguments,   epd_lua_open_bench,       epd_lua_open_command,
+    epd_lua_open_arguments,   epd_lua_open_bench, epd_lua_open_camera,       epd_lua_open_command,
     epd_lua_open_console,     epd_lua_open_csv,         epd_lua_open_decode,
     epd_lua_open_diagnostics, epd_lua_open_image,       epd_lua_open_meter,
     epd_lua_open_otp,         epd_lua_open_otp_burn,    epd_lua_open_otp_file,

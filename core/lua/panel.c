@@ -1,6 +1,7 @@
 /* epd.panel and epd.profile. */
 #include <math.h>
 
+#include "bench/parts.h"
 #include "epdlab/recording.h"
 #include "image/picture.h"
 #include "lua/bind.h"
@@ -123,7 +124,9 @@ static const epd_image *read_picture(lua_State *L, const char *function, epd_sho
     epd_image_target target = epd_show_image_target(epd_lua_profile(L), show);
     if (epd_lua_push_option(L, OPTIONS, "previous"))
         show->previous = epd_lua_to_image(L, -1, &target, &fitting);
-    return epd_lua_to_image(L, PICTURE, &target, &fitting);
+    const epd_image *image = epd_lua_to_image(L, PICTURE, &target, &fitting);
+    epd_lua_try(L, epd_bench_prepare_camera(epd_lua_state_of(L)->bench, show->previous, &err), &err);
+    return image;
 }
 
 static int show_and_record(lua_State *L, epd_panel *panel, const epd_image *image,

@@ -13,6 +13,7 @@ local epd = { colour = {} }
 ---@field cie_x? number
 ---@field cie_y? number
 ---@field cie_z? number
+---@field relative? boolean only a camera has it: true until it is calibrated, but a* and b* stay so
 
 ---@class epdlab.Meter
 ---@field name string

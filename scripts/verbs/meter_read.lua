@@ -20,4 +20,9 @@ else
   result = meter:read()
 end
 result.meter, result.calibration = meter.name, meter:calibration()
+local camera = epd.camera()
+if camera then
+  result.camera = camera:info()
+  result.relative = result.camera.relative
+end
 return result

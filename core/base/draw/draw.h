@@ -9,6 +9,10 @@
 epd_status epd_png_write(const char *path, const uint8_t *rgb, unsigned width, unsigned height,
                          epd_file_mode mode, epd_error *err);
 
+/* The same file's bytes, which the caller frees. */
+uint8_t *epd_png_encode(const uint8_t *rgb, unsigned width, unsigned height, size_t *size,
+                        epd_error *err);
+
 /* Where the ticks of an axis stand, and numbers short enough to label a chart. */
 
 typedef struct {

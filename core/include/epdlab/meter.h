@@ -36,6 +36,7 @@ typedef struct epd_meter epd_meter;
  *     command:LINE    a program and its arguments, run for each reading; no shell is used
  *     manual[:LABEL]  readings typed at the console
  *     lua:FILE        through epd_bench_meter() only
+ *     camera[:SOURCE] likewise; see epdlab/camera.h
  *
  * An instrument that needs calibrating asks through the console, now and whenever that expires;
  * see epdlab/calibration.h. */
@@ -53,6 +54,10 @@ epd_status epd_meter_read(epd_meter *meter, epd_reading *reading, epd_error *err
 
 /* For logs: "none", "spotread", "spotread:2", or the callback's name. */
 const char *epd_meter_name(const epd_meter *meter);
+
+/* True for a camera that has no valid calibration. Its readings then take the panel's white as
+ * typical, and must not be judged against an absolute limit. Ask after a reading. */
+bool epd_meter_gives_relative(const epd_meter *meter);
 
 /* False for "none". */
 bool epd_meter_is_present(const epd_meter *meter);

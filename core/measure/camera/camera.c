@@ -225,13 +225,16 @@ json_t *epd_camera_json(epd_camera *camera, epd_error *err)
 {
     const epd_rig *rig = camera->rig;
     json_t *source = camera->source->ops->describe(camera->source, err), *result;
+    const epd_calibration *tiles = NULL;
 
-    if (!source)
+    if (!source || (camera->is_ready && epd_meter_calibration_in_force(camera->meter, &tiles, err) != EPD_OK)) {
+        json_decref(source);
         return NULL;
+    }
     if (camera->is_ready)
         result = json_pack(
             "{sb so si sb so so so so ss ss sb sb so}", "ready", true, "source", source, "refreshes",
-            (int)camera->refreshes, "relative", epd_meter_gives_relative(camera->meter), "corners",
+            (int)camera->refreshes, "relative", !tiles, "corners",
             corners_json(&rig->view), "scale", epd_json_number(epd_view_scale(&rig->view), 3),
             "error_px", epd_json_number(rig->error_px, 3), "blur_px",
             epd_json_number(rig->blur_px, 2), "tone",

@@ -11,7 +11,8 @@ typedef struct {
     const epd_console *console;
     void *user;
     epd_panel *(*open_panel)(void *user, epd_error *err);
-    const epd_panel *(*panel_if_open)(void *user);
+    /* Whether the panel has been refreshed since it was opened; `shown` is NULL if not known. */
+    bool (*has_refreshed)(void *user, const epd_image **shown);
     epd_status (*sleep)(void *user, double seconds, epd_error *err);
 } epd_camera_bench;
 
@@ -37,6 +38,17 @@ epd_meter *epd_meter_open_camera(const char *name, epd_source *source,
 epd_status epd_camera_prepare(epd_camera *camera, const epd_image *previous, epd_error *err);
 
 void epd_camera_forget_panel(epd_camera *camera);
+
+/* With OTP's waveform if none is given, or `full` if that is blank; then lets the ink settle. */
+epd_status epd_camera_show(epd_camera *camera, const epd_image *image, const epd_wave *waveform,
+                           epd_error *err);
+epd_status epd_camera_save_rig(const epd_camera *camera, epd_error *err);
+
+/* What the chart's white reads as until a calibration: the sheet's typical white, if it has one. */
+double epd_camera_assumed_white(const epd_camera *camera);
+
+/* `at` is on the panel. */
+epd_status epd_camera_fail_glare(epd_point at, epd_error *err);
 
 /* The mean of some frames, at this exposure if the source has that control. */
 epd_status epd_camera_grab(epd_camera *camera, double exposure_ms, unsigned frames,

@@ -10,7 +10,6 @@
 #include "measure/camera/fit.h"
 #include "measure/camera/photo.h"
 #include "measure/meter/reading.h"
-#include "panel/panel.h"
 
 #define USUAL_WHITE_PCT 35
 #define GRID 20 /* boxes each way, in which a picture is checked */
@@ -44,8 +43,8 @@ static epd_window box_of(const epd_view *view, unsigned cells, unsigned place, u
 
 static epd_status need_rig(epd_camera *camera, epd_error *err)
 {
-    const epd_panel *panel = camera->bench.panel_if_open(camera->bench.user);
     const epd_profile *profile = camera->bench.profile;
+    const epd_image *shown;
     bool holds = camera->is_ready;
 
     if (camera->postponed.status != EPD_OK) {
@@ -56,7 +55,7 @@ static epd_status need_rig(epd_camera *camera, epd_error *err)
         EPD_TRY(epd_camera_holds(camera, &holds, err));
     if (holds)
         return EPD_OK;
-    if (panel && panel->has_refreshed)
+    if (camera->bench.has_refreshed(camera->bench.user, &shown))
         return EPD_FAIL(err, EPD_ERR_INPUT,
                         "the camera has not found the panel, and its chart would replace the "
                         "picture: set it up before showing that");
@@ -135,12 +134,12 @@ epd_photo *epd_camera_take(epd_camera *camera, unsigned frames, epd_error *err)
 
 static bool shows_one_ink(const epd_camera *camera)
 {
-    const epd_panel *panel = camera->bench.panel_if_open(camera->bench.user);
+    const epd_image *shown = NULL;
 
-    if (!panel || !panel->shown || panel->shown_is_partial)
+    if (!camera->bench.has_refreshed(camera->bench.user, &shown) || !shown)
         return false;
-    const uint8_t *inks = epd_image_pixels(panel->shown);
-    size_t count = (size_t)epd_image_width(panel->shown) * epd_image_height(panel->shown);
+    const uint8_t *inks = epd_image_pixels(shown);
+    size_t count = (size_t)epd_image_width(shown) * epd_image_height(shown);
     return memcmp(inks, inks + 1, count - 1) == 0;
 }
 

@@ -1,12 +1,11 @@
 #include "measure/camera/photo.h"
 
 #include <math.h>
-#include <stb_image_write.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/buffer.h"
 #include "base/common.h"
+#include "base/draw/draw.h"
 #include "base/json.h"
 #include "image/picture.h"
 #include "measure/camera/fit.h"
@@ -361,17 +360,11 @@ static void draw_mark(const epd_picture *picture, const epd_window *mark, unsign
     }
 }
 
-static void collect(void *buffer, void *bytes, int count)
-{
-    epd_buffer_add(buffer, bytes, (size_t)count);
-}
-
 uint8_t *epd_photo_png(epd_photo *photo, const epd_photo_options *options, size_t *size,
                        epd_error *err)
 {
     const epd_photo_options defaults = {0};
     epd_picture picture = {0};
-    epd_buffer png = {0};
     uint8_t rgb[3];
 
     options = options ? options : &defaults;
@@ -387,13 +380,7 @@ uint8_t *epd_photo_png(epd_photo *photo, const epd_photo_options *options, size_
     }
     for (size_t i = 0; i < options->mark_count; i++)
         draw_mark(&picture, &options->marks[i], zoom);
-    int made = stbi_write_png_to_func(collect, &png, (int)picture.width, (int)picture.height, 3,
-                                      picture.bytes, 0);
+    uint8_t *png = epd_png_encode(picture.bytes, picture.width, picture.height, size, err);
     epd_picture_free(&picture);
-    if ((made ? epd_buffer_check(&png, err) : epd_fail_memory(err)) != EPD_OK) {
-        epd_buffer_free(&png);
-        return NULL;
-    }
-    *size = png.size;
-    return (uint8_t *)png.bytes;
+    return png;
 }

@@ -17,6 +17,8 @@ typedef enum {
     EPD_TONE_TILES
 } epd_tone_source;
 
+const char *epd_tone_source_name(epd_tone_source source);
+
 /* A plain piece of the panel's surroundings, which shows what the lamp does. */
 typedef struct {
     epd_point at; /* in the frame */
@@ -42,7 +44,7 @@ typedef struct {
     double balance[3]; /* times red, green and blue makes the first panel's white neutral */
     epd_patch patches[EPD_RIG_MAX_PATCHES];
     size_t patch_count;
-    double mean; /* of the whole frame's light */
+    double stray; /* light that the lens adds everywhere, as far as that is known */
     bool has_card;
     epd_shading card;
     double tile_light; /* `white` of the calibration that was made on this, or 0 */
@@ -90,8 +92,10 @@ static inline bool epd_watch_sees_lamp(const epd_rig *rig)
     return rig->reference.patch_count > 0;
 }
 
-/* Finds the shot's `lamp` and `stray`. Gives the share of the patches that agree with them. */
-double epd_watch_lamp(const epd_rig *rig, epd_shot *shot);
+epd_status epd_watch_check_size(const epd_rig *rig, const epd_frame *frame, epd_error *err);
+
+/* Finds the shot's `lamp` and `stray`. False if the light is not nearly as it was. */
+bool epd_watch_lamp_holds(const epd_rig *rig, epd_shot *shot);
 
 /* The same, and fails if the light has changed too much, or the panel has moved or blurred. */
 epd_status epd_watch_check(const epd_rig *rig, epd_shot *shot, epd_error *err);

@@ -147,7 +147,7 @@ static double median_light(survey *s, int colour)
     return epd_quantile(s->values, s->counts[colour], 0.5);
 }
 
-static epd_status fail_glare(epd_point at, epd_error *err)
+epd_status epd_camera_fail_glare(epd_point at, epd_error *err)
 {
     return EPD_FAIL(err, EPD_ERR_DEVICE,
                     "glare: the glass mirrors a light near pixel %.0f,%.0f: light it from the "
@@ -164,7 +164,7 @@ static epd_status check_levels(survey *s, epd_error *err)
         return EPD_FAIL(err, EPD_ERR_DEVICE,
                         "clipping: white is too bright for the camera: expose less, or dim the lamp");
     if (s->clipped)
-        return fail_glare(s->clipped_at, err);
+        return epd_camera_fail_glare(s->clipped_at, err);
     if (white < epd_tone_light(tone, LEAST_WHITE_CODE) ||
         black < epd_tone_light(tone, LEAST_BLACK_CODE))
         return EPD_FAIL(err, EPD_ERR_DEVICE,
@@ -214,7 +214,7 @@ static epd_status check_glare(survey *s, epd_error *err)
         (epd_shading_fit(&smooth, &s->rig->view, s->cells[WHITE], s->counts[WHITE], 2) &&
          white_excess(s, &smooth, at) < -0.3 * excess))
         return EPD_OK;
-    return fail_glare(epd_view_trace(&s->rig->view, at), err);
+    return epd_camera_fail_glare(epd_view_trace(&s->rig->view, at), err);
 }
 
 /* White less black has no stray light in it, so it shows the lamp and the lens alone. */
@@ -238,7 +238,7 @@ static epd_status fit_shading(survey *s, epd_error *err)
                     "not found: too few of the chart's cells can be read: check the focus");
 }
 
-/* A Gaussian of deviation s leaves an area of 0.8 s between its step and a sharp one. */
+/* The standard deviation of the spread of the edge at a cell's left or top. */
 static double edge_blur(const survey *s, int column, int row, bool is_level)
 {
     enum {
@@ -256,7 +256,7 @@ static double edge_blur(const survey *s, int column, int row, bool is_level)
         }
     }
     double first = (profile[0] + profile[1]) / 2, last = (profile[COUNT - 2] + profile[COUNT - 1]) / 2;
-    /* p (1 - p) does not depend on where the step is. Its area is s over the root of pi. */
+    /* p (1 - p) does not depend on where the step is. Its area is that over the root of pi. */
     for (int i = 0; i < COUNT; i++) {
         double share = (profile[i] - first) / (last - first);
         area += share * (1 - share) * s->chart->side / COUNT;

@@ -116,16 +116,16 @@ static bool improve(epd_view *view, const epd_camera_point *points, size_t count
         epd_point a = centred(view->width, view->height, point->x, point->y);
         epd_point b =
             centred(view->frame_width, view->frame_height, point->frame_x, point->frame_y);
-        epd_point p = is_first ? b : in_perspective(view, a);
+        epd_point p = in_perspective(view, a);
         double weight = is_first ? 1 : epd_robust_weight(error_of(view, point), limit);
-        double bend = (p.x * p.x + p.y * p.y) * (is_first ? 0 : depth(view, a));
+        double bend = (p.x * p.x + p.y * p.y) * depth(view, a);
 
         epd_equations_add(&equations,
-                          (double[]){a.x, a.y, 1, 0, 0, 0, -a.x * p.x, -a.y * p.x, bend * p.x},
-                          b.x + (b.x - p.x) * (is_first ? 0 : depth(view, a) - 1), weight);
+                          (double[]){a.x, a.y, 1, 0, 0, 0, -a.x * b.x, -a.y * b.x, bend * p.x}, b.x,
+                          weight);
         epd_equations_add(&equations,
-                          (double[]){0, 0, 0, a.x, a.y, 1, -a.x * p.y, -a.y * p.y, bend * p.y},
-                          b.y + (b.y - p.y) * (is_first ? 0 : depth(view, a) - 1), weight);
+                          (double[]){0, 0, 0, a.x, a.y, 1, -a.x * b.y, -a.y * b.y, bend * p.y}, b.y,
+                          weight);
     }
     /* A panel that is small in the frame does not determine the distortion, which then stays 0. */
     equations.matrix[DISTORTION][DISTORTION] += 1e-6;

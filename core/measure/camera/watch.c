@@ -129,7 +129,8 @@ static double patch_noise(const epd_rig *rig, double light)
     return 0.004 * light + 0.004 * sqrt(light * rig->white) + 0.0003 * rig->white;
 }
 
-double epd_watch_lamp(const epd_rig *rig, epd_shot *shot)
+/* Gives the share of the patches that agree with what it finds. */
+static double follow_lamp(const epd_rig *rig, epd_shot *shot)
 {
     const epd_patch *patches = rig->reference.patches;
     double now[EPD_RIG_MAX_PATCHES], ratios[EPD_RIG_MAX_PATCHES];
@@ -167,6 +168,11 @@ double epd_watch_lamp(const epd_rig *rig, epd_shot *shot)
     shot->lamp = found[0];
     shot->stray = found[1];
     return (double)agreeing / (double)count;
+}
+
+bool epd_watch_lamp_holds(const epd_rig *rig, epd_shot *shot)
+{
+    return follow_lamp(rig, shot) >= LEAST_AGREEING && fabs(shot->lamp - 1) <= MAX_LAMP_CHANGE;
 }
 
 /* Edges */
@@ -276,10 +282,19 @@ static epd_status check_edges(const epd_rig *rig, const epd_shot *shot, bool is_
                     "again");
 }
 
+epd_status epd_watch_check_size(const epd_rig *rig, const epd_frame *frame, epd_error *err)
+{
+    if (frame->width == rig->view.frame_width && frame->height == rig->view.frame_height)
+        return EPD_OK;
+    return EPD_FAIL(err, EPD_ERR_DEVICE, "moved: the frame is no longer %u x %u: start again",
+                    rig->view.frame_width, rig->view.frame_height);
+}
+
 epd_status epd_watch_check(const epd_rig *rig, epd_shot *shot, epd_error *err)
 {
-    double agreeing = epd_watch_lamp(rig, shot);
+    EPD_TRY(epd_watch_check_size(rig, &shot->frame, err));
 
+    double agreeing = follow_lamp(rig, shot);
     if (agreeing >= LEAST_AGREEING && fabs(shot->lamp - 1) > MAX_LAMP_CHANGE)
         return EPD_FAIL(err, EPD_ERR_DEVICE,
                         "exposure: the whole frame is %.0f%% %s than at the set-up: lock the "

@@ -21,7 +21,7 @@ struct epd_meter {
     void *state;
     epd_calibration_setup setup;
     epd_calibration calibration;
-    bool has_calibration;
+    bool has_calibration, has_told_relative;
     char path[EPD_PATH_SIZE]; /* of the calibration's file */
     char name[];
 };
@@ -51,6 +51,11 @@ epd_status epd_meter_read_uncorrected(epd_meter *meter, double xyz[3], epd_error
                         "meter %s gave a reading that is not a number: check the instrument",
                         meter->name);
     return EPD_OK;
+}
+
+void *epd_meter_state(const epd_meter *meter, const epd_meter_ops *ops)
+{
+    return meter->ops == ops ? meter->state : NULL;
 }
 
 bool epd_meter_is_relative(const epd_meter *meter)
@@ -93,12 +98,20 @@ static epd_status gives_raw(epd_meter *meter, bool *is_raw, epd_error *err)
 }
 
 typedef struct {
-    const char *name, *request;
+    const char *name, *request, *for_camera;
 } target;
 
-static const target white_tile = {"white-tile", "Put the meter on the white tile"};
-static const target darkness = {"dark", "Put the meter on a light trap, with its lamp still on"};
-static const target panel = {"panel", "Put the meter back on the panel"};
+static const target white_tile = {"white-tile", "Put the meter on the white tile",
+                                  "Lay the tile on the middle of the panel"};
+static const target darkness = {"dark", "Put the meter on a light trap, with its lamp still on",
+                                "Lay a light trap or black velvet there"};
+static const target card = {"white-tile", NULL, "Lay a plain card over the whole panel"};
+static const target panel = {"panel", "Put the meter back on the panel", "Uncover the panel"};
+
+static bool is_stored(const epd_meter *meter)
+{
+    return !meter->setup.aim || (meter->ops->imager && meter->setup.path);
+}
 
 static int64_t now_s(void)
 {
@@ -124,7 +137,7 @@ static epd_status aim(const epd_meter *meter, const target *at, epd_error *err)
 
     if (meter->setup.aim)
         return meter->setup.aim(meter->setup.user, at->name, err);
-    epd_format(question, sizeof question, "%s, then press Enter", at->request);
+    epd_format(question, sizeof question, "%s, then press Enter", meter->ops->imager ? at->for_camera : at->request);
     return ask(meter, question, answer, sizeof answer, err);
 }
 
@@ -146,8 +159,13 @@ static epd_status read_target(epd_meter *meter, const target *at, double mean[3]
     return EPD_OK;
 }
 
-/* Ends work on the tile with its `status`. The virtual meter goes back even after a failure. */
-static epd_status return_to_panel(const epd_meter *meter, epd_status status, epd_error *err)
+epd_status epd_meter_aim_at_card(const epd_meter *meter, epd_error *err)
+{
+    return aim(meter, &card, err);
+}
+
+/* The virtual meter goes back even after a failure. */
+epd_status epd_meter_return_to_panel(const epd_meter *meter, epd_status status, epd_error *err)
 {
     epd_error ignored;
 
@@ -171,10 +189,18 @@ static epd_status locate(epd_meter *meter, epd_error *err)
     return epd_path_state(meter->path, name, err);
 }
 
+epd_status epd_meter_calibration_path(epd_meter *meter, char path[EPD_PATH_SIZE], epd_error *err)
+{
+    if (is_stored(meter))
+        EPD_TRY(locate(meter, err));
+    epd_format(path, EPD_PATH_SIZE, "%s", is_stored(meter) ? meter->path : "");
+    return EPD_OK;
+}
+
 /* Loads the meter's file, if it has one. Another meter's is never used, and never replaced. */
 static epd_status load_calibration(epd_meter *meter, epd_error *err)
 {
-    if (meter->has_calibration || meter->setup.aim)
+    if (meter->has_calibration || !is_stored(meter))
         return EPD_OK;
     EPD_TRY(locate(meter, err));
     if (!epd_file_exists(meter->path))
@@ -201,6 +227,8 @@ static bool is_calibrated(const epd_meter *meter, char *why, size_t capacity)
         epd_format(why, capacity, "has no calibration in %s", meter->path);
     else if (calibration->has_drifted)
         epd_format(why, capacity, "has drifted since its calibration of %.10s", date);
+    else if (meter->ops->imager && !meter->ops->imager->fits_calibration(meter->state, calibration))
+        epd_format(why, capacity, "or its lamp has changed since its calibration of %.10s", date);
     else if (!meter->setup.aim && age_s < -CLOCK_SLACK_S)
         epd_format(why, capacity, "has a calibration dated %s, which is in the future", date);
     else if (!meter->setup.aim && (double)age_s > calibration->valid_h * 3600)
@@ -209,6 +237,29 @@ static bool is_calibrated(const epd_meter *meter, char *why, size_t capacity)
     else
         return true;
     return false;
+}
+
+bool epd_meter_gives_relative(const epd_meter *meter)
+{
+    char why[512];
+
+    return meter->ops->imager && !is_calibrated(meter, why, sizeof why);
+}
+
+epd_status epd_meter_calibration_in_force(epd_meter *meter, const epd_calibration **calibration,
+                                          epd_error *err)
+{
+    char why[512];
+
+    EPD_TRY(load_calibration(meter, err));
+    *calibration = is_calibrated(meter, why, sizeof why) ? &meter->calibration : NULL;
+    if (!*calibration && !meter->has_told_relative)
+        epd_console_notice(meter->setup.console,
+                           "the camera %s, so its figures are relative: `epdlab meter calibrate` "
+                           "makes them absolute",
+                           meter->has_calibration ? why : "is not calibrated");
+    meter->has_told_relative = !*calibration;
+    return EPD_OK;
 }
 
 static epd_status ask_for_tile(const epd_meter *meter, double tile[3], epd_error *err)
@@ -259,16 +310,20 @@ static epd_status make_calibration(epd_meter *meter, const epd_calibration_optio
     if (made.valid_h == 0)
         made.valid_h = meter->has_calibration ? meter->calibration.valid_h : DEFAULT_VALID_H;
     epd_format(made.meter, sizeof made.meter, "%s", meter->name);
+    if (meter->ops->imager)
+        EPD_TRY(meter->ops->imager->prepare(meter->state, err));
 
     epd_status status = measure_references(meter, &made, err);
     made.utc_s = now_s();
-    if (status == EPD_OK && !meter->setup.aim)
+    if (status == EPD_OK && is_stored(meter))
         status = epd_calibration_save(&made, meter->path, err);
+    if (status == EPD_OK && meter->ops->imager)
+        status = meter->ops->imager->note_calibration(meter->state, &made, err);
     if (status == EPD_OK) {
         meter->calibration = made;
         meter->has_calibration = true;
     }
-    return return_to_panel(meter, status, err);
+    return epd_meter_return_to_panel(meter, status, err);
 }
 
 /* `is_new` says that the meter was moved to make a calibration. */
@@ -312,7 +367,7 @@ json_t *epd_meter_calibration_json(const epd_meter *meter)
 {
     if (!meter->has_calibration)
         return json_null();
-    return epd_calibration_json(&meter->calibration, meter->setup.aim ? NULL : meter->path);
+    return epd_calibration_json(&meter->calibration, is_stored(meter) ? meter->path : NULL);
 }
 
 epd_status epd_meter_read(epd_meter *meter, epd_reading *reading, epd_error *err)
@@ -321,6 +376,11 @@ epd_status epd_meter_read(epd_meter *meter, epd_reading *reading, epd_error *err
     bool was_moved = false;
 
     *reading = epd_reading_from_xyz(xyz);
+    if (meter->ops->imager) {
+        EPD_TRY(meter->ops->imager->read_panel(meter->state, xyz, err));
+        *reading = epd_reading_from_xyz(xyz);
+        return EPD_OK;
+    }
     EPD_TRY(epd_meter_read_uncorrected(meter, xyz, err));
     if (gave_raw(meter))
         EPD_TRY(ensure_calibration(meter, &was_moved, err));
@@ -394,7 +454,7 @@ static epd_status measure_drift(epd_meter *meter, epd_drift *drift, epd_error *e
                        "the last check are in doubt, and it must be calibrated again",
                        meter->name, drift->drift_pct, drift->limit_pct);
     calibration->has_drifted = true;
-    return meter->setup.aim ? EPD_OK : epd_calibration_save(calibration, meter->path, err);
+    return is_stored(meter) ? epd_calibration_save(calibration, meter->path, err) : EPD_OK;
 }
 
 epd_status epd_meter_check_drift(epd_meter *meter, double limit_pct, epd_drift *drift,
@@ -412,12 +472,14 @@ epd_status epd_meter_check_drift(epd_meter *meter, double limit_pct, epd_drift *
                         "put it on a tile and use `epdlab meter read`",
                         name);
     EPD_TRY(load_calibration(meter, err));
+    if (meter->ops->imager)
+        EPD_TRY(meter->ops->imager->prepare(meter->state, err));
     if (meter->setup.aim && !meter->has_calibration)
         EPD_TRY(need_calibration(meter, err));
     if (!is_calibrated(meter, why, sizeof why))
         return EPD_FAIL(err, EPD_ERR_FAILED, "meter %s %s: run `epdlab meter calibrate`", name,
                         why);
-    return return_to_panel(meter, measure_drift(meter, drift, err), err);
+    return epd_meter_return_to_panel(meter, measure_drift(meter, drift, err), err);
 }
 
 json_t *epd_drift_json(const epd_drift *drift)

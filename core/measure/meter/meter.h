@@ -3,7 +3,9 @@
 #define EPD_MEASURE_METER_METER_H
 
 #include "epdlab/calibration.h"
+#include "epdlab/file.h"
 #include "epdlab/meter.h"
+#include "measure/meter/reading.h"
 
 /* One of a quick series of readings. Times are by the bench's clock. */
 typedef struct {
@@ -11,6 +13,14 @@ typedef struct {
     int64_t at_ns;   /* the middle of Y's exposure */
     int64_t next_ns; /* when to ask for the next */
 } epd_meter_sample;
+
+/* What a camera adds. It scales its own readings, and works without a calibration too. */
+typedef struct {
+    epd_meter_read_fn read_panel;                       /* `read` is then only for tiles */
+    epd_status (*prepare)(void *state, epd_error *err); /* before the panel is covered */
+    epd_status (*note_calibration)(void *state, const epd_calibration *made, epd_error *err);
+    bool (*fits_calibration)(const void *state, const epd_calibration *calibration);
+} epd_imager_ops;
 
 /* Each takes the kind's own state. Only `read` is required. */
 typedef struct {
@@ -24,10 +34,14 @@ typedef struct {
     epd_status (*take_sample)(void *state, epd_meter_sample *sample, epd_error *err);
     bool is_relative;                   /* every reading is raw: see below */
     bool (*was_raw)(const void *state); /* for a kind whose readings each say so */
+    const epd_imager_ops *imager;
 } epd_meter_ops;
 
 /* Takes over `state`, and closes it on failure. */
 epd_meter *epd_meter_new(const char *name, const epd_meter_ops *ops, void *state, epd_error *err);
+
+/* The state of a meter that has these ops, and else NULL. */
+void *epd_meter_state(const epd_meter *meter, const epd_meter_ops *ops);
 
 /* EPD_ERR_UNSUPPORTED unless the meter can follow a refresh. The series needs no ending. */
 epd_status epd_meter_start_sampling(epd_meter *meter, epd_error *err);
@@ -51,7 +65,8 @@ typedef struct {
     const epd_console *console;
     const char *path; /* NULL for the meter's own file in the state folder */
     /* On the virtual bench: points the meter at "white-tile", "dark" or "panel". Nobody is then
-     * asked, and the calibration is neither loaded nor saved, and never expires. */
+     * asked, and the calibration never expires. It is neither loaded nor saved, but for a camera's
+     * that has a `path`. */
     epd_status (*aim)(void *user, const char *target, epd_error *err);
     void *user;
     double tile_xyz[3]; /* of the tile that `aim` shows */
@@ -62,6 +77,17 @@ void epd_meter_set_up_calibration(epd_meter *meter, const epd_calibration_setup 
 
 /* Whether the kind always needs this calibration. */
 bool epd_meter_is_relative(const epd_meter *meter);
+
+/* Empty if the calibration is not stored. */
+epd_status epd_meter_calibration_path(epd_meter *meter, char path[EPD_PATH_SIZE], epd_error *err);
+
+/* For a camera: NULL, after one notice, if its figures are relative. */
+epd_status epd_meter_calibration_in_force(epd_meter *meter, const epd_calibration **calibration,
+                                          epd_error *err);
+
+/* Asks for a plain card. The second ends work on a card or tile, with that work's `status`. */
+epd_status epd_meter_aim_at_card(const epd_meter *meter, epd_error *err);
+epd_status epd_meter_return_to_panel(const epd_meter *meter, epd_status status, epd_error *err);
 
 /* One reading as the kind gives it, without the calibration. */
 epd_status epd_meter_read_uncorrected(epd_meter *meter, double xyz[3], epd_error *err);

@@ -74,12 +74,21 @@ static epd_meter *refuse_lua(const char *file, const epd_console *console, epd_e
     return NULL;
 }
 
+static epd_meter *refuse_camera(const char *device, const epd_console *console, epd_error *err)
+{
+    (void)device;
+    (void)console;
+    epd_error_set(err, EPD_ERR_UNSUPPORTED, "a camera needs a bench: use epd_bench_meter()");
+    return NULL;
+}
+
 static const struct {
     const char *name;
     epd_meter *(*open)(const char *argument, const epd_console *console, epd_error *err);
 } kinds[] = {
     {"none", open_none}, {"spotread", epd_meter_open_spotread}, {"command", epd_meter_open_command},
     {"lua", refuse_lua}, {"manual", epd_meter_open_manual},     {"opt4048", epd_meter_open_opt4048},
+{"camera", refuse_camera},
 };
 
 static void refuse_kind(const char *kind, epd_error *err)

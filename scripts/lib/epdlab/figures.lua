@@ -33,6 +33,30 @@ for _, figure in ipairs(figures.ALL) do
   table.insert(KEYS, figure.key)
 end
 
+-- These need a calibrated meter. Differences, such as a ghost or a drift, do not.
+local ABSOLUTE = { white_reflectance_pct = true, contrast = true, white_l_star = true,
+  black_l_star = true, red_l_star = true }
+
+---Whether a figure must not be judged against a limit. Grey tiles do not calibrate colour.
+---@param key string
+---@param relative? boolean as a reading has it: nil unless it is a camera's
+---@return boolean
+function figures.is_relative(key, relative)
+  return relative ~= nil and (key == "red_a_star" or relative and ABSOLUTE[key] ~= nil)
+end
+
+---@param rows table[]
+---@return boolean? relative true if any row is, and nil if none is a camera's
+function figures.relative_of(rows)
+  local relative
+  for _, row in ipairs(rows) do
+    if row.relative ~= nil then
+      relative = relative or row.relative
+    end
+  end
+  return relative
+end
+
 ---@param limit? epdlab.Limit
 ---@return boolean can_fail a typical figure promises nothing
 function figures.is_limit(limit)

@@ -219,7 +219,7 @@ end
 function judges.tune(profile, rows, record)
   local summary, groups, points = limits.new(profile, rows), group(rows, "set_c")
   if points[1] then
-    summary.notes, summary.temperature_c = {}, nil
+    summary.notes, summary.temperature_c = { summary.relative and limits.RELATIVE_NOTE or nil }, nil
   else
     judge_winner(summary, profile, rows, "", true)
   end

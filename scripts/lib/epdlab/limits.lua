@@ -9,6 +9,9 @@ local ALWAYS_SHOWN = { white_reflectance_pct = true, contrast = true, update_ms 
 
 local limits = {}
 
+limits.RELATIVE_NOTE = "The camera is not calibrated, so its figures are relative: the panel's own "
+  .. "white is taken as typical, and only differences are judged."
+
 ---@alias epdlab.Verdict "pass"|"fail"|"no limit"|"not measured"
 
 ---@class epdlab.Check
@@ -28,6 +31,7 @@ local limits = {}
 ---@field notes string[]
 ---@field table? { columns: string[], rows: table[] } figures to print above the checks
 ---@field csv? string
+---@field relative? boolean as its readings have it
 ---@field verdict epdlab.Overall
 
 ---@alias epdlab.Overall "pass"|"fail"|"incomplete"|"no limit"
@@ -89,6 +93,10 @@ end
 ---@param verdict? epdlab.Verdict where the value alone does not decide it
 function limits.add(summary, name, label, value, limit, verdict)
   limit = limit or {}
+  if value and figures.is_relative(name, summary.relative) then
+    label, verdict = label .. ", relative", figures.is_limit(limit) and "not measured" or "no limit"
+    limit = { min = limit.min, max = limit.max }
+  end
   verdict = verdict or limits.judge(value, limit)
   table.insert(summary.checks, watch { name = name, label = label, value = value, min = limit.min,
     typical = limit.typical, max = limit.max, verdict = verdict })
@@ -105,8 +113,24 @@ end
 ---@return epdlab.Summary
 function limits.new(profile, rows)
   local celsius = mean(column(rows, "temperature_c"))
+  local notes, relative = limits.temperature_notes(profile, celsius), figures.relative_of(rows)
+  notes[#notes + 1] = relative and limits.RELATIVE_NOTE or nil
   return watch { panel = profile.name, simulated = epd.simulated, temperature_c = celsius,
-    notes = limits.temperature_notes(profile, celsius), checks = {}, verdict = "no limit" }
+    notes = notes, checks = {}, verdict = "no limit", relative = relative }
+end
+
+---The profile without the limits that such readings cannot be judged by.
+---@param profile epdlab.Profile
+---@param relative? boolean as a reading has it
+---@return epdlab.Profile
+function limits.usable(profile, relative)
+  local usable = {}
+  for key, value in pairs(profile) do
+    if not figures.is_relative(key, relative) then
+      usable[key] = value
+    end
+  end
+  return usable
 end
 
 limits.figures = figures.of
@@ -211,7 +235,7 @@ end
 ---@param summary epdlab.Summary
 ---@return string table for a terminal, without a last line end
 function limits.format(summary)
-  local layout = "%-26s %10s %8s %8s %8s  %s"
+  local layout = (summary.relative and "%-31s" or "%-26s") .. " %10s %8s %8s %8s  %s"
   local at = summary.temperature_c and (" at %.1f C"):format(summary.temperature_c) or ""
   local source = summary.simulated and "simulated" or "measured"
   local lines = {

@@ -19,6 +19,7 @@ local LAST = { "waveform", "waveform_sha256", "meter", "epdlab_version", "step",
 ---@field private profile epdlab.Profile
 ---@field private glass epdlab.Glass
 ---@field private meter epdlab.Meter
+---@field private camera? epdlab.Camera
 ---@field journal epdlab.Journal
 ---@field private notes string[]
 ---@field private pending? table[] the rows of the step that is under way
@@ -51,8 +52,9 @@ end
 function Recorder.new(name, panel, meter, options)
   options = options or {}
   local waveforms = options.waveforms or { lut = epd.lut() }
+  local camera = meter.name:find("^camera") and epd.camera() or nil
   local columns = joined { FIRST, options.columns or {}, { "frames", "temperature_c" }, REFRESH,
-    READING, LAST }
+    READING, { camera and "relative" }, LAST }
   local journal = Journal.open(name, columns, record.new(meter, waveforms))
   for _, waveform in pairs(waveforms) do
     if waveform.sha256 then -- a hidden one has no table
@@ -60,7 +62,7 @@ function Recorder.new(name, panel, meter, options)
     end
   end
   return setmetatable({ profile = panel.profile, meter = meter, journal = journal,
-    path = journal.path, resumes = journal.record.resumes, notes = {},
+    path = journal.path, resumes = journal.record.resumes, notes = {}, camera = camera,
     glass = Glass.new(panel, journal.rows[1] and journal.rows[1].temperature_c ~= nil) }, Recorder)
 end
 
@@ -137,6 +139,8 @@ end
 ---Assumes that the panel still shows this picture, from before an interruption.
 ---@param picture string
 function Recorder:assume(picture)
+  procedure.need(not self.camera or self.camera:holds(), "the camera, its lamp or the panel is "
+    .. "not as it was, and a chart would replace the picture: put it back, or start again")
   self.glass:assume(picture)
 end
 
@@ -147,6 +151,20 @@ function Recorder:clean(picture)
   self:forget()
   self:prepare(picture)
   return self.glass.clearing
+end
+
+---The run's record keeps the rig and the locked controls, from the first row that has them.
+---@private
+---@return boolean? relative
+function Recorder:note_camera()
+  local info = self.camera and self.camera:info()
+  if not (info and info.ready) then
+    return nil
+  elseif not self.journal.record.camera then
+    self.journal.record.camera = info
+    self.journal:save()
+  end
+  return info.relative
 end
 
 ---Logs a row as it is, with the columns that every row has.
@@ -163,6 +181,7 @@ function Recorder:log(test, values, waveform)
     waveform = waveform and waveform.name or "otp",
     waveform_sha256 = waveform and waveform.sha256,
     meter = self.meter.name,
+    relative = self:note_camera(),
     epdlab_version = epd.version,
   }
   for column, value in pairs(values or {}) do

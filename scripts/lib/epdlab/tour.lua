@@ -35,7 +35,7 @@ local function corrected(first, readings)
     return stats.minus(stats.mean(stats.column(readings, axis)), first[axis])
   end
   local moved, most = math.abs(change_in("l_star") or 0), NOISE_LIMIT * scatter_of(readings)
-  local share, reading = moved > most and most / moved or 1, {}
+  local share, reading = moved > most and most / moved or 1, { relative = first.relative }
   for _, axis in ipairs(AXES) do
     local change = change_in(axis)
     reading[axis] = change and math.floor((first[axis] + share * change) * 1000 + 0.5) / 1000
@@ -63,17 +63,18 @@ local function run_tour(bench, first_rows)
     for _, axis in ipairs(AXES) do
       row[axis] = reading[axis]
     end
-    row.from, row.to = from, to
+    row.from, row.to, row.relative = from, to, reading.relative
     rows[i], from = row, to
   end
   return rows
 end
 
 local function is_near(rows, limits)
-  local found = figures.of(rows)
+  local found, relative = figures.of(rows), figures.relative_of(rows)
   for _, figure in ipairs(figures.ALL) do
     local key = figure.key
-    for _, bound in ipairs(found[key] and key ~= "update_ms" and { "min", "max" } or {}) do
+    local is_judged = found[key] and key ~= "update_ms" and not figures.is_relative(key, relative)
+    for _, bound in ipairs(is_judged and { "min", "max" } or {}) do
       local limit = (limits[key] or {})[bound]
       if limit and math.abs(figures.above(found, key, limit)) < NEAR_L_STAR then
         return true

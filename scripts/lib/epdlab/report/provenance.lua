@@ -57,6 +57,17 @@ local function how_to_repeat(run)
     remarks[1] ~= nil and tag("p", remarks) }
 end
 
+-- A table's values by name, those of inner tables too, without its lists.
+local function described(values)
+  local parts = {}
+  for key, value in pairs(values) do
+    local text = type(value) ~= "table" and ("%s %s"):format(key, value) or described(value)
+    parts[#parts + 1] = type(key) == "string" and text ~= "" and text or nil
+  end
+  table.sort(parts)
+  return table.concat(parts, ", ")
+end
+
 ---@param run epdlab.Run
 ---@return table
 return function(run)
@@ -75,7 +86,8 @@ return function(run)
   add("Limits from", run.checks[1] and run.profile and (record.profile and "the run record"
     or "the profile shipped with epdlab " .. epd.version))
   add("Bench", run.simulated and seen("bench") .. " (simulated)" or seen("bench"))
-  add("Meter", seen("meter"))
+  add("Meter", seen("meter") .. (run.relative and " (relative)" or ""))
+  add("Camera", type(record.camera) == "table" and described(record.camera))
   add("epdlab version", seen("epdlab_version"))
   return {
     how_to_repeat(run),

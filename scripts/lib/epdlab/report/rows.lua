@@ -87,6 +87,7 @@ local function survey(run, row)
     run.sample[run.rows] = row
   end
   run.first_time, run.last_time = run.first_time or row.time, row.time or run.last_time
+  run.relative = run.relative or row.relative ~= nil and not UNTRUE[tostring(row.relative):lower()]
   run.simulated = run.simulated or row.bench == "sim" or row.meter == "sim"
   for key, value in pairs(row) do
     local seen = run.origin[key]
@@ -118,7 +119,7 @@ end
 
 -- The rows that are judged stay in memory, so they keep only the columns that are needed.
 local function only_columns(row, ...)
-  local kept = {}
+  local kept = { relative = row.relative }
   for _, keys in ipairs { ... } do
     for _, key in ipairs(keys) do
       kept[key] = row[key] or nil
@@ -153,6 +154,9 @@ local function read_rows(run)
     if run.kind ~= generic then
       refuse_words(run, row, line)
       row.stalled = not UNTRUE[tostring(row.stalled):lower()]
+      if row.relative ~= nil then
+        row.relative = not UNTRUE[tostring(row.relative):lower()]
+      end
     end
     if run.kind.judged and run.kind.judged[row.test] then
       if row[run.kind.ends_of] then

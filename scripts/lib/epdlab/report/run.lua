@@ -19,6 +19,7 @@ local read_rows = require "epdlab.report.rows"
 ---@field first_time? string
 ---@field last_time? string
 ---@field simulated boolean
+---@field relative? boolean a camera that was not calibrated gave some rows
 ---@field profile? epdlab.Profile
 ---@field limits table<string, epdlab.Limit>
 ---@field sample epdlab.Row[] the first rows
@@ -94,6 +95,7 @@ local function judge(run, rows)
   else
     take_recorded_checks(run)
   end
+  add_notes(run, { run.relative and limits.RELATIVE_NOTE or nil })
   add_notes(run, run.record.notes or {})
   for _, check in ipairs(run.checks) do
     run.verdict = limits.combine(run.verdict, check.verdict)
@@ -124,7 +126,7 @@ function Run.read(path, choice)
     numbers = {}, words = {}, origin = {}, waveforms = {}, plots = {}, sample = {} }, Run)
   local judged = read_rows(run, choice)
   run.profile = find_profile(run)
-  run.limits = run.profile or {}
+  run.limits = limits.usable(run.profile or {}, run.relative or run.record.camera and false)
   judge(run, judged)
   return run
 end

@@ -121,12 +121,16 @@ end
 
 local function read_meter(unit)
   local ok, reading = pcall(unit.meter.read, unit.meter)
-  if not ok then -- even one that says "failed" or "unsupported" is no fact about the panel
+  if not ok and unit.meter.name:find("^camera") then
+    unit:error("the camera cannot measure: " .. tostring(reading.reason or reading))
+  elseif not ok then -- even one that says "failed" or "unsupported" is no fact about the panel
     unit:error("the meter gave no reading: check its cable, and that it sits on the panel",
       reading.reason or reading)
   end
   local pct = reading.reflectance_pct
-  if not pct then
+  if reading.relative and unit.meter:calibration() then
+    unit:error("the camera's calibration no longer holds: run `epdlab meter calibrate`")
+  elseif not pct then
     unit:error("the meter gave no reflectance: check that it is calibrated")
   elseif pct < LEAST_PCT or pct > MOST_PCT then
     unit:error(("the meter reads %.1f%%, which no panel gives: check its lamp, its aim and its "
@@ -138,13 +142,14 @@ end
 -- The step before has cleared the panel to white.
 local function measure_tour(unit, limits, options)
   local colours = procedure.colours(options.waveform and options.waveform(unit))
-  return figures.of(tour.measure({
+  local rows = tour.measure({
     red = colours[3] ~= nil,
     meter = unit.meter,
     clean = function() checks.show(unit, "white", options) end,
     show = function(picture) return checks.show(unit, picture, options) end,
     read = function() return read_meter(unit) end,
-  }, limits)), colours
+  }, limits)
+  return figures.of(rows), colours, figures.relative_of(rows)
 end
 
 local function time_update(unit, name, limit, options)
@@ -187,10 +192,13 @@ function checks.optical(plan, options)
     need_meter(unit, options)
     local kept = prefix .. "figures"
     unit.data[kept] = unit.data[kept] or { measure_tour(unit, limits, options) }
-    local found, colours = table.unpack(unit.data[kept])
-    unit.data.white_pct = found.white_reflectance_pct
+    local found, colours, relative = table.unpack(unit.data[kept])
+    unit.data.white_pct = not relative and found.white_reflectance_pct or nil
     if figure.red and not colours[3] then
       unit:not_applicable("the waveform shows no red")
+    elseif figures.is_relative(figure.key, relative) then
+      unit:not_applicable(("the camera's %s is relative: %s"):format(figure.label,
+        figure.key == "red_a_star" and "it needs a colour meter" or "calibrate the camera"))
     elseif not found[figure.key] then
       unit:error(("the meter cannot measure %s: use one that gives colour"):format(figure.label))
     end
