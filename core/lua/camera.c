@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "bench/parts.h"
 #include "epdlab/camera.h"
 #include "lua/hook.h"
 
@@ -22,10 +23,13 @@ static int camera_open(lua_State *L)
 {
     epd_error err;
 
+    /* Another kind of meter is not opened just to be asked. */
+    if (!epd_spec_argument(epd_bench_choices(epd_lua_state_of(L)->bench)->meter, "camera"))
+        return epd_lua_push_json(L, json_null());
     lua_settop(L, 0);
     epd_camera *camera = epd_meter_camera(epd_lua_choose_meter(L, 1));
     if (!camera)
-        return 0;
+        return epd_lua_push_json(L, json_null());
     epd_lua_adopt(L, &camera_class, camera, &err);
     return 1;
 }

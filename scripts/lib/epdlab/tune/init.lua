@@ -50,7 +50,11 @@ function Tuner.new(given)
   -- --vcom drives every trial, so the result must carry it.
   tuner.options.vcom_v = epd.run.info().settings.vcom_v or tuner.options.vcom_v
   local defaults = families[tuner.options.family].defaults
-  tuner.wanted, tuner.notes = targets.choose(tuner.options, profile, defaults)
+  local camera = epd.camera()
+  local relative = camera and camera:set_up().relative
+  tuner.wanted, tuner.notes = targets.choose(tuner.options, limits.usable(profile, relative),
+    defaults)
+  tuner.notes[#tuner.notes + 1] = relative and limits.RELATIVE_NOTE or nil
   tuner.notes[#tuner.notes + 1] = limits.drift_note(profile)
   local playable, run = pcall(tuner.new_run, tuner)
   if not playable then
