@@ -56,7 +56,7 @@ epd_status epd_picture_decode(epd_picture *picture, const char *format, const ui
     return rgb ? EPD_OK : EPD_ERR_SYSTEM;
 }
 
-epd_status epd_photo_of_deep_png(epd_photo *photo, const uint8_t *bytes, size_t size,
+epd_status epd_deep_picture_of_png(epd_deep_picture *photo, const uint8_t *bytes, size_t size,
                                  epd_error *err)
 {
     int width, height, channels;

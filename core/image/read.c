@@ -86,7 +86,7 @@ epd_status epd_picture_read(epd_picture *picture, const char *path, epd_error *e
     return status;
 }
 
-static epd_status widen(epd_photo *photo, const epd_picture *picture, epd_error *err)
+static epd_status widen(epd_deep_picture *photo, const epd_picture *picture, epd_error *err)
 {
     uint16_t *out = photo->rgb =
         epd_alloc((size_t)picture->width * picture->height, 3 * sizeof *out, err);
@@ -99,13 +99,13 @@ static epd_status widen(epd_photo *photo, const epd_picture *picture, epd_error 
     return EPD_OK;
 }
 
-epd_status epd_photo_decode(epd_photo *photo, const uint8_t *bytes, size_t size, epd_error *err)
+epd_status epd_deep_picture_decode(epd_deep_picture *photo, const uint8_t *bytes, size_t size, epd_error *err)
 {
     epd_picture picture = {0};
 
     photo->rgb = NULL;
     if (starts_with(bytes, "\x89PNG"))
-        EPD_TRY(epd_photo_of_deep_png(photo, bytes, size, err));
+        EPD_TRY(epd_deep_picture_of_png(photo, bytes, size, err));
     if (photo->rgb)
         return EPD_OK;
     epd_status status = is_pnm(bytes, '6')

@@ -274,28 +274,13 @@ static double blur_of(const epd_photo *photo, double *blurs)
     return count >= 10 ? epd_quantile(blurs, count, 0.1) : (double)NAN;
 }
 
-static epd_status read_frame(epd_frame *frame, const char *path, epd_error *err)
-{
-    epd_picture picture = {0};
-
-    EPD_TRY(epd_picture_read(&picture, path, err));
-    epd_status status = epd_frame_resize(frame, picture.width, picture.height, err);
-    uint16_t *to = frame->rgb;
-    for (unsigned y = 0; status == EPD_OK && y < picture.height; y++) {
-        for (unsigned i = 0; i < 3 * picture.width; i++)
-            *to++ = (uint16_t)(epd_picture_at(&picture, i / 3, y)[i % 3] * 257);
-    }
-    epd_picture_free(&picture);
-    return status;
-}
-
 static epd_status fill_from_file(epd_photo *photo, const char *path, const epd_camera_point *points,
                                  size_t count, epd_error *err)
 {
     double blurs[MAX_EDGES];
 
     EPD_TRY(epd_image_check_size(photo->view.width, photo->view.height, err));
-    EPD_TRY(read_frame(&photo->shot.frame, path, err));
+    EPD_TRY(epd_frame_load(&photo->shot.frame, path, err));
     photo->view.frame_width = photo->shot.frame.width;
     photo->view.frame_height = photo->shot.frame.height;
     EPD_TRY(epd_view_from_points(&photo->view, points, count, err));

@@ -46,9 +46,9 @@ static uint64_t hash_of(const epd_frame *frame)
 static epd_status decode(epd_frame *frame, const uint8_t *bytes, size_t size, unsigned *orientation,
                          epd_error *err)
 {
-    epd_photo photo = {.orientation = *orientation};
+    epd_deep_picture photo = {.orientation = *orientation};
 
-    EPD_TRY(epd_photo_decode(&photo, bytes, size, err));
+    EPD_TRY(epd_deep_picture_decode(&photo, bytes, size, err));
     epd_frame_free(frame);
     *frame = (epd_frame){photo.rgb, photo.width, photo.height};
     *orientation = photo.orientation;

@@ -1,0 +1,2 @@
+add_executable(benchmark_camera camera.c)
+target_link_libraries(benchmark_camera PRIVATE test_support)
