@@ -13,7 +13,8 @@ static const cli_option bench_options[] = {
      .since = 2},
     {"station", "FILE", "a whole bench: adapter, pins, panel and meter"},
     {"meter", "SPEC",
-     "camera[:DEVICE], spotread[:PORT], opt4048[:DEVICE], command:PROGRAM, lua:FILE, manual or none"},
+     "camera[:DEVICE], spotread[:PORT], opt4048[:DEVICE], command:PROGRAM, lua:FILE, manual or "
+     "none"},
     {"calibration", "FILE", "the meter's calibration (its own file in the state folder)"},
     {"chamber", "SPEC", "how to set a temperature: prompt, command:PROGRAM or lua:FILE (prompt)"},
     {"spi", "3|4", "the number of SPI wires, as the panel's BS pin sets it (4)"},

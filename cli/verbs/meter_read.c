@@ -42,7 +42,8 @@ static epd_status read_meter(cli_call *call, epd_error *err)
     if (isnan(cli_json_number(result, "contrast")))
         cli_print("no contrast, as black does not read above zero\n");
     else
-        cli_print("contrast %.1f:1%s%s\n", cli_json_number(result, "contrast"), relative(call), cli_simulated(call));
+        cli_print("contrast %.1f:1%s%s\n", cli_json_number(result, "contrast"), relative(call),
+                  cli_simulated(call));
     return EPD_OK;
 }
 

@@ -305,7 +305,8 @@ static epd_status disconnect(epd_bench *bench, epd_error *err)
         bench->options.trace = NULL;
     }
     /* These go with the adapter, or with the virtual bench. */
-    if (!meter || epd_spec_argument(meter, "opt4048") || (bench->sim && epd_spec_argument(meter, "camera"))) {
+    if (!meter || epd_spec_argument(meter, "opt4048") ||
+        (bench->sim && epd_spec_argument(meter, "camera"))) {
         epd_meter_close(bench->meter);
         bench->meter = NULL;
     }

@@ -51,7 +51,8 @@ static bool takes_real_pictures(const epd_meter *meter)
 void epd_bench_equip_meter(epd_bench *bench, epd_meter *meter)
 {
     /* A program, a script or a person reads something real, even beside the virtual bench. */
-    bool is_virtual = epd_bench_is_simulated(bench) && epd_meter_is_relative(meter) && !takes_real_pictures(meter);
+    bool is_virtual = epd_bench_is_simulated(bench) && epd_meter_is_relative(meter) &&
+                      !takes_real_pictures(meter);
     const epd_calibration_setup setup = {.console = epd_bench_console(bench),
                                          .path = epd_bench_choices(bench)->calibration,
                                          .aim = is_virtual ? aim_virtual_meter : NULL,
@@ -129,8 +130,12 @@ static epd_status sleep_on(void *bench, double seconds, epd_error *err)
 
 static epd_meter *open_camera(epd_bench *bench, const char *argument, epd_error *err)
 {
-    const epd_camera_bench lent = {epd_bench_profile(bench, err), epd_bench_console(bench), bench,
-                                   open_panel, has_refreshed, sleep_on};
+    const epd_camera_bench lent = {epd_bench_profile(bench, err),
+                                   epd_bench_console(bench),
+                                   bench,
+                                   open_panel,
+                                   has_refreshed,
+                                   sleep_on};
     bool is_simulated = epd_bench_is_simulated(bench);
     char name[EPD_METER_NAME_SIZE];
     epd_video_calls calls;

@@ -57,7 +57,7 @@ epd_status epd_picture_decode(epd_picture *picture, const char *format, const ui
 }
 
 epd_status epd_deep_picture_of_png(epd_deep_picture *photo, const uint8_t *bytes, size_t size,
-                                 epd_error *err)
+                                   epd_error *err)
 {
     int width, height, channels;
     if (!stbi_is_16_bit_from_memory(bytes, (int)size) ||

@@ -54,7 +54,8 @@ typedef struct {
 } epd_deep_picture;
 
 /* A NUL follows the bytes. */
-epd_status epd_deep_picture_decode(epd_deep_picture *photo, const uint8_t *bytes, size_t size, epd_error *err);
+epd_status epd_deep_picture_decode(epd_deep_picture *photo, const uint8_t *bytes, size_t size,
+                                   epd_error *err);
 
 /* With stb_image. `format` is for messages. */
 epd_status epd_picture_decode(epd_picture *picture, const char *format, const uint8_t *bytes,
@@ -66,7 +67,7 @@ epd_status epd_picture_of_bmp(epd_picture *picture, const uint8_t *bytes, size_t
 
 /* Leaves `rgb` NULL for a PNG of fewer than 16 bits. Ignores transparency. */
 epd_status epd_deep_picture_of_png(epd_deep_picture *photo, const uint8_t *bytes, size_t size,
-                                 epd_error *err);
+                                   epd_error *err);
 
 /* From P1 to P6. A NUL follows the bytes. Unless `deep` is NULL, it also gets a photo's samples,
  * which the caller frees, even after a failure. */

@@ -99,7 +99,8 @@ static epd_status widen(epd_deep_picture *photo, const epd_picture *picture, epd
     return EPD_OK;
 }
 
-epd_status epd_deep_picture_decode(epd_deep_picture *photo, const uint8_t *bytes, size_t size, epd_error *err)
+epd_status epd_deep_picture_decode(epd_deep_picture *photo, const uint8_t *bytes, size_t size,
+                                   epd_error *err)
 {
     epd_picture picture = {0};
 

@@ -92,7 +92,8 @@ static int camera_set_up(lua_State *L)
     epd_camera_point points[EPD_CAMERA_MAX_POINTS];
     epd_camera_tile tiles[EPD_CAMERA_MAX_TILES];
     epd_error err;
-    epd_fields fields = epd_lua_options(L, 2, "camera:set_up", "waveform afresh points tiles", &err);
+    epd_fields fields =
+        epd_lua_options(L, 2, "camera:set_up", "waveform afresh points tiles", &err);
     epd_camera_options options = {.afresh = epd_fields_boolean(&fields, "afresh", false),
                                   .points = points,
                                   .point_count = read_points(&fields, points),
@@ -304,7 +305,8 @@ static int photo_save(lua_State *L)
     epd_lua_result_path(L, 2, path);
     push_png(L, 3, "photo:save");
     const char *bytes = lua_tolstring(L, -1, &size);
-    epd_lua_try(L, epd_file_write(path, bytes, size, epd_lua_state_of(L)->options.mode, &err), &err);
+    epd_lua_try(L, epd_file_write(path, bytes, size, epd_lua_state_of(L)->options.mode, &err),
+                &err);
     lua_pushstring(L, path);
     return 1;
 }

@@ -2,15 +2,15 @@
 #include "lua/bind.h"
 
 static void (*const parts[])(lua_State *L) = {
-    epd_lua_open_arguments,   epd_lua_open_bench, epd_lua_open_camera,       epd_lua_open_command,
-    epd_lua_open_console,     epd_lua_open_csv,         epd_lua_open_decode,
-    epd_lua_open_diagnostics, epd_lua_open_image,       epd_lua_open_meter,
-    epd_lua_open_otp,         epd_lua_open_otp_burn,    epd_lua_open_otp_file,
-    epd_lua_open_panel,       epd_lua_open_probe,       epd_lua_open_progress,
-    epd_lua_open_run,         epd_lua_open_read,        epd_lua_open_wave,
-    epd_lua_open_wave_design, epd_lua_open_wave_export, epd_lua_open_wave_inspect,
-    epd_lua_open_wave_lint,   epd_lua_open_wave_load,   epd_lua_open_chamber,
-    epd_lua_open_film,
+    epd_lua_open_arguments,    epd_lua_open_bench,       epd_lua_open_camera,
+    epd_lua_open_command,      epd_lua_open_console,     epd_lua_open_csv,
+    epd_lua_open_decode,       epd_lua_open_diagnostics, epd_lua_open_image,
+    epd_lua_open_meter,        epd_lua_open_otp,         epd_lua_open_otp_burn,
+    epd_lua_open_otp_file,     epd_lua_open_panel,       epd_lua_open_probe,
+    epd_lua_open_progress,     epd_lua_open_run,         epd_lua_open_read,
+    epd_lua_open_wave,         epd_lua_open_wave_design, epd_lua_open_wave_export,
+    epd_lua_open_wave_inspect, epd_lua_open_wave_lint,   epd_lua_open_wave_load,
+    epd_lua_open_chamber,      epd_lua_open_film,
 };
 
 static int enter_binding(lua_State *L)

@@ -125,7 +125,8 @@ static const epd_image *read_picture(lua_State *L, const char *function, epd_sho
     if (epd_lua_push_option(L, OPTIONS, "previous"))
         show->previous = epd_lua_to_image(L, -1, &target, &fitting);
     const epd_image *image = epd_lua_to_image(L, PICTURE, &target, &fitting);
-    epd_lua_try(L, epd_bench_prepare_camera(epd_lua_state_of(L)->bench, show->previous, &err), &err);
+    epd_lua_try(L, epd_bench_prepare_camera(epd_lua_state_of(L)->bench, show->previous, &err),
+                &err);
     return image;
 }
 

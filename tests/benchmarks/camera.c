@@ -2,7 +2,8 @@
  *
  *     benchmark_camera [FIRST_SEED [COUNT [SETTINGS]]]
  *
- * Work on the camera with seeds below 1000; the default ones are held out. Exit status 1 is a miss. */
+ * Work on the camera with seeds below 1000; the default ones are held out. Exit status 1 is a miss.
+ */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>

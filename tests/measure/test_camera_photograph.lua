@@ -51,7 +51,8 @@ for _, pixels in pairs(levels) do
     table.insert(all, pixel)
   end
 end
-local across, down = (xl * yy - yl * xy) / (xx * yy - xy * xy), (yl * xx - xl * xy) / (xx * yy - xy * xy)
+local determinant = xx * yy - xy * xy
+local across, down = (xl * yy - yl * xy) / determinant, (yl * xx - xl * xy) / determinant
 local x0, y0 = stats.mean(stats.column(all, "x")), stats.mean(stats.column(all, "y"))
 
 local function median_l_star(pixels, share_of_plane)
@@ -64,7 +65,8 @@ local function median_l_star(pixels, share_of_plane)
 end
 
 local squares, plain_squares, count = 0, 0, 0
-local ladder = os.getenv("TEST_SHARED_DIR") .. "/reference/optics/uc8151-badger2040-photo-ladder.csv"
+local ladder = os.getenv("TEST_SHARED_DIR")
+  .. "/reference/optics/uc8151-badger2040-photo-ladder.csv"
 for level, fitted, plain in check.read(ladder):gmatch("\n(%d+),%d+,%d+,([%d.]+),[%d.]+,([%d.]+)") do
   local pixels = levels[tonumber(level)]
   squares = squares + (median_l_star(pixels, 1) - tonumber(fitted)) ^ 2

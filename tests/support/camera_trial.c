@@ -15,8 +15,11 @@
 epd_status camera_bench_open(camera_bench *rig, const char *panel, const char *settings,
                              const char *calibration, const epd_console *console, epd_error *err)
 {
-    epd_bench_options options = {.panel = panel, .meter = "camera", .sim = true,
-                                 .sim_settings = rig->settings, .calibration = calibration};
+    epd_bench_options options = {.panel = panel,
+                                 .meter = "camera",
+                                 .sim = true,
+                                 .sim_settings = rig->settings,
+                                 .calibration = calibration};
     char *rest = NULL;
 
     epd_format(rig->text, sizeof rig->text, "%s", settings);
@@ -104,10 +107,10 @@ static double error_of(double read_pct, double true_pct)
 /* Over every pair of patches. */
 static double difference_error(const double *read_pct, const double *true_pct, double scale)
 {
-    double squares = 0, pairs = 0;
+    double squares = 0, pairs = CAMERA_TRIAL_REGIONS * (CAMERA_TRIAL_REGIONS - 1) / 2.0;
 
     for (size_t a = 0; a < CAMERA_TRIAL_REGIONS; a++) {
-        for (size_t b = 0; b < a; b++, pairs++)
+        for (size_t b = 0; b < a; b++)
             squares += pow(error_of(read_pct[a], true_pct[a] * scale) -
                                error_of(read_pct[b], true_pct[b] * scale),
                            2);
@@ -151,7 +154,8 @@ epd_status camera_trial_run(camera_bench *rig, camera_trial *trial, epd_error *e
     *trial = (camera_trial){0};
     EPD_TRY(epd_camera_set_up(rig->camera, NULL, err));
     json_t *info = epd_camera_json(rig->camera, err);
-    double scale = json_number_value(json_object_get(info, "assumed_white_pct")) / true_white(rig, sim);
+    double scale =
+        json_number_value(json_object_get(info, "assumed_white_pct")) / true_white(rig, sim);
     trial->place_px = place_error(sim, json_object_get(info, "corners"));
     json_decref(info);
 

@@ -36,8 +36,8 @@ epd_status epd_camera_grab(epd_camera *camera, double exposure_ms, unsigned fram
     epd_source *source = camera->source;
 
     if (source->ops->set_exposure && exposure_ms > 0 && exposure_ms != source->exposure_ms)
-        EPD_TRY(source->ops->set_exposure(source, epd_camera_steady_exposure(camera, 0, exposure_ms),
-                                          err));
+        EPD_TRY(source->ops->set_exposure(source,
+                                          epd_camera_steady_exposure(camera, 0, exposure_ms), err));
     EPD_TRY(source->ops->grab(source, frame, err));
     if (frames < 2 || source->is_slow)
         return EPD_OK;
@@ -129,8 +129,9 @@ epd_status epd_camera_show(epd_camera *camera, const epd_image *image, const epd
     if (!waveform &&
         (status == EPD_ERR_DEVICE || (status == EPD_OK && refresh.busy_ms < BLANK_REFRESH_MS))) {
         epd_wave *full = epd_profile_load_wave(bench->profile, "full", NULL, bench->console, err);
-        status = full ? epd_panel_show(panel, image, &(epd_show_options){.waveform = full}, NULL, err)
-                      : err->status;
+        status =
+            full ? epd_panel_show(panel, image, &(epd_show_options){.waveform = full}, NULL, err)
+                 : err->status;
         epd_wave_free(full);
     }
     EPD_TRY(status);
@@ -143,11 +144,13 @@ static void tell_limits(const epd_camera *camera)
     const epd_console *console = camera->bench.console;
 
     if (camera->rig->reference.tone_source == EPD_TONE_ASSUMED)
-        epd_console_notice(console, "the camera's tone curve is assumed to be sRGB, as its exposure "
-                                    "cannot be set: lay a grey scale in view to measure it");
+        epd_console_notice(console,
+                           "the camera's tone curve is assumed to be sRGB, as its exposure "
+                           "cannot be set: lay a grey scale in view to measure it");
     if (!epd_watch_sees_lamp(camera->rig))
-        epd_console_notice(console, "the camera sees nothing plain and light round the panel, so it "
-                                    "cannot follow the lamp: lay grey paper there");
+        epd_console_notice(console,
+                           "the camera sees nothing plain and light round the panel, so it "
+                           "cannot follow the lamp: lay grey paper there");
     if (!camera->rig->edge_count)
         epd_console_notice(console, "the camera sees no edge of the panel's glass, so it cannot "
                                     "tell if the panel moves: lay it on something darker");
@@ -172,7 +175,8 @@ epd_status epd_camera_set_up(epd_camera *camera, const epd_camera_options *optio
     camera->is_ready = false;
     EPD_TRY(epd_chart_plan(&chart, profile->width, profile->height, err));
     epd_image *image = epd_chart_draw(&chart, profile->width, profile->height, err);
-    epd_status status = image ? epd_camera_show(camera, image, options->waveform, err) : err->status;
+    epd_status status =
+        image ? epd_camera_show(camera, image, options->waveform, err) : err->status;
     epd_image_free(image);
     EPD_TRY(status);
 
@@ -227,14 +231,15 @@ json_t *epd_camera_json(epd_camera *camera, epd_error *err)
     json_t *source = camera->source->ops->describe(camera->source, err), *result;
     const epd_calibration *tiles = NULL;
 
-    if (!source || (camera->is_ready && epd_meter_calibration_in_force(camera->meter, &tiles, err) != EPD_OK)) {
+    if (!source || (camera->is_ready &&
+                    epd_meter_calibration_in_force(camera->meter, &tiles, err) != EPD_OK)) {
         json_decref(source);
         return NULL;
     }
     if (camera->is_ready)
         result = json_pack(
-            "{sb so si sb so so so so ss ss sb sb so}", "ready", true, "source", source, "refreshes",
-            (int)camera->refreshes, "relative", !tiles, "corners",
+            "{sb so si sb so so so so ss ss sb sb so}", "ready", true, "source", source,
+            "refreshes", (int)camera->refreshes, "relative", !tiles, "corners",
             corners_json(&rig->view), "scale", epd_json_number(epd_view_scale(&rig->view), 3),
             "error_px", epd_json_number(rig->error_px, 3), "blur_px",
             epd_json_number(rig->blur_px, 2), "tone",

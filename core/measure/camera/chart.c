@@ -7,7 +7,7 @@
 #include "measure/camera/light.h"
 
 #define LEAST_SIDE 32
-#define REACH 5      /* samples each way from a corner */
+#define REACH 5     /* samples each way from a corner */
 #define WINDOW 0.25 /* of a cell: it stays clear of the dots */
 
 epd_status epd_chart_plan(epd_chart *chart, unsigned width, unsigned height, epd_error *err)

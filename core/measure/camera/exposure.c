@@ -32,7 +32,8 @@ static void choose_cells(surfaces *list, const epd_chart *chart, const epd_view 
         bool is_usable = !epd_chart_has_dot(chart, column, row);
 
         for (int k = 0; k < 4; k++) {
-            epd_point at = epd_chart_place(chart, column + (k & 1 ? 0.4 : 0.6), row + (k & 2 ? 0.4 : 0.6));
+            epd_point at =
+                epd_chart_place(chart, column + (k & 1 ? 0.4 : 0.6), row + (k & 2 ? 0.4 : 0.6));
             list->cells[list->cell_count][k] = at = epd_view_project(view, at.x, at.y);
             is_usable &= epd_view_sees(view, at);
         }
@@ -49,10 +50,11 @@ static double cell_code(const epd_frame *frame, const epd_point places[4])
         for (int i = -1; i <= 5; i++) {
             double u = i / 4.0, v = j / 4.0;
             const epd_point *p = places;
-            sum += epd_frame_code(frame,
-                                  (epd_point){p[0].x + u * (p[1].x - p[0].x) + v * (p[2].x - p[0].x),
-                                              p[0].y + u * (p[1].y - p[0].y) + v * (p[2].y - p[0].y)},
-                                  EPD_GREEN);
+            sum +=
+                epd_frame_code(frame,
+                               (epd_point){p[0].x + u * (p[1].x - p[0].x) + v * (p[2].x - p[0].x),
+                                           p[0].y + u * (p[1].y - p[0].y) + v * (p[2].y - p[0].y)},
+                               EPD_GREEN);
         }
     }
     return sum / 49;
@@ -134,7 +136,7 @@ static epd_status take_series(epd_camera *camera, const epd_rig *rig, surfaces *
                               epd_frame *frame, series *made, epd_error *err)
 {
     const epd_reference *reference = &rig->reference;
-    double times[MAX_STEPS], sums[MAX_STEPS] = {0};
+    double times[MAX_STEPS] = {0}, sums[MAX_STEPS] = {0};
     size_t steps = plan_series(camera, made->period_ms, ms, times);
     size_t patches = list->count - list->cell_count;
 
@@ -158,8 +160,8 @@ static epd_status take_series(epd_camera *camera, const epd_rig *rig, surfaces *
 }
 
 /* Mains flicker cancels over its period, which is not known. The series that fits best has it. */
-static epd_status take_best_series(epd_camera *camera, const epd_rig *rig, surfaces *list, double ms,
-                                   epd_frame *frame, series *best, epd_error *err)
+static epd_status take_best_series(epd_camera *camera, const epd_rig *rig, surfaces *list,
+                                   double ms, epd_frame *frame, series *best, epd_error *err)
 {
     static const double periods_ms[] = {10, 25.0 / 3, 0};
 
@@ -175,8 +177,7 @@ static epd_status take_best_series(epd_camera *camera, const epd_rig *rig, surfa
     }
     if (best->error <= MAX_ERROR)
         return EPD_OK;
-    return EPD_FAIL(err, EPD_ERR_DEVICE,
-                    "exposure: frames at several exposure times disagree: %s",
+    return EPD_FAIL(err, EPD_ERR_DEVICE, "exposure: frames at several exposure times disagree: %s",
                     ms < 10 ? "the lamp may flicker, so dim it until 10 ms do not clip, or run it "
                               "on direct current"
                             : "use a steady lamp, and turn off the camera's automatic gain and "
@@ -188,8 +189,9 @@ static epd_status tile_code(const epd_frame *frame, const epd_window *area, size
 {
     if (!area->width || !area->height || area->x > frame->width || area->y > frame->height ||
         area->width > frame->width - area->x || area->height > frame->height - area->y)
-        return EPD_FAIL(err, EPD_ERR_INPUT, "tile %zu is empty or off the frame: keep within %u x %u",
-                        place, frame->width, frame->height);
+        return EPD_FAIL(err, EPD_ERR_INPUT,
+                        "tile %zu is empty or off the frame: keep within %u x %u", place,
+                        frame->width, frame->height);
     *code = 0;
     for (unsigned y = area->y; y < area->y + area->height; y++) {
         for (unsigned x = area->x; x < area->x + area->width; x++)
@@ -211,7 +213,8 @@ static epd_status tone_from_tiles(const epd_camera_options *options, const epd_f
     }
     if (usable < 3)
         return EPD_FAIL(err, EPD_ERR_INPUT,
-                        "only %zu tiles are neither clipped nor black: a tone curve needs 3", usable);
+                        "only %zu tiles are neither clipped nor black: a tone curve needs 3",
+                        usable);
     if (!(epd_tone_fit(tone, codes, 1, amounts, usable) < MAX_TILE_ERROR))
         return EPD_FAIL(err, EPD_ERR_INPUT,
                         "no tone curve fits the tiles: check their places and their reflectances");

@@ -263,7 +263,8 @@ static double cell_code(const search *s, const lattice *grid, int column, int ro
     for (int j = -2; j <= 2; j++) {
         for (int i = -2; i <= 2; i++)
             sum += epd_frame_code(
-                s->frame, epd_view_project(&grid->view, column + 0.5 + i * 0.07, row + 0.5 + j * 0.07),
+                s->frame,
+                epd_view_project(&grid->view, column + 0.5 + i * 0.07, row + 0.5 + j * 0.07),
                 EPD_GREEN);
     }
     return sum / 25;

@@ -12,7 +12,7 @@
 #include "measure/meter/reading.h"
 
 #define USUAL_WHITE_PCT 35
-#define GRID 20 /* boxes each way, in which a picture is checked */
+#define GRID 20       /* boxes each way, in which a picture is checked */
 #define MAX_WHITE 1.4 /* times the chart's */
 #define MAX_SPOT_L_STAR 4.0
 #define CARD_GRID 12
@@ -38,7 +38,8 @@ static epd_window middle_of(const epd_view *view)
 static epd_window box_of(const epd_view *view, unsigned cells, unsigned place, unsigned side)
 {
     return (epd_window){(view->width - side) * (2 * (place % cells) + 1) / (2 * cells),
-                        (view->height - side) * (2 * (place / cells) + 1) / (2 * cells), side, side};
+                        (view->height - side) * (2 * (place / cells) + 1) / (2 * cells), side,
+                        side};
 }
 
 static epd_status need_rig(epd_camera *camera, epd_error *err)
@@ -100,8 +101,9 @@ static epd_status set_scale(epd_camera *camera, epd_photo *photo, epd_error *err
     photo->is_relative = !tiles;
     for (int i = 0; i < 3; i++) {
         photo->dark[i] = tiles ? tiles->dark[i] : rig->reference.stray * epd_d50_white[i] / 100;
-        photo->gain[i] = tiles ? tiles->tile[i] / (tiles->white[i] - tiles->dark[i])
-                               : epd_camera_assumed_white(camera) / (rig->white - rig->reference.stray);
+        photo->gain[i] =
+            tiles ? tiles->tile[i] / (tiles->white[i] - tiles->dark[i])
+                  : epd_camera_assumed_white(camera) / (rig->white - rig->reference.stray);
     }
     photo->white_pct = photo->gain[1] * (rig->white - photo->dark[1]);
     return EPD_OK;
@@ -233,9 +235,9 @@ static void sample_card(const epd_photo *photo, unsigned place, epd_light_sample
     *sample = (epd_light_sample){epd_view_project(&photo->view, box.x + 3, box.y + 3)};
     for (unsigned j = 0; j < 12; j++) {
         for (unsigned i = 0; i < 12; i++) {
-            epd_shot_light(&photo->shot,
-                           epd_view_project(&photo->view, box.x + (i + 0.5) / 2, box.y + (j + 0.5) / 2),
-                           rgb);
+            epd_shot_light(
+                &photo->shot,
+                epd_view_project(&photo->view, box.x + (i + 0.5) / 2, box.y + (j + 0.5) / 2), rgb);
             for (int k = 0; k < 3; k++)
                 sample->rgb[k] += rgb[k] / 144;
         }

@@ -136,8 +136,7 @@ static double scan_tile(const epd_photo *photo, const epd_window *tile, double l
     epd_point corners[4];
 
     for (unsigned i = 0; i < 4; i++) {
-        corners[i] = epd_view_project(&photo->view, tile->x + (i == 1 || i == 2 ? tile->width : 0),
-                                      tile->y + i / 2 * tile->height);
+        corners[i] = epd_view_corner(&photo->view, tile, i);
         top = fmin(top, corners[i].y);
         bottom = fmax(bottom, corners[i].y);
     }
@@ -190,9 +189,10 @@ double epd_photo_mean(const epd_photo *photo, const epd_window *region, double x
         clipped += share * (area * scale * scale < LEAST_SCANNED_AREA && area < 64
                                 ? sample_tile(photo, &tile, samples_a_pixel(scale), light)
                                 : scan_tile(photo, &tile, light));
-        convert(photo,
-                epd_view_project(&photo->view, tile.x + tile.width / 2.0, tile.y + tile.height / 2.0),
-                true, light, part);
+        convert(
+            photo,
+            epd_view_project(&photo->view, tile.x + tile.width / 2.0, tile.y + tile.height / 2.0),
+            true, light, part);
         for (int k = 0; k < 3; k++)
             xyz[k] += share * part[k];
     }
@@ -213,12 +213,9 @@ epd_status epd_photo_read(const epd_photo *photo, const epd_window *region, epd_
         region->width > view->width - region->x || region->height > view->height - region->y)
         return EPD_FAIL(err, EPD_ERR_INPUT, "%s is empty or off the panel: keep within %u x %u",
                         name, view->width, view->height);
-    for (unsigned i = 0; i < 4; i++) {
-        if (!epd_view_sees(view, epd_view_project(view, region->x + i % 2 * region->width,
-                                                  region->y + i / 2 * region->height)))
-            return EPD_FAIL(err, EPD_ERR_DEVICE,
-                            "not found: %s is outside the picture: move the camera back", name);
-    }
+    if (!epd_view_sees_all(view, region))
+        return EPD_FAIL(err, EPD_ERR_DEVICE,
+                        "not found: %s is outside the picture: move the camera back", name);
     if (epd_photo_mean(photo, region, xyz) > MAX_CLIPPED)
         return EPD_FAIL(err, EPD_ERR_DEVICE,
                         "clipping: %s is too bright for the camera: move the lamp if it glares "
@@ -355,13 +352,15 @@ uint8_t *epd_photo_png(epd_photo *photo, const epd_photo_options *options, size_
     options = options ? options : &defaults;
     unsigned zoom = EPD_MAX(1, EPD_MIN(options->zoom, MAX_ZOOM)), width = photo->view.width;
     const float *pixels = epd_photo_pixels(photo, !options->keep_shading, err);
-    if (!pixels || epd_picture_new(&picture, width * zoom, photo->view.height * zoom, err) != EPD_OK)
+    if (!pixels ||
+        epd_picture_new(&picture, width * zoom, photo->view.height * zoom, err) != EPD_OK)
         return NULL;
     for (unsigned i = 0; i < width * photo->view.height; i++) {
         paint(photo, &pixels[3 * (size_t)i], rgb);
         for (unsigned k = 0; k < zoom * zoom; k++)
-            memcpy(epd_picture_at(&picture, i % width * zoom + k % zoom, i / width * zoom + k / zoom),
-                   rgb, 3);
+            memcpy(
+                epd_picture_at(&picture, i % width * zoom + k % zoom, i / width * zoom + k / zoom),
+                rgb, 3);
     }
     for (size_t i = 0; i < options->mark_count; i++)
         draw_mark(&picture, &options->marks[i], zoom);

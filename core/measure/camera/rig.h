@@ -27,7 +27,7 @@ typedef struct {
 
 /* An edge beside the panel, such as its glass has, which shows whether it moves. */
 typedef struct {
-    epd_point at; /* on the panel's plane */
+    epd_point at;  /* on the panel's plane */
     bool is_level; /* so it is crossed along y */
     double step;   /* in light, across it */
     double offset_px, blur_px;

@@ -48,7 +48,8 @@ static void read_reference(const epd_fields *top, epd_reference *reference)
 
     reference->exposure_ms = epd_fields_number(top, "exposure_ms", 0, LARGEST, 0);
     reference->period_ms = epd_fields_number(top, "period_ms", 0, LARGEST, 0);
-    reference->tone_source = (epd_tone_source)epd_fields_choice(top, "tone_from", EPD_TONE_NAMES, 0);
+    reference->tone_source =
+        (epd_tone_source)epd_fields_choice(top, "tone_from", EPD_TONE_NAMES, 0);
     read_list(top, "tone", reference->tone.knots, EPD_TONE_KNOTS);
     read_list(top, "anchor", row, 2);
     reference->anchor = (epd_point){row[0], row[1]};

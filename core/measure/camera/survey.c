@@ -58,7 +58,7 @@ static epd_status locate(epd_camera *camera, survey *s, const epd_camera_options
     double first_ms = camera->rig && camera->rig->reference.exposure_ms > 0
                           ? camera->rig->reference.exposure_ms
                           : source->exposure_ms;
-    epd_error first;
+    epd_error first = {0};
 
     for (size_t i = 0; i < (source->ops->set_exposure ? EPD_COUNT(factors) : 1); i++) {
         EPD_TRY(epd_camera_grab(camera, first_ms * factors[i], 1, &s->shot.frame, err));
@@ -70,18 +70,6 @@ static epd_status locate(epd_camera *camera, survey *s, const epd_camera_options
     }
     *err = first;
     return err->status;
-}
-
-static epd_status check_in_view(const epd_view *view, epd_error *err)
-{
-    for (unsigned i = 0; i < 4; i++) {
-        if (!epd_view_sees(view, epd_view_project(view, i % 2 * view->width, i / 2 * view->height)))
-            return EPD_FAIL(err, EPD_ERR_DEVICE,
-                            "not found: the panel's corner at %u,%u is outside the frame: move the "
-                            "camera back",
-                            i % 2 * view->width, i / 2 * view->height);
-    }
-    return EPD_OK;
 }
 
 /* The mean of the middle half of the samples, which a dead line or dust does not move. */
@@ -161,8 +149,9 @@ static epd_status check_levels(survey *s, epd_error *err)
     double white = median_light(s, WHITE), black = median_light(s, BLACK);
 
     if (s->clipped > s->counts[WHITE] / 2 || s->counts[BLACK] < LEAST_CELLS)
-        return EPD_FAIL(err, EPD_ERR_DEVICE,
-                        "clipping: white is too bright for the camera: expose less, or dim the lamp");
+        return EPD_FAIL(
+            err, EPD_ERR_DEVICE,
+            "clipping: white is too bright for the camera: expose less, or dim the lamp");
     if (s->clipped)
         return epd_camera_fail_glare(s->clipped_at, err);
     if (white < epd_tone_light(tone, LEAST_WHITE_CODE) ||
@@ -255,7 +244,8 @@ static double edge_blur(const survey *s, int column, int row, bool is_level)
             profile[i] += rgb[EPD_GREEN];
         }
     }
-    double first = (profile[0] + profile[1]) / 2, last = (profile[COUNT - 2] + profile[COUNT - 1]) / 2;
+    double first = (profile[0] + profile[1]) / 2,
+           last = (profile[COUNT - 2] + profile[COUNT - 1]) / 2;
     /* p (1 - p) does not depend on where the step is. Its area is that over the root of pi. */
     for (int i = 0; i < COUNT; i++) {
         double share = (profile[i] - first) / (last - first);
@@ -296,7 +286,8 @@ static bool keep_reference(const epd_camera *camera, survey *s)
     double ms = camera->source->ops->set_exposure ? camera->source->exposure_ms : 0;
 
     if (!old || old->view.width != view->width || old->view.height != view->height ||
-        old->view.frame_width != view->frame_width || old->view.frame_height != view->frame_height ||
+        old->view.frame_width != view->frame_width ||
+        old->view.frame_height != view->frame_height ||
         fabs(old->reference.exposure_ms - ms) > 0.001 * ms)
         return false;
     epd_point anchor = epd_view_trace(view, old->reference.anchor);
@@ -319,7 +310,9 @@ static epd_status work(epd_camera *camera, survey *s, const epd_camera_options *
     double white[3];
 
     EPD_TRY(locate(camera, s, options, err));
-    EPD_TRY(check_in_view(&rig->view, err));
+    if (!epd_view_sees_all(&rig->view, &(epd_window){0, 0, rig->view.width, rig->view.height}))
+        return EPD_FAIL(err, EPD_ERR_DEVICE,
+                        "not found: part of the panel is outside the frame: move the camera back");
     bool is_kept = !options->tile_count && keep_reference(camera, s);
     if (!is_kept) {
         EPD_TRY(epd_camera_expose(camera, s->chart, options, rig, &s->shot.frame, err));

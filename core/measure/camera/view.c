@@ -52,6 +52,21 @@ epd_point epd_view_centre(const epd_view *view)
     return epd_view_project(view, view->width / 2.0, view->height / 2.0);
 }
 
+epd_point epd_view_corner(const epd_view *view, const epd_window *region, unsigned corner)
+{
+    return epd_view_project(view, region->x + (corner == 1 || corner == 2 ? region->width : 0),
+                            region->y + (corner >= 2 ? region->height : 0));
+}
+
+bool epd_view_sees_all(const epd_view *view, const epd_window *region)
+{
+    bool sees = true;
+
+    for (unsigned corner = 0; corner < 4; corner++)
+        sees &= epd_view_sees(view, epd_view_corner(view, region, corner));
+    return sees;
+}
+
 bool epd_view_sees(const epd_view *view, epd_point in_frame)
 {
     return in_frame.x >= 0 && in_frame.y >= 0 && in_frame.x <= view->frame_width &&

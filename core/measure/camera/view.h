@@ -19,6 +19,11 @@ typedef struct {
 
 epd_point epd_view_project(const epd_view *view, double x, double y);
 epd_point epd_view_centre(const epd_view *view);
+
+/* Clockwise from the top left, from 0 to 3. */
+epd_point epd_view_corner(const epd_view *view, const epd_window *region, unsigned corner);
+
+bool epd_view_sees_all(const epd_view *view, const epd_window *region);
 bool epd_view_sees(const epd_view *view, epd_point in_frame);
 
 /* The place on the panel's plane; NAN beyond its horizon. */

@@ -12,10 +12,12 @@
 #define LEAST_AGREEING 0.6
 #define MAX_LAMP_CHANGE 0.1
 #define REACH 8 /* samples each way across an edge */
-#define EDGES_A_SIDE (EPD_RIG_MAX_EDGES / 4)
+#define EDGES_A_SIDE 16
 #define LEAST_EDGES 5
 #define LEAST_STEP 0.12 /* of the chart's white */
 #define MAX_SHIFT_PX 0.5
+
+_Static_assert(4 * EDGES_A_SIDE == EPD_RIG_MAX_EDGES, "a rig holds the edges of four sides");
 
 void epd_shot_prepare(epd_shot *shot, const epd_tone *tone, double exposure)
 {
@@ -66,7 +68,8 @@ double epd_patch_code(const epd_frame *frame, epd_point at, bool *is_plain)
     for (int j = 0; j < PATCH_SAMPLES; j++) {
         for (int i = 0; i < PATCH_SAMPLES; i++) {
             epd_point place = {at.x + (i - half + 0.5) * pitch, at.y + (j - half + 0.5) * pitch};
-            quarters[j / half * 2 + i / half] += epd_frame_code(frame, place, EPD_GREEN) / half / half;
+            quarters[j / half * 2 + i / half] +=
+                epd_frame_code(frame, place, EPD_GREEN) / half / half;
         }
     }
     double mean = (quarters[0] + quarters[1] + quarters[2] + quarters[3]) / 4;
@@ -151,7 +154,8 @@ static double follow_lamp(const epd_rig *rig, epd_shot *shot)
         for (size_t i = 0; i < count; i++) {
             double noise = patch_noise(rig, patches[i].light);
             double error = now[i] - found[0] * patches[i].light - found[1];
-            double weight = epd_robust_weight(error, 5 * noise + 0.06 * rig->white / (1 << 2 * pass));
+            double weight =
+                epd_robust_weight(error, 5 * noise + 0.06 * rig->white / (1 << 2 * pass));
 
             agreeing += weight > 0;
             if (weight > 0)

@@ -137,7 +137,8 @@ static epd_status aim(const epd_meter *meter, const target *at, epd_error *err)
 
     if (meter->setup.aim)
         return meter->setup.aim(meter->setup.user, at->name, err);
-    epd_format(question, sizeof question, "%s, then press Enter", meter->ops->imager ? at->for_camera : at->request);
+    epd_format(question, sizeof question, "%s, then press Enter",
+               meter->ops->imager ? at->for_camera : at->request);
     return ask(meter, question, answer, sizeof answer, err);
 }
 

@@ -86,9 +86,13 @@ static const struct {
     const char *name;
     epd_meter *(*open)(const char *argument, const epd_console *console, epd_error *err);
 } kinds[] = {
-    {"none", open_none}, {"spotread", epd_meter_open_spotread}, {"command", epd_meter_open_command},
-    {"lua", refuse_lua}, {"manual", epd_meter_open_manual},     {"opt4048", epd_meter_open_opt4048},
-{"camera", refuse_camera},
+    {"none", open_none},
+    {"spotread", epd_meter_open_spotread},
+    {"command", epd_meter_open_command},
+    {"lua", refuse_lua},
+    {"manual", epd_meter_open_manual},
+    {"opt4048", epd_meter_open_opt4048},
+    {"camera", refuse_camera},
 };
 
 static void refuse_kind(const char *kind, epd_error *err)
