@@ -87,7 +87,7 @@ static void an_unknown_kind_names_the_right_ones(void **state)
 {
     assert_null(epd_meter_open("spotred:1", NULL, &err));
     assert_fails(err.status, err, EPD_ERR_INPUT, "did you mean spotread?");
-    assert_null(epd_meter_open("camera", NULL, &err));
+    assert_null(epd_meter_open("telescope", NULL, &err));
     assert_contains(err.message, "none, spotread");
 }
 

@@ -426,10 +426,15 @@ static epd_status search_levels(search *s, level levels[MAX_LEVELS], epd_view *v
         if (!isnan(*error_px))
             return EPD_OK;
     }
-    if (s->most_nodes)
+    if ((double)s->most_nodes > 0.9 * (s->chart->columns - 1) * (s->chart->rows - 1))
         return EPD_FAIL(err, EPD_ERR_DEVICE,
-                        "not found: the camera sees a checkerboard, but not its six dots: focus, "
-                        "move the lamp if it glares, and check that the whole panel is in view");
+                        "blur: the camera sees the whole checkerboard, but cannot make out its six "
+                        "dots: focus, or move the camera closer");
+    if (s->most_nodes)
+        return EPD_FAIL(
+            err, EPD_ERR_DEVICE,
+            "not found: the camera sees only part of the chart: check that the whole panel "
+            "is in view and in focus, and move the lamp if it glares");
     return EPD_FAIL(err, EPD_ERR_DEVICE,
                     "not found: the camera does not see the chart: check that the panel shows a "
                     "checkerboard, is lit and in focus, and fills a third of the frame or more");
