@@ -1,9 +1,11 @@
+#include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
 #include <string.h>
 #include <strings.h>
 #include <sys/ioctl.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/clock.h"
@@ -15,6 +17,13 @@
 static int system_open(void *user, const char *path)
 {
     (void)user;
+    struct stat about;
+
+    /* A picture that is given by mistake must not be reported as a matter of permission. */
+    if (stat(path, &about) == 0 && !S_ISCHR(about.st_mode)) {
+        errno = ENOTTY;
+        return -1;
+    }
     return open(path, O_RDWR | O_NONBLOCK | O_CLOEXEC | O_NOCTTY);
 }
 

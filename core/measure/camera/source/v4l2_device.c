@@ -80,7 +80,7 @@ static epd_status open_camera(epd_v4l2_device *device, epd_error *err)
 {
     int number = open_node(device);
 
-    if (number == ENOTTY || number == EINVAL || number == EISDIR)
+    if (number == ENOTTY || number == EINVAL)
         return EPD_FAIL(err, EPD_ERR_INPUT,
                         "%s is not a camera: give one such as /dev/video0, or for pictures use "
                         "camera:file:PATH",
