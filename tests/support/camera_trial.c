@@ -126,8 +126,8 @@ static double place_error(const epd_sim *sim, const json_t *corners)
     for (size_t i = 0; i < 4; i++) {
         for (size_t k = 0; k < 4; k++)
             at[k] = json_number_value(json_array_get(json_array_get(corners, i), k));
-        sim_point seen = sim_rig_to_panel(&truth, (sim_point){at[2], at[3]});
-        worst = fmax(worst, hypot(seen.x - at[0], seen.y - at[1]));
+        sim_point seen = sim_rig_to_frame(&truth, (sim_point){at[0], at[1]});
+        worst = fmax(worst, hypot(seen.x - at[2], seen.y - at[3]) / truth.scale);
     }
     return worst;
 }

@@ -6,6 +6,7 @@
 #include "measure/camera/fit.h"
 #include "measure/camera/light.h"
 
+#define FINEST_PITCH 1.4 /* of the samples round a corner, in frame pixels */
 #define LEAST_SIDE 32
 #define REACH 5     /* samples each way from a corner */
 #define WINDOW 0.25 /* of a cell: it stays clear of the dots */
@@ -71,9 +72,10 @@ static double code_at(const epd_frame *frame, const epd_view *view, double x, do
 }
 
 /* A corner looks the same after half a turn, whatever the blur and the tone curve. This moves `at`
- * one step towards the place where that holds, and says whether there is such a corner. */
-static bool centre_corner(const epd_frame *frame, const epd_view *view, double pitch, int sign,
-                          epd_point *at)
+ * one step towards the place where that holds. Gives how far it was from holding, as a share of
+ * the corner's contrast. */
+static double centre_corner(const epd_frame *frame, const epd_view *view, double pitch, int sign,
+                            epd_point *at)
 {
     double patch[2 * REACH + 1][2 * REACH + 1], shift[2], contrast = 0, unlike = 0;
     epd_equations equations = {.count = 2};
@@ -97,10 +99,33 @@ static bool centre_corner(const epd_frame *frame, const epd_view *view, double p
         }
     }
     if (!(contrast > 0) || !epd_equations_solve(&equations, shift))
-        return false;
+        return INFINITY;
     at->x += pitch * fmax(-2, fmin(2, shift[0]));
     at->y += pitch * fmax(-2, fmin(2, shift[1]));
-    return unlike < contrast;
+    return unlike / contrast;
+}
+
+/* Samples that lie further apart than the frame's pixels step over a sharp edge, so the window
+ * closes in for as long as the corner stays clear. */
+static bool locate_corner(const epd_frame *frame, const epd_view *view, double pitch, int sign,
+                          epd_point *at)
+{
+    double unlike = INFINITY, scale = epd_view_scale(view);
+
+    for (int step = 0; step < 4; step++)
+        unlike = centre_corner(frame, view, pitch, sign, at);
+    while (unlike < 1 && pitch * scale > FINEST_PITCH) {
+        epd_point closer = *at;
+        double now = 0;
+
+        pitch /= 2;
+        for (int step = 0; step < 3; step++)
+            now = centre_corner(frame, view, pitch, sign, &closer);
+        if (!(now < 0.3))
+            break;
+        *at = closer;
+    }
+    return unlike < 1;
 }
 
 static size_t locate_corners(const epd_chart *chart, const epd_frame *frame, const epd_view *view,
@@ -113,17 +138,14 @@ static size_t locate_corners(const epd_chart *chart, const epd_frame *frame, con
     for (int row = 1; row < chart->rows; row++) {
         for (int column = 1; column < chart->columns; column++) {
             epd_point corner = epd_chart_place(chart, column, row), at = corner;
-            bool is_corner = false;
 
             if (!epd_view_sees(view, epd_view_project(view, at.x, at.y)))
                 continue;
             ++*in_view;
-            for (int step = 0; step < 4; step++)
-                is_corner = centre_corner(frame, view, pitch,
-                                          epd_chart_is_black(column, row) ? -1 : 1, &at);
-            epd_point seen = epd_view_project(view, at.x, at.y);
-            if (is_corner)
-                points[count++] = (epd_camera_point){corner.x, corner.y, seen.x, seen.y};
+            if (!locate_corner(frame, view, pitch, epd_chart_is_black(column, row) ? -1 : 1, &at))
+                continue;
+            at = epd_view_project(view, at.x, at.y);
+            points[count++] = (epd_camera_point){corner.x, corner.y, at.x, at.y};
         }
     }
     return count;
@@ -135,7 +157,7 @@ double epd_chart_refine(const epd_chart *chart, const epd_frame *frame, epd_view
     double error = NAN;
     size_t in_view;
 
-    for (int pass = 0; pass < 2; pass++) {
+    for (int pass = 0; pass < 3; pass++) {
         size_t count = locate_corners(chart, frame, view, points, &in_view);
         error = count >= 4 && 2 * count > in_view ? epd_view_fit(view, points, count) : (double)NAN;
         if (isnan(error))

@@ -15,6 +15,7 @@
 #define MAX_CLIPPED 0.01
 #define MAX_ZOOM 8
 #define MAX_EDGES 4096
+#define LEAST_STEP 0.05 /* of full scale */
 #define MAX_BLUR_PX 1.5
 
 /* Linear sRGB to XYZ under D50, by Bradford's adaptation, from the ICC's sRGB profile. */
@@ -250,32 +251,37 @@ const float *epd_photo_pixels(epd_photo *photo, bool flatten, epd_error *err)
 
 /* Files */
 
-/* The blur of the clearest edges within the panel, whatever it shows; NAN if it has few. */
-static double blur_of(const epd_photo *photo, double *blurs)
+/* The blur of the sharper among the strongest edges within the panel, whatever it shows; NAN if it
+ * has few. Weak edges would seem sharp from their noise. */
+static double blur_of(const epd_photo *photo)
 {
     const epd_view *view = &photo->view;
-    double reach = fmax(4, 8 / epd_view_scale(view)), rgb[3];
-    double spacing = fmax(reach, sqrt(2.0 * view->width * view->height / MAX_EDGES));
+    double reach = fmax(4, 8 / epd_view_scale(view)), blurs[MAX_EDGES], steps[MAX_EDGES], most = 0;
+    double spacing = fmax(reach / 2, sqrt(2.0 * view->width * view->height / MAX_EDGES));
     int columns = (int)(view->width / spacing) - 1, rows = (int)(view->height / spacing) - 1;
-    size_t count = 0;
+    size_t count = 0, strong = 0;
 
     for (int i = 0; columns > 0 && i < EPD_MIN(2 * columns * rows, MAX_EDGES); i++) {
         int column = i / 2 % columns + 1, row = i / 2 / columns + 1;
         epd_edge edge = {{column * spacing, row * spacing}, i % 2};
 
-        epd_shot_light(&photo->shot, epd_view_project(view, edge.at.x, edge.at.y), rgb);
         if (epd_edge_measure(&edge, view, &photo->shot, reach) &&
-            fabs(edge.step) > 0.4 * rgb[EPD_GREEN] + 0.01 && fabs(edge.offset_px) < reach / 3)
+            fabs(edge.offset_px) < reach / 3) {
+            steps[count] = fabs(edge.step);
+            most = fmax(most, steps[count]);
             blurs[count++] = edge.blur_px;
+        }
     }
-    return count >= 10 ? epd_quantile(blurs, count, 0.1) : (double)NAN;
+    for (size_t i = 0; i < count; i++) {
+        if (steps[i] > fmax(0.4 * most, LEAST_STEP))
+            blurs[strong++] = blurs[i];
+    }
+    return strong >= 8 ? epd_quantile(blurs, strong, 0.25) : (double)NAN;
 }
 
 static epd_status fill_from_file(epd_photo *photo, const char *path, const epd_camera_point *points,
                                  size_t count, epd_error *err)
 {
-    double blurs[MAX_EDGES];
-
     EPD_TRY(epd_image_check_size(photo->view.width, photo->view.height, err));
     EPD_TRY(epd_frame_load(&photo->shot.frame, path, err));
     photo->view.frame_width = photo->shot.frame.width;
@@ -287,7 +293,7 @@ static epd_status fill_from_file(epd_photo *photo, const char *path, const epd_c
         photo->gain[i] = photo->white_pct = 100;
     }
     photo->is_relative = true;
-    photo->blur_px = blur_of(photo, blurs);
+    photo->blur_px = blur_of(photo);
     if (photo->blur_px > MAX_BLUR_PX * fmax(1, 1.3 / epd_view_scale(&photo->view)))
         return EPD_FAIL(err, EPD_ERR_DEVICE,
                         "blur: the sharpest edges in %s spread by %.1f panel pixels: focus, and "
