@@ -13,7 +13,9 @@
 #define TONE_STEPS 16384
 #define NOISE_BITS 11
 #define SHADING_ONE 4096
+#define SPAN 8         /* pixels of a row, between which the mapping is taken as straight */
 #define READOUT_S 0.03 /* of the rolling shutter, from the first row to the last */
+#define LONGEST_MS 200 /* of an automatic exposure */
 #define MID_GREY 0.18  /* what automatic exposure makes of the mean */
 
 /* A count of 255 in sRGB at mid-grey, in light; and the light whose shot noise equals the noise of
@@ -71,34 +73,57 @@ void sim_imager_free(sim_imager *imager)
     free(imager);
 }
 
-/* Splits a place along one axis into a cell and the weight of the next. */
-static uint32_t split(double place, int cells, double steepness, uint8_t *weight)
-{
-    place = EPD_MAX(0, EPD_MIN(place - 0.5, cells - 1.001));
-    uint32_t whole = (uint32_t)place;
-    double share = (place - whole - 0.5) * steepness + 0.5;
+typedef int32_t whole_numbers __attribute__((vector_size(16)));
 
-    *weight = (uint8_t)(255 * EPD_MAX(0, EPD_MIN(share, 1)) + 0.5);
-    return whole;
+/* Each member, between 0 and that of `top`. */
+static inline sim_rgb limited(sim_rgb value, sim_rgb top)
+{
+    whole_numbers is_below = value < top;
+    return (sim_rgb)(((whole_numbers)value & is_below & (value > 0)) |
+                     ((whole_numbers)top & ~is_below));
+}
+
+static inline whole_numbers truncated(sim_rgb value)
+{
+    return __builtin_convertvector(value, whole_numbers);
+}
+
+/* A pixel's place among the centres of the cells, across and down, and its shading. */
+static sim_rgb trace(const sim_imager *imager, unsigned x, unsigned y, unsigned binning)
+{
+    sim_point p =
+        sim_rig_to_panel(&imager->rig, (sim_point){(x + 0.5) * binning, (y + 0.5) * binning});
+
+    return (sim_rgb){(float)(p.x - imager->scene.left - 0.5),
+                     (float)(p.y - imager->scene.top - 0.5),
+                     (float)(SHADING_ONE * sim_rig_shading(&imager->rig, p) + 0.5)};
 }
 
 static void trace_rays(sim_imager *imager, unsigned binning)
 {
     const sim_scene *scene = &imager->scene;
-    double steepness = 1 / scene->edge;
+    const sim_rgb last = {(float)scene->width - 1.01F, (float)scene->height - 1.01F, UINT16_MAX};
+    const float steepness = (float)(255 / scene->edge);
     ray *r = imager->rays;
 
-    for (unsigned y = 0; y < imager->height; y++)
-        for (unsigned x = 0; x < imager->width; x++, r++) {
-            sim_point p = sim_rig_to_panel(&imager->rig,
-                                           (sim_point){(x + 0.5) * binning, (y + 0.5) * binning});
-            double shading = SHADING_ONE * sim_rig_shading(&imager->rig, p) + 0.5;
+    for (unsigned y = 0; y < imager->height; y++) {
+        sim_rgb from = {0}, to = trace(imager, 0, y, binning);
 
-            r->cell = split(p.y - scene->top, scene->height, steepness, &r->down) *
-                          (uint32_t)scene->width +
-                      split(p.x - scene->left, scene->width, steepness, &r->right);
-            r->shading = (uint16_t)EPD_MIN(shading, UINT16_MAX);
+        for (unsigned x = 0; x < imager->width; x++, r++) {
+            if (x % SPAN == 0) {
+                from = to;
+                to = trace(imager, x + SPAN, y, binning);
+            }
+            sim_rgb place = limited(from + (to - from) * ((float)(x % SPAN) * (1.0F / SPAN)), last);
+            whole_numbers whole = truncated(place);
+            sim_rgb past_edge = place - __builtin_convertvector(whole, sim_rgb) - 0.5F;
+            whole_numbers weights =
+                truncated(limited(past_edge * steepness + 128, (sim_rgb){255, 255}));
+
+            *r = (ray){(uint32_t)(whole[1] * scene->width + whole[0]), (uint8_t)weights[0],
+                       (uint8_t)weights[1], (uint16_t)whole[2]};
         }
+    }
 }
 
 static bool is_same_rig(const sim_rig *a, const sim_rig *b)
@@ -156,41 +181,43 @@ static sim_rgb mean_light(const sim_imager *imager)
 typedef struct {
     sim_rgb veil, scale;
     float noise;
-    float black, luma_span, chroma_span;
+    sim_rgb zero, from_red, from_green, from_blue; /* each as Y, U and V */
 } response;
 
-static inline float toned(const sim_imager *imager, float light)
+static void expose_row(const sim_imager *imager, const ray *rays, response how, uint64_t dice,
+                       uint8_t *restrict out)
 {
-    return imager->tone[(int)(EPD_MAX(0.0F, EPD_MIN(light, 1.0F)) * TONE_STEPS + 0.5F)];
-}
-
-static uint8_t chroma_byte(float value)
-{
-    return (uint8_t)EPD_MIN(128.5F + value, 255.0F);
-}
-
-static void expose_row(const sim_imager *imager, const ray *rays, const response *how,
-                       uint64_t dice, uint8_t *restrict out)
-{
-    for (unsigned x = 0; x < imager->width; x += 2, out += 4) {
-        float blue_excess = 0, red_excess = 0;
+    for (const ray *end = rays + imager->width; rays < end; out += 4) {
+        sim_rgb yuv[2];
 
         for (size_t i = 0; i < 2; i++) {
-            sim_rgb light = (light_of(&imager->scene, rays++) + how->veil) * how->scale;
+            sim_rgb light = (light_of(&imager->scene, rays++) + how.veil) * how.scale;
 
             dice = dice * UINT64_C(6364136223846793005) + 1;
             light += imager->noise[dice >> (64 - NOISE_BITS)] *
-                     (how->noise * sqrtf(fabsf(light[1]) + READ_NOISE_LIGHT));
-            float red = toned(imager, light[0]), blue = toned(imager, light[2]);
-            float luma = 0.299F * red + 0.587F * toned(imager, light[1]) + 0.114F * blue;
-
-            out[2 * i] = (uint8_t)(how->black + how->luma_span * luma + 0.5F);
-            blue_excess += blue - luma;
-            red_excess += red - luma;
+                     (how.noise * sqrtf(fabsf(light[1]) + READ_NOISE_LIGHT));
+            whole_numbers steps = truncated(limited(light, (sim_rgb){1, 1, 1}) * TONE_STEPS + 0.5F);
+            yuv[i] = how.zero + how.from_red * imager->tone[steps[0]] +
+                     how.from_green * imager->tone[steps[1]] +
+                     how.from_blue * imager->tone[steps[2]];
         }
-        out[1] = chroma_byte(blue_excess * how->chroma_span * (0.5F / 1.772F));
-        out[3] = chroma_byte(red_excess * how->chroma_span * (0.5F / 1.402F));
+        whole_numbers shared = truncated((yuv[0] + yuv[1]) * 0.5F);
+        out[0] = (uint8_t)yuv[0][0];
+        out[1] = (uint8_t)EPD_MIN(shared[1], 255);
+        out[2] = (uint8_t)yuv[1][0];
+        out[3] = (uint8_t)EPD_MIN(shared[2], 255);
     }
+}
+
+/* BT.601. The halves round to the nearest count. */
+static response encoding(bool is_full_range)
+{
+    sim_rgb span = is_full_range ? (sim_rgb){255, 255, 255} : (sim_rgb){219, 224, 224};
+
+    return (response){.zero = {is_full_range ? 0.5F : 16.5F, 128.5F, 128.5F},
+                      .from_red = span * (sim_rgb){0.299F, -0.168736F, 0.5F},
+                      .from_green = span * (sim_rgb){0.587F, -0.331264F, -0.418688F},
+                      .from_blue = span * (sim_rgb){0.114F, 0.5F, -0.081312F}};
 }
 
 static void expose(sim_imager *imager, const sim_shot *shot, double lamp, double now_s,
@@ -199,23 +226,23 @@ static void expose(sim_imager *imager, const sim_shot *shot, double lamp, double
     const sim_rig *rig = &imager->rig;
     sim_rgb mean = mean_light(imager), balance = {0};
     double per_ms = 0.68 / 0.35 / rig->white_ms * lamp * shot->gain;
-    double exposure_ms =
-        isnan(shot->exposure_ms) ? fmin(MID_GREY / (mean[1] * per_ms), 200) : shot->exposure_ms;
-    response how = {.veil = mean * (float)(rig->is.stray / 100),
-                    .noise = (float)(rig->is.noise * COUNT_AT_MID_GREY *
-                                     sqrt(shot->gain / (MID_GREY + READ_NOISE_LIGHT))),
-                    .black = shot->is_full_range ? 0 : 16,
-                    .luma_span = shot->is_full_range ? 255 : 219,
-                    .chroma_span = shot->is_full_range ? 255 : 224};
+    double exposure_ms = isnan(shot->exposure_ms)
+                             ? MID_GREY / fmax(mean[1] * per_ms, MID_GREY / LONGEST_MS)
+                             : shot->exposure_ms;
+    response how = encoding(shot->is_full_range);
 
+    how.veil = mean * (float)(rig->is.stray / 100);
+    how.noise = (float)(rig->is.noise * COUNT_AT_MID_GREY *
+                        sqrt(shot->gain / (MID_GREY + READ_NOISE_LIGHT)));
     for (int i = 0; i < 3; i++)
-        balance[i] = shot->auto_white_balance ? mean[1] / mean[i] : (float)rig->cast[i];
+        balance[i] =
+            shot->auto_white_balance ? mean[1] / fmaxf(mean[i], 1e-6F) : (float)rig->cast[i];
     for (unsigned y = 0; y < imager->height; y++) {
         double end_s = now_s - READOUT_S * (1 - (double)y / imager->height);
 
         how.scale =
             balance * (float)(per_ms * exposure_ms * sim_rig_lamp(rig, end_s, exposure_ms / 1000));
-        expose_row(imager, imager->rays + (size_t)y * imager->width, &how,
+        expose_row(imager, imager->rays + (size_t)y * imager->width, how,
                    (uint64_t)(sim_chance(&imager->chance) * 0x1p63), yuyv + y * shot->row_bytes);
     }
 }

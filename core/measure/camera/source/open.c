@@ -43,6 +43,7 @@ static void *system_mmap(void *user, int fd, size_t length, uint32_t offset)
 {
     (void)user;
     void *start = mmap(NULL, length, PROT_READ | PROT_WRITE, MAP_SHARED, fd, (off_t)offset);
+    /* cppcheck-suppress memleak */
     return start == MAP_FAILED ? NULL : start;
 }
 

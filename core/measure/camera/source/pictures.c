@@ -187,18 +187,19 @@ static void consider(version *newest, const char *path)
 static version look(const char *path)
 {
     version newest = {0};
-    DIR *folder = opendir(path);
+    struct dirent **entries = NULL;
+    int count = scandir(path, &entries, NULL, NULL);
     char inside[EPD_PATH_SIZE];
     epd_error err;
 
-    if (!folder) {
-        consider(&newest, path);
-        return newest;
-    }
-    for (const struct dirent *entry; (entry = readdir(folder));)
-        if (entry->d_name[0] != '.' && epd_path_join(inside, path, entry->d_name, &err) == EPD_OK)
+    consider(&newest, path);
+    for (int i = 0; i < count; i++) {
+        if (entries[i]->d_name[0] != '.' &&
+            epd_path_join(inside, path, entries[i]->d_name, &err) == EPD_OK)
             consider(&newest, inside);
-    closedir(folder);
+        free(entries[i]);
+    }
+    free(entries);
     return newest;
 }
 
