@@ -176,8 +176,7 @@ static void consider(version *newest, const char *path)
     if (stat(path, &about) != 0 || !S_ISREG(about.st_mode))
         return;
     int64_t modified_ns = (int64_t)about.st_mtim.tv_sec * EPD_NS_PER_S + about.st_mtim.tv_nsec;
-    if (newest->path[0] && (modified_ns == newest->modified_ns ? strcmp(path, newest->path) < 0
-                                                               : modified_ns < newest->modified_ns))
+    if (newest->path[0] && modified_ns < newest->modified_ns)
         return;
     epd_format(newest->path, sizeof newest->path, "%s", path);
     newest->size = about.st_size;
@@ -188,7 +187,7 @@ static version look(const char *path)
 {
     version newest = {0};
     struct dirent **entries = NULL;
-    int count = scandir(path, &entries, NULL, NULL);
+    int count = scandir(path, &entries, NULL, alphasort);
     char inside[EPD_PATH_SIZE];
     epd_error err;
 
