@@ -172,7 +172,7 @@ svg { display: block; width: 100%; height: auto; }
   image-rendering: pixelated; margin-bottom: 4px; }
 .refreshes th:first-child { width: 9%; }
 .refreshes th:last-child { width: 26%; }
-.refreshes td { vertical-align: top; }
+.refreshes th, .refreshes td { vertical-align: top; }
 .findings { list-style: none; padding: 0; }
 .findings li { margin: 8px 0; }
 :target { outline: 2px solid #0b5fa5; outline-offset: 4px; }
