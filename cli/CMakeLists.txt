@@ -5,6 +5,7 @@ pkg_check_modules(MICROHTTPD REQUIRED libmicrohttpd>=0.9.71) # headers only: see
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 add_executable(epdlab_program ${sources})
+add_dependencies(epdlab_program standin)
 target_include_directories(epdlab_program PRIVATE .)
 target_include_directories(epdlab_program SYSTEM PRIVATE ${MICROHTTPD_INCLUDE_DIRS})
 target_compile_options(epdlab_program PRIVATE ${EPDLAB_WARNINGS})

@@ -37,16 +37,21 @@ static const cli_option bench_options[] = {
     {0},
 };
 
-static void print_sim_settings(void)
+void cli_help_settings(const char *option, const epd_sim_setting *(*setting_at)(size_t index))
 {
     const epd_sim_setting *setting;
 
-    cli_print("\nSettings for --sim-set:\n");
-    for (size_t i = 0; (setting = epd_sim_setting_at(i)); i++) {
+    cli_print("\nSettings for --%s:\n", option);
+    for (size_t i = 0; (setting = setting_at(i)); i++) {
         char term[256];
         snprintf(term, sizeof term, "%s=%s", setting->key, setting->values);
         cli_help_entry(term, setting->summary);
     }
+}
+
+static void print_sim_settings(void)
+{
+    cli_help_settings("sim-set", epd_sim_setting_at);
 }
 
 const cli_option_group cli_bench_options = {"Bench", bench_options, print_sim_settings};

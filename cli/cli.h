@@ -97,6 +97,12 @@ typedef struct {
 epd_status cli_wave_options_named(const cli_call *call, const cli_wave_option_names *names,
                                   epd_wave_options *options, epd_error *err);
 
+/* From --dither, --threshold, --rotate, --fit and --invert. */
+epd_status cli_image_options(const cli_call *call, epd_image_options *options, epd_error *err);
+
+/* Lists what an option of the form KEY=VALUE takes. */
+void cli_help_settings(const char *option, const epd_sim_setting *(*setting_at)(size_t index));
+
 epd_file_mode cli_file_mode(const cli_call *call);
 
 /* For a verb that makes its own benches. They point into the call. */

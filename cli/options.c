@@ -122,3 +122,27 @@ epd_file_mode cli_file_mode(const cli_call *call)
 {
     return cli_flag(call, "force") ? EPD_FILE_REPLACE : EPD_FILE_KEEP;
 }
+
+/* The library knows each option's values; this only tells numbers from names. */
+epd_status cli_image_options(const cli_call *call, epd_image_options *options, epd_error *err)
+{
+    static const char *const valued[] = {"threshold", "rotate", "fit"};
+    json_t *table = json_pack("{s:b, s:b}", "dither", cli_flag(call, "dither"), "invert",
+                              cli_flag(call, "invert"));
+    epd_status status = table ? EPD_OK : epd_fail_memory(err);
+
+    for (size_t i = 0; status == EPD_OK && i < sizeof valued / sizeof valued[0]; i++) {
+        const char *text = cli_value(call, valued[i]);
+        double number;
+        if (!text)
+            continue;
+        json_t *value =
+            epd_number_parse(text, &number) ? json_real(number) : json_string_nocheck(text);
+        if (json_object_set_new(table, valued[i], value) != 0)
+            status = epd_fail_memory(err);
+    }
+    if (status == EPD_OK)
+        status = epd_image_options_from_json(table, options, err);
+    json_decref(table);
+    return status;
+}

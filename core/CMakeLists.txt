@@ -9,6 +9,8 @@ set(EPDLAB_ZIP_SOVERSION ${zip_soversion} PARENT_SCOPE) # for the package's depe
 find_library(CSV_LIBRARY csv REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
+list(FILTER sources EXCLUDE REGEX "/core/emulate/standin/")
+add_subdirectory(emulate/standin)
 
 # The tests link this archive to reach what the shared library hides.
 add_library(epdlab_static STATIC $<TARGET_OBJECTS:epdlab_objects>)

@@ -15,31 +15,6 @@ typedef struct {
     epd_window window;
 } show_inputs;
 
-/* The library knows each option's values; this only tells numbers from names. */
-static epd_status read_image_options(const cli_call *call, epd_image_options *options,
-                                     epd_error *err)
-{
-    static const char *const valued[] = {"threshold", "rotate", "fit"};
-    json_t *table = json_pack("{s:b, s:b}", "dither", cli_flag(call, "dither"), "invert",
-                              cli_flag(call, "invert"));
-    epd_status status = table ? EPD_OK : epd_fail_memory(err);
-
-    for (size_t i = 0; status == EPD_OK && i < sizeof valued / sizeof valued[0]; i++) {
-        const char *text = cli_value(call, valued[i]);
-        double number;
-        if (!text)
-            continue;
-        json_t *value =
-            epd_number_parse(text, &number) ? json_real(number) : json_string_nocheck(text);
-        if (json_object_set_new(table, valued[i], value) != 0)
-            status = epd_fail_memory(err);
-    }
-    if (status == EPD_OK)
-        status = epd_image_options_from_json(table, options, err);
-    json_decref(table);
-    return status;
-}
-
 static epd_status open_waveform(const cli_call *call, const epd_profile *profile,
                                 show_inputs *inputs, epd_error *err)
 {
@@ -107,7 +82,7 @@ static epd_status open_inputs(const cli_call *call, const epd_profile *profile, 
     const char *previous = cli_value(call, "previous");
     epd_image_options options = {0};
 
-    EPD_TRY(read_image_options(call, &options, err));
+    EPD_TRY(cli_image_options(call, &options, err));
     EPD_TRY(read_window(call, profile, &inputs->window, err));
     EPD_TRY(open_waveform(call, profile, inputs, err));
     epd_image_target target = epd_show_image_target(

@@ -299,6 +299,8 @@ epd_status epd_monitor_verdict(const epd_monitor *monitor, epd_error *err)
     if (!monitor->has_finished)
         return EPD_FAIL(err, EPD_ERR_INPUT,
                         "the monitor has no verdict yet: epd_monitor_finish() must succeed first");
+    if (monitor->objection.status != EPD_OK)
+        return EPD_FAIL(err, monitor->objection.status, "%s", monitor->objection.message);
     if (monitor->end == EPD_DRIVER_FAILED)
         return EPD_FAIL(err, EPD_ERR_FAILED, "the driver failed: see its own output");
     if (!monitor->commands)

@@ -54,10 +54,10 @@ READERS_FILES = {
 ON_STANDIN = """#!/bin/bash
 previous=
 for word; do
-    [[ $previous != --panel ]] || EPDLAB_STANDIN_PANEL=$word
+    [[ $previous != --panel ]] || export EPDLAB_STANDIN_PANEL=$word
     previous=$word
 done
-{loader} exec {program} "$@"
+exec {loader} {program} "$@"
 """
 
 
@@ -66,11 +66,7 @@ def make_tools(folder):
     folder.mkdir()
     for tool in TOOLS:
         (folder / tool).symlink_to(shutil.which(tool))
-    variables = subprocess.check_output([SOURCE / "tests/standin/with-standin", "env"], text=True)
-    loader = " ".join(f"{name}={shlex.quote(value)}" for name, value in
-                      re.findall(r"^(LD_PRELOAD|LD_LIBRARY_PATH)=(.*)", variables, re.M))
-    if "libusb-1.0.so.0" not in loader:
-        raise Mistake("with-standin does not preload the stand-in")
+    loader = shlex.quote(str(Path(PROGRAM).parents[1] / "tests/standin/standin_run"))
     for name, program in (("epdlab", PROGRAM), ("sigrok-cli", shutil.which("sigrok-cli"))):
         (folder / name).write_text(ON_STANDIN.format(loader=loader, program=shlex.quote(program)))
         (folder / name).chmod(0o755)

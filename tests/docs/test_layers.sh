@@ -9,7 +9,7 @@ export LC_ALL=C
 # controller's descriptor, and a controller's operations may use the layers below the bench.
 cat >rules.awk <<'END'
 BEGIN {
-    n = split("base|bus wave image|chip|panel|otp measure capture|bench|lua|monitor", layers, "|")
+    n = split("base|bus wave image|chip|panel|otp measure capture|bench|lua|monitor|emulate", layers, "|")
     for (i = 1; i <= n; i++)
         for (j = split(layers[i], names, " "); j > 0; j--)
             rank[names[j]] = i
@@ -44,6 +44,7 @@ sim sim sim_panel
 bench bench chamber otp_burn
 lua script wave_plot
 monitor monitor
+emulate emulate
 END
 cat >folders.awk <<'END'
 function folder(path, parts) {
@@ -66,7 +67,7 @@ grep -r --include='*.[ch]' '^#include "' . | sed -E 's|^\./([^:]*):#include "([^
 # What a header declares: a line that starts with a type, and names a function.
 grep -E '^[a-z].*[ *]epd_[a-z0-9_]+\(' include/epdlab/*.h | grep -vE ':(typedef|static) ' |
     sed -E 's|^([^:]*):[^(]*[ *](epd_[a-z0-9_]+)\(.*|\1 \2|' | folders >"$scratch/declared"
-find . -name '*.c' -printf '%P.o\n' >"$scratch/objects"
+find . -name '*.c' ! -path './emulate/standin/*' -printf '%P.o\n' >"$scratch/objects"
 grep -rh '^#include "' include | grep -v '"epdlab/' >"$scratch/out" &&
     fail "a public header includes an internal one"
 

@@ -15,9 +15,9 @@ gives() {
     [[ $status == "$wanted" ]] || fail "$* gave status $status, not $wanted"
 }
 
-nm -D --defined-only "$folder/libusb-1.0.so.0" >symbols
-[[ $(grep -c ' libusb_' symbols) == 90 ]] || fail "libusb 1.0.26 has 90 symbols"
-[[ $(grep -vc ' libusb_' symbols) == 3 ]] || fail "only the three clock functions may join them"
+nm -D --defined-only "$TEST_BUILD_DIR/lib/epdlab/standin.so" >symbols
+[[ $(grep -c ' libusb_' symbols) == 91 ]] || fail "libusb 1.0.26 has 90 symbols, and 1.0.27 starts with another"
+lacks symbols " standin_"
 
 EPDLAB_STANDIN_STATE=state EPDLAB_STANDIN_PICTURE=ink.png gives 0 "$client" 'basic_*'
 has err "3 test(s)"
@@ -34,7 +34,7 @@ EPDLAB_STANDIN_SET+=" adapter=ft2232h" gives 0 "$client" 'channel_b_*'
 has err "1 test(s)"
 json '.violations == 0' report.json
 
-gives 0 --no-preload "$client" 'basic_*'
+EPDLAB_STANDIN_SET+=" realtime=1" gives 0 "$client" 'basic_*'
 json '.realtime and .violations == 0' report.json
 
 # libftdi's numbers for no device, no permission and a failed claim.
@@ -53,5 +53,5 @@ json '.serial == "SIM00002" and .usb.controls > 0' report-2.json
 gives 0 "$client" open d:1/2
 gives 3 "$client" open s:0x0403:0x6014:SIM00002
 
-EPDLAB_STANDIN_SET=temprature=3 gives 100 "$client" open d:1/2
+EPDLAB_STANDIN_SET=temprature=3 gives 2 "$client" open d:1/2
 has err "did you mean 'temperature'"

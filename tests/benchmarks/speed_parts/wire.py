@@ -13,8 +13,7 @@ Cost = namedtuple("Cost", "transfers cpu_ms own_cpu_ms")
 
 
 def on_standin(harness, panel, *command, **variables):
-    result = run(*command, LD_LIBRARY_PATH=str(harness.build / "tests/standin"),
-                 LD_PRELOAD="libusb-1.0.so.0", EPDLAB_STANDIN_PANEL=panel,
+    result = run(harness.build / "tests/standin/standin_run", *command, EPDLAB_STANDIN_PANEL=panel,
                  EPDLAB_STANDIN_REPORT="standin.json", PYTHONPATH=str(ROOT / "tests/standin"),
                  **variables)
     report = json.loads(Path("standin.json").read_text())

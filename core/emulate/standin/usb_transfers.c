@@ -1,11 +1,11 @@
-/* Bulk transfers: blocking ones, and, for one thread, asynchronous ones. */
+/* Transfers: blocking ones, and, for one thread, asynchronous ones. */
 #include <stdlib.h>
 
-#include "standin.h"
+#include "emulate/standin/usb.h"
 
 #define MAX_PENDING 64
 
-/* What a timeout of 0 gets. In virtual time an endless wait would only hang the test. */
+/* What a timeout of 0 gets. In virtual time an endless wait would only hang the program. */
 #define FOR_EVER_MS 3600000
 
 static struct {
@@ -19,53 +19,40 @@ static int64_t ns_of(unsigned timeout_ms)
     return (timeout_ms ? timeout_ms : FOR_EVER_MS) * EPD_NS_PER_MS;
 }
 
-int standin_error(sim_usb_result result)
+int libusb_control_transfer(libusb_device_handle *handle, uint8_t type, uint8_t request,
+                            uint16_t value, uint16_t index, unsigned char *data, uint16_t length,
+                            unsigned timeout)
 {
-    static const int errors[] = {[SIM_USB_OK] = LIBUSB_SUCCESS,
-                                 [SIM_USB_TIMEOUT] = LIBUSB_ERROR_TIMEOUT,
-                                 [SIM_USB_GLITCH] = LIBUSB_ERROR_IO,
-                                 [SIM_USB_UNPLUGGED] = LIBUSB_ERROR_NO_DEVICE};
-    return errors[result];
-}
+    const emulate_usb_setup setup = {type, request, value, index, length};
+    standin_call call = {.request = {.kind = EMULATE_USB_CONTROL, .file = handle->file}};
 
-static sim_usb_result move(libusb_device *device, sim_channel *channel, bool in, uint8_t *data,
-                           size_t length, int64_t timeout_ns, size_t *count)
-{
-    sim_usb_result result;
-
-    if (in) {
-        result = sim_channel_read(channel, data, length, timeout_ns, count);
-        device->reads++;
-        device->empty_reads += *count <= SIM_STATUS_BYTES;
-        device->bytes_in += (long)*count;
-    } else {
-        sim_channel_catch_up(channel);
-        if (device->sim->panel.vpp_windows == 0)
-            device->first_vpp_transfer = device->sim->host.transfers + 1;
-        result = sim_channel_write(channel, data, length, timeout_ns, count);
-        device->writes++;
-        device->bytes_out += (long)*count;
-    }
-    return result;
+    return standin_usb_result(standin_exchange(&call, &setup, sizeof setup, data,
+                                               type & LIBUSB_ENDPOINT_IN ? length : 0));
 }
 
 int libusb_bulk_transfer(libusb_device_handle *handle, unsigned char endpoint, unsigned char *data,
                          int length, int *actual_length, unsigned timeout)
 {
-    libusb_device *device = handle->device;
     bool in = (endpoint & LIBUSB_ENDPOINT_IN) != 0;
-    int number = (endpoint & 0x0F) - 1;
-    size_t count = 0;
+    int done = 0, moved = 0, result = 0;
 
-    if (length < 0 || number < 0 || number / 2 >= device->interface_count || number % 2 == in)
-        return LIBUSB_ERROR_NOT_FOUND;
-    standin_enter(device);
-    sim_usb_result result = move(device, device->interfaces[number / 2].channel, in, data,
-                                 (size_t)length, ns_of(timeout), &count);
-    standin_leave(device);
+    if (length < 0)
+        return LIBUSB_ERROR_INVALID_PARAM;
+    do {
+        uint32_t size = (uint32_t)EPD_MIN(length - done, EMULATE_MAX_BYTES);
+        standin_call call = {.request = {.kind = EMULATE_USB_BULK,
+                                         .file = handle->file,
+                                         .number = endpoint,
+                                         .value = size,
+                                         .time = ns_of(timeout)}};
+
+        result = in ? standin_exchange(&call, NULL, 0, data + done, size)
+                    : standin_exchange(&call, data + done, size, NULL, 0);
+        done += moved = call.reply.count;
+    } while (result == 0 && moved == EMULATE_MAX_BYTES && done < length);
     if (actual_length)
-        *actual_length = (int)count;
-    return standin_error(result);
+        *actual_length = done;
+    return standin_usb_result(result);
 }
 
 struct libusb_transfer *libusb_alloc_transfer(int iso_packets)
@@ -97,7 +84,7 @@ int libusb_submit_transfer(struct libusb_transfer *transfer)
         return LIBUSB_ERROR_BUSY;
     transfer->actual_length = 0;
     pending[place].transfer = transfer;
-    pending[place].deadline = epd_clock_now_ns() + ns_of(transfer->timeout);
+    pending[place].deadline = standin_now() + ns_of(transfer->timeout);
     pending[place].cancelled = false;
     return LIBUSB_SUCCESS;
 }
@@ -131,7 +118,7 @@ static bool take_turn(size_t place)
         return true;
     }
     transfer->status = LIBUSB_TRANSFER_TIMED_OUT;
-    return epd_clock_now_ns() >= pending[place].deadline;
+    return standin_now() >= pending[place].deadline;
 }
 
 int libusb_handle_events(libusb_context *context)

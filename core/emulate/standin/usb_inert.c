@@ -2,6 +2,8 @@
  * clients call few. None looks at its arguments, so this file does without libusb.h. */
 #include <stddef.h>
 
+#pragma GCC visibility push(default)
+
 enum {
     SPEED_HIGH = 3,
     NOT_SUPPORTED = -12
@@ -48,7 +50,6 @@ GIVES_NULL(dev_mem_alloc)
 GIVES_NULL(get_parent)
 GIVES_NULL(get_pollfds)
 GIVES_NULL(hotplug_get_user_data)
-GIVES_NULL(open_device_with_vid_pid)
 
 GIVES(get_bus_number, 1)
 GIVES(get_device_speed, SPEED_HIGH)
