@@ -66,7 +66,9 @@ set(CPACK_DEBIAN_PACKAGE_DEPENDS
     "libcairo2 (>= 1.16), libzip${EPDLAB_ZIP_SOVERSION}, libmicrohttpd12 (>= 0.9.71), fonts-dejavu-core")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS udev)
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "argyll, bash-completion, libjansson-dev")
-set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
-set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")
+# CPack's own list would say that this package provides libusb, which is the stand-in's soname.
+get_target_property(soversion epdlab SOVERSION)
+file(WRITE ${made}/shlibs "libepdlab ${soversion} epdlab (>= ${PROJECT_VERSION})\n")
+list(APPEND CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${made}/shlibs)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 include(CPack)

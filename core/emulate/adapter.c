@@ -103,7 +103,8 @@ static int answer_byte(uint8_t *data, size_t capacity, unsigned value)
     return answer(data, capacity, &byte, 1);
 }
 
-static int get_string(const emulate_adapter *adapter, unsigned index, uint8_t *data, size_t capacity)
+static int get_string(const emulate_adapter *adapter, unsigned index, uint8_t *data,
+                      size_t capacity)
 {
     static const uint8_t languages[] = {4, USB_DT_STRING, 0x09, 0x04};
     uint8_t utf16[64] = {2, USB_DT_STRING};

@@ -117,7 +117,8 @@ static epd_status add_refusals(epd_emulation *run, epd_error *err)
                    "the program tried to open %s, which the virtual host lacks: %s", path,
                    cure_for_refusal(path));
         EPD_TRY(epd_findings_add(run->monitor->findings,
-                                 &(epd_finding){"device-refused", EPD_SEVERITY_NOTE, message}, err));
+                                 &(epd_finding){"device-refused", EPD_SEVERITY_NOTE, message},
+                                 err));
     }
     return EPD_OK;
 }
@@ -137,9 +138,8 @@ static epd_status add_wiring_findings(epd_emulation *run, epd_error *err)
         {host->sent_power_undriven, "power-pin-undriven", EPD_SEVERITY_WARNING, EPD_LINE_POWER,
          "was not driven, so a board that has this pin would stay off: raise it first"},
         {host->sent_unselected, "panel-not-selected", EPD_SEVERITY_WARNING, EPD_LINE_CS,
-         host->settings.gpio_cs
-             ? "was not low: drive it, or pass --host-set cs=kernel"
-             : "was not low: check --board, and the SPI mode"},
+         host->settings.gpio_cs ? "was not low: drive it, or pass --host-set cs=kernel"
+                                : "was not low: check --board, and the SPI mode"},
         {host->sent_dc_undriven, "dc-undriven", EPD_SEVERITY_ERROR, EPD_LINE_DC,
          "was not driven: check that --board is the program's"},
     };
@@ -216,10 +216,11 @@ static epd_status explain_silence(const epd_emulation *run, epd_error *err)
                         "D/C on D4, BUSY on D5 and RST on D6",
                         run->name);
     if (kernel->device_calls)
-        return EPD_FAIL(err, EPD_ERR_FAILED,
-                        "%s used SPI or GPIO but sent the panel no command: it is on "
-                        "/dev/spidev0.0, with CS on GPIO %d, D/C on %d and RST on %d; check --board",
-                        run->name, lines[EPD_LINE_CS], lines[EPD_LINE_DC], lines[EPD_LINE_RESET]);
+        return EPD_FAIL(
+            err, EPD_ERR_FAILED,
+            "%s used SPI or GPIO but sent the panel no command: it is on "
+            "/dev/spidev0.0, with CS on GPIO %d, D/C on %d and RST on %d; check --board",
+            run->name, lines[EPD_LINE_CS], lines[EPD_LINE_DC], lines[EPD_LINE_RESET]);
     if (kernel->refused_count)
         return EPD_FAIL(err, EPD_ERR_FAILED, "%s touched no panel, and tried %s: %s", run->name,
                         kernel->refused[0], cure_for_refusal(kernel->refused[0]));

@@ -151,8 +151,8 @@ static int request_lines_as(emulate_host *host, emulate_call *call,
             return -EBUSY;
         asked |= UINT64_C(1) << offset;
     }
-    uint32_t wanted = request->event_buffer_size ? request->event_buffer_size
-                                                 : count * EVENTS_PER_LINE;
+    uint32_t wanted =
+        request->event_buffer_size ? request->event_buffer_size : count * EVENTS_PER_LINE;
     while (capacity < EPD_MIN(wanted, MAX_EVENTS))
         capacity *= 2;
     if (!call->opened)

@@ -36,7 +36,8 @@ static epd_status search(char path[EPD_PATH_SIZE], const char *name, epd_error *
     for (const char *folder = folders; !strchr(name, '/'); folder++) {
         int length = (int)strcspn(folder, ":");
 
-        epd_format(path, EPD_PATH_SIZE, "%.*s/%s", length ? length : 1, length ? folder : ".", name);
+        epd_format(path, EPD_PATH_SIZE, "%.*s/%s", length ? length : 1, length ? folder : ".",
+                   name);
         if (can_run(path))
             return EPD_OK;
         if (!*(folder += length))
@@ -167,7 +168,8 @@ epd_status emulate_program_become(const char *path, const char *const *arguments
     execvp(path, (char *const *)(uintptr_t)arguments);
     if (errno == ENOENT)
         return EPD_FAIL(err, EPD_ERR_INPUT,
-                        "cannot run %.200s: its interpreter is missing: check its first line", path);
+                        "cannot run %.200s: its interpreter is missing: check its first line",
+                        path);
     return epd_fail_errno(err, errno, "run", path);
 }
 
@@ -185,7 +187,7 @@ epd_status emulate_program_start(pid_t *child, const char *path, const char *con
         if (quiet)
             dup2(STDERR_FILENO, STDOUT_FILENO);
         emulate_program_become(path, arguments, library, err);
-        _exit(write(ends[1], err, sizeof *err) < 0);
+        _exit(write(ends[1], err, sizeof *err) < 0 ? 126 : 127);
     }
     int fault = errno;
     close(ends[1]);

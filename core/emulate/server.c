@@ -114,6 +114,7 @@ bool emulate_server_was_called(const emulate_server *server)
 
 static void accept_client(emulate_server *server)
 {
+    /* cppcheck-suppress nullPointer */
     int socket = accept4(server->folder.listener, NULL, NULL, SOCK_CLOEXEC);
     struct ucred peer;
 

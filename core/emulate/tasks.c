@@ -33,7 +33,7 @@ static int open_task_file(pid_t process, pid_t thread, const char *name)
 
 static char *read_text(int file, char *text, size_t capacity)
 {
-    ssize_t size = pread(file, text, capacity - 1, 0);
+    ssize_t size = file < 0 ? 0 : pread(file, text, capacity - 1, 0);
 
     text[EPD_MAX(size, 0)] = '\0';
     return text;
@@ -60,6 +60,7 @@ static void add_threads(emulate_tasks *tasks, pid_t process)
 
     epd_format(path, sizeof path, "/proc/%d/task", process);
     DIR *folder = opendir(path);
+    /* cppcheck-suppress readdirCalled */
     for (const struct dirent *entry; folder && (entry = readdir(folder));) {
         if (entry->d_name[0] != '.')
             add_thread(tasks, process, (pid_t)strtol(entry->d_name, NULL, 10));
@@ -152,8 +153,8 @@ void emulate_tasks_add(emulate_tasks *tasks, pid_t process)
 static bool none_runs(emulate_tasks *tasks, const pid_t *sleeping, size_t sleeping_count)
 {
     for (size_t i = tasks->count; i-- > 0;) {
-        char state = is_among(tasks->list[i].thread, sleeping, sleeping_count) ? 'S'
-                                                                               : state_of(tasks, i);
+        char state =
+            is_among(tasks->list[i].thread, sleeping, sleeping_count) ? 'S' : state_of(tasks, i);
 
         if (state == 'R' || state == 'D')
             return false;

@@ -74,6 +74,7 @@ static void add_real_devices(tree *made)
     static const char *const hidden[] = {".", "spidev", "gpio", "i2c", "bus"};
     DIR *folder = opendir("/dev");
 
+    /* cppcheck-suppress readdirCalled */
     for (const struct dirent *entry; folder && (entry = readdir(folder));) {
         bool shown = strcmp(entry->d_name, "mem") != 0;
         char real[300];

@@ -61,7 +61,7 @@ struct epd_monitor {
     bool was_touched, is_listening, has_finished;
     epd_driver_end end;
     epd_error objection; /* of whoever ran the driver; if set, it is the verdict */
-    epd_error failure; /* the first one; the bench cannot pass it to the driver */
+    epd_error failure;   /* the first one; the bench cannot pass it to the driver */
 
     epd_findings *findings;
     epd_checker *checker;

@@ -106,7 +106,7 @@ has out '"serial": "WAIT2"'
 has out '"status": "interrupted"'
 
 # With no adapter the line does not start, so no serial gets a record.
-EPDLAB_STANDIN_COUNT=0 "$TEST_SOURCE_DIR/tests/standin/with-standin" "$EPDLAB" "${station[@]}" \
+EPDLAB_STANDIN_USB=absent "$TEST_SOURCE_DIR/tests/standin/with-standin" "$EPDLAB" "${station[@]}" \
     --out absent <two.txt >out 2>err && fail "the line ran without an adapter"
 has err "no FTDI adapter"
 lacks out Testing

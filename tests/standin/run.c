@@ -71,7 +71,8 @@ static json_t *report_of(const emulate_adapter *device)
         epd_sim_vpp_on(sim), "violations", (json_int_t)epd_sim_violations(sim), "remarks",
         epd_sim_remarks_json(sim), "kernel_driver", !device->interfaces[0].driver_detached,
         "realtime", kernel.shared->real_time != 0, "shortest_clock_ns",
-        (json_int_t)sim->panel.port.shortest_period_ns, "cpu_ms", (double)kernel.shared->cpu_ns / 1e6);
+        (json_int_t)sim->panel.port.shortest_period_ns, "cpu_ms",
+        (double)kernel.shared->cpu_ns / 1e6);
 }
 
 static epd_status write_report(const emulate_adapter *device, const char *path, epd_error *err)

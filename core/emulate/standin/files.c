@@ -209,7 +209,7 @@ static void *glob_open(const char *path)
 
 static struct dirent *glob_read(void *folder)
 {
-    return readdir(folder);
+    return readdir(folder); /* cppcheck-suppress readdirCalled */
 }
 
 static void glob_close(void *folder)

@@ -45,7 +45,7 @@ standin_function standin_next(standin_function wrapper, standin_function *cache)
         symbol = dladdr(symbol, &info) ? dlsym(RTLD_NEXT, info.dli_sname) : NULL;
         memcpy(cache, &symbol, sizeof symbol);
     }
-    return *cache;
+    return *cache; /* cppcheck-suppress CastIntegerToAddressAtReturn */
 }
 
 /* 0 for anything but a socket. */
@@ -190,7 +190,7 @@ static void give_back(int connection)
 
 static bool send_request(int connection, standin_call *call)
 {
-    struct iovec alone;
+    struct iovec alone = {0};
     struct msghdr message = {.msg_iov = call->out ? call->out : &alone,
                              .msg_iovlen = call->out ? call->out_count : 1};
 
@@ -211,7 +211,7 @@ static bool receive_reply(int connection, standin_call *call)
         struct cmsghdr header;
         char bytes[CMSG_SPACE(sizeof(int))];
     } control;
-    struct iovec alone;
+    struct iovec alone = {0};
     struct msghdr message = {.msg_iov = call->in ? call->in : &alone,
                              .msg_iovlen = call->in ? call->in_count : 1,
                              .msg_control = &control};

@@ -10,20 +10,15 @@
 #include "emulate/standin/standin.h"
 
 /* The tree has none of these, so they also seem absent. */
-static const char *const refused[] = {
-    "/dev/gpiomem", "/dev/mem/", "/dev/i2c", "/dev/bus/usb/", "/sys/class/gpio/", NULL};
+static const char *const refused[] = {"/dev/gpiomem",  "/dev/mem/",        "/dev/i2c",
+                                      "/dev/bus/usb/", "/sys/class/gpio/", NULL};
 
 static const char *const devices[] = {"/dev/spidev", "/dev/gpiochip", NULL};
 
-static const char *const replaced[] = {"/proc/cpuinfo/",
-                                       "/proc/device-tree/",
-                                       "/sys/firmware/devicetree/",
-                                       "/sys/bus/gpio/",
-                                       "/sys/class/spidev/",
-                                       "/sys/module/spidev/",
-                                       "/sys/dev/char/153:",
-                                       "/sys/dev/char/254:",
-                                       NULL};
+static const char *const replaced[] = {
+    "/proc/cpuinfo/",     "/proc/device-tree/", "/sys/firmware/devicetree/",
+    "/sys/bus/gpio/",     "/sys/class/spidev/", "/sys/module/spidev/",
+    "/sys/dev/char/153:", "/sys/dev/char/254:", NULL};
 
 /* A start that ends in a slash also fits the path without it. */
 static bool starts_with_any(const char *path, const char *const *starts)
@@ -120,7 +115,11 @@ const char *standin_redirect_folder(const char *path, char buffer[PATH_MAX])
 /* A real device of those kinds under another name, such as a link that udev made. */
 static bool is_real_bus(int folder, const char *path)
 {
-    enum { MEMORY = 1, I2C = 89, USB = 189 };
+    enum {
+        MEMORY = 1,
+        I2C = 89,
+        USB = 189
+    };
     char link[64], subsystem[NAME_SIZE];
     struct statx status;
 

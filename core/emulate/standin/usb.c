@@ -228,7 +228,7 @@ libusb_device_handle *libusb_open_device_with_vid_pid(libusb_context *context, u
     libusb_device **list = NULL;
     ssize_t count = libusb_get_device_list(context, &list);
 
-    for (ssize_t i = 0; i < count && !handle; i++) {
+    for (ssize_t i = 0; list && i < count && !handle; i++) {
         if (vendor == FTDI_VENDOR && product == list[i]->about.product_id)
             libusb_open(list[i], &handle);
     }
