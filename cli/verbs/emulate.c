@@ -113,8 +113,9 @@ const cli_verb cli_verb_emulate = {
                    "panel on /dev/spidev0.0 and /dev/gpiochip0, and on an FTDI adapter through "
                    "libusb, and reaches no real device. Then lists its mistakes, refreshes and "
                    "LUTs. The exit status is 1 if the program fails or a finding is an error.",
-    .example = "epdlab emulate --panel GDEW0213Z16 -o run -- python3 my_driver.py\n"
-               "epdlab emulate --panel GDEY0213B74 --host pi5 --expect logo.png -- ./epd",
+    .example =
+        "epdlab emulate --panel GDEW0213Z16 -o run -- python3 my_driver.py\n"
+        "epdlab emulate --panel GDEW0213Z16 --host pi5 --expect black -- python3 my_driver.py",
     .options = emulate_options,
     .groups = {&cli_file_options},
     .print_more_help = print_settings,

@@ -22,7 +22,8 @@
 typedef struct emulate_request_lines {
     uint32_t offsets[GPIO_V2_LINES_MAX], count;
     char consumer[GPIO_MAX_NAME_SIZE];
-    uint32_t capacity, first, queued, edge_count;
+    uint32_t capacity; /* a power of two */
+    uint32_t first, queued, edge_count;
     struct gpio_v2_line_event events[];
 } request_lines;
 
@@ -309,7 +310,7 @@ static int control_chip(emulate_host *host, emulate_call *call)
 
 static uint64_t all_of(const request_lines *lines)
 {
-    return UINT64_MAX >> (GPIO_V2_LINES_MAX - lines->count);
+    return lines->count < GPIO_V2_LINES_MAX ? (UINT64_C(1) << lines->count) - 1 : UINT64_MAX;
 }
 
 static int get_values(emulate_host *host, emulate_call *call, struct gpio_v2_line_values *values)
@@ -395,7 +396,7 @@ static int control_lines_v1(emulate_host *host, emulate_call *call)
 
 static void drop_event(request_lines *lines)
 {
-    lines->first = (lines->first + 1) % lines->capacity;
+    lines->first = (lines->first + 1) & (lines->capacity - 1);
     lines->queued--;
 }
 
@@ -416,12 +417,13 @@ void emulate_gpio_edge(emulate_host *host, unsigned number, bool high)
         send(line->owner->socket, "", 1, MSG_DONTWAIT | MSG_NOSIGNAL);
     if (lines->queued == lines->capacity)
         drop_event(lines);
-    lines->events[(lines->first + lines->queued++) % lines->capacity] = (struct gpio_v2_line_event){
-        .timestamp_ns = (uint64_t)(origin + host->panel->now),
-        .id = rising ? GPIO_V2_LINE_EVENT_RISING_EDGE : GPIO_V2_LINE_EVENT_FALLING_EDGE,
-        .offset = number,
-        .seqno = ++lines->edge_count,
-        .line_seqno = ++line->edge_count};
+    lines->events[(lines->first + lines->queued++) & (lines->capacity - 1)] =
+        (struct gpio_v2_line_event){.timestamp_ns = (uint64_t)(origin + host->panel->now),
+                                    .id = rising ? GPIO_V2_LINE_EVENT_RISING_EDGE
+                                                 : GPIO_V2_LINE_EVENT_FALLING_EDGE,
+                                    .offset = number,
+                                    .seqno = ++lines->edge_count,
+                                    .line_seqno = ++line->edge_count};
 }
 
 static int read_events(emulate_call *call)

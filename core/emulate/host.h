@@ -118,6 +118,6 @@ void emulate_spi_last_close(emulate_host *host, unsigned minor);
 /* gpio.c */
 int emulate_gpio_call(emulate_host *host, emulate_call *call);
 void emulate_gpio_close(emulate_host *host, emulate_file *file);
-void emulate_gpio_edge(emulate_host *host, unsigned line, bool high);
+void emulate_gpio_edge(emulate_host *host, unsigned number, bool high);
 
 #endif

@@ -31,6 +31,7 @@ READERS_FILES = {
     "GxEPD2_290_T5.cpp": "epdlab lut export lut/GDEW0213Z16/fast.lut --format c"
     " | sed '\\|^//|d' >t.c && sed -E 's/lut_2\\w*/&_partial/' t.c"
     " | cat t.c - >GxEPD2_290_T5.cpp",
+    "my_driver.py": "cp \"$TEST_SOURCE_DIR/tests/emulate/pi.py\" my_driver.py",
     "full.lut": "cp lut/GDEH0213D30LT/full.lut .",
     "fast.lut": "cp lut/GDEH0213D30LT/fast.lut .",
     "cold.lut": "sed 's/^return {/& temperature_c = { max = 10 },/'"
@@ -66,6 +67,7 @@ def make_tools(folder):
     folder.mkdir()
     for tool in TOOLS:
         (folder / tool).symlink_to(shutil.which(tool))
+    (folder / "python3").symlink_to("/usr/bin/python3")
     loader = shlex.quote(str(Path(PROGRAM).parents[1] / "tests/standin/standin_run"))
     for name, program in (("epdlab", PROGRAM), ("sigrok-cli", shutil.which("sigrok-cli"))):
         (folder / name).write_text(ON_STANDIN.format(loader=loader, program=shlex.quote(program)))

@@ -93,7 +93,7 @@ static const char *in_tree(const char *name, char buffer[PATH_MAX])
 
 const char *standin_redirect(int folder, const char *path, char buffer[PATH_MAX])
 {
-    char name[NAME_SIZE];
+    char name[NAME_SIZE] = "";
     int saved = errno;
     bool ours = normalise(folder, path, name) &&
                 (starts_with_any(name, refused) || starts_with_any(name, devices) ||
@@ -105,7 +105,7 @@ const char *standin_redirect(int folder, const char *path, char buffer[PATH_MAX]
 
 const char *standin_redirect_folder(const char *path, char buffer[PATH_MAX])
 {
-    char name[NAME_SIZE];
+    char name[NAME_SIZE] = "";
 
     if (standin_shared() && normalise(AT_FDCWD, path, name) && strcmp(name, "/dev") == 0)
         return in_tree(name, buffer);
@@ -159,7 +159,7 @@ static int open_device(const char *name, int flags, char buffer[PATH_MAX])
 
 int standin_open(int folder, const char **path, int flags, char buffer[PATH_MAX])
 {
-    char name[NAME_SIZE];
+    char name[NAME_SIZE] = "";
     int saved = errno;
 
     if (!normalise(folder, *path, name))
