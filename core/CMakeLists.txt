@@ -1,5 +1,5 @@
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(DEPENDENCIES REQUIRED IMPORTED_TARGET libftdi1>=1.5 lua5.4 jansson stb libmd
+pkg_check_modules(DEPENDENCIES REQUIRED IMPORTED_TARGET libftdi1>=1.5 lua5.4 jansson stb cminpack libmd
                   libjpeg)
 pkg_check_modules(CAIRO REQUIRED cairo>=1.16) # headers only: base/draw/cairo.c loads the library
 pkg_check_modules(ZIP REQUIRED libzip) # likewise, in capture/read/session.c

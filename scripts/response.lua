@@ -33,15 +33,19 @@ local reference = recorder:step("reference", function()
   recorder:round_trip("reference", waveform)
 end)
 
--- Each pulse starts from a full black, and is then undone by its mirror image to leave no charge.
-for pulse, number in epd.progress(pulses, "pulses") do
-  recorder:step("pulse " .. number, function()
+-- Each pulse starts from a full colour, and is then undone by its mirror image to leave no charge.
+local function there_and_back(test, number, pulse, from, to)
+  return recorder:step(test .. " " .. number, function()
     local values = { volts = pulse.volts, pulse_ms = procedure.length_ms(pulse.wave) }
-    recorder:clean("black")
-    recorder:measure("pulse", "white", pulse.wave, values)
-    recorder:measure("pulse_back", "black", pulse.wave, values)
+    recorder:clean(from)
+    recorder:measure(test, to, pulse.wave, values)
+    recorder:measure(test .. "_back", from, pulse.wave, values)
     recorder:forget()
-  end)
+  end)[1]
+end
+
+for pulse, number in epd.progress(pulses, "pulses") do
+  there_and_back("pulse", number, pulse, "black", "white")
 end
 
 local trace = recorder:step("trace", function()
@@ -52,8 +56,17 @@ if not trace[1] then
   recorder:note("The trace is skipped: this meter cannot read during a refresh.")
 end
 
+-- Ink darkens differently. The highest voltage shows how, until two pulses have reached black.
+local ends, blacks = limits.figures(reference), 0
+for number, pulse in ipairs(ends.black_l_star and not recorder.journal.finished and pulses or {}) do
+  if pulse.volts == pulses[#pulses].volts and blacks < 2 then
+    local l_star = there_and_back("darken", number, pulse, "white", "black").l_star
+    blacks = blacks + (l_star < 0.95 * ends.black_l_star + 0.05 * ends.white_l_star and 1 or 0)
+  end
+end
+
 -- The swing is how long a pulse takes to cover 90% of the way from black to white.
-local summary, ends = limits.summarise(panel.profile, reference), limits.figures(reference)
+local summary = limits.summarise(panel.profile, reference)
 summary.table = { columns = { "volts", "swing_ms", "lightest_l_star" }, rows = {} }
 for _, volts in ipairs(procedure.sorted(stats.column(pulses, "volts"))) do
   local rows = recorder:rows { test = "pulse", volts = volts }

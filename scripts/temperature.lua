@@ -1,4 +1,4 @@
--- Measures update time, white, black and contrast across the panel's temperatures
+-- Measures update time, white, black, contrast and ink speed across the panel's temperatures
 --
 --   epdlab run temperature --panel NAME --out DIR [--lut FILE] [KEY=VALUE...]
 --
@@ -10,6 +10,7 @@ local procedure = require "epdlab.procedure"
 local Recorder = require "epdlab.recorder"
 
 local SHEET_C = 25.0 -- where the sheets' limits hold
+local FIRST_PULSE_MS = 100
 
 local range = epd.profile().temperature_c or {}
 local low, high = range.min or SHEET_C, range.max or SHEET_C
@@ -24,12 +25,46 @@ points = procedure.sorted(args.set_c) -- warming, so that no dew forms on the wa
 local waveform, panel, meter, chamber = epd.lut(), epd.panel(), epd.meter(), epd.chamber()
 local recorder <close> = Recorder.new("temperature.csv", panel, meter, { columns = { "set_c" } })
 
+-- Reads the grey that one pulse makes of black, and undoes it. Returns its L* and the pulse's
+-- length; nil if the controller cannot time a pulse. The log has no columns for length and volts.
+local function measure_pulse(set_c, ms)
+  local pulse = procedure.try(epd.wave.pulse, { ms = ms })
+  local length_ms = pulse and procedure.length_ms(pulse)
+  local volts = length_ms and pulse:info().rails.source_high_v
+  if not volts then
+    return nil
+  end
+  recorder:clean("black")
+  -- In the cold that may not be a full black. It has no `to`, as it is no result of the waveform.
+  recorder:read("pulse_start", { set_c = set_c }).to = nil
+  recorder:prepare("white", pulse)
+  local row = recorder:read("pulse", { set_c = set_c, from = "black", to = "grey",
+    waveform = ("%g ms pulse at %g V"):format(length_ms, volts) }, pulse)
+  recorder:prepare("black", pulse)
+  recorder:forget()
+  return row.l_star, length_ms
+end
+
+-- For `film fit`, as a whole waveform hides the speed. The second pulse aims at another grey.
+local function measure_speed(set_c, white, black)
+  local l_star, ms = measure_pulse(set_c, FIRST_PULSE_MS)
+  if l_star then
+    local share = (l_star - black) / math.max(white - black, 1)
+    local aim = share < 0.5 and 0.7 or 0.35
+    measure_pulse(set_c, ms * aim / math.min(math.max(share, 0.07), 1))
+  end
+end
+
 for set_c in epd.progress(points, "temperatures") do
   recorder:step(("at %g C"):format(set_c), function()
     chamber:go_to(set_c)
     recorder:clean("white")
+    local white, black
     for _ = 1, args.repeats do
-      recorder:round_trip("temperature", waveform, { set_c = set_c })
+      white, black = recorder:round_trip("temperature", waveform, { set_c = set_c })
+    end
+    if white.l_star then
+      measure_speed(set_c, white.l_star, black.l_star)
     end
   end)
 end
@@ -39,4 +74,4 @@ recorder:step("return", function()
   recorder:clean("white")
 end)
 
-return recorder:finish(judges.temperature(panel.profile, recorder:rows()))
+return recorder:finish(judges.temperature(panel.profile, recorder:rows { test = "temperature" }))

@@ -45,6 +45,24 @@ static int film_save(lua_State *L)
     return 1;
 }
 
+static int film_predict(lua_State *L)
+{
+    const epd_film_model *model = to_model(L, 1);
+    epd_error err;
+
+    luaL_checktype(L, 2, LUA_TTABLE);
+    return epd_lua_push_data(
+        L, epd_lua_need(L, epd_film_predict(model, epd_lua_to_json(L, 2), &err), &err));
+}
+
+static int film_fit(lua_State *L)
+{
+    epd_error err;
+
+    luaL_checktype(L, 1, LUA_TTABLE);
+    return epd_lua_push_data(L, epd_lua_need(L, epd_film_fit(epd_lua_to_json(L, 1), &err), &err));
+}
+
 static int sim_film(lua_State *L)
 {
     epd_error err;
@@ -58,6 +76,8 @@ void epd_lua_open_film(lua_State *L)
     static const luaL_Reg functions[] = {
         {"load", film_load},
         {"save", film_save},
+{"predict", film_predict},
+{"fit", film_fit},
         {NULL, NULL},
     };
     static const luaL_Reg sim[] = {{"film", sim_film}, {NULL, NULL}};

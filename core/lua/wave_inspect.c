@@ -3,6 +3,7 @@
 #include "epdlab/wave_info.h"
 #include "epdlab/wave_plot.h"
 #include "lua/bind.h"
+#include "wave/view/drive.h"
 
 /* For the waveform that the method was called on. */
 static unsigned read_gates(lua_State *L, const epd_fields *fields)
@@ -21,6 +22,18 @@ static int wave_info(lua_State *L)
     epd_fields fields = epd_lua_options(L, 2, "wave:info", "gates", &err);
 
     return epd_lua_push_json(L, epd_wave_info_json(wave, read_gates(L, &fields)));
+}
+
+static int wave_steps(lua_State *L)
+{
+    const epd_wave *wave = epd_lua_object(L, 1, &epd_lua_wave);
+    const char *row = epd_lua_text(L, 2);
+    epd_error err;
+    epd_fields fields = epd_lua_options(L, 3, "wave:steps", "gates", &err);
+    epd_drive drive = epd_drive_of(wave, read_gates(L, &fields));
+
+    return epd_lua_push_data(
+        L, epd_lua_need(L, epd_drive_steps_json(&drive, row, EPD_FILM_MAX_STEPS, &err), &err));
 }
 
 static int wave_sketch(lua_State *L)
@@ -82,7 +95,7 @@ void epd_lua_open_wave_inspect(lua_State *L)
 {
     static const luaL_Reg methods[] = {
         {"info", wave_info}, {"sketch", wave_sketch}, {"svg", wave_svg},
-        {"plot", wave_plot}, {"diff", wave_diff},     {NULL, NULL},
+        {"plot", wave_plot}, {"diff", wave_diff}, {"steps", wave_steps},     {NULL, NULL},
     };
 
     epd_lua_add_methods(L, &epd_lua_wave, methods);

@@ -171,6 +171,12 @@ function Wave:convert(chip, options) end
 ---@return table info `frames`, `busy_ms`, `rails`, and `rows` with their net charge, as `lut info`
 function Wave:info(options) end
 
+---What the film feels, source minus VCOM. Raises "unsupported" if a time or a voltage is unknown.
+---@param row string such as "white" or "black_to_white"
+---@param options? { gates?: integer }
+---@return epdlab.FilmStep[]
+function Wave:steps(row, options) end
+
 ---@param options? { gates?: integer, width?: integer, unicode?: boolean }
 ---@return string text a timeline for each row, then the groups, as `lut show`
 function Wave:sketch(options) end

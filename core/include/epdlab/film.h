@@ -53,5 +53,29 @@ void epd_film_pixel_step(epd_film_pixel *pixel, const epd_film_step *step);
 /* L*, a* and b* under D50. */
 void epd_film_pixel_lab(const epd_film_pixel *pixel, double lab[3]);
 
+/* A list of trials says what was done to pixels, and what was read:
+ *
+ *     [{"from": "black", "temperature_c": 25, "red": false,
+ *       "refreshes": [{"steps": [{"ms": 40, "volts": -15}], "rest_s": 1, "l_star": 31.2}]}]
+ *
+ * `from` and `refreshes` are needed, and the other values here, but for `steps` and `l_star`, are
+ * the defaults. `from` may be an L*. A step without volts floats. The reading is taken after the rest. */
+#define EPD_FILM_MAX_STEPS 20000 /* in all, where each rest is one */
+
+/* For each trial, a list of the L* after each refresh. */
+struct json_t *epd_film_predict(const epd_film_model *model, const struct json_t *trials,
+                                epd_error *err);
+
+/* The film that best gives the trials' readings, as an object of
+ *
+ *     film               as epd_film_model_json() has it
+ *     left_out           as epd_film_predict() has it, each from a fit without a tenth of the trials
+ *     rms_l_star         of those against the readings
+ *     fitted_rms_l_star  of `film` against them
+ *     uncertainty_pct    one standard deviation, for each parameter that the readings determine
+ *
+ * It does not judge the fit: after a bad one, `film` may have its black above its white. */
+struct json_t *epd_film_fit(const struct json_t *trials, epd_error *err);
+
 EPD_END_DECLS
 #endif

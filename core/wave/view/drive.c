@@ -1,7 +1,9 @@
 #include "wave/view/drive.h"
 
 #include <math.h>
+#include <string.h>
 
+#include "base/json.h"
 #include "wave/model/charge.h"
 
 static epd_drive make_drive(const epd_wave *wave, unsigned gates, bool timed)
@@ -156,4 +158,47 @@ epd_run epd_run_first(const epd_drive *drive, unsigned slot)
                epd_timeline_next(&run.timeline, &run.ahead);
     epd_run_next(&run);
     return run;
+}
+
+static epd_status add_steps(json_t *steps, const epd_drive *drive, unsigned slot, size_t most,
+                            epd_error *err)
+{
+    epd_run row = epd_run_first(drive, slot), vcom = epd_run_first(drive, EPD_SLOT_VCOM);
+
+    for (double done = 0; done < drive->length;) {
+        double end = fmin(fmin(row.end, vcom.end), drive->length), volts = row.volts - vcom.volts;
+
+        if (!drive->timed || (isnan(volts) && row.symbol != 'z' && vcom.symbol != 'z'))
+            return EPD_FAIL(err, EPD_ERR_UNSUPPORTED,
+                            "the waveform's times or voltages are not known: see `epdlab lut info`");
+        if (json_array_size(steps) == most)
+            return EPD_FAIL(err, EPD_ERR_UNSUPPORTED,
+                            "the row has more than %zu pulses: lower the repeats", most);
+        if (json_array_append_new(
+                steps, json_pack("{s:f, s:o*}", "ms", end - done, "volts", json_real(volts))))
+            return epd_fail_memory(err);
+        if (row.end <= end)
+            epd_run_next(&row);
+        if (vcom.end <= end)
+            epd_run_next(&vcom);
+        done = end;
+    }
+    return EPD_OK;
+}
+
+json_t *epd_drive_steps_json(const epd_drive *drive, const char *name, size_t most, epd_error *err)
+{
+    for (const epd_meaning *row = drive->rows; row < drive->rows + drive->row_count; row++) {
+        if (row->slot == EPD_SLOT_VCOM || strcmp(row->name, name) != 0)
+            continue;
+        json_t *steps = json_array();
+
+        if (add_steps(steps, drive, row->slot, most, err) == EPD_OK)
+            return steps;
+        json_decref(steps);
+        return NULL;
+    }
+    epd_error_set(err, EPD_ERR_INPUT, "the waveform has no source row '%.40s': try '%s'", name,
+                  drive->rows[0].name);
+    return NULL;
 }

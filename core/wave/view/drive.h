@@ -66,6 +66,11 @@ typedef struct {
 epd_run epd_run_first(const epd_drive *drive, unsigned slot);
 void epd_run_next(epd_run *run);
 
+/* The row of that name as a list of {ms, volts}, source minus VCOM, without volts where it floats.
+ * Fails if a time or a voltage is not documented, or if there are more than `most`. */
+struct json_t *epd_drive_steps_json(const epd_drive *drive, const char *name, size_t most,
+                                    epd_error *err);
+
 /* What its chart shows (plot.c). `title` may be NULL. */
 struct json_t *epd_wave_plot_json(const epd_wave *wave, const char *title, unsigned gates,
                                   epd_error *err);

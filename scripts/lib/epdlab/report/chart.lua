@@ -53,8 +53,14 @@ local function marker(x, y, place)
   return ("M%.1f %.1f%s"):format(x, y, SHAPES[(place - 1) % #SHAPES + 1])
 end
 
+---@param place integer of a series
+---@return string colour that it gets unless it names one
+function chart.colour(place)
+  return COLOURS[(place - 1) % #COLOURS + 1]
+end
+
 local function colour_of(series, place)
-  return series.colour or COLOURS[(place - 1) % #COLOURS + 1]
+  return series.colour or chart.colour(place)
 end
 
 local function rule_line(rule, place, x1, y1, x2, y2)

@@ -4,6 +4,7 @@ local epd = require "epdlab"
 local generic = require "epdlab.report.generic"
 local html = require "epdlab.report.html"
 local limits = require "epdlab.limits"
+local log = require "epdlab.report.log"
 local lot = require "epdlab.report.lot"
 local provenance = require "epdlab.report.provenance"
 local refuse = require("epdlab.errors").refuse
@@ -11,30 +12,7 @@ local sections = require "epdlab.report.sections"
 
 local tag = html.tag
 
-local MAX_LOGS = 100
-
 local report = {}
-
-local function find_logs(source)
-  local names, paths = epd.read_folder(source), {}
-  if not names then
-    return { source }
-  end
-  table.sort(names)
-  for _, name in ipairs(names) do
-    local path = source:gsub("/*$", "/", 1) .. name
-    if name:lower():match("%.[ct]sv$") and not name:match("^~%$") and not epd.read_folder(path) then
-      table.insert(paths, path)
-    end
-  end
-  if not paths[1] then
-    refuse("%s holds no .csv file: give the folder that a run's --out named, or one log", source)
-  elseif #paths > MAX_LOGS then
-    refuse("%s holds %d logs, and a report takes up to %d: give one of them",
-      source, #paths, MAX_LOGS)
-  end
-  return paths
-end
 
 local function overview(runs)
   local verdict, panels, simulated = "no limit", {}, {}
@@ -115,7 +93,7 @@ function report.write(source, output, choice)
     return of_lot
   end
   local runs, results = {}, {}
-  for i, path in ipairs(find_logs(source)) do
+  for i, path in ipairs(log.find(source)) do
     local run = Run.read(path, choice)
     runs[i] = run
     results[i] = { csv = path, kind = run.kind.name, rows = run.rows, verdict = run.verdict,

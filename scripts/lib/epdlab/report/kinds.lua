@@ -155,6 +155,7 @@ return {
   {
     name = "temperature", title = "Temperature sweep", columns = { "set_c" },
     judged = { temperature = true }, summarise = judges.temperature, plots = optical_plots("set_c"),
+    shown = "temperature",
   },
   {
     name = "response", title = "Optical response", columns = { "pulse_ms", "volts" },
@@ -163,6 +164,8 @@ return {
       { title = "Black to white with one pulse", where = PULSE, x = "pulse_ms", y = "l_star",
         by = named("volts", "%g V"), limits = { white_l_star = "white" } },
       { title = "During one refresh to white", where = { test = "trace" }, x = "ms", y = "l_star" },
+      { title = "White to black with one pulse", where = { test = "darken" }, x = "pulse_ms",
+        y = "l_star", by = named("volts", "%g V") },
     },
   },
   {

@@ -1,32 +1,18 @@
 -- Streams a log's rows into a run: what kind it is, where it came from, and its plots.
 local Plot = require "epdlab.report.plot"
-local epd = require "epdlab"
-local errors = require "epdlab.errors"
 local generic = require "epdlab.report.generic"
 local kinds = require "epdlab.report.kinds"
+local log = require "epdlab.report.log"
 local util = require "epdlab.util"
 
 local number_type = math.type -- called for every cell
 
 local MAX_DISTINCT, MAX_WAVEFORMS = 12, 1000
 
--- Columns that say where a row came from, and are listed in place of being plotted.
-local ORIGIN = { bench = true, panel = true, meter = true, epdlab_version = true, waveform = true,
-  waveform_sha256 = true }
-local TEXT = { time = true }
-for key in pairs(ORIGIN) do
-  TEXT[key] = true
-end
 -- FALSE, as spreadsheets in other languages save it. Anything else in `stalled` counts as a stall.
 local UNTRUE = util.set "nil false 0 no falsch faux falso onwaar falskt usann falsk"
--- Words of epdlab's own, which a spreadsheet or its user may have put in capitals.
-local WORDS = { "test", "from", "to", "side", "verdict", "bench", "waveform_sha256" }
 local JUDGED = { "test", "from", "to", "reflectance_pct", "l_star", "a_star", "busy_ms", "stalled",
   "temperature_c" }
-local MEASURED = { "reflectance_pct", "l_star", "a_star", "busy_ms", "temperature_c", "contrast",
-  "delta_l_star", "ghosting_l_star", "white_reflectance_pct", "frames", "pulse_ms", "volts", "ms",
-  "set_c", "vcom_v", "update", "elapsed_s", "cycle", "repeat", "candidate",
-  "grey_error_l_star", "red_a_star", "white_l_star", "black_l_star", "red_l_star" }
 
 local function kind_of(columns)
   local has = {}
@@ -52,33 +38,13 @@ local function begin(run, specs)
   end
 end
 
--- A heading that was tidied to "Busy ms" still means busy_ms.
-local function spaced_columns(columns)
-  local renamed = {}
-  for _, name in ipairs(columns) do
-    renamed[name:lower()] = name:find(" ") and name:lower():gsub(" ", "_") or nil
-  end
-  return renamed
-end
-
 -- The plots get each row for which `on_row` gives true.
 local function each_row(run, on_row)
-  local renamed
-  epd.read_csv(run.path, function(row, line, columns)
-    renamed = renamed or spaced_columns(columns)
-    for from, to in pairs(renamed) do
-      row[to] = row[to] or row[from] and (TEXT[to] and tostring(row[from]) or row[from])
-    end
-    for i = 1, #WORDS do
-      local word = row[WORDS[i]]
-      if word and type(word) == "string" then
-        row[WORDS[i]] = word:lower()
-      end
-    end
+  log.each_row(run.path, function(row, line, columns)
     for _, plot in ipairs(on_row(row, line, columns) and run.plots or {}) do
       plot:add(row)
     end
-  end, TEXT)
+  end)
 end
 
 local function survey(run, row)
@@ -103,17 +69,6 @@ local function survey(run, row)
   if id and shown and not waveforms[id] and #waveforms < MAX_WAVEFORMS then
     waveforms[id] = true
     table.insert(waveforms, { name = row.waveform, sha256 = row.waveform_sha256 })
-  end
-end
-
--- An unreadable value is an error, or the verdict would ignore it.
-local function refuse_words(run, row, line)
-  for i = 1, #MEASURED do
-    local key = MEASURED[i]
-    if row[key] ~= nil and not number_type(row[key]) then
-      errors.refuse("%s:%d: %s is '%.80s': write a number without its unit, or leave it empty",
-        run.path, line, key, tostring(row[key]))
-    end
   end
 end
 
@@ -152,7 +107,7 @@ local function read_rows(run)
     end
     survey(run, row)
     if run.kind ~= generic then
-      refuse_words(run, row, line)
+      log.refuse_words(run.path, row, line)
       row.stalled = not UNTRUE[tostring(row.stalled):lower()]
       if row.relative ~= nil then
         row.relative = not UNTRUE[tostring(row.relative):lower()]
@@ -179,7 +134,7 @@ end
 ---@param choice? epdlab.PlotChoice
 ---@return epdlab.Row[] rows that are to be judged
 return function(run, choice)
-  for key in pairs(ORIGIN) do
+  for key in pairs(log.ORIGIN) do
     run.origin[key] = {}
   end
   run.kind = generic
