@@ -58,10 +58,11 @@ end
 
 -- Ink darkens differently. The highest voltage shows how, until two pulses have reached black.
 local ends, blacks = limits.figures(reference), 0
-for number, pulse in ipairs(ends.black_l_star and not recorder.journal.finished and pulses or {}) do
+for number, pulse in ipairs(ends.black_l_star and pulses or {}) do
   if pulse.volts == pulses[#pulses].volts and blacks < 2 then
-    local l_star = there_and_back("darken", number, pulse, "white", "black").l_star
-    blacks = blacks + (l_star < 0.95 * ends.black_l_star + 0.05 * ends.white_l_star and 1 or 0)
+    local row = there_and_back("darken", number, pulse, "white", "black")
+    local is_black = row and row.l_star < 0.95 * ends.black_l_star + 0.05 * ends.white_l_star
+    blacks = blacks + (is_black and 1 or 0)
   end
 end
 

@@ -10,7 +10,7 @@ local procedure = require "epdlab.procedure"
 local Recorder = require "epdlab.recorder"
 
 local SHEET_C = 25.0 -- where the sheets' limits hold
-local FIRST_PULSE_MS = 100
+local FIRST_PULSE_MS, USUAL_SWING_L_STAR = 100, 45
 
 local range = epd.profile().temperature_c or {}
 local low, high = range.min or SHEET_C, range.max or SHEET_C
@@ -25,8 +25,9 @@ points = procedure.sorted(args.set_c) -- warming, so that no dew forms on the wa
 local waveform, panel, meter, chamber = epd.lut(), epd.panel(), epd.meter(), epd.chamber()
 local recorder <close> = Recorder.new("temperature.csv", panel, meter, { columns = { "set_c" } })
 
--- Reads the grey that one pulse makes of black, and undoes it. Returns its L* and the pulse's
--- length; nil if the controller cannot time a pulse. The log has no columns for length and volts.
+-- Reads the grey that one pulse makes of black, and undoes it. Returns the rise in L* and the
+-- pulse's length; nil if the controller cannot time a pulse. The log has no columns for a length
+-- and a voltage, so they are in the waveform's name.
 local function measure_pulse(set_c, ms)
   local pulse = procedure.try(epd.wave.pulse, { ms = ms })
   local length_ms = pulse and procedure.length_ms(pulse)
@@ -34,37 +35,37 @@ local function measure_pulse(set_c, ms)
   if not volts then
     return nil
   end
-  recorder:clean("black")
-  -- In the cold that may not be a full black. It has no `to`, as it is no result of the waveform.
-  recorder:read("pulse_start", { set_c = set_c }).to = nil
+  local start = recorder:read("pulse_start", { set_c = set_c })
+  start.to = nil -- it is no result of the waveform under test
   recorder:prepare("white", pulse)
-  local row = recorder:read("pulse", { set_c = set_c, from = "black", to = "grey",
+  local grey = recorder:read("pulse", { set_c = set_c, from = "black", to = "grey",
     waveform = ("%g ms pulse at %g V"):format(length_ms, volts) }, pulse)
   recorder:prepare("black", pulse)
-  recorder:forget()
-  return row.l_star, length_ms
+  return grey.l_star and start.l_star and grey.l_star - start.l_star, length_ms
 end
 
--- For `film fit`, as a whole waveform hides the speed. The second pulse aims at another grey.
-local function measure_speed(set_c, white, black)
-  local l_star, ms = measure_pulse(set_c, FIRST_PULSE_MS)
-  if l_star then
-    local share = (l_star - black) / math.max(white - black, 1)
-    local aim = share < 0.5 and 0.7 or 0.35
-    measure_pulse(set_c, ms * aim / math.min(math.max(share, 0.07), 1))
+-- For `film fit`, as a whole waveform hides the ink's speed. The second pulse aims at another grey.
+local function measure_speed(set_c)
+  local rise, ms = measure_pulse(set_c, FIRST_PULSE_MS)
+  if rise then
+    local share = math.max(rise / USUAL_SWING_L_STAR, 0.07)
+    measure_pulse(set_c, ms * (share < 0.5 and 0.7 or 0.35) / share)
   end
 end
 
+local has_meter = meter.name ~= "none"
 for set_c in epd.progress(points, "temperatures") do
   recorder:step(("at %g C"):format(set_c), function()
-    chamber:go_to(set_c)
-    recorder:clean("white")
-    local white, black
-    for _ = 1, args.repeats do
-      white, black = recorder:round_trip("temperature", waveform, { set_c = set_c })
+    if has_meter then
+      recorder:clean("black") -- the voltage that this leaves in the film fades during the wait
     end
-    if white.l_star then
-      measure_speed(set_c, white.l_star, black.l_star)
+    chamber:go_to(set_c)
+    if has_meter then
+      measure_speed(set_c)
+    end
+    recorder:clean("white")
+    for _ = 1, args.repeats do
+      recorder:round_trip("temperature", waveform, { set_c = set_c })
     end
   end)
 end

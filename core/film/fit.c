@@ -125,8 +125,8 @@ static void solve(fitting *fit)
     }
     /* Whichever way it ends, the unknowns are the best that it found, and the error on readings
      * left out says how good that is. The first step is at most about one spread long. */
-    lmdif(evaluate, fit, m, n, biased, fit->residuals, 1e-4, 1e-6, 0, 30 * (n + 1), 1e-10, scales, 2,
-          0.1 / sqrt(n), 0, &evaluations, fit->jacobian, m, order, work[0], work[1], work[2],
+    lmdif(evaluate, fit, m, n, biased, fit->residuals, 1e-4, 1e-6, 0, 30 * (n + 1), 1e-10, scales,
+          2, 0.1 / sqrt(n), 0, &evaluations, fit->jacobian, m, order, work[0], work[1], work[2],
           work[3], fit->work);
     covar(n, fit->jacobian, m, order, 1e-12, work[0]);
     for (int i = 0; i < n; i++) {
@@ -196,8 +196,9 @@ static bool drop_doubtful(fitting *fit)
     size_t worst = 0, kept = 0;
 
     for (size_t i = 1; i < fit->count; i++)
-        if (doubt_of(fit, i) > 1 && (doubt_of(fit, worst) <= 1 || fit->unknowns[i].uncertainty >
-                                                                      fit->unknowns[worst].uncertainty))
+        if (doubt_of(fit, i) > 1 &&
+            (doubt_of(fit, worst) <= 1 ||
+             fit->unknowns[i].uncertainty > fit->unknowns[worst].uncertainty))
             worst = i;
     if (doubt_of(fit, worst) <= 1)
         return false;
@@ -306,10 +307,11 @@ static epd_status check_size(const epd_film_trials *trials, epd_error *err)
         }
     }
     if (readings < LEAST_READINGS || folds < LEAST_FOLDS)
-        return EPD_FAIL(err, EPD_ERR_INPUT,
-                        "a fit needs %d readings from %d trials, and has %zu from %zu: measure more "
-                        "pulses",
-                        LEAST_READINGS, LEAST_FOLDS, readings, trials->count);
+        return EPD_FAIL(
+            err, EPD_ERR_INPUT,
+            "a fit needs %d readings from %d trials, and has %zu from %zu: measure more "
+            "pulses",
+            LEAST_READINGS, LEAST_FOLDS, readings, trials->count);
     return EPD_OK;
 }
 
@@ -334,13 +336,13 @@ static json_t *fit_trials(const epd_film_trials *trials, epd_error *err)
     return result;
 }
 
-json_t *epd_film_fit(const json_t *list, epd_error *err)
+json_t *epd_film_fit(const json_t *trials, epd_error *err)
 {
-    epd_film_trials trials;
+    epd_film_trials parsed;
     json_t *result = NULL;
 
-    if (epd_film_trials_read(&trials, list, err) == EPD_OK && check_size(&trials, err) == EPD_OK)
-        result = fit_trials(&trials, err);
-    epd_film_trials_free(&trials);
+    if (epd_film_trials_read(&parsed, trials, err) == EPD_OK && check_size(&parsed, err) == EPD_OK)
+        result = fit_trials(&parsed, err);
+    epd_film_trials_free(&parsed);
     return result;
 }

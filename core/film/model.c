@@ -52,7 +52,8 @@ const epd_film_key epd_film_keys[] = {
     {INK(red_s), 0.01, 60, 0.8, "red's time constant at 4 V"},
     {INK(red_hidden_dose), 0, 1, 0.5, "time constants of each pulse before any red shows"},
     {INK(red_removed_in_swings), 0.05, 10, 0.4, "one pulse this long removes 63% of the red"},
-    {INK(red_shaken_in_swings), 0.5, 1000, 0.5, "this much travel in short pulses removes 63% of the red"},
+    {INK(red_shaken_in_swings), 0.5, 1000, 0.5,
+     "this much travel in short pulses removes 63% of the red"},
 };
 
 const size_t epd_film_key_count = EPD_COUNT(epd_film_keys);

@@ -102,7 +102,8 @@ static void begin(epd_film_pixel *pixel, const epd_film_model *model, const epd_
         return;
     epd_ink_lab(&pixel->sheet, &(epd_ink){.position = 0}, black);
     epd_ink_lab(&pixel->sheet, &(epd_ink){.position = 1}, white);
-    pixel->ink.position = fmin(fmax((start->l_star - black[0]) / fmax(white[0] - black[0], 1), 0), 1);
+    pixel->ink.position =
+        fmin(fmax((start->l_star - black[0]) / fmax(white[0] - black[0], 1), 0), 1);
 }
 
 void epd_film_trials_play(const epd_film_trials *trials, const epd_film_model *model,
@@ -138,21 +139,21 @@ json_t *epd_film_trials_json(const epd_film_trials *trials, const double *values
     return all;
 }
 
-json_t *epd_film_predict(const epd_film_model *model, const json_t *list, epd_error *err)
+json_t *epd_film_predict(const epd_film_model *model, const json_t *trials, epd_error *err)
 {
-    epd_film_trials trials;
+    epd_film_trials parsed;
     double *l_stars = NULL;
     json_t *result = NULL;
 
-    if (epd_film_trials_read(&trials, list, err) == EPD_OK)
-        l_stars = epd_alloc(trials.refresh_count + 1, sizeof *l_stars, err);
+    if (epd_film_trials_read(&parsed, trials, err) == EPD_OK)
+        l_stars = epd_alloc(parsed.refresh_count + 1, sizeof *l_stars, err);
     if (l_stars) {
-        epd_film_trials_play(&trials, model, l_stars);
-        result = epd_film_trials_json(&trials, l_stars);
+        epd_film_trials_play(&parsed, model, l_stars);
+        result = epd_film_trials_json(&parsed, l_stars);
         if (!result)
             epd_fail_memory(err);
     }
     free(l_stars);
-    epd_film_trials_free(&trials);
+    epd_film_trials_free(&parsed);
     return result;
 }

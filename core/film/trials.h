@@ -17,8 +17,8 @@ typedef struct {
 } epd_film_origin;
 
 typedef struct {
-    epd_film_origin *starts; /* of each trial */
-    epd_film_refresh *refreshes;    /* of all trials, in order */
+    epd_film_origin *starts;     /* of each trial */
+    epd_film_refresh *refreshes; /* of all trials, in order */
     epd_film_step *steps;
     size_t count, refresh_count, step_count;
 } epd_film_trials;

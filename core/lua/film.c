@@ -74,11 +74,8 @@ static int sim_film(lua_State *L)
 void epd_lua_open_film(lua_State *L)
 {
     static const luaL_Reg functions[] = {
-        {"load", film_load},
-        {"save", film_save},
-{"predict", film_predict},
-{"fit", film_fit},
-        {NULL, NULL},
+        {"load", film_load}, {"save", film_save}, {"predict", film_predict},
+        {"fit", film_fit},   {NULL, NULL},
     };
     static const luaL_Reg sim[] = {{"film", sim_film}, {NULL, NULL}};
 

@@ -94,8 +94,8 @@ static int wave_diff(lua_State *L)
 void epd_lua_open_wave_inspect(lua_State *L)
 {
     static const luaL_Reg methods[] = {
-        {"info", wave_info}, {"sketch", wave_sketch}, {"svg", wave_svg},
-        {"plot", wave_plot}, {"diff", wave_diff}, {"steps", wave_steps},     {NULL, NULL},
+        {"info", wave_info}, {"sketch", wave_sketch}, {"svg", wave_svg}, {"plot", wave_plot},
+        {"diff", wave_diff}, {"steps", wave_steps},   {NULL, NULL},
     };
 
     epd_lua_add_methods(L, &epd_lua_wave, methods);

@@ -5,11 +5,10 @@ local folder = os.getenv "TEST_SHARED_DIR" .. "/reference/optics/"
 local WHITE_L_STAR, BLACK_L_STAR = epd.colour.l_star(35), epd.colour.l_star(2.8)
 local RANGE = WHITE_L_STAR - BLACK_L_STAR
 
--- The rms error, as a share of the swing, of release 0.1.0's film: with its best swing_ms on all
--- the points, and with its default.
+-- The rms error, as a share of the swing, of release 0.1.0's film with its best swing_ms.
 local SETS = {
-  { "badger-10V", 0.045, 0.049 }, { "6ms-pulses-15V", 0.038, 0.19 }, { "m5papers3", 0.058, 0.14 },
-  { "lilygo-t5s3", 0.046, 0.13 }, { "lilygo-h716", 0.069, 0.13 },
+  { "badger-10V", 0.045 }, { "6ms-pulses-15V", 0.038 }, { "m5papers3", 0.058 },
+  { "lilygo-t5s3", 0.046 }, { "lilygo-h716", 0.069 },
 }
 
 local trials = {}
@@ -45,12 +44,12 @@ end
 
 local manual = assert(io.open(os.getenv "TEST_SOURCE_DIR" .. "/docs/film.md")):read "a"
 for _, set in ipairs(SETS) do
-  local name, one_number, old_default = table.unpack(set)
+  local name, one_number = table.unpack(set)
   assert(#trials[name] >= 15)
   local fit = epd.film.fit(trials[name])
   local fitted, default = fit.rms_l_star / RANGE, error_of(epd.film.load(), trials[name])
   local row = ("| %.1f%% | %.1f%% | %.1f%% |"):format(100 * fitted, 100 * one_number, 100 * default)
-  print(name, row, old_default, fit.fitted_rms_l_star / RANGE) for k in pairs(fit.uncertainty_pct) do print("",k,fit.film[k]) end
-  for i,t in ipairs(trials[name]) do io.write(("%.1f "):format(fit.left_out[i][1]-t.refreshes[1].l_star)) end print()
-  -- assert(fitted <= one_number, name)
+  print(name, row)
+  assert(fitted <= one_number, name .. " is worse than with one number")
+  assert(manual:find(row, 1, true), "docs/film.md lacks " .. row)
 end

@@ -97,3 +97,7 @@ json '.last.waived == ["blank_check"]'
 expect 0 report run -o run.html --json
 json '.runs[0] | .complete and .verdict == "pass"'
 has run.html "epdlab run characterize"
+
+echo 'return require("epdlab").sim.film()' >film.lua
+expect 0 run film.lua "${bench[@]}" --sim-film "$TEST_SOURCE_DIR/tests/formats/samples/0.2.0/sample.film"
+json '[.swing_ms, .white_pct, .slowing_0_to_10_c, .edge_ratio] == [149.1, 34.94, 2.004, 3.2]'

@@ -59,7 +59,8 @@ void epd_film_pixel_lab(const epd_film_pixel *pixel, double lab[3]);
  *       "refreshes": [{"steps": [{"ms": 40, "volts": -15}], "rest_s": 1, "l_star": 31.2}]}]
  *
  * `from` and `refreshes` are needed, and the other values here, but for `steps` and `l_star`, are
- * the defaults. `from` may be an L*. A step without volts floats. The reading is taken after the rest. */
+ * the defaults. `from` may be an L*. A step without volts floats. The reading is taken after the
+ * rest. */
 #define EPD_FILM_MAX_STEPS 20000 /* in all, where each rest is one */
 
 /* For each trial, a list of the L* after each refresh. */
@@ -69,9 +70,8 @@ struct json_t *epd_film_predict(const epd_film_model *model, const struct json_t
 /* The film that best gives the trials' readings, as an object of
  *
  *     film               as epd_film_model_json() has it
- *     left_out           as epd_film_predict() has it, each from a fit without a tenth of the trials
- *     rms_l_star         of those against the readings
- *     fitted_rms_l_star  of `film` against them
+ *     left_out           as epd_film_predict() has it, each from a fit without a tenth of the
+ * trials rms_l_star         of those against the readings fitted_rms_l_star  of `film` against them
  *     uncertainty_pct    one standard deviation, for each parameter that the readings determine
  *
  * It does not judge the fit: after a bad one, `film` may have its black above its white. */

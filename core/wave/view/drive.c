@@ -169,8 +169,9 @@ static epd_status add_steps(json_t *steps, const epd_drive *drive, unsigned slot
         double end = fmin(fmin(row.end, vcom.end), drive->length), volts = row.volts - vcom.volts;
 
         if (!drive->timed || (isnan(volts) && row.symbol != 'z' && vcom.symbol != 'z'))
-            return EPD_FAIL(err, EPD_ERR_UNSUPPORTED,
-                            "the waveform's times or voltages are not known: see `epdlab lut info`");
+            return EPD_FAIL(
+                err, EPD_ERR_UNSUPPORTED,
+                "the waveform's times or voltages are not known: see `epdlab lut info`");
         if (json_array_size(steps) == most)
             return EPD_FAIL(err, EPD_ERR_UNSUPPORTED,
                             "the row has more than %zu pulses: lower the repeats", most);

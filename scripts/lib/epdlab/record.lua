@@ -104,7 +104,10 @@ function record.check(earlier, now, path)
   local is, changed = compared_fields(now), {}
   for _, side in ipairs { was, is } do
     for key in pairs(side) do
-      if as_text(was[key]) ~= as_text(is[key]) then
+      -- A later release's profiles have more keys.
+      local is_new = was[key] == nil and key:find("^the profile's ")
+        and earlier.epdlab_version ~= now.epdlab_version
+      if not is_new and as_text(was[key]) ~= as_text(is[key]) then
         table.insert(changed, key)
       end
     end

@@ -5,10 +5,11 @@ local read_logs = require "epdlab.film.logs"
 local refuse = require("epdlab.errors").refuse
 local stats = require "epdlab.stats"
 
-local LEAST_PULSES, LEAST_RANGE_L_STAR = 8, 5
+local LEAST_READINGS, LEAST_RANGE_L_STAR = 10, 5
 local ROUGH_L_STAR, BAD_L_STAR = 1, 3 -- rms on readings left out
 local BAD_SHARE = 0.15 -- of the readings' range, for a dim panel
-local STRAY_L_STAR, STRAY_TIMES = 2, 4 -- a reading is named if it is beyond both, and so the rms
+-- A reading is named if its error is beyond this, and beyond this many times the rms.
+local STRAY_L_STAR, STRAY_TIMES = 2, 4
 
 local function refuse_data(data, format, ...)
   refuse("%s", table.concat({ format:format(...), table.unpack(data.notes) }, ". ", 1,
@@ -18,9 +19,9 @@ end
 -- Returns the readings' range in L*.
 local function check_data(data)
   local l_stars = stats.column(data.points, "l_star")
-  if #data.points < LEAST_PULSES + 2 then
+  if #data.points < LEAST_READINGS then
     refuse_data(data, "the logs have %d readings that can be fitted, and a fit needs %d: add a log "
-      .. "of `run response`, made with a meter", #data.points, LEAST_PULSES + 2)
+      .. "of `run response`, made with a meter", #data.points, LEAST_READINGS)
   end
   table.sort(l_stars)
   local range = l_stars[#l_stars] - l_stars[1]
@@ -75,12 +76,13 @@ local function film_to_save(data, result)
   for key, value in pairs(result.film) do
     film[key] = value
   end
-  if data.relative or not (result.uncertainty_pct.white_pct and result.uncertainty_pct.black_pct) then
+  local known = result.uncertainty_pct
+  if data.relative or not (known.white_pct and known.black_pct) then
     for _, key in ipairs { "white_pct", "black_pct" } do
-      if result.uncertainty_pct[key] then
+      if known[key] then
         table.insert(film.undetermined, 1, key)
       end
-      film[key], result.uncertainty_pct[key] = nil, nil
+      film[key], known[key] = nil, nil
     end
   end
   film.panel, film.simulated = data.panel and data.panel:sub(1, 63), data.simulated

@@ -221,7 +221,7 @@ local function add_log(data, path, rows)
       "the logs are of two panels, %s and %s: fit each by itself")
     check_same(data, "simulated", row.bench and row.bench == "sim", row.place,
       "simulated and real readings are mixed: fit each by themselves")
-    check_same(data, "relative", row.meter and row.meter:lower():find("relative") ~= nil, row.place,
+    check_same(data, "relative", log.is_true(row.relative), row.place,
       "a camera's relative figures are mixed with absolute ones: use one meter for all the logs")
     if WHOLE[row.test] then
       self:round_trip(row)

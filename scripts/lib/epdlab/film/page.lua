@@ -7,11 +7,12 @@ local tag = html.tag
 
 local CURVE_POINTS = 100 -- more than a chart marks
 
+-- The pulses of `temperature` start from different blacks, so their rise is plotted.
 local PLOTS = {
   { kind = "pulse", title = "Black to white with one pulse", from = "black", sign = -1 },
   { kind = "darken", title = "White to black with one pulse", from = "white", sign = 1 },
   { kind = "temperature", title = "Black to white at each temperature", from = "black",
-    sign = -1 },
+    sign = -1, rise = true },
 }
 
 local function curve(data, film, plot, like, longest_ms)
@@ -22,24 +23,26 @@ local function curve(data, film, plot, like, longest_ms)
     trials[i + 1] = { from = plot.from, temperature_c = like.celsius, red = data.trials[1].red,
       refreshes = { { steps = { { ms = ms, volts = plot.sign * like.volts } } } } }
   end
-  for i, l_stars in ipairs(epd.film.predict(film, trials)) do
-    points[i][2] = l_stars[1]
+  local predicted = epd.film.predict(film, trials)
+  for i, l_stars in ipairs(predicted) do
+    points[i][2] = l_stars[1] - (plot.rise and predicted[1][1] or 0)
   end
   return points
 end
 
 -- A series for each voltage and temperature, where a sensor's wander of 2 C makes no new one.
-local function groups_of(data, kind)
+local function groups_of(data, film, plot)
   local groups, longest_ms = {}, 0
   for _, point in ipairs(data.points) do
-    if point.kind == kind then
+    if point.kind == plot.kind then
       local place = 1
       while groups[place] and not (groups[place].volts == point.volts
         and math.abs(groups[place].celsius - point.celsius) <= 2) do
         place = place + 1
       end
       groups[place] = groups[place] or { volts = point.volts, celsius = point.celsius }
-      table.insert(groups[place], { point.ms, point.l_star })
+      local start = tonumber(data.trials[point.trial].from) or epd.colour.l_star(film.black_pct)
+      table.insert(groups[place], { point.ms, point.l_star - (plot.rise and start or 0) })
       longest_ms = math.max(longest_ms, point.ms)
     end
   end
@@ -52,7 +55,7 @@ local function figure(data, spec, caption)
 end
 
 local function pulse_figure(data, film, plot)
-  local groups, longest_ms = groups_of(data, plot.kind)
+  local groups, longest_ms = groups_of(data, film, plot)
   local series, count = {}, math.min(#groups, chart.MAX_SERIES)
   for place = 1, count do
     local group = groups[place]
@@ -62,7 +65,8 @@ local function pulse_figure(data, film, plot)
       colour = chart.colour(place) }
   end
   return count > 0 and figure(data, { title = plot.title, x_label = "Pulse length (ms)",
-    y_label = data.relative and "Relative lightness L*" or "Lightness L*", series = series },
+    y_label = (plot.rise and "Rise, ΔL*" or "Lightness L*")
+      .. (data.relative and " (relative)" or ""), series = series },
     "Marks are readings, and lines the fitted model."
     .. (#groups > count and (" %d more series are not drawn."):format(#groups - count) or ""))
 end

@@ -1,6 +1,7 @@
 -- Finds logs and reads their rows, also after a spreadsheet has saved them.
 local epd = require "epdlab"
 local refuse = require("epdlab.errors").refuse
+local util = require "epdlab.util"
 
 local number_type = math.type -- called for every cell
 
@@ -13,6 +14,8 @@ local TEXT = { time = true }
 for key in pairs(ORIGIN) do
   TEXT[key] = true
 end
+-- FALSE, as spreadsheets in other languages save it.
+local UNTRUE = util.set "nil false 0 no falsch faux falso onwaar falskt usann falsk"
 -- Words of epdlab's own, which a spreadsheet or its user may have put in capitals.
 local WORDS = { "test", "from", "to", "side", "verdict", "bench", "waveform_sha256" }
 local MEASURED = { "reflectance_pct", "l_star", "a_star", "busy_ms", "temperature_c", "contrast",
@@ -85,6 +88,12 @@ function log.refuse_words(path, row, line)
         path, line, key, tostring(row[key]))
     end
   end
+end
+
+---@param cell any of a column that holds booleans
+---@return boolean true for anything that is not a known word for false
+function log.is_true(cell)
+  return not UNTRUE[tostring(cell):lower()]
 end
 
 return log

@@ -3,14 +3,11 @@ local Plot = require "epdlab.report.plot"
 local generic = require "epdlab.report.generic"
 local kinds = require "epdlab.report.kinds"
 local log = require "epdlab.report.log"
-local util = require "epdlab.util"
 
 local number_type = math.type -- called for every cell
 
 local MAX_DISTINCT, MAX_WAVEFORMS = 12, 1000
 
--- FALSE, as spreadsheets in other languages save it. Anything else in `stalled` counts as a stall.
-local UNTRUE = util.set "nil false 0 no falsch faux falso onwaar falskt usann falsk"
 local JUDGED = { "test", "from", "to", "reflectance_pct", "l_star", "a_star", "busy_ms", "stalled",
   "temperature_c" }
 
@@ -53,7 +50,7 @@ local function survey(run, row)
     run.sample[run.rows] = row
   end
   run.first_time, run.last_time = run.first_time or row.time, row.time or run.last_time
-  run.relative = run.relative or row.relative ~= nil and not UNTRUE[tostring(row.relative):lower()]
+  run.relative = run.relative or log.is_true(row.relative)
   run.simulated = run.simulated or row.bench == "sim" or row.meter == "sim"
   for key, value in pairs(row) do
     local seen = run.origin[key]
@@ -108,9 +105,9 @@ local function read_rows(run)
     survey(run, row)
     if run.kind ~= generic then
       log.refuse_words(run.path, row, line)
-      row.stalled = not UNTRUE[tostring(row.stalled):lower()]
+      row.stalled = log.is_true(row.stalled)
       if row.relative ~= nil then
-        row.relative = not UNTRUE[tostring(row.relative):lower()]
+        row.relative = log.is_true(row.relative)
       end
     end
     if run.kind.judged and run.kind.judged[row.test] then
