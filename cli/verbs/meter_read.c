@@ -1,6 +1,8 @@
 #include <math.h>
+#include <stdlib.h>
 
 #include "cli.h"
+#include "epdlab/camera.h"
 
 static const char *relative(const cli_call *call)
 {
@@ -18,6 +20,27 @@ static void print_reading(const cli_call *call, const char *label, const json_t 
     cli_print("%s%s\n", relative(call), cli_simulated(call));
 }
 
+static epd_status save_frame(cli_call *call, const char *path, epd_error *err)
+{
+    size_t size = 0;
+
+    if (cli_flag(call, "contrast"))
+        return EPD_FAIL(err, EPD_ERR_INPUT, "--frame takes no reading: leave it out, or --contrast");
+
+    epd_meter *meter = cli_meter(call, err);
+    if (!meter)
+        return err->status;
+    if (!epd_meter_camera(meter))
+        return EPD_FAIL(err, EPD_ERR_INPUT, "--frame is for a camera: pass --meter camera");
+
+    uint8_t *png = epd_camera_frame_png(epd_meter_camera(meter), &size, err);
+    epd_status status = png ? epd_file_write(path, png, size, cli_file_mode(call), err) : err->status;
+    free(png);
+    EPD_TRY(status);
+    cli_print("wrote %s%s\n", path, cli_simulated(call));
+    return cli_set_result(call, json_object(), err);
+}
+
 static epd_status read_meter(cli_call *call, epd_error *err)
 {
     bool wants_contrast = cli_flag(call, "contrast");
@@ -27,6 +50,8 @@ static epd_status read_meter(cli_call *call, epd_error *err)
 
     if (options.waveform && !wants_contrast)
         return EPD_FAIL(err, EPD_ERR_INPUT, "--lut is for --contrast: add that, or leave it out");
+    if (cli_value(call, "frame"))
+        return save_frame(call, cli_value(call, "frame"), err);
     EPD_TRY(cli_wave_options(call, &options.wave_options, err));
     if (!cli_meter(call, err))
         return err->status;
@@ -50,6 +75,7 @@ static epd_status read_meter(cli_call *call, epd_error *err)
 static const cli_option read_options[] = {
     {"contrast", NULL, "show black and white on the panel, and read each"},
     {"lut", "FILE|full|fast", "the waveform for --contrast (the one in OTP)"},
+    {"frame", "FILE", "only save what a camera sees, as a PNG, to aim it by", .since = 2},
     {0},
 };
 

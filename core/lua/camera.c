@@ -296,19 +296,38 @@ static int photo_png(lua_State *L)
     return 1;
 }
 
+/* Writes the bytes on top of the stack, and pushes the path. */
+static int save_png(lua_State *L, const char *path)
+{
+    epd_error err;
+    size_t size;
+    const char *bytes = lua_tolstring(L, -1, &size);
+
+    epd_lua_try(L, epd_file_write(path, bytes, size, epd_lua_state_of(L)->options.mode, &err), &err);
+    lua_pushstring(L, path);
+    return 1;
+}
+
 static int photo_save(lua_State *L)
 {
     char path[EPD_PATH_SIZE];
-    epd_error err;
-    size_t size;
 
     epd_lua_result_path(L, 2, path);
     push_png(L, 3, "photo:save");
-    const char *bytes = lua_tolstring(L, -1, &size);
-    epd_lua_try(L, epd_file_write(path, bytes, size, epd_lua_state_of(L)->options.mode, &err),
-                &err);
-    lua_pushstring(L, path);
-    return 1;
+    return save_png(L, path);
+}
+
+static int camera_save_frame(lua_State *L)
+{
+    epd_camera *camera = self_camera(L);
+    char path[EPD_PATH_SIZE];
+    epd_error err;
+    size_t size = 0;
+
+    epd_lua_result_path(L, 2, path);
+    const char *bytes = epd_lua_adopt(L, &bytes_class, epd_camera_frame_png(camera, &size, &err), &err);
+    lua_pushlstring(L, bytes, size);
+    return save_png(L, path);
 }
 
 void epd_lua_open_camera(lua_State *L)
@@ -317,7 +336,7 @@ void epd_lua_open_camera(lua_State *L)
         {"camera", camera_open}, {"load_photo", photo_load}, {NULL, NULL}};
     static const luaL_Reg camera[] = {
         {"set_up", camera_set_up},     {"holds", camera_holds}, {"info", camera_info},
-        {"use_card", camera_use_card}, {"take", camera_take},   {NULL, NULL},
+        {"use_card", camera_use_card}, {"take", camera_take}, {"save_frame", camera_save_frame},   {NULL, NULL},
     };
     static const luaL_Reg photo[] = {
         {"read", photo_read}, {"read_all", photo_read_all}, {"pixels", photo_pixels},

@@ -55,6 +55,11 @@ function Camera:info() end
 ---Asks for a plain card over the panel, and takes the shading from that.
 function Camera:use_card() end
 
+---A frame as the camera gives it, to aim by, or to find points and tiles in. It needs no set-up.
+---@param name string a PNG file, under --out
+---@return string path
+function Camera:save_frame(name) end
+
 ---@param options? { frames: integer? } how many to average, up to 64
 ---@return epdlab.Photo
 function Camera:take(options) end

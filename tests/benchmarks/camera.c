@@ -2,6 +2,8 @@
  *
  *     benchmark_camera [FIRST_SEED [COUNT [SETTINGS]]]
  *
+ * SETTINGS are more for the virtual bench, in one argument; the speed is then left out.
+ *
  * Work on the camera with seeds below 1000; the default ones are held out. Exit status 1 is a miss.
  */
 #include <math.h>
@@ -99,6 +101,8 @@ int main(int argc, char **argv)
     epd_error err;
     double ms = NAN;
 
+    if (argc > 3)
+        return !is_met;
     if (time_regions(&rig, &ms, &err) == EPD_OK)
         printf("64 regions from a 1080p frame: %.1f ms of CPU time\n", ms);
     else

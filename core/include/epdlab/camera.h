@@ -58,6 +58,10 @@ epd_status epd_camera_use_card(epd_camera *camera, epd_error *err);
 /* The rig and the locked controls, for records; `ready` is false before the set-up. */
 struct json_t *epd_camera_json(epd_camera *camera, epd_error *err);
 
+/* A frame as the camera gives it, to aim by: a PNG file's bytes, which the caller frees. It needs
+ * no set-up. */
+uint8_t *epd_camera_frame_png(epd_camera *camera, size_t *size, epd_error *err);
+
 /* The mean of this many frames, checked for each fault. It does not depend on the camera later. */
 epd_photo *epd_camera_take(epd_camera *camera, unsigned frames, epd_error *err);
 

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "base/common.h"
+#include "base/draw/draw.h"
 #include "base/json.h"
 #include "measure/meter/meter.h"
 
@@ -50,6 +51,23 @@ epd_status epd_camera_grab(epd_camera *camera, double exposure_ms, unsigned fram
     return status;
 }
 
+uint8_t *epd_camera_frame_png(epd_camera *camera, size_t *size, epd_error *err)
+{
+    double ms = camera->rig ? camera->rig->reference.exposure_ms : 0;
+    uint8_t *bytes = NULL, *png = NULL;
+    epd_frame frame = {0};
+
+    if (epd_camera_grab(camera, ms, 1, &frame, err) == EPD_OK)
+        bytes = epd_alloc((size_t)frame.width * frame.height, 3, err);
+    for (size_t i = 0; bytes && i < 3 * (size_t)frame.width * frame.height; i++)
+        bytes[i] = (uint8_t)(frame.rgb[i] >> 8);
+    if (bytes)
+        png = epd_png_encode(bytes, frame.width, frame.height, size, err);
+    free(bytes);
+    epd_frame_free(&frame);
+    return png;
+}
+
 /* Empty if nothing is stored. */
 static epd_status rig_path(const epd_camera *camera, char path[EPD_PATH_SIZE], epd_error *err)
 {
@@ -87,6 +105,28 @@ static epd_status load_rig(epd_camera *camera, epd_error *err)
     return EPD_OK;
 }
 
+static void tell_limits(epd_camera *camera)
+{
+    const epd_console *console = camera->bench.console;
+
+    if (camera->has_told_limits)
+        return;
+    camera->has_told_limits = true;
+    if (camera->rig->reference.tone_source == EPD_TONE_ASSUMED)
+        epd_console_notice(console,
+                           "the camera's tone curve is assumed to be sRGB, as its exposure "
+                           "cannot be set: lay a grey scale in view to measure it");
+    if (!epd_watch_sees_lamp(camera->rig))
+        epd_console_notice(console,
+                           "the camera sees nothing plain and light round the panel, so it "
+                           "cannot follow the lamp: lay grey paper there");
+    if (!epd_watch_sees_movement(camera->rig))
+        epd_console_notice(console,
+                           "the camera sees too few edges of the panel's glass, so it cannot "
+                           "always tell if the panel moves: keep its outline in view, on a ground "
+                           "of another shade");
+}
+
 epd_status epd_camera_holds(epd_camera *camera, bool *holds, epd_error *err)
 {
     const epd_profile *profile = camera->bench.profile;
@@ -99,7 +139,7 @@ epd_status epd_camera_holds(epd_camera *camera, bool *holds, epd_error *err)
     const epd_rig *rig = camera->rig;
     if (!rig || camera->has_new_panel || rig->view.width != profile->width ||
         rig->view.height != profile->height ||
-        (!camera->is_ready && (!rig->edge_count || !epd_watch_sees_lamp(rig))))
+        (!camera->is_ready && (!epd_watch_sees_movement(rig) || !epd_watch_sees_lamp(rig))))
         return EPD_OK;
     epd_shot *shot = epd_alloc(1, sizeof *shot, err);
     if (!shot)
@@ -112,6 +152,8 @@ epd_status epd_camera_holds(epd_camera *camera, bool *holds, epd_error *err)
     }
     epd_frame_free(&shot->frame);
     free(shot);
+    if (*holds)
+        tell_limits(camera);
     return status;
 }
 
@@ -139,23 +181,6 @@ epd_status epd_camera_show(epd_camera *camera, const epd_image *image, const epd
     return bench->sleep(bench->user, SETTLE_S, err);
 }
 
-static void tell_limits(const epd_camera *camera)
-{
-    const epd_console *console = camera->bench.console;
-
-    if (camera->rig->reference.tone_source == EPD_TONE_ASSUMED)
-        epd_console_notice(console,
-                           "the camera's tone curve is assumed to be sRGB, as its exposure "
-                           "cannot be set: lay a grey scale in view to measure it");
-    if (!epd_watch_sees_lamp(camera->rig))
-        epd_console_notice(console,
-                           "the camera sees nothing plain and light round the panel, so it "
-                           "cannot follow the lamp: lay grey paper there");
-    if (!camera->rig->edge_count)
-        epd_console_notice(console, "the camera sees no edge of the panel's glass, so it cannot "
-                                    "tell if the panel moves: lay it on something darker");
-}
-
 epd_status epd_camera_set_up(epd_camera *camera, const epd_camera_options *options, epd_error *err)
 {
     const epd_camera_options defaults = {0};
@@ -166,6 +191,12 @@ epd_status epd_camera_set_up(epd_camera *camera, const epd_camera_options *optio
     options = options ? options : &defaults;
     camera->postponed.status = EPD_OK;
     camera->refreshes = 0;
+    /* A command or a file cannot say, so there only the frames can tell. */
+    if (!camera->source->is_locked && !camera->source->is_slow)
+        return EPD_FAIL(err, EPD_ERR_DEVICE,
+                        "exposure: %s does not let its exposure be locked: use a camera that has "
+                        "manual exposure",
+                        camera->source->name);
     EPD_TRY(load_rig(camera, err));
     if (!options->afresh && !options->point_count && !options->tile_count)
         EPD_TRY(epd_camera_holds(camera, &holds, err));
@@ -245,7 +276,7 @@ json_t *epd_camera_json(epd_camera *camera, epd_error *err)
             epd_json_number(rig->blur_px, 2), "tone",
             epd_tone_source_name(rig->reference.tone_source), "shading",
             rig->reference.has_card ? "card" : "panel", "follows_lamp", epd_watch_sees_lamp(rig),
-            "sees_movement", rig->edge_count > 0, "assumed_white_pct",
+            "sees_movement", epd_watch_sees_movement(rig), "assumed_white_pct",
             epd_json_number(epd_camera_assumed_white(camera), 2));
     else
         result = json_pack("{sb so}", "ready", false, "source", source);

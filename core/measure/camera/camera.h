@@ -20,10 +20,11 @@ struct epd_camera {
     epd_camera_bench bench;
     epd_source *source;
     epd_meter *meter;
-    epd_rig *rig;        /* of this run or the last, or NULL */
-    bool has_looked;     /* for the last run's rig */
-    bool is_ready;       /* the rig is that of the panel in place */
-    bool has_new_panel;  /* which needs the chart, even if it seems to lie as the last did */
+    epd_rig *rig;       /* of this run or the last, or NULL */
+    bool has_looked;    /* for the last run's rig */
+    bool is_ready;      /* the rig is that of the panel in place */
+    bool has_new_panel; /* which needs the chart, even if it seems to lie as the last did */
+    bool has_told_limits;
     unsigned refreshes;  /* that the last set-up took */
     double lamp;         /* at the last picture of the panel */
     epd_error postponed; /* of a set-up that nobody asked for */

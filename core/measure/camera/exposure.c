@@ -13,6 +13,7 @@
 #define MAX_STEPS 7
 /* As rms shares of the light. */
 #define CLEAN_ERROR 0.003
+#define MAX_FLICKER 0.0045 /* in exposures that are too short to cancel it */
 #define MAX_ERROR 0.025
 #define MAX_TILE_ERROR 0.05
 
@@ -41,23 +42,24 @@ static void choose_cells(surfaces *list, const epd_chart *chart, const epd_view 
     }
 }
 
-/* Within the four places, which span the middle fifth of the cell, and a little beyond. */
-static double cell_code(const epd_frame *frame, const epd_point places[4])
+/* Round the four places, which span the middle fifth of the cell. Only the middle codes count: the
+ * mean of a cell and a dead line across it would not follow the tone curve. */
+static double cell_code(const epd_frame *frame, const epd_point p[4])
 {
-    double sum = 0;
+    enum {
+        SIDE = 9,
+        COUNT = SIDE * SIDE
+    };
+    double codes[COUNT];
 
-    for (int j = -1; j <= 5; j++) {
-        for (int i = -1; i <= 5; i++) {
-            double u = i / 4.0, v = j / 4.0;
-            const epd_point *p = places;
-            sum +=
-                epd_frame_code(frame,
-                               (epd_point){p[0].x + u * (p[1].x - p[0].x) + v * (p[2].x - p[0].x),
-                                           p[0].y + u * (p[1].y - p[0].y) + v * (p[2].y - p[0].y)},
-                               EPD_GREEN);
-        }
+    for (int i = 0; i < COUNT; i++) {
+        int across = i % SIDE, down = i / SIDE;
+        double u = 0.3 * across - 0.7, v = 0.3 * down - 0.7;
+        epd_point at = {p[0].x + u * (p[1].x - p[0].x) + v * (p[2].x - p[0].x),
+                        p[0].y + u * (p[1].y - p[0].y) + v * (p[2].y - p[0].y)};
+        codes[i] = epd_frame_code(frame, at, EPD_GREEN);
     }
-    return sum / 49;
+    return epd_middle_mean(codes, COUNT);
 }
 
 /* Of the brightest channel of the brighter white cells. Glare on a few does not count. */
@@ -175,7 +177,7 @@ static epd_status take_best_series(epd_camera *camera, const epd_rig *rig, surfa
         if (made.error < best->error)
             *best = made;
     }
-    if (best->error <= MAX_ERROR)
+    if (best->error <= (ms * 1.15 < 10 && best->period_ms == 0 ? MAX_FLICKER : MAX_ERROR))
         return EPD_OK;
     return EPD_FAIL(err, EPD_ERR_DEVICE, "exposure: frames at several exposure times disagree: %s",
                     ms < 10 ? "the lamp may flicker, so dim it until 10 ms do not clip, or run it "

@@ -57,6 +57,17 @@ double epd_quantile(double *values, size_t count, double share)
     return values[(size_t)(share * (double)(count - 1) + 0.5)];
 }
 
+double epd_middle_mean(double *values, size_t count)
+{
+    size_t skipped = 2 * count / 5;
+    double sum = 0;
+
+    qsort(values, count, sizeof *values, compare);
+    for (size_t i = skipped; i < count - skipped; i++)
+        sum += values[i];
+    return sum / (double)(count - 2 * skipped);
+}
+
 double epd_robust_weight(double error, double limit)
 {
     double rest = 1 - (error / limit) * (error / limit);

@@ -22,6 +22,9 @@ bool epd_equations_solve(epd_equations *equations, double *unknowns);
 /* Sorts the values, and gives the one at this share of the way up; NAN if there are none. */
 double epd_quantile(double *values, size_t count, double share);
 
+/* Sorts them likewise, and gives the mean of the middle fifth. */
+double epd_middle_mean(double *values, size_t count);
+
 /* Tukey's weight: 1 for no error, falling to 0 at `limit`. */
 double epd_robust_weight(double error, double limit);
 

@@ -9,12 +9,11 @@
 #include "measure/camera/camera.h"
 #include "measure/camera/fit.h"
 #include "measure/camera/photo.h"
-#include "measure/meter/reading.h"
 
 #define USUAL_WHITE_PCT 35
 #define GRID 20       /* boxes each way, in which a picture is checked */
 #define MAX_WHITE 1.4 /* times the chart's */
-#define MAX_SPOT_L_STAR 4.0
+#define MAX_SPOT_L_STAR 3.0
 #define CARD_GRID 12
 #define UNSTEADY_FRAMES 8
 
@@ -27,6 +26,11 @@ double epd_camera_assumed_white(const epd_camera *camera)
     return known[0] > 0 ? known[0] : known[1] > 0 ? known[1] : USUAL_WHITE_PCT;
 }
 
+static epd_window whole_of(const epd_view *view)
+{
+    return (epd_window){0, 0, view->width, view->height};
+}
+
 static epd_window middle_of(const epd_view *view)
 {
     unsigned side = EPD_MIN(view->width, view->height) / 4;
@@ -35,11 +39,11 @@ static epd_window middle_of(const epd_view *view)
 }
 
 /* A small square in one of so many cells each way. */
-static epd_window box_of(const epd_view *view, unsigned cells, unsigned place, unsigned side)
+static epd_window box_of(const epd_window *region, unsigned cells, unsigned place, unsigned side)
 {
-    return (epd_window){(view->width - side) * (2 * (place % cells) + 1) / (2 * cells),
-                        (view->height - side) * (2 * (place / cells) + 1) / (2 * cells), side,
-                        side};
+    return (epd_window){
+        region->x + (region->width - side) * (2 * (place % cells) + 1) / (2 * cells),
+        region->y + (region->height - side) * (2 * (place / cells) + 1) / (2 * cells), side, side};
 }
 
 static epd_status need_rig(epd_camera *camera, epd_error *err)
@@ -74,12 +78,13 @@ static epd_status need_rig(epd_camera *camera, epd_error *err)
 
 static epd_status check_brightness(const epd_photo *photo, double white, epd_error *err)
 {
+    const epd_window all = whole_of(&photo->view);
     unsigned bright = 0;
     epd_window at = {0};
     double xyz[3];
 
     for (unsigned i = 0; i < GRID * GRID; i++) {
-        epd_window box = box_of(&photo->view, GRID, i, 4);
+        epd_window box = box_of(&all, GRID, i, 4);
         if (epd_photo_mean(photo, &box, xyz) > 0.5 || xyz[1] > MAX_WHITE * white) {
             bright++;
             at = box;
@@ -100,10 +105,9 @@ static epd_status set_scale(epd_camera *camera, epd_photo *photo, epd_error *err
     EPD_TRY(epd_meter_calibration_in_force(camera->meter, &tiles, err));
     photo->is_relative = !tiles;
     for (int i = 0; i < 3; i++) {
-        photo->dark[i] = tiles ? tiles->dark[i] : rig->reference.stray * epd_d50_white[i] / 100;
-        photo->gain[i] =
-            tiles ? tiles->tile[i] / (tiles->white[i] - tiles->dark[i])
-                  : epd_camera_assumed_white(camera) / (rig->white - rig->reference.stray);
+        photo->dark[i] = tiles ? tiles->dark[i] : 0;
+        photo->gain[i] = tiles ? tiles->tile[i] / (tiles->white[i] - tiles->dark[i])
+                               : epd_camera_assumed_white(camera) / rig->white;
     }
     photo->white_pct = photo->gain[1] * (rig->white - photo->dark[1]);
     return EPD_OK;
@@ -145,17 +149,25 @@ static bool shows_one_ink(const epd_camera *camera)
     return memcmp(inks, inks + 1, count - 1) == 0;
 }
 
-/* Glare that has come since the set-up, and is too weak to outshine white. */
-static epd_status check_spot(const epd_photo *photo, double l_star, epd_error *err)
+static double median_l_star(const epd_photo *photo, const epd_window *region)
 {
-    double elsewhere[CARD_GRID * CARD_GRID], xyz[3];
+    double values[CARD_GRID * CARD_GRID], xyz[3];
 
-    for (unsigned i = 0; i < EPD_COUNT(elsewhere); i++) {
-        epd_window box = box_of(&photo->view, CARD_GRID, i, 4);
+    for (unsigned i = 0; i < EPD_COUNT(values); i++) {
+        epd_window box = box_of(region, CARD_GRID, i, 2);
         epd_photo_mean(photo, &box, xyz);
-        elsewhere[i] = epd_l_star_from_reflectance(xyz[1]);
+        values[i] = xyz[1];
     }
-    double excess = l_star - epd_quantile(elsewhere, EPD_COUNT(elsewhere), 0.5);
+    return epd_l_star_from_reflectance(epd_quantile(values, EPD_COUNT(values), 0.5));
+}
+
+/* Glare that has come since the set-up, and is too weak to outshine white. */
+static epd_status check_spot(const epd_photo *photo, epd_error *err)
+{
+    const epd_window middle = middle_of(&photo->view);
+    const epd_window all = whole_of(&photo->view);
+    double excess = median_l_star(photo, &middle) - median_l_star(photo, &all);
+
     if (excess > MAX_SPOT_L_STAR)
         return EPD_FAIL(err, EPD_ERR_DEVICE,
                         "glare: the middle of a plain picture is %.0f L* lighter than the rest: "
@@ -174,7 +186,7 @@ static epd_status read_panel(void *state, double xyz[3], epd_error *err)
     epd_window middle = middle_of(&photo->view);
     epd_status status = epd_photo_read(photo, &middle, &reading, err);
     if (status == EPD_OK && shows_one_ink(state))
-        status = check_spot(photo, reading.l_star, err);
+        status = check_spot(photo, err);
     memcpy(xyz, reading.xyz, sizeof reading.xyz);
     epd_photo_free(photo);
     return status;
@@ -182,31 +194,47 @@ static epd_status read_panel(void *state, double xyz[3], epd_error *err)
 
 /* Tiles and cards */
 
-/* A tile can be much brighter than the panel, and may cover what the lamp is followed by. */
+/* A card may cover what the lamp is followed by. The lamp is then taken to be as it last was, which
+ * is safe only with a camera whose exposure is known to be locked. */
+static epd_status follow_lamp_beside(const epd_camera *camera, epd_shot *shot, epd_error *err)
+{
+    EPD_TRY(epd_watch_check_size(camera->rig, &shot->frame, err));
+    if (epd_watch_lamp_holds(camera->rig, shot))
+        return EPD_OK;
+    if (!camera->source->is_locked)
+        return EPD_FAIL(err, EPD_ERR_DEVICE,
+                        "exposure: the surroundings look different with the tile or card: lock the "
+                        "camera's exposure, and cover only the panel");
+    shot->lamp = camera->lamp;
+    shot->stray = 0;
+    return EPD_OK;
+}
+
+/* A tile can be much brighter than the panel. It is exposed to come out like the panel's white,
+ * where the tone curve is known best, unless that would let flicker in. */
 static epd_status expose_target(epd_camera *camera, epd_photo *photo, const epd_window *region,
                                 epd_error *err)
 {
     const epd_reference *reference = &camera->rig->reference;
-    epd_shot *shot = &photo->shot;
-    double ms = reference->exposure_ms, xyz[3];
+    double ms = reference->exposure_ms, period_ms = reference->period_ms, xyz[3];
 
-    for (int step = 0; step < 6; step++) {
-        EPD_TRY(epd_camera_grab(camera, ms, ms < 0.99 * reference->period_ms ? UNSTEADY_FRAMES : 1,
-                                &shot->frame, err));
-        EPD_TRY(epd_watch_check_size(camera->rig, &shot->frame, err));
-        epd_shot_prepare(shot, &reference->tone,
-                         ms > 0 ? camera->source->exposure_ms / reference->exposure_ms : 1);
-        if (!epd_watch_lamp_holds(camera->rig, shot)) {
-            shot->lamp = camera->lamp;
-            shot->stray = 0;
-        }
-        if (epd_photo_mean(photo, region, xyz) < 0.001)
+    for (int step = 0; step < 8; step++) {
+        EPD_TRY(epd_camera_grab(camera, ms, ms < 0.99 * period_ms ? UNSTEADY_FRAMES : 1,
+                                &photo->shot.frame, err));
+        double share = ms > 0 ? camera->source->exposure_ms / reference->exposure_ms : 1;
+        epd_shot_prepare(&photo->shot, &reference->tone, share);
+        EPD_TRY(follow_lamp_beside(camera, &photo->shot, err));
+
+        bool is_clipped = epd_photo_mean(photo, region, xyz) > 0.001;
+        double next_ms = ms * (is_clipped ? 0.4 : camera->rig->white / fmax(xyz[1] * share, 1e-9));
+        if (!is_clipped || ms > 1.5 * period_ms)
+            next_ms = fmax(next_ms, period_ms);
+        next_ms = ms > 0 ? epd_camera_steady_exposure(camera, period_ms, next_ms) : 0;
+        if (!is_clipped && next_ms >= 0.75 * ms)
             return EPD_OK;
-        if (ms == 0)
+        if (next_ms >= ms)
             break;
-        ms = epd_camera_steady_exposure(
-            camera, reference->period_ms,
-            ms > 1.5 * reference->period_ms ? fmax(ms * 0.45, reference->period_ms) : ms * 0.45);
+        ms = next_ms;
     }
     return EPD_FAIL(err, EPD_ERR_DEVICE,
                     "clipping: the tile or card is too bright for the camera: use a grey one");
@@ -229,7 +257,7 @@ static epd_status read_target(void *state, double xyz[3], epd_error *err)
 
 static void sample_card(const epd_photo *photo, unsigned place, epd_light_sample *sample)
 {
-    epd_window box = box_of(&photo->view, CARD_GRID, place, 6);
+    const epd_window all = whole_of(&photo->view), box = box_of(&all, CARD_GRID, place, 6);
     double rgb[3];
 
     *sample = (epd_light_sample){epd_view_project(&photo->view, box.x + 3, box.y + 3)};
@@ -270,14 +298,22 @@ static epd_status fit_card(epd_camera *camera, epd_photo *photo, epd_error *err)
     return epd_camera_save_rig(camera, err);
 }
 
-static epd_status prepare(void *camera, epd_error *err)
+/* Two tiles fix the ends of the scale, and say nothing of what lies between. */
+static epd_status prepare(void *state, epd_error *err)
 {
-    return epd_camera_set_up(camera, NULL, err);
+    epd_camera *camera = state;
+
+    EPD_TRY(epd_camera_set_up(camera, NULL, err));
+    if (camera->rig->reference.tone_source == EPD_TONE_ASSUMED)
+        return EPD_FAIL(err, EPD_ERR_UNSUPPORTED,
+                        "the camera's tone curve is only assumed, so it cannot be calibrated: lay "
+                        "a grey scale in view, and give it to camera:set_up as `tiles`");
+    return EPD_OK;
 }
 
 epd_status epd_camera_use_card(epd_camera *camera, epd_error *err)
 {
-    EPD_TRY(prepare(camera, err));
+    EPD_TRY(epd_camera_set_up(camera, NULL, err));
     EPD_TRY(epd_meter_aim_at_card(camera->meter, err));
 
     epd_photo *photo = epd_photo_new(camera->rig, err);

@@ -267,7 +267,7 @@ static double blur_of(const epd_photo *photo)
 
         if (epd_edge_measure(&edge, view, &photo->shot, reach) &&
             fabs(edge.offset_px) < reach / 3) {
-            steps[count] = fabs(edge.step);
+            steps[count] = fabs(epd_edge_step(&edge));
             most = fmax(most, steps[count]);
             blurs[count++] = edge.blur_px;
         }

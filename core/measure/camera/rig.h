@@ -27,11 +27,16 @@ typedef struct {
 
 /* An edge beside the panel, such as its glass has, which shows whether it moves. */
 typedef struct {
-    epd_point at;  /* on the panel's plane */
-    bool is_level; /* so it is crossed along y */
-    double step;   /* in light, across it */
+    epd_point at;         /* on the panel's plane */
+    bool is_level;        /* so it is crossed along y */
+    double before, after; /* the light on its two sides */
     double offset_px, blur_px;
 } epd_edge;
+
+static inline double epd_edge_step(const epd_edge *edge)
+{
+    return edge->after - edge->before;
+}
 
 /* What stays true when another panel takes the first one's place. A calibration rests on it. Light
  * is as the tone curve gives it at `exposure_ms`, under the lamp as it was at first. */
@@ -44,7 +49,6 @@ typedef struct {
     double balance[3]; /* times red, green and blue makes the first panel's white neutral */
     epd_patch patches[EPD_RIG_MAX_PATCHES];
     size_t patch_count;
-    double stray; /* light that the lens adds everywhere, as far as that is known */
     bool has_card;
     epd_shading card;
     double tile_light; /* `white` of the calibration that was made on this, or 0 */
@@ -91,6 +95,9 @@ static inline bool epd_watch_sees_lamp(const epd_rig *rig)
 {
     return rig->reference.patch_count > 0;
 }
+
+/* Whether it has edges both ways. */
+bool epd_watch_sees_movement(const epd_rig *rig);
 
 epd_status epd_watch_check_size(const epd_rig *rig, const epd_frame *frame, epd_error *err);
 

@@ -11,7 +11,7 @@
 #define LARGEST 1e6
 #define KEYS                                                                                       \
     "format sizes view error_px blur_px white shading edges exposure_ms period_ms tone_from tone " \
-    "anchor balance patches stray tile_light"
+    "anchor balance patches tile_light"
 
 static void read_numbers(const epd_fields *list, double *numbers, size_t count)
 {
@@ -54,7 +54,6 @@ static void read_reference(const epd_fields *top, epd_reference *reference)
     read_list(top, "anchor", row, 2);
     reference->anchor = (epd_point){row[0], row[1]};
     read_list(top, "balance", reference->balance, 3);
-    reference->stray = epd_fields_number(top, "stray", 0, LARGEST, 0);
     reference->tile_light = epd_fields_number(top, "tile_light", 0, LARGEST, 0);
     reference->has_card = epd_fields_get(top, "card") != NULL;
     if (reference->has_card)
@@ -70,7 +69,7 @@ static void read_reference(const epd_fields *top, epd_reference *reference)
 static epd_status read_rig(const epd_data *data, epd_rig *rig, epd_error *err)
 {
     epd_fields top = epd_fields_of_file(data, err), edges = epd_fields_child(&top, "edges");
-    double row[6];
+    double row[7];
 
     epd_fields_format(&top, FORMAT);
     epd_fields_allow(&top, KEYS " card");
@@ -86,8 +85,8 @@ static epd_status read_rig(const epd_data *data, epd_rig *rig, epd_error *err)
     rig->edge_count = epd_fields_length(&edges, EPD_RIG_MAX_EDGES);
     for (size_t i = 0; i < rig->edge_count; i++) {
         epd_fields item = epd_fields_item(&edges, i);
-        read_numbers(&item, row, 6);
-        rig->edges[i] = (epd_edge){{row[0], row[1]}, row[2] != 0, row[3], row[4], row[5]};
+        read_numbers(&item, row, 7);
+        rig->edges[i] = (epd_edge){{row[0], row[1]}, row[2] != 0, row[3], row[4], row[5], row[6]};
     }
     read_reference(&top, &rig->reference);
     if (!(epd_view_scale(&rig->view) > 0.01 && epd_view_scale(&rig->view) < 1000))
@@ -131,10 +130,10 @@ const char *epd_tone_source_name(epd_tone_source source)
 static void write_reference(epd_buffer *text, const epd_reference *reference)
 {
     epd_buffer_printf(text,
-                      "  exposure_ms = %.8g,\n  period_ms = %.8g,\n  stray = %.8g,\n"
+                      "  exposure_ms = %.8g,\n  period_ms = %.8g,\n"
                       "  tile_light = %.17g,\n  tone_from = \"%s\",\n",
-                      reference->exposure_ms, reference->period_ms, reference->stray,
-                      reference->tile_light, epd_tone_source_name(reference->tone_source));
+                      reference->exposure_ms, reference->period_ms, reference->tile_light,
+                      epd_tone_source_name(reference->tone_source));
     write_list(text, "  tone = ", reference->tone.knots, EPD_TONE_KNOTS);
     write_list(text, "  anchor = ", (double[]){reference->anchor.x, reference->anchor.y}, 2);
     write_list(text, "  balance = ", reference->balance, 3);
@@ -161,11 +160,14 @@ static void write_rig(epd_buffer *text, const epd_rig *rig)
                (double[]){view->width, view->height, view->frame_width, view->frame_height}, 4);
     write_list(text, "  view = ", view->terms, EPD_COUNT(view->terms));
     write_shading(text, "shading", &rig->shading);
-    epd_buffer_add_text(text, "  edges = { -- x, y, level, step, offset and blur\n");
+    epd_buffer_add_text(text,
+                        "  edges = { -- x, y, level, light before and after, offset and blur\n");
     for (size_t i = 0; i < rig->edge_count; i++) {
         const epd_edge *e = &rig->edges[i];
         write_list(text, "    ",
-                   (double[]){e->at.x, e->at.y, e->is_level, e->step, e->offset_px, e->blur_px}, 6);
+                   (double[]){e->at.x, e->at.y, e->is_level, e->before, e->after, e->offset_px,
+                              e->blur_px},
+                   7);
     }
     epd_buffer_add_text(text, "  },\n");
     write_reference(text, &rig->reference);

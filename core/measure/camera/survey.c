@@ -13,7 +13,7 @@
 #define LEAST_BLACK_CODE 5
 /* As shares of white. */
 #define MAX_BLACK 0.6
-#define MAX_GLARE 0.02
+#define MAX_GLARE 0.012
 #define MAX_BLUR_PX 1.5
 
 enum {
@@ -29,7 +29,7 @@ typedef struct {
     size_t counts[2], clipped;
     epd_point clipped_at;
     epd_shading fields[2];
-    double values[2 * EPD_CHART_MAX_CELLS];
+    double values[EPD_CHART_MAX_CELLS];
 } survey;
 
 static epd_status locate_once(const survey *s, const epd_camera_options *options, epd_error *err)
@@ -72,7 +72,7 @@ static epd_status locate(epd_camera *camera, survey *s, const epd_camera_options
     return err->status;
 }
 
-/* The mean of the middle half of the samples, which a dead line or dust does not move. */
+/* A dead line or dust does not move it. False if it is clipped. */
 static bool read_cell(const survey *s, int column, int row, epd_light_sample *cell)
 {
     enum {
@@ -83,8 +83,8 @@ static bool read_cell(const survey *s, int column, int row, epd_light_sample *ce
 
     for (int i = 0; i < COUNT; i++) {
         int across = i % CELL_SAMPLES, down = i / CELL_SAMPLES;
-        epd_point at = epd_chart_place(s->chart, column + 0.33 + 0.34 * across / (CELL_SAMPLES - 1),
-                                       row + 0.33 + 0.34 * down / (CELL_SAMPLES - 1));
+        epd_point at = epd_chart_place(s->chart, column + 0.25 + 0.5 * across / (CELL_SAMPLES - 1),
+                                       row + 0.25 + 0.5 * down / (CELL_SAMPLES - 1));
         at = epd_view_project(&s->rig->view, at.x, at.y);
         clipped += !epd_shot_light(&s->shot, at, rgb);
         for (int k = 0; k < 3; k++)
@@ -92,12 +92,8 @@ static bool read_cell(const survey *s, int column, int row, epd_light_sample *ce
         if (i == COUNT / 2)
             *cell = (epd_light_sample){at};
     }
-    for (int k = 0; k < 3; k++) {
-        const int skipped = COUNT / 4;
-        epd_quantile(lights[k], COUNT, 0.5);
-        for (int i = skipped; i < COUNT - skipped; i++)
-            cell->rgb[k] += lights[k][i] / (COUNT - 2 * skipped);
-    }
+    for (int k = 0; k < 3; k++)
+        cell->rgb[k] = epd_middle_mean(lights[k], COUNT);
     return clipped < COUNT / 4;
 }
 
@@ -167,43 +163,56 @@ static epd_status check_levels(survey *s, epd_error *err)
     return EPD_OK;
 }
 
-/* How far the white cells round a place are above the smoothest field, as a share of it. */
-static double white_excess(const survey *s, const epd_shading *smooth, epd_point at)
+/* How much more light than usual the cells of one colour have round a black cell, as a share of
+ * white less black. The black cell itself counts four times, so that both colours reach as far. */
+static double excess_near(const survey *s, const epd_shading *span, int colour, double usual,
+                          epd_point at)
 {
-    double reach = 1.3 * s->chart->side * epd_view_scale(&s->rig->view), sum = 0, count = 0;
+    epd_point middle = epd_view_trace(&s->rig->view, at);
+    double sum = 0, count = 0;
 
-    for (size_t i = 0; i < s->counts[WHITE]; i++) {
-        const epd_light_sample *cell = &s->cells[WHITE][i];
-        if (hypot(cell->at.x - at.x, cell->at.y - at.y) < reach) {
-            sum += cell->rgb[EPD_GREEN] / green_at(smooth, cell->at) - 1;
-            count++;
-        }
+    for (size_t i = 0; i < s->counts[colour]; i++) {
+        const epd_light_sample *cell = &s->cells[colour][i];
+        epd_point place = epd_view_trace(&s->rig->view, cell->at);
+        double cells = hypot(place.x - middle.x, place.y - middle.y) / s->chart->side;
+        double weight = cells < 0.5 ? 4 : cells < 1.6;
+
+        sum += weight > 0 ? weight * (cell->rgb[EPD_GREEN] / green_at(span, cell->at) - usual) : 0;
+        count += weight;
     }
     return count > 0 ? sum / count : 0;
 }
 
-/* Glare adds the same light to black and to white. A blotch on the panel, which is for the caller
- * to find, lightens black only by darkening white. */
+/* Glare adds the same light to black and to white. A line or a blotch, which is a fault of the
+ * panel and for the caller to find, does not. */
 static epd_status check_glare(survey *s, epd_error *err)
 {
-    size_t count = s->counts[BLACK], worst = 0;
-    double *ratios = s->values + count;
-    epd_shading smooth;
+    double usual[2], sums[2] = {0}, most = 0;
+    epd_point worst = {0};
+    epd_shading span;
 
-    for (size_t i = 0; i < count; i++) {
-        const epd_light_sample *cell = &s->cells[BLACK][i];
-        s->values[i] = ratios[i] = cell->rgb[EPD_GREEN] / green_at(&s->fields[WHITE], cell->at);
-        worst = ratios[i] > ratios[worst] ? i : worst;
-    }
-    double usual = epd_quantile(s->values, count, 0.3), excess = ratios[worst] - usual;
-    epd_point at = s->cells[BLACK][worst].at;
-
-    /* Even stray light is a larger share where the lamp is dim. */
-    if (excess < MAX_GLARE + 0.15 * usual ||
-        (epd_shading_fit(&smooth, &s->rig->view, s->cells[WHITE], s->counts[WHITE], 2) &&
-         white_excess(s, &smooth, at) < -0.3 * excess))
+    /* At this low degree it cannot follow a blotch. */
+    if (!epd_shading_fit(&span, &s->rig->view, s->spans, s->counts[WHITE], 2))
         return EPD_OK;
-    return epd_camera_fail_glare(epd_view_trace(&s->rig->view, at), err);
+    for (int colour = WHITE; colour <= BLACK; colour++) {
+        const epd_light_sample *cells = s->cells[colour];
+        for (size_t i = 0; i < s->counts[colour]; i++)
+            s->values[i] = cells[i].rgb[EPD_GREEN] / green_at(&span, cells[i].at);
+        usual[colour] = epd_quantile(s->values, s->counts[colour], 0.3);
+    }
+    for (size_t i = 0; i < s->counts[BLACK]; i++) {
+        const epd_light_sample *cell = &s->cells[BLACK][i];
+        if (cell->rgb[EPD_GREEN] / green_at(&span, cell->at) - usual[BLACK] < MAX_GLARE)
+            continue;
+        double excess = excess_near(s, &span, BLACK, usual[BLACK], cell->at);
+        sums[BLACK] += excess;
+        sums[WHITE] += excess_near(s, &span, WHITE, usual[WHITE], cell->at);
+        worst = excess > most ? cell->at : worst;
+        most = fmax(most, excess);
+    }
+    if (most < MAX_GLARE || sums[WHITE] < 0.6 * sums[BLACK] || sums[WHITE] > 2 * sums[BLACK])
+        return EPD_OK;
+    return epd_camera_fail_glare(epd_view_trace(&s->rig->view, worst), err);
 }
 
 /* White less black has no stray light in it, so it shows the lamp and the lens alone. */

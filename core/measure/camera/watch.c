@@ -14,7 +14,7 @@
 #define REACH 8 /* samples each way across an edge */
 #define EDGES_A_SIDE 16
 #define LEAST_EDGES 5
-#define LEAST_STEP 0.12 /* of the chart's white */
+#define LEAST_STEP 0.12 /* of the light on both sides */
 #define MAX_SHIFT_PX 0.5
 
 _Static_assert(4 * EDGES_A_SIDE == EPD_RIG_MAX_EDGES, "a rig holds the edges of four sides");
@@ -155,7 +155,7 @@ static double follow_lamp(const epd_rig *rig, epd_shot *shot)
             double noise = patch_noise(rig, patches[i].light);
             double error = now[i] - found[0] * patches[i].light - found[1];
             double weight =
-                epd_robust_weight(error, 5 * noise + 0.06 * rig->white / (1 << 2 * pass));
+                epd_robust_weight(error, 5 * noise + 0.15 * rig->white / (1 << 2 * pass));
 
             agreeing += weight > 0;
             if (weight > 0)
@@ -202,11 +202,12 @@ bool epd_edge_measure(epd_edge *edge, const epd_view *view, const epd_shot *shot
         energy += slope * slope;
         moment += slope * slope * (i + 0.5 - REACH);
     }
-    edge->step = profile[EPD_COUNT(profile) - 1] - profile[0];
+    edge->before = profile[0];
+    edge->after = profile[EPD_COUNT(profile) - 1];
     edge->offset_px = pitch * moment / energy;
     /* The standard deviation of a Gaussian with this area and energy. */
-    edge->blur_px = pitch * edge->step * edge->step / (2 * sqrt(M_PI) * energy);
-    return is_seen && fabs(edge->step) > 0.6 * travel;
+    edge->blur_px = pitch * pow(epd_edge_step(edge), 2) / (2 * sqrt(M_PI) * energy);
+    return is_seen && fabs(epd_edge_step(edge)) > 0.6 * travel;
 }
 
 static double reach_of(const epd_rig *rig)
@@ -214,21 +215,27 @@ static double reach_of(const epd_rig *rig)
     return fmax(fmax(2.5, 3 * rig->blur_px), REACH * 0.75 / epd_view_scale(&rig->view));
 }
 
-/* The first clear step outwards from this place on the panel's outline. */
-static bool find_edge(const epd_rig *rig, const epd_shot *shot, epd_edge *edge, int outwards)
+static bool is_clear(const epd_rig *rig, const epd_shot *shot, epd_edge *edge)
+{
+    return epd_edge_measure(edge, &rig->view, shot, reach_of(rig)) &&
+           fabs(epd_edge_step(edge)) > LEAST_STEP * (rig->white / 5 + edge->before + edge->after);
+}
+
+/* The first clear step that lies `least_px` or more outwards from this place on the outline. */
+static bool find_edge(const epd_rig *rig, const epd_shot *shot, epd_edge *edge, int outwards,
+                      double least_px)
 {
     double reach = reach_of(rig), *across = edge->is_level ? &edge->at.y : &edge->at.x;
-    double start = *across + outwards * (BORDER_PX + reach / 2);
+    double start = *across + outwards * fmax(least_px, reach + 3 * rig->blur_px);
     int tries = (int)((0.15 * EPD_MIN(rig->view.width, rig->view.height) + 20) / reach * 2);
 
     for (int i = 0; i < tries; i++) {
         *across = start + outwards * i * reach / 2;
-        if (!epd_edge_measure(edge, &rig->view, shot, reach) ||
-            fabs(edge->step) < LEAST_STEP * rig->white)
+        if (!is_clear(rig, shot, edge))
             continue;
         *across += edge->offset_px;
-        if (outwards * (*across - start) > 0 && epd_edge_measure(edge, &rig->view, shot, reach) &&
-            fabs(edge->step) >= LEAST_STEP * rig->white && fabs(edge->offset_px) < reach / 4)
+        if (outwards * (*across - start) > 0 && is_clear(rig, shot, edge) &&
+            fabs(edge->offset_px) < reach / 4 && edge->blur_px < reach / 3)
             return true;
     }
     return false;
@@ -237,7 +244,6 @@ static bool find_edge(const epd_rig *rig, const epd_shot *shot, epd_edge *edge, 
 void epd_watch_choose_edges(epd_rig *rig, const epd_shot *shot)
 {
     const epd_view *view = &rig->view;
-    size_t counts[2] = {0};
 
     rig->edge_count = 0;
     for (int i = 0; i < EPD_RIG_MAX_EDGES; i++) {
@@ -247,35 +253,62 @@ void epd_watch_choose_edges(epd_rig *rig, const epd_shot *shot)
 
         edge.at = edge.is_level ? (epd_point){along * view->width, is_far ? view->height : 0}
                                 : (epd_point){is_far ? view->width : 0, along * view->height};
-        if (find_edge(rig, shot, &edge, is_far ? 1 : -1)) {
+        /* The nearest edges are surely the panel's, and those further out surely stay visible. */
+        if (find_edge(rig, shot, &edge, is_far ? 1 : -1, i % 2 ? BORDER_PX : 0))
             rig->edges[rig->edge_count++] = edge;
-            counts[edge.is_level]++;
-        }
     }
-    if (EPD_MAX(counts[0], counts[1]) < LEAST_EDGES)
-        rig->edge_count = 0;
+}
+
+bool epd_watch_sees_movement(const epd_rig *rig)
+{
+    size_t counts[2] = {0};
+
+    for (size_t i = 0; i < rig->edge_count; i++)
+        counts[rig->edges[i].is_level]++;
+    return EPD_MIN(counts[0], counts[1]) >= LEAST_EDGES;
+}
+
+typedef enum {
+    EDGE_STILL,
+    EDGE_MOVED,
+    EDGE_BLURRED,
+    EDGE_HIDDEN
+} edge_change;
+
+static edge_change change_of(const epd_rig *rig, const epd_shot *shot, const epd_edge *was)
+{
+    double across = was->is_level ? was->at.y : was->at.x, step = epd_edge_step(was);
+    double out_px =
+        across < 0 ? -across : across - (was->is_level ? rig->view.height : rig->view.width);
+    epd_edge now = *was;
+
+    epd_edge_measure(&now, &rig->view, shot, reach_of(rig));
+    double share = epd_edge_step(&now) / step;
+    double outside = across < 0 ? now.before - was->before : now.after - was->after;
+
+    /* A change on the inner side alone may be the border's. */
+    if (out_px < BORDER_PX + reach_of(rig) && fabs(share - 1) > 0.25 &&
+        fabs(outside) < 0.1 * fabs(step) + 0.01 * rig->white)
+        return EDGE_HIDDEN;
+    if (share > 0.3 && now.blur_px > 1.4 * was->blur_px + 0.25)
+        return EDGE_BLURRED;
+    return share > 0.5 && fabs(now.offset_px - was->offset_px) <
+                              fmax(MAX_SHIFT_PX, 0.75 / epd_view_scale(&rig->view))
+               ? EDGE_STILL
+               : EDGE_MOVED;
 }
 
 static epd_status check_edges(const epd_rig *rig, const epd_shot *shot, bool is_level,
                               epd_error *err)
 {
-    double limit_px = fmax(MAX_SHIFT_PX, 0.75 / epd_view_scale(&rig->view));
-    size_t count = 0, moved = 0, blurred = 0;
+    size_t counts[EDGE_HIDDEN + 1] = {0};
 
     for (size_t i = 0; i < rig->edge_count; i++) {
-        const epd_edge *was = &rig->edges[i];
-        epd_edge now = *was;
-
-        if (was->is_level != is_level)
-            continue;
-        epd_edge_measure(&now, &rig->view, shot, reach_of(rig));
-        count++;
-        if (now.step / was->step > 0.3 && now.blur_px > 1.4 * was->blur_px + 0.25)
-            blurred++;
-        else if (!(now.step / was->step > 0.5 && fabs(now.offset_px - was->offset_px) < limit_px))
-            moved++;
+        if (rig->edges[i].is_level == is_level)
+            counts[change_of(rig, shot, &rig->edges[i])]++;
     }
-    if (count < LEAST_EDGES || 5 * (moved + blurred) < 2 * count)
+    size_t moved = counts[EDGE_MOVED], blurred = counts[EDGE_BLURRED];
+    if (moved + blurred < 4 || 2 * (moved + blurred) < counts[EDGE_STILL])
         return EPD_OK;
     if (blurred > moved)
         return EPD_FAIL(err, EPD_ERR_DEVICE,
