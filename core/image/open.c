@@ -10,6 +10,8 @@ typedef struct {
     const epd_image_target *target;
     epd_image_options options;
     const epd_console *console;
+    const uint8_t *bytes; /* of the file, if it is in memory */
+    size_t size;
 } request;
 
 static epd_status check_request(const request *r, epd_error *err)
@@ -100,7 +102,9 @@ static epd_image *open_file(const request *r, epd_error *err)
 {
     epd_picture picture = {0};
     epd_image *image = NULL;
-    if (epd_picture_read(&picture, r->name, err) == EPD_OK && place(r, &picture, err) == EPD_OK) {
+    epd_status status = r->bytes ? epd_picture_of_bytes(&picture, r->name, r->bytes, r->size, err)
+                                 : epd_picture_read(&picture, r->name, err);
+    if (status == EPD_OK && place(r, &picture, err) == EPD_OK) {
         if (!r->options.dither && r->options.threshold == 0 &&
             epd_picture_midtones(&picture, r->target) > MIDTONES_WORTH_A_NOTICE)
             epd_console_notice(r->console,
@@ -126,4 +130,13 @@ epd_image *epd_image_load(const char *name, const epd_image_target *target,
         return open_file(&r, err);
     epd_pattern_fail_unknown(name, err);
     return NULL;
+}
+
+epd_image *epd_image_decode(const char *name, const uint8_t *bytes, size_t size,
+                            const epd_image_target *target, const epd_image_options *options,
+                            const epd_console *console, epd_error *err)
+{
+    const request r = {name,    target, options ? *options : (epd_image_options){0},
+                       console, bytes,  size};
+    return check_request(&r, err) == EPD_OK ? open_file(&r, err) : NULL;
 }

@@ -43,6 +43,8 @@ epd_status epd_picture_fit(epd_picture *picture, unsigned width, unsigned height
 
 /* The right way up, and over white. Errors name the file. */
 epd_status epd_picture_read(epd_picture *picture, const char *path, epd_error *err);
+epd_status epd_picture_of_bytes(epd_picture *picture, const char *name, const uint8_t *bytes,
+                                size_t size, epd_error *err);
 
 #define EPD_PICTURE_MAX_FILE_SIZE ((size_t)256 << 20)
 

@@ -73,16 +73,22 @@ static epd_status decode_any(epd_picture *picture, const uint8_t *bytes, size_t 
     return decode_text(picture, bytes, size, err);
 }
 
+epd_status epd_picture_of_bytes(epd_picture *picture, const char *name, const uint8_t *bytes,
+                                size_t size, epd_error *err)
+{
+    return decode_any(picture, bytes, size, &(unsigned){0}, err) == EPD_OK
+               ? EPD_OK
+               : epd_error_prefix(err, "%s", name);
+}
+
 epd_status epd_picture_read(epd_picture *picture, const char *path, epd_error *err)
 {
     size_t size;
     uint8_t *bytes = epd_file_read(path, EPD_PICTURE_MAX_FILE_SIZE, &size, err);
     if (!bytes)
         return err->status;
-    epd_status status = decode_any(picture, bytes, size, &(unsigned){0}, err);
+    epd_status status = epd_picture_of_bytes(picture, path, bytes, size, err);
     free(bytes);
-    if (status != EPD_OK)
-        epd_error_prefix(err, "%s", path);
     return status;
 }
 

@@ -9,7 +9,7 @@ export LC_ALL=C
 # controller's descriptor, and a controller's operations may use the layers below the bench.
 cat >rules.awk <<'END'
 BEGIN {
-    n = split("base|bus wave image|chip|panel|otp measure capture|bench|lua|monitor|emulate", layers, "|")
+    n = split("base|bus wave image|chip|panel|otp measure capture|bench predict|lua|monitor|emulate", layers, "|")
     for (i = 1; i <= n; i++)
         for (j = split(layers[i], names, " "); j > 0; j--)
             rank[names[j]] = i
@@ -42,6 +42,7 @@ capture decode
 film film
 sim sim sim_panel
 bench bench chamber otp_burn
+predict wave_predict
 lua script wave_plot
 monitor monitor
 emulate emulate

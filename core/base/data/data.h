@@ -31,6 +31,10 @@ int epd_data_line(const char *source, const char *path);
 /* Past white space and comments. */
 const char *epd_data_skip_blanks(const char *at);
 
+/* The comments besides those that equal `usual`. `computes` is set if the source has more than
+ * plain values, such as a sum or a variable. */
+size_t epd_data_count_comments(const char *source, const char *usual, bool *computes);
+
 /* Overwrites the Unicode blanks between Lua's tokens with spaces. Strings stay as they are. */
 void epd_data_unify_blanks(char *source);
 

@@ -68,6 +68,29 @@ static const char *next_token(const char *at)
     return epd_data_skip_blanks(skip_token(at));
 }
 
+size_t epd_data_count_comments(const char *source, const char *usual, bool *computes)
+{
+    size_t count = 0;
+    char previous = '=';
+
+    for (const char *at = source, *end; *at; at = end) {
+        end = skip_blank(at);
+        if (end != at) {
+            count += *at == '-' && ((size_t)(end - at) != strlen(usual) ||
+                                    strncmp(at, usual, strlen(usual)) != 0);
+            continue;
+        }
+        end = skip_token(at);
+        bool exponent = previous == 'e' || previous == 'E';
+
+        *computes |= strchr("*/%^(#&|<", *at) || strncmp(at, "..", 2) == 0 ||
+                     (end - at == 5 && strncmp(at, "local", 5) == 0) ||
+                     (strchr("+-", *at) && !strchr("={,", previous) && !exponent);
+        previous = end[-1];
+    }
+    return count;
+}
+
 void epd_data_unify_blanks(char *source)
 {
     while (*source) {

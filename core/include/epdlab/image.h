@@ -96,6 +96,11 @@ epd_image *epd_image_load(const char *name, const epd_image_target *target,
                           const epd_image_options *options, const epd_console *console,
                           epd_error *err);
 
+/* Likewise from a picture file's bytes, which a NUL must follow. `name` is for messages. */
+epd_image *epd_image_decode(const char *name, const uint8_t *bytes, size_t size,
+                            const epd_image_target *target, const epd_image_options *options,
+                            const epd_console *console, epd_error *err);
+
 /* Every pattern, as an array of objects with `name` and `description`. */
 struct json_t *epd_image_patterns_json(void);
 

@@ -2,7 +2,7 @@
 #ifndef EPDLAB_WAVE_EXPORT_H
 #define EPDLAB_WAVE_EXPORT_H
 
-#include "epdlab/wave.h"
+#include "epdlab/wave_import.h"
 
 EPD_BEGIN_DECLS
 
@@ -35,6 +35,11 @@ char *epd_wave_export(const epd_wave *wave, epd_export_format format, const char
  * has no place for is a notice; a byte that cannot be written is EPD_ERR_FAILED. */
 char *epd_wave_export_into(const epd_wave *wave, const char *path, const epd_wave_options *options,
                            size_t *size, const epd_console *console, epd_error *err);
+
+/* Likewise for a driver that is in memory. */
+char *epd_wave_export_into_file(const epd_wave *wave, const epd_wave_file *file,
+                                const epd_wave_options *options, size_t *size,
+                                const epd_console *console, epd_error *err);
 
 /* Zero is unspecified, and a NULL pointer specifies nothing. */
 typedef struct {

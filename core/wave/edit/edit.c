@@ -1,18 +1,18 @@
 /* The edits: setting values, dropping a group, balancing, and scaling time. */
+#include "wave/edit/edit.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/common.h"
 #include "epdlab/text.h"
-#include "epdlab/wave_edit.h"
 #include "wave/model/charge.h"
 #include "wave/model/lut.h"
 #include "wave/model/setting.h"
 #include "wave/model/timeline.h"
 
-/* Those bits may be flags that belong to a group by its place. */
-static void clear_table_bits(epd_wave *wave, const epd_console *console)
+void epd_edit_clear_table_bits(epd_wave *wave, const epd_console *console)
 {
     static const uint8_t zeros[EPD_REGISTER_MAX_BYTES];
 
@@ -51,12 +51,11 @@ static epd_status edit_write(const epd_draft *draft, bool moved, epd_wave *edite
             console, "groups were split or joined to fit the %s, so their numbers have changed",
             epd_chip_name(edited->codec->chip));
     if (moved || regrouped)
-        clear_table_bits(edited, console);
+        epd_edit_clear_table_bits(edited, console);
     return EPD_OK;
 }
 
-/* The copy that an edit returns. */
-static epd_wave *edit_finish(const epd_wave *original, epd_wave *edited, epd_error *err)
+epd_wave *epd_edit_finish(const epd_wave *original, epd_wave *edited, epd_error *err)
 {
     static const char mark[] = " (since edited)";
     size_t length = strlen(edited->notes);
@@ -176,7 +175,7 @@ epd_wave *epd_wave_set(const epd_wave *wave, const json_t *values, unsigned gate
         if (wave->codec->registers[i].role == EPD_ROLE_SETTINGS)
             report_resets(wave, &edited, &wave->codec->registers[i], console);
     report_imbalance(wave, &edited, console);
-    return edit_finish(wave, &edited, err);
+    return epd_edit_finish(wave, &edited, err);
 }
 
 epd_wave *epd_wave_drop_group(const epd_wave *wave, unsigned number, const epd_console *console,
@@ -208,7 +207,7 @@ epd_wave *epd_wave_drop_group(const epd_wave *wave, unsigned number, const epd_c
         return NULL;
     }
     report_imbalance(wave, &edited, console);
-    return edit_finish(wave, &edited, err);
+    return epd_edit_finish(wave, &edited, err);
 }
 
 /* Cancelling a draft's net charge. */
@@ -266,7 +265,7 @@ epd_wave *epd_wave_rebalance(const epd_wave *wave, const epd_console *console, e
                       refusal.message);
         return NULL;
     }
-    return edit_finish(wave, &edited, err);
+    return epd_edit_finish(wave, &edited, err);
 }
 
 /* Scaling time. Phases go to the nearest frame; then some are rounded the other way where that
@@ -469,5 +468,5 @@ epd_wave *epd_wave_scale_time(const epd_wave *wave, double factor, const epd_con
                       refusal.message);
         return NULL;
     }
-    return edit_finish(wave, &edited, err);
+    return epd_edit_finish(wave, &edited, err);
 }

@@ -236,12 +236,10 @@ static epd_status insert(insertion *job, const epd_import *given)
     return EPD_OK;
 }
 
-char *epd_wave_export_into(const epd_wave *wave, const char *path, const epd_wave_options *options,
-                           size_t *size, const epd_console *console, epd_error *err)
+static char *export_into(const epd_wave *wave, epd_import import, size_t *size)
 {
-    epd_import import = epd_import_start(path, options, console, err);
     insertion job = {wave};
-    uint8_t *bytes = epd_file_read(path, EPD_DATA_MAX_BYTES, &job.file.size, err);
+    uint8_t *bytes = epd_import_read(&import, &job.file.size);
 
     if (!bytes)
         return NULL;
@@ -251,7 +249,20 @@ char *epd_wave_export_into(const epd_wave *wave, const char *path, const epd_wav
     free(bytes);
     *size = job.copy.size;
     if (status == EPD_OK)
-        return epd_buffer_take(&job.copy, err);
+        return epd_buffer_take(&job.copy, import.err);
     epd_buffer_free(&job.copy);
     return NULL;
+}
+
+char *epd_wave_export_into(const epd_wave *wave, const char *path, const epd_wave_options *options,
+                           size_t *size, const epd_console *console, epd_error *err)
+{
+    return export_into(wave, epd_import_start(path, options, console, err), size);
+}
+
+char *epd_wave_export_into_file(const epd_wave *wave, const epd_wave_file *file,
+                                const epd_wave_options *options, size_t *size,
+                                const epd_console *console, epd_error *err)
+{
+    return export_into(wave, epd_import_of_file(file, options, console, err), size);
 }

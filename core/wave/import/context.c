@@ -8,6 +8,7 @@
 #include <strings.h>
 
 #include "base/common.h"
+#include "base/data/data.h"
 #include "base/text/text.h"
 
 #define SMALLEST_SIDE 64
@@ -204,6 +205,48 @@ epd_sent epd_sent_of(const epd_register *write, uint32_t line)
 
     memcpy(sent.bytes, write->bytes, EPD_MIN(write->count, sizeof(sent.bytes)));
     return sent;
+}
+
+epd_import epd_import_of_file(const epd_wave_file *file, const epd_wave_options *options,
+                              const epd_console *console, epd_error *err)
+{
+    epd_import import = epd_import_start(file->path, options, console, err);
+
+    import.file = file;
+    return import;
+}
+
+bool epd_import_may_read(const epd_import *import, const char *path)
+{
+    const char *within = import->file ? import->file->within : NULL;
+
+    if (!within)
+        return !import->file;
+    char *real = realpath(path, NULL);
+    size_t length = strcmp(within, "/") == 0 ? 0 : strlen(within);
+    bool inside = real && strncmp(real, within, length) == 0 && strchr("/", real[length]);
+
+    free(real);
+    return inside;
+}
+
+uint8_t *epd_import_read(const epd_import *import, size_t *size)
+{
+    const epd_wave_file *file = import->file;
+
+    if (!file)
+        return epd_file_read(import->path, EPD_DATA_MAX_BYTES, size, import->err);
+    if (file->size > EPD_DATA_MAX_BYTES) {
+        epd_error_set(import->err, EPD_ERR_INPUT, "%s is over 4 MiB: give a waveform or a driver",
+                      file->path);
+        return NULL;
+    }
+    uint8_t *bytes = epd_alloc(file->size + 1, 1, import->err);
+
+    if (bytes && file->size)
+        memcpy(bytes, file->bytes, file->size);
+    *size = file->size;
+    return bytes;
 }
 
 void epd_import_notice(const epd_import *import, const char *format, ...)

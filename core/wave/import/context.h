@@ -2,6 +2,7 @@
 #ifndef EPD_WAVE_CONTEXT_H
 #define EPD_WAVE_CONTEXT_H
 
+#include "epdlab/wave_import.h"
 #include "wave/import/table_format.h"
 
 #define EPD_PART_NUMBER_SIZE 16
@@ -57,6 +58,7 @@ typedef struct {
     epd_wave_options options;
     const epd_console *console;
     epd_error *err;
+    const epd_wave_file *file; /* NULL unless it was given in memory */
     epd_source_visitor *visit; /* may be NULL */
     void *visit_context;
     epd_clues clues;
@@ -67,6 +69,15 @@ typedef struct {
 
 epd_import epd_import_start(const char *path, const epd_wave_options *options,
                             const epd_console *console, epd_error *err);
+epd_import epd_import_of_file(const epd_wave_file *file, const epd_wave_options *options,
+                              const epd_console *console, epd_error *err);
+
+/* Whether it may look at a file or folder besides its own. */
+bool epd_import_may_read(const epd_import *import, const char *path);
+
+/* A copy of its own file's bytes, as epd_file_read() gives them. */
+uint8_t *epd_import_read(const epd_import *import, size_t *size);
+
 void epd_import_notice(const epd_import *import, const char *format, ...) EPD_PRINTF(2, 3);
 
 #endif

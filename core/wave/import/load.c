@@ -114,11 +114,12 @@ static epd_status decode_content(const char *path, const uint8_t *bytes, file_co
     return EPD_OK;
 }
 
-static epd_status read_content(const char *path, file_content *file, epd_error *err)
+static epd_status read_content(const epd_import *import, file_content *file)
 {
     *file = (file_content){.form = forms};
-    file->bytes = epd_file_read(path, EPD_DATA_MAX_BYTES, &file->size, err);
-    return file->bytes ? decode_content(path, file->bytes, file, err) : err->status;
+    file->bytes = epd_import_read(import, &file->size);
+    return file->bytes ? decode_content(import->path, file->bytes, file, import->err)
+                       : import->err->status;
 }
 
 static bool holds_source(const file_content *file)
@@ -158,13 +159,11 @@ epd_status epd_import_source_bytes(epd_import *import, const uint8_t *bytes, siz
     return status;
 }
 
-epd_wave *epd_wave_load(const char *path, const epd_wave_options *options,
-                        const epd_console *console, epd_error *err)
+static epd_wave *load(epd_import import)
 {
-    epd_import import = epd_import_start(path, options, console, err);
     file_content file;
     epd_wave wave = {0};
-    epd_status status = read_content(path, &file, err);
+    epd_status status = read_content(&import, &file);
 
     if (status == EPD_OK)
         status = read_wave(&import, &file, &wave);
@@ -177,24 +176,70 @@ epd_wave *epd_wave_load(const char *path, const epd_wave_options *options,
     if (status != EPD_OK)
         return NULL;
     if (!*wave.name)
-        name_after_source(&wave, path,
+        name_after_source(&wave, import.path,
                           from_source && import.options.array_count ? import.options.arrays[0]
                                                                     : NULL);
-    return epd_wave_copy(&wave, err);
+    return epd_wave_copy(&wave, import.err);
 }
 
-json_t *epd_wave_candidates(const char *path, const epd_wave_options *options, epd_error *err)
+static json_t *candidates(epd_import import)
 {
-    epd_import import = epd_import_start(path, options, NULL, err);
     file_content file;
     json_t *list = NULL;
 
-    if (read_content(path, &file, err) == EPD_OK) {
+    if (read_content(&import, &file) == EPD_OK) {
         list = holds_source(&file) ? epd_code_candidates(&import, file.text) : json_array();
         if (!list && !holds_source(&file))
-            epd_fail_memory(err);
+            epd_fail_memory(import.err);
     }
     free(file.text);
     free(file.bytes);
     return list;
+}
+
+epd_wave *epd_wave_load(const char *path, const epd_wave_options *options,
+                        const epd_console *console, epd_error *err)
+{
+    return load(epd_import_start(path, options, console, err));
+}
+
+json_t *epd_wave_candidates(const char *path, const epd_wave_options *options, epd_error *err)
+{
+    return candidates(epd_import_start(path, options, NULL, err));
+}
+
+epd_wave *epd_wave_file_load(const epd_wave_file *file, const epd_wave_options *options,
+                             const epd_console *console, epd_error *err)
+{
+    return load(epd_import_of_file(file, options, console, err));
+}
+
+json_t *epd_wave_file_candidates(const epd_wave_file *file, const epd_wave_options *options,
+                                 epd_error *err)
+{
+    return candidates(epd_import_of_file(file, options, NULL, err));
+}
+
+json_t *epd_wave_file_json(const epd_wave_file *file, epd_error *err)
+{
+    epd_import import = epd_import_of_file(file, NULL, NULL, err);
+    file_content content;
+    json_t *about = NULL;
+
+    if (read_content(&import, &content) == EPD_OK) {
+        bool lut = content.text && content.form->read == read_lut, computes = false;
+        size_t comments =
+            lut ? epd_data_count_comments(content.text, "-- " EPD_LUT_HEADING, &computes) : 0;
+
+        about = json_pack("{ss sI sb}", "form",
+                          lut                      ? "lut"
+                          : holds_source(&content) ? "source"
+                                                   : "dump",
+                          "comments", (json_int_t)comments, "computes", computes);
+        if (!about)
+            epd_fail_memory(err);
+    }
+    free(content.text);
+    free(content.bytes);
+    return about;
 }

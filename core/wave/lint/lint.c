@@ -37,9 +37,49 @@ static void describe(const epd_lint *lint, epd_charge net, double volt_seconds, 
                nominal ? "; undocumented levels taken as nominal" : "");
 }
 
-/* `updates` is how many refreshes the charge takes to build up. */
-static void judge(epd_lint *lint, const char *place, epd_charge net, unsigned updates)
+static void mark(epd_lint *lint, unsigned slot, size_t group, size_t phase)
 {
+    lint->marks.phases[slot] |= UINT64_C(1) << (EPD_MAX_PHASES * group + phase);
+}
+
+/* No phase is at fault by itself. This marks the group whose own net is nearest to the excess, and
+ * in it the phase that adds the most. */
+static void mark_excess(epd_lint *lint, int sum, double excess)
+{
+    double nearest = INFINITY;
+    epd_draft draft;
+
+    epd_draft_read(&draft, lint->wave);
+    for (unsigned slot = 0; slot < EPD_SLOTS; slot++) {
+        for (size_t g = 0; g < draft.rows[slot].count; g++) {
+            const epd_draft_group *group = &draft.rows[slot].groups[g];
+            double net = 0, most = 0;
+            size_t largest = 0;
+
+            for (size_t phase = 0; phase < EPD_MAX_PHASES; phase++) {
+                epd_balance own = {0};
+
+                epd_balance_add(&own, lint->wave, slot, group, phase, group->frames[phase]);
+                double share = own.sums[sum].frames / excess;
+
+                net += share;
+                largest = share > most ? phase : largest;
+                most = fmax(most, share);
+            }
+            if (net > 1e-9 && fabs(net - 1) <= nearest) {
+                nearest = fabs(net - 1);
+                lint->marks = (epd_lint_marks){0};
+                mark(lint, slot, g, largest);
+            }
+        }
+    }
+}
+
+/* `updates` is how many refreshes the charge takes to build up. */
+static void judge(epd_lint *lint, const char *place, const epd_balance *balance, int sum,
+                  unsigned updates)
+{
+    epd_charge net = balance->sums[sum];
     double volt_seconds = epd_charge_volt_seconds(lint->wave, lint->options.gates, net);
     /* A charge that is exactly at a limit must not slip under it by rounding. */
     double size =
@@ -50,6 +90,7 @@ static void judge(epd_lint *lint, const char *place, epd_charge net, unsigned up
 
     if (!epd_charge_frames_against(lint->wave, net.frames))
         return;
+    mark_excess(lint, sum, net.frames);
     describe(lint, net, volt_seconds, amount, sizeof(amount));
     if (colour) {
         epd_lint_report(lint, EPD_LINT_RED_BALANCE,
@@ -63,12 +104,6 @@ static void judge(epd_lint *lint, const char *place, epd_charge net, unsigned up
                     place, "nets %s: add as much drive towards %s", amount, other_way);
 }
 
-static bool is_a_copy(const epd_wave *wave, const epd_meaning *row)
-{
-    return row->omitted == EPD_OMITTED_COPIES &&
-           epd_row_equal(&wave->rows[row->slot], &wave->rows[row->original]);
-}
-
 static void check_balance(epd_lint *lint)
 {
     const epd_wave *wave = lint->wave;
@@ -80,9 +115,9 @@ static void check_balance(epd_lint *lint)
         bool changes = wave->kind == EPD_KIND_DIFFERENTIAL && i < 2;
 
         if (changes && i == 0)
-            judge(lint, "black_to_white + white_to_black", balance.sums[sum], 2);
-        else if (!changes && sum >= 0 && !is_a_copy(wave, &lint->rows[i]))
-            judge(lint, lint->rows[i].name, balance.sums[sum], 1);
+            judge(lint, "black_to_white + white_to_black", &balance, sum, 2);
+        else if (!changes && sum >= 0 && !epd_wave_row_is_copy(wave, &lint->rows[i]))
+            judge(lint, lint->rows[i].name, &balance, sum, 1);
     }
 }
 
@@ -139,16 +174,36 @@ static bool plays_undefined(const epd_wave *wave, unsigned slot)
     return plays_any(wave, slot, "?");
 }
 
-static bool ends_driven(const epd_wave *wave, unsigned slot)
+/* The last phase of a row that plays, as a bit of epd_lint_marks, if it drives; else 0. */
+static uint64_t driven_end(const epd_wave *wave, unsigned slot)
 {
     for (size_t g = epd_wave_live_groups(wave, slot); g-- > 0;) {
         const epd_group *group = &wave->rows[slot].groups[g];
 
         for (size_t phase = EPD_MAX_PHASES; phase-- > 0;)
             if (epd_phase_frames(group, phase))
-                return strchr("+-r", symbol_of(wave, slot, group->levels[phase]));
+                return (uint64_t)(strchr("+-r", symbol_of(wave, slot, group->levels[phase])) !=
+                                  NULL)
+                       << (EPD_MAX_PHASES * g + phase);
     }
-    return false;
+    return 0;
+}
+
+static bool ends_driven(const epd_wave *wave, unsigned slot)
+{
+    return driven_end(wave, slot) != 0;
+}
+
+static void mark_undefined(epd_lint *lint, unsigned slot)
+{
+    for (size_t g = 0; g < epd_wave_live_groups(lint->wave, slot); g++) {
+        const epd_group *group = &lint->wave->rows[slot].groups[g];
+
+        for (size_t phase = 0; phase < EPD_MAX_PHASES; phase++)
+            if (epd_phase_frames(group, phase) &&
+                symbol_of(lint->wave, slot, group->levels[phase]) == '?')
+                mark(lint, slot, g, phase);
+    }
 }
 
 static void check_last_frame(epd_lint *lint)
@@ -159,6 +214,9 @@ static void check_last_frame(epd_lint *lint)
 
     if (!find_rows(lint, ends_driven, names))
         return;
+    for (const epd_meaning *row = lint->rows; row < lint->rows + lint->row_count; row++)
+        if (row->omitted != EPD_OMITTED_EMPTY)
+            lint->marks.phases[row->slot] = driven_end(wave, row->slot);
     if (epd_wave_tail_frames(wave))
         epd_lint_report(lint, EPD_LINT_LAST_FRAME, EPD_SEVERITY_NOTE, names,
                         "the last frame is driven, so only the chip's closing frames discharge the "
@@ -179,8 +237,12 @@ static void check_dead_groups(epd_lint *lint, const epd_meaning *row)
     for (size_t g = live; g < wave->codec->groups[row->slot]; g++) {
         const epd_group *group = &wave->rows[row->slot].groups[g];
 
-        if (!wave->codec->all_floating_ends_row || epd_levels_pack(group) != UINT8_MAX)
-            lost += epd_group_frames(group);
+        if (wave->codec->all_floating_ends_row && epd_levels_pack(group) == UINT8_MAX)
+            continue;
+        lost += epd_group_frames(group);
+        for (size_t phase = 0; phase < EPD_MAX_PHASES; phase++)
+            if (epd_phase_frames(group, phase))
+                mark(lint, row->slot, g, phase);
     }
     if (lost && live == epd_wave_group_limit(wave, row->slot))
         epd_lint_report(lint, EPD_LINT_DEAD_GROUPS, EPD_SEVERITY_WARNING, row->name,
@@ -205,6 +267,7 @@ static void check_skipped_phases(epd_lint *lint, const epd_meaning *row)
         for (size_t phase = 0; phase < EPD_MAX_PHASES; phase++) {
             if (!group->frames[phase] || !group->levels[phase] || epd_phase_frames(group, phase))
                 continue;
+            mark(lint, row->slot, g, phase);
             epd_lint_report(lint, EPD_LINT_DEAD_GROUPS, EPD_SEVERITY_WARNING, row->name,
                             "a drive in group %zu never plays, since its %s is 0: make that 1, or "
                             "remove the drive",
@@ -250,6 +313,9 @@ static void check_rows(epd_lint *lint)
         epd_lint_report(lint, EPD_LINT_EMPTY, EPD_SEVERITY_ERROR, NULL,
                         "no row drives for a single frame, so the picture cannot change: check "
                         "the frame counts and repeats, and that this is the right table");
+    for (size_t i = 0; i < lint->row_count; i++)
+        if (lint->rows[i].omitted != EPD_OMITTED_EMPTY)
+            mark_undefined(lint, lint->rows[i].slot);
     if (find_rows(lint, plays_undefined, names))
         epd_lint_report(lint, EPD_LINT_UNDEFINED_LEVEL, EPD_SEVERITY_WARNING, names,
                         "level code 3 (?) is not defined here on the %s: use 0, + or -",
@@ -434,6 +500,15 @@ static void apply_setup(epd_wave *wave, const epd_profile *profile)
     }
 }
 
+epd_wave epd_wave_as_run(const epd_wave *wave, const epd_profile *profile)
+{
+    epd_wave as_run = *wave;
+
+    if (profile && profile->chip == epd_wave_chip(wave))
+        apply_setup(&as_run, profile);
+    return as_run;
+}
+
 static void check_chip(epd_lint *lint)
 {
     const epd_profile *profile = lint->options.profile;
@@ -580,6 +655,9 @@ void epd_lint_report(epd_lint *lint, epd_lint_rule rule, epd_severity severity, 
         finding.message = waived;
     }
     lint->fired[rule] = true;
+    if (lint->marked)
+        epd_buffer_add(lint->marked, &lint->marks, sizeof(lint->marks));
+    lint->marks = (epd_lint_marks){0};
     if (lint->status == EPD_OK)
         lint->status = epd_findings_add(lint->findings, &finding, lint->err);
 }
@@ -599,12 +677,16 @@ static void check_waivers(epd_lint *lint)
     }
 }
 
-epd_status epd_wave_lint(const epd_wave *wave, const epd_wave_lint_options *options,
-                         epd_findings *findings, epd_error *err)
+epd_status epd_wave_lint_marked(const epd_wave *wave, const epd_wave_lint_options *options,
+                                epd_findings *findings, epd_buffer *marked, epd_error *err)
 {
-    epd_wave as_run = *wave;
-    epd_lint lint = {
-        .given = &wave, .given_count = 1, .wave = &as_run, .findings = findings, .err = err};
+    epd_wave as_run = epd_wave_as_run(wave, options ? options->profile : NULL);
+    epd_lint lint = {.given = &wave,
+                     .given_count = 1,
+                     .wave = &as_run,
+                     .findings = findings,
+                     .marked = marked,
+                     .err = err};
 
     if (options)
         lint.options = *options;
@@ -612,8 +694,6 @@ epd_status epd_wave_lint(const epd_wave *wave, const epd_wave_lint_options *opti
 
     if (profile && !lint.options.gates)
         lint.options.gates = profile->height;
-    if (profile && profile->chip == epd_wave_chip(wave))
-        apply_setup(&as_run, profile);
     lint.row_count = epd_wave_meanings(wave, lint.rows);
     if (profile)
         check_panel(&lint);
@@ -623,6 +703,12 @@ epd_status epd_wave_lint(const epd_wave *wave, const epd_wave_lint_options *opti
     check_time(&lint);
     check_waivers(&lint);
     return lint.status;
+}
+
+epd_status epd_wave_lint(const epd_wave *wave, const epd_wave_lint_options *options,
+                         epd_findings *findings, epd_error *err)
+{
+    return epd_wave_lint_marked(wave, options, findings, NULL, err);
 }
 
 void epd_lint_identity(const epd_wave *wave, uint8_t identity[EPD_LINT_IDENTITY_SIZE])

@@ -2,6 +2,7 @@
 #ifndef EPD_WAVE_LINT_H
 #define EPD_WAVE_LINT_H
 
+#include "base/buffer.h"
 #include "base/common.h"
 #include "base/data/data.h"
 #include "epdlab/text.h"
@@ -63,6 +64,11 @@ bool epd_lint_write_keys(const epd_wave *wave, json_t *top);
 /* A digest of all that decides whether the waveform has an error. */
 void epd_lint_identity(const epd_wave *wave, uint8_t identity[EPD_LINT_IDENTITY_SIZE]);
 
+/* The phases that a finding is about: for each row, bit EPD_MAX_PHASES x group + phase. */
+typedef struct {
+    uint64_t phases[EPD_SLOTS];
+} epd_lint_marks;
+
 /* One run. The first failure to add a finding sticks in `status`. */
 typedef struct {
     const epd_wave *const *given; /* whose waivers count */
@@ -73,6 +79,8 @@ typedef struct {
     epd_wave_lint_options options;
     bool fired[EPD_LINT_RULES];
     epd_findings *findings;
+    epd_lint_marks marks; /* of the next finding */
+    epd_buffer *marked;   /* gets those of each finding; may be NULL */
     epd_status status;
     epd_error *err;
 } epd_lint;
@@ -90,6 +98,14 @@ void epd_lint_report(epd_lint *lint, epd_lint_rule rule, epd_severity severity, 
 
 /* How long epdlab itself waits for a refresh from OTP. `profile` may be NULL. */
 double epd_lint_default_timeout_ms(const epd_profile *profile);
+
+/* As epd_wave_lint(), and adds an epd_lint_marks to `marked` for each finding. */
+epd_status epd_wave_lint_marked(const epd_wave *wave, const epd_wave_lint_options *options,
+                                epd_findings *findings, epd_buffer *marked, epd_error *err);
+
+/* With the profile's set-up in every register that the waveform leaves unwritten. The profile may
+ * be NULL, or that of another controller, and then changes nothing. */
+epd_wave epd_wave_as_run(const epd_wave *wave, const epd_profile *profile);
 
 /* The gaps and overlaps of epd_wave_lint_set(), alone. */
 epd_status epd_wave_lint_coverage(const epd_wave *const *waves, size_t count,

@@ -6,6 +6,8 @@
 #include "wave/import/context.h"
 
 #define EPD_LUT_FORMAT 1
+#define EPD_LUT_HEADING                                                                            \
+    "An epdlab waveform. Levels: + towards black, - towards white, 0 at rest, r the red rail."
 
 epd_status epd_lut_read(const epd_import *import, const epd_fields *top, epd_wave *wave);
 

@@ -402,9 +402,7 @@ char *epd_lut_table_text(const char *comment, json_t *table, epd_error *err)
 
 char *epd_lut_text(const epd_wave *wave, epd_error *err)
 {
-    return epd_lut_table_text("An epdlab waveform. Levels: + towards black, - towards white, "
-                              "0 at rest, r the red rail.",
-                              epd_wave_json(wave), err);
+    return epd_lut_table_text(EPD_LUT_HEADING, epd_wave_json(wave), err);
 }
 
 epd_status epd_wave_save(const epd_wave *wave, const char *path, epd_file_mode mode, epd_error *err)

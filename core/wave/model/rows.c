@@ -70,6 +70,12 @@ bool epd_row_equal(const epd_row *a, const epd_row *b)
     return memcmp(a, b, sizeof(*a)) == 0;
 }
 
+bool epd_wave_row_is_copy(const epd_wave *wave, const epd_meaning *row)
+{
+    return row->omitted == EPD_OMITTED_COPIES &&
+           epd_row_equal(&wave->rows[row->slot], &wave->rows[row->original]);
+}
+
 static const epd_row *longest_source(const epd_wave *wave)
 {
     unsigned longest = 0;

@@ -24,6 +24,9 @@ size_t epd_wave_meanings(const epd_wave *wave, epd_meaning meanings[EPD_SLOTS]);
 /* The row as it is when omitted, from a file that gives one timing for all rows or one for each. */
 epd_row epd_wave_omitted_row(const epd_wave *wave, const epd_meaning *meaning, bool one_timing);
 
+/* Whether the row is one that a file may leave out, and equals the row that it would then copy. */
+bool epd_wave_row_is_copy(const epd_wave *wave, const epd_meaning *row);
+
 /* The row's timing, with every level at rest. */
 epd_row epd_row_at_rest(const epd_row *row);
 bool epd_row_equal(const epd_row *a, const epd_row *b);

@@ -92,7 +92,7 @@ epd_status epd_setting_encode(const epd_codec *codec, epd_setting setting, doubl
 }
 
 /* Prefers long lines, which give the pixels the most time to charge. */
-static epd_status set_line_timing(epd_wave *wave, double frame_hz, epd_error *err)
+static epd_status set_line_timing(epd_wave *wave, double frame_hz, bool exact, epd_error *err)
 {
     const epd_codec *codec = wave->codec;
     double best_hz = INFINITY;
@@ -119,7 +119,8 @@ static epd_status set_line_timing(epd_wave *wave, double frame_hz, epd_error *er
             best_dummy = dummy;
         }
     }
-    EPD_TRY(check_nearest(codec, EPD_SETTING_FRAME_RATE, frame_hz, best_hz, err));
+    if (exact)
+        EPD_TRY(check_nearest(codec, EPD_SETTING_FRAME_RATE, frame_hz, best_hz, err));
     epd_wave_state(wave, EPD_SETTING_LINE_TIME, best_line);
     epd_wave_state(wave, EPD_SETTING_DUMMY_LINES, best_dummy);
     return EPD_OK;
@@ -130,10 +131,15 @@ epd_status epd_wave_set_frame_hz(epd_wave *wave, double frame_hz, epd_error *err
     uint8_t code;
 
     if (wave->codec->clock == EPD_CLOCK_LINES)
-        return set_line_timing(wave, frame_hz, err);
+        return set_line_timing(wave, frame_hz, true, err);
     EPD_TRY(epd_setting_encode(wave->codec, EPD_SETTING_FRAME_RATE, frame_hz, &code, err));
     epd_wave_state(wave, EPD_SETTING_FRAME_RATE, code);
     return EPD_OK;
+}
+
+epd_status epd_wave_set_nearest_line_rate(epd_wave *wave, double frame_hz, epd_error *err)
+{
+    return set_line_timing(wave, frame_hz, false, err);
 }
 
 epd_status epd_vcom_encode(epd_chip_id chip, double volts, uint8_t *code, epd_error *err)

@@ -25,6 +25,9 @@ epd_status epd_setting_encode(const epd_codec *codec, epd_setting setting, doubl
  * that takes the waveform's gate count. */
 epd_status epd_wave_set_frame_hz(epd_wave *wave, double frame_hz, epd_error *err);
 
+/* Likewise for a chip that counts lines, but it takes the nearest rate however far that is. */
+epd_status epd_wave_set_nearest_line_rate(epd_wave *wave, double frame_hz, epd_error *err);
+
 /* Voltage codes. The same code means different volts on different controllers. */
 
 /* Refuses a voltage that the chip cannot make, and names the nearest that it can. */

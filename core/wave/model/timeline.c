@@ -35,6 +35,18 @@ size_t epd_wave_live_groups(const epd_wave *wave, unsigned slot)
     return count;
 }
 
+size_t epd_wave_written_groups(const epd_wave *wave, unsigned slot)
+{
+    size_t count = 0;
+
+    for (unsigned each = 0; each < EPD_SLOTS; each++)
+        for (size_t g = count; (slot == each || slot == EPD_SLOTS) && g < EPD_MAX_GROUPS; g++)
+            for (size_t phase = 0; phase < EPD_MAX_PHASES; phase++)
+                if (wave->rows[each].groups[g].frames[phase])
+                    count = g + 1;
+    return count;
+}
+
 bool epd_wave_drives_border(const epd_wave *wave)
 {
     return epd_wave_live_groups(wave, EPD_SLOT_BORDER) > 0;

@@ -37,6 +37,9 @@ epd_row_totals epd_wave_row_totals(const epd_wave *wave, unsigned slot, unsigned
 /* The number of groups that the chip plays before something ends the row. */
 size_t epd_wave_live_groups(const epd_wave *wave, unsigned slot);
 
+/* Up to the last group that has frames, whether it plays or not. With EPD_SLOTS, of any row. */
+size_t epd_wave_written_groups(const epd_wave *wave, unsigned slot);
+
 unsigned long epd_phase_frames(const epd_group *group, size_t phase);
 unsigned long epd_group_frames(const epd_group *group);
 unsigned epd_wave_tail_frames(const epd_wave *wave);

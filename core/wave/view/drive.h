@@ -71,6 +71,10 @@ void epd_run_next(epd_run *run);
 struct json_t *epd_drive_steps_json(const epd_drive *drive, const char *name, size_t most,
                                     epd_error *err);
 
+/* A row's levels and running charge, in a bounded number of pieces (plot.c). `peak` rises to the
+ * largest charge of either sign. */
+struct json_t *epd_drive_pieces_json(const epd_drive *drive, unsigned slot, double *peak);
+
 /* What its chart shows (plot.c). `title` may be NULL. */
 struct json_t *epd_wave_plot_json(const epd_wave *wave, const char *title, unsigned gates,
                                   epd_error *err);

@@ -38,8 +38,7 @@ static json_t *piece_json(const piece *made)
                      "most", epd_json_number(made->most, -1));
 }
 
-/* A row's levels and running charge. `peak` rises to the largest charge of either sign. */
-static json_t *pieces_json(const epd_drive *drive, unsigned slot, double *peak)
+json_t *epd_drive_pieces_json(const epd_drive *drive, unsigned slot, double *peak)
 {
     epd_run row = epd_run_first(drive, slot), vcom = {.end = INFINITY};
     double shortest = drive->length / RESOLUTION;
@@ -95,7 +94,7 @@ static json_t *row_json(const epd_drive *drive, const epd_meaning *row, double *
                      row->slot == EPD_SLOT_VCOM, "frames",
                      (json_int_t)epd_wave_row_totals(drive->wave, row->slot, 0).frames, "net_vs",
                      signed_json(net.volt_seconds), "net_frames", signed_json(net.frames), "groups",
-                     groups, "pieces", pieces_json(drive, row->slot, peak));
+                     groups, "pieces", epd_drive_pieces_json(drive, row->slot, peak));
 }
 
 static json_t *levels_json(const epd_drive *drive)

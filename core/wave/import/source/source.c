@@ -220,8 +220,10 @@ static const char *read_header(epd_source_code *source, const char *from, const 
     for (int up = 0; up < 2; up++) {
         epd_format(path, EPD_PATH_SIZE, "%.*s%s%.*s", slash ? (int)(slash + 1 - from) : 0, from,
                    up ? "../" : "", (int)name->length - 2, name->text + 1);
-        if (epd_file_exists(path))
+        if (epd_import_may_read(source->import, path) && epd_file_exists(path))
             break;
+        if (up)
+            return NULL;
     }
     size_t room = EPD_DATA_MAX_BYTES - EPD_MIN(source->included_bytes, EPD_DATA_MAX_BYTES);
     if (!header_fits(source, path, room) || !first_visit(source, path))
@@ -274,14 +276,18 @@ static epd_status read_includer(epd_source_code *source, const char *pattern, co
 {
     epd_status status = EPD_OK;
     epd_error unreadable;
+    char folder[EPD_PATH_SIZE];
     glob_t files;
 
-    if (*found || glob(pattern, 0, NULL, &files) != 0)
+    epd_format(folder, sizeof(folder), "%.*s.", (int)(strrchr(pattern, '*') - pattern), pattern);
+    if (*found || !epd_import_may_read(source->import, folder) ||
+        glob(pattern, 0, NULL, &files) != 0)
         return EPD_OK;
     for (size_t i = 0; i < EPD_MIN(files.gl_pathc, MAX_INCLUDERS) && !*found; i++) {
         const char *path = files.gl_pathv[i];
-        char *content =
-            is_ordinary(path) ? epd_file_read_text(path, MAX_INCLUDER_BYTES, &unreadable) : NULL;
+        char *content = epd_import_may_read(source->import, path) && is_ordinary(path)
+                            ? epd_file_read_text(path, MAX_INCLUDER_BYTES, &unreadable)
+                            : NULL;
         char *end = content ? strstr(content, mention) : NULL;
 
         *found = end && first_visit(source, path);
