@@ -1,20 +1,21 @@
 /* Every request that the page can make. */
 #include "studio.h"
+#include "studio/edit/requests.h"
 #include "studio/play/requests.h"
 
-static epd_status describe_studio(studio_request *request, epd_error *err)
-{
-    const studio_state *studio = request->studio;
-
-    return studio_reply_json(request,
-                             json_pack("{s:o, s:o?}", "folder", cli_json_printable(studio->folder),
-                                       "file",
-                                       studio->file ? cli_json_printable(studio->file) : NULL),
-                             err);
-}
-
 const studio_route studio_routes[] = {
-    {STUDIO_GET, "api/studio", describe_studio},
+    {STUDIO_GET, "api/studio", studio_catalogue},
+    {STUDIO_JSON, "api/families", studio_families},
+    {STUDIO_JSON, "api/new", studio_new},
+    {STUDIO_JSON, "api/edit", studio_edit},
+    {STUDIO_JSON, "api/convert", studio_convert},
+    {STUDIO_BYTES, "api/picture", studio_picture},
+    {STUDIO_BYTES, "api/moment", studio_moment},
+    {STUDIO_GET, "api/files", studio_files},
+    {STUDIO_JSON, "api/version", studio_version},
+    {STUDIO_BYTES, "api/open", studio_open},
+    {STUDIO_JSON, "api/save", studio_save},
+    {STUDIO_BYTES, "api/export", studio_export},
 
     {STUDIO_GET, "api/play", studio_play_state},
     {STUDIO_GET, "api/play/try", studio_play_try},

@@ -1,0 +1,227 @@
+// Reading a waveform from a file, with a dialog for what the file leaves open.
+import { ask, brief, sourceKeys } from "./api.js";
+import { openDialog } from "./dialog.js";
+import { field, h, menu, put } from "./dom.js";
+import { parseNumber, sentence } from "./format.js";
+import { busy } from "./status.js";
+import { state } from "./store.js";
+
+/** @typedef {import("./types.js").Source} Source */
+/**
+ * @typedef {{form: string, version: string, waveform?: import("./types.js").Table,
+ *   problem?: string, chips?: string[], notices?: string[],
+ *   candidates?: import("./types.js").Candidate[]}} Reading
+ */
+
+const MOST_BYTES = 4 << 20;
+
+/** @param {File} file @returns {Promise<Source>} */
+export async function sourceOf(file) {
+  if (file.size > MOST_BYTES)
+    throw new Error(`${file.name} is over 4 MiB: give a waveform or a driver.`);
+  return { name: file.name, bytes: new Uint8Array(await file.arrayBuffer()) };
+}
+
+/** @param {Source} source @returns {Promise<Reading>} */
+export function read(source) {
+  return busy(ask("api/open", sourceKeys(source), source.bytes));
+}
+
+/** @param {import("./types.js").Candidate[]} candidates @param {string[]} chosen */
+function tableList(candidates, chosen) {
+  const rows = candidates.some(({ form }) => form === "row" || form === "settings");
+
+  return h(
+    "div",
+    { class: "list" },
+    h(
+      "table",
+      { class: "figures" },
+      h("tr", {}, ...["table", "line", "bytes", "controller"].map((title) => h("th", {}, title))),
+      ...candidates.map(({ name, line, length, chip, problem }) =>
+        h(
+          "tr",
+          {},
+          h(
+            "td",
+            {},
+            h(
+              "label",
+              { class: "row" },
+              h("input", {
+                type: rows ? "checkbox" : "radio",
+                name: "array",
+                value: name,
+                checked: chosen.includes(name),
+              }),
+              name,
+            ),
+          ),
+          h("td", {}, String(line)),
+          h("td", {}, String(length ?? "")),
+          h("td", { title: problem }, chip ?? (problem ? "not certain" : "")),
+        ),
+      ),
+    ),
+  );
+}
+
+/** @param {HTMLFormElement} form @param {Source} source @returns {Source} */
+function answersIn(form, source) {
+  const data = new FormData(form);
+  const text = (/** @type {string} */ key) => String(data.get(key) ?? "").trim();
+  const words = (/** @type {string} */ key) => text(key).split(/\s+/).filter(Boolean);
+
+  return {
+    name: source.name,
+    bytes: source.bytes,
+    arrays: [...data.getAll("array").map(String), ...words("arrays")],
+    chip: text("chip"),
+    kind: text("kind"),
+    colours: text("colours"),
+    layout: text("layout"),
+    defines: words("defines"),
+    registers: words("registers"),
+    frame_hz: parseNumber(text("frame_hz") || "0"),
+    gates: parseNumber(text("gates") || "0"),
+  };
+}
+
+/** @param {Source} source */
+function moreFields(source) {
+  /** @param {string} name @param {string} placeholder */
+  const input = (name, placeholder, value = "") =>
+    h("input", { type: "text", name, placeholder, value });
+  /** @param {"kind" | "colours" | "layout"} name @param {string[]} choices */
+  const choice = (name, choices) =>
+    field(name, menu({ name }, [["", "from the file"], ...choices], source[name] ?? ""));
+
+  return h(
+    "details",
+    {},
+    h("summary", {}, "What the file does not say"),
+    h(
+      "div",
+      { class: "form-grid" },
+      choice("kind", ["absolute", "differential"]),
+      choice("colours", ["bw", "bwr", "grey"]),
+      choice("layout", ["black-white", "three-colour"]),
+      field("frame rate", input("frame_hz", "Hz")),
+      field("gates", input("gates", "lines")),
+      field("registers", input("registers", "30=3A")),
+      field("defines", input("defines", "NAME=VALUE", source.defines?.join(" "))),
+      field("tables", input("arrays", "23=NAME")),
+    ),
+  );
+}
+
+/**
+ * Reads again after each answer, and shows what that gives.
+ * @param {Source} given @param {Reading} first
+ * @returns {Promise<?{source: Source, reading: Reading}>}
+ */
+async function askAbout(given, first) {
+  const candidates = first.candidates ?? [];
+  const likely =
+    candidates.find((each) => each.default) ??
+    candidates.find((each) => each.chip) ??
+    candidates[0];
+  const chips = menu(
+    { name: "chip" },
+    [["", "from the file"], ...state.catalogue.chips],
+    given.chip ?? "",
+  );
+  const result = h("div", { class: "result", role: "status" });
+  const open = h("button", { class: "primary", name: "take" }, "Open");
+  const form = h(
+    "form",
+    {},
+    candidates.length > 0 &&
+      tableList(candidates, given.arrays?.length ? given.arrays : [likely.name]),
+    h("div", { class: "form-grid" }, field("controller", chips)),
+    moreFields(given),
+    result,
+    h(
+      "div",
+      { class: "buttons" },
+      open,
+      h("button", { type: "button", onclick: () => dialog.close() }, "Cancel"),
+    ),
+  );
+  const { dialog, closed } = openDialog("import", given.name, form);
+  /** @type {?{source: Source, reading: Reading}} */
+  let taken = null;
+  let turn = 0;
+
+  async function tryAnswers() {
+    const mine = ++turn;
+    let source = given;
+    /** @type {Reading} */
+    let reading;
+
+    try {
+      source = answersIn(form, given);
+      reading = await read(source);
+    } catch (error) {
+      reading = { ...first, waveform: undefined, problem: /** @type {Error} */ (error).message };
+    }
+    if (mine !== turn) return;
+    const { waveform, problem, notices } = reading;
+
+    taken = waveform ? { source, reading } : null;
+    put(
+      result,
+      waveform
+        ? h(
+            "p",
+            { class: "good" },
+            `For the ${waveform.chip}: ${waveform.kind}, ${waveform.colours}.`,
+          )
+        : h("p", { class: "warning" }, sentence(brief(problem ?? ""))),
+      !waveform &&
+        Boolean(reading.chips?.length) &&
+        h(
+          "div",
+          { class: "row wrap" },
+          "Read it for",
+          ...(reading.chips ?? []).map((chip) =>
+            h(
+              "button",
+              {
+                type: "button",
+                onclick() {
+                  chips.value = chip;
+                  open.focus();
+                  tryAnswers();
+                },
+              },
+              chip,
+            ),
+          ),
+        ),
+      ...((waveform && notices) || []).map((notice) => h("p", { class: "dim" }, brief(notice))),
+    );
+  }
+  form.addEventListener("change", tryAnswers);
+  form.addEventListener("submit", async (event) => {
+    event.preventDefault();
+    await tryAnswers();
+    if (taken) dialog.close("open");
+  });
+  tryAnswers();
+  return (await closed) ? taken : null;
+}
+
+/**
+ * Null if the user gave up. The dialog comes where there is a choice of table or controller.
+ * @param {Source} source
+ */
+export async function readOrAsk(source) {
+  const reading = await read(source);
+  const settled = source.arrays?.length || (reading.candidates?.length ?? 0) < 2;
+
+  if (reading.waveform && settled) return { source, reading };
+  if (reading.form === "lut" && !/chip/.test(reading.problem ?? ""))
+    throw new Error(reading.problem);
+  return askAbout(source, reading);
+}
