@@ -51,13 +51,19 @@ READERS_FILES = {
     "echo raw=$(( (${#n[@]} - 2) / 4 == 1 ? 20 : 1830 ))\\n' >photodiode && chmod +x photodiode",
 }
 
-# The stand-in's adapter has the panel that the command names.
+# The stand-in's adapter has the panel that the command names. The studio, which serves until it is
+# stopped, is stopped once it has printed its address.
 ON_STANDIN = """#!/bin/bash
 previous=
 for word; do
     [[ $previous != --panel ]] || export EPDLAB_STANDIN_PANEL=$word
     previous=$word
 done
+if [[ $1 == studio ]]; then
+    exec 3< <(exec {loader} {program} "$@")
+    read -r address <&3 && echo "$address" && kill $! && cat <&3
+    exit
+fi
 exec {loader} {program} "$@"
 """
 
