@@ -13,6 +13,8 @@ static epd_status run(operation *operate, epd_bench *bench, const epd_otp_image 
     *result = NULL;
     if (operate == epd_job_run_burn)
         EPD_TRY(epd_bench_check_can_burn(bench, err));
+    if (operate == epd_job_run_plan && epd_bench_check_can_burn(bench, err) != EPD_OK)
+        epd_console_notice(epd_bench_console(bench), "%s", err->message);
 
     epd_panel *panel = epd_bench_panel(bench, err);
     if (!panel)

@@ -52,7 +52,7 @@ READERS_FILES = {
 }
 
 # The stand-in's adapter has the panel that the command names. The studio, which serves until it is
-# stopped, is stopped once it has printed its address.
+# stopped, is stopped once it has printed its address. A page can ask for a virtual Raspberry Pi.
 ON_STANDIN = """#!/bin/bash
 previous=
 for word; do
@@ -63,6 +63,10 @@ if [[ $1 == studio ]]; then
     exec 3< <(exec {loader} {program} "$@")
     read -r address <&3 && echo "$address" && kill $! && cat <&3
     exit
+fi
+if [[ $ON_A_PI_WITH ]]; then
+    {program} emulate --panel "$ON_A_PI_WITH" -- bash -c '"$@"; echo $? >.status' - {program} "$@"
+    exit "$(cat .status)"
 fi
 exec {loader} {program} "$@"
 """

@@ -101,3 +101,5 @@ has run.html "epdlab run characterize"
 echo 'return require("epdlab").sim.film()' >film.lua
 expect 0 run film.lua "${bench[@]}" --sim-film "$TEST_SOURCE_DIR/tests/formats/samples/0.2.0/sample.film"
 json '[.swing_ms, .white_pct, .slowing_0_to_10_c, .edge_ratio] == [149.1, 34.94, 2.004, 3.2]'
+expect 0 emulate --panel GDEW0102I4FC --board sample.board --expect black -- \
+    "$EPDLAB" show black --station pi.station

@@ -325,11 +325,15 @@ static epd_status release(epd_bus *bus, epd_error *err)
 {
     epd_spidev_bus *self = epd_spidev_bus_of(bus);
     const unsigned off = LINE(EPD_LINE_POWER) | LINE(EPD_LINE_RESET) | LINE(EPD_LINE_DC);
-    epd_status reported = epd_spidev_report_edges(self, err);
+    epd_status reported = epd_spidev_report_edges(self, err), switched = EPD_OK;
 
     /* The trace ends with the panel still powered: a reset without an end would be a finding. */
     self->monitor = (epd_spidev_monitor){0};
-    epd_status switched = self->files.masks[EPD_LINE_POWER] ? set_lines(self, 0, off, err) : EPD_OK;
+    if (self->levels & self->files.masks[EPD_LINE_POWER]) {
+        switched = set_lines(self, 0, off, err);
+        /* The next to open the board must not give it a mere dip. */
+        delay_us(bus, RECOVERY_MS * 1000UL);
+    }
     EPD_TRY(set_mode(self, SPI_MODE_0, err));
     return switched == EPD_OK ? reported : switched;
 }
