@@ -63,8 +63,7 @@ const cli_verb cli_verb_film_fit = {
         "--sim-film. It gives the error on readings that were left out of the fit, and names the "
         "parameters that the logs did not determine, which keep their defaults. If the model "
         "misses by more than 3 L* rms, the exit status is 1 and only the plots are written.",
-    .example = "epdlab run response --sim --panel GDEH0213D30LT --out pulses\n"
-               "epdlab film fit pulses -o mine.film",
+    .example = "epdlab film fit results/pulses -o mine.film",
     .options = options,
     .groups = {&cli_file_options},
     .run = film_fit,

@@ -4,7 +4,6 @@ local epd = require "epdlab"
 local Tuner = require "epdlab.tune"
 
 local args = epd.args { seed = 1, family = "full" }
-local panel, meter = epd.panel(), epd.meter()
 local NOMINAL_VCOM_V = { GDEW0102I4FC = -1.0, GDEW0213Z16 = -0.6, WAA0213A2BNA6NXXX000 = -2.8 }
 
 math.randomseed(args.seed)
@@ -16,11 +15,16 @@ local function between(low, high)
 end
 local film = { seed = args.seed }
 film.swing_ms, film.temperature = between(80, 400), between(0, 40)
-film.vcom = (NOMINAL_VCOM_V[panel.profile.name] or -1.2) + between(-0.3, 0.3)
+film.vcom = (NOMINAL_VCOM_V[epd.profile().name] or -1.2) + between(-0.3, 0.3)
 film.noise = between(0.02, 0.2)
+-- A differential waveform is judged against the factory's white, so the factory must suit the film
+-- and the temperature. The bench reads --sim-film when it is first used, which is after this.
+epd.film.save({ swing_ms = film.swing_ms }, "drawn.film")
+local panel, meter = epd.panel(), epd.meter()
 for key, value in pairs(film) do
   epd.sim.set(key, value)
 end
+panel:force_temperature(math.floor(film.temperature))
 
 local tuner <close> = Tuner.new { family = args.family }
 local winner, result = tuner:tune()

@@ -32,6 +32,7 @@ READERS_FILES = {
     " | sed '\\|^//|d' >t.c && sed -E 's/lut_2\\w*/&_partial/' t.c"
     " | cat t.c - >GxEPD2_290_T5.cpp",
     "my_driver.py": "cp \"$TEST_SOURCE_DIR/tests/emulate/pi.py\" my_driver.py",
+    "results/pulses": "epdlab run response --sim --panel GDEH0213D30LT --out results/pulses",
     "full.lut": "cp lut/GDEH0213D30LT/full.lut .",
     "fast.lut": "cp lut/GDEH0213D30LT/fast.lut .",
     "cold.lut": "sed 's/^return {/& temperature_c = { max = 10 },/'"

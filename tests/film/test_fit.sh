@@ -79,7 +79,7 @@ change() {
     has err "two panels"
 }
 expect 2 film fit "$TEST_SOURCE_DIR/tests/formats/samples/0.1.0/run" -o none.film
-has err "is not from"
+has err "has no rows of"
 
 # A camera's relative figures give the speeds, and no reflectance.
 sed '1s/$/,relative/; 2,$s/$/,true/' log.csv >camera.csv

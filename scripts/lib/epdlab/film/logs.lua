@@ -260,7 +260,7 @@ return function(sources)
       found = found or rows ~= nil
     end
     if not found then
-      refuse("%s is not from `run response` or `run temperature`: give the --out folder of one, "
+      refuse("%s has no rows of `run response` or `run temperature`: give the --out folder of one, "
         .. "or its CSV file", source)
     end
   end
