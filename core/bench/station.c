@@ -86,11 +86,14 @@ static epd_status read_board(const epd_fields *top, const char *folder, epd_stat
     return epd_fields_status(top);
 }
 
-/* Makes the file in lua:FILE or command:./PROGRAM the station's neighbour. The path is absolute, as
- * it names the meter in its calibration. */
+/* Makes the file in lua:FILE, command:./PROGRAM or a camera's source the station's neighbour. The
+ * path is absolute, as it names the meter in its calibration. */
 static epd_status anchor_spec(char spec[EPD_PATH_SIZE], const char *folder, epd_error *err)
 {
-    const char *file = epd_spec_argument(spec, "lua"), *line = epd_spec_argument(spec, "command");
+    const char *source = epd_spec_argument(spec, "camera"), *outer = source ? "camera:" : "";
+    const char *kind = source ? "file" : "lua";
+    const char *file = epd_spec_argument(source ? source : spec, kind);
+    const char *line = epd_spec_argument(source ? source : spec, "command");
     char absolute[EPD_PATH_SIZE], anchored[3 * EPD_PATH_SIZE];
 
     if (line) {
@@ -106,9 +109,10 @@ static epd_status anchor_spec(char spec[EPD_PATH_SIZE], const char *folder, epd_
 
     const char *quote = strchr(absolute, '\'') ? "\"" : "'";
     if (line)
-        epd_format(anchored, sizeof anchored, "command:%s%s/%s%s", quote, absolute, quote, line);
+        epd_format(anchored, sizeof anchored, "%scommand:%s%s/%s%s", outer, quote, absolute, quote,
+                   line);
     else
-        epd_format(anchored, sizeof anchored, "lua:%s/%s", absolute, file);
+        epd_format(anchored, sizeof anchored, "%s%s:%s/%s", outer, kind, absolute, file);
     if (strlen(anchored) >= EPD_PATH_SIZE)
         return EPD_FAIL(err, EPD_ERR_INPUT, "'%.80s' is too long: shorten its path", spec);
     epd_format(spec, EPD_PATH_SIZE, "%s", anchored);

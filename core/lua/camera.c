@@ -303,7 +303,8 @@ static int save_png(lua_State *L, const char *path)
     size_t size;
     const char *bytes = lua_tolstring(L, -1, &size);
 
-    epd_lua_try(L, epd_file_write(path, bytes, size, epd_lua_state_of(L)->options.mode, &err), &err);
+    epd_lua_try(L, epd_file_write(path, bytes, size, epd_lua_state_of(L)->options.mode, &err),
+                &err);
     lua_pushstring(L, path);
     return 1;
 }
@@ -325,7 +326,8 @@ static int camera_save_frame(lua_State *L)
     size_t size = 0;
 
     epd_lua_result_path(L, 2, path);
-    const char *bytes = epd_lua_adopt(L, &bytes_class, epd_camera_frame_png(camera, &size, &err), &err);
+    const char *bytes =
+        epd_lua_adopt(L, &bytes_class, epd_camera_frame_png(camera, &size, &err), &err);
     lua_pushlstring(L, bytes, size);
     return save_png(L, path);
 }
@@ -335,8 +337,13 @@ void epd_lua_open_camera(lua_State *L)
     static const luaL_Reg functions[] = {
         {"camera", camera_open}, {"load_photo", photo_load}, {NULL, NULL}};
     static const luaL_Reg camera[] = {
-        {"set_up", camera_set_up},     {"holds", camera_holds}, {"info", camera_info},
-        {"use_card", camera_use_card}, {"take", camera_take}, {"save_frame", camera_save_frame},   {NULL, NULL},
+        {"set_up", camera_set_up},
+        {"holds", camera_holds},
+        {"info", camera_info},
+        {"use_card", camera_use_card},
+        {"take", camera_take},
+        {"save_frame", camera_save_frame},
+        {NULL, NULL},
     };
     static const luaL_Reg photo[] = {
         {"read", photo_read}, {"read_all", photo_read_all}, {"pixels", photo_pixels},

@@ -33,7 +33,7 @@ static bool run_rigs(long first, long count, const char *more)
     camera_trial squares = {0}, worst = {0};
     long measured = 0, good = 0;
 
-    printf("seed  panel                 place_px  difference  unscaled  absolute  worst\n");
+    printf("seed  panel                 place_px  difference  unscaled  absolute  worst  greys\n");
     for (long seed = first; seed < first + count; seed++) {
         const char *panel = panels[(size_t)seed % EPD_COUNT(panels)];
         char settings[400];
@@ -46,8 +46,8 @@ static bool run_rigs(long first, long count, const char *more)
         printf("%-5ld %-21s ", seed, panel);
         if (camera_bench_open(&rig, panel, settings, NULL, NULL, &err) == EPD_OK &&
             camera_trial_run(&rig, &trial, &err) == EPD_OK) {
-            printf("%8.2f %11.2f %9.2f %9.2f %6.2f\n", trial.place_px, trial.difference,
-                   trial.unscaled, trial.absolute, trial.worst_absolute);
+            printf("%8.2f %11.2f %9.2f %9.2f %6.2f %6d\n", trial.place_px, trial.difference,
+                   trial.unscaled, trial.absolute, trial.worst_absolute, trial.greys);
             measured++;
             good += trial.difference <= MAX_DIFFERENCE && trial.absolute <= MAX_ABSOLUTE;
             squares.difference += trial.difference * trial.difference;

@@ -98,6 +98,10 @@ expect 0 report run -o run.html --json
 json '.runs[0] | .complete and .verdict == "pass"'
 has run.html "epdlab run characterize"
 
+# A camera's rig and calibration. Whether they still hold depends on the virtual camera of the day.
+expect 0 meter read "${bench[@]}" --meter camera --calibration camera.cal
+json '.calibration.tile.y == 90 and .camera.ready'
+
 echo 'return require("epdlab").sim.film()' >film.lua
 expect 0 run film.lua "${bench[@]}" --sim-film "$TEST_SOURCE_DIR/tests/formats/samples/0.2.0/sample.film"
 json '[.swing_ms, .white_pct, .slowing_0_to_10_c, .edge_ratio] == [149.1, 34.94, 2.004, 3.2]'

@@ -161,6 +161,8 @@ epd_status camera_trial_run(camera_bench *rig, camera_trial *trial, epd_error *e
 
     EPD_TRY(show_greys(rig, err));
     EPD_TRY(read_patches(rig, read_pct, true_pct, err));
+    for (size_t i = 0; i < CAMERA_TRIAL_REGIONS; i++)
+        trial->greys += true_pct[i] * scale > 6 && true_pct[i] * scale < 28;
     trial->difference = difference_error(read_pct, true_pct, scale);
     trial->unscaled = difference_error(read_pct, true_pct, 1);
 

@@ -30,6 +30,7 @@ typedef struct {
     double difference; /* between two patches, with the truth scaled to the assumed white */
     double unscaled;   /* the same, against the truth as it is */
     double absolute, worst_absolute; /* after calibration */
+    int greys;                       /* patches that are far from both black and white */
 } camera_trial;
 
 epd_status camera_trial_run(camera_bench *rig, camera_trial *trial, epd_error *err);

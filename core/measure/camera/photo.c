@@ -256,7 +256,8 @@ const float *epd_photo_pixels(epd_photo *photo, bool flatten, epd_error *err)
 static double blur_of(const epd_photo *photo)
 {
     const epd_view *view = &photo->view;
-    double reach = fmax(4, 8 / epd_view_scale(view)), blurs[MAX_EDGES], steps[MAX_EDGES], most = 0;
+    double reach = fmax(4, 8 / epd_view_scale(view)), most = 0;
+    double blurs[MAX_EDGES] = {0}, steps[MAX_EDGES] = {0};
     double spacing = fmax(reach / 2, sqrt(2.0 * view->width * view->height / MAX_EDGES));
     int columns = (int)(view->width / spacing) - 1, rows = (int)(view->height / spacing) - 1;
     size_t count = 0, strong = 0;

@@ -49,6 +49,21 @@ static epd_status locate_once(const survey *s, const epd_camera_options *options
     return EPD_OK;
 }
 
+static bool is_mostly_clipped(const epd_frame *frame)
+{
+    size_t count = (size_t)frame->width * frame->height, clipped = 0;
+
+    for (size_t i = 0; i < count; i++)
+        clipped += frame->rgb[3 * i + EPD_GREEN] >= EPD_CLIPPED_VALUE;
+    return clipped > count / 3;
+}
+
+static epd_status fail_clipped(epd_error *err)
+{
+    return EPD_FAIL(err, EPD_ERR_DEVICE,
+                    "clipping: white is too bright for the camera: expose less, or dim the lamp");
+}
+
 /* The first exposure may be far too long or too short. */
 static epd_status locate(epd_camera *camera, survey *s, const epd_camera_options *options,
                          epd_error *err)
@@ -58,6 +73,7 @@ static epd_status locate(epd_camera *camera, survey *s, const epd_camera_options
     double first_ms = camera->rig && camera->rig->reference.exposure_ms > 0
                           ? camera->rig->reference.exposure_ms
                           : source->exposure_ms;
+    bool is_clipped = true;
     epd_error first = {0};
 
     for (size_t i = 0; i < (source->ops->set_exposure ? EPD_COUNT(factors) : 1); i++) {
@@ -67,7 +83,10 @@ static epd_status locate(epd_camera *camera, survey *s, const epd_camera_options
             return status;
         if (i == 0)
             first = *err;
+        is_clipped &= is_mostly_clipped(&s->shot.frame);
     }
+    if (is_clipped)
+        return fail_clipped(err);
     *err = first;
     return err->status;
 }
@@ -145,9 +164,7 @@ static epd_status check_levels(survey *s, epd_error *err)
     double white = median_light(s, WHITE), black = median_light(s, BLACK);
 
     if (s->clipped > s->counts[WHITE] / 2 || s->counts[BLACK] < LEAST_CELLS)
-        return EPD_FAIL(
-            err, EPD_ERR_DEVICE,
-            "clipping: white is too bright for the camera: expose less, or dim the lamp");
+        return fail_clipped(err);
     if (s->clipped)
         return epd_camera_fail_glare(s->clipped_at, err);
     if (white < epd_tone_light(tone, LEAST_WHITE_CODE) ||

@@ -144,18 +144,19 @@ static epd_status aim(const epd_meter *meter, const target *at, epd_error *err)
 
 static epd_status read_target(epd_meter *meter, const target *at, double mean[3], epd_error *err)
 {
+    int count = meter->ops->imager ? 1 : READINGS; /* a picture is many readings already */
     double xyz[3];
 
     EPD_TRY(aim(meter, at, err));
     mean[0] = mean[1] = mean[2] = 0;
-    for (int reading = 0; reading < READINGS; reading++) {
+    for (int reading = 0; reading < count; reading++) {
         EPD_TRY(epd_meter_read_uncorrected(meter, xyz, err));
         if (!gave_raw(meter))
             return EPD_FAIL(err, EPD_ERR_DEVICE,
                             "meter %s mixes raw and calibrated readings: make it give one kind",
                             meter->name);
         for (int i = 0; i < 3; i++)
-            mean[i] += xyz[i] / READINGS;
+            mean[i] += xyz[i] / count;
     }
     return EPD_OK;
 }

@@ -141,6 +141,11 @@ local function before_burn(self, unit)
   unit.result.otp = { before = burns.state(unit.panel).id }
 end
 
+local function camera_info()
+  local camera = epd.camera()
+  return camera and camera:info()
+end
+
 local function run_plan(self, job, record, on_event)
   internal.line.swap_panel(settings_of(job, record.attempt))
   return self.plan:run { serial = job.serial, attended = self.setup.attended,
@@ -188,6 +193,8 @@ function Tester:test(job, record, on_event)
     record[key] = value
   end
 
+  local has_camera, camera = pcall(camera_info) -- a fault of the camera is a step's to report
+  record.camera = has_camera and camera or nil
   local is_off, raised = pcall(internal.line.release_panel)
   local danger = not is_off and errors.reason(raised) or nil
   if danger and record.outcome == "PASS" then

@@ -16,6 +16,7 @@ local summary = require "epdlab.tune.summary"
 local targets = require "epdlab.tune.targets"
 
 ---@class epdlab.Tuner
+---@field relative? boolean as a reading has it
 ---@field options epdlab.TuneOptions
 ---@field wanted epdlab.TuneTargets
 ---@field notes string[] what was assumed
@@ -52,8 +53,8 @@ function Tuner.new(given)
   local defaults = families[tuner.options.family].defaults
   local camera = epd.camera()
   local relative = camera and camera:set_up().relative
-  tuner.wanted, tuner.notes = targets.choose(tuner.options, limits.usable(profile, relative),
-    defaults)
+  tuner.wanted, tuner.notes = targets.choose(tuner.options, profile, defaults, relative)
+  tuner.relative = relative
   tuner.notes[#tuner.notes + 1] = relative and limits.RELATIVE_NOTE or nil
   tuner.notes[#tuner.notes + 1] = limits.drift_note(profile)
   local playable, run = pcall(tuner.new_run, tuner)
@@ -112,7 +113,7 @@ function Tuner:search(set_c)
     self.bench:show("white", (assert(run:cleaner(attempt.knobs))))
   end
   local result = summary.of(run, attempt)
-  result.set_c, result.temperature_c = set_c, temperature_c
+  result.set_c, result.temperature_c, result.relative = set_c, temperature_c, self.relative
   if not set_c and temperature_c then
     local notes = limits.temperature_notes(epd.profile(), temperature_c)
     table.move(notes, 1, #notes, #result.notes + 1, result.notes)

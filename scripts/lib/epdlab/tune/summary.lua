@@ -11,6 +11,7 @@ local summary = {}
 ---@field set_c? integer
 ---@field temperature_c? number
 ---@field checks epdlab.Check[] of the winner or the best attempt, measured afresh
+---@field relative? boolean as a reading has it
 ---@field notes string[]
 ---@field parameters? table<string, number> for epd.wave.generate
 ---@field busy_ms? number
@@ -129,6 +130,7 @@ function summary.format(result)
   table.insert(lines, ("  %d candidates, %d refreshes; meter noise %.2f L*%s"):format(
     result.candidates, result.refreshes, result.noise_l_star,
     epd.simulated and " (simulated)" or ""))
+  lines[#lines + 1] = result.relative and "  These are a camera's relative figures." or nil
   for _, note in ipairs(result.notes) do
     table.insert(lines, "  " .. note)
   end

@@ -52,16 +52,19 @@ add_bounds(figures.BY_KEY.update_ms)
 ---@param given epdlab.TuneOptions
 ---@param profile epdlab.Profile
 ---@param defaults epdlab.TuneTargets
+---@param relative? boolean as a reading has it: the sheet's absolute limits then do not apply
 ---@return epdlab.TuneTargets
 ---@return string[] notes
-function targets.choose(given, profile, defaults)
+function targets.choose(given, profile, defaults, relative)
   local chosen, notes = {}, {}
   for _, kind in ipairs(targets.KINDS) do
-    local name, sheet = kind.name, (profile[kind.key] or {})[kind.bound]
+    local is_relative = figures.is_relative(kind.key, relative)
+    local name, sheet = kind.name, not is_relative and (profile[kind.key] or {})[kind.bound]
     chosen[name] = (not kind.red or given.family == "red") and (given[name] or sheet) or nil
     if defaults[name] and not chosen[name] then
       chosen[name] = defaults[name]
-      local text = "The sheet sets no limit for %s, so the target is %g; %s= changes it."
+      local text = (is_relative and "The camera's %s is relative"
+        or "The sheet sets no limit for %s") .. ", so the target is %g; %s= changes it."
       table.insert(notes, text:format(kind.label, chosen[name], name))
     elseif sheet and not chosen[name] then
       table.insert(notes, ("The limit on %s is for the family red."):format(kind.label))
