@@ -147,6 +147,8 @@ static int request_lines_as(emulate_host *host, emulate_call *call,
 
         if (offset >= line_count(host, call))
             return -EINVAL;
+        /* Waveshare's drivers ask for the kernel's CS twice for each byte. */
+        call->is_predictable = is_header(host, call) && host->lines[offset].kernel_user;
         if (!is_header(host, call) || host->lines[offset].owner ||
             host->lines[offset].kernel_user || (asked >> offset & 1))
             return -EBUSY;
@@ -269,6 +271,8 @@ static int describe_line_v1(const emulate_host *host, emulate_call *call)
     struct gpio_v2_line_info info = {.offset = old->line_offset};
     int result = describe_line(host, call, &info);
 
+    /* libgpiod 1.6 asks this each time that a program names a line. */
+    call->is_predictable = true;
     old->flags = 0;
     for (size_t i = 0; i < EPD_COUNT(old_flags); i++)
         old->flags |= info.flags & old_flags[i].flag ? old_flags[i].info : 0;
@@ -460,6 +464,10 @@ int emulate_gpio_call(emulate_host *host, emulate_call *call)
     int result = call->file->kind == EMULATE_FILE_CHIP    ? control_chip(host, call)
                  : call->file->kind == EMULATE_FILE_LINES ? control_lines(host, call)
                                                           : control_lines_v1(host, call);
+    call->reconfigured =
+        request == GPIO_V2_LINE_SET_CONFIG_IOCTL || request == GPIOHANDLE_SET_CONFIG_IOCTL;
+    call->is_predictable |=
+        request == GPIO_V2_LINE_SET_VALUES_IOCTL || request == GPIOHANDLE_SET_LINE_VALUES_IOCTL;
     if (result == 0 && (_IOC_DIR(request) & _IOC_READ)) {
         call->answer_size = _IOC_SIZE(request);
         memcpy(call->answer, call->data, call->answer_size);

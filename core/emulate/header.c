@@ -43,6 +43,11 @@ static bool answers_on(const emulate_host *host, int number)
            epd_sim_panel_answers_on_sda(host->panel);
 }
 
+bool emulate_header_can_read(const emulate_host *host, uint32_t mode)
+{
+    return answers_on(host, mode & SPI_3WIRE ? EMULATE_MOSI : EMULATE_MISO);
+}
+
 bool emulate_header_level(emulate_host *host, unsigned line)
 {
     uint64_t flags = host->lines[line].flags;
@@ -168,7 +173,6 @@ unsigned emulate_header_shift(emulate_host *host, int out, unsigned count, int64
 {
     epd_sim_panel *panel = host->panel;
     int64_t end = panel->now + period_ns * count;
-    int listens_on = mode & SPI_3WIRE ? EMULATE_MOSI : EMULATE_MISO;
     unsigned answer = 0;
 
     if (!belongs_to_spi(host, EMULATE_MOSI))
@@ -186,5 +190,5 @@ unsigned emulate_header_shift(emulate_host *host, int out, unsigned count, int64
         }
     }
     epd_sim_panel_wait_until(panel, end);
-    return reading && answers_on(host, listens_on) ? answer : 0;
+    return reading && emulate_header_can_read(host, mode) ? answer : 0;
 }

@@ -108,6 +108,9 @@ bool emulate_header_watches_busy(const emulate_host *host);
 unsigned emulate_header_shift(emulate_host *host, int out, unsigned count, int64_t period_ns,
                               uint32_t mode, bool reading);
 
+/* Whether the pin that SPI reads in this mode is wired to the panel. */
+bool emulate_header_can_read(const emulate_host *host, uint32_t mode);
+
 /* Counts a transfer if the wires are not ready for it. */
 void emulate_header_check(emulate_host *host);
 

@@ -17,6 +17,7 @@ void emulate_kernel_start(emulate_kernel *kernel, emulate_shared *shared)
 {
     kernel->shared = shared;
     shared->next_event = INT64_MAX;
+    shared->generation = 1;
     for (size_t i = 0; i < kernel->adapter_count; i++) {
         epd_sim *sim = kernel->adapters[i].sim;
 
@@ -153,6 +154,10 @@ static int call_host(emulate_kernel *kernel, emulate_call *call)
         return -EIO;
     int result = call_driver(kernel, call);
     end_call_at(kernel, call, kernel->host->panel->now);
+    kernel->shared->generation += call->reconfigured || (call->opened && call->opened->kind);
+    if (call->is_predictable && !kernel->shared->real_time && !settings->fail_at &&
+        !settings->fail_from && !settings->interrupt_at)
+        call->reply.holds_in = kernel->shared->generation;
     return result;
 }
 
@@ -272,6 +277,7 @@ void emulate_kernel_close(emulate_kernel *kernel, emulate_file *file)
     if (is_last && file->kind == EMULATE_FILE_SPI)
         emulate_spi_last_close(kernel->host, file->minor);
     kernel->closes++;
+    kernel->shared->generation++;
     emulate_kernel_advance(kernel, emulate_kernel_now(kernel) + CALL_NS);
     forget(kernel, file);
     emulate_header_update(kernel->host);
@@ -318,6 +324,7 @@ int emulate_kernel_call(emulate_kernel *kernel, emulate_call *call)
 
 void emulate_kernel_stop(emulate_kernel *kernel)
 {
+    kernel->calls[EMULATE_SLEEP] = (long)kernel->shared->sleeps;
     emulate_kernel_advance(kernel, 0);
     for (size_t i = 0; i < kernel->adapter_count; i++)
         sim_host_skip_to(&kernel->adapters[i].sim->host, emulate_kernel_now(kernel));

@@ -26,20 +26,6 @@
 #define EMULATE_GPIO_MAJOR 254
 #define EMULATE_DEVICE(major, minor) ((major) << 8 | (minor))
 
-/* Mapped by the server and by every process. Times are in nanoseconds. */
-typedef struct {
-    _Atomic int64_t now;
-    _Atomic int64_t next_event;           /* whoever moves `now` this far tells the server */
-    int64_t monotonic_origin, utc_origin; /* those clocks when `now` was 0 */
-    int64_t real_time;                    /* nonzero: the program keeps the real clocks */
-    int64_t counts_cpu;                   /* nonzero: the stand-in adds up its time in calls, */
-    _Atomic int64_t cpu_ns;               /* so that a benchmark can leave it out */
-    struct {
-        _Atomic uint64_t inode; /* of the program's socket, or 0 */
-        uint64_t device;
-    } files[EMULATE_MAX_FILES];
-} emulate_shared;
-
 typedef enum {
     EMULATE_HELLO,   /* also brings the server up to the shared clock */
     EMULATE_REFUSED, /* data: the path */
@@ -76,13 +62,41 @@ typedef struct {
     int64_t time;
 } emulate_request;
 
+#define EMULATE_MAX_POSTS 2048
+
+typedef struct {
+    emulate_request request;
+    uint32_t size;
+    uint8_t data[92];
+} emulate_post;
+
+/* Mapped by the server and by every process. Times are in nanoseconds. */
+typedef struct {
+    _Atomic int64_t now;
+    _Atomic int64_t next_event;           /* whoever moves `now` this far tells the server */
+    int64_t monotonic_origin, utc_origin; /* those clocks when `now` was 0 */
+    int64_t real_time;                    /* nonzero: the program keeps the real clocks */
+    int64_t counts_cpu;                   /* nonzero: the stand-in adds up its time in calls, */
+    _Atomic int64_t cpu_ns;               /* so that a benchmark can leave it out */
+    _Atomic int64_t sleeps;
+    struct {
+        _Atomic uint64_t inode; /* of the program's socket, or 0 */
+        uint64_t device;
+    } files[EMULATE_MAX_FILES];
+
+    /* Calls whose results are known need no reply. They wait here, ahead of all later packets. */
+    _Atomic uint32_t generation; /* a known result holds while this stays the same */
+    _Atomic uint32_t forbids_posting, posting, posted, taken; /* `posting` is a lock */
+    emulate_post posts[EMULATE_MAX_POSTS];
+} emulate_shared;
+
 typedef struct {
     int32_t serial;
     int32_t result;  /* a negative errno, if it failed */
     int32_t count;   /* the bytes that a bulk transfer moved; where in the data a new file goes */
     int32_t signal;  /* for the process to send itself */
     int32_t unready; /* the file has no more events: read the byte that made it readable */
-    int32_t padding;
+    uint32_t holds_in; /* the generation in which such a call gives the same; or 0 */
     int64_t until; /* in real time, when the call would have returned */
 } emulate_reply;
 

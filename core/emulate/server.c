@@ -34,7 +34,7 @@ typedef struct {
     emulate_request wait; /* its `time` is NEVER if the thread is not waiting */
     bool still_waking;    /* from EMULATE_WAIT_BUSY */
     unsigned looks;
-    int64_t looking_since;
+    int64_t looking_since, looked_at;
 } client;
 
 struct emulate_server {
@@ -45,8 +45,8 @@ struct emulate_server {
     size_t client_count;
     bool was_called;
     int64_t limit, last_use;    /* virtual */
-    int64_t pause, still_since; /* real: the clock has not jumped since then */
-    int64_t still_at;           /* and this is what it showed */
+    int64_t pause, still_since; /* real: no jump and no call on a device since then */
+    int64_t still_at;           /* and this is what the clock showed */
     _Alignas(8) uint8_t data[EMULATE_MAX_DATA], answer[EMULATE_MAX_DATA];
 };
 
@@ -170,6 +170,9 @@ static void skip_if_spinning(emulate_server *server, client *caller)
 {
     int64_t now = emulate_kernel_now(server->kernel);
 
+    if (now - caller->looked_at >= SHORT_SLEEP_NS)
+        caller->looks = 0;
+    caller->looked_at = now;
     if (caller->looks == 0)
         caller->looking_since = now;
     caller->looks += caller->looks < LOOKS_TO_SPIN;
@@ -180,6 +183,7 @@ static void skip_if_spinning(emulate_server *server, client *caller)
     int64_t time = now + EPD_MIN((now - caller->looking_since) / SPIN_SHARE, EPD_NS_PER_S);
     time = EPD_MIN(time, server->limit);
     emulate_kernel_advance(server->kernel, EPD_MIN(time, EPD_MIN(change, deadline)));
+    caller->looked_at = emulate_kernel_now(server->kernel);
     if (change <= time)
         caller->looks = 0;
 }
@@ -188,13 +192,12 @@ static void begin_wait(emulate_server *server, client *caller, const emulate_req
 {
     int64_t now = emulate_kernel_now(server->kernel);
 
-    server->kernel->calls[EMULATE_SLEEP] += request->kind == EMULATE_SLEEP;
     caller->wait = *request;
     caller->wait.time = EPD_MAX(request->time, now);
     /* A sleep beyond the bench's time is for ever. */
     if (caller->wait.time >= SIM_END_OF_TIME)
         caller->wait.time = NEVER;
-    if (request->kind != EMULATE_SLEEP || caller->wait.time - now >= SHORT_SLEEP_NS)
+    if (request->kind != EMULATE_SLEEP)
         caller->looks = 0;
 }
 
@@ -213,6 +216,29 @@ static void answer(emulate_server *server, client *caller, emulate_call *call)
     send_reply(caller, &call->reply, call->answer, call->answer_size, opened);
     if (opened >= 0)
         close(opened);
+}
+
+static bool serve_posts(emulate_server *server)
+{
+    emulate_shared *shared = server->kernel->shared;
+    uint32_t count = shared->posted - shared->taken;
+
+    for (uint32_t i = 0; i < EPD_MIN(count, EMULATE_MAX_POSTS); i++, shared->taken++) {
+        const emulate_post *post = &shared->posts[shared->taken % EMULATE_MAX_POSTS];
+        emulate_call call = {.request = post->request,
+                             .data = server->data,
+                             .size = EPD_MIN(post->size, sizeof post->data),
+                             .answer = server->answer};
+
+        memcpy(call.data, post->data, call.size);
+        emulate_kernel_call(server->kernel, &call);
+    }
+    if (count == 0)
+        return false;
+    for (size_t i = 0; i < server->client_count; i++)
+        server->clients[i].looks = 0;
+    server->last_use = emulate_kernel_now(server->kernel);
+    return true;
 }
 
 /* False once the thread has gone. */
@@ -249,6 +275,7 @@ static void serve_file(emulate_server *server, int index, bool is_closed)
 
         if (size <= 0)
             break;
+        server->kernel->shared->forbids_posting = 1;
         emulate_kernel_call(server->kernel, &call);
     }
     if (is_closed)
@@ -271,8 +298,9 @@ static bool serve_calls(emulate_server *server, int64_t timeout_ns)
                                    .events = POLLIN};
     if (ppoll(list, (nfds_t)(files + file_count - list),
               &(struct timespec){.tv_nsec = (long)timeout_ns}, NULL) <= 0)
-        return false;
+        return serve_posts(server);
 
+    serve_posts(server);
     for (int i = 0; i < file_count; i++) {
         if (files[i].revents)
             serve_file(server, i, files[i].revents & POLLHUP);
@@ -374,7 +402,7 @@ bool emulate_server_step(emulate_server *server)
         wake_those_due(server);
         server->pause = next_event(server) == NEVER ? LONGEST_PAUSE_NS : FIRST_PAUSE_NS;
     }
-    if (jump || (served && next == NEVER)) {
+    if (jump || server->last_use > server->still_at || (served && next == NEVER)) {
         server->still_since = epd_clock_now_ns();
         server->still_at = emulate_kernel_now(kernel);
     }

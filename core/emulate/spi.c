@@ -114,6 +114,7 @@ static int run_message(emulate_host *host, emulate_call *call,
 
     if (total < 0 || count == 0)
         return total;
+    call->is_predictable = true;
     host->clock_idles_high = device->mode & SPI_CPOL;
     select_device(host, host->selected == minor ? minor : -1);
     wait_ns(host, MESSAGE_NS);
@@ -123,6 +124,7 @@ static int run_message(emulate_host *host, emulate_call *call,
         select_device(host, minor);
         run_transfer(host, device, one, one->tx_buf ? out : NULL,
                      one->rx_buf ? call->answer + call->answer_size : NULL);
+        call->is_predictable &= !one->rx_buf || !emulate_header_can_read(host, device->mode);
         out += one->tx_buf ? one->len : 0;
         call->answer_size += one->rx_buf ? one->len : 0;
         /* cs_change means a pulse within a message, and at its end that CS stays low. */
@@ -210,6 +212,7 @@ static int control(emulate_host *host, emulate_call *call)
     if (_IOC_NR(request) != 0) {
         if (size == sizeof value)
             memcpy(&value, call->data, size);
+        call->reconfigured = true;
         return change_setting(host, device, request, value);
     }
     if (size % sizeof(struct spi_ioc_transfer) != 0)

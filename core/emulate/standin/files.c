@@ -54,7 +54,14 @@ WRAPPER int creat(const char *path, mode_t mode)
     return open_at(AT_FDCWD, path, O_CREAT | O_WRONLY | O_TRUNC, mode);
 }
 
-/* A stream writes to the device's socket without us, and the server takes that as write(). */
+/* A stream writes to the device's socket without us, and the server takes that as write(). Posted
+ * calls would overtake it. */
+static int as_stream(int device)
+{
+    standin_shared()->forbids_posting = 1;
+    return device;
+}
+
 WRAPPER FILE *fopen(const char *path, const char *mode)
 {
     char buffer[PATH_MAX];
@@ -62,7 +69,7 @@ WRAPPER FILE *fopen(const char *path, const char *mode)
 
     if (device == STANDIN_NO_DEVICE)
         return NEXT(fopen)(path, mode);
-    return device < 0 ? NULL : fdopen(device, mode);
+    return device < 0 ? NULL : fdopen(as_stream(device), mode);
 }
 
 WRAPPER FILE *freopen(const char *path, const char *mode, FILE *stream)
@@ -76,7 +83,7 @@ WRAPPER FILE *freopen(const char *path, const char *mode, FILE *stream)
         return NULL;
     stream = NEXT(freopen)("/dev/null", mode, stream);
     if (stream)
-        dup2(device, fileno(stream));
+        dup2(as_stream(device), fileno(stream));
     close(device);
     return stream;
 }

@@ -48,6 +48,14 @@ WRAPPER ssize_t write(int descriptor, const void *bytes, size_t size)
     return file < 0 ? NEXT(write)(descriptor, bytes, size) : standin_write(file, bytes, size);
 }
 
+/* The server sees this a moment later, and until then a released line would seem to be held. */
+WRAPPER int close(int descriptor)
+{
+    if (standin_file(descriptor) >= 0)
+        standin_shared()->generation++;
+    return NEXT(close)(descriptor);
+}
+
 WRAPPER int flock(int descriptor, int operation)
 {
     int file = standin_file(descriptor);

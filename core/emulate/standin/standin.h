@@ -85,6 +85,17 @@ void standin_alarm_end(int connection, bool cancel);
 
 int standin_fail(int number);
 
+/* posts.c. A key stands for all about a call that its result depends on. */
+
+uint64_t standin_hash(uint64_t hash, const void *bytes, size_t size);
+void standin_remember(uint64_t key, const standin_call *call);
+
+/* False if the call must be asked. */
+bool standin_post(uint64_t key, const standin_call *call, int *result);
+
+/* Has the server take what was posted, so that the clock includes it. */
+void standin_flush(void);
+
 /* wait.c. Times are the server's, in nanoseconds. */
 
 bool standin_time_is_virtual(void);

@@ -21,10 +21,16 @@
 #define IDLE_POLLS 8
 #define IDLE_POLL_NS (20 * EPD_NS_PER_MS)
 
+/* A thread that has made many short sleeps in a row moves the clock itself, by this much between
+ * two that it asks for. The other threads may seem that much slower. */
+#define SHORT_SLEEP_NS (2 * EPD_NS_PER_MS)
+#define UNASKED_NS (20 * EPD_NS_PER_MS)
+
 #define MAX_DESCRIPTORS 1024
 
 static _Thread_local struct {
     unsigned looks, empty_polls;
+    int64_t short_sleeps_ns, unasked_ns;
 } thread __attribute__((tls_model("initial-exec")));
 
 typedef struct {
@@ -48,9 +54,10 @@ int64_t standin_now(void)
 {
     const emulate_shared *shared = standin_shared();
 
-    if (standin_time_is_virtual())
-        return shared->now;
-    return standin_real_ns(CLOCK_MONOTONIC) - (shared ? shared->monotonic_origin : 0);
+    if (!standin_time_is_virtual())
+        return standin_real_ns(CLOCK_MONOTONIC) - (shared ? shared->monotonic_origin : 0);
+    standin_flush();
+    return shared->now;
 }
 
 static void tell_server_if_due(int64_t now)
@@ -77,6 +84,7 @@ void standin_reach(int64_t time)
 
 int64_t standin_look(void)
 {
+    standin_flush();
     thread.looks += thread.looks < LOOKS_TO_SPIN;
     int64_t step = thread.looks < LOOKS_TO_SPIN ? LOOK_NS : SPINNING_LOOK_NS;
     int64_t now = atomic_fetch_add(&standin_shared()->now, step) + step;
@@ -143,11 +151,32 @@ static int poll_until(struct pollfd *list, size_t count, int64_t deadline, const
     return ready;
 }
 
+static bool can_sleep_unasked(int64_t deadline)
+{
+    int64_t span = deadline - standin_now();
+
+    span = EPD_MAX(span, EPD_NS_PER_US);
+    thread.short_sleeps_ns = span <= SHORT_SLEEP_NS ? thread.short_sleeps_ns + span : 0;
+    thread.unasked_ns += span;
+    if (thread.short_sleeps_ns > UNASKED_NS && thread.unasked_ns <= UNASKED_NS &&
+        deadline < standin_shared()->next_event)
+        return true;
+    thread.unasked_ns = 0;
+    return false;
+}
+
 int standin_sleep_until(int64_t deadline)
 {
     struct pollfd room;
-    int saved = errno, result = poll_until(&room, 0, deadline, NULL) < 0 ? EINTR : 0;
+    int saved = errno, result = 0;
 
+    if (standin_shared())
+        standin_shared()->sleeps++;
+    if (standin_time_is_virtual() && can_sleep_unasked(deadline))
+        standin_reach(deadline);
+    else if (poll_until(&room, 0, deadline, NULL) < 0)
+        result = EINTR;
+    standin_stop_looking();
     errno = saved;
     return result;
 }
