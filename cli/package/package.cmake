@@ -37,7 +37,7 @@ install(FILES ${made}/epdlab.bash RENAME epdlab OPTIONAL
 install(FILES README.md TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
 # The notes that the manual links to.
-foreach(folder core/sim tests/docs tests/standin)
+foreach(folder core/emulate core/sim tests/docs tests/standin)
   install(FILES ${folder}/README.md DESTINATION ${CMAKE_INSTALL_DOCDIR}/${folder})
 endforeach()
 # udev reads this folder under /usr and /usr/local, whatever the library's folder is called.

@@ -35,8 +35,8 @@ typedef struct {
     size_t answer_size;
     emulate_file *opened; /* a free file or NULL. If a driver sets its kind, the program gets it */
     bool only_looked;     /* it changed nothing, so it may be a loop that waits for BUSY */
-    bool is_predictable; /* made again, with any bytes for SPI, it would give the same */
-    bool reconfigured;   /* so other calls may now have other results */
+    bool is_predictable;  /* made again, with any bytes for SPI, it would give the same */
+    bool reconfigured;    /* so other calls may now have other results */
 } emulate_call;
 
 #endif

@@ -92,12 +92,12 @@ typedef struct {
 
 typedef struct {
     int32_t serial;
-    int32_t result;  /* a negative errno, if it failed */
-    int32_t count;   /* the bytes that a bulk transfer moved; where in the data a new file goes */
-    int32_t signal;  /* for the process to send itself */
-    int32_t unready; /* the file has no more events: read the byte that made it readable */
+    int32_t result;    /* a negative errno, if it failed */
+    int32_t count;     /* the bytes that a bulk transfer moved; where in the data a new file goes */
+    int32_t signal;    /* for the process to send itself */
+    int32_t unready;   /* the file has no more events: read the byte that made it readable */
     uint32_t holds_in; /* the generation in which such a call gives the same; or 0 */
-    int64_t until; /* in real time, when the call would have returned */
+    int64_t until;     /* in real time, when the call would have returned */
 } emulate_reply;
 
 typedef struct {

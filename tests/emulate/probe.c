@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <glob.h>
+#include <linux/futex.h>
 #include <linux/spi/spidev.h>
 #include <poll.h>
 #include <stdint.h>
@@ -36,6 +37,11 @@ int main(int argc, char **argv)
     poll(NULL, 0, 1000000);
     clock_gettime(CLOCK_MONOTONIC, &end);
     assert(end.tv_sec - start.tv_sec >= 2000 && end.tv_sec - start.tv_sec <= 2001);
+
+    /* To the kernel, this deadline would be half an hour away. */
+    long deadline[] = {(long)end.tv_sec, end.tv_nsec};
+    assert(syscall(SYS_futex, &argc, FUTEX_WAIT_BITSET, argc, deadline, NULL, -1) < 0);
+    assert(errno == ETIMEDOUT);
 
     /* What gets past the stand-in is refused by the kernel, which would otherwise say ENOTTY. */
     int nothing = open("/dev/null", O_RDWR);

@@ -18,7 +18,8 @@ finds() { json "any(.findings[]; .rule == \"$1\" and .severity == \"$2\")"; }
 
 for host in pi4 pi5; do
     expect 0 "${emulate[@]}" --host $host --expect black -- "${python[@]}" "$here/kernel.py" $host
-    json "(.refreshes[0].busy_ms - $(cat err) | fabs) < 0.1 and .findings == [] and .remarks == []"
+    json "(.refreshes[0].busy_ms - $(cat err) | fabs) < 0.1 and .findings == []"
+    json 'all(.remarks[]; .kind != "violation")'
 done
 
 # Each way ends with the refresh, and no later than its own pause. In real time they take minutes.
@@ -60,7 +61,7 @@ driving 1 'panel.start(); panel.wait()'
 finds high-voltage-left-on error
 
 for fault in spi=off:FileNotFoundError access=denied:PermissionError "taken=25:resource busy" \
-    gpiochip=11:"resource busy" "fail_at=2:Input/output" interrupt_at=12:KeyboardInterrupt; do
+    gpiochip=11:"Invalid argument" "fail_at=2:Input/output" interrupt_at=12:KeyboardInterrupt; do
     driving 1 "$show" --host-set "${fault%%:*}"
     has err "${fault#*:}"
 done

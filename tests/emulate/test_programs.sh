@@ -69,7 +69,8 @@ expect 0 "${emulate[@]}" --json --sim-state state --sim-picture ink.png --sim-se
 json '.findings == [] and .refreshes[0].busy_ms > 100 and .calls.usb > 0 and (.luts | length) == 1'
 has run/report.html "<svg"
 has ink.png PNG
-expect 0 lut diff run/lut-0001.lut "$TEST_SOURCE_DIR/lut/GDEW0102I4FC/full.lut"
+expect 1 lut diff run/lut-0001.lut "$TEST_SOURCE_DIR/lut/GDEW0102I4FC/full.lut" --json
+json '[.differences[].what] == ["vcom_v"]' # the file leaves VCOM to the panel
 expect 2 "${emulate[@]}" -o run -- "${show[@]}"
 expect 0 "${emulate[@]}" --sim-state state --expect black -- "$EPDLAB" temp --panel GDEW0102I4FC
 expect 1 "${emulate[@]}" --expect white -- "${show[@]}"

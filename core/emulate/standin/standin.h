@@ -103,6 +103,9 @@ int64_t standin_now(void);
 void standin_reach(int64_t time);
 int64_t standin_real_ns(clockid_t clock);
 
+/* For the kernel, which knows no virtual time: as far ahead on the real monotonic clock. */
+int64_t standin_real_deadline(int64_t deadline);
+
 /* Reads the clock for the program, which takes time. */
 int64_t standin_look(void);
 void standin_stop_looking(void);

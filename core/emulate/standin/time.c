@@ -89,14 +89,6 @@ WRAPPER unsigned sleep(unsigned seconds)
     return nanosleep(&span, &span) == 0 ? 0 : (unsigned)span.tv_sec;
 }
 
-/* The kernel knows nothing of virtual time, so a deadline becomes one as far ahead in real time. */
-static struct timespec real_deadline(int64_t deadline)
-{
-    int64_t left = deadline - standin_now();
-
-    return standin_timespec(standin_real_ns(CLOCK_MONOTONIC) + EPD_MAX(left, 0));
-}
-
 /* Python's locks and events. A semaphore cannot be polled, so this waits a little at a time. */
 WRAPPER int sem_clockwait(sem_t *semaphore, clockid_t clock, const struct timespec *until)
 {
@@ -134,7 +126,7 @@ WRAPPER int pthread_cond_clockwait(pthread_cond_t *condition, pthread_mutex_t *m
 
     if (!standin_origin(clock, &origin) || !standin_is_time(until))
         return NEXT(pthread_cond_clockwait)(condition, mutex, clock, until);
-    struct timespec real = real_deadline(standin_ns(until) - origin);
+    struct timespec real = standin_timespec(standin_real_deadline(standin_ns(until) - origin));
     int result = NEXT(pthread_cond_clockwait)(condition, mutex, CLOCK_MONOTONIC, &real);
     if (result == ETIMEDOUT)
         standin_reach(standin_ns(until) - origin);
@@ -162,7 +154,7 @@ WRAPPER int pthread_mutex_clocklock(pthread_mutex_t *mutex, clockid_t clock,
 
     if (!standin_origin(clock, &origin) || !standin_is_time(until))
         return NEXT(pthread_mutex_clocklock)(mutex, clock, until);
-    struct timespec real = real_deadline(standin_ns(until) - origin);
+    struct timespec real = standin_timespec(standin_real_deadline(standin_ns(until) - origin));
     int result = NEXT(pthread_mutex_clocklock)(mutex, CLOCK_MONOTONIC, &real);
     if (result == ETIMEDOUT)
         standin_reach(standin_ns(until) - origin);

@@ -1,6 +1,8 @@
 /* Virtual time, and waiting in it. */
 #include <errno.h>
 #include <fcntl.h>
+#include <linux/futex.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -60,6 +62,13 @@ int64_t standin_now(void)
     return shared->now;
 }
 
+int64_t standin_real_deadline(int64_t deadline)
+{
+    int64_t left = deadline - standin_now();
+
+    return standin_real_ns(CLOCK_MONOTONIC) + EPD_MAX(EPD_MIN(left, EPD_NS_PER_S << 30), 0);
+}
+
 static void tell_server_if_due(int64_t now)
 {
     int saved = errno;
@@ -117,6 +126,35 @@ bool standin_origin(clockid_t clock, int64_t *origin)
     default:
         return false;
     }
+}
+
+/* Rust and libstdc++ give the kernel deadlines from the virtual clock. Those become real ones. */
+WRAPPER long syscall(long number, ...)
+{
+    long words[6];
+    int64_t origin, deadline = 0;
+    kernel_time real;
+    va_list rest;
+
+    va_start(rest, number);
+    for (size_t i = 0; i < EPD_COUNT(words); i++)
+        words[i] = va_arg(rest, long);
+    va_end(rest);
+    if (number == SYS_futex && (words[1] & FUTEX_CMD_MASK) == FUTEX_WAIT_BITSET && words[3] &&
+        standin_origin(words[1] & FUTEX_CLOCK_REALTIME ? CLOCK_REALTIME : CLOCK_MONOTONIC,
+                       &origin)) {
+        const kernel_time *until = (const kernel_time *)words[3];
+
+        deadline = standin_ns(&(struct timespec){until->seconds, until->nanoseconds}) - origin;
+        struct timespec when = standin_timespec(standin_real_deadline(deadline));
+        real = (kernel_time){when.tv_sec, when.tv_nsec};
+        words[1] &= ~FUTEX_CLOCK_REALTIME;
+        words[3] = (long)&real;
+    }
+    long result = NEXT(syscall)(number, words[0], words[1], words[2], words[3], words[4], words[5]);
+    if (deadline && result < 0 && errno == ETIMEDOUT)
+        standin_reach(deadline);
+    return result;
 }
 
 /* As the C library's, this is a point at which a thread can be cancelled. */
