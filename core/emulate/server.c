@@ -17,6 +17,7 @@
 /* Real times. Nothing tells of a thread that stops running, so the server looks again and again. */
 #define FIRST_PAUSE_NS (20 * EPD_NS_PER_US)
 #define LONGEST_PAUSE_NS (5 * EPD_NS_PER_MS)
+#define REAL_WAIT_NS (50 * EPD_NS_PER_MS)
 
 /* After this many looks at BUSY with nothing between them, each skips a share of the time so far.
  * No skip passes a change of BUSY. A sleep as short as this is no break in the looking. */
@@ -362,11 +363,14 @@ static int64_t next_jump(emulate_server *server, bool was_quiet)
     int64_t now = emulate_kernel_now(server->kernel), next = next_event(server);
     int64_t still_for = epd_clock_now_ns() - server->still_since;
 
-    /* All wait for something real, such as a key. */
-    if (next == NEVER)
-        return was_quiet && still_for >= 10 * LONGEST_PAUSE_NS && all_wait(server)
-                   ? now + 10 * LONGEST_PAUSE_NS
-                   : 0;
+    /* While all wait for something real, such as a key, the clock keeps pace. */
+    if (next == NEVER) {
+        if (was_quiet && !all_wait(server))
+            server->still_since = epd_clock_now_ns();
+        else if (was_quiet && still_for >= REAL_WAIT_NS)
+            return now + REAL_WAIT_NS;
+        return 0;
+    }
     /* A thread that computes holds the others up for no longer than it really would. */
     if (still_for >= EPD_MAX(next - server->still_at, LONGEST_PAUSE_NS))
         return next;

@@ -74,7 +74,7 @@ with open("/dev/spidev0.1", "rb") as second:
 
 assert [error_of(Line, 8, OUTPUT) for _ in range(3)] == [errno.EBUSY] * 3
 assert error_of(Line, 58, INPUT) == error_of(Line, 5, OUTPUT | RISING) == errno.EINVAL
-assert (Line(4, INPUT).get(), Line(12, INPUT).get(), Line(13, INPUT | ACTIVE_LOW).get()) == (1, 0, 1)
+assert Line(4, INPUT).get() == Line(13, INPUT | ACTIVE_LOW).get() == 1 != Line(12, INPUT).get()
 
 # A line is held until its last descriptor closes, in any process, and then keeps its level.
 line = Line(20, OUTPUT)

@@ -3,8 +3,8 @@
 # shellcheck source=tests/cli/installed.sh
 source "$TEST_SOURCE_DIR/tests/cli/installed.sh"
 
-/usr/bin/python3 -c 'import spidev, pyftdi' 2>/dev/null && command -v gpioset >/dev/null ||
-    skip "it needs python3-spidev, python3-ftdi and gpiod"
+/usr/bin/python3 -c 'import spidev, pyftdi' 2>/dev/null || skip "it needs python3-spidev and pyftdi"
+command -v gpioset >/dev/null || skip "gpiod is not installed"
 
 # An SSD1680's RAM has 16 bytes a row. The picture has no symmetry.
 cat >picture.py <<'PYTHON'
