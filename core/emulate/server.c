@@ -17,7 +17,7 @@
 /* Real times. Nothing tells of a thread that stops running, so the server looks again and again. */
 #define FIRST_PAUSE_NS (20 * EPD_NS_PER_US)
 #define LONGEST_PAUSE_NS (5 * EPD_NS_PER_MS)
-#define REAL_WAIT_NS (50 * EPD_NS_PER_MS)
+#define IDLE_PAUSES 10
 
 /* After this many looks at BUSY with nothing between them, each skips a share of the time so far.
  * No skip passes a change of BUSY. A sleep as short as this is no break in the looking. */
@@ -44,6 +44,7 @@ struct emulate_server {
     emulate_tasks tasks;
     client clients[MAX_CLIENTS];
     size_t client_count;
+    uint64_t idle_pauses; /* in a row, with nothing due */
     bool was_called;
     int64_t limit, last_use;    /* virtual */
     int64_t pause, still_since; /* real: no jump and no call on a device since then */
@@ -365,11 +366,8 @@ static int64_t next_jump(emulate_server *server, bool was_quiet)
 
     /* While all wait for something real, such as a key, the clock keeps pace. */
     if (next == NEVER) {
-        if (was_quiet && !all_wait(server))
-            server->still_since = epd_clock_now_ns();
-        else if (was_quiet && still_for >= REAL_WAIT_NS)
-            return now + REAL_WAIT_NS;
-        return 0;
+        server->idle_pauses = was_quiet && all_wait(server) ? server->idle_pauses + 1 : 0;
+        return server->idle_pauses > IDLE_PAUSES ? now + LONGEST_PAUSE_NS : 0;
     }
     /* A thread that computes holds the others up for no longer than it really would. */
     if (still_for >= EPD_MAX(next - server->still_at, LONGEST_PAUSE_NS))
@@ -389,6 +387,8 @@ bool emulate_server_step(emulate_server *server)
     }
     bool served = serve_calls(server, timeout);
     wake_those_due(server);
+    if (served)
+        server->idle_pauses = 0;
 
     /* After a call, the first look comes at once if there is something to jump to. */
     if (served)
