@@ -22,6 +22,7 @@ const studio_route studio_routes[] = {
     {STUDIO_JSON, "api/play/show", studio_play_show},
     {STUDIO_JSON, "api/play/measure", studio_play_measure},
     {STUDIO_JSON, "api/play/factory", studio_play_factory},
+    {STUDIO_JSON, "api/play/tune", studio_play_tune},
     {STUDIO_JSON, "api/play/stop", studio_play_stop},
     {STUDIO_JSON, "api/play/answer", studio_play_answer},
     {STUDIO_JSON, "api/play/release", studio_play_release},

@@ -56,10 +56,18 @@ await withStudio(["--sim", "--panel", PANEL, ...film], {}, async (studio) => {
   assert(factory.min_c < 8 && factory.max_c >= 8);
   assert.equal(factory.sha256, range.sha256);
 
+  // A picture of the user's comes as inks. This one is black in its middle third, under the meter.
+  const rows = (digit, count) => digit.repeat(104 * count);
+  const own = { name: "own.png", width: 104, inks: rows("3", 70) + rows("0", 72) + rows("3", 70) };
+  const shown = (await runJob(studio, "show", { ...black, picture: own })).try;
+  near(shown.l_star, 23.7, 1.5);
+  await studio.ask("api/play/forget", { id: shown.id });
+
   // Neither a waveform nor a picture can be a file's name.
   writeFileSync("dot.pgm", "P2 1 1 255 0\n");
   for (const bad of [{ waveform: "cold.lut" }, { picture: "dot.pgm" }, { previous: "../dot.pgm" },
-    { waveform: { ...BALANCED, groups: 3 } }])
+    { waveform: { ...BALANCED, groups: 3 } }, { picture: { ...own, width: 212 } },
+    { picture: { ...own, inks: own.inks.replace("0", "5") } }])
     assert.equal((await runJob(studio, "show", { ...black, ...bad })).error.status, "input");
 
   await studio.ask("api/play/forget", { id: card.id });

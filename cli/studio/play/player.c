@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "studio/play/tune.h"
+
 static bool names_a_bench(const cli_call *call)
 {
     for (const cli_option *option = cli_bench_options.options; option->name; option++) {
@@ -203,6 +205,18 @@ static void recover(studio_player *player)
     json_decref(reset);
 }
 
+/* The tuner leaves its waveform in a file. */
+static void load_tuned(json_t *done)
+{
+    epd_error err;
+
+    if (json_object_get(done, "error"))
+        return;
+    if (json_object_set_new(done, "result",
+                            studio_tune_outcome(json_object_get(done, "result"), &err)) != 0)
+        json_object_set_new(done, "error", cli_error_json(&err));
+}
+
 static void hear_worker(studio_player *player)
 {
     json_t *message = studio_message_receive(player->worker.channel);
@@ -211,6 +225,8 @@ static void hear_worker(studio_player *player)
     if (!message) {
         recover(player);
     } else if (done) {
+        if (strcmp(cli_json_text(player->job, "action"), "tune") == 0)
+            load_tuned(done);
         finish_job(player, done);
         if (json_is_true(json_object_get(done, "closed")))
             studio_player_release(player);

@@ -8,7 +8,7 @@
 #include "studio/stream.h"
 #include "studio/studio.h"
 
-#define STUDIO_MAX_TRIES 200
+#define STUDIO_MAX_TRIES 100
 
 struct studio_player {
     epd_bench_options options;

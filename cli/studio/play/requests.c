@@ -5,6 +5,7 @@
 #include <time.h>
 
 #include "studio/play/player.h"
+#include "studio/play/tune.h"
 
 epd_status studio_play_state(studio_request *request, epd_error *err)
 {
@@ -17,6 +18,7 @@ epd_status studio_play_state(studio_request *request, epd_error *err)
         json_t *brief = json_copy(json_array_get(player->tries, i));
         json_object_del(brief, "waveform");
         json_object_del(brief, "readings");
+        json_object_del(brief, "photo");
         json_array_append_new(tries, brief);
     }
     return studio_reply_json(
@@ -132,26 +134,34 @@ static json_t *waveform_of(const studio_request *request, epd_error *err)
     return json_is_object(table) ? table : NULL;
 }
 
-static epd_status check_picture(const char *name, epd_error *err)
+/* A pattern's name, or else `name`, `width` and `inks`, one digit a pixel. Never a file's name. */
+static epd_status check_picture(const json_t *picture, epd_error *err)
 {
-    if (is_listed(epd_image_patterns_json(), name))
+    const char *name = json_string_value(picture), *inks = cli_json_text(picture, "inks");
+
+    if (name ? is_listed(epd_image_patterns_json(), name)
+             : json_is_string(json_object_get(picture, "name")) && inks[0] &&
+                   !inks[strspn(inks, "01234")])
         return EPD_OK;
-    return EPD_FAIL(err, EPD_ERR_INPUT, "there is no pattern '%.80s': choose another", name);
+    return EPD_FAIL(err, EPD_ERR_INPUT, "there is no picture '%.80s' to play: choose another",
+                    name ? name : cli_json_text(picture, "name"));
 }
 
 epd_status studio_play_show(studio_request *request, epd_error *err)
 {
     json_t *waveform = waveform_of(request, err);
-    const char *picture = cli_json_text(request->json, "picture");
-    const char *previous = json_string_value(json_object_get(request->json, "previous"));
+    json_t *picture = json_object_get(request->json, "picture");
+    json_t *previous = json_object_get(request->json, "previous");
 
     if (!waveform)
         return err->status;
     EPD_TRY(check_picture(picture, err));
+    if (json_is_null(previous))
+        previous = NULL;
     if (previous)
         EPD_TRY(check_picture(previous, err));
     return start_action(request, "show",
-                        json_pack("{s:O, s:s, s:s*}", "waveform", waveform, "picture", picture,
+                        json_pack("{s:O, s:O, s:O*}", "waveform", waveform, "picture", picture,
                                   "previous", previous),
                         err);
 }
@@ -172,6 +182,23 @@ epd_status studio_play_factory(studio_request *request, epd_error *err)
                                   json_object_get(request->json, "temperature_c"), "differential",
                                   json_is_true(json_object_get(request->json, "differential"))),
                         err);
+}
+
+epd_status studio_play_tune(studio_request *request, epd_error *err)
+{
+    const json_t *waveform = waveform_of(request, err);
+    const char *panel = waveform ? panel_for_job(request, err) : NULL;
+
+    if (!panel)
+        return err->status;
+
+    json_t *try = new_try(request, "tune", panel);
+    json_t *job = studio_tune_job(request->studio, waveform,
+                                  json_object_get(request->json, "targets"), try, err);
+    if (job)
+        return studio_player_start(request, panel, job, try, err);
+    json_decref(try);
+    return err->status;
 }
 
 epd_status studio_play_stop(studio_request *request, epd_error *err)

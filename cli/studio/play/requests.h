@@ -12,9 +12,10 @@ studio_handler studio_play_state;
 studio_handler studio_play_try;
 
 /* Jobs. Each takes `panel`, which counts only on a virtual bench that was given none. */
-studio_handler studio_play_show;    /* waveform, picture, previous, clean */
+studio_handler studio_play_show;    /* waveform, picture, and previous to show first */
 studio_handler studio_play_measure; /* waveform */
 studio_handler studio_play_factory; /* temperature_c, differential */
+studio_handler studio_play_tune; /* waveform, targets */
 
 studio_handler studio_play_stop;
 studio_handler studio_play_answer; /* answer */

@@ -1,0 +1,239 @@
+// The Play pane: its controls, and the course of a job from its button to its try.
+import { ask } from "../api.js";
+import { h } from "../dom.js";
+import { replace } from "../history.js";
+import { addCommand } from "../keys.js";
+import { say } from "../status.js";
+import { state, subscribe } from "../store.js";
+import { showTab } from "../tabs.js";
+import { activity, beginActivity, endActivity, showMessage } from "./activity.js";
+import { getBench, runJob } from "./bench.js";
+import { chooseTry, showTries, stepTry, triesView } from "./tries.js";
+
+const BUSY_POLL_MS = 500;
+const EDIT_PAUSE_MS = 400;
+
+/** @param {Record<string, string>} attributes */
+const input = (attributes) => /** @type {HTMLInputElement} */ (h("input", attributes));
+/** @param {string} id @param {string} text @param {Record<string, any>} attributes */
+const button = (id, text, attributes) =>
+  /** @type {HTMLButtonElement} */ (h("button", { id, ...attributes }, text));
+
+const playButton = button("play-show", "Play", { class: "primary", onclick: play,
+  title: "Show the picture on the panel with this waveform (P)" });
+const measureButton = button("play-measure", "Measure", { onclick: measure,
+  title: "Read every transition with the meter (Shift+P)" });
+const stopButton = button("play-stop", "Stop", { onclick: stop, title: "Stop the bench (Y)" });
+const factoryButton = button("play-factory", "Read", {});
+const tuneButton = button("play-tune", "Start", {});
+const releaseButton = button("play-release", "Release", { onclick: release,
+  title: "Close the adapter, to change the panel or to use it from another program" });
+
+const clearFirst = input({ type: "checkbox", id: "play-clear", checked: "" });
+const onEachEdit = input({ type: "checkbox", id: "play-each-edit" });
+const factoryC = input({ type: "number", id: "play-factory-c", step: "any", placeholder: "sensor" });
+const factoryPartial = input({ type: "checkbox" });
+const targets = Object.entries({ white: "White, %", contrast: "Contrast", ghosting: "Ghost, L*",
+  budget: "Most trials" }).map(([name, label]) =>
+  ({ name, label, field: input({ type: "number", name, step: "any", placeholder: "default" }) }));
+const benchName = h("span", { class: "dim" });
+
+/** @type {import("./bench.js").Bench?} */
+let bench = null;
+let running = false;
+/** The waveform of the last play, so that only a change plays again. */
+let lastPlayed = "";
+let editTimer = 0;
+
+const isBusy = () => running || Boolean(bench?.busy);
+
+function describeBench() {
+  if (!bench) return "";
+  const wait = bench.keep_interval ? "and plays wait for that" : "which plays do not wait for";
+  const panel = bench.panel ?? (state.panel || "panel: choose one");
+
+  return (bench.simulated ? `Virtual ${panel}.` : `${panel}, ${bench.adapter || "not open"}.`) +
+    (bench.update_interval_s ? ` It asks ${bench.update_interval_s} s between updates, ${wait}.` : "");
+}
+
+function drawControls() {
+  playButton.disabled = measureButton.disabled = tuneButton.disabled = isBusy() || !state.played;
+  factoryButton.disabled = isBusy();
+  stopButton.disabled = !isBusy();
+  releaseButton.hidden = isBusy() || !bench?.open || bench.simulated;
+  benchName.textContent = describeBench();
+}
+
+/** A job that another page started, or that a reload stopped, is watched until it ends. */
+async function refresh() {
+  bench = await getBench().catch(() => bench && { ...bench, busy: false });
+  showTries(bench?.tries ?? []);
+  drawControls();
+  if (bench?.busy && !running) setTimeout(refresh, BUSY_POLL_MS);
+}
+
+/**
+ * @param {import("./bench.js").Try["action"]} action
+ * @param {string} title
+ * @param {object} request
+ * @returns {Promise<import("./bench.js").WholeTry?>} null if it left no try
+ */
+async function run(action, title, request) {
+  if (isBusy()) return null;
+  running = true;
+  drawControls();
+  beginActivity(title);
+  activity.scrollIntoView({ block: "nearest" });
+
+  const { id, error } = await runJob(action, { ...request, panel: state.panel }, (message) => {
+    if (message.question) showTab("play");
+    showMessage(message);
+  });
+  const stopped = error?.status === "interrupted" && !error.message.includes("high voltage");
+  const failure = stopped ? undefined : error?.message;
+  endActivity({ keep: action === "tune", failure });
+  if (error) say(failure ?? "Stopped. The high voltage is off.", failure ? "error" : "info");
+
+  const made = id ? await chooseTry(id).catch(() => null) : null;
+  running = false;
+  await refresh();
+  playSoonIfEdited();
+  return made;
+}
+
+/**
+ * A file goes as the inks that the preview shows, so that both are dithered alike.
+ * @param {{name: string, bytes: Uint8Array?}} picture
+ * @param {"before"|"after"} which
+ */
+function pictureRequest({ name, bytes }, which) {
+  const inks = bytes && state.inks;
+  return inks ? { name, width: inks.width, inks: inks[which].join("") } : name;
+}
+
+function play() {
+  if (!state.played || isBusy()) return;
+  lastPlayed = JSON.stringify(state.played);
+  run("show", "Opening the bench", {
+    waveform: state.played,
+    picture: pictureRequest(state.picture, "after"),
+    previous: clearFirst.checked ? pictureRequest(state.previous, "before") : null,
+  });
+}
+
+function measure() {
+  if (state.played) run("measure", "Measuring each transition", { waveform: state.played });
+}
+
+function stop() {
+  onEachEdit.checked = false;
+  ask("api/play/stop", {}).catch((error) => say(error.message, "error"));
+}
+
+async function release() {
+  await ask("api/play/release", {}).catch((error) => say(error.message, "error"));
+  await refresh();
+}
+
+/** Edits that come while the panel is busy are played once, as they stand at the end. */
+function playSoonIfEdited() {
+  clearTimeout(editTimer);
+  if (onEachEdit.checked && !state.dragging && JSON.stringify(state.played) !== lastPlayed)
+    editTimer = setTimeout(() => onEachEdit.checked && play(), EDIT_PAUSE_MS);
+}
+
+/**
+ * Opens a job's waveform, unless there were edits meanwhile: then it waits among the tries.
+ * @param {"factory"|"tune"} action
+ * @param {string} title
+ * @param {object} request
+ */
+async function fetchWaveform(action, title, request) {
+  const before = JSON.stringify(state.waveform);
+  const made = await run(action, title, request);
+
+  if (!made) return;
+  if (JSON.stringify(state.waveform) === before) await replace(made.waveform, `Try ${made.id}`);
+  else say(`Try ${made.id} is ready. Your edit is as you left it: “Go back” opens the try.`, "good");
+}
+
+/** @param {Event} event */
+function readFactory(event) {
+  event.preventDefault();
+  fetchWaveform("factory", "Reading the factory waveform", {
+    temperature_c: factoryC.value ? factoryC.valueAsNumber : undefined,
+    differential: factoryPartial.checked,
+  });
+}
+
+/** @param {Event} event */
+function tune(event) {
+  const given = targets.filter(({ field }) => field.value);
+
+  event.preventDefault();
+  fetchWaveform("tune", "Tuning", {
+    waveform: state.played,
+    targets: Object.fromEntries(given.map(({ name, field }) => [name, field.valueAsNumber])),
+  });
+}
+
+function controls() {
+  return [
+    h("div", { class: "play-buttons" },
+      h("div", { class: "row" }, playButton, measureButton, stopButton),
+      h("div", { class: "row" },
+        h("label", { title: "Show the previous picture first, by the factory waveform" },
+          clearFirst, " Clear first"),
+        h("label", {}, onEachEdit, " Play each edit"))),
+    activity,
+    triesView,
+    h("details", {}, h("summary", {}, "Factory waveform"),
+      h("form", { class: "row", onsubmit: readFactory },
+        h("label", {}, "For ", factoryC, " °C"),
+        h("label", { title: "Solomon's display mode 2" }, factoryPartial, " Differential"),
+        factoryButton)),
+    h("details", {}, h("summary", {}, "Tune from this waveform"),
+      h("form", { class: "play-targets", onsubmit: tune },
+        ...targets.map(({ label, field }) => h("label", {}, label, field)),
+        h("p", { class: "dim" }, "Shortens it while it stays as good, or meets these targets."),
+        tuneButton)),
+    h("p", { class: "play-bench" }, benchName, releaseButton),
+  ];
+}
+
+function noBench() {
+  return [
+    h("p", {}, h("strong", {}, "No panel is attached.")),
+    h("p", { class: "dim" }, "To play on a real one, start the studio with its name:"),
+    h("pre", {}, "epdlab studio FILE --panel NAME"),
+    h("p", { class: "dim" }, "Add --sim for a virtual panel, or --meter to measure a real one."),
+  ];
+}
+
+function addKeys() {
+  /** @type {[string, string, string, () => void][]} */
+  const commands = [
+    ["play", "p", "Play on the panel", play],
+    ["measure", "P", "Measure each transition", measure],
+    ["stop", "y", "Stop the bench", stop],
+    ["newer-try", "k", "Show the next newer try", () => stepTry(1)],
+    ["older-try", "j", "Show the next older try", () => stepTry(-1)],
+  ];
+
+  for (const [id, key, label, act] of commands)
+    addCommand({ id, section: "Play", keys: [key], label, run() {
+      showTab("play");
+      if (bench?.attached) act();
+    } });
+}
+
+/** @param {HTMLElement} pane */
+export async function mountPlay(pane) {
+  addKeys();
+  await refresh();
+  pane.replaceChildren(...(bench?.attached ? controls() : noBench()));
+  onEachEdit.addEventListener("change", playSoonIfEdited);
+  subscribe(["played", "dragging"], playSoonIfEdited);
+  subscribe(["played", "panel"], drawControls);
+  stepTry(0);
+}

@@ -1,0 +1,156 @@
+// The tries: a table to compare them, and the chosen one laid over the prediction.
+import { ask } from "../api.js";
+import { h } from "../dom.js";
+import { replace } from "../history.js";
+import { overlay } from "../overlay.js";
+import { say } from "../status.js";
+import { state, subscribe, update } from "../store.js";
+import { getTry } from "./bench.js";
+
+/** @typedef {import("./bench.js").Try} Try */
+/** @typedef {import("./bench.js").WholeTry} WholeTry */
+
+const rows = h("tbody");
+const details = h("div", { class: "play-details" });
+const headings = ["Try", "", "ms", "L*", "Contrast", "Ghost"];
+
+export const triesView = h("div", { class: "play-tries" }, details,
+  h("table", { class: "figures", id: "tries" },
+    h("thead", {}, h("tr", {}, ...headings.map((text) => h("th", { scope: "col" }, text)))), rows));
+
+/** @type {Try[]} */
+let tries = [];
+/** @type {WholeTry?} */
+let chosen = null;
+let wanted = 0;
+
+/** @param {number|undefined} value @param {number} decimals */
+const figure = (value, decimals) => value?.toFixed(decimals) ?? "";
+
+/** @param {Try} each */
+function subject(each) {
+  if (each.action === "factory") return `factory, ${figure(each.temperature_c, 0)} °C`;
+  if (each.action === "show") return each.picture ?? "";
+  return each.action === "tune" ? "tuned" : "transitions";
+}
+
+/** @param {Try} each */
+const timeOf = (each) => (each.stalled ? "≤ " : "") + figure(each.busy_ms, 0);
+
+/** @param {() => Promise<unknown>} work @returns {() => void} */
+const reporting = (work) => () => void work().catch((error) => say(error.message, "error"));
+
+/** @param {Try} each */
+function drawRow(each) {
+  const isChosen = each.id === chosen?.id;
+  const toggle = reporting(() => chooseTry(isChosen ? 0 : each.id));
+  const numbers = [timeOf(each), figure(each.l_star, 1), figure(each.figures?.contrast, 1),
+    figure(each.figures?.ghosting_l_star, 2)];
+
+  return h("tr", { class: isChosen ? "chosen" : "", "data-try": String(each.id), onclick: toggle },
+    h("td", {}, h("button", { "aria-pressed": String(isChosen) }, String(each.id))),
+    h("td", { title: `${each.name}: ${subject(each)}` }, subject(each)),
+    ...numbers.map((text) => h("td", { class: "num" }, text)));
+}
+
+/** @param {WholeTry} each */
+function describe(each) {
+  const time = new Date(each.unix_s * 1000).toLocaleTimeString([], { timeStyle: "short" });
+
+  return [
+    each.name,
+    each.previous && `${each.previous} to ${each.picture}`,
+    each.busy_ms && each.predicted_ms &&
+      `${timeOf(each)} ms, against ${figure(each.predicted_ms, 0)} ms predicted`,
+    each.action === "factory"
+      ? `for ${each.min_c} to ${each.max_c} °C`
+      : each.temperature_c !== undefined && `at ${figure(each.temperature_c, 1)} °C`,
+    each.folder && `files in ${each.folder}/`,
+    time,
+  ].filter(Boolean).join(" · ");
+}
+
+/** A prediction for another temperature would not be a fair comparison. @param {WholeTry} each */
+function temperatureButton(each) {
+  const temperatureC = Math.round(each.temperature_c ?? state.temperatureC);
+
+  if (temperatureC === Math.round(state.temperatureC)) return [];
+  return [h("button", { onclick: () => update({ temperatureC }) },
+    `Predict at ${temperatureC} °C`)];
+}
+
+/** @param {WholeTry} each */
+function drawDetails(each) {
+  const label = `Try ${each.id}`;
+  /** @param {string} text @param {string} title @param {() => Promise<unknown>} work */
+  const button = (text, title, work) => h("button", { title, onclick: reporting(work) }, text);
+
+  return [
+    h("p", {}, h("strong", {}, label), " ",
+      ...(each.simulated ? [h("span", { class: "tag" }, "simulated"), " "] : []),
+      h("span", { class: "dim" }, describe(each))),
+    ...each.notices.map((text) => h("p", { class: "play-notice" }, text)),
+    h("div", { class: "row" },
+      button("Go back", "Edit this waveform; undo returns", () => replace(each.waveform, label)),
+      button("Overlay", "Draw this waveform behind the edit", () => overlay(each.waveform, label)),
+      button("Forget", "Remove it from the list", () => forget(each.id)),
+      ...temperatureButton(each)),
+  ];
+}
+
+function draw() {
+  const focused = document.activeElement?.closest("#tries tr")?.getAttribute("data-try");
+
+  triesView.hidden = tries.length === 0;
+  rows.replaceChildren(...tries.toReversed().map(drawRow));
+  details.replaceChildren(...(chosen ? drawDetails(chosen) : []));
+  rows.querySelector(/** @type {"button"} */ (`[data-try="${focused}"] button`))?.focus();
+}
+
+/** @param {WholeTry} each */
+function measuredOf(each) {
+  return {
+    label: `Try ${each.id}`,
+    simulated: each.simulated,
+    sha256: each.sha256,
+    busyMs: each.busy_ms,
+    transitions: each.readings?.flatMap(({ to, ...rest }) => (to ? [{ to, ...rest }] : [])),
+    pictureUrl: each.photo && `data:image/png;base64,${each.photo}`,
+  };
+}
+
+/** @param {number} id 0 for none @returns {Promise<WholeTry?>} */
+export async function chooseTry(id) {
+  wanted = id;
+  const whole = id ? await getTry(id) : null;
+
+  if (id === wanted) {
+    chosen = whole;
+    update({ measured: whole?.busy_ms ? measuredOf(whole) : null });
+    draw();
+  }
+  return whole;
+}
+
+/** @param {number} step 1 for the next newer try, -1 for the next older */
+export function stepTry(step) {
+  const at = tries.findIndex((each) => each.id === wanted);
+  const next = at < 0 ? tries.at(-1) : tries[at + step];
+
+  if (next) reporting(() => chooseTry(next.id))();
+}
+
+/** @param {number} id */
+async function forget(id) {
+  await ask("api/play/forget", { id });
+  tries = tries.filter((each) => each.id !== id);
+  await chooseTry(0);
+}
+
+/** @param {Try[]} list */
+export function showTries(list) {
+  tries = list;
+  draw();
+}
+
+subscribe(["temperatureC"], draw);

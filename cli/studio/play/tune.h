@@ -1,0 +1,15 @@
+/* The tuner's job, which is that of `epdlab lut tune --from`. Its files go in a new folder. */
+#ifndef EPD_CLI_STUDIO_TUNE_H
+#define EPD_CLI_STUDIO_TUNE_H
+
+#include "studio/studio.h"
+
+/* Makes that folder, and saves the starting waveform in it. `targets` is an object of numbers, or
+ * NULL. `try` gains the folder's name. */
+json_t *studio_tune_job(const studio_state *studio, const json_t *waveform, json_t *targets,
+                        json_t *try, epd_error *err);
+
+/* What the tuner's result adds to its try. */
+json_t *studio_tune_outcome(const json_t *result, epd_error *err);
+
+#endif
