@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { epdlab, sourceDir, startStudio } from "../support/studio.mjs";
-import { BALANCED, ON_STANDIN, PANEL, UNBALANCED, runJob, startJob } from "./jobs.mjs";
+import { BALANCED, ON_STANDIN, PANEL, UNBALANCED, runJob, startJob, waveform } from "./jobs.mjs";
 
 const black = { waveform: BALANCED, picture: "black", previous: "white" };
 const near = (value, wanted, within) =>
@@ -74,6 +74,23 @@ await withStudio(["--sim", "--panel", PANEL, ...film], {}, async (studio) => {
   assert.deepEqual((await studio.ask("api/play")).tries.map((each) => each.id),
     [played.id, measured.id, factory.id]);
   assert.deepEqual(readdirSync("."), ["cold.lut", "dot.pgm"]);
+});
+
+// A camera reads all four transitions from one refresh, and gives a picture of the panel.
+const camera = ["--meter", "camera", "--sim-set", "camera_size=640x480"];
+await withStudio(["--sim", "--panel", PANEL, ...camera], {}, async (studio) => {
+  // This waveform leaves alone what should turn white, so only white to white ends light.
+  const half = waveform([{ frames: [20, 2], black: "+0", white: "00" }]);
+  const { try: measured, printed } = await runJob(studio, "measure", { waveform: half });
+  assert.equal(printed.match(/Playing/g).length, 1);
+  assert.deepEqual(measured.readings.map((each) => [each.from, each.to, each.l_star > 45]), [
+    ["black", "black", false], ["white", "black", false],
+    ["black", "white", false], ["white", "white", true]]);
+  assert.equal(measured.relative, true);
+
+  const png = Buffer.from(measured.photo, "base64");
+  assert.deepEqual([png.readUInt32BE(16), png.readUInt32BE(20)], [104, 212]);
+  assert.equal(png.subarray(-8).toString("hex"), "49454e44ae426082"); // IEND and its CRC
 });
 
 // Without --panel, the virtual bench has the page's. A typed meter asks in the page.
