@@ -1,4 +1,5 @@
 // Waveforms to play, and jobs on a studio's bench without a browser.
+import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { createInterface } from "node:readline";
 import { Readable } from "node:stream";
@@ -63,4 +64,18 @@ export async function untilRefreshing(studio) {
     .match(/^voluntary_ctxt_switches:\s*(\d+)/m)[1]);
   const before = sleeps();
   await until(() => sleeps() > before + 150);
+}
+
+/** A meter's file for the virtual bench. It never opens, so each job runs it before all else. */
+export const PROBE = `local sim, cuts = require("epdlab").sim, 0
+  for _, remark in ipairs(sim.remarks()) do
+    cuts = remark.message:find("reset during a display") and remark.count or cuts
+  end
+  error(("high voltage: %s, after %d cuts"):format(sim.high_voltage(), cuts))`;
+
+/** `cuts` is how many refreshes have been cut short. The studio's meter is the probe. */
+export async function assertPowerOff(studio, cuts) {
+  await until(async () => !(await studio.ask("api/play")).busy);
+  const { error } = await runJob(studio, "measure", { waveform: BALANCED });
+  assert.match(error.message, RegExp(`high voltage: false, after ${cuts} cuts`));
 }

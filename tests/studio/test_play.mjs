@@ -141,14 +141,16 @@ await withStudio(["--panel", PANEL], real({ EPDLAB_STANDIN_USB: "absent" }), asy
   assert.equal((await runJob(studio, "show", black)).error.status, "device");
   assert.equal((await studio.ask("api/play")).open, false);
 });
-await withStudio(["--panel", PANEL], real({ EPDLAB_STANDIN_SET: "unplug_at=600" }),
-  async (studio) => {
-    let plays = 0, error;
-    while (!(error = (await runJob(studio, "show", { ...black, previous: null })).error))
-      assert(++plays < 100);
-    assert(plays > 0 && error.status === "device");
-    assert((await runJob(studio, "show", { ...black, previous: null })).try, "no fresh adapter");
-  });
+// The virtual bench is plugged in again when it is opened afresh.
+await withStudio(["--sim", "--panel", PANEL, "--sim-set", "unplug_at=300"], {}, async (studio) => {
+  const play = () => runJob(studio, "show", { waveform: BALANCED, picture: "card" });
+  let plays = 0, error;
+  while (!(error = (await play()).error)) assert(++plays < 100);
+  assert(plays > 0 && error.status === "device");
+  assert((await studio.ask("api/edit", { waveform: BALANCED })).layout);
+  assert.equal((await play()).error, undefined);
+  assert.equal((await studio.ask("api/play")).tries.length, plays + 1);
+});
 await withStudio(["--sim", "--panel", PANEL, "--meter", "command:false"], {}, async (studio) => {
   const played = await runJob(studio, "show", black);
   assert.match(played.notices, /no reading/);

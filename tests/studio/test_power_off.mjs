@@ -1,9 +1,9 @@
 // The high voltage is off between plays, and however a play is cut short.
 import assert from "node:assert/strict";
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
-import { startStudio, until } from "../support/studio.mjs";
-import { BALANCED, ENDLESS, ON_STANDIN, PANEL, runJob, startJob, untilRefreshing, workerOf }
-  from "./jobs.mjs";
+import { startStudio } from "../support/studio.mjs";
+import { BALANCED, ENDLESS, ON_STANDIN, PANEL, PROBE, assertPowerOff, runJob, startJob,
+  untilRefreshing, workerOf } from "./jobs.mjs";
 
 async function startEndlessPlay(studio) {
   const job = await startJob(studio, "show", { waveform: ENDLESS, picture: "black" });
@@ -28,33 +28,20 @@ for (const signal of ["SIGINT", "SIGTERM", "SIGKILL"]) {
   rmSync("report.json");
 }
 
-// This meter never opens, so each job runs its file again, before it drives anything.
-writeFileSync("probe.lua", `local sim = require("epdlab").sim
-  local cuts = 0
-  for _, remark in ipairs(sim.remarks()) do
-    cuts = remark.message:find("reset during a display") and remark.count or cuts
-  end
-  error(("high voltage: %s, after %d cuts"):format(sim.high_voltage(), cuts))`);
+writeFileSync("probe.lua", PROBE);
 const studio = await startStudio(["--sim", "--panel", PANEL, "--sim-set", "realtime=1", "--meter",
   "lua:probe.lua"]);
 
-// With the waveform that is still loaded, nothing resets the panel before the probe.
-async function assertOff(waveform, cuts) {
-  await until(async () => !(await studio.ask("api/play")).busy);
-  const { error } = await runJob(studio, "measure", { waveform });
-  assert.match(error.message, RegExp(`high voltage: false, after ${cuts} cuts`));
-}
-
 assert((await runJob(studio, "show", { waveform: BALANCED, picture: "black" })).try);
-await assertOff(BALANCED, 0);
+await assertPowerOff(studio, 0);
 
 const stopped = await startEndlessPlay(studio);
 await studio.ask("api/play/stop", {});
 assert.equal((await stopped.next("done")).error.status, "interrupted");
-await assertOff(ENDLESS, 1);
+await assertPowerOff(studio, 1);
 
 (await startEndlessPlay(studio)).leave();
-await assertOff(ENDLESS, 2);
+await assertPowerOff(studio, 2);
 
 // If the bench's own process is killed, the server has the panel reset, and says so.
 const lost = await startEndlessPlay(studio);

@@ -13,6 +13,7 @@ import { mountKeep } from "./keep.js";
 import { mountKeys } from "./keys.js";
 import { mountLanes } from "./lanes.js";
 import { mountOverlay } from "./overlay.js";
+import { mountPlay } from "./play/pane.js";
 import { mountPointer } from "./pointer.js";
 import { mountPreview } from "./preview.js";
 import { mountScrub } from "./scrub.js";
@@ -57,6 +58,7 @@ await attempt(async () => {
   const catalogue = await ask("api/studio");
 
   update({ catalogue, panel: catalogue.panel, film: catalogue.film });
+  await mountPlay(byId("play"));
   byId("lanes").focus();
   if (!(await attempt(restore))) await openFirst();
 });

@@ -15,7 +15,7 @@ studio_handler studio_play_try;
 studio_handler studio_play_show;    /* waveform, picture, and previous to show first */
 studio_handler studio_play_measure; /* waveform */
 studio_handler studio_play_factory; /* temperature_c, differential */
-studio_handler studio_play_tune; /* waveform, targets */
+studio_handler studio_play_tune;    /* waveform, targets */
 
 studio_handler studio_play_stop;
 studio_handler studio_play_answer; /* answer */

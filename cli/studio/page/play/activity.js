@@ -1,19 +1,19 @@
 // What the bench is doing: its last lines, its progress, and any question from its meter.
-import { ask } from "../api.js";
+import { ask, brief } from "../api.js";
 import { h } from "../dom.js";
 
 const KEPT_LINES = 200;
 
 const log = h("pre", { class: "play-log", role: "log", tabindex: "0" });
-const bar = /** @type {HTMLProgressElement} */ (h("progress", { "aria-label": "Progress" }));
+const bar = h("progress", { "aria-label": "Progress" });
 const question = h("label", { for: "play-answer" });
-const answer = /** @type {HTMLInputElement} */ (
-  h("input", { id: "play-answer", autocomplete: "off" }));
+const answer = h("input", { type: "text", id: "play-answer", autocomplete: "off",
+  // Left alone, Enter in a text box would only go back to the lanes.
+  onkeydown: (/** @type {KeyboardEvent} */ event) => event.key === "Enter" && sendAnswer(event) });
 const form = h("form", { class: "play-question", onsubmit: sendAnswer },
   question, h("div", { class: "row" }, answer, h("button", { class: "primary" }, "Continue")));
 
-export const activity = h("div", { class: "play-activity" }, bar, log, form);
-activity.hidden = true;
+export const activity = h("div", { class: "play-activity", hidden: true }, bar, log, form);
 
 /** @param {Event} event */
 function sendAnswer(event) {
@@ -25,7 +25,7 @@ function sendAnswer(event) {
 
 /** @param {string} text */
 function write(text) {
-  log.textContent = (log.textContent + text).split("\n").slice(-KEPT_LINES).join("\n");
+  log.textContent = (log.textContent + brief(text)).split("\n").slice(-KEPT_LINES).join("\n");
   log.scrollTop = log.scrollHeight;
 }
 

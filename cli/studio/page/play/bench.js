@@ -26,6 +26,7 @@ import { ask } from "../api.js";
  * @property {number} [predicted_ms]
  * @property {boolean} [stalled] busy_ms is an upper bound
  * @property {string} [meter]
+ * @property {boolean} [relative] read by a camera that is not calibrated
  * @property {number} [l_star] under the meter
  * @property {Record<string, number>} [figures]
  * @property {string} [folder] of the tuner's files

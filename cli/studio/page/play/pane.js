@@ -3,7 +3,7 @@ import { ask } from "../api.js";
 import { h } from "../dom.js";
 import { replace } from "../history.js";
 import { addCommand } from "../keys.js";
-import { say } from "../status.js";
+import { attempt, say } from "../status.js";
 import { state, subscribe } from "../store.js";
 import { showTab } from "../tabs.js";
 import { activity, beginActivity, endActivity, showMessage } from "./activity.js";
@@ -13,29 +13,44 @@ import { chooseTry, showTries, stepTry, triesView } from "./tries.js";
 const BUSY_POLL_MS = 500;
 const EDIT_PAUSE_MS = 400;
 
-/** @param {Record<string, string>} attributes */
-const input = (attributes) => /** @type {HTMLInputElement} */ (h("input", attributes));
+/** @param {Record<string, any>} attributes */
+const input = (attributes) => h("input", attributes);
 /** @param {string} id @param {string} text @param {Record<string, any>} attributes */
-const button = (id, text, attributes) =>
-  /** @type {HTMLButtonElement} */ (h("button", { id, ...attributes }, text));
+const button = (id, text, attributes) => h("button", { id, ...attributes }, text);
 
 const playButton = button("play-show", "Play", { class: "primary", onclick: play,
   title: "Show the picture on the panel with this waveform (P)" });
 const measureButton = button("play-measure", "Measure", { onclick: measure,
   title: "Read every transition with the meter (Shift+P)" });
-const stopButton = button("play-stop", "Stop", { onclick: stop, title: "Stop the bench (Y)" });
-const factoryButton = button("play-factory", "Read", {});
-const tuneButton = button("play-tune", "Start", {});
+const stopButton = button("play-stop", "Stop", { class: "error spread", onclick: stop,
+  title: "Stop the bench (Y)" });
+const factoryButton = button("play-factory", "Read", { class: "primary spread" });
+const tuneButton = button("play-tune", "Start", { class: "primary" });
 const releaseButton = button("play-release", "Release", { onclick: release,
   title: "Close the adapter, to change the panel or to use it from another program" });
 
 const clearFirst = input({ type: "checkbox", id: "play-clear", checked: "" });
 const onEachEdit = input({ type: "checkbox", id: "play-each-edit" });
-const factoryC = input({ type: "number", id: "play-factory-c", step: "any", placeholder: "sensor" });
+const factoryC = input({ type: "number", id: "play-celsius", step: "any", placeholder: "sensor" });
 const factoryPartial = input({ type: "checkbox" });
 const targets = Object.entries({ white: "White, %", contrast: "Contrast", ghosting: "Ghost, L*",
   budget: "Most trials" }).map(([name, label]) =>
   ({ name, label, field: input({ type: "number", name, step: "any", placeholder: "default" }) }));
+
+const factoryForm = h("form", { class: "row", onsubmit: readFactory },
+  h("label", { class: "row" }, "For", factoryC, "°C"),
+  h("label", { class: "row", title: "Solomon's display mode 2" }, factoryPartial, "Differential"),
+  factoryButton);
+const tuneForm = h("form", { class: "play-targets", onsubmit: tune },
+  ...targets.map(({ label, field }) => h("label", {}, label, field)),
+  h("p", { class: "dim" }, "Shortens this waveform while it stays as good, or meets your targets."),
+  tuneButton);
+const factoryToggle = button("play-factory-form", "Factory…", {
+  title: "Read the waveform in the panel's OTP",
+  onclick: () => showForm(factoryForm.hidden ? factoryForm : null) });
+const tuneToggle = button("play-tune-form", "Tune…", {
+  title: "Let the tuner shorten this waveform",
+  onclick: () => showForm(tuneForm.hidden ? tuneForm : null) });
 const benchName = h("span", { class: "dim" });
 
 /** @type {import("./bench.js").Bench?} */
@@ -51,15 +66,16 @@ function describeBench() {
   if (!bench) return "";
   const wait = bench.keep_interval ? "and plays wait for that" : "which plays do not wait for";
   const panel = bench.panel ?? (state.panel || "panel: choose one");
+  const seconds = bench.update_interval_s;
 
   return (bench.simulated ? `Virtual ${panel}.` : `${panel}, ${bench.adapter || "not open"}.`) +
-    (bench.update_interval_s ? ` It asks ${bench.update_interval_s} s between updates, ${wait}.` : "");
+    (seconds ? ` Its sheet asks for ${seconds} s between updates, ${wait}.` : "");
 }
 
 function drawControls() {
-  playButton.disabled = measureButton.disabled = tuneButton.disabled = isBusy() || !state.played;
-  factoryButton.disabled = isBusy();
-  stopButton.disabled = !isBusy();
+  playButton.disabled = measureButton.disabled = tuneToggle.disabled = isBusy() || !state.played;
+  factoryToggle.hidden = tuneToggle.hidden = isBusy();
+  stopButton.hidden = !isBusy();
   releaseButton.hidden = isBusy() || !bench?.open || bench.simulated;
   benchName.textContent = describeBench();
 }
@@ -81,9 +97,9 @@ async function refresh() {
 async function run(action, title, request) {
   if (isBusy()) return null;
   running = true;
+  showForm(null);
   drawControls();
   beginActivity(title);
-  activity.scrollIntoView({ block: "nearest" });
 
   const { id, error } = await runJob(action, { ...request, panel: state.panel }, (message) => {
     if (message.question) showTab("play");
@@ -94,7 +110,7 @@ async function run(action, title, request) {
   endActivity({ keep: action === "tune", failure });
   if (error) say(failure ?? "Stopped. The high voltage is off.", failure ? "error" : "info");
 
-  const made = id ? await chooseTry(id).catch(() => null) : null;
+  const made = id ? (await attempt(() => chooseTry(id))) ?? null : null;
   running = false;
   await refresh();
   playSoonIfEdited();
@@ -127,11 +143,11 @@ function measure() {
 
 function stop() {
   onEachEdit.checked = false;
-  ask("api/play/stop", {}).catch((error) => say(error.message, "error"));
+  attempt(() => ask("api/play/stop", {}));
 }
 
 async function release() {
-  await ask("api/play/release", {}).catch((error) => say(error.message, "error"));
+  await attempt(() => ask("api/play/release", {}));
   await refresh();
 }
 
@@ -154,7 +170,7 @@ async function fetchWaveform(action, title, request) {
 
   if (!made) return;
   if (JSON.stringify(state.waveform) === before) await replace(made.waveform, `Try ${made.id}`);
-  else say(`Try ${made.id} is ready. Your edit is as you left it: “Go back” opens the try.`, "good");
+  else say(`Try ${made.id} is ready, and “Go back” opens it. Your edit is as you left it.`, "good");
 }
 
 /** @param {Event} event */
@@ -177,26 +193,27 @@ function tune(event) {
   });
 }
 
+/** Shows one of the two forms, or neither. @param {HTMLFormElement?} shown */
+function showForm(shown) {
+  for (const [toggle, form] of [[factoryToggle, factoryForm], [tuneToggle, tuneForm]]) {
+    form.hidden = form !== shown;
+    toggle.setAttribute("aria-pressed", String(form === shown));
+  }
+  shown?.querySelector("input")?.focus();
+}
+
 function controls() {
+  showForm(null);
   return [
     h("div", { class: "play-buttons" },
-      h("div", { class: "row" }, playButton, measureButton, stopButton),
-      h("div", { class: "row" },
-        h("label", { title: "Show the previous picture first, by the factory waveform" },
-          clearFirst, " Clear first"),
-        h("label", {}, onEachEdit, " Play each edit"))),
+      h("div", { class: "row" }, playButton, measureButton, stopButton, factoryToggle, tuneToggle),
+      h("label", { class: "row", title: "First show the “from” picture, by the factory waveform" },
+        clearFirst, "Clear first"),
+      h("label", { class: "row" }, onEachEdit, "Play each edit")),
+    factoryForm,
+    tuneForm,
     activity,
     triesView,
-    h("details", {}, h("summary", {}, "Factory waveform"),
-      h("form", { class: "row", onsubmit: readFactory },
-        h("label", {}, "For ", factoryC, " °C"),
-        h("label", { title: "Solomon's display mode 2" }, factoryPartial, " Differential"),
-        factoryButton)),
-    h("details", {}, h("summary", {}, "Tune from this waveform"),
-      h("form", { class: "play-targets", onsubmit: tune },
-        ...targets.map(({ label, field }) => h("label", {}, label, field)),
-        h("p", { class: "dim" }, "Shortens it while it stays as good, or meets these targets."),
-        tuneButton)),
     h("p", { class: "play-bench" }, benchName, releaseButton),
   ];
 }
@@ -221,7 +238,7 @@ function addKeys() {
   ];
 
   for (const [id, key, label, act] of commands)
-    addCommand({ id, section: "Play", keys: [key], label, run() {
+    addCommand({ id, section: "Play", keys: [key], label, always: true, run() {
       showTab("play");
       if (bench?.attached) act();
     } });

@@ -1,9 +1,10 @@
 // The tries: a table to compare them, and the chosen one laid over the prediction.
 import { ask } from "../api.js";
-import { h } from "../dom.js";
-import { replace } from "../history.js";
+import { h, put } from "../dom.js";
+import { sentence } from "../format.js";
+import { look, replace, setConditions } from "../history.js";
 import { overlay } from "../overlay.js";
-import { say } from "../status.js";
+import { attempt } from "../status.js";
 import { state, subscribe, update } from "../store.js";
 import { getTry } from "./bench.js";
 
@@ -12,17 +13,20 @@ import { getTry } from "./bench.js";
 
 const rows = h("tbody");
 const details = h("div", { class: "play-details" });
-const headings = ["Try", "", "ms", "L*", "Contrast", "Ghost"];
 
 export const triesView = h("div", { class: "play-tries" }, details,
   h("table", { class: "figures", id: "tries" },
-    h("thead", {}, h("tr", {}, ...headings.map((text) => h("th", { scope: "col" }, text)))), rows));
+    h("thead", {}, h("tr", {}, h("th", { colspan: 2 }, "Tries"),
+      ...["ms", "L*", "Contrast", "Ghost"].map((text) => h("th", { class: "num" }, text)))),
+    rows));
 
 /** @type {Try[]} */
 let tries = [];
 /** @type {WholeTry?} */
 let chosen = null;
 let wanted = 0;
+/** The pictures that the preview has shown. @type {Map<string, import("../types.js").Picture>} */
+const seenPictures = new Map();
 
 /** @param {number|undefined} value @param {number} decimals */
 const figure = (value, decimals) => value?.toFixed(decimals) ?? "";
@@ -37,13 +41,10 @@ function subject(each) {
 /** @param {Try} each */
 const timeOf = (each) => (each.stalled ? "≤ " : "") + figure(each.busy_ms, 0);
 
-/** @param {() => Promise<unknown>} work @returns {() => void} */
-const reporting = (work) => () => void work().catch((error) => say(error.message, "error"));
-
 /** @param {Try} each */
 function drawRow(each) {
   const isChosen = each.id === chosen?.id;
-  const toggle = reporting(() => chooseTry(isChosen ? 0 : each.id));
+  const toggle = () => attempt(() => chooseTry(isChosen ? 0 : each.id));
   const numbers = [timeOf(each), figure(each.l_star, 1), figure(each.figures?.contrast, 1),
     figure(each.figures?.ghosting_l_star, 2)];
 
@@ -65,6 +66,7 @@ function describe(each) {
     each.action === "factory"
       ? `for ${each.min_c} to ${each.max_c} °C`
       : each.temperature_c !== undefined && `at ${figure(each.temperature_c, 1)} °C`,
+    each.relative && "relative readings",
     each.folder && `files in ${each.folder}/`,
     time,
   ].filter(Boolean).join(" · ");
@@ -74,27 +76,45 @@ function describe(each) {
 function temperatureButton(each) {
   const temperatureC = Math.round(each.temperature_c ?? state.temperatureC);
 
-  if (temperatureC === Math.round(state.temperatureC)) return [];
-  return [h("button", { onclick: () => update({ temperatureC }) },
-    `Predict at ${temperatureC} °C`)];
+  const onclick = () => setConditions({ temperatureC });
+
+  return temperatureC !== Math.round(state.temperatureC) &&
+    h("button", { onclick }, `Predict at ${temperatureC} °C`);
+}
+
+/** A photo is laid only over the prediction of its own picture. @param {WholeTry} each */
+function photoButton(each) {
+  const picture = findPicture(each.picture), previous = findPicture(each.previous);
+  const onclick = () => picture && update({ picture, previous: previous ?? state.previous });
+
+  return each.photo && picture && picture.name !== state.picture.name &&
+    h("button", { onclick }, "See its photo");
+}
+
+/** @param {string} [name] */
+function findPicture(name = "") {
+  const isPattern = state.catalogue.patterns.some((pattern) => pattern.name === name);
+
+  return seenPictures.get(name) ?? (isPattern ? { name, bytes: null } : undefined);
 }
 
 /** @param {WholeTry} each */
 function drawDetails(each) {
   const label = `Try ${each.id}`;
   /** @param {string} text @param {string} title @param {() => Promise<unknown>} work */
-  const button = (text, title, work) => h("button", { title, onclick: reporting(work) }, text);
+  const button = (text, title, work) => h("button", { title, onclick: () => attempt(work) }, text);
 
   return [
     h("p", {}, h("strong", {}, label), " ",
-      ...(each.simulated ? [h("span", { class: "tag" }, "simulated"), " "] : []),
+      each.simulated && h("span", { class: "tag" }, "simulated"), " ",
       h("span", { class: "dim" }, describe(each))),
-    ...each.notices.map((text) => h("p", { class: "play-notice" }, text)),
+    ...each.notices.map((text) => h("p", { class: "warning" }, sentence(text))),
     h("div", { class: "row" },
       button("Go back", "Edit this waveform; undo returns", () => replace(each.waveform, label)),
       button("Overlay", "Draw this waveform behind the edit", () => overlay(each.waveform, label)),
       button("Forget", "Remove it from the list", () => forget(each.id)),
-      ...temperatureButton(each)),
+      temperatureButton(each),
+      photoButton(each)),
   ];
 }
 
@@ -103,31 +123,47 @@ function draw() {
 
   triesView.hidden = tries.length === 0;
   rows.replaceChildren(...tries.toReversed().map(drawRow));
-  details.replaceChildren(...(chosen ? drawDetails(chosen) : []));
+  put(details, ...(chosen ? drawDetails(chosen) : []));
   rows.querySelector(/** @type {"button"} */ (`[data-try="${focused}"] button`))?.focus();
 }
 
 /** @param {WholeTry} each */
 function measuredOf(each) {
   return {
-    label: `Try ${each.id}`,
+    label: `Try ${each.id}${each.relative ? ", relative" : ""}`,
     simulated: each.simulated,
     sha256: each.sha256,
     busyMs: each.busy_ms,
     transitions: each.readings?.flatMap(({ to, ...rest }) => (to ? [{ to, ...rest }] : [])),
-    pictureUrl: each.photo && `data:image/png;base64,${each.photo}`,
+    pictureUrl: each.photo && each.picture === state.picture.name
+      ? `data:image/png;base64,${each.photo}`
+      : undefined,
   };
+}
+
+function showChosen() {
+  update({ measured: chosen?.busy_ms ? measuredOf(chosen) : null });
+  draw();
+}
+
+/**
+ * The editor knows a waveform by a hash that includes what the panel's set-up adds to it.
+ * @param {WholeTry} each
+ */
+async function withEditorsHash(each) {
+  const seen = await look({ waveform: each.waveform, muted: [] }).catch(() => null);
+
+  return { ...each, sha256: seen?.changes.layout.info.sha256 ?? each.sha256 };
 }
 
 /** @param {number} id 0 for none @returns {Promise<WholeTry?>} */
 export async function chooseTry(id) {
   wanted = id;
-  const whole = id ? await getTry(id) : null;
+  const whole = id ? await withEditorsHash(await getTry(id)) : null;
 
   if (id === wanted) {
     chosen = whole;
-    update({ measured: whole?.busy_ms ? measuredOf(whole) : null });
-    draw();
+    showChosen();
   }
   return whole;
 }
@@ -137,7 +173,7 @@ export function stepTry(step) {
   const at = tries.findIndex((each) => each.id === wanted);
   const next = at < 0 ? tries.at(-1) : tries[at + step];
 
-  if (next) reporting(() => chooseTry(next.id))();
+  if (next) attempt(() => chooseTry(next.id));
 }
 
 /** @param {number} id */
@@ -153,4 +189,7 @@ export function showTries(list) {
   draw();
 }
 
-subscribe(["temperatureC"], draw);
+subscribe(["temperatureC", "picture", "previous"], () => {
+  for (const picture of [state.previous, state.picture]) seenPictures.set(picture.name, picture);
+  if (chosen) showChosen();
+});
