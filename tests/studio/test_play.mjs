@@ -142,7 +142,7 @@ await withStudio(["--panel", PANEL], real({ EPDLAB_STANDIN_USB: "absent" }), asy
   assert.equal((await studio.ask("api/play")).open, false);
 });
 // The virtual bench is plugged in again when it is opened afresh.
-await withStudio(["--sim", "--panel", PANEL, "--sim-set", "unplug_at=300"], {}, async (studio) => {
+await withStudio(["--sim", "--panel", PANEL, "--sim-set", "unplug_at=1500"], {}, async (studio) => {
   const play = () => runJob(studio, "show", { waveform: BALANCED, picture: "card" });
   let plays = 0, error;
   while (!(error = (await play()).error)) assert(++plays < 100);

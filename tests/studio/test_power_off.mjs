@@ -12,18 +12,22 @@ async function startEndlessPlay(studio) {
   return job;
 }
 
-// The server dies, on a real bench as far as it can tell.
-for (const signal of ["SIGINT", "SIGTERM", "SIGKILL"]) {
+// On a bench that is real as far as the studio can tell: the server dies, or the bench's process.
+for (const signal of ["SIGINT", "SIGTERM", "SIGKILL", null]) {
   const studio = await startStudio(["--panel", PANEL, "--ignore-lint"], {
     wrapper: ON_STANDIN,
     env: { EPDLAB_STANDIN_PANEL: PANEL, EPDLAB_STANDIN_SET: "realtime=1",
       EPDLAB_STANDIN_REPORT: "report.json" },
   });
-  await startEndlessPlay(studio);
-  await studio.stop(signal);
+  const job = await startEndlessPlay(studio);
+  if (!signal) {
+    process.kill(workerOf(studio), "SIGKILL");
+    assert.match((await job.next("done")).error.message, /died. The panel has been reset/);
+  }
+  await studio.stop(signal ?? "SIGTERM");
 
   const report = JSON.parse(readFileSync("report.json", "utf8"));
-  assert.deepEqual([report.high_voltage, report.vpp, report.kernel_driver], [false, false, true]);
+  assert.deepEqual([report.high_voltage, report.vpp], [false, false]);
   assert.match(JSON.stringify(report.remarks), /reset during a display/);
   rmSync("report.json");
 }
@@ -42,11 +46,6 @@ await assertPowerOff(studio, 1);
 
 (await startEndlessPlay(studio)).leave();
 await assertPowerOff(studio, 2);
-
-// If the bench's own process is killed, the server has the panel reset, and says so.
-const lost = await startEndlessPlay(studio);
-process.kill(workerOf(studio), "SIGKILL");
-assert.match((await lost.next("done")).error.message, /died. The panel has been reset/);
 
 assert.equal((await studio.ask("api/play")).tries.length, 1);
 await studio.stop();

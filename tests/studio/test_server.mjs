@@ -66,6 +66,7 @@ await refused(405, /GET and POST/, home, {}, "DELETE");
 const stop = `${home}api/play/stop`;
 for (const size of [4 * 2 ** 20 + 1, 2 ** 32 + 2, 2 ** 53])
   await refused(413, /larger than 4 MiB/, stop, { "Content-Length": size }, "POST");
+await refused(413, /32 MiB/, `${home}api/open`, { "Content-Length": 32 * 2 ** 20 + 1 }, "POST");
 await refused(413, /larger/, home, { "Content-Length": 1 });
 await refused(411, /length/, stop, { "Transfer-Encoding": "chunked" }, "POST");
 await refused(403, /token/, "/api/play/stop", { "Content-Length": 2 }, "POST");

@@ -54,7 +54,8 @@ static epd_status describe_job(const studio_state *studio, const epd_wave *wave,
     EPD_TRY(make_folder(studio, name, folder, err));
     EPD_TRY(epd_path_join(start, folder, "start.lut", err));
     EPD_TRY(epd_wave_save(wave, start, EPD_FILE_KEEP, err));
-    if (json_array_append_new(arguments, json_sprintf("output=%s/tuned.lut", folder)) != 0 ||
+    if (json_array_append_new(arguments, json_sprintf("from=%s", start)) != 0 ||
+        json_array_append_new(arguments, json_sprintf("output=%s/tuned.lut", folder)) != 0 ||
         json_object_set_new(job, "out", json_string(folder)) != 0 ||
         json_object_set_new(try, "folder", json_string(name)) != 0)
         return EPD_FAIL(err, EPD_ERR_INPUT, "the name %s is not UTF-8: rename the folder", folder);
