@@ -150,6 +150,7 @@ static epd_sim *build(const epd_profile *profile, unsigned number, epd_error *er
     epd_sim_config config = {.profile = profile,
                              .settings = settings,
                              .state_path = path_of(path, "EPDLAB_STANDIN_STATE", number),
+                             .film_path = getenv("EPDLAB_STANDIN_FILM"),
                              .three_wire = variable_or("EPDLAB_STANDIN_SPI", "4")[0] == '3'};
 
     epd_format(text, sizeof text, "%s %s %s", profile ? "" : "chip=ssd1680",
