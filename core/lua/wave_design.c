@@ -71,9 +71,12 @@ static int wave_scale_time(lua_State *L)
     const epd_wave *wave = epd_lua_object(L, 1, &epd_lua_wave);
     double factor = epd_lua_number(L, 2, EPD_SCALE_TIME_MIN, EPD_SCALE_TIME_MAX);
     epd_error err;
+    epd_fields fields = epd_lua_options(L, 3, "wave:scale_time", "quiet", &err);
+    bool quiet = epd_fields_boolean(&fields, "quiet", false);
+    const epd_console *console = quiet ? NULL : epd_lua_state_of(L)->console;
 
-    epd_lua_push_wave(L, epd_wave_scale_time(wave, factor, epd_lua_state_of(L)->console, &err),
-                      &err);
+    epd_lua_check_fields(L, &fields);
+    epd_lua_push_wave(L, epd_wave_scale_time(wave, factor, console, &err), &err);
     return 1;
 }
 

@@ -108,8 +108,9 @@ function epd.wave.families(chip) end
 
 ---A new waveform with every phase this much longer. What was DC-balanced stays so.
 ---@param factor number from 0.01 to 100
+---@param options? { quiet?: boolean } no notice of what was rounded
 ---@return epdlab.Wave
-function Wave:scale_time(factor) end
+function Wave:scale_time(factor, options) end
 
 ---A new waveform with other rails, VCOM, frame rate, name, notes or kind.
 ---@param values table keys of a .lut file

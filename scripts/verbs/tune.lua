@@ -1,13 +1,14 @@
 -- The procedure of `epdlab lut tune`, which adds `output` as a whole path, and `replace`.
 local epd = require "epdlab"
 local options = require "epdlab.tune.options"
+local original = require "epdlab.tune.original"
 local recipe = require "epdlab.tune.recipe"
 local record = require "epdlab.record"
 local refuse = require("epdlab.errors").refuse
 local summary = require "epdlab.tune.summary"
 local Tuner = require "epdlab.tune"
 
-local keys = { output = "", replace = false, family = "", temperatures = { "" } }
+local keys = { output = "", replace = false, family = "", from = "", temperatures = { "" } }
 for key in pairs(options.NUMBERS) do
   keys[key] = ""
 end
@@ -20,12 +21,16 @@ local replace, resume = args.replace, epd.run.info().resume
 args.replace = nil -- no part of the experiment, which --resume compares
 given.temperatures = (args.temperatures[1] or "") ~= "" and args.temperatures or nil
 
+if given.from and not original.is_factory(given.from) then
+  given.from = epd.lut() or given.from -- that one is read with --array, --kind and the like
+end
+
 local stem, ending = args.output:match("^(.*)%.(.-)$")
 local for_otp = ending:lower() == "otp"
 if for_otp ~= (given.temperatures ~= nil) then
   refuse("a recipe takes both temperatures=C,C... and -o FILE.otp: give both or neither")
 end
-if for_otp and epd.profile().red then
+if for_otp and epd.profile().red and not given.from then
   given.family = given.family or "red" -- what such a panel's OTP holds
 end
 
@@ -63,7 +68,8 @@ local function refuse_existing(path)
 end
 
 refuse_existing(args.output)
-local temperatures = for_otp and recipe.cover(options.check(given).temperatures, epd.profile())
+local temperatures = for_otp
+  and recipe.cover(options.temperatures(given.temperatures), epd.profile())
 for _, celsius in ipairs(temperatures or {}) do
   refuse_existing(path_at(celsius))
 end
@@ -80,6 +86,9 @@ end
 local function tune_at(celsius)
   local wave, result = tuner:tune(celsius)
   local path = path_at(celsius)
+  if result.curve then
+    print(summary.curve(result.curve))
+  end
   print(summary.format(result))
   result.file = wave and (own[path] and path or wave:save(path))
   return result.file and result.file:match("[^/]*$")

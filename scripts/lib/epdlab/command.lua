@@ -8,7 +8,7 @@ local command = {}
 local NOT_IN_SETTINGS = { "panel", "meter", "calibration", "chamber", "chip", "array", "define",
   "kind", "colours", "layout", "allow_otp" }
 local WAVEFORM_ARGUMENTS = { a = true, b = true, fast = true } -- of the shipped scripts
-local NO_FILES = { full = true, fast = true, otp = true }
+local NO_FILES = { full = true, fast = true, otp = true, factory = true }
 
 ---@param path string
 ---@param folder? string the one that it is relative to
@@ -88,10 +88,16 @@ function command.of_this_run()
     if name and key and WAVEFORM_ARGUMENTS[key:lower()] and is_file(value) then
       word = key .. "=" .. command.absolute(value, given.folder)
     end
-    local is_added = words[1] == "lut" and (key == "output" or key == "replace")
+    local is_added = words[1] == "lut" and (key == "output" or key == "replace" or key == "from")
     words[#words + 1] = not is_added and word or nil
   end
-  return add_options(words, options_of_this_run(info, given)), given.folder
+  local options = options_of_this_run(info, given)
+  if words[1] == "lut" then
+    local from = (info.arguments or {}).from or ""
+    options.lut = nil
+    options.from = from ~= "" and (is_file(from) and command.absolute(from, given.folder) or from)
+  end
+  return add_options(words, options), given.folder
 end
 
 ---For a record of release 0.1.0, which has no command.

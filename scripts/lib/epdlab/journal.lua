@@ -145,21 +145,23 @@ function Journal:save()
   epd.run.save_record(self.name, self.record, true)
 end
 
-local function kept_name(sha256)
+---@param sha256 string
+---@return string name of the file, under --out, that holds a waveform which was kept
+function Journal.kept_name(sha256)
   return ("waveforms/%s.lut"):format(sha256:sub(1, 12))
 end
 
 ---@param waveform epdlab.Wave
 function Journal.keep(waveform)
-  if not exists(kept_name(waveform.sha256)) then
-    waveform:save(kept_name(waveform.sha256))
+  if not exists(Journal.kept_name(waveform.sha256)) then
+    waveform:save(Journal.kept_name(waveform.sha256))
   end
 end
 
 ---@param sha256 string
 ---@return epdlab.Wave waveform that this run has kept
 function Journal.kept(sha256)
-  local path = under_out(kept_name(sha256))
+  local path = under_out(Journal.kept_name(sha256))
   local waveform = epd.wave.load(path)
   if waveform.sha256 ~= sha256 then
     errors.refuse("%s has been changed: put it back, or start again with --force", path)

@@ -189,9 +189,13 @@ function judges.compare(profile, rows, record)
   return summary
 end
 
--- The result at a temperature is the last candidate that passed when measured afresh.
+-- The result at a temperature is the last candidate that passed when measured afresh. An
+-- original was measured in that way too, before all others.
 local function judge_winner(summary, profile, rows, at, is_timed)
-  local confirmed = having(rows, "test", "confirm")
+  local confirmed = having(rows, "test", "original")
+  for _, row in ipairs(having(rows, "test", "confirm")) do
+    table.insert(confirmed, row)
+  end
   local passed = having(confirmed, "verdict", "pass")
   local winner = passed[#passed] or confirmed[#confirmed] or {}
   for place, figure in ipairs(figures.ALL) do
@@ -212,6 +216,26 @@ local function judge_winner(summary, profile, rows, at, is_timed)
   end
 end
 
+-- The last row of each waveform at each temperature, longest first.
+local function curve_of(rows)
+  local curve, places = {}, {}
+  for _, row in ipairs(rows) do
+    local key = ("%s %s"):format(row.set_c, row.waveform_sha256)
+    places[key] = places[key] or #curve + 1
+    curve[places[key]] = row
+  end
+  local function number(row, key)
+    return tonumber(row[key]) or 0
+  end
+  table.sort(curve, function(a, b)
+    if number(a, "set_c") ~= number(b, "set_c") then
+      return number(a, "set_c") < number(b, "set_c")
+    end
+    return number(a, "busy_ms") > number(b, "busy_ms")
+  end)
+  return curve
+end
+
 ---@param profile epdlab.Profile
 ---@param rows epdlab.Row[]
 ---@param record { complete?: boolean } the run's
@@ -228,6 +252,7 @@ function judges.tune(profile, rows, record)
     judge_winner(summary, profile, groups[celsius], (" at %g C"):format(celsius),
       recipe.is_timed(points, celsius) and not (may_be_followed and celsius < SHEET_C))
   end
+  summary.curve = having(rows, "test", "original")[1] and curve_of(rows) or nil
   return summary
 end
 

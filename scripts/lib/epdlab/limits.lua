@@ -27,6 +27,7 @@ limits.RELATIVE_NOTE = "The camera is not calibrated, so its figures are relativ
 ---@field panel string
 ---@field simulated boolean
 ---@field temperature_c? number
+---@field curve? epdlab.Row[] of a tuner that shortened a waveform: a row for each candidate
 ---@field checks epdlab.Check[]
 ---@field notes string[]
 ---@field table? { columns: string[], rows: table[] } figures to print above the checks

@@ -18,4 +18,17 @@ function util.exists(path)
   return file ~= nil
 end
 
+---@param base table
+---@param changes table
+---@return table copy of `base` with those changes
+function util.with(base, changes)
+  local copy = {}
+  for _, source in ipairs { base, changes } do
+    for key, value in pairs(source) do
+      copy[key] = value
+    end
+  end
+  return copy
+end
+
 return util

@@ -95,6 +95,15 @@ function html.image(png, description, width)
     escape(description), width, base64(png)))
 end
 
+---A link that saves a file which the page itself holds.
+---@param content string
+---@param name string the file's, and the link's text
+---@return epdlab.Node
+function html.download(content, name)
+  return html.raw(('<a download="%s" href="data:application/octet-stream;base64,%s">%s</a>'):format(
+    escape(name), base64(content), escape(name)))
+end
+
 ---@param verdict string
 ---@return epdlab.Node
 function html.badge(verdict)

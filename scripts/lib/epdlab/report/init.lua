@@ -70,7 +70,9 @@ local function page(runs, whole)
   return html.page(title, {
     header(runs, whole),
     part("verdicts", "Verdicts", sections.verdicts),
-    part("plots", "Plots", sections.plots),
+    part("plots", "Plots", function(run)
+      return { sections.plots(run), sections.curve(run) }
+    end),
     part("waveforms", "Waveform", sections.waveforms),
     part("repeat", "To repeat the run", provenance),
     tag("footer", { "Made by epdlab ", epd.version, ". Only a minimum or a maximum can fail; ",

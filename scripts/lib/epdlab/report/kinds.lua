@@ -14,7 +14,7 @@ local limits = require "epdlab.limits"
 ---@field ends_of? string only rows with the least or the greatest value of this column are judged
 ---@field summarise epdlab.Judge
 ---@field table_says_all? boolean its checks only repeat the summary's table
----@field shown? string the test whose waveforms are the run's; by default all
+---@field shown? table<string, true> the tests whose waveforms are the run's; by default all
 
 local WHITE = { white_reflectance_pct = "white" }
 local CONTRAST, UPDATE = { contrast = "sheet" }, { update_ms = "sheet" }
@@ -82,7 +82,8 @@ end
 
 local function outcome(row)
   local at = named("set_c", "%g °C")(row)
-  return at or row.test == "confirm" and "measured afresh" or row.verdict or "probe"
+  return at or row.test == "confirm" and "measured afresh" or row.test == "original" and "original"
+    or row.verdict or "probe"
 end
 
 local function tune_plot(title, y, wanted)
@@ -100,9 +101,10 @@ local TRANSITION, PULSE, SWEEP = { test = "transition" }, { test = "pulse" }, { 
 return {
   {
     name = "tune", title = "Waveform tuning", columns = { "candidate", "verdict" },
-    judged = { confirm = true, trial = true }, summarise = judges.tune, shown = "confirm",
+    judged = { original = true, confirm = true, trial = true }, summarise = judges.tune,
+    shown = { original = true, confirm = true },
     needs = { "set_c", "white_reflectance_pct", "contrast", "ghosting_l_star", "grey_error_l_star",
-      "red_a_star", "white_l_star", "black_l_star", "red_l_star" },
+      "red_a_star", "white_l_star", "black_l_star", "red_l_star", "waveform_sha256" },
     plots = {
       { title = "The search", x = "candidate", y = "busy_ms", by = outcome, scatter = true,
         limits = { update_ms = "25 °C" } },

@@ -19,7 +19,8 @@ local LABELS = {
 local LEAST_SPANS = { l_star = 5, delta_l_star = 1, reflectance_pct = 5, contrast = 2,
   busy_ms = 10 }
 local COLOURS = { white = "#56b4e9", black = "#1c2430", red = "#d55e00", pass = "#009e73",
-  fail = "#d55e00", ["measured afresh"] = "#1c2430", doubtful = "#e69f00", probe = "#8a93a0" }
+  fail = "#d55e00", ["measured afresh"] = "#1c2430", doubtful = "#e69f00", probe = "#8a93a0",
+  original = "#0072b2" }
 
 ---@alias epdlab.Getter string|fun(row: epdlab.Row, memory: table): any a column, or a function
 

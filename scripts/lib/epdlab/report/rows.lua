@@ -62,7 +62,7 @@ local function survey(run, row)
     end
   end
   local id, waveforms = row.waveform_sha256 or row.waveform, run.waveforms
-  local shown = not run.kind.shown or row.test == run.kind.shown
+  local shown = not run.kind.shown or run.kind.shown[row.test]
   if id and shown and not waveforms[id] and #waveforms < MAX_WAVEFORMS then
     waveforms[id] = true
     table.insert(waveforms, { name = row.waveform, sha256 = row.waveform_sha256 })

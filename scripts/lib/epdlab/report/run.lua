@@ -27,6 +27,7 @@ local read_rows = require "epdlab.report.rows"
 ---@field plots epdlab.Plot[]
 ---@field temperature_c? number
 ---@field table? table as in epdlab.Summary
+---@field curve? epdlab.Row[] as in epdlab.Summary
 ---@field checks epdlab.Check[]
 ---@field notes string[]
 ---@field verdict epdlab.Overall
@@ -90,7 +91,7 @@ local function judge(run, rows)
   if run.kind.summarise then
     local summary = run.kind.summarise(run.profile or {}, rows, run.record)
     run.checks, run.temperature_c = summary.checks, summary.temperature_c
-    run.table = summary.table
+    run.table, run.curve = summary.table, summary.curve
     add_notes(run, summary.notes)
   else
     take_recorded_checks(run)

@@ -97,6 +97,27 @@ local function load_waveform(run, hash)
   return wave, name
 end
 
+---The points of a tuner's curve, each with its waveform to save.
+---@param run epdlab.Run
+---@return table|false
+function sections.curve(run)
+  local rows = {}
+  for i, row in ipairs(run.curve or {}) do
+    local wave = row.waveform_sha256 and load_waveform(run, row.waveform_sha256)
+    local name = ("tuned-%s.lut"):format(math.tointeger(row.candidate) or i)
+    rows[i] = {
+      { row.test == "original" and "original" or cell(row.candidate),
+        row.set_c and (" at %s °C"):format(cell(row.set_c)) },
+      cell(row.busy_ms and (row.busy_ms + 0.5) // 1), cell(row.contrast), cell(row.ghosting_l_star),
+      html.badge(tostring(row.verdict or "not measured")),
+      wave and html.download(wave:export("lut"), name) or "not kept",
+    }
+  end
+  local headings = { "Candidate", "Time (ms)", "Contrast", "Ghosting ΔL*", "Targets", "Save" }
+  return rows[1] ~= nil and { html.table(headings, rows, "details"),
+    quiet "Only the original and the winner were measured on a rested panel." }
+end
+
 local function waveform_figure(run, wave, file)
   local gates = run.profile and math.tointeger(run.profile.height)
   local used = run.simulated and " Used in a simulated run." or ""

@@ -2,28 +2,21 @@
 local search = require "epdlab.tune.search"
 local targets = require "epdlab.tune.targets"
 local tour = require "epdlab.tour"
+local with = require("epdlab.util").with
 
 -- The shaking of `full`, as shares of the drive. With less than the first, use `fast`.
 local SHAKE_SHARES = { 0.25, 1, 0.6 }
 local FIRST_DRIVE_MS, FIRST_RED_MS, MAX_RED_MS = 320, 1500, 10000
 
 ---@class epdlab.TuneFamily
----@field defaults epdlab.TuneTargets
----@field fixed table<string, number> keys of the generator, unless the user gives them
+---@field defaults? epdlab.TuneTargets
+---@field original? epdlab.Wave that its members are shorter forms of, and that sets the targets
+---@field make? fun(knobs: table): epdlab.Wave in place of the generator
+---@field fixed? table<string, number> keys of the generator, unless the user gives them
 ---@field finer_hz? number a frame rate to use where the chip has it
 ---@field inks fun(options: table): string[] what the winner has to show
 ---@field find fun(run: epdlab.TuneRun): table<string, integer>? the shortest's knobs
 ---@field lengthen? fun(run: epdlab.TuneRun, knobs: table, failed: string): table the next to try
-
-local function with(knobs, changes)
-  local copy = {}
-  for _, source in ipairs { knobs, changes } do
-    for key, value in pairs(source) do
-      copy[key] = value
-    end
-  end
-  return copy
-end
 
 local function drive_range(run, min)
   local first = run.hint and run.hint.drive_frames or run:frames(FIRST_DRIVE_MS)

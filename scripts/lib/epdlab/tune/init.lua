@@ -1,4 +1,5 @@
--- Finds the shortest waveform of a family that meets the targets, with the panel and the meter.
+-- Finds the shortest waveform that meets the targets, with the panel and the meter: of a family, or
+-- among the shorter forms of the waveform `from`.
 --
 --   local tuner <close> = require("epdlab.tune").new { family = "differential", ghosting = 1.5 }
 --   local wave, result = tuner:tune()
@@ -9,9 +10,11 @@ local figures = require "epdlab.figures"
 local limits = require "epdlab.limits"
 local Log = require "epdlab.tune.log"
 local options = require "epdlab.tune.options"
+local original = require "epdlab.tune.original"
 local recipe = require "epdlab.tune.recipe"
 local refuse = require("epdlab.errors").refuse
 local Run = require "epdlab.tune.run"
+local shorten = require "epdlab.tune.shorten"
 local summary = require "epdlab.tune.summary"
 local targets = require "epdlab.tune.targets"
 
@@ -26,37 +29,64 @@ local targets = require "epdlab.tune.targets"
 ---@field bench epdlab.TuneBench
 ---@field on_trial? fun(row: table) called with each row of the log
 ---@field private chamber? epdlab.Chamber
+---@field private profile epdlab.Profile with the limits that the meter can judge
+---@field private original? epdlab.Wave
 ---@field private hint? table<string, integer>
 local Tuner = {}
 Tuner.__index = Tuner
 
 ---@private
 function Tuner:new_run(set_c)
-  local name = self.options.family
+  local name, from = self.options.family, self.options.from
+  local is_timed = not set_c or recipe.is_timed(self.temperatures, set_c)
   local wanted = targets.only(self.wanted, function(kind)
-    return kind.key ~= "update_ms" or not set_c or recipe.is_timed(self.temperatures, set_c)
+    return kind.key ~= "update_ms" or is_timed
   end)
+  local start = set_c and original.is_factory(from)
+    and original.open(from, set_c, self.options.vcom_v) or self.original
   return Run.new {
-    name = name, family = families[name], options = self.options, wanted = wanted,
-    bench = self.bench, hint = self.hint, is_below_sheet = set_c and set_c < figures.SHEET_C,
+    name = name, family = start and shorten.family(start) or families[name], wanted = wanted,
+    options = self.options, profile = self.profile, bench = self.bench, hint = self.hint,
+    is_timed = is_timed, is_below_sheet = set_c and set_c < figures.SHEET_C,
   }
+end
+
+---@private
+function Tuner:choose_targets(relative)
+  local given = self.options
+  self.profile = limits.usable(epd.profile(), relative)
+  for key, name in pairs { white_reflectance_pct = "white", contrast = "contrast" } do
+    if given[name] and figures.is_relative(key, relative) then
+      refuse("%s= is an absolute figure, and this camera's are relative: calibrate it with "
+        .. "'epdlab meter calibrate', or leave that out", name)
+    end
+  end
+  if self.original then
+    self.wanted = {}
+    self.notes = { ("The targets are to be as good as the original, within %g L*; tolerance= "
+      .. "changes that."):format(given.tolerance), original.unplayed_note(self.original) }
+  else
+    self.wanted, self.notes = targets.choose(given, epd.profile(), families[given.family].defaults,
+      relative)
+  end
+  self.notes[#self.notes + 1] = relative and limits.RELATIVE_NOTE or nil
+  self.notes[#self.notes + 1] = limits.drift_note(epd.profile())
 end
 
 ---Refuses whatever it can before the first refresh.
 ---@param given? epdlab.TuneOptions
 ---@return epdlab.Tuner
 function Tuner.new(given)
-  local tuner = setmetatable({ options = options.check(given or {}) }, Tuner)
-  local profile = epd.profile()
+  given = given or {}
   -- --vcom drives every trial, so the result must carry it.
-  tuner.options.vcom_v = epd.run.info().settings.vcom_v or tuner.options.vcom_v
-  local defaults = families[tuner.options.family].defaults
+  local profile, vcom_v = epd.profile(), epd.run.info().settings.vcom_v
+  local start = given.from and original.open(given.from, nil, vcom_v)
+  local tuner = setmetatable({ original = start,
+    options = options.check(given, start and shorten.family_name(start)) }, Tuner)
+  tuner.options.vcom_v = vcom_v or tuner.options.vcom_v
   local camera = epd.camera()
-  local relative = camera and camera:set_up().relative
-  tuner.wanted, tuner.notes = targets.choose(tuner.options, profile, defaults, relative)
-  tuner.relative = relative
-  tuner.notes[#tuner.notes + 1] = relative and limits.RELATIVE_NOTE or nil
-  tuner.notes[#tuner.notes + 1] = limits.drift_note(profile)
+  tuner.relative = camera and camera:set_up().relative
+  tuner:choose_targets(tuner.relative)
   local playable, run = pcall(tuner.new_run, tuner)
   if not playable then
     error({ status = run.status, message = run.reason }, 0)
@@ -77,7 +107,7 @@ function Tuner.new(given)
     refuse("tuning needs a meter, and this bench has none: choose one with --meter")
   end
   tuner.bench = Bench.new(epd.panel(), meter, tuner.options)
-  tuner.log = Log.new(tuner.notes)
+  tuner.log = Log.new(tuner.notes, not original.is_factory(given.from) and start or nil)
   return tuner
 end
 
@@ -109,7 +139,10 @@ function Tuner:search(set_c)
     end
   end
   local attempt = run:tune()
-  if attempt and not (attempt.passed and self.bench.showing == "white") then
+  local is_white = attempt and attempt.passed and self.bench.showing == "white"
+  if run.original and not (is_white and attempt ~= run.original) then
+    self.bench:clear()
+  elseif attempt and not is_white then
     self.bench:show("white", (assert(run:cleaner(attempt.knobs))))
   end
   local result = summary.of(run, attempt)

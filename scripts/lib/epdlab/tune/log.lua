@@ -39,15 +39,18 @@ local function earlier_waveforms(resumed)
 end
 
 ---@param notes string[] what was assumed
+---@param original? epdlab.Wave the one to shorten, which must be the same in a resumed run
 ---@return epdlab.TuneLog
-function Log.new(notes)
+function Log.new(notes, original)
   local resumed = epd.run.info().resume and epd.run.load_record("tune.json")
   local columns = { table.unpack(COLUMNS) }
   if not resumed or resumed.folder then
     table.move(MORE_COLUMNS, 1, #MORE_COLUMNS, #columns + 1, columns)
   end
+  local waveforms = earlier_waveforms(resumed)
+  waveforms.original = original
   local recorder = Recorder.new("tune.csv", epd.panel(), epd.meter(),
-    { columns = columns, waveforms = earlier_waveforms(resumed) })
+    { columns = columns, waveforms = waveforms })
   local summary = {
     panel = epd.profile().name, simulated = epd.simulated, csv = recorder.path, verdict = "pass",
     results = {}, checks = {}, notes = { table.unpack(notes) }, candidates = 0, refreshes = 0,

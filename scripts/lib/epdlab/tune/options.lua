@@ -7,6 +7,8 @@ local options = {}
 
 ---@class epdlab.TuneOptions
 ---@field family? "full"|"fast"|"differential"|"grey"|"red" full by default
+---@field from? string|epdlab.Wave in place of a family: the waveform to shorten, or "factory"
+---@field tolerance? number with `from`: how much worse than it a result may be, in L* and a*
 ---@field white? number the least reflectance in per cent; this and the next five are the targets
 ---@field contrast? number
 ---@field ghosting? number in L*
@@ -34,6 +36,7 @@ options.NUMBERS = {
   grey = { min = 0.01, max = 100, family = "grey" },
   red = { min = 1, max = 128, family = "red" },
   update_ms = { min = 1, max = 600000 },
+  tolerance = { min = 0.01, max = 100, default = 0.3 },
   budget = { min = 1, max = 10000, whole = true, default = 40 },
   max_drive_ms = { min = 20, max = 60000, default = 4000 },
   readings = { min = 2, max = 1000, whole = true, default = 64 },
@@ -48,6 +51,8 @@ options.NUMBERS = {
   red_cycles = { min = 1, max = 64, whole = true, family = "red" },
 }
 
+local OF_GENERATOR = { "max_drive_ms", "volts", "frame_hz", "vcom_v", "shake_cycles", "red_v",
+  "red_cycles" }
 local TEMPERATURE = { min = -50, max = 125, whole = true }
 local FAMILIES = {
   full = "full", fast = "fast", differential = "differential",
@@ -64,7 +69,9 @@ local function number(key, given, rule)
   return value
 end
 
-local function temperatures(given)
+---@param given (string|number)[]
+---@return integer[] temperatures rising
+function options.temperatures(given)
   local list = {}
   for i, item in ipairs(given) do
     list[i] = number("a temperature", item, TEMPERATURE)
@@ -72,10 +79,26 @@ local function temperatures(given)
   return procedure.sorted(list)
 end
 
+local function check_start(given)
+  if given.from and given.family then
+    refuse("give either a family or --from, not both")
+  elseif given.tolerance and not given.from then
+    refuse("tolerance is measured from an original: give --from, or leave it out")
+  end
+  for _, key in ipairs(given.from and OF_GENERATOR or {}) do
+    if given[key] then
+      refuse("--from keeps the waveform's settings, so leave out %s; lut edit changes them", key)
+    end
+  end
+end
+
 ---@param given epdlab.TuneOptions numbers may be text
+---@param like? string the family that `from` resembles
 ---@return epdlab.TuneOptions checked a copy, with the defaults
-function options.check(given)
-  local checked = { family = FAMILIES[tostring(given.family or "full"):lower()] }
+function options.check(given, like)
+  check_start(given)
+  local checked = { family = FAMILIES[tostring(like or given.family or "full"):lower()],
+    from = given.from }
   if not checked.family then
     refuse("'%s' is not a family to tune: choose full, fast, differential, grey or red",
       given.family)
@@ -83,13 +106,13 @@ function options.check(given)
   for key, value in pairs(given) do
     local rule = options.NUMBERS[key]
     if key == "temperatures" then
-      checked[key] = temperatures(value)
+      checked[key] = options.temperatures(value)
     elseif rule and (rule.family or checked.family) ~= checked.family then
       refuse("%s is for the family %s, not %s: leave it out", key, rule.family,
         checked.family)
     elseif rule then
       checked[key] = number(key, value, rule)
-    elseif key ~= "family" then
+    elseif key ~= "family" and key ~= "from" then
       refuse("the tuner has no option %s: see epdlab lut tune --help", key)
     end
   end

@@ -1,12 +1,15 @@
 -- One search at one temperature: makes, lints, tries and logs candidates, within the budget.
 local epd = require "epdlab"
+local refuse = require("epdlab.errors").refuse
 local targets = require "epdlab.tune.targets"
+local with = require("epdlab.util").with
 
 local FIXED = { "volts", "frame_hz", "vcom_v", "shake_cycles", "red_v", "red_cycles" }
 local CLEANER_MIN_MS = 320
 -- From this drive on, a doubtful trial gets one more frame in place of more readings. That is
 -- quicker, and more readings would let the film rest, which improves the result falsely.
 local CHEAP_FRAME = 20
+local LEAST_SWING_L_STAR = 5 -- an original that moves the ink less than this draws no picture
 
 ---@class epdlab.TuneRun
 ---@field name string the family's
@@ -16,14 +19,18 @@ local CHEAP_FRAME = 20
 ---@field bench epdlab.TuneBench
 ---@field log fun(row: table, wave: epdlab.Wave)
 ---@field hint? table<string, integer> knobs to start from
+---@field is_timed boolean the limit on update time binds at this temperature
 ---@field is_below_sheet? boolean the chamber is colder than where the limits hold
 ---@field fixed table<string, number>
 ---@field candidates integer
 ---@field stopped? string why the search could not go on
 ---@field refused? string why lint or the chip last refused a candidate
 ---@field nearest? epdlab.TuneAttempt
+---@field original? epdlab.TuneAttempt that of the family's `original`
+---@field profile epdlab.Profile with the limits that the meter can judge
+---@field tried table<string, epdlab.TuneAttempt> the last of each waveform, by its hash
+---@field private shares? table<string, number>
 ---@field private frame_ms number
----@field private tried table<string, epdlab.TuneAttempt>
 local Run = {}
 Run.__index = Run
 
@@ -40,6 +47,9 @@ Run.__index = Run
 function Run.new(run)
   setmetatable(run, Run)
   run.fixed, run.tried, run.candidates = {}, {}, 0
+  if run.family.make then
+    return run
+  end
   for _, key in ipairs(FIXED) do
     run.fixed[key] = run.options[key] or run.family.fixed[key]
   end
@@ -61,19 +71,14 @@ end
 ---@param knobs table<string, integer>
 ---@return table<string, number> keys for epd.wave.generate
 function Run:parameters(knobs)
-  local keys = {}
-  for _, source in ipairs { self.fixed, knobs } do
-    for key, value in pairs(source) do
-      keys[key] = value
-    end
-  end
-  return keys
+  return with(self.fixed, knobs)
 end
 
 ---@param knobs table<string, integer>
 ---@return epdlab.Wave
 function Run:generate(knobs)
-  return epd.wave.generate(self.name, self:parameters(knobs))
+  return self.family.make and self.family.make(knobs)
+    or epd.wave.generate(self.name, self:parameters(knobs))
 end
 
 -- The waveform, or nil and why it must not touch the panel.
@@ -115,10 +120,7 @@ end
 
 ---@private
 function Run:record(test, attempt, verdict)
-  local row = { test = test, candidate = attempt.candidate, verdict = verdict }
-  for key, value in pairs(attempt.knobs) do
-    row[key] = value
-  end
+  local row = with(attempt.knobs, { test = test, candidate = attempt.candidate, verdict = verdict })
   for _, kind in ipairs(targets.KINDS) do
     row[kind.key] = attempt.figures[kind.key]
   end
@@ -138,6 +140,25 @@ function Run:outcome(knobs)
   return wave and self.tried[wave.sha256]
 end
 
+-- The original's own readings set the targets, and are then judged by them.
+---@private
+function Run:aim_at(attempt, trial)
+  local found = attempt.figures
+  if found.white_l_star - found.black_l_star < LEAST_SWING_L_STAR then
+    refuse("%s draws no picture on this panel: its white is L* %.1f and its black %.1f. Check "
+      .. "--kind and --colours, and the meter's place", attempt.wave.name, found.white_l_star,
+      found.black_l_star)
+  end
+  self.wanted = targets.as_good_as(attempt, self.options, self.profile)
+  self.wanted.update_ms = self.is_timed and self.wanted.update_ms or nil
+  self.shares = targets.grey_shares(attempt.seen)
+  trial.shares = self.shares
+  trial.wanted = targets.only(self.wanted, function(kind)
+    return not kind.ceiling
+  end)
+  self.bench.judge(attempt, trial)
+end
+
 ---Tries a candidate, or recalls the same trial of it.
 ---@param knobs table<string, integer>
 ---@param trial table as epdlab.TuneTrial; a `probe` is not judged, and `confirm` is never recalled.
@@ -145,18 +166,18 @@ end
 ---@return epdlab.TuneAttempt|false|nil attempt false if it is refused; nil past the budget
 function Run:try(knobs, trial)
   local wave, why = checked(self.generate, self, knobs)
-  if wave then
+  if wave and not self.family.original then
     trial.cleaner, why = self:cleaner(knobs)
   end
-  if not (wave and trial.cleaner) then
+  if why then
     self.refused = "A candidate was left out: " .. why
     return false
   end
-  trial.wave, trial.precision = wave, trial.precision or 0
+  trial.wave, trial.precision, trial.shares = wave, trial.precision or 0, self.shares
   trial.wanted = targets.only(self.wanted, function(kind)
     return trial.confirm or not kind.ceiling and trial.red ~= not kind.red
   end)
-  trial.most_precision = knobs.drive_frames < CHEAP_FRAME and 2 or 1
+  trial.most_precision = (knobs.drive_frames or wave.frames) < CHEAP_FRAME and 2 or 1
   trial.precision = math.min(trial.precision, trial.most_precision)
   trial.inks = trial.inks or self.family.inks(self.options)
   local key = table.concat(trial.inks, " ") .. tostring(trial.red)
@@ -174,10 +195,13 @@ function Run:try(knobs, trial)
     attempt = self.bench:try(trial)
     attempt.candidate = earlier and earlier.candidate or self.candidates
     attempt.knobs, attempt.wave, attempt.key, attempt.precision = knobs, wave, key, trial.precision
+    if trial.original then
+      self:aim_at(attempt, trial)
+    end
     local again = attempt.doubtful and self.bench:more_precision(trial)
     local verdict = again and "doubtful" or attempt.passed and "pass" or "fail"
-    self:record(trial.confirm and "confirm" or trial.probe and "probe" or "trial", attempt,
-      not trial.probe and verdict or nil)
+    self:record(trial.original and "original" or trial.confirm and "confirm"
+      or trial.probe and "probe" or "trial", attempt, not trial.probe and verdict or nil)
     trial.precision = again
   until not again
   self.tried[wave.sha256] = attempt
@@ -190,6 +214,10 @@ end
 
 ---@private
 function Run:confirm(knobs)
+  if self.original and self:outcome(knobs) == self.original then
+    self.bench.judge(self.original, { wanted = self.wanted, shares = self.shares })
+    return self.original
+  end
   local precision = math.max(1, (self:outcome(knobs) or {}).precision or 1)
   return self:try(knobs, { confirm = true, precision = precision, whole = true })
 end
@@ -197,6 +225,13 @@ end
 ---Searches, then measures the winner afresh, and lengthens it for as long as that fails.
 ---@return epdlab.TuneAttempt? attempt the winner or else the best, in a whole trial of its own
 function Run:tune()
+  if self.family.original then
+    self.original = assert(self:try({ scaled_frames = self.family.original.frames },
+      { original = true, confirm = true, precision = 1, whole = true }))
+    if not self.original.passed then
+      return self.original
+    end
+  end
   local knobs, attempt = self.family.find(self), nil
   if not knobs then
     return self.nearest and self:confirm(self.nearest.knobs)
@@ -204,10 +239,10 @@ function Run:tune()
   while knobs do
     local fresh = self:confirm(knobs)
     if not fresh or fresh.passed then
-      return fresh or attempt
+      return fresh or self.original and self:confirm(self.original.knobs) or attempt
     end
     attempt = fresh
-    if targets.missed_ceiling(fresh.margins) then
+    if targets.missed_ceiling(fresh.margins) or fresh == self.original then
       break
     end
     local _, failed = targets.least(fresh.margins, -targets.GUARD)

@@ -57,11 +57,12 @@ local function levelled_off(fails)
   return false
 end
 
-local function next_x(fails, passes, streak)
+local function next_x(range, fails, passes, streak)
   local low, high = fails[#fails], passes[#passes]
   if low and high then
     local guess, quarter = crossing(low, high), (high.x - low.x) // 4
-    if not guess or streak >= 3 then
+    -- Above the crossing, margins against an original are flat and say nothing of where it is.
+    if not guess or streak >= 3 or range.known then
       return (low.x + high.x) // 2
     end
     -- Margins flatten as the drive grows, so interpolation overshoots: aim lower.
@@ -79,18 +80,21 @@ end
 ---@field min integer
 ---@field max integer
 ---@field only_down? boolean give up if `first` fails, and else expect the answer just below it
+---@field known? epdlab.TuneOutcome `max` has passed already
+---@field close? fun(x: integer): number a gap below this pass that is not worth another trial
 
 -- The next number after a trial, or nil if the search is over.
 local function after(range, fails, passes, streak)
   local low, high = fails[#fails], passes[#passes]
-  if high and high.x <= (low and low.x + 1 or range.min) then
+  local gap = math.max(1, high and range.close and range.close(high.x) or 1)
+  if high and high.x - (low and low.x or range.min - 1) <= gap then
     return nil
   elseif not high and (range.only_down or low.x >= range.max or levelled_off(fails)) then
     return nil
   elseif range.only_down and not low and not passes[2] then
     return high.x - 1
   end
-  return clamp(next_x(fails, passes, streak), range.min, range.max)
+  return clamp(next_x(range, fails, passes, streak), range.min, range.max)
 end
 
 ---`try` gives false for a number that cannot be tried, and nil to end the search.
@@ -100,16 +104,18 @@ end
 function search.least(range, try)
   local fails, passes, streak, last = {}, {}, 0, {}
   local x = clamp(range.first, range.min, range.max)
+  passes[1] = range.known and { x = range.max, passed = true, margins = range.known.margins }
   while x do
     local low, high = fails[#fails], passes[#passes]
     local near = range.only_down or low and high and high.x - low.x <= high.x / 3
-    local point, floor = try(x, near or false), low and low.x or range.min - 1
-    if point then
+    local tried, floor = try(x, near or false), low and low.x or range.min - 1
+    if tried then
+      local point = { x = x, passed = tried.passed, margins = tried.margins, newest = true }
       streak = last.passed == point.passed and streak + 1 or 1
-      last.newest, point.newest, point.x, last = false, true, x, point
+      last.newest, last = false, point
       table.insert(point.passed and passes or fails, point)
       x = after(range, fails, passes, streak)
-    elseif point == false and not range.only_down and x - floor > 1 then
+    elseif tried == false and not range.known and not range.only_down and x - floor > 1 then
       range.max, x = x - 1, (floor + x) // 2
     else
       x = nil

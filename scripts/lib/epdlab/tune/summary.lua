@@ -1,5 +1,6 @@
 -- What a tuning run found, as a table and as text.
 local epd = require "epdlab"
+local Journal = require "epdlab.journal"
 local targets = require "epdlab.tune.targets"
 local watch = require("epdlab.internal").watch_fields
 
@@ -13,12 +14,38 @@ local summary = {}
 ---@field checks epdlab.Check[] of the winner or the best attempt, measured afresh
 ---@field relative? boolean as a reading has it
 ---@field notes string[]
----@field parameters? table<string, number> for epd.wave.generate
+---@field parameters? table<string, number> for epd.wave.generate, unless there is an original
+---@field original? { name: string, sha256: string, busy_ms: number }
+---@field curve? epdlab.TuneCurvePoint[] with an original: each candidate, longest first
 ---@field busy_ms? number
 ---@field waveform_sha256? string
 ---@field candidates integer
 ---@field refreshes integer
 ---@field noise_l_star number
+
+---@class epdlab.TuneCurvePoint
+---@field candidate integer
+---@field busy_ms number
+---@field white_reflectance_pct number
+---@field contrast number
+---@field ghosting_l_star number
+---@field verdict "pass"|"fail"
+---@field file string its waveform
+
+local function curve_of(run)
+  local curve = {}
+  for sha256, attempt in pairs(run.tried) do
+    local found = attempt.figures
+    table.insert(curve, { candidate = attempt.candidate, busy_ms = attempt.busy_ms,
+      white_reflectance_pct = found.white_reflectance_pct, contrast = found.contrast,
+      ghosting_l_star = found.ghosting_l_star, verdict = attempt.passed and "pass" or "fail",
+      file = epd.run.info().out .. "/" .. Journal.kept_name(sha256) })
+  end
+  table.sort(curve, function(a, b)
+    return a.busy_ms > b.busy_ms or a.busy_ms == b.busy_ms and a.candidate < b.candidate
+  end)
+  return curve
+end
 
 local function checks_of(run, attempt)
   local checks = {}
@@ -48,6 +75,13 @@ local function notes_of(run, attempt)
   notes[#notes + 1] = not (attempt and attempt.passed) and run.refused or nil
   if attempt and attempt.passed and run.stopped then
     table.insert(notes, "A shorter waveform may meet the targets too.")
+  elseif attempt and attempt == run.original and margin < 0 and not ceiling then
+    table.insert(notes, "The original itself misses a target, and the tuner only shortens: loosen "
+      .. "the target, or lengthen the original with lut edit --scale-time.")
+  elseif attempt and attempt == run.original and attempt.passed then
+    table.insert(notes, (run.candidates > 1 or run.stopped)
+      and "No shorter waveform met the targets, so this is the original; tolerance= loosens them."
+      or "Whole frames allow no shorter waveform of this shape, so this is the original.")
   elseif failed and margin >= 0 then
     table.insert(notes, "It is inside a limit by less than the meter's noise: raise readings=.")
   elseif ceiling and ceiling.name == "update_ms" and run.is_below_sheet then
@@ -59,6 +93,9 @@ local function notes_of(run, attempt)
       ceiling.name == "update_ms" and ": try another family, or set update_ms=" or ""))
   elseif failed and limited_by == "grey" then
     table.insert(notes, "One frame may be too coarse a step for these greys: raise frame_hz=.")
+  end
+  if run.original and attempt.passed and attempt ~= run.original then
+    table.insert(notes, "It has less in reserve than the original for a colder or an older panel.")
   end
   for _, finding in ipairs(attempt and attempt.wave:lint() or {}) do
     notes[#notes + 1] = finding.severity == "warning" and "Lint: " .. finding.message or nil
@@ -78,6 +115,9 @@ function summary.of(run, attempt)
     parameters = attempt and run:parameters(attempt.knobs),
     busy_ms = attempt and attempt.busy_ms,
     waveform_sha256 = attempt and attempt.wave.sha256,
+    original = run.original and { name = run.original.wave.name, sha256 = run.original.wave.sha256,
+      busy_ms = run.original.busy_ms },
+    curve = run.original and curve_of(run),
     candidates = run.candidates,
     noise_l_star = run.bench:noise(),
   }
@@ -94,6 +134,12 @@ function summary.command(result)
   return result.family .. " " .. table.concat(words, " ")
 end
 
+local function what_was_found(result)
+  local original = result.original
+  return original and ("%.0f ms, from the %.0f ms of %s"):format(result.busy_ms, original.busy_ms,
+    original.name) or ("%s, %.0f ms"):format(summary.command(result), result.busy_ms)
+end
+
 local KNOBS = { "drive", "shake", "light_grey", "dark_grey", "red" }
 
 ---@param row table of the log
@@ -105,25 +151,40 @@ function summary.trial(row)
     frames[#frames + 1] = count and ("%s %d"):format(knob:gsub("_", " "), count)
   end
   local verdict = row.verdict or "measured"
-  return ("  %-7s %2d: %s frames, %.0f ms: %s%s"):format(row.test, row.candidate,
-    table.concat(frames, ", "), row.busy_ms, verdict,
+  return ("  %-" .. (frames[1] and 7 or 8) .. "s %2d: %s%.0f ms: %s%s"):format(row.test,
+    row.candidate, frames[1] and table.concat(frames, ", ") .. " frames, " or "",
+    row.busy_ms, verdict,
     (verdict == "fail" or verdict == "doubtful") and row.limited_by
       and (" (%s)"):format(row.limited_by) or "")
+end
+
+local function rounded(limit)
+  return ("%g"):format(("%.2f"):format(limit))
+end
+
+---@param curve epdlab.TuneCurvePoint[]
+---@return string text for a terminal, without a last line end
+function summary.curve(curve)
+  local lines = { "     MS  CONTRAST  GHOSTING  VERDICT  FILE" }
+  for _, point in ipairs(curve) do
+    table.insert(lines, ("%7.0f  %8.2f  %8.2f  %-7s  %s"):format(point.busy_ms, point.contrast,
+      point.ghosting_l_star, point.verdict, point.file))
+  end
+  return table.concat(lines, "\n")
 end
 
 ---@param result epdlab.TuneResult
 ---@return string text for a terminal, without a last line end
 function summary.format(result)
   local celsius = result.set_c or result.temperature_c
-  local found = result.parameters
-    and ("%s, %.0f ms"):format(summary.command(result), result.busy_ms)
+  local found = result.parameters and what_was_found(result)
   local lines = {
     ("%s%s: %s"):format(result.verdict == "pass" and "Tuned" or "Best attempt",
       celsius and (" at %.0f C"):format(celsius) or "", found or "none"),
   }
   for _, check in ipairs(found and result.checks or {}) do
-    local limit = check.min and check.max and ("%g to %g"):format(check.min, check.max)
-      or (check.min and "at least %g" or "at most %g"):format(check.min or check.max)
+    local limit = check.min and check.max and rounded(check.min) .. " to " .. rounded(check.max)
+      or (check.min and "at least " or "at most ") .. rounded(check.min or check.max)
     table.insert(lines, ("  %-22s %7.2f  %-13s %s"):format(check.label, check.value, limit,
       check.verdict))
   end

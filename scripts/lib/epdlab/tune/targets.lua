@@ -1,4 +1,5 @@
 -- What a waveform has to meet, and how far a set of readings is from it.
+local epd = require "epdlab"
 local figures = require "epdlab.figures"
 
 local targets = { GUARD = 2 } -- standard errors by which a pass must be inside each limit
@@ -79,6 +80,40 @@ function targets.choose(given, profile, defaults, relative)
   return chosen, notes
 end
 
+---The targets of being as good as a waveform that was measured. The user's figures replace them,
+---and a sheet's limit that the waveform meets still holds.
+---@param measured epdlab.TuneOutcome
+---@param given epdlab.TuneOptions
+---@param profile epdlab.Profile
+---@return epdlab.TuneTargets
+function targets.as_good_as(measured, given, profile)
+  local found, slack = measured.figures, given.tolerance
+  local function moved(key, by)
+    return found[key] and found[key] + by
+  end
+  local chosen = {
+    white = epd.colour.reflectance_pct(found.white_l_star - slack),
+    contrast = epd.colour.contrast(found.white_reflectance_pct,
+      epd.colour.reflectance_pct(found.black_l_star + slack)),
+    ghosting = moved("ghosting_l_star", slack),
+    growth = given.family == "differential" and found.growth_l_star
+      and (given.ghosting or found.growth_l_star + slack),
+    red = moved("red_a_star", -slack),
+    red_ghost = found.red_ghost_a_star and (given.ghosting or found.red_ghost_a_star + slack),
+    grey = found.grey_error_l_star and slack,
+  }
+  for _, kind in ipairs(targets.KINDS) do
+    local name, sheet = kind.name, (profile[kind.key] or {})[kind.bound]
+    local margins = targets.margins({ [name] = sheet }, found, measured.error)
+    if margins[name] and targets.met(margins) then
+      local tighter = kind.bound == "min" and math.max or math.min
+      chosen[name] = tighter(chosen[name] or sheet, sheet)
+    end
+    chosen[name] = given[name] or chosen[name] or nil
+  end
+  return chosen
+end
+
 ---The L* that is `share` of the way from black to white, among the readings.
 ---@param seen table<string, epdlab.TuneReading[]>
 ---@param share number
@@ -90,8 +125,18 @@ end
 
 targets.GREYS = { dark_grey = 1 / 3, light_grey = 2 / 3 }
 
-local function add_own_figures(found, rows, seen)
-  for ink, share in pairs(targets.GREYS) do
+---@param seen table<string, epdlab.TuneReading[]>
+---@return table<string, number> shares of the way from black to white at which its greys lie
+function targets.grey_shares(seen)
+  local black, white, shares = targets.grey_l_star(seen, 0), targets.grey_l_star(seen, 1), {}
+  for ink in pairs(targets.GREYS) do
+    shares[ink] = seen[ink][1] and (seen[ink][1].l_star - black) / (white - black)
+  end
+  return shares
+end
+
+local function add_own_figures(found, rows, seen, shares)
+  for ink, share in pairs(shares) do
     if seen[ink][1] and seen.white[1] and seen.black[1] then
       local off = math.abs(seen[ink][1].l_star - targets.grey_l_star(seen, share))
       found.grey_error_l_star = math.max(found.grey_error_l_star or 0, off)
@@ -107,10 +152,11 @@ end
 ---The figures that the readings so far allow.
 ---@param rows epdlab.TuneReading[] of the tour
 ---@param seen table<string, epdlab.TuneReading[]> all of the trial, by ink
+---@param shares? table<string, number> where the greys should be, if not evenly spaced
 ---@return table<string, number?> figures by key
-function targets.figures(rows, seen)
+function targets.figures(rows, seen, shares)
   local found = figures.of(rows)
-  add_own_figures(found, rows, seen)
+  add_own_figures(found, rows, seen, shares or targets.GREYS)
   return found
 end
 

@@ -20,6 +20,8 @@ local CLEAR = 3 -- standard errors, beyond which noise does not explain a margin
 ---@class epdlab.TuneOutcome
 ---@field margins table<string, epdlab.TuneMargin>
 ---@field seen table<string, epdlab.TuneReading[]>
+---@field rows epdlab.TuneReading[] of the tour
+---@field error number the largest standard error of a reading
 ---@field figures table<string, number?>
 ---@field passed boolean
 ---@field doubtful boolean not a pass, but noise could explain that
@@ -65,18 +67,23 @@ function Bench:show(ink, wave)
   return refresh
 end
 
+---Clears the panel as the scripts do: with the waveform in OTP, or `full` if that is blank.
+function Bench:clear()
+  self.glass.showing = nil
+  self.glass:prepare("white")
+  self.refreshes, self.showing = self.refreshes + 1, "white"
+end
+
 ---Refreshes leave a voltage in the film, which takes minutes to fade and can improve a result.
----So a result is confirmed on a panel that has rested, and is then cleared as the scripts clear it.
----@private
+---So a result is confirmed on a panel that has rested, and is then cleared.
+---@protected
 function Bench:rest()
   if not epd.simulated and self.options.rest_s > 0 then
     epd.notice(("the panel rests for %g s before the result is confirmed; rest_s= changes that")
       :format(self.options.rest_s))
   end
   epd.sleep(self.options.rest_s)
-  self.glass.showing = nil
-  self.glass:prepare("white")
-  self.refreshes = self.refreshes + 1
+  self:clear()
 end
 
 ---@private
@@ -133,7 +140,8 @@ end
 
 ---@class epdlab.TuneTrial
 ---@field wave epdlab.Wave
----@field cleaner epdlab.Wave gives the white that the trial starts from
+---@field cleaner? epdlab.Wave gives the white that the trial starts from; else as Bench:clear
+---@field shares? table<string, number> as for targets.figures
 ---@field inks string[] shown in turn: the tour, or a part of it, and then any others
 ---@field wanted epdlab.TuneTargets
 ---@field precision integer 0 for single readings, and more near a limit
@@ -141,16 +149,29 @@ end
 ---@field whole? boolean go on after a failure
 ---@field confirm? boolean start as a later test of the panel would
 
+---Works out the figures and the verdict from the outcome's readings.
+---@param outcome epdlab.TuneOutcome
 ---@param trial epdlab.TuneTrial
----@return epdlab.TuneOutcome
-function Bench:try(trial)
-  local refreshes, readings = self.refreshes, self.readings
-  local seen = { white = {}, black = {}, red = {}, light_grey = {}, dark_grey = {} }
-  local outcome = { seen = seen, busy_ms = 0 }
-  local rows, from, toured = {}, "white", #tour.pictures(self.options.family == "red")
-  local worst_error = 0
+function Bench.judge(outcome, trial)
+  outcome.figures = targets.figures(outcome.rows, outcome.seen, trial.shares)
+  -- If the host stalled in every refresh, an upper bound is all that is known.
+  outcome.busy_ms = outcome.figures.update_ms or outcome.busy_ms
+  outcome.figures.update_ms = outcome.busy_ms
+  outcome.margins = targets.margins(trial.wanted, outcome.figures, outcome.error)
+  outcome.passed = targets.met(outcome.margins)
+  outcome.doubtful = not outcome.passed and targets.least(outcome.margins, targets.GUARD) >= 0
+end
 
-  self:show("white", trial.cleaner)
+---@protected
+---@param trial epdlab.TuneTrial
+---@param outcome epdlab.TuneOutcome to fill in
+function Bench:measure(trial, outcome)
+  local from, toured = "white", #tour.pictures(self.options.family == "red")
+  if trial.cleaner then
+    self:show("white", trial.cleaner)
+  elseif not trial.confirm then
+    self:clear()
+  end
   if trial.confirm then
     self:rest()
   end
@@ -159,20 +180,23 @@ function Bench:try(trial)
     local reading = self:read(trial.precision, trial.most_precision)
     reading.from, reading.to, from = from, ink, ink
     reading.busy_ms, reading.stalled = refresh.busy_ms, refresh.stalled
-    table.insert(seen[ink], reading)
-    rows[#rows + 1] = place <= toured and reading or nil
-    worst_error = math.max(worst_error, reading.error)
-    outcome.figures = targets.figures(rows, seen)
-    -- If the host stalled in every refresh, an upper bound is all that is known.
-    outcome.busy_ms = outcome.figures.update_ms or refresh.busy_ms
-    outcome.figures.update_ms = outcome.busy_ms
-    outcome.margins = targets.margins(trial.wanted, outcome.figures, worst_error)
+    table.insert(outcome.seen[ink], reading)
+    outcome.rows[#outcome.rows + 1] = place <= toured and reading or nil
+    outcome.error, outcome.busy_ms = math.max(outcome.error, reading.error), refresh.busy_ms
+    Bench.judge(outcome, trial)
     if not trial.whole and targets.least(outcome.margins, CLEAR) < 0 then
       break
     end
   end
-  outcome.passed = targets.met(outcome.margins)
-  outcome.doubtful = not outcome.passed and targets.least(outcome.margins, targets.GUARD) >= 0
+end
+
+---@param trial epdlab.TuneTrial
+---@return epdlab.TuneOutcome
+function Bench:try(trial)
+  local refreshes, readings = self.refreshes, self.readings
+  local seen = { white = {}, black = {}, red = {}, light_grey = {}, dark_grey = {} }
+  local outcome = { seen = seen, rows = {}, error = 0 }
+  self:measure(trial, outcome)
   outcome.refreshes, outcome.readings = self.refreshes - refreshes, self.readings - readings
   return outcome
 end
