@@ -433,11 +433,12 @@ epd_status epd_bench_release_panel(epd_bench *bench, epd_error *err)
     return close_bus(bench, err);
 }
 
-bool epd_bench_has_refreshed(const epd_bench *bench, const epd_image **shown)
+bool epd_bench_has_refreshed(const epd_bench *bench, const epd_image **shown, bool *is_clean)
 {
     const epd_panel *panel = bench->panel;
 
     *shown = panel && !panel->shown_is_partial ? panel->shown : NULL;
+    *is_clean = *shown && panel->shown_is_clean;
     return panel && panel->has_refreshed;
 }
 

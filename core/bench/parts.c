@@ -118,9 +118,12 @@ static epd_panel *open_panel(void *bench, epd_error *err)
     return epd_bench_panel(bench, err);
 }
 
-static bool has_refreshed(void *bench, const epd_image **shown)
+static epd_glass_state glass_state(void *bench)
 {
-    return epd_bench_has_refreshed(bench, shown);
+    epd_glass_state glass = {0};
+
+    glass.has_refreshed = epd_bench_has_refreshed(bench, &glass.shown, &glass.is_clean);
+    return glass;
 }
 
 static epd_status sleep_on(void *bench, double seconds, epd_error *err)
@@ -134,7 +137,7 @@ static epd_meter *open_camera(epd_bench *bench, const char *argument, epd_error 
                                    epd_bench_console(bench),
                                    bench,
                                    open_panel,
-                                   has_refreshed,
+                                   glass_state,
                                    sleep_on};
     bool is_simulated = epd_bench_is_simulated(bench);
     char name[EPD_METER_NAME_SIZE];

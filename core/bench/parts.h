@@ -50,8 +50,9 @@ const epd_bench_loader *epd_bench_need_loader(const epd_bench *bench, epd_error 
 epd_meter *epd_bench_open_meter(epd_bench *bench, epd_error *err);
 epd_chamber *epd_bench_open_chamber(epd_bench *bench, epd_error *err);
 
-/* Whether the open panel has been refreshed. `shown` is its picture, or NULL if not known. */
-bool epd_bench_has_refreshed(const epd_bench *bench, const epd_image **shown);
+/* Whether the open panel has been refreshed. `shown` is its picture, or NULL if not known;
+ * `is_clean` says that a full refresh from OTP drew it. */
+bool epd_bench_has_refreshed(const epd_bench *bench, const epd_image **shown, bool *is_clean);
 
 /* A camera must find the next panel anew. Takes any meter, or NULL. */
 void epd_bench_tell_of_release(epd_meter *meter);

@@ -380,6 +380,8 @@ static epd_status load_plan(epd_panel *panel, epd_frame *frame, epd_window_plan 
     panel->hidden = frame->hidden ? frame->hidden->name : NULL;
     panel->evidence = weakest_evidence(chip, frame);
     panel->loaded_is_partial = plan->partial;
+    panel->loaded_is_clean =
+        panel->from_otp && !frame->hidden && !options->differential && !options->window.width;
     panel->loaded = plan->picture;
     plan->picture = NULL;
     return EPD_OK;

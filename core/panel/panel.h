@@ -16,11 +16,12 @@ struct epd_panel {
     char registers[EPD_HASH_SIZE];
     epd_image *shown;      /* what the glass shows, if that is known */
     bool shown_is_partial; /* only windows of it are known, and grey stands for the rest */
+    bool shown_is_clean;   /* a full refresh from OTP drew it */
     bool shown_is_in_ram;  /* as the old plane of a controller that keeps it */
 
     /* The frame that waits for its refresh, if `loaded` is set. */
     epd_image *loaded;
-    bool loaded_is_partial, from_otp, redraws_outside;
+    bool loaded_is_partial, loaded_is_clean, from_otp, redraws_outside;
     double forced_temperature_c;
     const char *hidden;
     epd_evidence_level evidence;

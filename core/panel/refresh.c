@@ -45,6 +45,7 @@ static epd_status drive(epd_panel *panel, epd_busy_time *time, epd_error *err)
 
     panel->shown = panel->loaded;
     panel->shown_is_partial = panel->loaded_is_partial;
+    panel->shown_is_clean = panel->loaded_is_clean;
     panel->loaded = NULL;
     panel->shown_is_in_ram = true;
     return EPD_OK;

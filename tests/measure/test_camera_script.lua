@@ -53,6 +53,7 @@ is_refused("moved:", "camera_shift", 1.5, 0)
 is_refused("moved:", "camera_shift", 30, 0)
 is_refused("blur:", "camera_blur", 4, 0.7)
 is_refused("glare:", "camera_glare", 80, 0)
+is_refused("glare:", "camera_glare", 4, 0, function() camera:take() end)
 is_refused("exposure:", "lamp", 1.3, 1)
 is_refused("exposure:", "camera_fault", "auto-exposure", "none")
 

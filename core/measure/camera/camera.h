@@ -5,14 +5,20 @@
 #include "epdlab/panel.h"
 #include "measure/camera/rig.h"
 
+/* What is known of the panel since it was opened. */
+typedef struct {
+    bool has_refreshed;
+    const epd_image *shown; /* or NULL */
+    bool is_clean;          /* a full refresh from OTP drew that */
+} epd_glass_state;
+
 /* What the camera needs of the bench. Each function takes `user`. */
 typedef struct {
     const epd_profile *profile;
     const epd_console *console;
     void *user;
     epd_panel *(*open_panel)(void *user, epd_error *err);
-    /* Whether the panel has been refreshed since it was opened; `shown` is NULL if not known. */
-    bool (*has_refreshed)(void *user, const epd_image **shown);
+    epd_glass_state (*glass)(void *user);
     epd_status (*sleep)(void *user, double seconds, epd_error *err);
 } epd_camera_bench;
 
@@ -47,6 +53,9 @@ epd_status epd_camera_save_rig(const epd_camera *camera, epd_error *err);
 
 /* What the chart's white reads as until a calibration: the sheet's typical white, if it has one. */
 double epd_camera_assumed_white(const epd_camera *camera);
+
+/* Looks for glare on a panel that a full refresh has made black. */
+epd_status epd_camera_check_black(const epd_rig *rig, const epd_shot *shot, epd_error *err);
 
 /* `at` is on the panel. */
 epd_status epd_camera_fail_glare(epd_point at, epd_error *err);

@@ -49,7 +49,6 @@ static epd_window box_of(const epd_window *region, unsigned cells, unsigned plac
 static epd_status need_rig(epd_camera *camera, epd_error *err)
 {
     const epd_profile *profile = camera->bench.profile;
-    const epd_image *shown;
     bool holds = camera->is_ready;
 
     if (camera->postponed.status != EPD_OK) {
@@ -60,7 +59,7 @@ static epd_status need_rig(epd_camera *camera, epd_error *err)
         EPD_TRY(epd_camera_holds(camera, &holds, err));
     if (holds)
         return EPD_OK;
-    if (camera->bench.has_refreshed(camera->bench.user, &shown))
+    if (camera->bench.glass(camera->bench.user).has_refreshed)
         return EPD_FAIL(err, EPD_ERR_INPUT,
                         "the camera has not found the panel, and its chart would replace the "
                         "picture: set it up before showing that");
@@ -113,13 +112,28 @@ static epd_status set_scale(epd_camera *camera, epd_photo *photo, epd_error *err
     return EPD_OK;
 }
 
+static bool shows_one_ink(const epd_camera *camera)
+{
+    const epd_image *shown = camera->bench.glass(camera->bench.user).shown;
+
+    if (!shown)
+        return false;
+    const uint8_t *inks = epd_image_pixels(shown);
+    size_t count = (size_t)epd_image_width(shown) * epd_image_height(shown);
+    return memcmp(inks, inks + 1, count - 1) == 0;
+}
+
 static epd_status fill_photo(epd_camera *camera, unsigned frames, epd_photo *photo, epd_error *err)
 {
+    const epd_glass_state glass = camera->bench.glass(camera->bench.user);
     const epd_rig *rig = camera->rig;
 
     EPD_TRY(epd_camera_grab(camera, rig->reference.exposure_ms, frames, &photo->shot.frame, err));
     EPD_TRY(epd_watch_check(rig, &photo->shot, err));
     EPD_TRY(check_brightness(photo, rig->white, err));
+    if (glass.is_clean && shows_one_ink(camera) &&
+        epd_image_get(glass.shown, 0, 0) == EPD_INK_BLACK)
+        EPD_TRY(epd_camera_check_black(rig, &photo->shot, err));
     camera->lamp = photo->shot.lamp;
     return set_scale(camera, photo, err);
 }
@@ -136,17 +150,6 @@ epd_photo *epd_camera_take(epd_camera *camera, unsigned frames, epd_error *err)
         return photo;
     epd_photo_free(photo);
     return NULL;
-}
-
-static bool shows_one_ink(const epd_camera *camera)
-{
-    const epd_image *shown = NULL;
-
-    if (!camera->bench.has_refreshed(camera->bench.user, &shown) || !shown)
-        return false;
-    const uint8_t *inks = epd_image_pixels(shown);
-    size_t count = (size_t)epd_image_width(shown) * epd_image_height(shown);
-    return memcmp(inks, inks + 1, count - 1) == 0;
 }
 
 static double median_l_star(const epd_photo *photo, const epd_window *region)

@@ -14,6 +14,7 @@
 /* As shares of white. */
 #define MAX_BLACK 0.6
 #define MAX_GLARE 0.012
+#define MAX_LATER_GLARE 0.04 /* above any ghost of a full refresh */
 #define MAX_BLUR_PX 1.5
 
 enum {
@@ -92,7 +93,8 @@ static epd_status locate(epd_camera *camera, survey *s, const epd_camera_options
 }
 
 /* A dead line or dust does not move it. False if it is clipped. */
-static bool read_cell(const survey *s, int column, int row, epd_light_sample *cell)
+static bool read_cell(const epd_chart *chart, const epd_view *view, const epd_shot *shot,
+                      int column, int row, epd_light_sample *cell)
 {
     enum {
         COUNT = CELL_SAMPLES * CELL_SAMPLES
@@ -102,10 +104,10 @@ static bool read_cell(const survey *s, int column, int row, epd_light_sample *ce
 
     for (int i = 0; i < COUNT; i++) {
         int across = i % CELL_SAMPLES, down = i / CELL_SAMPLES;
-        epd_point at = epd_chart_place(s->chart, column + 0.25 + 0.5 * across / (CELL_SAMPLES - 1),
+        epd_point at = epd_chart_place(chart, column + 0.25 + 0.5 * across / (CELL_SAMPLES - 1),
                                        row + 0.25 + 0.5 * down / (CELL_SAMPLES - 1));
-        at = epd_view_project(&s->rig->view, at.x, at.y);
-        clipped += !epd_shot_light(&s->shot, at, rgb);
+        at = epd_view_project(view, at.x, at.y);
+        clipped += !epd_shot_light(shot, at, rgb);
         for (int k = 0; k < 3; k++)
             lights[k][i] = rgb[k];
         if (i == COUNT / 2)
@@ -125,7 +127,8 @@ static void read_cells(survey *s)
 
             if (epd_chart_has_dot(s->chart, column, row))
                 continue;
-            if (read_cell(s, column, row, &s->cells[colour][s->counts[colour]])) {
+            if (read_cell(s->chart, &s->rig->view, &s->shot, column, row,
+                          &s->cells[colour][s->counts[colour]])) {
                 s->counts[colour]++;
             } else {
                 s->clipped++;
@@ -230,6 +233,35 @@ static epd_status check_glare(survey *s, epd_error *err)
     if (most < MAX_GLARE || sums[WHITE] < 0.6 * sums[BLACK] || sums[WHITE] > 2 * sums[BLACK])
         return EPD_OK;
     return epd_camera_fail_glare(epd_view_trace(&s->rig->view, worst), err);
+}
+
+/* Whatever is wrong with the panel was in the chart too, so a lighter place is new glare. */
+epd_status epd_camera_check_black(const epd_rig *rig, const epd_shot *shot, epd_error *err)
+{
+    double rises[EPD_CHART_MAX_CELLS], most = 0;
+    const epd_chart *chart = &rig->chart;
+    epd_point worst = {0};
+    size_t count = 0;
+
+    for (int i = 0; i < chart->columns * chart->rows; i++) {
+        int column = i % chart->columns, row = i / chart->columns;
+        epd_light_sample cell;
+
+        if (!epd_chart_is_black(column, row) || epd_chart_has_dot(chart, column, row))
+            continue;
+        read_cell(chart, &rig->view, shot, column, row, &cell);
+        double rise = (cell.rgb[EPD_GREEN] - rig->blacks[count]) / rig->white;
+        if (count == 0 || rise > most) {
+            most = rise;
+            worst = epd_chart_place(chart, column + 0.5, row + 0.5);
+        }
+        rises[count++] = rise;
+    }
+    /* Cold or heat moves every cell alike. */
+    double usual = epd_quantile(rises, count, 0.3);
+    if (most - usual > MAX_LATER_GLARE)
+        return epd_camera_fail_glare(worst, err);
+    return EPD_OK;
 }
 
 /* White less black has no stray light in it, so it shows the lamp and the lens alone. */
@@ -366,6 +398,9 @@ static epd_status work(epd_camera *camera, survey *s, const epd_camera_options *
         epd_watch_read_patches(rig, &s->shot);
     }
     epd_watch_choose_edges(rig, &s->shot);
+    rig->chart = *s->chart;
+    for (size_t i = 0; i < s->counts[BLACK]; i++)
+        rig->blacks[i] = s->cells[BLACK][i].rgb[EPD_GREEN];
     camera->lamp = s->shot.lamp;
     return EPD_OK;
 }
