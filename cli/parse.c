@@ -122,6 +122,9 @@ static epd_status refuse_unknown(const grammar *rules, const char *name, epd_err
         snprintf(cure, sizeof cure, "did you mean --%s?", nearest.best);
     else
         snprintf(cure, sizeof cure, "'epdlab help %s' lists the options", verb);
+    if (rules->verb && rules->verb->arguments && strncmp(rules->verb->arguments, "-- ", 3) == 0)
+        strncat(cure, " (a program and its own options go after --)",
+                sizeof cure - strlen(cure) - 1);
     if (some_verb_takes(name, INT_MAX))
         return EPD_FAIL(err, EPD_ERR_INPUT, "'%s' does not take --%s: %s", verb, name, cure);
     return EPD_FAIL(err, EPD_ERR_INPUT, "unknown option --%s: %s", name, cure);

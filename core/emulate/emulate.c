@@ -225,8 +225,8 @@ static epd_status explain_silence(const epd_emulation *run, epd_error *err)
         return EPD_FAIL(err, EPD_ERR_FAILED, "%s touched no panel, and tried %s: %s", run->name,
                         kernel->refused[0], cure_for_refusal(kernel->refused[0]));
     return EPD_FAIL(err, EPD_ERR_FAILED,
-                    "%s touched no panel: it must open /dev/spidev0.0 and /dev/gpiochip through "
-                    "the C library, or use libusb",
+                    "%s touched no panel: a driver must open /dev/spidev0.0 or use libusb, and be "
+                    "dynamically linked",
                     run->name);
 }
 

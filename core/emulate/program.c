@@ -146,14 +146,14 @@ static void refuse_real_buses(void)
         prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &(struct sock_fprog){EPD_COUNT(steps), steps});
 }
 
-static bool prepend(const char *variable, const char *item)
+static bool preload(const char *library)
 {
-    const char *old = getenv(variable);
+    const char *old = getenv("LD_PRELOAD");
     char *text;
 
-    if (asprintf(&text, "%s%s%s", item, old && old[0] ? ":" : "", old ? old : "") < 0)
+    if (asprintf(&text, "%s%s%s", library, old && old[0] ? ":" : "", old ? old : "") < 0)
         return false;
-    bool set = setenv(variable, text, 1) == 0;
+    bool set = setenv("LD_PRELOAD", text, 1) == 0;
     free(text);
     return set;
 }
@@ -161,8 +161,7 @@ static bool prepend(const char *variable, const char *item)
 epd_status emulate_program_become(const char *path, const char *const *arguments,
                                   const char *library, epd_error *err)
 {
-    /* AddressSanitizer asks to be loaded first, but need not be: the stand-in leaves malloc(). */
-    if (!prepend("LD_PRELOAD", library) || !prepend("ASAN_OPTIONS", "verify_asan_link_order=0"))
+    if (!preload(library))
         return epd_fail_memory(err);
     refuse_real_buses();
     execvp(path, (char *const *)(uintptr_t)arguments);

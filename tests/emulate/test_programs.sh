@@ -63,6 +63,9 @@ json '.program.exit_status == 0 and (.refused | length == 5 and last == "/dev/sp
 json 'all(.findings[]; .rule == "device-refused")'
 has err "tried /dev/gpiomem"
 
+expect 1 "${emulate[@]}" --json -- env -i /bin/sh -c 'test -c /dev/spidev0.0'
+json '.program.exit_status == 0'
+
 # Through libusb, with the virtual bench's options.
 expect 0 "${emulate[@]}" --json --sim-state state --sim-picture ink.png --sim-set temperature=5 \
     -o run -- "${show[@]}" --lut full

@@ -27,6 +27,8 @@ for package in libftdi1-2 liblua5.4-0 libcsv3 libjansson4 libzip libcairo2 libed
     has depends "$package"
 done
 lacks depends argyll
+[[ $(dpkg-deb -I epdlab.deb shlibs) == "libepdlab "* && $(dpkg-deb -I epdlab.deb shlibs) != *libusb* ]] ||
+    fail "the package must offer its own library, and not libusb"
 [[ $(dpkg-deb -f epdlab.deb Suggests) == *argyll* ]] || fail "argyll is not suggested"
 
 dpkg-deb -x epdlab.deb root
@@ -41,6 +43,7 @@ ldd "$EPDLAB" >libraries
 has libraries "$scratch/root/usr/"
 expect 0 run characterize --sim --panel GDEW0102I4FC --out results
 json '.complete and .verdict == "pass"' results/characterize.json
+expect 0 emulate --panel GDEW0102I4FC --expect black -- "$EPDLAB" show black --panel GDEW0102I4FC
 expect 0 report results -o report.html
 has report.html "<svg"
 expect 0 lut plot full --panel GDEW0102I4FC -o full.png

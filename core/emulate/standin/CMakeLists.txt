@@ -12,7 +12,7 @@ include_directories(../.. ../../include)
 set(wrappers files.c io.c time.c)
 set_source_files_properties(${wrappers} usb.c usb_transfers.c usb_inert.c PROPERTIES
                             COMPILE_OPTIONS "-Wno-missing-prototypes;-Wno-unused-parameter")
-add_library(standin SHARED devices.c link.c paths.c posts.c wait.c ${wrappers} usb.c usb_transfers.c
+add_library(standin SHARED devices.c exec.c link.c paths.c posts.c wait.c ${wrappers} usb.c usb_transfers.c
             usb_inert.c)
 
 add_library(standin_offset64 OBJECT files.c)

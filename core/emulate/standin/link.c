@@ -124,6 +124,13 @@ const char *standin_tree(void)
     return tree;
 }
 
+/* AddressSanitizer asks to be loaded first, but need not be: the stand-in leaves malloc() alone. */
+WRAPPER const char *__asan_default_options(void);
+const char *__asan_default_options(void)
+{
+    return "verify_asan_link_order=0";
+}
+
 __attribute__((constructor)) static void say_hello(void)
 {
     int saved = errno;
