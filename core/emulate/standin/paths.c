@@ -170,7 +170,7 @@ int standin_open(int folder, const char **path, int flags, char buffer[PATH_MAX]
         return open_device(name, flags, buffer);
     if (starts_with_any(name, replaced))
         *path = in_tree(name, buffer);
-    else if (is_real_bus(folder, *path))
+    else if (*path && is_real_bus(folder, *path))
         return refuse(*path);
     errno = saved;
     return STANDIN_NO_DEVICE;
