@@ -27,6 +27,7 @@ local epd = {}
 ---@field width integer
 ---@field height integer
 ---@field red boolean
+---@field update_interval_s? number the least time between updates that its sheet asks for
 ---@field hidden_waveforms? table<string, epdlab.HiddenWaveform>
 ---@field temperature_c? epdlab.Limit
 ---@field supply_v? epdlab.Limit

@@ -85,10 +85,16 @@ local function ink_of(picture)
   end
 end
 
+---@param step string one that refreshes the panel
+local function announce(step)
+  local interval_s = epd.run.info().settings.keep_interval and epd.profile().update_interval_s or 0
+  print(interval_s > 0 and ("%s, %g s after any earlier update"):format(step, interval_s) or step)
+end
+
 ---@param picture epdlab.Image|string
 ---@param wave? epdlab.Wave in place of the factory's
 local function clear_to(picture, wave)
-  print("Clearing the panel")
+  announce("Clearing the panel")
   glass.showing = nil
   glass:prepare(picture, wave)
 end
@@ -108,7 +114,7 @@ end
 ---@param meter? epdlab.Meter sampled during the refresh, if it is fast enough
 ---@return { busy_ms: number, stalled: boolean, trace: number[][]? }
 local function show(picture, wave, meter)
-  print(type(picture) == "string" and "Playing " .. picture or "Playing")
+  announce(type(picture) == "string" and "Playing " .. picture or "Playing")
   local record = meter ~= nil and meter.present
   local ok, refresh = pcall(panel.show, panel, picture, { waveform = wave, record = record })
   if not ok and record and refresh.status == "unsupported" then

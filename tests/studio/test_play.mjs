@@ -114,6 +114,8 @@ await withStudio(["--panel", PANEL], real(), async (studio) => {
   assert.equal(refused.printed, "");
   assert.equal((await runJob(studio, "show", black)).try.simulated, false);
   assert.match((await runJob(studio, "measure", black)).error.message, /no meter/);
+  assert.match((await runJob(studio, "tune", black)).error.message, /meter|from/);
+  assert(!readdirSync(".").includes("tune-1"));
 });
 await withStudio(["--panel", PANEL, "--ignore-lint"], real(), async (studio) => {
   const played = await runJob(studio, "show", unbalanced);
@@ -131,7 +133,8 @@ for (const keep of [[], ["--keep-interval"]])
     async (studio) => {
       const once = { waveform: BALANCED, picture: "black" };
       assert.doesNotMatch((await runJob(studio, "show", once)).notices, /between updates/);
-      const { notices } = await runJob(studio, "show", once);
+      const { notices, printed } = await runJob(studio, "show", once);
+      assert.equal(/180 s after/.test(printed), keep.length > 0);
       assert.equal(/180 s between updates/.test(notices), keep.length === 0);
       assert.equal(Number(notices.match(/at ([\d.]+)/)[1]) > 180, keep.length > 0);
     });

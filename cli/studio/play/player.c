@@ -22,6 +22,8 @@ static epd_status check_bench(studio_player *player, const cli_call *call, epd_e
                         "the studio cannot burn: leave out --allow-otp and --vpp-late, or use "
                         "'epdlab otp burn'");
     EPD_TRY(cli_bench_read_options(call, &player->options, err));
+    if (player->options.trace)
+        EPD_TRY(epd_file_check_writable(player->options.trace, player->options.trace_mode, err));
 
     /* The files of the virtual bench are the worker's to write. */
     epd_bench_options options = player->options;
@@ -76,6 +78,10 @@ const epd_profile *studio_bench_profile(const studio_state *studio)
 void studio_player_release(studio_player *player)
 {
     studio_worker_end(&player->worker);
+    if (player->options.trace && player->adapter[0]) {
+        cli_message("note: the trace ends here, with its adapter");
+        player->options.trace = NULL;
+    }
     player->adapter[0] = '\0';
 }
 
@@ -86,10 +92,6 @@ static epd_status send_job(studio_player *player, const json_t *job, epd_error *
 
     if (!epd_bench_profile(player->plan, &ignored))
         options.panel = player->panel;
-    /* A trace ends with its adapter, and the next one must not replace it. */
-    if (options.trace && options.trace_mode == EPD_FILE_KEEP && epd_file_exists(options.trace) &&
-        player->last_id > 1)
-        options.trace = NULL;
     if (!player->worker.pid)
         EPD_TRY(studio_worker_start(&player->worker, &options, err));
     /* If the worker has died, the loop is about to find that out. */
@@ -168,7 +170,8 @@ static void finish_job(studio_player *player, json_t *done)
     json_t *message = json_pack("{s:{s:O*, s:O*}}", "done", "error", error, "id",
                                 kept ? json_object_get(player->job, "id") : NULL);
 
-    snprintf(player->adapter, sizeof player->adapter, "%s", cli_json_text(done, "bench"));
+    if (strcmp(cli_json_text(done, "bench"), "none") != 0)
+        snprintf(player->adapter, sizeof player->adapter, "%s", cli_json_text(done, "bench"));
     if (kept && json_array_size(player->tries) == STUDIO_MAX_TRIES)
         json_array_remove(player->tries, 0);
     if (kept)
@@ -205,18 +208,6 @@ static void recover(studio_player *player)
     json_decref(reset);
 }
 
-/* The tuner leaves its waveform in a file. */
-static void load_tuned(json_t *done)
-{
-    epd_error err;
-
-    if (json_object_get(done, "error"))
-        return;
-    if (json_object_set_new(done, "result",
-                            studio_tune_outcome(json_object_get(done, "result"), &err)) != 0)
-        json_object_set_new(done, "error", cli_error_json(&err));
-}
-
 static void hear_worker(studio_player *player)
 {
     json_t *message = studio_message_receive(player->worker.channel);
@@ -226,7 +217,7 @@ static void hear_worker(studio_player *player)
         recover(player);
     } else if (done) {
         if (strcmp(cli_json_text(player->job, "action"), "tune") == 0)
-            load_tuned(done);
+            studio_tune_conclude(player->job, done);
         finish_job(player, done);
         if (json_is_true(json_object_get(done, "closed")))
             studio_player_release(player);

@@ -4,10 +4,11 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "epdlab/text.h"
 
-#define NAME_SIZE 32
+#define START "start.lut"
 
 /* The tuner has keys that name files, so the page may give only these. It checks their values. */
 static epd_status add_targets(json_t *arguments, json_t *targets, epd_error *err)
@@ -30,11 +31,12 @@ static epd_status add_targets(json_t *arguments, json_t *targets, epd_error *err
 }
 
 /* A folder that is new holds nothing to overwrite, and no link that leads elsewhere. */
-static epd_status make_folder(const studio_state *studio, char name[NAME_SIZE],
-                              char path[EPD_PATH_SIZE], epd_error *err)
+static epd_status make_folder(const studio_state *studio, char path[EPD_PATH_SIZE], epd_error *err)
 {
+    char name[32];
+
     for (unsigned number = 1;; number++) {
-        snprintf(name, NAME_SIZE, "tune-%u", number);
+        snprintf(name, sizeof name, "tune-%u", number);
         EPD_TRY(epd_path_join(path, studio->folder, name, err));
         if (mkdir(path, 0777) == 0)
             return EPD_OK;
@@ -48,16 +50,16 @@ static epd_status make_folder(const studio_state *studio, char name[NAME_SIZE],
 static epd_status describe_job(const studio_state *studio, const epd_wave *wave, json_t *job,
                                json_t *try, epd_error *err)
 {
-    char name[NAME_SIZE], folder[EPD_PATH_SIZE], start[EPD_PATH_SIZE];
+    char folder[EPD_PATH_SIZE], start[EPD_PATH_SIZE];
     json_t *arguments = json_object_get(job, "arguments");
 
-    EPD_TRY(make_folder(studio, name, folder, err));
-    EPD_TRY(epd_path_join(start, folder, "start.lut", err));
+    EPD_TRY(make_folder(studio, folder, err));
+    EPD_TRY(epd_path_join(start, folder, START, err));
     EPD_TRY(epd_wave_save(wave, start, EPD_FILE_KEEP, err));
     if (json_array_append_new(arguments, json_sprintf("from=%s", start)) != 0 ||
         json_array_append_new(arguments, json_sprintf("output=%s/tuned.lut", folder)) != 0 ||
         json_object_set_new(job, "out", json_string(folder)) != 0 ||
-        json_object_set_new(try, "folder", json_string(name)) != 0)
+        json_object_set_new(try, "folder", json_string(folder)) != 0)
         return EPD_FAIL(err, EPD_ERR_INPUT, "the name %s is not UTF-8: rename the folder", folder);
     return EPD_OK;
 }
@@ -77,7 +79,7 @@ json_t *studio_tune_job(const studio_state *studio, const json_t *waveform, json
     return NULL;
 }
 
-json_t *studio_tune_outcome(const json_t *result, epd_error *err)
+static json_t *outcome_of(const json_t *result, epd_error *err)
 {
     const json_t *search = json_array_get(json_object_get(result, "results"), 0);
     const json_t *checks = json_object_get(search, "checks");
@@ -101,4 +103,25 @@ json_t *studio_tune_outcome(const json_t *result, epd_error *err)
     if (!outcome)
         epd_fail_memory(err);
     return outcome;
+}
+
+static void remove_if_unused(const char *folder)
+{
+    char log[EPD_PATH_SIZE], start[EPD_PATH_SIZE];
+    epd_error ignored;
+
+    if (epd_path_join(log, folder, "tune.csv", &ignored) == EPD_OK && !epd_file_exists(log) &&
+        epd_path_join(start, folder, START, &ignored) == EPD_OK && unlink(start) == 0)
+        rmdir(folder);
+}
+
+void studio_tune_conclude(const json_t *try, json_t *done)
+{
+    const json_t *result = json_object_get(done, "result");
+    epd_error err;
+
+    if (json_object_get(done, "error"))
+        remove_if_unused(cli_json_text(try, "folder"));
+    else if (json_object_set_new(done, "result", outcome_of(result, &err)) != 0)
+        json_object_set_new(done, "error", cli_error_json(&err));
 }

@@ -61,5 +61,5 @@ export function endActivity({ keep, failure }) {
   activity.hidden = !keep && !failure;
   log.classList.toggle("failed", Boolean(failure));
   if (failure && keep) write(failure);
-  else if (failure) log.textContent = failure;
+  else if (failure) log.textContent = brief(failure);
 }

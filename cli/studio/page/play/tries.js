@@ -1,5 +1,5 @@
 // The tries: a table to compare them, and the chosen one laid over the prediction.
-import { ask } from "../api.js";
+import { ask, brief } from "../api.js";
 import { h, put } from "../dom.js";
 import { sentence } from "../format.js";
 import { look, replace, setConditions } from "../history.js";
@@ -67,7 +67,7 @@ function describe(each) {
       ? `for ${each.min_c} to ${each.max_c} °C`
       : each.temperature_c !== undefined && `at ${figure(each.temperature_c, 1)} °C`,
     each.relative && "relative readings",
-    each.folder && `files in ${each.folder}/`,
+    each.folder && `files in ${brief(each.folder)}/`,
     time,
   ].filter(Boolean).join(" · ");
 }
