@@ -186,10 +186,10 @@ static void describe_film(epd_strip *strip)
     strip->sheet = glass.film;
     strip->sheet.mirror_x = strip->sheet.mirror_y = false;
     strip->sheet.red = profile ? profile->red : strip->target.red;
-    /* Without a panel, nothing says that the waveform's VCOM is wrong. */
-    strip->vcom_dc_v = profile && strip->wave.stated[EPD_SETTING_VCOM] && !isnan(vcom_v)
-                           ? vcom_v
-                           : strip->sheet.vcom_v;
+    bool stated = strip->wave.stated[EPD_SETTING_VCOM], known = profile && !isnan(profile->vcom_v);
+
+    strip->vcom_dc_v = stated && known && !isnan(vcom_v) ? vcom_v : strip->sheet.vcom_v;
+    strip->nominal_vcom = stated ? !known || isnan(vcom_v) : profile && !known;
 }
 
 static epd_status check_options(const epd_predict_options *options, epd_error *err)

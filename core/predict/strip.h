@@ -27,6 +27,7 @@ typedef struct {
     epd_buffer steps[EPD_FILM_ROWS];
     double vcom_dc_v;
     bool nominal_volts; /* a level's voltage is not documented */
+    bool nominal_vcom;  /* the waveform's or the panel's is not known, so they are taken to agree */
 
     epd_film_sheet sheet;
     epd_film *film;

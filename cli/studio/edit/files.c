@@ -298,7 +298,24 @@ epd_status studio_save(studio_request *request, epd_error *err)
     return studio_with_values(request, save, err);
 }
 
-static char *exported(const studio_values *values, size_t *size, epd_error *err)
+/* JSON cannot hold a binary file, or a driver in another encoding. */
+static json_t *hex_json(const void *bytes, size_t size)
+{
+    static const char digits[] = "0123456789abcdef";
+    char *text = malloc(2 * size + 1);
+
+    for (size_t i = 0; text && i < size; i++) {
+        text[2 * i] = digits[((const uint8_t *)bytes)[i] >> 4];
+        text[2 * i + 1] = digits[((const uint8_t *)bytes)[i] & 0x0F];
+    }
+    json_t *hex = text ? json_stringn(text, 2 * size) : NULL;
+
+    free(text);
+    return hex;
+}
+
+/* For a driver, `reply` gets its bytes as they were. */
+static char *exported(const studio_values *values, size_t *size, json_t *reply, epd_error *err)
 {
     const char *name = cli_json_text(values->json, "format");
     const char *identifier = cli_json_text(values->json, "identifier");
@@ -316,24 +333,10 @@ static char *exported(const studio_values *values, size_t *size, epd_error *err)
                                                   size, console, err)
                       : NULL;
 
+    if (bytes)
+        json_object_set_new(reply, "original", hex_json(into.stored.file.bytes, into.stored.file.size));
     free(into.stored.bytes);
     return bytes;
-}
-
-/* JSON cannot hold a binary file, or a driver in another encoding. */
-static json_t *hex_json(const char *bytes, size_t size)
-{
-    static const char digits[] = "0123456789abcdef";
-    char *text = malloc(2 * size + 1);
-
-    for (size_t i = 0; text && i < size; i++) {
-        text[2 * i] = digits[(uint8_t)bytes[i] >> 4];
-        text[2 * i + 1] = digits[(uint8_t)bytes[i] & 0x0F];
-    }
-    json_t *hex = text ? json_stringn(text, 2 * size) : NULL;
-
-    free(text);
-    return hex;
 }
 
 static epd_status export(const studio_values *values, epd_error *err)
@@ -342,13 +345,12 @@ static epd_status export(const studio_values *values, epd_error *err)
     size_t size = 0;
 
     EPD_TRY(studio_need_wave(values, err));
-    char *bytes = exported(values, &size, err);
+    json_t *reply = json_object();
+    char *bytes = exported(values, &size, reply, err);
+    epd_status status = bytes ? EPD_OK : err->status;
 
-    if (!bytes)
-        return err->status;
-    json_t *reply = json_pack("{so}", "hex", hex_json(bytes, size));
-    epd_status status = reply ? EPD_OK : epd_fail_memory(err);
-
+    if (bytes && json_object_set_new(reply, "hex", hex_json(bytes, size)) != 0)
+        status = epd_fail_memory(err);
     if (status == EPD_OK && json_object_get(values->json, "output")) {
         status = read_stored(values, "output", &output, err);
         if (status == EPD_OK)

@@ -1,9 +1,31 @@
 // Requests to the server. Every address is relative, because the token is in the page's own.
 import { state } from "./store.js";
 
-/** The library's messages have whole paths, which only take up room here. @param {string} text */
+/** The library's advice is worded for the command line. @type {[RegExp, string][]} */
+const REWORDINGS = [
+  [/; --\w+ overrides that/g, ""],
+  [/; `lut import --register` adds one/g, "; give them as registers when you open it"],
+  [/pass --gates or --panel/g, "choose a panel, or give the gates under Rates and rails"],
+  [/pass --panel/g, "choose a panel"],
+  [/pass --chip ([a-z]+\d\w*)/g, "choose the $1"],
+  [/pass --chip/g, "choose the controller"],
+  [/(pass )?--trade-voltage/g, "tick “trade voltage for time”"],
+  [/convert it with `lut export --to (\w+)`/g, "export it for the $1"],
+];
+
+/** A message of the library's as the page shows it, without whole paths. @param {string} text */
 export function brief(text) {
-  return state.catalogue.folder ? text.replaceAll(`${state.catalogue.folder}/`, "") : text;
+  const { folder } = state.catalogue;
+
+  return REWORDINGS.reduce(
+    (done, [old, better]) => done.replace(old, better),
+    folder.length > 1 ? text.replaceAll(`${folder}/`, "") : text,
+  );
+}
+
+/** Likewise where the file is known. @param {string[] | undefined} notices @param {string} name */
+export function briefAbout(notices, name) {
+  return (notices ?? []).map((notice) => brief(notice).replace(`${name}: `, ""));
 }
 
 /** @param {string} path @param {object | undefined} body @param {Uint8Array[]} files */

@@ -4,6 +4,7 @@ import { state, subscribe, update } from "./store.js";
 
 /* Room after the end, so that the last edge can be dragged. */
 const MARGIN = 1.06;
+const MARGIN_FRAMES = 3;
 const NARROWEST_FRAMES = 4;
 
 /** Of all that is drawn. */
@@ -20,13 +21,19 @@ function extent() {
   );
 }
 
+function wholeSpan() {
+  const frame = state.layout?.rows[0].groups.at(-1)?.frame ?? 0;
+
+  return Math.max(extent() * MARGIN, extent() + MARGIN_FRAMES * frame);
+}
+
 export function fit() {
-  update({ view: { from: 0, to: extent() * MARGIN, fitted: true } });
+  update({ view: { from: 0, to: wholeSpan(), fitted: true } });
 }
 
 /** @param {number} from @param {number} span */
 function show(from, span) {
-  const whole = extent() * MARGIN;
+  const whole = wholeSpan();
   const start = Math.max(0, Math.min(from, whole - span));
 
   if (span >= whole) fit();
@@ -72,7 +79,7 @@ function followLength() {
   const { from, to, fitted } = state.view;
 
   if (state.dragging) return;
-  if (fitted ? extent() > to / 1.01 || extent() < 0.75 * to : extent() < from) fit();
+  if (fitted ? extent() > to / 1.01 || wholeSpan() < 0.8 * to : extent() < from) fit();
 }
 
 export function mountAxis() {

@@ -10,6 +10,7 @@ import { redraw, state, update } from "./store.js";
 /** @type {Map<string, HTMLElement>} */
 const cells = new Map();
 let shape = "";
+let scrolling = 0;
 /** Of a setting that has the focus. @type {?Bits} */
 let settingBits = null;
 
@@ -36,36 +37,33 @@ function placeOfByte(/** @type {string} */ key) {
   return places.sort((a, b) => score(b) - score(a))[0] ?? null;
 }
 
+/** @param {import("./types.js").Layout["registers"][0]} register */
+function registerOf({ opcode, lines }) {
+  let next = 0;
+  const cell = () => {
+    const key = keyOf(opcode, next);
+    const made = h("span", { "data-byte": key, title: `0x${hex(opcode)}, byte ${next++}` });
+
+    cells.set(key, made);
+    return made;
+  };
+
+  return h(
+    "div",
+    { class: lines.length > 1 ? "register long" : "register" },
+    h("b", {}, hex(opcode)),
+    h("div", {}, ...lines.map((length) => h("p", {}, ...Array.from({ length }, cell)))),
+  );
+}
+
 function draw() {
   const registers = state.layout?.registers ?? [];
-  const wanted = registers.map(({ opcode, bytes }) => keyOf(opcode, bytes.length)).join();
+  const wanted = registers.map(({ opcode, lines }) => `${opcode}:${lines}`).join();
 
   if (wanted !== shape) {
     shape = wanted;
     cells.clear();
-    put(
-      byId("bytes"),
-      ...registers.map(({ opcode, bytes }) =>
-        h(
-          "div",
-          { class: bytes.length > 5 ? "register long" : "register" },
-          h("b", {}, hex(opcode)),
-          h(
-            "div",
-            {},
-            ...bytes.map((byte, i) => {
-              const cell = h("span", {
-                "data-byte": keyOf(opcode, i),
-                title: `0x${hex(opcode)}, byte ${i}`,
-              });
-
-              cells.set(keyOf(opcode, i), cell);
-              return cell;
-            }),
-          ),
-        ),
-      ),
-    );
+    put(byId("bytes"), ...registers.map(registerOf));
   }
   for (const { opcode, bytes } of registers) {
     for (const [i, byte] of bytes.entries()) {
@@ -117,8 +115,6 @@ function light() {
       pane.querySelector("[data-lit=level]")?.scrollIntoView({ block: "nearest" });
   });
 }
-
-let scrolling = 0;
 
 /** @param {?Bits} bits  Null goes back to the phase. */
 export function lightBits(bits) {

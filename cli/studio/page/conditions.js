@@ -111,7 +111,7 @@ function draw() {
       field(
         "at",
         numberBox("temperatureC", -40, 85, "The film's temperature"),
-        h("small", {}, "°C"),
+        h("small", {}, "°C,"),
       ),
       field(
         "after",
@@ -121,7 +121,7 @@ function draw() {
           100000,
           "Earlier updates with this waveform, to and fro between the two pictures",
         ),
-        h("small", {}, "updates,"),
+        h("small", {}, "updates"),
       ),
       field(
         "",

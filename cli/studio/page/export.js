@@ -196,7 +196,7 @@ async function showExport() {
 
       form.dataset.into = String(into);
       form.dataset.converted = String(controls.chip.value !== state.waveform?.chip);
-      const { hex, notices } = await exported(controls, driver);
+      const { hex, original, notices } = await exported(controls, driver);
 
       put(
         notes,
@@ -204,7 +204,7 @@ async function showExport() {
           h("p", { class: "warning" }, `This includes the muted ${mutedText()}.`),
         ...notices.map((/** @type {string} */ notice) => h("p", {}, sentence(brief(notice)))),
       );
-      showText(view, bytesOf(hex), into ? driver?.bytes : null);
+      showText(view, bytesOf(hex), original && bytesOf(original));
     }),
   );
   const suggestName = () => {

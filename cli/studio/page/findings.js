@@ -15,7 +15,10 @@ const SEVERITIES = ["error", "warning", "note"];
 /** @type {Record<string, string>} */
 const FIXES = { rebalance: "Rebalance", add_group: "Add a rest" };
 
-function worstFirst() {
+/** @type {Record<string, string>} */
+export const SIGNS = { error: "×", warning: "!", note: "i" };
+
+export function worstFirst() {
   return (state.layout?.findings ?? []).toSorted(
     (a, b) => SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity),
   );
@@ -33,8 +36,10 @@ async function waive(rule) {
   if (reason) await edit(`waive ${rule}`, { op: "waive", rule, reason });
 }
 
-/** @param {Finding} finding @param {number} index */
-function item({ rule, severity, message, place, phases, fix }, index) {
+/** @param {Finding} finding @param {number} index @param {Finding[]} all */
+function item({ rule, severity, message, place, phases, fix }, index, all) {
+  /* One click mends every finding of its kind, so only the first has the button. */
+  const first = all.findIndex((each) => each.fix?.op === fix?.op) === index;
   const waived = state.waveform?.waivers?.some((/** @type {any} */ each) => each.rule === rule);
   /** @param {string} text @param {string} style @param {() => unknown} onclick */
   const button = (text, style, onclick) =>
@@ -52,12 +57,17 @@ function item({ rule, severity, message, place, phases, fix }, index) {
     h(
       "div",
       { class: "row" },
-      h("b", {}, severity),
+      h(
+        "i",
+        { class: "badge", role: "img", "aria-label": severity, title: severity },
+        SIGNS[severity],
+      ),
       h("span", { class: "rule" }, rule),
       waived
         ? button("Unwaive", "quiet", () => edit("remove a waiver", { op: "waive", rule }))
         : severity !== "note" && button("Waive…", "quiet", () => waive(rule)),
       fix &&
+        first &&
         !waived &&
         button(FIXES[fix.op], severity === "note" ? "" : "primary", () =>
           edit(FIXES[fix.op].toLowerCase(), fix),
@@ -67,7 +77,7 @@ function item({ rule, severity, message, place, phases, fix }, index) {
       "p",
       {},
       place && h("em", {}, `${place.replace(/\w+_to_\w+|\w+_grey|\bvcom\b/g, spoken)}: `),
-      message,
+      place ? brief(message) : sentence(brief(message)),
     ),
   );
 }

@@ -61,7 +61,7 @@ function remembered(before, after) {
 
 /** @param {string[]} notices */
 function tell(notices) {
-  say(notices.join("; "), "warning");
+  say(notices.join("; "), notices[0]?.startsWith("to balance") ? "info" : "warning");
 }
 
 /**

@@ -1,5 +1,5 @@
 // Reading a waveform from a file, with a dialog for what the file leaves open.
-import { ask, brief, sourceKeys } from "./api.js";
+import { ask, briefAbout, sourceKeys } from "./api.js";
 import { openDialog } from "./dialog.js";
 import { field, h, menu, put } from "./dom.js";
 import { parseNumber, sentence } from "./format.js";
@@ -177,7 +177,7 @@ async function askAbout(given, first) {
             { class: "good" },
             `For the ${waveform.chip}: ${waveform.kind}, ${waveform.colours}.`,
           )
-        : h("p", { class: "warning" }, sentence(brief(problem ?? ""))),
+        : h("p", { class: "warning" }, sentence(briefAbout([problem ?? ""], given.name)[0])),
       !waveform &&
         Boolean(reading.chips?.length) &&
         h(
@@ -199,7 +199,9 @@ async function askAbout(given, first) {
             ),
           ),
         ),
-      ...((waveform && notices) || []).map((notice) => h("p", { class: "dim" }, brief(notice))),
+      ...briefAbout(waveform && notices, given.name).map((notice) =>
+        h("p", { class: "dim" }, sentence(notice)),
+      ),
     );
   }
   form.addEventListener("change", tryAnswers);

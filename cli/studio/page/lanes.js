@@ -1,9 +1,10 @@
 // Draws the rows as lanes on one time axis, with the running charge, lint and the overlay.
 import { byId, put, svg } from "./dom.js";
+import { SIGNS, worstFirst } from "./findings.js";
 import { LEVELS, figure, signed, spoken } from "./format.js";
 import { LEFT, RULER, TABS, geometry, startsOf, watchSize } from "./geometry.js";
 import { drawLightness } from "./lightness.js";
-import { partsAt } from "./selection.js";
+import { partsAt, shownRows } from "./selection.js";
 import { redraw, state } from "./store.js";
 
 /** @typedef {import("./geometry.js").Geometry} Geometry */
@@ -225,40 +226,45 @@ function frameOf(at, /** @type {?Place} */ place, /** @type {string} */ style) {
   });
 }
 
-/** @param {Geometry} at */
+/** The worst first. A badge that would cover another is left out. @param {Geometry} at */
 function drawFindings(at) {
-  const findings = (state.layout?.findings ?? []).toSorted(
-    (a, b) => "nwe".indexOf(a.severity[0]) - "nwe".indexOf(b.severity[0]),
-  );
+  /** @type {{row: string, x: number}[]} */
+  const badges = [];
 
-  return findings.flatMap(({ phases, severity }) =>
-    phases.flatMap((place) => {
-      const lane = at.lanes.find((each) => each.row.name === place.row);
-      const { phase } = partsAt(place);
+  return worstFirst()
+    .flatMap(({ phases, severity }) =>
+      phases.flatMap((place) => {
+        const lane = at.lanes.find((each) => each.row.name === place.row);
+        const { phase } = partsAt(place);
 
-      if (!lane || !phase) return [];
-      const y = phase.level === "-" ? lane.top + 11 : lane.top + lane.height - 10;
+        if (!lane || !phase) return [];
+        const middle = at.x(phase.start + phase.length / 2);
+        const x = middle < LEFT ? middle : Math.max(middle, LEFT + 8);
+        const y = phase.level === "-" ? lane.top + 11 : lane.top + lane.height - 10;
+        const free = !badges.some((each) => each.row === place.row && Math.abs(each.x - x) < 15);
 
-      return svg(
-        "g",
-        {
-          class: `fault ${severity}`,
-          "data-row": place.row,
-          "data-group": place.group,
-          "data-phase": place.phase,
-        },
-        severity !== "note" && frameOf(at, place, ""),
-        svg("circle", { cx: at.x(phase.start + phase.length / 2), cy: y, r: 6.5 }),
-        text(at.x(phase.start + phase.length / 2), y + 3.5, "", severity === "note" ? "i" : "!"),
-      );
-    }),
-  );
+        if (free) badges.push({ row: place.row, x });
+        return svg(
+          "g",
+          {
+            class: `fault ${severity}`,
+            "data-row": place.row,
+            "data-group": place.group,
+            "data-phase": place.phase,
+          },
+          severity !== "note" && frameOf(at, place, ""),
+          free && svg("circle", { cx: x, cy: y, r: 6.5 }),
+          free && text(x, y + 3.5, "", SIGNS[severity]),
+        );
+      }),
+    )
+    .reverse();
 }
 
 /** @param {Lane} lane */
 function drawName({ row, middle, height }) {
-  const net =
-    row.net_vs === null ? `${signed(row.net_frames)} frames` : `${signed(row.net_vs, 2)} V·s`;
+  const inFrames = row.net_frames === null ? "not known" : `${signed(row.net_frames)} frames`;
+  const net = row.net_vs === null ? inFrames : `${signed(row.net_vs, 2)} V·s`;
   const note = row.copy_of ? `follows ${row.copy_of}` : row.unused ? "no pixel's" : `net ${net}`;
   const roomy = height >= 34 && (row.name !== "vcom" || row.net_frames);
 
@@ -273,9 +279,14 @@ function drawName({ row, middle, height }) {
   ];
 }
 
+/** The charge at a lane's top and bottom, which is the same for all. */
+export function chargePeak() {
+  return Math.max(0, ...shownRows().flatMap((row) => row.charge.map(([, y]) => Math.abs(y))));
+}
+
 function draw() {
   const at = geometry();
-  const peak = Math.max(...at.lanes.flatMap(({ row }) => row.charge.map(([, y]) => Math.abs(y))));
+  const peak = chargePeak();
   const rules = [RULER + TABS, ...at.lanes.map(({ top, height }) => top + height)];
   const lightness = drawLightness(at);
 

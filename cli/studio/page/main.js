@@ -59,7 +59,7 @@ await attempt(async () => {
 
   update({ catalogue, panel: catalogue.panel, film: catalogue.film });
   await mountPlay(byId("play"));
-  byId("lanes").focus();
   if (!(await attempt(restore))) await openFirst();
+  if (!document.querySelector("dialog")) byId("lanes").focus();
 });
 document.body.dataset.ready = "";

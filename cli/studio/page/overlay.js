@@ -1,6 +1,6 @@
 // Another waveform, drawn over this one and predicted under the same conditions.
 import { newestOnly } from "./api.js";
-import { look } from "./history.js";
+import { inTurn, look } from "./history.js";
 import { addCommands } from "./keys.js";
 import { attempt, busy } from "./status.js";
 import { state, subscribe, update } from "./store.js";
@@ -29,17 +29,12 @@ const refresh = newestOnly(async () => {
   if (old && state.overlay === old) update({ overlay: seen ? { ...old, ...seen } : null });
 });
 
+function pin() {
+  if (state.overlay || !state.played) return update({ overlay: null });
+  return overlay(state.played, `pinned at ${new Date().toTimeString().slice(0, 5)}`);
+}
+
 export function mountOverlay() {
-  addCommands("View", [
-    [
-      "pin",
-      ["c"],
-      "Pin this as the overlay, or clear it",
-      () =>
-        state.overlay || !state.played
-          ? update({ overlay: null })
-          : overlay(state.played, `pinned at ${new Date().toTimeString().slice(0, 5)}`),
-    ],
-  ]);
+  addCommands("View", [["pin", ["c"], "Pin this as the overlay, or clear it", () => inTurn(pin)]]);
   subscribe(["panel", "film", "temperatureC", "updates", "intervalS"], refresh);
 }

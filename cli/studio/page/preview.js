@@ -32,7 +32,8 @@ const clock = h("output", { class: "num" });
 
 /** What the inks in the store were made from. @type {unknown[]} */
 let madeFrom = [];
-let quarters = 0;
+/** The turns that the user chose. @type {?number} */
+let quarters = null;
 
 async function loadInks() {
   const { waveform, panel, dither, previous, picture } = state;
@@ -74,20 +75,30 @@ function paint({ width, height, bytes }) {
   canvas.getContext("2d")?.putImageData(image, 0, 0);
 }
 
-/** A whole number of screen pixels to each of the panel's, unless that wastes much room. */
-function place() {
+/** Screen pixels to each of the panel's. @param {number} turns */
+function mostScale(turns) {
   const stage = byId("stage");
-  const [width, height] =
-    quarters % 2 ? [canvas.height, canvas.width] : [canvas.width, canvas.height];
-  const most =
-    devicePixelRatio *
-    Math.min((stage.clientWidth - 16) / width, (stage.clientHeight - 16) / height);
-  const whole = Math.floor(most) >= 0.75 * most;
+  const [width, height] = turns % 2 ? [canvas.height, canvas.width] : [canvas.width, canvas.height];
+
+  return (
+    devicePixelRatio * Math.min((stage.clientWidth - 8) / width, (stage.clientHeight - 8) / height)
+  );
+}
+
+/** A tall panel lies on its side if only that shows every pixel. */
+function turnsNow() {
+  return quarters ?? Number(mostScale(0) < 1 && mostScale(1) >= 1);
+}
+
+/** At a whole scale, unless that wastes much room. */
+function place() {
+  const most = mostScale(turnsNow());
+  const whole = Math.floor(most) >= 0.65 * most;
   const scale = (whole ? Math.floor(most) : most) / devicePixelRatio;
 
   glass.style.width = `${canvas.width * scale}px`;
   glass.style.height = `${canvas.height * scale}px`;
-  glass.style.rotate = `${-90 * quarters}deg`;
+  glass.style.rotate = `${-90 * turnsNow()}deg`;
   glass.classList.toggle("sharp", whole);
 }
 
@@ -130,7 +141,7 @@ function drawMeasured() {
 }
 
 function turn() {
-  quarters = (quarters + 1) % 4;
+  quarters = (turnsNow() + 1) % 4;
   place();
 }
 

@@ -1,4 +1,5 @@
 // The moment of the refresh that the picture shows.
+import { inTurn } from "./history.js";
 import { addCommands } from "./keys.js";
 import { partsAt } from "./selection.js";
 import { state, update } from "./store.js";
@@ -51,11 +52,12 @@ export function mountScrub() {
       "to-phase",
       ["/"],
       "After the selected phase",
-      () => {
-        const { phase } = partsAt(state.selection);
+      () =>
+        inTurn(() => {
+          const { phase } = partsAt(state.selection);
 
-        if (phase) scrubTo(phase.start + phase.length);
-      },
+          if (phase) scrubTo(phase.start + phase.length);
+        }),
     ],
     ["to-end", ["e"], "To the end", () => scrubTo(Infinity)],
   ]);

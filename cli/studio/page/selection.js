@@ -50,7 +50,9 @@ function nearest(row, wanted) {
 export function select(wanted) {
   const rows = shownRows();
   const row = rows.find((each) => each.name === wanted.row) ?? rows[0];
-  const selection = row && nearest(row, wanted);
+  /* A waveform that has just been opened starts on the first group that plays. */
+  const first = row?.groups.findIndex(({ dead }) => !dead) + 1;
+  const selection = row && nearest(row, wanted.row ? wanted : { ...wanted, group: first });
 
   if (selection && !samePlace(selection, state.selection)) update({ selection });
 }

@@ -11,15 +11,18 @@ import { showTab } from "./tabs.js";
 /** @type {Record<string, string>} */
 const LABELS = {
   frame_hz: "rate",
-  line_us: "line",
-  dummy_lines: "dummy",
+  vcom_v: "VCOM",
   source_high_v: "high",
   source_low_v: "low",
   source_red_v: "red",
   gate_v: "gate",
   gate_low_v: "gate low",
-  vcom_v: "VCOM",
+  line_us: "line",
+  dummy_lines: "dummy",
 };
+
+/** In the order of the labels, and then the bytes of options. @param {{key: string}} setting */
+const rank = ({ key }) => Object.keys(LABELS).indexOf(key) + 1 || 100;
 
 /** @param {import("./types.js").Setting} setting */
 function settingField({ key, unit, value, code, stated, bits }) {
@@ -77,7 +80,7 @@ function draw() {
     h(
       "div",
       { class: "fields" },
-      ...layout.settings.map(settingField),
+      ...layout.settings.toSorted((a, b) => rank(a) - rank(b)).map(settingField),
       layout.settings.some(({ key }) => key === "line_us") &&
         field(
           "gates",

@@ -1,6 +1,6 @@
 // Where a waveform comes from: a file, a panel's starter or a generator. The same dialog picks the
 // overlay.
-import { ask } from "./api.js";
+import { ask, briefAbout } from "./api.js";
 import { takePicture } from "./conditions.js";
 import { openDialog } from "./dialog.js";
 import { byId, field, h, menu, pickFile, put } from "./dom.js";
@@ -44,7 +44,7 @@ async function fromFile(given) {
     waveform,
     label: source.name,
     file: own ? { name: source.name, version } : null,
-    about: { driver: form === "source" ? source : null, origin: notices ?? [] },
+    about: { driver: form === "source" ? source : null, origin: briefAbout(notices, source.name) },
   };
 }
 
@@ -52,7 +52,7 @@ async function fromFile(given) {
 async function openFound(found) {
   if (!found || !(await mayClose())) return false;
   await begin(found.waveform, found.about, found.file);
-  say(found.file ? "" : `${found.label}: not saved yet.`);
+  say(state.layout?.info.busy_ms_reason ?? "Press ? for the keys.");
   return true;
 }
 

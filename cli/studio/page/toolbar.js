@@ -2,6 +2,7 @@
 import { byId, h, rebuild } from "./dom.js";
 import { LEVELS, counted, figure, signed, spoken } from "./format.js";
 import { commandButton } from "./keys.js";
+import { chargePeak } from "./lanes.js";
 import { partsAt } from "./selection.js";
 import { redraw, state, update } from "./store.js";
 
@@ -52,7 +53,7 @@ function draw() {
       "span",
       { class: "legend spread", title: "The charge on the film, as it builds up" },
       h("i", { class: "swatch charge" }),
-      "charge",
+      `charge, ±${figure(chargePeak())} ${layout.unit === "ms" ? "V·s" : "V·frames"}`,
     ),
     overlay
       ? h(

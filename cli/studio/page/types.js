@@ -22,7 +22,7 @@
  * @typedef {{groups: number, phases: number, frames: number, times: number, pair_times: number,
  *   shared_timing: boolean, group_rates: boolean}} Limits
  * @typedef {{info: Info, unit: string, length: number, limits: Limits, rows: Row[],
- *   settings: Setting[], registers: {opcode: number, bytes: number[]}[],
+ *   settings: Setting[], registers: {opcode: number, bytes: number[], lines: number[]}[],
  *   findings: Finding[]}} Layout
  */
 

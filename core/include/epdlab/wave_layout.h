@@ -20,7 +20,7 @@ EPD_BEGIN_DECLS
  *     phases   level, frames, level_bits, frames_bits, and start and length when it first plays.
  *              It plays `plays` times, `period` apart, in each pass through its group
  *   settings   key, unit, value, code, stated, bits
- *   registers  opcode, bytes
+ *   registers  opcode, bytes, and lines, the lengths of the runs that belong together
  *   findings   as epd_findings_json(), each with `phases` (row, group, phase) and, where one edit
  *              mends it, that step of epd_wave_edit() as `fix` */
 struct json_t *epd_wave_layout_json(const epd_wave *wave, unsigned muted,

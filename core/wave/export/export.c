@@ -318,6 +318,8 @@ void epd_table_line(epd_table_writer *writer, size_t count, const char *comment)
 
     if (writer->at == end)
         return;
+    if (writer->lengths)
+        epd_buffer_add_byte(writer->lengths, (uint8_t)(end - writer->at));
     epd_buffer_add_text(&export->out, bare ? "\n\t\t" : "\n    ");
     for (; writer->at < end; writer->at++)
         epd_buffer_printf(&export->out, bare ? "%02X " : "0x%02X, ",

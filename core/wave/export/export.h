@@ -21,6 +21,7 @@ typedef struct epd_table_writer {
     epd_export *export;
     const epd_register *table;
     size_t at;
+    epd_buffer *lengths; /* gets a byte for each line; may be NULL */
 } epd_table_writer;
 
 /* A line of up to `count` bytes. Its comment is left open for more text. */

@@ -8,6 +8,7 @@
 #include "base/json.h"
 #include "epdlab/wave_edit.h"
 #include "epdlab/wave_info.h"
+#include "wave/export/export.h"
 #include "wave/lint/lint.h"
 #include "wave/model/setting.h"
 #include "wave/view/bits.h"
@@ -181,6 +182,25 @@ static json_t *settings_json(layout *view)
     return list;
 }
 
+/* The lengths of the lines in which an export writes it: a row's levels, or a group. */
+static json_t *lines_json(const epd_wave *wave, const epd_register *table)
+{
+    const epd_layout *part = epd_codec_layout(wave->codec, table->opcode);
+    epd_export export = {wave, .comment = ""};
+    epd_buffer lengths = {0};
+    epd_table_writer writer = {&export, table, .lengths = &lengths};
+    json_t *list = json_array();
+
+    if (part->role == EPD_ROLE_TABLE)
+        wave->codec->annotate(&writer, wave, part);
+    epd_table_line(&writer, table->count, "");
+    for (size_t i = 0; i < lengths.size; i++)
+        list = epd_json_append(list, json_integer(lengths.bytes[i]));
+    epd_buffer_free(&export.out);
+    epd_buffer_free(&lengths);
+    return list;
+}
+
 static json_t *registers_json(const epd_wave *wave)
 {
     epd_register registers[EPD_WAVE_MAX_REGISTERS];
@@ -192,7 +212,7 @@ static json_t *registers_json(const epd_wave *wave)
 
         for (size_t i = 0; i < each->count; i++)
             bytes = epd_json_append(bytes, json_integer(each->bytes[i]));
-        list = epd_json_append(list, json_pack("{si so}", "opcode", each->opcode, "bytes", bytes));
+        list = epd_json_append(list, json_pack("{si so so}", "opcode", each->opcode, "bytes", bytes, "lines", lines_json(wave, each)));
     }
     return list;
 }
