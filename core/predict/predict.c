@@ -93,7 +93,8 @@ static json_t *assumptions_json(const epd_strip *strip)
         {!strip->drive.timed, "the frame rate is not known, so the prediction takes 50 Hz"},
         {strip->nominal_volts,
          "a level's voltage is not known, so the prediction takes 15 V, 5 V for red and 0 V for ?"},
-        {strip->nominal_vcom, "nothing tells how far VCOM is from the panel's, so the prediction takes it as right"},
+        {strip->nominal_vcom,
+         "nothing tells how far VCOM is from the panel's, so the prediction takes it as right"},
     };
     json_t *list = json_array();
 

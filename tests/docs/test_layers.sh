@@ -32,7 +32,7 @@ printf '%s\n' "bus chip" "wave bus" "sim wave" "panel sim" "otp sim" "new base" 
 cat >homes <<'END'
 base api chip_id console error file finding link profile text
 bus adapter bus
-wave wave wave_diff wave_edit wave_export wave_generate wave_import wave_info wave_lint
+wave wave wave_diff wave_edit wave_export wave_generate wave_import wave_info wave_layout wave_lint
 image image
 chip check chip evidence probe
 panel command diagnostics panel profile_file

@@ -59,7 +59,8 @@ static bool step(editor *e, const char *format, ...)
     json_t *steps = parse(format, arguments);
 
     va_end(arguments);
-    epd_wave *edited = epd_wave_edit(e->wave, steps, 0, &e->muted, test_console_init(&e->console), &e->err);
+    epd_wave *edited =
+        epd_wave_edit(e->wave, steps, 0, &e->muted, test_console_init(&e->console), &e->err);
 
     json_decref(steps);
     if (!edited) {
@@ -96,7 +97,8 @@ static json_t *at(json_t *value, const char *format, ...)
     (void)vsnprintf(path, sizeof(path), format, arguments);
     va_end(arguments);
     for (const char *key; (key = strsep(&rest, "."));)
-        value = json_is_array(value) ? json_array_get(value, strtoul(key, NULL, 10)) : json_object_get(value, key);
+        value = json_is_array(value) ? json_array_get(value, strtoul(key, NULL, 10))
+                                     : json_object_get(value, key);
     return value;
 }
 
@@ -123,7 +125,8 @@ static void assert_key(const epd_wave *wave, const char *path, const char *expec
 
 static const char three_groups[] =
     "{'chip':'%s','frame_hz':50,'groups':[{'frames':[20],'black':'-','white':'+'},"
-    "{'frames':[10,10],'times':2,'black':'+-','white':'-+'},{'frames':[20,2],'black':'+0','white':'-0'}]}";
+    "{'frames':[10,10],'times':2,'black':'+-','white':'-+'},{'frames':[20,2],'black':'+0','white':'"
+    "-0'}]}";
 
 static void numbers_snap_and_say_why(void **state)
 {
@@ -142,7 +145,8 @@ static void numbers_snap_and_say_why(void **state)
     assert_key(e.wave, "groups.1.frames", "[13,7]");
     DO(&e, "{'op':'repeat','row':'black','group':2,'times':1000}");
     assert_key(e.wave, "groups.1.times", "256");
-    /* The datasheet's VSL runs from -5 V to -17 V in half volts, and its rates are multiples of 25. */
+    /* The datasheet's VSL runs from -5 V to -17 V in half volts, and its rates are multiples of 25.
+     */
     DO(&e, "{'op':'setting','key':'source_low_v','value':-12.2}");
     assert_contains(e.console.notices, "the nearest is -12 V");
     DO(&e, "{'op':'setting','key':'source_low_v','steps':-3}");
@@ -167,7 +171,8 @@ static void what_has_no_nearest_is_refused(void **state)
     open_generated(&e, EPD_CHIP_SSD1608, "fast");
     REFUSED(&e, "cannot repeat a group", "{'op':'repeat','row':'black','group':1,'times':2}");
     REFUSED(&e, "no level \"r\"", "{'op':'level','row':'black','group':1,'phase':1,'level':'r'}");
-    REFUSED(&e, "one timing for all rows", "{'op':'length','row':'black','group':1,'phase':1,'frames':2,'alone':true}");
+    REFUSED(&e, "one timing for all rows",
+            "{'op':'length','row':'black','group':1,'phase':1,'frames':2,'alone':true}");
     REFUSED(&e, "one frame_hz for all", "{'op':'setting','key':'frame_hz','group':1,'value':60}");
     REFUSED(&e, "gives no code", "{'op':'setting','key':'vcom_v','value':-1}");
     REFUSED(&e, "is no setting", "{'op':'setting','key':'source_red_v','value':4}");
@@ -181,8 +186,9 @@ static void what_has_no_nearest_is_refused(void **state)
 
     open_table(&e, "{'chip':'uc8175','groups':[{'frames':[1,1,1,1],'black':'zzz+'}]}");
     REFUSED(&e, "end the row", "{'op':'level','row':'black','group':1,'phase':4,'level':'z'}");
-    REFUSED(&e, "no free phase", "[{'op':'length','row':'black','group':1,'phase':1,'frames':8},"
-                                 "{'op':'split','row':'black','group':1,'phase':1}]");
+    REFUSED(&e, "no free phase",
+            "[{'op':'length','row':'black','group':1,'phase':1,'frames':8},"
+            "{'op':'split','row':'black','group':1,'phase':1}]");
     assert_int_equal(epd_wave_frames(e.wave), 4);
     REFUSED(&e, "nothing would be left", "{'op':'remove_group','group':1}");
     epd_wave_free(e.wave);
@@ -208,7 +214,8 @@ static void muted_groups_stay_in_the_waveform(void **state)
     editor e;
 
     open_table(&e, three_groups, "uc8151");
-    DO(&e, "[{'op':'mute','group':2},{'op':'add_group','group':1,'frames':3},{'op':'move_group','group':3,'to':2}]");
+    DO(&e, "[{'op':'mute','group':2},{'op':'add_group','group':1,'frames':3},{'op':'move_group','"
+           "group':3,'to':2}]");
     assert_int_equal(e.muted, 2);
     assert_int_equal(epd_wave_frames(e.wave), 85);
     epd_wave *played = epd_wave_mute(e.wave, e.muted, &e.err);
@@ -229,7 +236,9 @@ static void muted_groups_stay_in_the_waveform(void **state)
     epd_wave_free(e.wave);
 
     /* The empty group ends the row, and muting it must not wake the one behind it. */
-    open_table(&e, "{'chip':'uc8151','groups':[{'frames':[5],'black':'+'},{},{'frames':[9],'black':'-'}]}");
+    open_table(
+        &e,
+        "{'chip':'uc8151','groups':[{'frames':[5],'black':'+'},{},{'frames':[9],'black':'-'}]}");
     played = epd_wave_mute(e.wave, 2, &e.err);
     assert_int_equal(epd_wave_frames(played), 5);
     epd_wave_free(played);
@@ -245,10 +254,12 @@ static void lint_marks_the_phase_that_was_stretched(void **state)
         editor e;
 
         open_table(&e, three_groups, "ssd1680");
-        DO(&e, "{'op':'length','row':'black','group':%d,'phase':%d,'frames':70}", places[i][0], places[i][1]);
+        DO(&e, "{'op':'length','row':'black','group':%d,'phase':%d,'frames':70}", places[i][0],
+           places[i][1]);
         json_t *layout = layout_of(&e);
 
-        epd_format(expected, sizeof(expected), "[{'row':'black','group':%d,'phase':%d}]", places[i][0], places[i][1]);
+        epd_format(expected, sizeof(expected), "[{'row':'black','group':%d,'phase':%d}]",
+                   places[i][0], places[i][1]);
         assert_json(at(layout, "findings.0.severity"), "'error'");
         assert_json(at(layout, "findings.0.phases"), expected);
         assert_json(at(layout, "findings.0.fix"), "{'op':'rebalance'}");
@@ -271,7 +282,8 @@ static void the_layout_follows_the_datasheet(void **state)
 
     assert_json(at(layout, "rows.1.groups.1.phases.1.level_bits"), "[[50,13,48]]");
     assert_json(at(layout, "rows.1.groups.1.phases.1.frames_bits"), "[[50,68,255]]");
-    assert_json(at(layout, "rows.1.groups.1.bits"), "[[50,69,255],[50,72,255],[50,73,255],[50,144,15]]");
+    assert_json(at(layout, "rows.1.groups.1.bits"),
+                "[[50,69,255],[50,72,255],[50,73,255],[50,144,15]]");
     assert_near(NUMBER(layout, "rows.1.groups.1.phases.1.start"), 600, 1e-6);
     assert_near(NUMBER(layout, "rows.1.groups.2.start"), 1200, 1e-6);
     /* 400 ms at -15 V. */
@@ -282,7 +294,8 @@ static void the_layout_follows_the_datasheet(void **state)
 }
 
 /* Whether every bit in which the registers differ is listed, and any does. */
-static bool differ_only_in(const epd_wave *a, const epd_wave *b, const json_t *const *lists, size_t list_count)
+static bool differ_only_in(const epd_wave *a, const epd_wave *b, const json_t *const *lists,
+                           size_t list_count)
 {
     epd_register before[EPD_WAVE_MAX_REGISTERS], after[EPD_WAVE_MAX_REGISTERS];
     size_t count = epd_wave_registers(a, before);
@@ -325,7 +338,8 @@ static void an_edit_changes_only_its_bits(void **state)
                 DO(&e, "{'op':'level','row':'white','group':2,'phase':1,'level':'0'}");
             for (int row = 0; row < EPD_SLOTS; row++)
                 if (frames || row % 2)
-                    lists[row] = at(layout, "rows.%d.groups.1.phases.0.%s_bits", row, frames ? "frames" : "level");
+                    lists[row] = at(layout, "rows.%d.groups.1.phases.0.%s_bits", row,
+                                    frames ? "frames" : "level");
             assert_true(differ_only_in(&before, e.wave, lists, EPD_SLOTS));
             json_decref(layout);
             epd_wave_free(e.wave);
@@ -383,10 +397,14 @@ static void any_steps_leave_what_the_controller_holds(void **state)
             assert_memory_equal(again->rows, e.wave->rows, sizeof(again->rows));
             epd_wave_init(&unpacked, e.wave->codec);
             for (size_t r = epd_wave_registers(e.wave, registers); r-- > 0;)
-                epd_wave_take_register(&unpacked, epd_codec_layout(unpacked.codec, registers[r].opcode), registers[r].bytes, registers[r].count);
+                epd_wave_take_register(&unpacked,
+                                       epd_codec_layout(unpacked.codec, registers[r].opcode),
+                                       registers[r].bytes, registers[r].count);
             for (unsigned slot = 0; slot < EPD_SLOTS; slot++) {
-                assert_near(row_volt_ms(&unpacked, slot, GATES), row_volt_ms(e.wave, slot, GATES), 1e-3);
-                assert_true(epd_wave_live_groups(e.wave, slot) >= epd_wave_written_groups(e.wave, slot));
+                assert_near(row_volt_ms(&unpacked, slot, GATES), row_volt_ms(e.wave, slot, GATES),
+                            1e-3);
+                assert_true(epd_wave_live_groups(e.wave, slot) >=
+                            epd_wave_written_groups(e.wave, slot));
             }
             json_decref(table);
             epd_wave_free(again);

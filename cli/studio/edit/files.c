@@ -9,8 +9,8 @@
 #include "epdlab/wave_export.h"
 #include "epdlab/wave_lint.h"
 
-#include "requests.h"
-#include "values.h"
+#include "studio/edit/requests.h"
+#include "studio/edit/values.h"
 
 #define MAX_FILE_BYTES ((size_t)4 << 20)
 #define MAX_LISTED 2000
@@ -334,7 +334,8 @@ static char *exported(const studio_values *values, size_t *size, json_t *reply, 
                       : NULL;
 
     if (bytes)
-        json_object_set_new(reply, "original", hex_json(into.stored.file.bytes, into.stored.file.size));
+        json_object_set_new(reply, "original",
+                            hex_json(into.stored.file.bytes, into.stored.file.size));
     free(into.stored.bytes);
     return bytes;
 }

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "requests.h"
-#include "values.h"
+#include "studio/edit/requests.h"
+#include "studio/edit/values.h"
 
 #define HEAD_SIZE 4
 

@@ -1,4 +1,4 @@
-#include "values.h"
+#include "studio/edit/values.h"
 
 #include <math.h>
 #include <string.h>

@@ -8,8 +8,8 @@
 #include "epdlab/wave_generate.h"
 #include "epdlab/wave_layout.h"
 
-#include "requests.h"
-#include "values.h"
+#include "studio/edit/requests.h"
+#include "studio/edit/values.h"
 
 #define MASK_BITS 16
 

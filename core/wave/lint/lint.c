@@ -42,37 +42,61 @@ static void mark(epd_lint *lint, unsigned slot, size_t group, size_t phase)
     lint->marks.phases[slot] |= UINT64_C(1) << (EPD_MAX_PHASES * group + phase);
 }
 
-/* No phase is at fault by itself. This marks the group whose own net is nearest to the excess, and
- * in it the phase that adds the most. */
+/* A round trip that leaves less of the excess than this is not marked. */
+#define LEAST_SHARE 0.1
+
+/* What a group adds to a sum, as shares of the excess. */
+typedef struct {
+    double net, most;
+    size_t largest;  /* the phase that adds the most */
+    bool round_trip; /* it drives both ways */
+} group_share;
+
+static group_share share_of(const epd_wave *wave, unsigned slot, const epd_draft_group *group,
+                            int sum, double excess)
+{
+    group_share found = {0};
+
+    for (size_t phase = 0; phase < EPD_MAX_PHASES; phase++) {
+        epd_balance own = {0};
+
+        epd_balance_add(&own, wave, slot, group, phase, group->frames[phase]);
+        double share = own.sums[sum].frames / excess;
+
+        found.net += share;
+        found.largest = share > found.most ? phase : found.largest;
+        found.most = fmax(found.most, share);
+        found.round_trip |= share < 0;
+    }
+    return found;
+}
+
+/* No phase is at fault by itself. The likely ones are the longest drive in the group whose own net
+ * is nearest to the excess, and in each round trip that does not cancel. */
 static void mark_excess(epd_lint *lint, int sum, double excess)
 {
     double nearest = INFINITY;
+    size_t best_group = 0, best_phase = 0;
+    unsigned best_slot = 0;
     epd_draft draft;
 
     epd_draft_read(&draft, lint->wave);
     for (unsigned slot = 0; slot < EPD_SLOTS; slot++) {
         for (size_t g = 0; g < draft.rows[slot].count; g++) {
-            const epd_draft_group *group = &draft.rows[slot].groups[g];
-            double net = 0, most = 0;
-            size_t largest = 0;
+            group_share own = share_of(lint->wave, slot, &draft.rows[slot].groups[g], sum, excess);
 
-            for (size_t phase = 0; phase < EPD_MAX_PHASES; phase++) {
-                epd_balance own = {0};
-
-                epd_balance_add(&own, lint->wave, slot, group, phase, group->frames[phase]);
-                double share = own.sums[sum].frames / excess;
-
-                net += share;
-                largest = share > most ? phase : largest;
-                most = fmax(most, share);
-            }
-            if (net > 1e-9 && fabs(net - 1) <= nearest) {
-                nearest = fabs(net - 1);
-                lint->marks = (epd_lint_marks){0};
-                mark(lint, slot, g, largest);
+            if (own.net > LEAST_SHARE && own.round_trip)
+                mark(lint, slot, g, own.largest);
+            if (own.net > 1e-9 && fabs(own.net - 1) <= nearest) {
+                nearest = fabs(own.net - 1);
+                best_slot = slot;
+                best_group = g;
+                best_phase = own.largest;
             }
         }
     }
+    if (isfinite(nearest))
+        mark(lint, best_slot, best_group, best_phase);
 }
 
 /* `updates` is how many refreshes the charge takes to build up. */

@@ -212,7 +212,8 @@ static json_t *registers_json(const epd_wave *wave)
 
         for (size_t i = 0; i < each->count; i++)
             bytes = epd_json_append(bytes, json_integer(each->bytes[i]));
-        list = epd_json_append(list, json_pack("{si so so}", "opcode", each->opcode, "bytes", bytes, "lines", lines_json(wave, each)));
+        list = epd_json_append(list, json_pack("{si so so}", "opcode", each->opcode, "bytes", bytes,
+                                               "lines", lines_json(wave, each)));
     }
     return list;
 }
