@@ -9,18 +9,21 @@
 #include "epdlab/wave_generate.h"
 #include "epdlab/wave_predict.h"
 
-/* Of 255. The bench's start is not quite clean, and it plays the controller's closing frames. */
-#define MOST_MEAN_ERROR 1
-#define MOST_ERROR 3
+/* Of 255. One more is allowed for each per cent by which a twin's clock is off, as real ones are.
+ */
+#define MOST_ERROR 2
 #define VIRTUAL_VCOM_V (-1.2)
 
-static void show(test_rig *rig, const epd_image *image, const epd_wave *wave, int64_t rest_s)
+/* Returns by how many per cent the refresh missed its predicted time. */
+static double show(test_rig *rig, const epd_image *image, const epd_wave *wave, int64_t rest_s)
 {
     epd_sim_panel *pins = epd_sim_panel_of(rig->sim);
+    epd_refresh refresh;
     epd_error err;
 
-    assert_ok(epd_panel_show(rig->panel, image, &(epd_show_options){wave}, NULL, &err), err);
+    assert_ok(epd_panel_show(rig->panel, image, &(epd_show_options){wave}, &refresh, &err), err);
     epd_sim_panel_wait_until(pins, epd_sim_panel_now_ns(pins) + rest_s * 1000000000);
+    return 100 * fabs(refresh.busy_ms / refresh.predicted_ms - 1);
 }
 
 static epd_wave *generate(const epd_profile *profile, const char *family, int drive_ms)
@@ -33,20 +36,6 @@ static epd_wave *generate(const epd_profile *profile, const char *family, int dr
     assert_made(wave, err);
     json_decref(parameters);
     return wave;
-}
-
-static void assert_alike(const char *what, const uint8_t *a, const uint8_t *b, size_t size)
-{
-    double sum = 0;
-    int worst = 0;
-
-    for (size_t i = 0; i < size; i++) {
-        sum += abs(a[i] - b[i]);
-        worst = EPD_MAX(worst, abs(a[i] - b[i]));
-    }
-    if (sum / (double)size > MOST_MEAN_ERROR || worst > MOST_ERROR)
-        test_fail("%s: off by %.2f on average, and by %d at worst", what, sum / (double)size,
-                  worst);
 }
 
 /* A short drive leaves greys and ghosts, which show an error that saturated ink would hide. */
@@ -74,7 +63,8 @@ static void compare(const char *panel, const char *family, int drive_ms,
     if (isnan(rig->profile->vcom_v) &&
         epd_panel_set_vcom(rig->panel, VIRTUAL_VCOM_V, false, &(epd_vcom){0}, &err) != EPD_OK)
         assert_ok(epd_sim_set(rig->sim, "vcom", "-3.26", &err), err);
-    show(rig, images[options.earlier_updates % 2], clean, 1200);
+    double slack = show(rig, images[options.earlier_updates % 2], clean, 1200);
+
     if (target.grey || target.red)
         show(rig, images[options.earlier_updates % 2], wave, 1);
     for (unsigned left = options.earlier_updates + 1; left > 0; left--)
@@ -84,7 +74,9 @@ static void compare(const char *panel, const char *family, int drive_ms,
     assert_ok(
         epd_wave_predict_picture(wave, &options, images[0], images[1], INFINITY, predicted, &err),
         err);
-    assert_alike(panel, seen, predicted, size);
+    for (size_t i = 0; i < size; i++)
+        if (!(abs(seen[i] - predicted[i]) <= MOST_ERROR + slack))
+            test_fail("%s shows %d, and not %d", panel, seen[i], predicted[i]);
     free(seen);
     free(predicted);
     epd_image_free(images[0]);

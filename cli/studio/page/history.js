@@ -86,11 +86,12 @@ export function edit(label, steps, also) {
   });
 }
 
-/** The bench's panel always stays; another only while it can have this controller. */
+/** A panel that cannot have this controller gives way to the bench's, or to none. */
 function panelFor(/** @type {Table} */ waveform, /** @type {string} */ name) {
   const { panel, panels } = state.catalogue;
+  const fits = panels.find((each) => each.name === name)?.chips.includes(waveform.chip);
 
-  return panels.find((each) => each.name === name)?.chips.includes(waveform.chip) ? name : panel;
+  return fits || !name ? name : panel;
 }
 
 /**

@@ -1,0 +1,17 @@
+// studio-picture.mjs OUTPUT: the studio with one of our own waveforms, in the middle of an edit.
+import { epdlab, openPage, startBrowser, startStudio } from "../support/studio.mjs";
+import { phase, press, settled } from "../studio/editor.mjs";
+
+const PANEL = ["--panel", "GDEY042T81"];
+
+epdlab("lut", "new", "grey", ...PANEL, "-o", "grey.lut", "--force");
+const browser = await startBrowser();
+const studio = await startStudio(["grey.lut", "--sim", ...PANEL]);
+const page = await openPage(browser, studio.url, { width: 1440, height: 810 });
+
+await settled(page);
+await press(page, "PageDown", "PageDown", ...Array(3).fill("Shift+ArrowRight"));
+await phase(page, "black", 3, 1).hover();
+await page.screenshot({ path: process.argv[2] });
+await browser.close();
+await studio.stop();
