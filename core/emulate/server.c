@@ -34,6 +34,7 @@ typedef struct {
     int socket;
     emulate_request wait; /* its `time` is NEVER if the thread is not waiting */
     bool still_waking;    /* from EMULATE_WAIT_BUSY */
+    bool watches;         /* it has polled or read a device, and so may be waiting for an edge */
     unsigned looks;
     int64_t looking_since, looked_at;
 } client;
@@ -255,7 +256,9 @@ static bool serve_client(emulate_server *server, client *caller)
         return size < 0 && (errno == EAGAIN || errno == EINTR);
     call.size = (size_t)size - sizeof call.request;
     caller->wait.time = NEVER;
+    caller->wait.thread = call.request.thread;
     caller->still_waking = false;
+    caller->watches |= call.request.kind == EMULATE_POLL || call.request.kind == EMULATE_READ;
     if (call.request.kind >= EMULATE_SLEEP && call.request.kind <= EMULATE_WAIT_BUSY)
         begin_wait(server, caller, &call.request);
     else if (call.request.kind != EMULATE_CANCEL)
@@ -349,6 +352,18 @@ static bool all_wait(emulate_server *server)
     return emulate_tasks_are_idle(&server->tasks, sleeping, count);
 }
 
+static bool is_one_held_up(emulate_server *server)
+{
+    pid_t waiting[MAX_CLIENTS];
+    size_t count = 0;
+
+    for (const client *one = server->clients; one < server->clients + server->client_count; one++) {
+        if (one->wait.time != NEVER || one->watches)
+            waiting[count++] = one->wait.thread;
+    }
+    return emulate_tasks_need_time(&server->tasks, waiting, count);
+}
+
 static bool is_idling(emulate_server *server, int64_t now)
 {
     for (const client *one = server->clients; one < server->clients + server->client_count; one++) {
@@ -369,8 +384,9 @@ static int64_t next_jump(emulate_server *server, bool was_quiet)
         server->idle_pauses = was_quiet && all_wait(server) ? server->idle_pauses + 1 : 0;
         return server->idle_pauses > IDLE_PAUSES ? now + LONGEST_PAUSE_NS : 0;
     }
-    /* A thread that computes holds the others up for no longer than it really would. */
-    if (still_for >= EPD_MAX(next - server->still_at, LONGEST_PAUSE_NS))
+    /* A thread that computes holds the others up for no longer than it really would. With no
+     * others, the clock waits for it, so that the machine's load does not change the run. */
+    if (still_for >= EPD_MAX(next - server->still_at, LONGEST_PAUSE_NS) && is_one_held_up(server))
         return next;
     return !is_idling(server, now) && all_wait(server) ? next : 0;
 }

@@ -170,3 +170,17 @@ bool emulate_tasks_are_idle(emulate_tasks *tasks, const pid_t *sleeping, size_t 
     return none_runs(tasks, sleeping, sleeping_count) && is_complete(tasks) &&
            (tasks->count < sleeping_count + 2 || none_runs(tasks, sleeping, sleeping_count));
 }
+
+bool emulate_tasks_need_time(emulate_tasks *tasks, const pid_t *waiting, size_t waiting_count)
+{
+    is_complete(tasks);
+    for (size_t i = 0; i < tasks->count; i++) {
+        bool may_wake = is_among(tasks->list[i].thread, waiting, waiting_count);
+
+        for (size_t other = 0; other < tasks->count; other++)
+            may_wake |= other != i && tasks->list[other].process == tasks->list[i].process;
+        if (may_wake && state_of(tasks, i) == 'S')
+            return true;
+    }
+    return false;
+}

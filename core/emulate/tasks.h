@@ -30,4 +30,8 @@ void emulate_tasks_signal(emulate_tasks *tasks, int number);
 /* `sleeping` lists threads that are known to wait. */
 bool emulate_tasks_are_idle(emulate_tasks *tasks, const pid_t *sleeping, size_t sleeping_count);
 
+/* Whether a thread is asleep that the clock could wake: one of `waiting`, or any of a process with
+ * several. A shell that waits for its child is not. */
+bool emulate_tasks_need_time(emulate_tasks *tasks, const pid_t *waiting, size_t waiting_count);
+
 #endif
