@@ -133,6 +133,39 @@ static void configure(emulate_host *host, const request_lines *lines,
     }
 }
 
+void emulate_gpio_close(emulate_host *host, emulate_file *file)
+{
+    for (uint32_t i = 0; i < file->lines->count; i++) {
+        emulate_line *line = &host->lines[file->lines->offsets[i]];
+
+        *line = (emulate_line){.output = line->output && !host->settings.releases_outputs,
+                               .high = line->high};
+    }
+    free(file->lines);
+    file->lines = NULL;
+}
+
+/* Gives how many lines come before the first that is refused. */
+static int check_offsets(const emulate_host *host, const emulate_call *call,
+                         const struct gpio_v2_line_request *request, uint32_t *count)
+{
+    uint64_t asked = 0;
+
+    for (*count = 0; *count < request->num_lines; ++*count) {
+        uint32_t offset = request->offsets[*count];
+
+        if (offset >= line_count(host, call))
+            return -EINVAL;
+        if (!is_header(host, call) || host->lines[offset].owner ||
+            host->lines[offset].kernel_user || (asked >> offset & 1))
+            return -EBUSY;
+        asked |= UINT64_C(1) << offset;
+    }
+    return 0;
+}
+
+/* Linux takes and sets the lines one by one. If it refuses one, those before it have been driven.
+ */
 static int request_lines_as(emulate_host *host, emulate_call *call,
                             const struct gpio_v2_line_request *request, emulate_file_kind kind,
                             size_t descriptor_at)
@@ -142,17 +175,12 @@ static int request_lines_as(emulate_host *host, emulate_call *call,
     if (count == 0 || count > GPIO_V2_LINES_MAX || !is_valid(&request->config, count) ||
         !is_zero(request->padding, sizeof request->padding))
         return -EINVAL;
-    for (uint64_t i = 0, asked = 0; i < count; i++) {
-        uint32_t offset = request->offsets[i];
-
-        if (offset >= line_count(host, call))
-            return -EINVAL;
+    int refusal = check_offsets(host, call, request, &count);
+    if (count == 0) {
         /* Waveshare's drivers ask for the kernel's CS twice for each byte. */
-        call->is_predictable = is_header(host, call) && host->lines[offset].kernel_user;
-        if (!is_header(host, call) || host->lines[offset].owner ||
-            host->lines[offset].kernel_user || (asked >> offset & 1))
-            return -EBUSY;
-        asked |= UINT64_C(1) << offset;
+        call->is_predictable = refusal == -EBUSY && is_header(host, call) &&
+                               host->lines[request->offsets[0]].kernel_user;
+        return refusal;
     }
     uint32_t wanted =
         request->event_buffer_size ? request->event_buffer_size : count * EVENTS_PER_LINE;
@@ -173,19 +201,13 @@ static int request_lines_as(emulate_host *host, emulate_call *call,
     *call->opened = (emulate_file){.kind = kind, .minor = call->file->minor, .lines = lines};
     call->reply.count = (int32_t)descriptor_at;
     configure(host, lines, &request->config, true);
-    return 0;
-}
-
-void emulate_gpio_close(emulate_host *host, emulate_file *file)
-{
-    for (uint32_t i = 0; i < file->lines->count; i++) {
-        emulate_line *line = &host->lines[file->lines->offsets[i]];
-
-        *line = (emulate_line){.output = line->output && !host->settings.releases_outputs,
-                               .high = line->high};
+    if (refusal) {
+        emulate_gpio_close(host, call->opened);
+        *call->opened = (emulate_file){0};
+        call->reconfigured = true;
+        emulate_header_update(host);
     }
-    free(file->lines);
-    file->lines = NULL;
+    return refusal;
 }
 
 static struct gpio_v2_line_config config_from_v1(uint32_t flags,
@@ -464,7 +486,7 @@ int emulate_gpio_call(emulate_host *host, emulate_call *call)
     int result = call->file->kind == EMULATE_FILE_CHIP    ? control_chip(host, call)
                  : call->file->kind == EMULATE_FILE_LINES ? control_lines(host, call)
                                                           : control_lines_v1(host, call);
-    call->reconfigured =
+    call->reconfigured |=
         request == GPIO_V2_LINE_SET_CONFIG_IOCTL || request == GPIOHANDLE_SET_CONFIG_IOCTL;
     call->is_predictable |=
         request == GPIO_V2_LINE_SET_VALUES_IOCTL || request == GPIOHANDLE_SET_LINE_VALUES_IOCTL;

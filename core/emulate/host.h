@@ -1,5 +1,5 @@
 /* A Raspberry Pi with the virtual panel on its header: Linux's SPI and GPIO drivers, written from
- * the kernel's headers and not from our own transport. Calls return what the kernel's would, with
+ * what Linux does and not from our own transport. Calls return what the kernel's would, with
  * a negative errno for a failure. */
 #ifndef EPD_EMULATE_HOST_H
 #define EPD_EMULATE_HOST_H

@@ -10,7 +10,7 @@
 #define MESSAGE_NS (10 * EPD_NS_PER_US)
 #define CS_PULSE_NS (10 * EPD_NS_PER_US)
 
-/* On arm64, spidev rounds each transfer up to this before it counts it against bufsiz. */
+/* On arm64, spidev rounds each transfer of an ioctl up to this, and counts that against bufsiz. */
 #define DMA_ALIGNMENT 128
 
 #define MAX_DIVIDER 65534
@@ -37,12 +37,13 @@ static void wait_ns(emulate_host *host, int64_t duration)
     emulate_header_advance(host, host->panel->now + duration);
 }
 
-/* Chip selects that are GPIOs, as the Pi's are, go on working under SPI_NO_CS. */
+/* Chip selects that are GPIOs, as the Pi's are, go on working under SPI_NO_CS. Their polarity is
+ * the device tree's. */
 static void select_device(emulate_host *host, int minor)
 {
     host->selected = minor;
     for (int i = 0; i < 2 && !host->settings.gpio_cs; i++)
-        host->lines[EMULATE_CE0 - i].high = (i == minor) == !!(host->spi[i].mode & SPI_CS_HIGH);
+        host->lines[EMULATE_CE0 - i].high = i != minor;
     emulate_header_update(host);
 }
 
@@ -51,14 +52,16 @@ static unsigned bits_of(const emulate_spi *device, const struct spi_ioc_transfer
     return transfer->bits_per_word ? transfer->bits_per_word : device->bits;
 }
 
-static int check_message(const emulate_host *host, const emulate_spi *device,
+static int check_message(const emulate_host *host, const emulate_call *call,
                          const struct spi_ioc_transfer *transfers, size_t count, size_t given)
 {
+    const emulate_spi *device = &host->spi[call->file->minor];
+    uint64_t step = call->request.kind == EMULATE_IOCTL ? DMA_ALIGNMENT : 1;
     uint64_t sent = 0, received = 0, total = 0, bytes_out = 0;
     uint64_t limit = (uint64_t)host->settings.bufsiz;
 
     for (const struct spi_ioc_transfer *one = transfers; one < transfers + count; one++) {
-        uint64_t aligned = ((uint64_t)one->len + DMA_ALIGNMENT - 1) / DMA_ALIGNMENT * DMA_ALIGNMENT;
+        uint64_t aligned = (one->len + step - 1) / step * step;
 
         sent += one->tx_buf ? aligned : 0;
         received += one->rx_buf ? aligned : 0;
@@ -110,7 +113,7 @@ static int run_message(emulate_host *host, emulate_call *call,
 {
     int minor = (int)call->file->minor;
     const emulate_spi *device = &host->spi[minor];
-    int total = check_message(host, device, transfers, count, out_size);
+    int total = check_message(host, call, transfers, count, out_size);
 
     if (total < 0 || count == 0)
         return total;
@@ -142,7 +145,8 @@ static int set_mode(emulate_host *host, emulate_spi *device, uint32_t mode)
     mode &= ~(uint32_t)(SPI_TX_DUAL | SPI_TX_QUAD | SPI_RX_DUAL | SPI_RX_QUAD);
     if (mode & ~host->pi->spi_modes)
         return -EINVAL;
-    device->mode = mode;
+    /* For a chip select that is a GPIO, spidev neither obeys this bit nor gives it back. */
+    device->mode = host->settings.gpio_cs ? mode : mode & ~(uint32_t)SPI_CS_HIGH;
     return 0;
 }
 

@@ -130,6 +130,9 @@ spi=off|SPI is switched off|raspi-config
 access=denied|no permission|usermod -aG gpio
 taken=24|GPIO 24, for busy, is in use by another-program|stop that program
 END
+# A line in use must not leave the board switched on: the power pin is still an input.
+emulate --panel $uc --host-set taken=24 -- sh -c '"$@" || gpioinfo' sh "$EPDLAB" "${show[@]}" --panel $uc
+! command -v gpioinfo >/dev/null || grep -q '"GPIO18".*input' out || fail "the power pin was driven"
 on_pi 2 $uc -- "${show[@]}" --device spidev:0.1
 has err "--device spidev:0.0"
 on_pi 3 $uc -- "${show[@]}" --device spidev:3.0

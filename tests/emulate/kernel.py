@@ -12,7 +12,8 @@ import time
 
 import spidev
 
-from pi import ACTIVE_LOW, BUSY, FALLING, INPUT, OUTPUT, RISING, SET_CONFIG, Line, Panel, config
+from pi import (ACTIVE_LOW, BUSY, FALLING, GET_LINE, INPUT, OUTPUT, RISING, SET_CONFIG, Line, Panel,
+                config)
 
 IS_PI4 = sys.argv[1] == "pi4"
 
@@ -54,6 +55,8 @@ other.threewire = False
 assert error_of(setattr, other, "bits_per_word", 9) == (errno.EINVAL if IS_PI4 else 0)
 other.bits_per_word = 8
 assert error_of(setattr, other, "lsbfirst", True) == errno.EINVAL
+fcntl.ioctl(other.fileno(), 0x40016B01, b"\4")  # SPI_CS_HIGH, which a GPIO's polarity overrules
+assert fcntl.ioctl(other.fileno(), 0x80016B01, b"\xff") == b"\0"
 assert [other.xfer2([255, 255]) for _ in range(3)] == [[0, 0]] * 3
 assert message(1, 4096) == 4096 and message(32, 1) == 32
 assert error_of(message, 1, 4097) == error_of(message, 33, 1) == errno.EMSGSIZE
@@ -75,6 +78,12 @@ with open("/dev/spidev0.1", "rb") as second:
 assert [error_of(Line, 8, OUTPUT) for _ in range(3)] == [errno.EBUSY] * 3
 assert error_of(Line, 58, INPUT) == error_of(Line, 5, OUTPUT | RISING) == errno.EINVAL
 assert Line(4, INPUT).get() == Line(13, INPUT | ACTIVE_LOW).get() == 1 != Line(12, INPUT).get()
+
+# A request that is refused has driven the lines before the one in use.
+with open("/dev/gpiochip0", "rb") as file:
+    both = struct.pack("II280x", 21, 8) + config(OUTPUT, 1) + struct.pack("I28x", 2)
+    assert error_of(fcntl.ioctl, file, GET_LINE, both) == errno.EBUSY
+assert Line(21, 0).get() == 1
 
 # A line is held until its last descriptor closes, in any process, and then keeps its level.
 line = Line(20, OUTPUT)

@@ -29,6 +29,20 @@ json "length == 12 and all(. > $busy - 1)" err
 json "del(.threads, .asyncio, .sleep) | all(. < $busy + 5)" err
 json ".sleep < $busy + 11 and .asyncio < $busy + 60 and .threads < $busy + 3000" err
 
+# Computing takes no time while no other thread waits, however slow the machine is.
+compute='end = time.process_time() + 0.2
+while time.process_time() < end: pass'
+watch='panel.busy.close(); panel.busy = Line(BUSY, INPUT | RISING); panel.send(0x04)'
+driving 0 "$watch; $compute
+assert not panel.busy.get(); panel.wait(); panel.stop()"
+driving 0 "import threading; $watch
+watcher = threading.Thread(target=panel.busy.event); watcher.start()
+while watcher.is_alive(): pass
+panel.stop()"
+
+# Only the transfers of an ioctl are rounded up.
+driving 0 'spidev.SpiDev(0, 1).writebytes(bytes(200)); panel.stop()' --host-set bufsiz=200
+
 # The status register has BUSY's level in its lowest bit, and here 0 in its highest.
 status='panel.send(0x71); panel.spi.max_speed_hz = 500000'
 driving 0 "$status; panel.spi.threewire = True; print(panel.spi.readbytes(1)[0] & 0x81)"

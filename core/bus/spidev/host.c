@@ -314,8 +314,10 @@ static epd_status settle_chip_select(const gpio_chip *chip, epd_spidev_address a
     return EPD_OK;
 }
 
-static epd_status fail_in_use(const gpio_chip *chip, const int lines[EPD_LINE_COUNT],
-                              epd_error *err)
+/* Before the request: one that fails has already driven the lines before the one in use, and a
+ * Raspberry Pi leaves them so. */
+static epd_status check_unused(const gpio_chip *chip, const int lines[EPD_LINE_COUNT],
+                               epd_error *err)
 {
     struct gpio_v2_line_info info;
 
@@ -330,8 +332,7 @@ static epd_status fail_in_use(const gpio_chip *chip, const int lines[EPD_LINE_CO
                             lines[i], epd_board_line_name(i),
                             info.consumer[0] ? info.consumer : "the kernel");
     }
-    return EPD_FAIL(err, EPD_ERR_DEVICE,
-                    "a GPIO line of the board was in use a moment ago: try again");
+    return EPD_OK;
 }
 
 /* An output that started low would reset the panel, or cut its supply. BUSY is pulled up, as on an
@@ -359,11 +360,14 @@ static epd_status request_lines(epd_spidev_files *files, const gpio_chip *chip,
          .flags = GPIO_V2_LINE_FLAG_INPUT | GPIO_V2_LINE_FLAG_BIAS_PULL_UP |
                   GPIO_V2_LINE_FLAG_EDGE_RISING | GPIO_V2_LINE_FLAG_EDGE_FALLING},
         busy};
-    if (ioctl(chip->file, GPIO_V2_GET_LINE_IOCTL, &request) != 0)
-        return errno == EBUSY ? fail_in_use(chip, lines, err)
-                              : epd_spidev_fail_call(err, "take the lines of", chip->info.label);
-    files->lines = request.fd;
-    return EPD_OK;
+    if (ioctl(chip->file, GPIO_V2_GET_LINE_IOCTL, &request) == 0) {
+        files->lines = request.fd;
+        return EPD_OK;
+    }
+    if (errno != EBUSY)
+        return epd_spidev_fail_call(err, "take the lines of", chip->info.label);
+    return EPD_FAIL(err, EPD_ERR_DEVICE,
+                    "another program has just taken a GPIO line of the board: stop it");
 }
 
 static epd_status take_all(epd_spidev_files *files, const gpio_chip *chip,
@@ -383,6 +387,7 @@ static epd_status take_all(epd_spidev_files *files, const gpio_chip *chip,
     EPD_TRY(take_bus(files, address, err));
     EPD_TRY(read_bufsiz(&files->message_bytes, err));
     EPD_TRY(settle_chip_select(chip, address, &lines[EPD_LINE_CS], err));
+    EPD_TRY(check_unused(chip, lines, err));
     return request_lines(files, chip, lines, err);
 }
 
