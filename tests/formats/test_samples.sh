@@ -105,5 +105,14 @@ json '.calibration.tile.y == 90 and .camera.ready'
 echo 'return require("epdlab").sim.film()' >film.lua
 expect 0 run film.lua "${bench[@]}" --sim-film "$TEST_SOURCE_DIR/tests/formats/samples/0.2.0/sample.film"
 json '[.swing_ms, .white_pct, .slowing_0_to_10_c, .edge_ratio] == [149.1, 34.94, 2.004, 3.2]'
-expect 0 emulate --panel GDEW0102I4FC --board sample.board --expect black -- \
-    "$EPDLAB" show black --station pi.station
+
+# Stations on a Raspberry Pi: with a board file, with a shipped board, and with pins of their own.
+while read -r station board name; do
+    expect 0 emulate --panel GDEW0102I4FC --board "$board" --expect black -- \
+        "$EPDLAB" show black --station "$station" --json
+    has out "\"bench\": \"$name\""
+done <<'END'
+pi.station sample.board sample spidev:0.0
+hat.station waveshare waveshare spidev:0.0
+pins.station adafruit spidev:0.0
+END
