@@ -12,6 +12,10 @@ if [[ ${EPDLAB_SWEEP:-} == all ]]; then
     sweep=()
 fi
 
+# The two paths do not pause equally long between refreshes. Ink that forgets its pauses must give
+# the same pictures to the last bit, even after a pulse that leaves it grey.
+echo 'return { format = 1, fast_gain = 0, slow_gain = 0, drift = 0, vcom_creep_per_v = 0 }' >timeless.film
+
 # compare FOLDER READS: each row and each picture, against the FTDI path's.
 compare() {
     awk -F, -v reads="$2" '
@@ -43,7 +47,7 @@ run() {
     shift
     rm -rf "$folder" "$folder-seen"
     mkdir "$folder-seen"
-    [[ ${EPDLAB_SWEEP:-} != all ]] || options+=(-o "$folder-seen")
+    [[ ${EPDLAB_SWEEP:-} != all ]] || options+=(-o "$folder-seen" --sim-film timeless.film)
     # shellcheck disable=SC2016
     emulate --panel "$panel" "${options[@]}" --sim-picture "$folder-seen/ink.png" -- \
         bash -c '"$0" run characterize $1 --out "$2" "${@:3}" && "$0" show checker "${@:3}"' \
@@ -59,5 +63,5 @@ for panel in $("$EPDLAB" panels --json | jq -r 'group_by(.chip)[] | min_by(.widt
         run pi --host "$pi" --host-set "$sda" --host-set "$cs" -- --board waveshare
         compare pi "$([[ $host == "pi4 sda=mosi "* || $sda == sda=miso ]] && echo 1)"
     done
-    echo "$panel"
+    echo "$panel: $(find ftdi-seen -name '*.png' | wc -l) pictures"
 done
