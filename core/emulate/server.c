@@ -20,7 +20,8 @@
 #define IDLE_PAUSES 10
 
 /* After this many looks at BUSY with nothing between them, each skips a share of the time so far.
- * No skip passes a change of BUSY. A sleep as short as this is no break in the looking. */
+ * No skip passes a change of BUSY. A sleep as short as this is no break in the looking, and nor is
+ * a status command before each look. */
 #define LOOKS_TO_SPIN 16
 #define SPIN_SHARE 64
 #define SHORT_SLEEP_NS (500 * EPD_NS_PER_US)
@@ -37,6 +38,8 @@ typedef struct {
     bool watches;         /* it has polled or read a device, and so may be waiting for an edge */
     unsigned looks;
     int64_t looking_since, looked_at;
+    bool has_acted; /* since its last look */
+    size_t repeats; /* of the panel's last command, at that look */
 } client;
 
 struct emulate_server {
@@ -172,9 +175,13 @@ static int64_t next_event(emulate_server *server)
 static void skip_if_spinning(emulate_server *server, client *caller)
 {
     int64_t now = emulate_kernel_now(server->kernel);
+    size_t repeats = server->kernel->host->panel->port.repeats;
 
-    if (now - caller->looked_at >= SHORT_SLEEP_NS)
+    if (now - caller->looked_at >= SHORT_SLEEP_NS ||
+        (caller->has_acted && repeats <= caller->repeats))
         caller->looks = 0;
+    caller->has_acted = false;
+    caller->repeats = repeats;
     caller->looked_at = now;
     if (caller->looks == 0)
         caller->looking_since = now;
@@ -212,7 +219,7 @@ static void answer(emulate_server *server, client *caller, emulate_call *call)
     if (call->only_looked)
         skip_if_spinning(server, caller);
     else if (call->request.kind != EMULATE_HELLO)
-        caller->looks = 0;
+        caller->has_acted = true;
     if (call->request.kind != EMULATE_HELLO && call->request.kind != EMULATE_POLL)
         server->last_use = emulate_kernel_now(server->kernel);
     server->kernel->shared->next_event = next_event(server);
@@ -239,7 +246,7 @@ static bool serve_posts(emulate_server *server)
     if (count == 0)
         return false;
     for (size_t i = 0; i < server->client_count; i++)
-        server->clients[i].looks = 0;
+        server->clients[i].has_acted = true;
     server->last_use = emulate_kernel_now(server->kernel);
     return true;
 }

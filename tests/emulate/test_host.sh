@@ -25,9 +25,15 @@ done
 # Each way ends with the refresh, and no later than its own pause. In real time they take minutes.
 expect 0 "${emulate[@]}" -- "${python[@]}" "$here/waits.py"
 busy=$(jq '.refreshes[1].busy_ms' out)
-json "length == 12 and all(. > $busy - 1)" err
+json "length == 13 and all(. > $busy - 1)" err
 json "del(.threads, .asyncio, .sleep) | all(. < $busy + 5)" err
 json ".sleep < $busy + 11 and .asyncio < $busy + 60 and .threads < $busy + 3000" err
+json '.commands < 5000' out
+
+# A look at BUSY before each byte of a picture is no wait, and skips no time.
+driving 0 "panel.send(0x10); start = time.monotonic()
+for _ in range(2756): panel.busy.get(); panel.spi.writebytes([0])
+assert time.monotonic() - start < 0.1; panel.start(); panel.wait(); panel.stop()"
 
 # Computing takes no time while no other thread waits, however slow the machine is.
 compute='end = time.process_time() + 0.2

@@ -67,6 +67,7 @@ WAYS = {
     "sleep": polling(lambda: time.sleep(0.01)),
     "short sleep": polling(lambda: time.sleep(0.00001)),
     "spin": polling(lambda: None),
+    "spin with status": polling(lambda: panel.send(0x71)),
     "spin on clock": spin_on_clock,
     "read": lambda: panel.busy.event(),
     "select": lambda: select.select([panel.busy], [], [], 30),

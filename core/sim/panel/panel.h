@@ -15,6 +15,8 @@ typedef struct {
     int64_t shortest_period_ns; /* of the clock so far, or 0 */
     /* For the stray clock edge. */
     size_t data_bytes; /* since the last command */
+    uint8_t opcode;    /* the last one */
+    size_t repeats;    /* of it in a row, with no data but one byte of answer: a status poll */
     unsigned long_writes, long_reads;
     bool counted; /* this transfer is one of those */
     bool slipped; /* the port is one clock ahead of the host, until CS rises */

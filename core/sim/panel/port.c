@@ -107,6 +107,16 @@ static void check_rate(sim_port *port, int64_t period_ns)
                    port->answering ? "reads, so bits came late" : "writes, so words were lost");
 }
 
+static void count_repeats(sim_port *port, bool is_data)
+{
+    if (!is_data) {
+        port->repeats = port->received == port->opcode ? port->repeats + 1 : 0;
+        port->opcode = port->received;
+    } else if (!port->answering || port->data_bytes > 1) {
+        port->repeats = 0;
+    }
+}
+
 static void end_word(sim_port *port, int64_t now)
 {
     sim_controller *chip = sim_module_chip_at(port->module, now);
@@ -120,6 +130,7 @@ static void end_word(sim_port *port, int64_t now)
 
     port->data_bytes = is_data ? port->data_bytes + 1 : 0;
     port->counted &= is_data;
+    count_repeats(port, is_data);
     if (port->answering)
         chip->ops->consume(chip);
     else if (!port->too_fast)
