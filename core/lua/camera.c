@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "bench/parts.h"
-#include "epdlab/camera.h"
+#include "epdlab/defects.h"
 #include "lua/hook.h"
 
 #define FAR 1e6
@@ -332,10 +332,32 @@ static int camera_save_frame(lua_State *L)
     return save_png(L, path);
 }
 
+static int photo_check_detail(lua_State *L)
+{
+    epd_error err;
+
+    epd_lua_try(L, epd_photo_check_detail(self_photo(L), &err), &err);
+    return 0;
+}
+
+static int find_defects(lua_State *L)
+{
+    epd_photo *white = self_photo(L), *black = epd_lua_object(L, 2, &photo_class);
+    epd_error err;
+    epd_fields fields = epd_lua_options(L, 3, "epd.find_defects", "blotch_px blotch_l_star", &err);
+    const epd_defect_options options = {
+        (unsigned)epd_fields_integer(&fields, "blotch_px", 4, EPD_IMAGE_MAX_SIDE, 0),
+        epd_fields_number(&fields, "blotch_l_star", 0.01, 100, 0)};
+
+    epd_lua_check_fields(L, &fields);
+    return epd_lua_push_json(L,
+                             epd_lua_need(L, epd_find_defects(white, black, &options, &err), &err));
+}
+
 void epd_lua_open_camera(lua_State *L)
 {
     static const luaL_Reg functions[] = {
-        {"camera", camera_open}, {"load_photo", photo_load}, {NULL, NULL}};
+        {"camera", camera_open}, {"load_photo", photo_load}, {"find_defects", find_defects}, {NULL, NULL}};
     static const luaL_Reg camera[] = {
         {"set_up", camera_set_up},
         {"holds", camera_holds},
@@ -347,7 +369,7 @@ void epd_lua_open_camera(lua_State *L)
     };
     static const luaL_Reg photo[] = {
         {"read", photo_read}, {"read_all", photo_read_all}, {"pixels", photo_pixels},
-        {"png", photo_png},   {"save", photo_save},         {"close", epd_lua_close_object},
+        {"png", photo_png},   {"save", photo_save}, {"check_detail", photo_check_detail},         {"close", epd_lua_close_object},
         {NULL, NULL},
     };
 

@@ -62,6 +62,14 @@ static int power_off(lua_State *L)
     return 0;
 }
 
+static int has_camera(lua_State *L)
+{
+    const char *meter = epd_bench_choices(epd_lua_state_of(L)->bench)->meter;
+
+    lua_pushboolean(L, epd_spec_argument(meter, "camera") != NULL);
+    return 1;
+}
+
 static int may_burn(lua_State *L)
 {
     epd_error err;
@@ -76,7 +84,8 @@ void epd_lua_open_plan(lua_State *L)
     static const luaL_Reg functions[] = {{"find", find},
                                          {"within", within},
                                          {"power_off", power_off},
-                                         {"may_burn", may_burn},
+                                         {"has_camera", has_camera},
+{"may_burn", may_burn},
                                          {NULL, NULL}};
 
     epd_lua_add_module(L, "plan", functions);

@@ -107,5 +107,31 @@ function Photo:png(options) end
 ---@return string path
 function Photo:save(name, options) end
 
+---Raises resolution: or blur: unless the photo can show a line of one pixel.
+function Photo:check_detail() end
+
+---@class epdlab.Defect : { x: integer, y: integer, width: integer, height: integer }
+---@field kind "line"|"cluster"|"blotch"|"dust"|"shadow"
+---@field on "white"|"black" the photo that shows it
+---@field lines? integer side by side
+---@field pixels? integer of a cluster or of dust
+---@field l_star? number the depth of a blotch or a shadow
+
+---@class epdlab.Defects
+---@field defects epdlab.Defect[] about 32 of a kind at most
+---@field dead_lines integer
+---@field cluster_pixels integer this and the rest are of the largest
+---@field dust_pixels integer
+---@field blotch_l_star number
+---@field shadow_l_star number
+
+---Raises a fault of the picture, or resolution:, noise: or contrast:, if the photos cannot decide.
+---Blotches are read at their full depth from blotch_px (12) across, and listed over blotch_l_star.
+---@param white epdlab.Photo of the panel all white
+---@param black epdlab.Photo
+---@param options? { blotch_px: integer?, blotch_l_star: number? }
+---@return epdlab.Defects
+function epd.find_defects(white, black, options) end
+
 ---Frees its frame now.
 function Photo:close() end

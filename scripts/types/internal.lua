@@ -212,6 +212,9 @@ function internal.plan.within(seconds, call) end
 ---Turns the high voltage off, without opening a panel that is not open.
 function internal.plan.power_off() end
 
+---@return boolean camera whether the meter is one; this does not open it
+function internal.plan.has_camera() end
+
 ---Raises an error if this bench could never burn.
 ---@return boolean allowed whether --allow-otp was given
 function internal.plan.may_burn() end
