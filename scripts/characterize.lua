@@ -5,7 +5,7 @@
 --   repeats=1          of each transition
 --   frames=1,2,...,32  the pulse lengths; "frames=" skips the sweep
 local epd = require "epdlab"
-local limits = require "epdlab.limits"
+local judges = require "epdlab.judges"
 local procedure = require "epdlab.procedure"
 local Recorder = require "epdlab.recorder"
 
@@ -23,11 +23,17 @@ for i, frames in ipairs(args.frames) do
 end
 
 local panel, meter = epd.panel(), epd.meter()
-local recorder <close> = Recorder.new("characterize.csv", panel, meter)
+local recorder <close> = Recorder.new("characterize.csv", panel, meter, { whole_panel = true })
 
 for number in epd.progress(1, args.repeats, "transitions") do
   recorder:step("transitions " .. number, function()
     recorder:transitions("transition", waveform)
+  end)
+end
+
+if recorder.sees_whole then
+  recorder:step("uniformity", function()
+    recorder:uniformity(waveform)
   end)
 end
 
@@ -41,4 +47,4 @@ for pulse, number in epd.progress(pulses, "pulse length") do
   end)
 end
 
-return recorder:finish(limits.summarise(panel.profile, recorder:rows { test = "transition" }))
+return recorder:finish(judges.characterize(panel.profile, recorder:rows()))

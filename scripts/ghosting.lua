@@ -21,11 +21,12 @@ local panel, meter = epd.panel(), epd.meter()
 local recorder <close> = Recorder.new("ghosting.csv", panel, meter, {
   columns = { "update", "delta_l_star" },
   waveforms = { lut = waveform, fast = fast },
+  whole_panel = true,
 })
 
 -- A ghost is how a colour differs after another colour from how it looks after itself.
-recorder:step("prior images", function()
-  local rows, after_itself = recorder:transitions("prior", waveform), {}
+local function measure_ghosts(test, tested)
+  local rows, after_itself = recorder:transitions(test, tested), {}
   for _, row in ipairs(rows) do
     if row.from == row.to then
       after_itself[row.to] = row.l_star
@@ -34,7 +35,16 @@ recorder:step("prior images", function()
   for _, row in ipairs(rows) do
     row.delta_l_star = stats.minus(row.l_star, after_itself[row.to])
   end
-end)
+end
+recorder:step("prior images", function() measure_ghosts("prior", waveform) end)
+
+-- A camera also sees how even the panel is, and the edges that a fast update leaves.
+if recorder.sees_whole then
+  recorder:step("uniformity", function() recorder:uniformity(waveform) end)
+  if fast and fast ~= waveform then
+    recorder:step("fast edges", function() measure_ghosts("fast", fast) end)
+  end
+end
 
 -- One step, because each update builds on the last. The reference is a clearing refresh.
 local function grow()
@@ -52,6 +62,6 @@ if fast then
 end
 
 local summary = judges.ghosting(panel.profile, recorder:rows())
-summary.table = { columns = { "from", "to", "l_star", "delta_l_star" },
-  rows = recorder:rows { test = "prior" } }
+summary.table = { rows = recorder:rows { test = "prior" },
+  columns = { "from", "to", "l_star", "delta_l_star", recorder.sees_whole and "edge_l_star" or nil } }
 return recorder:finish(summary)

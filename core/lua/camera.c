@@ -332,14 +332,6 @@ static int camera_save_frame(lua_State *L)
     return save_png(L, path);
 }
 
-static int photo_check_detail(lua_State *L)
-{
-    epd_error err;
-
-    epd_lua_try(L, epd_photo_check_detail(self_photo(L), &err), &err);
-    return 0;
-}
-
 static int find_defects(lua_State *L)
 {
     epd_photo *white = self_photo(L), *black = epd_lua_object(L, 2, &photo_class);
@@ -369,7 +361,7 @@ void epd_lua_open_camera(lua_State *L)
     };
     static const luaL_Reg photo[] = {
         {"read", photo_read}, {"read_all", photo_read_all}, {"pixels", photo_pixels},
-        {"png", photo_png},   {"save", photo_save}, {"check_detail", photo_check_detail},         {"close", epd_lua_close_object},
+        {"png", photo_png},   {"save", photo_save},         {"close", epd_lua_close_object},
         {NULL, NULL},
     };
 

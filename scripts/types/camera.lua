@@ -107,8 +107,8 @@ function Photo:png(options) end
 ---@return string path
 function Photo:save(name, options) end
 
----Raises resolution: or blur: unless the photo can show a line of one pixel.
-function Photo:check_detail() end
+---Frees its frame now.
+function Photo:close() end
 
 ---@class epdlab.Defect : { x: integer, y: integer, width: integer, height: integer }
 ---@field kind "line"|"cluster"|"blotch"|"dust"|"shadow"
@@ -132,6 +132,3 @@ function Photo:check_detail() end
 ---@param options? { blotch_px: integer?, blotch_l_star: number? }
 ---@return epdlab.Defects
 function epd.find_defects(white, black, options) end
-
----Frees its frame now.
-function Photo:close() end

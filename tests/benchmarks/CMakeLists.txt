@@ -1,2 +1,4 @@
 add_executable(benchmark_camera camera.c)
 target_link_libraries(benchmark_camera PRIVATE test_support)
+add_executable(benchmark_defects defects.c)
+target_link_libraries(benchmark_defects PRIVATE test_support)

@@ -1,4 +1,4 @@
--- One seeded film for the benchmark `film_fit`, with every parameter drawn.
+-- One seeded film for the benchmarks `film_fit` and `defects`, with every parameter drawn.
 local epd = require "epdlab"
 
 local args = epd.args { seed = 1 }

@@ -15,13 +15,18 @@
 epd_status camera_bench_open(camera_bench *rig, const char *panel, const char *settings,
                              const char *calibration, const epd_console *console, epd_error *err)
 {
-    epd_bench_options options = {.panel = panel,
-                                 .meter = "camera",
-                                 .sim = true,
-                                 .sim_settings = rig->settings,
-                                 .calibration = calibration};
+    return camera_bench_open_with(
+        rig, (epd_bench_options){.panel = panel, .calibration = calibration}, settings, console, err);
+}
+
+epd_status camera_bench_open_with(camera_bench *rig, epd_bench_options options,
+                                  const char *settings, const epd_console *console, epd_error *err)
+{
     char *rest = NULL;
 
+    options.meter = "camera";
+    options.sim = true;
+    options.sim_settings = rig->settings;
     epd_format(rig->text, sizeof rig->text, "%s", settings);
     for (char *word = strtok_r(rig->text, " ", &rest); word; word = strtok_r(NULL, " ", &rest))
         rig->settings[options.sim_setting_count++] = word;

@@ -20,6 +20,8 @@ typedef struct {
  * closes `bench`, even after a failure. */
 epd_status camera_bench_open(camera_bench *rig, const char *panel, const char *settings,
                              const char *calibration, const epd_console *console, epd_error *err);
+epd_status camera_bench_open_with(camera_bench *rig, epd_bench_options options,
+                                  const char *settings, const epd_console *console, epd_error *err);
 
 /* The middle of one of 8 by 8 patches. */
 epd_window camera_trial_region(const epd_profile *profile, unsigned patch);

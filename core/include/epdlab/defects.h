@@ -12,10 +12,6 @@ typedef struct {
     double blotch_l_star; /* a weaker blotch or shadow is measured, but not listed: 2.5 */
 } epd_defect_options;
 
-/* Whether the photo can show a line of one pixel. If not,
- * the message starts with "resolution:" or "blur:". */
-epd_status epd_photo_check_detail(const epd_photo *photo, epd_error *err);
-
 /* The photos are of the panel all white and all black, in the same place. `options` may be NULL.
  *
  * Keys: dead_lines (how many), cluster_pixels, dust_pixels, blotch_l_star and shadow_l_star (the

@@ -93,6 +93,45 @@ function judges.vcom(profile, rows)
   return summary, optimum, at_edge
 end
 
+-- The worst over the transitions, each of which is the mean of its repeats.
+local function edge_ghost(rows)
+  local means = {}
+  for _, to in pairs((group(rows, "to"))) do
+    for _, repeats in pairs((group(to, "from"))) do
+      means[#means + 1] = stats.mean(column(repeats, "edge_l_star"))
+    end
+  end
+  return stats.max_abs(means)
+end
+
+-- What only a camera measures. No sheet limits it.
+local function add_camera_figures(summary, transitions, rows)
+  local edge, plain = edge_ghost(transitions), having(rows, "test", "uniformity")
+  if edge then
+    limits.add(summary, "edge_ghost_l_star", "edge ghost (L*)", edge)
+  end
+  local is_local = plain[1] and tostring(plain[1].shading):lower() ~= "card"
+  for _, colour in ipairs(plain[1] and { "white", "black" } or {}) do
+    limits.add(summary, colour .. "_uniformity_l_star",
+      ("%s uniformity (L*)%s"):format(colour, is_local and ", local" or ""),
+      stats.mean(column(having(plain, "to", colour), "spread_l_star")))
+  end
+  if is_local then
+    note(summary, "Uniformity leaves out broad unevenness, which is taken for the lamp's: "
+      .. "`epdlab meter calibrate --card` tells them apart.")
+  end
+end
+
+---@param profile epdlab.Profile
+---@param rows epdlab.Row[]
+---@return epdlab.Summary
+function judges.characterize(profile, rows)
+  local transitions = having(rows, "test", "transition")
+  local summary = limits.summarise(profile, transitions)
+  add_camera_figures(summary, transitions, rows)
+  return summary
+end
+
 ---@param profile epdlab.Profile
 ---@param rows epdlab.Row[]
 ---@return epdlab.Summary
@@ -109,6 +148,11 @@ function judges.ghosting(profile, rows)
     limits.add(summary, ("fast_%s_l_star"):format(name), ("fast, %s pair (L*)"):format(name),
       stats.max_abs(deltas))
   end
+  local fast = having(rows, "test", "fast")
+  if edge_ghost(fast) then
+    limits.add(summary, "fast_edge_ghost_l_star", "fast, edge ghost (L*)", edge_ghost(fast))
+  end
+  add_camera_figures(summary, priors, rows)
   limits.apply(summary, profile, priors)
   return summary
 end

@@ -4,6 +4,8 @@ local Glass = require "epdlab.glass"
 local internal = require "epdlab.internal"
 local Journal = require "epdlab.journal"
 local limits = require "epdlab.limits"
+local patches = require "epdlab.patches"
+local pictures = require "epdlab.pictures"
 local procedure = require "epdlab.procedure"
 local record = require "epdlab.record"
 local tour = require "epdlab.tour"
@@ -11,6 +13,7 @@ local tour = require "epdlab.tour"
 local FIRST = { "time", "bench", "panel", "test", "from", "to" }
 local REFRESH = { "forced_temperature_c", "busy_ms", "power_on_ms", "power_off_ms", "stalled" }
 local READING = { "reflectance_pct", "l_star", "a_star", "b_star" }
+local WHOLE = { "edge_l_star", "spread_l_star", "shading", "picture" }
 local LAST = { "waveform", "waveform_sha256", "meter", "epdlab_version", "step", "step_rows" }
 
 ---@class epdlab.Recorder
@@ -20,6 +23,7 @@ local LAST = { "waveform", "waveform_sha256", "meter", "epdlab_version", "step",
 ---@field private glass epdlab.Glass
 ---@field private meter epdlab.Meter
 ---@field private camera? epdlab.Camera
+---@field sees_whole boolean a camera reads the whole panel, and not just its middle
 ---@field journal epdlab.Journal
 ---@field private notes string[]
 ---@field private pending? table[] the rows of the step that is under way
@@ -43,6 +47,7 @@ end
 ---@class epdlab.RecorderOptions
 ---@field columns? string[] the script's own
 ---@field waveforms? table<string, epdlab.Wave> to keep with the run; by default --lut
+---@field whole_panel? boolean a camera is to read all transitions at once, and keep its photos
 
 ---@param name string the CSV file, under --out
 ---@param panel epdlab.Panel
@@ -53,8 +58,9 @@ function Recorder.new(name, panel, meter, options)
   options = options or {}
   local waveforms = options.waveforms or { lut = epd.lut() }
   local camera = meter.name:find("^camera") and epd.camera() or nil
+  local sees_whole = camera ~= nil and options.whole_panel == true
   local columns = joined { FIRST, options.columns or {}, { "frames", "temperature_c" }, REFRESH,
-    READING, { camera and "relative" }, LAST }
+    READING, { camera and "relative" }, sees_whole and WHOLE or {}, LAST }
   local journal = Journal.open(name, columns, record.new(meter, waveforms))
   for _, waveform in pairs(waveforms) do
     if waveform.sha256 then -- a hidden one has no table
@@ -63,6 +69,7 @@ function Recorder.new(name, panel, meter, options)
   end
   return setmetatable({ profile = panel.profile, meter = meter, journal = journal,
     path = journal.path, resumes = journal.record.resumes, notes = {}, camera = camera,
+    sees_whole = sees_whole,
     glass = Glass.new(panel, journal.rows[1] and journal.rows[1].temperature_c ~= nil) }, Recorder)
 end
 
@@ -262,13 +269,54 @@ function Recorder:round_trip(test, waveform, values)
   return self:measure(test, "white", waveform, values), black
 end
 
+local function keep_photo(label, photo, marks)
+  return pictures.keep(epd.run.info().out, label, pictures.draw(photo, marks))
+end
+
+---@private
+---@param test string
+---@param bench epdlab.TourBench
+---@param colours string[]
+---@return table[]? rows nil unless a camera can read them all from one refresh
+function Recorder:patches(test, bench, colours)
+  local layout = self.sees_whole and patches.lay_out(colours, self.camera:info().blur_px)
+  if not layout then
+    return nil
+  end
+  local rows, photo <close> = patches.measure({ show = bench.show,
+    take = function() return self.camera:take { frames = patches.FRAMES } end }, layout)
+  local name = keep_photo(test, photo)
+  for _, row in ipairs(rows) do
+    row.picture = name
+  end
+  return rows
+end
+
+---Logs how even black and white are, as the test "uniformity". It needs `sees_whole`.
+---@param waveform? epdlab.Wave nil for the one in OTP
+function Recorder:uniformity(waveform)
+  self:clean("white")
+  for _, colour in ipairs { "black", "white" } do
+    local from, celsius = self.glass.showing, self:temperature()
+    local refresh = self.glass:show(colour, waveform)
+    epd.sleep(tour.SETTLE_S)
+    local photo <close> = self.camera:take { frames = patches.FRAMES }
+    local row, marks = patches.uniformity(photo)
+    copy(row, refresh, REFRESH)
+    row.from, row.to, row.temperature_c = from, colour, celsius
+    row.shading, row.picture = self.camera:info().shading, keep_photo(colour, photo, marks)
+    self:log("uniformity", row, waveform)
+  end
+end
+
 ---Clears the panel and measures each transition once, as the tuner and the station do.
 ---@param test string
 ---@param waveform? epdlab.Wave nil for the one in OTP
 ---@param values? table for the script's own columns
 ---@return table[] rows for limits.summarise
 function Recorder:transitions(test, waveform, values)
-  local bench = { red = procedure.colours(waveform)[3] ~= nil, meter = self.meter }
+  local colours = procedure.colours(waveform)
+  local bench = { red = colours[3] ~= nil, meter = self.meter }
   function bench.clean()
     self:clean("white")
   end
@@ -279,7 +327,7 @@ function Recorder:transitions(test, waveform, values)
     return row
   end
   bench.clean()
-  local rows = tour.measure(bench, self.profile)
+  local rows = self:patches(test, bench, colours) or tour.measure(bench, self.profile)
   for i, row in ipairs(rows) do
     for column, value in pairs(values or {}) do
       row[column] = value

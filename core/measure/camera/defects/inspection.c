@@ -116,7 +116,8 @@ static double least_scale(const epd_view *view)
     return least;
 }
 
-epd_status epd_photo_check_detail(const epd_photo *photo, epd_error *err)
+/* Whether the photo can show a line of one pixel. */
+static epd_status check_detail(const epd_photo *photo, epd_error *err)
 {
     double scale = least_scale(&photo->view);
 
@@ -148,7 +149,7 @@ static epd_status inspect(epd_inspection *in, epd_photo *const photos[2],
         return EPD_FAIL(err, EPD_ERR_INPUT, "blotch_px is %u: use 4 to %d", options->blotch_px,
                         EPD_MIN(in->width, in->height));
     for (int on = 0; on < 2; on++) {
-        EPD_TRY(epd_photo_check_detail(photos[on], err));
+        EPD_TRY(check_detail(photos[on], err));
         /* Even a sharp picture is spread by the frame's own pixels. */
         in->blur_px =
             fmax(in->blur_px, fmax(photos[on]->blur_px, 0.8 / epd_view_scale(&photos[on]->view)));

@@ -6,6 +6,7 @@ local html = require "epdlab.report.html"
 local limits = require "epdlab.limits"
 local log = require "epdlab.report.log"
 local lot = require "epdlab.report.lot"
+local photos = require "epdlab.report.photos"
 local provenance = require "epdlab.report.provenance"
 local refuse = require("epdlab.errors").refuse
 local sections = require "epdlab.report.sections"
@@ -54,10 +55,13 @@ local function in_page_order(runs)
 end
 
 local function page(runs, whole)
-  local drawn = {}
-  local function part(id, title, build)
+  local drawn, pictured = {}, {}
+  for _, run in ipairs(runs) do
+    pictured[#pictured + 1] = run.pictures[1] and run
+  end
+  local function part(id, title, build, only)
     local body = { id = id, tag("h2", { title }) }
-    for i, run in ipairs(runs) do
+    for i, run in ipairs(only or runs) do
       local name = tag("span", { class = "quiet", " ", run.name })
       local heading = id ~= "verdicts" and { id = id .. i, run.kind.title, name }
         or { tag("a", { href = "#plots" .. i, run.kind.title }), name, html.badge(run.verdict) }
@@ -73,6 +77,7 @@ local function page(runs, whole)
     part("plots", "Plots", function(run)
       return { sections.plots(run), sections.curve(run) }
     end),
+    pictured[1] ~= nil and part("pictures", "Pictures", photos.of_run, pictured),
     part("waveforms", "Waveform", sections.waveforms),
     part("repeat", "To repeat the run", provenance),
     tag("footer", { "Made by epdlab ", epd.version, ". Only a minimum or a maximum can fail; ",

@@ -94,6 +94,7 @@ local function hours(row)
   return row.elapsed_s and row.elapsed_s / 3600
 end
 
+local OF_A_CAMERA = { "edge_l_star", "spread_l_star", "shading" }
 local TRANSITION, PULSE, SWEEP = { test = "transition" }, { test = "pulse" }, { test = "sweep" }
 
 ---The first whose columns are all in the log is taken.
@@ -134,7 +135,8 @@ return {
   },
   {
     name = "ghosting", title = "Ghosting", columns = { "update", "delta_l_star" },
-    judged = { prior = true, growth = true }, summarise = judges.ghosting,
+    judged = { prior = true, growth = true, fast = true, uniformity = true }, needs = OF_A_CAMERA,
+    summarise = judges.ghosting,
     plots = {
       { title = "Ghost of the picture before", where = { test = "prior" }, category = "from",
         by = towards, y = "delta_l_star", x_label = "Picture before", mirror = true,
@@ -172,7 +174,8 @@ return {
   },
   {
     name = "characterize", title = "Characterization", columns = { "frames", "from", "to" },
-    judged = { transition = true }, summarise = limits.summarise,
+    judged = { transition = true, uniformity = true }, needs = OF_A_CAMERA,
+    summarise = judges.characterize,
     plots = {
       { title = "Reflectance after each transition", where = TRANSITION, category = "from",
         by = towards, y = "reflectance_pct", x_label = "Picture before", limits = WHITE },

@@ -21,7 +21,8 @@ local WORDS = { "test", "from", "to", "side", "verdict", "bench", "waveform_sha2
 local MEASURED = { "reflectance_pct", "l_star", "a_star", "busy_ms", "temperature_c", "contrast",
   "delta_l_star", "ghosting_l_star", "white_reflectance_pct", "frames", "pulse_ms", "volts", "ms",
   "set_c", "vcom_v", "update", "elapsed_s", "cycle", "repeat", "candidate",
-  "grey_error_l_star", "red_a_star", "white_l_star", "black_l_star", "red_l_star" }
+  "grey_error_l_star", "red_a_star", "white_l_star", "black_l_star", "red_l_star", "edge_l_star",
+  "spread_l_star" }
 
 local log = { ORIGIN = ORIGIN }
 

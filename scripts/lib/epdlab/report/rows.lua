@@ -6,7 +6,7 @@ local log = require "epdlab.report.log"
 
 local number_type = math.type -- called for every cell
 
-local MAX_DISTINCT, MAX_WAVEFORMS = 12, 1000
+local MAX_DISTINCT, MAX_WAVEFORMS, MAX_PICTURES = 12, 1000, 100
 
 local JUDGED = { "test", "from", "to", "reflectance_pct", "l_star", "a_star", "busy_ms", "stalled",
   "temperature_c" }
@@ -60,6 +60,11 @@ local function survey(run, row)
     elseif not seen[value] and #seen < MAX_DISTINCT then
       seen[value], seen[#seen + 1] = true, value
     end
+  end
+  local pictures = run.pictures
+  if row.picture and run.kind ~= generic and not pictures[tostring(row.picture)]
+    and #pictures < MAX_PICTURES then
+    pictures[tostring(row.picture)], pictures[#pictures + 1] = true, row
   end
   local id, waveforms = row.waveform_sha256 or row.waveform, run.waveforms
   local shown = not run.kind.shown or run.kind.shown[row.test]

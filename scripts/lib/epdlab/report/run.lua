@@ -16,6 +16,7 @@ local read_rows = require "epdlab.report.rows"
 ---@field words table<string, integer> and how many are not
 ---@field origin table<string, string[]> the first few values of each column that says where
 ---@field waveforms { name: string, sha256?: string }[] in order of first use
+---@field pictures epdlab.Row[] the first row that names each photo
 ---@field first_time? string
 ---@field last_time? string
 ---@field simulated boolean
@@ -124,7 +125,8 @@ function Run.read(path, choice)
   end
   local run = setmetatable({ path = path, name = path:match("[^/]*$"), record = record,
     damaged = fault ~= nil, simulated = record.simulated == true, notes = { fault }, rows = 0,
-    numbers = {}, words = {}, origin = {}, waveforms = {}, plots = {}, sample = {} }, Run)
+    numbers = {}, words = {}, origin = {}, waveforms = {}, plots = {}, sample = {},
+    pictures = {} }, Run)
   local judged = read_rows(run, choice)
   run.profile = find_profile(run)
   run.limits = limits.usable(run.profile or {}, run.relative or run.record.camera and false)

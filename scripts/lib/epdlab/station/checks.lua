@@ -1,7 +1,11 @@
 -- The steps of the shipped plans, for other plans to use too.
 local epd = require "epdlab"
 local figures = require "epdlab.figures"
+local internal = require "epdlab.internal"
+local patches = require "epdlab.patches"
+local pictures = require "epdlab.pictures"
 local procedure = require "epdlab.procedure"
+local stats = require "epdlab.stats"
 local tour = require "epdlab.tour"
 local waivers = require "epdlab.station.waivers"
 
@@ -46,7 +50,7 @@ end
 function checks.show(unit, picture, options)
   options = options or {}
   local waveform = options.waveform and options.waveform(unit)
-  unit.data.shown = "unknown"
+  unit.data.shown, unit.data.clearing = "unknown", nil
   unit.panel:load(picture, { waveform = waveform })
   if options.before_refresh then
     options.before_refresh(unit)
@@ -119,14 +123,44 @@ local function need_meter(unit, options)
   end
 end
 
-local function read_meter(unit)
-  local ok, reading = pcall(unit.meter.read, unit.meter)
-  if not ok and unit.meter.name:find("^camera") then
-    unit:error("the camera cannot measure: " .. tostring(reading.reason or reading))
-  elseif not ok then -- even one that says "failed" or "unsupported" is no fact about the panel
-    unit:error("the meter gave no reading: check its cable, and that it sits on the panel",
-      reading.reason or reading)
+---Ends the step with ERROR and its cause, unless what a camera raised is no fault of the picture.
+---@param unit epdlab.station.Unit
+---@param raised any
+function checks.blame_camera(unit, raised)
+  local reason = type(raised) == "table" and raised.reason or ""
+  -- "unsupported" would otherwise let the unit pass unseen.
+  if raised.status == "unsupported" or raised.status == "device" and reason:find("^[%l ]+: ") then
+    unit:error("the camera cannot measure: " .. reason)
   end
+  error(raised, 0)
+end
+
+local function with_camera(unit, method, options)
+  local ok, result = pcall(function()
+    local camera = epd.camera()
+    return camera[method](camera, options)
+  end)
+  return ok and result or checks.blame_camera(unit, result)
+end
+
+---Finds this unit's panel by the camera's chart, unless an earlier step did.
+---@param unit epdlab.station.Unit
+---@param options epdlab.station.CheckOptions
+function checks.set_up_camera(unit, options)
+  if not unit.data.camera then
+    unit.data.shown = "chart"
+    unit.data.camera = with_camera(unit, "set_up",
+      { waveform = options.waveform and options.waveform(unit) })
+  end
+end
+
+---@param unit epdlab.station.Unit
+---@return epdlab.Photo
+function checks.take(unit)
+  return with_camera(unit, "take", { frames = patches.FRAMES })
+end
+
+local function check_reading(unit, reading)
   local pct = reading.reflectance_pct
   if reading.relative and unit.meter:calibration() then
     unit:error("the camera's calibration no longer holds: run `epdlab meter calibrate`")
@@ -136,24 +170,58 @@ local function read_meter(unit)
     unit:error(("the meter reads %.1f%%, which no panel gives: check its lamp, its aim and its "
       .. "calibration"):format(pct))
   end
+end
+
+local function read_meter(unit)
+  local ok, reading = pcall(unit.meter.read, unit.meter)
+  if not ok and unit.meter.name:find("^camera") then
+    unit:error("the camera cannot measure: " .. tostring(reading.reason or reading))
+  elseif not ok then -- even one that says "failed" or "unsupported" is no fact about the panel
+    unit:error("the meter gave no reading: check its cable, and that it sits on the panel",
+      reading.reason or reading)
+  end
+  check_reading(unit, reading)
   return reading
+end
+
+local function measure_patches(unit, layout, options)
+  local ok, rows, photo = pcall(patches.measure, {
+    show = function(picture) return checks.show(unit, picture, options) end,
+    take = function() return checks.take(unit) end,
+  }, layout)
+  if not ok then
+    checks.blame_camera(unit, rows)
+  end
+  local _ <close> = photo
+  unit:keep_picture((options.prefix or "") .. "transitions", pictures.draw(photo))
+  for _, row in ipairs(rows) do
+    check_reading(unit, row)
+  end
+  return rows
 end
 
 -- The step before has cleared the panel to white.
 local function measure_tour(unit, limits, options)
   local colours = procedure.colours(options.waveform and options.waveform(unit))
-  local rows = tour.measure({
+  local layout = unit.data.camera and patches.lay_out(colours, unit.data.camera.blur_px)
+  local rows = layout and measure_patches(unit, layout, options) or tour.measure({
     red = colours[3] ~= nil,
     meter = unit.meter,
     clean = function() checks.show(unit, "white", options) end,
     show = function(picture) return checks.show(unit, picture, options) end,
     read = function() return read_meter(unit) end,
   }, limits)
-  return figures.of(rows), colours, figures.relative_of(rows)
+  return figures.of(rows), colours, figures.relative_of(rows),
+    stats.max_abs(stats.column(rows, "edge_l_star"))
 end
 
-local function time_update(unit, name, limit, options)
-  local ok, refresh = pcall(checks.show, unit, "white", options)
+---As checks.show, for a unit's first picture: a blank OTP fails it.
+---@param unit epdlab.station.Unit
+---@param picture string|epdlab.Image
+---@param options epdlab.station.CheckOptions
+---@return epdlab.Refresh
+function checks.show_or_fail(unit, picture, options)
+  local ok, refresh = pcall(checks.show, unit, picture, options)
   if not options.waveform and procedure.was_blank(unit.panel, refresh) then
     unit.data.shown = nil
     if unit.data.is_burned then
@@ -163,14 +231,26 @@ local function time_update(unit, name, limit, options)
     unit:fail("the panel was never programmed (the OTP is blank), so it cannot show a picture")
   elseif not ok then
     error(refresh, 0)
-  elseif refresh.stalled and refresh.busy_ms > (limit.max or math.huge) then
+  end
+  return refresh
+end
+
+-- The step `defects` ends with this same refresh, which is then not made again.
+local function time_update(unit, name, limit, options)
+  if options.meter ~= false and internal.plan.has_camera() then
+    checks.set_up_camera(unit, options)
+  end
+  local refresh = not options.prefix and unit.data.clearing
+    or checks.show_or_fail(unit, "white", options)
+  if refresh.stalled and refresh.busy_ms > (limit.max or math.huge) then
     unit:error("the computer was too busy to time the update: close other programs")
   end
   unit:measure(name, refresh.busy_ms)
 end
 
 ---Adds update_time, white, contrast and ghosting, and a step for each other figure that the
----profile limits. The first clears the panel, and the second measures every transition.
+---profile limits; with a camera also edge_ghost. The first clears the panel, and the second
+---measures every transition.
 ---@param plan epdlab.station.Plan
 ---@param options? epdlab.station.CheckOptions
 function checks.optical(plan, options)
@@ -217,6 +297,18 @@ function checks.optical(plan, options)
       add(figure.key, figure, nil, take_figure)
     end
   end
+  local edge = { prefix .. "edge_ghost_l_star", unit = "L*",
+    label = "edge ghost" .. (prefix == "otp_" and " after the burn" or "") }
+  if options.meter == false or not internal.plan.has_camera() then
+    return plan:leave_out { edge }
+  end
+  plan:step { prefix .. "edge_ghost", measures = { edge }, run = function(unit)
+    local ghost = unit.data[prefix .. "figures"][4]
+    if not ghost then
+      unit:not_applicable("the panel is too small for the camera's tiles")
+    end
+    unit:measure(edge[1], ghost)
+  end }
 end
 
 ---@return string[] patterns that show a dead source or gate, and a spot in each ink
@@ -224,7 +316,7 @@ function checks.patterns()
   return { "white", "black", "checker", epd.profile().red and "red" or nil }
 end
 
----Adds `look`: the operator judges each pattern.
+---Adds `look`: the operator judges each pattern. After `defects`, only red is left of the usual ones.
 ---@param plan epdlab.station.Plan
 ---@param patterns string[]
 ---@param options? epdlab.station.CheckOptions
@@ -232,8 +324,13 @@ function checks.look(plan, patterns, options)
   for _, pattern in ipairs(patterns) do
     epd.image.load(pattern)
   end
+  local has_camera = plan.measures.dead_lines and internal.plan.has_camera()
+    and table.concat(patterns, ",") == table.concat(checks.patterns(), ",")
+  patterns = has_camera and { epd.profile().red and "red" or nil } or patterns
   plan:step { "look", timeout_s = checks.time_for(#patterns), run = function(unit)
-    if not unit.attended then
+    if has_camera and #patterns == 0 then
+      unit:not_applicable("the camera has looked")
+    elseif not unit.attended then
       unit:not_applicable("the run is unattended, so there is no operator to look")
     elseif #patterns == 0 then
       unit:not_applicable("no patterns were named")

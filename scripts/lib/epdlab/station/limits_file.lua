@@ -259,6 +259,7 @@ local function read(path, plan)
     local name, panel = (row.name or ""):sub(1, 200), (row.panel or ""):lower()
     local bare, unit = name:match("^(.-)[(%[]([^()%[%]]*)[)%]]$")
     local spec = plan.measures[name:lower()] or specs[sheet.key(bare or name)]
+      or plan.left_out[name:lower()]
     need_none(not spec and unknown_name(name, plan), path, row.line)
     need_none(not panels[panel] and ("there is no panel '%.80s': `epdlab panels` lists their full "
       .. "names"):format(row.panel), path, row.line)
@@ -278,14 +279,19 @@ function limits_file.apply(path, plan)
   local found, last_line = read(path, plan), {}
   for _, panel in ipairs { "", epd.profile().name:lower() } do
     for name, each in pairs(found[panel] or {}) do
+      local spec = plan.measures[name] or plan.left_out[name]
       for key, bound in pairs(each.bounds) do
-        plan.measures[name][key], plan.measures[name].sources[key] = bound or nil, "file"
+        spec[key], spec.sources[key] = bound or nil, "file"
       end
       last_line[name] = each.line
     end
   end
   for name, line in pairs(last_line) do
-    need_none(measurement.check_limit_order(plan.measures[name]), path, line)
+    need_none(measurement.check_limit_order(plan.measures[name] or plan.left_out[name]), path, line)
+    if not plan.measures[name] then
+      epd.notice(("%s:%d: this station does not measure %s, which takes a camera"):format(path,
+        line, name))
+    end
   end
 end
 

@@ -38,6 +38,7 @@ local STEP_KEYS = { "string", run = "function", measures = "table", retries = "n
 ---@field needs_meter? boolean
 ---@field steps table[]
 ---@field measures table<string, table> by name
+---@field left_out table<string, table> measurements that only another meter would make
 ---@field last? table the teardown
 ---@field package words? string[]
 local Plan = { run = sequence.run }
@@ -125,6 +126,15 @@ function Plan:step(declared)
   table.insert(self.steps, step)
 end
 
+---Names measurements that this station does not make, so that it can share a limits file with one
+---that does.
+---@param measures epdlab.station.Measure[]
+function Plan:leave_out(measures)
+  for _, declared in ipairs(measures) do
+    self.left_out[declared[1]] = assert(measurement.declare(declared))
+  end
+end
+
 ---Sets what runs last, however the steps ended.
 ---@param run fun(unit: epdlab.station.Unit)
 ---@param timeout_s? number
@@ -172,7 +182,7 @@ local function load(name, options)
   local plan = setmetatable({ name = path:match("[^/]*$"):gsub("%.lua$", ""), path = path,
     sha256 = internal.disk.file_sha256(path), words = as_words(options.arguments),
     burns = false, steps = {},
-    measures = {} }, Plan)
+    measures = {}, left_out = {} }, Plan)
 
   package.path = ("%s;%s?.lua"):format(package.path, path:match("^.*/") or "./")
   chunk(plan)

@@ -13,7 +13,7 @@ local sequence = {}
 ---@field serial string
 ---@field attended? boolean
 ---@field accept_unverified? boolean
----@field out? string the folder of the OTP journal and backups
+---@field out? string the folder of the pictures, the OTP journal and the backups
 ---@field on_event? fun(event: table) `kind`, `step`, and the fields of the step or measurement
 ---@field before_burn? fun(unit: epdlab.station.Unit) raises an error to stop the burn
 ---@field after_burn? fun(unit: epdlab.station.Unit) unless the step raised an error
@@ -32,6 +32,8 @@ local sequence = {}
 ---@field image_sha256? string
 ---@field otp_journal? table[]
 ---@field otp? { before: string, after: string?, outcome: string? } what a burn found and left
+---@field pictures? { name: string, step: string, file: string }[]
+---@field defects? epdlab.Defect[]
 ---@field waived? string[] checks that were not made
 
 local IS_BAD = { FAIL = true, ERROR = true, ABORTED = true }

@@ -1,6 +1,8 @@
 -- What a step is given: the panel under test, and the ways to say how it did.
 local epd = require "epdlab"
+local files = require "epdlab.station.records.files"
 local measurement = require "epdlab.station.measurement"
+local pictures = require "epdlab.pictures"
 
 ---@class epdlab.station.Unit
 ---@field serial string
@@ -79,6 +81,17 @@ end
 ---@param reason string
 function Unit:omit(name, reason)
   enter(self, measurement.entry(declared(self, name), "NOT_APPLICABLE", tostring(reason)))
+end
+
+---Saves a picture in the lot's folder, and lists it in the record.
+---@param name string what it shows
+---@param png string
+function Unit:keep_picture(name, png)
+  check_colon(self, 2)
+  local file = pictures.keep(self.options.out or epd.run.info().out,
+    files.unit(files.plain(self.serial)) .. "-" .. name, png)
+  self.result.pictures = self.result.pictures or {}
+  table.insert(self.result.pictures, { name = name, step = self.attempt.step.name, file = file })
 end
 
 -- The verdict is kept aside, so that a pcall in the step cannot lose it.

@@ -40,7 +40,7 @@ function lot.write(path, output)
     simulated = simulated or group.simulated
   end
   result.path = epd.save(output, page({ totals = result, groups = groups, faults = faults,
-    simulated = simulated }, path:match("([^/]*)/*$"))):gsub("^%./", "")
+    simulated = simulated, folder = path }, path:match("([^/]*)/*$"))):gsub("^%./", "")
   result.simulated, result.left_out = simulated, faults[1] and faults
   result.bench = simulated and "sim" or records[1] and records[1].bench or "unknown"
   for i, group in ipairs(groups) do

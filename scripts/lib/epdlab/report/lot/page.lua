@@ -6,6 +6,7 @@ local epd = require "epdlab"
 local html = require "epdlab.report.html"
 local layout = require "epdlab.station.layout"
 local measurement = require "epdlab.station.measurement"
+local photos = require "epdlab.report.photos"
 local waivers = require "epdlab.station.waivers"
 local yield = require "epdlab.station.records.yield"
 
@@ -229,7 +230,8 @@ local function units(group)
       "units") }
 end
 
----@param lot { totals: epdlab.Totals, groups: table[], faults: string[], simulated: boolean }
+---@param lot { totals: epdlab.Totals, groups: table[], faults: string[], simulated: boolean,
+---folder: string }
 ---@param name string
 ---@return string page
 return function(lot, name)
@@ -240,7 +242,7 @@ return function(lot, name)
       tiles(group.totals, group.cycle_s), open_notice(group),
       pareto("Failures", "Units", group.failures),
       pareto("Station faults, which count against no panel", "Attempts", group.station_faults),
-      lists(group), limits(group), measurements(group), units(group) })
+      photos.of_lot(group, lot.folder), lists(group), limits(group), measurements(group), units(group) })
   end
   for i, fault in ipairs(lot.faults) do
     faults[i] = tag("li", { fault, "." })

@@ -9,7 +9,8 @@ local files = { FORMAT = 1 }
 local RECORD = { id = "string", serial = "string", attempt = "number", outcome = "string",
   steps = "table", duration_s = "number", finished = "string", started = "string",
   cause = "string", reason = "string", panel = "string", plan = "table", limits = "table",
-  detail = "string", otp = "table", otp_journal = "table", waived = "table" }
+  detail = "string", otp = "table", otp_journal = "table", waived = "table", pictures = "table",
+  defects = "table" }
 local STEP = { name = "string", outcome = "string", measurements = "table", duration_s = "number" }
 local MEASUREMENT = { name = "string", min = "number", max = "number", marginal_min = "number",
   marginal_max = "number" }
