@@ -63,5 +63,6 @@ end
 
 local summary = judges.ghosting(panel.profile, recorder:rows())
 summary.table = { rows = recorder:rows { test = "prior" },
-  columns = { "from", "to", "l_star", "delta_l_star", recorder.sees_whole and "edge_l_star" or nil } }
+  columns = { "from", "to", "l_star", "delta_l_star" } }
+summary.table.columns[5] = recorder.sees_whole and "edge_l_star" or nil
 return recorder:finish(summary)

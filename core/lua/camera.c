@@ -348,8 +348,10 @@ static int find_defects(lua_State *L)
 
 void epd_lua_open_camera(lua_State *L)
 {
-    static const luaL_Reg functions[] = {
-        {"camera", camera_open}, {"load_photo", photo_load}, {"find_defects", find_defects}, {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"camera", camera_open},
+                                         {"load_photo", photo_load},
+                                         {"find_defects", find_defects},
+                                         {NULL, NULL}};
     static const luaL_Reg camera[] = {
         {"set_up", camera_set_up},
         {"holds", camera_holds},

@@ -81,12 +81,9 @@ static int may_burn(lua_State *L)
 
 void epd_lua_open_plan(lua_State *L)
 {
-    static const luaL_Reg functions[] = {{"find", find},
-                                         {"within", within},
-                                         {"power_off", power_off},
-                                         {"has_camera", has_camera},
-{"may_burn", may_burn},
-                                         {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"find", find},           {"within", within},
+                                         {"power_off", power_off}, {"has_camera", has_camera},
+                                         {"may_burn", may_burn},   {NULL, NULL}};
 
     epd_lua_add_module(L, "plan", functions);
 }

@@ -89,7 +89,8 @@ int main(int argc, char **argv)
         epd_format(settings, sizeof settings, "seed=%ld %s %s", seed, of->settings,
                    argc > 4 ? argv[4] : "");
         epd_format(film, sizeof film, "%s/true.film", argv[1]);
-        if (draw_film(panel, seed, argv[1], &err) != EPD_OK || defect_trial_run(&options, settings, argv[1], &trial, &err) != EPD_OK) {
+        if (draw_film(panel, seed, argv[1], &err) != EPD_OK ||
+            defect_trial_run(&options, settings, argv[1], &trial, &err) != EPD_OK) {
             printf("%ld: %s\n", seed, err.message);
             return 2;
         }

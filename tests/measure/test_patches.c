@@ -44,8 +44,8 @@ static tile_truth truth_of(epd_sim *sim, const json_t *tiles, const json_t *row)
 
         if (same(tile, "to", row, "to") &&
             (same(tile, "from", row, "from") || same(row, "from", row, "to")))
-            return (tile_truth){true_l_star(sim, tile, 1 - changed), true_l_star(sim, tile, changed),
-                                true_l_star(sim, tile, 0.5)};
+            return (tile_truth){true_l_star(sim, tile, 1 - changed),
+                                true_l_star(sim, tile, changed), true_l_star(sim, tile, 0.5)};
     }
     test_fail("no tile shows a transition");
 }
@@ -81,7 +81,8 @@ static tile_truth check_rig(const char *panel, const char *waveform, const char 
     assert_int_equal(json_array_size(rows), colours * colours);
     for (size_t i = 0; i < json_array_size(rows); i++) {
         const json_t *row = json_array_get(rows, i);
-        tile_truth is = truth_of(epd_bench_sim(rig.bench, &err), json_object_get(result, "tiles"), row);
+        tile_truth is =
+            truth_of(epd_bench_sim(rig.bench, &err), json_object_get(result, "tiles"), row);
         double l_star = number_of(row, "l_star"), ghost = is.changed - is.stayed;
         double edge = is.edge - (is.stayed + is.changed) / 2;
 

@@ -15,8 +15,9 @@
 epd_status camera_bench_open(camera_bench *rig, const char *panel, const char *settings,
                              const char *calibration, const epd_console *console, epd_error *err)
 {
-    return camera_bench_open_with(
-        rig, (epd_bench_options){.panel = panel, .calibration = calibration}, settings, console, err);
+    return camera_bench_open_with(rig,
+                                  (epd_bench_options){.panel = panel, .calibration = calibration},
+                                  settings, console, err);
 }
 
 epd_status camera_bench_open_with(camera_bench *rig, epd_bench_options options,

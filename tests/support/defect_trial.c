@@ -142,6 +142,6 @@ epd_status defect_trial_run(const epd_bench_options *options, const char *settin
 bool defect_trial_is_right(const defect_trial *trial)
 {
     return !strcmp(trial->outcome, trial->true_count ? "FAIL" : "PASS") &&
-           trial->found == trial->true_count && trial->false_count == 0 &&
-           trial->refreshes > 0 && trial->refreshes <= MAX_REFRESHES;
+           trial->found == trial->true_count && trial->false_count == 0 && trial->refreshes > 0 &&
+           trial->refreshes <= MAX_REFRESHES;
 }

@@ -18,8 +18,8 @@ typedef struct {
 
 /* `options` name the panel, and maybe a film. `settings` are for the virtual bench, separated by
  * spaces. Pictures go to `folder`. */
-epd_status defect_trial_run(const epd_bench_options *options, const char *settings, const char *folder,
-                            defect_trial *trial, epd_error *err);
+epd_status defect_trial_run(const epd_bench_options *options, const char *settings,
+                            const char *folder, defect_trial *trial, epd_error *err);
 
 /* A good panel passed, or a faulty one failed for its own defects alone, in three refreshes. */
 bool defect_trial_is_right(const defect_trial *trial);

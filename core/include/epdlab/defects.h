@@ -15,8 +15,8 @@ typedef struct {
 /* The photos are of the panel all white and all black, in the same place. `options` may be NULL.
  *
  * Keys: dead_lines (how many), cluster_pixels, dust_pixels, blotch_l_star and shadow_l_star (the
- * largest of each), and `defects`. That lists at most 32 of each `kind` (line, cluster, blotch, dust
- * or shadow), with x, y, width, height, `on` (white or black), and lines, pixels or l_star.
+ * largest of each), and `defects`. That lists at most 32 of each `kind` (line, cluster, blotch,
+ * dust or shadow), with x, y, width, height, `on` (white or black), and lines, pixels or l_star.
  *
  * Photos that cannot decide are EPD_ERR_DEVICE, with a cause as in camera.h or "resolution:",
  * "noise:" or "contrast:". */

@@ -105,7 +105,7 @@ end
 
 ---A row has `from`, `to` and a reading; between two colours also `edge_l_star`.
 ---@param layout epdlab.Layout
----@param photo { read_all: fun(self, regions: epdlab.Region[]): epdlab.Reading[], relative: boolean }
+---@param photo epdlab.Photo
 ---@return table[] rows for figures.of
 function patches.read(layout, photo)
   local readings, rows = {}, {}

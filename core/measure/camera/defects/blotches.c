@@ -70,7 +70,8 @@ static void map_depths(const blotch_search *search)
         double changes[2] = {0}; /* as parts of each ink's light */
 
         for (int on = 0; on < 2 && 2 * pixels[i] > (float)(search->side * search->side); on++)
-            changes[on] = maps[on][i] / pixels[i] * epd_inspection_swing(in, on) / in->level_pct[on];
+            changes[on] =
+                maps[on][i] / pixels[i] * epd_inspection_swing(in, on) / in->level_pct[on];
         double shared =
             changes[0] * changes[1] > 0 ? changes[fabs(changes[1]) < fabs(changes[0])] : 0;
         for (int on = 0; on < 2; on++)
@@ -106,7 +107,8 @@ static epd_box take_peak(const blotch_search *search, float *map, int at)
 static double excess_of(const epd_inspection *in, int on, epd_box box, bool is_local)
 {
     int reach = EPD_MAX(box.right - box.left, box.bottom - box.top) / 2;
-    double around = is_local ? epd_inspection_mean(in, on, epd_inspection_grow(in, box, reach), box) : 0;
+    double around =
+        is_local ? epd_inspection_mean(in, on, epd_inspection_grow(in, box, reach), box) : 0;
 
     return (epd_inspection_mean(in, on, box, (epd_box){0}) - around) * epd_inspection_swing(in, on);
 }

@@ -61,8 +61,8 @@ static bool is_dust(const epd_inspection *in, int on, epd_box box, double sum)
 {
     double other = sum_of(in, !on, box) / sum;
 
-    return other > 0.3 || (on == EPD_ON_WHITE &&
-                           -other > 0.7 * in->level_pct[EPD_ON_BLACK] / in->level_pct[EPD_ON_WHITE]);
+    return other > 0.3 || (on == EPD_ON_WHITE && -other > 0.7 * in->level_pct[EPD_ON_BLACK] /
+                                                              in->level_pct[EPD_ON_WHITE]);
 }
 
 static void take_cluster(epd_inspection *in, int on, epd_box core)

@@ -91,11 +91,10 @@ void epd_inspection_add(epd_inspection *in, epd_defect_kind kind, int on, epd_bo
 {
     if (in->counts[kind]++ < MAX_LISTED || lround(size) > lround(in->sizes[kind]))
         in->list = epd_json_append(
-            in->list,
-            json_pack("{ss ss si si si si so}", "kind", kinds[kind].name, "on",
-                      on == EPD_ON_WHITE ? "white" : "black", "x", box.left, "y", box.top, "width",
-                      box.right - box.left, "height", box.bottom - box.top, kinds[kind].unit,
-                      size_json(kind, size)));
+            in->list, json_pack("{ss ss si si si si so}", "kind", kinds[kind].name, "on",
+                                on == EPD_ON_WHITE ? "white" : "black", "x", box.left, "y", box.top,
+                                "width", box.right - box.left, "height", box.bottom - box.top,
+                                kinds[kind].unit, size_json(kind, size)));
     in->sizes[kind] =
         kind == EPD_DEFECT_LINE ? in->sizes[kind] + size : fmax(in->sizes[kind], size);
 }
@@ -171,7 +170,8 @@ static json_t *result_json(const epd_inspection *in, epd_error *err)
     bool is_whole = result != NULL;
 
     for (epd_defect_kind kind = 0; is_whole && kind < EPD_DEFECT_KINDS; kind++)
-        is_whole = !json_object_set_new(result, kinds[kind].total, size_json(kind, in->sizes[kind]));
+        is_whole =
+            !json_object_set_new(result, kinds[kind].total, size_json(kind, in->sizes[kind]));
     if (is_whole)
         return result;
     json_decref(result);

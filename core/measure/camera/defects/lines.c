@@ -29,8 +29,8 @@ static int start_of(const line_set *set, int segment)
 
 static float *share_at(const line_set *set, int line, int along)
 {
-    return &set->in->shares[set->on][set->is_rows ? line * set->length + along
-                                                  : along * set->count + line];
+    return &set->in->shares[set->on]
+                           [set->is_rows ? line * set->length + along : along * set->count + line];
 }
 
 static float *medians_of(const line_set *set, int segment)
@@ -55,8 +55,8 @@ static float median_of(const line_set *set, int line, int segment)
 static line_set read_lines(epd_inspection *in, int on, bool is_rows, float *medians)
 {
     int length = is_rows ? in->width : in->height;
-    line_set set = {in, on, is_rows, is_rows ? in->height : in->width, length, length / SEGMENT_PX,
-                    medians};
+    line_set set = {
+        in, on, is_rows, is_rows ? in->height : in->width, length, length / SEGMENT_PX, medians};
 
     for (int segment = 0; segment < set.segments; segment++) {
         for (int line = 0; line < set.count; line++)
@@ -152,7 +152,8 @@ epd_status epd_inspection_find_lines(epd_inspection *in, epd_error *err)
         RIM,
         PASSES
     };
-    float *medians = epd_alloc((size_t)in->width * (size_t)in->height / SEGMENT_PX, sizeof(float), err);
+    float *medians =
+        epd_alloc((size_t)in->width * (size_t)in->height / SEGMENT_PX, sizeof(float), err);
 
     if (!medians)
         return err->status;

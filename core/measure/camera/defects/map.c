@@ -14,14 +14,17 @@
 #define SAMPLES 2000 /* pixels that stand for the whole panel in a median */
 #define LEAST_PCT 0.05
 #define MAX_BLACK 0.6 /* of white */
+#define MAX_SHADING 1.6 /* times the median, either way */
 #define MAX_NOISE 0.04
 
 static epd_status check_seen(const epd_inspection *in, const epd_photo *photo, const float *xyz,
                              epd_error *err)
 {
-    if (!epd_view_sees_all(&photo->view, &(epd_window){0, 0, photo->view.width, photo->view.height}))
-        return EPD_FAIL(err, EPD_ERR_DEVICE,
-                        "not found: part of the panel is outside the picture: move the camera back");
+    if (!epd_view_sees_all(&photo->view,
+                           &(epd_window){0, 0, photo->view.width, photo->view.height}))
+        return EPD_FAIL(
+            err, EPD_ERR_DEVICE,
+            "not found: part of the panel is outside the picture: move the camera back");
     for (int i = 0; i < in->width * in->height; i++) {
         if (isnan(xyz[3 * (size_t)i + 1]))
             return EPD_FAIL(err, EPD_ERR_DEVICE,
@@ -58,7 +61,14 @@ static bool fit_surface(epd_inspection *in, int on, const epd_view *view, const 
                                         {levels[i], levels[i], levels[i]}};
     }
     in->level_pct[on] = epd_quantile(levels, EPD_COUNT(levels), 0.5);
-    return epd_shading_fit(surface, view, samples, EPD_COUNT(samples), 2);
+
+    /* A broad dead band would bend the surface so far that it no longer stood out. */
+    size_t kept = 0;
+    for (size_t i = 0; i < EPD_COUNT(samples); i++) {
+        if (fabs(log(samples[i].rgb[0] / in->level_pct[on])) < log(MAX_SHADING))
+            samples[kept++] = samples[i];
+    }
+    return epd_shading_fit(surface, view, samples, kept, 2);
 }
 
 /* Spread over the panel in steps of the golden ratio, so that no pattern lines up with them. */

@@ -7,7 +7,7 @@ local tag = html.tag
 
 -- A page must stay small enough to mail. The folder has the rest.
 local MAX_BYTES, MAX_OF_A_RUN, MAX_UNITS, MAX_CLEAN_UNITS, MAX_NAMED = 8 << 20, 12, 40, 2, 6
-local WIDTH_PX, HEIGHT_PX = 500, 440
+local WIDTH_PX, HEIGHT_PX = 500, 520
 
 local photos = {}
 
@@ -23,7 +23,8 @@ local function figure(folder, name, title, caption, room)
       " is missing or was changed." }) })
   end
   local width, height = (">I4I4"):unpack(png, 17)
-  local zoom = math.max(1, math.min(WIDTH_PX // math.max(width, 1), HEIGHT_PX // math.max(height, 1)))
+  local zoom = math.max(1,
+    math.min(WIDTH_PX // math.max(width, 1), HEIGHT_PX // math.max(height, 1)))
   room.bytes = room.bytes - #png
   return tag("figure", { html.image(png, title, width * zoom),
     tag("figcaption", { tag("strong", { title }), " ", caption }) })

@@ -316,7 +316,7 @@ function checks.patterns()
   return { "white", "black", "checker", epd.profile().red and "red" or nil }
 end
 
----Adds `look`: the operator judges each pattern. After `defects`, only red is left of the usual ones.
+---Adds `look`: the operator judges each pattern. After `defects`, the usual ones shrink to red.
 ---@param plan epdlab.station.Plan
 ---@param patterns string[]
 ---@param options? epdlab.station.CheckOptions

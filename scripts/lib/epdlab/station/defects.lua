@@ -53,7 +53,9 @@ local function inspect(unit, plan, blotch_px, options)
   local list = ok and found.defects or {}
   keep(unit, "white", white, list)
   keep(unit, "black", black, list)
-  if not ok then
+  if not ok and tostring(found.reason):find("^resolution:") then
+    unit:error(("the camera cannot measure: %s; or pass defects=no"):format(found.reason))
+  elseif not ok then
     checks.blame_camera(unit, found)
   end
   unit.result.defects = list[1] and list

@@ -242,7 +242,8 @@ return function(lot, name)
       tiles(group.totals, group.cycle_s), open_notice(group),
       pareto("Failures", "Units", group.failures),
       pareto("Station faults, which count against no panel", "Attempts", group.station_faults),
-      photos.of_lot(group, lot.folder), lists(group), limits(group), measurements(group), units(group) })
+      photos.of_lot(group, lot.folder), lists(group), limits(group), measurements(group),
+      units(group) })
   end
   for i, fault in ipairs(lot.faults) do
     faults[i] = tag("li", { fault, "." })
