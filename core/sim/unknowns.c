@@ -52,8 +52,9 @@ static const epd_sim_unknown unknowns[SIM_UNKNOWNS] = {
     [SIM_OLD_IMAGE] = {"old_image", ANSWERS("kept", "replaced"),
                        "whether a refresh copies the new image over the old one", true},
     [SIM_ONE_PLANE] = {"one_plane", ANSWERS("alternates", "ignores-old"),
-                       "with DDX1 in black and white, tables 0x22 and 0x23 change places at each "
-                       "refresh, or the new image alone chooses between them",
+                       "in black and white with DDX1, or with the host's tables and no old image, "
+                       "tables 0x22 and 0x23 change places at each "
+                       "refresh, or with DDX1 the new image alone chooses between them",
                        true},
     [SIM_OTP_VCOM] = {"otp_vcom", ANSWERS("reloaded", "kept"),
                       "whether a refresh from OTP replaces a VCOM that the host wrote", true},

@@ -4,12 +4,17 @@
 
 #define SSD1680 "chip = 'ssd1680', width = 32, height = 250"
 
-static void open_module(rig *r, const char *keys)
+static void open_chip(rig *r, const char *name, const char *keys)
 {
-    *r = (rig){.name = "ssd1680",
+    *r = (rig){.name = name,
                .glass = profile_glass(keys),
                .around = {.temperature_c = 25, .vci_v = 3.3, .weak_bit = -1, .burn_cut_at = 1}};
     rig_attach(r, false);
+}
+
+static void open_module(rig *r, const char *keys)
+{
+    open_chip(r, "ssd1680", keys);
 }
 
 static void refresh(rig *r, uint8_t stages)
@@ -119,6 +124,56 @@ static void mode_2_needs_only_the_new_plane_if_the_otp_has_ping_pong(void **stat
         assert_int_equal(is_light(&r), cases[i].ends_white);
         rig_close(&r);
     }
+}
+
+/* Mode 2 would not drive a pixel that is alike in both planes. */
+static void without_0x22_the_refresh_is_full(void **state)
+{
+    rig r;
+
+    open_module(&r, SSD1680);
+    SEND(&r, 0x18, 0x80);
+    rig_fill_all(&r, 0x26, 0x00);
+    rig_fill_all(&r, 0x24, 0x00);
+    SEND(&r, 0x20);
+    rig_wait(&r);
+    assert_false(is_light(&r));
+    rig_remarked(&r, SIM_UNDOCUMENTED, "0x22 was never written");
+    rig_close(&r);
+}
+
+static void mode_2_is_differential_on_red_glass_too(void **state)
+{
+    rig r;
+
+    open_module(&r, SSD1680 ", red = true");
+    rig_fill_all(&r, 0x26, 0xFF);
+    rig_home(&r);
+    rig_fill_all(&r, 0x24, 0xFF);
+    rig_home(&r);
+    SEND(&r, 0x24, 0x0F);
+    refresh(&r, 0xDF);
+    assert_inks(&r, 0, "kkkkwwwww");
+    rig_close(&r);
+}
+
+static void the_ssd1681_takes_an_address_during_a_load(void **state)
+{
+    rig r;
+
+    open_chip(&r, "ssd1681", "chip = 'ssd1681', width = 32, height = 200");
+    SEND(&r, 0x47, 0xF7);
+    rig_wait(&r);
+    SEND(&r, 0x18, 0x80);
+    SEND(&r, 0x22, 0xB1);
+    SEND(&r, 0x20);
+    SEND(&r, 0x4E, 1);
+    SEND(&r, 0x4F, 7, 0);
+    rig_wait(&r);
+    SEND(&r, 0x24, 0x0F);
+    rig_run(&r, 0xC7);
+    assert_inks(&r, 7, "wwwwwwwwkkkkw");
+    rig_close(&r);
 }
 
 static void a_module_can_start_at_source_8(void **state)
@@ -292,6 +347,9 @@ int main(void)
         cmocka_unit_test(the_reset_pin_keeps_the_first_source),
         cmocka_unit_test(a_soft_reset_or_a_sleep_clears_the_registers),
         cmocka_unit_test(mode_2_needs_only_the_new_plane_if_the_otp_has_ping_pong),
+        cmocka_unit_test(without_0x22_the_refresh_is_full),
+        cmocka_unit_test(mode_2_is_differential_on_red_glass_too),
+        cmocka_unit_test(the_ssd1681_takes_an_address_during_a_load),
         cmocka_unit_test(a_module_can_start_at_source_8),
         cmocka_unit_test(ssd1673_drivers_break_no_rule),
         cmocka_unit_test(only_a_command_that_matters_is_missed_during_busy),

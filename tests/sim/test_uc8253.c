@@ -141,6 +141,27 @@ static void the_old_image_is_played_each_way(void **state)
     }
 }
 
+/* As Waveshare's driver, after its example has cleared DDX1. */
+static void tables_change_places_if_the_host_sends_no_old_image(void **state)
+{
+    static const uint8_t to_white[42] = {1, 0x80 | 20, 0, 0, 0, 1, 1};
+    static const uint8_t to_black[42] = {1, 0x40 | 20, 0, 0, 0, 1, 1};
+    static const uint8_t images[] = {0xFF, 0x3F, 0x5F, 0xAF};
+    static const char *const inks[] = {"wwww", "kkww", "kwkw", "wkwk"};
+    pins p = with_register_tables(0xFF);
+
+    SEND(&p, 0x50, 0x17);
+    pins_write(&p, 0x21, to_white, sizeof to_white);
+    pins_write(&p, 0x24, to_black, sizeof to_black);
+    for (unsigned i = 0; i < 4; i++) {
+        pins_write(&p, (uint8_t)(0x22 + i % 2), to_white, sizeof to_white);
+        pins_write(&p, (uint8_t)(0x23 - i % 2), to_black, sizeof to_black);
+        show_new_image(&p, images[i]);
+        pins_shows(&p, 0, 0, inks[i]);
+    }
+    pins_close(&p);
+}
+
 static unsigned crc_of(const uint8_t *bytes, size_t size)
 {
     unsigned crc = 0xFFFF;
@@ -200,6 +221,7 @@ int main(void)
         cmocka_unit_test(vcom_has_steps_of_a_tenth_and_can_float),
         cmocka_unit_test(impossible_temperatures_hide_fast_and_partial_waveforms),
         cmocka_unit_test(the_old_image_is_played_each_way),
+        cmocka_unit_test(tables_change_places_if_the_host_sends_no_old_image),
         cmocka_unit_test(the_factory_otp_has_the_real_layout),
         cmocka_unit_test(the_second_bank_burns_at_8_25_v),
     };

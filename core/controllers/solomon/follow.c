@@ -271,17 +271,17 @@ static epd_refresh_setup refresh_setup(const epd_shadow *shadow)
         .flip_y = epd_shadow_byte(shadow, SSD_GATES, controller->y_address_bytes, 0) & GATES_DOWN,
     };
 
-    /* The reset value has mode 2 set, and Waveshare's drivers show red without changing it. */
+    /* The reset value has mode 2 set, and drivers get a full refresh without changing it. */
     setup.mode_2 = mode_2 && !setup.default_mode;
     if (setup.second.forced)
         setup.differential = EPD_SETUP_NO;
     else if (shadow->lut == EPD_LUT_HOST)
         setup.differential = EPD_SETUP_BY_WAVEFORM;
     else
-        setup.differential = mode_2 ? EPD_SETUP_YES : EPD_SETUP_NO;
+        setup.differential = setup.mode_2 ? EPD_SETUP_YES : EPD_SETUP_NO;
     if (controller->keeps_old_plane)
         setup.ages = true;
-    else if (setup.mode_2 || setup.default_mode)
+    else if (setup.mode_2)
         find_ping_pong(shadow, &setup);
     return setup;
 }

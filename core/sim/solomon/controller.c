@@ -65,6 +65,11 @@ static void note_initial_code(sim_ssd *chip)
     SSD_UNDOCUMENTED(chip, "the initial code (0x09) is kept, but its meaning is not published");
 }
 
+static void note_sequence(sim_ssd *chip)
+{
+    chip->has_sequence = true;
+}
+
 /* What each opcode does on a controller that lists it. The others only set a register: the border
  * (3C) and the VCOM glitch filter (2B), for example, act outside the pixels. */
 static const sim_ssd_command actions[SSD_OPCODES] = {
@@ -79,6 +84,7 @@ static const sim_ssd_command actions[SSD_OPCODES] = {
     [0x1B] = {.read = read_temperature},
     [0x1C] = {.needs = CLOCK, .run = sim_ssd_command_sensor},
     [0x20] = {.run = sim_ssd_activate},
+    [0x22] = {.run = note_sequence},
     [0x23] = {.needs = CLOCK, .run = sim_ssd_detect_break},
     [0x24] = {.write = sim_ssd_write_ram},
     [0x26] = {.write = sim_ssd_write_ram},
@@ -227,6 +233,19 @@ static bool is_powering_off(const sim_ssd *chip)
     return chip->when_done && (stages & SSD_ANALOG_OFF) && !(stages & SSD_LOADS_AND_DISPLAYS);
 }
 
+/* Waveshare's driver for the 1.54 inch V2 sets the address while the waveform loads. */
+static bool takes_while_busy(sim_ssd *chip, uint8_t opcode)
+{
+    if (opcode == SSD_STATUS) /* it has a busy flag to be read */
+        return true;
+    if (!sim_ssd_has(chip, SSD_ADDRESS_WHILE_BUSY) || chip->driving ||
+        (opcode != SSD_COUNTER_X && opcode != SSD_COUNTER_Y))
+        return false;
+    SSD_UNDOCUMENTED(chip, "command 0x%02X came while BUSY was high: taken, as drivers rely on it",
+                     opcode);
+    return true;
+}
+
 static bool listening(sim_ssd *chip, uint8_t opcode)
 {
     const char *state = NULL;
@@ -235,7 +254,7 @@ static bool listening(sim_ssd *chip, uint8_t opcode)
         state = "reset was low";
     else if (chip->asleep)
         state = "in deep sleep, which only a hardware reset ends";
-    else if (chip->when_done && opcode != SSD_STATUS) /* the status has a busy flag to be read */
+    else if (chip->when_done && !takes_while_busy(chip, opcode))
         state = "BUSY was high";
     if (!state)
         return true;

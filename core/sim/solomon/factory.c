@@ -296,9 +296,7 @@ void sim_ssd_program_factory(sim_ssd *chip)
         if (sim_ssd_has(chip, SSD_INITIAL_DISPLAY))
             continue;
         design_differential(&differential, swing_ms);
-        /* Waveshare's driver for red glass leaves 0x22 at its reset value, which is mode 2. */
-        bool as_full = glass->film.red && !model->factory.red_has_partial;
-        write_setting(chip, ranges + i, true, as_full ? &full : &differential, edges[i], high_16);
+        write_setting(chip, ranges + i, true, &differential, edges[i], high_16);
     }
     write_hidden(chip, 2 * ranges);
 }

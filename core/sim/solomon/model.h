@@ -84,13 +84,14 @@ typedef enum {
     SSD_ALL_PATTERN_STEPS = 1 << 16,  /* 0x46 and 0x47 list every code */
     SSD_SLEEP_1_UNLISTED = 1 << 17,
     SSD_NO_SPARE_VCOM = 1 << 18,
-    SSD_NO_SERIAL_READS = 1 << 19,   /* its reads need the parallel bus */
-    SSD_RESET_PIN_CLEARS = 1 << 20,  /* its datasheet says so */
-    SSD_SWAPS_RAM = 1 << 21,         /* the old and the new RAM change places after each display */
-    SSD_BYPASSES_OLD_ONLY = 1 << 22, /* bit 7 of 0x21, with the value in bit 4 */
-    SSD_CASCADES = 1 << 23,          /* opcodes from 0x80 are for a second chip */
-    SSD_NO_UPWARD_SCAN = 1 << 24,    /* bit 0 of the scan order is reserved */
-    SSD_SLEEP_LOSES_RAM = 1 << 25,   /* in every mode */
+    SSD_NO_SERIAL_READS = 1 << 19,    /* its reads need the parallel bus */
+    SSD_RESET_PIN_CLEARS = 1 << 20,   /* its datasheet says so */
+    SSD_SWAPS_RAM = 1 << 21,          /* the old and the new RAM change places after each display */
+    SSD_BYPASSES_OLD_ONLY = 1 << 22,  /* bit 7 of 0x21, with the value in bit 4 */
+    SSD_CASCADES = 1 << 23,           /* opcodes from 0x80 are for a second chip */
+    SSD_NO_UPWARD_SCAN = 1 << 24,     /* bit 0 of the scan order is reserved */
+    SSD_SLEEP_LOSES_RAM = 1 << 25,    /* in every mode */
+    SSD_ADDRESS_WHILE_BUSY = 1 << 26, /* 0x4E and 0x4F are taken, except during a display */
 } sim_ssd_quirk;
 
 /* A row of its command table. A list ends with opcode 0. */
@@ -199,7 +200,6 @@ struct sim_ssd_model {
         int8_t from_c[12];                          /* each range ends where the next begins */
         uint8_t vgh, rails[3];                      /* for 15 V, 4 V and -15 V */
         uint8_t widest_line;                        /* code of 0x3B */
-        bool red_has_partial;                       /* mode 2 is differential on red glass too */
         sim_hidden_waveform hidden[SIM_MAX_HIDDEN]; /* unless the glass has its own */
     } factory;
 };

@@ -26,6 +26,7 @@ static void reset(sim_ssd *chip)
     memset(chip->lut, 0, sizeof chip->lut);
     chip->lut_state = SSD_LUT_EMPTY;
     chip->lut_missing = 0;
+    chip->has_sequence = false;
 
     memset(chip->registers, 0, sizeof chip->registers);
     for (const sim_ssd_listing *row = chip->model->commands; row->opcode; row++)
@@ -192,7 +193,12 @@ void sim_ssd_next_stage(sim_ssd *chip)
 void sim_ssd_activate(sim_ssd *chip)
 {
     chip->stages = chip->registers[SSD_SEQUENCE][0];
-    if (sim_ssd_mode_2(chip))
+    if (!sim_ssd_has(chip, SSD_INITIAL_DISPLAY)) {
         chip->stages &= (uint8_t)~SSD_MODE_2;
+        if (!chip->has_sequence)
+            SSD_UNDOCUMENTED(chip,
+                             "0x22 was never written: taken as 0xF7, a full refresh, although "
+                             "the datasheet lists 0xFF");
+    }
     sim_ssd_next_stage(chip);
 }

@@ -64,6 +64,7 @@ struct sim_ssd {
     int64_t busy_until;
     sim_ssd_action *when_done; /* NULL unless BUSY */
     uint8_t stages;            /* those of register 22 that are still to run */
+    bool has_sequence;         /* register 22 was written since the reset */
 
     const sim_ssd_command *command; /* NULL if its bytes are being ignored */
     bool had_command;
@@ -131,9 +132,11 @@ static inline bool sim_ssd_high_voltage(const sim_ssd *chip)
 #define SSD_PING_PONG 0x40    /* in register 37 */
 #define SSD_FROM_S8 0x80      /* in the second byte of register 21 */
 
+/* The listed reset value of register 22 has mode 2. But drivers of Waveshare and Pimoroni never
+ * write it, and get a full refresh, on black and white glass as on red. */
 static inline bool sim_ssd_mode_2(const sim_ssd *chip)
 {
-    return !sim_ssd_has(chip, SSD_INITIAL_DISPLAY) &&
+    return !sim_ssd_has(chip, SSD_INITIAL_DISPLAY) && chip->has_sequence &&
            (chip->registers[SSD_SEQUENCE][0] & SSD_MODE_2);
 }
 

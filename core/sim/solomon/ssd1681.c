@@ -35,8 +35,8 @@ const sim_ssd_model sim_ssd1681 = {
              .unknowns = SSD_UNKNOWNS | SIM_BIT(SIM_CRC_FORM) | SIM_BIT(SIM_INTERNAL_VPP) |
                          SIM_BIT(SIM_NO_RANGE) | SIM_BIT(SIM_OTP_LOAD) | SIM_BIT(SIM_LUT_READ) |
                          SIM_BIT(SIM_UNLISTED_LUT_READ) | SIM_BIT(SIM_MISSING_SENSOR)},
-    .quirks =
-        SSD_NO_RANGE_NO_DISPLAY | SSD_VSH1_ABOVE_VSH2 | SSD_VGH_CODE_0 | SSD_ALL_PATTERN_STEPS,
+    .quirks = SSD_NO_RANGE_NO_DISPLAY | SSD_VSH1_ABOVE_VSH2 | SSD_VGH_CODE_0 |
+              SSD_ALL_PATTERN_STEPS | SSD_ADDRESS_WHILE_BUSY,
     .commands = commands,
     .x = {.bytes = 1, .bits = 6},
     .y = {.bytes = 2, .bits = 9},

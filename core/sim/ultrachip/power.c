@@ -36,6 +36,7 @@ static void reset_registers(sim_uc *chip)
     chip->powered = chip->partial = chip->lm75.failed = false;
     chip->planes[0].complete = chip->planes[1].complete = chip->planes_swapped = false;
     chip->reference_on = chip->was_busy = chip->vcom_written = chip->lost_in_power_off = false;
+    chip->got_old_image = false;
     chip->crc = 0xFFFF;
 }
 

@@ -192,13 +192,18 @@ void sim_uc_ram_end(sim_uc *chip)
     plane->complete = chip->position >= (size_t)part.width / 8 * part.height;
     plane->short_from = plane->complete ? 0 : 1 + part.y + chip->position / (part.width / 8);
     plane->written = true;
+    chip->got_old_image |= chip->command->opcode == UC_DTM1;
 }
 
 /* Waveshare's driver, which sends only new images, swaps two tables at every second refresh. That
- * works if the two planes take the new image in turn. */
+ * works if the two planes take the new image in turn. It does so with either value of DDX1. */
 static bool planes_alternate(const sim_uc *chip)
 {
-    return (polarity(chip) & 2) && sim_uc_alone_plays(chip, SIM_ONE_PLANE, "alternates");
+    bool only_new_images =
+        !chip->got_old_image && (chip->registers[UC_PSR][0] & UC_PSR_REGISTER_LUT);
+
+    return ((polarity(chip) & 2) || only_new_images) &&
+           sim_uc_alone_plays(chip, SIM_ONE_PLANE, "alternates");
 }
 
 /* The table for a pixel's bits in the first (DTM1) and second (DTM2) planes. */

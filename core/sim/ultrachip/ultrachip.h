@@ -100,6 +100,7 @@ struct sim_uc {
     unsigned skipped_groups; /* a bit for each, in this refresh */
     sim_uc_plane planes[2];
     bool planes_swapped;     /* with one_plane=alternates */
+    bool got_old_image;      /* from the host, since the reset */
     size_t row_bytes, lines; /* of each plane */
     uint16_t crc;
     int sensed_c;
