@@ -36,14 +36,15 @@ static const cli_option report_options[] = {
 
 const cli_verb cli_verb_report = {
     .name = "report",
-    .arguments = "CSV|DIR -o FILE.html",
+    .arguments = "CSV|DIR|RECORD -o FILE.html",
     .min_arguments = 1,
     .max_arguments = 1,
     .summary = "Make one HTML page of a run's verdicts and plots",
     .description =
         "Makes one self-contained page from a CSV log, or from every log in a folder: "
         "verdicts against the sheet's limits, plots, the waveforms, and how to repeat "
-        "the run. A station's folder or CSV gives yields, a Pareto of failures, and Cpk. "
+        "the run. A station's folder or CSV gives yields, a Pareto of failures, and Cpk, "
+        "and one of its records gives that unit's steps and pictures. "
         "The exit status is 0 if the page was written, whatever the verdict.",
     .example = "epdlab report results/first -o first.html",
     .options = report_options,

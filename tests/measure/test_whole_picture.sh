@@ -37,6 +37,11 @@ has ghosts.html "is missing or was changed"
 expect 1 station incoming "${camera[@]}" --sim-set fault=dead-line --out lot --serial ../A1 --json
 json '.cause == "defects" and [.defects[].kind] == ["line"]'
 [[ -s lot/$(jq -r '.pictures[0].file' out) ]] || fail "the record's picture is not in the lot"
+record=lot/records/$(jq -r .id out).json
+expect 0 report "$record" -o unit.html --json
+json '.serial == "../A1" and .outcome == "FAIL" and .simulated'
+has unit.html "at most 0"
+pictures unit.html 2
 expect 0 report lot -o lot.html
 has lot.html "dead line ("
 pictures lot.html 1

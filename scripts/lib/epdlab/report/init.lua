@@ -10,6 +10,7 @@ local photos = require "epdlab.report.photos"
 local provenance = require "epdlab.report.provenance"
 local refuse = require("epdlab.errors").refuse
 local sections = require "epdlab.report.sections"
+local unit = require "epdlab.report.unit"
 
 local tag = html.tag
 
@@ -95,9 +96,9 @@ function report.write(source, output, choice)
     refuse("%s does not end in .html: a report is an HTML page, so give -o FILE.html", output)
   end
   choice = generic.check_choice(choice)
-  local of_lot = not choice and lot.write(source, output)
-  if of_lot then
-    return of_lot
+  local of_station = not choice and (unit.write(source, output) or lot.write(source, output))
+  if of_station then
+    return of_station
   end
   local runs, results = {}, {}
   for i, path in ipairs(log.find(source)) do

@@ -1,4 +1,4 @@
--- The camera's photos, in the page of a run and of a lot.
+-- The camera's photos, in the page of a run, a unit or a lot.
 local html = require "epdlab.report.html"
 local pictures = require "epdlab.pictures"
 local yield = require "epdlab.station.records.yield"
@@ -19,7 +19,7 @@ end
 local function figure(folder, name, title, caption, room)
   local png = pictures.read(folder, name)
   if not png or #png < 24 then
-    return tag("figure", { tag("figcaption", { tag("strong", { title }), ": ", tostring(name),
+    return tag("figure", { tag("figcaption", { tag("strong", { title }), " ", tostring(name),
       " is missing or was changed." }) })
   end
   local width, height = (">I4I4"):unpack(png, 17)
@@ -32,9 +32,9 @@ end
 
 local function describe_row(row)
   if row.test == "uniformity" then
-    return ("Plain %s"):format(row.to), "The frames are round the lightest and the darkest area."
+    return ("Plain %s."):format(row.to), "The lightest and the darkest area are marked."
   end
-  return row.test == "fast" and "Every transition, fast" or "Every transition",
+  return row.test == "fast" and "Every transition, fast." or "Every transition.",
     "Each tile was two colours before. Ghosts show as a step or a line down its middle."
 end
 
@@ -74,19 +74,28 @@ local function caption_of(record, picture)
   return { html.badge((record.outcome:lower())), " ", table.concat(named, "; ") }
 end
 
--- Of a unit with defects, only the photos that have them.
-local function add_unit(figures, folder, record, room)
+-- Unless `all`, a unit with defects gets only the photos that have them.
+local function add_unit(figures, folder, record, room, all)
   local marked = {}
   for _, defect in ipairs(record.defects or {}) do
     marked[type(defect) == "table" and defect.on or ""] = true
   end
   for _, picture in ipairs(record.pictures) do
-    if type(picture) == "table" and (not record.defects or marked[picture.name]) then
+    if type(picture) == "table" and (all or not record.defects or marked[picture.name]) then
       table.insert(figures, figure(folder, picture.file,
         ("%s, %s"):format(html.shorten(record.serial, 40), picture.name),
         caption_of(record, picture), room))
     end
   end
+end
+
+---@param record table one that has pictures
+---@param folder string the lot's
+---@return table
+function photos.of_unit(record, folder)
+  local figures = { class = "pictures" }
+  add_unit(figures, folder, record, { bytes = MAX_BYTES }, true)
+  return tag("div", figures)
 end
 
 ---Each unit's last judged attempt: first those that did not pass cleanly, and then a few that did.
@@ -113,7 +122,7 @@ function photos.of_lot(group, folder)
   end
   local left = #failed + #doubtful + #clean - shown
   return shown > 0 and { tag("h3", { "Pictures" }), tag("div", figures),
-    left > 0 and quiet(("Units whose pictures are only in the folder pictures: %d."):format(left)) }
+    left > 0 and quiet(("Units whose pictures are not shown here: %d."):format(left)) }
 end
 
 return photos
