@@ -102,6 +102,18 @@ has run.html "epdlab run characterize"
 expect 0 meter read "${bench[@]}" --meter camera --calibration camera.cal
 json '.calibration.tile.y == 90 and .camera.ready'
 
+# What a camera adds to a log and to a record, with the pictures that they name.
+expect 0 report camera-run -o camera-run.html --json
+json '.runs[0].checks | INDEX(.name) | .white_reflectance_pct.verdict == "not measured" and
+      [.edge_ghost_l_star.value, .black_uniformity_l_star.value] == [0.485, 0.08]'
+lacks camera-run.html "is missing"
+has camera-run.html "Plain black"
+for source in camera-lot camera-lot/records/SN3-*.json; do
+    expect 0 report "$source" -o camera-lot.html --force
+    has camera-lot.html "dead line (80 × 1) at 0,2"
+    has camera-lot.html "dead pixels (25 px) at 55,28"
+done
+
 echo 'return require("epdlab").sim.film()' >film.lua
 expect 0 run film.lua "${bench[@]}" --sim-film "$TEST_SOURCE_DIR/tests/formats/samples/0.2.0/sample.film"
 json '[.swing_ms, .white_pct, .slowing_0_to_10_c, .edge_ratio] == [149.1, 34.94, 2.004, 3.2]'

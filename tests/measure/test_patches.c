@@ -108,7 +108,7 @@ static tile_truth check_rig(const char *panel, const char *waveform, const char 
 static void ghosts_inside_and_on_edges_are_told_apart(void **state)
 {
     (void)state;
-    for (int seed = 1; seed < 5; seed++) {
+    for (int seed = 5000; seed < 5010; seed++) {
         char settings[64];
 
         epd_format(settings, sizeof settings, "seed=%d swing_ms=260", seed);
@@ -120,7 +120,7 @@ static void ghosts_inside_and_on_edges_are_told_apart(void **state)
 static void red_glass_has_nine_transitions(void **state)
 {
     (void)state;
-    check_rig("GDEW0213Z16", NULL, "seed=5 camera_size=640x480", 3);
+    check_rig("GDEW0213Z16", NULL, "seed=5010 camera_size=640x480", 3);
 }
 
 int main(void)

@@ -13,7 +13,7 @@
 #define GRID 20      /* places each way, to which the surface is fitted */
 #define SAMPLES 2000 /* pixels that stand for the whole panel in a median */
 #define LEAST_PCT 0.05
-#define MAX_BLACK 0.6 /* of white */
+#define MAX_BLACK 0.6   /* of white */
 #define MAX_SHADING 1.6 /* times the median, either way */
 #define MAX_NOISE 0.04
 
