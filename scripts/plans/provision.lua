@@ -6,7 +6,7 @@
 --   sense_vcom=yes   no burns the recipe's own VCOM
 --   user_id=yes      no leaves the serial out of the OTP
 --
--- meter, patterns, defects and blotch_px are as in the plan incoming.
+-- The plan incoming explains meter, patterns, defects and blotch_px.
 local checks = require "epdlab.station.checks"
 local defects = require "epdlab.station.defects"
 local epd = require "epdlab"

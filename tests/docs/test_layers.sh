@@ -37,7 +37,7 @@ image image
 chip check chip evidence probe
 panel command diagnostics panel profile_file
 otp otp otp_file otp_plan otp_verify
-measure calibration camera csv meter recording
+measure calibration camera csv defects meter recording
 capture decode
 film film
 sim sim sim_panel
