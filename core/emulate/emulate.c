@@ -142,6 +142,9 @@ static epd_status add_wiring_findings(epd_emulation *run, epd_error *err)
                                 : "was not low: check --board, and the SPI mode"},
         {host->sent_dc_undriven, "dc-undriven", EPD_SEVERITY_ERROR, EPD_LINE_DC,
          "was not driven: check that --board is the program's"},
+        {host->sent_after_old_edge, "stale-busy-edge", EPD_SEVERITY_WARNING, EPD_LINE_BUSY,
+         "was still active, since the program had read an edge from earlier, such as that of the "
+         "reset: after an edge, read the level, and wait again if need be"},
     };
 
     for (size_t i = 0; i < EPD_COUNT(checks); i++) {

@@ -452,7 +452,15 @@ void emulate_gpio_edge(emulate_host *host, unsigned number, bool high)
                                     .line_seqno = ++line->edge_count};
 }
 
-static int read_events(emulate_call *call)
+static bool is_undone(const emulate_host *host, const struct gpio_v2_line_event *event)
+{
+    const emulate_line *line = &host->lines[event->offset];
+
+    return (event->id == GPIO_V2_LINE_EVENT_RISING_EDGE) !=
+           (line->seen_high != is_active_low(line));
+}
+
+static int read_events(emulate_host *host, emulate_call *call)
 {
     request_lines *lines = call->file->lines;
     bool is_old = call->file->kind == EMULATE_FILE_EVENT;
@@ -469,6 +477,8 @@ static int read_events(emulate_call *call)
         const struct gpioevent_data old = {event->timestamp_ns, event->id};
 
         memcpy(call->answer + call->answer_size, is_old ? (const void *)&old : event, size);
+        if ((int)event->offset == host->board.lines[EPD_LINE_BUSY])
+            host->read_old_edge = is_undone(host, event);
         drop_event(lines);
     }
     call->reply.unready = lines->queued == 0;
@@ -480,7 +490,7 @@ int emulate_gpio_call(emulate_host *host, emulate_call *call)
     unsigned request = call->request.number;
 
     if (call->request.kind != EMULATE_IOCTL)
-        return call->request.kind == EMULATE_READ ? read_events(call) : -EINVAL;
+        return call->request.kind == EMULATE_READ ? read_events(host, call) : -EINVAL;
     if ((_IOC_DIR(request) & _IOC_WRITE) && call->size != _IOC_SIZE(request))
         return -EFAULT;
     int result = call->file->kind == EMULATE_FILE_CHIP    ? control_chip(host, call)

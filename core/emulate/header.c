@@ -135,6 +135,9 @@ void emulate_header_update(emulate_host *host)
 
 void emulate_header_check(emulate_host *host)
 {
+    host->sent_after_old_edge +=
+        host->read_old_edge && emulate_header_next_change(host) != INT64_MAX;
+    host->read_old_edge = false;
     if (!is_powered(host))
         host->sent_unpowered++;
     else if (wire(host, EPD_LINE_CS) != EPD_SIM_LOW)

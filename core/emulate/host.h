@@ -77,6 +77,8 @@ typedef struct {
     bool in_use; /* until then the panel is left to the adapter */
     /* Transfers that reached nothing, or that might not on another board. */
     unsigned long sent_unpowered, sent_power_undriven, sent_unselected, sent_dc_undriven;
+    bool read_old_edge; /* of BUSY, which had changed again by then */
+    unsigned long sent_after_old_edge;
 } emulate_host;
 
 /* host.c. `board` may be NULL, as may `pi`. */

@@ -28,6 +28,8 @@ typedef struct {
     shade_scale scale;   /* of the expected picture */
     unsigned film_black; /* the level of the darkest ink */
     bool inverted;
+    int right, down;         /* the expected picture is moved by this */
+    unsigned skip_x, skip_y; /* pixels at each edge that are not compared */
 } comparing;
 
 typedef struct {
@@ -87,7 +89,8 @@ static shade_scale expected_scale(const epd_picture *picture)
 
 static unsigned wanted_at(const comparing *c, unsigned x, unsigned y)
 {
-    unsigned shade = shade_of(&c->scale, epd_picture_at(&c->expected, x, y));
+    unsigned shade = shade_of(&c->scale, epd_picture_at(&c->expected, (unsigned)((int)x - c->right),
+                                                        (unsigned)((int)y - c->down)));
 
     return c->inverted && shade != RED ? c->scale.count - 1 - shade : shade;
 }
@@ -104,11 +107,23 @@ static unsigned median(const size_t counts[LEVELS])
     return level;
 }
 
+/* The usual level on the glass of each expected shade. */
+static void shown_levels(const comparing *c, unsigned levels[MOST_SHADES])
+{
+    size_t counts[MOST_SHADES + 1][LEVELS] = {{0}};
+
+    for (unsigned y = c->skip_y; y + c->skip_y < c->shown.height; y++)
+        for (unsigned x = c->skip_x; x + c->skip_x < c->shown.width; x++)
+            counts[wanted_at(c, x, y)][level_of(epd_picture_at(&c->shown, x, y))]++;
+    for (unsigned i = 0; i < MOST_SHADES; i++)
+        levels[i] = median(counts[i]);
+}
+
 /* Waveforms differ in the greys that they reach. So greys count as right if they are distinct and
  * in order, and the borders then lie half-way between them. */
 static shade_scale shown_scale(const comparing *c)
 {
-    size_t counts[MOST_SHADES + 1][LEVELS] = {{0}};
+    unsigned levels[MOST_SHADES];
     shade_scale even = {c->scale.count}, fitted = even;
     unsigned steps = even.count - 1;
 
@@ -116,11 +131,9 @@ static shade_scale shown_scale(const comparing *c)
         even.tops[i] = c->film_black + (LEVELS - 1 - c->film_black) * (2 * i + 1) / (2 * steps);
     if (steps == 1)
         return even;
-    for (unsigned y = 0; y < c->shown.height; y++)
-        for (unsigned x = 0; x < c->shown.width; x++)
-            counts[wanted_at(c, x, y)][level_of(epd_picture_at(&c->shown, x, y))]++;
+    shown_levels(c, levels);
     for (unsigned i = 0; i < steps; i++) {
-        unsigned darker = median(counts[i]), lighter = median(counts[i + 1]);
+        unsigned darker = levels[i], lighter = levels[i + 1];
 
         if (lighter < darker + LEAST_INK_STEP)
             return even;
@@ -148,8 +161,8 @@ static difference find_difference(const comparing *c, bool draws)
     const shade_scale scale = shown_scale(c);
     difference found = {.left = c->shown.width, .top = c->shown.height};
 
-    for (unsigned y = 0; y < c->shown.height && (draws || !found.pixels); y++) {
-        for (unsigned x = 0; x < c->shown.width; x++) {
+    for (unsigned y = c->skip_y; y + c->skip_y < c->shown.height && (draws || !found.pixels); y++) {
+        for (unsigned x = c->skip_x; x + c->skip_x < c->shown.width; x++) {
             uint8_t *rgb = epd_picture_at(&c->shown, x, y);
             unsigned shown = shade_of(&scale, rgb), wanted = wanted_at(c, x, y);
 
@@ -161,6 +174,46 @@ static difference find_difference(const comparing *c, bool draws)
         }
     }
     return found;
+}
+
+/* As by an address that is off by a row or two, or by a byte. What comes in at the edge is unknown.
+ */
+static void find_shift(const comparing *given, char *hint, size_t capacity)
+{
+    static const struct {
+        int right, down;
+        const char *words;
+    } shifts[] = {{0, -1, "1 row up"},   {0, 1, "1 row down"},      {0, -2, "2 rows up"},
+                  {0, 2, "2 rows down"}, {-8, 0, "8 columns left"}, {8, 0, "8 columns right"}};
+
+    for (size_t i = 0; i < EPD_COUNT(shifts); i++) {
+        comparing c = *given;
+
+        c.skip_x = (unsigned)abs(shifts[i].right);
+        c.skip_y = (unsigned)abs(shifts[i].down);
+        if (!find_difference(&c, false).pixels)
+            continue;
+        c.right = shifts[i].right;
+        c.down = shifts[i].down;
+        if (!find_difference(&c, false).pixels) {
+            epd_format(hint, capacity, "shifted %s", shifts[i].words);
+            return;
+        }
+    }
+}
+
+/* The greys are in order, but two of them are alike. */
+static bool has_merged_greys(const comparing *c)
+{
+    unsigned levels[MOST_SHADES], alike = 0;
+
+    shown_levels(c, levels);
+    for (unsigned i = 1; i < c->scale.count; i++) {
+        if (levels[i] < levels[i - 1])
+            return false;
+        alike += levels[i] < levels[i - 1] + LEAST_INK_STEP;
+    }
+    return c->scale.count > 2 && alike == 1;
 }
 
 /* Leaves `hint` empty if the pictures are the same, or differ in more than these ways. */
@@ -195,6 +248,7 @@ static void find_hint(const comparing *given, char *hint, size_t capacity)
             epd_format_item(hint, capacity, " and ", "inverted");
         return;
     }
+    find_shift(given, hint, capacity);
 }
 
 epd_status epd_expected_compare(epd_monitor *monitor, json_t *comparison, epd_error *err)
@@ -207,6 +261,10 @@ epd_status epd_expected_compare(epd_monitor *monitor, json_t *comparison, epd_er
     char hint[80] = "", message[sizeof err->message];
 
     find_hint(&c, hint, sizeof hint);
+    const char *advice = !*hint && has_merged_greys(&c)
+                             ? ": two of its shades look alike; if the waveform is for slower ink, "
+                               "try --sim-set swing_ms=300"
+                             : "";
     const difference found = find_difference(&c, true);
     unsigned width = found.right + 1 - found.left, height = found.bottom + 1 - found.top;
     json_t *box = found.pixels
@@ -215,10 +273,11 @@ epd_status epd_expected_compare(epd_monitor *monitor, json_t *comparison, epd_er
                       : json_null();
 
     if (found.pixels)
-        epd_format(message, sizeof message,
-                   "the picture differs from %.600s in %zu of %u pixels, within %ux%u at %u,%u%s%s",
-                   name, found.pixels, monitor->width * monitor->height, width, height, found.left,
-                   found.top, *hint ? ": it is only " : "", hint);
+        epd_format(
+            message, sizeof message,
+            "the picture differs from %.600s in %zu of %u pixels, within %ux%u at %u,%u%s%s%s",
+            name, found.pixels, monitor->width * monitor->height, width, height, found.left,
+            found.top, *hint ? ": it is only " : "", hint, advice);
     else
         epd_format(message, sizeof message, "the picture is the same as %.600s", name);
 

@@ -120,6 +120,14 @@ expect(beyond .. "warning", "ssd1680", ssd .. "44 00 0F; 45 00 00 FF 01; 24 FF*4
 expect(beyond .. "error", "ssd1680", ssd .. "44 00 18; 24 FF*50")
 expect(beyond .. "warning", "uc8151", uc .. "61 68 00 D4; 91; 90 60 7F 00 00 00 0F 01; 12; 02")
 
+-- Rows 31 down to 0, of one byte each.
+local downwards = ssd .. "11 01; 44 00 00; 45 1F 00 00 00; 4E 00;"
+expect("write-wraps:warning", "ssd1680", downwards .. "4F 00 00; 24 01 02*31")
+expect("", "ssd1680", downwards .. "4F 1F 00; 24 01 02*31; 26 01 02*31")
+expect("", "ssd1680", downwards .. "4F 13 00; 24 01 02*19")
+expect("", "ssd1680", downwards .. "4F 00 00; 24 FF*32")
+expect("parameter-missing:warning no-lut:error", "ssd1680", ssd .. "32;" .. planes .. run "C7")
+
 -- What a module does by itself, and registers that outlast a pulse on RST.
 local from_0, s8 = ssd .. "44 00 0F; 24 FF*4", size .. "first_source = 8, "
 expect(beyond .. "warning", "ssd1680", from_0, panel("ssd1680", s8))

@@ -49,6 +49,13 @@ panel.stop()"
 # Only the transfers of an ioctl are rounded up.
 driving 0 'spidev.SpiDev(0, 1).writebytes(bytes(200)); panel.stop()' --host-set bufsiz=200
 
+# The edge that ended the power-on is still queued when the refresh begins.
+edges="panel.busy.close(); panel.busy = Line(BUSY, INPUT | RISING); panel.start(); panel.busy.event()"
+driving 1 "$edges; panel.stop()"
+finds stale-busy-edge warning
+driving 0 "$edges; panel.wait(); panel.stop()"
+json '.findings == []'
+
 # The status register has BUSY's level in its lowest bit, and here 0 in its highest.
 status='panel.send(0x71); panel.spi.max_speed_hz = 500000'
 driving 0 "$status; panel.spi.threewire = True; print(panel.spi.readbytes(1)[0] & 0x81)"

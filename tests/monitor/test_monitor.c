@@ -387,6 +387,7 @@ typedef struct {
     epd_rotation rotate;
     long differing;
     const char *hint;
+    unsigned up;
 } picture_case;
 
 static const char *write_picture(const picture_case *c)
@@ -396,8 +397,9 @@ static const char *write_picture(const picture_case *c)
 
     for (unsigned y = 0; y < HEIGHT; y++) {
         for (unsigned x = 0; x < WIDTH; x++) {
-            bool black = is_black(c->flip_x ? WIDTH - 1 - x : x, c->flip_y ? HEIGHT - 1 - y : y) ||
-                         (c->has_dot && x == 70 && y == 100);
+            bool black =
+                is_black(c->flip_x ? WIDTH - 1 - x : x, c->flip_y ? HEIGHT - 1 - y : y + c->up) ||
+                (c->has_dot && x == 70 && y == 100);
             /* Turning it clockwise makes it upright. */
             size_t place = c->sideways ? (WIDTH - 1 - x) * HEIGHT + y : y * WIDTH + x;
 
@@ -431,6 +433,7 @@ static void a_difference_has_its_count_place_and_hint(void **state)
          .flip_x = true,
          .differing = 10240 - 896,
          .hint = "mirrored left to right and inverted"},
+        {.up = 1, .differing = 16 + 8, .hint = "shifted 1 row down"},
         {.has_grey = true, .differing = 8L * WIDTH},
         {.has_dot = true, .differing = 1},
     };
@@ -445,6 +448,8 @@ static void a_difference_has_its_count_place_and_hint(void **state)
         assert_int_equal(json_integer_value(json_object_get(comparison, "differing_pixels")),
                          c->differing);
         assert_string_equal(hint ? hint : "", c->hint ? c->hint : "");
+        if (c->has_grey)
+            assert_contains(err.message, "two of its shades look alike");
     }
     assert_contains(err.message, "within 1x1 at 70,100");
 

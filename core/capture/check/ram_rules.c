@@ -290,6 +290,11 @@ void epd_rules_ram(epd_checker *checker, const epd_capture_step *step, const epd
         state->lost_by = step->number;
     if (outcome->wrote_old_plane)
         state->old_plane_filled = state->old_plane_fresh = true;
+    if (outcome->wrapped_rows)
+        epd_rules_report(checker, RULE_WRITE_WRAPS, EPD_SEVERITY_WARNING, step,
+                         "reaches the window's end after %u row%s and goes on at its start, which "
+                         "shifts the picture: first set the row address to the window's start",
+                         outcome->wrapped_rows, outcome->wrapped_rows == 1 ? "" : "s");
     if ((step->count && step->command->sent.stream == EPD_STREAM_RAM) || outcome->refreshed)
         check_windows(checker, step, outcome->refreshed);
     if (!outcome->refreshed)

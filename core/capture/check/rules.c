@@ -34,6 +34,7 @@ static const char *const rule_names[RULE_END] = {
     [RULE_WINDOW_BEYOND] = "window-beyond-panel",
     [RULE_SLEEP_IGNORED] = "sleep-ignored",
     [RULE_SECOND_CHIP] = "second-chip",
+    [RULE_WRITE_WRAPS] = "write-wraps",
 };
 
 void epd_rules_report(epd_checker *checker, epd_rule rule, epd_severity severity,
@@ -471,6 +472,10 @@ void epd_rules_bytes(epd_checker *checker, const epd_capture_step *step, bool cu
                          "programs OTP, which cannot be undone, if the programming voltage is on");
     if (!check_sleep(checker, step, cut) && !step->command->sent.stream)
         check_count(checker, step, cut);
+    if (step->command->sent.stream == EPD_STREAM_LUT && !epd_command_reads(step->command) &&
+        !step->count && !cut)
+        epd_rules_report(checker, RULE_PARAMETER_MISSING, EPD_SEVERITY_WARNING, step,
+                         "has no bytes, so it uploads no table");
     if (!checker->shadow.asleep)
         check_reply(checker, step);
 }

@@ -28,6 +28,7 @@ typedef enum {
     RULE_WINDOW_BEYOND,
     RULE_SLEEP_IGNORED,
     RULE_SECOND_CHIP,
+    RULE_WRITE_WRAPS,
     RULE_END,
 } epd_rule;
 

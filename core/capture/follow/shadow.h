@@ -138,9 +138,10 @@ typedef struct {
 /* What a command did. */
 typedef struct {
     bool reset, uploaded, loaded_otp, wrote_old_plane, refreshed;
-    bool lost_ram;    /* it went into a sleep that does not keep RAM */
-    bool powered_off; /* it did that, and no refresh */
-    bool unpowered;   /* it refreshed with the high voltage off */
+    unsigned wrapped_rows; /* that it wrote before it went on at the window's start, or 0 */
+    bool lost_ram;         /* it went into a sleep that does not keep RAM */
+    bool powered_off;      /* it did that, and no refresh */
+    bool unpowered;        /* it refreshed with the high voltage off */
     epd_temperature_state temperature;
     epd_refresh_setup refresh; /* if it refreshed */
 } epd_outcome;

@@ -1,4 +1,6 @@
 /* How a Solomon controller takes the commands of a capture. */
+#include <string.h>
+
 #include "base/common.h"
 #include "capture/follow/shadow.h"
 #include "controllers/solomon/solomon.h"
@@ -134,18 +136,30 @@ static bool advance(unsigned *counter, unsigned start, unsigned end, bool up, un
     return wraps;
 }
 
-static void write_plane(epd_shadow *shadow, const epd_capture_step *step, bool old_plane)
+/* Fewer may be a probe of the size of RAM. */
+#define LEAST_PICTURE_ROWS 16
+
+/* It is the same wherever it starts. */
+static bool is_plain(const epd_capture_step *step)
+{
+    return memcmp(step->bytes, step->bytes + 1, step->count - 1) == 0;
+}
+
+static void write_plane(epd_shadow *shadow, const epd_capture_step *step, epd_outcome *outcome)
 {
     const size_t *written = shadow->written;
     bool knows_place = shadow->from_reset ||
                        (written[SSD_DATA_ENTRY] && written[SSD_X_WINDOW] && written[SSD_Y_WINDOW] &&
                         written[SSD_X_ADDRESS] && written[SSD_Y_ADDRESS]);
-    const epd_ram_write write = {old_plane, false, knows_place ? EPD_BYTE_KNOWN : EPD_BYTE_GUESSED};
+    const epd_ram_write write = {outcome->wrote_old_plane, false,
+                                 knows_place ? EPD_BYTE_KNOWN : EPD_BYTE_GUESSED};
     unsigned entry = epd_shadow_byte(shadow, SSD_DATA_ENTRY, 0, ENTRY_X_UP | ENTRY_Y_UP);
     unsigned x_mask = column_mask(shadow->controller), y_mask = row_mask(shadow->controller);
     bool x_up = entry & ENTRY_X_UP, y_up = entry & ENTRY_Y_UP;
     epd_area window = ram_window(shadow);
     epd_ram *ram = &shadow->ram;
+    bool starts_inside = knows_place && ram->y != window.top;
+    unsigned rows = 0, wrapped = 0;
 
     for (size_t i = 0; i < step->count; i++) {
         /* When X counts down, so do the pixels of a byte. */
@@ -155,9 +169,14 @@ static void write_plane(epd_shadow *shadow, const epd_capture_step *step, bool o
             if (advance(&ram->y, window.top, window.bottom, y_up, y_mask))
                 advance(&ram->x, window.left, window.right, x_up, x_mask);
         } else if (advance(&ram->x, window.left, window.right, x_up, x_mask)) {
-            advance(&ram->y, window.top, window.bottom, y_up, y_mask);
+            rows++;
+            if (advance(&ram->y, window.top, window.bottom, y_up, y_mask) && starts_inside &&
+                !wrapped)
+                wrapped = rows;
         }
     }
+    if (rows > wrapped && rows >= LEAST_PICTURE_ROWS && !is_plain(step))
+        outcome->wrapped_rows = wrapped;
 }
 
 /* A chequerboard: bit 7 is its first value, and bits 6:4 and 2:0 double its steps from 8 pixels. */
@@ -189,7 +208,7 @@ static void take_bytes(epd_shadow *shadow, const epd_capture_step *step, epd_out
     else if (opcode == SSD_Y_ADDRESS)
         shadow->ram.y = row_at(shadow, opcode, 0);
     else if (opcode == SSD_WRITE_NEW_PLANE || opcode == SSD_WRITE_OLD_PLANE)
-        write_plane(shadow, step, outcome->wrote_old_plane);
+        write_plane(shadow, step, outcome);
     else if (opcode == SSD_FILL_NEW_PLANE || opcode == FILL_OLD_PLANE)
         fill_plane(shadow, step->bytes[0], outcome->wrote_old_plane);
     else if (opcode == SSD_WRITE_TEMPERATURE || (opcode == SSD_READ_TEMPERATURE && at_reset))

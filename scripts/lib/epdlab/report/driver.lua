@@ -90,6 +90,8 @@ local function final_picture(run, folder)
   return section("The panel in the end", {
     comparison.message ~= nil and tag("p", { html.badge(comparison.same and "pass" or "fail"), " ",
       (comparison.message:gsub("^%l", string.upper)), "." }),
+    comparison.message == nil and quiet("The verdict does not cover the pictures, since none was "
+      .. "expected. Look at them, or pass --expect."),
     tag("div", { class = "pictures",
       tag("figure", { picture(run, folder, run.picture, "The final picture"),
         tag("figcaption", { name_of(run.picture) }) }),
