@@ -15,7 +15,7 @@
 #define SHORT_S 0.2
 
 static test_console console;
-static epd_frame frame;
+static epd_camera_frame frame;
 static epd_error err;
 
 static void write_bytes(const char *name, const void *bytes, size_t size)

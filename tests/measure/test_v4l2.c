@@ -140,8 +140,8 @@ static void assert_yuyv(struct v4l2_pix_format format, const uint8_t yuv[3], con
     format.pixelformat = V4L2_PIX_FMT_YUYV;
     format.width = 2;
     format.height = 1;
-    assert_false(epd_v4l2_decode(&format, bytes, 3, &(epd_frame){samples, 2, 1}));
-    assert_true(epd_v4l2_decode(&format, bytes, 4, &(epd_frame){samples, 2, 1}));
+    assert_false(epd_v4l2_decode(&format, bytes, 3, &(epd_camera_frame){samples, 2, 1}));
+    assert_true(epd_v4l2_decode(&format, bytes, 4, &(epd_camera_frame){samples, 2, 1}));
     for (int i = 0; i < 6; i++)
         assert_near(samples[i] / 257.0, rgb[i % 3], yuv[1] == 128 ? 0 : 1.5);
 }

@@ -39,7 +39,7 @@ void lens_free(test_lens *lens)
 
 double lens_level(const test_lens *lens, sim_point centre, double side, int channel)
 {
-    const epd_frame *frame = &lens->frame;
+    const epd_camera_frame *frame = &lens->frame;
     sim_rig rig = sim_true_rig(lens->sim);
     double sum = 0, shrunk = (double)frame->height / rig.is.height;
 

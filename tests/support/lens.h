@@ -18,7 +18,7 @@ typedef struct {
     epd_sim *sim;
     epd_video_calls calls;
     epd_source *source;
-    epd_frame frame;
+    epd_camera_frame frame;
 } test_lens;
 
 /* A panel of 104x212 in black, white and red. The camera is not yet open. */

@@ -13,7 +13,7 @@
 #define BLANK_REFRESH_MS 50 /* a refresh from a blank OTP is shorter, or fails */
 #define SETTLE_S 1
 
-static epd_status add_frames(epd_camera *camera, unsigned frames, epd_frame *frame, uint32_t *sums,
+static epd_status add_frames(epd_camera *camera, unsigned frames, epd_camera_frame *frame, uint32_t *sums,
                              epd_error *err)
 {
     size_t count = 3 * (size_t)frame->width * frame->height;
@@ -32,7 +32,7 @@ static epd_status add_frames(epd_camera *camera, unsigned frames, epd_frame *fra
 }
 
 epd_status epd_camera_grab(epd_camera *camera, double exposure_ms, unsigned frames,
-                           epd_frame *frame, epd_error *err)
+                           epd_camera_frame *frame, epd_error *err)
 {
     epd_source *source = camera->source;
 
@@ -55,7 +55,7 @@ uint8_t *epd_camera_frame_png(epd_camera *camera, size_t *size, epd_error *err)
 {
     double ms = camera->rig ? camera->rig->reference.exposure_ms : 0;
     uint8_t *bytes = NULL, *png = NULL;
-    epd_frame frame = {0};
+    epd_camera_frame frame = {0};
 
     if (epd_camera_grab(camera, ms, 1, &frame, err) == EPD_OK)
         bytes = epd_alloc((size_t)frame.width * frame.height, 3, err);

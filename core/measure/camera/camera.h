@@ -62,7 +62,7 @@ epd_status epd_camera_fail_glare(epd_point at, epd_error *err);
 
 /* The mean of some frames, at this exposure if the source has that control. */
 epd_status epd_camera_grab(epd_camera *camera, double exposure_ms, unsigned frames,
-                           epd_frame *frame, epd_error *err);
+                           epd_camera_frame *frame, epd_error *err);
 
 /* The longest exposure up to this one that shows no flicker, if the source has one. */
 double epd_camera_steady_exposure(const epd_camera *camera, double period_ms, double exposure_ms);
@@ -74,7 +74,7 @@ epd_status epd_camera_survey(epd_camera *camera, const epd_chart *chart,
 
 /* Chooses the exposure, finds the tone curve, and leaves `frame` at that exposure (exposure.c). */
 epd_status epd_camera_expose(epd_camera *camera, const epd_chart *chart,
-                             const epd_camera_options *options, epd_rig *rig, epd_frame *frame,
+                             const epd_camera_options *options, epd_rig *rig, epd_camera_frame *frame,
                              epd_error *err);
 
 #endif

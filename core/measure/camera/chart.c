@@ -66,7 +66,7 @@ epd_image *epd_chart_draw(const epd_chart *chart, unsigned width, unsigned heigh
     return image;
 }
 
-static double code_at(const epd_frame *frame, const epd_view *view, double x, double y)
+static double code_at(const epd_camera_frame *frame, const epd_view *view, double x, double y)
 {
     return epd_frame_code(frame, epd_view_project(view, x, y), EPD_GREEN);
 }
@@ -74,7 +74,7 @@ static double code_at(const epd_frame *frame, const epd_view *view, double x, do
 /* A corner looks the same after half a turn, whatever the blur and the tone curve. This moves `at`
  * one step towards the place where that holds. Gives how far it was from holding, as a share of
  * the corner's contrast. */
-static double centre_corner(const epd_frame *frame, const epd_view *view, double pitch, int sign,
+static double centre_corner(const epd_camera_frame *frame, const epd_view *view, double pitch, int sign,
                             epd_point *at)
 {
     double patch[2 * REACH + 1][2 * REACH + 1], shift[2], contrast = 0, unlike = 0;
@@ -107,7 +107,7 @@ static double centre_corner(const epd_frame *frame, const epd_view *view, double
 
 /* Samples that lie further apart than the frame's pixels step over a sharp edge, so the window
  * closes in for as long as the corner stays clear. */
-static bool locate_corner(const epd_frame *frame, const epd_view *view, double pitch, int sign,
+static bool locate_corner(const epd_camera_frame *frame, const epd_view *view, double pitch, int sign,
                           epd_point *at)
 {
     double unlike = INFINITY, scale = epd_view_scale(view);
@@ -128,7 +128,7 @@ static bool locate_corner(const epd_frame *frame, const epd_view *view, double p
     return unlike < 1;
 }
 
-static size_t locate_corners(const epd_chart *chart, const epd_frame *frame, const epd_view *view,
+static size_t locate_corners(const epd_chart *chart, const epd_camera_frame *frame, const epd_view *view,
                              epd_camera_point *points, size_t *in_view)
 {
     double pitch = WINDOW * chart->side / (REACH - 1);
@@ -151,7 +151,7 @@ static size_t locate_corners(const epd_chart *chart, const epd_frame *frame, con
     return count;
 }
 
-double epd_chart_refine(const epd_chart *chart, const epd_frame *frame, epd_view *view)
+double epd_chart_refine(const epd_chart *chart, const epd_camera_frame *frame, epd_view *view)
 {
     epd_camera_point points[EPD_CHART_MAX_CELLS];
     double error = NAN;

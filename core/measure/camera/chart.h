@@ -32,11 +32,11 @@ static inline epd_point epd_chart_place(const epd_chart *chart, double column, d
 
 /* Searches the frame, and fits a view that has its sizes. `error_px` is the median error of the
  * chart's corners, in panel pixels. */
-epd_status epd_chart_find(const epd_chart *chart, const epd_frame *frame, epd_view *view,
+epd_status epd_chart_find(const epd_chart *chart, const epd_camera_frame *frame, epd_view *view,
                           double *error_px, epd_error *err);
 
 /* Improves a view that is right to a quarter of a cell. Gives that error, or NAN if the frame does
  * not have the chart there. */
-double epd_chart_refine(const epd_chart *chart, const epd_frame *frame, epd_view *view);
+double epd_chart_refine(const epd_chart *chart, const epd_camera_frame *frame, epd_view *view);
 
 #endif

@@ -44,7 +44,7 @@ static void choose_cells(surfaces *list, const epd_chart *chart, const epd_view 
 
 /* Round the four places, which span the middle fifth of the cell. Only the middle codes count: the
  * mean of a cell and a dead line across it would not follow the tone curve. */
-static double cell_code(const epd_frame *frame, const epd_point p[4])
+static double cell_code(const epd_camera_frame *frame, const epd_point p[4])
 {
     enum {
         SIDE = 9,
@@ -63,7 +63,7 @@ static double cell_code(const epd_frame *frame, const epd_point p[4])
 }
 
 /* Of the brightest channel of the brighter white cells. Glare on a few does not count. */
-static double white_code(const surfaces *list, const epd_frame *frame)
+static double white_code(const surfaces *list, const epd_camera_frame *frame)
 {
     double codes[MAX_CELLS] = {0};
 
@@ -96,7 +96,7 @@ static epd_status fail_unlocked(epd_error *err)
 }
 
 /* The time at which white would have WHITE_CODE, roughly. */
-static epd_status find_exposure(epd_camera *camera, const surfaces *list, epd_frame *frame,
+static epd_status find_exposure(epd_camera *camera, const surfaces *list, epd_camera_frame *frame,
                                 double *ms, epd_error *err)
 {
     for (int step = 0;; step++) {
@@ -135,7 +135,7 @@ static size_t plan_series(const epd_camera *camera, double period_ms, double ms,
 }
 
 static epd_status take_series(epd_camera *camera, const epd_rig *rig, surfaces *list, double ms,
-                              epd_frame *frame, series *made, epd_error *err)
+                              epd_camera_frame *frame, series *made, epd_error *err)
 {
     const epd_reference *reference = &rig->reference;
     double times[MAX_STEPS] = {0}, sums[MAX_STEPS] = {0};
@@ -163,7 +163,7 @@ static epd_status take_series(epd_camera *camera, const epd_rig *rig, surfaces *
 
 /* Mains flicker cancels over its period, which is not known. The series that fits best has it. */
 static epd_status take_best_series(epd_camera *camera, const epd_rig *rig, surfaces *list,
-                                   double ms, epd_frame *frame, series *best, epd_error *err)
+                                   double ms, epd_camera_frame *frame, series *best, epd_error *err)
 {
     static const double periods_ms[] = {10, 25.0 / 3, 0};
 
@@ -186,7 +186,7 @@ static epd_status take_best_series(epd_camera *camera, const epd_rig *rig, surfa
                               "contrast");
 }
 
-static epd_status tile_code(const epd_frame *frame, const epd_window *area, size_t place,
+static epd_status tile_code(const epd_camera_frame *frame, const epd_window *area, size_t place,
                             double *code, epd_error *err)
 {
     if (!area->width || !area->height || area->x > frame->width || area->y > frame->height ||
@@ -202,7 +202,7 @@ static epd_status tile_code(const epd_frame *frame, const epd_window *area, size
     return EPD_OK;
 }
 
-static epd_status tone_from_tiles(const epd_camera_options *options, const epd_frame *frame,
+static epd_status tone_from_tiles(const epd_camera_options *options, const epd_camera_frame *frame,
                                   epd_tone *tone, epd_error *err)
 {
     double codes[EPD_CAMERA_MAX_TILES], amounts[EPD_CAMERA_MAX_TILES];
@@ -224,7 +224,7 @@ static epd_status tone_from_tiles(const epd_camera_options *options, const epd_f
 }
 
 static epd_status expose_by_series(epd_camera *camera, surfaces *list, epd_rig *rig,
-                                   epd_frame *frame, epd_error *err)
+                                   epd_camera_frame *frame, epd_error *err)
 {
     epd_reference *reference = &rig->reference;
     series best = {0};
@@ -252,7 +252,7 @@ static epd_status expose_by_series(epd_camera *camera, surfaces *list, epd_rig *
 }
 
 epd_status epd_camera_expose(epd_camera *camera, const epd_chart *chart,
-                             const epd_camera_options *options, epd_rig *rig, epd_frame *frame,
+                             const epd_camera_options *options, epd_rig *rig, epd_camera_frame *frame,
                              epd_error *err)
 {
     if (camera->source->ops->set_exposure) {

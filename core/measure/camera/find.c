@@ -38,7 +38,7 @@ typedef struct {
 
 typedef struct {
     const epd_chart *chart;
-    const epd_frame *frame;
+    const epd_camera_frame *frame;
     corner corners[MAX_CORNERS];
     node nodes[MAX_CORNERS];
     epd_camera_point points[MAX_CORNERS];
@@ -47,7 +47,7 @@ typedef struct {
     size_t most_nodes; /* of any lattice so far */
 } search;
 
-static epd_status first_level(level *made, const epd_frame *frame, epd_error *err)
+static epd_status first_level(level *made, const epd_camera_frame *frame, epd_error *err)
 {
     int shrink = 1;
 
@@ -440,7 +440,7 @@ static epd_status search_levels(search *s, level levels[MAX_LEVELS], epd_view *v
                     "checkerboard, is lit and in focus, and fills a third of the frame or more");
 }
 
-epd_status epd_chart_find(const epd_chart *chart, const epd_frame *frame, epd_view *view,
+epd_status epd_chart_find(const epd_chart *chart, const epd_camera_frame *frame, epd_view *view,
                           double *error_px, epd_error *err)
 {
     level levels[MAX_LEVELS] = {0};

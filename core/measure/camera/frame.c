@@ -3,7 +3,7 @@
 #include "base/common.h"
 #include "measure/camera/source.h"
 
-epd_status epd_frame_resize(epd_frame *frame, unsigned width, unsigned height, epd_error *err)
+epd_status epd_frame_resize(epd_camera_frame *frame, unsigned width, unsigned height, epd_error *err)
 {
     if (frame->rgb && frame->width == width && frame->height == height)
         return EPD_OK;
@@ -16,8 +16,8 @@ epd_status epd_frame_resize(epd_frame *frame, unsigned width, unsigned height, e
     return EPD_OK;
 }
 
-void epd_frame_free(epd_frame *frame)
+void epd_frame_free(epd_camera_frame *frame)
 {
     free(frame->rgb);
-    *frame = (epd_frame){0};
+    *frame = (epd_camera_frame){0};
 }

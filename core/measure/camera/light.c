@@ -12,7 +12,7 @@
 /* The cost of a bend in the curve, against a mean squared error of 1. */
 #define STIFFNESS 2e-5
 
-double epd_frame_code(const epd_frame *frame, epd_point at, int channel)
+double epd_frame_code(const epd_camera_frame *frame, epd_point at, int channel)
 {
     double x = at.x > 0.5 ? EPD_MIN(at.x - 0.5, frame->width - 1) : 0;
     double y = at.y > 0.5 ? EPD_MIN(at.y - 0.5, frame->height - 1) : 0;

@@ -11,7 +11,7 @@
 #define EPD_CLIPPED_VALUE ((uint16_t)(EPD_CLIPPED_CODE * 257))
 
 /* Between the four nearest pixels. Beyond the frame it is the edge's. */
-double epd_frame_code(const epd_frame *frame, epd_point at, int channel);
+double epd_frame_code(const epd_camera_frame *frame, epd_point at, int channel);
 
 #define EPD_TONE_KNOTS 25
 #define EPD_TONE_SHIFT 4

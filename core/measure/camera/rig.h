@@ -72,7 +72,7 @@ epd_status epd_rig_save(const epd_rig *rig, const char *path, epd_error *err);
 
 /* A frame, with what turns it into light under the first lamp. */
 typedef struct {
-    epd_frame frame;
+    epd_camera_frame frame;
     float table[EPD_TONE_STEPS];
     double lamp;  /* the light now over the light at first */
     double stray; /* the light that is added everywhere, more than at first */
@@ -87,10 +87,10 @@ bool epd_shot_light(const epd_shot *shot, epd_point at, double rgb[3]);
 /* The watch on the surroundings (watch.c). */
 
 /* The mean code of a patch. `is_plain` may be NULL. */
-double epd_patch_code(const epd_frame *frame, epd_point at, bool *is_plain);
+double epd_patch_code(const epd_camera_frame *frame, epd_point at, bool *is_plain);
 
 /* Gives the reference its patches, without their light. */
-void epd_watch_choose_patches(epd_rig *rig, const epd_frame *frame);
+void epd_watch_choose_patches(epd_rig *rig, const epd_camera_frame *frame);
 void epd_watch_read_patches(epd_rig *rig, const epd_shot *shot);
 void epd_watch_choose_edges(epd_rig *rig, const epd_shot *shot);
 
@@ -102,7 +102,7 @@ static inline bool epd_watch_sees_lamp(const epd_rig *rig)
 /* Whether it has edges both ways. */
 bool epd_watch_sees_movement(const epd_rig *rig);
 
-epd_status epd_watch_check_size(const epd_rig *rig, const epd_frame *frame, epd_error *err);
+epd_status epd_watch_check_size(const epd_rig *rig, const epd_camera_frame *frame, epd_error *err);
 
 /* Finds the shot's `lamp` and `stray`. False if the light is not nearly as it was. */
 bool epd_watch_lamp_holds(const epd_rig *rig, epd_shot *shot);

@@ -13,26 +13,26 @@
 typedef struct {
     uint16_t *rgb;
     unsigned width, height;
-} epd_frame;
+} epd_camera_frame;
 
-static inline const uint16_t *epd_frame_at(const epd_frame *frame, unsigned x, unsigned y)
+static inline const uint16_t *epd_frame_at(const epd_camera_frame *frame, unsigned x, unsigned y)
 {
     return frame->rgb + 3 * ((size_t)y * frame->width + x);
 }
 
 /* Gives a zeroed or used frame this size. What it then holds is undefined. */
-epd_status epd_frame_resize(epd_frame *frame, unsigned width, unsigned height, epd_error *err);
-void epd_frame_free(epd_frame *frame);
+epd_status epd_frame_resize(epd_camera_frame *frame, unsigned width, unsigned height, epd_error *err);
+void epd_frame_free(epd_camera_frame *frame);
 
 /* A picture file, the right way up and with all its bits, into a zeroed or used frame. */
-epd_status epd_frame_load(epd_frame *frame, const char *path, epd_error *err);
+epd_status epd_frame_load(epd_camera_frame *frame, const char *path, epd_error *err);
 
 typedef struct epd_source epd_source;
 
 typedef struct {
     /* A picture that was exposed wholly after this call began, into a zeroed or used frame. Every
      * frame of a source has one size: a change is an error. */
-    epd_status (*grab)(epd_source *source, epd_frame *frame, epd_error *err);
+    epd_status (*grab)(epd_source *source, epd_camera_frame *frame, epd_error *err);
     /* Takes the nearest time that the source has, and updates `exposure_ms`. The next frame has
      * it. NULL if the source has no such control. */
     epd_status (*set_exposure)(epd_source *source, double exposure_ms, epd_error *err);

@@ -50,7 +50,7 @@ static epd_status locate_once(const survey *s, const epd_camera_options *options
     return EPD_OK;
 }
 
-static bool is_mostly_clipped(const epd_frame *frame)
+static bool is_mostly_clipped(const epd_camera_frame *frame)
 {
     size_t count = (size_t)frame->width * frame->height, clipped = 0;
 

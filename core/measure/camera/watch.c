@@ -30,7 +30,7 @@ void epd_shot_prepare(epd_shot *shot, const epd_tone *tone, double exposure)
 
 bool epd_shot_light(const epd_shot *shot, epd_point at, double rgb[3])
 {
-    const epd_frame *frame = &shot->frame;
+    const epd_camera_frame *frame = &shot->frame;
     double x = at.x > 0.5 ? EPD_MIN(at.x - 0.5, frame->width - 1) : 0;
     double y = at.y > 0.5 ? EPD_MIN(at.y - 0.5, frame->height - 1) : 0;
     unsigned left = (unsigned)x, top = (unsigned)y;
@@ -55,12 +55,12 @@ bool epd_shot_light(const epd_shot *shot, epd_point at, double rgb[3])
 
 /* The lamp */
 
-static double patch_pitch(const epd_frame *frame)
+static double patch_pitch(const epd_camera_frame *frame)
 {
     return fmax(1, EPD_MIN(frame->width, frame->height) / 720.0);
 }
 
-double epd_patch_code(const epd_frame *frame, epd_point at, bool *is_plain)
+double epd_patch_code(const epd_camera_frame *frame, epd_point at, bool *is_plain)
 {
     const int half = PATCH_SAMPLES / 2;
     double pitch = patch_pitch(frame), quarters[4] = {0};
@@ -86,7 +86,7 @@ static double patch_light(const epd_shot *shot, epd_point at)
                                        : (double)NAN;
 }
 
-void epd_watch_choose_patches(epd_rig *rig, const epd_frame *frame)
+void epd_watch_choose_patches(epd_rig *rig, const epd_camera_frame *frame)
 {
     const epd_view *view = &rig->view;
     epd_reference *reference = &rig->reference;
@@ -319,7 +319,7 @@ static epd_status check_edges(const epd_rig *rig, const epd_shot *shot, bool is_
                     "again");
 }
 
-epd_status epd_watch_check_size(const epd_rig *rig, const epd_frame *frame, epd_error *err)
+epd_status epd_watch_check_size(const epd_rig *rig, const epd_camera_frame *frame, epd_error *err)
 {
     if (frame->width == rig->view.frame_width && frame->height == rig->view.frame_height)
         return EPD_OK;

@@ -34,7 +34,7 @@ typedef struct {
     uint64_t last_hash;
 } pictures;
 
-static uint64_t hash_of(const epd_frame *frame)
+static uint64_t hash_of(const epd_camera_frame *frame)
 {
     uint64_t hash = UINT64_C(0xCBF29CE484222325); /* FNV-1a */
 
@@ -43,19 +43,19 @@ static uint64_t hash_of(const epd_frame *frame)
     return hash;
 }
 
-static epd_status decode(epd_frame *frame, const uint8_t *bytes, size_t size, unsigned *orientation,
+static epd_status decode(epd_camera_frame *frame, const uint8_t *bytes, size_t size, unsigned *orientation,
                          epd_error *err)
 {
     epd_deep_picture photo = {.orientation = *orientation};
 
     EPD_TRY(epd_deep_picture_decode(&photo, bytes, size, err));
     epd_frame_free(frame);
-    *frame = (epd_frame){photo.rgb, photo.width, photo.height};
+    *frame = (epd_camera_frame){photo.rgb, photo.width, photo.height};
     *orientation = photo.orientation;
     return EPD_OK;
 }
 
-static epd_status load(epd_frame *frame, const char *path, unsigned *orientation, epd_error *err)
+static epd_status load(epd_camera_frame *frame, const char *path, unsigned *orientation, epd_error *err)
 {
     size_t size = 0;
     uint8_t *bytes = epd_file_read(path, EPD_PICTURE_MAX_FILE_SIZE, &size, err);
@@ -67,14 +67,14 @@ static epd_status load(epd_frame *frame, const char *path, unsigned *orientation
     return status == EPD_OK ? EPD_OK : epd_error_prefix(err, "%s", path);
 }
 
-epd_status epd_frame_load(epd_frame *frame, const char *path, epd_error *err)
+epd_status epd_frame_load(epd_camera_frame *frame, const char *path, epd_error *err)
 {
     unsigned orientation = 0;
     return load(frame, path, &orientation, err);
 }
 
 /* Noise makes every real picture differ from the last. */
-static epd_status check_against_earlier(pictures *p, const epd_frame *frame, epd_error *err)
+static epd_status check_against_earlier(pictures *p, const epd_camera_frame *frame, epd_error *err)
 {
     uint64_t hash = hash_of(frame);
 
@@ -114,7 +114,7 @@ static epd_status run(const pictures *p, const char *path, epd_buffer *output, e
 }
 
 /* With a NULL path, the picture is the command's output. */
-static epd_status take_picture(pictures *p, const char *path, epd_frame *frame, epd_error *err)
+static epd_status take_picture(pictures *p, const char *path, epd_camera_frame *frame, epd_error *err)
 {
     epd_buffer output = {0};
     epd_status status = run(p, path, &output, err);
@@ -134,7 +134,7 @@ static epd_status take_picture(pictures *p, const char *path, epd_frame *frame, 
 
 /* The folder is new each time, so an old picture cannot be taken for the new one. Programs that
  * choose a format by the file's name then lose nothing to compression. */
-static epd_status take_through_file(pictures *p, epd_frame *frame, epd_error *err)
+static epd_status take_through_file(pictures *p, epd_camera_frame *frame, epd_error *err)
 {
     const char *parent = getenv("TMPDIR");
     char folder[EPD_PATH_SIZE], path[EPD_PATH_SIZE];
@@ -151,7 +151,7 @@ static epd_status take_through_file(pictures *p, epd_frame *frame, epd_error *er
     return status;
 }
 
-static epd_status grab_from_command(epd_source *source, epd_frame *frame, epd_error *err)
+static epd_status grab_from_command(epd_source *source, epd_camera_frame *frame, epd_error *err)
 {
     pictures *p = (pictures *)source;
     bool names_file = false;
@@ -214,7 +214,7 @@ static bool is_new(const version *now, const version *old)
            (now->modified_ns >= old->modified_ns || strcmp(now->path, old->path) == 0);
 }
 
-static epd_status grab_from_file(epd_source *source, epd_frame *frame, epd_error *err)
+static epd_status grab_from_file(epd_source *source, epd_camera_frame *frame, epd_error *err)
 {
     pictures *p = (pictures *)source;
     version old = look(p->path), last = old;

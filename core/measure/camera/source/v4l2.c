@@ -135,7 +135,7 @@ static epd_status wait_for_frame(const camera *c, struct v4l2_buffer *buffer, ep
 }
 
 /* Timestamps would save the first wait, but drivers differ in what they mark. */
-static epd_status grab(epd_source *source, epd_frame *frame, epd_error *err)
+static epd_status grab(epd_source *source, epd_camera_frame *frame, epd_error *err)
 {
     camera *c = (camera *)source;
     const struct v4l2_pix_format *format = &c->device.format;

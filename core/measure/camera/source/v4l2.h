@@ -75,6 +75,6 @@ bool epd_v4l2_is_full_range(const struct v4l2_pix_format *format);
 
 /* Into a frame of the format's size. False if the bytes are short or damaged. */
 bool epd_v4l2_decode(const struct v4l2_pix_format *format, const uint8_t *bytes, size_t size,
-                     epd_frame *frame);
+                     epd_camera_frame *frame);
 
 #endif

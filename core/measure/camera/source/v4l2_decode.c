@@ -108,7 +108,7 @@ static void read_rows(struct jpeg_decompress_struct *jpeg, uint16_t *out)
 }
 
 /* libjpeg-turbo supplies the standard Huffman tables where a frame has none. */
-static bool decompress(decoder *d, const uint8_t *bytes, size_t size, epd_frame *frame)
+static bool decompress(decoder *d, const uint8_t *bytes, size_t size, epd_camera_frame *frame)
 {
     if (setjmp(d->escape))
         return false;
@@ -124,7 +124,7 @@ static bool decompress(decoder *d, const uint8_t *bytes, size_t size, epd_frame 
     return true;
 }
 
-static bool decode_mjpeg(const uint8_t *bytes, size_t size, epd_frame *frame)
+static bool decode_mjpeg(const uint8_t *bytes, size_t size, epd_camera_frame *frame)
 {
     decoder d = {0};
 
@@ -138,7 +138,7 @@ static bool decode_mjpeg(const uint8_t *bytes, size_t size, epd_frame *frame)
 }
 
 bool epd_v4l2_decode(const struct v4l2_pix_format *format, const uint8_t *bytes, size_t size,
-                     epd_frame *frame)
+                     epd_camera_frame *frame)
 {
     if (format->pixelformat == V4L2_PIX_FMT_YUYV)
         return decode_yuyv(format, bytes, size, frame->rgb);
