@@ -67,6 +67,10 @@ epd_status epd_picture_fail_damaged(const char *format, epd_error *err);
 epd_status epd_picture_of_bmp(epd_picture *picture, const uint8_t *bytes, size_t size,
                               epd_error *err);
 
+/* As it is stored, whatever its orientation. */
+epd_status epd_picture_of_jpeg(epd_picture *picture, const uint8_t *bytes, size_t size,
+                               epd_error *err);
+
 /* Leaves `rgb` NULL for a PNG of fewer than 16 bits. Ignores transparency. */
 epd_status epd_deep_picture_of_png(epd_deep_picture *photo, const uint8_t *bytes, size_t size,
                                    epd_error *err);

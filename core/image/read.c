@@ -6,8 +6,6 @@
 #include "base/text/text.h"
 #include "image/picture.h"
 
-#define JPEG_SCAN 0xDA
-
 static bool starts_with(const uint8_t *bytes, const char *signature)
 {
     return strncmp((const char *)bytes, signature, strlen(signature)) == 0;
@@ -40,17 +38,6 @@ static epd_status decode_text(epd_picture *picture, const uint8_t *bytes, size_t
     return status;
 }
 
-/* Newer versions of stb_image make up the rest of a JPEG that is cut short. The segments before the
- * scan are stepped over, since a thumbnail in one has an end marker of its own. */
-static bool jpeg_has_end(const uint8_t *bytes, size_t size)
-{
-    size_t at = 2;
-
-    while (at + 4 <= size && bytes[at] == 0xFF && bytes[at + 1] != JPEG_SCAN)
-        at += bytes[at + 1] == 0xFF ? 1 : 2 + 256U * bytes[at + 2] + bytes[at + 3];
-    return at < size && memmem(bytes + at, size - at, "\xFF\xD9", 2);
-}
-
 /* A JPEG sets an orientation that is 0, and is turned by it. */
 static epd_status decode_any(epd_picture *picture, const uint8_t *bytes, size_t size,
                              unsigned *orientation, epd_error *err)
@@ -60,9 +47,7 @@ static epd_status decode_any(epd_picture *picture, const uint8_t *bytes, size_t 
     if (starts_with(bytes, "BM"))
         return epd_picture_of_bmp(picture, bytes, size, err);
     if (starts_with(bytes, "\xFF\xD8")) {
-        if (!jpeg_has_end(bytes, size))
-            return epd_picture_fail_damaged("JPEG", err);
-        EPD_TRY(epd_picture_decode(picture, "JPEG", bytes, size, err));
+        EPD_TRY(epd_picture_of_jpeg(picture, bytes, size, err));
         if (!*orientation)
             *orientation = epd_jpeg_orientation(bytes, size);
         epd_picture_orient(picture, *orientation);

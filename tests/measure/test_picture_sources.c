@@ -41,7 +41,9 @@ static void write_jpeg(const char *name, uint8_t level, uint8_t orientation)
     jpeg.input_components = 1;
     jpeg.in_color_space = JCS_GRAYSCALE;
     jpeg_set_defaults(&jpeg);
-    jpeg_start_compress(&jpeg, TRUE);
+    /* Without Huffman tables, as from a webcam. */
+    jpeg.dc_huff_tbl_ptrs[0]->sent_table = jpeg.ac_huff_tbl_ptrs[0]->sent_table = TRUE;
+    jpeg_start_compress(&jpeg, FALSE);
     jpeg_write_marker(&jpeg, JPEG_APP0 + 1, exif, sizeof exif);
     for (int y = 0; y < 8; y++)
         jpeg_write_scanlines(&jpeg, (JSAMPROW[]){row}, 1);
@@ -153,6 +155,20 @@ static void the_first_orientation_holds_for_every_picture(void **state)
     epd_source_close(source);
 }
 
+static void a_jpeg_that_has_lost_data_is_refused(void **state)
+{
+    size_t size;
+
+    write_jpeg("photo.jpg", 200, 1);
+    uint8_t *bytes = epd_file_read(test_path("photo.jpg"), 4096, &size, &err);
+    assert_made(bytes, err);
+    memmove(bytes + size - 4, bytes + size - 2, 2); /* it keeps its end marker */
+    write_bytes("photo.jpg", bytes, size - 2);
+    free(bytes);
+    assert_fails(epd_frame_load(&frame, test_path("photo.jpg"), &err), err, EPD_ERR_INPUT,
+                 "damaged");
+}
+
 static void a_command_that_hangs_gets_one_more_try(void **state)
 {
     epd_source *source =
@@ -172,6 +188,7 @@ static bool take_step(void *user)
 {
     if (*steps)
         test_write(target, *steps++);
+    test_write("phone/z.xmp", "a note that is always the newest file");
     return false;
 }
 
@@ -232,6 +249,7 @@ int main(void)
         cmocka_unit_test(a_command_writes_to_its_output_or_to_a_file),
         cmocka_unit_test(a_copy_and_another_size_are_refused),
         cmocka_unit_test(the_first_orientation_holds_for_every_picture),
+        cmocka_unit_test(a_jpeg_that_has_lost_data_is_refused),
         cmocka_unit_test(a_command_that_hangs_gets_one_more_try),
         cmocka_unit_test(a_file_must_be_new_and_whole),
         cmocka_unit_test(a_wait_is_announced_and_can_be_interrupted),

@@ -110,6 +110,8 @@ static void every_format_gives_the_same_colours(void **state)
         {PLAIN_LENS "camera_tone=srgb", "", "\"yuyv\", \"width\": 320"},
         {PLAIN_LENS "camera_tone=srgb camera_format=yuyv-full", "", "\"yuyv-full\""},
         {PLAIN_LENS "camera_tone=srgb camera_format=mjpeg", "", "\"mjpeg\", \"width\": 320"},
+        {PLAIN_LENS "camera_tone=srgb camera_format=yuyv-unmarked", "", "\"yuyv-full\""},
+        {PLAIN_LENS "camera_tone=srgb camera_format=mjpeg-limited", "", "\"mjpeg-limited\""},
         {PLAIN_LENS "camera_tone=srgb", ",format=MJPEG,size=160X120", "\"mjpeg\", \"width\": 160"},
     };
     double first[2][3];
@@ -286,6 +288,47 @@ static void it_copes_with_a_busy_host(void **state)
     lens_free(&lens);
 }
 
+/* As uvcvideo has it: the first frame is late, and a control's transfer fails now and then. Until
+ * that frame, this camera also forgets what it is told. */
+static int64_t starts_at_ns;
+
+static int sluggish_ioctl(void *user, int fd, unsigned long request, void *argument)
+{
+    static const int failures[] = {EBUSY, EPIPE, 0, ETIMEDOUT, EIO, 0};
+    bool has_started = beneath.now_ns(user) >= starts_at_ns;
+
+    if (request == VIDIOC_STREAMON)
+        starts_at_ns = beneath.now_ns(user) + INT64_C(4000000000);
+    if (request == VIDIOC_S_CTRL && !has_started)
+        return 0;
+    errno = request == VIDIOC_DQBUF && !has_started ? EAGAIN : 0;
+    if (request == VIDIOC_G_CTRL || request == VIDIOC_S_CTRL || request == VIDIOC_QUERYCTRL)
+        errno = failures[calls_made++ % 6];
+    return errno ? -1 : beneath.ioctl(user, fd, request, argument);
+}
+
+static int sluggish_poll(void *user, int fd, int wait_ms)
+{
+    if (beneath.now_ns(user) >= starts_at_ns)
+        return beneath.poll(user, fd, wait_ms);
+    beneath.sleep_ns(user, wait_ms * INT64_C(1000000));
+    return 0;
+}
+
+static void it_copes_with_a_sluggish_camera(void **state)
+{
+    test_lens lens = lens_new(PLAIN_LENS);
+
+    beneath = lens.calls;
+    lens.calls.ioctl = sluggish_ioctl;
+    lens.calls.poll = sluggish_poll;
+    lens_open(&lens, "0");
+    assert_true(lens.source->is_locked);
+    lens_grab(&lens);
+    assert_described(&lens, "\"gain\": 0");
+    lens_free(&lens);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -299,6 +342,7 @@ int main(void)
         cmocka_unit_test(what_stops_a_frame_is_named),
         cmocka_unit_test(a_camera_that_will_not_lock_says_so),
         cmocka_unit_test(it_copes_with_a_busy_host),
+        cmocka_unit_test(it_copes_with_a_sluggish_camera),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -5,7 +5,9 @@
 typedef enum {
     SIM_FORMAT_YUYV,
     SIM_FORMAT_YUYV_FULL,
-    SIM_FORMAT_MJPEG
+    SIM_FORMAT_MJPEG,
+    SIM_FORMAT_YUYV_UNMARKED, /* has the full range, and does not say so */
+    SIM_FORMAT_MJPEG_LIMITED
 } sim_format;
 
 typedef enum {

@@ -86,9 +86,11 @@ static int describe_device(int fd, struct v4l2_capability *about)
 
 static bool offers(const sim_video *video, uint32_t pixel_format)
 {
+    int best = video->sim->settings.camera.format;
+
     return pixel_format == V4L2_PIX_FMT_MJPEG ||
-           (pixel_format == V4L2_PIX_FMT_YUYV &&
-            video->sim->settings.camera.format != SIM_FORMAT_MJPEG);
+           (pixel_format == V4L2_PIX_FMT_YUYV && best != SIM_FORMAT_MJPEG &&
+            best != SIM_FORMAT_MJPEG_LIMITED);
 }
 
 static int list_format(const sim_video *video, struct v4l2_fmtdesc *entry)
@@ -193,6 +195,7 @@ static int set_control(sim_video *video, const struct v4l2_control *control)
 static sim_shot shot_of(const sim_video *video)
 {
     const sim_controls *controls = &video->in_effect;
+    int best = video->sim->settings.camera.format;
     bool is_yuyv = video->format.pixelformat == V4L2_PIX_FMT_YUYV;
     bool is_manual = sim_control_value(controls, V4L2_CID_EXPOSURE_AUTO) == V4L2_EXPOSURE_MANUAL &&
                      fault_of(video) != SIM_CAMERA_AUTO_EXPOSURE;
@@ -205,7 +208,7 @@ static sim_shot shot_of(const sim_video *video)
         .exposure_ms = is_manual ? exposure_ms : NAN,
         .gain = 1 + sim_control_value(controls, V4L2_CID_GAIN) / 64.0,
         .auto_white_balance = sim_control_value(controls, V4L2_CID_AUTO_WHITE_BALANCE) != 0,
-        .is_full_range = !is_yuyv || video->format.quantization == V4L2_QUANTIZATION_FULL_RANGE,
+        .is_full_range = is_yuyv ? best != SIM_FORMAT_YUYV : best != SIM_FORMAT_MJPEG_LIMITED,
         .row_bytes = is_yuyv ? video->format.bytesperline : 2 * video->format.width};
 }
 

@@ -5,6 +5,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -43,8 +44,8 @@ static uint64_t hash_of(const epd_camera_frame *frame)
     return hash;
 }
 
-static epd_status decode(epd_camera_frame *frame, const uint8_t *bytes, size_t size, unsigned *orientation,
-                         epd_error *err)
+static epd_status decode(epd_camera_frame *frame, const uint8_t *bytes, size_t size,
+                         unsigned *orientation, epd_error *err)
 {
     epd_deep_picture photo = {.orientation = *orientation};
 
@@ -55,7 +56,8 @@ static epd_status decode(epd_camera_frame *frame, const uint8_t *bytes, size_t s
     return EPD_OK;
 }
 
-static epd_status load(epd_camera_frame *frame, const char *path, unsigned *orientation, epd_error *err)
+static epd_status load(epd_camera_frame *frame, const char *path, unsigned *orientation,
+                       epd_error *err)
 {
     size_t size = 0;
     uint8_t *bytes = epd_file_read(path, EPD_PICTURE_MAX_FILE_SIZE, &size, err);
@@ -114,7 +116,8 @@ static epd_status run(const pictures *p, const char *path, epd_buffer *output, e
 }
 
 /* With a NULL path, the picture is the command's output. */
-static epd_status take_picture(pictures *p, const char *path, epd_camera_frame *frame, epd_error *err)
+static epd_status take_picture(pictures *p, const char *path, epd_camera_frame *frame,
+                               epd_error *err)
 {
     epd_buffer output = {0};
     epd_status status = run(p, path, &output, err);
@@ -183,6 +186,20 @@ static void consider(version *newest, const char *path)
     newest->modified_ns = modified_ns;
 }
 
+/* Cameras and the programs that copy from them also leave raw files, notes and parts in a folder.
+ * TIFF and HEIC count, so that they are refused and not waited for. */
+static bool is_picture(const char *name)
+{
+    static const char *const endings[] = {".png", ".jpg", ".jpeg", ".mjpg", ".bmp", ".pnm",
+                                          ".pgm", ".ppm", ".tif",  ".tiff", ".heic"};
+    const char *ending = strrchr(name, '.');
+
+    for (size_t i = 0; ending && name[0] != '.' && i < EPD_COUNT(endings); i++)
+        if (strcasecmp(ending, endings[i]) == 0)
+            return true;
+    return !ending;
+}
+
 static version look(const char *path)
 {
     version newest = {0};
@@ -193,7 +210,7 @@ static version look(const char *path)
 
     consider(&newest, path);
     for (int i = 0; i < count; i++) {
-        if (entries[i]->d_name[0] != '.' &&
+        if (is_picture(entries[i]->d_name) &&
             epd_path_join(inside, path, entries[i]->d_name, &err) == EPD_OK)
             consider(&newest, inside);
         free(entries[i]);

@@ -18,6 +18,8 @@
 #define TIMEOUT_S 5
 #define DAMAGED_FRAMES 8 /* in a row, before giving up */
 #define EXPOSURE_UNITS_PER_MS 10.0
+#define LEAST_LIMITED_BLACK 14 /* it is 16, with noise and a little light */
+#define MOST_LIMITED_BLACK 26
 
 #define FOCUSING_MS 3000
 #define CONTROL_DELAY_FRAMES 4 /* until a sensor obeys a control */
@@ -186,9 +188,9 @@ static json_t *describe(epd_source *source, epd_error *err)
 {
     camera *c = (camera *)source;
     const struct v4l2_pix_format *format = &c->device.format;
-    const char *format_name = format->pixelformat != V4L2_PIX_FMT_YUYV ? "mjpeg"
-                              : epd_v4l2_is_full_range(format)         ? "yuyv-full"
-                                                                       : "yuyv";
+    static const char *const names[2][2] = {{"mjpeg-limited", "mjpeg"}, {"yuyv", "yuyv-full"}};
+    const char *format_name =
+        names[format->pixelformat == V4L2_PIX_FMT_YUYV][epd_v4l2_is_full_range(format)];
     json_t *controls = epd_v4l2_controls_json(&c->controls, err);
     char card[sizeof c->device.about.card + 1];
 
@@ -223,16 +225,59 @@ static void close_camera(epd_source *source)
 static const epd_source_ops manual_ops = {grab, set_exposure, describe, close_camera};
 static const epd_source_ops automatic_ops = {grab, NULL, describe, close_camera};
 
+/* The code, from 0 to 255, below which a tenth of the frame lies. */
+static unsigned dark_code(const epd_camera_frame *frame)
+{
+    size_t counts[256] = {0}, pixels = (size_t)frame->width * frame->height;
+    unsigned code = 0;
+
+    for (size_t i = 0; i < pixels; i++)
+        counts[frame->rgb[3 * i + 1] >> 8]++;
+    for (size_t below = counts[0]; below < pixels / 10; below += counts[code])
+        code++;
+    return code;
+}
+
+/* uvcvideo never learns a camera's range, and many have the other one than their format implies.
+ * Clipping at 235 would then go unseen, or all below 16 be lost. The shortest exposure shows where
+ * black is, unless the light is very strong. */
+static epd_status find_range(camera *c, epd_error *err)
+{
+    uint32_t *range = &c->device.format.quantization, reported = *range;
+    epd_camera_frame frame = {0};
+
+    EPD_TRY(set_exposure(&c->base, c->base.min_exposure_ms, err));
+    *range = V4L2_QUANTIZATION_FULL_RANGE;
+    epd_status status = grab(&c->base, &frame, err);
+    unsigned black = status == EPD_OK ? dark_code(&frame) : 0;
+    if (black >= LEAST_LIMITED_BLACK)
+        *range = black <= MOST_LIMITED_BLACK ? V4L2_QUANTIZATION_LIM_RANGE : reported;
+    epd_frame_free(&frame);
+    return status;
+}
+
 static epd_status take_over_exposure(camera *c, epd_error *err)
 {
     const epd_v4l2_control *control = epd_v4l2_control_of(&c->controls, V4L2_CID_EXPOSURE_ABSOLUTE);
+    double first_ms = control->value / EXPOSURE_UNITS_PER_MS;
 
     c->base.ops = &manual_ops;
     c->base.min_exposure_ms = EPD_MAX(control->about.minimum, 1) / EXPOSURE_UNITS_PER_MS;
     c->base.max_exposure_ms =
         fmin(control->about.maximum, floor(c->device.interval_ms * EXPOSURE_UNITS_PER_MS)) /
         EXPOSURE_UNITS_PER_MS;
-    return set_exposure(&c->base, control->value / EXPOSURE_UNITS_PER_MS, err);
+    EPD_TRY(find_range(c, err));
+    return set_exposure(&c->base, first_ms, err);
+}
+
+/* A webcam may take seconds to start, and a control that is set before then can be lost. */
+static epd_status wait_for_stream(const camera *c, epd_error *err)
+{
+    struct v4l2_buffer buffer = {0};
+
+    EPD_TRY(wait_until(c, in_ms(c, DELIVERY_FRAMES * c->device.interval_ms), err));
+    EPD_TRY(wait_for_frame(c, &buffer, err));
+    return enqueue(c, buffer.index, err);
 }
 
 /* The stream starts first: some cameras reset their controls then, and none focuses without it. */
@@ -245,11 +290,11 @@ static epd_status start(camera *c, const char *spec, epd_error *err)
     epd_format(c->base.name, sizeof c->base.name, "%s", c->device.path);
     epd_v4l2_controls_find(&c->controls, &c->device);
     EPD_TRY(start_stream(c, err));
+    EPD_TRY(wait_for_stream(c, err));
 
     const epd_v4l2_control *autofocus = epd_v4l2_control_of(&c->controls, V4L2_CID_FOCUS_AUTO);
-    bool must_focus = autofocus && autofocus->value && isnan(request.focus);
-    EPD_TRY(wait_until(
-        c, in_ms(c, must_focus ? FOCUSING_MS : DELIVERY_FRAMES * c->device.interval_ms), err));
+    if (autofocus && autofocus->value && isnan(request.focus))
+        EPD_TRY(wait_until(c, in_ms(c, FOCUSING_MS), err));
     EPD_TRY(epd_v4l2_controls_lock(&c->controls, &request, err));
     let_settle(c);
     c->base.is_locked = epd_v4l2_controls_are_locked(&c->controls);

@@ -70,7 +70,7 @@ epd_status epd_v4l2_controls_check(const epd_v4l2_controls *controls, epd_error 
 struct json_t *epd_v4l2_controls_json(const epd_v4l2_controls *controls, epd_error *err);
 void epd_v4l2_controls_restore(epd_v4l2_controls *controls);
 
-/* Whether YUYV goes from 0 to 255, and not from 16 to 235. */
+/* Whether luma goes from 0 to 255, and not from 16 to 235. */
 bool epd_v4l2_is_full_range(const struct v4l2_pix_format *format);
 
 /* Into a frame of the format's size. False if the bytes are short or damaged. */

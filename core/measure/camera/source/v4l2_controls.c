@@ -2,8 +2,12 @@
 #include <jansson.h>
 #include <math.h>
 
+#include "base/clock.h"
 #include "base/common.h"
 #include "measure/camera/source/v4l2.h"
+
+#define TRIES 5
+#define PAUSE_NS (100 * EPD_NS_PER_MS)
 
 typedef enum {
     SWITCH_OFF, /* an automatic function */
@@ -44,10 +48,26 @@ static int32_t off_value(uint32_t id)
     return id == V4L2_CID_EXPOSURE_AUTO ? V4L2_EXPOSURE_MANUAL : 0;
 }
 
+/* Each of these is a USB transfer, which a camera that is at work may stall or answer with "not
+ * ready". uvcvideo passes that on, and does not try again. */
+static int ask_patiently(const epd_v4l2_device *device, unsigned long request, void *argument)
+{
+    for (int tries = 1;; tries++) {
+        int number = epd_v4l2_ask(device, request, argument);
+
+        if (number != EBUSY && number != EPIPE && number != EIO && number != ETIMEDOUT &&
+            number != EPROTO)
+            return number;
+        if (tries == TRIES)
+            return number;
+        device->calls.sleep_ns(device->calls.user, PAUSE_NS);
+    }
+}
+
 static int read_value(const epd_v4l2_controls *controls, uint32_t id, int32_t *value)
 {
     struct v4l2_control control = {.id = id};
-    int number = epd_v4l2_ask(controls->device, VIDIOC_G_CTRL, &control);
+    int number = ask_patiently(controls->device, VIDIOC_G_CTRL, &control);
 
     if (!number)
         *value = control.value;
@@ -61,7 +81,7 @@ void epd_v4l2_controls_find(epd_v4l2_controls *controls, const epd_v4l2_device *
         epd_v4l2_control *control = &controls->list[i];
 
         *control = (epd_v4l2_control){.about.id = table[i].id};
-        control->exists = epd_v4l2_ask(device, VIDIOC_QUERYCTRL, &control->about) == 0 &&
+        control->exists = ask_patiently(device, VIDIOC_QUERYCTRL, &control->about) == 0 &&
                           !(control->about.flags & V4L2_CTRL_FLAG_DISABLED) &&
                           read_value(controls, table[i].id, &control->before) == 0;
         control->value = control->before;
@@ -83,7 +103,7 @@ int epd_v4l2_control_set(const epd_v4l2_controls *controls, epd_v4l2_control *co
            last = floor(((double)about->maximum - about->minimum) / step);
     double steps = fmax(fmin(round((value - about->minimum) / step), last), 0);
     struct v4l2_control setting = {about->id, (int32_t)(about->minimum + steps * step)};
-    int number = epd_v4l2_ask(controls->device, VIDIOC_S_CTRL, &setting);
+    int number = ask_patiently(controls->device, VIDIOC_S_CTRL, &setting);
 
     if (number)
         return number;

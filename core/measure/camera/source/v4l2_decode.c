@@ -1,12 +1,7 @@
-#include <stdio.h> /* before jpeglib.h, which needs it */
-
-#include <jpeglib.h>
-
-#include <jerror.h> /* after it */
 #include <math.h>
-#include <setjmp.h>
 
 #include "base/common.h"
+#include "image/picture.h"
 #include "measure/camera/source/v4l2.h"
 
 #define FRACTION 256 /* of a frame's unit, in the sums */
@@ -14,7 +9,8 @@
 bool epd_v4l2_is_full_range(const struct v4l2_pix_format *format)
 {
     if (format->quantization == V4L2_QUANTIZATION_DEFAULT)
-        return format->colorspace == V4L2_COLORSPACE_JPEG;
+        return format->colorspace == V4L2_COLORSPACE_JPEG ||
+               format->pixelformat != V4L2_PIX_FMT_YUYV;
     return format->quantization == V4L2_QUANTIZATION_FULL_RANGE;
 }
 
@@ -75,66 +71,21 @@ static bool decode_yuyv(const struct v4l2_pix_format *format, const uint8_t *byt
     return true;
 }
 
-typedef struct {
-    struct jpeg_decompress_struct jpeg;
-    struct jpeg_error_mgr errors;
-    jmp_buf escape;
-} decoder;
-
-static void give_up(j_common_ptr jpeg)
+/* JPEG has the full range, but some cameras compress their limited one as it is. */
+static bool decode_mjpeg(const struct v4l2_pix_format *format, const uint8_t *bytes, size_t size,
+                         uint16_t *out)
 {
-    longjmp(((decoder *)jpeg->client_data)->escape, 1);
-}
+    const weights w = weights_of(format);
+    epd_picture picture;
+    epd_error why;
 
-/* After a warning, libjpeg makes up what is missing. Only padding, which many webcams add before a
- * marker, and an odd version number are harmless. */
-static void judge_message(j_common_ptr jpeg, int level)
-{
-    if (level < 0 && jpeg->err->msg_code != JWRN_EXTRANEOUS_DATA &&
-        jpeg->err->msg_code != JWRN_JFIF_MAJOR)
-        give_up(jpeg);
-}
-
-static void read_rows(struct jpeg_decompress_struct *jpeg, uint16_t *out)
-{
-    JDIMENSION samples = 3 * jpeg->output_width;
-    JSAMPARRAY row = jpeg->mem->alloc_sarray((j_common_ptr)jpeg, JPOOL_IMAGE, samples, 1);
-
-    while (jpeg->output_scanline < jpeg->output_height) {
-        jpeg_read_scanlines(jpeg, row, 1);
-        for (JDIMENSION i = 0; i < samples; i++)
-            *out++ = (uint16_t)(row[0][i] * (EPD_FRAME_FULL_SCALE / 255));
-    }
-}
-
-/* libjpeg-turbo supplies the standard Huffman tables where a frame has none. */
-static bool decompress(decoder *d, const uint8_t *bytes, size_t size, epd_camera_frame *frame)
-{
-    if (setjmp(d->escape))
+    if (epd_picture_of_jpeg(&picture, bytes, size, &why) != EPD_OK)
         return false;
-    jpeg_create_decompress(&d->jpeg);
-    jpeg_mem_src(&d->jpeg, bytes, size);
-    jpeg_read_header(&d->jpeg, TRUE);
-    if (d->jpeg.image_width != frame->width || d->jpeg.image_height != frame->height)
-        return false;
-    d->jpeg.out_color_space = JCS_RGB;
-    jpeg_start_decompress(&d->jpeg);
-    read_rows(&d->jpeg, frame->rgb);
-    jpeg_finish_decompress(&d->jpeg);
-    return true;
-}
-
-static bool decode_mjpeg(const uint8_t *bytes, size_t size, epd_camera_frame *frame)
-{
-    decoder d = {0};
-
-    d.jpeg.err = jpeg_std_error(&d.errors);
-    d.jpeg.client_data = &d;
-    d.errors.error_exit = give_up;
-    d.errors.emit_message = judge_message;
-    bool is_whole = decompress(&d, bytes, size, frame);
-    jpeg_destroy_decompress(&d.jpeg);
-    return is_whole;
+    bool fits = picture.width == format->width && picture.height == format->height;
+    for (size_t i = 0; fits && i < (size_t)3 * picture.width * picture.height; i++)
+        out[i] = sample_of((picture.bytes[i] - w.black) * w.luma);
+    epd_picture_free(&picture);
+    return fits;
 }
 
 bool epd_v4l2_decode(const struct v4l2_pix_format *format, const uint8_t *bytes, size_t size,
@@ -142,5 +93,5 @@ bool epd_v4l2_decode(const struct v4l2_pix_format *format, const uint8_t *bytes,
 {
     if (format->pixelformat == V4L2_PIX_FMT_YUYV)
         return decode_yuyv(format, bytes, size, frame->rgb);
-    return decode_mjpeg(bytes, size, frame);
+    return decode_mjpeg(format, bytes, size, frame->rgb);
 }

@@ -212,6 +212,9 @@ static epd_status check_format(epd_v4l2_device *device, const choice *c, epd_err
     /* Without this mark, the fields that follow it are undefined. */
     if (format->priv != V4L2_PIX_FMT_PRIV_MAGIC)
         format->ycbcr_enc = format->quantization = 0;
+    /* Drivers fill this in for JPEG too, without knowing what the camera compresses. */
+    if (!is_yuyv)
+        format->quantization = V4L2_QUANTIZATION_DEFAULT;
     return EPD_OK;
 }
 
