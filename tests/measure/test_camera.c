@@ -76,8 +76,11 @@ static void a_rig_that_cannot_measure_is_named(void **state)
 /* Each of these lightens black cells of the chart. */
 static void a_faulty_panel_is_not_taken_for_glare(void **state)
 {
-    static const char *const panels[][2] = {{SMALL, "seed=105 fault=dead-line"},
-                                            {"GDEH0213D30LT", "seed=111 fault=blotch"}};
+    static const char *const panels[][2] = {
+        {SMALL, "seed=105 fault=dead-line"},
+        {SMALL, "seed=1 fault=blotch blotch_px=58 blotch_l_star=6"},
+        {SMALL, "seed=4 fault=blotch blotch_px=58 blotch_l_star=6"},
+        {"GDEH0213D30LT", "seed=111 fault=blotch"}};
 
     (void)state;
     for (size_t i = 0; i < EPD_COUNT(panels); i++) {

@@ -13,8 +13,8 @@
 #define BLANK_REFRESH_MS 50 /* a refresh from a blank OTP is shorter, or fails */
 #define SETTLE_S 1
 
-static epd_status add_frames(epd_camera *camera, unsigned frames, epd_camera_frame *frame, uint32_t *sums,
-                             epd_error *err)
+static epd_status add_frames(epd_camera *camera, unsigned frames, epd_camera_frame *frame,
+                             uint32_t *sums, epd_error *err)
 {
     size_t count = 3 * (size_t)frame->width * frame->height;
 
@@ -99,6 +99,7 @@ static epd_status load_rig(epd_camera *camera, epd_error *err)
             free(rig);
             return epd_error_prefix(err, "remove this rig, and the camera makes another");
         }
+        rig->is_loaded = true;
         camera->rig = rig;
     }
     camera->has_looked = true;
@@ -120,11 +121,6 @@ static void tell_limits(epd_camera *camera)
         epd_console_notice(console,
                            "the camera sees nothing plain and light round the panel, so it "
                            "cannot follow the lamp: lay grey paper there");
-    if (!epd_watch_sees_movement(camera->rig))
-        epd_console_notice(console,
-                           "the camera sees too few edges of the panel's glass, so it cannot "
-                           "always tell if the panel moves: keep its outline in view, on a ground "
-                           "of another shade");
 }
 
 epd_status epd_camera_holds(epd_camera *camera, bool *holds, epd_error *err)
@@ -135,11 +131,12 @@ epd_status epd_camera_holds(epd_camera *camera, bool *holds, epd_error *err)
     *holds = false;
     EPD_TRY(load_rig(camera, err));
 
-    /* Without edges and patches, nothing would show that an earlier run's rig is wrong. */
+    /* Without cells, edges and patches, nothing would show that an earlier run's rig is wrong. */
     const epd_rig *rig = camera->rig;
     if (!rig || camera->has_new_panel || rig->view.width != profile->width ||
         rig->view.height != profile->height ||
-        (!camera->is_ready && (!epd_watch_sees_movement(rig) || !epd_watch_sees_lamp(rig))))
+        (!camera->is_ready &&
+         (!rig->cell_count || !epd_watch_sees_movement(rig) || !epd_watch_sees_lamp(rig))))
         return EPD_OK;
     epd_shot *shot = epd_alloc(1, sizeof *shot, err);
     if (!shot)

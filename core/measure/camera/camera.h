@@ -54,8 +54,12 @@ epd_status epd_camera_save_rig(const epd_camera *camera, epd_error *err);
 /* What the chart's white reads as until a calibration: the sheet's typical white, if it has one. */
 double epd_camera_assumed_white(const epd_camera *camera);
 
-/* Looks for glare on a panel that a full refresh has made black. */
-epd_status epd_camera_check_black(const epd_rig *rig, const epd_shot *shot, epd_error *err);
+/* Looks for new glare where a full refresh from OTP has drawn the chart's own colours. */
+epd_status epd_rig_check_glare(const epd_rig *rig, const epd_shot *shot, const epd_image *shown,
+                               epd_error *err);
+
+/* Finds `blur_px` from a shot of the chart, and fails if it is too much (blur.c). */
+epd_status epd_rig_measure_blur(epd_rig *rig, const epd_shot *shot, epd_error *err);
 
 /* `at` is on the panel. */
 epd_status epd_camera_fail_glare(epd_point at, epd_error *err);
@@ -74,7 +78,7 @@ epd_status epd_camera_survey(epd_camera *camera, const epd_chart *chart,
 
 /* Chooses the exposure, finds the tone curve, and leaves `frame` at that exposure (exposure.c). */
 epd_status epd_camera_expose(epd_camera *camera, const epd_chart *chart,
-                             const epd_camera_options *options, epd_rig *rig, epd_camera_frame *frame,
-                             epd_error *err);
+                             const epd_camera_options *options, epd_rig *rig,
+                             epd_camera_frame *frame, epd_error *err);
 
 #endif

@@ -15,7 +15,8 @@ epd_status epd_chart_plan(epd_chart *chart, unsigned width, unsigned height, epd
 {
     int shorter = (int)EPD_MIN(width, height), side = shorter / (shorter < 100 ? 8 : 10);
 
-    if (shorter < LEAST_SIDE || ((int)width / side) * ((int)height / side) > EPD_CHART_MAX_CELLS)
+    if (shorter < LEAST_SIDE ||
+        (int64_t)((int)width / side) * ((int)height / side) > EPD_CHART_MAX_CELLS)
         return EPD_FAIL(err, EPD_ERR_UNSUPPORTED,
                         "the camera's chart does not fit %u x %u pixels: use another meter", width,
                         height);
@@ -74,8 +75,8 @@ static double code_at(const epd_camera_frame *frame, const epd_view *view, doubl
 /* A corner looks the same after half a turn, whatever the blur and the tone curve. This moves `at`
  * one step towards the place where that holds. Gives how far it was from holding, as a share of
  * the corner's contrast. */
-static double centre_corner(const epd_camera_frame *frame, const epd_view *view, double pitch, int sign,
-                            epd_point *at)
+static double centre_corner(const epd_camera_frame *frame, const epd_view *view, double pitch,
+                            int sign, epd_point *at)
 {
     double patch[2 * REACH + 1][2 * REACH + 1], shift[2], contrast = 0, unlike = 0;
     epd_equations equations = {.count = 2};
@@ -107,8 +108,8 @@ static double centre_corner(const epd_camera_frame *frame, const epd_view *view,
 
 /* Samples that lie further apart than the frame's pixels step over a sharp edge, so the window
  * closes in for as long as the corner stays clear. */
-static bool locate_corner(const epd_camera_frame *frame, const epd_view *view, double pitch, int sign,
-                          epd_point *at)
+static bool locate_corner(const epd_camera_frame *frame, const epd_view *view, double pitch,
+                          int sign, epd_point *at)
 {
     double unlike = INFINITY, scale = epd_view_scale(view);
 
@@ -128,8 +129,8 @@ static bool locate_corner(const epd_camera_frame *frame, const epd_view *view, d
     return unlike < 1;
 }
 
-static size_t locate_corners(const epd_chart *chart, const epd_camera_frame *frame, const epd_view *view,
-                             epd_camera_point *points, size_t *in_view)
+static size_t locate_corners(const epd_chart *chart, const epd_camera_frame *frame,
+                             const epd_view *view, epd_camera_point *points, size_t *in_view)
 {
     double pitch = WINDOW * chart->side / (REACH - 1);
     size_t count = 0;

@@ -252,8 +252,8 @@ static epd_status expose_by_series(epd_camera *camera, surfaces *list, epd_rig *
 }
 
 epd_status epd_camera_expose(epd_camera *camera, const epd_chart *chart,
-                             const epd_camera_options *options, epd_rig *rig, epd_camera_frame *frame,
-                             epd_error *err)
+                             const epd_camera_options *options, epd_rig *rig,
+                             epd_camera_frame *frame, epd_error *err)
 {
     if (camera->source->ops->set_exposure) {
         surfaces *list = epd_alloc(1, sizeof *list, err);

@@ -11,6 +11,7 @@
 #define LEAST_RESPONSE 40.0F
 #define MAX_CORNERS 3000
 #define MAX_SEEDS 200
+#define MAX_FAILURES 6
 #define MAX_LEVELS 10
 #define MAX_LEVEL_PIXELS 4500000
 #define LEAST_LEVEL_SIDE 60
@@ -29,6 +30,7 @@ typedef struct {
     epd_point at; /* in the frame */
     float response;
     bool is_used;
+    int failures; /* of lattices that had it */
 } corner;
 
 typedef struct {
@@ -394,16 +396,21 @@ static double try_lattice(search *s, epd_view *view)
     return error < MAX_ERROR * s->chart->side ? error : (double)NAN;
 }
 
+/* Another checkerboard on the desk may have stronger corners, and must not use up the tries. */
 static double search_corners(search *s, epd_view *view)
 {
-    for (size_t i = 0, tried = 0; i < EPD_MIN(s->corner_count, MAX_SEEDS) && tried < 6; i++) {
+    for (size_t i = 0, seeds = 0; i < s->corner_count && seeds < MAX_SEEDS; i++) {
+        if (s->corners[i].failures >= MAX_FAILURES)
+            continue;
+        seeds++;
         grow_lattice(s, &s->corners[i]);
         if (s->node_count < LEAST_NODES)
             continue;
-        tried++;
         double error = try_lattice(s, view);
         if (!isnan(error))
             return error;
+        for (size_t k = 0; k < s->corner_count; k++)
+            s->corners[k].failures += s->corners[k].is_used;
     }
     return NAN;
 }

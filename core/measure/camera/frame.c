@@ -3,7 +3,8 @@
 #include "base/common.h"
 #include "measure/camera/source.h"
 
-epd_status epd_frame_resize(epd_camera_frame *frame, unsigned width, unsigned height, epd_error *err)
+epd_status epd_frame_resize(epd_camera_frame *frame, unsigned width, unsigned height,
+                            epd_error *err)
 {
     if (frame->rgb && frame->width == width && frame->height == height)
         return EPD_OK;

@@ -123,6 +123,26 @@ static bool shows_one_ink(const epd_camera *camera)
     return memcmp(inks, inks + 1, count - 1) == 0;
 }
 
+/* A rig from an earlier run may be of another panel, whose blotch looks like glare. Only the chart
+ * tells them apart, so the next run must show it. */
+static epd_status check_glare(epd_camera *camera, const epd_shot *shot, const epd_image *shown,
+                              epd_error *err)
+{
+    size_t cell_count = camera->rig->cell_count;
+    epd_error why;
+
+    if (epd_rig_check_glare(camera->rig, shot, shown, err) == EPD_OK)
+        return EPD_OK;
+    camera->rig->cell_count = 0;
+    (void)epd_camera_save_rig(camera, &why);
+    camera->rig->cell_count = cell_count;
+    if (camera->rig->is_loaded)
+        return EPD_FAIL(err, EPD_ERR_DEVICE,
+                        "glare: part of the panel is lighter than at the last run's set-up: shade "
+                        "it from lamps and windows, or if it is another panel, start again");
+    return err->status;
+}
+
 static epd_status fill_photo(epd_camera *camera, unsigned frames, epd_photo *photo, epd_error *err)
 {
     const epd_glass_state glass = camera->bench.glass(camera->bench.user);
@@ -131,9 +151,8 @@ static epd_status fill_photo(epd_camera *camera, unsigned frames, epd_photo *pho
     EPD_TRY(epd_camera_grab(camera, rig->reference.exposure_ms, frames, &photo->shot.frame, err));
     EPD_TRY(epd_watch_check(rig, &photo->shot, err));
     EPD_TRY(check_brightness(photo, rig->white, err));
-    if (glass.is_clean && shows_one_ink(camera) &&
-        epd_image_get(glass.shown, 0, 0) == EPD_INK_BLACK)
-        EPD_TRY(epd_camera_check_black(rig, &photo->shot, err));
+    if (glass.is_clean)
+        EPD_TRY(check_glare(camera, &photo->shot, glass.shown, err));
     camera->lamp = photo->shot.lamp;
     return set_scale(camera, photo, err);
 }

@@ -62,9 +62,10 @@ typedef struct {
     double error_px, blur_px;
     epd_edge edges[EPD_RIG_MAX_EDGES];
     size_t edge_count;
-    /* Not stored, since the next run may have another panel: a loaded rig has no cells. */
     epd_chart chart;
-    double blacks[EPD_CHART_MAX_CELLS]; /* the light of its black cells that have no dot */
+    double cells[EPD_CHART_MAX_CELLS]; /* the light of each, by rows */
+    size_t cell_count;                 /* 0 if the next run must show the chart */
+    bool is_loaded;                    /* from an earlier run */
 } epd_rig;
 
 epd_status epd_rig_load(epd_rig *rig, const char *path, epd_error *err);

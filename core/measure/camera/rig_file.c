@@ -66,13 +66,27 @@ static void read_reference(const epd_fields *top, epd_reference *reference)
     }
 }
 
+static void read_cells(const epd_fields *top, epd_rig *rig)
+{
+    epd_error why;
+
+    if (!epd_fields_get(top, "cells"))
+        return;
+    if (epd_chart_plan(&rig->chart, rig->view.width, rig->view.height, &why) != EPD_OK) {
+        epd_fields_fail(top, "sizes", "is no size of a chart");
+        return;
+    }
+    rig->cell_count = (size_t)rig->chart.columns * (size_t)rig->chart.rows;
+    read_list(top, "cells", rig->cells, rig->cell_count);
+}
+
 static epd_status read_rig(const epd_data *data, epd_rig *rig, epd_error *err)
 {
     epd_fields top = epd_fields_of_file(data, err), edges = epd_fields_child(&top, "edges");
     double row[7];
 
     epd_fields_format(&top, FORMAT);
-    epd_fields_allow(&top, KEYS " card");
+    epd_fields_allow(&top, KEYS " card cells");
     epd_fields_require(&top, KEYS);
     read_list(&top, "sizes", row, 4);
     rig->view = (epd_view){(unsigned)fabs(row[0]), (unsigned)fabs(row[1]), (unsigned)fabs(row[2]),
@@ -88,6 +102,7 @@ static epd_status read_rig(const epd_data *data, epd_rig *rig, epd_error *err)
         read_numbers(&item, row, 7);
         rig->edges[i] = (epd_edge){{row[0], row[1]}, row[2] != 0, row[3], row[4], row[5], row[6]};
     }
+    read_cells(&top, rig);
     read_reference(&top, &rig->reference);
     if (!(epd_view_scale(&rig->view) > 0.01 && epd_view_scale(&rig->view) < 1000))
         epd_fields_fail(&top, "view", "is no view of a panel");
@@ -170,6 +185,8 @@ static void write_rig(epd_buffer *text, const epd_rig *rig)
                    7);
     }
     epd_buffer_add_text(text, "  },\n");
+    if (rig->cell_count)
+        write_list(text, "  cells = ", rig->cells, rig->cell_count);
     write_reference(text, &rig->reference);
     epd_buffer_add_text(text, "}\n");
 }

@@ -21,7 +21,8 @@ static inline const uint16_t *epd_frame_at(const epd_camera_frame *frame, unsign
 }
 
 /* Gives a zeroed or used frame this size. What it then holds is undefined. */
-epd_status epd_frame_resize(epd_camera_frame *frame, unsigned width, unsigned height, epd_error *err);
+epd_status epd_frame_resize(epd_camera_frame *frame, unsigned width, unsigned height,
+                            epd_error *err);
 void epd_frame_free(epd_camera_frame *frame);
 
 /* A picture file, the right way up and with all its bits, into a zeroed or used frame. */

@@ -14,8 +14,11 @@
 /* As shares of white. */
 #define MAX_BLACK 0.6
 #define MAX_GLARE 0.012
-#define MAX_LATER_GLARE 0.04 /* above any ghost of a full refresh */
-#define MAX_BLUR_PX 1.5
+/* Both are above any ghost of a full refresh: about 4 and 3 L*. */
+#define MAX_LATER_GLARE_ON_BLACK 0.04
+#define MAX_LATER_GLARE_ON_WHITE 0.12
+#define MAX_CONTRAST 30 /* no panel has as much */
+#define LIMITED_WHITE_CODE 235
 
 enum {
     WHITE,
@@ -161,6 +164,26 @@ epd_status epd_camera_fail_glare(epd_point at, epd_error *err)
                     at.x, at.y);
 }
 
+/* Without exposures or tiles, only the chart can show that a picture is not sRGB. */
+static epd_status check_assumed_tone(survey *s, double white, double black, epd_error *err)
+{
+    const epd_tone *tone = &s->rig->reference.tone;
+    size_t flat = 0;
+
+    for (size_t i = 0; i < s->counts[WHITE]; i++)
+        flat += fabs(s->cells[WHITE][i].rgb[EPD_GREEN] / epd_tone_light(tone, LIMITED_WHITE_CODE) -
+                     1) < 0.004;
+    if (flat > s->counts[WHITE] / 2)
+        return fail_clipped(err);
+    if (white > MAX_CONTRAST * black)
+        return EPD_FAIL(
+            err, EPD_ERR_DEVICE,
+            "exposure: as sRGB, the chart has a contrast of %.0f:1, which no panel has: "
+            "give a scanner a gamma of 2.2, or give a grey scale to camera:set_up as `tiles`",
+            white / black);
+    return EPD_OK;
+}
+
 static epd_status check_levels(survey *s, epd_error *err)
 {
     const epd_tone *tone = &s->rig->reference.tone;
@@ -180,7 +203,9 @@ static epd_status check_levels(survey *s, epd_error *err)
                         "glare: black has %.0f%% of white's light: light the panel from the side, "
                         "or draw the chart with a stronger waveform",
                         100 * black / white);
-    return EPD_OK;
+    return s->rig->reference.tone_source == EPD_TONE_ASSUMED
+               ? check_assumed_tone(s, white, black, err)
+               : EPD_OK;
 }
 
 /* How much more light than usual the cells of one colour have round a black cell, as a share of
@@ -201,6 +226,20 @@ static double excess_near(const survey *s, const epd_shading *span, int colour, 
         count += weight;
     }
     return count > 0 ? sum / count : 0;
+}
+
+/* The rms share by which these white cells differ from the smoothest shading. */
+static double roughness(const survey *s, const epd_light_sample *cells)
+{
+    size_t count = s->counts[WHITE];
+    double squares = 0;
+    epd_shading field;
+
+    if (!epd_shading_fit(&field, &s->rig->view, cells, count, 2))
+        return NAN;
+    for (size_t i = 0; i < count; i++)
+        squares += pow(cells[i].rgb[EPD_GREEN] / green_at(&field, cells[i].at) - 1, 2);
+    return sqrt(squares / (double)count);
 }
 
 /* Glare adds the same light to black and to white. A line or a blotch, which is a fault of the
@@ -232,34 +271,70 @@ static epd_status check_glare(survey *s, epd_error *err)
     }
     if (most < MAX_GLARE || sums[WHITE] < 0.6 * sums[BLACK] || sums[WHITE] > 2 * sums[BLACK])
         return EPD_OK;
+    /* A broad blotch bends `span`, and the other colour then seems to rise too. A pale one leaves
+     * white smooth, which glare does not. A dark one changes white far more than black rises. */
+    double rough = roughness(s, s->spans);
+    if (rough > 1.5 * roughness(s, s->cells[WHITE]) || rough > 2 * most)
+        return EPD_OK;
     return epd_camera_fail_glare(epd_view_trace(&s->rig->view, worst), err);
 }
 
-/* Whatever is wrong with the panel was in the chart too, so a lighter place is new glare. */
-epd_status epd_camera_check_black(const epd_rig *rig, const epd_shot *shot, epd_error *err)
+static double cell_light(const epd_rig *rig, const epd_shot *shot, int place)
 {
-    double rises[EPD_CHART_MAX_CELLS], most = 0;
+    epd_light_sample cell;
+
+    read_cell(&rig->chart, &rig->view, shot, place % rig->chart.columns, place / rig->chart.columns,
+              &cell);
+    return cell.rgb[EPD_GREEN];
+}
+
+static bool fills_cell(const epd_image *shown, epd_ink ink, const epd_chart *chart, int column,
+                       int row)
+{
+    epd_point corner = epd_chart_place(chart, column, row);
+
+    for (int i = 0; i < chart->side * chart->side; i++) {
+        if (epd_image_get(shown, (int)corner.x + i % chart->side,
+                          (int)corner.y + i / chart->side) != ink)
+            return false;
+    }
+    return true;
+}
+
+/* Whatever is wrong with the panel was in the chart too, so a lighter place is new glare. */
+static bool has_risen(const epd_rig *rig, const epd_shot *shot, const epd_image *shown,
+                      bool is_black, epd_point *worst)
+{
     const epd_chart *chart = &rig->chart;
-    epd_point worst = {0};
+    double rises[EPD_CHART_MAX_CELLS], most = 0;
     size_t count = 0;
 
-    for (int i = 0; i < chart->columns * chart->rows; i++) {
+    for (int i = 0; i < (int)rig->cell_count; i++) {
         int column = i % chart->columns, row = i / chart->columns;
-        epd_light_sample cell;
 
-        if (!epd_chart_is_black(column, row) || epd_chart_has_dot(chart, column, row))
+        if (epd_chart_is_black(column, row) != is_black || epd_chart_has_dot(chart, column, row) ||
+            !fills_cell(shown, is_black ? EPD_INK_BLACK : EPD_INK_WHITE, chart, column, row))
             continue;
-        read_cell(chart, &rig->view, shot, column, row, &cell);
-        double rise = (cell.rgb[EPD_GREEN] - rig->blacks[count]) / rig->white;
+        double rise =
+            (cell_light(rig, shot, i) - rig->cells[i]) / (is_black ? rig->white : rig->cells[i]);
         if (count == 0 || rise > most) {
             most = rise;
-            worst = epd_chart_place(chart, column + 0.5, row + 0.5);
+            *worst = epd_chart_place(chart, column + 0.5, row + 0.5);
         }
         rises[count++] = rise;
     }
-    /* Cold or heat moves every cell alike. */
+    /* Cold or heat moves every cell alike, and a ghost on white is darker than the rest. */
     double usual = epd_quantile(rises, count, 0.3);
-    if (most - usual > MAX_LATER_GLARE)
+    return is_black ? most - usual > MAX_LATER_GLARE_ON_BLACK
+                    : most - fmax(usual, 0) > MAX_LATER_GLARE_ON_WHITE;
+}
+
+epd_status epd_rig_check_glare(const epd_rig *rig, const epd_shot *shot, const epd_image *shown,
+                               epd_error *err)
+{
+    epd_point worst = {0};
+
+    if (has_risen(rig, shot, shown, true, &worst) || has_risen(rig, shot, shown, false, &worst))
         return epd_camera_fail_glare(worst, err);
     return EPD_OK;
 }
@@ -285,54 +360,19 @@ static epd_status fit_shading(survey *s, epd_error *err)
                     "not found: too few of the chart's cells can be read: check the focus");
 }
 
-/* The standard deviation of the spread of the edge at a cell's left or top. */
-static double edge_blur(const survey *s, int column, int row, bool is_level)
+/* Nothing is measured where a change would go unseen. */
+static epd_status check_watch(const epd_camera *camera, const epd_rig *rig, epd_error *err)
 {
-    enum {
-        COUNT = 24
-    };
-    double profile[COUNT] = {0}, rgb[3], area = 0;
-
-    for (int i = 0; i < COUNT; i++) {
-        for (int k = 0; k < 3; k++) {
-            double across = (i + 0.5) / COUNT - 0.5, along = 0.4 + 0.1 * k;
-            epd_point at = epd_chart_place(s->chart, column + (is_level ? along : across),
-                                           row + (is_level ? across : along));
-            epd_shot_light(&s->shot, epd_view_project(&s->rig->view, at.x, at.y), rgb);
-            profile[i] += rgb[EPD_GREEN];
-        }
-    }
-    double first = (profile[0] + profile[1]) / 2,
-           last = (profile[COUNT - 2] + profile[COUNT - 1]) / 2;
-    /* p (1 - p) does not depend on where the step is. Its area is that over the root of pi. */
-    for (int i = 0; i < COUNT; i++) {
-        double share = (profile[i] - first) / (last - first);
-        area += share * (1 - share) * s->chart->side / COUNT;
-    }
-    return isfinite(area) ? fmax(area * sqrt(M_PI), 0) : s->chart->side;
-}
-
-static epd_status measure_blur(survey *s, epd_error *err)
-{
-    const epd_chart *chart = s->chart;
-    epd_rig *rig = s->rig;
-
-    rig->blur_px = 0;
-    for (int is_level = 0; is_level < 2; is_level++) {
-        size_t count = 0;
-        for (int row = 1; row < chart->rows; row++) {
-            for (int column = 1; column < chart->columns; column++)
-                s->values[count++] = edge_blur(s, column, row, is_level);
-        }
-        rig->blur_px = fmax(rig->blur_px, epd_quantile(s->values, count, 0.5));
-    }
-    /* A camera with few pixels cannot be as sharp as the panel, and need not be for regions. */
-    double limit = fmin(MAX_BLUR_PX * fmax(1, 1.3 / epd_view_scale(&rig->view)), chart->side / 7.5);
-    if (rig->blur_px > limit)
+    if (!camera->source->is_locked && !epd_watch_sees_lamp(rig))
         return EPD_FAIL(err, EPD_ERR_DEVICE,
-                        "blur: edges spread by %.1f panel pixels, and %.1f is the most: focus, or "
-                        "move the camera closer",
-                        rig->blur_px, limit);
+                        "exposure: nothing round the panel is plain and grey, so a change of "
+                        "exposure would go unseen: lay grey paper there");
+    if (!epd_watch_sees_movement(rig))
+        return EPD_FAIL(
+            err, EPD_ERR_DEVICE,
+            "not found: the panel's outline is not clear, so a movement would go unseen: "
+            "keep it in view on a ground of another shade, or stick dark tape on two "
+            "sides of its bezel that meet");
     return EPD_OK;
 }
 
@@ -386,7 +426,7 @@ static epd_status work(epd_camera *camera, survey *s, const epd_camera_options *
         reference->anchor = epd_view_centre(&rig->view);
     }
     EPD_TRY(check_levels(s, err));
-    EPD_TRY(measure_blur(s, err));
+    EPD_TRY(epd_rig_measure_blur(rig, &s->shot, err));
     EPD_TRY(fit_shading(s, err));
     EPD_TRY(check_glare(s, err));
     epd_shading_at(&s->fields[WHITE], reference->anchor, white);
@@ -398,9 +438,9 @@ static epd_status work(epd_camera *camera, survey *s, const epd_camera_options *
         epd_watch_read_patches(rig, &s->shot);
     }
     epd_watch_choose_edges(rig, &s->shot);
-    rig->chart = *s->chart;
-    for (size_t i = 0; i < s->counts[BLACK]; i++)
-        rig->blacks[i] = s->cells[BLACK][i].rgb[EPD_GREEN];
+    EPD_TRY(check_watch(camera, rig, err));
+    for (int i = 0; i < s->chart->columns * s->chart->rows; i++)
+        rig->cells[rig->cell_count++] = cell_light(rig, &s->shot, i);
     camera->lamp = s->shot.lamp;
     return EPD_OK;
 }
@@ -414,6 +454,7 @@ epd_status epd_camera_survey(epd_camera *camera, const epd_chart *chart,
         return err->status;
     s->chart = chart;
     s->rig = rig;
+    rig->chart = *chart;
     rig->view = (epd_view){camera->bench.profile->width, camera->bench.profile->height};
     epd_status status = work(camera, s, options, err);
     epd_frame_free(&s->shot.frame);

@@ -16,6 +16,8 @@
 #define LEAST_EDGES 5
 #define LEAST_STEP 0.12 /* of the light on both sides */
 #define MAX_SHIFT_PX 0.5
+#define MAX_RELIGHT 0.05
+#define LEAST_RELIT 5
 
 _Static_assert(4 * EDGES_A_SIDE == EPD_RIG_MAX_EDGES, "a rig holds the edges of four sides");
 
@@ -196,14 +198,18 @@ bool epd_edge_measure(epd_edge *edge, const epd_view *view, const epd_shot *shot
             profile[i + REACH] += rgb[EPD_GREEN] / 9;
         }
     }
+    edge->before = profile[0];
+    edge->after = profile[EPD_COUNT(profile) - 1];
+    /* A camera's sharpening overshoots on both sides of a step. */
+    for (size_t i = 0; i < EPD_COUNT(profile); i++)
+        profile[i] = fmin(fmax(profile[i], fmin(edge->before, edge->after)),
+                          fmax(edge->before, edge->after));
     for (int i = 0; i < 2 * REACH; i++) {
         double slope = profile[i + 1] - profile[i];
         travel += fabs(slope);
         energy += slope * slope;
         moment += slope * slope * (i + 0.5 - REACH);
     }
-    edge->before = profile[0];
-    edge->after = profile[EPD_COUNT(profile) - 1];
     edge->offset_px = pitch * moment / energy;
     /* The standard deviation of a Gaussian with this area and energy. */
     edge->blur_px = pitch * pow(epd_edge_step(edge), 2) / (2 * sqrt(M_PI) * energy);
@@ -227,7 +233,7 @@ static bool find_edge(const epd_rig *rig, const epd_shot *shot, epd_edge *edge, 
 {
     double reach = reach_of(rig), *across = edge->is_level ? &edge->at.y : &edge->at.x;
     double start = *across + outwards * fmax(least_px, reach + 3 * rig->blur_px);
-    int tries = (int)((0.15 * EPD_MIN(rig->view.width, rig->view.height) + 20) / reach * 2);
+    int tries = (int)((0.25 * EPD_MIN(rig->view.width, rig->view.height) + 40) / reach * 2);
 
     for (int i = 0; i < tries; i++) {
         *across = start + outwards * i * reach / 2;
@@ -272,6 +278,7 @@ typedef enum {
     EDGE_STILL,
     EDGE_MOVED,
     EDGE_BLURRED,
+    EDGE_RELIT, /* still, but in another light than the rest of the frame */
     EDGE_HIDDEN
 } edge_change;
 
@@ -292,14 +299,21 @@ static edge_change change_of(const epd_rig *rig, const epd_shot *shot, const epd
         return EDGE_HIDDEN;
     if (share > 0.3 && now.blur_px > 1.4 * was->blur_px + 0.25)
         return EDGE_BLURRED;
-    return share > 0.5 && fabs(now.offset_px - was->offset_px) <
-                              fmax(MAX_SHIFT_PX, 0.75 / epd_view_scale(&rig->view))
-               ? EDGE_STILL
-               : EDGE_MOVED;
+    if (!(share > 0.5 && fabs(now.offset_px - was->offset_px) <
+                             fmax(MAX_SHIFT_PX, 0.75 / epd_view_scale(&rig->view))))
+        return EDGE_MOVED;
+
+    /* The inner side lies nearer to what is measured, but may be the border. */
+    bool is_before = (across < 0) == (out_px < BORDER_PX + reach_of(rig));
+    double light = is_before ? was->before : was->after;
+    return fabs((is_before ? now.before : now.after) - light) >
+                   MAX_RELIGHT * (light + rig->white / 2)
+               ? EDGE_RELIT
+               : EDGE_STILL;
 }
 
 static epd_status check_edges(const epd_rig *rig, const epd_shot *shot, bool is_level,
-                              epd_error *err)
+                              size_t *relit, epd_error *err)
 {
     size_t counts[EDGE_HIDDEN + 1] = {0};
 
@@ -308,7 +322,8 @@ static epd_status check_edges(const epd_rig *rig, const epd_shot *shot, bool is_
             counts[change_of(rig, shot, &rig->edges[i])]++;
     }
     size_t moved = counts[EDGE_MOVED], blurred = counts[EDGE_BLURRED];
-    if (moved + blurred < 4 || 2 * (moved + blurred) < counts[EDGE_STILL])
+    *relit += counts[EDGE_RELIT];
+    if (moved + blurred < 4 || 2 * (moved + blurred) < counts[EDGE_STILL] + counts[EDGE_RELIT])
         return EPD_OK;
     if (blurred > moved)
         return EPD_FAIL(err, EPD_ERR_DEVICE,
@@ -332,18 +347,24 @@ epd_status epd_watch_check(const epd_rig *rig, epd_shot *shot, epd_error *err)
     EPD_TRY(epd_watch_check_size(rig, &shot->frame, err));
 
     double agreeing = follow_lamp(rig, shot);
+    size_t relit = 0;
     if (agreeing >= LEAST_AGREEING && fabs(shot->lamp - 1) > MAX_LAMP_CHANGE)
         return EPD_FAIL(err, EPD_ERR_DEVICE,
                         "exposure: the whole frame is %.0f%% %s than at the set-up: lock the "
                         "camera's exposure, let the lamp warm up, and start again",
                         100 * fabs(shot->lamp - 1), shot->lamp > 1 ? "brighter" : "darker");
     if (agreeing >= LEAST_AGREEING || fabs(shot->lamp - 1) < MAX_LAMP_CHANGE) {
-        EPD_TRY(check_edges(rig, shot, false, err));
-        EPD_TRY(check_edges(rig, shot, true, err));
+        EPD_TRY(check_edges(rig, shot, false, &relit, err));
+        EPD_TRY(check_edges(rig, shot, true, &relit, err));
     }
     if (agreeing < LEAST_AGREEING)
         return EPD_FAIL(err, EPD_ERR_DEVICE,
                         "exposure: the light round the panel is not as at the set-up: keep hands, "
                         "shadows and daylight out, use a steady lamp, and start again");
+    if (relit >= LEAST_RELIT)
+        return EPD_FAIL(
+            err, EPD_ERR_DEVICE,
+            "exposure: part of the panel's rim is lit differently than at the set-up: "
+            "keep shadows and reflections off it, turn off the camera's HDR, and start again");
     return EPD_OK;
 }
