@@ -25,7 +25,8 @@ static epd_status save_frame(cli_call *call, const char *path, epd_error *err)
     size_t size = 0;
 
     if (cli_flag(call, "contrast"))
-        return EPD_FAIL(err, EPD_ERR_INPUT, "--frame takes no reading: leave it out, or --contrast");
+        return EPD_FAIL(err, EPD_ERR_INPUT,
+                        "--frame takes no reading: leave it out, or --contrast");
 
     epd_meter *meter = cli_meter(call, err);
     if (!meter)
@@ -34,7 +35,8 @@ static epd_status save_frame(cli_call *call, const char *path, epd_error *err)
         return EPD_FAIL(err, EPD_ERR_INPUT, "--frame is for a camera: pass --meter camera");
 
     uint8_t *png = epd_camera_frame_png(epd_meter_camera(meter), &size, err);
-    epd_status status = png ? epd_file_write(path, png, size, cli_file_mode(call), err) : err->status;
+    epd_status status =
+        png ? epd_file_write(path, png, size, cli_file_mode(call), err) : err->status;
     free(png);
     EPD_TRY(status);
     cli_print("wrote %s%s\n", path, cli_simulated(call));

@@ -63,6 +63,8 @@ has err "cannot write to standard output"
 left_off
 
 status=0
-(ulimit -f 16 && exec "$EPDLAB" run chatter.lua --panel "$panel" >out 2>err) || status=$?
+# The limit is for the program alone: the stand-in's shared memory is a larger file.
+"$TEST_SOURCE_DIR/tests/standin/with-standin" prlimit --fsize=16384 \
+    "$installed" run chatter.lua --panel "$panel" >out 2>err || status=$?
 [[ $status == 3 ]] || fail "a limit on file size gave status $status"
 left_off

@@ -12,7 +12,7 @@
 #define ANY_COUNT 1e9 /* it is snapped afterwards */
 
 #define FOR_SLOTS(slot, slots)                                                                     \
-    for (unsigned slot = 0; (slot) < EPD_SLOTS; (slot)++)                                          \
+    for (unsigned(slot) = 0; (slot) < EPD_SLOTS; (slot)++)                                         \
         if ((slots) >> (slot)&1)
 
 #define REFUSE(edit, ...) EPD_FAIL((edit)->fields.err, EPD_ERR_INPUT, __VA_ARGS__)

@@ -183,8 +183,11 @@ static epd_status edit_setting(epd_edit *edit)
         return set_line_rate(edit, wanted, steps);
     if (code >= 0 || !codec->scales[setting].value)
         return state_code(edit, setting, EPD_MAX(code, 0), group);
-    if (!epd_setting_has_values(codec, setting))
-        return epd_setting_encode(codec, setting, wanted, &(uint8_t){0}, fields->err);
+    if (!epd_setting_has_values(codec, setting)) {
+        uint8_t unused = 0;
+
+        return epd_setting_encode(codec, setting, wanted, &unused, fields->err);
+    }
     const epd_scale *scale = &codec->scales[setting];
     uint8_t was = rate ? edit->wave->group_rates[one ? group : 0] : edit->wave->codes[setting];
 

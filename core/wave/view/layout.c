@@ -262,7 +262,7 @@ static json_t *findings_json(const layout *view, const epd_wave *played,
     if (findings && epd_wave_lint_marked(played, options, findings, &marked, err) == EPD_OK &&
         !marked.failed)
         list = epd_findings_json(findings);
-    for (size_t i = 0; i < json_array_size(list); i++) {
+    for (size_t i = 0; marked.bytes && i < json_array_size(list); i++) {
         json_t *finding = json_array_get(list, i);
         epd_lint_marks marks;
 
