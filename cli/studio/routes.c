@@ -10,6 +10,7 @@ const studio_route studio_routes[] = {
     {STUDIO_JSON, "api/edit", studio_edit},
     {STUDIO_JSON, "api/convert", studio_convert},
     {STUDIO_BYTES, "api/picture", studio_picture},
+    {STUDIO_BYTES, "api/tiles", studio_tiles},
     {STUDIO_BYTES, "api/moment", studio_moment},
     {STUDIO_GET, "api/files", studio_files},
     {STUDIO_JSON, "api/version", studio_version},

@@ -1,12 +1,12 @@
-/* The predicted picture. Pixels with the same transition and the same neighbours look alike, so
- * only one of each is played: the time hardly depends on the picture's size. */
+/* The predicted picture, as tiles: the time for a moment does not depend on the picture's size. */
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/common.h"
 #include "predict/strip.h"
 
-/* A transition's number has four bits, and a tile's key holds five such numbers. */
+/* A transition's number has four bits, and a tile's key holds five such numbers. The order of
+ * the neighbours does not count, so there are at most 62,016 tiles. */
 #define NUMBER_BITS 4
 #define KEYS ((size_t)1 << (5 * NUMBER_BITS))
 
@@ -14,26 +14,42 @@ typedef struct {
     size_t width, count;
     epd_transition transitions[1 << NUMBER_BITS];
     uint8_t *numbers;    /* of each pixel's transition */
-    uint32_t *tile_at;   /* of each pixel */
+    uint16_t *tile_at;   /* of each pixel */
     uint32_t *tile_from; /* by key, counted from 1 */
     epd_buffer tiles;
 } mosaic;
+
+/* From 0 to 3, or -1 if the waveform lacks the ink. Red takes the place of a grey, since no
+ * waveform has both. */
+static int place_of(const epd_wave *wave, uint8_t ink)
+{
+    if (ink == EPD_INK_RED)
+        return wave->colours == EPD_COLOURS_BWR ? 1 : -1;
+    if (ink == EPD_INK_BLACK || ink == EPD_INK_WHITE)
+        return ink;
+    return ink < EPD_INK_WHITE && wave->colours == EPD_COLOURS_GREY ? ink : -1;
+}
+
+static epd_status check_inks(const epd_wave *wave, epd_transition each, epd_error *err)
+{
+    if (place_of(wave, each.from) < 0 || place_of(wave, each.to) < 0)
+        return EPD_FAIL(err, EPD_ERR_INPUT,
+                        "an image has an ink that a %s waveform lacks: load it for this one",
+                        epd_colours_name(wave->colours));
+    return EPD_OK;
+}
 
 static epd_status number_pixels(mosaic *work, const epd_wave *wave, const epd_image *before,
                                 const epd_image *after, epd_error *err)
 {
     const uint8_t *from = epd_image_pixels(before), *to = epd_image_pixels(after);
-    /* Red takes the place of a grey, since no waveform has both. */
-    const int grey = wave->colours == EPD_COLOURS_GREY, red = wave->colours == EPD_COLOURS_BWR;
-    const int places[EPD_INKS] = {0, grey ? 1 : -1, grey ? 2 : -1, 3, red ? 1 : -1};
 
     for (size_t i = 0; i < work->count; i++) {
-        if (places[from[i]] < 0 || places[to[i]] < 0)
-            return EPD_FAIL(err, EPD_ERR_INPUT,
-                            "an image has an ink that a %s waveform lacks: load it for this one",
-                            epd_colours_name(wave->colours));
-        work->numbers[i] = (uint8_t)(4 * places[from[i]] + places[to[i]]);
-        work->transitions[work->numbers[i]] = (epd_transition){from[i], to[i]};
+        epd_transition each = {from[i], to[i]};
+
+        EPD_TRY(check_inks(wave, each, err));
+        work->numbers[i] = (uint8_t)(4 * place_of(wave, each.from) + place_of(wave, each.to));
+        work->transitions[work->numbers[i]] = each;
     }
     return EPD_OK;
 }
@@ -70,28 +86,7 @@ static void find_tile(mosaic *work, size_t at, size_t x)
         epd_buffer_add(&work->tiles, &tile, sizeof(tile));
         work->tile_from[key] = (uint32_t)(work->tiles.size / sizeof(tile));
     }
-    work->tile_at[at] = work->tile_from[key] - 1;
-}
-
-static epd_status paint(const mosaic *work, const epd_wave *wave,
-                        const epd_predict_options *options, double time, uint8_t *rgb,
-                        epd_error *err)
-{
-    size_t tiles = work->tiles.size / sizeof(epd_tile);
-    epd_strip *strip =
-        epd_strip_new(wave, options, (const epd_tile *)work->tiles.bytes, tiles, err);
-    uint8_t *shades = strip ? epd_alloc(strip->pixel_count, 3, err) : NULL;
-    epd_status status = shades ? EPD_OK : err->status;
-
-    if (shades) {
-        epd_strip_go_to(strip, time);
-        epd_film_picture(strip->film, shades);
-        for (size_t i = 0; i < work->count; i++)
-            memcpy(rgb + 3 * i, &shades[3 * (EPD_TILE_SIDE * (tiles + work->tile_at[i]) + 1)], 3);
-    }
-    free(shades);
-    epd_strip_free(strip);
-    return status;
+    work->tile_at[at] = (uint16_t)(work->tile_from[key] - 1);
 }
 
 static epd_status make_mosaic(mosaic *work, const epd_wave *wave, const epd_image *before,
@@ -103,10 +98,9 @@ static epd_status make_mosaic(mosaic *work, const epd_wave *wave, const epd_imag
                         "the two images differ in size: load both for one panel");
     work->width = epd_image_width(after);
     work->count = work->width * epd_image_height(after);
-    work->numbers = malloc(work->count);
-    work->tile_at = calloc(work->count, sizeof(*work->tile_at));
+    work->numbers = calloc(work->count, 1);
     work->tile_from = calloc(KEYS, sizeof(*work->tile_from));
-    if (!work->numbers || !work->tile_at || !work->tile_from)
+    if (!work->numbers || !work->tile_from)
         return epd_fail_memory(err);
     EPD_TRY(number_pixels(work, wave, before, after, err));
     for (size_t at = 0; at < work->count;)
@@ -115,18 +109,55 @@ static epd_status make_mosaic(mosaic *work, const epd_wave *wave, const epd_imag
     return epd_buffer_check(&work->tiles, err);
 }
 
-epd_status epd_wave_predict_picture(const epd_wave *wave, const epd_predict_options *options,
-                                    const epd_image *before, const epd_image *after, double time,
-                                    uint8_t *rgb, epd_error *err)
+epd_tile *epd_wave_predict_tiles(const epd_wave *wave, const epd_image *before,
+                                 const epd_image *after, uint16_t *tile_at, size_t *count,
+                                 epd_error *err)
 {
     mosaic work = {0};
+
+    work.tile_at = tile_at;
     epd_status status = make_mosaic(&work, wave, before, after, err);
 
-    if (status == EPD_OK)
-        status = paint(&work, wave, options, time, rgb, err);
     free(work.numbers);
-    free(work.tile_at);
     free(work.tile_from);
-    epd_buffer_free(&work.tiles);
+    if (status != EPD_OK) {
+        epd_buffer_free(&work.tiles);
+        return NULL;
+    }
+    *count = work.tiles.size / sizeof(epd_tile);
+    return (epd_tile *)work.tiles.bytes;
+}
+
+static epd_status check_tiles(const epd_wave *wave, const epd_tile *tiles, size_t count,
+                              epd_error *err)
+{
+    if (count == 0 || count > UINT16_MAX)
+        return EPD_FAIL(err, EPD_ERR_INPUT, "a picture has from 1 to %d tiles: load it again",
+                        UINT16_MAX);
+    for (size_t i = 0; i < count; i++) {
+        EPD_TRY(check_inks(wave, tiles[i].centre, err));
+        for (size_t side = 0; side < EPD_COUNT(tiles[i].neighbours); side++)
+            EPD_TRY(check_inks(wave, tiles[i].neighbours[side], err));
+    }
+    return EPD_OK;
+}
+
+epd_status epd_wave_predict_colours(const epd_wave *wave, const epd_predict_options *options,
+                                    const epd_tile *tiles, size_t count, double time, uint8_t *rgb,
+                                    epd_error *err)
+{
+    EPD_TRY(check_tiles(wave, tiles, count, err));
+    epd_strip *strip = epd_strip_new(wave, options, tiles, count, err);
+    uint8_t *shades = strip ? epd_alloc(strip->pixel_count, 3, err) : NULL;
+    epd_status status = shades ? EPD_OK : err->status;
+
+    if (shades) {
+        epd_strip_go_to(strip, time);
+        epd_film_picture(strip->film, shades);
+        for (size_t i = 0; i < count; i++)
+            memcpy(rgb + 3 * i, &shades[3 * (EPD_TILE_SIDE * (count + i) + 1)], 3);
+    }
+    free(shades);
+    epd_strip_free(strip);
     return status;
 }

@@ -7,7 +7,9 @@
 #include "predict/strip.h"
 
 #define MAX_TRANSITIONS (EPD_SOURCE_SLOTS * EPD_SOURCE_SLOTS)
-#define TRACE_POINTS 241
+/* A trace has a step for each frame, within these limits, so that fast shaking shows as it is. */
+#define LEAST_TRACE_STEPS 240
+#define MOST_TRACE_STEPS 1200
 
 static const char *const ink_names[EPD_INKS] = {"black", "dark_grey", "light_grey", "white", "red"};
 
@@ -26,9 +28,9 @@ static bool has_ink(const epd_image_target *target, unsigned ink)
 
 static void list_transitions(prediction *work, const epd_image_target *target)
 {
-    for (uint8_t to = 0; to < EPD_INKS; to++) {
-        for (uint8_t from = 0; from < EPD_INKS; from++) {
-            epd_transition each = {from, to};
+    for (unsigned to = 0; to < EPD_INKS; to++) {
+        for (unsigned from = 0; from < EPD_INKS; from++) {
+            epd_transition each = {(uint8_t)from, (uint8_t)to};
 
             if (has_ink(target, from) && has_ink(target, to))
                 work->tiles[work->count++] = (epd_tile){each, {each, each, each, each}};
@@ -47,13 +49,16 @@ static epd_reading read_tile(const prediction *work, size_t tile)
 /* Takes the film to the end of the refresh. */
 static void take_traces(const prediction *work, json_t *traces[MAX_TRANSITIONS])
 {
+    int steps = (int)fmin(fmax((double)epd_wave_frames(&work->strip->wave), LEAST_TRACE_STEPS),
+                          MOST_TRACE_STEPS);
+
     for (size_t i = 0; i < work->count; i++) {
         unsigned from = work->tiles[i].centre.from;
 
         traces[i] = from == EPD_INK_BLACK || from == EPD_INK_WHITE ? json_array() : json_null();
     }
-    for (int point = 0; point < TRACE_POINTS; point++) {
-        epd_strip_go_to(work->strip, work->strip->drive.length * point / (TRACE_POINTS - 1));
+    for (int point = 0; point <= steps; point++) {
+        epd_strip_go_to(work->strip, work->strip->drive.length * point / steps);
         for (size_t i = 0; i < work->count; i++)
             if (json_is_array(traces[i]))
                 traces[i] =

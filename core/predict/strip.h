@@ -11,14 +11,6 @@
 #define EPD_TILE_SIDE 3
 
 typedef struct {
-    uint8_t from, to; /* epd_ink */
-} epd_transition;
-
-typedef struct {
-    epd_transition centre, neighbours[4];
-} epd_tile;
-
-typedef struct {
     epd_wave wave; /* as the panel runs it */
     epd_drive drive;
     epd_predict_options options;

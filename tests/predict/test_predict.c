@@ -38,6 +38,26 @@ static epd_wave *generate(const epd_profile *profile, const char *family, int dr
     return wave;
 }
 
+static epd_status predict_picture(const epd_wave *wave, const epd_predict_options *options,
+                                  const epd_image *before, const epd_image *after, double time,
+                                  uint8_t *rgb, epd_error *err)
+{
+    size_t pixels = (size_t)epd_image_width(after) * epd_image_height(after), count = 0;
+    uint16_t *tile_at = calloc(pixels, sizeof(*tile_at));
+    epd_tile *tiles = epd_wave_predict_tiles(wave, before, after, tile_at, &count, err);
+    uint8_t *colours = calloc(count + 1, 3);
+    epd_status status =
+        tiles ? epd_wave_predict_colours(wave, options, tiles, count, time, colours, err)
+              : err->status;
+
+    for (size_t i = 0; status == EPD_OK && i < pixels; i++)
+        memcpy(rgb + 3 * i, colours + (size_t)3 * tile_at[i], 3);
+    free(colours);
+    free(tiles);
+    free(tile_at);
+    return status;
+}
+
 /* A short drive leaves greys and ghosts, which show an error that saturated ink would hide. */
 static void compare(const char *panel, const char *family, int drive_ms,
                     epd_predict_options options)
@@ -71,9 +91,8 @@ static void compare(const char *panel, const char *family, int drive_ms,
         show(rig, images[left % 2], wave, left > 1);
     assert_ok(epd_sim_panel_picture(epd_sim_panel_of(rig->sim), seen, size, &err), err);
     options.profile = rig->profile;
-    assert_ok(
-        epd_wave_predict_picture(wave, &options, images[0], images[1], INFINITY, predicted, &err),
-        err);
+    assert_ok(predict_picture(wave, &options, images[0], images[1], INFINITY, predicted, &err),
+              err);
     for (size_t i = 0; i < size; i++)
         if (!(abs(seen[i] - predicted[i]) <= MOST_ERROR + slack))
             test_fail("%s shows %d, and not %d", panel, seen[i], predicted[i]);
@@ -137,12 +156,15 @@ static void the_film_and_the_moment_count(void **state)
     assert_true(lightness(prediction, BLACK_TO_WHITE, 0) < 25);
     /* 50% is L* 76.1. */
     assert_near(lightness(prediction, BLACK_TO_WHITE, LAST), 76.1, 1);
-    assert_ok(epd_wave_predict_picture(wave, &options, black, white, 10, early, &err), err);
-    assert_ok(epd_wave_predict_picture(wave, &options, black, white, 30, late, &err), err);
+    assert_ok(predict_picture(wave, &options, black, white, 10, early, &err), err);
+    assert_ok(predict_picture(wave, &options, black, white, 30, late, &err), err);
     assert_true(early[0] + 30 < late[0] && late[0] < 245);
     epd_image_set(white, 0, 0, EPD_INK_RED);
-    assert_fails(epd_wave_predict_picture(wave, &options, black, white, 0, late, &err), err,
-                 EPD_ERR_INPUT, "lacks");
+    assert_fails(predict_picture(wave, &options, black, white, 0, late, &err), err, EPD_ERR_INPUT,
+                 "lacks");
+    assert_fails(epd_wave_predict_colours(wave, &options, &(epd_tile){.neighbours[3].to = 200}, 1,
+                                          0, late, &err),
+                 err, EPD_ERR_INPUT, "lacks");
     options.earlier_updates = EPD_PREDICT_MAX_UPDATES + 1;
     assert_null(epd_wave_predict_json(wave, &options, &err));
     assert_contains(err.message, "at most 100000");

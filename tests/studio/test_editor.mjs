@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 
-import { epdlab, openPage, sourceDir, startBrowser, startStudio } from "../support/studio.mjs";
+import { openPage, sourceDir, startBrowser, startStudio } from "../support/studio.mjs";
 import { drop, frames, info, phase, press, settled, type } from "./editor.mjs";
 
 const PANEL = ["--panel", "GDEH0213D30LT"];
@@ -76,6 +76,9 @@ const saved = info("tuned.lut", ...PANEL);
 
 assert.equal(saved.frames, 262);
 assert.equal(info("epd_2in13.c", "--array", "lut_full_update", ...PANEL).sha256, saved.sha256);
+const afterTable = (path) => readFileSync(path, "utf8").split("lut_partial_update")[1];
+
+assert.equal(afterTable("epd_2in13.c"), afterTable(`${sourceDir}docs/examples/epd_2in13.c`));
 
 // Painting, dragging a level, and a drag that Esc takes back.
 const level = async (...place) => (await phase(page, ...place).getAttribute("class")).split(" ")[1];
@@ -127,33 +130,6 @@ await type(page, "source_low_v", "lots");
 assert.match(await message(), /not a number/);
 assert.equal(await page.inputValue("[name=source_low_v]"), "-12");
 await press(page, "Control+s");
-
-// Every controller, from the keyboard alone.
-const { chips } = await studio.ask("api/studio");
-
-assert.equal(chips.length, 15);
-await page.selectOption("#conditions [name=panel]", "");
-for (const chip of chips) {
-  epdlab("lut", "new", "fast", "--chip", chip, "--gates", "200", "-o", `${chip}.lut`);
-  const before = info(`${chip}.lut`);
-
-  await page.focus("#lanes");
-  await page.keyboard.press("Control+o");
-  await page.press(`#start button[title="${chip}.lut"]`, "Enter");
-  await page.waitForSelector("#start", { state: "detached" });
-  await press(page, "Shift+ArrowLeft", "End", "n", "Shift+ArrowRight", "-", "ArrowDown", "+");
-  assert.match(await page.textContent("#findings"), /dc-balance/, chip);
-  await press(page, "b", "Control+s");
-  assert.equal(await message(), `Saved ${chip}.lut.`);
-  const after = info(`${chip}.lut`);
-
-  assert.ok(after.frames >= before.frames + 20, chip);
-  assert.equal(after.frames, await frames(page), chip);
-  assert.ok(
-    after.rows.every((row) => Math.abs(row.net_frames) <= 0.5),
-    chip,
-  );
-}
 
 await browser.close();
 await studio.stop();

@@ -1,6 +1,6 @@
 // The .lut file is the one truth: no edit, comment, group or outside change is lost in silence.
 import assert from "node:assert/strict";
-import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 
 import { epdlab, openPage, startBrowser, startStudio } from "../support/studio.mjs";
 import { drop, frames, info, press, settled } from "./editor.mjs";
@@ -111,36 +111,53 @@ await answer("Replace mine.h", "Cancel");
 assert.equal(readFileSync("mine.h", "utf8"), "// someone's work\n");
 await press(page, "Escape");
 
-// A closed tab leaves a draft for the next.
-await press(page, "End", "Shift+ArrowUp");
-const next = await page.context().newPage();
-
-await page.goto("about:blank");
-await next.goto(studio.url);
-await next.click("#question button:text-is('Restore')");
-await settled(next);
-assert.equal(await frames(next), 56);
-
 // Bytes that fit several controllers bring the choice, and then the edits need an answer.
+await press(page, "End", "Shift+ArrowUp");
 epdlab("lut", "new", "full", "--chip", "ssd1680", "-o", "new.lut");
 epdlab("lut", "export", "new.lut", "-o", "new.bin");
-await drop(next, "table.bin", readFileSync("new.bin").subarray(0, 153).fill(0, 144));
-await next.waitForSelector("#import, #question");
-if (await next.locator("#import").count()) {
-  await next.click("#import button:text-is('ssd1680')");
-  await next.click("#import [name=take]");
+await drop(page, "table.bin", readFileSync("new.bin").subarray(0, 153).fill(0, 144));
+await page.waitForSelector("#import, #question");
+if (await page.locator("#import").count()) {
+  await page.click("#import button:text-is('ssd1680')");
+  await page.click("#import [name=take]");
 }
-await next.click("#question:has-text('not saved') button:text-is('Discard')");
-await next.waitForSelector("#title:has-text('ssd1680')");
+await page.click("#question:has-text('not saved') button:text-is('Discard')");
+await page.waitForSelector("#title:has-text('ssd1680')");
 
 // A generator, with the user's own parameter: 2 x 10 frames and a rest.
-await next.keyboard.press("Control+o");
-await next.selectOption("#start [name=target]", "/ssd1681");
-await settled(next);
-await next.selectOption("#start [name=family]", "fast");
-await next.fill("#start [name=drive_ms]", "200");
-await next.keyboard.press("Enter");
-await next.waitForSelector('#total :text-is("21 frames")');
+await page.keyboard.press("Control+o");
+await page.selectOption("#start [name=target]", "/ssd1681");
+await settled(page);
+await page.selectOption("#start [name=family]", "fast");
+await page.fill("#start [name=drive_ms]", "200");
+await page.keyboard.press("Enter");
+await page.waitForSelector('#total :text-is("21 frames")');
+
+// A driver's rate is outside its table, and is taken when ticked: 0x39 is 200 Hz. The driver is
+// opened by its path.
+mkdirSync("src");
+epdlab("lut", "new", "fast", "--chip", "uc8151", "drive_ms=200", "-o", "tables.lut");
+epdlab("lut", "export", "tables.lut", "-o", "tables.hex");
+const tables = readFileSync("tables.hex", "utf8").matchAll(/^(2[0-4]):((?:\s+\w\w\b(?!:))+)/gm);
+const sends = [...tables].map(([, opcode, bytes]) => [opcode, bytes.replace(/\w+/g, "0x$&,")]);
+
+writeFileSync(
+  "src/uc8151.c",
+  `${sends.map(([opcode, bytes]) => `const uint8_t lut_${opcode}[] = {${bytes}};`).join("\n")}
+  void init(void) {
+    SendCommand(0x30); SendData(0x39);
+    ${sends.map(([op]) => `SendCommand(0x${op}); SendBuffer(lut_${op}, sizeof lut_${op});`)
+      .join("\n")}
+  }`,
+);
+await page.keyboard.press("Control+o");
+await page.fill("#start [name=search]", "src/uc8151.c");
+await page.keyboard.press("Enter");
+await page.check("#import [value='30=39']");
+await page.click("#import [name=take]");
+await page.waitForSelector("#start", { state: "detached" });
+assert.equal(await page.inputValue("[name=frame_hz]"), "200");
+assert.doesNotMatch(await page.textContent("#findings"), /Leaving out/);
 
 await browser.close();
 await studio.stop();

@@ -33,9 +33,9 @@ export async function until(ask) {
   assert.fail(`never true: ${ask}`);
 }
 
-/** Starts `epdlab studio` on a free port. `wrapper` is a command that runs it. */
-export async function startStudio(args = [], { cwd, env, wrapper = [], open = false } = {}) {
-  const words = [...wrapper, program, "studio", ...args, "--port", "0"];
+/** Starts `epdlab studio`, by default on a free port. `wrapper` is a command that runs it. */
+export async function startStudio(args = [], { cwd, env, wrapper = [], open, port = "0" } = {}) {
+  const words = [...wrapper, program, "studio", ...args, "--port", port];
   if (!open) words.push("--no-open");
   const child = spawn(words[0], words.slice(1), { cwd, env: { ...process.env, ...env } });
   const closed = once(child, "close");

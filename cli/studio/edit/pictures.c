@@ -80,32 +80,83 @@ static epd_image *image_of(const epd_image_target *target, const uint8_t *inks, 
     return image;
 }
 
-static epd_status moment(const studio_values *values, epd_error *err)
+/* The reply has the index of each pixel's tile, in two bytes with the low one first, and then the
+ * tiles. */
+static epd_status send_tiles(const studio_values *values, const epd_image_target *target,
+                             const uint16_t *tile_at, const epd_tile *tiles, size_t count,
+                             epd_error *err)
+{
+    size_t pixels = (size_t)target->width * target->height;
+    size_t size = 2 * pixels + count * sizeof *tiles;
+    uint8_t *reply = new_reply(target, size);
+
+    if (!reply)
+        return epd_fail_memory(err);
+    for (size_t i = 0; i < pixels; i++) {
+        reply[HEAD_SIZE + 2 * i] = (uint8_t)tile_at[i];
+        reply[HEAD_SIZE + 2 * i + 1] = (uint8_t)(tile_at[i] >> 8);
+    }
+    memcpy(reply + HEAD_SIZE + 2 * pixels, tiles, count * sizeof *tiles);
+    epd_status status = send_reply(values, reply, size, err);
+
+    free(reply);
+    return status;
+}
+
+static epd_status find_tiles(const studio_values *values, epd_error *err)
 {
     EPD_TRY(studio_need_wave(values, err));
     epd_image_target target = epd_wave_predict_target(values->wave, values->profile);
-    size_t pixels = (size_t)target.width * target.height;
+    size_t pixels = (size_t)target.width * target.height, count = 0;
 
     if (values->size != 2 * pixels)
         return EPD_FAIL(err, EPD_ERR_INPUT, "the pictures are for another panel: load them again");
     epd_image *before = image_of(&target, values->bytes, err);
     epd_image *after = image_of(&target, values->bytes + pixels, err);
-    uint8_t *reply = new_reply(&target, 3 * pixels);
+    uint16_t *tile_at = calloc(pixels, sizeof *tile_at);
+    epd_tile *tiles = NULL;
+
+    if (before && after && tile_at)
+        tiles = epd_wave_predict_tiles(values->wave, before, after, tile_at, &count, err);
+    else
+        epd_fail_memory(err);
+    epd_status status =
+        tiles ? send_tiles(values, &target, tile_at, tiles, count, err) : err->status;
+
+    free(tiles);
+    free(tile_at);
+    epd_image_free(before);
+    epd_image_free(after);
+    return status;
+}
+
+epd_status studio_tiles(studio_request *request, epd_error *err)
+{
+    return studio_with_values(request, find_tiles, err);
+}
+
+/* Takes tiles, and gives their colours. So a scrub sends little, which counts through a tunnel. */
+static epd_status moment(const studio_values *values, epd_error *err)
+{
+    EPD_TRY(studio_need_wave(values, err));
+    epd_image_target target = epd_wave_predict_target(values->wave, values->profile);
+    size_t count = values->size / sizeof(epd_tile);
+    uint8_t *reply = new_reply(&target, 3 * count);
     epd_predict_options options;
     epd_film_model *film = NULL;
-    epd_status status = before && after && reply ? studio_conditions(values, &options, &film, err)
-                                                 : epd_fail_memory(err);
+
+    if (!reply)
+        return epd_fail_memory(err);
+    epd_status status = studio_conditions(values, &options, &film, err);
 
     if (status == EPD_OK)
         status =
-            epd_wave_predict_picture(values->wave, &options, before, after,
+            epd_wave_predict_colours(values->wave, &options, (const epd_tile *)values->bytes, count,
                                      cli_json_number(values->json, "time"), reply + HEAD_SIZE, err);
     if (status == EPD_OK)
-        status = send_reply(values, reply, 3 * pixels, err);
+        status = send_reply(values, reply, 3 * count, err);
     epd_film_model_free(film);
     free(reply);
-    epd_image_free(before);
-    epd_image_free(after);
     return status;
 }
 

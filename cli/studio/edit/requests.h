@@ -12,9 +12,10 @@ studio_handler studio_new;      /* panel and starter; or family, parameters, and
 studio_handler studio_edit;     /* waveform, muted, steps, and the conditions */
 studio_handler studio_convert;  /* waveform, chip, panel or gates, trade_voltage */
 
-/* pictures.c. Both answer with bytes. */
+/* pictures.c. All answer with bytes. */
 studio_handler studio_picture; /* waveform, panel, name, dither; a picture file */
-studio_handler studio_moment;  /* waveform, time, and the conditions; two pictures' inks */
+studio_handler studio_tiles;   /* waveform, panel; two pictures' inks */
+studio_handler studio_moment;  /* waveform, time, and the conditions; tiles */
 
 /* files.c. A source is a `name` in the folder, or with `dropped` the name of the file that follows;
  * and then chip, kind, colours, layout, arrays and defines. */

@@ -4,7 +4,7 @@ import { state } from "./store.js";
 /** The library's advice is worded for the command line. @type {[RegExp, string][]} */
 const REWORDINGS = [
   [/; --\w+ overrides that/g, ""],
-  [/; `lut import --register` adds one/g, "; give them as registers when you open it"],
+  [/; `lut import --register` adds one/g, "; give them when you open it"],
   [/pass --gates or --panel/g, "choose a panel, or give the gates under Rates and rails"],
   [/pass --panel/g, "choose a panel"],
   [/pass --chip ([a-z]+\d\w*)/g, "choose the $1"],

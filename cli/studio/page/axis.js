@@ -4,7 +4,7 @@ import { state, subscribe, update } from "./store.js";
 
 /* Room after the end, so that the last edge can be dragged. */
 const MARGIN = 1.06;
-const MARGIN_FRAMES = 3;
+const MARGIN_FRAMES = 1;
 const NARROWEST_FRAMES = 4;
 
 /** Of all that is drawn. */

@@ -5,7 +5,7 @@ import { parseNumber } from "./format.js";
 import { setConditions } from "./history.js";
 import { addCommands } from "./keys.js";
 import { attempt } from "./status.js";
-import { redraw, state, update } from "./store.js";
+import { redraw, state, subscribe, update } from "./store.js";
 
 const OWN = "/own";
 const BROWSE = "/browse";
@@ -13,6 +13,8 @@ const MOST_PICTURE_BYTES = 30 << 20;
 
 /** @type {string[]} */
 let films = [];
+/** The controller whose panels the menu lists. */
+let drawnChip = "";
 
 /** @param {File} file @param {"picture" | "previous"} key */
 export async function takePicture(file, key = "picture") {
@@ -81,6 +83,7 @@ function draw() {
   const setter = (key) => (/** @type {any} */ event) =>
     setConditions({ [key]: event.target.value });
 
+  drawnChip = waveform?.chip;
   rebuild(
     byId("conditions"),
     field("from", pictureMenu("previous")),
@@ -172,13 +175,13 @@ export function mountConditions() {
       "picture",
       "previous",
       "dither",
-      "inks",
       "temperatureC",
       "updates",
       "intervalS",
     ],
     draw,
   );
+  subscribe(["waveform"], () => state.waveform?.chip !== drawnChip && draw());
   window.addEventListener("focus", listFilms);
   byId("conditions").addEventListener("pointerenter", listFilms);
   listFilms();

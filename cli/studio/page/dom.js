@@ -41,14 +41,41 @@ export function byId(id) {
   return /** @type {HTMLElement} */ (document.getElementById(id));
 }
 
+/** Whether the box with the focus holds text that has not been taken yet. */
+export function isTyping() {
+  const control = /** @type {?HTMLInputElement} */ (document.activeElement);
+
+  if (!control?.matches("[type=text], textarea")) return false;
+  return control.value !== control.defaultValue;
+}
+
+/** What waits until the pointer is released. @type {Map<Element, Child[]>} */
+const postponed = new Map();
+/** @type {?Element} */
+let pressed = null;
+
+document.addEventListener("pointerdown", ({ target }) => {
+  pressed = /** @type {Element} */ (target).closest("button");
+});
+for (const type of ["pointerup", "pointercancel"])
+  document.addEventListener(type, () =>
+    setTimeout(() => {
+      pressed = null;
+      for (const [element, children] of postponed) rebuild(element, ...children);
+    }),
+  );
+
 /**
  * Like put(), but the control with the focus is followed by its `name`, with what is half typed.
+ * A button that is held down stays until its click, which would be lost with it.
  * @param {Element} element @param {Child[]} children
  */
 export function rebuild(element, ...children) {
+  if (element.contains(pressed)) return void postponed.set(element, children);
+  postponed.delete(element);
   const old = /** @type {HTMLInputElement} */ (document.activeElement);
   const name = element.contains(old) ? old.name : "";
-  const typed = name && old.defaultValue !== undefined && old.value !== old.defaultValue;
+  const typed = name && isTyping();
 
   element.setAttribute("data-rebuilding", "");
   put(element, ...children);
@@ -78,6 +105,11 @@ export function menu(attributes, choices, chosen) {
   );
 }
 
+/** Save, open and export must see what was typed. @param {KeyboardEvent} event */
+export function leavesBox({ ctrlKey, metaKey, key }) {
+  return (ctrlKey || metaKey) && /^[soe]$/i.test(key);
+}
+
 /**
  * A box for one value. `take` gets its text after Enter or when it is left, and `step` gets the up
  * and down keys, as 1, -1 or with Shift ten times that.
@@ -103,7 +135,7 @@ export function box(attributes, value, take, step) {
     const steps = { ArrowUp: 1, ArrowDown: -1 }[event.key];
 
     if (event.key === "Escape") input.value = input.defaultValue;
-    else if (event.key === "Enter" || event.ctrlKey || event.metaKey) commit();
+    else if (event.key === "Enter" || leavesBox(event)) commit();
     if (!steps || !step) return;
     event.preventDefault();
     commit();

@@ -1,10 +1,10 @@
 // Exporting: as new source in any format, for another controller, or into a driver.
-import { ask, brief, newestOnly, sourceKeys } from "./api.js";
+import { ask, newestOnly, sourceKeys } from "./api.js";
 import { choose, openDialog } from "./dialog.js";
 import { field, h, menu, pickFile, put } from "./dom.js";
 import { parseNumber, sentence } from "./format.js";
 import { begin, inTurn } from "./history.js";
-import { read, sourceOf } from "./import.js";
+import { read, remarks, sourceOf } from "./import.js";
 import { mayClose, mutedText, stem } from "./keep.js";
 import { addCommands } from "./keys.js";
 import { waveformFiles } from "./start.js";
@@ -202,7 +202,7 @@ async function showExport() {
         notes,
         state.muted.length > 0 &&
           h("p", { class: "warning" }, `This includes the muted ${mutedText()}.`),
-        ...notices.map((/** @type {string} */ notice) => h("p", {}, sentence(brief(notice)))),
+        ...remarks({ notices }, driver ?? { name: "" }).map((text) => h("p", {}, sentence(text))),
       );
       showText(view, bytesOf(hex), original && bytesOf(original));
     }),

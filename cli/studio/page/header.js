@@ -37,6 +37,7 @@ function draw() {
     ),
     commandButton("open", "Open…"),
     commandButton("save", "Save", { disabled: !layout, class: isUnsaved() ? "primary" : null }),
+    commandButton("save-as", "Save as…", { disabled: !layout }),
     commandButton("export", "Export…", { disabled: !layout }),
     commandButton("theme", "◐", { class: "quiet" }),
     commandButton("keys", "Keys", { class: "quiet" }),

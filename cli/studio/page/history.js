@@ -13,11 +13,17 @@ const MOST_UNDONE = 500;
 /** @type {Promise<unknown>} */
 let queue = Promise.resolve();
 
+let waiting = 0;
+
+/** Whether an edit has yet to come back from the server. */
+export const isEditing = () => waiting > 0;
+
 /** Runs after the edits that are waiting. @template Result @param {() => Result} work */
 export function inTurn(work) {
   const result = busy(queue.then(work));
 
-  queue = result.catch(() => {});
+  waiting++;
+  queue = result.catch(() => {}).finally(() => waiting--);
   return result;
 }
 

@@ -14,6 +14,7 @@ import { state } from "./store.js";
  */
 
 const MOST_BYTES = 4 << 20;
+const SENT = /\b([0-9A-F]{2}=[0-9A-F]+) \(line (\d+)\)(?:, )?/g;
 
 /** @param {File} file @returns {Promise<Source>} */
 export async function sourceOf(file) {
@@ -25,6 +26,51 @@ export async function sourceOf(file) {
 /** @param {Source} source @returns {Promise<Reading>} */
 export function read(source) {
   return busy(ask("api/open", sourceKeys(source), source.bytes));
+}
+
+/** What a driver sets outside its table, as a notice lists it. @param {Reading} reading */
+function sentSettings({ notices = [] }) {
+  return [...notices.join().matchAll(SENT)].map(([, register, line]) => ({ register, line }));
+}
+
+/**
+ * The notices, less the settings that the user took.
+ * @param {{notices?: string[]}} reading @param {Source} source
+ */
+export function remarks({ notices }, { name, registers = [] }) {
+  return briefAbout(notices, name)
+    .map((notice) => notice.replace(SENT, (all, sent) => (registers.includes(sent) ? "" : all)))
+    .filter((notice) => !notice.includes("code sends: ;"));
+}
+
+/**
+ * Only the user can say which settings go with this table.
+ * @param {Reading} reading @param {Source} source
+ */
+function settingBoxes(reading, { registers = [] }) {
+  const sent = sentSettings(reading);
+  const opcode = (/** @type {string} */ register) => register.slice(0, 2);
+  const boxes = sent.map(({ register }) =>
+    h("input", {
+      type: "checkbox",
+      name: "sent",
+      value: register,
+      checked: registers.includes(register),
+      onchange(/** @type {Event} */ { target }) {
+        for (const other of boxes)
+          if (other !== target && opcode(other.value) === opcode(register)) other.checked = false;
+      },
+    }),
+  );
+
+  return boxes.length
+    ? [
+        h("p", {}, "Its code also sends these settings. Tick those that go with this table:"),
+        ...sent.map(({ register, line }, i) =>
+          h("label", { class: "row" }, boxes[i], register, h("small", {}, `line ${line}`)),
+        ),
+      ]
+    : [];
 }
 
 /** @param {import("./types.js").Candidate[]} candidates @param {string[]} chosen */
@@ -81,7 +127,7 @@ function answersIn(form, source) {
     colours: text("colours"),
     layout: text("layout"),
     defines: words("defines"),
-    registers: words("registers"),
+    registers: [...data.getAll("sent").map(String), ...words("registers")],
     frame_hz: parseNumber(text("frame_hz") || "0"),
     gates: parseNumber(text("gates") || "0"),
   };
@@ -132,6 +178,7 @@ async function askAbout(given, first) {
     given.chip ?? "",
   );
   const result = h("div", { class: "result", role: "status" });
+  const sent = h("div", { class: "sent" });
   const open = h("button", { class: "primary", name: "take" }, "Open");
   const form = h(
     "form",
@@ -139,6 +186,7 @@ async function askAbout(given, first) {
     candidates.length > 0 &&
       tableList(candidates, given.arrays?.length ? given.arrays : [likely.name]),
     h("div", { class: "form-grid" }, field("controller", chips)),
+    sent,
     moreFields(given),
     result,
     h(
@@ -152,6 +200,7 @@ async function askAbout(given, first) {
   /** @type {?{source: Source, reading: Reading}} */
   let taken = null;
   let turn = 0;
+  let offered = "";
 
   async function tryAnswers() {
     const mine = ++turn;
@@ -166,8 +215,12 @@ async function askAbout(given, first) {
       reading = { ...first, waveform: undefined, problem: /** @type {Error} */ (error).message };
     }
     if (mine !== turn) return;
-    const { waveform, problem, notices } = reading;
+    const { waveform, problem } = reading;
 
+    if (waveform && offered !== JSON.stringify(sentSettings(reading))) {
+      offered = JSON.stringify(sentSettings(reading));
+      put(sent, ...settingBoxes(reading, source));
+    }
     taken = waveform ? { source, reading } : null;
     put(
       result,
@@ -199,9 +252,9 @@ async function askAbout(given, first) {
             ),
           ),
         ),
-      ...briefAbout(waveform && notices, given.name).map((notice) =>
-        h("p", { class: "dim" }, sentence(notice)),
-      ),
+      ...(waveform ? remarks(reading, source) : [])
+        .filter((notice) => !notice.match(SENT))
+        .map((notice) => h("p", { class: "dim" }, sentence(notice))),
     );
   }
   form.addEventListener("change", tryAnswers);
@@ -215,14 +268,15 @@ async function askAbout(given, first) {
 }
 
 /**
- * Null if the user gave up. The dialog comes where there is a choice of table or controller.
+ * Null if the user gave up. The dialog comes where there is a choice of table, controller or
+ * settings.
  * @param {Source} source
  */
 export async function readOrAsk(source) {
   const reading = await read(source);
   const settled = source.arrays?.length || (reading.candidates?.length ?? 0) < 2;
 
-  if (reading.waveform && settled) return { source, reading };
+  if (reading.waveform && settled && !sentSettings(reading).length) return { source, reading };
   if (reading.form === "lut" && !/chip/.test(reading.problem ?? ""))
     throw new Error(reading.problem);
   return askAbout(source, reading);

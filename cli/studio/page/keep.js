@@ -6,7 +6,7 @@ import { counted } from "./format.js";
 import { inTurn, replace } from "./history.js";
 import { addCommands, commandButton } from "./keys.js";
 import { attempt, say } from "./status.js";
-import { isUnsaved, redraw, state, update } from "./store.js";
+import { hasEdits, isUnsaved, redraw, state, update } from "./store.js";
 
 const FOLLOW_MS = 700;
 
@@ -113,8 +113,7 @@ export async function save(rename = false) {
 /** True if the waveform may be closed: it is saved, or the user lets it go. */
 export async function mayClose() {
   await inTurn(() => {});
-  /* What was only made or imported can be had again. */
-  if (!isUnsaved() || (!state.file && !state.past.length)) return true;
+  if (!hasEdits()) return true;
   const answer = await choose(
     "Save the edits?",
     `${state.file?.name ?? "This waveform"} has edits that are not saved.`,

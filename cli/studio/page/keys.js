@@ -1,6 +1,6 @@
 // Commands: their keys, their buttons, and the sheet that lists them.
 import { openDialog } from "./dialog.js";
-import { byId, h } from "./dom.js";
+import { byId, h, isTyping } from "./dom.js";
 import { attempt } from "./status.js";
 import { state } from "./store.js";
 
@@ -107,6 +107,8 @@ function keyOf(event) {
 function belongsToControl(key) {
   const control = /** @type {HTMLElement} */ (document.activeElement);
 
+  /* Undo is the box's own only while it has something to undo. */
+  if (/^Ctrl\+(Shift\+)?[zy]$/.test(key)) return isTyping();
   if (control.matches("textarea, select, input:not([type=checkbox], [type=range])"))
     return !/^Ctrl\+(Shift\+)?[soe]$/.test(key);
   if (control.matches("[type=range]")) return /Arrow|Home|End|Page/.test(key);

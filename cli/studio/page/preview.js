@@ -5,11 +5,12 @@ import { figure } from "./format.js";
 import { addCommands, commandButton } from "./keys.js";
 import { scrubTo } from "./scrub.js";
 import { busy } from "./status.js";
-import { conditions, redraw, state, subscribe, update } from "./store.js";
+import { conditions, redraw, state, subscribe } from "./store.js";
 
 const canvas = h("canvas", { role: "img", "aria-label": "The predicted picture, simulated" });
 const photo = h("img", { alt: "The measured picture", hidden: true });
-const glass = h("div", { id: "glass" }, canvas, photo);
+const seam = h("i", { class: "seam", hidden: true });
+const glass = h("div", { id: "glass" }, canvas, photo, seam);
 const problem = h("p", { class: "problem", hidden: true });
 const wipe = h("input", {
   type: "range",
@@ -21,6 +22,7 @@ const wipe = h("input", {
   oninput: drawMeasured,
 });
 const caption = h("span", { class: "tag measured", hidden: true });
+const predictedCaption = h("span", { class: "tag", hidden: true }, "predicted");
 const slider = h("input", {
   type: "range",
   id: "time",
@@ -30,49 +32,66 @@ const slider = h("input", {
 });
 const clock = h("output", { class: "num" });
 
-/** What the inks in the store were made from. @type {unknown[]} */
-let madeFrom = [];
+/**
+ * Both pictures in the panel's inks, their tiles (epdlab/wave_predict.h), and each pixel's tile.
+ * @typedef {{width: number, height: number, before: Uint8Array, after: Uint8Array,
+ *   tiles: Uint8Array, tileAt: Uint16Array}} Inks
+ */
+
+/** @type {?{from: unknown[], inks: Promise<Inks>}} */
+let made = null;
+/** @type {?{inks: Inks, colours: Uint8Array, image: ImageData}} */
+let painted = null;
 /** The turns that the user chose. @type {?number} */
 let quarters = null;
 
-async function loadInks() {
+/** @returns {Promise<Inks>} */
+async function makeInks() {
   const { waveform, panel, dither, previous, picture } = state;
-  const wanted = [waveform?.chip, waveform?.colours, panel, dither, previous, picture];
-
-  if (state.inks && wanted.every((each, i) => each === madeFrom[i])) return state.inks;
   const [before, after] = await Promise.all(
-    [previous, picture].map(({ name, bytes }) =>
-      askPicture("api/picture", { waveform, panel, dither, name }, bytes ? [bytes] : []),
-    ),
-  );
-  const inks = {
-    width: after.width,
-    height: after.height,
-    before: before.bytes,
-    after: after.bytes,
-  };
+    [previous, picture].map(async ({ name, bytes }) => {
+      const request = { waveform, panel, dither, name };
 
-  madeFrom = wanted;
-  update({ inks });
-  return inks;
+      return (await askPicture("api/picture", request, bytes ? [bytes] : [])).bytes;
+    }),
+  );
+  const { bytes, ...size } = await askPicture("api/tiles", { waveform, panel }, [before, after]);
+  const tileAt = new Uint16Array(bytes.buffer, bytes.byteOffset, after.length);
+
+  return { ...size, before, after, tileAt, tiles: bytes.subarray(tileAt.byteLength) };
 }
 
-/** @param {{width: number, height: number, bytes: Uint8Array}} picture */
-function paint({ width, height, bytes }) {
-  const image = new ImageData(width, height);
-  const { data } = image;
+/** They are made again only when the pictures or the panel have changed. */
+export function loadInks() {
+  const { waveform, panel, dither, previous, picture } = state;
+  const from = [waveform?.chip, waveform?.colours, panel, dither, previous, picture];
 
-  for (let from = 0, to = 0; to < data.length; from += 3, to += 4) {
-    data[to] = bytes[from];
-    data[to + 1] = bytes[from + 1];
-    data[to + 2] = bytes[from + 2];
-    data[to + 3] = 255;
+  if (!made || made.from.some((each, i) => each !== from[i])) {
+    made = { from, inks: makeInks() };
+    made.inks.catch(() => (made = null));
   }
+  return made.inks;
+}
+
+/** @param {Inks} inks @param {Uint8Array} colours  Three bytes for each tile. */
+function paint(inks, colours) {
+  const { width, height, tileAt } = inks;
+  const old = painted?.inks === inks ? painted : null;
+
+  if (old?.colours.every((byte, i) => byte === colours[i])) return;
+  const image = old?.image ?? new ImageData(width, height);
+  const pixels = new Uint32Array(image.data.buffer);
+  const palette = new Uint32Array(colours.length / 3);
+  const paletteBytes = new Uint8Array(palette.buffer).fill(255);
+
+  for (let i = 0; i < colours.length; i++) paletteBytes[i + Math.floor(i / 3)] = colours[i];
+  for (let i = 0; i < pixels.length; i++) pixels[i] = palette[tileAt[i]];
   if (canvas.width !== width || canvas.height !== height) {
     Object.assign(canvas, { width, height });
     place();
   }
   canvas.getContext("2d")?.putImageData(image, 0, 0);
+  painted = { inks, colours, image };
 }
 
 /** Screen pixels to each of the panel's. @param {number} turns */
@@ -93,7 +112,7 @@ function turnsNow() {
 /** At a whole scale, unless that wastes much room. */
 function place() {
   const most = mostScale(turnsNow());
-  const whole = Math.floor(most) >= 0.65 * most;
+  const whole = Math.floor(most) >= 0.8 * most;
   const scale = (whole ? Math.floor(most) : most) / devicePixelRatio;
 
   glass.style.width = `${canvas.width * scale}px`;
@@ -105,12 +124,10 @@ function place() {
 const drawPicture = newestOnly(async () => {
   if (!state.played) return;
   try {
-    const { before, after } = await loadInks();
-    const { played, time } = state;
+    const inks = await loadInks();
+    const request = { waveform: state.played, time: state.time, ...conditions() };
 
-    paint(
-      await askPicture("api/moment", { waveform: played, time, ...conditions() }, [before, after]),
-    );
+    paint(inks, (await askPicture("api/moment", request, [inks.tiles])).bytes);
     problem.hidden = true;
     canvas.dispatchEvent(new Event("painted", { bubbles: true }));
   } catch (error) {
@@ -133,11 +150,12 @@ function drawMeasured() {
   const url = measured?.pictureUrl;
   const stale = Boolean(measured?.sha256) && measured?.sha256 !== layout?.info.sha256;
 
-  photo.hidden = wipe.hidden = caption.hidden = !url;
+  for (const part of [photo, seam, wipe, caption, predictedCaption]) part.hidden = !url;
   if (url && photo.getAttribute("src") !== url) photo.src = url;
   photo.style.clipPath = `inset(0 0 0 ${wipe.value}%)`;
+  seam.style.left = `${wipe.value}%`;
   caption.textContent =
-    (measured?.simulated ? "virtual bench" : "measured") + (stale ? ", before the edit" : "");
+    (measured?.simulated ? "simulated camera" : "camera") + (stale ? ", before the edit" : "");
 }
 
 function turn() {
@@ -147,7 +165,7 @@ function turn() {
 
 export function mountPreview() {
   addCommands("Picture", [["turn", ["q"], "Turn the picture", turn]]);
-  put(byId("stage"), glass, problem, wipe, caption);
+  put(byId("stage"), glass, problem, wipe, predictedCaption, caption);
   put(byId("transport"), commandButton("run", "▶"), slider, clock, commandButton("turn", "↺"));
   new ResizeObserver(place).observe(byId("stage"));
   /* The lanes are drawn first: they are what an edit is waiting for. */

@@ -1,7 +1,7 @@
 // The pane of the whole waveform: rates and rails in physical units, its name and its notes.
 import { lightBits } from "./bytes.js";
 import { prompt } from "./dialog.js";
-import { box, byId, field, h, menu, rebuild } from "./dom.js";
+import { box, byId, field, h, leavesBox, menu, rebuild } from "./dom.js";
 import { hex, parseNumber } from "./format.js";
 import { edit } from "./history.js";
 import { addCommands, commandButton } from "./keys.js";
@@ -64,7 +64,7 @@ function draw() {
   if (!layout || !waveform) return;
   const notes = h(
     "textarea",
-    { name: "notes", rows: 3, "aria-label": "Notes", placeholder: "Notes" },
+    { name: "notes", rows: 2, "aria-label": "Notes", placeholder: "Notes" },
     waveform.notes,
   );
   const takeNotes = () => {
@@ -74,7 +74,7 @@ function draw() {
   };
 
   notes.addEventListener("blur", takeNotes);
-  notes.addEventListener("keydown", (event) => (event.ctrlKey || event.metaKey) && takeNotes());
+  notes.addEventListener("keydown", (event) => leavesBox(event) && takeNotes());
   rebuild(
     byId("settings"),
     h(

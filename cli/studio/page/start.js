@@ -1,15 +1,16 @@
 // Where a waveform comes from: a file, a panel's starter or a generator. The same dialog picks the
 // overlay.
-import { ask, briefAbout } from "./api.js";
+import { ask } from "./api.js";
 import { takePicture } from "./conditions.js";
 import { openDialog } from "./dialog.js";
 import { byId, field, h, menu, pickFile, put } from "./dom.js";
 import { parseNumber, sentence } from "./format.js";
 import { begin } from "./history.js";
-import { readOrAsk, sourceOf } from "./import.js";
+import { readOrAsk, remarks, sourceOf } from "./import.js";
 import { mayClose } from "./keep.js";
 import { addCommand, addCommands } from "./keys.js";
 import { overlay } from "./overlay.js";
+import { factoryWaveform } from "./play/pane.js";
 import { attempt, busy, say } from "./status.js";
 import { state } from "./store.js";
 
@@ -36,7 +37,7 @@ async function fromFile(given) {
   if (!taken?.reading.waveform) return null;
   const {
     source,
-    reading: { waveform, form, version, notices },
+    reading: { waveform, form, version },
   } = taken;
   const own = form === "lut" && !source.bytes && /\.lut$/i.test(source.name);
 
@@ -44,7 +45,7 @@ async function fromFile(given) {
     waveform,
     label: source.name,
     file: own ? { name: source.name, version } : null,
-    about: { driver: form === "source" ? source : null, origin: briefAbout(notices, source.name) },
+    about: { driver: form === "source" ? source : null, origin: remarks(taken.reading, source) },
   };
 }
 
@@ -64,9 +65,30 @@ function fileSection(take) {
 
     return file && fromFile(await sourceOf(file));
   };
+  const search = h("input", {
+    type: "text",
+    name: "search",
+    class: "wide",
+    spellcheck: "false",
+    autocomplete: "off",
+    "aria-label": "Find a file",
+    placeholder: "Find a file, or type a path below this folder",
+    oninput: drawList,
+    /* A path is not in the list, so it is tried as it was typed. */
+    onkeydown(/** @type {KeyboardEvent} */ { key }) {
+      const typed = search.value.trim();
+      const name = all.includes(typed) ? typed : (matching()[0] ?? typed);
 
-  attempt(async () => {
-    const names = waveformFiles((await ask("api/files")).names);
+      if (key === "Enter" && typed) take(() => fromFile({ name }));
+    },
+  });
+  /** @type {string[]} */
+  let all = [];
+  const matching = () =>
+    all.filter((name) => name.toLowerCase().includes(search.value.trim().toLowerCase()));
+
+  function drawList() {
+    const names = matching();
 
     put(
       list,
@@ -77,8 +99,12 @@ function fileSection(take) {
           name,
         ),
       ),
-      !names.length && h("p", { class: "dim" }, "No waveforms in this folder yet."),
+      !all.length && h("p", { class: "dim" }, "No waveforms in this folder yet."),
     );
+  }
+  attempt(async () => {
+    all = waveformFiles((await ask("api/files")).names);
+    drawList();
   });
   return h(
     "section",
@@ -91,8 +117,16 @@ function fileSection(take) {
       "or a .lut file or a dump; or click to choose one",
     ),
     h("p", { class: "dim path", title: state.catalogue.folder }, state.catalogue.folder),
+    search,
     list,
   );
+}
+
+/** @returns {Promise<Found>} */
+async function readFactory() {
+  const { panel } = state.catalogue;
+
+  return { waveform: await factoryWaveform(), label: "factory", about: { panel } };
 }
 
 /** @param {(find: () => Promise<?Found>) => unknown} take */
@@ -148,8 +182,8 @@ function newSection(take) {
     put(
       starters,
       ...[
-        ["full", "from any picture"],
-        ["fast", "only what changes"],
+        ["full", "every pixel"],
+        ["fast", "what changes"],
       ].map(([starter, what]) =>
         h(
           "button",
@@ -164,6 +198,14 @@ function newSection(take) {
           what,
         ),
       ),
+      Boolean(chosen().panel) &&
+        chosen().panel === state.catalogue.panel &&
+        h(
+          "button",
+          { type: "button", name: "factory", class: "starter", onclick: () => take(readFactory) },
+          h("b", {}, "Factory"),
+          "from the panel",
+        ),
     );
     families = (await ask("api/families", { chip })).families;
     put(

@@ -9,7 +9,7 @@ let waiting = 0;
 export function say(text, tone = "info") {
   const line = byId("message");
 
-  line.textContent = line.title = sentence(brief(text));
+  line.textContent = sentence(brief(text));
   line.className = tone;
 }
 

@@ -49,8 +49,6 @@ export const state = {
   /** @type {import("./types.js").Picture} */
   previous: { name: "checker", bytes: null },
   dither: true,
-  /** @type {?{width: number, height: number, before: Uint8Array, after: Uint8Array}} */
-  inks: null,
   /** The moment that the picture shows, or null for the end. @type {?number} */
   time: null,
   /** @type {?import("./types.js").Measured} */
@@ -115,6 +113,11 @@ export function redraw(keys, draw) {
 
 export function isUnsaved() {
   return state.waveform !== null && JSON.stringify(state.waveform) !== state.file?.saved;
+}
+
+/** Whether closing would lose work. What was only made or imported can be had again. */
+export function hasEdits() {
+  return isUnsaved() && Boolean(state.file || state.past.length);
 }
 
 /** The conditions of a prediction, as the server takes them. */

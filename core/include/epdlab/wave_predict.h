@@ -34,11 +34,27 @@ epd_image_target epd_wave_predict_target(const epd_wave *wave, const epd_profile
 struct json_t *epd_wave_predict_json(const epd_wave *wave, const epd_predict_options *options,
                                      epd_error *err);
 
-/* The picture at a moment of the refresh, on the way from one image to another of the same size,
- * with three sRGB bytes a pixel and full white at 255. `rgb` must have room for them. */
-epd_status epd_wave_predict_picture(const epd_wave *wave, const epd_predict_options *options,
-                                    const epd_image *before, const epd_image *after, double time,
-                                    uint8_t *rgb, epd_error *err);
+/* A tile is a pixel and its four neighbours, which have a part in what it shows. Pixels with the
+ * same tile look alike, so a picture is predicted by playing each of its tiles once. */
+typedef struct {
+    uint8_t from, to; /* epd_ink */
+} epd_transition;
+
+typedef struct {
+    epd_transition centre, neighbours[4];
+} epd_tile;
+
+/* The tiles on the way from one image to another of the same size. `tile_at` must have room for
+ * the index of each pixel's tile. The caller frees the result. */
+epd_tile *epd_wave_predict_tiles(const epd_wave *wave, const epd_image *before,
+                                 const epd_image *after, uint16_t *tile_at, size_t *count,
+                                 epd_error *err);
+
+/* Each tile's colour at a moment of the refresh, as three sRGB bytes with full white at 255. `rgb`
+ * must have room for them. A time that is not a number is the end. */
+epd_status epd_wave_predict_colours(const epd_wave *wave, const epd_predict_options *options,
+                                    const epd_tile *tiles, size_t count, double time, uint8_t *rgb,
+                                    epd_error *err);
 
 EPD_END_DECLS
 #endif

@@ -1,14 +1,15 @@
 // The Play pane: its controls, and the course of a job from its button to its try.
 import { ask } from "../api.js";
-import { h } from "../dom.js";
-import { replace } from "../history.js";
+import { byId, h, put } from "../dom.js";
+import { inTurn, replace } from "../history.js";
 import { addCommand } from "../keys.js";
+import { loadInks } from "../preview.js";
 import { attempt, say } from "../status.js";
 import { state, subscribe } from "../store.js";
 import { showTab } from "../tabs.js";
 import { activity, beginActivity, endActivity, showMessage } from "./activity.js";
 import { getBench, runJob } from "./bench.js";
-import { chooseTry, showTries, stepTry, triesView } from "./tries.js";
+import { chooseTry, goBack, showTries, stepTry, triesView } from "./tries.js";
 
 const BUSY_POLL_MS = 500;
 const EDIT_PAUSE_MS = 400;
@@ -22,7 +23,7 @@ const playButton = button("play-show", "Play", { class: "primary", onclick: play
   title: "Show the picture on the panel with this waveform (P)" });
 const measureButton = button("play-measure", "Measure", { onclick: measure,
   title: "Read every transition with the meter (Shift+P)" });
-const stopButton = button("play-stop", "Stop", { class: "error spread", onclick: stop,
+const stopButton = button("play-stop", "Stop", { class: "error", onclick: stop,
   title: "Stop the bench (Y)" });
 const factoryButton = button("play-factory", "Read", { class: "primary spread" });
 const tuneButton = button("play-tune", "Start", { class: "primary" });
@@ -46,11 +47,12 @@ const tuneForm = h("form", { class: "play-targets", onsubmit: tune },
   h("p", { class: "dim" }, "Shortens this waveform while it stays as good, or meets your targets."),
   tuneButton);
 const factoryToggle = button("play-factory-form", "Factory…", {
-  title: "Read the waveform in the panel's OTP",
+  title: "Read the waveform in the panel's OTP (Shift+F)",
   onclick: () => showForm(factoryForm.hidden ? factoryForm : null) });
 const tuneToggle = button("play-tune-form", "Tune…", {
-  title: "Let the tuner shorten this waveform",
+  title: "Let the tuner shorten this waveform (Shift+U)",
   onclick: () => showForm(tuneForm.hidden ? tuneForm : null) });
+const benchState = h("span", { class: "dim" });
 const benchName = h("span", { class: "dim" });
 
 /** @type {import("./bench.js").Bench?} */
@@ -73,8 +75,10 @@ function describeBench() {
 }
 
 function drawControls() {
+  benchState.textContent = !bench?.attached ? "no panel is attached"
+    : isBusy() ? "busy" : bench.simulated ? "virtual bench" : bench.panel;
   playButton.disabled = measureButton.disabled = tuneToggle.disabled = isBusy() || !state.played;
-  factoryToggle.hidden = tuneToggle.hidden = isBusy();
+  factoryToggle.disabled = isBusy();
   stopButton.hidden = !isBusy();
   releaseButton.hidden = isBusy() || !bench?.open || bench.simulated;
   benchName.textContent = describeBench();
@@ -91,12 +95,19 @@ async function refresh() {
 /**
  * @param {import("./bench.js").Try["action"]} action
  * @param {string} title
- * @param {object} request
+ * @param {() => object|Promise<object>} makeRequest called after the edits that are waiting,
+ *   so that the bench gets what the user typed last
  * @returns {Promise<import("./bench.js").WholeTry?>} null if it left no try
  */
-async function run(action, title, request) {
+async function run(action, title, makeRequest) {
   if (isBusy()) return null;
   running = true;
+  const request = await attempt(() => inTurn(makeRequest));
+
+  if (!request) {
+    running = false;
+    return null;
+  }
   showForm(null);
   drawControls();
   beginActivity(title);
@@ -108,6 +119,7 @@ async function run(action, title, request) {
   const stopped = error?.status === "interrupted" && !error.message.includes("high voltage");
   const failure = stopped ? undefined : error?.message;
   endActivity({ keep: action === "tune", failure });
+  if (failure) showTab("play");
   if (error) say(failure ?? "Stopped. The high voltage is off.", failure ? "error" : "info");
 
   const made = id ? (await attempt(() => chooseTry(id))) ?? null : null;
@@ -122,23 +134,25 @@ async function run(action, title, request) {
  * @param {{name: string, bytes: Uint8Array?}} picture
  * @param {"before"|"after"} which
  */
-function pictureRequest({ name, bytes }, which) {
-  const inks = bytes && state.inks;
+async function pictureRequest({ name, bytes }, which) {
+  const inks = bytes && (await loadInks());
   return inks ? { name, width: inks.width, inks: inks[which].join("") } : name;
 }
 
 function play() {
-  if (!state.played || isBusy()) return;
-  lastPlayed = JSON.stringify(state.played);
-  run("show", "Opening the bench", {
-    waveform: state.played,
-    picture: pictureRequest(state.picture, "after"),
-    previous: clearFirst.checked ? pictureRequest(state.previous, "before") : null,
+  if (!state.played) return;
+  run("show", "Opening the bench", async () => {
+    lastPlayed = JSON.stringify(state.played);
+    return {
+      waveform: state.played,
+      picture: await pictureRequest(state.picture, "after"),
+      previous: clearFirst.checked ? await pictureRequest(state.previous, "before") : null,
+    };
   });
 }
 
 function measure() {
-  if (state.played) run("measure", "Measuring each transition", { waveform: state.played });
+  if (state.played) run("measure", "Measuring each transition", () => ({ waveform: state.played }));
 }
 
 function stop() {
@@ -162,24 +176,40 @@ function playSoonIfEdited() {
  * Opens a job's waveform, unless there were edits meanwhile: then it waits among the tries.
  * @param {"factory"|"tune"} action
  * @param {string} title
- * @param {object} request
+ * @param {() => object} makeRequest
  */
-async function fetchWaveform(action, title, request) {
-  const before = JSON.stringify(state.waveform);
-  const made = await run(action, title, request);
+async function fetchWaveform(action, title, makeRequest) {
+  let before = "";
+  const made = await run(action, title, () => {
+    before = JSON.stringify(state.waveform);
+    return makeRequest();
+  });
 
   if (!made) return;
-  if (JSON.stringify(state.waveform) === before) await replace(made.waveform, `Try ${made.id}`);
-  else say(`Try ${made.id} is ready, and “Go back” opens it. Your edit is as you left it.`, "good");
+  await inTurn(() => {});
+  if (JSON.stringify(state.waveform) !== before || state.dragging)
+    return say(`Try ${made.id} is ready, and “Go back” opens it. Your edit is untouched.`, "good");
+  await replace(made.waveform, `Try ${made.id}`);
+  say(`This is the ${action === "tune" ? "tuned" : "factory"} waveform.` +
+    (state.past.length ? " Undo brings yours back." : ""), "good");
+}
+
+/** For the dialog that opens a waveform: the panel's own, at its present temperature. */
+export async function factoryWaveform() {
+  if (isBusy()) throw new Error("The bench is busy: wait for it, or stop it.");
+  const made = await run("factory", "Reading the factory waveform", () => ({}));
+
+  if (!made) throw new Error(byId("message").textContent ?? "");
+  return made.waveform;
 }
 
 /** @param {Event} event */
 function readFactory(event) {
   event.preventDefault();
-  fetchWaveform("factory", "Reading the factory waveform", {
+  attempt(() => fetchWaveform("factory", "Reading the factory waveform", () => ({
     temperature_c: factoryC.value ? factoryC.valueAsNumber : undefined,
     differential: factoryPartial.checked,
-  });
+  })));
 }
 
 /** @param {Event} event */
@@ -187,26 +217,29 @@ function tune(event) {
   const given = targets.filter(({ field }) => field.value);
 
   event.preventDefault();
-  fetchWaveform("tune", "Tuning", {
+  attempt(() => fetchWaveform("tune", "Tuning", () => ({
     waveform: state.played,
     targets: Object.fromEntries(given.map(({ name, field }) => [name, field.valueAsNumber])),
-  });
+  })));
 }
 
 /** Shows one of the two forms, or neither. @param {HTMLFormElement?} shown */
 function showForm(shown) {
+  const hadFocus = [factoryForm, tuneForm].some((form) => form.contains(document.activeElement));
+
   for (const [toggle, form] of [[factoryToggle, factoryForm], [tuneToggle, tuneForm]]) {
     form.hidden = form !== shown;
     toggle.setAttribute("aria-pressed", String(form === shown));
   }
-  shown?.querySelector("input")?.focus();
+  if (shown) shown.querySelector("input")?.focus();
+  else if (hadFocus) byId("lanes").focus();
 }
 
 function controls() {
   showForm(null);
   return [
     h("div", { class: "play-buttons" },
-      h("div", { class: "row" }, playButton, measureButton, stopButton, factoryToggle, tuneToggle),
+      h("div", { class: "row" }, playButton, measureButton, factoryToggle, tuneToggle),
       h("label", { class: "row", title: "First show the “from” picture, by the factory waveform" },
         clearFirst, "Clear first"),
       h("label", { class: "row" }, onEachEdit, "Play each edit")),
@@ -232,9 +265,12 @@ function addKeys() {
   const commands = [
     ["play", "p", "Play on the panel", play],
     ["measure", "P", "Measure each transition", measure],
+    ["factory", "F", "Read the factory waveform", () => isBusy() || showForm(factoryForm)],
+    ["tune", "U", "Tune", () => tuneToggle.disabled || showForm(tuneForm)],
     ["stop", "y", "Stop the bench", stop],
     ["newer-try", "k", "Show the next newer try", () => stepTry(1)],
     ["older-try", "j", "Show the next older try", () => stepTry(-1)],
+    ["back-to-try", "B", "Go back to that try", () => attempt(goBack)],
   ];
 
   for (const [id, key, label, act] of commands)
@@ -247,6 +283,7 @@ function addKeys() {
 /** @param {HTMLElement} pane */
 export async function mountPlay(pane) {
   addKeys();
+  put(byId("bench"), benchState, stopButton);
   await refresh();
   pane.replaceChildren(...(bench?.attached ? controls() : noBench()));
   onEachEdit.addEventListener("change", playSoonIfEdited);

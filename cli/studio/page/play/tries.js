@@ -110,7 +110,7 @@ function drawDetails(each) {
       h("span", { class: "dim" }, describe(each))),
     ...each.notices.map((text) => h("p", { class: "warning" }, sentence(text))),
     h("div", { class: "row" },
-      button("Go back", "Edit this waveform; undo returns", () => replace(each.waveform, label)),
+      button("Go back", "Edit this waveform; undo returns (Shift+B)", goBack),
       button("Overlay", "Draw this waveform behind the edit", () => overlay(each.waveform, label)),
       button("Forget", "Remove it from the list", () => forget(each.id)),
       temperatureButton(each),
@@ -174,6 +174,12 @@ export function stepTry(step) {
   const next = at < 0 ? tries.at(-1) : tries[at + step];
 
   if (next) attempt(() => chooseTry(next.id));
+}
+
+export async function goBack() {
+  const whole = wanted ? await getTry(wanted) : null;
+
+  if (whole) await replace(whole.waveform, `Try ${whole.id}`);
 }
 
 /** @param {number} id */
