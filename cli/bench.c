@@ -114,9 +114,11 @@ epd_bench *cli_bench(cli_call *call, epd_error *err)
 
     if (call->bench || cli_bench_read_options(call, &options, err) != EPD_OK)
         return call->bench;
-    if (!options.sim)
-        cli_signals_refuse_suspend();
     call->bench = epd_bench_new(&options, call->console, err);
+    if (!options.sim) {
+        cli_signals_refuse_suspend();
+        cli_signals_guard_crashes(call->bench);
+    }
     return call->bench;
 }
 

@@ -62,6 +62,7 @@ int main(int argc, char **argv)
         cli_output_use_json();
     if (status == EPD_OK)
         status = call.verb->run(&call, &err);
+    cli_signals_guard_crashes(NULL);
     /* Before any message: a write can block, and the high voltage may be on. */
     epd_status closed = call.bench ? epd_bench_close(call.bench, &closing) : EPD_OK;
     cli_status_line("");

@@ -5,12 +5,22 @@
 #include <signal.h>
 #include <unistd.h>
 
-static const int stopping[] = {SIGINT,  SIGTERM, SIGHUP,  SIGQUIT,
-                               SIGALRM, SIGUSR1, SIGUSR2, SIGXCPU};
+static const int stopping[] = {SIGINT,  SIGTERM, SIGHUP,  SIGQUIT, SIGALRM,
+                               SIGUSR1, SIGUSR2, SIGXCPU, SIGPWR};
 
 #define STOPPING_COUNT (sizeof stopping / sizeof stopping[0])
 
+static const int crashing[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT};
+
+#define CRASHING_COUNT (sizeof crashing / sizeof crashing[0])
+
 static volatile sig_atomic_t caught;
+
+static struct {
+    const epd_bench *volatile bench;
+    pid_t process; /* a child's crash is not ours */
+    struct sigaction before[CRASHING_COUNT];
+} guard;
 
 static void note_signal(int number)
 {
@@ -65,6 +75,38 @@ void cli_signals_install(void)
 void cli_signals_refuse_suspend(void)
 {
     handle(SIGTSTP, explain_suspend, SA_RESTART);
+}
+
+/* A fault comes again on return, to the default action or to a sanitiser's handler. */
+static void crash(int number, siginfo_t *info, void *context)
+{
+    (void)context;
+    for (size_t i = 0; i < CRASHING_COUNT; i++)
+        sigaction(crashing[i], &guard.before[i], NULL);
+    if (guard.bench && guard.process == getpid())
+        epd_bench_emergency_off(guard.bench);
+    if (info->si_code <= 0)
+        raise(number);
+}
+
+void cli_signals_guard_crashes(const epd_bench *bench)
+{
+    static char spare_stack[1 << 16]; /* for when the stack has overflowed */
+    struct sigaction action = {.sa_sigaction = crash, .sa_flags = SA_SIGINFO | SA_ONSTACK};
+    bool is_installed = guard.process != 0;
+    stack_t stack;
+
+    guard.bench = bench;
+    if (!bench)
+        return;
+    guard.process = getpid();
+    if (is_installed)
+        return;
+    if (sigaltstack(NULL, &stack) == 0 && stack.ss_flags & SS_DISABLE)
+        sigaltstack(&(stack_t){.ss_sp = spare_stack, .ss_size = sizeof spare_stack}, NULL);
+    sigemptyset(&action.sa_mask);
+    for (size_t i = 0; i < CRASHING_COUNT; i++)
+        sigaction(crashing[i], &action, &guard.before[i]);
 }
 
 int cli_signals_caught(void)

@@ -4,10 +4,15 @@
 
 #include <stdbool.h>
 
+#include "epdlab/bench.h"
+
 void cli_signals_install(void);
 
 /* From now on Ctrl-Z only prints why it does nothing. */
 void cli_signals_refuse_suspend(void);
+
+/* From now on a crash first turns off this bench's high voltage, where it can. NULL ends that. */
+void cli_signals_guard_crashes(const epd_bench *bench);
 
 /* The signal that asked the program to stop, or 0. */
 int cli_signals_caught(void);

@@ -269,6 +269,11 @@ epd_bus *epd_bench_bus(epd_bench *bench, epd_error *err)
     return bench->bus;
 }
 
+void epd_bench_emergency_off(const epd_bench *bench)
+{
+    epd_bus_emergency_off(bench->bus);
+}
+
 /* Closes the panel and its bus, even if a step fails. */
 static epd_status close_bus(epd_bench *bench, epd_error *err)
 {

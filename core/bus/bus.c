@@ -45,6 +45,12 @@ epd_status epd_bus_release(epd_bus *bus, epd_error *err)
     return bus && bus->transport->release ? bus->transport->release(bus, err) : EPD_OK;
 }
 
+void epd_bus_emergency_off(const epd_bus *bus)
+{
+    if (bus && bus->transport->emergency_off)
+        bus->transport->emergency_off(bus);
+}
+
 epd_status epd_bus_try_reads(epd_bus *bus, const epd_read_trial *trial, epd_error *err)
 {
     if (bus->can_read || !bus->transport->try_reads || bus->dialect.read_hz == 0)

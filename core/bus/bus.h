@@ -67,6 +67,9 @@ epd_status epd_bus_finish(epd_bus *bus, epd_error *err);
 /* The last step before epd_bus_close(), apart from it so that a failure can be reported. */
 epd_status epd_bus_release(epd_bus *bus, epd_error *err);
 
+/* See epd_bench_emergency_off(). Takes NULL. */
+void epd_bus_emergency_off(const epd_bus *bus);
+
 /* A read whose answer is known, from a controller that has just been reset. */
 typedef struct {
     uint8_t opcode;

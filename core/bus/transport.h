@@ -55,6 +55,7 @@ typedef struct epd_transport {
     void (*hold_ns)(epd_bus *bus, unsigned least_ns);
     epd_usb_traffic (*traffic)(const epd_bus *bus);
     epd_status (*release)(epd_bus *bus, epd_error *err);
+    void (*emergency_off)(const epd_bus *bus); /* see epd_bench_emergency_off() */
 
     /* Both or neither: see epd_bus_has_loopback(). */
     epd_status (*test_adapter)(epd_bus *bus, size_t *returned, epd_error *err);

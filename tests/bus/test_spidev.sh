@@ -167,6 +167,14 @@ for ending in 'error("oops")' 'os.exit(0)' 'os.execute("kill -TERM $PPID") epd.s
     emulate --panel $uc --board inky -- "$EPDLAB" run ./ends.lua --board inky --panel $uc
     json '.commands > 0 and (.findings | all(.rule != "high-voltage-left-on"))' seen.json
 done
+ulimit -c 0
+for signal in PWR ILL ABRT; do
+    echo "local epd = require 'epdlab' epd.panel():power_on()
+        os.execute('kill -$signal \$PPID') epd.sleep(60)" >ends.lua
+    emulate --panel $uc --board inky -- "$EPDLAB" run ./ends.lua --board inky --panel $uc
+    json '.program.exit_status != 0 and .elapsed_ms < 5000' seen.json
+    json '.commands > 0 and (.findings | all(.rule != "high-voltage-left-on"))' seen.json
+done
 echo "require('epdlab').panel():power_on() os.execute('kill -KILL \$PPID')" >ends.lua
 emulate --panel $uc --board inky -- "$EPDLAB" run ./ends.lua --board inky --panel $uc
 json '.findings | any(.rule == "high-voltage-left-on")' seen.json

@@ -151,6 +151,7 @@ static void close_bench(epd_bench *bench)
 {
     epd_error err;
 
+    cli_signals_guard_crashes(NULL);
     if (epd_bench_close(bench, &err) == EPD_OK)
         return;
     cli_message("%s", err.message);
@@ -189,6 +190,7 @@ static void work(const epd_bench_options *options)
     epd_bench *bench = epd_bench_new(options, &console, &err);
     json_t *message;
 
+    cli_signals_guard_crashes(bench);
     while (open && (message = await_message())) {
         stopped = false;
         if (json_object_get(message, "script")) /* else it came after its job had ended */

@@ -338,6 +338,18 @@ static epd_status release(epd_bus *bus, epd_error *err)
     return switched == EPD_OK ? reported : switched;
 }
 
+/* One call that trusts nothing but the request. RST stays low, as no time may be left to raise it.
+ */
+static void emergency_off(const epd_bus *bus)
+{
+    const epd_spidev_files *files = &((const epd_spidev_bus *)bus)->files;
+    struct gpio_v2_line_values low = {.mask = files->masks[EPD_LINE_POWER] |
+                                              files->masks[EPD_LINE_RESET] |
+                                              files->masks[EPD_LINE_DC]};
+
+    (void)ioctl(files->lines, GPIO_V2_LINE_SET_VALUES_IOCTL, &low);
+}
+
 /* After a release that failed, this is a second try. */
 static void close_bus(epd_bus *bus)
 {
@@ -362,6 +374,7 @@ static const epd_transport spidev = {
     .read = read_reply,
     .try_reads = try_reads,
     .release = release,
+    .emergency_off = emergency_off,
 };
 
 static epd_status start(epd_spidev_bus *self, epd_spidev_address address, epd_error *err)

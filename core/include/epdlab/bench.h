@@ -67,6 +67,11 @@ epd_bench *epd_bench_new(const epd_bench_options *options, const epd_console *co
  * frees the bench, even if a step fails. */
 epd_status epd_bench_close(epd_bench *bench, epd_error *err);
 
+/* For the handler of a fatal signal, in which it is safe. On spidev it holds the controller in
+ * reset, which turns the high voltage off; the process must then end. USB cannot be used there, so
+ * with an adapter it does nothing. */
+void epd_bench_emergency_off(const epd_bench *bench);
+
 /* Without a panel's name these two fail, and say to pass --panel. */
 const epd_profile *epd_bench_profile(const epd_bench *bench, epd_error *err);
 epd_panel *epd_bench_panel(epd_bench *bench, epd_error *err);
