@@ -112,6 +112,23 @@ static void the_mode_comes_from_options_before_inference(void **state)
     }
 }
 
+/* All rows go to white, and then towards black for 0, 60, 180 and 580 ms. */
+static void greys_for_slow_ink_are_greys(void **state)
+{
+    static const char listing[] = "32: 80 00 00 00 00 00 00 90 00 00 00 00 00 00\n"
+                                  "94 00 00 00 00 00 00 95 00 00 00 00 00 00\n"
+                                  "00 00 00 00 00 00 00 1E 03 06 14 00\n"
+                                  "00 00 00 00 00 00 00 00 00 00 00 00 00 00 00\n"
+                                  "00 00 00 00 00 00 00 00 00 00 00 00 00 00 00\n";
+    epd_wave *wave =
+        load_noting("a.hex", listing, (epd_wave_options){.chip = EPD_CHIP_SSD1675}, "");
+
+    assert_int_equal(epd_wave_colours(wave), EPD_COLOURS_GREY);
+    for (unsigned level = 0; level < 4; level++)
+        assert_int_equal(epd_wave_grey_code(wave, level), 3 - level);
+    epd_wave_free(wave);
+}
+
 static void wrong_bytes_are_refused(void **state)
 {
     static const struct {
@@ -215,6 +232,7 @@ int main(void)
         cmocka_unit_test(hex_reads_alike_in_any_spelling),
         cmocka_unit_test(bare_bytes_of_every_chip_survive_a_lut_file),
         cmocka_unit_test(the_mode_comes_from_options_before_inference),
+        cmocka_unit_test(greys_for_slow_ink_are_greys),
         cmocka_unit_test(wrong_bytes_are_refused),
         cmocka_unit_test(wrong_lut_files_are_refused),
         cmocka_unit_test(an_ordinary_waveform_saves_short),

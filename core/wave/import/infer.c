@@ -6,6 +6,7 @@
 
 /* A nominal film. Only the order of the results matters, so it need not be the panel's. */
 #define SWING_VOLT_MS (15 * 150.0)
+#define SLOW_SWING_VOLT_MS (15 * 300.0)
 #define NOMINAL_VOLTS 15
 #define NOMINAL_FRAME_MS 20
 
@@ -25,7 +26,7 @@ typedef struct {
     double from_black, from_white; /* where the pixel ends: 0 is black and 1 white */
 } outcome;
 
-static outcome play(const epd_wave *wave, unsigned slot)
+static outcome play(const epd_wave *wave, unsigned slot, double swing_volt_ms)
 {
     epd_timeline timeline = {wave, slot};
     outcome end = {0, 1};
@@ -35,7 +36,7 @@ static outcome play(const epd_wave *wave, unsigned slot)
         double volts = isnan(span.volts) ? NOMINAL_VOLTS : fabs(span.volts);
         double ms = isnan(span.ms) ? span.frames * NOMINAL_FRAME_MS : span.ms;
         int direction = (span.level == EPD_LEVEL_LOW) - (span.level == EPD_LEVEL_HIGH);
-        double step = direction * volts * ms / SWING_VOLT_MS;
+        double step = direction * volts * ms / swing_volt_ms;
 
         end.from_black = fmax(0, fmin(1, end.from_black + step));
         end.from_white = fmax(0, fmin(1, end.from_white + step));
@@ -86,13 +87,14 @@ static bool drives_red(const epd_wave *wave)
 }
 
 /* Sorts the codes from dark to light. True if they make four shades, whatever was there before. */
-static bool order_greys(const epd_wave *wave, uint8_t codes[EPD_SOURCE_SLOTS])
+static bool order_on_film(const epd_wave *wave, double swing_volt_ms,
+                          uint8_t codes[EPD_SOURCE_SLOTS])
 {
     double shades[EPD_SOURCE_SLOTS];
     bool distinct = true;
 
     for (uint8_t slot = 0; slot < EPD_SOURCE_SLOTS; slot++) {
-        outcome end = play(wave, slot);
+        outcome end = play(wave, slot, swing_volt_ms);
         size_t at = slot;
 
         shades[slot] = (end.from_black + end.from_white) / 2;
@@ -104,6 +106,13 @@ static bool order_greys(const epd_wave *wave, uint8_t codes[EPD_SOURCE_SLOTS])
     for (size_t i = 1; i < EPD_SOURCE_SLOTS; i++)
         distinct = distinct && shades[codes[i]] - shades[codes[i - 1]] > SAME_SHADE;
     return distinct;
+}
+
+/* The dark grey of a table for slower ink is black on the nominal film. */
+static bool order_greys(const epd_wave *wave, uint8_t codes[EPD_SOURCE_SLOTS])
+{
+    return order_on_film(wave, SLOW_SWING_VOLT_MS, codes) ||
+           order_on_film(wave, SWING_VOLT_MS, codes);
 }
 
 static bool balances_alone(const epd_wave *wave, unsigned slot)
@@ -125,9 +134,9 @@ static epd_kind infer_kind(const epd_wave *wave)
         return EPD_KIND_ABSOLUTE;
     if (rows == 4) {
         bool ignores_old = drive_alike(wave, 0, 2) && drive_alike(wave, 1, 3);
-        bool row_2_blackens = play(wave, 2).from_white < 1;
+        bool row_2_blackens = play(wave, 2, SWING_VOLT_MS).from_white < 1;
 
-        if (ignores_old || (!row_2_blackens && play(wave, 0).from_white < 1))
+        if (ignores_old || (!row_2_blackens && play(wave, 0, SWING_VOLT_MS).from_white < 1))
             return EPD_KIND_ABSOLUTE;
     }
     for (unsigned slot = 0; slot < rows; slot++)
