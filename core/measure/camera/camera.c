@@ -116,7 +116,8 @@ static void tell_limits(epd_camera *camera)
     if (camera->rig->reference.tone_source == EPD_TONE_ASSUMED)
         epd_console_notice(console,
                            "the camera's tone curve is assumed to be sRGB, as its exposure "
-                           "cannot be set: lay a grey scale in view to measure it");
+                           "cannot be set, so greys may be wrong by several L*: lay a grey "
+                           "scale in view to measure it");
     if (!epd_watch_sees_lamp(camera->rig))
         epd_console_notice(console,
                            "the camera sees nothing plain and light round the panel, so it "
