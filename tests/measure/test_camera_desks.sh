@@ -31,7 +31,7 @@ desk() {
         --meter 'camera:command:./scan {}' --calibration desk.cal
 }
 
-for scene in '{}' '{ sharpened = true }' '{ board = true }'; do
+for scene in '{}' '{ sharpened = true }' '{ board = true }' '{ ground = 0.35 }'; do
     rm -f desk.cal.rig
     desk 0 "$scene"
     json '(.black - 3.5 | fabs) < 0.1 and (.white - 35 | fabs) < 0.4'

@@ -14,7 +14,8 @@
 #define REACH 8 /* samples each way across an edge */
 #define EDGES_A_SIDE 16
 #define LEAST_EDGES 5
-#define LEAST_STEP 0.12 /* of the light on both sides */
+#define CLEAR_STEP 0.12 /* of the light on both sides */
+#define FAINT_STEP 0.045
 #define MAX_SHIFT_PX 0.5
 #define MAX_RELIGHT 0.05
 #define LEAST_RELIT 5
@@ -221,15 +222,15 @@ static double reach_of(const epd_rig *rig)
     return fmax(fmax(2.5, 3 * rig->blur_px), REACH * 0.75 / epd_view_scale(&rig->view));
 }
 
-static bool is_clear(const epd_rig *rig, const epd_shot *shot, epd_edge *edge)
+static bool is_clear(const epd_rig *rig, const epd_shot *shot, epd_edge *edge, double least_step)
 {
     return epd_edge_measure(edge, &rig->view, shot, reach_of(rig)) &&
-           fabs(epd_edge_step(edge)) > LEAST_STEP * (rig->white / 5 + edge->before + edge->after);
+           fabs(epd_edge_step(edge)) > least_step * (rig->white / 5 + edge->before + edge->after);
 }
 
 /* The first clear step that lies `least_px` or more outwards from this place on the outline. */
 static bool find_edge(const epd_rig *rig, const epd_shot *shot, epd_edge *edge, int outwards,
-                      double least_px)
+                      double least_px, double least_step)
 {
     double reach = reach_of(rig), *across = edge->is_level ? &edge->at.y : &edge->at.x;
     double start = *across + outwards * fmax(least_px, reach + 3 * rig->blur_px);
@@ -237,17 +238,17 @@ static bool find_edge(const epd_rig *rig, const epd_shot *shot, epd_edge *edge, 
 
     for (int i = 0; i < tries; i++) {
         *across = start + outwards * i * reach / 2;
-        if (!is_clear(rig, shot, edge))
+        if (!is_clear(rig, shot, edge, least_step))
             continue;
         *across += edge->offset_px;
-        if (outwards * (*across - start) > 0 && is_clear(rig, shot, edge) &&
+        if (outwards * (*across - start) > 0 && is_clear(rig, shot, edge, least_step) &&
             fabs(edge->offset_px) < reach / 4 && edge->blur_px < reach / 3)
             return true;
     }
     return false;
 }
 
-void epd_watch_choose_edges(epd_rig *rig, const epd_shot *shot)
+static void choose_edges(epd_rig *rig, const epd_shot *shot, double least_step)
 {
     const epd_view *view = &rig->view;
 
@@ -260,9 +261,17 @@ void epd_watch_choose_edges(epd_rig *rig, const epd_shot *shot)
         edge.at = edge.is_level ? (epd_point){along * view->width, is_far ? view->height : 0}
                                 : (epd_point){is_far ? view->width : 0, along * view->height};
         /* The nearest edges are surely the panel's, and those further out surely stay visible. */
-        if (find_edge(rig, shot, &edge, is_far ? 1 : -1, i % 2 ? BORDER_PX : 0))
+        if (find_edge(rig, shot, &edge, is_far ? 1 : -1, i % 2 ? BORDER_PX : 0, least_step))
             rig->edges[rig->edge_count++] = edge;
     }
+}
+
+/* Faint edges are noisier, so they serve only where the ground is nearly the bezel's shade. */
+void epd_watch_choose_edges(epd_rig *rig, const epd_shot *shot)
+{
+    choose_edges(rig, shot, CLEAR_STEP);
+    if (!epd_watch_sees_movement(rig))
+        choose_edges(rig, shot, FAINT_STEP);
 }
 
 bool epd_watch_sees_movement(const epd_rig *rig)
