@@ -89,7 +89,7 @@ static void only_these_are_mirrored(void **state)
     static const char turned[] = " waveshare-2in13-v2 adafruit-1in54-t8 adafruit-1in54-d27 "
                                  "adafruit-1in54-d67 adafruit-1in54-rw adafruit-1in54-z17 "
                                  "adafruit-1in54-z90 ";
-    static const char flipped[] = " SW0213E-SV01 WAA0213A2BNA6NXXX000 GDEQ0426T82 GDEM0397T81 "
+    static const char flipped[] = " WAA0213A2BNA6NXXX000 GDEQ0426T82 GDEM0397T81 "
                                   "waveshare-4in26 waveshare-3in97 ";
     epd_error err;
     json_t *list = epd_profile_list(&err);
