@@ -182,6 +182,24 @@ static void a_host_can_move_each_pin_itself(void **state)
     epd_sim_free(sim);
 }
 
+/* The datasheet's table 12-4 allows 4 MHz. Waveshare's examples use 10. */
+static void a_clock_that_shipping_drivers_use_is_taken_with_a_remark(void **state)
+{
+    epd_sim *sim = open_bench("chip=ssd1608", false, NULL);
+    epd_sim_panel *panel = epd_sim_panel_of(sim);
+    epd_error err;
+
+    assert_ok(epd_sim_panel_set_clock(panel, 12e6, &err), err);
+    SEND(panel, 0x12);
+    assert_false(epd_sim_panel_busy_pin(panel));
+    assert_ok(epd_sim_panel_set_clock(panel, 10e6, &err), err);
+    SEND(panel, 0x12);
+    assert_true(epd_sim_panel_busy_pin(panel));
+    assert_remarked(sim, "above the 4000 kHz limit for writes; they were taken");
+    assert_int_equal(epd_sim_violations(sim), 2);
+    epd_sim_free(sim);
+}
+
 static void time_and_mistakes_count(void **state)
 {
     epd_sim *sim = open_bench("chip=uc8175", false, NULL);
@@ -219,6 +237,7 @@ int main(void)
         cmocka_unit_test(a_picture_is_shown_measured_and_kept),
         cmocka_unit_test(each_kind_of_controller_answers),
         cmocka_unit_test(a_host_can_move_each_pin_itself),
+        cmocka_unit_test(a_clock_that_shipping_drivers_use_is_taken_with_a_remark),
         cmocka_unit_test(time_and_mistakes_count),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -94,6 +94,10 @@ static bool within_limit(int64_t period_ns, double limit_hz)
     return (double)(period_ns + 1) * limit_hz > (double)EPD_NS_PER_S;
 }
 
+/* Waveshare's C examples write at this rate to every controller, also to those with a lower limit.
+ */
+#define SHIPPING_WRITE_HZ 10e6
+
 static void check_rate(sim_port *port, int64_t period_ns)
 {
     const sim_controller *chip = port->module->chip;
@@ -101,10 +105,14 @@ static void check_rate(sim_port *port, int64_t period_ns)
 
     if (port->too_fast || within_limit(period_ns, limit_hz))
         return;
-    port->too_fast = true;
+    port->too_fast = port->answering || !within_limit(period_ns, SHIPPING_WRITE_HZ);
+    if (!port->too_fast && port->clocks > 1) /* one remark for a word */
+        return;
     sim_record_add(&port->module->record, SIM_VIOLATION, "SCK was above the %ld kHz limit for %s",
                    (long)(limit_hz / 1000),
-                   port->answering ? "reads, so bits came late" : "writes, so words were lost");
+                   port->answering  ? "reads, so bits came late"
+                   : port->too_fast ? "writes, so words were lost"
+                                    : "writes; they were taken, as shipping drivers assume");
 }
 
 static void count_repeats(sim_port *port, bool is_data)
