@@ -239,6 +239,11 @@ static epd_status judge_program(const epd_emulation *run, epd_error *err)
     if (run->interrupted)
         return EPD_FAIL(err, EPD_ERR_INTERRUPTED, "%s was interrupted: the results are up to then",
                         run->name);
+    if (run->host.clocked_without_cs && !epd_monitor_commands(run->monitor))
+        return EPD_FAIL(err, EPD_ERR_FAILED,
+                        "%s moves SCK itself, but the kernel holds CS (GPIO %d), so the panel "
+                        "heard nothing: pass --host-set cs=gpio",
+                        run->name, run->host.board.lines[EPD_LINE_CS]);
     if (run->out_of_time)
         return EPD_FAIL(err, EPD_ERR_FAILED,
                         "%s was stopped after %g s of virtual time: see whether it waits for "

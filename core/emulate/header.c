@@ -119,6 +119,8 @@ void emulate_header_update(emulate_host *host)
     epd_sim_level clock = belongs_to_spi(host, EMULATE_SCLK) ? idle : driven(host, EMULATE_SCLK);
     epd_sim_level select = powered ? wire(host, EPD_LINE_CS) : EPD_SIM_HIGH;
 
+    host->clocked_without_cs |= driven(host, EMULATE_SCLK) == EPD_SIM_HIGH &&
+                                !host->settings.gpio_cs && wire(host, EPD_LINE_CS) != EPD_SIM_LOW;
     /* To the controller, a cut in the supply is a reset. */
     host->was_powered |= wire(host, EPD_LINE_POWER) == EPD_SIM_HIGH || panel->port.selected;
     epd_sim_panel_drive(panel, EPD_SIM_PIN_RESET,

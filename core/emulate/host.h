@@ -79,6 +79,7 @@ typedef struct {
     unsigned long sent_unpowered, sent_power_undriven, sent_unselected, sent_dc_undriven;
     bool read_old_edge; /* of BUSY, which had changed again by then */
     unsigned long sent_after_old_edge;
+    bool clocked_without_cs; /* the program raised SCK as a GPIO, while the kernel kept CS high */
 } emulate_host;
 
 /* host.c. `board` may be NULL, as may `pi`. */

@@ -83,6 +83,8 @@ driving 1 "$show" --board adafruit --time-limit 1
 finds dc-undriven error
 driving 1 'panel.send(0x04)' --host-set cs=gpio
 finds panel-not-selected warning
+driving 1 'clock = Line(11, OUTPUT, 0); clock.set(1); time.sleep(1000)'
+has out 'pass --host-set cs=gpio'
 driving 0 "select = Line(8, OUTPUT, 0); $show" --host-set cs=gpio --expect black
 driving 1 'panel.start(); panel.wait()'
 finds high-voltage-left-on error
