@@ -110,6 +110,7 @@ typedef struct {
         bool reads_trailer; /* a read of the LUT is known to give the settings after the table */
         /* Where shipping drivers go beyond the datasheet, and work. */
         uint8_t spare_rows;         /* that they address past the last gate */
+        uint16_t far_row;           /* a still later one, which they give for the last; or 0 */
         uint8_t sent_while_busy[2]; /* opcodes, or 0 */
         /* Solomon */
         struct epd_plane_bits {

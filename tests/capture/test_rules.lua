@@ -62,6 +62,10 @@ expect(unwritten, "ssd1680", ssd .. "24 FF*4;" .. run "F7" .. "24 00*4;" .. run 
 expect(unwritten, "uc8151", uc_host .. uc_lut .. "13 FF*4;" .. uc_show)
 expect(unwritten, "uc8175", "reset; 00 5F; 50 F2; 04; busy 40; 13 FF*4;" .. uc_show)
 expect("", "ssd1680", ssd .. planes .. run "F7" .. "reset; 24 00*4;" .. run "FF")
+-- Each of the four rows has its own first phase, and then all are driven to their new colour.
+local by_old = "reset; 32 %s 00*18 F5 00*9; 24 FF*4;" .. run "C7"
+expect("", "ssd1608", by_old:format("42 99"))
+expect(unwritten, "ssd1608", by_old:format("00 18"))
 
 -- A panel of 8 x 2 pixels: white, black and white again, with the new plane alone.
 local tiny = "44 00 00; 45 00 00 01 00; 18 80;"
@@ -132,6 +136,12 @@ expect("parameter-missing:warning no-lut:error", "ssd1680", ssd .. "32;" .. plan
 local from_0, s8 = ssd .. "44 00 0F; 24 FF*4", size .. "first_source = 8, "
 expect(beyond .. "warning", "ssd1680", from_0, panel("ssd1680", s8))
 expect("", "ssd1680", from_0, panel("ssd1680", s8 .. "default_first_source = 8"))
+-- Waveshare's four-grey start-up for this module leaves 0x21 alone, and begins at the second byte.
+expect("", "ssd1680", ssd .. "44 01 10; 4E 01; 24 FF*4", { panel = "waveshare-2in9-v2" })
+local last_row = "reset; 11 01; 44 00 00 07 00; 45 %s 00 00; 4F %s; 24 FF*4"
+expect(beyond .. "note", "ssd1677", last_row:format("FF 03", "FF 03"))
+expect(beyond .. "error", "ssd1677", last_row:format("1F 03", "1F 03"))
+expect("command-while-busy:warning", "ssd1677", "reset; 18 80; 22 B1; 20; busy; 4E 00 00; idle")
 expect("", "ssd1680", ssd .. differential .. planes .. "reset 2;" .. run "C7")
 expect("", "ssd1680", ssd .. differential .. planes .. "reset;" .. run "C7")
 expect("", "ssd1680", "reset 5; 24 FF*4;" .. run "C7")
@@ -141,6 +151,8 @@ expect("no-lut:error", "ssd1680", ssd .. differential .. "10 01; reset 2;" .. pl
 expect("command-while-busy:warning", "uc8151", uc .. "12; busy; 40 19; idle; 02")
 expect("command-while-busy:warning", "uc8151", uc .. "02; busy; 50 17; idle;" .. uc .. uc_show)
 expect("command-while-busy:error", "uc8151", uc .. "02; busy; 50 17; idle; 04;" .. uc_show)
+expect("command-while-busy:warning", "uc8176", uc .. uc_planes .. "12; busy; 12; idle; 02")
+expect("command-while-busy:error", "uc8176", "reset;" .. uc_planes .. "04; busy; 12; idle; 02")
 expect("", "ssd1680", ssd .. planes .. "22 F7; 20; busy; 2F 05; idle")
 expect("command-while-busy:error", "uc8151", uc .. "12; busy; 02; 50 F7; idle")
 expect("command-while-busy:error", "ssd1680", "reset; busy; 12; idle; 11 03")

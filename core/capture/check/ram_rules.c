@@ -1,6 +1,7 @@
 /* Rules about RAM: where the windows lie, and whether a refresh finds what it needs there. */
 #include "base/common.h"
 #include "capture/check/rules.h"
+#include "wave/model/model.h"
 
 static epd_area whole_ram(const epd_shadow *shadow)
 {
@@ -55,7 +56,8 @@ static void check_side(epd_checker *checker, const epd_capture_step *step, windo
     /* Shipping drivers give the height for the last row. */
     if (!side.across && low <= most &&
         (high == most + 1 ||
-         (high > ram_end && high <= ram_end + shadow->controller->capture.spare_rows)))
+         (high > ram_end && (high <= ram_end + shadow->controller->capture.spare_rows ||
+                             high == shadow->controller->capture.far_row))))
         severity = EPD_SEVERITY_NOTE;
     else if (high > ram_end + 1 &&
              (side.across ? checker->shadow.ram.far_x : checker->shadow.ram.far_y) > ram_end + 1)
@@ -110,7 +112,7 @@ static void read_lut(epd_checker *checker)
     if (!wave && err.status == EPD_ERR_SYSTEM)
         checker->failure = err;
     state->lut_read = true;
-    state->lut_differential = wave && epd_wave_kind(wave) == EPD_KIND_DIFFERENTIAL;
+    state->lut_differential = wave && epd_wave_is_partial(wave);
     state->lut_black_white = wave && epd_wave_colours(wave) == EPD_COLOURS_BW;
     epd_wave_free(wave);
 }

@@ -127,8 +127,9 @@ static bool report_early(epd_checker *checker, const epd_capture_step *step)
 {
     epd_busy_state *busy = &checker->busy;
     const uint8_t *usual = checker->shadow.controller->capture.sent_while_busy;
+    bool repeats_cause = busy->cause.number && step->opcode == busy->cause.opcode && !step->count;
 
-    if (epd_command_reads(step->command) ||
+    if (epd_command_reads(step->command) || repeats_cause ||
         (step->opcode && (step->opcode == usual[0] || step->opcode == usual[1]))) {
         report_lost(checker, step, &busy->cause, EPD_SEVERITY_WARNING);
         return false;

@@ -54,17 +54,6 @@ static epd_wave inferred(const epd_otp_content *content, const epd_otp_range *ra
     return wave;
 }
 
-/* A waveform that goes by the old pixel may still flash those that stay as they are. */
-static bool is_partial(const epd_wave *wave)
-{
-    unsigned long resting = epd_wave_row_totals(wave, 0, 0).level_frames[EPD_LEVEL_REST] +
-                            epd_wave_row_totals(wave, 3, 0).level_frames[EPD_LEVEL_REST];
-    unsigned long all =
-        epd_wave_row_totals(wave, 0, 0).frames + epd_wave_row_totals(wave, 3, 0).frames;
-
-    return wave->kind == EPD_KIND_DIFFERENTIAL && 2 * resting >= all;
-}
-
 static bool is_shorter(const epd_wave *wave, const epd_wave *other)
 {
     double ms = epd_wave_busy_ms(wave, 0, NULL), other_ms = epd_wave_busy_ms(other, 0, NULL);
@@ -100,7 +89,7 @@ void epd_otp_content_label(epd_otp_content *content)
         /* Some makers do the reverse: the ordinary ranges are partial, and the full one is hidden.
          */
         if (range->waveform->colours == EPD_COLOURS_BW && wave.codec->groups[3] &&
-            is_partial(&wave))
+            epd_wave_is_partial(&wave))
             range->waveform->kind = EPD_KIND_DIFFERENTIAL;
         if (range->min_c < HOTTEST_PANEL_C || repeats_ordinary(content, range) ||
             !find_temperature(content, range))
@@ -120,7 +109,7 @@ void epd_otp_content_label(epd_otp_content *content)
             continue;
         if (range->waveform->colours == EPD_COLOURS_GREY)
             range->hidden = "grey";
-        else if (range->differential || is_partial(range->waveform))
+        else if (range->differential || epd_wave_is_partial(range->waveform))
             range->hidden = "partial";
         else if (is_fast(content, range->waveform))
             range->hidden = "fast";

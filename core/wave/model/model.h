@@ -121,4 +121,8 @@ epd_status epd_wave_check_mode(const epd_wave *wave, epd_error *err);
 /* Fails if the options name another controller, as the table's own or as the panel's. */
 epd_status epd_wave_check_chip(epd_chip_id chip, const epd_wave_options *options, epd_error *err);
 
+/* Differential, and unchanged pixels rest for half its time or more. Other waveforms may go by the
+ * old pixel too, but they redraw every pixel. */
+bool epd_wave_is_partial(const epd_wave *wave);
+
 #endif

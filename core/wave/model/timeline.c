@@ -216,3 +216,13 @@ double epd_wave_busy_ms(const epd_wave *wave, unsigned gates, const char **why_u
         *why_unknown = why;
     return unknown ? NAN : ms;
 }
+
+bool epd_wave_is_partial(const epd_wave *wave)
+{
+    unsigned long resting = epd_wave_row_totals(wave, 0, 0).level_frames[EPD_LEVEL_REST] +
+                            epd_wave_row_totals(wave, 3, 0).level_frames[EPD_LEVEL_REST];
+    unsigned long all =
+        epd_wave_row_totals(wave, 0, 0).frames + epd_wave_row_totals(wave, 3, 0).frames;
+
+    return wave->kind == EPD_KIND_DIFFERENTIAL && 2 * resting >= all;
+}

@@ -57,7 +57,9 @@ const epd_controller epd_ssd1677 = {
                 .mode_2_for_host_waveforms = true},
 
     .capture = {.rank = 1,
-                .spare_rows = 8, /* Waveshare, 7.5 inch HD */
+                .spare_rows = 8,                                   /* Waveshare, 7.5 inch HD */
+                .far_row = 0x3FF,                                  /* the same, in C */
+                .sent_while_busy = {SSD_X_ADDRESS, SSD_Y_ADDRESS}, /* Waveshare, 10.2 inch (B) */
                 .new_plane = {.bypass = 0x04, .invert = 0x08},
                 .old_plane = {.bypass = 0x40, .invert = 0x80},
                 .ping_pong_at = 5,
