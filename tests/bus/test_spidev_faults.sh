@@ -1,11 +1,23 @@
 #!/bin/bash
 # System calls on the devices fail in turn during `characterize`: a sample of them, or with
-# EPDLAB_SWEEP=all every one. Each must give exit status 3, whole rows and no hang.
+# EPDLAB_SWEEP=all every one on three panels, and a sample on each controller and each Pi. Each must
+# give exit status 3, whole rows and no hang.
 # shellcheck source=tests/bus/on_pi.sh
 source "$TEST_SOURCE_DIR/tests/bus/on_pi.sh"
 
-step=127
-[[ ${EPDLAB_SWEEP:-} != all ]] || step=1
+# Each line has the step between the calls that fail, and then the bench.
+cases() {
+    local step=127 panel
+    [[ ${EPDLAB_SWEEP:-} != all ]] || step=1
+    echo "$step GDEW0102I4FC waveshare pi4 sda=mosi"
+    echo "$step GDEP015OC1 inky pi5 sda=mosi"
+    echo "$step GDEH0154D67 adafruit pi5 sda=miso"
+    [[ ${EPDLAB_SWEEP:-} == all ]] || return 0
+    for panel in $(panel_for_each_chip); do
+        printf "41 $panel inky %s sda=mosi\n" pi4 pi5
+    done
+}
+cases >cases.txt
 
 try() {
     rm -rf run
@@ -22,7 +34,7 @@ has_whole_rows() {
 
 is_left_on() { grep -q high-voltage-left-on seen.json; }
 
-while read -r panel board pi sda; do
+while read -r step panel board pi sda; do
     try
     [[ $status == 0 ]] || fail "the run failed by itself"
     cut -d, -f2- run/characterize.csv >whole
@@ -46,9 +58,5 @@ while read -r panel board pi sda; do
         has_whole_rows "Ctrl-C at call $n"
         ! is_left_on || fail "$panel: Ctrl-C at call $n left the high voltage on"
     done
-    echo "$panel, $board, $pi, $sda: $calls calls"
-done <<'END'
-GDEW0102I4FC waveshare pi4 sda=mosi
-GDEP015OC1 inky pi5 sda=mosi
-GDEH0154D67 adafruit pi5 sda=miso
-END
+    echo "$panel, $board, $pi, $sda: $(((calls + step - 1) / step)) of $calls calls"
+done <cases.txt
