@@ -42,7 +42,7 @@ def beside_python(harness):
     sides = {"epdlab": ours,
              "Python, waiting for edges": (*python, "edge", "picture.png"),
              "Python, polling each 10 ms": (*python, "poll", "picture.png"),
-             "Python, edges, the planes ready (no target)": (*python, "edge")}
+             "Python, edges, the planes ready": (*python, "edge")}
     for name, command in sides.items():
         seen = emulate(harness, *command, options=("--expect", "picture.png"))
         if not seen["passed"]:
@@ -58,7 +58,7 @@ def beside_python(harness):
                   "of those, on devices or to sleep", "CPU time", "against epdlab (target 5x)")
     our_calls, _, our_ms = figures[0]
     for name, (calls, on_devices, cpu_ms) in zip(sides, figures):
-        exempt = name == "epdlab" or "no target" in name
+        exempt = name == "epdlab"
         harness.row(name, harness.judge(calls, exempt or calls >= our_calls), on_devices,
                     f"{cpu_ms:.1f} ms",
                     harness.judge(f"{cpu_ms / our_ms:.1f}x", exempt or cpu_ms >= 5 * our_ms))
