@@ -60,7 +60,7 @@ const studio = await startStudio(given.length ? given : [`${folder}/red.lut`, ..
 const page = await openPage(browser, studio.url, { width: 1920, height: 1080 });
 const tools = await page.context().newCDPSession(page);
 
-/** Of the server and of the page's own thread. It does not grow on a busy machine. */
+/** Of the server and of the page's own thread. It grows far less on a busy machine. */
 async function cpuMs() {
   const { metrics } = await tools.send("Performance.getMetrics");
 

@@ -10,8 +10,12 @@ const studio = await startStudio(["grey.lut", "--sim", ...PANEL]);
 const page = await openPage(browser, studio.url, { width: 1440, height: 810 });
 
 await settled(page);
-await press(page, "PageDown", "PageDown", ...Array(3).fill("Shift+ArrowRight"));
-await phase(page, "black", 3, 1).hover();
+await press(page, "End", "ArrowLeft", "Shift+ArrowUp", "Shift+P");
+await page.waitForSelector("#tries .chosen");
+await page.click("[aria-controls=transitions]");
+await page.focus("#lanes");
+await phase(page, "black", 3, 3).hover();
+await settled(page);
 await page.screenshot({ path: process.argv[2] });
 await browser.close();
 await studio.stop();

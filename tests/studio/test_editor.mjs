@@ -129,7 +129,12 @@ await press(page, "w");
 await type(page, "source_low_v", "lots");
 assert.match(await message(), /not a number/);
 assert.equal(await page.inputValue("[name=source_low_v]"), "-12");
-await press(page, "Control+s");
+
+// A number in another unit, or with a comma that may part thousands, is not guessed at.
+await type(page, "source_low_v", "-900 mV");
+assert.match(await message(), /wrong unit: give V/);
+await type(page, "updates", "1,000");
+assert.match(await message(), /two ways/);
 
 await browser.close();
 await studio.stop();

@@ -43,7 +43,7 @@ await awaitTry(page, 1);
 const [, subject, ms, lightness] = await page.locator("#tries .chosen td").allTextContents();
 assert.equal(subject, "<b>dark</b>.pgm");
 assert(Math.abs(ms - 1640) < 15 && lightness > 0 && lightness < 35, `${ms} ms, L* ${lightness}`);
-assert.match(await page.textContent(".play-details"), /simulated/);
+assert.match(await page.innerText("#tries"), /simulated/);
 await page.waitForFunction(() => document.querySelector("#glass img").naturalWidth === 104);
 assert.equal(await page.locator("#lanes .measured:not(.stale)").count() > 0, true);
 

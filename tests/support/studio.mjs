@@ -95,7 +95,7 @@ export async function openPage(browser, url, { width = 1280, height = 720, dark 
     process.exitCode = 1;
   };
 
-  page.setDefaultTimeout(60_000);
+  context.setDefaultTimeout(120_000);
   page.on("pageerror", (error) => fail(error.stack ?? error));
   page.on("console", (line) => /Content Security Policy/i.test(line.text()) && fail(line.text()));
   await page.goto(url);

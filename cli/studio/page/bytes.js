@@ -52,7 +52,15 @@ function registerOf({ opcode, lines }) {
     "div",
     { class: lines.length > 1 ? "register long" : "register" },
     h("b", {}, hex(opcode)),
-    h("div", {}, ...lines.map((length) => h("p", {}, ...Array.from({ length }, cell)))),
+    h(
+      "div",
+      {},
+      /* Runs of another length start a new line, so that the columns stay straight. */
+      ...lines.flatMap((length, i) => [
+        i > 0 && length !== lines[i - 1] && h("hr"),
+        h("p", {}, ...Array.from({ length }, cell)),
+      ]),
+    ),
   );
 }
 
@@ -77,14 +85,14 @@ function draw() {
   light();
 }
 
-/** As "32[10] bits 7–6". @param {Bits} bits */
+/** As "32[10] 7:6": the opcode, the byte and its bits. @param {Bits} bits */
 function address(bits) {
   return bits
     .map(([opcode, byte, mask]) => {
       const high = 31 - Math.clz32(mask);
       const low = 31 - Math.clz32(mask & -mask);
 
-      return `${hex(opcode)}[${byte}]${mask === 0xff ? "" : ` bits ${high}–${low}`}`;
+      return `${hex(opcode)}[${byte}]${mask === 0xff ? "" : ` ${high}:${low}`}`;
     })
     .join(", ");
 }

@@ -9,6 +9,7 @@ import { redraw, state, subscribe, update } from "./store.js";
 
 const OWN = "/own";
 const BROWSE = "/browse";
+const UNITS = { temperatureC: "°C", updates: null, intervalS: "s" };
 const MOST_PICTURE_BYTES = 30 << 20;
 
 /** @type {string[]} */
@@ -68,7 +69,7 @@ function numberBox(key, least, most, title) {
   return box(
     { name: key, title },
     String(state[key]),
-    (text) => set(() => parseNumber(text)),
+    (text) => set(() => parseNumber(text, UNITS[key])),
     (steps) => set(() => Math.round(state[key] + steps)),
   );
 }

@@ -32,14 +32,28 @@ export function sentence(text) {
   return /^[a-z]+[ ,:]/.test(text) ? text[0].toUpperCase() + text.slice(1) : text;
 }
 
-/** Takes either decimal mark, and a unit after the number. @param {string} text */
-export function parseNumber(text) {
-  const match = /^([-+]?(?:0x[0-9a-f]+|(?:\d+\.?\d*|\.\d+)))\s*(?:v|hz|ms|us|s|°?c|%)?$/i.exec(
-    text.trim().replace(",", ".").replace("−", "-"),
-  );
+/** @param {string} unit */
+function plainUnit(unit) {
+  return unit.toLowerCase().replace("°", "").replace("µ", "u").replace("frames", "frame");
+}
 
-  if (!match || Number.isNaN(Number(match[1]))) throw new Error(`"${text}" is not a number.`);
-  return Number(match[1]);
+/**
+ * Takes either decimal mark, and after the number the unit that is asked for, but no other.
+ * @param {string} text @param {?string} [unit]
+ */
+export function parseNumber(text, unit) {
+  const [, digits, given] =
+    /^([-+]?(?:0x[0-9a-f]+|\d+[.,]?\d*|[.,]\d+))\s*(m?v|k?hz|[mµu]?s|°?c|%|frames?)?$/i.exec(
+      text.trim().replace("−", "-"),
+    ) ?? [];
+  const value = Number(digits?.replace(",", "."));
+
+  if (Number.isNaN(value)) throw new Error(`"${text}" is not a number.`);
+  if (/^[1-9]\d{0,2},\d{3}$/.test(digits))
+    throw new Error(`"${text}" can be read in two ways: leave out the comma, or use a point.`);
+  if (given && plainUnit(given) !== plainUnit(unit ?? ""))
+    throw new Error(`"${text}" has the wrong unit: give ${unit ?? "a plain number"}.`);
+  return value;
 }
 
 /** @type {Record<string, {name: string, sign: string, style: string}>} */

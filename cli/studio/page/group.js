@@ -51,7 +51,8 @@ function phaseTable(group, layout) {
             group.phases[p].frames && setTimeout(select, 0, { row, group: number, phase: p + 1 }),
         },
         group.phases[p].frames ? value : "",
-        (text) => edit("change a length", () => ({ ...step, [key]: parseNumber(text || "0") })),
+        (text) =>
+          edit("change a length", () => ({ ...step, [key]: parseNumber(text || "0", key) })),
         (steps) =>
           edit("change a length", () => ({ ...step, frames: now().phases[p].frames + steps })),
       ),
@@ -111,7 +112,8 @@ function phaseTable(group, layout) {
                 box(
                   { name: "rate", "aria-label": "The group's frame rate" },
                   figure(group.frame_hz),
-                  (text) => edit("change a rate", () => ({ ...rate, value: parseNumber(text) })),
+                  (text) =>
+                    edit("change a rate", () => ({ ...rate, value: parseNumber(text, "Hz") })),
                   (steps) => edit("change a rate", { ...rate, steps }),
                 ),
               ),

@@ -19,6 +19,7 @@ function draw() {
   );
   put(
     byId("total"),
+    typeof info?.busy_ms === "number" && h("span", { class: "note" }, "BUSY"),
     info &&
       h(
         "b",

@@ -2,7 +2,7 @@
 import { ask, briefAbout, sourceKeys } from "./api.js";
 import { openDialog } from "./dialog.js";
 import { field, h, menu, put } from "./dom.js";
-import { parseNumber, sentence } from "./format.js";
+import { figure, parseNumber, sentence, signed } from "./format.js";
 import { busy } from "./status.js";
 import { state } from "./store.js";
 
@@ -63,9 +63,24 @@ function settingBoxes(reading, { registers = [] }) {
     }),
   );
 
+  /* Where the code sends several values to one register, the choice stays open. */
+  const single = boxes.filter(
+    ({ value }) => sent.filter(({ register }) => opcode(register) === opcode(value)).length === 1,
+  );
+  const tickAll = () => {
+    for (const each of single) each.checked = true;
+    single[0].dispatchEvent(new Event("change", { bubbles: true }));
+  };
+
   return boxes.length
     ? [
-        h("p", {}, "Its code also sends these settings. Tick those that go with this table:"),
+        h(
+          "p",
+          { class: "row" },
+          "Its code also sends these registers. Tick those that go with this table.",
+          single.length > 1 &&
+            h("button", { type: "button", class: "spread", onclick: tickAll }, "Tick all"),
+        ),
         ...sent.map(({ register, line }, i) =>
           h("label", { class: "row" }, boxes[i], register, h("small", {}, `line ${line}`)),
         ),
@@ -112,6 +127,19 @@ function tableList(candidates, chosen) {
   );
 }
 
+/** @param {import("./types.js").Table} waveform */
+function summary({ chip, kind, colours, frame_hz, source_high_v, source_low_v, vcom_v }) {
+  const parts = [
+    kind,
+    colours,
+    frame_hz && `${figure(frame_hz)} Hz`,
+    ...[source_high_v, source_low_v].map((volts) => volts && `${signed(volts)} V`),
+    vcom_v && `VCOM ${signed(vcom_v, 2)} V`,
+  ];
+
+  return `For the ${chip}: ${parts.filter(Boolean).join(", ")}.`;
+}
+
 /** @param {HTMLFormElement} form @param {Source} source @returns {Source} */
 function answersIn(form, source) {
   const data = new FormData(form);
@@ -128,13 +156,13 @@ function answersIn(form, source) {
     layout: text("layout"),
     defines: words("defines"),
     registers: [...data.getAll("sent").map(String), ...words("registers")],
-    frame_hz: parseNumber(text("frame_hz") || "0"),
+    frame_hz: parseNumber(text("frame_hz") || "0", "Hz"),
     gates: parseNumber(text("gates") || "0"),
   };
 }
 
-/** @param {Source} source */
-function moreFields(source) {
+/** @param {Source} source @param {string[]} tables  That the list cannot show. */
+function moreFields(source, tables) {
   /** @param {string} name @param {string} placeholder */
   const input = (name, placeholder, value = "") =>
     h("input", { type: "text", name, placeholder, value });
@@ -144,7 +172,7 @@ function moreFields(source) {
 
   return h(
     "details",
-    {},
+    { open: tables.length > 0 },
     h("summary", {}, "What the file does not say"),
     h(
       "div",
@@ -156,7 +184,7 @@ function moreFields(source) {
       field("gates", input("gates", "lines")),
       field("registers", input("registers", "30=3A")),
       field("defines", input("defines", "NAME=VALUE", source.defines?.join(" "))),
-      field("tables", input("arrays", "23=NAME")),
+      field("tables", input("arrays", "23=NAME", tables.join(" "))),
     ),
   );
 }
@@ -172,6 +200,8 @@ async function askAbout(given, first) {
     candidates.find((each) => each.default) ??
     candidates.find((each) => each.chip) ??
     candidates[0];
+  const named = given.arrays ?? [];
+  const listed = named.length < 2 && named.every((each) => candidates.some((c) => c.name === each));
   const chips = menu(
     { name: "chip" },
     [["", "from the file"], ...state.catalogue.chips],
@@ -184,10 +214,10 @@ async function askAbout(given, first) {
     "form",
     {},
     candidates.length > 0 &&
-      tableList(candidates, given.arrays?.length ? given.arrays : [likely.name]),
+      tableList(candidates, listed ? [named[0] ?? likely.name] : []),
     h("div", { class: "form-grid" }, field("controller", chips)),
     sent,
-    moreFields(given),
+    moreFields(given, listed ? [] : named),
     result,
     h(
       "div",
@@ -225,11 +255,7 @@ async function askAbout(given, first) {
     put(
       result,
       waveform
-        ? h(
-            "p",
-            { class: "good" },
-            `For the ${waveform.chip}: ${waveform.kind}, ${waveform.colours}.`,
-          )
+        ? h("p", { class: "good" }, summary(waveform))
         : h("p", { class: "warning" }, sentence(briefAbout([problem ?? ""], given.name)[0])),
       !waveform &&
         Boolean(reading.chips?.length) &&

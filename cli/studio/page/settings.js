@@ -41,7 +41,7 @@ function settingField({ key, unit, value, code, stated, bits }) {
     (text) =>
       edit(label, () => ({
         ...step,
-        [/^0x/i.test(text) ? "code" : "value"]: text ? parseNumber(text) : null,
+        [/^0x/i.test(text) ? "code" : "value"]: text ? parseNumber(text, unit) : null,
       })),
     (steps) => edit(label, { ...step, steps }),
   );
@@ -119,7 +119,7 @@ function draw() {
 async function scale() {
   const text = await prompt(
     "Scale time",
-    "Make every phase this many times as long. " + "The balance is kept.",
+    "Make every phase this many times as long. The balance is kept.",
     "0.9",
     "Scale",
   );
@@ -127,7 +127,7 @@ async function scale() {
   if (text)
     await edit("scale time", () => ({
       op: "scale_time",
-      factor: parseNumber(text) / (text.endsWith("%") ? 100 : 1),
+      factor: parseNumber(text, "%") / (text.endsWith("%") ? 100 : 1),
     }));
 }
 

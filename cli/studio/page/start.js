@@ -23,6 +23,11 @@ import { state } from "./store.js";
 const PICTURES = /\.(png|jpe?g|bmp|p[bgpn]m|gif|webp)$/i;
 const NOT_WAVEFORMS = /\.(film|otp|panel|station|csv|json|md|html|svg|pdf|log|zip|o|sr|vcd)$/i;
 
+/** The unit in the name of a generator's parameter. @param {string} key */
+function unitOf(key) {
+  return key.endsWith("volts") ? "V" : /_(ms|hz|frames|v)$/.exec(key)?.[1];
+}
+
 /** @param {string[]} names */
 export function waveformFiles(names) {
   return names
@@ -225,7 +230,7 @@ function newSection(take) {
             .filter(({ value }) => value.trim())
             .map(({ name, value }) => [
               name,
-              /^(true|false)$/i.test(value) ? /^t/i.test(value) : parseNumber(value),
+              /^(true|false)$/i.test(value) ? /^t/i.test(value) : parseNumber(value, unitOf(name)),
             ]),
         ),
       },

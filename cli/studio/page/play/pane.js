@@ -22,7 +22,7 @@ const button = (id, text, attributes) => h("button", { id, ...attributes }, text
 const playButton = button("play-show", "Play", { class: "primary", onclick: play,
   title: "Show the picture on the panel with this waveform (P)" });
 const measureButton = button("play-measure", "Measure", { onclick: measure,
-  title: "Read every transition with the meter (Shift+P)" });
+  title: "Read the transitions with the meter (Shift+P)" });
 const stopButton = button("play-stop", "Stop", { class: "error", onclick: stop,
   title: "Stop the bench (Y)" });
 const factoryButton = button("play-factory", "Read", { class: "primary spread" });

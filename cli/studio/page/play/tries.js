@@ -11,14 +11,17 @@ import { getTry } from "./bench.js";
 /** @typedef {import("./bench.js").Try} Try */
 /** @typedef {import("./bench.js").WholeTry} WholeTry */
 
+const simulatedTag = h("span", { class: "tag" }, "simulated");
 const rows = h("tbody");
 const details = h("div", { class: "play-details" });
 
-export const triesView = h("div", { class: "play-tries" }, details,
+const list = h("div", { class: "play-list" },
   h("table", { class: "figures", id: "tries" },
-    h("thead", {}, h("tr", {}, h("th", { colspan: 2 }, "Tries"),
+    h("thead", {}, h("tr", {}, h("th", { colspan: 2 }, "Tries ", simulatedTag),
       ...["ms", "L*", "Contrast", "Ghost"].map((text) => h("th", { class: "num" }, text)))),
     rows));
+
+export const triesView = h("div", { class: "play-tries" }, list, details);
 
 /** @type {Try[]} */
 let tries = [];
@@ -105,16 +108,14 @@ function drawDetails(each) {
   const button = (text, title, work) => h("button", { title, onclick: () => attempt(work) }, text);
 
   return [
-    h("p", {}, h("strong", {}, label), " ",
-      each.simulated && h("span", { class: "tag" }, "simulated"), " ",
-      h("span", { class: "dim" }, describe(each))),
-    ...each.notices.map((text) => h("p", { class: "warning" }, sentence(text))),
     h("div", { class: "row" },
       button("Go back", "Edit this waveform; undo returns (Shift+B)", goBack),
       button("Overlay", "Draw this waveform behind the edit", () => overlay(each.waveform, label)),
       button("Forget", "Remove it from the list", () => forget(each.id)),
       temperatureButton(each),
       photoButton(each)),
+    h("p", {}, h("strong", {}, label), " ", h("span", { class: "dim" }, describe(each))),
+    ...each.notices.map((text) => h("p", { class: "warning" }, sentence(brief(text)))),
   ];
 }
 
@@ -122,9 +123,13 @@ function draw() {
   const focused = document.activeElement?.closest("#tries tr")?.getAttribute("data-try");
 
   triesView.hidden = tries.length === 0;
+  simulatedTag.hidden = !tries.some((each) => each.simulated);
   rows.replaceChildren(...tries.toReversed().map(drawRow));
   put(details, ...(chosen ? drawDetails(chosen) : []));
   rows.querySelector(/** @type {"button"} */ (`[data-try="${focused}"] button`))?.focus();
+  const row = /** @type {?HTMLElement} */ (rows.querySelector(".chosen"));
+
+  if (row) list.scrollTop = row.offsetTop - list.clientHeight / 2;
 }
 
 /** @param {WholeTry} each */
@@ -189,9 +194,9 @@ async function forget(id) {
   await chooseTry(0);
 }
 
-/** @param {Try[]} list */
-export function showTries(list) {
-  tries = list;
+/** @param {Try[]} all */
+export function showTries(all) {
+  tries = all;
   draw();
 }
 
