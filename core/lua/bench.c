@@ -85,6 +85,12 @@ static int sim_high_voltage(lua_State *L)
     return 1;
 }
 
+static int sim_refreshes(lua_State *L)
+{
+    lua_pushinteger(L, (lua_Integer)epd_sim_refreshes(virtual_bench(L)));
+    return 1;
+}
+
 static int sim_remarks(lua_State *L)
 {
     return epd_lua_push_json(L, epd_sim_remarks_json(virtual_bench(L)));
@@ -99,6 +105,7 @@ void epd_lua_open_bench(lua_State *L)
     static const luaL_Reg sim[] = {
         {"set", sim_set},
         {"high_voltage", sim_high_voltage},
+        {"refreshes", sim_refreshes},
         {"remarks", sim_remarks},
         {NULL, NULL},
     };

@@ -219,6 +219,11 @@ epd_sim_history epd_sim_history_of(epd_sim *sim)
                              .vpp_ms = (double)vpp_ns / (double)EPD_NS_PER_MS};
 }
 
+unsigned long epd_sim_refreshes(epd_sim *sim)
+{
+    return module_now(sim)->record.refreshes;
+}
+
 unsigned long epd_sim_violations(epd_sim *sim)
 {
     return module_now(sim)->record.violations;

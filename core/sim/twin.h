@@ -24,6 +24,7 @@ typedef struct {
     sim_remark remarks[SIM_RECORD_CAPACITY];
     size_t size;
     unsigned long violations; /* all of them, even when `remarks` is full */
+    unsigned long refreshes;  /* that drove the film */
 } sim_record;
 
 /* A message that is there already is counted, not added. */

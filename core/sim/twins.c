@@ -42,6 +42,7 @@ bool sim_start_drive(const sim_controller_parts *parts, int64_t now, const epd_f
     epd_film_advance(parts->film, now, parts->surroundings->temperature_c);
     if (!epd_film_start(parts->film, drive))
         return false;
+    parts->record->refreshes++;
     if (parts->listener && parts->listener->drive)
         parts->listener->drive(parts->listener->user, drive);
     return true;

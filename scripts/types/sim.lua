@@ -11,6 +11,10 @@ function epd.sim.set(key, value) end
 ---@return boolean
 function epd.sim.high_voltage() end
 
+---How often the film has been driven in this run, as the panel counts it.
+---@return integer
+function epd.sim.refreshes() end
+
 ---What a real panel would have suffered in silence.
 ---@return { kind: "violation"|"undocumented", count: integer, message: string }[]
 function epd.sim.remarks() end

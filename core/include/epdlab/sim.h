@@ -73,6 +73,9 @@ typedef struct {
 
 epd_sim_history epd_sim_history_of(epd_sim *sim);
 
+/* How often the film has been driven in this run. */
+unsigned long epd_sim_refreshes(epd_sim *sim);
+
 /* What a real bench would have suffered in silence: an array of {kind, count, message}, where
  * `kind` is "violation" (a datasheet's rule was broken) or "undocumented" (the model chose). */
 struct json_t *epd_sim_remarks_json(epd_sim *sim);
