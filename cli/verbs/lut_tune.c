@@ -110,7 +110,7 @@ static void print_keys(void)
         {"max_drive_ms=4000", "the longest drive to try"},
         {"readings=64", "the most readings to average near a limit"},
         {"settle_s=1", "the wait between a refresh and its reading"},
-        {"rest_s=300", "the rest before a result is confirmed"},
+        {"rest_s=300", "the rest before a camera's search, and before a result is confirmed"},
         {"round_trips=2", "of a differential trial"},
         {"volts, frame_hz, vcom_v", "as for lut new; so are shake_cycles, red_v and red_cycles"},
     };
@@ -140,7 +140,8 @@ const cli_verb cli_verb_lut_tune = {
     .summary = "Find the shortest waveform that meets the targets, with the meter",
     .description =
         "Drives the panel with candidates of one family, full by default, and reads the "
-        "meter. With --from they are shorter forms of that waveform, and must be as good "
+        "meter. A camera sees every transition in one refresh. "
+        "With --from the candidates are shorter forms of that waveform, and must be as good "
         "as it is. The winner is measured afresh before it is written. If no waveform "
         "meets the targets, the exit status is 1 and only the log is written.",
     .example = "epdlab lut tune --sim --panel GDEH0213D30LT -o full.lut\n"

@@ -56,6 +56,14 @@ expect 0 lut diff same.lut vendor.lut
 expect 0 report same-tune -o same.html
 has out "pass"
 
+# A camera needs about one refresh for each point, and a spot meter five.
+expect 0 lut tune --from vendor.lut "${bench[@]}" --meter camera -o seen.lut --json
+json ".refreshes < $(jq .refreshes tuned.json) / 2"
+json '.results[0] | .relative and .busy_ms < .original.busy_ms / 3 and .curve[-1].verdict == "fail"'
+[[ $(without_lengths seen.lut) == "$(without_lengths vendor.lut)" ]] || fail "its shape changed"
+jq -en "$(figure seen.lut contrast) > 0.97 * $(figure vendor.lut contrast)" >/dev/null ||
+    fail "the camera's is not as good as the original"
+
 # A table in a driver's source, and the factory's waveform of each temperature.
 expect 0 lut export vendor.lut --format c --name slow -o driver.c
 expect 0 lut tune --from driver.c --array 'slow*' --kind absolute "${bench[@]}" -o driver.lut
@@ -78,3 +86,6 @@ refused "ssd1675" --from vendor.lut --sim --panel GDEW0102I4FC
 refused "needs a file here" --from factory --sim --panel SW0213E-SV01
 sed 's/black =/was =/; s/white =/black =/; s/was =/white =/' vendor.lut >inverted.lut
 refused "draws no picture" --from inverted.lut "${bench[@]}"
+expect 0 lut new red red_ms=200 red_cycles=1 --panel GDEW0213Z16 -o red.lut
+echo 'return { format = 1, red_s = 60 }' >pale.film
+refused "draws no red" --from red.lut --sim --panel GDEW0213Z16 --sim-film pale.film

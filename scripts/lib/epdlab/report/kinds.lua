@@ -86,8 +86,14 @@ local function outcome(row)
     or row.verdict or "probe"
 end
 
+-- A camera's reference is no candidate, and is so long that it would crowd them together.
+local function candidate_ms(row)
+  return row.candidate and row.busy_ms
+end
+
 local function tune_plot(title, y, wanted)
-  return { title = title, x = "busy_ms", y = y, by = outcome, scatter = true, limits = wanted }
+  return { title = title, x = candidate_ms, x_label = UPDATE_MS, y = y, by = outcome,
+    scatter = true, limits = wanted }
 end
 
 local function hours(row)

@@ -5,6 +5,7 @@
 --   local wave, result = tuner:tune()
 local epd = require "epdlab"
 local Bench = require "epdlab.tune.trial"
+local Camera = require "epdlab.tune.camera"
 local families = require "epdlab.tune.families"
 local figures = require "epdlab.figures"
 local limits = require "epdlab.limits"
@@ -30,6 +31,8 @@ local targets = require "epdlab.tune.targets"
 ---@field on_trial? fun(row: table) called with each row of the log
 ---@field private chamber? epdlab.Chamber
 ---@field private profile epdlab.Profile with the limits that the meter can judge
+---@field private set_up_refreshes? integer of the camera, until a search has counted them
+---@field private of_best? table<string, number>
 ---@field private original? epdlab.Wave
 ---@field private hint? table<string, integer>
 local Tuner = {}
@@ -47,7 +50,7 @@ function Tuner:new_run(set_c)
   return Run.new {
     name = name, family = start and shorten.family(start) or families[name], wanted = wanted,
     options = self.options, profile = self.profile, bench = self.bench, hint = self.hint,
-    is_timed = is_timed, is_below_sheet = set_c and set_c < figures.SHEET_C,
+    of_best = self.of_best, is_timed = is_timed, is_below_sheet = set_c and set_c < figures.SHEET_C,
   }
 end
 
@@ -55,10 +58,11 @@ end
 function Tuner:choose_targets(relative)
   local given = self.options
   self.profile = limits.usable(epd.profile(), relative)
-  for key, name in pairs { white_reflectance_pct = "white", contrast = "contrast" } do
-    if given[name] and figures.is_relative(key, relative) then
-      refuse("%s= is an absolute figure, and this camera's are relative: calibrate it with "
-        .. "'epdlab meter calibrate', or leave that out", name)
+  for _, kind in ipairs(targets.KINDS) do
+    if given[kind.name] and figures.is_relative(kind.key, relative) then
+      refuse("%s= is an absolute figure, and the camera's is relative: %s, or leave that out",
+        kind.name, kind.red and "use a meter that reads colour"
+        or "calibrate it with 'epdlab meter calibrate'")
     end
   end
   if self.original then
@@ -66,8 +70,8 @@ function Tuner:choose_targets(relative)
     self.notes = { ("The targets are to be as good as the original, within %g L*; tolerance= "
       .. "changes that."):format(given.tolerance), original.unplayed_note(self.original) }
   else
-    self.wanted, self.notes = targets.choose(given, epd.profile(), families[given.family].defaults,
-      relative)
+    self.wanted, self.notes, self.of_best = targets.choose(given, epd.profile(),
+      families[given.family].defaults, relative)
   end
   self.notes[#self.notes + 1] = relative and limits.RELATIVE_NOTE or nil
   self.notes[#self.notes + 1] = limits.drift_note(epd.profile())
@@ -81,24 +85,20 @@ function Tuner.new(given)
   -- --vcom drives every trial, so the result must carry it.
   local profile, vcom_v = epd.profile(), epd.run.info().settings.vcom_v
   local start = given.from and original.open(given.from, nil, vcom_v)
-  local tuner = setmetatable({ original = start,
+  local tuner = setmetatable({ original = start, wanted = {},
     options = options.check(given, start and shorten.family_name(start)) }, Tuner)
   tuner.options.vcom_v = vcom_v or tuner.options.vcom_v
-  local camera = epd.camera()
-  tuner.relative = camera and camera:set_up().relative
-  tuner:choose_targets(tuner.relative)
   local playable, run = pcall(tuner.new_run, tuner)
   if not playable then
     error({ status = run.status, message = run.reason }, 0)
   end
+  local notes = {}
   if (tuner.options.temperatures or {})[1] then
-    local note
-    tuner.temperatures, note = recipe.cover(tuner.options.temperatures, profile)
-    tuner.notes[#tuner.notes + 1] = note
-    tuner.notes[#tuner.notes + 1] = recipe.beyond(tuner.temperatures, profile)
+    tuner.temperatures, notes[1] = recipe.cover(tuner.options.temperatures, profile)
+    notes[#notes + 1] = recipe.beyond(tuner.temperatures, profile)
     tuner.recipe_vcom_v = recipe.check_fit(tuner.temperatures, run:generate {},
       tuner.options.vcom_v)
-    tuner.notes[#tuner.notes + 1] = tuner.recipe_vcom_v == "sense"
+    notes[#notes + 1] = tuner.recipe_vcom_v == "sense"
       and "No VCOM is known, so the recipe leaves it to the burn to sense; vcom_v= sets one." or nil
     tuner.chamber = epd.chamber()
   end
@@ -106,7 +106,14 @@ function Tuner.new(given)
   if not meter.present then
     refuse("tuning needs a meter, and this bench has none: choose one with --meter")
   end
-  tuner.bench = Bench.new(epd.panel(), meter, tuner.options)
+  -- The waveform in OTP may be too weak for the chart, which may be why the panel is being tuned.
+  local camera = epd.camera()
+  local rig = camera and camera:set_up { waveform = not start and run:long_cleaner() or nil }
+  tuner.relative, tuner.set_up_refreshes = rig and rig.relative, rig and rig.refreshes
+  tuner:choose_targets(tuner.relative)
+  table.move(notes, 1, #notes, #tuner.notes + 1, tuner.notes)
+  tuner.bench = camera and Camera.new(epd.panel(), camera, tuner.options)
+    or Bench.new(epd.panel(), meter, tuner.options)
   tuner.log = Log.new(tuner.notes, not original.is_factory(given.from) and start or nil)
   return tuner
 end
@@ -151,7 +158,8 @@ function Tuner:search(set_c)
     local notes = limits.temperature_notes(epd.profile(), temperature_c)
     table.move(notes, 1, #notes, #result.notes + 1, result.notes)
   end
-  result.refreshes = self.bench.refreshes - before
+  result.set_up_refreshes, self.set_up_refreshes = self.set_up_refreshes, nil
+  result.refreshes = self.bench.refreshes - before + (result.set_up_refreshes or 0)
   return result, attempt and attempt.wave or nil
 end
 

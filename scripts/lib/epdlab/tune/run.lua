@@ -6,10 +6,12 @@ local with = require("epdlab.util").with
 
 local FIXED = { "volts", "frame_hz", "vcom_v", "shake_cycles", "red_v", "red_cycles" }
 local CLEANER_MIN_MS = 320
+local LONG_MS = 2000 -- enough for a slow film in the cold
 -- From this drive on, a doubtful trial gets one more frame in place of more readings. That is
 -- quicker, and more readings would let the film rest, which improves the result falsely.
 local CHEAP_FRAME = 20
 local LEAST_SWING_L_STAR = 5 -- an original that moves the ink less than this draws no picture
+local LEAST_RED_A_STAR = 2
 
 ---@class epdlab.TuneRun
 ---@field name string the family's
@@ -19,9 +21,11 @@ local LEAST_SWING_L_STAR = 5 -- an original that moves the ink less than this dr
 ---@field bench epdlab.TuneBench
 ---@field log fun(row: table, wave: epdlab.Wave)
 ---@field hint? table<string, integer> knobs to start from
+---@field of_best? table<string, number> as from targets.choose
 ---@field is_timed boolean the limit on update time binds at this temperature
 ---@field is_below_sheet? boolean the chamber is colder than where the limits hold
 ---@field fixed table<string, number>
+---@field greys? table<number, number> L* by seconds from white, as a camera has read them
 ---@field candidates integer
 ---@field stopped? string why the search could not go on
 ---@field refused? string why lint or the chip last refused a candidate
@@ -29,6 +33,7 @@ local LEAST_SWING_L_STAR = 5 -- an original that moves the ink less than this dr
 ---@field original? epdlab.TuneAttempt that of the family's `original`
 ---@field profile epdlab.Profile with the limits that the meter can judge
 ---@field tried table<string, epdlab.TuneAttempt> the last of each waveform, by its hash
+---@field private longest? table<string, epdlab.TuneMargin> of a very long waveform
 ---@field private shares? table<string, number>
 ---@field private frame_ms number
 local Run = {}
@@ -97,13 +102,8 @@ local function checked(make, ...)
   return wave
 end
 
----A full refresh with twice the candidate's drive. If the chip has no room for its round trips,
----they are made shorter and more, and in the end left out.
----@param knobs table<string, integer>
----@return epdlab.Wave? cleaner
----@return string? why
-function Run:cleaner(knobs)
-  local drive, fixed = math.max(2 * knobs.drive_frames, self:frames(CLEANER_MIN_MS)), self.fixed
+-- If the chip has no room for its round trips, they are made shorter and more, and then left out.
+local function full_refresh(drive, fixed)
   local wave, why
   for _, cycles in ipairs { 2, 4, 8, 16, 0 } do
     wave, why = checked(epd.wave.generate, "full", {
@@ -116,6 +116,37 @@ function Run:cleaner(knobs)
     end
   end
   return nil, why
+end
+
+-- With the longest drive that the chip holds, up to LONG_MS.
+---@private
+function Run:long(make)
+  local drive, wave, why = self:frames(LONG_MS), nil, nil
+  while not wave and drive >= 1 do
+    wave, why = make(drive)
+    drive = drive * 3 // 4
+  end
+  return wave, why
+end
+
+---Under a camera one clearing serves many candidates, of lengths that are not known yet.
+---@return epdlab.Wave? cleaner
+---@return string? why
+function Run:long_cleaner()
+  return self:long(function(drive)
+    return full_refresh(drive, self.fixed)
+  end)
+end
+
+---A full refresh with twice the candidate's drive.
+---@param knobs table<string, integer>
+---@return epdlab.Wave? cleaner
+---@return string? why
+function Run:cleaner(knobs)
+  if self.bench.sees_all then
+    return self:long_cleaner()
+  end
+  return full_refresh(math.max(2 * knobs.drive_frames, self:frames(CLEANER_MIN_MS)), self.fixed)
 end
 
 ---@private
@@ -140,15 +171,32 @@ function Run:outcome(knobs)
   return wave and self.tried[wave.sha256]
 end
 
+---@return epdlab.TuneAttempt? attempt the shortest so far that met every target
+function Run:shortest_pass()
+  local best
+  for _, attempt in pairs(self.tried) do
+    local is_shorter = not best or attempt.busy_ms < best.busy_ms
+      or attempt.busy_ms == best.busy_ms and attempt.candidate < best.candidate
+    best = attempt.passed and is_shorter and attempt or best
+  end
+  return best
+end
+
+local function refuse_blank(attempt, advice)
+  local found, name = attempt.figures, attempt.wave.name
+  if found.white_l_star - found.black_l_star < LEAST_SWING_L_STAR then
+    refuse("%s draws no picture on this panel: its white is L* %.1f and its black %.1f. Check %s",
+      name, found.white_l_star, found.black_l_star, advice)
+  elseif (found.red_a_star or math.huge) < LEAST_RED_A_STAR then
+    refuse("%s draws no red on this panel: its a* is %.1f. Check %s", name, found.red_a_star,
+      advice)
+  end
+end
+
 -- The original's own readings set the targets, and are then judged by them.
 ---@private
 function Run:aim_at(attempt, trial)
-  local found = attempt.figures
-  if found.white_l_star - found.black_l_star < LEAST_SWING_L_STAR then
-    refuse("%s draws no picture on this panel: its white is L* %.1f and its black %.1f. Check "
-      .. "--kind and --colours, and the meter's place", attempt.wave.name, found.white_l_star,
-      found.black_l_star)
-  end
+  refuse_blank(attempt, "--kind and --colours, and the meter's place")
   self.wanted = targets.as_good_as(attempt, self.options, self.profile)
   self.wanted.update_ms = self.is_timed and self.wanted.update_ms or nil
   self.shares = targets.grey_shares(attempt.seen)
@@ -157,6 +205,32 @@ function Run:aim_at(attempt, trial)
     return not kind.ceiling
   end)
   self.bench.judge(attempt, trial)
+end
+
+-- A very long waveform gives a camera's patches their first inks. It also shows the most that the
+-- film can give, from which a relative figure gets its target.
+---@private
+function Run:take_reference()
+  local cleaner, why = self:long_cleaner()
+  local wave = cleaner
+  if cleaner and self.family.longest then
+    wave, why = self:long(function(drive)
+      return checked(self.generate, self, self.family.longest(self, drive))
+    end)
+  end
+  if not wave then
+    refuse("a camera needs a long waveform to compare with, but %s", why)
+  end
+  local best = self.bench:try { wave = wave, cleaner = cleaner, wanted = {}, reference = true }
+  best.knobs, best.wave = {}, wave
+  self:record("reference", best)
+  refuse_blank(best, "the voltages, and the panel's cable")
+  for _, kind in ipairs(targets.KINDS) do
+    local share = (self.of_best or {})[kind.name]
+    self.wanted[kind.name] = share and share * best.figures[kind.key] or self.wanted[kind.name]
+  end
+  self.longest = targets.margins(self.wanted, best.figures, 0)
+  self.bench:rest("the search")
 end
 
 ---Tries a candidate, or recalls the same trial of it.
@@ -205,6 +279,10 @@ function Run:try(knobs, trial)
     trial.precision = again
   until not again
   self.tried[wave.sha256] = attempt
+  for name, entry in pairs(attempt.margins) do
+    local longest = targets.IS_LEVEL[name] and (self.longest or {})[name]
+    entry.most = longest and longest.margin > 0 and longest.margin or nil
+  end
   local nearest = self.nearest and targets.least(self.nearest.margins, 0) or -math.huge
   if not attempt.passed and targets.least(attempt.margins, 0) > nearest then
     self.nearest = attempt
@@ -214,11 +292,15 @@ end
 
 ---@private
 function Run:confirm(knobs)
-  if self.original and self:outcome(knobs) == self.original then
-    self.bench.judge(self.original, { wanted = self.wanted, shares = self.shares })
-    return self.original
+  local earlier = self:outcome(knobs)
+  -- One refresh of an absolute waveform gives a camera every figure, so a clear failure stands.
+  local has_failed = earlier and self.bench.sees_all and self.name ~= "differential"
+    and targets.least(earlier.margins, targets.GUARD) < 0
+  if earlier and (earlier == self.original or has_failed) then
+    self.bench.judge(earlier, { wanted = self.wanted, shares = self.shares })
+    return earlier
   end
-  local precision = math.max(1, (self:outcome(knobs) or {}).precision or 1)
+  local precision = math.max(1, (earlier or {}).precision or 1)
   return self:try(knobs, { confirm = true, precision = precision, whole = true })
 end
 
@@ -231,8 +313,11 @@ function Run:tune()
     if not self.original.passed then
       return self.original
     end
+  elseif self.bench.sees_all then
+    self:take_reference()
   end
-  local knobs, attempt = self.family.find(self), nil
+  local way = self.bench.sees_all and self.family.at_once or self.family
+  local knobs, attempt, misses = way.find(self), nil, 0
   if not knobs then
     return self.nearest and self:confirm(self.nearest.knobs)
   end
@@ -241,12 +326,12 @@ function Run:tune()
     if not fresh or fresh.passed then
       return fresh or self.original and self:confirm(self.original.knobs) or attempt
     end
-    attempt = fresh
+    attempt, misses = fresh, misses + 1
     if targets.missed_ceiling(fresh.margins) or fresh == self.original then
       break
     end
     local _, failed = targets.least(fresh.margins, -targets.GUARD)
-    knobs = self.family.lengthen(self, knobs, failed)
+    knobs = way.lengthen(self, knobs, failed, misses)
   end
   return attempt
 end

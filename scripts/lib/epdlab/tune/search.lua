@@ -1,8 +1,8 @@
 -- The least whole number that passes, in few trials: measured margins say where to try next.
+local targets = require "epdlab.tune.targets"
+
 local GROW, SHRINK = 1.6, 0.6
 local FLAT = 0.05 -- a much longer drive that wins less than this share of the shortfall is no use
-local LEVELS = { "white", "contrast", "red", "white_l_star_min", "black_l_star_max",
-  "red_l_star_min" }
 
 local search = {}
 
@@ -16,9 +16,12 @@ local function clamp(x, low, high)
   return math.max(low, math.min(x, high))
 end
 
--- Ghosting dies away and does not cross zero, so it is nearer to straight as a logarithm.
+-- Ghosting dies away, and an ink levels off at its `most`, so both are nearer to straight as the
+-- logarithm of what is left.
 local function straightened(name, entry)
-  if name ~= "ghosting" and name ~= "growth" then
+  if entry.most then
+    return math.log(entry.most / math.max(entry.most - entry.margin, entry.most / 20))
+  elseif name ~= "ghosting" and name ~= "growth" then
     return entry.margin
   end
   local limit = entry.value + entry.margin
@@ -48,7 +51,7 @@ local function levelled_off(fails)
       and math.abs(after.margin - before.margin) < -FLAT * after.margin + after.error
   end
   local count = #fails
-  for _, name in ipairs(count >= 3 and LEVELS or {}) do
+  for name in pairs(count >= 3 and targets.IS_LEVEL or {}) do
     if flat(name, fails[count - 2], fails[count - 1])
       and flat(name, fails[count - 1], fails[count]) then
       return true
@@ -57,7 +60,7 @@ local function levelled_off(fails)
   return false
 end
 
-local function next_x(range, fails, passes, streak)
+local function next_x(range, fails, passes, streak, gap)
   local low, high = fails[#fails], passes[#passes]
   if low and high then
     local guess, quarter = crossing(low, high), (high.x - low.x) // 4
@@ -66,10 +69,11 @@ local function next_x(range, fails, passes, streak)
       return (low.x + high.x) // 2
     end
     -- Margins flatten as the drive grows, so interpolation overshoots: aim lower.
-    return clamp(guess - (streak >= 2 and high.newest and quarter or 0), low.x + 1, high.x - 1)
+    return clamp(guess - (streak >= 2 and high.newest and quarter or 0),
+      math.min(low.x + gap, high.x - gap), high.x - gap)
   elseif high then
     local guess = passes[2] and crossing(passes[#passes - 1], high) or high.x * SHRINK
-    return clamp(math.floor(guess), high.x // 2, high.x - 1)
+    return clamp(math.floor(guess), high.x // 2, high.x - gap)
   end
   local guess = fails[2] and crossing(fails[#fails - 1], low) or low.x * GROW
   return clamp(math.ceil(guess), math.ceil(low.x * (1 + 0.05 * streak)), 2 * low.x)
@@ -86,50 +90,65 @@ end
 -- The next number after a trial, or nil if the search is over.
 local function after(range, fails, passes, streak)
   local low, high = fails[#fails], passes[#passes]
-  local gap = math.max(1, high and range.close and range.close(high.x) or 1)
+  local gap = math.max(1, high and range.close and math.floor(range.close(high.x)) or 1)
   if high and high.x - (low and low.x or range.min - 1) <= gap then
     return nil
   elseif not high and (range.only_down or low.x >= range.max or levelled_off(fails)) then
     return nil
   elseif range.only_down and not low and not passes[2] then
-    return high.x - 1
+    return high.x - gap
   end
-  return clamp(next_x(range, fails, passes, streak), range.min, range.max)
+  return clamp(next_x(range, fails, passes, streak, gap), range.min, range.max)
 end
 
----`try` gives false for a number that cannot be tried, and nil to end the search.
+---A search that is told one outcome at a time, so that two can share their trials.
+---@class epdlab.TuneSearch
+---@field x? integer the number to try next; nil when it is over
+---@field least? epdlab.TunePoint that has passed
+local Search = {}
+Search.__index = Search
+
 ---@param range epdlab.TuneRange its `max` comes down to what can be tried
----@param try fun(x: integer, near: boolean): epdlab.TunePoint|false|nil
+---@return epdlab.TuneSearch
+function search.start(range)
+  local known = range.known and { x = range.max, passed = true, margins = range.known.margins }
+  return setmetatable({ range = range, fails = {}, passes = { known }, least = known, streak = 0,
+    last = {}, x = clamp(range.first, range.min, range.max) }, Search)
+end
+
+---@param tried epdlab.TunePoint|false|nil false if `x` cannot be tried, and nil to end the search
+function Search:tell(tried)
+  local range, x, low = self.range, self.x, self.fails[#self.fails]
+  local floor = low and low.x or range.min - 1
+  if tried then
+    local point = { x = x, passed = tried.passed, margins = tried.margins, newest = true }
+    self.streak = self.last.passed == point.passed and self.streak + 1 or 1
+    self.last.newest, self.last = false, point
+    table.insert(point.passed and self.passes or self.fails, point)
+    self.least = self.passes[#self.passes]
+    self.x = after(range, self.fails, self.passes, self.streak)
+  elseif tried == false and not range.known and not range.only_down and x - floor > 1 then
+    range.max, self.x = x - 1, (floor + x) // 2
+  else
+    self.x = nil
+  end
+end
+
+---@param range epdlab.TuneRange
+---@param try fun(x: integer, near: boolean): epdlab.TunePoint|false|nil as Search:tell takes it
 ---@return epdlab.TunePoint? least that passed
 function search.least(range, try)
-  local fails, passes, streak, last = {}, {}, 0, {}
-  local x = clamp(range.first, range.min, range.max)
-  passes[1] = range.known and { x = range.max, passed = true, margins = range.known.margins }
-  while x do
-    local low, high = fails[#fails], passes[#passes]
+  local state = search.start(range)
+  while state.x do
+    local low, high = state.fails[#state.fails], state.least
     local near = range.only_down or low and high and high.x - low.x <= high.x / 3
-    local tried, floor = try(x, near or false), low and low.x or range.min - 1
-    if tried then
-      local point = { x = x, passed = tried.passed, margins = tried.margins, newest = true }
-      streak = last.passed == point.passed and streak + 1 or 1
-      last.newest, last = false, point
-      table.insert(point.passed and passes or fails, point)
-      x = after(range, fails, passes, streak)
-    elseif tried == false and not range.known and not range.only_down and x - floor > 1 then
-      range.max, x = x - 1, (floor + x) // 2
-    else
-      x = nil
-    end
+    state:tell(try(state.x, near or false))
   end
-  return passes[#passes]
+  return state.least
 end
 
----The next number to try for a reading that falls as the number grows, or nil if none is nearer.
----@param points table<integer, number> readings by number, with one on each side of `wanted`
----@param wanted number
----@return integer nearest so far
----@return integer? untried
-function search.nearest(points, wanted)
+-- The numbers on each side of `wanted`, and how far between them it lies.
+local function bracket(points, wanted)
   local below, above = 0, math.huge
   for x, value in pairs(points) do
     above = value < wanted and math.min(above, x) or above
@@ -138,11 +157,29 @@ function search.nearest(points, wanted)
     below = x < above and math.max(below, x) or below
   end
   if above == math.huge or above == below then
-    return below, nil
+    return below, below, 0
   end
-  local share = (points[below] - wanted) / (points[below] - points[above])
-  local guess = clamp(math.floor(below + share * (above - below) + 0.5), below + 1, above - 1)
-  return share < 0.5 and below or above, above - below > 1 and guess or nil
+  return below, above, (points[below] - wanted) / (points[below] - points[above])
+end
+
+---Where a reading that falls as the number grows is nearest to `wanted`, on straight lines.
+---@param points table<integer, number> readings by number, with one on each side of `wanted`
+---@param wanted number
+---@return integer
+function search.between(points, wanted)
+  local below, above, share = bracket(points, wanted)
+  return math.floor(below + share * (above - below) + 0.5)
+end
+
+---The next number to try for such a reading, or nil if none is nearer.
+---@param points table<integer, number>
+---@param wanted number
+---@return integer nearest so far
+---@return integer? untried
+function search.nearest(points, wanted)
+  local below, above, share = bracket(points, wanted)
+  return share < 0.5 and below or above,
+    above - below > 1 and clamp(search.between(points, wanted), below + 1, above - 1) or nil
 end
 
 return search

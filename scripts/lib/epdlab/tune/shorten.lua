@@ -6,6 +6,7 @@ local with = require("epdlab.util").with
 
 local CLOSE = 0.03 -- share of the time that is not worth another trial
 local LEAST_PART = 0.1 -- share of the time that a part must take to be searched
+local TRUSTED_MISSES = 3
 local HALF_FRAME = 0.5
 local CURVE_SHARES = { 0.8, 0.6, 0.4 } -- of the winner, so that the curve goes on below it
 
@@ -190,10 +191,11 @@ local function find(run)
   return knobs
 end
 
--- Back to the next longer waveform that passed, or halfway there if that is much longer.
-local function lengthen(run, knobs)
+-- Back to the next longer waveform that passed, or halfway there if that is much longer. Once
+-- several have missed, the trials have flattered them all, and only the original is trusted.
+local function lengthen(run, knobs, _, misses)
   local failed, longer = run:outcome(knobs), run.original
-  for _, attempt in pairs(run.tried) do
+  for _, attempt in pairs(misses < TRUSTED_MISSES and run.tried or {}) do
     local is_nearer = attempt.busy_ms < longer.busy_ms
       or attempt.busy_ms == longer.busy_ms and attempt.candidate < longer.candidate
     longer = attempt.passed and attempt.busy_ms > failed.busy_ms and is_nearer and attempt or longer

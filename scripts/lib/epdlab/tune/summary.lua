@@ -21,6 +21,7 @@ local summary = {}
 ---@field waveform_sha256? string
 ---@field candidates integer
 ---@field refreshes integer
+---@field set_up_refreshes? integer of those, to find the panel with a camera
 ---@field noise_l_star number
 
 ---@class epdlab.TuneCurvePoint
@@ -83,7 +84,8 @@ local function notes_of(run, attempt)
       and "No shorter waveform met the targets, so this is the original; tolerance= loosens them."
       or "Whole frames allow no shorter waveform of this shape, so this is the original.")
   elseif failed and margin >= 0 then
-    table.insert(notes, "It is inside a limit by less than the meter's noise: raise readings=.")
+    table.insert(notes, "It is inside a limit by less than the meter's noise: "
+      .. (run.bench.sees_all and "loosen that target a little." or "raise readings=."))
   elseif ceiling and ceiling.name == "update_ms" and run.is_below_sheet then
     table.insert(notes, "This waveform would also play at 25 C, where the limit on update time "
       .. "holds: add a temperature just under 25 C, or set update_ms=.")
@@ -92,7 +94,8 @@ local function notes_of(run, attempt)
       .. "on %s%s."):format(ceiling.label,
       ceiling.name == "update_ms" and ": try another family, or set update_ms=" or ""))
   elseif failed and limited_by == "grey" then
-    table.insert(notes, "One frame may be too coarse a step for these greys: raise frame_hz=.")
+    table.insert(notes, "One frame may be too coarse a step for these greys: raise frame_hz=, "
+      .. "or slow the ink with lower volts=.")
   end
   if run.original and attempt.passed and attempt ~= run.original then
     table.insert(notes, "It has less in reserve than the original for a colder or an older panel.")
@@ -150,9 +153,13 @@ function summary.trial(row)
     local count = row[knob .. "_frames"]
     frames[#frames + 1] = count and ("%s %d"):format(knob:gsub("_", " "), count)
   end
+  if row.test == "reference" then
+    return ("  reference: %.0f ms: measured"):format(row.busy_ms)
+  end
   local verdict = row.verdict or "measured"
+  local rate = row.frame_hz and (" at %g Hz"):format(row.frame_hz) or ""
   return ("  %-" .. (frames[1] and 7 or 8) .. "s %2d: %s%.0f ms: %s%s"):format(row.test,
-    row.candidate, frames[1] and table.concat(frames, ", ") .. " frames, " or "",
+    row.candidate, frames[1] and table.concat(frames, ", ") .. " frames" .. rate .. ", " or "",
     row.busy_ms, verdict,
     (verdict == "fail" or verdict == "doubtful") and row.limited_by
       and (" (%s)"):format(row.limited_by) or "")

@@ -10,6 +10,7 @@ local targets = { GUARD = 2 } -- standard errors by which a pass must be inside 
 ---@field value number the figure, in its own unit
 ---@field margin number how far it is inside its limit, as figures.above has it
 ---@field error number the standard error of that
+---@field most? number the margin of a very long waveform, where that was measured
 
 ---@class epdlab.TuneKind
 ---@field name string
@@ -22,6 +23,11 @@ local targets = { GUARD = 2 } -- standard errors by which a pass must be inside 
 -- The options that stand for a profile's limit.
 local OPTIONS = { white_reflectance_pct_min = "white", contrast_min = "contrast",
   ghosting_l_star_max = "ghosting", red_a_star_min = "red", update_ms_max = "update_ms" }
+-- About what the default targets are of a typical panel's figures.
+local OF_BEST = { white = 0.85, contrast = 0.8, red = 0.75 }
+---The targets that an ink comes nearer to as it is driven longer, until it levels off.
+targets.IS_LEVEL = { white = true, contrast = true, red = true, white_l_star_min = true,
+  black_l_star_max = true, red_l_star_min = true }
 local FALLS_WITH_LENGTH = { ghosting_l_star = true, black_l_star = true }
 
 ---Both bounds of each figure of a profile, and the tuner's own, in the order of a summary.
@@ -56,16 +62,21 @@ add_bounds(figures.BY_KEY.update_ms)
 ---@param relative? boolean as a reading has it: the sheet's absolute limits then do not apply
 ---@return epdlab.TuneTargets
 ---@return string[] notes
+---@return table<string, number>? of_best targets that are this share of the panel's best
 function targets.choose(given, profile, defaults, relative)
-  local chosen, notes = {}, {}
+  local chosen, notes, of_best = {}, {}, {}
   for _, kind in ipairs(targets.KINDS) do
     local is_relative = figures.is_relative(kind.key, relative)
     local name, sheet = kind.name, not is_relative and (profile[kind.key] or {})[kind.bound]
     chosen[name] = (not kind.red or given.family == "red") and (given[name] or sheet) or nil
-    if defaults[name] and not chosen[name] then
+    if defaults[name] and is_relative then
+      of_best[name] = OF_BEST[name]
+      local text = "The camera's %s is relative, so the target is %g%% of what a long waveform "
+        .. "gives."
+      table.insert(notes, text:format(kind.label, 100 * OF_BEST[name]))
+    elseif defaults[name] and not chosen[name] then
       chosen[name] = defaults[name]
-      local text = (is_relative and "The camera's %s is relative"
-        or "The sheet sets no limit for %s") .. ", so the target is %g; %s= changes it."
+      local text = "The sheet sets no limit for %s, so the target is %g; %s= changes it."
       table.insert(notes, text:format(kind.label, chosen[name], name))
     elseif sheet and not chosen[name] then
       table.insert(notes, ("The limit on %s is for the family red."):format(kind.label))
@@ -77,7 +88,7 @@ function targets.choose(given, profile, defaults, relative)
   chosen.growth = (given.family == "differential" and given.round_trips > 1) and chosen.ghosting
     or nil
   chosen.red_ghost = given.family == "red" and chosen.ghosting or nil
-  return chosen, notes
+  return chosen, notes, next(of_best) and of_best or nil
 end
 
 ---The targets of being as good as a waveform that was measured. The user's figures replace them,
@@ -223,6 +234,22 @@ end
 ---@return boolean
 function targets.met(margins)
   return targets.least(margins, -targets.GUARD) >= 0
+end
+
+---An outcome as if only some of its targets were judged. False and nil stay what they are.
+---@param outcome epdlab.TuneOutcome|false|nil
+---@param keep fun(kind: epdlab.TuneKind): any
+---@return { passed: boolean, margins: table<string, epdlab.TuneMargin> }|false|nil
+function targets.part(outcome, keep)
+  local margins = outcome and targets.only(outcome.margins, keep)
+  return outcome and { passed = targets.met(margins), margins = margins }
+end
+
+---Greys and red start from white, so a drive that is too short for that says nothing about them.
+---@param outcome epdlab.TuneOutcome
+---@return boolean
+function targets.has_white(outcome)
+  return targets.met { white = outcome.margins.white }
 end
 
 return targets

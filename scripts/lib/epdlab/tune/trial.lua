@@ -22,6 +22,7 @@ local CLEAR = 3 -- standard errors, beyond which noise does not explain a margin
 ---@field seen table<string, epdlab.TuneReading[]>
 ---@field rows epdlab.TuneReading[] of the tour
 ---@field error number the largest standard error of a reading
+---@field level_error? number that of white and black themselves, if it is more
 ---@field figures table<string, number?>
 ---@field passed boolean
 ---@field doubtful boolean not a pass, but noise could explain that
@@ -33,12 +34,13 @@ local CLEAR = 3 -- standard errors, beyond which noise does not explain a margin
 ---@field refreshes integer
 ---@field readings integer
 ---@field showing? string
----@field private panel epdlab.Panel
+---@field sees_all? boolean one refresh gives every figure, whatever inks a trial names
+---@field protected panel epdlab.Panel
 ---@field private glass epdlab.Glass
 ---@field private meter epdlab.Meter
----@field private options epdlab.TuneOptions
----@field private squares number
----@field private freedom integer
+---@field protected options epdlab.TuneOptions
+---@field protected squares number
+---@field protected freedom integer
 local Bench = {}
 Bench.__index = Bench
 
@@ -57,11 +59,13 @@ function Bench:noise()
   return math.sqrt(self.squares / math.max(self.freedom, 1))
 end
 
----@param ink string
+---@param picture string|epdlab.Image an ink, or an image
 ---@param wave epdlab.Wave
 ---@return epdlab.Refresh
-function Bench:show(ink, wave)
-  local refresh = self.panel:show(epd.image.new { ink = ink }, { waveform = wave })
+function Bench:show(picture, wave)
+  local ink = type(picture) == "string" and picture or nil
+  local image = ink and epd.image.new { ink = ink } or picture
+  local refresh = self.panel:show(image, { waveform = wave })
   self.refreshes, self.showing = self.refreshes + 1, ink
   epd.sleep(self.options.settle_s)
   return refresh
@@ -75,15 +79,14 @@ function Bench:clear()
 end
 
 ---Refreshes leave a voltage in the film, which takes minutes to fade and can improve a result.
----So a result is confirmed on a panel that has rested, and is then cleared.
----@protected
-function Bench:rest()
+---So a result is confirmed on a panel that has rested.
+---@param before? string what follows, for the notice
+function Bench:rest(before)
   if not epd.simulated and self.options.rest_s > 0 then
-    epd.notice(("the panel rests for %g s before the result is confirmed; rest_s= changes that")
-      :format(self.options.rest_s))
+    epd.notice(("the panel rests for %g s before %s; rest_s= changes that")
+      :format(self.options.rest_s, before or "the result is confirmed"))
   end
   epd.sleep(self.options.rest_s)
-  self:clear()
 end
 
 ---@private
@@ -147,6 +150,7 @@ end
 ---@field precision integer 0 for single readings, and more near a limit
 ---@field most_precision integer
 ---@field whole? boolean go on after a failure
+---@field reference? boolean its waveform is a very long one, and no candidate
 ---@field confirm? boolean start as a later test of the panel would
 
 ---Works out the figures and the verdict from the outcome's readings.
@@ -158,14 +162,26 @@ function Bench.judge(outcome, trial)
   outcome.busy_ms = outcome.figures.update_ms or outcome.busy_ms
   outcome.figures.update_ms = outcome.busy_ms
   outcome.margins = targets.margins(trial.wanted, outcome.figures, outcome.error)
+  for name, entry in pairs(outcome.margins) do
+    if targets.IS_LEVEL[name] and name ~= "red" then
+      entry.error = math.max(entry.error, outcome.level_error or 0)
+    end
+  end
   outcome.passed = targets.met(outcome.margins)
   outcome.doubtful = not outcome.passed and targets.least(outcome.margins, targets.GUARD) >= 0
 end
 
+---@return epdlab.TuneOutcome outcome with no readings yet
+function Bench.new_outcome()
+  local seen = { white = {}, black = {}, red = {}, light_grey = {}, dark_grey = {} }
+  return { seen = seen, rows = {}, error = 0 }
+end
+
 ---@protected
 ---@param trial epdlab.TuneTrial
----@param outcome epdlab.TuneOutcome to fill in
-function Bench:measure(trial, outcome)
+---@return epdlab.TuneOutcome
+function Bench:measure(trial)
+  local outcome = Bench.new_outcome()
   local from, toured = "white", #tour.pictures(self.options.family == "red")
   if trial.cleaner then
     self:show("white", trial.cleaner)
@@ -174,6 +190,7 @@ function Bench:measure(trial, outcome)
   end
   if trial.confirm then
     self:rest()
+    self:clear()
   end
   for place, ink in ipairs(trial.inks) do
     local refresh = self:show(ink, trial.wave)
@@ -188,15 +205,14 @@ function Bench:measure(trial, outcome)
       break
     end
   end
+  return outcome
 end
 
 ---@param trial epdlab.TuneTrial
 ---@return epdlab.TuneOutcome
 function Bench:try(trial)
   local refreshes, readings = self.refreshes, self.readings
-  local seen = { white = {}, black = {}, red = {}, light_grey = {}, dark_grey = {} }
-  local outcome = { seen = seen, rows = {}, error = 0 }
-  self:measure(trial, outcome)
+  local outcome = self:measure(trial)
   outcome.refreshes, outcome.readings = self.refreshes - refreshes, self.readings - readings
   return outcome
 end
