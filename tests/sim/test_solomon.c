@@ -59,7 +59,7 @@ static void factory_waveforms_reach_red_and_leave_it(void **state)
         refresh(&r, 0xD7);
         assert_inks(&r, 0, "kwrrkwrr");
         rig_fill_all(&r, 0x26, 0xC0);
-        refresh(&r, 0xD7);
+        refresh(&r, 0xDF); /* mode 2 */
         assert_inks(&r, 0, "rrkwkwkw");
         rig_close(&r);
     }

@@ -142,11 +142,11 @@ static void without_0x22_the_refresh_is_full(void **state)
     rig_close(&r);
 }
 
-static void mode_2_is_differential_on_red_glass_too(void **state)
+static void red_glass_with_ping_pong_has_a_differential_mode_2(void **state)
 {
     rig r;
 
-    open_module(&r, SSD1680 ", red = true");
+    open_module(&r, SSD1680 ", red = true, ping_pong = true");
     rig_fill_all(&r, 0x26, 0xFF);
     rig_home(&r);
     rig_fill_all(&r, 0x24, 0xFF);
@@ -348,7 +348,7 @@ int main(void)
         cmocka_unit_test(a_soft_reset_or_a_sleep_clears_the_registers),
         cmocka_unit_test(mode_2_needs_only_the_new_plane_if_the_otp_has_ping_pong),
         cmocka_unit_test(without_0x22_the_refresh_is_full),
-        cmocka_unit_test(mode_2_is_differential_on_red_glass_too),
+        cmocka_unit_test(red_glass_with_ping_pong_has_a_differential_mode_2),
         cmocka_unit_test(the_ssd1681_takes_an_address_during_a_load),
         cmocka_unit_test(a_module_can_start_at_source_8),
         cmocka_unit_test(ssd1673_drivers_break_no_rule),

@@ -296,7 +296,9 @@ void sim_ssd_program_factory(sim_ssd *chip)
         if (sim_ssd_has(chip, SSD_INITIAL_DISPLAY))
             continue;
         design_differential(&differential, swing_ms);
-        write_setting(chip, ranges + i, true, &differential, edges[i], high_16);
+        /* Little red glass has a differential waveform. Ping-pong is a sign of one. */
+        bool as_full = glass->film.red && !model->factory.red_has_partial && !glass->ping_pong;
+        write_setting(chip, ranges + i, true, as_full ? &full : &differential, edges[i], high_16);
     }
     write_hidden(chip, 2 * ranges);
 }

@@ -200,6 +200,7 @@ struct sim_ssd_model {
         int8_t from_c[12];                          /* each range ends where the next begins */
         uint8_t vgh, rails[3];                      /* for 15 V, 4 V and -15 V */
         uint8_t widest_line;                        /* code of 0x3B */
+        bool red_has_partial;                       /* mode 2 is differential on red glass too */
         sim_hidden_waveform hidden[SIM_MAX_HIDDEN]; /* unless the glass has its own */
     } factory;
 };

@@ -166,5 +166,6 @@ const sim_ssd_model sim_ssd1683 = {
                 .from_c = {-128, -15, -5, 0, 5, 10, 15, 20, 30, 40},
                 .vgh = 0x17,
                 .rails = {0x41, 0x9E, 0x32},
+                .red_has_partial = true,
                 .hidden = {{SIM_HIDDEN_FAST, 90}, {SIM_HIDDEN_FAST, 100}, {SIM_HIDDEN_FAST, 110}}},
 };
