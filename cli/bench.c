@@ -1,5 +1,6 @@
 /* The bench's options, and the bench that they describe. */
 #include <stdio.h>
+#include <string.h>
 
 #include "cli.h"
 #include "signals.h"
@@ -157,7 +158,12 @@ epd_status cli_run_verb_script(cli_call *call, const char *name, const epd_scrip
     return status;
 }
 
+const char *cli_simulated_on(const char *bench)
+{
+    return strcmp(bench, "sim") == 0 || strncmp(bench, "sim ", 4) == 0 ? " (simulated)" : "";
+}
+
 const char *cli_simulated(const cli_call *call)
 {
-    return call->bench && epd_bench_is_simulated(call->bench) ? " (simulated)" : "";
+    return call->bench ? cli_simulated_on(epd_bench_name(call->bench)) : "";
 }

@@ -126,6 +126,8 @@ epd_status cli_run_verb_script(cli_call *call, const char *name, const epd_scrip
 
 /* " (simulated)" on the virtual bench and else "", to follow a figure that people read. */
 const char *cli_simulated(const cli_call *call);
+/* The same, by the name of a bench. */
+const char *cli_simulated_on(const char *bench);
 
 /* Takes over `result`, which --json prints whether or not the verb then fails, and which stays
  * valid until the verb returns. An object gains `bench` if there is one. NULL means no memory. */

@@ -118,7 +118,7 @@ static epd_status print_result(const cli_call *call, const epd_findings *finding
               cli_json_number(result, "spi"),
               json_is_true(json_object_get(result, "has_busy")) ? "" : ", no BUSY",
               json_is_true(json_object_get(result, "has_reset")) ? "" : ", no RST",
-              strcmp(cli_json_text(result, "bench"), "sim") == 0 ? " (simulated)" : "");
+              cli_simulated_on(cli_json_text(result, "bench")));
     print_commands(result);
     EPD_TRY(print_files(json_object_get(result, "luts"), lut_keys, err));
     EPD_TRY(print_files(json_object_get(result, "images"), image_keys, err));

@@ -118,6 +118,8 @@ static void add_device_tree(tree *made, const emulate_pi *pi)
     put(at(made, "sys/firmware/devicetree/base/model"), pi->model, strlen(pi->model) + 1);
     put(at(made, "sys/firmware/devicetree/base/compatible"), names, (size_t)length + 1);
     put(at(made, "sys/firmware/devicetree/base/system/linux,revision"), revision, sizeof revision);
+    /* So that epdlab's own logs say what they were made on. */
+    put_text(at(made, "sys/firmware/devicetree/base/epdlab,simulated"), "1");
     link_to(at(made, "proc/device-tree"), "../sys/firmware/devicetree/base");
 }
 

@@ -12,7 +12,7 @@ for wiring in "waveshare cs=kernel" "waveshare cs=gpio" "inky cs=gpio" "adafruit
     read -r board cs <<<"$wiring"
     on_pi 0 $uc --board "$board" --host-set "$cs" --expect checker -- \
         show checker --board "$board" --json
-    json ".bench == \"$board spidev:0.0\" and (.stalled | not)"
+    json ".bench == \"sim $board spidev:0.0\" and (.stalled | not)"
     json '.passed and .findings == [] and all(.remarks[]; .kind != "violation")' seen.json
 done
 for setting in bufsiz=200 bufsiz=65536 gpiochip=13 released=input; do
@@ -94,7 +94,7 @@ cmp before.bin after.bin || fail "the OTP changed"
 for cs in kernel gpio; do
     on_pi 0 $ssd --host-set cs=$cs -o seen -- "${show[@]}" --lut full --trace pi.vcd --watch --force
     has err "watch: 0 findings"
-    has pi.vcd "bench: waveshare spidev:0.0"
+    has pi.vcd "bench: sim waveshare spidev:0.0"
     for trace in pi.vcd seen/trace.vcd; do
         expect 0 decode $trace --json
         jq -c '.commands[] | [.opcode, .bytes, .reply]' out >"${trace##*/}.txt"
@@ -109,13 +109,15 @@ mkdir elsewhere
 echo 'return { format = 1, device = "spidev:0.0", pins = { dc = 22, reset = 27, busy = 17 } }' \
     >elsewhere/own.station
 on_pi 0 $uc --board inky --expect checker -- show checker --station elsewhere/own.station --json
-json '.bench == "spidev:0.0"'
+json '.bench == "sim spidev:0.0"'
 json '.passed' seen.json
 on_pi 0 $uc --board sample.board --expect checker -- show checker --station pi.station --json
-json '.bench == "sample spidev:0.0"'
+json '.bench == "sim sample spidev:0.0"'
 json '.passed' seen.json
 on_pi 0 $uc -- station incoming meter=no --serial S1 --out lot "${ws[@]}" --json
-json '.outcome == "PASS" and .bench == "waveshare spidev:0.0"'
+json '.outcome == "PASS" and .bench == "sim waveshare spidev:0.0"'
+"$EPDLAB" report lot -o lot.html --json >out
+json '.simulated'
 on_pi 3 $uc --host pi5 -- station incoming meter=no --serial S2 --out lot "${ws[@]}" --json
 json '.outcome == "ERROR" and (.detail | contains("1 kOhm"))'
 

@@ -25,7 +25,7 @@ compare() {
         }
         FNR == 1 { for (i = 1; i <= NF; i++) at[$i] = i; next }
         NR == FNR { for (i = 1; i <= NF; i++) ftdi[FNR, i] = $i; rows++; next }
-        $at["bench"] == "waveshare spidev:0.0" && $at["stalled"] == ftdi[FNR, at["stalled"]] &&
+        $at["bench"] == "sim waveshare spidev:0.0" && $at["stalled"] == ftdi[FNR, at["stalled"]] &&
             $at["temperature_c"] == (reads ? ftdi[FNR, at["temperature_c"]] : "") &&
             near("busy_ms") && near("power_on_ms") && near("power_off_ms") { good++ }
         END { exit !(rows >= 4 && good == rows && FNR == rows + 1) }

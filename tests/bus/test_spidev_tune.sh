@@ -15,7 +15,7 @@ on_pi 0 $panel --host pi5 -o seen -- lut tune --board waveshare -o pi.lut \
     --meter "command:/usr/bin/python3 -IS meter.py"
 was_clean
 awk -F, 'NR == 1 { for (i = 1; i <= NF; i++) at[$i] = i; next }
-    $at["bench"] == "waveshare spidev:0.0" && $at["temperature_c"] == "" { good++ }
+    $at["bench"] == "sim waveshare spidev:0.0" && $at["temperature_c"] == "" { good++ }
     END { exit !(good > 3 && good == NR - 1) }' pi-tune/tune.csv || fail "$(cat pi-tune/tune.csv)"
 
 # The virtual bench's own meter judges the result, by the datasheet's contrast of 8.

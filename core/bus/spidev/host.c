@@ -96,7 +96,11 @@ epd_status epd_spidev_parse(const char *spec, epd_spidev_address *address, epd_e
 void epd_spidev_name(epd_spidev_address address, const epd_board *board,
                      char name[EPD_SPIDEV_NAME_SIZE])
 {
-    epd_format(name, EPD_SPIDEV_NAME_SIZE, "%s", board ? board->name : "");
+    bool is_emulated = board && access("/proc/device-tree/epdlab,simulated", F_OK) == 0;
+
+    epd_format(name, EPD_SPIDEV_NAME_SIZE, "%s", is_emulated ? "sim" : "");
+    if (board && board->name[0])
+        epd_format_item(name, EPD_SPIDEV_NAME_SIZE, " ", "%s", board->name);
     epd_format_item(name, EPD_SPIDEV_NAME_SIZE, " ", "spidev:%u.%u", address.bus, address.select);
 }
 

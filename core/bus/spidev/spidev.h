@@ -17,7 +17,7 @@ bool epd_spidev_is_spec(const char *spec);
 /* "spidev:0.0", "spidev0.0" or "/dev/spidev0.0". NULL and "spidev" mean that one too. */
 epd_status epd_spidev_parse(const char *spec, epd_spidev_address *address, epd_error *err);
 
-/* As "waveshare spidev:0.0": the `bench` column of a log. */
+/* As "waveshare spidev:0.0": the `bench` column of a log. Under `emulate`, "sim" comes first. */
 void epd_spidev_name(epd_spidev_address address, const epd_board *board,
                      char name[EPD_SPIDEV_NAME_SIZE]);
 

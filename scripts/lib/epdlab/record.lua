@@ -10,6 +10,13 @@ local FILM = { vcom = true, swing_ms = true, white_pct = true, black_pct = true,
 
 local record = {}
 
+---Whether a bench of this name is virtual: "sim", or a board under `emulate`.
+---@param bench any
+---@return boolean
+function record.names_simulation(bench)
+  return bench == "sim" or type(bench) == "string" and bench:sub(1, 4) == "sim "
+end
+
 -- In JSON this stays {} while it is empty.
 local function object()
   return setmetatable({}, {})

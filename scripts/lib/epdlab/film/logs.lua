@@ -2,6 +2,7 @@
 local epd = require "epdlab"
 local errors = require "epdlab.errors"
 local log = require "epdlab.report.log"
+local names_simulation = require("epdlab.record").names_simulation
 local read_record = require "epdlab.report.run_record"
 local seconds = require("epdlab.record").seconds
 
@@ -219,7 +220,7 @@ local function add_log(data, path, rows)
   for _, row in ipairs(rows) do
     check_same(data, "panel", row.panel, row.place,
       "the logs are of two panels, %s and %s: fit each by itself")
-    check_same(data, "simulated", row.bench and row.bench == "sim", row.place,
+    check_same(data, "simulated", row.bench and names_simulation(row.bench), row.place,
       "simulated and real readings are mixed: fit each by themselves")
     check_same(data, "relative", log.is_true(row.relative), row.place,
       "a camera's relative figures are mixed with absolute ones: use one meter for all the logs")

@@ -3,6 +3,7 @@ local Plot = require "epdlab.report.plot"
 local generic = require "epdlab.report.generic"
 local kinds = require "epdlab.report.kinds"
 local log = require "epdlab.report.log"
+local names_simulation = require("epdlab.record").names_simulation
 
 local number_type = math.type -- called for every cell
 
@@ -51,7 +52,7 @@ local function survey(run, row)
   end
   run.first_time, run.last_time = run.first_time or row.time, row.time or run.last_time
   run.relative = run.relative or log.is_true(row.relative)
-  run.simulated = run.simulated or row.bench == "sim" or row.meter == "sim"
+  run.simulated = run.simulated or names_simulation(row.bench) or row.meter == "sim"
   for key, value in pairs(row) do
     local seen = run.origin[key]
     if not seen then

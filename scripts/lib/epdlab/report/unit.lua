@@ -2,6 +2,7 @@
 local epd = require "epdlab"
 local files = require "epdlab.station.records.files"
 local html = require "epdlab.report.html"
+local is_simulated = require("epdlab.report.lot.summary").is_simulated
 local layout = require "epdlab.station.layout"
 local measurement = require "epdlab.station.measurement"
 local photos = require "epdlab.report.photos"
@@ -51,9 +52,9 @@ local function steps(record)
 end
 
 local function page(record, folder)
-  return html.page("Unit " .. record.serial .. (record.simulated and " (simulated)" or ""), {
+  return html.page("Unit " .. record.serial .. (is_simulated(record) and " (simulated)" or ""), {
     STYLE,
-    record.simulated == true and tag("p", { class = "simulated", tag("strong", { "Simulated." }),
+    is_simulated(record) and tag("p", { class = "simulated", tag("strong", { "Simulated." }),
       " These figures come from epdlab's virtual bench, and say nothing about a real panel." }),
     tag("h1", { "Unit ", tag("bdi", { record.serial }), badge(record.outcome) }),
     record.reason ~= nil and tag("p", { record.reason }), facts(record),
@@ -80,7 +81,7 @@ function unit.write(path, output)
   if not record then
     refuse("%s", (fault:gsub(", and is left out$", "")))
   end
-  local simulated = record.simulated == true
+  local simulated = is_simulated(record)
   local saved = epd.save(output, page(record, folder)):gsub("^%./", "")
   print("Outcome: " .. record.outcome .. (simulated and " (simulated)" or ""))
   print("Report: " .. saved)

@@ -2,6 +2,7 @@
 local attention = require "epdlab.report.lot.attention"
 local capability = require "epdlab.report.lot.capability"
 local files = require "epdlab.station.records.files"
+local names_simulation = require("epdlab.record").names_simulation
 local seconds = require("epdlab.record").seconds
 local yield = require "epdlab.station.records.yield"
 
@@ -10,7 +11,7 @@ local summary = {}
 ---@param record table
 ---@return boolean
 function summary.is_simulated(record)
-  return record.simulated == true or record.bench == "sim"
+  return record.simulated == true or names_simulation(record.bench)
 end
 
 local function pareto(records)
