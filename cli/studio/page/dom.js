@@ -89,6 +89,24 @@ export function rebuild(element, ...children) {
 }
 
 /**
+ * Like rebuild(), but leaves a pane that would look the same, which spares its layout. So its
+ * listeners must depend on nothing that its attributes do not show.
+ * @param {Element} element @param {Child[]} children
+ */
+export function rebuildIfChanged(element, ...children) {
+  const next = h("div", {}, ...children);
+  const choices = (/** @type {Element} */ parent) =>
+    [...parent.querySelectorAll("select")].map(({ value }) => value).join();
+  const same =
+    next.childNodes.length === element.childNodes.length &&
+    [...next.childNodes].every((child, i) => child.isEqualNode(element.childNodes[i])) &&
+    choices(next) === choices(element);
+
+  if (same) postponed.delete(element);
+  else rebuild(element, ...next.childNodes);
+}
+
+/**
  * A menu. Each choice is a value, or a value and its label.
  * @param {Record<string, any>} attributes @param {(string | string[])[]} choices
  * @param {string} chosen

@@ -1,5 +1,5 @@
 // The bar at the top: what is open, how long it takes, and the file's commands.
-import { byId, h, put, rebuild } from "./dom.js";
+import { byId, h, put, rebuildIfChanged } from "./dom.js";
 import { counted, figure } from "./format.js";
 import { addCommand, commandButton } from "./keys.js";
 import { isUnsaved, redraw, state } from "./store.js";
@@ -28,7 +28,7 @@ function draw() {
       ),
     info && h("span", { class: "dim" }, counted(info.frames, "frame")),
   );
-  rebuild(
+  rebuildIfChanged(
     byId("actions"),
     h(
       "div",

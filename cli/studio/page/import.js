@@ -77,9 +77,9 @@ function settingBoxes(reading, { registers = [] }) {
         h(
           "p",
           { class: "row" },
-          "Its code also sends these registers. Tick those that go with this table.",
+          "Its code also sends these registers. Which go with this table?",
           single.length > 1 &&
-            h("button", { type: "button", class: "spread", onclick: tickAll }, "Tick all"),
+            h("button", { type: "button", class: "spread", onclick: tickAll }, "Those sent once"),
         ),
         ...sent.map(({ register, line }, i) =>
           h("label", { class: "row" }, boxes[i], register, h("small", {}, `line ${line}`)),

@@ -1,6 +1,5 @@
 // The lane under the rows: each transition's predicted lightness through the refresh.
 import { svg } from "./dom.js";
-import { figure } from "./format.js";
 import { LEFT } from "./geometry.js";
 import { state } from "./store.js";
 
@@ -16,7 +15,7 @@ export function drawLightness(at) {
   const top = at.lightnessTop + 9;
   const bottom = at.height - 9;
   const y = (/** @type {number} */ value) =>
-    figure(bottom - ((bottom - top) * (value - low)) / (high - low));
+    Math.round(10 * (bottom - ((bottom - top) * (value - low)) / (high - low))) / 10;
 
   /** @param {?import("./types.js").Prediction | undefined} of @param {number} length */
   const traces = (of, length, overlaid = false) =>
@@ -76,7 +75,7 @@ export function drawLightness(at) {
       svg("text", { x: 10, y: middle - 3, class: "name" }, "lightness"),
       svg("text", { x: 10, y: middle + 11, class: "net" }, "L*, simulated"),
       ...[low, high].map((value) =>
-        svg("text", { x: LEFT - 5, y: Number(y(value)) + 3.5, class: "tick end" }, String(value)),
+        svg("text", { x: LEFT - 5, y: y(value) + 3.5, class: "tick end" }, String(value)),
       ),
     ],
   };

@@ -1,7 +1,7 @@
 // The pane of the whole waveform: rates and rails in physical units, its name and its notes.
 import { lightBits } from "./bytes.js";
 import { prompt } from "./dialog.js";
-import { box, byId, field, h, leavesBox, menu, rebuild } from "./dom.js";
+import { box, byId, field, h, leavesBox, menu, rebuildIfChanged } from "./dom.js";
 import { hex, parseNumber } from "./format.js";
 import { edit } from "./history.js";
 import { addCommands, commandButton } from "./keys.js";
@@ -32,6 +32,7 @@ function settingField({ key, unit, value, code, stated, bits }) {
   const input = box(
     {
       name: key,
+      "data-bits": bits.join(),
       placeholder: shown,
       onfocus: () => lightBits(bits),
       onblur: () => lightBits(null),
@@ -75,7 +76,7 @@ function draw() {
 
   notes.addEventListener("blur", takeNotes);
   notes.addEventListener("keydown", (event) => leavesBox(event) && takeNotes());
-  rebuild(
+  rebuildIfChanged(
     byId("settings"),
     h(
       "div",

@@ -1,5 +1,5 @@
 // The strip above the lanes, and the description of a phase at the foot of the page.
-import { byId, h, rebuild } from "./dom.js";
+import { byId, h, rebuildIfChanged } from "./dom.js";
 import { LEVELS, counted, figure, signed, spoken } from "./format.js";
 import { commandButton } from "./keys.js";
 import { chargePeak } from "./lanes.js";
@@ -30,7 +30,7 @@ function draw() {
   );
   const hidden = layout.rows.some((row) => row.copy_of || row.unused);
 
-  rebuild(
+  rebuildIfChanged(
     byId("toolbar"),
     h(
       "div",
