@@ -3,6 +3,7 @@
 #define EPD_BENCH_PARTS_H
 
 #include "bus/spidev/board.h"
+#include "epdlab/bench.h"
 #include "epdlab/chamber.h"
 #include "epdlab/file.h"
 
@@ -20,6 +21,10 @@ typedef struct {
 
 /* `name` is a file or a shipped station; NULL gives the defaults. */
 epd_status epd_station_load(epd_station *station, const char *name, epd_error *err);
+
+/* Loads the station that the options name, and lets each fill in what the other leaves open. */
+epd_status epd_bench_merge_options(epd_bench_options *options, epd_station *station,
+                                   epd_error *err);
 
 struct epd_bench_loader {
     epd_meter *(*open_meter)(epd_bench *bench, const char *path, epd_error *err);

@@ -89,6 +89,12 @@ typedef struct {
 void epd_lint_report(epd_lint *lint, epd_lint_rule rule, epd_severity severity, const char *place,
                      const char *format, ...) EPD_PRINTF(5, 6);
 
+/* Adds a phase to those that the next finding is about. */
+void epd_lint_mark(epd_lint *lint, unsigned slot, size_t group, size_t phase);
+
+void epd_lint_check_balance(epd_lint *lint);
+void epd_lint_check_rows(epd_lint *lint);
+
 /* A number as text that lives to the end of the block. */
 #define EPD_LINT_NUMBER(value, decimals)                                                           \
     epd_number_format((char[EPD_NUMBER_SIZE]){0}, (value), (decimals))
