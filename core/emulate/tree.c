@@ -2,13 +2,13 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <libgen.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
+#include "base/file/file.h"
 #include "emulate/host.h"
 
 /* The first failure is kept, and later steps do nothing. */
@@ -28,16 +28,15 @@ static void check(tree *made, bool succeeded)
 /* Chooses the next file, and makes its folder. */
 EPD_PRINTF(2, 3) static tree *at(tree *made, const char *format, ...)
 {
-    char name[300], folder[EPD_PATH_SIZE];
+    char name[300];
     va_list arguments;
 
     va_start(arguments, format);
     vsnprintf(name, sizeof name, format, arguments);
     va_end(arguments);
     epd_format(made->path, sizeof made->path, "%s/%s", made->root, name);
-    memcpy(folder, made->path, strlen(made->path) + 1);
     if (made->status == EPD_OK)
-        made->status = epd_folder_make(dirname(folder), made->err);
+        made->status = epd_folder_make_for(made->path, made->err);
     return made;
 }
 

@@ -8,6 +8,7 @@
 
 #include "base/common.h"
 #include "base/json.h"
+#include "base/file/file.h"
 #include "epdlab/text.h"
 
 #define FORMAT 1
@@ -251,10 +252,5 @@ epd_status epd_film_model_save(const epd_film_model *model, const char *path, ep
         write_undetermined(model, &out);
     epd_buffer_add_text(&out, "}\n");
 
-    epd_status status = epd_buffer_check(&out, err);
-
-    if (status == EPD_OK)
-        status = epd_file_write(path, out.bytes, out.size, mode, err);
-    epd_buffer_free(&out);
-    return status;
+    return epd_buffer_save(&out, path, mode, err);
 }

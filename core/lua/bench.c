@@ -1,7 +1,7 @@
 /* The bench as a whole: its clock, its folder of results, the verdict and the virtual bench. */
-#include <libgen.h>
 
 #include "epdlab/text.h"
+#include "base/file/file.h"
 #include "lua/bind.h"
 
 #define MAX_SLEEP_S 1e8
@@ -24,14 +24,12 @@ void epd_lua_result_path(lua_State *L, int index, char path[EPD_PATH_SIZE])
 {
     const char *out = epd_lua_state_of(L)->options.out;
     const char *name = epd_lua_text(L, index);
-    char folder[EPD_PATH_SIZE];
     epd_error err;
 
     luaL_argcheck(L, name[0], index, "the file name is empty");
     epd_lua_check_arguments_read(L);
     epd_lua_try(L, epd_path_join(path, out ? out : ".", name, &err), &err);
-    epd_format(folder, sizeof folder, "%s", path);
-    epd_lua_try(L, epd_folder_make(dirname(folder), &err), &err);
+    epd_lua_try(L, epd_folder_make_for(path, &err), &err);
 }
 
 static int bench_save(lua_State *L)

@@ -125,3 +125,13 @@ json_t *epd_folder_names(const char *path, bool required, epd_error *err)
         epd_fail_memory(err);
     return names;
 }
+
+epd_status epd_buffer_save(epd_buffer *buffer, const char *path, epd_file_mode mode, epd_error *err)
+{
+    epd_status status = epd_buffer_check(buffer, err);
+
+    if (status == EPD_OK)
+        status = epd_file_write(path, buffer->bytes, buffer->size, mode, err);
+    epd_buffer_free(buffer);
+    return status;
+}

@@ -4,6 +4,7 @@
 
 #include <jansson.h>
 
+#include "base/buffer.h"
 #include "epdlab/error.h"
 #include "epdlab/file.h"
 
@@ -32,6 +33,12 @@ epd_status epd_file_writer_finish(epd_file_writer *writer, epd_error *err);
 
 /* Removes the temporary files of writers that were killed. Failures are ignored. */
 void epd_file_writer_sweep(const char *folder);
+
+/* As epd_file_write(), unless the buffer ran out of memory. Frees the buffer either way. */
+epd_status epd_buffer_save(epd_buffer *buffer, const char *path, epd_file_mode mode, epd_error *err);
+
+/* Makes the folder in which this file is to be. */
+epd_status epd_folder_make_for(const char *path, epd_error *err);
 
 /* Appends whole or not at all, in a time that does not grow with the file. A kill can cut a write()
  * short, so the bytes go to `twin`, a second copy, and the two then swap names. A twin whose time

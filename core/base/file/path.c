@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "base/common.h"
-#include "epdlab/file.h"
+#include "base/file/file.h"
 
 /* From PREFIX/lib/x86_64-linux-gnu/libepdlab.so up to PREFIX. */
 #define LEVELS_TO_PREFIX 3
@@ -49,6 +49,14 @@ epd_status epd_folder_make(const char *path, epd_error *err)
         return EPD_OK;
     int fault = errno == EEXIST ? ENOTDIR : errno;
     return is_folder(path) ? EPD_OK : epd_fail_errno(err, fault, "make the folder", path);
+}
+
+epd_status epd_folder_make_for(const char *path, epd_error *err)
+{
+    char copy[EPD_PATH_SIZE];
+
+    EPD_TRY(epd_path_join(copy, "", path, err));
+    return epd_folder_make(dirname(copy), err);
 }
 
 epd_status epd_file_check_writable(const char *path, epd_file_mode mode, epd_error *err)

@@ -1,10 +1,10 @@
 /* A rig as a data file, which lies beside the meter's calibration. */
-#include <libgen.h>
 #include <math.h>
 
 #include "base/buffer.h"
 #include "base/common.h"
 #include "base/data/data.h"
+#include "base/file/file.h"
 #include "measure/camera/rig.h"
 
 #define FORMAT 1
@@ -193,15 +193,9 @@ static void write_rig(epd_buffer *text, const epd_rig *rig)
 
 epd_status epd_rig_save(const epd_rig *rig, const char *path, epd_error *err)
 {
-    char folder[EPD_PATH_SIZE];
     epd_buffer text = {0};
 
-    epd_format(folder, sizeof folder, "%s", path);
-    EPD_TRY(epd_folder_make(dirname(folder), err));
+    EPD_TRY(epd_folder_make_for(path, err));
     write_rig(&text, rig);
-    epd_status status = epd_buffer_check(&text, err);
-    if (status == EPD_OK)
-        status = epd_file_write(path, text.bytes, text.size, EPD_FILE_REPLACE, err);
-    epd_buffer_free(&text);
-    return status;
+    return epd_buffer_save(&text, path, EPD_FILE_REPLACE, err);
 }

@@ -1,6 +1,5 @@
 #include "measure/meter/reading.h"
 
-#include <libgen.h>
 #include <math.h>
 #include <string.h>
 #include <time.h>
@@ -11,6 +10,7 @@
 #include "base/data/data.h"
 #include "base/json.h"
 #include "epdlab/file.h"
+#include "base/file/file.h"
 #include "epdlab/text.h"
 
 #define FORMAT 1
@@ -154,17 +154,11 @@ static void write_calibration(epd_buffer *text, const epd_calibration *calibrati
 epd_status epd_calibration_save(const epd_calibration *calibration, const char *path,
                                 epd_error *err)
 {
-    char folder[EPD_PATH_SIZE];
     epd_buffer text = {0};
 
-    epd_format(folder, sizeof folder, "%s", path);
-    EPD_TRY(epd_folder_make(dirname(folder), err));
+    EPD_TRY(epd_folder_make_for(path, err));
     write_calibration(&text, calibration);
-    epd_status status = epd_buffer_check(&text, err);
-    if (status == EPD_OK)
-        status = epd_file_write(path, text.bytes, text.size, EPD_FILE_REPLACE, err);
-    epd_buffer_free(&text);
-    return status;
+    return epd_buffer_save(&text, path, EPD_FILE_REPLACE, err);
 }
 
 static json_t *channels_json(const double xyz[3])

@@ -6,6 +6,7 @@
 #include "base/common.h"
 #include "base/text/text.h"
 #include "otp/file/intel_hex.h"
+#include "base/file/file.h"
 #include "otp/file/recipe.h"
 
 /* A recovered image's binary file is the block, the bytes, and for each byte 1 if it is known. */
@@ -354,10 +355,7 @@ epd_status epd_otp_image_save(const epd_otp_image *image, const char *path, epd_
     else
         add_binary(&out, image, block);
 
-    epd_status status = epd_buffer_check(&out, err);
-    if (status == EPD_OK)
-        status = epd_file_write(path, out.bytes, out.size, mode, err);
-    epd_buffer_free(&out);
+    epd_status status = epd_buffer_save(&out, path, mode, err);
     if (status == EPD_OK && !hex && image->origin != EPD_OTP_RECOVERED)
         warn_of_losses(image, path, console);
     return status;
