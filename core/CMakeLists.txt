@@ -31,7 +31,7 @@ target_link_libraries(epdlab PRIVATE epdlab_objects)
 target_include_directories(epdlab INTERFACE $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_link_options(epdlab PRIVATE LINKER:--as-needed)
 # Raise the soname's number in each release in which a public struct changes size.
-set_target_properties(epdlab PROPERTIES VERSION 1.${PROJECT_VERSION} SOVERSION 1)
+set_target_properties(epdlab PROPERTIES VERSION 2.${PROJECT_VERSION} SOVERSION 2)
 
 install(TARGETS epdlab EXPORT epdlab INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY include/epdlab TYPE INCLUDE)

@@ -23,7 +23,7 @@ class MonitorOptions(Structure):
     _fields_ = [("out", c_char_p), ("out_mode", c_int), ("expect", c_char_p), OTHERS]
 
 
-lib = ctypes.CDLL(os.environ.get("EPDLAB_LIBRARY", "libepdlab.so.1"))
+lib = ctypes.CDLL(os.environ.get("EPDLAB_LIBRARY", "libepdlab.so.2"))
 for name, result, *arguments in [
     ("epd_profile_load", c_void_p, c_char_p, c_void_p),
     ("epd_profile_free", None, c_void_p),

@@ -20,6 +20,15 @@ has declared epd_panel_show
 diff declared exported >out || fail "the headers (<) and the library (>) differ"
 ! grep -v '^epd_' exported >out || fail "a public name lacks the prefix"
 
+# A program holds these sizes, so a library in which one differs needs another soname. Never edit a
+# file of sizes: raise the soname's number, and add a file for it.
+if [[ $(getconf LONG_BIT) == 64 ]]; then
+    sizes=$TEST_SOURCE_DIR/tests/install/$(objdump -p "$library" | awk '/SONAME/ { print $2 }').sizes
+    [[ -s $sizes ]] || fail "$sizes is missing"
+    awk '{ printf "_Static_assert(sizeof(%s) == %s, \"%s\");\n", $1, $2, $1 }' "$sizes" >>all.c
+    cc -std=c11 "${strict[@]}" all.c 2>err || fail "a public struct has changed size"
+fi
+
 # A program that loads a sanitised library must be sanitised too.
 flags=(-Wall -Wextra -Werror)
 ldd "$library" >libraries
