@@ -89,6 +89,15 @@ for saved in 's/$/\r/' 's/,/;/g' 's/false/FALSE/'; do
     refused spreadsheet "${resume[@]}"
 done
 
+# A profile whose way up was corrected since is the same experiment; one with another limit is not.
+cut_run endurance 3
+jq '.complete = false | .profile.update_ms.max += 1' whole/endurance.json >cut/endurance.json
+refused "the profile's update_ms" "${resume[@]}"
+jq '.complete = false | .profile += {mirror_y: true, first_source: 8, ping_pong: true}' \
+    whole/endurance.json >cut/endurance.json
+expect 0 "${resume[@]}"
+same_rows whole/endurance.csv cut/endurance.csv
+
 # White was first read 30 hours ago, and the panel has kept it.
 hold=(run bistability readings=2 "${bench[@]}" --sim-state ink --out cut --resume)
 cut_run bistability 2

@@ -8,6 +8,10 @@ local FORMAT = 1
 -- The virtual bench's settings that make it another panel. Faults may come and go.
 local FILM = { vcom = true, swing_ms = true, white_pct = true, black_pct = true, chip = true }
 
+-- A release may correct these in a shipped profile. They do not change what a run measures.
+local NOT_COMPARED = { description = true, source = true, mirror_x = true, mirror_y = true,
+  first_source = true, default_first_source = true, ping_pong = true }
+
 local record = {}
 
 ---Whether a bench of this name is virtual: "sim", or a board under `emulate`.
@@ -84,7 +88,9 @@ local function compared_fields(run)
     found["the argument " .. key] = value
   end
   for key, value in pairs(run.profile) do
-    found["the profile's " .. key] = value
+    if not NOT_COMPARED[key] then
+      found["the profile's " .. key] = value
+    end
   end
   for part, waveform in pairs(run.waveforms) do
     found["the waveform (" .. part .. ")"] = waveform.sha256 and waveform.sha256:sub(1, 12)
