@@ -46,6 +46,15 @@ expect 0 report lot -o lot.html
 has lot.html "dead line ("
 pictures lot.html 1
 
+# A plan's own `unit.data` is not taken for the shipped steps'.
+cat >notes.lua <<'LUA'
+local plan = ...
+plan:step { "note", run = function(unit) unit.data.camera, unit.data.clearing = 2, "done" end }
+require("epdlab.station.checks").optical(plan)
+plan:step { "kept", run = function(unit) assert(unit.data.clearing == "done") end }
+LUA
+expect 0 station notes.lua "${panel[@]}" --out notes --serial N1
+
 # Stations with and without a camera share a limits file.
 printf 'name,max\ncluster_pixels,4\n' >limits.csv
 spotted=(--sim-set fault=dead-pixels --sim-set cluster_px=2 --limits limits.csv --out lot --json)

@@ -50,7 +50,7 @@ end
 function checks.show(unit, picture, options)
   options = options or {}
   local waveform = options.waveform and options.waveform(unit)
-  unit.data.shown, unit.data.clearing = "unknown", nil
+  unit.data.shown, unit.own.clearing = "unknown", nil
   unit.panel:load(picture, { waveform = waveform })
   if options.before_refresh then
     options.before_refresh(unit)
@@ -147,9 +147,9 @@ end
 ---@param unit epdlab.station.Unit
 ---@param options epdlab.station.CheckOptions
 function checks.set_up_camera(unit, options)
-  if not unit.data.camera then
+  if not unit.own.camera then
     unit.data.shown = "chart"
-    unit.data.camera = with_camera(unit, "set_up",
+    unit.own.camera = with_camera(unit, "set_up",
       { waveform = options.waveform and options.waveform(unit) })
   end
 end
@@ -203,7 +203,7 @@ end
 -- The step before has cleared the panel to white.
 local function measure_tour(unit, limits, options)
   local colours = procedure.colours(options.waveform and options.waveform(unit))
-  local layout = unit.data.camera and patches.lay_out(colours, unit.data.camera.blur_px)
+  local layout = unit.own.camera and patches.lay_out(colours, unit.own.camera.blur_px)
   local rows = layout and measure_patches(unit, layout, options) or tour.measure({
     red = colours[3] ~= nil,
     meter = unit.meter,
@@ -240,7 +240,7 @@ local function time_update(unit, name, limit, options)
   if options.meter ~= false and internal.plan.has_camera() then
     checks.set_up_camera(unit, options)
   end
-  local refresh = not options.prefix and unit.data.clearing
+  local refresh = not options.prefix and unit.own.clearing
     or checks.show_or_fail(unit, "white", options)
   if refresh.stalled and refresh.busy_ms > (limit.max or math.huge) then
     unit:error("the computer was too busy to time the update: close other programs")

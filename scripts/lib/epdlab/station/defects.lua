@@ -47,7 +47,7 @@ local function inspect(unit, plan, blotch_px, options)
   checks.set_up_camera(unit, options)
   local black <close> = photograph(unit, "black", options)
   local white <close>, refresh = photograph(unit, "white", options)
-  unit.data.clearing = refresh
+  unit.own.clearing = refresh
   local ok, found = pcall(epd.find_defects, white, black,
     { blotch_px = blotch_px, blotch_l_star = least_listed(plan) })
   local list = ok and found.defects or {}

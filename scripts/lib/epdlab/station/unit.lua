@@ -10,6 +10,7 @@ local pictures = require "epdlab.pictures"
 ---@field panel epdlab.Panel opens when it is first used
 ---@field meter epdlab.Meter
 ---@field data table for the steps to share; empty for each unit
+---@field own table for the shipped steps, so that a new key cannot be one of a plan's in `data`
 ---@field result epdlab.station.Result so far
 ---@field options epdlab.station.RunOptions
 ---@field attempt { step: table, entries: table<string, table>, verdict: table? } the engine's
@@ -26,7 +27,7 @@ end
 ---@return epdlab.station.Unit
 function Unit.new(options, result)
   return setmetatable({ serial = options.serial, attended = options.attended == true, data = {},
-    options = options, result = result }, { __index = index })
+    own = {}, options = options, result = result }, { __index = index })
 end
 
 ---Sends an event to the plan's listener.
