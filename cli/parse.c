@@ -240,6 +240,22 @@ static epd_status check_argument_count(const cli_call *call, epd_error *err)
     return EPD_OK;
 }
 
+/* An abbreviation before the verb can be the whole name of another verb's option, which then takes
+ * the verb for its value. Each verb's own options show whether that is so. */
+static const cli_verb *find_hidden_verb(cli_call *call, int argc, char **argv)
+{
+    epd_error ignored;
+    size_t sound_words;
+
+    for (size_t i = 0; (call->verb = cli_verb_at(i)); i++) {
+        if (scan(call, argc, argv, &sound_words, &ignored) == EPD_OK &&
+            cli_verb_find(call->words, call->word_count, &ignored) == call->verb)
+            return call->verb;
+    }
+    scan(call, argc, argv, &sound_words, &ignored); /* --json still counts for the error */
+    return NULL;
+}
+
 epd_status cli_parse(cli_call *call, int argc, char **argv, epd_error *err)
 {
     size_t room = (size_t)argc + MAX_OPTIONS; /* flags can share a word, but each counts once */
@@ -258,7 +274,7 @@ epd_status cli_parse(cli_call *call, int argc, char **argv, epd_error *err)
         return EPD_OK;
     }
     call->verb = cli_verb_find(call->words, call->word_count, err);
-    if (!call->verb) {
+    if (!call->verb && !find_hidden_verb(call, argc, argv)) {
         /* The unknown option's value may be what stands where the verb should. */
         if (sound_words == 0)
             *err = bad_option;

@@ -28,3 +28,6 @@ done <cases
 jq -e --rawfile released "$released" 'map({(.name): [.options[].name]}) | add as $now
     | $released | split("\n")[:-1] | map(split(":")) | all((.[1] | split(" ")) - $now[.[0]] == [])' \
     now.json >/dev/null || fail "an option of 0.1.0 is gone"
+
+# Before the verb too, where --y has since become an option of report.
+expect 0 --y otp burn starter --sim --panel GDEW0102I4FC --sim-set otp=blank --out journal
