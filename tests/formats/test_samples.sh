@@ -122,7 +122,7 @@ json '[.swing_ms, .white_pct, .slowing_0_to_10_c, .edge_ratio] == [149.1, 34.94,
 while read -r station board name; do
     expect 0 emulate --panel GDEW0102I4FC --board "$board" --expect black -- \
         "$EPDLAB" show black --station "$station" --json
-    has out "\"bench\": \"$name\""
+    has out "\"bench\": \"sim $name\""
 done <<'END'
 pi.station sample.board sample spidev:0.0
 hat.station waveshare waveshare spidev:0.0
