@@ -7,8 +7,8 @@
 #include <strings.h>
 
 #include "base/common.h"
-#include "base/json.h"
 #include "base/file/file.h"
+#include "base/json.h"
 #include "epdlab/text.h"
 
 #define FORMAT 1

@@ -1,7 +1,7 @@
 /* The bench as a whole: its clock, its folder of results, the verdict and the virtual bench. */
 
-#include "epdlab/text.h"
 #include "base/file/file.h"
+#include "epdlab/text.h"
 #include "lua/bind.h"
 
 #define MAX_SLEEP_S 1e8

@@ -35,7 +35,8 @@ epd_status epd_file_writer_finish(epd_file_writer *writer, epd_error *err);
 void epd_file_writer_sweep(const char *folder);
 
 /* As epd_file_write(), unless the buffer ran out of memory. Frees the buffer either way. */
-epd_status epd_buffer_save(epd_buffer *buffer, const char *path, epd_file_mode mode, epd_error *err);
+epd_status epd_buffer_save(epd_buffer *buffer, const char *path, epd_file_mode mode,
+                           epd_error *err);
 
 /* Makes the folder in which this file is to be. */
 epd_status epd_folder_make_for(const char *path, epd_error *err);

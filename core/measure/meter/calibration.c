@@ -8,9 +8,9 @@
 #include "base/clock.h"
 #include "base/common.h"
 #include "base/data/data.h"
+#include "base/file/file.h"
 #include "base/json.h"
 #include "epdlab/file.h"
-#include "base/file/file.h"
 #include "epdlab/text.h"
 
 #define FORMAT 1

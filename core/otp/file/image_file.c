@@ -4,9 +4,9 @@
 #include <strings.h>
 
 #include "base/common.h"
+#include "base/file/file.h"
 #include "base/text/text.h"
 #include "otp/file/intel_hex.h"
-#include "base/file/file.h"
 #include "otp/file/recipe.h"
 
 /* A recovered image's binary file is the block, the bytes, and for each byte 1 if it is known. */
