@@ -118,6 +118,17 @@ echo 'return require("epdlab").sim.film()' >film.lua
 expect 0 run film.lua "${bench[@]}" --sim-film "$TEST_SOURCE_DIR/tests/formats/samples/0.2.0/sample.film"
 json '[.swing_ms, .white_pct, .slowing_0_to_10_c, .edge_ratio] == [149.1, 34.94, 2.004, 3.2]'
 
+# The pulses that response and temperature log for a fit, from ink with a swing of 150 ms.
+expect 0 film fit film-logs -o fitted.film --json
+json '(.film.swing_ms - 150 | fabs) < 8 and
+      (.undetermined | index("darkening_ratio") == null and index("slowing_10_to_25_c") == null)'
+
+# A camera's shortening of the factory's waveform, with the original's row.
+expect 0 report tune-run -o tune-run.html --json
+json '.runs[0] | .kind == "tune" and .complete and .rows == 5'
+json '.runs[0].checks | INDEX(.name) | [.candidate.value, .busy_ms.value] == [3, 4478.5]'
+has tune-run.html "--from factory"
+
 # Stations on a Raspberry Pi: with a board file, with a shipped board, and with pins of their own.
 while read -r station board name; do
     expect 0 emulate --panel GDEW0102I4FC --board "$board" --expect black -- \
