@@ -138,7 +138,7 @@ static int camera_take(lua_State *L)
     epd_camera *camera = self_camera(L);
     epd_error err;
     epd_fields options = epd_lua_options(L, 2, "camera:take", "frames", &err);
-    long frames = epd_fields_integer(&options, "frames", 1, EPD_CAMERA_MAX_FRAMES, 1);
+    long frames = (long)epd_fields_integer(&options, "frames", 1, EPD_CAMERA_MAX_FRAMES, 1);
 
     epd_lua_check_fields(L, &options);
     return push_photo(L, epd_camera_take(camera, (unsigned)frames, &err), &err);
@@ -151,8 +151,8 @@ static int photo_load(lua_State *L)
     epd_error err;
     epd_fields options = epd_lua_options(L, 2, "epd.load_photo", "points width height", &err);
     size_t count = read_points(&options, points);
-    long width = epd_fields_integer(&options, "width", 1, EPD_IMAGE_MAX_SIDE, 0);
-    long height = epd_fields_integer(&options, "height", 1, EPD_IMAGE_MAX_SIDE, 0);
+    long width = (long)epd_fields_integer(&options, "width", 1, EPD_IMAGE_MAX_SIDE, 0);
+    long height = (long)epd_fields_integer(&options, "height", 1, EPD_IMAGE_MAX_SIDE, 0);
 
     epd_lua_check_fields(L, &options);
     return push_photo(L,

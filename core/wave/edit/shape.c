@@ -286,7 +286,7 @@ epd_status epd_edit_repeat(epd_edit *edit)
     unsigned row = read_row(edit);
     size_t g = epd_edit_read_group(edit, "group", row);
     unsigned slots = timed_rows(edit, row, g);
-    long pair = epd_fields_integer(&edit->fields, "pair", 1, 2, 0);
+    long pair = (long)epd_fields_integer(&edit->fields, "pair", 1, 2, 0);
     double wanted = epd_fields_number(&edit->fields, "times", -ANY_COUNT, ANY_COUNT, 1);
     unsigned most = pair ? codec->max_pair_times : codec->max_times;
 

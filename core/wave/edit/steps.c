@@ -168,8 +168,8 @@ static epd_status edit_setting(epd_edit *edit)
     bool open = json_is_null(json_object_get(fields->value, "value"));
     double wanted =
         open ? NAN : epd_fields_number(fields, "value", -MAX_MAGNITUDE, MAX_MAGNITUDE, NAN);
-    long code = epd_fields_integer(fields, "code", 0, UINT8_MAX, -1);
-    long steps = epd_fields_integer(fields, "steps", -MAX_VALUE_STEPS, MAX_VALUE_STEPS, 0);
+    long code = (long)epd_fields_integer(fields, "code", 0, UINT8_MAX, -1);
+    long steps = (long)epd_fields_integer(fields, "steps", -MAX_VALUE_STEPS, MAX_VALUE_STEPS, 0);
 
     if (open + !isnan(wanted) + (code >= 0) + (steps != 0) != 1)
         epd_fields_fail(fields, "value", "or code or steps must be given, and only one of them");
