@@ -28,8 +28,10 @@ epd_checker *epd_checker_new(const epd_checker_options *options, epd_findings *f
         checker->busy.active_high = options->controller->family->driver->busy_high;
         checker->planes.shown =
             epd_alloc((size_t)ram->columns * ram->rows, sizeof(epd_ram_byte), err);
+        checker->planes.last_old =
+            epd_alloc((size_t)ram->columns * ram->rows, sizeof(epd_ram_byte), err);
     }
-    if (checker->planes.shown)
+    if (checker->planes.shown && checker->planes.last_old)
         return checker;
     epd_checker_free(checker);
     return NULL;
@@ -42,6 +44,7 @@ void epd_checker_free(epd_checker *checker)
     epd_shadow_free(&checker->shadow);
     epd_buffer_free(&checker->bytes);
     free(checker->planes.shown);
+    free(checker->planes.last_old);
     free(checker);
 }
 

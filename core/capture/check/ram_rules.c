@@ -190,6 +190,32 @@ static plane_faults find_faults(const epd_checker *checker, const refresh_view *
     return faults;
 }
 
+/* A refresh drives the same pixels the same way if the host both exchanges and inverts the planes,
+ * as GxEPD2 does on red glass. Its new plane then holds what the old one held last time. */
+static bool exchanges_planes(epd_checker *checker, const refresh_view *view)
+{
+    epd_planes_state *state = &checker->planes;
+    bool drives = false;
+
+    if (!view->new_plane.inverted || !state->old_plane_fresh)
+        return false;
+    for (unsigned y = view->area.top; y <= view->area.bottom; y++) {
+        for (unsigned x = view->area.left; x <= view->area.right; x++) {
+            size_t at = (size_t)y * checker->shadow.ram.columns + x;
+            epd_ram_byte previous = epd_plane_read(&view->new_plane, at);
+
+            if (previous.state != EPD_BYTE_KNOWN || state->last_old[at].state != EPD_BYTE_KNOWN)
+                continue;
+            if (previous.value != state->last_old[at].value)
+                return false;
+            drives |= previous.value != epd_plane_read(&view->old_plane, at).value;
+        }
+    }
+    /* A refresh that drives nothing looks the same with a stale old plane. */
+    state->exchanges_planes |= drives;
+    return state->exchanges_planes;
+}
+
 static void report_lost(epd_checker *checker, const epd_capture_step *step,
                         const plane_faults *faults)
 {
@@ -249,6 +275,8 @@ static void check_planes(epd_checker *checker, const epd_capture_step *step,
                          "is differential, but nothing has filled the old plane, unless it kept "
                          "its content from before the reset: %s",
                          advice);
+    else if (compares && exchanges_planes(checker, view))
+        return;
     /* A host that writes a wrong old plane on purpose forces its pixels to be driven. */
     else if (compares && (faults.missed || (faults.repeated && !checker->planes.old_plane_fresh)))
         epd_rules_report(checker, RULE_OLD_PLANE_STALE,
@@ -272,6 +300,9 @@ static void show(epd_checker *checker, const refresh_view *view, const epd_refre
             size_t at = (size_t)y * ram->columns + x;
 
             state->shown[at] = epd_plane_read(&view->new_plane, at);
+            state->last_old[at] = epd_plane_read(&view->old_plane, at);
+            if (!view->differential)
+                state->last_old[at].state = EPD_BYTE_UNSEEN;
             if (!view->black_white)
                 state->shown[at].state = EPD_BYTE_UNSEEN;
             if (setup->ages)

@@ -71,10 +71,12 @@ typedef struct {
 
 /* RAM and the glass outlast a reset. */
 typedef struct {
-    epd_ram_byte *shown;   /* laid out as a plane; 1 is white */
-    bool old_plane_filled; /* ever */
-    bool old_plane_fresh;  /* written since the last refresh */
-    size_t lost_by;        /* the number of the last sleep that lost RAM */
+    epd_ram_byte *shown;    /* laid out as a plane; 1 is white */
+    epd_ram_byte *last_old; /* the old plane, as the last refresh of each byte read it */
+    bool exchanges_planes;  /* the host was seen to */
+    bool old_plane_filled;  /* ever */
+    bool old_plane_fresh;   /* written since the last refresh */
+    size_t lost_by;         /* the number of the last sleep that lost RAM */
     bool assumed_ping_pong, noted_ping_pong;
     /* For a window's rows and its columns: one more than the worst severity reported, or 0. */
     uint8_t window_reported[2];
