@@ -112,6 +112,7 @@ typedef struct {
         uint8_t spare_rows;         /* that they address past the last gate */
         uint16_t far_row;           /* a still later one, which they give for the last; or 0 */
         uint8_t sent_while_busy[2]; /* opcodes, or 0 */
+        bool sent_during_reset;     /* any command, while a soft reset holds BUSY */
         /* Solomon */
         struct epd_plane_bits {
             uint8_t bypass, bypass_value, invert;

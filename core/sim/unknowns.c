@@ -119,6 +119,8 @@ static const epd_sim_unknown unknowns[SIM_UNKNOWNS] = {
                              "whether this revision has a temperature sensor", true},
     [SIM_MISSING_SENSOR] = {"missing_sensor", ANSWERS("hottest", "zeros", "ones"),
                             "the temperature that is read when no sensor answers", true},
+    [SIM_SOFT_RESET] = {"soft_reset", ANSWERS("listens", "deaf"),
+                        "whether commands are taken while 0x12 holds BUSY high", true},
 };
 
 const epd_sim_unknown *epd_sim_unknown_at(size_t index)

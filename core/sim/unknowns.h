@@ -51,6 +51,7 @@ typedef enum {
     SIM_UNLISTED_LUT_READ,
     SIM_INTERNAL_SENSOR,
     SIM_MISSING_SENSOR,
+    SIM_SOFT_RESET,
     SIM_UNKNOWNS
 } sim_unknown;
 

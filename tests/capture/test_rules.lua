@@ -91,6 +91,12 @@ expect("old-plane-stale:note", "ssd1680", base .. "24 00 00;" .. run "F7" .. run
 local uc_tiny = uc_host .. uc_lut .. "61 08 00 02; 10 FF FF; 13 00 00; 12; busy 500;"
 expect(stale, "uc8151", uc_tiny .. "10 FF FF; 13 FF FF;" .. uc_show)
 expect("", "uc8151", uc_tiny .. "13 FF FF;" .. uc_show)
+-- GxEPD2 exchanges the planes on red glass, and inverts them with 0x50.
+local exchanged = uc_host .. uc_lut .. "50 87; 61 08 00 02; 10 0F FF; 13 FF FF; 12; busy 500;"
+local moved = exchanged .. "10 FF 0F; 13 0F FF; 12; busy 500;"
+expect("", "uc8151", moved .. "10 FF 0F; 13 FF 0F;" .. uc_show)
+expect(stale, "uc8151", moved .. "10 00 00; 13 00 00;" .. uc_show)
+expect(stale, "uc8151", exchanged .. "10 0F FF; 13 0F FF;" .. uc_show)
 expect("", "uc8175", "reset; 00 5F; 50 F2; 61 08 02; 04; 10 FF FF; 13 00 00; 12; 13 FF FF; 12; 02")
 
 local woken = "reset; 12; busy 2;" .. tiny
@@ -156,6 +162,15 @@ expect("command-while-busy:error", "uc8176", "reset;" .. uc_planes .. "04; busy;
 expect("", "ssd1680", ssd .. planes .. "22 F7; 20; busy; 2F 05; idle")
 expect("command-while-busy:error", "uc8151", uc .. "12; busy; 02; 50 F7; idle")
 expect("command-while-busy:error", "ssd1680", "reset; busy; 12; idle; 11 03")
+-- Pimoroni's inky.py waits neither for the soft reset nor for the refresh.
+for _, chip in ipairs { "ssd1675", "ssd1619a" } do
+  local start = "reset; idle; 12; busy; 74 54; 7E 3B; 11 03; idle; 18 80;" .. planes
+  expect("command-while-busy:warning", chip, start .. run "F7")
+  local showing = ssd .. "18 80;" .. planes .. "22 F7; 20; busy;"
+  expect("command-while-busy:warning", chip, showing .. "10 01; idle")
+  expect("command-while-busy:error", chip, showing .. "11 03; idle")
+end
+expect("command-while-busy:error", "ssd1681", "reset; idle; 12; busy; 11 03; idle")
 expect("command-while-asleep:warning", "ssd1680", ssd .. "10 01; busy; 11 03; 3C 05")
 expect("refresh-without-power:error", "uc8151", "reset;" .. uc_planes .. uc_show)
 

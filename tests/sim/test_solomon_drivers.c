@@ -176,6 +176,38 @@ static void the_ssd1681_takes_an_address_during_a_load(void **state)
     rig_close(&r);
 }
 
+static void two_controllers_may_listen_during_a_soft_reset(void **state)
+{
+    static const struct {
+        const char *chip;
+        bool other_answer, takes;
+    } cases[] = {{"ssd1675", false, true},
+                 {"ssd1619a", false, true},
+                 {"ssd1675", true, false},
+                 {"ssd1681", false, false}};
+
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        rig r;
+        char keys[80];
+        (void)snprintf(keys, sizeof keys, "chip = '%s', width = 32, height = 200", cases[i].chip);
+        open_chip(&r, cases[i].chip, keys);
+        r.around.answers.places[SIM_SOFT_RESET] = cases[i].other_answer;
+        SEND(&r, 0x12);
+        SEND(&r, 0x21, 0x08); /* inverts the picture */
+        assert_true(rig_busy(&r));
+        rig_wait(&r);
+        if (!cases[i].takes)
+            rig_remarked(&r, SIM_VIOLATION, "0x21 was ignored");
+        SEND(&r, 0x47, 0xF7);
+        SEND(&r, 0x21, 0x00); /* any other BUSY is deaf */
+        rig_remarked(&r, SIM_VIOLATION, "0x21 was ignored");
+        rig_wait(&r);
+        refresh(&r, 0xD7);
+        assert_inks(&r, 0, cases[i].takes ? "k" : "w");
+        rig_close(&r);
+    }
+}
+
 static void a_module_can_start_at_source_8(void **state)
 {
     static const struct {
@@ -350,6 +382,7 @@ int main(void)
         cmocka_unit_test(without_0x22_the_refresh_is_full),
         cmocka_unit_test(red_glass_with_ping_pong_has_a_differential_mode_2),
         cmocka_unit_test(the_ssd1681_takes_an_address_during_a_load),
+        cmocka_unit_test(two_controllers_may_listen_during_a_soft_reset),
         cmocka_unit_test(a_module_can_start_at_source_8),
         cmocka_unit_test(ssd1673_drivers_break_no_rule),
         cmocka_unit_test(only_a_command_that_matters_is_missed_during_busy),

@@ -122,7 +122,7 @@ static void report_lost(epd_checker *checker, const epd_capture_step *step,
                      after, checker->busy.active_high ? "low" : "high");
 }
 
-/* False if the step does no harm, so that the commands after it still count. */
+/* False if the commands after this step still need a verdict of their own. */
 static bool report_early(epd_checker *checker, const epd_capture_step *step)
 {
     epd_busy_state *busy = &checker->busy;
@@ -133,6 +133,11 @@ static bool report_early(epd_checker *checker, const epd_capture_step *step)
         (step->opcode && (step->opcode == usual[0] || step->opcode == usual[1]))) {
         report_lost(checker, step, &busy->cause, EPD_SEVERITY_WARNING);
         return false;
+    }
+    if (checker->shadow.controller->capture.sent_during_reset && busy->cause.number &&
+        busy->cause.opcode == checker->shadow.follower->reset_opcode) {
+        report_lost(checker, step, &busy->cause, EPD_SEVERITY_WARNING);
+        return true;
     }
     if (!busy->powering_off) {
         report_lost(checker, step, &busy->cause, EPD_SEVERITY_ERROR);

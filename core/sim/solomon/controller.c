@@ -233,11 +233,19 @@ static bool is_powering_off(const sim_ssd *chip)
     return chip->when_done && (stages & SSD_ANALOG_OFF) && !(stages & SSD_LOADS_AND_DISPLAYS);
 }
 
-/* Waveshare's driver for the 1.54 inch V2 sets the address while the waveform loads. */
 static bool takes_while_busy(sim_ssd *chip, uint8_t opcode)
 {
     if (opcode == SSD_STATUS) /* it has a busy flag to be read */
         return true;
+    /* Pimoroni's inky.py takes the edge that ends a deep sleep for the end of 0x12, and works. No
+     * datasheet gives the length of 0x12, so a real one may also end before Python goes on. */
+    if (chip->now < chip->reset_ends_at && sim_ssd_doubts(chip, SIM_SOFT_RESET) &&
+        sim_ssd_plays(chip, SIM_SOFT_RESET, "listens")) {
+        SSD_UNDOCUMENTED(chip, "a command came while 0x12 held BUSY high: taken, as drivers rely "
+                               "on it; soft_reset=deaf loses it");
+        return true;
+    }
+    /* Waveshare's driver for the 1.54 inch V2 sets the address while the waveform loads. */
     if (!sim_ssd_has(chip, SSD_ADDRESS_WHILE_BUSY) || chip->driving ||
         (opcode != SSD_COUNTER_X && opcode != SSD_COUNTER_Y))
         return false;

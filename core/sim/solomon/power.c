@@ -16,7 +16,7 @@ static void stop_everything(sim_ssd *chip)
     chip->asleep = chip->clock_on = chip->analog_on = chip->burn.active = false;
     chip->when_done = NULL;
     chip->stages = 0;
-    chip->settled_at = 0;
+    chip->reset_ends_at = chip->settled_at = 0;
     chip->sensed_vcom = 0;
 }
 
@@ -66,6 +66,7 @@ void sim_ssd_soft_reset(sim_ssd *chip)
     reset(chip);
     chip->settled_at = chip->now + (int64_t)(chip->model->settle_ms * 1e6);
     sim_ssd_busy(chip, SOFT_RESET_MS, NULL);
+    chip->reset_ends_at = chip->busy_until;
 }
 
 void sim_ssd_sleep(sim_ssd *chip)

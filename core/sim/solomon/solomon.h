@@ -58,9 +58,10 @@ struct sim_ssd {
 
     bool in_reset, asleep, clock_on, analog_on;
     bool vpp_at_reset;
-    int64_t settled_at;  /* after 0x12 */
-    uint8_t sensed_vcom; /* or 0 if none was sensed since the reset */
-    bool driving;        /* the film is under one of our drives */
+    int64_t reset_ends_at; /* when 0x12 lowers BUSY */
+    int64_t settled_at;    /* after 0x12 */
+    uint8_t sensed_vcom;   /* or 0 if none was sensed since the reset */
+    bool driving;          /* the film is under one of our drives */
     int64_t busy_until;
     sim_ssd_action *when_done; /* NULL unless BUSY */
     uint8_t stages;            /* those of register 22 that are still to run */

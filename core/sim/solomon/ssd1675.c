@@ -31,7 +31,8 @@ const sim_ssd_model sim_ssd1675 = {
              .long_reads_on_3_wires = true,
              .unknowns = SSD_UNKNOWNS | SIM_BIT(SIM_INTERNAL_VPP) | SIM_BIT(SIM_USER_ID_BURN) |
                          SIM_BIT(SIM_NO_RANGE) | SIM_BIT(SIM_LUT_READ) |
-                         SIM_BIT(SIM_INTERNAL_SENSOR) | SIM_BIT(SIM_MISSING_SENSOR)},
+                         SIM_BIT(SIM_INTERNAL_SENSOR) | SIM_BIT(SIM_MISSING_SENSOR) |
+                         SIM_BIT(SIM_SOFT_RESET)},
     .quirks = SSD_SENSE_NEEDS_VPP_OFF,
     .commands = commands,
     .x = {.bytes = 1, .bits = 6},

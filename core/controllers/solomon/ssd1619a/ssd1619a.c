@@ -76,6 +76,8 @@ const epd_controller epd_ssd1619a = {
 
     /* Captures */
     .capture = {.rank = 1,
+                .sent_while_busy = {SSD_DEEP_SLEEP}, /* Pimoroni's Inky */
+                .sent_during_reset = true,           /* the same */
                 .reads_trailer = true,
                 .new_plane = {.bypass = 0x04, .invert = 0x08},
                 .old_plane = {.bypass = 0x40, .invert = 0x80},

@@ -82,6 +82,8 @@ const epd_controller epd_ssd1675 = {
     .solomon = {.needs_block_settings = true, .may_lack_sensor = true, .vcom_sense_bits = 0x40},
 
     .capture = {.rank = 2,
+                .sent_while_busy = {SSD_DEEP_SLEEP}, /* Pimoroni's Inky */
+                .sent_during_reset = true,           /* the same */
                 .reads_trailer = true,
                 .new_plane = {.bypass = 0x04, .invert = 0x08},
                 .old_plane = {.bypass = 0x40, .invert = 0x80},
