@@ -208,6 +208,25 @@ static void two_controllers_may_listen_during_a_soft_reset(void **state)
     }
 }
 
+static void a_load_for_a_mode_with_no_setting_keeps_the_lut(void **state)
+{
+    /* Twenty frames at 50 Hz, with VSH1 in the first two rows. */
+    const uint8_t to_black[153] = {[0] = 0x40, [12] = 0x40, [60] = 20, [144] = 0x22};
+    rig r;
+
+    open_module(&r, SSD1680);
+    rig_fill_all(&r, 0x24, 0xFF);
+    rig_fill_all(&r, 0x26, 0x00);
+    refresh(&r, 0xD7);
+    assert_true(is_light(&r));
+    rig_write(&r, 0x32, to_black, sizeof to_black);
+    SEND(&r, 0x37, 0, 0, 0, 0, 0, 0x40, 0, 0, 0, 0);
+    refresh(&r, 0xDF);
+    assert_inks(&r, 0, "k");
+    rig_remarked(&r, SIM_UNDOCUMENTED, "gives mode 2 no setting");
+    rig_close(&r);
+}
+
 static void a_module_can_start_at_source_8(void **state)
 {
     static const struct {
@@ -383,6 +402,7 @@ int main(void)
         cmocka_unit_test(red_glass_with_ping_pong_has_a_differential_mode_2),
         cmocka_unit_test(the_ssd1681_takes_an_address_during_a_load),
         cmocka_unit_test(two_controllers_may_listen_during_a_soft_reset),
+        cmocka_unit_test(a_load_for_a_mode_with_no_setting_keeps_the_lut),
         cmocka_unit_test(a_module_can_start_at_source_8),
         cmocka_unit_test(ssd1673_drivers_break_no_rule),
         cmocka_unit_test(only_a_command_that_matters_is_missed_during_busy),

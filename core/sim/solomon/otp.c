@@ -69,7 +69,7 @@ static bool is_for_mode_2(const sim_ssd *chip, size_t setting)
 }
 
 /* The last setting that matches, or NULL. */
-static const uint8_t *search(sim_ssd *chip)
+static const uint8_t *search(sim_ssd *chip, bool mode_2)
 {
     const sim_ssd_model *model = chip->model;
     const uint8_t *bank = waveform_bank(chip);
@@ -81,7 +81,7 @@ static const uint8_t *search(sim_ssd *chip)
 
     for (size_t i = model->settings - model->ranges; i < model->settings;
          i++, range += sim_ssd_range_size(model))
-        if (range_holds(chip, range, temperature) && is_for_mode_2(chip, i) == sim_ssd_mode_2(chip))
+        if (range_holds(chip, range, temperature) && is_for_mode_2(chip, i) == mode_2)
             found = bank + i * model->setting_size;
     return found;
 }
@@ -89,11 +89,19 @@ static const uint8_t *search(sim_ssd *chip)
 void sim_ssd_load_lut(sim_ssd *chip)
 {
     const sim_ssd_model *model = chip->model;
-    const uint8_t *setting = search(chip);
+    const uint8_t *setting = search(chip, sim_ssd_mode_2(chip));
 
     if (!blocks_set(chip))
         SSD_UNDOCUMENTED(chip, "a LUT load without 0x74 = 0x54 and 0x7E = 0x3B works here, but is "
                                "reported to fail on real chips");
+    /* nano-gui's driver for the 2.9 inch V2 clears the mode bits, and then loads for mode 2. The
+     * datasheets stop a display only for a temperature that is in no range. */
+    if (!setting && chip->lut_state == SSD_LUT_READY && sim_ssd_mode_2(chip) &&
+        search(chip, false)) {
+        SSD_UNDOCUMENTED(chip, "0x37 gives mode 2 no setting for this temperature: the LUT "
+                               "register is kept, and plays");
+        return;
+    }
     bool blocks_display = !setting && sim_ssd_has(chip, SSD_NO_RANGE_NO_DISPLAY);
     static const uint8_t zeros[SSD_MAX_SETTING];
     if (!setting && !sim_ssd_plays(chip, SIM_NO_RANGE, "kept"))
