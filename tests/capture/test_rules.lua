@@ -88,6 +88,11 @@ expect("", "ssd1675", base .. "24 00 00;" .. run "FF" .. "26 00 00; 24 FF FF;" .
 expect("", "ssd1675", base .. "24 0F 0F; 26 F0 F0;" .. run "FF") -- drives every pixel on purpose
 expect(stale, "ssd1680", base .. "24 00 00;" .. run "F7" .. "24 FF FF;" .. run "FF")
 expect("old-plane-stale:note", "ssd1680", base .. "24 00 00;" .. run "F7" .. run "FF")
+-- Waveshare's 2.9 inch (B) V4 then gives its red pixels as black in both planes.
+local with_red = ssd .. tiny .. "24 FF FF; 26 F0 00;" .. run "F7"
+local red_glass = panel("ssd1680", size .. "red = true, ping_pong = true")
+expect("", "ssd1680", with_red .. "24 0F 00; 26 0F FF;" .. run "FF", red_glass)
+expect(stale, "ssd1680", with_red .. "24 0F 00; 26 0F 00;" .. run "FF", red_glass)
 local uc_tiny = uc_host .. uc_lut .. "61 08 00 02; 10 FF FF; 13 00 00; 12; busy 500;"
 expect(stale, "uc8151", uc_tiny .. "10 FF FF; 13 FF FF;" .. uc_show)
 expect("", "uc8151", uc_tiny .. "13 FF FF;" .. uc_show)

@@ -294,6 +294,8 @@ static void show(epd_checker *checker, const refresh_view *view, const epd_refre
 {
     epd_planes_state *state = &checker->planes;
     epd_ram *ram = &checker->shadow.ram;
+    const epd_profile *profile = checker->shadow.profile;
+    bool may_be_red = profile && profile->red && setup->red != EPD_SETUP_NO && !view->differential;
 
     for (unsigned y = view->area.top; y <= view->area.bottom; y++) {
         for (unsigned x = view->area.left; x <= view->area.right; x++) {
@@ -301,10 +303,11 @@ static void show(epd_checker *checker, const refresh_view *view, const epd_refre
 
             state->shown[at] = epd_plane_read(&view->new_plane, at);
             state->last_old[at] = epd_plane_read(&view->old_plane, at);
+            /* A red pixel is neither: hosts give it either colour, to leave it alone. */
+            if (!view->black_white || (may_be_red && state->last_old[at].value))
+                state->shown[at].state = EPD_BYTE_UNSEEN;
             if (!view->differential)
                 state->last_old[at].state = EPD_BYTE_UNSEEN;
-            if (!view->black_white)
-                state->shown[at].state = EPD_BYTE_UNSEEN;
             if (setup->ages)
                 ram->aged_plane[at] = view->new_plane.plane[at];
         }
