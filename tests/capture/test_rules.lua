@@ -173,6 +173,7 @@ for _, chip in ipairs { "ssd1675", "ssd1619a" } do
   expect("command-while-busy:warning", chip, start .. run "F7")
   local showing = ssd .. "18 80;" .. planes .. "22 F7; 20; busy;"
   expect("command-while-busy:warning", chip, showing .. "10 01; idle")
+  expect("sleep-ignored:warning", chip, ssd .. run "C0" .. "22 C3; 20; busy; 10 01; idle")
   expect("command-while-busy:error", chip, showing .. "11 03; idle")
 end
 expect("command-while-busy:error", "ssd1681", "reset; idle; 12; busy; 11 03; idle")

@@ -129,6 +129,13 @@ static bool report_early(epd_checker *checker, const epd_capture_step *step)
     const uint8_t *usual = checker->shadow.controller->capture.sent_while_busy;
     bool repeats_cause = busy->cause.number && step->opcode == busy->cause.opcode && !step->count;
 
+    if (busy->powering_off && is_sleep(step)) {
+        epd_rules_report(checker, RULE_SLEEP_IGNORED, EPD_SEVERITY_WARNING, step,
+                         "was sent during the power-off of command %zu, so the controller may stay "
+                         "awake and draw current: wait for BUSY first",
+                         busy->cause.number);
+        return false;
+    }
     if (epd_command_reads(step->command) || repeats_cause ||
         (step->opcode && (step->opcode == usual[0] || step->opcode == usual[1]))) {
         report_lost(checker, step, &busy->cause, EPD_SEVERITY_WARNING);
@@ -143,12 +150,7 @@ static bool report_early(epd_checker *checker, const epd_capture_step *step)
         report_lost(checker, step, &busy->cause, EPD_SEVERITY_ERROR);
         return true;
     }
-    if (is_sleep(step)) {
-        epd_rules_report(checker, RULE_SLEEP_IGNORED, EPD_SEVERITY_WARNING, step,
-                         "was sent during the power-off of command %zu, so the controller may stay "
-                         "awake and draw current: wait for BUSY first",
-                         busy->cause.number);
-    } else if (!busy->lost.number) {
+    if (!busy->lost.number) {
         busy->lost = *step;
         busy->lost_cause = busy->cause;
     }
