@@ -88,6 +88,7 @@ function epd.wave.pulse(options) end
 ---@field light_grey_frames? integer
 ---@field dark_grey_ms? number grey
 ---@field dark_grey_frames? integer
+---@field overlap? boolean grey
 ---@field red_v? number red
 ---@field red_ms? number red, in each cycle
 ---@field red_frames? integer

@@ -12,12 +12,14 @@ epd.sim.set("noise", 0)
 panel:force_temperature(math.floor(found.film.temperature))
 
 local MOST_DRIVE_MS, MOST_RED_FRAMES = 4000, 500
-local FRAME_HZ = (found.parameters or {}).frame_hz
-  or family == "grey" and pcall(epd.wave.generate, "grey", { frame_hz = 100 }) and 100 or 50
+local GREY_SLACK = 1.5 -- in L*: a grey moves a little with the other times, and with its past
+local USUAL_HZ = family == "grey" and pcall(epd.wave.generate, "grey", { frame_hz = 100 }) and 100
+  or 50
+local FRAME_HZ = (found.parameters or {}).frame_hz or USUAL_HZ
 local MOST_DRIVE_FRAMES = math.tointeger(MOST_DRIVE_MS * FRAME_HZ // 1000)
 
 local function generate(name, keys)
-  keys.frame_hz = FRAME_HZ
+  keys.frame_hz = keys.frame_hz or FRAME_HZ
   local fits, wave = pcall(epd.wave.generate, name, keys)
   return fits and wave or nil
 end
@@ -123,38 +125,71 @@ local function passes(keys)
   return true
 end
 
-local function grey_keys(drive, light, dark)
-  return { drive_frames = drive, shake_cycles = 1, light_grey_frames = light,
-    dark_grey_frames = dark }
-end
-
--- The greys do not change the length, so only the nearest time for each can matter.
-local function nearest_greys(drive)
-  local wave = drive >= 3 and generate("grey", grey_keys(drive, 1, 2))
+-- Every pair of greys for this shape, drive and rate that comes near its targets. Black and white
+-- are first tried with the longest dark grey, which can only help black.
+local function near_greys(shape, drive, hz, best)
+  local function keys(light, dark)
+    return { drive_frames = drive, shake_cycles = 1, light_grey_frames = light,
+      dark_grey_frames = dark, overlap = shape.overlap, frame_hz = hz }
+  end
+  local wave
+  for dark = drive - 1, 2, -1 do
+    wave = wave or generate("grey", keys(dark // 2, dark))
+  end
   local ends = wave and tour(wave, drive, TOUR)
   if not (ends and has_black_and_white(ends, { 1, 4 }, { 2, 3 })) then
-    return nil
+    return {}
   end
-  local best = { { off = math.huge }, { off = math.huge } }
+  local lights, list = {}, {}
+  local function is_near(l_star, share)
+    return math.abs(l_star - grey_target(ends, share)) <= wanted.grey + GREY_SLACK
+  end
   for frames = 1, drive - 2 do
-    wave = assert(generate("grey", grey_keys(drive, frames, frames + 1)))
-    local dark, light = shown("dark_grey", wave).l_star, shown("light_grey", wave).l_star
-    for i, off in ipairs { light - grey_target(ends, 2 / 3), dark - grey_target(ends, 1 / 3) } do
-      best[i] = math.abs(off) < best[i].off and { off = math.abs(off), frames = frames + i - 1 }
-        or best[i]
+    wave = generate("grey", keys(frames, frames + 1))
+    if not wave or best and wave:busy_ms() >= best:busy_ms() then
+      break
     end
-    if dark < grey_target(ends, 1 / 3) then
+    shown("white", wave)
+    local dark, light = shown("dark_grey", wave).l_star, shown("light_grey", wave).l_star
+    lights[#lights + 1] = is_near(light, 2 / 3) and frames or nil
+    for _, light_frames in ipairs(is_near(dark, 1 / 3) and lights or {}) do
+      table.insert(list, keys(light_frames, frames + 1))
+    end
+    if dark < grey_target(ends, 1 / 3) - wanted.grey then
       break
     end
   end
-  return grey_keys(drive, best[1].frames, best[2].frames)
+  return list
+end
+
+-- Both shapes. A rate below the usual one must be no way to an easier comparison, so then, and if
+-- the tuner found nothing, every whole rate down to half of the usual one is searched too.
+local function shortest_grey()
+  local rates, best = { FRAME_HZ }, nil
+  for hz = USUAL_HZ, (FRAME_HZ < USUAL_HZ or not found.parameters) and USUAL_HZ // 2 or 1000, -1 do
+    rates[#rates + 1] = hz ~= FRAME_HZ and generate("grey", { frame_hz = hz }) and hz or nil
+  end
+  for _, shape in ipairs { { overlap = true, drives = 2 }, { overlap = false, drives = 4 } } do
+    for _, hz in ipairs(rates) do
+      for drive = 3, MOST_DRIVE_MS * hz // 1000 do
+        if best and 1000 * shape.drives * drive / hz >= best:busy_ms() then
+          break
+        end
+        for _, keys in ipairs(near_greys(shape, math.tointeger(drive), hz, best)) do
+          local wave = generate("grey", keys)
+          local is_shorter = wave and (not best or wave:busy_ms() < best:busy_ms())
+          best = is_shorter and passes(keys) and wave or best
+        end
+      end
+    end
+  end
+  return best
 end
 
 -- Those whose drive and shake come to `frames`.
 local function members(frames)
   if family ~= "full" then
-    return { family == "grey" and nearest_greys(frames) or family ~= "grey"
-      and { drive_frames = frames } or nil }
+    return { { drive_frames = frames } }
   end
   local list = {}
   for shake = 1, frames // 2 do
@@ -207,7 +242,7 @@ local function shortest_red()
 end
 
 local winner = found.parameters and generate(family, found.parameters)
-local best = (family == "red" and shortest_red or shortest)()
+local best = (({ red = shortest_red, grey = shortest_grey })[family] or shortest)()
 found.passed = winner ~= nil and passes(found.parameters)
 found.busy_ms, found.best_ms = winner and winner:busy_ms(), best and best:busy_ms()
 found.ratio = winner and best and found.busy_ms / found.best_ms

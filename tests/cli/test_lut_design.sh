@@ -23,6 +23,11 @@ expect 2 lut new red --panel GDEH0213D30LT
 has err "has no red"
 expect 2 lut new grey --panel SW0213E drive_frames=200
 has err "too long"
+# With overlap that drive fits: 4 frames, a round trip, 4 frames and a rest.
+expect 0 lut new grey --panel SW0213E drive_frames=200 shake_cycles=1 overlap=true --json
+json '.frames == 409 and all(.rows[]; .net_vs == 0) and (.waveform.notes | contains("overlap=true"))'
+expect 0 lut new grey --panel SW0213E --json
+json '.waveform.notes | contains("overlap") | not'
 expect 2 lut new full
 has err "name the chip"
 

@@ -69,7 +69,7 @@ local a_star = shown("red", red).a_star
 assert(result.refreshes <= 15 and a_star >= 30 and a_star < 35, a_star)
 
 -- On this film a frame at 100 Hz is too coarse for the greys.
-epd.sim.set("swing_ms", 100)
+epd.sim.set("swing_ms", 90)
 local levels = {}
 local grey
 grey, result = tuned { family = "grey", grey = 2 }

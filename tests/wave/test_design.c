@@ -64,8 +64,9 @@ static json_t *random_parameters(const char *family, uint64_t *seed)
         return json_pack("{sisisi}", "drive_frames", drive, "shake_frames", dark, "shake_cycles",
                          cycles - 1);
     if (strcmp(family, "grey") == 0)
-        return json_pack("{sisisisi}", "drive_frames", drive, "dark_grey_frames", dark,
-                         "light_grey_frames", between(seed, 1, dark - 1), "shake_cycles", cycles);
+        return json_pack("{sisisisisb}", "drive_frames", drive, "dark_grey_frames", dark,
+                         "light_grey_frames", between(seed, 1, dark - 1), "shake_cycles", cycles,
+                         "overlap", drive % 2);
     if (strcmp(family, "red") == 0)
         return json_pack("{sisisisf}", "drive_frames", drive, "red_frames", between(seed, 1, 300),
                          "red_cycles", cycles, "red_v", 0.2 * between(seed, 13, 35));

@@ -58,6 +58,11 @@ static double default_ms(const epd_codec *codec, const epd_parameter *parameter)
     return parameter->fallback * (slow ? LOW_RAIL_SLOWNESS : 1);
 }
 
+static bool is_switch(const epd_parameter *parameter)
+{
+    return parameter->id == EPD_PARAMETER_BALANCED || parameter->id == EPD_PARAMETER_OVERLAP;
+}
+
 static void allow_keys(const epd_fields *fields, const epd_wave_family *family)
 {
     char keys[256] = "chip gates name volts frame_hz vcom_v";
@@ -143,7 +148,7 @@ static long read_knob(const epd_design *design, const epd_parameter *parameter)
     const epd_fields *fields = design->fields;
     double frame_ms = epd_wave_frame_ms(&design->wave, 0, 0);
 
-    if (parameter->id == EPD_PARAMETER_BALANCED)
+    if (is_switch(parameter))
         return epd_fields_boolean(fields, parameter->key, parameter->fallback);
     if (!parameter->ms_key)
         return (long)epd_fields_integer(fields, parameter->key, parameter->min, parameter->max,
@@ -193,11 +198,12 @@ static void write_notes(epd_design *design, const epd_wave_family *family)
     ADD_TEXT(wave->notes, "epdlab lut new %s --chip %s", family->name,
              epd_chip_name(wave->codec->chip));
     for (const epd_parameter *const *at = family->parameters; *at; at++) {
-        if ((*at)->id == EPD_PARAMETER_BALANCED)
-            ADD_TEXT(wave->notes, " balanced=%s",
-                     design->values[EPD_PARAMETER_BALANCED] ? "true" : "false");
-        else
-            note_number(wave, (*at)->key, (double)design->values[(*at)->id]);
+        long value = design->values[(*at)->id];
+
+        if (!is_switch(*at))
+            note_number(wave, (*at)->key, (double)value);
+        else if (value || (*at)->fallback)
+            ADD_TEXT(wave->notes, " %s=%s", (*at)->key, value ? "true" : "false");
     }
     note_number(wave, "volts", epd_wave_setting(wave, EPD_SETTING_SOURCE_HIGH));
     if (wave->colours == EPD_COLOURS_BWR)
@@ -275,8 +281,8 @@ static json_t *parameter_json(const epd_codec *codec, const epd_parameter *param
                          parameter->key, "default",
                          epd_json_number(default_ms(codec, parameter), 0), "help", parameter->help);
     return json_pack("{s:s, s:o, s:s}", "key", parameter->key, "default",
-                     parameter->id == EPD_PARAMETER_BALANCED ? json_true()
-                                                             : json_integer(parameter->fallback),
+                     is_switch(parameter) ? json_boolean(parameter->fallback)
+                                          : json_integer(parameter->fallback),
                      "help", parameter->help);
 }
 

@@ -116,7 +116,8 @@ static void draw_pulse(epd_design *design)
     rest(design);
 }
 
-/* Every pixel goes to white, so that its grey does not depend on the old picture. */
+/* Every pixel goes to white, so that its grey does not depend on the old picture.
+ * With `overlap`, black makes its round trips the other way, and needs no long drive after them. */
 static void draw_grey(epd_design *design)
 {
     const long *values = design->values;
@@ -129,9 +130,13 @@ static void draw_grey(epd_design *design)
                         "and the drive come to %ld, %ld and %ld frames: spread them, or raise "
                         "frame_hz",
                         targets[2], targets[1], targets[0]);
-    drive(design, -1, targets);
-    cycle(design, values[EPD_PARAMETER_SHAKE_CYCLES], targets[0], targets[0], "+- +- +- +-");
-    drive(design, 1, targets);
+    bool overlap = values[EPD_PARAMETER_OVERLAP];
+    const by_row from_white = {targets[overlap ? 1 : 0], targets[1], targets[2]};
+
+    drive(design, -1, from_white);
+    cycle(design, values[EPD_PARAMETER_SHAKE_CYCLES], targets[0], targets[0],
+          overlap ? "-+ +- +- +-" : "+- +- +- +-");
+    drive(design, 1, from_white);
     rest(design);
 }
 
@@ -206,7 +211,10 @@ const epd_wave_family epd_wave_families[EPD_WAVE_FAMILIES] = {
      EPD_COLOURS_GREY,
      draw_grey,
      {DRIVE(320), TIME(EPD_PARAMETER_LIGHT, "light_grey", 40, "from white to light grey"),
-      TIME(EPD_PARAMETER_DARK, "dark_grey", 80, "from white to dark grey"), SHAKES(2, 1), REST}},
+      TIME(EPD_PARAMETER_DARK, "dark_grey", 80, "from white to dark grey"), SHAKES(2, 1),
+      COUNT(EPD_PARAMETER_OVERLAP, "overlap", 0, 0, 1,
+            "drive black during the round trips: shorter, and needs fewer phases"),
+      REST}},
     {"red",
      "black, white and red",
      EPD_KIND_ABSOLUTE,

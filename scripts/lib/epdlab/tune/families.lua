@@ -16,7 +16,7 @@ local CLOSE = 0.04 -- under a camera, this share of the time is not worth anothe
 ---@field defaults? epdlab.TuneTargets
 ---@field original? epdlab.Wave that its members are shorter forms of, and that sets the targets
 ---@field make? fun(knobs: table): epdlab.Wave in place of the generator
----@field fixed? table<string, number> keys of the generator, unless the user gives them
+---@field fixed? table<string, number|boolean> keys of the generator, unless the user gives them
 ---@field finer_hz? number a frame rate to use where the chip has it
 ---@field inks fun(options: table): string[] what the winner has to show
 ---@field find fun(run: epdlab.TuneRun): table<string, integer>? the shortest's knobs
@@ -91,7 +91,7 @@ end
 -- Both greys are points on one curve, L* against time from white, so each reading serves both.
 local function find_grey(run)
   local knobs = along(run, drive_range(run, 3), function(x)
-    return greys.knobs(x, x // 4, x // 2)
+    return greys.first(run, x)
   end, { inks = tour.pictures() })
   if not knobs then
     return nil
@@ -114,6 +114,10 @@ local function find_grey(run)
       curve[knobs[ink .. "_frames"]] = outcome.seen[ink][1].l_star
     end
   end
+end
+
+local function longer_grey(run, knobs, failed)
+  return failed ~= "grey" and greys.held(run, longer_drive(run, knobs)) or greys.mend(run, knobs)
 end
 
 -- Only some lengths on the red rail are cancelled by whole frames on the low one.
@@ -231,20 +235,16 @@ return {
   },
   grey = {
     defaults = with(COMMON, { grey = 3 }),
-    fixed = { shake_cycles = 1 },
+    fixed = { shake_cycles = 1, overlap = true },
     finer_hz = 100,
     inks = always(tour_then("dark_grey", "light_grey")),
     find = find_grey,
-    lengthen = function(run, knobs, failed)
-      return failed ~= "grey" and longer_drive(run, knobs) or nil
-    end,
+    lengthen = longer_grey,
     at_once = {
       find = function(run)
         return greys.find(run, drive_range(run, 3))
       end,
-      lengthen = function(run, knobs, failed)
-        return failed ~= "grey" and longer_drive(run, knobs) or greys.mend(run, knobs)
-      end,
+      lengthen = longer_grey,
     },
   },
   red = {

@@ -4,7 +4,7 @@ local refuse = require("epdlab.errors").refuse
 local targets = require "epdlab.tune.targets"
 local with = require("epdlab.util").with
 
-local FIXED = { "volts", "frame_hz", "vcom_v", "shake_cycles", "red_v", "red_cycles" }
+local FIXED = { "volts", "frame_hz", "vcom_v", "shake_cycles", "red_v", "red_cycles", "overlap" }
 local CLEANER_MIN_MS = 320
 local LONG_MS = 2000 -- enough for a slow film in the cold
 -- From this drive on, a doubtful trial gets one more frame in place of more readings. That is
@@ -24,8 +24,8 @@ local LEAST_RED_A_STAR = 2
 ---@field of_best? table<string, number> as from targets.choose
 ---@field is_timed boolean the limit on update time binds at this temperature
 ---@field is_below_sheet? boolean the chamber is colder than where the limits hold
----@field fixed table<string, number>
----@field greys? table<number, number> L* by seconds from white, as a camera has read them
+---@field fixed table<string, number|boolean>
+---@field greys? table<number, number> how far L* has fallen from white, by seconds, as read so far
 ---@field candidates integer
 ---@field stopped? string why the search could not go on
 ---@field refused? string why lint or the chip last refused a candidate
@@ -171,13 +171,15 @@ function Run:outcome(knobs)
   return wave and self.tried[wave.sha256]
 end
 
+---@param judged? string a target that its trial must have shown
 ---@return epdlab.TuneAttempt? attempt the shortest so far that met every target
-function Run:shortest_pass()
+function Run:shortest_pass(judged)
   local best
   for _, attempt in pairs(self.tried) do
     local is_shorter = not best or attempt.busy_ms < best.busy_ms
       or attempt.busy_ms == best.busy_ms and attempt.candidate < best.candidate
-    best = attempt.passed and is_shorter and attempt or best
+    local counts = attempt.passed and (not judged or attempt.margins[judged])
+    best = counts and is_shorter and attempt or best
   end
   return best
 end
@@ -248,6 +250,7 @@ function Run:try(knobs, trial)
     return false
   end
   trial.wave, trial.precision, trial.shares = wave, trial.precision or 0, self.shares
+  trial.of_best = self.of_best
   trial.wanted = targets.only(self.wanted, function(kind)
     return trial.confirm or not kind.ceiling and trial.red ~= not kind.red
   end)

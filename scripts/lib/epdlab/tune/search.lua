@@ -171,6 +171,20 @@ function search.between(points, wanted)
   return math.floor(below + share * (above - below) + 0.5)
 end
 
+---The reading at `x`, on the straight line between its neighbours.
+---@param points table<number, number> readings by number, from 0
+---@param x number
+---@return number
+function search.at(points, x)
+  local below, above = 0, math.huge
+  for place in pairs(points) do
+    below = place <= x and math.max(below, place) or below
+    above = place > x and math.min(above, place) or above
+  end
+  local rise = (points[above] or points[below]) - points[below]
+  return points[below] + rise * (x - below) / (above - below)
+end
+
 ---The next number to try for such a reading, or nil if none is nearer.
 ---@param points table<integer, number>
 ---@param wanted number

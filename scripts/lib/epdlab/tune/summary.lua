@@ -131,7 +131,7 @@ end
 function summary.command(result)
   local words = {}
   for key, value in pairs(result.parameters) do
-    table.insert(words, ("%s=%g"):format(key, value))
+    table.insert(words, (value == true and "%s=%s" or "%s=%g"):format(key, value))
   end
   table.sort(words)
   return result.family .. " " .. table.concat(words, " ")

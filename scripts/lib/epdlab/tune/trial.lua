@@ -8,6 +8,9 @@ local NOISE_READINGS = 8
 -- The standard error that repeated readings aim for, at each level of precision.
 local STANDARD_ERROR_L_STAR = { [0] = math.huge, 0.04, 0.015 }
 local CAREFUL_READINGS = 3 -- at least, which also keeps the estimate of the noise honest
+-- Stray light and the tone curve flatter a relative figure's share of the best, which no scatter
+-- shows. In L* or a*.
+local SHARE_ERROR = 0.1
 local CLEAR = 3 -- standard errors, beyond which noise does not explain a margin
 
 ---@class epdlab.TuneReading
@@ -145,6 +148,7 @@ end
 ---@field wave epdlab.Wave
 ---@field cleaner? epdlab.Wave gives the white that the trial starts from; else as Bench:clear
 ---@field shares? table<string, number> as for targets.figures
+---@field of_best? table<string, number> as from targets.choose
 ---@field inks string[] shown in turn: the tour, or a part of it, and then any others
 ---@field wanted epdlab.TuneTargets
 ---@field precision integer 0 for single readings, and more near a limit
@@ -165,6 +169,9 @@ function Bench.judge(outcome, trial)
   for name, entry in pairs(outcome.margins) do
     if targets.IS_LEVEL[name] and name ~= "red" then
       entry.error = math.max(entry.error, outcome.level_error or 0)
+    end
+    if (trial.of_best or {})[name] then
+      entry.error = math.max(entry.error, SHARE_ERROR)
     end
   end
   outcome.passed = targets.met(outcome.margins)
