@@ -7,11 +7,16 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/clock.h"
 #include "base/common.h"
+
+/* Real time: the longest that a parent is given to collect a child that has ended. */
+#define REAPING_NS (100 * EPD_NS_PER_MS)
 
 void emulate_tasks_init(emulate_tasks *tasks)
 {
     tasks->count = 0;
+    tasks->ended_ns = 0;
     tasks->loadavg = open("/proc/loadavg", O_RDONLY | O_CLOEXEC);
 }
 
@@ -50,6 +55,7 @@ static void add_thread(emulate_tasks *tasks, pid_t process, pid_t thread)
         return;
     tasks->list[tasks->count].process = process;
     tasks->list[tasks->count].thread = thread;
+    tasks->list[tasks->count].has_ended = false;
     tasks->list[tasks->count++].stat = stat;
     tasks->newest = -1;
 }
@@ -137,6 +143,8 @@ void emulate_tasks_signal(emulate_tasks *tasks, int number)
 
 static void forget(emulate_tasks *tasks, size_t i)
 {
+    if (tasks->list[i].thread == tasks->list[i].process)
+        tasks->ended_ns = epd_clock_now_ns();
     close(tasks->list[i].stat);
     tasks->list[i] = tasks->list[--tasks->count];
 }
@@ -150,16 +158,39 @@ void emulate_tasks_add(emulate_tasks *tasks, pid_t process)
     add_thread(tasks, process, process);
 }
 
+/* Linux shows a parent as asleep while it collects its child in wait(). It has no wait channel
+ * then. Some kernels never give one, hence the limit. */
+static bool is_reaping(const emulate_tasks *tasks, size_t i)
+{
+    char text[8];
+
+    if (epd_clock_now_ns() - tasks->ended_ns > REAPING_NS)
+        return false;
+    int file = open_task_file(tasks->list[i].process, tasks->list[i].thread, "wchan");
+    bool has_none = strcmp(read_text(file, text, sizeof text), "0") == 0;
+    if (file >= 0)
+        close(file);
+    return has_none;
+}
+
 static bool none_runs(emulate_tasks *tasks, const pid_t *sleeping, size_t sleeping_count)
 {
     for (size_t i = tasks->count; i-- > 0;) {
-        char state =
-            is_among(tasks->list[i].thread, sleeping, sleeping_count) ? 'S' : state_of(tasks, i);
+        if (is_among(tasks->list[i].thread, sleeping, sleeping_count))
+            continue;
+        char state = state_of(tasks, i);
 
-        if (state == 'R' || state == 'D')
+        if (state == 'R' || state == 'D' || (state == 'S' && is_reaping(tasks, i)))
             return false;
-        if (!state)
+        if (!state) {
             forget(tasks, i);
+            return false;
+        }
+        if (strchr("ZX", state) && !tasks->list[i].has_ended) {
+            tasks->list[i].has_ended = true;
+            tasks->ended_ns = epd_clock_now_ns();
+            return false;
+        }
     }
     return true;
 }

@@ -4,6 +4,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 #include <sys/types.h>
 
 #define EMULATE_MAX_TASKS 256
@@ -12,9 +13,11 @@ typedef struct {
     struct {
         pid_t process, thread;
         int stat; /* its file, kept open */
+        bool has_ended;
     } list[EMULATE_MAX_TASKS];
     size_t count;
     int loadavg;
+    int64_t ended_ns; /* when a process was last seen to end, in real time */
     long newest; /* the last thread that the system had made when the list was last completed */
 } emulate_tasks;
 

@@ -30,6 +30,13 @@ json "del(.threads, .asyncio, .sleep) | all(. < $busy + 5)" err
 json ".sleep < $busy + 11 and .asyncio < $busy + 60 and .threads < $busy + 3000" err
 json '.commands < 5000' out
 
+# The clock does not jump to an edge while a parent collects its child.
+driving 0 "import subprocess; panel.start(); panel.wait()
+for _ in range(100):
+    panel.busy.close(); panel.busy = Line(BUSY, INPUT | RISING); panel.send(0x12)
+    subprocess.run(['sleep', '11']); assert not panel.busy.get(); panel.busy.event()
+panel.stop()"
+
 # A look at BUSY before each byte of a picture is no wait, and skips no time.
 driving 0 "panel.send(0x10); start = time.monotonic()
 for _ in range(2756): panel.busy.get(); panel.spi.writebytes([0])
