@@ -62,6 +62,15 @@ static epd_status fail_damaged(const session_reader *session, const char *why, e
                     session->source->path, why);
 }
 
+static bool is_cut_short(int code)
+{
+#ifdef ZIP_ER_TRUNCATED_ZIP /* since libzip 1.11 */
+    if (code == ZIP_ER_TRUNCATED_ZIP)
+        return true;
+#endif
+    return code == ZIP_ER_NOZIP;
+}
+
 static epd_status open_archive(session_reader *session, epd_error *err)
 {
     static const epd_library_function functions[] = {ZIP_FUNCTIONS(FUNCTION){0}};
@@ -76,7 +85,7 @@ static epd_status open_archive(session_reader *session, epd_error *err)
     if (!session->archive) {
         session->zip.zip_error_init_with_code(&error, code);
         fail_damaged(session,
-                     code == ZIP_ER_NOZIP ? "cut short" : session->zip.zip_error_strerror(&error),
+                     is_cut_short(code) ? "cut short" : session->zip.zip_error_strerror(&error),
                      err);
         session->zip.zip_error_fini(&error);
         return EPD_ERR_INPUT;

@@ -239,7 +239,7 @@ WRAPPER int glob(const char *pattern, int flags, int (*failed)(const char *, int
 
 /* What _FORTIFY_SOURCE calls, and what programs call that were built before glibc 2.33. The headers
  * do not declare these, so their names are spelt out. */
-#ifndef __USE_TIME_BITS64
+#ifndef _TIME_BITS
 #ifdef __USE_FILE_OFFSET64
 #define SIZED(start, end) start##64##end
 #else

@@ -88,7 +88,7 @@ WRAPPER int __poll_chk(struct pollfd *list, nfds_t count, int timeout_ms, size_t
     return poll(list, count, timeout_ms);
 }
 
-#if defined __USE_TIME_BITS64 && __TIMESIZE == 32
+#ifdef _TIME_BITS
 #define __ppoll_chk __ppoll64_chk
 #endif
 
