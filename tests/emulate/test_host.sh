@@ -35,7 +35,7 @@ driving 0 "import subprocess; panel.start(); panel.wait()
 for _ in range(100):
     panel.busy.close(); panel.busy = Line(BUSY, INPUT | RISING); panel.send(0x12)
     subprocess.run(['sleep', '11']); assert not panel.busy.get(); panel.busy.event()
-panel.stop()"
+panel.stop()" --time-limit 2000
 
 # A look at BUSY before each byte of a picture is no wait, and skips no time.
 driving 0 "panel.send(0x10); start = time.monotonic()
