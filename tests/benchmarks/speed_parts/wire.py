@@ -7,6 +7,8 @@ from pathlib import Path
 from .harness import HERE, ROOT, run, stop
 
 MORE = 40  # an update costs what a run with this many more adds, divided by this
+# On a panel of each controller, pyftdi's polls would take half an hour.
+COMPARED = ("GDEW0102I4FC", "GDEW0213Z16", "GDEH0213D30LT", "WAA0213A2BNA6NXXX000", "SW0213E-SV01")
 PLANES = ("write_old_plane", "write_new_plane")
 
 Cost = namedtuple("Cost", "transfers cpu_ms own_cpu_ms")
@@ -69,7 +71,7 @@ def beside_pyftdi(harness):
         text = f"{ours:.{digits}f} : {theirs:.{digits}f}, {theirs / ours:.1f}x"
         return harness.judge(text, theirs / ours >= 10) if judged else text
 
-    results = {panel["name"]: compare(harness, panel["name"]) for panel in harness.panels}
+    results = {panel: compare(harness, panel) for panel in COMPARED}
     harness.table("USB transfers outside BUSY timing, epdlab : pyftdi (target 10x)", "panel",
                   "each update", "whole program, with opening the adapter (no target)")
     for panel, (ours, _, theirs) in results.items():
